@@ -1,0 +1,1 @@
+"""Plan railway shunting yards with CP-SAT and large neighbourhood search."""

@@ -1,0 +1,114 @@
+"""The clock, the stop signal and the progress of one solve, shared by all its threads."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+
+from attrs import evolve, frozen
+
+from cpshunt.engine.result import Stop
+
+_POLL_SECONDS = 0.02
+
+
+@frozen(kw_only=True)
+class Progress:
+    """How far a search is. Until there is a plan, `unplaced` is the least that was still missing."""
+
+    steps: int = 0
+    unplaced: int | None = None
+    objective: int | None = None
+    bound: int | None = None
+    first_plan_seconds: float | None = None
+
+
+class Control:
+    """`started` is a reading of time.monotonic(), for a caller whose clock began before the solve."""
+
+    def __init__(self, time_limit: float, *, started: float | None = None) -> None:
+        self._started = time.monotonic() if started is None else started
+        self._time_limit = time_limit
+        self._lock = threading.Lock()
+        self._stop: Stop | None = None
+        self._cancels: list[Callable[[], None]] = []
+        self.progress = Progress()
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self._time_limit - self.elapsed)
+
+    @property
+    def stopped_by(self) -> Stop | None:
+        if self._stop is None and not self.remaining:
+            self.stop(Stop.TIME_LIMIT)
+        return self._stop
+
+    def stop(self, why: Stop) -> None:
+        """End the solve. The first reason given stands."""
+        self._stop = self._stop or why
+
+    def raise_if_stopped(self) -> None:
+        if self.stopped_by:
+            raise Stopped
+
+    def report(self, *, steps: int = 0, **changes: float | None) -> None:
+        """Count `steps` more steps, and set other fields of the progress."""
+        with self._lock:
+            self.progress = evolve(self.progress, steps=self.progress.steps + steps, **changes)  # type: ignore[arg-type]
+
+    def watch(self, cancel: Callable[[], None]) -> None:
+        """Have `cancel` called, again and again, once the solve is to stop."""
+        with self._lock:
+            self._cancels.append(cancel)
+
+    def unwatch(self, cancel: Callable[[], None]) -> None:
+        with self._lock:
+            self._cancels.remove(cancel)
+
+    def run(self, jobs: Sequence[Callable[[], None]]) -> None:
+        """Run each job in a thread until all have ended, and raise the first error among them.
+
+        The calling thread only waits, so Ctrl-C reaches it at once and becomes a stop. A solver
+        misses a cancellation that comes before it has begun, hence the repetition.
+        """
+        errors: list[BaseException] = []
+        ended = [threading.Event() for _ in jobs]
+
+        def guarded(job: Callable[[], None], done: threading.Event) -> None:
+            try:
+                job()
+            except Stopped:
+                pass
+            except BaseException as error:
+                errors.append(error)
+                self.stop(Stop.INTERRUPT)
+            finally:
+                done.set()
+
+        for job, done in zip(jobs, ended, strict=True):
+            threading.Thread(target=guarded, args=(job, done), daemon=True).start()
+        while True:
+            try:
+                while not all(done.wait(_POLL_SECONDS) for done in ended):
+                    self._cancel_if_stopped()
+                break
+            except KeyboardInterrupt:
+                self.stop(Stop.INTERRUPT)
+        if errors:
+            raise errors[0]
+
+    def _cancel_if_stopped(self) -> None:
+        if self.stopped_by:
+            with self._lock:
+                for cancel in self._cancels:
+                    cancel()
+
+
+class Stopped(Exception):
+    """Unwinds a job that is in the middle of long work when the solve stops."""

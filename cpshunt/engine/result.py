@@ -1,0 +1,60 @@
+"""What a solve returns."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from typing import Generic, TypeVar
+
+from attrs import frozen
+
+P = TypeVar("P")
+
+
+class Status(StrEnum):
+    """A verdict, which says no more than was proved."""
+
+    OPTIMAL = "optimal"
+    """A checked plan, and no better one exists under the rules."""
+    FEASIBLE = "feasible"
+    """A checked plan."""
+    INFEASIBLE = "infeasible"
+    """No plan exists under the rules, however many moves it may use."""
+    INFEASIBLE_WITHIN_LIMITS = "infeasible_within_limits"
+    """No plan exists within the limits of the model, which the reason names."""
+    UNKNOWN = "unknown"
+    """The search ended with neither a plan nor a proof."""
+
+
+class Stop(StrEnum):
+    """Why a search ended."""
+
+    PROOF = "proof"
+    MODEL_EXHAUSTED = "model_exhausted"
+    FIRST_PLAN = "first_plan"
+    STALL = "stall"
+    TIME_LIMIT = "time_limit"
+    INTERRUPT = "interrupt"
+
+
+@frozen(kw_only=True)
+class Reason:
+    """Why there is no plan, with the names of the trains and tracks that the text is about."""
+
+    text: str
+    arrivals: tuple[str, ...] = ()
+    departures: tuple[str, ...] = ()
+    tracks: tuple[str, ...] = ()
+
+
+@frozen(kw_only=True)
+class Result(Generic[P]):
+    """The outcome of a solve. `objective` is the cost of `plan`; no plan costs less than `bound`."""
+
+    status: Status
+    plan: P | None
+    objective: int | None
+    bound: int | None
+    seconds: float
+    first_plan_seconds: float | None
+    reason: Reason | None
+    stopped_by: Stop

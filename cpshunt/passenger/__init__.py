@@ -1,0 +1,1 @@
+"""Passenger service sites. Private: the public names are those of `cpshunt` itself."""

@@ -1,0 +1,18 @@
+"""Times as planners read them."""
+
+DAY = 24 * 3600
+
+
+def clock(time: int) -> str:
+    """A moment, such as 23:05, 23:05:30, or 06:10+1 on the next day."""
+    day, rest = divmod(time, DAY)
+    text = f"{rest // 3600:02}:{rest // 60 % 60:02}" + (f":{rest % 60:02}" if rest % 60 else "")
+    return f"{text}{day:+}" if day else text
+
+
+def span(seconds: int) -> str:
+    """A duration, such as 45 s, 12 min or 2 min 30 s."""
+    minutes, rest = divmod(seconds, 60)
+    if not minutes:
+        return f"{rest} s"
+    return f"{minutes} min {rest} s" if rest else f"{minutes} min"

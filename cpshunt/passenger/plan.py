@@ -1,0 +1,73 @@
+"""A shunt plan: what each train does, where and when.
+
+An action finds its train by the set of its `units`. Our own plans list them head first.
+Every duration is a minimum: an action may last longer, and holds what it needs throughout.
+"""
+
+from __future__ import annotations
+
+from attrs import frozen
+
+
+@frozen(kw_only=True)
+class Action:
+    """What all actions share. `track` is where the train stands when the action starts."""
+
+    start: int
+    end: int
+    units: tuple[str, ...]
+    track: str
+
+
+@frozen(kw_only=True)
+class Arrive(Action):
+    """The train comes in from the main line, at `start`."""
+
+
+@frozen(kw_only=True)
+class Depart(Action):
+    """The train leaves for the main line, at `start`."""
+
+
+@frozen(kw_only=True)
+class Move(Action):
+    """The train drives forwards over `path`: each track and junction after `track`, to its destination.
+
+    A saw movement is a Move, a Reverse and a Move.
+    """
+
+    path: tuple[str, ...]
+
+
+@frozen(kw_only=True)
+class Reverse(Action):
+    """The train changes ends: its tail becomes its head."""
+
+
+@frozen(kw_only=True)
+class Split(Action):
+    """The train is cut into `parts`, which keep their places and direction."""
+
+    parts: tuple[tuple[str, ...], ...]
+
+
+@frozen(kw_only=True)
+class Couple(Action):
+    """The neighbouring trains `parts`, which face the same way, become the one train `units`."""
+
+    parts: tuple[tuple[str, ...], ...]
+
+
+@frozen(kw_only=True)
+class Service(Action):
+    """The facility or crew `resource` does `task` for each unit that still needs it, one after another."""
+
+    task: str
+    resource: str
+
+
+@frozen(kw_only=True)
+class Plan:
+    """Actions take effect in order of (`start`, `end`), and as listed where those are equal."""
+
+    actions: tuple[Action, ...]
