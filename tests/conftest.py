@@ -1,0 +1,12 @@
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def shared() -> Path:
+    """The folder of third-party data and referees beside the checkout, which is not distributed."""
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not (folder / "referee").is_dir():
+        pytest.skip("needs the folder 'shared' beside the checkout")
+    return folder
