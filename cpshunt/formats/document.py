@@ -1,0 +1,133 @@
+"""Parsing JSON and YAML 1.2 into plain values, with the line of each where it is known."""
+
+from __future__ import annotations
+
+import json
+import warnings
+from decimal import Decimal
+from pathlib import Path
+
+from attrs import define, field
+from ruamel.yaml import YAML, nodes
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+
+from cpshunt.errors import InputError
+from cpshunt.formats.files import read_text
+
+MAX_VALUES = 1_000_000
+
+Keys = tuple[str | int, ...]
+
+
+@define
+class Document:
+    """A parsed file. YAML scalars stay text, so that `007`, `NO` and `12:30` mean what their key needs."""
+
+    path: Path
+    value: object = None
+    lines: dict[Keys, int] = field(factory=dict)
+    faults: list[str] = field(factory=list)
+
+    def place(self, keys: Keys) -> str:
+        """Such as `night.yaml, line 7, arrivals.IC1.time`."""
+        known = (keys[:n] for n in range(len(keys), 0, -1) if keys[:n] in self.lines)
+        line = next((f"line {self.lines[prefix]}" for prefix in known), "")
+        route = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys)
+        return ", ".join(filter(None, (str(self.path), line, route.removeprefix("."))))
+
+
+def load(path: Path) -> Document:
+    text = read_text(path)
+    document = Document(path)
+    try:
+        _parse(text, document)
+    except RecursionError:
+        raise InputError(f"{path}: is nested too deeply") from None
+    if document.value is None:
+        raise InputError(f"{path}: is empty")
+    return document
+
+
+def _parse(text: str, document: Document) -> None:
+    suffix = document.path.suffix.lower()
+    braced = text.lstrip().startswith(("{", "["))
+    if text.strip() and (braced or suffix == ".json"):
+        try:
+            document.value = _parse_json(text, document)
+            return
+        except json.JSONDecodeError as error:
+            place = f"{document.path}, line {error.lineno}, column {error.colno}"
+            broken = InputError(f"{place}: broken JSON: {error.msg.removesuffix(' at')}")
+        if braced and suffix not in (".yaml", ".yml"):
+            raise broken
+        try:
+            _parse_yaml(text, document)
+        except InputError:
+            if suffix == ".json":
+                raise broken from None
+            raise
+    else:
+        _parse_yaml(text, document)
+
+
+def _parse_json(text: str, document: Document) -> object:
+    def mapping(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        found: dict[str, object] = {}
+        for key, value in pairs:
+            if key in found:
+                document.faults.append(f"{document.path}, key '{key}': appears twice in one object")
+            found[key] = value
+        return found
+
+    def integer(digits: str) -> int | str:
+        return int(digits) if len(digits) < 100 else digits  # Python refuses to convert very long ones
+
+    def fraction(digits: str) -> Decimal | str:
+        return digits if "e" in digits.lower() else Decimal(digits)  # as a name, 1.10 is not 1.1
+
+    return json.loads(
+        text, object_pairs_hook=mapping, parse_int=integer, parse_float=fraction, parse_constant=str
+    )
+
+
+def _parse_yaml(text: str, document: Document) -> None:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            root = YAML(typ="base", pure=True).compose(text)
+    except MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        cause = error.problem or error.context
+        if "'\\t'" in cause:
+            cause = "a tab is not allowed here; use spaces"
+        elif error.context_mark and error.context_mark.line != mark.line:
+            cause += f" ({error.context} from line {error.context_mark.line + 1})"
+        place = f"{document.path}, line {mark.line + 1}, column {mark.column + 1}"
+        raise InputError(f"{place}: broken YAML: {cause}") from None
+    except (YAMLError, ValueError, AssertionError, OverflowError) as error:
+        line = text.count("\n", 0, getattr(error, "position", 0)) + 1
+        cause = str(error).partition("\n")[0]
+        raise InputError(f"{document.path}, line {line}: broken YAML: {cause}") from None
+    document.value = None if root is None else _plain(root, (), document)
+
+
+def _plain(node: nodes.Node, keys: Keys, document: Document) -> object:
+    document.lines.setdefault(keys, node.start_mark.line + 1)
+    if len(document.lines) > MAX_VALUES:
+        raise InputError(f"{document.path}: holds more than {MAX_VALUES} values, counting aliases")
+    if isinstance(node, nodes.ScalarNode):
+        return None if not node.style and node.value in ("", "~", "null") else node.value
+    if isinstance(node, nodes.SequenceNode):
+        return [_plain(item, (*keys, index), document) for index, item in enumerate(node.value)]
+    found: dict[str, object] = {}
+    for key, value in node.value:
+        place = f"{document.path}, line {key.start_mark.line + 1}"
+        if not isinstance(key, nodes.ScalarNode):
+            document.faults.append(f"{place}: a key must be a name")
+        elif key.value in found:
+            first = document.lines[*keys, key.value]
+            document.faults.append(f"{place}: '{key.value}' appears twice (first on line {first})")
+        else:
+            document.lines[*keys, key.value] = key.start_mark.line + 1
+            found[key.value] = _plain(value, (*keys, key.value), document)
+    return found

@@ -1,0 +1,120 @@
+"""The one place where files are read and written, whatever their format."""
+
+from __future__ import annotations
+
+import codecs
+import logging
+import os
+import re
+import secrets
+import shutil
+import unicodedata
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from cpshunt.errors import InputError
+
+MAX_BYTES = 20_000_000
+
+# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# What other code pages look like when taken for Windows-1252: odd symbols, or words of accents only.
+_NOT_WESTERN = re.compile(r"[\xa1-\xff\u0152-\u0192]{4}|[¹³¼¾¿¥£¦¯\u02c6\u02dcƒŸ†‡‰]\w|\ufffd")
+
+_log = logging.getLogger("cpshunt")
+
+
+def read_text(path: Path) -> str:
+    """The text of a file as editors save it, with plain newlines and composed accents."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {_cause(error)}") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{path}: is larger than the limit of {MAX_BYTES // 1_000_000} MB")
+    # DOS tools end a file with Ctrl-Z.
+    text = _decode(data, path).lstrip("\ufeff").removesuffix("\x1a")
+    if "\0" in text:
+        raise InputError(f"{path}: is not a text file")
+    return unicodedata.normalize("NFC", re.sub("\r+\n|\r", "\n", text))
+
+
+def _decode(data: bytes, path: Path) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:2].count(0) == 1:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if b"\0" in data and encoding is None:
+            raise InputError(f"{path}: is not a text file") from None
+        if encoding:
+            raise InputError(f"{path}, byte {error.start}: is not valid {encoding.upper()}") from None
+    text = data.decode("cp1252", errors="replace")
+    if odd := _NOT_WESTERN.search(text):
+        line = text.count("\n", 0, odd.start()) + 1
+        raise InputError(f"{path}, line {line}: the character encoding is unclear; save the file as UTF-8")
+    _log.warning("%s is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8", path)
+    return text
+
+
+def check_target(path: Path, inputs: Iterable[Path]) -> None:
+    """Raise InputError unless `write_text` can be expected to succeed."""
+    try:
+        _create_beside(_target(path, inputs)).unlink()
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be written: {_cause(error)}") from None
+
+
+def write_text(path: Path, text: str, inputs: Iterable[Path]) -> None:
+    """Replace a file in one step, so that a failure leaves the old one whole."""
+    draft = None
+    try:
+        target = _target(path, inputs)
+        draft = _create_beside(target)
+        with draft.open("w", encoding="utf-8", newline="\n") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(OSError):
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be written: {_cause(error)}") from None
+    finally:
+        if draft:
+            draft.unlink(missing_ok=True)
+
+
+def _target(path: Path, inputs: Iterable[Path]) -> Path:
+    """The file to replace: a link is followed, and stays a link."""
+    if path.exists():
+        if not path.is_file():
+            raise OSError("it is a folder" if path.is_dir() else "it is not an ordinary file")
+        if any(other.exists() and path.samefile(other) for other in inputs):
+            raise OSError("it is an input file")
+        if not os.access(path, os.W_OK):
+            raise OSError("it is read-only")
+    elif not path.parent.is_dir():
+        raise OSError(f"there is no folder {path.parent}")
+    return Path(os.path.realpath(path))
+
+
+def _create_beside(target: Path) -> Path:
+    draft = target.with_name(f".cpshunt-{secrets.token_hex(6)}.tmp")
+    draft.touch(exist_ok=False)
+    return draft
+
+
+def _cause(error: Exception) -> str:
+    return (getattr(error, "strerror", None) or "").lower() or str(error)

@@ -1,0 +1,174 @@
+"""Taking typed values from a document, while collecting every fault with its place."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Collection
+from decimal import Decimal
+from pathlib import Path
+from typing import TypeVar
+
+from attrs import define, field, frozen
+
+from cpshunt.errors import InputError
+from cpshunt.formats.document import Document, Keys, load
+from cpshunt.passenger.scenario import Scenario
+from cpshunt.passenger.validate import faults, suggestion
+
+T = TypeVar("T")
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_LARGEST = 1e15
+_FLAGS = {"true": True, "yes": True, "false": False, "no": False}
+
+
+@define
+class Reading:
+    """One call of `read`: the files it opened, and where each thing that it built came from."""
+
+    documents: list[Document] = field(factory=list)
+    _places: dict[int, tuple[object, Node]] = field(factory=dict)
+
+    def open(self, path: Path) -> Node:
+        self.documents.append(document := load(path))
+        return Node(document.value, (), document, self)
+
+    def remember(self, thing: object, node: Node) -> None:
+        self._places[id(thing)] = (thing, node)  # holding on to the thing keeps its id unique
+
+    def stop_at_faults(self) -> None:
+        found = [fault for document in self.documents for fault in document.faults]
+        if found:
+            raise InputError(*dict.fromkeys(found))
+
+    def validate(self, scenario: Scenario) -> None:
+        """Raise the faults found so far or, failing those, the scenario's own, each at its place."""
+        self.stop_at_faults()
+        for thing, cause in faults(scenario):
+            _, node = self._places.get(id(thing)) or self._places[id(scenario)]
+            node.fault(cause)
+        self.stop_at_faults()
+
+
+@frozen
+class Node:
+    """A value and its place. Null counts as absent.
+
+    A wrong value is recorded as a fault and replaced by a stand-in, so that reading goes on.
+    A value without a default is required.
+    """
+
+    value: object
+    keys: Keys
+    document: Document
+    reading: Reading
+    muted: bool = False  # what should have held this value is itself at fault
+
+    @property
+    def present(self) -> bool:
+        return self.value is not None
+
+    def fault(self, cause: str) -> None:
+        if not self.muted:
+            self.document.faults.append(f"{self.document.place(self.keys)}: {cause}")
+
+    def expected(self, what: str) -> None:
+        if not self.present:
+            return self.fault(f"is missing; expected {what}")
+        kinds: dict[type, str] = {dict: "a mapping", list: "a list"}
+        shown = kinds.get(type(self.value)) or repr(str(self.value)[:60])
+        return self.fault(f"expected {what}, found {shown}")
+
+    def made(self, thing: T) -> T:
+        """Note that `thing` was built from this node, so that its later faults point here."""
+        self.reading.remember(thing, self)
+        return thing
+
+    def __getitem__(self, key: str) -> Node:
+        if isinstance(self.value, dict):
+            return self._child(key, self.value.get(key))
+        self.expected("a mapping of keys to values")
+        return Node(None, (*self.keys, key), self.document, self.reading, muted=True)
+
+    def _child(self, key: str | int, value: object) -> Node:
+        return Node(value, (*self.keys, key), self.document, self.reading, self.muted)
+
+    def has(self, key: str) -> bool:
+        return isinstance(self.value, dict) and self.value.get(key) is not None
+
+    def first(self, *keys: str) -> Node:
+        """The value under the first of several spellings of a key."""
+        return self[next(filter(self.has, keys), keys[0])]
+
+    def only(self, *known: str) -> Node:
+        """Refuse every other key."""
+        for key, child in self.entries():
+            if key not in known:
+                child.fault(f"unknown key{suggestion(key, known) or '; the keys are ' + ', '.join(known)}")
+        return self
+
+    def entries(self) -> list[tuple[str, Node]]:
+        if isinstance(self.value, dict):
+            return [(key, self._child(key, value)) for key, value in self.value.items()]
+        if self.present and self.value != []:
+            self.expected("a mapping of keys to values")
+        return []
+
+    def items(self, *, required: bool = False) -> list[Node]:
+        if isinstance(self.value, list):
+            return [self._child(index, value) for index, value in enumerate(self.value)]
+        if self.present or required:
+            self.expected("a list")
+        return []
+
+    def one_or_more(self) -> list[Node]:
+        """The items of a list; a single value needs no brackets."""
+        return self.items() if isinstance(self.value, list) else [self]
+
+    def scalar(self) -> str:
+        """The value as trimmed text; empty, with no fault, if it is not a text or a number."""
+        return clean(str(self.value)) if type(self.value) in (str, int, Decimal) else ""
+
+    def text(self, default: str | None = None) -> str:
+        if default is not None and (not self.present or self.value == ""):
+            return default
+        if not (text := self.scalar()):
+            self.expected("a name")
+        return text
+
+    def choice(self, what: str, known: Collection[str]) -> str | None:
+        """One of the `known` names, or None after a fault."""
+        name = self.text()
+        if name in known:
+            return name
+        if name:
+            self.fault(f"unknown {what} '{name}'{suggestion(name, known)}")
+        return None
+
+    def number(self, default: float | None = None, *, what: str = "a number") -> float:
+        if default is not None and not self.present:
+            return default
+        if _NUMBER.fullmatch(text := self.scalar()) and abs(float(text)) < _LARGEST:
+            return float(text)
+        self.expected(what)
+        return 0
+
+    def integer(self, default: int | None = None) -> int:
+        number = self.number(default, what="a whole number")
+        if number != int(number):
+            self.expected("a whole number")
+        return int(number)
+
+    def flag(self, default: bool) -> bool:
+        if not self.present:
+            return default
+        flag = _FLAGS.get(str(self.value).strip().lower())
+        if flag is None:
+            self.expected("true or false")
+        return bool(flag)
+
+
+def clean(name: str) -> str:
+    """A name without stray spaces, and with its accents composed however they were escaped."""
+    return unicodedata.normalize("NFC", name.encode(errors="replace").decode()).strip()

@@ -1,0 +1,36 @@
+"""What a scenario remembers of its files, to read and write plans in their terms."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from attrs import frozen
+
+from cpshunt.passenger.yard import Side
+
+
+@frozen(kw_only=True)
+class End:
+    """The part by which a Robust Rail train comes or goes, and which end of its track that touches."""
+
+    part: int
+    side: Side | None
+
+
+@frozen(kw_only=True)
+class RobustRailIds:
+    """The ids in the Robust Rail files, each by the name that we gave it."""
+
+    version: int  # 0 for the 1.x dialects
+    parts: Mapping[str, int]
+    facilities: Mapping[str, int]
+    units: Mapping[str, int | str]
+    entries: Mapping[str, End]
+    exits: Mapping[str, End]
+
+
+@frozen(kw_only=True)
+class Origin:
+    inputs: tuple[Path, ...] = ()
+    robust_rail: RobustRailIds | None = None

@@ -1,0 +1,183 @@
+"""Reading a Robust Rail location as a yard."""
+
+from __future__ import annotations
+
+from collections import Counter
+from itertools import product
+
+from attrs import frozen
+
+from cpshunt.formats.node import Node
+from cpshunt.formats.robust_rail.common import schema_version, zero_if_legacy
+from cpshunt.passenger.yard import Facility, Junction, Side, Track, Yard
+
+# For each type: its numbers of neighbours on the two sides, and for how many switches it counts.
+_TYPES = {
+    "RailRoad": ({(1, 1), (0, 1), (1, 0)}, 0),
+    "Switch": ({(1, 2), (2, 1)}, 1),
+    "EnglishSwitch": ({(2, 2)}, 2),
+    "HalfEnglishSwitch": ({(2, 2)}, 2),
+    "Intersection": ({(2, 2)}, 0),
+    "Bumper": ({(0, 1), (1, 0)}, 0),
+}
+
+
+@frozen(kw_only=True)
+class Part:
+    node: Node
+    type: str
+    a: tuple[int, ...]
+    b: tuple[int, ...]
+    length: float
+
+    @property
+    def is_track(self) -> bool:
+        return self.type == "RailRoad" and self.length != 0
+
+    def side(self, neighbour: int) -> Side | None:
+        return Side.A if neighbour in self.a else Side.B if neighbour in self.b else None
+
+    def passages(self) -> list[tuple[int, int]]:
+        pairs = list(product(self.a, self.b))
+        if self.type == "Intersection":
+            return pairs[1:3]  # crossed: a0-b1 and a1-b0
+        if self.type == "HalfEnglishSwitch":
+            del pairs[2]  # no a1-b0
+        return pairs
+
+
+@frozen(kw_only=True)
+class Location:
+    yard: Yard
+    parts: dict[int, Part]
+    names: dict[int, str]
+    facilities: dict[str, int]
+
+
+def read_location(root: Node) -> Location:
+    version = schema_version(root)
+    parts = _parts(root["trackParts"], version)
+    root.reading.stop_at_faults()
+    names = _names({number: part.node["name"].text("") for number, part in parts.items()})
+    timed = root.has("movementTrackCoefficient") or root.has("movementSwitchCoefficient")
+    # The solver's 1.x dialect has neither wires nor driving times; the evaluator's wires only railroads.
+    solver = not version and not timed and not any(p.node.has("isElectrified") for p in parts.values())
+    links = _live_links(parts)
+    tracks, junctions = [], []
+    for number, part in parts.items():
+        node = part.node
+        wired = solver or (not version and part.type != "RailRoad") or node["isElectrified"].flag(False)
+        if part.is_track:
+            a, b = (next((names[n] for n in side if n in links[number]), None) for side in (part.a, part.b))
+            track = Track(
+                name=names[number],
+                length=part.length,
+                a=a,
+                b=b,
+                parking=node["parkingAllowed"].flag(False),
+                reversal=node["sawMovementAllowed"].flag(False),
+                electrified=wired,
+            )
+            tracks.append(node.made(track))
+        elif links[number]:
+            passages = tuple((names[x], names[y]) for x, y in part.passages() if {x, y} <= links[number])
+            switches = _TYPES[part.type][1]
+            junction = Junction(name=names[number], passages=passages, switches=switches, electrified=wired)
+            junctions.append(node.made(junction))
+    facilities = _facilities(root["facilities"], version, parts, names)
+    yard = Yard(
+        tracks=tuple(tracks),
+        junctions=tuple(junctions),
+        facilities=tuple(facilities.values()),
+        track_seconds=root["movementTrackCoefficient"].integer(60 if solver else 0),
+        switch_seconds=root["movementSwitchCoefficient"].integer(30 if solver else 0),
+    )
+    ids = {facility.name: number for number, facility in facilities.items()}
+    return Location(yard=root.made(yard), parts=parts, names=names, facilities=ids)
+
+
+def _by_id(nodes: list[Node], version: int) -> dict[int, Node]:
+    found: dict[int, Node] = {}
+    for node in nodes:
+        number = node["id"].integer(zero_if_legacy(version))
+        if found.setdefault(number, node) is not node:
+            node["id"].fault(f"id {number} is used twice")
+    return found
+
+
+def _parts(listed: Node, version: int) -> dict[int, Part]:
+    parts = {}
+    for number, node in _by_id(listed.items(required=True), version).items():
+        # In the 1.x dialects the first type is the zero that may be left out.
+        kind = (
+            node["type"].choice("type", [*_TYPES, "Building"]) if version or node.has("type") else "RailRoad"
+        )
+        if kind in (None, "Building"):
+            continue
+        a, b = (tuple(n.integer() for n in node[side].items()) for side in ("aSide", "bSide"))
+        parts[number] = Part(node=node, type=kind, a=a, b=b, length=node["length"].number(0))
+        if (len(a), len(b)) not in _TYPES[kind][0]:
+            node.fault(f"a {kind} cannot have {len(a)} neighbours on its A side and {len(b)} on its B side")
+    listed.reading.stop_at_faults()
+    for number, part in parts.items():
+        for other, count in Counter(part.a + part.b).items():
+            if other not in parts:
+                part.node.fault(f"its neighbour {other} is no rail part of this location")
+            elif count > 1 or other == number:
+                part.node.fault(f"part {number} meets part {other} twice; put a railroad of length 0 between")
+            elif parts[other].side(number) is None:
+                part.node.fault(f"part {number} has neighbour {other}, but {other} does not have {number}")
+    return parts
+
+
+def _names(labels: dict[int, str]) -> dict[int, str]:
+    """Each label that is unique, and otherwise the id, marked if that is another's label."""
+    counts = Counter(labels.values())
+    names = {number: label for number, label in labels.items() if label and counts[label] == 1}
+    taken = set(names.values())
+    for number in labels.keys() - names.keys():
+        names[number] = str(number)
+        while names[number] in taken:
+            names[number] = f"#{names[number]}"
+    return names
+
+
+def _live_links(parts: dict[int, Part]) -> dict[int, set[int]]:
+    """The neighbours of each part, less the bumpers and whatever leads only to a bumper."""
+    links = {number: {*part.a, *part.b} for number, part in parts.items()}
+    waiting = list(parts)
+    while waiting:
+        number = waiting.pop()
+        if not parts[number].is_track:
+            used = {n for pair in parts[number].passages() if set(pair) <= links[number] for n in pair}
+            for dead in links[number] - used:
+                links[dead].discard(number)
+                waiting.append(dead)
+            links[number] = used
+    return links
+
+
+def _facilities(
+    listed: Node, version: int, parts: dict[int, Part], part_names: dict[int, str]
+) -> dict[int, Facility]:
+    nodes = _by_id(listed.items(), version)
+    names = _names({number: node["type"].text("") for number, node in nodes.items()})
+    facilities = {}
+    for number, node in nodes.items():
+        tracks = []
+        for item in node.first("relatedTrackPartIDs", "relatedTrackParts").items():
+            if (part := item.integer()) not in parts:
+                item.fault(f"unknown track part {part}")
+            elif parts[part].is_track:
+                tracks.append(part_names[part])
+        window, capacity = node["timeWindow"], node["simultaneousUsageCount"].integer(1)
+        hours = ((window["start"].integer(0), window["end"].integer(0)),) if window.present else None
+        facility = Facility(
+            name=names[number],
+            tasks=tuple(task["other"].text() for task in node["taskTypes"].items() if task.has("other")),
+            tracks=tuple(dict.fromkeys(tracks)),
+            capacity=capacity or 1,
+            hours=hours if capacity else (),  # room for no train is never open
+        )
+        facilities[number] = node.made(facility)
+    return facilities
