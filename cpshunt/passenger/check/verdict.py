@@ -1,0 +1,65 @@
+"""What the checker says of a plan."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+
+from attrs import frozen
+
+
+class Rule(StrEnum):
+    """The names of the rules. Users' scripts match on them, and docs/rules.md explains each."""
+
+    HORIZON = "horizon"
+    TRAIN = "train"
+    POSITION = "position"
+    BUSY = "busy"
+    DURATION = "duration"
+    DRIVER = "driver"
+    PARKING = "parking"
+    LENGTH = "length"
+    CROSSING = "crossing"
+    PATH = "path"
+    DIRECTION = "direction"
+    ONE_WAY = "one-way"
+    ELECTRIFICATION = "electrification"
+    REVERSAL = "reversal"
+    SPLIT = "split"
+    COUPLING = "coupling"
+    SERVICE = "service"
+    HOURS = "hours"
+    CAPACITY = "capacity"
+    TASK = "task"
+    ARRIVAL = "arrival"
+    GATEWAY = "gateway"
+    DEPARTURE = "departure"
+    COMPOSITION = "composition"
+    FINAL = "final"
+
+
+@frozen(kw_only=True)
+class Violation:
+    """One breach of the rule named `rule`, by `units`, on `track`, at second `time`.
+
+    `units` is empty where the fault is that no train is there.
+    """
+
+    rule: str
+    units: tuple[str, ...]
+    track: str
+    time: int
+    text: str
+
+
+@frozen(kw_only=True)
+class Verdict:
+    """The violations of a plan, in order of time. A verdict is true if the plan is valid."""
+
+    violations: tuple[Violation, ...]
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    def __bool__(self) -> bool:
+        return self.valid

@@ -1,0 +1,41 @@
+"""The phrases from which violations are written."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from cpshunt.passenger.clock import clock
+from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Reverse, Service, Split
+from cpshunt.passenger.yard import Side
+
+_NOUNS: dict[type[Action], str] = {
+    Arrive: "arrival",
+    Depart: "departure",
+    Move: "move",
+    Reverse: "reversal",
+    Split: "split",
+    Couple: "coupling",
+}
+
+
+def named(units: Iterable[str]) -> str:
+    """A train, such as 2401+2402."""
+    return "+".join(units) or "no units"
+
+
+def subject(action: Action) -> str:
+    """An action, such as: the move of 2401+2402."""
+    noun = f"service '{action.task}'" if isinstance(action, Service) else _NOUNS.get(type(action), "action")
+    return f"the {noun} of {named(action.units)}"
+
+
+def lasting(action: Action) -> str:
+    return f"{subject(action)} until {clock(action.end)}"
+
+
+def end_name(side: Side) -> str:
+    return f"{side.name} end"
+
+
+def metres(millimetres: int) -> str:
+    return f"{millimetres / 1000:.3f}".rstrip("0").rstrip(".") + " m"

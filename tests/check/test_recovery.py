@@ -1,0 +1,96 @@
+"""The checker lists every fault, lists each about once, and survives any plan."""
+
+import random
+
+import pytest
+from attrs import evolve, fields
+
+from cpshunt.passenger.check import check
+from cpshunt.passenger.check.verdict import Rule
+from cpshunt.passenger.plan import Action, Couple, Plan
+from tests.check.site import END, broken, busy_night, reverse, violations
+
+CASE, ACTIONS = busy_night()
+EACH_ACTION = pytest.mark.parametrize("index", range(len(ACTIONS)))
+
+
+def changed(index, *replacements):
+    return (*ACTIONS[:index], *replacements, *ACTIONS[index + 1 :])
+
+
+def test_a_verdict_is_true_just_when_the_plan_is_valid():
+    good, bad = check(CASE, Plan(actions=ACTIONS)), check(CASE, Plan(actions=()))
+    assert (good.valid, bool(good), good.violations) == (True, True, ())
+    assert (bad.valid, bool(bad)) == (False, False)
+
+
+def test_actions_may_be_listed_in_any_order():
+    assert broken(CASE, *reversed(ACTIONS)) == []
+
+
+def test_independent_faults_are_all_listed_in_order_of_time():
+    actions = list(ACTIONS)
+    actions[1] = evolve(actions[1], end=100)
+    actions[2] = evolve(actions[2], resource="nobody")
+    del actions[-3]
+    assert broken(CASE, *actions) == ["duration", "service", "direction"]
+
+
+@EACH_ACTION
+def test_a_missing_action_does_not_cascade(index):
+    # At worst a missing departure: it is missed, and its train waits on the gateway and is left over.
+    assert 1 <= len(broken(CASE, *changed(index))) <= 3
+
+
+@EACH_ACTION
+def test_an_endless_action_does_not_cascade(index):
+    # At worst an endless split: it overruns the horizon, and holds the driver and both its parts.
+    assert 1 <= len(broken(CASE, *changed(index, evolve(ACTIONS[index], end=END + 1)))) <= 4
+
+
+@EACH_ACTION
+def test_an_unknown_track_does_not_cascade(index):
+    trains = 2 if isinstance(ACTIONS[index], Couple) else 1
+    assert len(broken(CASE, *changed(index, evolve(ACTIONS[index], track="nowhere")))) == trains
+
+
+def test_an_unknown_unit_is_reported_once():
+    (violation,) = violations(CASE, *ACTIONS, reverse("z", 10, "1"), reverse("z", 500, "1"))
+    assert violation.text == "the reversal of z names unit z, which the scenario does not have"
+
+
+def test_a_train_does_nothing_after_it_has_left():
+    assert broken(CASE, *ACTIONS, reverse("c", 9500, "G")) == ["train"]
+
+
+def test_an_action_of_no_known_kind_is_a_violation():
+    assert broken(CASE, *ACTIONS, Action(start=0, end=0, units=("d",), track="4")) == ["train"]
+
+
+def test_no_plan_is_too_strange_to_judge():
+    rng = random.Random(0)
+
+    def some(names):
+        return tuple(rng.choices(names, k=rng.randrange(4)))
+
+    values = {
+        "start": lambda: rng.randrange(-100, 10_000),
+        "end": lambda: rng.randrange(-100, END + 100),
+        "units": lambda: some("abcdLz"),
+        "track": lambda: rng.choice("G1234W?"),
+        "path": lambda: some("G1234WV?"),
+        "parts": lambda: tuple(some("abcdLz") for _ in range(rng.randrange(4))),
+        "task": lambda: "paint",
+        "resource": lambda: "",
+    }
+    rejected = 0
+    for _ in range(1000):
+        actions = list(ACTIONS)
+        for _ in range(rng.randrange(1, 25)):
+            index = rng.randrange(len(actions))
+            name = rng.choice(fields(type(actions[index]))).name
+            actions[index : index + rng.randrange(2)] = [evolve(actions[index], **{name: values[name]()})]
+        found = violations(CASE, *actions)
+        assert all(violation.rule in list(Rule) and violation.text for violation in found)
+        rejected += bool(found)
+    assert rejected > 950
