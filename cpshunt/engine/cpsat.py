@@ -1,0 +1,88 @@
+"""Running CP-SAT so that it can be stopped, and so that its answers mean what they say."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from attrs import frozen
+from ortools.sat.python import cp_model
+
+from cpshunt.engine.control import Control
+from cpshunt.engine.formula import Values
+from cpshunt.errors import InternalError
+
+EXTRA: dict[str, object] = {}
+
+
+@frozen(kw_only=True)
+class Answer:
+    """`finished` says that the search ran to its end: `values` is then optimal, or None as none exist."""
+
+    values: Values | None
+    finished: bool
+    bound: int
+    work: float
+
+
+class _EachSolution(cp_model.CpSolverSolutionCallback):
+    def __init__(self, receive: Callable[[Values], None]) -> None:
+        super().__init__()
+        self._receive = receive
+
+    def on_solution_callback(self) -> None:
+        self._receive(Values(self.response_proto.solution))
+
+
+def run(
+    model: cp_model.CpModel,
+    control: Control,
+    *,
+    seed: int = 0,
+    work: float | None = None,
+    gap: int = 0,
+    presolve: bool = True,
+    on_solution: Callable[[Values], None] | None = None,
+) -> Answer:
+    """Solve on one thread, for at most `work` units of deterministic time, to within `gap` of the best.
+
+    The settings suit scheduling models with many optional intervals, where the LP, probing and
+    symmetry detection cost more than they give.
+    """
+    control.raise_if_stopped()
+    solver = cp_model.CpSolver()
+    settings = solver.parameters
+    settings.num_workers = 1
+    settings.catch_sigint_signal = False  # CP-SAT would take Python's handler away for good
+    settings.random_seed = seed % 2**31
+    settings.max_time_in_seconds = control.remaining
+    if work is not None:
+        settings.max_deterministic_time = work
+    settings.absolute_gap_limit = gap
+    settings.cp_model_presolve = presolve
+    settings.max_presolve_iterations = 1
+    settings.linearization_level = 0
+    settings.cp_model_probing_level = 0
+    settings.symmetry_level = 0
+    settings.use_disjunctive_constraint_in_cumulative = False
+    for key, value in EXTRA.items():
+        setattr(settings, key, value)
+    control.watch(solver.stop_search)
+    try:
+        status = solver.solve(model, _EachSolution(on_solution) if on_solution else None)
+    finally:
+        control.unwatch(solver.stop_search)
+    if status == cp_model.MODEL_INVALID:
+        raise InternalError(f"CP-SAT refused a model: {model.validate() or solver.solution_info()}")
+    found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    return Answer(
+        values=Values(solver.response_proto.solution) if found else None,
+        finished=status in (cp_model.OPTIMAL, cp_model.INFEASIBLE),
+        bound=round(solver.best_objective_bound) if found else 0,
+        work=solver.deterministic_time,
+    )
+
+
+def confirm_infeasible(model: cp_model.CpModel, control: Control, *, work: float | None = None) -> bool:
+    """Ask again without presolve, which has been known to call feasible models infeasible."""
+    answer = run(model, control, seed=1, work=work, presolve=False)
+    return answer.finished and answer.values is None
