@@ -1,0 +1,147 @@
+"""From a complete schedule to a plan."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from attrs import define
+
+from cpshunt.passenger.cost import driving_seconds
+from cpshunt.passenger.model.schedule import Drive, Itinerary, Schedule, Visit, placed_blocks
+from cpshunt.passenger.model.site import Site
+from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Sink, Train
+from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
+from cpshunt.passenger.yard import Side
+
+# The order of actions that take no time and share a second.
+_BEFORE_LEAVING, _LEAVING, _ARRIVING, _AFTER_ARRIVING = range(4)
+
+
+@define
+class _Standing:
+    """A train on a track, its units from A to B."""
+
+    track: str
+    units: tuple[str, ...]
+    heading: Side
+
+    def head_first(self, units: tuple[str, ...] | None = None) -> tuple[str, ...]:
+        units = units or self.units
+        return units if self.heading is Side.A else units[::-1]
+
+
+def to_plan(site: Site, schedule: Schedule) -> Plan:
+    return _Writer(site, schedule).plan()
+
+
+class _Writer:
+    def __init__(self, site: Site, schedule: Schedule) -> None:
+        self._site, self._schedule = site, schedule
+        self._blocks = placed_blocks(schedule)
+        self._actions: list[tuple[tuple[int, int], Action]] = []
+        self._parts: dict[Sink, list[tuple[int, tuple[str, ...]]]] = defaultdict(list)
+
+    def plan(self) -> Plan:
+        for train, itinerary in sorted(
+            self._schedule.items(), key=lambda item: isinstance(item[0], Outbound)
+        ):
+            self._write(train, itinerary)
+        self._actions.sort(key=lambda item: (item[1].start, item[1].end, item[0]))
+        return Plan(actions=tuple(action for _, action in self._actions))
+
+    def _add(self, action: Action, phase: int = _BEFORE_LEAVING, rank: int = 0) -> None:
+        self._actions.append(((phase, rank), action))
+
+    def _write(self, train: Train, itinerary: Itinerary) -> None:
+        names = tuple(unit.name for unit in train.units)
+        standing = _Standing(
+            itinerary.visits[0].track, names[:: -1 if itinerary.flipped else 1], itinerary.heading
+        )
+        arrived = None
+        if isinstance(train, Outbound):
+            self._couple(train, itinerary, standing)
+        elif isinstance(train, Inbound) or (isinstance(train, Block) and not train.is_cut):
+            source = train.source
+            if source.entry:
+                arrived = source.time
+                arrive = Arrive(start=arrived, end=arrived, units=standing.head_first(), track=source.track)
+                self._add(arrive, _ARRIVING, source.rank)
+        for visit, drive in zip(itinerary.visits, (*itinerary.drives, None), strict=True):
+            self._visit(visit, standing, arrived)
+            if drive:
+                for action in self._drive(train, drive, standing):
+                    self._add(action)
+        if isinstance(train, Inbound):
+            self._split(train, itinerary, standing)
+        elif isinstance(train, Outbound):
+            self._depart(train.sink, itinerary, standing)
+        elif isinstance(train, Block):
+            target = self._blocks[train]
+            if train.is_coupled(target):
+                self._parts[target.sink].append((itinerary.position, standing.units))
+            else:
+                self._depart(target.sink, itinerary, standing)
+
+    def _visit(self, visit: Visit, standing: _Standing, arrived: int | None) -> None:
+        before = standing.head_first()
+        if visit.turn:
+            start, end = visit.turn
+            phase = _AFTER_ARRIVING if start == arrived else _BEFORE_LEAVING
+            self._add(Reverse(start=start, end=end, units=before, track=visit.track), phase)
+            standing.heading = standing.heading.other
+        for work in visit.works:
+            units = standing.head_first() if visit.turn and visit.turn.end <= work.start else before
+            self._add(
+                Service(
+                    start=work.start,
+                    end=work.end,
+                    units=units,
+                    track=visit.track,
+                    task=work.task,
+                    resource=work.resource,
+                )
+            )
+
+    def _drive(self, train: Train, drive: Drive, standing: _Standing) -> Iterator[Action]:
+        route, units, time = drive.route, standing.head_first(), drive.start
+        for index, path in enumerate(route.moves):
+            if index:
+                yield Reverse(start=time, end=time + train.reverse_seconds, units=units, track=path[0])
+                time, units = time + train.reverse_seconds, units[::-1]
+            end = drive.end if index == route.reversals else time + driving_seconds(self._site.yard, path)
+            yield Move(start=time, end=end, units=units, track=path[0], path=path[1:])
+            time = end
+        standing.track, standing.heading = route.destination, route.entry.other
+        standing.units = standing.head_first(units)
+
+    def _split(self, train: Inbound, itinerary: Itinerary, standing: _Standing) -> None:
+        """One block at a time comes off the front."""
+        assert itinerary.joint
+        block_of = {
+            u.name: block for block in self._blocks if block.source is train.source for u in block.units
+        }
+        rest, time = standing.head_first(), itinerary.joint.start
+        while (front := rest[: len(block_of[rest[0]].units)]) != rest:
+            end, parts = time + train.cut_seconds, (front, rest[len(front) :])
+            self._add(Split(start=time, end=end, units=rest, track=standing.track, parts=parts))
+            rest, time = parts[1], end
+
+    def _couple(self, train: Outbound, itinerary: Itinerary, standing: _Standing) -> None:
+        """One block at a time is added at the back."""
+        assert itinerary.joint
+        parts = [units for _, units in sorted(self._parts[train.sink])]
+        standing.units = sum(parts, ())
+        front, *others = map(standing.head_first, parts if standing.heading is Side.A else parts[::-1])
+        time = itinerary.joint.start
+        for part in others:
+            end = time + train.join_seconds
+            self._add(
+                Couple(start=time, end=end, units=front + part, track=standing.track, parts=(front, part))
+            )
+            front, time = front + part, end
+
+    def _depart(self, sink: Sink, itinerary: Itinerary, standing: _Standing) -> None:
+        if sink.exit:
+            depart = Depart(start=sink.time, end=sink.time, units=standing.head_first(), track=sink.track)
+            self._add(depart, _LEAVING, itinerary.position if sink.exit is Side.A else -itinerary.position)

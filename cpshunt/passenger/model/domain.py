@@ -1,0 +1,72 @@
+"""What a model may decide. Wide domains give the whole problem, narrow ones a step of the search."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+
+from attrs import evolve, field, frozen
+
+from cpshunt.passenger.model.schedule import Drive, Itinerary, Period
+from cpshunt.passenger.model.trains import Target, Train
+from cpshunt.passenger.routes import Route
+
+
+@frozen
+class LegChoice:
+    """One drive, by any of `routes`, within `window`. The solver tries the drive that it `was` first."""
+
+    routes: tuple[Route, ...]
+    window: Period
+    optional: bool = True
+    was: Drive | None = None
+
+
+@frozen(kw_only=True)
+class Freedom:
+    """What one train may do: begin on one of `starts`, and take its `legs` in order.
+
+    A split or coupling lies within `window`. With `in_turn`, only the last legs may be left out, which
+    loses nothing where all legs offer the same routes. `rents` price a long stay on a track.
+    """
+
+    starts: tuple[str, ...]
+    legs: tuple[LegChoice, ...]
+    window: Period
+    targets: tuple[Target, ...] = ()
+    in_turn: bool = False
+    rents: Mapping[str, int] = field(factory=dict)
+    was: Itinerary | None = None
+
+
+@frozen(kw_only=True)
+class Domain:
+    """Every unit of the blocks in `trains` is planned, unless `ejection` gives a price for leaving it out.
+
+    The driver is kept free in the `reserved` period of each source and sink that has no train.
+    """
+
+    trains: Mapping[Train, Freedom]
+    ejection: Mapping[str, int] = field(factory=dict)
+    reserved: Mapping[object, Period] = field(factory=dict)
+
+    @property
+    def size(self) -> int:
+        return sum(len(leg.routes) for freedom in self.trains.values() for leg in freedom.legs)
+
+
+def pruned(freedom: Freedom, ends: Collection[str]) -> Freedom:
+    """Without the routes that lie on no way from a start to one of `ends`."""
+    reached = set(freedom.starts)
+    forward = []
+    for leg in freedom.legs:
+        routes = [route for route in leg.routes if route.origin in reached]
+        forward.append(routes)
+        reached = {route.destination for route in routes} | (reached if leg.optional else set())
+    wanted = set(ends)
+    legs: list[LegChoice] = []
+    for leg, routes in zip(reversed(freedom.legs), reversed(forward), strict=True):
+        useful: Sequence[Route] = [route for route in routes if route.destination in wanted]
+        if useful or not leg.optional:
+            legs.insert(0, evolve(leg, routes=tuple(useful)))
+        wanted = {route.origin for route in useful} | (wanted if leg.optional else set())
+    return evolve(freedom, starts=tuple(t for t in freedom.starts if t in wanted), legs=tuple(legs))

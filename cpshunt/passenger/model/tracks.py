@@ -1,0 +1,131 @@
+"""Sharing the tracks: lengths, clear routes and no crossings.
+
+Only tracks on which a train can stand without the driver need these rules. The one driver keeps
+trains apart on all others.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections import defaultdict
+
+from cpshunt.engine.formula import FALSE, TRUE, Formula, Literal, constant
+from cpshunt.passenger.model.trains import Block, Inbound, Train
+from cpshunt.passenger.model.variables import Leg, Model, Span, Stay
+
+
+def add_tracks(model: Model) -> None:
+    standing: dict[str, list[tuple[Stay, Literal]]] = defaultdict(list)
+    spans = {}
+    for life in model.lives.values():
+        for stay in life.stays:
+            for track, here in stay.occupies.items():
+                if track in model.site.standing and here != FALSE:
+                    standing[track].append((stay, here))
+                    if stay not in spans:
+                        enter, left = stay.entry.enter, stay.exit.left
+                        spans[stay] = Span(enter, model.formula.length(enter, left, 1), left)
+    _limit_lengths(model, standing, spans)
+    _forbid_crossings(model.formula, standing)
+    _clear_gateways(model)
+
+
+def _limit_lengths(
+    model: Model, standing: dict[str, list[tuple[Stay, Literal]]], spans: dict[Stay, Span]
+) -> None:
+    """Driving through a track takes all of its length; reversing on it takes the train's."""
+    formula, room = model.formula, model.site.room
+    loads = {
+        track: [(spans[stay], here, stay.train.length) for stay, here in stays]
+        for track, stays in standing.items()
+    }
+    for life in model.lives.values():
+        for leg in life.legs:
+            needs = defaultdict(list)
+            for route, taken in leg.options:
+                for track in route.through:
+                    needs[track, room[track]].append(taken)
+                for track in route.turns:
+                    needs[track, life.train.length].append(taken)
+            for (track, length), literals in sorted(needs.items()):
+                if any(leg.span.may_overlap(spans[stay]) for stay, _ in standing.get(track, ())):
+                    loads[track].append((leg.span, _any_route(formula, leg, literals), length))
+    for track, load in loads.items():
+        if sum(length for _, _, length in load) > room[track]:
+            formula.cumulative(
+                [(formula.interval(*span, on), length) for span, on, length in load], room[track]
+            )
+
+
+def _any_route(formula: Formula, leg: Leg, literals: list[Literal]) -> Literal:
+    return leg.on if len(literals) == len(leg.options) else formula.any_of(literals)
+
+
+def _forbid_crossings(formula: Formula, standing: dict[str, list[tuple[Stay, Literal]]]) -> None:
+    """Of two trains on a track, the first to leave is the nearer to the end that it leaves by."""
+    ways: dict[tuple[Stay, Stay], list[Literal]] = {}
+    for stays in standing.values():
+        for (first, here), (second, too) in itertools.combinations(stays, 2):
+            if (first, second) not in ways:
+                ways[first, second] = _ways_to_share(formula, first, second)
+            formula.clause(~here, ~too, *ways[first, second])
+
+
+def _ways_to_share(formula: Formula, first: Stay, second: Stay) -> list[Literal]:
+    orders = (first, second), (second, first)
+    if any(a.exit.left.high <= b.entry.enter.low for a, b in orders) or _share_a_unit(
+        first.train, second.train
+    ):
+        return [TRUE]
+    coupled = [formula.all_of(joins, second.joins.get(sink, FALSE)) for sink, joins in first.joins.items()]
+    if TRUE in coupled:
+        return [TRUE]
+    ways = [_leaves_first(formula, a, b) for a, b in orders]
+    if TRUE in ways:
+        return [TRUE]
+    return [*coupled, *ways, *(formula.implies_at_most(a.exit.left, b.entry.enter) for a, b in orders)]
+
+
+def _share_a_unit(first: Train, second: Train) -> bool:
+    """Such trains are alternatives, or follow one another."""
+    if isinstance(first, Block) and isinstance(second, Block):
+        overlap = first.span.start < second.span.stop and second.span.start < first.span.stop
+        return first.source is second.source and overlap
+    if isinstance(first, Block | Inbound) and isinstance(second, Block | Inbound):
+        return first.source is second.source
+    return first is second
+
+
+def _leaves_first(formula: Formula, stay: Stay, other: Stay) -> Literal:
+    mine, theirs, exits_b = stay.entry.position, other.entry.position, stay.exit.exits_b
+    conditions = [
+        (smaller, larger, when)
+        for smaller, larger, when in [
+            (stay.exit.left, other.exit.leave, TRUE),
+            (mine.plus(1), theirs, ~exits_b),
+            (theirs.plus(1), mine, exits_b),
+        ]
+        if when != FALSE and smaller.high > larger.low
+    ]
+    if any(when == TRUE and smaller.low > larger.high for smaller, larger, when in conditions):
+        return FALSE
+    literal = formula.boolean() if conditions else TRUE
+    for smaller, larger, when in conditions:
+        formula.at_most(smaller, larger, literal, when)
+    return literal
+
+
+def _clear_gateways(model: Model) -> None:
+    """Trains that need no driver to come or go must not meet a move that ends or reverses there."""
+    formula, site = model.formula, model.site
+    moments = defaultdict(list)
+    for event in (*(s for s in site.sources if s.entry), *(s for s in site.sinks if s.exit)):
+        if event.track in site.standing:
+            moments[event.track].append(constant(event.time))
+    for track, times in moments.items():
+        intervals = [formula.interval(time, constant(0), time, TRUE) for time in dict.fromkeys(times)]
+        for leg in (leg for life in model.lives.values() for leg in life.legs):
+            using = [taken for route, taken in leg.options if track in (route.destination, *route.turns)]
+            if using:
+                intervals.append(formula.interval(*leg.span, _any_route(formula, leg, using)))
+        formula.no_overlap(intervals)
