@@ -1,1 +1,102 @@
-"""Plan railway shunting yards with CP-SAT and large neighbourhood search."""
+"""Plan railway shunting yards with CP-SAT and large neighbourhood search.
+
+    scenario = cpshunt.read("night.yaml")
+    result = cpshunt.solve(scenario, time_limit=60)
+    if result.plan:
+        cpshunt.write(result.plan, "plan.yaml", scenario=scenario)
+
+The names in `__all__` are the public API. Every submodule is private.
+"""
+
+import typing as _typing
+
+from cpshunt.engine.result import Reason, Result, Status, Stop
+from cpshunt.errors import InputError, InternalError
+from cpshunt.formats import read, write
+from cpshunt.passenger.check import Verdict, Violation
+from cpshunt.passenger.check import check as _replay
+from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
+from cpshunt.passenger.scenario import (
+    Arrival,
+    Crew,
+    Departure,
+    FinalTrain,
+    InitialTrain,
+    Rules,
+    Scenario,
+    Slot,
+    Task,
+    Unit,
+    UnitType,
+    Weights,
+)
+from cpshunt.passenger.validate import validate as _validate
+from cpshunt.passenger.yard import Facility, Junction, Side, Track, Yard
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Action",
+    "Arrival",
+    "Arrive",
+    "Couple",
+    "Crew",
+    "Depart",
+    "Departure",
+    "Facility",
+    "FinalTrain",
+    "InitialTrain",
+    "InputError",
+    "InternalError",
+    "Junction",
+    "Move",
+    "Plan",
+    "Reason",
+    "Result",
+    "Reverse",
+    "Rules",
+    "Scenario",
+    "Service",
+    "Side",
+    "Slot",
+    "Split",
+    "Status",
+    "Stop",
+    "Task",
+    "Track",
+    "Unit",
+    "UnitType",
+    "Verdict",
+    "Violation",
+    "Weights",
+    "Yard",
+    "__version__",
+    "check",
+    "read",
+    "solve",
+    "write",
+]
+
+
+def check(scenario: Scenario, plan: Plan) -> Verdict:
+    """Replay anyone's plan, and list every violation of the rules in order of time.
+
+    Raises InputError if the scenario makes no sense. Whatever is wrong with the plan is a violation.
+    """
+    _validate(scenario)
+    return _replay(scenario, plan)
+
+
+if _typing.TYPE_CHECKING:
+    from cpshunt.passenger.solve import solve
+else:
+    # OR-Tools and networkx are slow to load, and only `solve` needs them.
+    def __getattr__(name: str) -> object:
+        if name != "solve":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from cpshunt.passenger.solve import solve
+
+        return solve
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), "solve"})

@@ -1,0 +1,36 @@
+"""The command line. Private: what is stable is its flags, exit codes and JSON."""
+
+from __future__ import annotations
+
+import sys
+import time
+import traceback
+from collections.abc import Sequence
+
+from cpshunt.cli.exits import ExitCode
+from cpshunt.cli.streams import emit
+from cpshunt.errors import InputError
+
+
+def main(args: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    started = time.monotonic()
+    try:
+        # Imported here, so that loading counts towards the time limit and a failure to load is caught.
+        from cpshunt.cli.app import app
+
+        app(args=args, prog_name="cpshunt", obj=started)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except InputError as error:
+        emit(sys.stderr, *(f"error: {fault}" for fault in error.faults))
+        return ExitCode.BAD_INPUT
+    except KeyboardInterrupt:
+        return ExitCode.INTERRUPTED
+    except Exception:
+        apology = (
+            "This is a bug in cpshunt and says nothing about your yard. Please report it, with the input."
+        )
+        emit(sys.stderr, *traceback.format_exc().splitlines(), apology)
+        return ExitCode.BUG
+    return ExitCode.OK

@@ -1,0 +1,179 @@
+"""The commands and their options."""
+
+from __future__ import annotations
+
+import math
+import sys
+from importlib import resources
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from attrs import evolve, fields_dict
+
+import cpshunt
+from cpshunt import formats
+from cpshunt.cli import display, exits, payload
+from cpshunt.cli.progress import stop_on_interrupt, watching
+from cpshunt.cli.streams import emit
+from cpshunt.engine.control import Control
+from cpshunt.errors import InputError
+from cpshunt.passenger.scenario import Scenario, Weights
+from cpshunt.passenger.validate import validate
+
+_DEMO_SECONDS = 10
+_WEIGHT_NAMES = ", ".join(fields_dict(Weights))
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+ScenarioFile = Annotated[
+    Path, typer.Argument(metavar="SCENARIO", help="A cpshunt file (YAML or JSON) or a Robust Rail scenario.")
+]
+YardFile = Annotated[
+    Path | None,
+    typer.Option("--yard", metavar="YARD", help="The yard, if the scenario does not hold its own."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        emit(sys.stdout, f"cpshunt {cpshunt.__version__}")
+        raise typer.Exit
+
+
+def _positive_seconds(seconds: float) -> float:
+    if not 0 < seconds < math.inf:
+        raise typer.BadParameter(f"must be a number of seconds above 0, not {seconds:g}")
+    return seconds
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None:
+    """Plan railway shunting yards, and check anyone's plans."""
+
+
+@app.command()
+def solve(
+    context: typer.Context,
+    scenario_file: ScenarioFile,
+    yard: YardFile = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="PLAN", help="Write the plan, in the format of the scenario."),
+    ] = None,
+    first: Annotated[bool, typer.Option("--first", help="Stop at the first valid plan.")] = False,
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", callback=_positive_seconds, help="For the whole command.")
+    ] = 60,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Searches to run at once; by default, one a core.")
+    ] = None,
+    seed: Annotated[
+        int, typer.Option(metavar="N", min=0, max=2**31 - 1, help="Seed of the random choices.")
+    ] = 0,
+    weight: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help=f"Set the cost of one of: {_WEIGHT_NAMES}. May be repeated."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find a shunt plan. Ctrl-C keeps the best one so far.
+
+    Exits 0 with a plan, 1 if none exists, 2 on bad input, and 3 if none was found.
+    """
+    weights = _parse_weights(weight or [])
+    scenario = formats.read(scenario_file, yard=yard)
+    if weights:
+        scenario = evolve(scenario, weights=evolve(scenario.weights, **weights))
+        validate(scenario)
+    if output is not None:
+        formats.ensure_writable(output, scenario=scenario)
+    control = Control(time_limit, started=context.obj)
+    _plan(control, scenario, output=output, workers=workers, seed=seed, first=first, as_json=as_json)
+
+
+@app.command()
+def check(
+    scenario_file: ScenarioFile,
+    plan_file: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan for this scenario, by anyone.")],
+    yard: YardFile = None,
+    as_json: AsJson = False,
+) -> None:
+    """Replay a plan and list every violation of the rules.
+
+    Exits 0 if the plan is valid, 1 if it is not, and 2 on bad input.
+    """
+    scenario = formats.read(scenario_file, yard=yard)
+    plan = formats.read(plan_file, scenario=scenario)
+    verdict = cpshunt.check(scenario, plan)
+    if as_json:
+        emit(sys.stdout, payload.of_verdict(scenario, plan, verdict))
+    else:
+        display.show_verdict(scenario, plan, verdict)
+    raise typer.Exit(exits.ExitCode.OK if verdict.valid else exits.ExitCode.REFUTED)
+
+
+@app.command()
+def demo(context: typer.Context) -> None:
+    """Plan a night in a small example yard."""
+    with resources.as_file(resources.files("cpshunt") / "demo.yaml") as path:
+        scenario = formats.read(path)
+        emit(sys.stderr, f"Planning {path}")
+    _plan(Control(_DEMO_SECONDS, started=context.obj), scenario)
+
+
+def _parse_weights(settings: list[str]) -> dict[str, int]:
+    weights = {}
+    for setting in settings:
+        name, _, value = setting.partition("=")
+        name = name.strip().replace("-", "_")
+        if name not in fields_dict(Weights):
+            raise InputError(f"--weight {setting}: the name must be one of {_WEIGHT_NAMES}")
+        try:
+            weights[name] = int(value)
+        except ValueError:
+            raise InputError(f"--weight {setting}: needs a whole number, as in {name}=100") from None
+    return weights
+
+
+def _plan(
+    control: Control,
+    scenario: Scenario,
+    *,
+    output: Path | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    first: bool = False,
+    as_json: bool = False,
+) -> None:
+    with stop_on_interrupt(control):
+        with watching(control):
+            # Imported here, so that no other command waits for OR-Tools.
+            from cpshunt.passenger.solve import solve_under
+
+            result = solve_under(control, scenario, workers=workers, seed=seed, first=first)
+        written, warnings = None, []
+        try:
+            if output is not None and result.plan is not None:
+                formats.write(result.plan, output, scenario=scenario)
+                written, warnings = output, formats.caveats(result.plan, scenario)
+        finally:
+            # A disk that has filled up during the search must not cost the planner the answer too.
+            if as_json:
+                emit(sys.stdout, payload.of_result(scenario, result, written, warnings))
+            else:
+                display.show_result(scenario, result, written)
+        emit(sys.stderr, *(f"warning: {warning}" for warning in warnings))
+    raise typer.Exit(exits.OF_STATUS[result.status])

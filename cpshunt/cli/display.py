@@ -1,0 +1,120 @@
+"""Results and verdicts as tables for people."""
+
+from __future__ import annotations
+
+import io
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from rich.console import Console
+from rich.table import Column, Table
+from rich.text import Text
+
+from cpshunt.cli import timetable
+from cpshunt.cli.streams import printable, write
+from cpshunt.engine.result import Result, Status, Stop
+from cpshunt.passenger.check import Verdict
+from cpshunt.passenger.clock import clock, span
+from cpshunt.passenger.cost import tally
+from cpshunt.passenger.plan import Plan
+from cpshunt.passenger.scenario import Scenario
+
+_STATUSES = {
+    Status.OPTIMAL: ("green", "a checked plan, and no better one exists"),
+    Status.FEASIBLE: ("green", "a checked plan"),
+    Status.INFEASIBLE: ("red", "no plan exists"),
+    Status.INFEASIBLE_WITHIN_LIMITS: ("yellow", "no plan exists within the limits of the model"),
+    Status.UNKNOWN: ("yellow", "no plan was found, and one may still exist"),
+}
+_STOPS = {
+    Stop.PROOF: "the answer was proved",
+    Stop.MODEL_EXHAUSTED: "the model holds nothing better",
+    Stop.FIRST_PLAN: "the first plan was asked for",
+    Stop.STALL: "the plan had long stopped improving",
+    Stop.TIME_LIMIT: "the time limit was reached",
+    Stop.INTERRUPT: "it was interrupted",
+}
+_UNWRAPPED = 10_000
+
+_Row = tuple[Sequence[str], str]  # cells, and their style
+
+
+def show_result(scenario: Scenario, result: Result[Plan], written: Path | None) -> None:
+    colour, meaning = _STATUSES[result.status]
+    summary = [(("Status", f"{result.status}: {meaning}"), f"bold {colour}")]
+    facts = [("Reason", result.reason.text)] if result.reason else []
+    tables = []
+    if result.plan is not None:
+        lines = timetable.lines(scenario, result.plan)
+        tables.append(_table(((x.cells, "bold" if x.timetabled else "") for x in lines), timetable.HEADINGS))
+        facts += _costs(scenario, result.plan)
+        if result.bound and result.status is Status.FEASIBLE:
+            facts.append(("Bound", f"no plan costs less than {result.bound}"))
+    search = f"stopped after {result.seconds:.1f} s because {_STOPS[result.stopped_by]}"
+    if result.first_plan_seconds is not None:
+        search = f"first plan after {result.first_plan_seconds:.1f} s; {search}"
+    facts += [("Search", search), _rules(scenario)]
+    if written is not None:
+        facts.append(("Written", str(written)))
+    _print(*tables, _table([*summary, *((fact, "") for fact in facts)]))
+
+
+def show_verdict(scenario: Scenario, plan: Plan, verdict: Verdict) -> None:
+    if verdict.valid:
+        facts = [*_costs(scenario, plan), _rules(scenario)]
+        _print(_table([(("Verdict", "valid"), "bold green"), *((fact, "") for fact in facts)]))
+        return
+    rows = [((clock(v.time), v.rule, "+".join(v.units), v.track, v.text), "") for v in verdict.violations]
+    headline = ("Verdict", f"invalid: {_count(len(rows), 'violation')}")
+    _print(
+        _table(rows, ("Time", "Rule", "Units", "Track", "Violation")),
+        _table([(headline, "bold red"), (_rules(scenario), "")]),
+    )
+
+
+def _costs(scenario: Scenario, plan: Plan) -> list[tuple[str, str]]:
+    work, weights = tally(scenario, plan), scenario.weights
+    items = [
+        (_count(work.moves, "move"), work.moves, weights.move),
+        (f"{span(work.driving_seconds)} of driving", work.driving_seconds, weights.driving_second),
+        (_count(work.splits, "split"), work.splits, weights.split),
+        (_count(work.couplings, "coupling"), work.couplings, weights.coupling),
+        (f"{_count(work.skipped_tasks, 'optional task')} skipped", work.skipped_tasks, weights.skipped_task),
+    ]
+    total = str(work.cost(weights))
+    parts = [("", f"{amount * weight:>{len(total)}} for {what}") for what, amount, weight in items if amount]
+    return [("Cost", f"{total} in all"), *parts]
+
+
+def _rules(scenario: Scenario) -> tuple[str, str]:
+    overlap = "; a parked train may reverse during a service" if scenario.rules.reverse_during_service else ""
+    return "Rules", f"one driver{overlap}"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def _table(rows: Iterable[_Row], headings: Sequence[str] = ("", "")) -> Table:
+    columns = (Column(heading, overflow="fold") for heading in headings)
+    table = Table(*columns, box=None, pad_edge=False, show_header=any(headings), header_style="underline")
+    for cells, style in rows:
+        # Text, unlike str, is never read as markup.
+        table.add_row(*(Text(printable(cell), style) for cell in cells))
+    return table
+
+
+def _print(*tables: Table) -> None:
+    """Lines are wrapped on a terminal only: in a file or a pipe, each row is one line."""
+    screen = Console(file=sys.stdout)
+    buffer = io.StringIO()
+    console = Console(
+        file=buffer,
+        force_terminal=screen.color_system is not None,
+        width=screen.width if sys.stdout and sys.stdout.isatty() else _UNWRAPPED,
+    )
+    for table in tables:
+        console.print(table)
+        console.print()
+    write(sys.stdout, "".join(f"{line.rstrip()}\n" for line in buffer.getvalue().rstrip().split("\n")))

@@ -1,0 +1,54 @@
+"""The user's hold on a running search: a live line of progress, and Ctrl-C."""
+
+from __future__ import annotations
+
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from cpshunt.engine.control import Control
+from cpshunt.engine.result import Stop
+
+
+@contextmanager
+def stop_on_interrupt(control: Control) -> Iterator[None]:
+    """Make Ctrl-C a request to stop, so that a second one cannot break off the writing of the plan."""
+    previous = signal.signal(signal.SIGINT, lambda *_: control.stop(Stop.INTERRUPT))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+@contextmanager
+def watching(control: Control) -> Iterator[None]:
+    """Show the progress on stderr, if that is a terminal, and wipe it afterwards."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield
+        return
+    with Live(
+        get_renderable=lambda: Text(describe(control), no_wrap=True, overflow="ellipsis"),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    ):
+        yield
+
+
+def describe(control: Control) -> str:
+    progress = control.progress
+    if progress.objective is None:
+        state = "looking for a plan"
+        state += f", {progress.unplaced} still to place" if progress.unplaced else ""
+        hint = "Ctrl-C gives up"
+    else:
+        state = f"best cost {progress.objective}"
+        state += f", bound {progress.bound}" if progress.bound else ""
+        hint = "Ctrl-C keeps this plan"
+    return f"{control.elapsed:3.0f} s  {state}  ({'stopping' if control.stopped_by else hint})"

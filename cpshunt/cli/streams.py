@@ -1,0 +1,33 @@
+"""Writing to streams that may be closed, or unable to show a user's names."""
+
+from __future__ import annotations
+
+import os
+from typing import TextIO
+
+from cpshunt.errors import InputError
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a name in a file cannot steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def emit(stream: TextIO | None, *lines: str) -> None:
+    """Write lines of plain text."""
+    write(stream, "".join(f"{printable(line)}\n" for line in lines))
+
+
+def write(stream: TextIO | None, text: str) -> None:
+    """A reader who has gone away, as `head` does, changes neither the work nor the exit code."""
+    if stream is None:
+        return
+    encoding = stream.encoding or "utf-8"
+    try:
+        stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        stream.flush()
+    except OSError as error:
+        # Python flushes again on exit, and would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        if not isinstance(error, BrokenPipeError) and stream.fileno() == 1:
+            raise InputError(f"standard output: cannot write: {error.strerror}") from None
