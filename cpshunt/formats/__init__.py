@@ -4,47 +4,57 @@ from __future__ import annotations
 
 from os import PathLike
 from pathlib import Path
+from typing import overload
 
-from attrs import evolve
-
-from cpshunt.errors import InputError
-from cpshunt.formats import files
-from cpshunt.formats.node import Reading
-from cpshunt.formats.origin import Origin
-from cpshunt.formats.robust_rail import location, write_plan
-from cpshunt.formats.robust_rail import scenario as rr_scenario
+from cpshunt.formats import files, loading
+from cpshunt.formats.native import plan as native_plan
+from cpshunt.formats.origin import origin_of
+from cpshunt.formats.robust_rail import write_plan as robust_rail_plan
+from cpshunt.formats.robust_rail.caveats import evaluator_caveats
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.scenario import Scenario
 
 __all__ = ["caveats", "ensure_writable", "read", "write"]
 
-StrPath = str | PathLike[str]
+_Path = str | PathLike[str]
 
 
-def read(path: StrPath, *, yard: StrPath | None = None) -> Scenario:
-    reading = Reading()
-    root = reading.open(Path(path))
-    if yard is None:
-        raise InputError(f"{path}: a Robust Rail scenario needs its location file")
-    found = rr_scenario.read_scenario(root, location.read_location(reading.open(Path(yard))))
-    reading.validate(root.made(found))
-    inputs = tuple(document.path.absolute() for document in reading.documents)
-    return evolve(found, name=Path(path).stem, _origin=evolve(_origin(found), inputs=inputs))
+@overload
+def read(path: _Path, *, yard: _Path | None = None) -> Scenario: ...
+@overload
+def read(path: _Path, *, scenario: Scenario) -> Plan: ...
+def read(path: _Path, *, yard: _Path | None = None, scenario: Scenario | None = None) -> Scenario | Plan:
+    """Read a scenario or, given the `scenario` that it is for, a plan.
+
+    `yard` is the file of the yard or Robust Rail location; it replaces the yard that the scenario names.
+    Raises InputError with the file, place and cause of each fault.
+    """
+    if scenario is None:
+        return loading.load_scenario(Path(path), None if yard is None else Path(yard))
+    if yard is not None:
+        raise TypeError("pass `yard` to read a scenario, or `scenario` to read a plan, but not both")
+    return loading.load_plan(Path(path), scenario)
 
 
-def write(plan: Plan, path: StrPath, *, scenario: Scenario) -> None:
-    origin = _origin(scenario)
-    assert origin.robust_rail
-    files.write_text(Path(path), write_plan.plan_text(plan, scenario, origin.robust_rail), origin.inputs)
+def write(plan: Plan, path: _Path, *, scenario: Scenario) -> None:
+    """Write a plan in the format of its scenario. Ours is JSON if the path ends in .json, and else YAML.
+
+    The file is replaced in one step. Raises InputError if it cannot be, or is one of the scenario's own.
+    """
+    origin, path = origin_of(scenario), Path(path)
+    if origin.robust_rail:
+        text = robust_rail_plan.plan_text(plan, scenario, origin.robust_rail)
+    else:
+        text = native_plan.plan_text(plan, scenario, as_json=path.suffix.lower() == ".json")
+    files.write_text(path, text, origin.inputs)
 
 
-def ensure_writable(path: StrPath, *, scenario: Scenario) -> None:
-    files.check_target(Path(path), _origin(scenario).inputs)
+def ensure_writable(path: _Path, *, scenario: Scenario) -> None:
+    """Raise InputError now if `write` would refuse this path after the search."""
+    files.check_target(Path(path), origin_of(scenario).inputs)
 
 
 def caveats(plan: Plan, scenario: Scenario) -> list[str]:
-    return []
-
-
-def _origin(scenario: Scenario) -> Origin:
-    return scenario._origin if isinstance(scenario._origin, Origin) else Origin()
+    """Warnings where a right plan would trip a known defect of the Robust Rail evaluator."""
+    ids = origin_of(scenario).robust_rail
+    return evaluator_caveats(plan, scenario, ids) if ids else []

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from attrs import frozen
 
+from cpshunt.passenger.scenario import Scenario
 from cpshunt.passenger.yard import Side
 
 
@@ -32,5 +33,11 @@ class RobustRailIds:
 
 @frozen(kw_only=True)
 class Origin:
+    """The files that a plan must never overwrite, and their ids unless they are in our own format."""
+
     inputs: tuple[Path, ...] = ()
     robust_rail: RobustRailIds | None = None
+
+
+def origin_of(scenario: Scenario) -> Origin:
+    return scenario._origin if isinstance(scenario._origin, Origin) else Origin()

@@ -1,0 +1,104 @@
+"""Telling what a file holds, and handing it to the reader for that."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from attrs import evolve
+
+from cpshunt.errors import InputError
+from cpshunt.formats.native import plan as native_plan
+from cpshunt.formats.native import scenario as native_scenario
+from cpshunt.formats.native.values import VERSION, Horizon
+from cpshunt.formats.native.yard import read_inline_yard, read_yard_file
+from cpshunt.formats.node import Node, Reading
+from cpshunt.formats.origin import origin_of
+from cpshunt.formats.robust_rail import read_plan as robust_rail_plan
+from cpshunt.formats.robust_rail import scenario as robust_rail_scenario
+from cpshunt.formats.robust_rail.location import read_location
+from cpshunt.passenger.plan import Plan
+from cpshunt.passenger.scenario import Scenario
+from cpshunt.passenger.yard import Yard
+
+# The keys that give a Robust Rail file away. Plans come first, as old ones have `trackParts` too.
+_ROBUST_RAIL = {
+    "plan": ("actions",),
+    "yard": ("trackParts",),
+    "scenario": ("in", "out", "inStanding", "outStanding", "trainUnitTypes", "endTime"),
+}
+
+
+def load_scenario(path: Path, yard: Path | None) -> Scenario:
+    reading = Reading()
+    root = _open(reading, path, "scenario")
+    if _is_native(root):
+        horizon = native_scenario.read_horizon(root)
+        scenario = native_scenario.read_scenario(root, _native_yard(root, yard, horizon), horizon)
+    elif yard is None:
+        raise InputError(
+            f"{path}: a Robust Rail scenario needs its location file, given as the yard (--yard)"
+        )
+    elif _is_native(location := _open(reading, yard, "yard")):
+        raise InputError(f"{yard}: is a cpshunt yard, but the Robust Rail scenario {path} needs a location")
+    else:
+        scenario = robust_rail_scenario.read_scenario(root, read_location(location))
+    reading.validate(root.made(scenario))
+    inputs = tuple(file.absolute() for file in (path, yard, _named_yard(root)) if file)
+    origin = evolve(origin_of(scenario), inputs=inputs)
+    return evolve(scenario, name=scenario.name or path.stem, _origin=origin)
+
+
+def load_plan(path: Path, scenario: Scenario) -> Plan:
+    reading = Reading()
+    root = _open(reading, path, "plan")
+    if _is_native(root):
+        plan = native_plan.read_plan(root, scenario)
+    elif ids := origin_of(scenario).robust_rail:
+        plan = robust_rail_plan.read_plan(root, scenario, ids)
+    else:
+        raise InputError(f"{path}: is a Robust Rail plan, but its scenario is not from Robust Rail files")
+    reading.stop_at_faults()
+    return plan
+
+
+def _is_native(root: Node) -> bool:
+    return root.has("cpshunt")
+
+
+def _open(reading: Reading, path: Path, wanted: str) -> Node:
+    root = reading.open(path)
+    found = None
+    if _is_native(root):
+        if (found := root["cpshunt"].choice("kind of file", _ROBUST_RAIL)) is None:
+            reading.stop_at_faults()
+    elif not root.has("version"):
+        found = next((kind for kind, keys in _ROBUST_RAIL.items() if any(map(root.has, keys))), None)
+    if found is None:
+        raise InputError(
+            f"{path}: is not a {wanted} of cpshunt or Robust Rail; "
+            f"ours begin with the lines 'cpshunt: {wanted}' and 'version: {VERSION}'"
+        )
+    if found != wanted:
+        raise InputError(f"{path}: is a {found}, but a {wanted} is needed here")
+    return root
+
+
+def _named_yard(scenario: Node) -> Path | None:
+    """The yard file that a scenario of ours names. Paths written on Windows work everywhere."""
+    name = scenario["yard"].scalar() if _is_native(scenario) else ""
+    return scenario.document.path.parent / name.replace("\\", "/") if name else None
+
+
+def _native_yard(scenario: Node, path: Path | None, horizon: Horizon) -> Yard:
+    node, reading = scenario["yard"], scenario.reading
+    if path is None and isinstance(node.value, dict):
+        return read_inline_yard(node, horizon)
+    try:
+        if source := path or _named_yard(scenario):
+            root = _open(reading, source, "yard")
+            return read_yard_file(root, horizon) if _is_native(root) else read_location(root).yard
+        node.expected("a yard, or the path of its file")
+    except InputError as error:
+        scenario.document.faults += error.faults
+    # Without the yard, every track would be reported as unknown.
+    raise InputError(*dict.fromkeys(scenario.document.faults))

@@ -1,0 +1,1 @@
+"""Our own files, in YAML or JSON: yards, scenarios and plans."""

@@ -1,0 +1,129 @@
+"""The header of our files, and how they spell times, durations and lengths."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+
+from attrs import frozen
+
+from cpshunt.formats.node import Node, clean
+from cpshunt.passenger.clock import DAY, clock
+from cpshunt.passenger.validate import MAX_SECONDS
+
+VERSION = 1
+HEADER = ("cpshunt", "version")
+
+_CLOCK = r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?"
+_TIME = re.compile(rf"{_CLOCK}(?:\s*([+-]\d{{1,6}}))?", re.ASCII)
+_PERIOD = re.compile(rf"{_CLOCK}\s*[-\u2013]\s*{_CLOCK}", re.ASCII)
+_AMOUNT = r"(\d{1,9}(?:\.\d{1,9})?)\s*"
+_DURATION = re.compile(rf"(?:{_AMOUNT}h\s*)?(?:{_AMOUNT}min\s*)?(?:{_AMOUNT}s)?", re.ASCII | re.IGNORECASE)
+_METRES = re.compile(rf"{_AMOUNT}m", re.ASCII)
+
+
+def check_version(root: Node) -> None:
+    """A newer file is refused before its keys are, which would only mislead."""
+    node = root["version"]
+    if not node.present:
+        node.fault(f"is missing; add the line 'version: {VERSION}'")
+    elif (version := node.integer()) > VERSION:
+        node.fault(f"version {version} is newer than this cpshunt reads (up to {VERSION}); upgrade cpshunt")
+        root.reading.stop_at_faults()
+    elif version < 1:
+        node.expected(f"{VERSION}")
+
+
+def named(table: Node) -> dict[str, Node]:
+    """The entries of a table whose keys are names."""
+    found: dict[str, Node] = {}
+    for key, node in table.entries():
+        if not (name := clean(key)):
+            node.fault("a name cannot be empty")
+        elif found.setdefault(name, node) is not node:
+            node.fault(f"'{name}' appears twice")
+    return found
+
+
+def names(node: Node) -> tuple[str, ...]:
+    return tuple(item.text() for item in node.one_or_more())
+
+
+def choices(node: Node, what: str, known: Collection[str]) -> tuple[str, ...]:
+    return tuple(filter(None, [item.choice(what, known) for item in node.one_or_more()]))
+
+
+def metres(node: Node) -> float:
+    if match := _METRES.fullmatch(_spaced(node)):
+        return float(match[1])
+    return node.number(what="a length in metres, such as 162.5")
+
+
+def duration(node: Node, default: int | None = None) -> int:
+    """A bare number is refused: it would be minutes to one writer and seconds to another."""
+    if default is not None and not node.present:
+        return default
+    text = _spaced(node)
+    if text and (match := _DURATION.fullmatch(text)):
+        hours, minutes, seconds = (float(group or 0) for group in match.groups())
+        return round(hours * 3600 + minutes * 60 + seconds)
+    if text != "0":
+        node.expected("a duration with its unit, such as '45 s', '20 min' or '1 h 30 min'")
+    return 0
+
+
+def moment(node: Node, earliest: int) -> int:
+    """A clock time. Unless it says which day, it is the first such time from `earliest` on."""
+    match = _TIME.fullmatch(_spaced(node))
+    if not match:
+        node.expected("a time such as 06:05, 06:05:30 or 06:05+1")
+        return earliest
+    time = _seconds(match.groups()[:3])
+    if match[4]:
+        return time + int(match[4]) * DAY
+    return time if time >= DAY else earliest + (time - earliest) % DAY
+
+
+def moment_text(time: int, earliest: int) -> str:
+    """What `moment` reads as this time."""
+    return clock(time) + ("+0" if 0 <= time < min(earliest, DAY) else "")
+
+
+@frozen
+class Horizon:
+    start: int
+    end: int
+
+    def hours(self, node: Node) -> tuple[tuple[int, int], ...] | None:
+        """Daily periods such as 22:00-06:00, laid out over the horizon and joined where they touch."""
+        if not node.present:
+            return None
+        daily = [period for item in node.one_or_more() if (period := _period(item))]
+        days = range(self.start // DAY - 1, min(self.end, self.start + MAX_SECONDS) // DAY + 1)
+        periods: list[tuple[int, int]] = []
+        for opens, closes in sorted((day * DAY + a, day * DAY + b) for day in days for a, b in daily):
+            if periods and opens <= periods[-1][1]:
+                periods[-1] = (periods[-1][0], max(periods[-1][1], closes))
+            else:
+                periods.append((opens, closes))
+        clipped = ((max(opens, self.start), min(closes, self.end)) for opens, closes in periods)
+        return tuple((opens, closes) for opens, closes in clipped if opens < closes)
+
+
+def _period(node: Node) -> tuple[int, int] | None:
+    if match := _PERIOD.fullmatch(_spaced(node)):
+        opens, closes = _seconds(match.groups()[:3]), _seconds(match.groups()[3:])
+        if opens < DAY and closes <= opens + DAY:
+            return opens, closes if closes > opens else closes + DAY
+    node.expected("daily hours such as 06:00-14:30")
+    return None
+
+
+def _seconds(groups: tuple[str | None, ...]) -> int:
+    hours, minutes, seconds = (int(group or 0) for group in groups)
+    return hours * 3600 + minutes * 60 + seconds
+
+
+def _spaced(node: Node) -> str:
+    """The text with plain spaces for the kinds that word processors put between a number and its unit."""
+    return " ".join(node.scalar().split())

@@ -1,0 +1,125 @@
+"""Reading a Robust Rail plan, in any dialect. Whether it makes sense is left to the checker."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from attrs import evolve
+
+from cpshunt.formats.node import Node
+from cpshunt.formats.origin import RobustRailIds
+from cpshunt.formats.robust_rail.common import schema_version, zero_if_legacy
+from cpshunt.formats.robust_rail.reversals import with_hidden_reversals
+from cpshunt.formats.robust_rail.trains import Trains, in_order
+from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
+from cpshunt.passenger.scenario import Scenario
+
+_SIMPLE: dict[str, type[Action]] = {"Arrive": Arrive, "Exit": Depart, "Reverse": Reverse}
+_IDLE = ("Wait", "StandIn", "StandOut")
+_KINDS = (*_SIMPLE, *_IDLE, "Move", "Split", "Combine")
+
+
+def read_plan(root: Node, scenario: Scenario, ids: RobustRailIds) -> Plan:
+    version = schema_version(root)
+    actions = in_order(_Reader(root["actions"].items(required=True), version, ids).actions())
+    root.reading.stop_at_faults()
+    actions = list(_where_trains_stand(actions, scenario))
+    if version < 2:
+        actions = with_hidden_reversals(actions, scenario)
+    return Plan(actions=tuple(actions))
+
+
+def _where_trains_stand(actions: Iterable[Action], scenario: Scenario) -> Iterator[Action]:
+    """Only the `location` of a move has a meaning, so any other action gets the track of its train."""
+    trains = Trains(scenario)
+    for action in actions:
+        if isinstance(action, Arrive):
+            action = evolve(action, track=trains.gateway(action.units) or action.track)
+        elif not isinstance(action, Move):
+            train = trains.find(action.parts[0] if isinstance(action, Couple) else action.units)
+            action = evolve(action, track=train.track if train else action.track)
+        trains.apply(action)
+        yield action
+
+
+def _members(train: Node) -> tuple[str, ...]:
+    listed = train.first("memberIDs", "members").items(required=True)
+    return tuple((item["id"] if isinstance(item.value, dict) else item).text() for item in listed)
+
+
+class _Reader:
+    def __init__(self, nodes: list[Node], version: int, ids: RobustRailIds) -> None:
+        self.nodes, self.version = nodes, version
+        self.parts = {number: name for name, number in ids.parts.items()}
+        self.facilities = {number: name for name, number in ids.facilities.items()}
+        self.members = {node["shuntingUnit"]["id"].scalar(): _members(node["shuntingUnit"]) for node in nodes}
+
+    def actions(self) -> Iterator[Action]:
+        """A coupling is written once for each part; it takes effect with the last of these."""
+        read = [(node, action) for node in self.nodes if (action := self.action(node))]
+        operands: dict[object, list[tuple[str, ...]]] = defaultdict(list)
+        last = {}
+        for index, (node, action) in enumerate(read):
+            if isinstance(action, Couple):
+                key = (action.start, action.end, self.children(node) or action.track)
+                operands[key].append(action.units)
+                last[key] = index
+        complete = {index: tuple(operands[key]) for key, index in last.items()}
+        for index, (_, action) in enumerate(read):
+            if not isinstance(action, Couple):
+                yield action
+            elif parts := complete.get(index):
+                yield evolve(action, units=tuple(unit for part in parts for unit in part), parts=parts)
+
+    def action(self, node: Node) -> Action | None:
+        task, default = node["taskType"], zero_if_legacy(self.version)
+        kind = "Service" if task.has("other") else task["predefined"].choice("action", _KINDS)
+        if kind is None or kind in _IDLE or (kind in _SIMPLE and node["shuntingUnit"]["standingType"].value):
+            return None
+        start, end = node["startTime"].integer(default), node["endTime"].integer(default)
+        units = _members(node["shuntingUnit"])
+        if kind == "Move":
+            path = tuple(map(self.part, self.resources(node, "trackPart")))
+            if not path and start == end and self.version < 2:
+                return None  # the solver's way of staying put
+            return Move(start=start, end=end, units=units, track=self.part(node["location"]), path=path)
+        track = self.parts.get(node["location"].integer(-1), "")
+        if kind == "Service":
+            numbers = [facility.integer() for facility in self.resources(node, "facility")]
+            by = self.facilities.get(numbers[0], str(numbers[0])) if numbers else ""
+            return Service(
+                start=start, end=end, units=units, track=track, task=task["other"].text(), resource=by
+            )
+        if kind == "Split":
+            return Split(start=start, end=end, units=units, track=track, parts=self.cut(node, units))
+        if kind == "Combine":
+            return Couple(start=start, end=end, units=units, track=track, parts=(units,))
+        # An Arrive that lasts is a wait on the gateway, which the checker must see as one.
+        return _SIMPLE[kind](start=start, end=start if kind == "Arrive" else end, units=units, track=track)
+
+    def part(self, node: Node) -> str:
+        number = node.integer(zero_if_legacy(self.version))
+        if number not in self.parts:
+            node.fault(f"unknown track part {number}")
+        return self.parts.get(number, "")
+
+    def resources(self, action: Node, kind: str) -> Iterator[Node]:
+        for node in action["resources"].items():
+            if node.has(f"{kind}Id"):
+                yield node[f"{kind}Id"]
+            elif node.has("kind") and node["kind"].choice("kind", ("trackPart", "facility", "staff")) == kind:
+                yield node["id"]
+            elif not any(map(node.has, ("kind", "trackPartId", "facilityId", "staffId"))):
+                node["kind"].expected("trackPart, facility or staff")
+
+    def children(self, action: Node) -> tuple[str, ...]:
+        return tuple(child.text() for child in action["shuntingUnit"]["childIDs"].items())
+
+    def cut(self, split: Node, units: tuple[str, ...]) -> tuple[tuple[str, ...], ...]:
+        """The members of each child. One child may never be heard of again; it is what remains."""
+        children = self.children(split)
+        parts = [self.members[child] for child in children if child in self.members]
+        if len(parts) == len(children) - 1:
+            parts.append(tuple(unit for unit in units if not any(unit in part for part in parts)))
+        return tuple(parts)
