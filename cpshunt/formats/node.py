@@ -94,6 +94,10 @@ class Node:
     def _child(self, key: str | int, value: object) -> Node:
         return Node(value, (*self.keys, key), self.document, self.reading, self.muted)
 
+    def or_empty(self) -> Node:
+        """A mapping that may be left out, as all its keys have defaults."""
+        return self if self.present else Node({}, self.keys, self.document, self.reading, self.muted)
+
     def has(self, key: str) -> bool:
         return isinstance(self.value, dict) and self.value.get(key) is not None
 

@@ -51,8 +51,8 @@ def read_horizon(root: Node) -> Horizon:
 
 def read_scenario(root: Node, yard: Yard, horizon: Horizon) -> Scenario:
     reader = _Reader(root, yard, horizon)
-    rules, weights = root["rules"].only("reverse_during_service"), asdict(Weights())
-    given = root["weights"].only(*weights)
+    rules, weights = root["rules"].or_empty().only("reverse_during_service"), asdict(Weights())
+    given = root["weights"].or_empty().only(*weights)
     scenario = Scenario(
         yard=yard,
         start=horizon.start,
