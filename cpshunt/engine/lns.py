@@ -1,0 +1,114 @@
+"""Adaptive large neighbourhood search (Ropke and Pisinger 2006), for any kind of solution."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Sequence
+from random import Random
+from typing import Generic, TypeAlias, TypeVar
+
+from attrs import define, frozen
+
+from cpshunt.engine.control import Control
+from cpshunt.engine.result import Stop
+
+S = TypeVar("S")
+
+_MEMORY = 0.9
+"""How much of its score a neighbourhood keeps from one use to the next."""
+_LEAST_SHARE = 0.3
+"""The share of the choices that is spread evenly, so that no neighbourhood is written off."""
+_GROWTH = 1.1
+
+
+@frozen
+class Scored(Generic[S]):
+    solution: S
+    cost: int
+
+
+@frozen(kw_only=True)
+class Step(Generic[S]):
+    """What one repair found, whether it searched its whole neighbourhood, and the work that took."""
+
+    found: Scored[S] | None
+    finished: bool
+    work: float
+
+
+Neighbourhood: TypeAlias = Callable[[Scored[S], float, Random], Step[S]]
+"""Frees about so many things of a solution, keeps the rest, and repairs it."""
+
+
+class Best(Generic[S]):
+    """The best solution of all workers. It stops the solve after `patience` steps without a gain.
+
+    `on_better` sees each solution that is better than all before it, and may raise to refuse it.
+    """
+
+    def __init__(self, control: Control, *, patience: int, on_better: Callable[[Scored[S]], None]) -> None:
+        self._control, self._patience, self._on_better = control, patience, on_better
+        self._lock = threading.Lock()
+        self._idle_steps = 0
+        self.current: Scored[S] | None = None
+
+    def offer(self, found: Scored[S]) -> None:
+        """An equally good solution replaces the current one, so that the search drifts across plateaus."""
+        with self._lock:
+            if self.current is None or found.cost < self.current.cost:
+                self._on_better(found)
+                self._idle_steps = 0
+            if self.current is None or found.cost <= self.current.cost:
+                self.current = found
+
+    def count_step(self) -> None:
+        with self._lock:
+            self._idle_steps += 1
+            if self._idle_steps > self._patience:
+                self._control.stop(Stop.STALL)
+        self._control.report(steps=1)
+
+
+@define
+class _Record(Generic[S]):
+    repair: Neighbourhood[S]
+    size: float = 1.0
+    gain: float = 0.0
+    work: float = 0.0
+
+    @property
+    def score(self) -> float:
+        return self.gain / self.work if self.work else 0.0
+
+
+class Improver(Generic[S]):
+    """One worker's search. It favours the neighbourhoods that gain most for their work.
+
+    Each neighbourhood grows while its repairs finish and shrinks when they do not, up to `largest`.
+    """
+
+    def __init__(
+        self, best: Best[S], neighbourhoods: Sequence[Neighbourhood[S]], rng: Random, *, largest: float
+    ) -> None:
+        self._best, self._rng, self._largest = best, rng, largest
+        self._records = [_Record(repair) for repair in neighbourhoods]
+
+    def step(self, start: Scored[S]) -> float:
+        """Try to improve on `start`, and return the work that it took."""
+        record = self._choose()
+        step = record.repair(start, record.size, self._rng)
+        gain = max(0, start.cost - step.found.cost) if step.found else 0
+        record.gain = _MEMORY * record.gain + gain
+        record.work = _MEMORY * record.work + step.work
+        size = record.size * _GROWTH if step.finished else record.size / _GROWTH**2
+        record.size = max(1.0, min(self._largest, size))
+        if step.found:
+            self._best.offer(step.found)
+        self._best.count_step()
+        return step.work
+
+    def _choose(self) -> _Record[S]:
+        scores = [record.score for record in self._records]
+        if not any(scores) or self._rng.random() < _LEAST_SHARE:
+            return self._rng.choice(self._records)
+        return self._rng.choices(self._records, scores)[0]
