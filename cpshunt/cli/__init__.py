@@ -21,7 +21,12 @@ def main(args: Sequence[str] | None = None) -> int:
 
         app(args=args, prog_name="cpshunt", obj=started)
     except SystemExit as stop:
-        return int(stop.code or 0)
+        # typer exits 1, which is a verdict, when the reader of --help has gone away.
+        return ExitCode.OK if isinstance(stop.__context__, BrokenPipeError) else int(stop.code or 0)
+    except BrokenPipeError:
+        # Only typer's complaint about a flag gets here. Writing nothing settles the broken stream.
+        emit(sys.stderr)
+        return ExitCode.BAD_INPUT
     except InputError as error:
         emit(sys.stderr, *(f"error: {fault}" for fault in error.faults))
         return ExitCode.BAD_INPUT

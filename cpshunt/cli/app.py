@@ -17,7 +17,7 @@ from cpshunt.cli import display, exits, payload
 from cpshunt.cli.progress import stop_on_interrupt, watching
 from cpshunt.cli.streams import emit
 from cpshunt.engine.control import Control
-from cpshunt.errors import InputError
+from cpshunt.errors import InputError, InternalError
 from cpshunt.passenger.scenario import Scenario, Weights
 from cpshunt.passenger.validate import validate
 
@@ -78,7 +78,8 @@ def solve(
         float, typer.Option(metavar="SECONDS", callback=_positive_seconds, help="For the whole command.")
     ] = 60,
     workers: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Searches to run at once; by default, one a core.")
+        int | None,
+        typer.Option(metavar="N", min=1, max=1024, help="Searches to run at once; by default, one a core."),
     ] = None,
     seed: Annotated[
         int, typer.Option(metavar="N", min=0, max=2**31 - 1, help="Seed of the random choices.")
@@ -163,7 +164,11 @@ def _plan(
             # Imported here, so that no other command waits for OR-Tools.
             from cpshunt.passenger.solve import solve_under
 
-            result = solve_under(control, scenario, workers=workers, seed=seed, first=first)
+            try:
+                result = solve_under(control, scenario, workers=workers, seed=seed, first=first)
+            except (EOFError, BrokenPipeError) as error:
+                # typer would swallow these and exit 1, which means that no plan exists.
+                raise InternalError("the search broke off") from error
         written, warnings = None, []
         try:
             if output is not None and result.plan is not None:

@@ -1,0 +1,76 @@
+"""`cpshunt check`."""
+
+from pathlib import Path
+
+import pytest
+
+from tests.cli.night import edit
+
+RULES = {"drivers": 1, "reverse_during_service": False}
+
+
+def test_a_valid_plan_is_shown_with_its_cost(run):
+    outcome = run("check night.yaml plan.yaml")
+    assert (outcome.code, outcome.err) == (0, "")
+    assert outcome.out.splitlines() == [
+        "Verdict  valid",
+        "Cost     2100 in all",
+        "         1200 for 2 moves",
+        "          300 for 5 min of driving",
+        "          300 for 1 split",
+        "          300 for 1 coupling",
+        "Rules    one driver",
+    ]
+
+
+def test_a_valid_plan_as_json(run):
+    outcome = run("check night.yaml plan.yaml --json")
+    work = {"moves": 2, "driving_seconds": 300, "splits": 1, "couplings": 1, "skipped_tasks": 0}
+    assert outcome.code == 0
+    assert outcome.json == {"valid": True, "violations": [], "objective": 2100, "work": work, "rules": RULES}
+
+
+def test_every_violation_gets_a_line(run):
+    edit('"23:02:30"', '"23:02"', "plan.yaml")
+    edit('"05:02"', '"05:01"', "plan.yaml")
+    outcome = run("check night.yaml plan.yaml")
+    assert outcome.code == 1
+    assert outcome.out.splitlines() == [
+        "Time     Rule      Units  Track   Violation",
+        "23:00    duration  u1+u2  gate    the move of u1+u2 lasts 2 min, but needs 2 min 30 s",
+        "05:00+1  duration  u1+u2  siding  the reversal of u1+u2 lasts 1 min, but needs 2 min",
+        "",
+        "Verdict  invalid: 2 violations",
+        "Rules    one driver",
+    ]
+
+
+def test_an_invalid_plan_as_json(run):
+    edit('"23:02:30"', '"23:02"', "plan.yaml")
+    outcome = run("check night.yaml plan.yaml --json")
+    text = "the move of u1+u2 lasts 2 min, but needs 2 min 30 s"
+    found = [{"rule": "duration", "units": ["u1", "u2"], "track": "gate", "time": 23 * 3600, "text": text}]
+    assert outcome.code == 1
+    assert outcome.json == {
+        "valid": False,
+        "violations": found,
+        "objective": None,
+        "work": None,
+        "rules": RULES,
+    }
+
+
+def test_the_verdict_names_the_rules_it_holds_under(run):
+    edit("types:", "rules: {reverse_during_service: true}\ntypes:", "night.yaml")
+    assert "may reverse during a service" in run("check night.yaml plan.yaml").out
+    assert run("check night.yaml plan.yaml --json").json["rules"]["reverse_during_service"] is True
+
+
+@pytest.mark.parametrize(("length", "code"), [(140, 0), (139, 1)])
+def test_another_yard_replaces_that_of_the_scenario(run, length, code):
+    Path("yard.yaml").write_text(
+        f"cpshunt: yard\nversion: 1\ntracks: {{gate: 200, siding: {length}}}\n"
+        "switches: {W: {from: gate.b, to: siding.a}}\n"
+        "facilities: {platform: {tasks: clean, tracks: siding}}\n"
+    )
+    assert run("check night.yaml plan.yaml --yard yard.yaml").code == code

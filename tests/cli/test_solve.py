@@ -1,0 +1,178 @@
+"""What `cpshunt solve` asks of the search and makes of its answer. The search itself is a stub here."""
+
+import signal
+from pathlib import Path
+
+import pytest
+
+import cpshunt
+from cpshunt import Reason, Status, Stop, Weights
+from cpshunt.cli.progress import describe
+from cpshunt.engine.control import Control
+from tests.cli.night import edit
+
+NO_PLAN = dict.fromkeys(["plan", "objective", "bound", "first_plan_seconds"])
+REASON = Reason(text="D1 leaves too soon after A1", arrivals=("A1",), departures=("D1",), tracks=("gate",))
+FAILURES = [(Status.INFEASIBLE, 1), (Status.INFEASIBLE_WITHIN_LIMITS, 3), (Status.UNKNOWN, 3)]
+
+
+def test_the_plan_is_shown_as_a_timetable(run, solver):
+    outcome = run("solve night.yaml -o out.yaml")
+    assert (outcome.code, outcome.err) == (0, "")
+    assert outcome.out.splitlines() == [
+        "Time        Until     Units  Track   What happens",
+        "23:00                 u1+u2  gate    arrives as A1",
+        "23:00       23:02:30  u1+u2  gate    drives to siding",
+        "23:10       23:12     u1+u2  siding  is split into u1 and u2",
+        "23:45       00:15+1   u1     siding  clean (platform)",
+        "01:00+1     01:03+1   u1+u2  siding  is coupled from u1 and u2",
+        "05:00+1     05:02+1   u1+u2  siding  reverses",
+        "05:57:30+1  06:00+1   u2+u1  siding  drives to gate",
+        "06:00+1               u2+u1  gate    departs as D1",
+        "",
+        "Status   feasible: a checked plan",
+        "Cost     2100 in all",
+        "         1200 for 2 moves",
+        "          300 for 5 min of driving",
+        "          300 for 1 split",
+        "          300 for 1 coupling",
+        "Bound    no plan costs less than 1500",
+        "Search   first plan after 0.5 s; stopped after 2.5 s because the plan had long stopped improving",
+        "Rules    one driver",
+        "Written  out.yaml",
+    ]
+
+
+def test_a_plan_as_json(run, solver):
+    outcome = run("solve night.yaml --json -o out.yaml")
+    assert (outcome.code, outcome.err) == (0, "")
+    assert outcome.json == {
+        "status": "feasible",
+        "objective": 2100,
+        "bound": 1500,
+        "seconds": 2.5,
+        "first_plan_seconds": 0.5,
+        "reason": None,
+        "stopped_by": "stall",
+        "work": {"moves": 2, "driving_seconds": 300, "splits": 1, "couplings": 1, "skipped_tasks": 0},
+        "rules": {"drivers": 1, "reverse_during_service": False},
+        "output": "out.yaml",
+        "warnings": [],
+    }
+
+
+def test_an_optimal_plan_exits_0(run, solver):
+    solver.answer = {"status": Status.OPTIMAL, "bound": 2100}
+    outcome = run("solve night.yaml")
+    assert outcome.code == 0
+    assert "optimal" in outcome.out
+
+
+@pytest.mark.parametrize(("status", "code"), FAILURES)
+def test_without_a_plan_the_reason_is_given_and_the_old_file_is_kept(run, solver, status, code):
+    solver.answer = {**NO_PLAN, "status": status, "reason": REASON}
+    Path("out.yaml").write_text("yesterday")
+    shown, printed = run("solve night.yaml -o out.yaml"), run("solve night.yaml -o out.yaml --json")
+    assert (shown.code, printed.code) == (code, code)
+    assert f"{status}: " in shown.out and REASON.text in shown.out
+    reason = {"text": REASON.text, "arrivals": ["A1"], "departures": ["D1"], "tracks": ["gate"]}
+    expected = {"status": status.value, "reason": reason, "objective": None, "first_plan_seconds": None}
+    assert printed.json.items() >= {**expected, "output": None}.items()
+    assert Path("out.yaml").read_text() == "yesterday"
+
+
+@pytest.mark.parametrize("stop", Stop)
+def test_every_way_to_stop_is_put_into_words(run, solver, stop):
+    solver.answer = {"stopped_by": stop}
+    assert "stopped after 2.5 s because " in run("solve night.yaml").out
+
+
+@pytest.mark.parametrize(
+    ("flags", "limit", "options"),
+    [
+        ("", 60, {"workers": None, "seed": 0, "first": False}),
+        ("--time-limit 900.5 --workers 3 --seed 7 --first", 900.5, {"workers": 3, "seed": 7, "first": True}),
+    ],
+)
+def test_flags_reach_the_search(run, solver, monkeypatch, flags, limit, options):
+    monkeypatch.setattr("time.monotonic", lambda: 0.0)
+    run(f"solve night.yaml {flags}")
+    assert (solver.asked.control.remaining, solver.asked.options) == (limit, options)
+
+
+def test_reading_counts_towards_the_time_limit(run, solver, monkeypatch):
+    now, read = [0.0], cpshunt.formats.read
+
+    def slow_read(*args, **options):
+        now[0] += 25
+        return read(*args, **options)
+
+    monkeypatch.setattr("time.monotonic", lambda: now[0])
+    monkeypatch.setattr(cpshunt.formats, "read", slow_read)
+    run("solve night.yaml --time-limit 30")
+    assert solver.asked.control.remaining == 5
+
+
+def test_weights_replace_only_those_named(run, solver):
+    edit("types:", "weights: {move: 5, split: 6}\ntypes:", "night.yaml")
+    run("solve night.yaml --weight move=7 --weight driving-second=0")
+    assert solver.asked.scenario.weights == Weights(move=7, driving_second=0, split=6)
+
+
+@pytest.mark.parametrize("name", ["out.yaml", "out.json"])
+def test_the_written_plan_passes_the_check(run, solver, name):
+    run(f"solve night.yaml -o {name}")
+    assert Path(name).read_text().startswith("{") == name.endswith(".json")
+    assert run(f"check night.yaml {name}").code == 0
+
+
+@pytest.mark.parametrize("output", ["nowhere/out.yaml", ".", "night.yaml"])
+def test_an_unwritable_output_is_refused_before_the_search(run, solver, output):
+    outcome = run(f"solve night.yaml --weight move=1 -o {output}")
+    assert (outcome.code, outcome.out, solver.asked) == (2, "", None)
+    assert outcome.err.startswith(f"error: {output}: cannot be written")
+
+
+def test_the_plan_is_still_shown_if_writing_fails_after_the_search(run, solver):
+    Path("plans").mkdir()
+    solver.meanwhile = Path("plans").rmdir
+    outcome = run("solve night.yaml -o plans/out.yaml")
+    assert outcome.code == 2
+    assert "departs as D1" in outcome.out and "Written" not in outcome.out
+    assert "cannot be written" in outcome.err
+
+
+def test_warnings_go_to_stderr_and_into_the_json(run, solver, monkeypatch):
+    monkeypatch.setattr(cpshunt.formats, "caveats", lambda *_: ["mind the gap"])
+    outcome = run("solve night.yaml -o out.yaml --json")
+    assert (outcome.json["warnings"], outcome.err) == (["mind the gap"], "warning: mind the gap\n")
+
+
+def test_ctrl_c_however_often_only_asks_the_search_to_stop(run, solver):
+    handler = signal.getsignal(signal.SIGINT)
+    solver.meanwhile = lambda: [signal.raise_signal(signal.SIGINT) for _ in range(3)]
+    assert run("solve night.yaml -o out.yaml").code == 0
+    assert solver.asked.control.stopped_by is Stop.INTERRUPT
+    assert Path("out.yaml").is_file()
+    assert signal.getsignal(signal.SIGINT) is handler
+
+
+@pytest.mark.parametrize("error", [cpshunt.InternalError, KeyError, ValueError, EOFError, BrokenPipeError])
+def test_a_bug_never_looks_like_a_verdict(run, solver, error):
+    def fail():
+        raise error("oops")
+
+    solver.meanwhile = fail
+    outcome = run("solve night.yaml --json")
+    assert (outcome.code, outcome.out) == (4, "")
+    assert "oops" in outcome.err and "bug in cpshunt" in outcome.err
+
+
+def test_progress_says_what_ctrl_c_would_do():
+    control = Control(1000)
+    control.report(unplaced=3)
+    assert describe(control).endswith("looking for a plan, 3 still to place  (Ctrl-C gives up)")
+    control.report(objective=900, bound=600)
+    assert describe(control).endswith("best cost 900, bound 600  (Ctrl-C keeps this plan)")
+    control.stop(Stop.INTERRUPT)
+    assert describe(control).endswith("(stopping)")
