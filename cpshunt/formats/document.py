@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 import warnings
 from decimal import Decimal
 from pathlib import Path
@@ -15,6 +16,9 @@ from cpshunt.errors import InputError
 from cpshunt.formats.files import read_text
 
 MAX_VALUES = 1_000_000
+MAX_DEPTH = 50
+
+_JSON_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[][{},\n]|[^][{},:"\s]+')
 
 Keys = tuple[str | int, ...]
 
@@ -27,6 +31,16 @@ class Document:
     value: object = None
     lines: dict[Keys, int] = field(factory=dict)
     faults: list[str] = field(factory=list)
+
+    def note(self, keys: Keys, line: int) -> None:
+        self.lines.setdefault(keys, line)
+        if len(keys) > MAX_DEPTH:
+            raise InputError(f"{self.path}, line {line}: is nested too deeply")
+        if len(self.lines) > MAX_VALUES:
+            raise InputError(f"{self.path}: holds more than {MAX_VALUES} values, counting aliases")
+
+    def repeated(self, key: str, line: int, first: int) -> None:
+        self.faults.append(f"{self.path}, line {line}: '{key}' appears twice (first on line {first})")
 
     def place(self, keys: Keys) -> str:
         """Such as `night.yaml, line 7, arrivals.IC1.time`."""
@@ -71,23 +85,46 @@ def _parse(text: str, document: Document) -> None:
 
 
 def _parse_json(text: str, document: Document) -> object:
-    def mapping(pairs: list[tuple[str, object]]) -> dict[str, object]:
-        found: dict[str, object] = {}
-        for key, value in pairs:
-            if key in found:
-                document.faults.append(f"{document.path}, key '{key}': appears twice in one object")
-            found[key] = value
-        return found
-
     def integer(digits: str) -> int | str:
         return int(digits) if len(digits) < 100 else digits  # Python refuses to convert very long ones
 
     def fraction(digits: str) -> Decimal | str:
         return digits if "e" in digits.lower() else Decimal(digits)  # as a name, 1.10 is not 1.1
 
-    return json.loads(
-        text, object_pairs_hook=mapping, parse_int=integer, parse_float=fraction, parse_constant=str
-    )
+    value = json.loads(text, parse_int=integer, parse_float=fraction, parse_constant=str)
+    _note_json_lines(text, document)
+    return value
+
+
+def _note_json_lines(text: str, document: Document) -> None:
+    """Walk valid JSON once more, as its parser tells neither lines nor repeated keys."""
+    keys: list[str | int] = []
+    seen: list[dict[str, int]] = []
+    line, key_is_due = 1, False
+    for match in _JSON_TOKEN.finditer(text):
+        token = match[0]
+        if token == "\n":
+            line += 1
+        elif token in ("}", "]"):
+            del keys[-1], seen[-1]
+            key_is_due = False
+        elif token == ",":
+            if isinstance(keys[-1], int):
+                keys[-1] += 1
+            else:
+                key_is_due = True
+        elif key_is_due:
+            keys[-1] = key = json.loads(token)
+            if key in seen[-1]:
+                document.repeated(key, line, seen[-1][key])
+            seen[-1][key], key_is_due = line, False
+            document.note(tuple(keys), line)
+        else:
+            document.note(tuple(keys), line)
+            if token in ("{", "["):
+                key_is_due = token == "{"
+                keys.append("" if key_is_due else 0)
+                seen.append({})
 
 
 def _parse_yaml(text: str, document: Document) -> None:
@@ -112,22 +149,19 @@ def _parse_yaml(text: str, document: Document) -> None:
 
 
 def _plain(node: nodes.Node, keys: Keys, document: Document) -> object:
-    document.lines.setdefault(keys, node.start_mark.line + 1)
-    if len(document.lines) > MAX_VALUES:
-        raise InputError(f"{document.path}: holds more than {MAX_VALUES} values, counting aliases")
+    document.note(keys, node.start_mark.line + 1)
     if isinstance(node, nodes.ScalarNode):
         return None if not node.style and node.value in ("", "~", "null") else node.value
     if isinstance(node, nodes.SequenceNode):
         return [_plain(item, (*keys, index), document) for index, item in enumerate(node.value)]
     found: dict[str, object] = {}
     for key, value in node.value:
-        place = f"{document.path}, line {key.start_mark.line + 1}"
+        line = key.start_mark.line + 1
         if not isinstance(key, nodes.ScalarNode):
-            document.faults.append(f"{place}: a key must be a name")
+            document.faults.append(f"{document.path}, line {line}: a key must be a name")
         elif key.value in found:
-            first = document.lines[*keys, key.value]
-            document.faults.append(f"{place}: '{key.value}' appears twice (first on line {first})")
+            document.repeated(key.value, line, document.lines[*keys, key.value])
         else:
-            document.lines[*keys, key.value] = key.start_mark.line + 1
+            document.note((*keys, key.value), line)
             found[key.value] = _plain(value, (*keys, key.value), document)
     return found

@@ -26,7 +26,7 @@ Faults = Iterator[tuple[object, str]]
 
 _Train = Arrival | Departure | InitialTrain | FinalTrain
 _Named = _Train | Track | Junction | Facility | Crew | UnitType
-_NOUNS = {InitialTrain: "initial train", FinalTrain: "final train", UnitType: "type"}
+_NOUNS = {Junction: "switch", InitialTrain: "initial train", FinalTrain: "final train", UnitType: "type"}
 
 
 def validate(scenario: Scenario) -> None:

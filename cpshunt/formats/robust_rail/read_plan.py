@@ -17,6 +17,8 @@ from cpshunt.passenger.scenario import Scenario
 
 _SIMPLE: dict[str, type[Action]] = {"Arrive": Arrive, "Exit": Depart, "Reverse": Reverse}
 _IDLE = ("Wait", "StandIn", "StandOut")
+# How the 1.x dialect spells StandIn and StandOut.
+_STANDING = (("Arrive", "InStanding"), ("Exit", "OutStanding"))
 _KINDS = (*_SIMPLE, *_IDLE, "Move", "Split", "Combine")
 
 
@@ -75,7 +77,11 @@ class _Reader:
     def action(self, node: Node) -> Action | None:
         task, default = node["taskType"], zero_if_legacy(self.version)
         kind = "Service" if task.has("other") else task["predefined"].choice("action", _KINDS)
-        if kind is None or kind in _IDLE or (kind in _SIMPLE and node["shuntingUnit"]["standingType"].value):
+        if (
+            kind is None
+            or kind in _IDLE
+            or (kind, node["shuntingUnit"]["standingType"].scalar()) in _STANDING
+        ):
             return None
         start, end = node["startTime"].integer(default), node["endTime"].integer(default)
         units = _members(node["shuntingUnit"])
