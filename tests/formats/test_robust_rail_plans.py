@@ -1,0 +1,172 @@
+"""Robust Rail plans, written and read."""
+
+import subprocess
+import sys
+
+import pytest
+from attrs import evolve
+
+import cpshunt
+from cpshunt import Couple, InputError, Move, Plan, Service, formats
+from tests.formats import robust_rail as rr
+from tests.formats.support import NIGHT, faults_of
+
+
+def kind(action):
+    return next(iter(action["taskType"].values()))
+
+
+def reread(folder, night, plan):
+    return cpshunt.read(rr.save(plan, folder / "other.json"), scenario=night)
+
+
+def rules_broken(night, plan):
+    return [violation.rule for violation in cpshunt.check(night, plan).violations]
+
+
+@pytest.mark.parametrize("dialect", rr.DIALECTS)
+def test_a_plan_survives_a_round_trip(tmp_path, dialect):
+    night = rr.read(tmp_path, dialect)
+    assert rules_broken(night, rr.PLAN) == []
+    assert rr.written(tmp_path, night)["schemaVersion"] == 3
+    assert cpshunt.read(tmp_path / "plan.json", scenario=night) == rr.PLAN
+
+
+def test_what_is_written(tmp_path):
+    actions = rr.written(tmp_path, rr.read(tmp_path))["actions"]
+    rows = [
+        (kind(a), a["shuntingUnit"]["memberIDs"], a["location"], [each["id"] for each in a["resources"]])
+        for a in actions
+    ]
+    assert rows == [
+        ("StandIn", [3], 4, []),
+        ("Arrive", [1, 2], 10, [0]),
+        ("Move", [1, 2], 0, [1, 2, 3]),
+        ("Split", [1, 2], 3, []),
+        ("Reverse", [2], 3, []),
+        ("Clean", [1], 3, [20]),
+        ("Reverse", [1], 3, []),
+        ("Move", [2], 3, [2, 1, 0]),
+        ("Exit", [2], 0, [10]),
+        ("Move", [1], 3, [2, 1, 0]),
+        ("Reverse", [1], 0, []),
+        ("Move", [1], 0, [1, 4]),
+        ("Combine", [1], 4, []),
+        ("Combine", [3], 4, []),
+        ("StandOut", [3, 1], 4, []),
+    ]
+    trains = {action["shuntingUnit"]["id"]: action["shuntingUnit"] for action in actions}
+    assert len(trains) == 5
+    for number, train in trains.items():
+        assert all(number in trains[child]["parentIDs"] for child in train["childIDs"])
+
+
+def test_the_referee_accepts_what_is_written(tmp_path, shared):
+    rr.written(tmp_path, rr.read(tmp_path))
+    files = [tmp_path / f"{name}.json" for name in ("location", "scenario", "plan")]
+    command = [sys.executable, shared / "referee" / "site_referee.py", *files, "--one-driver"]
+    assert subprocess.run(command, capture_output=True, text=True).stdout == "valid: 4 moves\n"
+
+
+def hidden(plan):
+    """The plan as version 1 has it: no Reverse, and the saw movement of unit 1 as one Move."""
+    actions = [action for action in plan["actions"] if kind(action) != "Reverse"]
+    there, back = [action for action in actions if kind(action) == "Move"][-2:]
+    there.update(endTime=back["endTime"], resources=there["resources"] + back["resources"])
+    actions.remove(back)
+    return {"schemaVersion": 1, "actions": actions}
+
+
+def test_hidden_reversals_are_spelled_out(tmp_path):
+    night = rr.read(tmp_path)
+    assert reread(tmp_path, night, hidden(rr.written(tmp_path, night))) == rr.PLAN
+
+
+def test_from_version_2_a_reversal_must_be_written(tmp_path):
+    night = rr.read(tmp_path)
+    plan = reread(tmp_path, night, hidden(rr.written(tmp_path, night)) | {"schemaVersion": 2})
+    assert set(rules_broken(night, plan)) == {"direction", "path"}
+
+
+def test_a_hidden_reversal_needs_its_time(tmp_path):
+    night = rr.read(tmp_path)
+    plan = hidden(rr.written(tmp_path, night))
+    next(action for action in plan["actions"] if action["startTime"] == 1900)["startTime"] += 1
+    assert rules_broken(night, reread(tmp_path, night, plan)) == ["duration"]
+
+
+@pytest.mark.parametrize("dialect", ["evaluator-1x", "solver-1x"])
+def test_a_plan_in_the_oldest_dialect(tmp_path, dialect):
+    night = rr.read(tmp_path, dialect)
+    actions = hidden(rr.written(tmp_path, night))["actions"]
+    standing = {"StandIn": ("Arrive", "InStanding"), "StandOut": ("Exit", "OutStanding")}
+    for action in actions:
+        train = action["shuntingUnit"]
+        train["members"] = [{"id": unit} for unit in train.pop("memberIDs")]
+        action["resources"] = [{f"{each['kind']}Id": str(each["id"])} for each in action["resources"]]
+        if kind(action) in standing:
+            action["taskType"]["predefined"], train["standingType"] = standing[kind(action)]
+    assert reread(tmp_path, night, rr.legacy({"actions": actions})) == rr.PLAN
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"location": 99}, "actions[2].location: unknown track part 99"),
+        ({"taskType": {"predefined": "Break"}}, "actions[2].taskType.predefined: unknown action 'Break'"),
+        ({"endTime": "soon"}, "actions[2].endTime: expected a whole number"),
+    ],
+)
+def test_faults_of_a_plan(tmp_path, change, cause):
+    night = rr.read(tmp_path)
+    plan = rr.written(tmp_path, night)
+    plan["actions"][2] |= change
+    (fault,) = faults_of(rr.save(plan, tmp_path / "plan.json"), scenario=night)
+    assert cause in fault
+
+
+def test_a_plan_needs_a_scenario_with_ids(tmp_path):
+    rr.written(tmp_path, rr.read(tmp_path))
+    assert "not from Robust Rail" in faults_of(tmp_path / "plan.json", scenario=cpshunt.read(NIGHT))[0]
+
+
+def test_a_plan_for_another_yard_is_not_written(tmp_path):
+    plan = Plan(actions=(Move(start=0, end=1, units=("3",), track="west", path=("moon",)),))
+    with pytest.raises(InputError, match="'moon'"):
+        rr.written(tmp_path, rr.read(tmp_path), plan)
+    assert not (tmp_path / "plan.json").exists()
+
+
+def test_the_location_is_never_overwritten(tmp_path):
+    with pytest.raises(InputError, match="input file"):
+        cpshunt.write(rr.PLAN, tmp_path / "location.json", scenario=rr.read(tmp_path))
+
+
+def test_a_plain_plan_has_no_caveats(tmp_path):
+    assert formats.caveats(rr.PLAN, rr.read(tmp_path)) == []
+    assert formats.caveats(Plan(actions=()), cpshunt.read(NIGHT)) == []
+
+
+def test_an_old_evaluator_is_a_caveat(tmp_path):
+    (caveat,) = formats.caveats(rr.PLAN, rr.read(tmp_path, "evaluator-1x"))
+    assert "takes a schemaVersion 3 plan for an empty one" in caveat
+
+
+@pytest.mark.parametrize(
+    ("action", "defect"),
+    [
+        (
+            Service(start=2520, end=2600, units=("1", "3"), track="east", task="Clean", resource="Platform"),
+            "forgets open tasks",
+        ),
+        (Couple(start=2340, end=2520, units=("4", "5"), track="east", parts=(("4",), ("5",))), "same second"),
+        (
+            Couple(start=2600, end=2780, units=("1", "3", "2"), track="west", parts=(("1", "3"), ("2",))),
+            "may mirror a part",
+        ),
+        (Move(start=300, end=450, units=("3",), track="gate", path=("W", "west")), "refuses an arrival"),
+    ],
+)
+def test_a_defect_of_the_evaluator_is_a_caveat(tmp_path, action, defect):
+    (caveat,) = formats.caveats(evolve(rr.PLAN, actions=(*rr.PLAN.actions, action)), rr.read(tmp_path))
+    assert defect in caveat
