@@ -11,7 +11,8 @@ from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Values
 from cpshunt.errors import InternalError
 
-EXTRA: dict[str, object] = {}
+import os
+EXTRA: dict[str, object] = eval(os.environ.get('EXTRA','{}'))
 
 
 @frozen(kw_only=True)
@@ -41,12 +42,13 @@ def run(
     work: float | None = None,
     gap: int = 0,
     presolve: bool = True,
+    linear: bool = False,
     on_solution: Callable[[Values], None] | None = None,
 ) -> Answer:
     """Solve on one thread, for at most `work` units of deterministic time, to within `gap` of the best.
 
     The settings suit scheduling models with many optional intervals, where the LP, probing and
-    symmetry detection cost more than they give.
+    symmetry detection cost more than they give. A `linear` model, such as a matching, gets the LP.
     """
     control.raise_if_stopped()
     solver = cp_model.CpSolver()
@@ -60,7 +62,7 @@ def run(
     settings.absolute_gap_limit = gap
     settings.cp_model_presolve = presolve
     settings.max_presolve_iterations = 1
-    settings.linearization_level = 0
+    settings.linearization_level = 2 if linear else 0
     settings.cp_model_probing_level = 0
     settings.symmetry_level = 0
     settings.use_disjunctive_constraint_in_cumulative = False

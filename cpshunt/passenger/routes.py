@@ -52,8 +52,9 @@ def side_towards(track: Track, neighbour: str) -> Side:
 
 
 def hop_graph(yard: Yard, *, electric: bool) -> nx.DiGraph[tuple[str, Port]]:
-    """Edges from ("out", port) to each ("in", port) that lies over junctions only, with the fastest `path`."""
-    usable = {p.name for p in (*yard.tracks, *yard.junctions) if p.electrified or not electric}
+    """Edges from ("out", port) to each ("in", port) that lies over junctions only, by the fastest `path`."""
+    parts: tuple[Track | Junction, ...] = (*yard.tracks, *yard.junctions)
+    usable = {p.name for p in parts if p.electrified or not electric}
     steps: nx.DiGraph[tuple[str, str]] = nx.DiGraph()
     for junction in yard.junctions:
         if junction.name in usable:

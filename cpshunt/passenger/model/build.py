@@ -13,7 +13,7 @@ from cpshunt.passenger.model.services import add_services
 from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.tracks import add_tracks
 from cpshunt.passenger.model.trains import Block
-from cpshunt.passenger.model.variables import Life, Model, Span, Stay
+from cpshunt.passenger.model.variables import COST_SCALE, Life, Model, Span, Stay
 from cpshunt.passenger.yard import Side
 
 
@@ -36,6 +36,12 @@ def _reserve_driver(model: Model) -> None:
     for event, (start, end) in model.domain.reserved.items():
         span = Span(constant(start), constant(end - start), constant(end))
         model.hold_driver(span, ~model.formula.any_of(served[event]))
+
+
+def objective_of(schedule: Schedule, cost: int) -> int:
+    """What the model charges for a complete schedule of this cost."""
+    turns = sum(visit.turn is not None for itinerary in schedule.values() for visit in itinerary.visits)
+    return cost * COST_SCALE + turns
 
 
 def read_schedule(model: Model, values: Values) -> Schedule:

@@ -54,11 +54,11 @@ class _Composition:
                 holders[unit.name].append(block)
         certain = {found[0] for unit, found in holders.items() if len(found) == 1 and unit not in ejection}
         present = {block: TRUE if block in certain else formula.boolean() for block in blocks}
-        for unit, found in holders.items():
+        for name, found in holders.items():
             literals = [present[block] for block in found]
-            if unit in ejection:
+            if name in ejection:
                 formula.at_most_one(literals)
-                self._model.charge(~formula.any_of(literals), ejection[unit])
+                self._model.charge(~formula.any_of(literals), ejection[name])
             else:
                 formula.exactly_one(literals)
         for block in blocks:

@@ -10,8 +10,8 @@ from attrs import frozen
 
 from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Sink, Source, Target, Train, types_of
 from cpshunt.passenger.routes import Route, RouteMap
-from cpshunt.passenger.scenario import Scenario, Slot, Unit
-from cpshunt.passenger.yard import Side, millimetres
+from cpshunt.passenger.scenario import Crew, Scenario, Slot, Unit
+from cpshunt.passenger.yard import Facility, Side, millimetres
 
 
 @frozen(eq=False)
@@ -33,14 +33,18 @@ class Site:
         self.yard = scenario.yard
         self.room = {track.name: millimetres(track.length) for track in self.yard.tracks}
         self.parking = tuple(track.name for track in self.yard.tracks if track.parking)
+        offered: tuple[Facility | Crew, ...] = (*self.yard.facilities, *scenario.crews)
         self.resources = tuple(
             Resource(r.name, r.tasks, self.parking if r.tracks is None else r.tracks, r.capacity, r.hours)
-            for r in (*self.yard.facilities, *scenario.crews)
-            if r.capacity
+            for r in offered
         )
         self.standing = {*self.parking, *(track for r in self.resources for track in r.tracks)}
         self.sources = tuple(_sources(scenario))
         self.sinks = tuple(_sinks(scenario))
+        self.timetable: tuple[Source | Sink, ...] = (
+            *(source for source in self.sources if source.entry),
+            *(sink for sink in self.sinks if sink.exit),
+        )
         self.inbound = {s: Inbound(types_of(s.units), s.units, s) for s in self.sources}
         self.outbound = {s: Outbound(types_of(s.slots), (), s) for s in self.sinks}
         self.blocks = {source: tuple(_blocks(source)) for source in self.sources}

@@ -119,7 +119,7 @@ def _clear_gateways(model: Model) -> None:
     """Trains that need no driver to come or go must not meet a move that ends or reverses there."""
     formula, site = model.formula, model.site
     moments = defaultdict(list)
-    for event in (*(s for s in site.sources if s.entry), *(s for s in site.sinks if s.exit)):
+    for event in site.timetable:
         if event.track in site.standing:
             moments[event.track].append(constant(event.time))
     for track, times in moments.items():

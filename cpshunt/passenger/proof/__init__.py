@@ -1,0 +1,1 @@
+"""Proofs that hold under the rules, whatever the limits of the model."""

@@ -1,0 +1,1 @@
+"""What a step of the search frees, and how it repairs."""

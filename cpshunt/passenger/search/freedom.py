@@ -1,0 +1,98 @@
+"""How much one train may change in a step: hardly, around its present itinerary, or altogether."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from random import Random
+
+from cpshunt.passenger.model.domain import Freedom, LegChoice, pruned
+from cpshunt.passenger.model.schedule import Drive, Itinerary, Period, Visit
+from cpshunt.passenger.model.site import Site
+from cpshunt.passenger.model.trains import Train
+from cpshunt.passenger.routes import Route
+from cpshunt.passenger.search.geography import simplest
+
+SLIDE_SECONDS = 1800
+_ROUTES_EACH = 3
+_DETOUR_CHANCE = 0.3
+
+
+def kept(site: Site, train: Train, was: Itinerary, life: Period, slide: int) -> Freedom:
+    """The train keeps its tracks and sides. It may slide in time, and take a parallel route."""
+
+    def around(start: int, end: int) -> Period:
+        return Period(max(life.start, start - slide), min(life.end, end + slide))
+
+    legs = []
+    for drive, before, after in zip(was.drives, was.visits, was.visits[1:], strict=False):
+        routes = _parallel(site, train, drive.route) if slide else (drive.route,)
+        longest = max(drive.end - drive.start, *(route.duration(train.reverse_seconds) for route in routes))
+        window = around(drive.start, drive.end)
+        if drive.start == life.start and _is_passing(site, before):
+            window = Period(drive.start, min(life.end, drive.start + longest))
+        elif drive.end == life.end and _is_passing(site, after):
+            window = Period(max(life.start, drive.end - longest), drive.end)
+        legs.append(LegChoice(routes, window, optional=False, was=drive))
+    return Freedom(
+        starts=(was.visits[0].track,),
+        legs=tuple(legs),
+        window=around(*was.joint) if was.joint else life,
+        targets=(was.target,) if was.target else (),
+        was=was,
+    )
+
+
+def _is_passing(site: Site, visit: Visit) -> bool:
+    return visit.track not in site.standing and not visit.turn
+
+
+def _parallel(site: Site, train: Train, route: Route) -> tuple[Route, ...]:
+    others = [
+        other
+        for other in site.routes(train, route.origin)[route.destination]
+        if (other.exit, other.entry, other.mirrors) == (route.exit, route.entry, route.mirrors)
+    ]
+    return tuple(dict.fromkeys([route, *simplest(others)[:_ROUTES_EACH]]))
+
+
+def layered(
+    site: Site,
+    train: Train,
+    starts: Sequence[str],
+    layers: Iterable[tuple[Sequence[str], Drive | None]],
+    ends: Collection[str],
+    life: Period,
+    rng: Random,
+) -> Freedom:
+    """The train may drive to one track of each layer in turn, or skip the layer.
+
+    A layer comes with the drive that leads to it now, if any.
+    """
+    chosen: dict[tuple[str, str], list[Route]] = {}
+
+    def between(origin: str, destination: str) -> list[Route]:
+        if (origin, destination) not in chosen:
+            chosen[origin, destination] = _some_routes(site.routes(train, origin).get(destination, []), rng)
+        return chosen[origin, destination]
+
+    legs = []
+    origins = dict.fromkeys(starts)
+    for tracks, drive in layers:
+        routes = [route for origin in origins for track in tracks for route in between(origin, track)]
+        if drive and drive.route not in routes:
+            routes.append(drive.route)
+        legs.append(LegChoice(tuple(routes), life, was=drive))
+        origins |= dict.fromkeys(tracks)
+    return pruned(Freedom(starts=tuple(starts), legs=tuple(legs), window=life), ends)
+
+
+def _some_routes(routes: list[Route], rng: Random) -> list[Route]:
+    """The simplest for each order of the units, and now and then a detour."""
+    some = []
+    for mirrors in (False, True):
+        best = simplest([route for route in routes if route.mirrors == mirrors])
+        some += best if len(best) <= _ROUTES_EACH else rng.sample(best, _ROUTES_EACH)
+    detours = simplest([route for route in routes if route not in some])
+    if detours and rng.random() < _DETOUR_CHANCE:
+        some.append(rng.choice(detours))
+    return some

@@ -1,0 +1,102 @@
+"""What the search knows about a yard: where a train can get to, and where it would be in the way."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+
+from cpshunt.passenger.model.schedule import Period
+from cpshunt.passenger.model.site import Site
+from cpshunt.passenger.model.trains import Block, Sink, Source, Target, Train
+from cpshunt.passenger.routes import Route
+
+FEW_TRACKS = 3
+"""A task that can be done on no more tracks than this is worth a drive of its own."""
+_FULL_RENT = 3000
+"""The price of parking on a track that every train needs."""
+
+
+class Geography:
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self._reach: dict[tuple[str, int, bool], set[tuple[str, bool]]] = {}
+        self.rents = self._rents()
+        self.reserved = dict(self._reservations())
+
+    def flips(self, block: Block, track: str) -> set[bool]:
+        """Whether the block can get to a track with its units in the same order from A to B, and mirrored."""
+        reached = self._reached(block, block.source.track)
+        return {flipped for flipped in (False, True) if (track, flipped) in reached}
+
+    def targets(self, block: Block) -> list[Target]:
+        """Those that the block can get to with its units in the right order."""
+        return [
+            target
+            for target in self._site.targets(block)
+            if (flips := self.flips(block, target.sink.track))
+            and (target.backward is None or target.backward in flips or target.sink.either_order)
+        ]
+
+    def connects(self, train: Train, origin: str, destination: str) -> bool:
+        reached = self._reached(train, origin)
+        return (destination, False) in reached or (destination, True) in reached
+
+    def _reached(self, train: Train, origin: str) -> set[tuple[str, bool]]:
+        key = origin, train.length, train.electric
+        if key not in self._reach:
+            direct = self._site.routes(train, origin)
+            reached = {(origin, False), *((track, r.mirrors) for track in direct for r in direct[track])}
+            # No route ends where it began, so a train needs two to come back mirrored.
+            for track, flipped in list(reached):
+                if track in self._site.standing:
+                    onward = self._site.routes(train, track)
+                    reached |= {(end, flipped != r.mirrors) for end in onward for r in onward[end]}
+            self._reach[key] = reached
+        return self._reach[key]
+
+    def _rents(self) -> dict[str, int]:
+        """In proportion to the share of trains that must cross a track, or be serviced on it."""
+        site = self._site
+        need: dict[str, float] = Counter()
+        for source in site.sources:
+            block = site.blocks[source][0]
+            places = [site.workplaces(block, job.task) for job in block.jobs]
+            scarce = [tracks for tracks in places if len(tracks) <= FEW_TRACKS]
+            for tracks in (site.fitting(block, site.parking), *scarce):
+                for track in tracks:
+                    routes = simplest(site.routes(block, source.track).get(track, []))
+                    for crossed in (crossed for route in routes for crossed in sorted(route.through)):
+                        need[crossed] += 1 / len(tracks) / len(routes)
+                    need[track] += 1 / len(tracks) if tracks in scarce else 0
+        rents = {track: round(_FULL_RENT * share / len(site.sources), -2) for track, share in need.items()}
+        return {track: int(rent) for track, rent in rents.items() if rent}
+
+    def _reservations(self) -> Iterator[tuple[Source | Sink, Period]]:
+        """A train that may not wait on its gateway needs the driver just after it comes or before it goes.
+
+        Each period ends halfway to the next event at the latest, so that no two overlap.
+        """
+        site = self._site
+        events = [event for event in site.timetable if event.track not in site.standing]
+        times = sorted(event.time for event in events)
+        for event in events:
+            if times.count(event.time) > 1:
+                continue
+            if isinstance(event, Source):
+                found = site.routes(site.inbound[event], event.track)
+                routes = [route for track in site.standing for route in found.get(track, ())]
+                gaps = [time - event.time for time in times if time > event.time]
+            else:
+                train = site.outbound[event]
+                origins = site.fitting(train, sorted(site.standing))
+                routes = [route for t in origins for route in site.routes(train, t).get(event.track, ())]
+                gaps = [event.time - time for time in times if time < event.time]
+            seconds = min([min((r.seconds for r in routes), default=0), *(gap // 2 for gap in gaps)])
+            if seconds:
+                start = event.time if isinstance(event, Source) else event.time - seconds
+                yield event, Period(start, start + seconds)
+
+
+def simplest(routes: list[Route]) -> list[Route]:
+    """Those with the fewest reversals, of routes that are listed in that order."""
+    return [route for route in routes if route.reversals == routes[0].reversals]

@@ -1,0 +1,114 @@
+"""The neighbourhoods that make a plan cheaper. Each frees a few blocks that have to do with each other."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from random import Random
+from typing import TypeAlias
+
+from attrs import frozen
+
+from cpshunt.engine import cpsat
+from cpshunt.engine.control import Control
+from cpshunt.engine.lns import Scored, Step
+from cpshunt.passenger.cost import tally
+from cpshunt.passenger.model.actions import to_plan
+from cpshunt.passenger.model.build import build, objective_of, read_schedule
+from cpshunt.passenger.model.domain import Domain
+from cpshunt.passenger.model.schedule import Schedule, placed_blocks
+from cpshunt.passenger.model.site import Site
+from cpshunt.passenger.model.trains import Block, Target
+from cpshunt.passenger.search.geography import Geography
+from cpshunt.passenger.search.step import P, Relaxation, work_of
+
+Distance: TypeAlias = Callable[[Schedule, Block, Block], float]
+"""How little the second block has to do with the first."""
+
+_WORK = P.get("IWORK", 0.1)
+_WIDTH = int(P.get("IWIDTH", 4))
+
+
+def scored(site: Site, schedule: Schedule) -> Scored[Schedule]:
+    return Scored(schedule, tally(site.scenario, to_plan(site, schedule)).cost(site.scenario.weights))
+
+
+@frozen
+class Replanning:
+    """Frees a costly block and those at the least `distance`, which may also exchange their departures."""
+
+    site: Site
+    geography: Geography
+    control: Control
+    distance: Distance
+    recuts: bool = False
+
+    def __call__(self, start: Scored[Schedule], size: float, rng: Random) -> Step[Schedule]:
+        schedule = start.solution
+        placed = placed_blocks(schedule)
+        moves = [1 + sum(len(drive.route.moves) for drive in schedule[block].drives) for block in placed]
+        first = rng.choices(list(placed), [count**2 for count in moves])[0]
+        others = [block for block in placed if block is not first]
+        others.sort(key=lambda block: self.distance(schedule, first, block) + rng.random())
+        chosen = [first, *others[: int(size + rng.random()) - 1 + self.recuts]]
+        freed = self._alternatives(chosen, [placed[block] for block in chosen])
+        relaxation = Relaxation(self.site, self.geography, schedule, rng, _WIDTH)
+        domain = Domain(trains=relaxation.freedoms(freed, afresh=freed, move_joints=P.get("IJOINTS", 0.7)))
+        model = build(self.site, domain, self.control)
+        limited = model.formula.to_cp_model(cost_at_most=objective_of(schedule, start.cost) - int(P.get("STRICT", 0)))
+        answer = cpsat.run(limited, self.control, seed=rng.getrandbits(31), work=_WORK)
+        found = scored(self.site, read_schedule(model, answer.values)) if answer.values else None
+        if P.get("V"):
+            print(f"{self.control.elapsed:5.1f} {self.distance.__name__} size {size:.1f} n {len(freed)} dom {domain.size} work {answer.work:.3f} fin={answer.finished} {start.cost}->{found and found.cost}")
+        return Step(found=found, finished=answer.finished, work=work_of(limited, answer))
+
+    def _alternatives(self, blocks: Sequence[Block], targets: Sequence[Target]) -> dict[Block, list[Target]]:
+        """The ways to put these blocks' units into these blocks' slots, with other cuts if it `recuts`."""
+        units = {unit.name for block in blocks for unit in block.units}
+        slots = {(t.sink, slot) for block, t in zip(blocks, targets, strict=True) for slot in block.slots(t)}
+        if self.recuts:
+            sources = dict.fromkeys(block.source for block in blocks)
+            blocks = [block for source in sources for block in self.site.blocks[source]]
+        options = {
+            block: [
+                target
+                for target in self.geography.targets(block)
+                if all((target.sink, slot) in slots for slot in block.slots(target))
+            ]
+            for block in blocks
+            if all(unit.name in units for unit in block.units)
+        }
+        return {block: targets for block, targets in options.items() if targets}
+
+
+def neighbourhoods(site: Site, geography: Geography, control: Control) -> list[Replanning]:
+    return [
+        *(Replanning(site, geography, control, distance) for distance in (_in_time, _by_track, _by_type)),
+        Replanning(site, geography, control, _by_composition, recuts=True),
+    ]
+
+
+def _in_time(schedule: Schedule, block: Block, other: Block) -> float:
+    """In quarters of an hour between their closest drives."""
+    gaps = (abs(a.start - b.start) for a in schedule[block].drives for b in schedule[other].drives)
+    return min(gaps, default=0) / 900
+
+
+def _by_track(schedule: Schedule, block: Block, other: Block) -> float:
+    def tracks(train: Block) -> set[str]:
+        itinerary = schedule[train]
+        passed = {track for drive in itinerary.drives for track in drive.route.through | drive.route.turns}
+        return passed | {visit.track for visit in itinerary.visits}
+
+    return -len(tracks(block) & tracks(other)) / 2
+
+
+def _by_type(schedule: Schedule, block: Block, other: Block) -> float:
+    return block.types not in (other.types, other.types[::-1])
+
+
+def _by_composition(schedule: Schedule, block: Block, other: Block) -> float:
+    """Blocks that come or go together are closest, then those with a unit type in common."""
+    mine, theirs = schedule[block].target, schedule[other].target
+    if block.source is other.source or (mine and theirs and mine.sink is theirs.sink):
+        return -0.5
+    return set(block.types).isdisjoint(other.types)
