@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 import time
 import traceback
@@ -13,8 +14,16 @@ from cpshunt.errors import InputError
 
 
 def main(args: Sequence[str] | None = None) -> int:
-    """Run one command and return its exit code."""
-    started = time.monotonic()
+    """Run one command and return its exit code. Without `args`, the command is this whole process."""
+    if args is not None:
+        return _run(args, time.monotonic())
+    # Starting Python counts towards the time limit, and so would collecting the garbage on exit.
+    code = _run(None, time.monotonic() - time.process_time())
+    gc.freeze()
+    return code
+
+
+def _run(args: Sequence[str] | None, started: float) -> int:
     try:
         # Imported here, so that loading counts towards the time limit and a failure to load is caught.
         from cpshunt.cli.app import app

@@ -17,11 +17,14 @@ from cpshunt.cli import display, exits, payload
 from cpshunt.cli.progress import stop_on_interrupt, watching
 from cpshunt.cli.streams import emit
 from cpshunt.engine.control import Control
+from cpshunt.engine.result import Result, Status
 from cpshunt.errors import InputError, InternalError
+from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.scenario import Scenario, Weights
 from cpshunt.passenger.validate import validate
 
-_DEMO_SECONDS = 10
+_TIME_LIMIT = 60
+_DEMO_SECONDS = 5
 _WEIGHT_NAMES = ", ".join(fields_dict(Weights))
 
 app = typer.Typer(
@@ -76,7 +79,7 @@ def solve(
     first: Annotated[bool, typer.Option("--first", help="Stop at the first valid plan.")] = False,
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", callback=_positive_seconds, help="For the whole command.")
-    ] = 60,
+    ] = _TIME_LIMIT,
     workers: Annotated[
         int | None,
         typer.Option(metavar="N", min=1, max=1024, help="Searches to run at once; by default, one a core."),
@@ -132,7 +135,17 @@ def demo(context: typer.Context) -> None:
     with resources.as_file(resources.files("cpshunt") / "demo.yaml") as path:
         scenario = formats.read(path)
         emit(sys.stderr, f"Planning {path}")
-    _plan(Control(_DEMO_SECONDS, started=context.obj), scenario)
+    _plan(_DemoControl(_TIME_LIMIT, started=context.obj), scenario)
+
+
+class _DemoControl(Control):
+    """A demo is brief, but even on a slow machine it waits for its first plan."""
+
+    @property
+    def remaining(self) -> float:
+        if self.progress.objective is None:
+            return super().remaining
+        return max(0.0, _DEMO_SECONDS - self.elapsed)
 
 
 def _parse_weights(settings: list[str]) -> dict[str, int]:
@@ -161,14 +174,7 @@ def _plan(
 ) -> None:
     with stop_on_interrupt(control):
         with watching(control):
-            # Imported here, so that no other command waits for OR-Tools.
-            from cpshunt.passenger.solve import solve_under
-
-            try:
-                result = solve_under(control, scenario, workers=workers, seed=seed, first=first)
-            except (EOFError, BrokenPipeError) as error:
-                # typer would swallow these and exit 1, which means that no plan exists.
-                raise InternalError("the search broke off") from error
+            result = _search(control, scenario, workers=workers, seed=seed, first=first)
         written, warnings = None, []
         try:
             if output is not None and result.plan is not None:
@@ -182,3 +188,27 @@ def _plan(
                 display.show_result(scenario, result, written)
         emit(sys.stderr, *(f"warning: {warning}" for warning in warnings))
     raise typer.Exit(exits.OF_STATUS[result.status])
+
+
+def _search(
+    control: Control, scenario: Scenario, *, workers: int | None, seed: int, first: bool
+) -> Result[Plan]:
+    # OR-Tools takes a second to load: no other command waits for it, nor a solve whose time is over.
+    if stop := control.stopped_by:
+        return Result(
+            status=Status.UNKNOWN,
+            plan=None,
+            objective=None,
+            bound=None,
+            seconds=control.elapsed,
+            first_plan_seconds=None,
+            reason=None,
+            stopped_by=stop,
+        )
+    from cpshunt.passenger.solve import solve_under
+
+    try:
+        return solve_under(control, scenario, workers=workers, seed=seed, first=first)
+    except (EOFError, BrokenPipeError) as error:
+        # typer would swallow these and exit 1, which means that no plan exists.
+        raise InternalError("the search broke off") from error

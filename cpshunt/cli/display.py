@@ -55,6 +55,8 @@ def show_result(scenario: Scenario, result: Result[Plan], written: Path | None) 
     if result.first_plan_seconds is not None:
         search = f"first plan after {result.first_plan_seconds:.1f} s; {search}"
     facts += [("Search", search), _rules(scenario)]
+    if result.status is Status.UNKNOWN and result.stopped_by is Stop.TIME_LIMIT:
+        facts.append(("Try", "a longer --time-limit, or another --seed"))
     if written is not None:
         facts.append(("Written", str(written)))
     _print(*tables, _table([*summary, *((fact, "") for fact in facts)]))

@@ -113,6 +113,12 @@ def test_reading_counts_towards_the_time_limit(run, solver, monkeypatch):
     assert solver.asked.control.remaining == 5
 
 
+def test_no_search_begins_when_the_time_is_over(run, solver):
+    outcome = run("solve night.yaml --time-limit 1e-9")
+    assert (outcome.code, solver.asked) == (3, None)
+    assert "unknown" in outcome.out and "a longer --time-limit" in outcome.out
+
+
 def test_weights_replace_only_those_named(run, solver):
     edit("types:", "weights: {move: 5, split: 6}\ntypes:", "night.yaml")
     run("solve night.yaml --weight move=7 --weight driving-second=0")
