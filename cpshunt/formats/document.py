@@ -71,7 +71,7 @@ def _parse(text: str, document: Document) -> None:
             return
         except json.JSONDecodeError as error:
             place = f"{document.path}, line {error.lineno}, column {error.colno}"
-            broken = InputError(f"{place}: broken JSON: {error.msg.removesuffix(' at')}")
+            broken = InputError(f"{place}: broken JSON: {_json_cause(error)}")
         if braced and suffix not in (".yaml", ".yml"):
             raise broken
         try:
@@ -84,11 +84,24 @@ def _parse(text: str, document: Document) -> None:
         _parse_yaml(text, document)
 
 
+def _json_cause(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if after.startswith(("//", "/*", "#")):
+        return "JSON allows no comments"
+    if before.endswith(",") and after.startswith(("}", "]")):
+        return "JSON allows no comma before a closing bracket"
+    if not after:
+        return "the file ends too soon"
+    return f"{error.msg.removesuffix(' at')} at {after.splitlines()[0][:20]!r}"
+
+
 def _parse_json(text: str, document: Document) -> object:
     def integer(digits: str) -> int | str:
         return int(digits) if len(digits) < 100 else digits  # Python refuses to convert very long ones
 
-    def fraction(digits: str) -> Decimal | str:
+    def fraction(digits: str) -> Decimal | int | str:
+        if digits.endswith(".0"):  # tools that know only floats write the id 7 as 7.0
+            return integer(digits[:-2])
         return digits if "e" in digits.lower() else Decimal(digits)  # as a name, 1.10 is not 1.1
 
     value = json.loads(text, parse_int=integer, parse_float=fraction, parse_constant=str)

@@ -32,7 +32,7 @@ _log = logging.getLogger("cpshunt")
 
 
 def read_text(path: Path) -> str:
-    """The text of a file as editors save it, with plain newlines and composed accents."""
+    """The text of a file as editors save it, with plain newlines and spaces, and composed accents."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -46,7 +46,12 @@ def read_text(path: Path) -> str:
     text = _decode(data, path).lstrip("\ufeff").removesuffix("\x1a")
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")
-    return unicodedata.normalize("NFC", re.sub("\r+\n|\r", "\n", text))
+    return plain(re.sub("\r+\n|\r", "\n", text))
+
+
+def plain(text: str) -> str:
+    """One spelling for what looks the same: text pasted from a web page has no-break spaces."""
+    return unicodedata.normalize("NFC", re.sub("[\xa0\u2007\u2009\u202f]", " ", text))
 
 
 def _decode(data: bytes, path: Path) -> str:
@@ -60,9 +65,11 @@ def _decode(data: bytes, path: Path) -> str:
             raise InputError(f"{path}: is not a text file") from None
         if encoding:
             raise InputError(f"{path}, byte {error.start}: is not valid {encoding.upper()}") from None
+        first_bad = error.start
     text = data.decode("cp1252", errors="replace")
-    if odd := _NOT_WESTERN.search(text):
-        line = text.count("\n", 0, odd.start()) + 1
+    odd, partly_utf8 = _NOT_WESTERN.search(text), not data.decode(errors="ignore").isascii()
+    if odd or partly_utf8:
+        line = text.count("\n", 0, odd.start() if odd and not partly_utf8 else first_bad) + 1
         raise InputError(f"{path}, line {line}: the character encoding is unclear; save the file as UTF-8")
     _log.warning("%s is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8", path)
     return text

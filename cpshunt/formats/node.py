@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Collection
 from decimal import Decimal
 from pathlib import Path
@@ -13,6 +12,7 @@ from attrs import define, field, frozen
 
 from cpshunt.errors import InputError
 from cpshunt.formats.document import Document, Keys, load
+from cpshunt.formats.files import plain
 from cpshunt.passenger.scenario import Scenario
 from cpshunt.passenger.validate import faults, suggestion
 
@@ -174,5 +174,5 @@ class Node:
 
 
 def clean(name: str) -> str:
-    """A name without stray spaces, and with its accents composed however they were escaped."""
-    return unicodedata.normalize("NFC", name.encode(errors="replace").decode()).strip()
+    """A name without stray spaces, and spelled one way however it was escaped."""
+    return plain(name.encode(errors="replace").decode()).strip()

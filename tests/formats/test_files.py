@@ -24,9 +24,10 @@ EMPTY = Plan(actions=())
         ),
         TEXT.replace("\n", "\r\n").encode(),
         TEXT.replace("\n", "\r").encode(),
+        TEXT.replace(" ", "\xa0").encode(),
         TEXT.replace("spår", unicodedata.normalize("NFD", "spår"), 1).encode(),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_the_encoding_and_the_line_ends_change_nothing(tmp_path, data):
     (tmp_path / "clean.yaml").write_bytes(TEXT.encode())
@@ -48,7 +49,10 @@ def test_a_guessed_code_page_is_announced(tmp_path, caplog):
         (b"PK\x03\x04\x00\x00\xff", "is not a text file"),
         (b"name,time\nA1,22:30\n", "is not a scenario of cpshunt or Robust Rail"),
         (b"[1, 2]", "is not a scenario of cpshunt or Robust Rail"),
-        (b'{"in": [', "broken JSON"),
+        (b'{"in": [', "broken JSON: the file ends too soon"),
+        (b'{"in": [] // none\n}', "JSON allows no comments"),
+        (b'{"in": [],}', "comma"),
+        (TEXT.encode() + b"# \xe9", "line 32: the character encoding is unclear"),
         (b"a: 1\n---\nb: 2\n", "broken YAML"),
         (b"a: \x07", "broken YAML"),
         (b"a: *nowhere", "broken YAML"),
@@ -57,7 +61,7 @@ def test_a_guessed_code_page_is_announced(tmp_path, caplog):
         (b"[" * 100_000, "nested too deeply"),
         (TEXT.replace("spår", "север").encode("cp1251"), "save the file as UTF-8"),
     ],
-    ids=range(13),
+    ids=range(16),
 )
 def test_an_unusable_file_is_refused_with_its_cause(tmp_path, data, cause):
     (path := tmp_path / "night").write_bytes(data)

@@ -1,5 +1,6 @@
 """Robust Rail plans, written and read."""
 
+import json
 import subprocess
 import sys
 
@@ -30,6 +31,12 @@ def test_a_plan_survives_a_round_trip(tmp_path, dialect):
     assert rules_broken(night, rr.PLAN) == []
     assert rr.written(tmp_path, night)["schemaVersion"] == 3
     assert cpshunt.read(tmp_path / "plan.json", scenario=night) == rr.PLAN
+
+
+def test_ids_may_be_written_as_floats(tmp_path):
+    night = rr.read(tmp_path)
+    floats = json.loads(json.dumps(rr.written(tmp_path, night)), parse_int=float)
+    assert reread(tmp_path, night, floats) == rr.PLAN
 
 
 def test_what_is_written(tmp_path):

@@ -54,7 +54,7 @@ def choices(node: Node, what: str, known: Collection[str]) -> tuple[str, ...]:
 
 
 def metres(node: Node) -> float:
-    if match := _METRES.fullmatch(_spaced(node)):
+    if match := _METRES.fullmatch(node.scalar()):
         return float(match[1])
     return node.number(what="a length in metres, such as 162.5")
 
@@ -63,7 +63,7 @@ def duration(node: Node, default: int | None = None) -> int:
     """A bare number is refused: it would be minutes to one writer and seconds to another."""
     if default is not None and not node.present:
         return default
-    text = _spaced(node)
+    text = node.scalar()
     if text and (match := _DURATION.fullmatch(text)):
         hours, minutes, seconds = (float(group or 0) for group in match.groups())
         return round(hours * 3600 + minutes * 60 + seconds)
@@ -74,7 +74,7 @@ def duration(node: Node, default: int | None = None) -> int:
 
 def moment(node: Node, earliest: int) -> int:
     """A clock time. Unless it says which day, it is the first such time from `earliest` on."""
-    match = _TIME.fullmatch(_spaced(node))
+    match = _TIME.fullmatch(node.scalar())
     if not match:
         node.expected("a time such as 06:05, 06:05:30 or 06:05+1")
         return earliest
@@ -111,7 +111,7 @@ class Horizon:
 
 
 def _period(node: Node) -> tuple[int, int] | None:
-    if match := _PERIOD.fullmatch(_spaced(node)):
+    if match := _PERIOD.fullmatch(node.scalar()):
         opens, closes = _seconds(match.groups()[:3]), _seconds(match.groups()[3:])
         if opens < DAY and closes <= opens + DAY:
             return opens, closes if closes > opens else closes + DAY
@@ -122,8 +122,3 @@ def _period(node: Node) -> tuple[int, int] | None:
 def _seconds(groups: tuple[str | None, ...]) -> int:
     hours, minutes, seconds = (int(group or 0) for group in groups)
     return hours * 3600 + minutes * 60 + seconds
-
-
-def _spaced(node: Node) -> str:
-    """The text with plain spaces for the kinds that word processors put between a number and its unit."""
-    return " ".join(node.scalar().split())

@@ -19,6 +19,7 @@ from cpshunt.passenger.scenario import (
     Unit,
     UnitType,
 )
+from cpshunt.passenger.validate import suggestion
 from cpshunt.passenger.yard import Side
 
 _UNSUPPORTED = {
@@ -52,9 +53,8 @@ class _Reader:
     def scenario(self) -> Scenario:
         root = self.root
         for node in root["trainUnitTypes"].items():
-            for name in (
-                {_type_name(node), node["displayName"].text("")} if not self.version else {_type_name(node)}
-            ):
+            alias = "" if self.version else node["displayName"].text("")
+            for name in (_type_name(node), alias):
                 if name and self.table.setdefault(name, node).value != node.value:
                     node.fault(f"type {name} is defined twice")
         arrivals = tuple(map(self.arrival, self.trains("in")))
@@ -175,9 +175,11 @@ class _Reader:
         if unit.has("type"):
             node = unit["type"]
         else:
-            name = unit["typeDisplayName"].text() if unit.has("typeDisplayName") else _type_name(unit)
+            if not (label := unit.first("typePrefix", "typeDisplayName").text()):
+                return _NO_TYPE
+            name = _type_name(unit) if unit.has("typePrefix") else label
             if name not in self.table:
-                unit.fault(f"type {name} is not in trainUnitTypes")
+                unit.fault(f"type {name} is not in trainUnitTypes{suggestion(name, self.table)}")
                 return _NO_TYPE
             node = self.table[name]
         if node["startUpTime"].integer(0):
