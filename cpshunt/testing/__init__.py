@@ -1,0 +1,1 @@
+"""Random yards, scenarios and plans for tests."""

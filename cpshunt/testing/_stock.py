@@ -1,0 +1,69 @@
+"""What planted and unplanted scenarios draw alike: unit types, tasks, crews, rules and wanted trains."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from random import Random
+
+from cpshunt.passenger.scenario import Crew, Rules, Scenario, Slot, Unit, UnitType, Weights
+from cpshunt.passenger.yard import Yard
+from cpshunt.testing._dice import chance, pick, some
+from cpshunt.testing._yards import TASKS, UNIT_METRES
+
+TASK_SECONDS = (120, 300, 47, 211, 0)
+
+
+def random_setting(rng: Random, yard: Yard) -> Scenario:
+    """A scenario with crews, rules and weights, but no trains or horizon yet."""
+    names = [track.name for track in yard.tracks]
+    crews = tuple(
+        Crew(
+            name=f"C{i + 1}",
+            tasks=some(rng, TASKS, 30),
+            tracks=some(rng, names, 40) if chance(rng, 40) else None,
+            capacity=pick(rng, (1, 1, 2)),
+        )
+        for i in range(pick(rng, (0, 0, 0, 1, 1, 2)))
+    )
+    weights = Weights()
+    if chance(rng, 25):
+        weights = Weights(
+            move=pick(rng, (600, 0, 7)),
+            driving_second=pick(rng, (1, 0, 3)),
+            split=pick(rng, (300, 0, 2000)),
+            coupling=pick(rng, (300, 0, 2000)),
+            skipped_task=pick(rng, (6000, 0, 500)),
+        )
+    rules = Rules(reverse_during_service=chance(rng, 25))
+    return Scenario(yard=yard, start=0, end=1, crews=crews, rules=rules, weights=weights)
+
+
+def random_groups(rng: Random, count: int) -> list[list[Unit]]:
+    """`count` units without tasks, as trains. Now and then one mixes families, which a cut parts for good."""
+    types = [
+        UnitType(
+            name=name,
+            family="other" if chance(rng, 15) else "main",
+            length=pick(rng, UNIT_METRES),
+            reverse_seconds=pick(rng, (0, 60, 120, 47)),
+            walk_seconds=pick(rng, (0, 0, 20, 13)),
+            split_seconds=pick(rng, (120, 60, 47, 0)),
+            couple_seconds=pick(rng, (180, 60, 53, 0)),
+            electric=not chance(rng, 25),
+        )
+        for name in "XYZ"[: pick(rng, (1, 2, 2, 3))]
+    ]
+    groups: list[list[Unit]] = []
+    for i in range(count):
+        unit = Unit(name=f"u{i + 1}", type=pick(rng, types))
+        joins = groups and len(groups[-1]) < 3 and chance(rng, 40)
+        if joins and (groups[-1][0].type.family == unit.type.family or chance(rng, 25)):
+            groups[-1].append(unit)
+        else:
+            groups.append([unit])
+    return groups
+
+
+def random_slots(rng: Random, units: Sequence[Unit]) -> tuple[Slot, ...]:
+    """Slots that these units fill, in this order."""
+    return tuple(Slot(type=unit.type, unit=unit.name if chance(rng, 35) else None) for unit in units)
