@@ -118,24 +118,29 @@ def _wanted(rng: Random, groups: list[tuple[Unit, ...]]) -> list[tuple[Slot, ...
 def random_tiny_planted(rng: Random) -> tuple[Scenario, Plan]:
     """A planted scenario of 1 to 4 units on 2 to 4 tracks, with time for about a dozen moves at most."""
     units = pick(rng, (1, 2, 2, 2, 2, 2, 3, 3, 3, 3, 3, 4))
+    # Left to chance, most trains would stay whole, and many need never leave their gateway.
+    regroups, roams = units > 1 and chance(rng, 40), chance(rng, 85)
     while True:
+        least = pick(rng, (2, 3, 3))
         scenario, plan = random_planted(
-            rng,
-            min_tracks=pick(rng, (2, 3, 3)),
-            max_tracks=4,
-            min_units=units,
-            max_units=units,
-            max_errands=6,
+            rng, min_tracks=least, max_tracks=4, min_units=units, max_units=units, max_errands=6
         )
-        moves = [
-            driving_seconds(scenario.yard, (a.track, *a.path)) for a in plan.actions if isinstance(a, Move)
-        ]
+        yard = scenario.yard
+        moves = [driving_seconds(yard, (a.track, *a.path)) for a in plan.actions if isinstance(a, Move)]
         work = sum(isinstance(action, Move | Split | Couple) for action in plan.actions)
-        if len(scenario.units) < units or not min(2 * units, 4) <= len(moves) <= 8 or work > 10:
+        if len(scenario.units) < units or not min(2 * units, 3) <= len(moves) <= 8 or work > 10:
+            continue
+        if (regroups and not _regroups(scenario)) or (roams and yard.track("G1").parking):
             continue
         # Very quick moves fit any horizon many times over, so those yards get few units.
         if scenario.end - scenario.start <= 14 * sum(moves) / len(moves) or units <= 2:
             return scenario, plan
+
+
+def _regroups(scenario: Scenario) -> bool:
+    come = [len(train.units) for train in scenario.arrivals] + [len(t.units) for t in scenario.initial]
+    go = [len(train.slots) for train in scenario.departures] + [len(t.slots) for t in scenario.final]
+    return sorted(come) != sorted(go)
 
 
 def random_tiny_scenario(rng: Random) -> Scenario:

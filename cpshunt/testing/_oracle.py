@@ -1,0 +1,99 @@
+"""The cheapest plan of a tiny scenario, by exhaustive search. It shares nothing with the solver."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable
+from heapq import heappop, heappush
+from itertools import count
+from operator import le
+
+from attrs import evolve
+
+from cpshunt.passenger.check import check
+from cpshunt.passenger.plan import Action, Arrive, Depart, Move, Plan
+from cpshunt.passenger.scenario import Scenario
+from cpshunt.testing._states import State
+from cpshunt.testing._steps import Step, Steps
+
+# The steps that led to a state, the last first.
+Trail = tuple[Step, "Trail"] | None
+
+
+class TooManyStates(Exception):
+    """The oracle gave up, so nothing is known about the scenario."""
+
+
+def cheapest_plan(scenario: Scenario, *, max_states: int = 200_000) -> Plan | None:
+    """A cheapest plan of a valid scenario, which the checker has accepted, or None if there is no plan.
+
+    Raises TooManyStates if that takes more than `max_states` states of the yard.
+    """
+    for strict in (False, True):
+        plan = search(Steps(scenario, strict=strict), max_states)
+        if plan is None or (verdict := check(scenario, plan)):
+            return plan
+    raise AssertionError(f"the oracle and the checker disagree: {verdict.violations[0].text}")
+
+
+def search(steps: Steps, max_states: int) -> Plan | None:
+    """Dijkstra's search, which drops a state if one of its shape is neither dearer nor later in anything."""
+    alias = _aliases(steps.scenario)
+    fronts: defaultdict[Hashable, set[tuple[int, ...]]] = defaultdict(set)
+    heap: list[tuple[int, int, int, tuple[int, ...], set[tuple[int, ...]], State | None, Trail]] = []
+    ticket = count()
+
+    def push(state: State, cost: int, trail: Trail) -> None:
+        front, mark = fronts[state.shape(alias)], (cost, *state.times())
+        for other in front:
+            if all(map(le, other, mark)):
+                return
+        front -= {other for other in front if all(map(le, mark, other))}
+        front.add(mark)
+        if (number := next(ticket)) >= max_states:
+            raise TooManyStates(f"no verdict within {max_states} states")
+        heappush(heap, (cost, state.now, number, mark, front, state, trail))
+
+    push(steps.first(), 0, None)
+    while heap:
+        cost, _, _, mark, front, state, trail = heappop(heap)
+        if state is None:
+            return _plan(steps.scenario, trail)
+        if mark not in front:
+            continue
+        if (rest := steps.cost_of_stopping(state)) is not None:
+            heappush(heap, (cost + rest, -1, next(ticket), mark, front, None, trail))
+        for step in steps.after(state):
+            push(step.state, cost + step.cost, (step, trail))
+    return None
+
+
+def _aliases(scenario: Scenario) -> dict[str, int]:
+    """Units of one type are interchangeable if they have no tasks and nobody asks for them by name."""
+    wanted = [train.slots for train in scenario.departures] + [train.slots for train in scenario.final]
+    pinned = {slot.unit for slots in wanted for slot in slots}
+    kinds = [unit if unit.tasks or unit.name in pinned else unit.type for unit in scenario.units]
+    return {unit.name: kinds.index(kind) for unit, kind in zip(scenario.units, kinds, strict=True)}
+
+
+def _plan(scenario: Scenario, trail: Trail) -> Plan:
+    actions: list[Action] = []
+    next_start: dict[str, int] = {}
+    while trail:
+        step, trail = trail
+        if step.action:
+            action = step.action()
+            track = scenario.yard.track(action.path[-1] if isinstance(action, Move) else action.track)
+            if not track.parking and not isinstance(action, Arrive | Depart):
+                action = evolve(action, end=next_start.get(action.units[0], scenario.end))
+            next_start.update(dict.fromkeys(action.units, action.start))
+            actions.append(action)
+    actions.reverse()
+    # To take effect after a move that leaves its track in the same second, an event must end no sooner.
+    move_ends: dict[tuple[str, int], int] = {}
+    for i, action in enumerate(actions):
+        if isinstance(action, Move):
+            move_ends[action.track, action.start] = action.end
+        elif isinstance(action, Arrive | Depart):
+            actions[i] = evolve(action, end=move_ends.get((action.track, action.start), action.end))
+    return Plan(actions=tuple(sorted(actions, key=lambda action: (action.start, action.end))))

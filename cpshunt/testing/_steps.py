@@ -1,0 +1,330 @@
+"""Everything that can happen next in a yard, for the oracle."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import combinations, pairwise, permutations
+from typing import NamedTuple
+
+from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Reverse, Service, Split
+from cpshunt.passenger.scenario import Arrival, Crew, Departure, FinalTrain, Scenario, Slot
+from cpshunt.passenger.yard import Facility, Side, millimetres
+from cpshunt.testing._states import DRIVER, HELD, Row, State, Train, let_go, take
+from cpshunt.testing._ways import ways
+
+
+class Step(NamedTuple):
+    """`action` makes the action, which few steps are ever asked for. It is None for an action's end."""
+
+    state: State
+    cost: int
+    action: Callable[[], Action] | None
+
+
+class Steps:
+    """The rules of one scenario.
+
+    Actions of one second take effect in order of their ends. That matters in one case: a train may arrive
+    in the second in which a move makes room for it, but then nothing that it starts in that second can end
+    before the move does. Unless `strict`, that proviso is dropped, which is quicker and loses no plan.
+    """
+
+    def __init__(self, scenario: Scenario, *, strict: bool) -> None:
+        self.scenario, self.strict, self.weights, self.end = scenario, strict, scenario.weights, scenario.end
+        self.tracks = scenario.yard.tracks
+        self.number = {track.name: i for i, track in enumerate(self.tracks)}
+        self.room = [millimetres(track.length) for track in self.tracks]
+        self.ways = [{side: ways(scenario.yard, track, side) for side in Side} for track in self.tracks]
+        self.types = {unit.name: unit.type for unit in scenario.units}
+        self.lengths = {name: millimetres(kind.length) for name, kind in self.types.items()}
+        self.tasks = {(unit.name, task.name): task for unit in scenario.units for task in unit.tasks}
+        self.resources: tuple[Facility | Crew, ...] = (*scenario.yard.facilities, *scenario.crews)
+        timed: tuple[Arrival | Departure, ...] = (*scenario.arrivals, *scenario.departures)
+        self.timetable = sorted(timed, key=_turn)
+
+    def first(self) -> State:
+        now = self.scenario.start
+        rows = tuple(
+            tuple(
+                Train(tuple(u.name for u in train.units), None, now, now, self.end if track.parking else now)
+                for train in self.scenario.initial
+                if train.track == track.name
+            )
+            for track in self.tracks
+        )
+        pools = ((now,), *((now,) * min(r.capacity, len(self.types) + 1) for r in self.resources))
+        return State(now, rows, pools, frozenset(self.tasks), tuple(range(len(self.timetable))))
+
+    def cost_of_stopping(self, state: State) -> int | None:
+        """What is still to pay if nothing more is done; None if the plan cannot end here."""
+        if state.due or any(train.deadline < self.end for row in state.rows for train in row):
+            return None
+        if not all(self.tasks[key].optional for key in state.undone):
+            return None
+        for track, row in zip(self.tracks, state.rows, strict=True):
+            wanted = [final for final in self.scenario.final if final.track == track.name]
+            if len(wanted) != len(row) or not any(self._ends(row, order) for order in permutations(wanted)):
+                return None
+        return len(state.undone) * self.weights.skipped_task
+
+    def after(self, state: State) -> Iterator[Step]:
+        trains = [(k, i, train) for k, row in enumerate(state.rows) for i, train in enumerate(row)]
+        # Nothing can start after a deadline that has yet to be met.
+        next_due = self.timetable[state.due[0]].time if state.due else self.end
+        latest = min([next_due, *(train.deadline for _, _, train in trains)])
+        for number in state.due:
+            event = self.timetable[number]
+            if event.time <= latest:
+                then = state.at(event.time)._replace(due=tuple(n for n in state.due if n != number))
+                yield from (
+                    self._arrive(then, event) if isinstance(event, Arrival) else self._depart(then, event)
+                )
+        for k, i, train in trains:
+            yield from self._move(state, latest, k, i, train)
+            yield from self._reverse(state, latest, k, i, train)
+            yield from self._serve(state, latest, k, i, train)
+            if self.tracks[k].parking:
+                yield from self._split(state, latest, k, i, train)
+                yield from self._couple(state, latest, k, i)
+            elif train.holds is not None and len(trains) > 1:
+                yield from self._hand_over(state, latest, k, i, train)
+
+    def _arrive(self, state: State, arrival: Arrival) -> Iterator[Step]:
+        k, now = self.number[arrival.track], state.now
+        track, units = self.tracks[k], tuple(unit.name for unit in arrival.units)
+        if track.one_way_from is not arrival.side.other:
+            train = Train(units, Side.A, now, now, self.end if track.parking else now)
+            if state.vacated == k:
+                state = state._replace(late=state.late + units)
+            if entered := self._enter(state, k, train, arrival.side):
+                yield Step(entered, 0, partial(Arrive, start=now, end=now, units=units, track=track.name))
+
+    def _depart(self, state: State, departure: Departure) -> Iterator[Step]:
+        k, side, now = self.number[departure.track], departure.side, state.now
+        row, track = state.rows[k], self.tracks[k]
+        if not row or track.one_way_from is side:
+            return
+        i = 0 if side is Side.A else len(row) - 1
+        train, units = row[i], row[i].seen_from(side)
+        if train.facing is side.other or max(train.turned, train.served) > now:
+            return
+        left = {key for key in state.undone if key[0] in units}
+        if self._fills(units, departure.slots, departure.either_order) and all(
+            self.tasks[key].optional for key in left
+        ):
+            gone = state.with_trains(k, i, i).with_pools(let_go(state.pools, train.holds, now))
+            action = partial(Depart, start=now, end=now, units=units, track=track.name)
+            yield Step(
+                gone._replace(undone=state.undone - left), len(left) * self.weights.skipped_task, action
+            )
+
+    def _move(self, state: State, latest: int, k: int, i: int, train: Train) -> Iterator[Step]:
+        start = self._earliest(state, train, DRIVER)
+        if start > latest:
+            return
+        origin, electric = self.tracks[k].name, any(self.types[unit].electric for unit in train.units)
+        coming = [event for n in state.due if isinstance(event := self.timetable[n], Arrival)]
+        lifted = state.at(start).with_trains(k, i, i)
+        if self.strict and any((arrival.track, arrival.time) == (origin, start) for arrival in coming):
+            lifted = lifted._replace(vacated=k)
+        for side, outermost in ((Side.A, 0), (Side.B, len(state.rows[k]) - 1)):
+            if i != outermost or train.facing not in (side, None):
+                continue
+            units = train.seen_from(side)
+            for way in self.ways[k][side]:
+                end, onto = start + way.seconds, self.number[way.path[-1]]
+                # No train arrives on a track that a move is heading for or through.
+                by = next((arrival.time for arrival in coming if arrival.track in way.path), self.end)
+                if end > by or (electric and not way.wired):
+                    continue
+                if any(state.rows[self.number[name]] for name in way.through):
+                    continue
+                then, moved = self._occupy(
+                    lifted, train, Train(units, Side.A, end, end, by), onto, DRIVER, end
+                )
+                if entered := self._enter(then, onto, moved, way.way_in):
+                    cost = self.weights.move + way.seconds * self.weights.driving_second
+                    action = partial(Move, start=start, end=end, units=units, track=origin, path=way.path)
+                    yield Step(entered, cost, action)
+
+    def _reverse(self, state: State, latest: int, k: int, i: int, train: Train) -> Iterator[Step]:
+        track, units = self.tracks[k], train.seen_from(train.facing)
+        if not track.reversal:
+            return
+        pool, beside = None if track.parking else DRIVER, self._beside(k)
+        least = self.types[units[0]].reverse_seconds + sum(self.types[unit].walk_seconds for unit in units)
+        earliest = max(state.now, train.turned) if beside else self._earliest(state, train, pool)
+        for then, end in self._spans(state, train, earliest, latest, least, self.end):
+            turned = Train(
+                train.units,
+                train.facing and train.facing.other,
+                end,
+                train.served if beside else end,
+                self.end,
+            )
+            action = partial(Reverse, start=then.now, end=end, units=units, track=track.name)
+            then, turned = self._occupy(then, train, turned, k, pool, end)
+            yield Step(then.with_trains(k, i, i, turned), 0, action)
+
+    def _serve(self, state: State, latest: int, k: int, i: int, train: Train) -> Iterator[Step]:
+        track, units, beside = self.tracks[k], train.seen_from(train.facing), self._beside(k)
+        for name in sorted({name for unit, name in state.undone if unit in units}):
+            work = state.undone & {(unit, name) for unit in units}
+            least = sum(self.tasks[key].seconds for key in work)
+            for pool, resource in enumerate(self.resources, 1):
+                here = track.parking if resource.tracks is None else track.name in resource.tracks
+                if not here or name not in resource.tasks:
+                    continue
+                earliest = self._earliest(state, train._replace(turned=state.now) if beside else train, pool)
+                for opens, closes in ((0, self.end),) if resource.hours is None else resource.hours:
+                    by = min(closes, self.end)
+                    for then, end in self._spans(state, train, max(earliest, opens), latest, least, by):
+                        served = Train(train.units, train.facing, train.turned if beside else end, end, by)
+                        action = partial(
+                            Service,
+                            start=then.now,
+                            end=end,
+                            units=units,
+                            track=track.name,
+                            task=name,
+                            resource=resource.name,
+                        )
+                        then, served = self._occupy(then, train, served, k, pool, end)
+                        yield Step(
+                            then.with_trains(k, i, i, served)._replace(undone=state.undone - work), 0, action
+                        )
+
+    def _split(self, state: State, latest: int, k: int, i: int, train: Train) -> Iterator[Step]:
+        start, units = self._earliest(state, train, DRIVER), train.seen_from(train.facing)
+        # Several cuts at once are timed by one leader, so they may be quicker than one after another.
+        for count in range(1, len(units)):
+            end = start + count * self.types[units[0]].split_seconds
+            if start > latest or end > self.end:
+                return
+            then = state.at(start).with_pools(take(state.pools, DRIVER, end))
+            for cuts in combinations(range(1, len(units)), count):
+                parts = tuple(train.units[a:b] for a, b in pairwise((0, *cuts, len(units))))
+                pieces = (Train(part, train.facing, end, end, self.end) for part in parts)
+                action = partial(
+                    Split,
+                    start=start,
+                    end=end,
+                    units=units,
+                    track=self.tracks[k].name,
+                    parts=_head_first(parts, train.facing),
+                )
+                yield Step(then.with_trains(k, i, i, *pieces), count * self.weights.split, action)
+
+    def _couple(self, state: State, latest: int, k: int, i: int) -> Iterator[Step]:
+        for j in range(i + 1, len(state.rows[k])):
+            run = state.rows[k][i : j + 1]
+            units, facings = tuple(u for train in run for u in train.units), {t.facing for t in run} - {None}
+            start = max(self._earliest(state, train, DRIVER) for train in run)
+            if start > latest or len(facings) > 1 or len({self.types[unit].family for unit in units}) > 1:
+                return
+            facing = facings.pop() if facings else None
+            end = start + (j - i) * self.types[units[-1 if facing is Side.B else 0]].couple_seconds
+            if end <= self.end:
+                joined = Train(units, facing, end, end, self.end)
+                then = state.at(start).with_pools(take(state.pools, DRIVER, end)).with_trains(k, i, j, joined)
+                parts = _head_first([train.units for train in run], facing)
+                action = partial(
+                    Couple,
+                    start=start,
+                    end=end,
+                    units=joined.seen_from(facing),
+                    track=self.tracks[k].name,
+                    parts=parts,
+                )
+                yield Step(then, (j - i) * self.weights.coupling, action)
+
+    def _hand_over(self, state: State, latest: int, k: int, i: int, train: Train) -> Iterator[Step]:
+        """End an open action, so that other trains can act in the same second before this one must.
+
+        Two trains can swap a driver for a facility in no other way. The second is one at which something
+        else becomes possible, or else it could all have happened a second sooner.
+        """
+        openings = (opens for resource in self.resources for opens, _ in resource.hours or ())
+        for time in sorted({*state.times(), *openings, latest, state.now + bool(state.late)}):
+            if max(state.now, train.served) <= time <= latest:
+                yield Step(self._end(state.at(time), k, i, time), 0, None)
+
+    def _end(self, state: State, k: int, i: int, time: int) -> State:
+        train = state.rows[k][i]
+        idle = Train(train.units, train.facing, time, time, time)
+        return state.with_trains(k, i, i, idle).with_pools(let_go(state.pools, train.holds, time))
+
+    def _spans(
+        self, state: State, train: Train, earliest: int, latest: int, least: int, by: int
+    ) -> Iterator[tuple[State, int]]:
+        """The state at the start of a reversal or service, and its end."""
+        if earliest == state.now and train.units[0] in state.late:
+            yield from (
+                (then, end)
+                for then, moved in self._move_ends(state)
+                if (end := max(earliest + least, moved)) <= by
+            )
+            earliest += 1
+        if earliest <= latest and earliest + least <= by:
+            yield state.at(earliest), earliest + least
+
+    def _move_ends(self, state: State) -> Iterator[tuple[State, int]]:
+        """When the move under way ends. If that is still open, every second is tried."""
+        if state.pools[DRIVER][0] < HELD:
+            yield state, state.pools[DRIVER][0]
+        for k, row in enumerate(state.rows):
+            for i, train in enumerate(row):
+                if train.holds == DRIVER:
+                    for time in range(train.served, train.deadline + 1):
+                        yield self._end(state, k, i, time), time
+
+    def _earliest(self, state: State, train: Train, pool: int | None) -> int:
+        ready = max(state.now, train.turned, train.served)
+        return ready if pool is None or pool == train.holds else max(ready, state.pools[pool][0])
+
+    def _occupy(
+        self, state: State, old: Train, new: Train, k: int, pool: int | None, end: int
+    ) -> tuple[State, Train]:
+        """Start the action that makes `new` of `old` on track `k`. It must end by the deadline of `new`."""
+        pools, parked = let_go(state.pools, old.holds, state.now), self.tracks[k].parking
+        train = Train(*new[:4], self.end) if parked else Train(*new[:5], pool)
+        return state.with_pools(take(pools, pool, end if parked else HELD)), train
+
+    def _enter(self, state: State, k: int, train: Train, side: Side) -> State | None:
+        """Put a train that is listed head first on track `k`, if it fits."""
+        row = state.rows[k]
+        if sum(self.lengths[unit] for other in (train, *row) for unit in other.units) > self.room[k]:
+            return None
+        if side is Side.A:
+            return state.with_row(k, (Train(train.units[::-1], Side.B, *train[2:]), *row))
+        return state.with_row(k, (*row, train))
+
+    def _beside(self, k: int) -> bool:
+        return self.scenario.rules.reverse_during_service and self.tracks[k].parking
+
+    def _fills(self, units: tuple[str, ...], slots: tuple[Slot, ...], either_order: bool) -> bool:
+        return len(units) == len(slots) and any(
+            all(
+                self.types[u] == slot.type and slot.unit in (None, u)
+                for u, slot in zip(order, slots, strict=True)
+            )
+            for order in ((units, units[::-1]) if either_order else (units,))
+        )
+
+    def _ends(self, row: Row, order: Sequence[FinalTrain]) -> bool:
+        positions = [final.position for final in order if final.position is not None]
+        return positions == sorted(positions) and all(
+            self._fills(train.units, final.slots, True) for train, final in zip(row, order, strict=True)
+        )
+
+
+def _turn(event: Arrival | Departure) -> tuple[int, bool, bool]:
+    """Departures of one second are tried as the checker matches them, the choosiest first."""
+    if isinstance(event, Arrival):
+        return event.time, True, True
+    return event.time, not any(slot.unit for slot in event.slots), event.either_order
+
+
+def _head_first(parts: Sequence[tuple[str, ...]], facing: Side | None) -> tuple[tuple[str, ...], ...]:
+    return tuple(part[::-1] for part in reversed(parts)) if facing is Side.B else tuple(parts)
