@@ -19,7 +19,7 @@ from cpshunt.passenger.scenario import (
     Task,
     Unit,
 )
-from cpshunt.passenger.yard import Facility, Side, Track, millimetres
+from cpshunt.passenger.yard import Facility, Side, Track, Yard, millimetres
 from cpshunt.testing._dice import chance, pick, shuffled, some
 from cpshunt.testing._drive import Drive, Goal, Train
 from cpshunt.testing._stock import TASK_SECONDS, random_groups, random_setting, random_slots
@@ -31,6 +31,7 @@ Resource = TypeVar("Resource", Facility, Crew)
 def random_planted(
     rng: Random,
     *,
+    yard: Yard | None = None,
     min_tracks: int = 1,
     max_tracks: int = 6,
     min_units: int = 1,
@@ -42,12 +43,15 @@ def random_planted(
 
     An errand is a trip, service, cut, coupling or reversal beyond coming and going; by default there are
     up to three a unit. Without `slack` nothing waits or dawdles by choice; None leaves that to chance.
-    Units for which the yard has no room are left out, even below `min_units`.
+    Units for which the yard has no room are left out, even below `min_units`. A `yard` must come from
+    `random_yard`; its lengths and hours may be tightened.
     """
-    yard = random_yard(rng, min_tracks=min_tracks, max_tracks=max_tracks)
+    yard = yard or random_yard(rng, min_tracks=min_tracks, max_tracks=max_tracks)
     setting = evolve(random_setting(rng, yard), start=pick(rng, (0, 0, 600, 86_023)))
     count = rng.randint(min_units, max_units)
-    night = _Night(rng, setting, random_groups(rng, count), chance(rng, 50) if slack is None else slack)
+    night = _Night(
+        rng, setting, random_groups(rng, count, max_units), chance(rng, 50) if slack is None else slack
+    )
     night.begin()
     for _ in range(rng.randint(0, 3 * count if max_errands is None else max_errands)):
         night.errand()
@@ -247,6 +251,14 @@ class _Night:
         if not offers:
             return
         resource, task = pick(self.rng, offers)
+        self._serve_at(train, resource, task)
+        # A second train at once, so that queues and full facilities are not rare.
+        if chance(self.rng, 50):
+            other = pick(self.rng, self.drive.trains)
+            if self.drive.available(resource, other):
+                self._serve_at(other, resource, task)
+
+    def _serve_at(self, train: Train, resource: Facility | Crew, task: str) -> None:
         needy = [unit for unit in train.units if (unit.name, task) not in self.settled]
         where = resource.tracks
         if needy and self._go(

@@ -22,7 +22,7 @@ from cpshunt.passenger.scenario import (
     Unit,
 )
 from cpshunt.passenger.validate import faults
-from cpshunt.passenger.yard import Facility, Side, millimetres
+from cpshunt.passenger.yard import Facility, Side, Yard, millimetres
 from cpshunt.testing._dice import chance, pick, shuffled
 from cpshunt.testing._planted import peak_loads, random_planted
 from cpshunt.testing._stock import TASK_SECONDS, random_groups, random_setting, random_slots
@@ -34,6 +34,7 @@ T = TypeVar("T")
 def random_scenario(
     rng: Random,
     *,
+    yard: Yard | None = None,
     min_tracks: int = 1,
     max_tracks: int = 6,
     min_units: int = 1,
@@ -44,7 +45,7 @@ def random_scenario(
 
     The horizon has `steps_per_unit` steps of about one move for each unit.
     """
-    yard = random_yard(rng, min_tracks=min_tracks, max_tracks=max_tracks)
+    yard = yard or random_yard(rng, min_tracks=min_tracks, max_tracks=max_tracks)
     setting, entrances = random_setting(rng, yard), random_entrances(rng, yard)
     count = rng.randint(min_units, max_units)
     step, steps = max(60, 2 * yard.track_seconds + yard.switch_seconds), max(2, count * steps_per_unit)
@@ -57,7 +58,10 @@ def random_scenario(
 
     resources: tuple[Facility | Crew, ...] = (*yard.facilities, *setting.crews)
     offered = [task for resource in resources for task in resource.tasks]
-    groups = [tuple(_with_tasks(rng, unit, offered) for unit in group) for group in random_groups(rng, count)]
+    groups = [
+        tuple(_with_tasks(rng, unit, offered) for unit in group)
+        for group in random_groups(rng, count, max_units)
+    ]
     room = {track.name: millimetres(track.length) for track in yard.tracks}
     initial: list[InitialTrain] = []
     arrivals: list[Arrival] = []
@@ -129,6 +133,8 @@ def random_tiny_planted(rng: Random) -> tuple[Scenario, Plan]:
         moves = [driving_seconds(yard, (a.track, *a.path)) for a in plan.actions if isinstance(a, Move)]
         work = sum(isinstance(action, Move | Split | Couple) for action in plan.actions)
         if len(scenario.units) < units or not min(2 * units, 3) <= len(moves) <= 8 or work > 10:
+            continue
+        if units + sum(len(unit.tasks) for unit in scenario.units) > (5 if units == 4 else 6):
             continue
         if (regroups and not _regroups(scenario)) or (roams and yard.track("G1").parking):
             continue

@@ -38,7 +38,7 @@ def random_setting(rng: Random, yard: Yard) -> Scenario:
     return Scenario(yard=yard, start=0, end=1, crews=crews, rules=rules, weights=weights)
 
 
-def random_groups(rng: Random, count: int) -> list[list[Unit]]:
+def random_groups(rng: Random, count: int, most: int) -> list[list[Unit]]:
     """`count` units without tasks, as trains. Now and then one mixes families, which a cut parts for good."""
     types = [
         UnitType(
@@ -54,10 +54,11 @@ def random_groups(rng: Random, count: int) -> list[list[Unit]]:
         for name in "XYZ"[: pick(rng, (1, 2, 2, 3))]
     ]
     groups: list[list[Unit]] = []
-    for i in range(count):
-        unit = Unit(name=f"u{i + 1}", type=pick(rng, types))
-        joins = groups and len(groups[-1]) < 3 and chance(rng, 40)
-        if joins and (groups[-1][0].type.family == unit.type.family or chance(rng, 25)):
+    # As many draws for few units as for the `most`, so that shrinking the count disturbs no later draw.
+    draws = [(pick(rng, types), chance(rng, 40), chance(rng, 25)) for _ in range(most)]
+    for i, (kind, joins, mixes) in enumerate(draws[:count], 1):
+        unit = Unit(name=f"u{i}", type=kind)
+        if groups and joins and len(groups[-1]) < 3 and (mixes or groups[-1][0].type.family == kind.family):
             groups[-1].append(unit)
         else:
             groups.append([unit])

@@ -1,0 +1,87 @@
+"""The generators as Hypothesis strategies. Hypothesis makes their random draws, and so can shrink them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from random import Random
+from typing import TypeVar
+
+from cpshunt.passenger.plan import Plan
+from cpshunt.passenger.scenario import Scenario
+from cpshunt.passenger.yard import Yard
+from cpshunt.testing._broken import random_broken
+from cpshunt.testing._planted import random_planted
+from cpshunt.testing._scenarios import random_scenario
+from cpshunt.testing._yards import random_yard
+
+try:
+    from hypothesis import strategies as st
+    from hypothesis.errors import InvalidArgument
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError(
+        "cpshunt.testing needs Hypothesis: pip install hypothesis", name=error.name
+    ) from error
+
+T = TypeVar("T")
+
+_DRAWS = st.randoms(use_true_random=False)
+
+
+def yards(*, max_tracks: int = 6) -> st.SearchStrategy[Yard]:
+    """Connected yards of any shape. The tracks named G1, G2... have an end open to the main line."""
+    _check_sizes(max_tracks=max_tracks)
+
+    def padded(rng: Random) -> Yard:
+        # A small yard takes as many draws as a large one, so that shrinking it disturbs no later draw.
+        counted = _Counted(rng)
+        yard = random_yard(counted, max_tracks=max_tracks)
+        for _ in range(counted.draws, 20 * max_tracks + 20):
+            rng.randint(0, 99)
+        return yard
+
+    return _DRAWS.map(padded)
+
+
+def scenarios(*, max_tracks: int = 6, max_units: int = 5) -> st.SearchStrategy[Scenario]:
+    """Scenarios that make sense, but need not have a plan."""
+    _check_sizes(max_tracks=max_tracks, max_units=max_units)
+    return _on_a_yard(max_tracks, lambda rng, yard: random_scenario(rng, yard=yard, max_units=max_units))
+
+
+def planted_scenarios(
+    *, max_tracks: int = 6, max_units: int = 5, slack: bool | None = None
+) -> st.SearchStrategy[tuple[Scenario, Plan]]:
+    """Pairs of a scenario and a valid plan for it, seldom the cheapest.
+
+    With `slack=False`, no train waits or dawdles by choice. With None, some plans have slack and some none.
+    """
+    _check_sizes(max_tracks=max_tracks, max_units=max_units)
+    return _on_a_yard(
+        max_tracks, lambda rng, yard: random_planted(rng, yard=yard, max_units=max_units, slack=slack)
+    )
+
+
+def broken_plans(*, max_tracks: int = 6, max_units: int = 5) -> st.SearchStrategy[tuple[Scenario, Plan, str]]:
+    """Triples of a scenario, a plan, and the name of the one rule that the plan breaks."""
+    planted = planted_scenarios(max_tracks=max_tracks, max_units=max_units)
+    return st.tuples(planted, _DRAWS).map(lambda drawn: random_broken(drawn[1], *drawn[0]))
+
+
+def _check_sizes(**sizes: int) -> None:
+    for name, size in sizes.items():
+        if not isinstance(size, int) or size < 1:
+            raise InvalidArgument(f"{name} must be a whole number of 1 or more, not {size!r}")
+
+
+def _on_a_yard(max_tracks: int, generate: Callable[[Random, Yard], T]) -> st.SearchStrategy[T]:
+    return st.tuples(yards(max_tracks=max_tracks), _DRAWS).map(lambda drawn: generate(drawn[1], drawn[0]))
+
+
+class _Counted(Random):
+    def __init__(self, source: Random) -> None:
+        super().__init__(0)
+        self.source, self.draws = source, 0
+
+    def randint(self, a: int, b: int) -> int:
+        self.draws += 1
+        return self.source.randint(a, b)
