@@ -1,0 +1,239 @@
+"""The commands for depot track assignment."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cpshunt import depot
+from cpshunt.cli import depot_output, exits
+from cpshunt.cli.progress import stop_on_interrupt
+from cpshunt.engine.control import Control
+from cpshunt.formats.files import check_target
+from cpshunt.formats.tables import write_table
+
+app = typer.Typer(
+    help="Assign trains to depot tracks so that none needs shunting.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+class _Formulation(StrEnum):
+    AUTO = "auto"
+    CONFLICT = "conflict"
+    DEPARTURE = "departure"
+
+
+def _positive_seconds(seconds: float) -> float:
+    if not 0 < seconds < math.inf:
+        raise typer.BadParameter(f"must be a number of seconds above 0, not {seconds:g}")
+    return seconds
+
+
+TrainsFile = Annotated[
+    Path,
+    typer.Argument(
+        metavar="TRAINS",
+        help="CSV with train, arrival, departure and length; optionally weight, pinned, barred, mean_delay.",
+    ),
+]
+TracksFile = Annotated[
+    Path,
+    typer.Option("--tracks", metavar="TRACKS", help="CSV with track, type (FIFO, LIFO, FREE) and length."),
+]
+AssignmentFile = Annotated[
+    Path, typer.Argument(metavar="ASSIGNMENT", help="CSV with train, track, enter and leave, by anyone.")
+]
+Output = Annotated[
+    Path | None,
+    typer.Option("-o", "--output", metavar="ASSIGNMENT.csv", help="Write the track and sides of each train."),
+]
+Robust = Annotated[
+    float | None,
+    typer.Option(
+        metavar="P", help="Keep two trains off one track if their arrivals swap with a chance above 1 - P."
+    ),
+]
+TimeLimit = Annotated[
+    float, typer.Option(metavar="SECONDS", callback=_positive_seconds, help="For the whole command.")
+]
+Workers = Annotated[
+    int | None,
+    typer.Option(metavar="N", min=1, max=256, help="Searches to run at once; by default, one a core."),
+]
+Seed = Annotated[int, typer.Option(metavar="N", min=0, max=2**31 - 1, help="Seed of the random choices.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+@app.command()
+def solve(
+    context: typer.Context,
+    trains: TrainsFile,
+    tracks: TracksFile,
+    output: Output = None,
+    robust: Robust = None,
+    gamma: Annotated[
+        float,
+        typer.Option(metavar="G", help="Maximise G x trains parked - (1 - G) x expected conflicts."),
+    ] = 1,
+    formulation: Annotated[
+        _Formulation, typer.Option(help="The fastest search, or one of the two models of the paper.")
+    ] = _Formulation.AUTO,
+    time_limit: TimeLimit = 60,
+    workers: Workers = None,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Park as many trains as possible. Ctrl-C keeps the best so far.
+
+    Exits 0 with an assignment, 1 if the pinned trains do not fit, 2 on bad input, and 3 if undecided.
+    """
+    control, site = Control(time_limit, started=context.obj), depot.read(trains, tracks=tracks)
+
+    def search() -> depot.Result:
+        # Imported here, so that no other command waits for OR-Tools.
+        from cpshunt.depot.solving import solve_under
+
+        return solve_under(
+            control, site, robust=robust, gamma=gamma, formulation=formulation, workers=workers, seed=seed
+        )
+
+    _answer(control, site, search, output, as_json=as_json)
+
+
+@app.command()
+def fit(
+    context: typer.Context,
+    trains: TrainsFile,
+    tracks: TracksFile,
+    output: Output = None,
+    robust: Robust = None,
+    time_limit: TimeLimit = 60,
+    workers: Workers = None,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Say whether all trains fit and, if not, which clash and why.
+
+    Exits 0 if they fit, 1 if they do not, 2 on bad input, and 3 if undecided.
+    """
+    control, site = Control(time_limit, started=context.obj), depot.read(trains, tracks=tracks)
+
+    def search() -> depot.Result:
+        from cpshunt.depot.solving import fit_under
+
+        return fit_under(control, site, robust=robust, workers=workers, seed=seed)
+
+    _answer(control, site, search, output, as_json=as_json)
+
+
+@app.command()
+def check(
+    trains: TrainsFile,
+    assignment: AssignmentFile,
+    tracks: TracksFile,
+    robust: Robust = None,
+    as_json: AsJson = False,
+) -> None:
+    """Replay an assignment and list every violation.
+
+    Exits 0 if it is valid, 1 if it is not, and 2 on bad input.
+    """
+    site = depot.read(trains, tracks=tracks)
+    plan = depot.read(assignment, depot=site)
+    verdict = depot.check(site, plan, robust=robust)
+    depot_output.show_verdict(site, plan, verdict, as_json=as_json)
+    raise typer.Exit(exits.ExitCode.OK if verdict.valid else exits.ExitCode.REFUTED)
+
+
+@app.command()
+def simulate(
+    trains: TrainsFile,
+    assignment: AssignmentFile,
+    tracks: TracksFile,
+    scenarios: Annotated[
+        int, typer.Option(metavar="N", min=1, max=1_000_000, help="How many times to draw the delays.")
+    ] = 10_000,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Count the conflicts of an assignment under random delays."""
+    site = depot.read(trains, tracks=tracks)
+    plan = depot.read(assignment, depot=site)
+    simulation = depot.simulate(site, plan, scenarios=scenarios, seed=seed)
+    depot_output.show_simulation(site, plan, simulation, as_json=as_json)
+
+
+@app.command()
+def sweep(
+    context: typer.Context,
+    trains: TrainsFile,
+    tracks: TracksFile,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="TABLE.csv", help="Write the table.")
+    ] = None,
+    gamma: Annotated[
+        list[float] | None, typer.Option(metavar="G", help="A weight to try, as in solve. May be repeated.")
+    ] = None,
+    robust: Annotated[
+        list[float] | None, typer.Option(metavar="P", help="A safety level to try. May be repeated.")
+    ] = None,
+    time_limit: TimeLimit = 60,
+    workers: Workers = None,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Tabulate trains parked against expected conflicts.
+
+    Without --gamma and --robust, it tries the twelve settings of the paper.
+    """
+    control, site = Control(time_limit, started=context.obj), depot.read(trains, tracks=tracks)
+    if output is not None:
+        check_target(output, site.sources)
+    with stop_on_interrupt(control):
+        with depot_output.watching(control):
+            from cpshunt.depot.solving import sweep_under
+
+            results = sweep_under(
+                control, site, gammas=gamma or [], robusts=robust or [], workers=workers, seed=seed
+            )
+        rows = depot_output.sweep_rows(results)
+        try:
+            if output is not None:
+                write_table(output, list(rows[0]), [list(row.values()) for row in rows], site.sources)
+        finally:
+            depot_output.show_sweep(site, rows, control, as_json=as_json)
+    raise typer.Exit(min(exits.OF_STATUS[result.status] for result in results))
+
+
+def _answer(
+    control: Control,
+    site: depot.Depot,
+    search: Callable[[], depot.Result],
+    output: Path | None,
+    *,
+    as_json: bool,
+) -> None:
+    if output is not None:
+        check_target(output, site.sources)
+    with stop_on_interrupt(control):
+        with depot_output.watching(control):
+            result = search()
+        written = None
+        try:
+            if output is not None and result.plan is not None:
+                depot.write(result.plan, output, depot=site)
+                written = output
+        finally:
+            # A disk that has filled up during the search must not cost the planner the answer too.
+            depot_output.show_result(site, result, written, as_json=as_json)
+    raise typer.Exit(exits.OF_STATUS[result.status])

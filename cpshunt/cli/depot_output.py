@@ -1,0 +1,181 @@
+"""What the depot commands print, for people or as JSON. Keys may be added, but never renamed or removed."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from attrs import asdict
+from rich.cells import cell_len
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from cpshunt.cli.display import _STOPS
+from cpshunt.cli.streams import emit, printable
+from cpshunt.depot import Assignment, Depot, Result, Simulation, Train, Verdict
+from cpshunt.depot.data import figure, when, why_homeless
+from cpshunt.depot.delays import expected_conflicts
+from cpshunt.engine.control import Control
+from cpshunt.engine.result import Status, Stop
+
+_STATUSES = {
+    Status.OPTIMAL: "a checked assignment, and no better one exists",
+    Status.FEASIBLE: "a checked assignment",
+    Status.INFEASIBLE: "the trains that must be parked do not fit",
+    Status.UNKNOWN: "neither an assignment nor a proof was found in time",
+}
+_TRAIN_HEADINGS = ("Train", "Arrival", "Departure", "Length")
+
+
+@contextmanager
+def watching(control: Control) -> Iterator[None]:
+    """Show the progress on stderr, if that is a terminal, and wipe it afterwards."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield
+        return
+
+    def line() -> Text:
+        progress, state = control.progress, "searching"
+        if progress.objective is not None:
+            state = f"best {progress.objective}" + (f", bound {progress.bound}" if progress.bound else "")
+        hint = "stopping" if control.stopped_by else "Ctrl-C keeps what there is"
+        return Text(f"{control.elapsed:3.0f} s  {state}  ({hint})", no_wrap=True, overflow="ellipsis")
+
+    console = Console(stderr=True)
+    with Live(
+        get_renderable=line, console=console, transient=True, redirect_stdout=False, redirect_stderr=False
+    ):
+        yield
+
+
+def show_result(depot: Depot, result: Result, written: Path | None, *, as_json: bool) -> None:
+    if as_json:
+        first = result.first_plan_seconds
+        return _json(
+            **_summary(result),
+            seconds=round(result.seconds, 3),
+            first_plan_seconds=None if first is None else round(first, 3),
+            reason=None if result.reason is None else asdict(result.reason),
+            stopped_by=result.stopped_by,
+            trains=len(depot.trains),
+            left_out=result.left_out,
+            assignment=None if result.plan is None else [asdict(p) for p in result.plan.placements],
+            output=None if written is None else str(written),
+        )
+    trains, tables = {train.name: train for train in depot.trains}, []
+    facts = [("Status", f"{result.status}: {_STATUSES[result.status]}")]
+    if result.reason:
+        tables.append([_TRAIN_HEADINGS, *(_cells(trains[name]) for name in result.reason.arrivals)])
+        facts.append(("Reason", result.reason.text))
+    if result.plan is not None:
+        if written is None and result.plan.placements:
+            parked = ((*_cells(trains[p.train]), p.track, p.enter, p.leave) for p in result.plan.placements)
+            tables.append([(*_TRAIN_HEADINGS, "Track", "Enter", "Leave"), *parked])
+        if result.left_out:
+            out = [(*_cells(trains[n]), why_homeless(trains[n], depot.tracks) or "") for n in result.left_out]
+            tables.append([("Left out", *_TRAIN_HEADINGS[1:], ""), *out])
+        facts += _facts(depot, result.plan)
+        if result.objective != len(result.plan.placements):
+            facts.append(("Objective", figure(result.objective or 0)))
+        if result.bound != result.objective:
+            facts.append(("Bound", f"no assignment scores more than {figure(result.bound or 0)}"))
+    if result.robust is not None:
+        facts.append(("Robust", f"no two trains on a track swap with a chance above {1 - result.robust:g}"))
+    facts.append(("Search", f"stopped after {result.seconds:.1f} s because {_STOPS[result.stopped_by]}"))
+    if written is not None:
+        facts.append(("Written", str(written)))
+    return _print(*tables, facts)
+
+
+def show_verdict(depot: Depot, plan: Assignment, verdict: Verdict, *, as_json: bool) -> None:
+    violations = verdict.violations
+    if as_json:
+        _json(
+            valid=verdict.valid,
+            violations=[{**asdict(v), "time": v.time and v.time.isoformat()} for v in violations],
+            parked=len(plan.placements) if verdict.valid else None,
+            expected_conflicts=round(expected_conflicts(depot, plan), 6) if verdict.valid else None,
+        )
+    elif verdict.valid:
+        _print([("Verdict", "valid"), *_facts(depot, plan)])
+    else:
+        rows = [(when(v.time) if v.time else "", v.rule, v.text) for v in violations]
+        headline = f"invalid: {len(rows)} violation{'s' * (len(rows) > 1)}"
+        _print([("Time", "Rule", "Violation"), *rows], [("Verdict", headline)])
+
+
+def show_simulation(depot: Depot, plan: Assignment, simulation: Simulation, *, as_json: bool) -> None:
+    if as_json:
+        return _json(**asdict(simulation), expected_conflicts=round(expected_conflicts(depot, plan), 6))
+    mean = f"{simulation.mean_conflicts:.2f} blocked pairs on average"
+    return _print(
+        [
+            *_facts(depot, plan),
+            ("Simulated", f"{mean} (standard error {simulation.standard_error:.2f})"),
+            ("Worst", f"{simulation.most_conflicts} in one of {simulation.scenarios} scenarios"),
+            ("No conflict", f"in {simulation.conflict_free:.1%} of the scenarios"),
+        ]
+    )
+
+
+def sweep_rows(results: Iterable[Result]) -> list[dict[str, object]]:
+    return [_summary(result) for result in results]
+
+
+def show_sweep(depot: Depot, rows: list[dict[str, object]], control: Control, *, as_json: bool) -> None:
+    if as_json:
+        return _json(rows=rows, trains=len(depot.trains), seconds=round(control.elapsed, 3))
+
+    def cell(value: object) -> str:
+        return "-" if value is None else figure(round(value, 4)) if isinstance(value, float) else str(value)
+
+    headings = [key.replace("_", " ").capitalize() for key in rows[0]]
+    stop = "; interrupted" if control.stopped_by is Stop.INTERRUPT else ""
+    facts = [("Trains", str(len(depot.trains))), ("Search", f"{control.elapsed:.1f} s{stop}")]
+    return _print([headings, *([cell(value) for value in row.values()] for row in rows)], facts)
+
+
+def _summary(result: Result) -> dict[str, object]:
+    conflicts = result.expected_conflicts
+    return {
+        "gamma": result.gamma,
+        "robust": result.robust,
+        "parked": None if result.plan is None else len(result.plan.placements),
+        "expected_conflicts": None if conflicts is None else round(conflicts, 6),
+        "status": result.status,
+        "objective": result.objective,
+        "bound": result.bound,
+    }
+
+
+def _facts(depot: Depot, plan: Assignment) -> list[tuple[str, str]]:
+    conflicts = expected_conflicts(depot, plan)
+    return [
+        ("Parked", f"{len(plan.placements)} of {len(depot.trains)} trains"),
+        ("Delays", f"{conflicts:.2f} expected conflicts (pairs on one track that arrive in the wrong order)"),
+    ]
+
+
+def _cells(train: Train) -> tuple[str, ...]:
+    return train.name, when(train.arrival), when(train.departure), f"{figure(train.length)} m"
+
+
+def _json(**payload: object) -> None:
+    emit(sys.stdout, json.dumps(payload))
+
+
+def _print(*tables: Sequence[Sequence[str]]) -> None:
+    """Plain columns: rich would take seconds over the thousands of rows of a season."""
+    lines = []
+    for table in tables:
+        rows = [[printable(cell) for cell in row] for row in table]
+        widths = [max(map(cell_len, column)) + 2 for column in zip(*rows, strict=True)]
+        for row in rows:
+            padded = (cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
+            lines.append("".join(padded).rstrip())
+        lines.append("")
+    emit(sys.stdout, *lines[:-1])

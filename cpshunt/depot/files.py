@@ -1,0 +1,146 @@
+"""The three CSV files: trains, tracks and assignments."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from cpshunt.depot.data import Assignment, Depot, Placement, Side, Track, TrackType, Train
+from cpshunt.depot.validate import LONGEST_MEAN_DELAY, amount_faults, choice_faults, stay_faults
+from cpshunt.errors import InputError
+from cpshunt.formats.tables import Row, Table, read_table, write_table
+
+_UNITS = {"length": "m", "mean_delay": "min"}
+_ASSIGNMENT = ("train", "track", "enter", "leave")
+_ONLY_SIDES = {TrackType.FIFO: ("A", "B"), TrackType.LIFO: ("A", "A")}
+
+
+def read_depot(trains_path: Path, tracks_path: Path) -> Depot:
+    """Raises InputError with the faults of both files."""
+    faults: list[str] = []
+    trains, tracks, track_names = [], [], None
+    try:
+        table = read_table(tracks_path, ("track", "type", "length"), units=_UNITS)
+        # With a row lost, a name that a train mentions may be in it.
+        track_names = None if table.faults else {row["track"] for row in table.rows}
+        tracks = list(_tracks(table))
+        faults += table.faults if table.faults or tracks else [f"{tracks_path}: lists no tracks"]
+    except InputError as error:
+        faults += error.faults
+    try:
+        optional = ("weight", "pinned", "barred", "mean_delay")
+        table = read_table(trains_path, ("train", "arrival", "departure", "length"), optional, units=_UNITS)
+        trains = list(_trains(table, track_names))
+        faults[:0] = table.faults
+    except InputError as error:
+        faults[:0] = error.faults
+    if faults:
+        raise InputError(*dict.fromkeys(faults))
+    return Depot(trains, tracks, sources=(trains_path.absolute(), tracks_path.absolute()))
+
+
+def read_assignment(path: Path, depot: Depot) -> Assignment:
+    """Sides may be left empty where the track gives no choice. Unknown names are for the checker."""
+    table = read_table(path, _ASSIGNMENT[:2], _ASSIGNMENT[2:])
+    types = {track.name: track.type for track in depot.tracks}
+    placements = []
+    for row in _named_rows(table, "train"):
+        if not row["track"]:
+            continue
+        # No side makes a placement on an unknown track right, so any will do.
+        implied = _ONLY_SIDES.get(types.get(row["track"], TrackType.LIFO), ("", ""))
+        sides = {column: row[column] or side for column, side in zip(_ASSIGNMENT[2:], implied, strict=True)}
+        enter, leave = (table.parse(Row(row.number, sides), column, _side) for column in sides)
+        if enter and leave:
+            placements.append(Placement(row["train"], row["track"], enter, leave))
+    if table.faults:
+        raise InputError(*table.faults)
+    return Assignment(placements)
+
+
+def write_assignment(assignment: Assignment, path: Path, depot: Depot) -> None:
+    places = {p.train: (p.track, p.enter, p.leave) for p in assignment.placements}
+    if len(places) < len(assignment.placements) or places.keys() - {train.name for train in depot.trains}:
+        raise InputError(f"{path}: not written, as the assignment repeats a train or names an unknown one")
+    rows = ((train.name, *places.get(train.name, ("", "", ""))) for train in depot.trains)
+    write_table(path, _ASSIGNMENT, rows, depot.sources)
+
+
+def _named_rows(table: Table, column: str) -> Iterator[Row]:
+    first: dict[str, int] = {}
+    for row in table.rows:
+        name = table.parse(row, column, str)
+        if name and first.setdefault(name, row.number) != row.number:
+            table.fault(row.number, f"{column} '{name}' is repeated (first in row {first[name]})")
+        yield row
+
+
+def _tracks(table: Table) -> Iterator[Track]:
+    for row in _named_rows(table, "track"):
+        kind, length = table.parse(row, "type", _track_type), _amount(table, row, "length")
+        if kind and length:
+            yield Track(row["track"], kind, length)
+
+
+def _trains(table: Table, tracks: Collection[str] | None) -> Iterator[Train]:
+    """`tracks` is None if their names could not be read."""
+    first_time: datetime | None = None
+
+    def time(text: str) -> datetime:
+        nonlocal first_time
+        found = table.time(text)
+        first_time = first_time or found
+        if (found.tzinfo is None) != (first_time.tzinfo is None):
+            raise ValueError(f"has {'a' if found.tzinfo else 'no'} UTC offset, unlike the first time given")
+        return found
+
+    def delay(text: str) -> timedelta:
+        minutes, most = table.number(text, _UNITS["mean_delay"]), LONGEST_MEAN_DELAY // timedelta(minutes=1)
+        if not 0 <= minutes <= most:
+            raise ValueError(f"must be between 0 and {most} minutes")
+        return timedelta(minutes=minutes)
+
+    for row in _named_rows(table, "train"):
+        arrival, departure = table.parse(row, "arrival", time), table.parse(row, "departure", time)
+        length = _amount(table, row, "length")
+        weight = _amount(table, row, "weight") if row["weight"] else 1
+        mean = table.parse(row, "mean_delay", delay) if row["mean_delay"] else timedelta(hours=1)
+        pinned, barred = row["pinned"] or None, _track_list(row["barred"], tracks or ())
+        faults = [] if tracks is None else list(choice_faults(pinned, barred, tracks))
+        if arrival and departure:
+            faults += stay_faults(arrival, departure)
+        for fault in faults:
+            table.fault(row.number, fault)
+        if arrival and departure and length and weight and mean is not None:
+            stay = row["train"], arrival, departure, length
+            yield Train(*stay, weight=weight, pinned=pinned, barred=barred, mean_delay=mean)
+
+
+def _amount(table: Table, row: Row, column: str) -> float | None:
+    amount = table.parse(row, column, lambda text: table.number(text, _UNITS.get(column, "")))
+    for fault in () if amount is None else amount_faults(column, amount):
+        table.fault(row.number, fault)
+    return amount
+
+
+def _track_list(text: str, tracks: Collection[str]) -> set[str]:
+    """Names are parted by bars, or else by semicolons, commas or spaces where that spoils no name."""
+    names = [text]
+    for separator in (r"\|", "[;,]", r"\s"):
+        parts = ([name] if name in tracks else re.split(separator, name) for name in names)
+        names = [name.strip() for part in parts for name in part]
+    return set(filter(None, names))
+
+
+def _track_type(text: str) -> TrackType:
+    if text.upper() not in TrackType.__members__:
+        raise ValueError("is not FIFO, LIFO or FREE")
+    return TrackType(text.upper())
+
+
+def _side(text: str) -> Side:
+    if text.upper() not in Side.__members__:
+        raise ValueError("is not A or B")
+    return Side(text.upper())

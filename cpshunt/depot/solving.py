@@ -1,0 +1,254 @@
+"""The three questions: the best assignment, whether all trains fit, and what safety costs."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Literal
+
+from attrs import evolve
+
+from cpshunt.depot import model
+from cpshunt.depot.checker import replay
+from cpshunt.depot.cores import Core, Failed, park_all, screen
+from cpshunt.depot.data import Assignment, Depot
+from cpshunt.depot.delays import expected_conflicts
+from cpshunt.depot.outcome import Result
+from cpshunt.depot.problem import Problem, Slot, prepare
+from cpshunt.depot.search import Search
+from cpshunt.depot.validate import validate, validate_delays
+from cpshunt.depot.window import open_window
+from cpshunt.engine.control import Control
+from cpshunt.engine.nested import Nested
+from cpshunt.engine.result import Reason, Status, Stop
+from cpshunt.errors import InternalError
+
+GAMMAS = (0.1, 0.2, 0.3, 0.4, 0.9)
+ROBUSTS = (0.99, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5)
+"""The settings of tables 3 and 5 of Gilg et al. (2017)."""
+
+
+def solve(
+    depot: Depot,
+    *,
+    robust: float | None = None,
+    gamma: float = 1,
+    formulation: Literal["auto", "conflict", "departure"] = "auto",
+    time_limit: float = 60,
+    workers: int | None = None,
+    seed: int = 0,
+) -> Result:
+    """Park as many trains, or as much weight, as can be done without shunting.
+
+    `robust` keeps two trains off one track if their arrivals swap with a chance above 1 - `robust`.
+    A `gamma` below 1 trades trains for fewer expected conflicts. The status is infeasible only if
+    the pinned trains do not fit. Ctrl-C returns the best so far. Raises InputError for a senseless depot.
+    """
+    control = _control(time_limit)
+    return solve_under(
+        control, depot, robust=robust, gamma=gamma, formulation=formulation, workers=workers, seed=seed
+    )
+
+
+def fit(
+    depot: Depot,
+    *,
+    robust: float | None = None,
+    time_limit: float = 60,
+    workers: int | None = None,
+    seed: int = 0,
+) -> Result:
+    """Decide whether all trains fit: the status is feasible, infeasible or, if time ran out, unknown.
+
+    If they do, `plan` parks them. If not, `reason.arrivals` names a small set that cannot share the
+    depot, whatever becomes of the others, and `reason.text` says why.
+    """
+    return fit_under(_control(time_limit), depot, robust=robust, workers=workers, seed=seed)
+
+
+def sweep(
+    depot: Depot,
+    *,
+    gammas: Iterable[float] = (),
+    robusts: Iterable[float] = (),
+    time_limit: float = 60,
+    workers: int | None = None,
+    seed: int = 0,
+) -> tuple[Result, ...]:
+    """Solve once for each of `gammas` and of `robusts`; given neither, for the values of the paper.
+
+    The time limit is for all of them. After Ctrl-C, the settings not yet begun are missing.
+    """
+    control = _control(time_limit)
+    return sweep_under(control, depot, gammas=list(gammas), robusts=list(robusts), workers=workers, seed=seed)
+
+
+def solve_under(
+    control: Control,
+    depot: Depot,
+    *,
+    robust: float | None = None,
+    gamma: float = 1,
+    formulation: str = "auto",
+    workers: int | None = None,
+    seed: int = 0,
+) -> Result:
+    if formulation not in model.FORMULATIONS:
+        raise ValueError(f"formulation must be one of {', '.join(model.FORMULATIONS)}, not {formulation!r}")
+    workers = _workers(workers)
+    run = _Run(control, depot, robust, gamma)
+    control.run([run.place_pins])
+    if run.problem is None or run.pins is None:
+        return run.without_plan()
+    search = Search(run.problem, run.pins, control, formulation=formulation, seed=seed)
+    search.run(workers)
+    status = Status.OPTIMAL if search.solved else Status.FEASIBLE
+    result = run.with_plan(run.problem.assignment(search.layout), status, search)
+    return result if search.solved else evolve(result, bound=_number(search.bound * run.problem.unit))
+
+
+def fit_under(
+    control: Control, depot: Depot, *, robust: float | None = None, workers: int | None = None, seed: int = 0
+) -> Result:
+    workers = _workers(workers)
+    run = _Run(control, depot, robust, 1)
+    control.run([lambda: run.place_pins(screen_all=True)])
+    problem = run.problem
+    if problem is None or run.pins is None:
+        return run.without_plan()
+    # Whether all fit does not depend on the weights, and a bound on a count is found sooner.
+    problem = evolve(problem, stays=[stay._replace(gain=1) for stay in problem.stays], unit=Fraction(1))
+    search = Search(problem, run.pins, control, seed=seed)
+    search.run(workers, until_loss=True)
+    if len(search.layout) == len(depot.trains):
+        return run.with_plan(problem.assignment(search.layout), Status.FEASIBLE, search)
+    if witnesses := [part.witness for part in search.parts if part.bound]:
+        control.run([lambda: run.confirm(problem, min(witnesses, key=len))])
+    return run.without_plan()
+
+
+def sweep_under(
+    control: Control,
+    depot: Depot,
+    *,
+    gammas: Sequence[float],
+    robusts: Sequence[float],
+    workers: int | None = None,
+    seed: int = 0,
+) -> tuple[Result, ...]:
+    if not gammas and not robusts:
+        gammas, robusts = GAMMAS, ROBUSTS
+    settings: list[tuple[float, float | None]] = [(gamma, None) for gamma in gammas]
+    settings += [(1, robust) for robust in robusts]
+    for gamma, robust in settings:
+        validate_delays(robust=robust, gamma=gamma)
+    results: dict[int, Result] = {}
+    # The robust settings are mostly proved at once, and leave their time to the others.
+    for number in sorted(range(len(settings)), key=lambda number: settings[number][0] < 1):
+        if results and control.stopped_by:
+            break
+        gamma, robust = settings[number]
+        share = Nested(control, control.remaining / (len(settings) - len(results)))
+        results[number] = solve_under(share, depot, robust=robust, gamma=gamma, workers=workers, seed=seed)
+    return tuple(results[number] for number in sorted(results))
+
+
+class _Run:
+    """What comes before and after the search. `pins` stays None until the pinned trains are parked."""
+
+    def __init__(self, control: Control, depot: Depot, robust: float | None, gamma: float) -> None:
+        validate(depot)
+        validate_delays(robust=robust, gamma=gamma)
+        self._control, self._depot, self._robust, self._gamma = control, depot, robust, gamma
+        self._reason: Reason | None = None
+        self.problem: Problem | None = None
+        self.pins: dict[int, Slot] | None = None
+
+    def place_pins(self, *, screen_all: bool = False) -> None:
+        control = self._control
+        self.problem = problem = prepare(self._depot, control, robust=self._robust, gamma=self._gamma)
+        pinned = defaultdict(list)
+        for train, stay in enumerate(problem.stays):
+            if stay.pinned:
+                pinned[stay.tracks].append(train)
+        for trains in [*pinned.values(), range(len(problem.stays) if screen_all else 0)]:
+            if core := screen(problem, trains):
+                return self._refute(problem, core)
+        pins: dict[int, Slot] = {}
+        for trains in pinned.values():
+            for part in problem.parts(trains):
+                layout = park_all(open_window(problem, part, control), control)
+                if isinstance(layout, Failed):
+                    return self._refute(problem, part) if layout is Failed.IMPOSSIBLE else None
+                pins.update(layout)
+        self.pins = pins
+        return None
+
+    def confirm(self, problem: Problem, trains: list[int]) -> None:
+        """Ask a second model about trains of which a bound says that they do not all fit."""
+        layout = park_all(open_window(problem, trains, self._control), self._control)
+        if layout is Failed.IMPOSSIBLE:
+            self._refute(problem, trains)
+        elif layout is not Failed.UNDECIDED:
+            raise InternalError("two depot models disagree on whether some trains fit")
+
+    def _refute(self, problem: Problem, trains: list[int]) -> None:
+        self._reason = Core(problem, trains, self._control).explain()
+
+    def without_plan(self) -> Result:
+        return Result(
+            status=Status.INFEASIBLE if self._reason else Status.UNKNOWN,
+            plan=None,
+            objective=None,
+            bound=None,
+            seconds=self._control.elapsed,
+            first_plan_seconds=None,
+            reason=self._reason,
+            stopped_by=self._control.stopped_by or Stop.PROOF,
+            left_out=None,
+            expected_conflicts=None,
+            gamma=self._gamma,
+            robust=self._robust,
+        )
+
+    def with_plan(self, plan: Assignment, status: Status, search: Search) -> Result:
+        """Check the plan, and score it from the depot rather than trust the search."""
+        depot, gamma = self._depot, self._gamma
+        verdict = replay(depot, plan, robust=self._robust)
+        if not verdict.valid:
+            raise InternalError(f"our own assignment is invalid: {verdict.violations[0].text}")
+        parked, conflicts = {p.train for p in plan.placements}, expected_conflicts(depot, plan)
+        weight = math.fsum(train.weight for train in depot.trains if train.name in parked)
+        objective = _number(gamma * weight - (1 - gamma) * conflicts)
+        return evolve(
+            self.without_plan(),
+            status=status,
+            plan=plan,
+            objective=objective,
+            bound=objective,
+            first_plan_seconds=search.first_plan_seconds,
+            stopped_by=Stop.PROOF if search.solved else self._control.stopped_by or Stop.TIME_LIMIT,
+            left_out=tuple(train.name for train in depot.trains if train.name not in parked),
+            expected_conflicts=conflicts,
+        )
+
+
+def _number(value: float | Fraction) -> float:
+    """A count of trains stays an int, and prints as one."""
+    rounded = round(float(value), 9)
+    return int(rounded) if rounded.is_integer() else rounded
+
+
+def _control(time_limit: float) -> Control:
+    if not time_limit > 0:
+        raise ValueError(f"time_limit must be above 0, not {time_limit!r}")
+    return Control(time_limit)
+
+
+def _workers(workers: int | None) -> int:
+    if workers is not None and workers < 1:
+        raise ValueError(f"workers must be at least 1, not {workers!r}")
+    return workers or os.cpu_count() or 1
