@@ -10,7 +10,7 @@ The names in `__all__` are the public API. Every submodule is private.
 
 import typing as _typing
 
-from cpshunt.engine.result import Reason, Result, Status, Stop
+from cpshunt.engine.result import Omissions, Reason, Result, Status, Stop
 from cpshunt.errors import InputError, InternalError
 from cpshunt.formats import read, write
 from cpshunt.passenger.check import Verdict, Violation
@@ -50,6 +50,7 @@ __all__ = [
     "InternalError",
     "Junction",
     "Move",
+    "Omissions",
     "Plan",
     "Reason",
     "Result",

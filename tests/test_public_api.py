@@ -18,7 +18,9 @@ MANUAL = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
 
 FUNCTIONS = {
     "read": "(path, *, yard=None, scenario=None)",
-    "solve": "(scenario, *, time_limit=60, workers=None, seed=0, first=False)",
+    "solve": (
+        "(scenario, *, time_limit=60, workers=None, seed=0, first=False, exact=False, best_effort=False)"
+    ),
     "check": "(scenario, plan)",
     "write": "(plan, path, *, scenario)",
 }
@@ -46,8 +48,9 @@ CLASSES = {
     "Split": f"{ACTION} parts",
     "Couple": f"{ACTION} parts",
     "Service": f"{ACTION} task resource",
-    "Result": "status plan objective bound seconds first_plan_seconds reason stopped_by",
-    "Reason": "text arrivals departures tracks",
+    "Result": "status plan objective bound seconds first_plan_seconds reason stopped_by omitted",
+    "Reason": "text arrivals departures tracks tasks minimal remedy",
+    "Omissions": "arrivals departures tasks units",
     "Verdict": "violations",
     "Violation": "rule units track time text",
 }

@@ -6,14 +6,14 @@ import math
 import sys
 from importlib import resources
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from attrs import evolve, fields_dict
 
 import cpshunt
 from cpshunt import formats
-from cpshunt.cli import display, exits, payload
+from cpshunt.cli import depot, display, exits, payload
 from cpshunt.cli.progress import stop_on_interrupt, watching
 from cpshunt.cli.streams import emit
 from cpshunt.engine.control import Control
@@ -34,6 +34,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.add_typer(depot.app, name="depot")
 
 ScenarioFile = Annotated[
     Path, typer.Argument(metavar="SCENARIO", help="A cpshunt file (YAML or JSON) or a Robust Rail scenario.")
@@ -77,6 +78,12 @@ def solve(
         typer.Option("-o", "--output", metavar="PLAN", help="Write the plan, in the format of the scenario."),
     ] = None,
     first: Annotated[bool, typer.Option("--first", help="Stop at the first valid plan.")] = False,
+    exact: Annotated[
+        bool, typer.Option("--exact", help="For tiny yards: go on until the plan is optimal, or none exists.")
+    ] = False,
+    best_effort: Annotated[
+        bool, typer.Option("--best-effort", help="If there is no plan, give one for as much as possible.")
+    ] = False,
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", callback=_positive_seconds, help="For the whole command.")
     ] = _TIME_LIMIT,
@@ -105,7 +112,8 @@ def solve(
     if output is not None:
         formats.ensure_writable(output, scenario=scenario)
     control = Control(time_limit, started=context.obj)
-    _plan(control, scenario, output=output, workers=workers, seed=seed, first=first, as_json=as_json)
+    options = {"workers": workers, "seed": seed, "first": first, "exact": exact, "best_effort": best_effort}
+    _plan(control, scenario, options, output=output, as_json=as_json)
 
 
 @app.command()
@@ -135,7 +143,7 @@ def demo(context: typer.Context) -> None:
     with resources.as_file(resources.files("cpshunt") / "demo.yaml") as path:
         scenario = formats.read(path)
         emit(sys.stderr, f"Planning {path}")
-    _plan(_DemoControl(_TIME_LIMIT, started=context.obj), scenario)
+    _plan(_DemoControl(_TIME_LIMIT, started=context.obj), scenario, {})
 
 
 class _DemoControl(Control):
@@ -165,16 +173,14 @@ def _parse_weights(settings: list[str]) -> dict[str, int]:
 def _plan(
     control: Control,
     scenario: Scenario,
+    options: dict[str, Any],
     *,
     output: Path | None = None,
-    workers: int | None = None,
-    seed: int = 0,
-    first: bool = False,
     as_json: bool = False,
 ) -> None:
     with stop_on_interrupt(control):
         with watching(control):
-            result = _search(control, scenario, workers=workers, seed=seed, first=first)
+            result = _search(control, scenario, options)
         written, warnings = None, []
         try:
             if output is not None and result.plan is not None:
@@ -190,9 +196,7 @@ def _plan(
     raise typer.Exit(exits.OF_STATUS[result.status])
 
 
-def _search(
-    control: Control, scenario: Scenario, *, workers: int | None, seed: int, first: bool
-) -> Result[Plan]:
+def _search(control: Control, scenario: Scenario, options: dict[str, Any]) -> Result[Plan]:
     # OR-Tools takes a second to load: no other command waits for it, nor a solve whose time is over.
     if stop := control.stopped_by:
         return Result(
@@ -208,7 +212,7 @@ def _search(
     from cpshunt.passenger.solve import solve_under
 
     try:
-        return solve_under(control, scenario, workers=workers, seed=seed, first=first)
+        return solve_under(control, scenario, **options)
     except (EOFError, BrokenPipeError) as error:
         # typer would swallow these and exit 1, which means that no plan exists.
         raise InternalError("the search broke off") from error

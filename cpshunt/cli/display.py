@@ -13,7 +13,7 @@ from rich.text import Text
 
 from cpshunt.cli import timetable
 from cpshunt.cli.streams import printable, write
-from cpshunt.engine.result import Result, Status, Stop
+from cpshunt.engine.result import Omissions, Result, Status, Stop
 from cpshunt.passenger.check import Verdict
 from cpshunt.passenger.clock import clock, span
 from cpshunt.passenger.cost import tally
@@ -43,14 +43,15 @@ _Row = tuple[Sequence[str], str]  # cells, and their style
 def show_result(scenario: Scenario, result: Result[Plan], written: Path | None) -> None:
     colour, meaning = _STATUSES[result.status]
     summary = [(("Status", f"{result.status}: {meaning}"), f"bold {colour}")]
-    facts = [("Reason", result.reason.text)] if result.reason else []
+    facts = _reason(result)
     tables = []
     if result.plan is not None:
         lines = timetable.lines(scenario, result.plan)
         tables.append(_table(((x.cells, "bold" if x.timetabled else "") for x in lines), timetable.HEADINGS))
-        facts += _costs(scenario, result.plan)
-        if result.bound and result.status is Status.FEASIBLE:
-            facts.append(("Bound", f"no plan costs less than {result.bound}"))
+        facts += _omissions(result.omitted) if result.omitted else _costs(scenario, result.plan)
+        if result.bound and result.objective and result.status is Status.FEASIBLE:
+            gap = 1 - result.bound / result.objective
+            facts.append(("Bound", f"no plan costs less than {result.bound}; the gap is {gap:.0%}"))
     search = f"stopped after {result.seconds:.1f} s because {_STOPS[result.stopped_by]}"
     if result.first_plan_seconds is not None:
         search = f"first plan after {result.first_plan_seconds:.1f} s; {search}"
@@ -73,6 +74,28 @@ def show_verdict(scenario: Scenario, plan: Plan, verdict: Verdict) -> None:
         _table(rows, ("Time", "Rule", "Units", "Track", "Violation")),
         _table([(headline, "bold red"), (_rules(scenario), "")]),
     )
+
+
+def _reason(result: Result[Plan]) -> list[tuple[str, str]]:
+    reason = result.reason
+    if reason is None:
+        return []
+    lines = [("Reason", reason.text)]
+    if result.status is Status.INFEASIBLE:
+        minimal = "minimal: the proof needs every one of its trains"
+        lines.append(("Conflict", minimal if reason.minimal else "not known to be minimal"))
+    return lines + ([("Remedy", reason.remedy)] if reason.remedy else [])
+
+
+def _omissions(omitted: Omissions) -> list[tuple[str, str]]:
+    items = [
+        ("arrivals turned away", omitted.arrivals),
+        ("departures cancelled", omitted.departures),
+        ("tasks skipped", tuple(f"{task} on {unit}" for unit, task in omitted.tasks)),
+        ("units that stay behind", omitted.units),
+    ]
+    lines = [("", f"{what}: {', '.join(names)}") for what, names in items if names]
+    return [("Best effort", "the plan above is checked, but leaves this out"), *lines]
 
 
 def _costs(scenario: Scenario, plan: Plan) -> list[tuple[str, str]]:

@@ -25,6 +25,7 @@ def of_result(scenario: Scenario, result: Result[Plan], written: Path | None, wa
             "first_plan_seconds": None if first is None else round(first, 3),
             "reason": None if result.reason is None else asdict(result.reason),
             "stopped_by": result.stopped_by,
+            "omitted": None if result.omitted is None else asdict(result.omitted),
             "work": None if result.plan is None else asdict(tally(scenario, result.plan)),
             "rules": _rules(scenario),
             "output": None if written is None else str(written),

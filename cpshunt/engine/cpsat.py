@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 
 from attrs import frozen
@@ -11,8 +12,7 @@ from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Values
 from cpshunt.errors import InternalError
 
-import os
-EXTRA: dict[str, object] = eval(os.environ.get('EXTRA','{}'))
+EXTRA: dict[str, object] = eval(os.environ.get("EXTRA", "{}"))
 
 
 @frozen(kw_only=True)
@@ -66,8 +66,6 @@ def run(
     settings.cp_model_probing_level = 0
     settings.symmetry_level = 0
     settings.use_disjunctive_constraint_in_cumulative = False
-    for key, value in EXTRA.items():
-        setattr(settings, key, value)
     control.watch(solver.stop_search)
     try:
         status = solver.solve(model, _EachSolution(on_solution) if on_solution else None)
@@ -84,7 +82,19 @@ def run(
     )
 
 
-def confirm_infeasible(model: cp_model.CpModel, control: Control, *, work: float | None = None) -> bool:
+def is_infeasible(
+    model: cp_model.CpModel, control: Control, *, work: float, linear: bool = False
+) -> bool | None:
+    """True only once it is confirmed, and None if the work does not settle it."""
+    answer = run(model, control, work=work, linear=linear)
+    if answer.values:
+        return False
+    return (answer.finished and confirm_infeasible(model, control, work=4 * work, linear=linear)) or None
+
+
+def confirm_infeasible(
+    model: cp_model.CpModel, control: Control, *, work: float | None = None, linear: bool = False
+) -> bool:
     """Ask again without presolve, which has been known to call feasible models infeasible."""
-    answer = run(model, control, seed=1, work=work, presolve=False)
+    answer = run(model, control, seed=1, work=work, presolve=False, linear=linear)
     return answer.finished and answer.values is None

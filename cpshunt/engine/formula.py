@@ -210,6 +210,12 @@ class Formula:
                 f"cumulative{{capacity{{offset:{capacity}}} intervals:{[i for i, _ in loads]} {demands}}}"
             )
 
+    def at_most_at_once(self, intervals: list[Interval], count: int) -> None:
+        if count == 1:
+            self.no_overlap(intervals)
+        else:
+            self.cumulative([(interval, 1) for interval in intervals], count)
+
     def charge(self, literal: Literal, price: int) -> None:
         """Add `price` to the objective, which is minimised, where the literal holds."""
         if price:

@@ -38,17 +38,37 @@ class Stop(StrEnum):
 
 @frozen(kw_only=True)
 class Reason:
-    """Why there is no plan, with the names of the trains and tracks that the text is about."""
+    """Why there is no plan, with the names of the trains, tracks and tasks that the text is about.
+
+    `minimal` says that the proof fails if it leaves out any one train; if false, that is not known.
+    `remedy` names one small change that was checked to lift the conflict.
+    """
 
     text: str
     arrivals: tuple[str, ...] = ()
     departures: tuple[str, ...] = ()
     tracks: tuple[str, ...] = ()
+    tasks: tuple[str, ...] = ()
+    minimal: bool = False
+    remedy: str | None = None
+
+
+@frozen(kw_only=True)
+class Omissions:
+    """What a best-effort plan leaves out: trains, (unit, task) pairs, and units that stay behind."""
+
+    arrivals: tuple[str, ...] = ()
+    departures: tuple[str, ...] = ()
+    tasks: tuple[tuple[str, str], ...] = ()
+    units: tuple[str, ...] = ()
 
 
 @frozen(kw_only=True)
 class Result(Generic[P]):
-    """The outcome of a solve. `objective` is the cost of `plan`; no plan costs less than `bound`."""
+    """The outcome of a solve. `objective` is the cost of `plan`; no plan costs less than `bound`.
+
+    If `omitted` is set, `plan` serves only the rest of the scenario, and has no `objective`.
+    """
 
     status: Status
     plan: P | None
@@ -58,3 +78,4 @@ class Result(Generic[P]):
     first_plan_seconds: float | None
     reason: Reason | None
     stopped_by: Stop
+    omitted: Omissions | None = None

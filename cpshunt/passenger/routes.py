@@ -89,7 +89,7 @@ class RouteMap:
         self._known: dict[tuple[str, int, bool], dict[str, list[Route]]] = {}
 
     def starting_at(self, origin: str, *, length: int, electric: bool) -> dict[str, list[Route]]:
-        """The routes of a train `length` millimetres long, by destination."""
+        """The routes of a train `length` millimetres long, by destination, the simplest first."""
         # Trains that fit on the same tracks have the same routes.
         length = next((room for room in self._lengths if room >= length), length)
         key = (origin, length, electric)
@@ -100,6 +100,8 @@ class RouteMap:
                     fits = millimetres(self._yard.track(route.destination).length) >= length
                     if fits and route.destination not in route.through | route.turns:
                         found[route.destination].append(route)
+            for routes in found.values():
+                routes.sort(key=lambda route: (route.reversals, route.seconds))
             self._known[key] = dict(found)
         return self._known[key]
 

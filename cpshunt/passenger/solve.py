@@ -4,26 +4,25 @@ from __future__ import annotations
 
 import math
 import os
-from functools import partial
-from random import Random
+
+from attrs import evolve
 
 from cpshunt.engine.control import Control
-from cpshunt.engine.lns import Best, Scored
+from cpshunt.engine.nested import Nested
 from cpshunt.engine.result import Reason, Result, Status, Stop
-from cpshunt.errors import InternalError
-from cpshunt.passenger.check import check
-from cpshunt.passenger.model.actions import to_plan
-from cpshunt.passenger.model.schedule import Schedule
-from cpshunt.passenger.model.site import Site
+from cpshunt.passenger.attempt import Attempt, Options
+from cpshunt.passenger.best_effort import best_effort as plan_the_rest
 from cpshunt.passenger.plan import Plan
+from cpshunt.passenger.proof.argument import Conflict
+from cpshunt.passenger.proof.explanation import explain
 from cpshunt.passenger.scenario import Scenario
-from cpshunt.passenger.search.driver import Search
-from cpshunt.passenger.search.geography import Geography
-from cpshunt.passenger.search.whole import WholeSearch
+from cpshunt.passenger.search.whole import LIMITS
 from cpshunt.passenger.validate import validate
 
-_FIRST_SLICE = 0.5
-"""The work after which the whole model first gives way to the search; it doubles each time."""
+_TRIAL_SECONDS = 1.8
+"""For all tries at a plan with a remedy applied."""
+_SHARE_FOR_THE_WHOLE = 0.5
+"""With `best_effort`, how much of the time the whole scenario gets to show a first plan."""
 
 
 def solve(
@@ -33,86 +32,111 @@ def solve(
     workers: int | None = None,
     seed: int = 0,
     first: bool = False,
+    exact: bool = False,
+    best_effort: bool = False,
 ) -> Result[Plan]:
-    """Find a plan, and improve it until `time_limit` seconds are over, a proof, or a long stall."""
+    """Find a plan and improve it, or prove that there is none, within `time_limit` seconds.
+
+    It also stops on a proof, after a long stall, on Ctrl-C and, with `first`, at the first plan. `exact`
+    works on a tiny scenario until its status is optimal or infeasible. If there is no plan, `best_effort`
+    gives one for as much of the scenario as it can. Raises InputError if the scenario makes no sense.
+    """
     if not 0 < time_limit < math.inf:
         raise ValueError(f"time_limit must be a number of seconds above 0, not {time_limit!r}")
-    return solve_under(Control(time_limit), scenario, workers=workers, seed=seed, first=first)
+    control = Control(time_limit)
+    return solve_under(
+        control, scenario, workers=workers, seed=seed, first=first, exact=exact, best_effort=best_effort
+    )
 
 
 def solve_under(
-    control: Control, scenario: Scenario, *, workers: int | None, seed: int, first: bool
+    control: Control,
+    scenario: Scenario,
+    *,
+    workers: int | None = None,
+    seed: int = 0,
+    first: bool = False,
+    exact: bool = False,
+    best_effort: bool = False,
 ) -> Result[Plan]:
     if workers is not None and workers < 1:
         raise ValueError(f"workers must be at least 1, not {workers!r}")
     validate(scenario)
-    return _Solve(control, scenario, seed, first).run(workers or os.cpu_count() or 1)
+    options = Options(workers=workers or _cores(), seed=seed, first=first, exact=exact)
+    search = _Search(control, _SHARE_FOR_THE_WHOLE * control.remaining if best_effort else math.inf)
+    attempt = Attempt(scenario, search, options)
+    attempt.run()
+    result = _result(attempt, search)
+    if attempt.conflict:
+        result = evolve(result, reason=_reason(scenario, attempt.conflict, control, options))
+    if best_effort and attempt.plan is None:
+
+        def fall_back() -> None:
+            nonlocal result
+            if found := plan_the_rest(attempt, control, options):
+                result = evolve(result, plan=found[0], omitted=found[1])
+
+        control.run([fall_back])
+    return evolve(result, seconds=control.elapsed)
 
 
-class _Solve:
-    def __init__(self, control: Control, scenario: Scenario, seed: int, first: bool) -> None:
-        self._control, self._seed, self._first = control, seed, first
-        self._site = Site(scenario)
-        patience = 40 + 10 * len(scenario.units)
-        self._best: Best[Schedule] = Best(control, patience=patience, on_better=self._adopt)
-        self._plan: Plan | None = None
-        self._whole = WholeSearch(self._site, self._best, control, seed)
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
-    def run(self, workers: int) -> Result[Plan]:
-        control = self._control
-        control.run([self._prepare])
-        if not control.stopped_by:
-            control.run([self._lead, *(partial(self._follow, index) for index in range(1, workers))])
-        progress = control.progress
-        status, reason = Status.UNKNOWN, None
-        if self._plan:
-            status = Status.FEASIBLE
-        elif control.stopped_by is Stop.MODEL_EXHAUSTED:
-            status, reason = Status.INFEASIBLE_WITHIN_LIMITS, Reason(text="No plan within the limits.")
-        return Result(
-            status=status,
-            plan=self._plan,
-            objective=progress.objective,
-            bound=progress.bound,
-            seconds=control.elapsed,
-            first_plan_seconds=progress.first_plan_seconds,
-            reason=reason,
-            stopped_by=control.stopped_by or Stop.STALL,
-        )
 
-    def _prepare(self) -> None:
-        self._geography = Geography(self._site)
+class _Search(Nested):
+    """Shows its clock and progress as those of the whole solve, and gives up with no plan in `patience`."""
 
-    def _search(self, index: int) -> Search:
-        return Search(self._site, self._geography, self._best, self._control, Random(f"{self._seed}/{index}"))
+    def __init__(self, outer: Control, patience: float) -> None:
+        super().__init__(outer)
+        self._whole, self._patience = outer, outer.elapsed + patience
 
-    def _lead(self) -> None:
-        """Take turns between the whole model, while that is small, and the search."""
-        search, work = self._search(0), _FIRST_SLICE
-        while self._whole.can_go_on:
-            if not self._whole.step(work):
-                spent = 0.0
-                while spent < work and search.can_go_on:
-                    spent += search.step()
-                work *= 2
-        if self._whole.is_exhausted:
-            self._control.stop(Stop.MODEL_EXHAUSTED)
-        while search.can_go_on:
-            search.step()
+    @property
+    def elapsed(self) -> float:
+        return self._whole.elapsed
 
-    def _follow(self, index: int) -> None:
-        search = self._search(index)
-        while search.can_go_on:
-            search.step()
+    @property
+    def remaining(self) -> float:
+        if self.progress.objective is None and self.elapsed > self._patience:
+            return 0.0
+        return self._whole.remaining
 
-    def _adopt(self, found: Scored[Schedule]) -> None:
-        control = self._control
-        plan = to_plan(self._site, found.solution)
-        if violations := check(self._site.scenario, plan).violations:
-            raise InternalError(f"the checker refused a plan of ours: {violations[0].text}")
-        if self._plan is None:
-            control.report(first_plan_seconds=control.elapsed, unplaced=0)
-        self._plan = plan
-        control.report(objective=found.cost)
-        if self._first:
-            control.stop(Stop.FIRST_PLAN)
+    def report(self, *, steps: int = 0, **changes: float | None) -> None:
+        super().report(steps=steps, **changes)
+        self._whole.report(steps=steps, **changes)
+
+
+def _result(attempt: Attempt, search: Control) -> Result[Plan]:
+    stop, reason = search.stopped_by or Stop.MODEL_EXHAUSTED, None
+    if attempt.plan:
+        status = Status.OPTIMAL if attempt.cost == attempt.bound else Status.FEASIBLE
+    elif attempt.conflict:
+        status = Status.INFEASIBLE
+    elif stop is Stop.MODEL_EXHAUSTED:
+        status, reason = Status.INFEASIBLE_WITHIN_LIMITS, Reason(text=LIMITS)
+    else:
+        status = Status.UNKNOWN
+    return Result(
+        status=status,
+        plan=attempt.plan,
+        objective=attempt.cost,
+        bound=None if attempt.conflict else attempt.bound,
+        seconds=search.elapsed,
+        first_plan_seconds=search.progress.first_plan_seconds,
+        reason=reason,
+        stopped_by=stop,
+    )
+
+
+def _reason(scenario: Scenario, conflict: Conflict, control: Control, options: Options) -> Reason:
+    reasons: list[Reason] = []
+    trials: list[Control] = []
+
+    def has_plan(changed: Scenario) -> bool:
+        trials.append(trials[0] if trials else Nested(control, _TRIAL_SECONDS))
+        attempt = Attempt(changed, Nested(trials[0]), evolve(options, first=True, exact=False))
+        attempt.run()
+        return attempt.plan is not None
+
+    control.run([lambda: explain(scenario, conflict, control, reasons.append, has_plan)])
+    return reasons[-1]

@@ -22,9 +22,10 @@ def write_crowded_night(trains=16):
         "yard": {
             "tracks": {"gate": {"length": 200, "parking": False}, **{f"t{n}": 300 for n in range(8)}},
             "switches": {"W": {"from": "gate.b", "to": [f"t{n}.a" for n in range(8)]}},
+            "facilities": {"platform": {"tasks": "clean", "tracks": "t0"}},
         },
         "types": {"S": {"length": 70, "reverse": "2 min"}},
-        "units": {f"u{n}": "S" for n in numbers},
+        "units": {f"u{n}": {"type": "S", "tasks": {"clean": "5 min"}} for n in numbers},
         "arrivals": {
             f"A{n}": {"time": half_hour(1 + n), "track": "gate", "units": [f"u{n}"]} for n in numbers
         },
@@ -51,7 +52,7 @@ def test_a_plan_is_found_written_and_accepted(run):
 def test_an_impossible_night_has_no_plan(run):
     edit("siding: 200", "siding: 60", "night.yaml")
     outcome = run("solve night.yaml --workers 1 --json -o out.yaml")
-    assert (outcome.json["status"], outcome.code) in [("infeasible", 1), ("infeasible_within_limits", 3)]
+    assert (outcome.json["status"], outcome.code) == ("infeasible", 1)
     assert outcome.json["reason"]["text"]
     assert not Path("out.yaml").exists()
 

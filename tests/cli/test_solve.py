@@ -12,7 +12,14 @@ from cpshunt.engine.control import Control
 from tests.cli.night import edit
 
 NO_PLAN = dict.fromkeys(["plan", "objective", "bound", "first_plan_seconds"])
-REASON = Reason(text="D1 leaves too soon after A1", arrivals=("A1",), departures=("D1",), tracks=("gate",))
+REASON = Reason(
+    text="D1 leaves too soon after A1",
+    arrivals=("A1",),
+    departures=("D1",),
+    tracks=("gate",),
+    minimal=True,
+    remedy="Let D1 leave later.",
+)
 FAILURES = [(Status.INFEASIBLE, 1), (Status.INFEASIBLE_WITHIN_LIMITS, 3), (Status.UNKNOWN, 3)]
 
 
@@ -36,7 +43,7 @@ def test_the_plan_is_shown_as_a_timetable(run, solver):
         "          300 for 5 min of driving",
         "          300 for 1 split",
         "          300 for 1 coupling",
-        "Bound    no plan costs less than 1500",
+        "Bound    no plan costs less than 1500; the gap is 29%",
         "Search   first plan after 0.5 s; stopped after 2.5 s because the plan had long stopped improving",
         "Rules    one driver",
         "Written  out.yaml",
@@ -54,6 +61,7 @@ def test_a_plan_as_json(run, solver):
         "first_plan_seconds": 0.5,
         "reason": None,
         "stopped_by": "stall",
+        "omitted": None,
         "work": {"moves": 2, "driving_seconds": 300, "splits": 1, "couplings": 1, "skipped_tasks": 0},
         "rules": {"drivers": 1, "reverse_during_service": False},
         "output": "out.yaml",
@@ -76,6 +84,9 @@ def test_without_a_plan_the_reason_is_given_and_the_old_file_is_kept(run, solver
     assert (shown.code, printed.code) == (code, code)
     assert f"{status}: " in shown.out and REASON.text in shown.out
     reason = {"text": REASON.text, "arrivals": ["A1"], "departures": ["D1"], "tracks": ["gate"]}
+    reason |= {"tasks": [], "minimal": True, "remedy": REASON.remedy}
+    assert REASON.remedy in shown.out
+    assert ("the proof needs every one" in shown.out) == (status is Status.INFEASIBLE)
     expected = {"status": status.value, "reason": reason, "objective": None, "first_plan_seconds": None}
     assert printed.json.items() >= {**expected, "output": None}.items()
     assert Path("out.yaml").read_text() == "yesterday"
@@ -90,8 +101,12 @@ def test_every_way_to_stop_is_put_into_words(run, solver, stop):
 @pytest.mark.parametrize(
     ("flags", "limit", "options"),
     [
-        ("", 60, {"workers": None, "seed": 0, "first": False}),
-        ("--time-limit 900.5 --workers 3 --seed 7 --first", 900.5, {"workers": 3, "seed": 7, "first": True}),
+        ("", 60, {"workers": None, "seed": 0, "first": False, "exact": False, "best_effort": False}),
+        (
+            "--time-limit 900.5 --workers 3 --seed 7 --first --exact --best-effort",
+            900.5,
+            {"workers": 3, "seed": 7, "first": True, "exact": True, "best_effort": True},
+        ),
     ],
 )
 def test_flags_reach_the_search(run, solver, monkeypatch, flags, limit, options):

@@ -19,14 +19,13 @@ from cpshunt.passenger.yard import Side
 
 def build(site: Site, domain: Domain, control: Control) -> Model:
     model = Model(site, domain)
-    for add in (add_trains, add_services, add_tracks, _reserve_driver):
+    for add in (add_trains, add_services, add_tracks, _share_driver):
         control.raise_if_stopped()
         add(model)
-    model.formula.no_overlap(model.driver)
     return model
 
 
-def _reserve_driver(model: Model) -> None:
+def _share_driver(model: Model) -> None:
     served: dict[object, list[Literal]] = defaultdict(list)
     for train, life in model.lives.items():
         if isinstance(train, Block):
@@ -36,6 +35,7 @@ def _reserve_driver(model: Model) -> None:
     for event, (start, end) in model.domain.reserved.items():
         span = Span(constant(start), constant(end - start), constant(end))
         model.hold_driver(span, ~model.formula.any_of(served[event]))
+    model.formula.no_overlap(model.driver)
 
 
 def objective_of(schedule: Schedule, cost: int) -> int:

@@ -63,6 +63,9 @@ class _Composition:
                 formula.exactly_one(literals)
         for block in blocks:
             formula.hint_boolean(present[block], self._freedom[block].was is not None)
+        if (most := self._model.domain.most_ejected) is not None:
+            absent = [indicator(~present[block]) for block in blocks if self._freedom[block].was]
+            formula.sum_between(absent, 0, most)
         return present
 
     def _fill_slots(self) -> dict[Block, dict[Target, Literal]]:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 from attrs import evolve, field, frozen
 
 from cpshunt.passenger.model.schedule import Drive, Itinerary, Period
-from cpshunt.passenger.model.trains import Target, Train
+from cpshunt.passenger.model.trains import Sink, Source, Target, Train
 from cpshunt.passenger.routes import Route
 
 
@@ -42,12 +42,14 @@ class Freedom:
 class Domain:
     """Every unit of the blocks in `trains` is planned, unless `ejection` gives a price for leaving it out.
 
+    No more than `most_ejected` of the blocks that have an itinerary may lose it.
     The driver is kept free in the `reserved` period of each source and sink that has no train.
     """
 
     trains: Mapping[Train, Freedom]
     ejection: Mapping[str, int] = field(factory=dict)
-    reserved: Mapping[object, Period] = field(factory=dict)
+    most_ejected: int | None = None
+    reserved: Mapping[Source | Sink, Period] = field(factory=dict)
 
     @property
     def size(self) -> int:

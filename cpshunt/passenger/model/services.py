@@ -27,14 +27,15 @@ def add_services(model: Model) -> None:
             busy += _fill_stay(model, life, stay)
             _charge_rent(model, life, stay)
         formula.no_overlap(busy)
-    for resource, intervals in bookings.items():
-        if resource.capacity == 1:
-            formula.no_overlap(intervals)
-        else:
-            formula.cumulative([(interval, 1) for interval in intervals], resource.capacity)
+    _limit_capacities(model, bookings)
     for life in model.lives.values():
         if isinstance(life.train, Block):
             _require_jobs(model, life.train, life)
+
+
+def _limit_capacities(model: Model, bookings: dict[Resource, list[Interval]]) -> None:
+    for resource, intervals in bookings.items():
+        model.formula.at_most_at_once(intervals, resource.capacity)
 
 
 def _add_service(model: Model, life: Life, job: Job) -> ServiceChoice | None:

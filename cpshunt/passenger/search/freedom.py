@@ -47,12 +47,11 @@ def _is_passing(site: Site, visit: Visit) -> bool:
 
 
 def _parallel(site: Site, train: Train, route: Route) -> tuple[Route, ...]:
-    others = [
-        other
-        for other in site.routes(train, route.origin)[route.destination]
-        if (other.exit, other.entry, other.mirrors) == (route.exit, route.entry, route.mirrors)
-    ]
-    return tuple(dict.fromkeys([route, *simplest(others)[:_ROUTES_EACH]]))
+    """Those between the same ends and, if the route is a detour, the straight ones."""
+    others = [r for r in site.routes(train, route.origin)[route.destination] if r.mirrors == route.mirrors]
+    same_ends = [other for other in others if (other.exit, other.entry) == (route.exit, route.entry)]
+    straight = [other for other in simplest(others) if other.reversals < route.reversals]
+    return tuple(dict.fromkeys([route, *simplest(same_ends)[:_ROUTES_EACH], *straight[:_ROUTES_EACH]]))
 
 
 def layered(

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 
+from cpshunt.engine.control import Control
 from cpshunt.passenger.model.schedule import Period
 from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.trains import Block, Sink, Source, Target, Train
@@ -17,8 +18,8 @@ _FULL_RENT = 3000
 
 
 class Geography:
-    def __init__(self, site: Site) -> None:
-        self._site = site
+    def __init__(self, site: Site, control: Control) -> None:
+        self._site, self._control = site, control
         self._reach: dict[tuple[str, int, bool], set[tuple[str, bool]]] = {}
         self.rents = self._rents()
         self.reserved = dict(self._reservations())
@@ -57,8 +58,9 @@ class Geography:
     def _rents(self) -> dict[str, int]:
         """In proportion to the share of trains that must cross a track, or be serviced on it."""
         site = self._site
-        need: dict[str, float] = Counter()
+        need: dict[str, float] = defaultdict(float)
         for source in site.sources:
+            self._control.raise_if_stopped()
             block = site.blocks[source][0]
             places = [site.workplaces(block, job.task) for job in block.jobs]
             scarce = [tracks for tracks in places if len(tracks) <= FEW_TRACKS]
@@ -80,6 +82,7 @@ class Geography:
         events = [event for event in site.timetable if event.track not in site.standing]
         times = sorted(event.time for event in events)
         for event in events:
+            self._control.raise_if_stopped()
             if times.count(event.time) > 1:
                 continue
             if isinstance(event, Source):

@@ -19,13 +19,15 @@ from cpshunt.passenger.model.schedule import Schedule, placed_blocks
 from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.trains import Block, Target
 from cpshunt.passenger.search.geography import Geography
-from cpshunt.passenger.search.step import P, Relaxation, work_of
+from cpshunt.passenger.search.step import Relaxation, work_of
 
 Distance: TypeAlias = Callable[[Schedule, Block, Block], float]
 """How little the second block has to do with the first."""
 
-_WORK = P.get("IWORK", 0.1)
-_WIDTH = int(P.get("IWIDTH", 4))
+MOST_BLOCKS = 8
+_WORK = 0.1
+_WIDTH = 3
+_MOVE_JOINT_CHANCE = 0.7
 
 
 def scored(site: Site, schedule: Schedule) -> Scored[Schedule]:
@@ -52,13 +54,11 @@ class Replanning:
         chosen = [first, *others[: int(size + rng.random()) - 1 + self.recuts]]
         freed = self._alternatives(chosen, [placed[block] for block in chosen])
         relaxation = Relaxation(self.site, self.geography, schedule, rng, _WIDTH)
-        domain = Domain(trains=relaxation.freedoms(freed, afresh=freed, move_joints=P.get("IJOINTS", 0.7)))
+        domain = Domain(trains=relaxation.freedoms(freed, afresh=freed, move_joints=_MOVE_JOINT_CHANCE))
         model = build(self.site, domain, self.control)
-        limited = model.formula.to_cp_model(cost_at_most=objective_of(schedule, start.cost) - int(P.get("STRICT", 0)))
+        limited = model.formula.to_cp_model(cost_at_most=objective_of(schedule, start.cost))
         answer = cpsat.run(limited, self.control, seed=rng.getrandbits(31), work=_WORK)
         found = scored(self.site, read_schedule(model, answer.values)) if answer.values else None
-        if P.get("V"):
-            print(f"{self.control.elapsed:5.1f} {self.distance.__name__} size {size:.1f} n {len(freed)} dom {domain.size} work {answer.work:.3f} fin={answer.finished} {start.cost}->{found and found.cost}")
         return Step(found=found, finished=answer.finished, work=work_of(limited, answer))
 
     def _alternatives(self, blocks: Sequence[Block], targets: Sequence[Target]) -> dict[Block, list[Target]]:

@@ -17,14 +17,16 @@ from cpshunt.passenger.model.trains import Block, Target, Train
 from cpshunt.passenger.model.variables import COST_SCALE
 from cpshunt.passenger.search.geography import Geography
 from cpshunt.passenger.search.matching import Matching, match
-from cpshunt.passenger.search.step import P, Relaxation, work_of
-import time
+from cpshunt.passenger.search.step import Relaxation, work_of
 
 _EJECTION = 10_000
-_WORK = P.get("WORK", 0.1)
-_WIDTH = int(P.get("WIDTH", 5))
-_SWAP_CHANCE = P.get("SWAP", 0.4)
-_OTHER_TARGETS = int(P.get("OTHER", 2))
+"""The price of ejecting a unit, which it pays once more for each time that it has failed."""
+_WORK = 0.1
+_GAP = 700
+_WIDTH, _MOST_WIDTH = 3, 8
+_SWAP_CHANCE = 0.4
+_MOVE_JOINT_CHANCE = 0.35
+_MOST_EJECTED = 3
 
 
 class Inserter:
@@ -37,68 +39,71 @@ class Inserter:
         self._missing: list[Block] = []
         self._failures: Counter[str] = Counter()
         self._setbacks: Counter[tuple[Block, Target]] = Counter()
-        self.has_matching = self._rematch()
+        self._rematch()
 
     @property
     def unplaced(self) -> int:
         return sum(len(block.units) for block in self._missing)
 
+    @property
+    def troubles(self) -> list[Block]:
+        """The blocks, with those first that are missing, and of those the ones that failed most."""
+        return sorted(self._matching, key=lambda b: (b in self._missing, self._failures_of(b)), reverse=True)
+
     def step(self) -> float:
         """Try to insert one block, and return the work that it took."""
-        t0 = time.time()
         block = self._missing[-1]
+        target = self._matching[block]
         model = build(self._site, self._domain(block), self._control)
-        cp = model.formula.to_cp_model()
-        t1 = time.time()
+        problem = model.formula.to_cp_model()
         answer = cpsat.run(
-            cp, self._control, seed=self._rng.getrandbits(31), work=_WORK, gap=int(P.get("GAP", 1500)) * COST_SCALE
+            problem, self._control, seed=self._rng.getrandbits(31), work=_WORK, gap=_GAP * COST_SCALE
         )
-        before = self.unplaced
         if answer.values:
             self._accept(read_schedule(model, answer.values))
         else:
             self._fail(block)
             self._missing.insert(0, self._missing.pop())
-        if P.get("V"):
-            print(f"{self._control.elapsed:5.1f} {[u.name for u in block.units]} j{len(block.jobs)} cut={block.is_cut} size {model.domain.size} vars {len(cp.proto.variables)} build {t1-t0:.2f} solve {time.time()-t1:.2f} work {answer.work:.3f} fin={answer.finished} found={bool(answer.values)} {before}->{self.unplaced}")
-        if self._missing and self._rng.random() < self._setbacks[block, self._matching[block]] * P.get("REMATCH", 0.05):
+        if self._missing and self._rng.random() < self._setbacks[block, target] / 20:
             self._rematch()
-        return work_of(cp, answer)
+        return work_of(problem, answer)
 
     def _domain(self, block: Block) -> Domain:
-        rng, placed = self._rng, placed_blocks(self.schedule)
-        freed = {block: self._targets(block)}
-        for other in self._missing:
-            if other.source is block.source and P.get("SIB", 1):
-                freed.setdefault(other, [self._matching[other]])
+        """The more often the block has failed, the more may change for it."""
+        rng, placed, failures = self._rng, placed_blocks(self.schedule), self._failures_of(block)
+        freed, afresh = {block: self._targets(block)}, [block]
         partners = [other for other in placed if self._swapped(block, other) and self._swapped(other, block)]
         if partners and rng.random() < _SWAP_CHANCE:
             partner = rng.choice(partners)
             freed[block] += self._swapped(block, partner)
             freed[partner] = [placed[partner], *self._swapped(partner, block)]
-        relaxation = Relaxation(self._site, self._geography, self.schedule, rng, _WIDTH)
-        afresh = [other for other in freed if other not in placed]
-        trains = relaxation.freedoms(freed, afresh=afresh, move_joints=P.get("JOINTS", 0.5))
-        for train, freedom in trains.items():
-            if relaxation.is_freed(train):
-                trains[train] = evolve(freedom, rents=self._geography.rents)
+        if placed and rng.random() < min(0.6, failures / 6):
+            rival = rng.choices(list(placed), [0.2 + self._failures_of(other) for other in placed])[0]
+            freed.setdefault(rival, [placed[rival]])
+            afresh += [rival] if rng.random() < min(0.5, failures / 20) else []
+        width = rng.randint(_WIDTH, min(_MOST_WIDTH, _WIDTH + failures))
+        relaxation = Relaxation(self._site, self._geography, self.schedule, rng, width)
+        trains = relaxation.freedoms(freed, afresh=afresh, move_joints=_MOVE_JOINT_CHANCE)
+        for train in relaxation.freed:
+            trains[train] = evolve(trains[train], rents=self._geography.rents)
         ejection = {
-            unit.name: _EJECTION * (1 + self._failures[unit.name])
-            for other in trains
-            if isinstance(other, Block) and other is not block
-            for unit in other.units
+            unit.name: _EJECTION * (1 + self._failures[unit.name]) for other in placed for unit in other.units
         }
-        return Domain(trains=trains, ejection=ejection, reserved=self._geography.reserved)
+        most = rng.randint(1, min(_MOST_EJECTED, 1 + (failures + 1) // 2))
+        return Domain(trains=trains, ejection=ejection, most_ejected=most, reserved=self._geography.reserved)
+
+    def _failures_of(self, block: Block) -> int:
+        return max(self._failures[unit.name] for unit in block.units)
 
     def _targets(self, block: Block) -> list[Target]:
-        """Its own target, and some that it could swap with other missing blocks."""
+        """Its own target, and one that it could swap with another missing block."""
         others = [
             target
             for other in self._missing
             if other is not block and self._swapped(other, block)
             for target in self._swapped(block, other)
         ]
-        return [self._matching[block], *self._rng.sample(others, min(len(others), _OTHER_TARGETS))]
+        return [self._matching[block], *self._rng.sample(others, min(len(others), 1))]
 
     def _swapped(self, block: Block, other: Block) -> list[Target]:
         """The place of `other` as a target of `block`, if it can be one."""
@@ -129,7 +134,7 @@ class Inserter:
         def price(block: Block, target: Target) -> int:
             if placed.get(block) == target:
                 return 0
-            return 100 + rng.randrange(10) + int(P.get("SETBACK", 15)) * self._setbacks[block, target]
+            return 100 + rng.randrange(10) + 15 * self._setbacks[block, target]
 
         matching = match(self._site, self._geography, price, self._control, rng.getrandbits(31))
         if matching is None:
@@ -141,7 +146,6 @@ class Inserter:
         self.schedule = {train: itinerary for train, itinerary in self.schedule.items() if train in trains}
         waiting = [block for block in self._missing if block in matching]
         new = [block for block in matching if block not in trains and block not in waiting]
-        order = P.get("ORDER", 0)
-        new.sort(key=lambda block: -block.source.time if order == 0 else block.length if order == 1 else rng.random())
+        new.sort(key=lambda block: -block.source.time)
         self._matching, self._missing = matching, waiting + new
         return True

@@ -39,8 +39,8 @@ def match(
                 for slot in block.slots(target):
                     covers[target.sink, slot].append(chosen)
                 if target.backward is not None and len(flips) == 1:
-                    sink = mirrored[target.sink]
-                    formula.clause(~chosen, ~sink if target.backward in flips else sink)
+                    turned = mirrored[target.sink]
+                    formula.clause(~chosen, ~turned if target.backward in flips else turned)
     for literals in covers.values():
         formula.exactly_one(literals)
     for sink, literal in mirrored.items():

@@ -14,12 +14,13 @@ from cpshunt.passenger.model.schedule import Drive, Itinerary, Period, Schedule,
 from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Target, Train
 from cpshunt.passenger.search.freedom import SLIDE_SECONDS, kept, layered
-from cpshunt.passenger.search.geography import FEW_TRACKS, Geography
+from cpshunt.passenger.search.geography import FEW_TRACKS, Geography, simplest
 
 Layers = list[tuple[Sequence[str], Drive | None]]
-_WORK_PER_VARIABLE = 1e-5
-import os
-P = {k[2:]: float(v) for k, v in os.environ.items() if k.startswith("P_")}
+_WORK_PER_STEP, _WORK_PER_VARIABLE = 2e-3, 1e-5
+_WAYPOINT_CHANCE = 0.7
+_EARLY_SERVICE_CHANCE = 0.25
+_SECOND_PARKING_CHANCE = 0.5
 
 
 class Relaxation:
@@ -42,25 +43,30 @@ class Relaxation:
         """
         blocks, afresh = dict(blocks), set(afresh)
         for joint in dict.fromkeys(j for block in blocks for j in self._joints(block, blocks[block])):
-            if joint not in self._schedule or self._rng.random() < move_joints:
-                self._free_joint(joint, blocks)
+            if joint in self._schedule and self._rng.random() >= move_joints:
+                continue
+            if isinstance(joint, Inbound):
+                self._free_inbound(joint)
+            else:
+                self._free_outbound(joint)
         for block, target in self._placed.items():
             if any(joint in self._freed for joint in self._joints(block, [target])):
                 blocks.setdefault(block, [target])
         for block, targets in blocks.items():
             self._free_block(block, targets, afresh=block in afresh)
         others = {
-            train: kept(self._site, train, was, self._life(train, [was.target]), int(P.get("SLIDE", SLIDE_SECONDS)))
+            train: kept(self._site, train, was, self._life(train, [was.target]), SLIDE_SECONDS)
             for train, was in self._schedule.items()
             if train not in self._freed
         }
         return {**self._freed, **others}
 
-    def is_freed(self, train: Train) -> bool:
-        return train in self._freed
+    @property
+    def freed(self) -> list[Train]:
+        return list(self._freed)
 
-    def _joints(self, block: Block, targets: Sequence[Target]) -> list[Train]:
-        split: list[Train] = [self._site.inbound[block.source]] if block.is_cut else []
+    def _joints(self, block: Block, targets: Sequence[Target]) -> list[Inbound | Outbound]:
+        split: list[Inbound | Outbound] = [self._site.inbound[block.source]] if block.is_cut else []
         return split + [self._site.outbound[target.sink] for target in targets if block.is_coupled(target)]
 
     def _life(self, train: Train, targets: Sequence[Target | None] = ()) -> Period:
@@ -75,22 +81,31 @@ class Relaxation:
             return self._sites[joint]
         return [self._schedule[joint].visits[-1 if isinstance(joint, Inbound) else 0].track]
 
-    def _parking(self, train: Train, origin: str | None, ends: Sequence[str], count: int) -> list[str]:
-        """Some parking tracks on the way from `origin` to one of `ends`, among them one for each task."""
-        site, connects = self._site, self._geography.connects
+    def _parking(self, train: Train, origin: str | None, ends: Sequence[str]) -> list[str]:
+        """Some parking tracks between `origin` and one of `ends`.
+
+        Among them is one for each task, and mostly one on the way to a task that has few tracks.
+        """
+        site, connects, rng = self._site, self._geography.connects, self._rng
         tracks = [
             track
             for track in site.fitting(train, site.parking)
             if (origin is None or connects(train, origin, track))
             and (not ends or any(connects(train, track, end) for end in ends))
         ]
-        self._rng.shuffle(tracks)
-        some = tracks[:count]
+        rng.shuffle(tracks)
+        some = tracks[: self._width]
         for job in train.jobs:
             places = site.workplaces(train, job.task)
             if len(places) > FEW_TRACKS and not set(places) & set(some):
                 some += [track for track in tracks if track in places][:1]
-        return some
+            elif len(places) <= FEW_TRACKS and origin and rng.random() < _WAYPOINT_CHANCE:
+                routes = site.routes(train, origin)
+                passed = {
+                    t for place in places for r in simplest(routes.get(place, []))[:1] for t in r.through
+                }
+                some += [track for track in tracks if track in passed and track not in places][:1]
+        return _merged(some)
 
     def _workplaces(self, train: Train) -> list[list[str]]:
         """A layer for each task that is not done on an ordinary parking track, in a random order."""
@@ -104,47 +119,51 @@ class Relaxation:
         self._rng.shuffle(layers)
         return layers
 
-    def _free_joint(self, train: Train, blocks: Mapping[Block, Sequence[Target]]) -> None:
-        was = self._schedule.get(train)
-        now = self._tracks_of(train) if was else []
-        layers: Layers = _present_layers(was) if was else []
-        if isinstance(train, Inbound):
-            starts = [train.source.track]
-            tracks = ends = _merged(now, self._parking(train, train.source.track, (), self._width))
-            if train.source.track in self._site.parking:
-                tracks = ends = _merged(starts, tracks)
-            if not was and self._rng.random() < P.get("INSERV", 0.5):
-                layers = [(tracks, None), *((places, None) for places in self._workplaces(train)[:1])]
-            layers = [*layers[:-1], (tracks, layers[-1][1])] if was and layers else [*layers, (tracks, None)]
-        else:
-            assert isinstance(train, Outbound)
-            ends = [train.sink.track]
-            near = [
-                was.visits[index].track
-                for block, target in self._placed.items()
-                if target.sink is train.sink and (was := self._schedule[block]).drives
-                for index in [-2]
-            ]
-            was = self._schedule.get(train)
-            found = [*near, *ends, *self._parking(train, None, ends, self._width)]
-            tracks = starts = _merged(now, [t for t in self._site.fitting(train, found) if t in self._site.parking])
-            layers = layers or [(ends, None)]
+    def _free_inbound(self, train: Inbound) -> None:
+        was, origin = self._schedule.get(train), train.source.track
+        here = [origin] if origin in self._site.parking else []
+        tracks = _merged(self._tracks_of(train) if was else [], here, self._parking(train, origin, ()))
+        layers: Layers = [(tracks, None)]
+        if was and was.drives:
+            layers = [*_present_layers(was)[:-1], (tracks, was.drives[-1])]
+        elif self._rng.random() < _EARLY_SERVICE_CHANCE:
+            layers += [(stop, None) for places in self._workplaces(train)[:1] for stop in (places, tracks)]
         self._sites[train] = tracks
-        freedom = layered(self._site, train, starts, layers, ends, self._life(train), self._rng)
-        self._freed[train] = evolve(freedom, was=was)
+        self._allow(train, [origin], layers, tracks)
+
+    def _free_outbound(self, train: Outbound) -> None:
+        """It may also be coupled where one of its parts stood before."""
+        site, was, ends = self._site, self._schedule.get(train), [train.sink.track]
+        parts = [self._schedule[block] for block, target in self._placed.items() if target.sink is train.sink]
+        near = [visit.track for part in parts for visit in part.visits[-2:]]
+        found = site.fitting(train, [*near, *ends, *self._parking(train, None, ends)])
+        tracks = self._sites[train] = _merged([track for track in found if track in site.parking])
+        self._allow(train, tracks, _present_layers(was) if was and was.drives else [(ends, None)], ends)
+
+    def _allow(
+        self, train: Train, starts: list[str], layers: Layers, ends: list[str], targets: Sequence[Target] = ()
+    ) -> None:
+        freedom = layered(self._site, train, starts, layers, ends, self._life(train, targets), self._rng)
+        self._freed[train] = evolve(freedom, targets=tuple(targets), was=self._schedule.get(train))
 
     def _free_block(self, block: Block, targets: Sequence[Target], *, afresh: bool) -> None:
         site, was = self._site, self._schedule.get(block)
         starts = self._tracks_of(site.inbound[block.source]) if block.is_cut else [block.source.track]
         ends = _merged(
             *(
-                self._tracks_of(site.outbound[target.sink]) if block.is_coupled(target) else [target.sink.track]
+                self._tracks_of(site.outbound[target.sink])
+                if block.is_coupled(target)
+                else [target.sink.track]
                 for target in targets
             )
         )
         layers: Layers
         if was and not afresh:
             layers = _present_layers(was)
+            for index, visit in enumerate(was.visits[1:]):
+                twins = [site.workplaces(block, work.task) for work in visit.works]
+                scarce = [tracks for tracks in twins if len(tracks) <= FEW_TRACKS]
+                layers[index] = _merged([visit.track], *scarce), was.drives[index]
             if block.is_cut and len(starts) > 1:
                 layers.insert(0, ([was.visits[0].track], None))
             if layers and was.visits[-1].track not in site.standing:
@@ -152,22 +171,25 @@ class Relaxation:
             else:
                 layers.append((ends, None))
         else:
-            parking = self._parking(block, block.source.track, [t.sink.track for t in targets], self._width)
+            parking = self._parking(block, block.source.track, [t.sink.track for t in targets])
             if was:
                 parking = _merged([v.track for v in was.visits if v.track in site.parking], parking)
             stops = [parking]
             for places in self._workplaces(block):
                 stops += [places, parking]
-            if len(stops) == 1 and not self._joints(block, targets[:1]) and self._rng.random() < P.get("TWO", 0.5):
+            if (
+                len(stops) == 1
+                and not self._joints(block, targets[:1])
+                and self._rng.random() < _SECOND_PARKING_CHANCE
+            ):
                 stops.append(parking)
             layers = [(tracks, None) for tracks in (*stops, ends)]
-        freedom = layered(site, block, starts, layers, ends, self._life(block, targets), self._rng)
-        self._freed[block] = evolve(freedom, targets=tuple(targets), was=was)
+        self._allow(block, starts, layers, ends, targets)
 
 
 def work_of(model: CpModel, answer: Answer) -> float:
     """The solver's work, and as much again as building the model is worth."""
-    return answer.work + _WORK_PER_VARIABLE * len(model.proto.variables)
+    return answer.work + _WORK_PER_STEP + _WORK_PER_VARIABLE * len(model.proto.variables)
 
 
 def _present_layers(was: Itinerary) -> Layers:

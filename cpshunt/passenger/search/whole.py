@@ -15,31 +15,32 @@ from cpshunt.passenger.search.improvement import scored
 
 _ROUNDS = (2, 3, 4)
 _LARGEST = 2500
+_BUILDING = 0.01
+
+LIMITS = (
+    "The model has no plan in which each train is split once and coupled once, is serviced before it is "
+    f"coupled, takes one of the best few routes, and drives at most {_ROUNDS[-1]} times in between "
+    "(once more for each task). Try --exact if the scenario is tiny."
+)
 
 
 class WholeSearch:
-    """`settled` is the most drives with which the model has nothing better than the best plan, if any."""
+    """Once it `is_exhausted`, the model has nothing better than the best plan, or no plan at all."""
 
     def __init__(self, site: Site, best: Best[Schedule], control: Control, seed: int) -> None:
         self._site, self._best, self._control, self._seed = site, best, control, seed
         self._rounds = list(_ROUNDS)
-        self.settled: int | None = None
-
-    @property
-    def can_go_on(self) -> bool:
-        return bool(self._rounds)
 
     @property
     def is_exhausted(self) -> bool:
-        return self.settled == _ROUNDS[-1]
+        return not self._rounds
 
-    def step(self, work: float) -> bool:
-        """Work on the present round, and say whether that ended it."""
+    def step(self, work: float) -> float | None:
+        """Work on the present round, and return the work that it took; None if there is no round to do."""
         site, control, best = self._site, self._control, self._best
-        domain = whole_domain(site, self._rounds[0], largest=_LARGEST)
+        domain = whole_domain(site, self._rounds[0], largest=_LARGEST) if self._rounds else None
         if domain is None:
-            self._rounds.clear()
-            return True
+            return None
         model = build(site, domain, control)
 
         def offer(values: Values) -> None:
@@ -47,9 +48,10 @@ class WholeSearch:
 
         cheaper = best.current.cost * COST_SCALE - 1 if best.current else None
         problem = model.formula.to_cp_model(cost_at_most=cheaper)
-        finished = cpsat.run(problem, control, seed=self._seed, work=work, on_solution=offer).finished
-        if finished and best.current is None:
-            finished = cpsat.confirm_infeasible(problem, control, work=4 * work)
-        if finished:
-            self.settled = self._rounds.pop(0)
-        return finished
+        answer = cpsat.run(problem, control, seed=self._seed, work=work, on_solution=offer)
+        if not answer.finished or not (
+            best.current or cpsat.confirm_infeasible(problem, control, work=4 * work)
+        ):
+            return work
+        self._rounds.pop(0)
+        return min(work / 2, answer.work + _BUILDING)

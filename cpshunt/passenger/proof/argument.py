@@ -1,0 +1,110 @@
+"""What every rung of the ladder of proofs offers, and the words that they share."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from typing import TypeAlias
+
+from attrs import frozen
+
+from cpshunt.engine.result import Reason
+from cpshunt.passenger.clock import clock
+from cpshunt.passenger.model.trains import Sink, Source
+from cpshunt.passenger.proof.facts import Facts, Name, name_of
+
+_MOST_LISTED = 8
+
+
+@frozen
+class Argument:
+    """One way to show that a scenario has no plan, from the demands of some of its trains.
+
+    `refutes` says whether those named are enough for it, or None if it cannot tell. It assumes nothing
+    of the others that could be false in some plan. `tell` words a refutation.
+    """
+
+    refutes: Callable[[Facts, Collection[Name]], bool | None]
+    tell: Callable[[Facts, Collection[Name]], Reason]
+    about_time: bool = True
+
+
+@frozen
+class Conflict:
+    argument: Argument
+    names: tuple[Name, ...]
+
+
+Rung: TypeAlias = Iterator[Conflict | None]
+"""Yields None after each short piece of work that has proved nothing."""
+
+
+def attempt(argument: Argument, facts: Facts, trains: Iterable[Source | Sink]) -> Conflict | None:
+    names = tuple(map(name_of, trains))
+    return Conflict(argument, names) if argument.refutes(facts, frozenset(names)) else None
+
+
+def reason(
+    text: str, trains: Iterable[Source | Sink], tracks: Iterable[str] = (), tasks: Iterable[str] = ()
+) -> Reason:
+    trains = list(trains)
+    return Reason(
+        text=text[0].upper() + text[1:],
+        arrivals=tuple(dict.fromkeys(train.name for train in trains if isinstance(train, Source))),
+        departures=tuple(dict.fromkeys(train.name for train in trains if isinstance(train, Sink))),
+        tracks=tuple(dict.fromkeys(tracks)),
+        tasks=tuple(dict.fromkeys(tasks)),
+    )
+
+
+def title(train: Source | Sink) -> str:
+    if isinstance(train, Source):
+        return f"arrival {train.name}" if train.entry else f"initial train {train.name}"
+    return f"departure {train.name}" if train.exit else f"final train {train.name}"
+
+
+def titles(trains: Iterable[Source | Sink]) -> str:
+    """Such as "initial train 7 and arrivals 1, 2 and 3"."""
+    names = defaultdict(list)
+    for train in trains:
+        names[title(train).removesuffix(f" {train.name}")].append(train.name)
+    return " and ".join(f"{noun}{'s' * (len(same) > 1)} {listed(same)}" for noun, same in names.items())
+
+
+def timed(train: Source | Sink) -> str:
+    return f"{title(train)} at {clock(train.time)}"
+
+
+def described(train: Source | Sink) -> str:
+    if isinstance(train, Source):
+        members = [f"{unit.type.name} {unit.name}" for unit in train.units]
+        head_at_b = train.entry == "a"
+    else:
+        members = [slot.type.name + (f" {slot.unit}" if slot.unit else "") for slot in train.slots]
+        head_at_b = train.exit == "b"
+    return f"{timed(train)} ({' + '.join(members[:: -1 if head_at_b else 1])}, track {train.track})"
+
+
+def cannot_be_served(trains: Sequence[Source | Sink]) -> str:
+    together = {1: "", 2: "both "}.get(len(trains), "all ")
+    return f"{listed(map(described, trains))} cannot {together}be served."
+
+
+def listed(words: Iterable[str]) -> str:
+    """Such as "a, b and c". The middle of a long list is only counted."""
+    items: Sequence[str] = list(words)
+    if len(items) > _MOST_LISTED:
+        items = [*items[:3], f"{len(items) - 5} more", *items[-2:]]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number or 'no'} {noun}{'' if number == 1 else 's'}"
+
+
+def on_tracks(tracks: Collection[str]) -> str:
+    return f"track{'' if len(tracks) == 1 else 's'} {listed(tracks)}"
+
+
+def metres(millimetres: int) -> str:
+    return f"{millimetres / 1000:.3f}".rstrip("0").rstrip(".") + " m"

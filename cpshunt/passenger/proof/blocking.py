@@ -1,0 +1,111 @@
+"""Small groups of trains that the driver cannot serve, for lack of time or of a way past each other."""
+
+from __future__ import annotations
+
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from functools import partial
+
+from cpshunt.engine.result import Reason
+from cpshunt.passenger.clock import span
+from cpshunt.passenger.model.trains import Sink, Source
+from cpshunt.passenger.proof.argument import Argument, Conflict, Rung, cannot_be_served, on_tracks, reason
+from cpshunt.passenger.proof.exploration import Exploration
+from cpshunt.passenger.proof.facts import Facts, Kind, Name, name_of, required
+
+_PIECE = 1500
+"""States to look at between two yields."""
+_MOST_UNITS = 6
+_MOST_PAIRS = 200
+
+_Group = Sequence[Source | Sink]
+
+
+def neighbours(facts: Facts) -> Rung:
+    """Trains that follow each other in the timetable, the closest first."""
+    return _try_groups(facts, _windows(facts, 2), 8)
+
+
+def groups(facts: Facts) -> Rung:
+    """All trains if they are few, those of one or two kinds of unit, and longer runs of neighbours."""
+    if len(facts.scenario.units) <= _MOST_UNITS:
+        yield from _try_groups(facts, [facts.trains], 60)
+    yield from _try_groups(facts, _by_kinds(facts), 4)
+    for size in (3, 4, 6):
+        yield from _try_groups(facts, _windows(facts, size), 12)
+
+
+def _windows(facts: Facts, size: int) -> list[_Group]:
+    windows: list[_Group] = [
+        facts.trains[first : first + size] for first in range(len(facts.trains) - size + 1)
+    ]
+    return sorted(windows, key=lambda window: window[-1].time - window[0].time)
+
+
+def _by_kinds(facts: Facts) -> Iterator[_Group]:
+    """Those with the fewest tracks to go to come first: only they can block each other for good."""
+    units = defaultdict(list)
+    for unit in facts.scenario.units:
+        units[facts.kind(unit)].append(unit)
+    places = {
+        kind: {track for track in facts.site.standing if facts.at_work(found[0], [track]) is not None}
+        for kind, found in units.items()
+        if len(found) < _MOST_UNITS
+    }
+
+    def involves(train: Source | Sink, kinds: Collection[Kind]) -> bool:
+        return any(
+            facts.kind(m) in kinds for m in (train.units if isinstance(train, Source) else train.slots)
+        )
+
+    pairs = [
+        pair
+        for pair in itertools.combinations_with_replacement(places, 2)
+        if places[pair[0]] & places[pair[1]]
+    ]
+    for pair in sorted(pairs, key=lambda pair: len(places[pair[0]] | places[pair[1]]))[:_MOST_PAIRS]:
+        yield [train for train in facts.trains if involves(train, pair)]
+
+
+def _try_groups(facts: Facts, groups: Iterator[_Group] | list[_Group], pieces: int) -> Rung:
+    argument = Argument(partial(_refutes, pieces * _PIECE), _tell)
+    for group in groups:
+        names = tuple(map(name_of, group))
+        exploration = Exploration(facts, frozenset(names))
+        for _ in range(pieces):
+            refuted = exploration.advance(_PIECE)
+            yield Conflict(argument, names) if refuted else None
+            if refuted is not None:
+                break
+
+
+def _refutes(work: int, facts: Facts, names: Collection[Name]) -> bool | None:
+    return Exploration(facts, names).advance(work)
+
+
+def _tell(facts: Facts, names: Collection[Name]) -> Reason:
+    trains = [train for train in facts.trains if name_of(train) in names]
+    gateways = list(dict.fromkeys(train.track for train in trains))
+    units = [unit for source in facts.sources(names) for unit in source.units]
+    text = cannot_be_served(trains)
+    no_parking = [track for track in gateways if track not in facts.site.standing]
+    if no_parking:
+        text += f" No train can stand on {on_tracks(no_parking)} without the driver."
+    tasks = [task.name for unit in units for task in required(unit)]
+    if seconds := trains[-1].time - trains[0].time:
+        text += (
+            f" In the {span(seconds)} from the first to the last, no sequence of moves, splits and couplings "
+            f"gets each train past the others and to its place in time{' and serviced' if tasks else ''}"
+        )
+    else:
+        text += " The one driver and the tracks cannot take them in the same second"
+    reached = [t for t in facts.site.room if any(facts.at_work(unit, [t]) is not None for unit in units)]
+    usable = [track for track in reached if track in facts.site.standing]
+    if units and len(usable) <= len(trains):
+        text += f", with {on_tracks(usable) if usable else 'no track'} to stand on"
+        gateways += usable
+    wanted = Counter(facts.kind(slot) for sink in facts.sinks(names) for slot in sink.slots)
+    if wanted - Counter(map(facts.kind, units)):
+        text += ". That holds wherever the units that are to leave stand beforehand"
+    return reason(f"{text}.", trains, gateways, tasks)

@@ -1,0 +1,116 @@
+"""The last rung: the step model, with more steps in each round until no plan can need more."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Collection
+
+from cpshunt.engine import cpsat
+from cpshunt.engine.result import Reason
+from cpshunt.passenger.exact.actions import to_plan
+from cpshunt.passenger.exact.build import build
+from cpshunt.passenger.network import TooLarge
+from cpshunt.passenger.plan import Plan
+from cpshunt.passenger.proof.argument import Argument, Conflict, cannot_be_served, reason
+from cpshunt.passenger.proof.bounds import gateway_moves
+from cpshunt.passenger.proof.facts import Facts, Name, name_of, required
+
+MOST_UNITS = 8
+MOST_OPERATIONS = 120
+_REMEDY_WORK = 0.2
+
+
+def most_operations(facts: Facts, cost: int | None) -> int | None:
+    """No plan that costs less than `cost` has more moves, splits and couplings. None if nothing limits them.
+
+    Each takes driver time and has a price, and but for the first few, splits and couplings come in pairs.
+    """
+    site, weights, units = facts.site, facts.scenario.weights, facts.scenario.units
+    times = [train.time for train in facts.trains]
+    moves = [s for track in site.room if (s := facts.network.first_move_seconds(track, inwards=False))]
+    # Twice the seconds and twice the cost of each sort of operation, to keep them whole.
+    sorts = [(2 * min(moves), 2 * (weights.move + min(moves) * weights.driving_second))] if moves else []
+    if max(Counter(unit.type.family for unit in units).values()) > 1:
+        seconds = min(u.type.split_seconds for u in units) + min(u.type.couple_seconds for u in units)
+        sorts.append((seconds, weights.split + weights.coupling))
+    unpaired = abs(len(site.sources) - len(site.sinks))
+    if not sorts:
+        return unpaired
+    limits = []
+    if seconds := min(seconds for seconds, _ in sorts):
+        limits.append(2 * (times[-1] - times[0]) // seconds)
+    if cost is not None and (price := min(price for _, price in sorts)):
+        certain = gateway_moves(facts)
+        limits.append(len(certain) + 2 * max(0, cost - 1 - sum(certain)) // price)
+    return unpaired + min(limits) if limits else None
+
+
+class Exhaustion:
+    """`best` gives the cost of the best plan so far, and `offer` takes each plan that this finds."""
+
+    def __init__(self, facts: Facts, best: Callable[[], int | None], offer: Callable[[Plan], None]) -> None:
+        self._facts, self._best, self._offer = facts, best, offer
+        self._operations = len(facts.trains) + 4
+        self.proved = False
+        """Whether there is no plan that is cheaper than the best, or none at all."""
+
+    def step(self, work: float) -> float | None:
+        """Work on the present round, and return the work that it took; None if there is no round to do."""
+        facts, cost = self._facts, self._best()
+        if self.proved or len(facts.scenario.units) > MOST_UNITS or self._operations > MOST_OPERATIONS:
+            return None
+        limit = most_operations(facts, cost)
+        operations = self._operations if limit is None or limit > 1.5 * self._operations else limit
+        try:
+            model = build(facts.site, facts.network, operations, facts.control)
+        except TooLarge:
+            return None
+        problem = model.formula.to_cp_model(cost_at_most=None if cost is None else cost - 1)
+        answer = cpsat.run(
+            problem, facts.control, work=work, on_solution=lambda v: self._offer(to_plan(model, v))
+        )
+        if not answer.finished:
+            return work
+        limit = most_operations(facts, self._best())
+        if limit is None or operations < limit:
+            self._operations = 2 * operations
+        elif self._is_confirmed(limit, work):
+            self.proved = True
+        else:
+            return work
+        return work / 2
+
+    def _is_confirmed(self, operations: int, work: float) -> bool:
+        """A driver's action that takes no time may also fall between two reversals of a waiting train."""
+        facts, cost = self._facts, self._best()
+        types = [unit.type for unit in facts.scenario.units]
+        instant = any(
+            0 in (t.split_seconds, t.couple_seconds, t.reverse_seconds + t.walk_seconds) for t in types
+        )
+        if cost is not None and not instant:
+            return True
+        model = build(facts.site, facts.network, operations, facts.control, lenient=instant)
+        problem = model.formula.to_cp_model(cost_at_most=None if cost is None else cost - 1)
+        return cpsat.confirm_infeasible(problem, facts.control, work=4 * work)
+
+    def conflict(self) -> Conflict:
+        names = tuple(map(name_of, self._facts.trains))
+        return Conflict(Argument(_refutes, _tell), names)
+
+
+def _refutes(facts: Facts, names: Collection[Name]) -> bool | None:
+    """The step model cannot leave trains out, so it says nothing of a part of them."""
+    if len(names) < len(facts.trains):
+        return None
+    model = build(facts.site, facts.network, len(facts.trains) + 4, facts.control)
+    return False if cpsat.run(model.formula.to_cp_model(), facts.control, work=_REMEDY_WORK).values else None
+
+
+def _tell(facts: Facts, names: Collection[Name]) -> Reason:
+    tasks = [task.name for unit in facts.scenario.units for task in required(unit)]
+    text = (
+        f"{cannot_be_served(facts.trains)} The driver has time for at most "
+        f"{most_operations(facts, None)} moves, splits and couplings, and no such sequence leaves time and "
+        f"room for {'the services and ' if tasks else ''}the reversals."
+    )
+    return reason(text, facts.trains, facts.site.room, tasks)

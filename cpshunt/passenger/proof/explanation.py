@@ -1,0 +1,115 @@
+"""From a proof to a reason: a small conflict, and a small change that lifts it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator
+from typing import NamedTuple
+
+from attrs import evolve
+
+from cpshunt.engine.control import Control, Stopped
+from cpshunt.engine.nested import Nested
+from cpshunt.engine.result import Reason
+from cpshunt.engine.shrink import shrink
+from cpshunt.passenger.clock import clock, span
+from cpshunt.passenger.edits import moved, without_task
+from cpshunt.passenger.model.trains import Source
+from cpshunt.passenger.proof.argument import Argument, Conflict, title
+from cpshunt.passenger.proof.facts import Facts, Name, name_of, required
+from cpshunt.passenger.scenario import Scenario
+
+_SHRINK_SECONDS, _REMEDY_SECONDS = 1.5, 1.0
+_SHIFTS = (60, 120, 300, 600, 1200, 2400, 3600, 7200)
+_MOST_TRAINS = 4
+_MOST_TRIALS = 3
+
+
+class _Change(NamedTuple):
+    text: str
+    scenario: Scenario
+
+
+def shrunk(scenario: Scenario, conflict: Conflict, control: Control) -> tuple[Reason, list[Name]]:
+    """The reason for as small a part of the conflict as there is time to find, and that part."""
+    facts, argument = Facts(scenario, Nested(control, _SHRINK_SECONDS)), conflict.argument
+    names, minimal = shrink(conflict.names, lambda part: _ask(argument, facts, part))
+    return evolve(argument.tell(facts, frozenset(names)), minimal=minimal), names
+
+
+def explain(
+    scenario: Scenario,
+    conflict: Conflict,
+    control: Control,
+    report: Callable[[Reason], None],
+    has_plan: Callable[[Scenario], bool],
+) -> None:
+    """Report ever better reasons, so that the last one stands if the time runs out."""
+    found, names = shrunk(scenario, conflict, control)
+    report(found)
+    facts, argument = Facts(scenario, control), conflict.argument
+    involved = {Name(True, name) for name in found.arrivals} | {
+        Name(False, name) for name in found.departures
+    }
+    brief = Nested(control, _REMEDY_SECONDS)
+
+    def lifts(changed: Scenario) -> bool:
+        return _ask(argument, Facts(changed, brief, facts.network), names) is False
+
+    changes = list(_shifts(facts, involved, lifts)) if argument.about_time else []
+    changes += _skips(facts, involved, found.tasks, lifts)
+    if not changes:
+        return
+    report(evolve(found, remedy=f"This conflict is lifted if {changes[0].text}; others may remain."))
+    for change in changes[:_MOST_TRIALS]:
+        if has_plan(change.scenario):
+            report(evolve(found, remedy=f"There is a checked plan if {change.text}."))
+            return
+
+
+def _ask(argument: Argument, facts: Facts, names: Collection[Name]) -> bool | None:
+    try:
+        facts.control.raise_if_stopped()
+        return argument.refutes(facts, frozenset(names))
+    except Stopped:
+        return None
+
+
+def _shifts(facts: Facts, names: Collection[Name], lifts: Callable[[Scenario], bool]) -> Iterator[_Change]:
+    """The least whole minutes by which one train must be moved, for those that need the fewest."""
+    scenario = facts.scenario
+    trains = [train for train in facts.site.timetable if name_of(train) in names]
+    trains.sort(key=lambda train: -train.time)
+    trains = trains[: _MOST_TRAINS - 1] + trains[_MOST_TRAINS - 1 :][-1:]
+    for short, enough in zip((0, *_SHIFTS), _SHIFTS, strict=False):
+        found = []
+        for sign in (1, -1):
+            for train in trains:
+                incoming = isinstance(train, Source)
+                room = scenario.end - train.time if sign > 0 else train.time - scenario.start
+                low, high = short, min(enough, room // 60 * 60)
+                if high <= low or not lifts(moved(scenario, train.name, sign * high, incoming=incoming)):
+                    continue
+                while high - low > 60:
+                    middle = (low + high) // 120 * 60
+                    if lifts(moved(scenario, train.name, sign * middle, incoming=incoming)):
+                        high = middle
+                    else:
+                        low = middle
+                when = (
+                    f"{span(high)} {'later' if sign > 0 else 'earlier'}, at {clock(train.time + sign * high)}"
+                )
+                changed = moved(scenario, train.name, sign * high, incoming=incoming)
+                found.append((high, _Change(f"{title(train)} is {when}", changed)))
+        if found:
+            yield from (change for _, change in sorted(found, key=lambda pair: pair[0])[: _MOST_TRIALS - 1])
+            return
+
+
+def _skips(
+    facts: Facts, names: Collection[Name], tasks: Collection[str], lifts: Callable[[Scenario], bool]
+) -> Iterator[_Change]:
+    for unit in (unit for source in facts.sources(names) for unit in source.units):
+        for task in required(unit):
+            if task.name in tasks and lifts(changed := without_task(facts.scenario, unit.name, task.name)):
+                yield _Change(f"unit {unit.name} skips {task.name}", changed)
+                return

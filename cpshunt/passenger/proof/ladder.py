@@ -1,0 +1,22 @@
+"""The proofs of infeasibility, from cheap to dear."""
+
+from __future__ import annotations
+
+from cpshunt.passenger.proof import blocking, parking, screens, supply, workload
+from cpshunt.passenger.proof.argument import Rung
+from cpshunt.passenger.proof.facts import Facts
+
+
+def first_rungs(facts: Facts) -> Rung:
+    """These come before any search, which relies on them."""
+    yield from screens.rung(facts)
+    yield from supply.rung(facts)
+    yield from parking.by_length(facts)
+    yield from workload.by_hours(facts)
+
+
+def further_rungs(facts: Facts) -> Rung:
+    yield from blocking.neighbours(facts)
+    yield from parking.by_packing(facts)
+    yield from workload.by_scheduling(facts)
+    yield from blocking.groups(facts)

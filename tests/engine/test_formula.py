@@ -1,0 +1,56 @@
+"""Folding constants must not change what a constraint means."""
+
+import itertools
+
+import pytest
+
+from cpshunt.engine import cpsat
+from cpshunt.engine.control import Control
+from cpshunt.engine.formula import Formula, constant, truth
+
+OPERATIONS = {
+    "any_of": (lambda f, a, b, c: f.any_of([a, b, c]), lambda a, b, c: a or b or c),
+    "all_of": (lambda f, a, b, c: f.all_of(a, ~b, c), lambda a, b, c: a and not b and c),
+    "differ": (lambda f, a, b, c: f.differ(a, b), lambda a, b, c: a != b),
+    "pick": (lambda f, a, b, c: f.pick_boolean([(a, b), (~a, c)]), lambda a, b, c: b if a else c),
+}
+
+
+def solution(formula, **limits):
+    return cpsat.run(formula.to_cp_model(**limits), Control(240)).values
+
+
+@pytest.mark.parametrize("name", OPERATIONS)
+@pytest.mark.parametrize("wished", [False, True])
+def test_logic_is_the_same_on_constants_and_variables(name, wished):
+    build, expected = OPERATIONS[name]
+    formula, results = Formula(), []
+    for values, fixed in itertools.product(itertools.product([False, True], repeat=3), repeat=2):
+        inputs = [
+            truth(value) if known else formula.boolean() for value, known in zip(values, fixed, strict=True)
+        ]
+        for literal, value in zip(inputs, values, strict=True):
+            formula.same(literal, truth(value))
+        results.append((build(formula, *inputs), expected(*values)))
+        formula.charge(results[-1][0], -1 if wished else 1)
+    found = solution(formula)
+    assert all(found.holds(literal) == value for literal, value in results)
+
+
+def test_an_impossible_inequality_rules_out_its_condition():
+    formula = Formula()
+    condition = formula.boolean()
+    formula.at_most(constant(5), formula.integer(0, 4), condition)
+    formula.charge(condition, -1)
+    assert not solution(formula).holds(condition)
+    formula.at_most(constant(5), constant(4))
+    assert cpsat.is_infeasible(formula.to_cp_model(), Control(240), work=1) is True
+
+
+def test_a_cost_limit_counts_the_constant_costs():
+    formula = Formula()
+    formula.charge(truth(True), 10)
+    for literal, price in zip(formula.one_of(2, truth(True)), (3, 5), strict=True):
+        formula.charge(literal, price)
+    assert solution(formula, cost_at_most=13)
+    assert not solution(formula, cost_at_most=12)

@@ -1,0 +1,91 @@
+"""Each family of constraints is what keeps some impossible scenario out of its model."""
+
+import pytest
+
+from cpshunt.engine import cpsat
+from cpshunt.engine.control import Control
+from cpshunt.engine.formula import Formula
+from cpshunt.passenger.exact import build as step_build
+from cpshunt.passenger.exact import rules
+from cpshunt.passenger.model import build, composition, services, tracks
+from cpshunt.passenger.model.site import Site
+from cpshunt.passenger.model.whole import whole_domain
+from cpshunt.passenger.network import Network
+from cpshunt.testing._oracle import cheapest_plan
+from tests.solve.cases import IMPOSSIBLE
+
+
+def block_model(case, control):
+    site = Site(case)
+    return build.build(site, whole_domain(site, 2, largest=10_000), control)
+
+
+def step_model(case, control):
+    return step_build.build(Site(case), Network(case.yard), 5, control)
+
+
+def has_solution(make, name):
+    control = Control(240)
+    answer = cpsat.run(make(IMPOSSIBLE[name], control).formula.to_cp_model(), control)
+    assert answer.finished
+    return answer.values is not None
+
+
+def switch_off(monkeypatch, owner, name):
+    """The function still makes its variables and intervals, but no other constraints."""
+    original, add = getattr(owner, name), Formula._add
+
+    def only_intervals(formula, constraint):
+        if "interval{" in constraint:
+            add(formula, constraint)
+
+    def muted(*args, **keywords):
+        with monkeypatch.context() as patch:
+            patch.setattr(Formula, "_add", only_intervals)
+            return original(*args, **keywords)
+
+    monkeypatch.setattr(owner, name, muted)
+
+
+@pytest.mark.parametrize("name", IMPOSSIBLE)
+def test_neither_model_has_a_solution_where_the_oracle_has_none(name):
+    assert cheapest_plan(IMPOSSIBLE[name]) is None
+    assert not has_solution(block_model, name)
+    assert not has_solution(step_model, name)
+
+
+@pytest.mark.parametrize(
+    ("make", "owner", "family", "name"),
+    [
+        (block_model, tracks, "_limit_lengths", "length"),
+        (block_model, tracks, "_forbid_crossings", "crossing"),
+        (block_model, tracks, "_clear_gateways", "gateway"),
+        (block_model, build, "_share_driver", "driver"),
+        (block_model, services, "_limit_capacities", "capacity"),
+        (block_model, services, "_book", "hours"),
+        (block_model, services, "_add_service", "service"),
+        (block_model, services, "_require_jobs", "task"),
+        (block_model, services, "_fill_stay", "reversal"),
+        (block_model, composition, "add_life", "driving"),
+        (block_model, composition._Composition, "_cover_units", "splitting"),
+        (block_model, composition._Composition, "_fill_slots", "slots"),
+        (block_model, composition._Composition, "_sink_exits", "positions"),
+        (block_model, composition._Composition, "_add_inbound", "splitting"),
+        (block_model, composition._Composition, "_bring_to_coupling", "coupling"),
+        (block_model, composition._Composition, "_order_parts", "order"),
+        (step_model, rules, "assign_slots", "coupling"),
+        (step_model, rules, "turn", "reversal"),
+        (step_model, rules, "move", "driving"),
+        (step_model, rules, "_leave_by_a_free_end", "crossing"),
+        (step_model, rules, "_enter_by_an_end", "crossing"),
+        (step_model, rules, "split_and_couple", "splitting"),
+        (step_model, rules, "serve", "capacity"),
+        (step_model, rules, "come_and_go", "positions"),
+        (step_model, rules, "advance_clocks", "driver"),
+        (step_model, step_build, "_select_members", "splitting"),
+    ],
+    ids=lambda value: getattr(value, "__name__", value).rpartition(".")[2],
+)
+def test_without_its_family_the_model_has_a_solution(monkeypatch, make, owner, family, name):
+    switch_off(monkeypatch, owner, family)
+    assert has_solution(make, name)

@@ -1,0 +1,183 @@
+"""Properties of the solver on random yards."""
+
+from random import Random
+
+import pytest
+from attrs import evolve
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import cpshunt
+from cpshunt import Status
+from cpshunt.engine import cpsat
+from cpshunt.engine.control import Control
+from cpshunt.passenger import solve as solving
+from cpshunt.passenger.cost import tally
+from cpshunt.passenger.exact import actions as step_actions
+from cpshunt.passenger.exact import build as step_build
+from cpshunt.passenger.model.actions import to_plan
+from cpshunt.passenger.model.build import build, objective_of, read_schedule
+from cpshunt.passenger.model.domain import Domain
+from cpshunt.passenger.model.schedule import Period
+from cpshunt.passenger.model.site import Site
+from cpshunt.passenger.model.variables import COST_SCALE
+from cpshunt.passenger.model.whole import whole_domain
+from cpshunt.passenger.proof import ladder
+from cpshunt.passenger.proof.bounds import rising_bounds
+from cpshunt.passenger.proof.exhaustion import most_operations
+from cpshunt.passenger.proof.exploration import Exploration
+from cpshunt.passenger.proof.facts import Facts, name_of
+from cpshunt.passenger.search.freedom import kept
+from cpshunt.testing import _transforms as transforms
+from cpshunt.testing import planted_scenarios, scenarios
+from cpshunt.testing._oracle import cheapest_plan
+from cpshunt.testing._scenarios import random_tiny_planted, random_tiny_scenario
+from scripts.compare_with_oracle import compare
+from tests.solve.cases import solve
+
+
+def examples(count):
+    quiet = list(HealthCheck)
+    return settings(
+        max_examples=count, derandomize=True, deadline=None, database=None, suppress_health_check=quiet
+    )
+
+
+@pytest.fixture(autouse=True)
+def no_trials_of_remedies(monkeypatch):
+    monkeypatch.setattr(solving, "_TRIAL_SECONDS", 0)
+
+
+def cost_of(scenario, plan):
+    return tally(scenario, plan).cost(scenario.weights)
+
+
+@examples(30)
+@given(scenarios())
+def test_every_returned_plan_passes_the_checker(scenario):
+    result = solve(scenario, first=True, time_limit=0.5)
+    assert (result.plan is not None) == (result.status in (Status.OPTIMAL, Status.FEASIBLE))
+    assert result.plan is None or cpshunt.check(scenario, result.plan)
+
+
+@examples(150)
+@given(planted_scenarios() | planted_scenarios(slack=False))
+def test_no_rung_refutes_a_planted_scenario_and_no_bound_passes_its_cost(case):
+    scenario, plan = case
+    facts = Facts(scenario, Control(240))
+    assert not any(ladder.first_rungs(facts))
+    if scenario.units:
+        assert not any(conflict for conflict, _ in zip(ladder.further_rungs(facts), range(25), strict=False))
+        bounds = [bound for bound, _ in zip(rising_bounds(facts), range(4), strict=False)]
+        assert max(bounds) <= cost_of(scenario, plan)
+        operations = [a for a in plan.actions if isinstance(a, cpshunt.Move | cpshunt.Split | cpshunt.Couple)]
+        limit = most_operations(facts, cost_of(scenario, plan) + 1)
+        assert limit is None or len(operations) <= limit
+
+
+@examples(150)
+@given(planted_scenarios(slack=False), st.randoms(use_true_random=False))
+def test_no_part_of_a_planted_scenario_is_refuted(case, rng):
+    """Shrinking a conflict leaves trains out, which must never take a plan away."""
+    facts = Facts(case[0], Control(240))
+    for _ in range(3):
+        if names := {name_of(train) for train in facts.trains if rng.random() < 0.5}:
+            assert not Exploration(facts, names).advance(2000)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_exact_agrees_with_the_oracle(seed):
+    assert compare(seed, time_limit=2) != "DISAGREED"
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_step_model_alone_agrees_with_the_oracle(seed):
+    """Given as many steps as the oracle's plan has, or a few where there is none."""
+    scenario, control = random_tiny_scenario(Random(seed)), Control(240)
+    facts, best = Facts(scenario, control), cheapest_plan(scenario)
+    if not scenario.units or any(ladder.first_rungs(facts)):
+        assert best is None or not best.actions
+        return
+    kinds = cpshunt.Move | cpshunt.Split | cpshunt.Couple
+    operations = sum(isinstance(action, kinds) for action in best.actions) if best else 4
+    model = step_build.build(facts.site, facts.network, operations, control)
+    values = cpsat.run(model.formula.to_cp_model(), control).values
+    assert (values is None) == (best is None)
+    if values:
+        plan = step_actions.to_plan(model, values)
+        assert cpshunt.check(scenario, plan)
+        assert cost_of(scenario, plan) == cost_of(scenario, best)
+
+
+def test_the_block_model_pinned_to_a_plan_agrees_with_the_checker():
+    """One drive of a solution is shifted. If the checker accepts that, so must the model, at the same cost.
+
+    If the model accepts it, it may retime services and reversals, and the checker must accept the result.
+    """
+    outcomes = []
+    for seed in range(60):
+        rng, control = Random(seed), Control(240)
+        scenario, _ = random_tiny_planted(rng)
+        site = Site(scenario)
+        model = build(site, whole_domain(site, 2, largest=10_000), control)
+        values = cpsat.run(model.formula.to_cp_model(), control, work=0.05).values
+        schedule = dict(read_schedule(model, values)) if values else {}
+        for train, was in [(train, was) for train, was in schedule.items() if was.drives] * 3:
+            drives, index = list(was.drives), rng.randrange(len(was.drives))
+            shift = rng.choice([0, 1, -1, 47, -47, 300])
+            drives[index] = evolve(
+                drives[index], start=drives[index].start + shift, end=drives[index].end + shift
+            )
+            shifted = {**schedule, train: evolve(was, drives=tuple(drives))}
+            plan = to_plan(site, shifted)
+            valid = cpshunt.check(scenario, plan).valid
+            repaired = _pinned(site, shifted, control, cost_of(scenario, plan))
+            assert repaired or not valid, seed
+            assert not repaired or cpshunt.check(scenario, to_plan(site, repaired)), seed
+            outcomes.append((valid, bool(repaired)))
+    assert outcomes.count((True, True)) > 30
+    assert outcomes.count((False, False)) > 30
+
+
+def _pinned(site, schedule, control, cost):
+    horizon = Period(site.scenario.start, site.scenario.end)
+    model = build(
+        site, Domain(trains={t: kept(site, t, was, horizon, 0) for t, was in schedule.items()}), control
+    )
+    values = cpsat.run(model.formula.to_cp_model(cost_at_most=objective_of(schedule, cost)), control).values
+    if values:
+        cheaper = model.formula.to_cp_model(cost_at_most=cost * COST_SCALE - 1)
+        found = cpsat.run(cheaper, control).values
+        assert not found or cost_of(site.scenario, to_plan(site, read_schedule(model, found))) < cost
+    return values and read_schedule(model, values)
+
+
+def verdict(scenario):
+    result = solve(scenario, exact=True, time_limit=2)
+    return (result.status, result.objective) if result.status in (Status.OPTIMAL, Status.INFEASIBLE) else None
+
+
+def test_a_change_of_names_order_sides_or_clock_changes_no_verdict():
+    compared = 0
+    for seed in range(100, 116):
+        rng = Random(seed)
+        scenario = random_tiny_scenario(rng)
+        twin = transforms.shifted(transforms.reordered(transforms.renamed(scenario), rng), 86_447)
+        twin = transforms.mirrored(twin) if transforms.mirrors_exactly(scenario) else twin
+        if (expected := verdict(scenario)) and (found := verdict(twin)):
+            assert found == expected, seed
+            compared += 1
+    assert compared >= 8
+
+
+def test_a_longer_parking_track_never_takes_a_plan_away():
+    compared = 0
+    for seed in range(200, 216):
+        rng = Random(seed)
+        scenario, plan = random_tiny_planted(rng)
+        if found := verdict(transforms.lengthened(scenario, rng)):
+            status, cost = found
+            assert status is Status.OPTIMAL, seed
+            assert cost <= cost_of(scenario, plan), seed
+            compared += 1
+    assert compared >= 8
