@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Callable, Sequence
 from random import Random
@@ -69,6 +70,40 @@ class Best(Generic[S]):
         self._control.report(steps=1)
 
 
+class Annealing(Generic[S]):
+    """One worker's walk, which also takes a worse solution, the less often the worse and the later it is.
+
+    The temperature falls from `hottest` to `coldest` in `steps` steps. The walk then begins again from the
+    best solution of all workers, to which it also jumps whenever that improves.
+    """
+
+    def __init__(self, best: Best[S], rng: Random, *, hottest: float, coldest: float, steps: int) -> None:
+        self._best, self._rng = best, rng
+        self._hottest, self._coldest, self._steps = hottest, coldest, steps
+        self._step = 0
+        self._record = math.inf
+        self._current: Scored[S] | None = None
+
+    @property
+    def current(self) -> Scored[S]:
+        """Where the next step starts. There must be a best solution by now."""
+        best = self._best.current
+        if best is None:
+            raise ValueError("there is no solution to start from")
+        if self._current is None or best.cost < self._record:
+            self._current, self._record = best, best.cost
+        return self._current
+
+    def consider(self, found: Scored[S] | None) -> None:
+        """Take or leave what a step found, and cool down."""
+        temperature = self._hottest * (self._coldest / self._hottest) ** (self._step / self._steps)
+        if found and found.cost - self.current.cost <= temperature * self._rng.expovariate(1):
+            self._current = found
+        self._step = (self._step + 1) % self._steps
+        if not self._step:
+            self._current = None
+
+
 @define
 class _Record(Generic[S]):
     repair: Neighbourhood[S]
@@ -95,6 +130,15 @@ class Improver(Generic[S]):
 
     def step(self, start: Scored[S]) -> float:
         """Try to improve on `start`, and return the work that it took."""
+        return self._try(start).work
+
+    def anneal(self, walk: Annealing[S]) -> float:
+        """Take one step of the walk, and return the work that it took."""
+        step = self._try(walk.current)
+        walk.consider(step.found)
+        return step.work
+
+    def _try(self, start: Scored[S]) -> Step[S]:
         record = self._choose()
         step = record.repair(start, record.size, self._rng)
         gain = max(0, start.cost - step.found.cost) if step.found else 0
@@ -105,7 +149,7 @@ class Improver(Generic[S]):
         if step.found:
             self._best.offer(step.found)
         self._best.count_step()
-        return step.work
+        return step
 
     def _choose(self) -> _Record[S]:
         scores = [record.score for record in self._records]
