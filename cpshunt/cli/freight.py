@@ -1,0 +1,173 @@
+"""The commands for freight classification yards."""
+
+from __future__ import annotations
+
+import math
+import sys
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from attrs import evolve
+
+from cpshunt import freight
+from cpshunt.cli import exits, freight_output
+from cpshunt.cli.progress import stop_on_interrupt, watching
+from cpshunt.cli.streams import emit
+from cpshunt.engine.control import Control
+from cpshunt.errors import InputError
+from cpshunt.formats.files import check_target, write_text
+from cpshunt.formats.tables import write_table
+from cpshunt.freight import sheets
+from cpshunt.freight.files.published import instance_files, read_instance
+from cpshunt.freight.files.scenario_text import scenario_text
+from cpshunt.freight.validate import MAX_COST
+from cpshunt.freight.wording import count
+
+app = typer.Typer(
+    help="Plan freight classification yards.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A freight scenario (YAML or JSON).")]
+BankCost = Annotated[
+    int | None,
+    typer.Option(
+        metavar="C",
+        min=0,
+        max=MAX_COST,
+        help="The price of a request that nobody serves; by default, the scenario's.",
+    ),
+]
+TimelineFile = Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write each train's timeline.")]
+DutiesFile = Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write each resource's duties.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def _positive_seconds(seconds: float) -> float:
+    if not 0 < seconds < math.inf:
+        raise typer.BadParameter(f"must be a number of seconds above 0, not {seconds:g}")
+    return seconds
+
+
+@app.command()
+def solve(
+    context: typer.Context,
+    scenario_file: ScenarioFile,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="PLAN.json", help="Write the plan.")
+    ] = None,
+    timeline: TimelineFile = None,
+    duties: DutiesFile = None,
+    bank_cost: BankCost = None,
+    first: Annotated[bool, typer.Option("--first", help="Stop at the first valid plan.")] = False,
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", callback=_positive_seconds, help="For the whole command.")
+    ] = 60,
+    workers: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, max=256, help="Searches to run at once; by default, one a core."),
+    ] = None,
+    seed: Annotated[
+        int, typer.Option(metavar="N", min=0, max=2**31 - 1, help="Seed of the random choices.")
+    ] = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Find the cheapest operating plan. Ctrl-C keeps the best one so far.
+
+    Exits 0 with a plan, 1 if none exists, 2 on bad input, and 3 if none was found.
+    """
+    control = Control(time_limit, started=context.obj or time.monotonic())
+    scenario = _read(scenario_file, bank_cost)
+    _check_outputs([output, timeline, duties], [scenario_file])
+    with stop_on_interrupt(control):
+        with watching(control):
+            # Imported here, so that no other command waits for OR-Tools.
+            from cpshunt.freight.solver import solve_under
+
+            result = solve_under(control, scenario, workers=workers, seed=seed, first=first)
+        written = None
+        try:
+            if result.plan is not None:
+                if output is not None:
+                    freight.write(result.plan, output, scenario=scenario)
+                    written = output
+                _write_sheets(scenario, result.plan, timeline, duties)
+        finally:
+            # A disk that has filled up during the search must not cost the planner the answer too.
+            freight_output.show_result(scenario, result, written, as_json=as_json)
+    raise typer.Exit(exits.OF_STATUS[result.status])
+
+
+@app.command()
+def check(
+    scenario_file: ScenarioFile,
+    plan_file: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan for this scenario, by anyone.")],
+    timeline: TimelineFile = None,
+    duties: DutiesFile = None,
+    bank_cost: BankCost = None,
+    as_json: AsJson = False,
+) -> None:
+    """List every violation of the rules in a plan. Only a valid plan's CSV files are written.
+
+    Exits 0 if the plan is valid, 1 if it is not, and 2 on bad input.
+    """
+    scenario = _read(scenario_file, bank_cost)
+    plan = freight.read(plan_file, scenario=scenario)
+    _check_outputs([timeline, duties], [scenario_file, plan_file])
+    verdict = freight.check(scenario, plan)
+    if verdict.valid:
+        _write_sheets(scenario, plan, timeline, duties)
+    freight_output.show_verdict(scenario, plan, verdict, as_json=as_json)
+    raise typer.Exit(exits.ExitCode.OK if verdict.valid else exits.ExitCode.REFUTED)
+
+
+@app.command("import")
+def import_instance(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder with transitionTimes.csv.")],
+    number: Annotated[int, typer.Argument(metavar="NUMBER", min=0, max=10**9, help="The instance's number.")],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="SCENARIO", help="JSON if it ends in .json, else YAML.")
+    ],
+) -> None:
+    """Convert an instance of Ruf and Cordeau (2020) into a scenario with the same numbering."""
+    scenario = read_instance(folder, number)
+    text = scenario_text(scenario, as_json=output.suffix.lower() == ".json")
+    write_text(output, text, instance_files(folder, number))
+    sizes = (
+        len(scenario.arrivals),
+        len(scenario.departures),
+        len(scenario.requests),
+        len(scenario.resources),
+    )
+    parts = map(count, sizes, ("arrival", "departure", "request", "resource"))
+    emit(sys.stdout, f"Wrote {output}: {', '.join(parts)}")
+
+
+def _read(path: Path, bank_cost: int | None) -> freight.Scenario:
+    scenario = freight.read(path)
+    return scenario if bank_cost is None else evolve(scenario, bank_cost=bank_cost)
+
+
+def _check_outputs(outputs: list[Path | None], inputs: list[Path]) -> None:
+    """Refuse now what would be refused, or overwritten, after the search."""
+    seen = set()
+    for path in filter(None, outputs):
+        check_target(path, inputs)
+        if path.resolve() in seen:
+            raise InputError(f"{path}: is given for two different outputs")
+        seen.add(path.resolve())
+
+
+def _write_sheets(
+    scenario: freight.Scenario, plan: freight.Plan, timeline: Path | None, duties: Path | None
+) -> None:
+    if timeline is not None:
+        write_table(timeline, sheets.TIMELINE, sheets.timeline_rows(scenario, plan))
+    if duties is not None:
+        write_table(duties, sheets.DUTIES, sheets.duty_rows(scenario, plan))

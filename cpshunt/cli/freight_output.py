@@ -1,0 +1,149 @@
+"""Freight results and verdicts, for people or as JSON. Keys may be added, but never renamed or removed."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from attrs import asdict
+from rich.cells import cell_len
+
+from cpshunt.cli.display import _STATUSES, _STOPS
+from cpshunt.cli.streams import emit, printable
+from cpshunt.engine.result import Result, Status
+from cpshunt.freight import Plan, Scenario, Verdict, sheets
+from cpshunt.freight.plan import cost
+from cpshunt.freight.wording import clock, count
+
+
+def show_result(scenario: Scenario, result: Result[Plan], written: Path | None, *, as_json: bool) -> None:
+    plan, first = result.plan, result.first_plan_seconds
+    if as_json:
+        payload = {
+            "status": result.status,
+            "objective": result.objective,
+            "bound": result.bound,
+            "seconds": round(result.seconds, 3),
+            "first_plan_seconds": None if first is None else round(first, 3),
+            "reason": None if result.reason is None else asdict(result.reason),
+            "stopped_by": result.stopped_by,
+            "output": None if written is None else str(written),
+        }
+        emit(sys.stdout, json.dumps(payload | _usage(scenario, plan)))
+    else:
+        facts = [("Status", f"{result.status}: {_meaning(result)}")]
+        if result.reason:
+            facts += [("Reason", line) for line in result.reason.text.split("\n")]
+        if plan:
+            emit(sys.stdout, *_timeline(scenario, plan), "", *_duties(scenario, plan), "")
+            facts += _costs(scenario, plan)
+        if result.bound and result.status is Status.FEASIBLE:
+            facts.append(("Bound", f"no plan costs less than {result.bound}"))
+        facts.append(("Search", f"stopped after {result.seconds:.1f} s because {_STOPS[result.stopped_by]}"))
+        emit(sys.stdout, *_columns([*facts, *([("Written", str(written))] if written else [])]))
+    if plan:
+        _warn_of_banked(scenario, plan)
+
+
+def show_verdict(scenario: Scenario, plan: Plan, verdict: Verdict, *, as_json: bool) -> None:
+    if as_json:
+        payload = {
+            "valid": verdict.valid,
+            "violations": [asdict(violation) for violation in verdict.violations],
+            "objective": cost(scenario, plan) if verdict else None,
+        }
+        emit(sys.stdout, json.dumps(payload | _usage(scenario, plan if verdict else None)))
+    elif verdict:
+        emit(sys.stdout, *_columns([("Verdict", "valid"), *_costs(scenario, plan)]))
+    else:
+        rows = [(violation.rule, violation.text) for violation in verdict.violations]
+        headline = f"Verdict  invalid: {count(len(rows), 'violation')}"
+        emit(sys.stdout, *_columns([("Rule", "Violation"), *rows]), "", headline)
+    if verdict:
+        _warn_of_banked(scenario, plan)
+
+
+def _meaning(result: Result[Plan]) -> str:
+    meaning = _STATUSES[result.status][1]
+    return f"{meaning}; BUT SOME WORK IS DONE BY NOBODY" if result.plan and result.plan.banked else meaning
+
+
+def _usage(scenario: Scenario, plan: Plan | None) -> dict[str, object]:
+    if plan is None:
+        return {"bank_cost": scenario.bank_cost, "resources": None, "banked": None}
+    return {
+        "bank_cost": scenario.bank_cost,
+        "resources": [scenario.resources[number].name for number in plan.resources],
+        "banked": [
+            asdict(duty, filter=lambda field, _: field.name != "resource") for duty in _undone(scenario, plan)
+        ],
+    }
+
+
+def _undone(scenario: Scenario, plan: Plan) -> list[sheets.Duty]:
+    return [duty for duty in sheets.duties(scenario, plan) if duty.resource is None]
+
+
+def _warn_of_banked(scenario: Scenario, plan: Plan) -> None:
+    """On stderr, so that it is seen wherever the plan goes."""
+    if plan.banked:
+        rows = [
+            (
+                "",
+                duty.train,
+                duty.process,
+                f"{clock(duty.start)} to {clock(duty.end)}",
+                f"has no {duty.skill}",
+            )
+            for duty in _undone(scenario, plan)
+        ]
+        banked = count(len(plan.banked), "banked request")
+        emit(
+            sys.stderr,
+            f"warning: NOBODY DOES THIS WORK ({banked}); the plan cannot be run as it stands:",
+            *_columns(rows),
+        )
+
+
+def _costs(scenario: Scenario, plan: Plan) -> list[tuple[str, str]]:
+    total = str(cost(scenario, plan))
+    alike = Counter((scenario.resources[n].skills, scenario.resources[n].cost) for n in plan.resources)
+    items = [
+        (number * price, f"{number} x {' + '.join(skills)}") for (skills, price), number in alike.items()
+    ]
+    if plan.banked:
+        items.append((len(plan.banked) * scenario.bank_cost, count(len(plan.banked), "BANKED request")))
+    parts = [("", f"{amount:>{len(total)}} for {what}") for amount, what in items]
+    return [("Cost", f"{total} in all, with {count(len(plan.resources), 'resource')}"), *parts]
+
+
+def _timeline(scenario: Scenario, plan: Plan) -> list[str]:
+    rows = [
+        (train, process, start, end, ", ".join(filter(None, (served, banked and f"NO {banked}"))), blocks)
+        for train, process, start, end, served, banked, blocks in sheets.timeline_rows(scenario, plan)
+    ]
+    return _columns([("Train", "Process", "Start", "End", "Resources", "Blocks"), *_grouped(rows)])
+
+
+def _duties(scenario: Scenario, plan: Plan) -> list[str]:
+    rows = [(name or "NOBODY", *rest) for name, *rest in sheets.duty_rows(scenario, plan)]
+    return _columns([[heading.capitalize() for heading in sheets.DUTIES], *_grouped(rows)])
+
+
+def _grouped(rows: Sequence[Sequence[str]]) -> Iterable[Sequence[str]]:
+    """Leave the first cell empty where it repeats the one above."""
+    return (("", *row[1:]) if n and row[0] == rows[n - 1][0] else row for n, row in enumerate(rows))
+
+
+def _columns(rows: Iterable[Sequence[str]]) -> list[str]:
+    """Rich's tables would take seconds of the time limit for a week's plan."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    padded = (
+        (cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
+        for row in cells
+    )
+    return ["  ".join(row).rstrip() for row in padded]

@@ -1,0 +1,1 @@
+"""The CP-SAT model of a classification yard, in parts that searches and relaxations combine."""

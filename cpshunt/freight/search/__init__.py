@@ -1,0 +1,1 @@
+"""A constructed start, and the adaptive large neighbourhood search that improves it."""
