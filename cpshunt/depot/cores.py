@@ -9,7 +9,6 @@ from itertools import count, islice
 from random import Random
 
 from attrs import evolve
-from ortools.sat.python import cp_model
 
 from cpshunt.depot import model
 from cpshunt.depot.anneal import anneal
@@ -20,6 +19,7 @@ from cpshunt.depot.window import Window, open_window
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control, Stopped
 from cpshunt.engine.result import Reason
+from cpshunt.engine.shrink import shrink
 
 _FIRST_WORK = 0.1
 _TRIAL_ROUNDS = 2
@@ -35,36 +35,28 @@ class Failed(Enum):
 def park_all(
     window: Window, control: Control, *, rounds: int | None = None, rule: OrderRule | None = clique_rule
 ) -> Layout | Failed:
-    """A layout of every train of the window, sought in so many rounds of growing work, or to the end."""
-    problem = window.problem
-    peak = problem.fullest_peak(window.trains)
-    relaxed = (
-        model.packing(problem, peak, all_parked=True) if any(x.loads for x in window.lanes.values()) else None
-    )
-    built = None
+    """A layout of every train of the window, sought in so many rounds of growing work, or to the end.
+
+    IMPOSSIBLE is confirmed by a second solve.
+    """
+    problem, built = window.problem, None
+    may_overflow = any(lane.loads for lane in window.lanes.values())
     for number in islice(count(), rounds):
         work = _FIRST_WORK * 3**number
-        if relaxed is not None:
-            answer = _ask_twice(relaxed, control, work, linear=True)
-            if answer.finished and answer.values is None:
+        if may_overflow:
+            packing = model.packing(problem, problem.fullest_peak(window.trains), all_parked=True)
+            too_long = cpsat.is_infeasible(packing, control, work=work, linear=True)
+            if too_long:
                 return Failed.IMPOSSIBLE
-            relaxed = None if answer.finished else relaxed
+            may_overflow = too_long is None
         built = built or model.build(window, rule, control)
         for linear in (False, True):
-            answer = _ask_twice(built.cp, control, work, linear=linear)
+            answer = cpsat.run(built.cp, control, work=work, linear=linear)
             if answer.values is not None:
                 return built.layout(answer.values)
-            if answer.finished:
+            if answer.finished and cpsat.confirm_infeasible(built.cp, control, work=4 * work, linear=linear):
                 return Failed.IMPOSSIBLE
     return Failed.UNDECIDED
-
-
-def _ask_twice(cp: cp_model.CpModel, control: Control, work: float, *, linear: bool) -> cpsat.Answer:
-    """As cpsat.confirm_infeasible, but with the LP if the first answer had it: some proofs need it."""
-    answer = cpsat.run(cp, control, work=work, linear=linear)
-    if answer.finished and answer.values is None:
-        return cpsat.run(cp, control, seed=1, work=3 * work, presolve=False, linear=linear)
-    return answer
 
 
 def screen(problem: Problem, trains: Sequence[int]) -> list[int] | None:
@@ -97,6 +89,8 @@ class Core:
     def __init__(self, problem: Problem, trains: list[int], control: Control) -> None:
         self.trains, self.minimal = trains, len(trains) == 1
         self._problem, self._control = problem, control
+        self._fitting: list[set[int]] = []
+        self._undecided: set[tuple[int, ...]] = set()
         self._cause = "every way to share them out overfills a track or blocks a departure"
 
     def explain(self) -> Reason:
@@ -106,48 +100,47 @@ class Core:
             self._find_cause()
         problem = self._problem
         names = tuple(problem.trains[train].name for train in self.trains)
-        tracks = _tracks_of(problem, self.trains)
+        tracks = tuple(problem.depot.tracks[track].name for track in _tracks_of(problem, self.trains))
         if len(names) == 1:
             text = f"{names[0]} {why_homeless(problem.trains[self.trains[0]], problem.depot.tracks)}"
         else:
             shown = ", ".join(names[:_NAMES_SHOWN]) + (", ..." if len(names) > _NAMES_SHOWN else "")
             text = f"{len(names)} trains cannot share the depot ({shown}): {self._sum() or self._cause}"
             text += ". Without any one of them, the rest of these fit" if self.minimal else ""
-        return Reason(text=text, arrivals=names, tracks=tuple(problem.depot.tracks[t].name for t in tracks))
+        return Reason(text=text, arrivals=names, tracks=tracks, minimal=self.minimal)
 
     def _shrink(self) -> None:
-        """Delete ever smaller runs of trains. Short stays of short trains are tried first."""
+        """Try the fullest moments first. Then delete trains: by time or, if all meet, the shortest first."""
         problem = self._problem
         peaks = sorted(problem.peaks(self.trains), key=len, reverse=True)
-        for peak in peaks[:3] if len(peaks) > 1 else ():
-            if self._trial(peak) is Failed.IMPOSSIBLE:
-                self.trains = peak
-                break
-        one_peak = len(list(problem.peaks(self.trains))) == 1
-        queue = sorted(self.trains, key=lambda train: problem.stays[train].length if one_peak else train)
-        run, minimal = max(1, len(queue) // 4), True
-        while queue and len(self.trains) > 1:
-            rest = sorted(set(self.trains) - set(queue[:run]))
-            outcome = self._trial(rest)
-            if outcome is Failed.IMPOSSIBLE:
-                self.trains, queue = rest, queue[run:]
-                run = max(1, min(2 * run, len(queue) // 2))
-            elif run > 1:
-                run //= 2
-            else:
-                minimal &= outcome is not Failed.UNDECIDED
-                queue = queue[1:]
-        self.minimal = minimal
+        if len(peaks) == 1 or any(map(self._clash, peaks[:3])):
+            order = sorted(self.trains, key=lambda train: problem.stays[train].length)
+        else:
+            order = self.trains
+        _, self.minimal = shrink(order, self._clash)
 
-    def _trial(self, trains: list[int]) -> Layout | Failed:
-        self._control.raise_if_stopped()
-        if screen(self._problem, trains):
-            return Failed.IMPOSSIBLE
-        if not model.is_small(self._problem, trains):
-            return Failed.UNDECIDED
-        window = open_window(self._problem, trains, self._control)
-        layout = anneal(window, {}, _TRIAL_STEPS * len(trains), Random(0), self._control)
-        return layout if len(layout) == len(trains) else park_all(window, self._control, rounds=_TRIAL_ROUNDS)
+    def _clash(self, trains: list[int]) -> bool | None:
+        """Whether these trains cannot all be parked, in which case they become the core."""
+        problem, control, trains = self._problem, self._control, sorted(trains)
+        control.raise_if_stopped()
+        if any(fitting.issuperset(trains) for fitting in self._fitting):
+            return False
+        if not screen(problem, trains):
+            if not model.is_small(problem, trains) or tuple(trains) in self._undecided:
+                return None
+            window = open_window(problem, trains, control)
+            layout = anneal(window, {}, _TRIAL_STEPS * len(trains), Random(0), control)
+            outcome = (
+                layout if len(layout) == len(trains) else park_all(window, control, rounds=_TRIAL_ROUNDS)
+            )
+            if outcome is Failed.UNDECIDED:
+                self._undecided.add(tuple(trains))
+                return None
+            if outcome is not Failed.IMPOSSIBLE:
+                self._fitting.append(set(trains))
+                return False
+        self.trains = trains
+        return True
 
     def _find_cause(self) -> None:
         problem = self._problem

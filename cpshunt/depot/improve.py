@@ -1,13 +1,14 @@
-"""Making the layout of a part better, a stretch of time at once, so that effort grows with its length."""
+"""Making the layout of a part better, one stretch of time at once, so that effort grows with its length.
+
+Each generator takes one step at a time and yields its work. Several may run side by side.
+"""
 
 from __future__ import annotations
 
 import math
-from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from functools import partial
 from random import Random
-from typing import NamedTuple
 
 from cpshunt.depot import model
 from cpshunt.depot.anneal import anneal, first_fit, nearby
@@ -15,127 +16,114 @@ from cpshunt.depot.part import WORK_PER_SLOT, Part
 from cpshunt.depot.problem import BB, Layout, Slot
 from cpshunt.engine.lns import Improver, Scored, Step
 
-_WINDOW, _REGION = 110, 400
+_WINDOW, _REGION = 160, 400
 """The trains of an annealed window, on average, and the most that are worked on together."""
-_WINDOWS_PER_REGION = 5
-_FIRST_STEPS, _WINDOW_STEPS, _REGION_STEPS = 100, 150, 300
+_FIRST_STEPS, _WINDOW_STEPS, _REGION_STEPS = 100, 50, 300
 """Annealing steps per train."""
+_TRIES, _TRIES_KEPT = 16, 9
 _WORK_PER_STEP = 4e-6
 _REPAIR_WORK, _BLEND_WORK = 0.3, 0.7
-_DONORS_KEPT = 24
 
 
-class _Donor(NamedTuple):
-    """Slots that annealing liked for some of the trains of a region."""
-
-    region: list[int]
-    slots: set[Slot]
-
-
-class Improvement:
-    """Each generator takes one step at a time and yields its work. They may run side by side."""
-
-    def __init__(self, part: Part) -> None:
-        self._part = part
-        self._new: deque[_Donor] = deque(maxlen=4)
-        self._old: deque[_Donor] = deque(maxlen=_DONORS_KEPT)
-
-    def sweep(self, rng: Random, *, quick: bool) -> None:
-        """Go through the part once from start to end: by first fit if `quick`, else by a short annealing."""
-        part = self._part
-        for first in range(0, len(part.trains), _WINDOW if quick else _WINDOW // 2):
-            if trains := self._unpinned(part.trains[first : first + _WINDOW]):
-                opening = part.open(part.current, trains)
-                window, start = opening.window, opening.start.solution
-                if not quick:
-                    start = anneal(window, start, _FIRST_STEPS * len(trains), rng, part.control)
-                part.best.offer(part.close(opening, first_fit(window, start, rng, part.control)))
-            if first + _WINDOW >= len(part.trains):
-                break
-
-    def anneal(self, rng: Random) -> Iterator[float]:
-        """Lay out windows of a region anew, then all of it. A worse layout may still hold good pieces."""
-        while self._unpinned(self._part.trains):
-            region, slots = _stretch(self._part.trains, _REGION, rng), set[Slot]()
-            for _ in range(_WINDOWS_PER_REGION):
-                trains = _stretch(region, round(_WINDOW * rng.uniform(0.5, 1.5)), rng)
-                yield self._anneal(trains, _WINDOW_STEPS, slots, rng)
-            self._new.append(_Donor(region, slots))
-            slots = set()
-            work = self._anneal(region, _REGION_STEPS, slots, rng)
-            self._new.append(_Donor(region, slots | self._images(slots, rng)))
-            yield work
-
-    def blend(self, rng: Random) -> Iterator[float]:
-        """Let CP-SAT pick the best from the slots near the layout and those of a donor.
-
-        Given no hint, it tends to return another layout of the same cost if there is no better,
-        and so the search keeps moving.
-        """
-        part = self._part
-        while True:
-            (region, slots), conflicts = self._donor(rng)
-            while not model.is_small(part.problem, region) and len(region) > 1:
-                region = _stretch(region, len(region) // 2, rng)
-            opening = part.open(part.current, region)
-            near = nearby(opening.window, opening.start.solution, conflicts, part.control)
-            solved = part.solve(opening.window.only(near | slots), {}, _BLEND_WORK, rng)
-            if solved.layout is not None:
-                part.best.offer(part.close(opening, solved.layout))
-            yield solved.work
-
-    def repair(self, rng: Random) -> Iterator[float]:
-        """Free a stretch of time on some tracks, and solve that with CP-SAT."""
-        part = self._part
-        counts = sorted({min(count, len(part.problem.ways)) for count in (2, 3, 5)})
-        repairs = [partial(self._repair, count) for count in counts]
-        improver = Improver(part.best, repairs, rng, largest=min(len(part.trains), _REGION) / 10)
-        while True:
-            yield improver.step(part.current)
-
-    def _unpinned(self, trains: Sequence[int]) -> list[int]:
-        return [train for train in trains if not self._part.problem.stays[train].pinned]
-
-    def _anneal(self, trains: list[int], steps_each: int, slots: set[Slot], rng: Random) -> float:
-        part, trains = self._part, self._unpinned(trains)
-        if trains:
+def sweep(part: Part, rng: Random, *, quick: bool) -> None:
+    """Go through the part once from start to end: by first fit if `quick`, else by a short annealing."""
+    for first in range(0, len(part.trains), _WINDOW if quick else _WINDOW * 2 // 3):
+        if trains := _unpinned(part, part.trains[first : first + _WINDOW]):
             opening = part.open(part.current, trains)
-            layout = anneal(opening.window, {}, steps_each * len(trains), rng, part.control)
-            part.best.offer(part.close(opening, layout))
-            slots.update(layout.values())
-        return steps_each * (1 + len(trains)) * _WORK_PER_STEP
+            window, start = opening.window, opening.start.solution
+            if not quick:
+                start = anneal(window, {}, _FIRST_STEPS * len(trains), rng, part.control)
+            part.best.offer(part.close(opening, first_fit(window, start, rng, part.control)))
+        if first + _WINDOW >= len(part.trains):
+            break
 
-    def _images(self, slots: set[Slot], rng: Random) -> set[Slot]:
-        """The same pattern with FREE tracks turned round, and moved on to other tracks of the same type."""
-        ways, moved = self._part.problem.ways, dict[int, int]()
-        for kind in dict.fromkeys(ways):
-            alike = [track for track, its_ways in enumerate(ways) if its_ways == kind]
-            rng.shuffle(alike)
-            moved.update(zip(alike, alike[1:] + alike[:1], strict=True))
-        return {Slot(t, moved[track], BB - way if BB in ways[track] else way) for t, track, way in slots}
 
-    def _donor(self, rng: Random) -> tuple[_Donor, int]:
-        """A new donor, an old one or none, and how far to look around the layout besides."""
-        try:
-            donor = self._new.popleft()
-        except IndexError:
-            if self._old and rng.random() < 0.6:
-                return rng.choice(self._old), 1
-            return _Donor(_stretch(self._part.trains, _REGION, rng), set()), 2
-        self._old.append(donor)
-        return donor, 1
+def blend(part: Part, rng: Random) -> Iterator[float]:
+    """Annealing seldom finds the best layout, but a few of its layouts often hold all the slots of it.
 
-    def _repair(self, tracks: int, start: Scored[Layout], size: float, rng: Random) -> Step[Layout]:
-        part, layout = self._part, start.solution
-        chosen = set(rng.sample(range(len(part.problem.ways)), tracks))
-        stretch = _stretch(part.trains, math.ceil(10 * size), rng)
-        trains = [train for train in stretch if train not in layout or layout[train].track in chosen]
-        if not trains:
-            return Step(found=None, finished=True, work=WORK_PER_SLOT)
-        opening = part.open(start, trains, chosen)
-        solved = part.solve(opening.window, layout, _REPAIR_WORK, rng)
-        found = None if solved.layout is None else part.close(opening, solved.layout)
-        return Step(found=found, finished=solved.finished, work=solved.work)
+    So CP-SAT is set to choose among those slots only, which is far easier than among all.
+    """
+    while _unpinned(part, part.trains):
+        region, slots = _stretch(part.trains, _REGION, rng), set[Slot]()
+        for _ in range(2):
+            trains = _stretch(region, round(_WINDOW * rng.uniform(0.75, 1.25)), rng)
+            if trains := _unpinned(part, trains):
+                slots.update((yield from _blend_window(part, trains, rng)).values())
+        yield from _blend_region(part, region, slots, rng)
+
+
+def repair(part: Part, rng: Random) -> Iterator[float]:
+    """Free a stretch of time on some tracks, and solve that with CP-SAT."""
+    counts = sorted({min(count, len(part.problem.ways)) for count in (2, 3, 5)})
+    repairs = [partial(_repair, part, count) for count in counts]
+    improver = Improver(part.best, repairs, rng, largest=min(len(part.trains), _REGION) / 10)
+    while True:
+        yield improver.step(part.current)
+
+
+def _blend_window(part: Part, trains: list[int], rng: Random) -> Generator[float, None, Layout]:
+    opening, layouts = part.open(part.current, trains), list[Layout]()
+    steps = len(trains) * _WINDOW_STEPS
+    for _ in range(_TRIES):
+        layouts.append(anneal(opening.window, {}, steps, rng, part.control))
+        part.best.offer(part.close(opening, layouts[-1]))
+        yield steps * _WORK_PER_STEP
+    layouts.sort(key=opening.window.cost)
+    slots = {slot for layout in layouts[:_TRIES_KEPT] for slot in layout.values()}
+    solved = part.solve(opening.window.only(slots), layouts[0], _BLEND_WORK, rng)
+    best = layouts[0] if solved.layout is None else solved.layout
+    part.best.offer(part.close(opening, best))
+    yield solved.work
+    return best
+
+
+def _blend_region(part: Part, region: list[int], slots: set[Slot], rng: Random) -> Iterator[float]:
+    """Choices such as which track takes the long stays outlive every window; a fresh layout has others.
+
+    Given no hint, CP-SAT tends to return another layout of the same cost, so the search moves on.
+    """
+    while not model.is_small(part.problem, region) and len(region) > 1:
+        region = _stretch(region, len(region) // 2, rng)
+    if trains := _unpinned(part, region):
+        steps = len(trains) * _REGION_STEPS
+        fresh = anneal(part.open(part.current, trains).window, {}, steps, rng, part.control)
+        slots = {*slots, *fresh.values(), *_images(part, fresh, rng)}
+        yield steps * _WORK_PER_STEP
+    for others, conflicts in ((slots, 1), (set(), 2)):
+        opening = part.open(part.current, region)
+        near = nearby(opening.window, opening.start.solution, conflicts, part.control)
+        solved = part.solve(opening.window.only(others | near), {}, _BLEND_WORK, rng)
+        if solved.layout is not None:
+            part.best.offer(part.close(opening, solved.layout))
+        yield solved.work
+
+
+def _images(part: Part, layout: Layout, rng: Random) -> set[Slot]:
+    """The same pattern with FREE tracks turned round, and moved on to other tracks of the same type."""
+    ways, moved = part.problem.ways, dict[int, int]()
+    for kind in dict.fromkeys(ways):
+        alike = [track for track, its_ways in enumerate(ways) if its_ways == kind]
+        rng.shuffle(alike)
+        moved.update(zip(alike, alike[1:] + alike[:1], strict=True))
+    return {
+        Slot(t, moved[track], BB - way if BB in ways[track] else way) for t, track, way in layout.values()
+    }
+
+
+def _repair(part: Part, tracks: int, start: Scored[Layout], size: float, rng: Random) -> Step[Layout]:
+    chosen, layout = set(rng.sample(range(len(part.problem.ways)), tracks)), start.solution
+    stretch = _stretch(part.trains, math.ceil(10 * size), rng)
+    trains = [train for train in stretch if train not in layout or layout[train].track in chosen]
+    if not trains:
+        return Step(found=None, finished=True, work=WORK_PER_SLOT)
+    opening = part.open(start, trains, chosen)
+    solved = part.solve(opening.window, layout, _REPAIR_WORK, rng)
+    found = None if solved.layout is None else part.close(opening, solved.layout)
+    return Step(found=found, finished=solved.finished, work=solved.work)
+
+
+def _unpinned(part: Part, trains: Sequence[int]) -> list[int]:
+    return [train for train in trains if not part.problem.stays[train].pinned]
 
 
 def _stretch(trains: list[int], count: int, rng: Random) -> list[int]:

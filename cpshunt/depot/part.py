@@ -18,6 +18,7 @@ from cpshunt.errors import InternalError
 # Work is CP-SAT's deterministic time, and is meant to be about a second whatever is done with it.
 WORK_PER_SLOT = 3e-5
 _SPEED_WITHOUT_LP = 3
+_FOR_EVER = 2**63
 
 
 class Opening(NamedTuple):
@@ -26,6 +27,14 @@ class Opening(NamedTuple):
     start: Scored[Layout]
     window: Window
     near: Sequence[int]
+
+    def apply(self, base: Scored[Layout], found: Layout) -> Scored[Layout]:
+        """`base`, which must agree with `start` around the window, with the window laid out as `found`."""
+        layout = dict(base.solution)
+        for train in self.window.trains:
+            layout.pop(train, None)
+        layout.update(found)
+        return Scored(layout, base.cost - self.window.cost(base.solution) + self.window.cost(found))
 
 
 class Solved(NamedTuple):
@@ -56,7 +65,7 @@ class Part:
             cost += sum(problem.prices[train][other] for other in beside if other < train)
         self._start: Scored[Layout] = Scored(layout, cost)
         self.best = Best[Layout](
-            control, patience=2**63, on_better=lambda found: on_gain(self.current.cost - found.cost)
+            control, patience=_FOR_EVER, on_better=lambda found: on_gain(self.current.cost - found.cost)
         )
         self.best.offer(self._start)
 
@@ -85,15 +94,12 @@ class Part:
 
     def close(self, opening: Opening, found: Layout) -> Scored[Layout]:
         """The whole layout. It builds on what other workers have found since, unless that was nearby."""
-        start, window, near = opening
-        base = self.current
-        if any(base.solution.get(train) != start.solution.get(train) for train in near):
-            base = start
-        layout = dict(base.solution)
-        for train in window.trains:
-            layout.pop(train, None)
-        layout.update(found)
-        return Scored(layout, base.cost - window.cost(base.solution) + window.cost(found))
+        now, before = self.current, opening.start
+        around = set(opening.near).difference(opening.window.trains)
+        same = all(now.solution.get(train) == before.solution.get(train) for train in around)
+        # The window cannot price slots on tracks that it leaves out.
+        tracks = {now.solution[train].track for train in opening.window.trains if train in now.solution}
+        return opening.apply(now if same and tracks <= opening.window.lanes.keys() else before, found)
 
     def solve(self, window: Window, hint: Layout, work: float, rng: Random, *, linear: bool = True) -> Solved:
         """Without presolve, which gains little on these models and has been known to cut off solutions."""

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import heapq
 import threading
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from itertools import count
 from random import Random
 
 from attrs import define, field
 
 from cpshunt.depot.bounds import prove
-from cpshunt.depot.improve import Improvement
+from cpshunt.depot.improve import blend, repair, sweep
 from cpshunt.depot.model import FORMULATIONS
 from cpshunt.depot.part import Part
 from cpshunt.depot.problem import Layout, Problem, Slot
@@ -21,7 +20,8 @@ from cpshunt.engine.nested import Nested
 from cpshunt.engine.result import Stop
 from cpshunt.errors import InternalError
 
-_HEAD_START = 1e-3
+_HEAD_START = 0.005
+"""The work per train that proofs and annealing get before anything else, as they settle most parts."""
 _ONE_NIGHT = 60
 """Parts of up to so many trains are mostly solved outright, so their proof gets most of the work."""
 
@@ -47,15 +47,11 @@ class Search:
         self._anneals, self._rng = formulation == "auto", Random(seed)
         self._lock = threading.Lock()
         self._jobs: list[_Job] = []
-        # Annealing holds the interpreter's lock, so a second worker would gain nothing by it.
-        self._python_jobs: list[_Job] = []
-        self._python_busy = False
         self._numbers = count()
         self._objective, self._unit = 0, problem.unit
         trains = [train for train, stay in enumerate(problem.stays) if stay.tracks]
         rule = FORMULATIONS[formulation]
         self.parts = [Part(problem, p, pins, rule, self._control, self._gain) for p in problem.parts(trains)]
-        self._improvements = {part: Improvement(part) for part in self.parts}
         self._all_gains = sum(problem.stays[train].gain for train in trains)
         self._objective = self._all_gains - sum(part.current.cost for part in self.parts)
         self._bounds = dict.fromkeys(self.parts, 0)
@@ -90,45 +86,34 @@ class Search:
 
     def _start(self) -> None:
         for quick in (True, False) if self._anneals else (True,):
-            for part, improvement in self._improvements.items():
+            for part in self.parts:
                 if not part.solved:
-                    improvement.sweep(self._rng, quick=quick)
+                    sweep(part, self._rng, quick=quick)
             if quick:
                 self.first_plan_seconds = self._outer.elapsed
 
     def _add_jobs(self, part: Part, workers: int) -> None:
         """Enough for every worker to find one, however few parts are left."""
-        improvement, small = self._improvements[part], len(part.trains) <= _ONE_NIGHT
-        kinds: list[tuple[list[_Job], Callable[[Random], Iterator[float]], float]]
-        kinds = [(self._jobs, partial(prove, part), 8 if small else 0.3)]
-        kinds += [(self._jobs, improvement.repair, 0.2 / workers)] * workers
-        if self._anneals:
-            kinds += [(self._jobs, improvement.blend, (0.5 if small else 2) / workers)] * workers
-            kinds += [(self._python_jobs, improvement.anneal, 2)]
-        for number, (jobs, kind, share) in enumerate(kinds):
-            # Proof and annealing go first, as they settle most parts.
-            turn = _HEAD_START if number and jobs is self._jobs else 0
-            steps = kind(Random(self._rng.getrandbits(64)))
-            heapq.heappush(jobs, _Job(turn, next(self._numbers), part, steps, share * len(part.trains)))
+        small, each = len(part.trains) <= _ONE_NIGHT, 1 / workers
+        kinds = [(prove, 0.0, 3 if small else 0.06)]
+        kinds += [(blend, 0.0, each)] * workers if self._anneals else []
+        kinds += [(repair, _HEAD_START, 0.04 * each if self._anneals else each)] * workers
+        for kind, turn, share in kinds:
+            steps = kind(part, Random(self._rng.getrandbits(64)))
+            heapq.heappush(self._jobs, _Job(turn, next(self._numbers), part, steps, share * len(part.trains)))
 
     def _work(self) -> None:
         while not self._control.stopped_by:
             with self._lock:
-                queues = [jobs for jobs in (self._jobs, self._python_jobs) if jobs]
-                if self._python_busy:
-                    queues = [jobs for jobs in queues if jobs is self._jobs]
-                if not queues:
+                if not self._jobs:
                     return
-                jobs = min(queues, key=lambda jobs: jobs[0])
-                job = heapq.heappop(jobs)
-                self._python_busy |= jobs is self._python_jobs
+                job = heapq.heappop(self._jobs)
             work = None if job.part.solved else next(job.steps, None)
             self._review(job.part)
-            with self._lock:
-                self._python_busy &= jobs is not self._python_jobs
-                if work is not None:
-                    job.turn += work / job.share
-                    heapq.heappush(jobs, job)
+            if work is not None:
+                job.turn += work / job.share
+                with self._lock:
+                    heapq.heappush(self._jobs, job)
 
     def _review(self, part: Part) -> None:
         with self._lock:

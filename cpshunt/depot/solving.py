@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import Literal
+from functools import partial
+from typing import Literal, TypeVar
 
 from attrs import evolve
 
@@ -25,6 +26,8 @@ from cpshunt.engine.control import Control
 from cpshunt.engine.nested import Nested
 from cpshunt.engine.result import Reason, Status, Stop
 from cpshunt.errors import InternalError
+
+T = TypeVar("T")
 
 GAMMAS = (0.1, 0.2, 0.3, 0.4, 0.9)
 ROBUSTS = (0.99, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5)
@@ -47,10 +50,10 @@ def solve(
     A `gamma` below 1 trades trains for fewer expected conflicts. The status is infeasible only if
     the pinned trains do not fit. Ctrl-C returns the best so far. Raises InputError for a senseless depot.
     """
-    control = _control(time_limit)
-    return solve_under(
-        control, depot, robust=robust, gamma=gamma, formulation=formulation, workers=workers, seed=seed
+    job = partial(
+        solve_under, robust=robust, gamma=gamma, formulation=formulation, workers=workers, seed=seed
     )
+    return _shielded(job, depot, time_limit)
 
 
 def fit(
@@ -66,7 +69,7 @@ def fit(
     If they do, `plan` parks them. If not, `reason.arrivals` names a small set that cannot share the
     depot, whatever becomes of the others, and `reason.text` says why.
     """
-    return fit_under(_control(time_limit), depot, robust=robust, workers=workers, seed=seed)
+    return _shielded(partial(fit_under, robust=robust, workers=workers, seed=seed), depot, time_limit)
 
 
 def sweep(
@@ -82,8 +85,8 @@ def sweep(
 
     The time limit is for all of them. After Ctrl-C, the settings not yet begun are missing.
     """
-    control = _control(time_limit)
-    return sweep_under(control, depot, gammas=list(gammas), robusts=list(robusts), workers=workers, seed=seed)
+    job = partial(sweep_under, gammas=list(gammas), robusts=list(robusts), workers=workers, seed=seed)
+    return _shielded(job, depot, time_limit)
 
 
 def solve_under(
@@ -242,10 +245,13 @@ def _number(value: float | Fraction) -> float:
     return int(rounded) if rounded.is_integer() else rounded
 
 
-def _control(time_limit: float) -> Control:
+def _shielded(job: Callable[[Control, Depot], T], depot: Depot, time_limit: float) -> T:
+    """Run all of it in a thread, so that Ctrl-C at any moment is only a request to stop."""
     if not time_limit > 0:
         raise ValueError(f"time_limit must be above 0, not {time_limit!r}")
-    return Control(time_limit)
+    control, results = Control(time_limit), []
+    control.run([lambda: results.append(job(control, depot))])
+    return results[0]
 
 
 def _workers(workers: int | None) -> int:
