@@ -1,0 +1,66 @@
+import pytest
+from attrs import evolve
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from cpshunt import Status
+from cpshunt.depot import Depot, check, fit, solving
+from cpshunt.engine.control import Control
+from tests.depot.helpers import brute_force, depots, timetable, tracks, train
+
+
+def only(depot, names):
+    return evolve(depot, trains=[t for t in depot.trains if t.name in names])
+
+
+@settings(max_examples=150, deadline=None, derandomize=True, database=None)
+@given(depots(), st.sampled_from([None, None, 0.7]))
+def test_the_answer_is_right_and_a_clash_has_no_train_to_spare(depot, robust):
+    def fits(depot):
+        return brute_force(depot, robust=robust, everyone=True) is not None
+
+    result = fit(depot, robust=robust, workers=1)
+    if fits(depot):
+        assert (result.status, result.left_out) == (Status.FEASIBLE, ())
+        assert check(depot, result.plan, robust=robust).valid
+    else:
+        names = set(result.reason.arrivals)
+        assert (result.status, result.plan) == (Status.INFEASIBLE, None)
+        assert result.reason.minimal
+        assert not fits(only(depot, names))
+        assert all(fits(only(depot, names - {name})) for name in names)
+
+
+@pytest.mark.parametrize(
+    ("trains", "its_tracks", "robust", "cause"),
+    [
+        (
+            [(0, 1, 9)],
+            ["LIFO 5", "FIFO 7"],
+            None,
+            "is 9 m long, and T2, the longest track open to it, has 7 m",
+        ),
+        ([(0, 9, 4), (1, 8, 4)], ["LIFO 7"], None, "at 2026-01-05 01:00 they need 8 m"),
+        ([(0, 9, 4), (1, 8, 4), (2, 7, 4)], ["LIFO 7", "LIFO 7"], None, "some track is too short"),
+        ([(0, 7, 1), (1, 8, 1), (2, 9, 1)], ["LIFO 7", "LIFO 7"], None, "one blocks another"),
+        ([(0, 9, 1), (1, 8, 1)], ["LIFO 7"], 0.9, "two would share a track whose arrivals"),
+        ([(0, 7, 2), (1, 8, 2), (2, 9, 2)], ["LIFO 7", "FIFO 3"], None, "overfills a track or blocks"),
+    ],
+)
+def test_the_cause_is_named(trains, its_tracks, robust, cause):
+    depot = Depot([train(f"t{n}", *stay) for n, stay in enumerate(trains)], tracks(*its_tracks))
+    reason = fit(evolve(depot, trains=[*depot.trains, train("bystander", 20, 21)]), robust=robust).reason
+    assert cause in reason.text
+    assert reason.arrivals == tuple(t.name for t in depot.trains)
+
+
+def test_a_small_clash_is_found_in_a_long_timetable():
+    depot = timetable(10, 12, ["LIFO 5000", "FIFO 5000"])
+    names = fit(depot, workers=1).reason.arrivals
+    assert len(names) <= 6
+    assert brute_force(only(depot, names), everyone=True) is None
+
+
+def test_with_no_time_the_answer_is_unknown():
+    result = solving.fit_under(Control(0), timetable(2, 6, ["LIFO 5000"]))
+    assert (result.status, result.plan, result.reason) == (Status.UNKNOWN, None, None)

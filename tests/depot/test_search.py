@@ -1,0 +1,123 @@
+"""The steps that small depots never reach, each against the checker and the exact model."""
+
+from itertools import islice
+from random import Random
+
+import pytest
+from attrs import evolve
+from hypothesis import given, settings
+
+from cpshunt.depot import bounds, check, improve, model, solve
+from cpshunt.depot.delays import expected_conflicts
+from cpshunt.depot.order import clique_rule
+from cpshunt.depot.part import Part
+from cpshunt.depot.problem import prepare
+from cpshunt.depot.search import Search
+from cpshunt.depot.window import open_window
+from cpshunt.engine import cpsat, relaxation
+from cpshunt.engine.control import Control
+from cpshunt.engine.formula import Formula, indicator
+from cpshunt.engine.nested import Nested
+from cpshunt.engine.result import Stop
+from tests.depot.helpers import brute_force, depots, timetable
+
+TRACKS = ["LIFO 300", "FIFO 300", "FIFO 250", "FREE 350"]
+
+
+def whole(depot, **options):
+    control = Control(600)
+    problem = prepare(depot, control, **options)
+    return Part(problem, list(range(len(depot.trains))), {}, clique_rule, control, lambda _: None)
+
+
+@pytest.mark.parametrize(("robust", "gamma"), [(None, 1), (0.7, 0.4)])
+def test_interleaved_windows_keep_the_layout_valid_and_its_cost_true(monkeypatch, robust, gamma):
+    for name, value in {"_WINDOW": 10, "_REGION": 24, "_TRIES": 3, "_REGION_STEPS": 20}.items():
+        monkeypatch.setattr(improve, name, value)
+    monkeypatch.setattr(improve, "_BLEND_WORK", 0.01)
+    monkeypatch.setattr(improve, "_REPAIR_WORK", 0.01)
+    depot = timetable(5, 12, TRACKS)
+    part, rng = whole(depot, robust=robust, gamma=gamma), Random(1)
+    improve.sweep(part, rng, quick=True)
+    jobs = [job(part, rng) for job in (improve.blend, improve.blend, improve.repair)]
+    costs = [part.current.cost]
+    for job in rng.choices(jobs, [3, 3, 1], k=70):
+        next(job)
+        plan = part.problem.assignment(part.current.solution)
+        assert check(depot, plan, robust=robust).valid
+        cost = gamma * (60 - len(plan.placements)) + (1 - gamma) * expected_conflicts(depot, plan)
+        assert float(part.current.cost * part.problem.unit) == pytest.approx(cost, abs=1e-6)
+        costs.append(part.current.cost)
+    assert costs == sorted(costs, reverse=True)
+    assert costs[-1] < costs[0]
+
+
+def test_pinned_trains_survive_every_step():
+    depot = timetable(3, 12, TRACKS)
+    depot = evolve(
+        depot, trains=[evolve(t, pinned="T4") if t.name in ("R0-0", "R2-1") else t for t in depot.trains]
+    )
+    pinned = [p.track for p in solve(depot, workers=2).plan.placements if p.train in ("R0-0", "R2-1")]
+    assert pinned == ["T4", "T4"]
+
+
+def test_tiles_bound_a_part_that_is_too_large_to_solve_whole(monkeypatch):
+    depot = timetable(4, 14, ["LIFO 300", "FIFO 300"])
+    least = len(solve(depot, workers=1).left_out)
+    monkeypatch.setattr(model, "_LARGEST_MODEL", 1500)
+    part = whole(depot)
+    assert not model.is_small(part.problem, part.trains)
+    list(islice(bounds.prove(part, Random(0)), 12))
+    assert least / 2 < part.bound <= least
+
+
+@settings(max_examples=60, deadline=None, derandomize=True, database=None)
+@given(depots(extras=False))
+def test_no_relaxation_exceeds_the_optimum(depot):
+    part, least = whole(depot), len(depot.trains) - brute_force(depot)
+    problem, control = part.problem, part.control
+    built = model.build(open_window(problem, part.trains, control), clique_rule, control, hint={})
+    assert relaxation.lower_bound(built.cp, control) <= least
+    packing = model.packing(problem, problem.fullest_peak(part.trains))
+    assert cpsat.run(packing, control).bound <= least
+
+
+def test_the_linear_bound_is_rounded_up():
+    """Covering a five-cycle takes 2.5 nodes in the relaxation; the sixth variable adds 4 when false."""
+    formula = Formula()
+    nodes, sixth = [formula.boolean() for _ in range(5)], formula.boolean()
+    for number, node in enumerate(nodes):
+        formula.clause(node, nodes[number - 1])
+        formula.charge(node, 1)
+    formula.sum_between([indicator(sixth, 3)], 0, 0)
+    formula.charge(~sixth, 4)
+    assert relaxation.lower_bound(formula.to_cp_model(), Control(600)) == 7
+
+
+def test_the_hint_is_complete_and_feasible():
+    part = whole(timetable(2, 12, TRACKS), gamma=0.5)
+    improve.sweep(part, Random(0), quick=False)
+    window = open_window(part.problem, part.trains, part.control)
+    cp = model.build(window, clique_rule, part.control, hint=part.current.solution).cp
+    hint = cp.proto.solution_hint
+    assert len(hint.vars) == len(cp.proto.variables) - 1  # all but the constant
+    for variable, value in zip(list(hint.vars), list(hint.values), strict=True):
+        cp.add(cp.get_int_var_from_proto_index(variable) == value)
+    assert cpsat.run(cp, part.control).bound == part.current.cost
+
+
+def test_nights_that_do_not_touch_are_separate_parts_unless_delays_link_them():
+    depot = timetable(3, 4, TRACKS)
+    depot = evolve(depot, trains=[t for t in depot.trains if (t.departure - t.arrival).days == 0])
+    control = Control(600)
+    assert len(Search(prepare(depot, control), {}, control).parts) == 3
+    assert len(Search(prepare(depot, control, robust=1 - 1e-14), {}, control).parts) == 1
+
+
+def test_a_nested_solve_passes_on_only_an_interrupt():
+    outer = Control(600)
+    first, second, third = Nested(outer), Nested(outer), Nested(outer)
+    first.stop(Stop.PROOF)
+    assert outer.stopped_by is None
+    second.stop(Stop.INTERRUPT)
+    assert outer.stopped_by is third.stopped_by is Stop.INTERRUPT
