@@ -13,7 +13,7 @@ from attrs import evolve, fields_dict
 
 import cpshunt
 from cpshunt import formats
-from cpshunt.cli import depot, display, exits, payload
+from cpshunt.cli import depot, display, exits, freight, payload
 from cpshunt.cli.progress import stop_on_interrupt, watching
 from cpshunt.cli.streams import emit
 from cpshunt.engine.control import Control
@@ -35,6 +35,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.add_typer(depot.app, name="depot")
+app.add_typer(freight.app, name="freight")
 
 ScenarioFile = Annotated[
     Path, typer.Argument(metavar="SCENARIO", help="A cpshunt file (YAML or JSON) or a Robust Rail scenario.")
@@ -182,6 +183,8 @@ def _plan(
         with watching(control):
             result = _search(control, scenario, options)
         written, warnings = None, []
+        if options.get("best_effort") and result.plan is None:
+            emit(sys.stderr, "warning: no plan was found for any part of the scenario either")
         try:
             if output is not None and result.plan is not None:
                 formats.write(result.plan, output, scenario=scenario)

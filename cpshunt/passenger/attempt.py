@@ -71,7 +71,6 @@ class Attempt:
         control.run([self._prepare])
         if not control.stopped_by:
             control.run([self._lead, *(partial(self._follow, i) for i in range(1, self._options.workers))])
-        control.stop(Stop.MODEL_EXHAUSTED)
 
     def _prepare(self) -> None:
         for _ in self._prove(ladder.first_rungs(self._facts)):
@@ -100,6 +99,7 @@ class Attempt:
                 Strand(pieces=self._exhaust(), share=0.5, spent=4 * _FIRST_BUDGET, wanted=planless)
             )
         take_turns(strands, self._control)
+        self._control.raise_if_stopped()
         self._control.stop(Stop.MODEL_EXHAUSTED)
 
     def _follow(self, index: int) -> None:

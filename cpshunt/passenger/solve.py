@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 import os
+from functools import cache
 
 from attrs import evolve
 
 from cpshunt.engine.control import Control
 from cpshunt.engine.nested import Nested
-from cpshunt.engine.result import Reason, Result, Status, Stop
+from cpshunt.engine.result import Omissions, Reason, Result, Status, Stop
 from cpshunt.passenger.attempt import Attempt, Options
-from cpshunt.passenger.best_effort import best_effort as plan_the_rest
+from cpshunt.passenger.best_effort import BestEffort
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.proof.argument import Conflict
 from cpshunt.passenger.proof.explanation import explain
@@ -71,12 +72,11 @@ def solve_under(
         result = evolve(result, reason=_reason(scenario, attempt.conflict, control, options))
     if best_effort and attempt.plan is None:
 
-        def fall_back() -> None:
+        def report(plan: Plan, omitted: Omissions) -> None:
             nonlocal result
-            if found := plan_the_rest(attempt, control, options):
-                result = evolve(result, plan=found[0], omitted=found[1])
+            result = evolve(result, plan=plan, omitted=omitted)
 
-        control.run([fall_back])
+        control.run([lambda: BestEffort(attempt, control, options, report).run()])
     return evolve(result, seconds=control.elapsed)
 
 
@@ -107,7 +107,8 @@ class _Search(Nested):
 
 
 def _result(attempt: Attempt, search: Control) -> Result[Plan]:
-    stop, reason = search.stopped_by or Stop.MODEL_EXHAUSTED, None
+    stop, reason = search.stopped_by, None
+    assert stop
     if attempt.plan:
         status = Status.OPTIMAL if attempt.cost == attempt.bound else Status.FEASIBLE
     elif attempt.conflict:
@@ -130,11 +131,10 @@ def _result(attempt: Attempt, search: Control) -> Result[Plan]:
 
 def _reason(scenario: Scenario, conflict: Conflict, control: Control, options: Options) -> Reason:
     reasons: list[Reason] = []
-    trials: list[Control] = []
+    trials = cache(lambda: Nested(control, _TRIAL_SECONDS))
 
     def has_plan(changed: Scenario) -> bool:
-        trials.append(trials[0] if trials else Nested(control, _TRIAL_SECONDS))
-        attempt = Attempt(changed, Nested(trials[0]), evolve(options, first=True, exact=False))
+        attempt = Attempt(changed, Nested(trials()), evolve(options, first=True, exact=False))
         attempt.run()
         return attempt.plan is not None
 

@@ -38,7 +38,9 @@ class Site:
             Resource(r.name, r.tasks, self.parking if r.tracks is None else r.tracks, r.capacity, r.hours)
             for r in offered
         )
-        self.standing = {*self.parking, *(track for r in self.resources for track in r.tracks)}
+        needed = {task.name for unit in scenario.units for task in unit.tasks}
+        workplaces = (track for r in self.resources if needed & set(r.tasks) for track in r.tracks)
+        self.standing = {*self.parking, *workplaces}
         self.sources = tuple(_sources(scenario))
         self.sinks = tuple(_sinks(scenario))
         self.timetable: tuple[Source | Sink, ...] = (

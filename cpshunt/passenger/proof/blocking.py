@@ -5,12 +5,23 @@ from __future__ import annotations
 import itertools
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 
+from cpshunt.engine.control import Stopped
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.clock import span
+from cpshunt.passenger.edits import without_task
 from cpshunt.passenger.model.trains import Sink, Source
-from cpshunt.passenger.proof.argument import Argument, Conflict, Rung, cannot_be_served, on_tracks, reason
+from cpshunt.passenger.proof.argument import (
+    Argument,
+    Conflict,
+    Rung,
+    cannot_be_served,
+    listed,
+    on_tracks,
+    reason,
+)
 from cpshunt.passenger.proof.exploration import Exploration
 from cpshunt.passenger.proof.facts import Facts, Kind, Name, name_of, required
 
@@ -18,8 +29,14 @@ _PIECE = 1500
 """States to look at between two yields."""
 _MOST_UNITS = 6
 _MOST_PAIRS = 200
+_FEW_TRACKS = 3
 
 _Group = Sequence[Source | Sink]
+
+
+def confined(facts: Facts) -> Rung:
+    """The trains of one or two kinds of unit that have hardly any tracks to go to."""
+    return _try_groups(facts, _by_kinds(facts, range(1, _FEW_TRACKS + 1)), 4)
 
 
 def neighbours(facts: Facts) -> Rung:
@@ -31,7 +48,7 @@ def groups(facts: Facts) -> Rung:
     """All trains if they are few, those of one or two kinds of unit, and longer runs of neighbours."""
     if len(facts.scenario.units) <= _MOST_UNITS:
         yield from _try_groups(facts, [facts.trains], 60)
-    yield from _try_groups(facts, _by_kinds(facts), 4)
+    yield from _try_groups(facts, _by_kinds(facts, range(_FEW_TRACKS + 1, len(facts.site.room) + 1)), 4)
     for size in (3, 4, 6):
         yield from _try_groups(facts, _windows(facts, size), 12)
 
@@ -43,7 +60,7 @@ def _windows(facts: Facts, size: int) -> list[_Group]:
     return sorted(windows, key=lambda window: window[-1].time - window[0].time)
 
 
-def _by_kinds(facts: Facts) -> Iterator[_Group]:
+def _by_kinds(facts: Facts, tracks: range) -> Iterator[_Group]:
     """Those with the fewest tracks to go to come first: only they can block each other for good."""
     units = defaultdict(list)
     for unit in facts.scenario.units:
@@ -62,7 +79,7 @@ def _by_kinds(facts: Facts) -> Iterator[_Group]:
     pairs = [
         pair
         for pair in itertools.combinations_with_replacement(places, 2)
-        if places[pair[0]] & places[pair[1]]
+        if places[pair[0]] & places[pair[1]] and len(places[pair[0]] | places[pair[1]]) in tracks
     ]
     for pair in sorted(pairs, key=lambda pair: len(places[pair[0]] | places[pair[1]]))[:_MOST_PAIRS]:
         yield [train for train in facts.trains if involves(train, pair)]
@@ -84,6 +101,20 @@ def _refutes(work: int, facts: Facts, names: Collection[Name]) -> bool | None:
     return Exploration(facts, names).advance(work)
 
 
+def _tasks_that_matter(facts: Facts, names: Collection[Name]) -> list[str]:
+    """None of them, if the trains are known to conflict even without."""
+    tasks = [
+        (u.name, task.name) for source in facts.sources(names) for u in source.units for task in required(u)
+    ]
+    scenario = facts.scenario
+    for unit, task in tasks:
+        scenario = without_task(scenario, unit, task)
+    with suppress(Stopped):
+        if tasks and _refutes(4 * _PIECE, Facts(scenario, facts.control, facts.network), names):
+            return []
+    return [task for _, task in tasks]
+
+
 def _tell(facts: Facts, names: Collection[Name]) -> Reason:
     trains = [train for train in facts.trains if name_of(train) in names]
     gateways = list(dict.fromkeys(train.track for train in trains))
@@ -92,11 +123,12 @@ def _tell(facts: Facts, names: Collection[Name]) -> Reason:
     no_parking = [track for track in gateways if track not in facts.site.standing]
     if no_parking:
         text += f" No train can stand on {on_tracks(no_parking)} without the driver."
-    tasks = [task.name for unit in units for task in required(unit)]
+    tasks = _tasks_that_matter(facts, names)
     if seconds := trains[-1].time - trains[0].time:
         text += (
             f" In the {span(seconds)} from the first to the last, no sequence of moves, splits and couplings "
-            f"gets each train past the others and to its place in time{' and serviced' if tasks else ''}"
+            f"gets each train past the others and to its place in time"
+            + (f", with {listed(dict.fromkeys(tasks))} done" if tasks else "")
         )
     else:
         text += " The one driver and the tracks cannot take them in the same second"

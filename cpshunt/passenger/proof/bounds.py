@@ -27,7 +27,7 @@ def rising_bounds(facts: Facts) -> Iterator[int]:
         exploration = Exploration(facts, frozenset(map(name_of, facts.trains)), cheapest=True)
         for _ in range(_PIECES):
             ended = exploration.advance(_PIECE) is not None
-            yield skipped + max(simple, exploration.bound)
+            yield max(skipped + simple, exploration.bound)
             if ended:
                 return
 

@@ -97,7 +97,7 @@ class Facts:
             for resource in self.offering(task.name):
                 there, back = self.at_work(unit, resource.tracks), self.way_out(unit, resource.tracks, sink)
                 if there is not None and back is not None:
-                    done = _done_within_hours(resource, there, task.seconds)
+                    done = done_within_hours(resource, there, task.seconds)
                     options += [] if done is None else [max(done, there + work) + back]
             if not options:
                 return None
@@ -112,7 +112,7 @@ class Facts:
         )
 
 
-def _done_within_hours(resource: Resource, earliest: int, seconds: int) -> int | None:
+def done_within_hours(resource: Resource, earliest: int, seconds: int) -> int | None:
     if resource.hours is None:
         return earliest + seconds
     ends = ((max(opens, earliest) + seconds, closes) for opens, closes in resource.hours)

@@ -16,6 +16,7 @@ def first_rungs(facts: Facts) -> Rung:
 
 
 def further_rungs(facts: Facts) -> Rung:
+    yield from blocking.confined(facts)
     yield from blocking.neighbours(facts)
     yield from parking.by_packing(facts)
     yield from workload.by_scheduling(facts)

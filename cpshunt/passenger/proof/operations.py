@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator
 from typing import NamedTuple, TypeAlias
 
-from cpshunt.passenger.proof.facts import Facts
+from attrs import evolve
+
+from cpshunt.passenger.proof.facts import Facts, done_within_hours
 from cpshunt.passenger.scenario import UnitType
 from cpshunt.passenger.yard import Side, millimetres
 
@@ -15,22 +18,33 @@ _MOST_TASKS = 4
 """Beyond this many on one track, tasks are taken to be done in no time."""
 
 
+class Chore(NamedTuple):
+    name: str
+    seconds: int
+    optional: bool
+
+
 class Car(NamedTuple):
-    """A unit: the number of its kind, and the names and seconds of its tasks."""
+    """A unit: the number of its kind, and its tasks."""
 
     kind: int
-    todo: tuple[tuple[str, int], ...] = ()
+    todo: tuple[Chore, ...] = ()
 
 
 class Consist(NamedTuple):
-    """A train, with `cars` from A to B, that is idle from `ready`. It `came` by an end, or was there."""
+    """A train, with `cars` from A to B, that is idle from `ready`. It `came` by an end, or was there.
+
+    A `restless` train has just arrived where it may not stand, and has no action yet to draw out.
+    """
 
     cars: tuple[Car, ...]
     ready: int
     facing: Side | None = None
     came: int = THERE
+    restless: bool = False
 
 
+_Prepared: TypeAlias = tuple[tuple[Car, ...], int]
 Row: TypeAlias = tuple[Consist, ...]
 Rows: TypeAlias = tuple[Row, ...]
 Operation: TypeAlias = tuple[Rows, int, int, int]
@@ -44,43 +58,49 @@ def with_row(rows: Rows, track: int, row: Row) -> Rows:
 class Operations:
     """Tracks are numbered. Services and parked reversals count as the preparation of the next action."""
 
-    def __init__(self, facts: Facts, types: list[UnitType], *, remembers_sides: bool) -> None:
+    def __init__(self, facts: Facts, types: list[UnitType], *, erases: bool, hides: bool) -> None:
         site = facts.site
-        self._facts, self._types, self._remembers_sides = facts, types, remembers_sides
+        self._facts, self._types, self._erases, self._hides = facts, types, erases, hides
         self._tracks = site.yard.tracks
         self.index = {track.name: number for number, track in enumerate(self._tracks)}
         self.standing = [number for name, number in self.index.items() if name in site.standing]
         self.with_driver = [number for name, number in self.index.items() if name not in site.standing]
         self._room = [site.room[name] for name in self.index]
-        self._offered = [
-            {t for r in site.resources if name in r.tracks for t in r.tasks} for name in self.index
-        ]
+        self._resources = [[r for r in site.resources if name in r.tracks] for name in self.index]
+        self._offered = [{task for r in here for task in r.tasks} for here in self._resources]
+        self._has_hours = any(resource.hours is not None for resource in site.resources)
         self._lengths = [millimetres(kind.length) for kind in types]
-        # An erased unit may lead a train, so any type that could be in it sets the least durations.
         mixed = any(len({unit.type.family for unit in source.units}) > 1 for source in site.sources)
-        leaders = [[other for other in types if mixed or other.family == kind.family] for kind in types]
-        self._reverse = [min(kind.reverse_seconds for kind in kinds) for kinds in leaders]
-        self._split = [min(kind.split_seconds for kind in kinds) for kinds in leaders]
-        self._couple = [min(kind.couple_seconds for kind in kinds) for kinds in leaders]
+        self._quickest = [_quickest([t for t in types if mixed or t.family == kind.family]) for kind in types]
+
+    def _leader(self, cars: tuple[Car, ...], facing: Side | None) -> UnitType:
+        """An erased unit may lead a train, so any type that could be in it sets the least durations."""
+        kind = cars[-1 if facing is Side.B else 0].kind
+        return self._quickest[kind] if self._erases or facing is None else self._types[kind]
 
     def fits(self, track: int, row: Row) -> bool:
         return sum(self._lengths[car.kind] for train in row for car in train.cars) <= self._room[track]
 
-    def entered(self, rows: Rows, track: int, cars: tuple[Car, ...], side: Side, ready: int) -> Rows | None:
-        came = (FROM_A if side is Side.A else FROM_B) if self._remembers_sides else THERE
-        train = Consist(cars, ready, side.other, came)
+    def entered(
+        self, rows: Rows, track: int, cars: tuple[Car, ...], side: Side, ready: int, restless: bool = False
+    ) -> Rows | None:
+        came = (FROM_A if side is Side.A else FROM_B) if self._hides else THERE
+        train = Consist(cars, ready, side.other, came, restless)
         row = (train, *rows[track]) if side is Side.A else (*rows[track], train)
         return with_row(rows, track, row) if self.fits(track, row) else None
 
-    def slowest_start(self, train: Consist) -> int:
-        return self._turn_seconds(train) + sum(seconds for car in train.cars for _, seconds in car.todo)
+    def ready_enough(self, train: Consist, clock: int) -> int:
+        """To be ready any earlier than this gains nothing, as the driver is not free before `clock`."""
+        chores = [chore.seconds for car in train.cars for chore in car.todo]
+        if chores and self._has_hours:
+            return train.ready
+        return max(train.ready, clock - self._turn_seconds(train) - sum(chores))
 
     def _turn_seconds(self, train: Consist) -> int:
-        return self._reverse[train.cars[0].kind] + sum(self._types[c.kind].walk_seconds for c in train.cars)
+        walk = sum(self._types[car.kind].walk_seconds for car in train.cars)
+        return self._leader(train.cars, train.facing).reverse_seconds + walk
 
-    def preparations(
-        self, train: Consist, track: int, facing: Side | None
-    ) -> Iterator[tuple[tuple[Car, ...], int]]:
+    def preparations(self, train: Consist, track: int, facing: Side | None) -> Iterator[_Prepared]:
         """Its cars after each choice of services, and when it can have had them and face this way."""
         turn = 0
         if facing and train.facing is facing.other:
@@ -88,16 +108,26 @@ class Operations:
                 return
             turn = self._turn_seconds(train)
         yield train.cars, train.ready + turn
-        tasks = sorted({name for car in train.cars for name, _ in car.todo} & self._offered[track])
+        work: Counter[str] = Counter()
+        for chore in (
+            chore for car in train.cars for chore in car.todo if chore.name in self._offered[track]
+        ):
+            work[chore.name] += chore.seconds
+        if len(work) > _MOST_TASKS:
+            yield _without(train.cars, work), train.ready + turn
+            return
+        ends = {task: self._done(track, task, train.ready, seconds) for task, seconds in work.items()}
+        possible = {task: end for task, end in ends.items() if end is not None}
         overlap = self._facts.scenario.rules.reverse_during_service
-        few = len(tasks) <= _MOST_TASKS
-        for size in range(1 if few else len(tasks), len(tasks) + 1):
-            for chosen in itertools.combinations(tasks, size):
-                cars = tuple(Car(c.kind, tuple(t for t in c.todo if t[0] not in chosen)) for c in train.cars)
-                work = few * sum(
-                    seconds for car in train.cars for name, seconds in car.todo if name in chosen
-                )
-                yield cars, train.ready + (max(turn, work) if overlap else turn + work)
+        for size in range(1, len(possible) + 1):
+            for chosen in itertools.combinations(possible, size):
+                seconds = sum(work[task] for task in chosen)
+                ready = train.ready + (max(turn, seconds) if overlap else turn + seconds)
+                yield _without(train.cars, chosen), max(ready, *(possible[task] for task in chosen))
+
+    def _done(self, track: int, task: str, earliest: int, seconds: int) -> int | None:
+        ends = (done_within_hours(r, earliest, seconds) for r in self._resources[track] if task in r.tasks)
+        return min((end for end in ends if end is not None), default=None)
 
     def actions(self, rows: Rows, track: int, index: int, clock: int) -> Iterator[Operation]:
         """What the driver, who is free from `clock`, can do with one train."""
@@ -106,7 +136,7 @@ class Operations:
         train = row[index]
         if train.facing and track in self.with_driver and self._tracks[track].reversal:
             start, seconds = max(clock, train.ready), self._turn_seconds(train)
-            turned = train._replace(facing=train.facing.other, ready=start + seconds)
+            turned = train._replace(facing=train.facing.other, ready=start + seconds, restless=False)
             yield with_row(rows, track, (*row[:index], turned, *row[index + 1 :])), start, seconds, 0
         if self._tracks[track].parking:
             yield from self._splits(rows, track, index, clock)
@@ -133,8 +163,9 @@ class Operations:
     def _splits(self, rows: Rows, track: int, index: int, clock: int) -> Iterator[Operation]:
         row = rows[track]
         train = row[index]
-        seconds, cost = self._split[train.cars[0].kind], self._facts.scenario.weights.split
+        cost = self._facts.scenario.weights.split
         for facing in _facings(train) if len(train.cars) > 1 else ():
+            seconds = self._leader(train.cars, facing).split_seconds
             for cars, ready in self.preparations(train, track, facing):
                 start = max(clock, ready)
                 for cut in range(1, len(cars)):
@@ -142,27 +173,38 @@ class Operations:
                         Consist(part, start + seconds, facing, train.came)
                         for part in (cars[:cut], cars[cut:])
                     ]
-                    yield (
-                        with_row(rows, track, (*row[:index], *parts, *row[index + 1 :])),
-                        start,
-                        seconds,
-                        cost,
-                    )
+                    after = with_row(rows, track, (*row[:index], *parts, *row[index + 1 :]))
+                    yield after, start, seconds, cost
 
     def _couplings(self, rows: Rows, track: int, index: int, clock: int) -> Iterator[Operation]:
         row = rows[track]
         first, second = row[index : index + 2]
         if len({self._types[car.kind].family for car in first.cars + second.cars}) > 1:
             return
-        seconds, cost = self._couple[first.cars[0].kind], self._facts.scenario.weights.coupling
+        cost = self._facts.scenario.weights.coupling
         came = first.came if first.came == second.came else THERE
         for facing in _facings(first, second):
+            known = facing if first.facing and second.facing else None
+            seconds = self._leader(first.cars + second.cars, known).couple_seconds
             for (front, one), (back, other) in itertools.product(
                 self.preparations(first, track, facing), self.preparations(second, track, facing)
             ):
                 start = max(clock, one, other)
                 joined = Consist(front + back, start + seconds, facing, came)
                 yield with_row(rows, track, (*row[:index], joined, *row[index + 2 :])), start, seconds, cost
+
+
+def _quickest(types: list[UnitType]) -> UnitType:
+    return evolve(
+        types[0],
+        reverse_seconds=min(kind.reverse_seconds for kind in types),
+        split_seconds=min(kind.split_seconds for kind in types),
+        couple_seconds=min(kind.couple_seconds for kind in types),
+    )
+
+
+def _without(cars: tuple[Car, ...], tasks: Collection[str]) -> tuple[Car, ...]:
+    return tuple(Car(car.kind, tuple(chore for chore in car.todo if chore.name not in tasks)) for car in cars)
 
 
 def _facings(*trains: Consist) -> tuple[Side | None, ...]:

@@ -2,10 +2,10 @@
 
 Take any plan and erase all units but those of the named sources and those that stood in the yard
 before the first named train and leave with a named sink. What remains is a run of this search, in
-which facilities and crews are always available and a train may wait anywhere. The second sort of
-units are "hidden": each shows up only when it first acts, on any track and behind whatever has
-entered since. A slot may stay empty if an erased arrival can fill it, and a unit may vanish once an
-erased departure can have taken it.
+which no facility or crew is ever full and a train may wait wherever it has driven to. The second
+sort of units are "hidden": each shows up only when it first acts, on any track and behind whatever
+has entered since. A slot may stay empty if an erased arrival can fill it, and a unit may vanish once
+an erased departure can have taken it.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from cpshunt.passenger.model.trains import Sink, Source
 from cpshunt.passenger.proof.facts import Facts, Name, name_of, required
-from cpshunt.passenger.proof.operations import FROM_A, FROM_B, Car, Consist, Operations, Rows, with_row
+from cpshunt.passenger.proof.operations import FROM_A, FROM_B, Car, Chore, Consist, Operations, Rows, with_row
 from cpshunt.passenger.scenario import Slot, Unit
 from cpshunt.passenger.yard import Side
 
@@ -52,7 +52,9 @@ class Shunting:
         self._supplied: dict[int, int] = {}
         self._vanishes: dict[int, int] = {}
         self._hidden = self._erase([train for train in facts.trains if name_of(train) not in names])
-        self._yard = Operations(facts, [kind for kind, _ in self._kinds], remembers_sides=bool(self._hidden))
+        self._erases = len(self._events) < len(facts.trains)
+        types = [kind for kind, _ in self._kinds]
+        self._yard = Operations(facts, types, erases=self._erases, hides=bool(self._hidden))
         self._couples_at_once = any(not kind.couple_seconds for kind, _ in self._kinds)
 
     def _kind(self, member: Unit | Slot) -> int:
@@ -107,7 +109,7 @@ class Shunting:
         times = [label.clock]
         for track, row in enumerate(rows):
             if row:
-                times += [max(train.ready, label.clock - self._yard.slowest_start(train)) for train in row]
+                times += [self._yard.ready_enough(train, label.clock) for train in row]
                 rows[track] = tuple(train._replace(ready=0) for train in row)
         return label.state._replace(rows=tuple(rows)), tuple(times)
 
@@ -116,12 +118,13 @@ class Shunting:
         state, clock, cost = label
         due = self._events[state.pending[0] if state.pending else -1].time
         held = self._held(state)
-        for number in state.pending if clock >= due or held <= 1 else ():
+        restless = any(train.restless for track in self._yard.with_driver for train in state.rows[track])
+        for number in state.pending if clock >= due or (held <= 1 and not restless) else ():
             event = self._events[number]
             if event.time == due and (clock <= due or self._driverless[number]):
                 rest = state._replace(pending=tuple(other for other in state.pending if other != number))
                 after = self._arrive(rest, event) if isinstance(event, Source) else self._leave(rest, event)
-                yield from (Label(following, max(clock, due), cost) for following in after)
+                yield from (Label(following, max(clock, due), cost + price) for following, price in after)
         yield from self._vanish(label, due)
         if clock > due:
             return
@@ -137,8 +140,15 @@ class Shunting:
         return sum(len(state.rows[track]) for track in self._yard.with_driver)
 
     def _cars(self, source: Source) -> tuple[Car, ...]:
+        """Optional tasks matter only for the cost, which is of no use once trains are erased."""
         return tuple(
-            Car(self._kind(u), tuple((t.name, t.seconds) for t in required(u))) for u in source.units
+            Car(
+                self._kind(u),
+                tuple(
+                    Chore(t.name, t.seconds, t.optional) for t in (required(u) if self._erases else u.tasks)
+                ),
+            )
+            for u in source.units
         )
 
     def _revealed(self, state: State, tracks: Collection[int]) -> Iterator[tuple[State, int, int]]:
@@ -155,34 +165,38 @@ class Shunting:
                         rows = with_row(state.rows, track, (*row[:index], train, *row[index:]))
                         yield State(rows, state.pending, hidden), track, index
 
-    def _arrive(self, state: State, source: Source) -> Iterator[State]:
+    def _arrive(self, state: State, source: Source) -> Iterator[tuple[State, int]]:
         assert source.entry
-        track = self._yard.index[source.track]
-        if rows := self._yard.entered(state.rows, track, self._cars(source), source.entry, source.time):
-            yield state._replace(rows=rows)
+        track, cars = self._yard.index[source.track], self._cars(source)
+        restless = track in self._yard.with_driver
+        if rows := self._yard.entered(state.rows, track, cars, source.entry, source.time, restless):
+            yield state._replace(rows=rows), 0
 
-    def _leave(self, state: State, sink: Sink) -> Iterator[State]:
-        """Final trains are taken off by the A end, in the order of their positions."""
+    def _leave(self, state: State, sink: Sink) -> Iterator[tuple[State, int]]:
+        """With the cost of the tasks skipped. Final trains are taken off by the A end, in their order."""
         if any(_comes_first(self._events[number], sink) for number in state.pending):
             return
         track, slots = self._yard.index[sink.track], [self._kind(slot) for slot in sink.slots]
         if self._fills((), slots, sink.time):
-            yield state
+            yield state, 0
         revealed = self._revealed(state, () if track in self._yard.with_driver else (track,))
         for before in (state, *(found for found, _, _ in revealed)):
             if row := before.rows[track]:
                 train, rest = (row[-1], row[:-1]) if sink.exit is Side.B else (row[0], row[1:])
-                if any(
-                    ready <= sink.time and self._fills(cars, order, sink.time)
+                skipped = [
+                    sum(len(car.todo) for car in cars) * self._facts.scenario.weights.skipped_task
                     for cars, ready in self._yard.preparations(train, track, sink.exit)
                     for order in ((slots, slots[::-1]) if sink.either_order else (slots,))
-                ):
-                    yield before._replace(rows=with_row(before.rows, track, rest))
+                    if ready <= sink.time and self._fills(cars, order, sink.time)
+                ]
+                if skipped:
+                    yield before._replace(rows=with_row(before.rows, track, rest)), min(skipped)
 
     def _fills(self, cars: tuple[Car, ...], slots: list[int], time: int) -> bool:
         if not slots:
             return not cars
-        if cars and cars[0] == Car(slots[0]) and self._fills(cars[1:], slots[1:], time):
+        suits = cars and cars[0].kind == slots[0] and all(chore.optional for chore in cars[0].todo)
+        if suits and self._fills(cars[1:], slots[1:], time):
             return True
         return self._supplied.get(slots[0], time + 1) <= time and self._fills(cars, slots[1:], time)
 

@@ -1,0 +1,178 @@
+"""Which trains and tasks to give up: a small CP-SAT model that matches units and knows nothing of tracks."""
+
+from __future__ import annotations
+
+import copy
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from random import Random
+from typing import NamedTuple, TypeVar
+
+from attrs import evolve
+
+from cpshunt.engine import cpsat
+from cpshunt.engine.control import Control
+from cpshunt.engine.formula import FALSE, Formula, Literal, indicator
+from cpshunt.engine.result import Omissions, Reason
+from cpshunt.passenger.edits import without_task
+from cpshunt.passenger.proof.facts import Facts, Name, name_of, required
+from cpshunt.passenger.scenario import FinalTrain, Scenario, Slot, Unit
+from cpshunt.passenger.yard import millimetres
+
+T = TypeVar("T")
+
+_TRAIN, _TASK, _UNIT_LEFT = 1000, 100, 1
+_MOST_TAKEN_BACK = 3
+
+
+class Choice(NamedTuple):
+    """What is left of the scenario, what is not, and the literals that say so."""
+
+    scenario: Scenario
+    omitted: Omissions
+    given_up: frozenset[Literal]
+
+
+class Selection:
+    def __init__(self, scenario: Scenario, control: Control, rng: Random) -> None:
+        self._facts, self._rng = Facts(scenario, control), rng
+        self._formula = formula = Formula()
+        self._dropped = {name_of(train): formula.boolean() for train in self._facts.site.timetable}
+        self._dropped |= {
+            name_of(sink): formula.boolean() for sink in self._facts.site.sinks if not sink.exit
+        }
+        self._skipped = {(u.name, t.name): formula.boolean() for u in scenario.units for t in required(u)}
+        self._stays = {unit.name: formula.boolean() for unit in scenario.units}
+        for literals, price in ((self._dropped, _TRAIN), (self._skipped, _TASK), (self._stays, _UNIT_LEFT)):
+            for literal in literals.values():
+                formula.charge(literal, price)
+        self._fill_slots()
+        self._suspicions: list[list[Literal]] = []
+        self._doubts: list[frozenset[Literal]] = []
+
+    def _fill_slots(self) -> None:
+        facts, formula = self._facts, self._formula
+        fates: dict[str, list[Literal]] = defaultdict(list)
+        for sink in facts.site.sinks:
+            for kind, count in Counter(map(facts.kind, sink.slots)).items():
+                takers = []
+                for unit in facts.scenario.units:
+                    suits = unit.type == kind[0] and kind[1] in (None, unit.name)
+                    if suits and facts.source_of[unit.name].time <= sink.time:
+                        takers.append(formula.boolean())
+                        fates[unit.name].append(takers[-1])
+                        if not facts.can_fill(unit, sink):
+                            formula.clause(~takers[-1], *self._skips(unit))
+                dropped = indicator(self._dropped[name_of(sink)], count)
+                formula.sum_between([dropped, *map(indicator, takers)], count, count)
+        for name, stays in self._stays.items():
+            turned_away = self._dropped.get(name_of(facts.source_of[name]), FALSE)
+            formula.exactly_one([*fates[name], stays, turned_away])
+
+    def _skips(self, unit: Unit, tasks: Iterable[str] | None = None) -> list[Literal]:
+        return [self._skipped[unit.name, t.name] for t in required(unit) if tasks is None or t.name in tasks]
+
+    def rule_out(self, reason: Reason) -> None:
+        """One of its trains must go, or one of its tasks. A final train of our own making cannot."""
+        names = [*(Name(True, n) for n in reason.arrivals), *(Name(False, n) for n in reason.departures)]
+        units = [unit for source in self._facts.sources(names) for unit in source.units]
+        literals = [self._dropped[name] for name in names if name in self._dropped]
+        literals += [literal for unit in units for literal in self._skips(unit, reason.tasks)]
+        if literals:
+            self._formula.clause(*literals)
+
+    def suspect(self, rest: Scenario, troubles: list[str], count: int) -> None:
+        """Give up something more on each of so many trains that are left, the troublesome ones first."""
+        names = dict.fromkeys([*troubles, *(arrival.name for arrival in rest.arrivals)])
+        units = {unit.name: unit for unit in rest.units}
+        for name in itertools.islice(names, count):
+            (source,) = self._facts.sources([Name(True, name)])
+            skips = [literal for unit in source.units for literal in self._skips(units[unit.name])]
+            if source.entry or skips:
+                self._suspicions.append([self._dropped.get(name_of(source), FALSE), *skips])
+
+    def doubt(self, failed: Choice, current: Choice) -> None:
+        """Never take back again all that this choice took back."""
+        self._doubts.append(current.given_up - failed.given_up)
+
+    def choose(self) -> Choice | None:
+        """The least loss that meets all conflicts and suspicions."""
+        formula = copy.deepcopy(self._formula)
+        for literals in self._suspicions:
+            formula.clause(*literals)
+        return self._solve(formula)
+
+    def choose_more(self, current: Choice) -> Choice | None:
+        """All that is served now, and a little more."""
+        formula = copy.deepcopy(self._formula)
+        for literal in (*self._dropped.values(), *self._skipped.values()):
+            if literal not in current.given_up:
+                formula.clause(~literal)
+        formula.sum_between(
+            [indicator(~literal) for literal in sorted(current.given_up)], 1, _MOST_TAKEN_BACK
+        )
+        for literals in self._doubts:
+            formula.clause(*sorted(literals))
+        return self._solve(formula)
+
+    def _solve(self, formula: Formula) -> Choice | None:
+        model, control = formula.to_cp_model(), self._facts.control
+        values = cpsat.run(model, control, seed=self._rng.getrandbits(31), work=1, linear=True).values
+        if values is None:
+            return None
+
+        def given_up(literals: dict[T, Literal]) -> list[T]:
+            return [key for key, literal in literals.items() if values.holds(literal)]
+
+        dropped = given_up(self._dropped)
+        turned_away = {unit.name for source in self._facts.sources(dropped) for unit in source.units}
+        omitted = Omissions(
+            arrivals=tuple(name for incoming, name in dropped if incoming),
+            departures=tuple(name for incoming, name in dropped if not incoming),
+            tasks=tuple(pair for pair in given_up(self._skipped) if pair[0] not in turned_away),
+            units=tuple(given_up(self._stays)),
+        )
+        literals = (*self._dropped.values(), *self._skipped.values())
+        return Choice(self._rest(omitted), omitted, frozenset(filter(values.holds, literals)))
+
+    def _rest(self, omitted: Omissions) -> Scenario:
+        scenario = self._facts.scenario
+        for unit, task in omitted.tasks:
+            scenario = without_task(scenario, unit, task)
+        final = [train for train in scenario.final if train.name not in omitted.departures]
+        return evolve(
+            scenario,
+            arrivals=tuple(train for train in scenario.arrivals if train.name not in omitted.arrivals),
+            departures=tuple(train for train in scenario.departures if train.name not in omitted.departures),
+            final=(*final, *self._staying(omitted.units, final)),
+        )
+
+    def _staying(self, names: tuple[str, ...], final: list[FinalTrain]) -> Iterator[FinalTrain]:
+        """Units stay as they came, on a track that they can reach; dead ends are least in the way."""
+        facts, site = self._facts, self._facts.site
+        room = Counter(site.room)
+        for train in final:
+            room[train.track] -= sum(millimetres(slot.type.length) for slot in train.slots)
+        taken = {sink.name for sink in site.sinks}
+        for source in site.sources:
+            for stays, group in itertools.groupby(source.units, lambda unit: unit.name in names):
+                if not stays:
+                    continue
+                units = list(group)
+                length = sum(millimetres(unit.type.length) for unit in units)
+                tracks = [t for t in site.parking if all(facts.at_work(u, [t]) is not None for u in units)]
+                track = max(
+                    tracks or [source.track],
+                    key=lambda t: (room[t] >= length, self._is_quiet(t) + 2 * self._rng.random()),
+                )
+                room[track] -= length
+                name = f"staying {units[0].name}"
+                while name in taken:
+                    name += "'"
+                slots = tuple(Slot(type=unit.type, unit=unit.name) for unit in units)
+                yield FinalTrain(name=name, track=track, slots=slots)
+
+    def _is_quiet(self, name: str) -> bool:
+        track = self._facts.site.yard.track(name)
+        return None in (track.a, track.b) and all(train.track != name for train in self._facts.site.timetable)

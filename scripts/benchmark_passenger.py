@@ -1,0 +1,109 @@
+"""Time `cpshunt solve` on scenarios, one command each, and check every plan from its file.
+
+Prints a line for each scenario, and then one for each family: names that differ only in a last number.
+Exits 1 if a command fails or a plan is refused. Needs a Unix, to measure memory.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import platform
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from importlib.metadata import version
+from pathlib import Path
+
+from attrs import frozen
+
+COMMAND = [sys.executable, "-m", "cpshunt"]
+
+
+@frozen(kw_only=True)
+class Run:
+    status: str
+    seconds: float
+    megabytes: float
+    first: float | None = None
+    cost: int | None = None
+    bound: int | None = None
+    moves: int | None = None
+
+    @property
+    def decided(self) -> bool:
+        return self.status in ("optimal", "feasible", "infeasible")
+
+
+def run(scenario: Path, options: argparse.Namespace, flags: list[str]) -> Run:
+    yard = ["--yard", options.yard] if options.yard else []
+    with tempfile.TemporaryDirectory() as folder:
+        plan, started = str(Path(folder, "plan.json")), time.monotonic()
+        command = [*COMMAND, "solve", str(scenario), *yard, "-o", plan, "--json", *flags]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+            output = process.stdout.read() if process.stdout else b""
+            _, _, usage = os.wait4(process.pid, 0)
+        seconds = time.monotonic() - started
+        megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        if not output:
+            return Run(status="ERROR", seconds=seconds, megabytes=megabytes)
+        answer = json.loads(output)
+        judges = [[*COMMAND, "check", str(scenario), plan, *yard]]
+        if options.referee:
+            judges.append(
+                [sys.executable, options.referee, options.yard, str(scenario), plan, "--one-driver"]
+            )
+        has_plan = answer["objective"] is not None
+        refused = has_plan and any(subprocess.run(j, capture_output=True).returncode for j in judges)
+    return Run(
+        status="REFUSED" if refused else answer["status"],
+        seconds=seconds,
+        megabytes=megabytes,
+        first=answer["first_plan_seconds"],
+        cost=answer["objective"],
+        bound=answer["bound"],
+        moves=answer["work"] and answer["work"]["moves"],
+    )
+
+
+def summary(family: str, runs: list[Run]) -> str:
+    line = f"{family:32} {sum(r.decided for r in runs)} of {len(runs)} decided"
+    line += f", median {statistics.median(r.seconds for r in runs):.1f} s"
+    line += f", at most {max(r.seconds for r in runs):.1f} s and {max(r.megabytes for r in runs):.0f} MB"
+    if planned := [r for r in runs if r.cost]:
+        gap = statistics.mean(1 - (r.bound or 0) / (r.cost or 1) for r in planned)
+        line += f"; mean {statistics.mean(r.moves or 0 for r in planned):.1f} moves, gap {gap:.0%}"
+    return line
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, epilog="Other flags go to `cpshunt solve`.")
+    parser.add_argument("scenarios", nargs="+", type=Path, help="files, or folders of them")
+    parser.add_argument("--yard")
+    parser.add_argument("--referee", help="a second judge, run as: REFEREE YARD SCENARIO PLAN --one-driver")
+    options, flags = parser.parse_known_args()
+    machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+    print(f"{machine}, Python {platform.python_version()}, OR-Tools {version('ortools')}", *flags)
+    families = defaultdict(list)
+    for path in options.scenarios:
+        for scenario in sorted([*path.glob("*.json"), *path.glob("*.yaml")]) if path.is_dir() else [path]:
+            r = run(scenario, options, flags)
+            families[re.sub(r"-?\d+$", "", scenario.stem)].append(r)
+            print(
+                f"{scenario.stem:32} {r.status:10} {r.seconds:5.1f} s {r.megabytes:5.0f} MB  "
+                f"first plan {r.first} s, cost {r.cost}, bound {r.bound}, moves {r.moves}",
+                flush=True,
+            )
+    print()
+    for family, runs in families.items():
+        print(summary(family, runs))
+    return int(any(r.status.isupper() for runs in families.values() for r in runs))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
