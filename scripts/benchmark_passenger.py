@@ -93,7 +93,7 @@ def main() -> int:
     for path in options.scenarios:
         for scenario in sorted([*path.glob("*.json"), *path.glob("*.yaml")]) if path.is_dir() else [path]:
             r = run(scenario, options, flags)
-            families[re.sub(r"-?\d+$", "", scenario.stem)].append(r)
+            families[re.sub(r"\d+$", "*", f"{scenario.parent.name}/{scenario.stem}")].append(r)
             print(
                 f"{scenario.stem:32} {r.status:10} {r.seconds:5.1f} s {r.megabytes:5.0f} MB  "
                 f"first plan {r.first} s, cost {r.cost}, bound {r.bound}, moves {r.moves}",

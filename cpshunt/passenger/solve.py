@@ -22,6 +22,8 @@ from cpshunt.passenger.validate import validate
 
 _TRIAL_SECONDS = 1.8
 """For all tries at a plan with a remedy applied."""
+_PROMPT_SECONDS = 4.0
+"""A proof that comes before this time is not held up beyond it by those tries."""
 _SHARE_FOR_THE_WHOLE = 0.5
 """With `best_effort`, how much of the time the whole scenario gets to show a first plan."""
 
@@ -131,7 +133,8 @@ def _result(attempt: Attempt, search: Control) -> Result[Plan]:
 
 def _reason(scenario: Scenario, conflict: Conflict, control: Control, options: Options) -> Reason:
     reasons: list[Reason] = []
-    trials = cache(lambda: Nested(control, _TRIAL_SECONDS))
+    deadline = _PROMPT_SECONDS if control.elapsed < _PROMPT_SECONDS else math.inf
+    trials = cache(lambda: Nested(control, min(_TRIAL_SECONDS, deadline - control.elapsed)))
 
     def has_plan(changed: Scenario) -> bool:
         attempt = Attempt(changed, Nested(trials()), evolve(options, first=True, exact=False))

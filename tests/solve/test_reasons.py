@@ -16,6 +16,7 @@ def unhurried(monkeypatch):
     monkeypatch.setattr(explanation, "_SHRINK_SECONDS", 100)
     monkeypatch.setattr(explanation, "_REMEDY_SECONDS", 100)
     monkeypatch.setattr(solving, "_TRIAL_SECONDS", 100)
+    monkeypatch.setattr(solving, "_PROMPT_SECONDS", 0)
 
 
 def refuted(case, **options):
