@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import heapq
 from collections.abc import Sequence
 from contextlib import suppress
 from enum import Enum, auto
@@ -23,7 +24,10 @@ from cpshunt.engine.shrink import shrink
 
 _FIRST_WORK = 0.1
 _TRIAL_ROUNDS = 2
-_TRIAL_STEPS = 100
+_TRIAL_STEPS = 200
+_MOST_UNDECIDED = 3
+"""After so many trials without an answer, a smaller set is not worth the wait."""
+_PEAKS_TRIED = 3
 _NAMES_SHOWN = 12
 
 
@@ -59,6 +63,27 @@ def park_all(
     return Failed.UNDECIDED
 
 
+def trial(problem: Problem, trains: list[int], control: Control) -> Layout | Failed:
+    """A quick try to park these trains in an empty depot."""
+    if not model.is_small(problem, trains):
+        return Failed.UNDECIDED
+    window = open_window(problem, trains, control)
+    layout = anneal(window, {}, _TRIAL_STEPS * len(trains), Random(0), control)
+    return layout if len(layout) == len(trains) else park_all(window, control, rounds=_TRIAL_ROUNDS)
+
+
+def quick_clash(problem: Problem, control: Control) -> list[int] | None:
+    """Trains that cannot all be parked, if their lengths or one of the busiest moments show it."""
+    everyone = range(len(problem.stays))
+    if core := screen(problem, everyone):
+        return core
+    for peak in heapq.nlargest(_PEAKS_TRIED, problem.peaks(everyone), key=len):
+        outcome = trial(problem, peak, control)
+        if isinstance(outcome, Failed):
+            return peak if outcome is Failed.IMPOSSIBLE else None
+    return None
+
+
 def screen(problem: Problem, trains: Sequence[int]) -> list[int] | None:
     """The fewest trains that cannot be parked by their lengths alone, where a sum shows it."""
     stays = problem.stays
@@ -90,7 +115,7 @@ class Core:
         self.trains, self.minimal = trains, len(trains) == 1
         self._problem, self._control = problem, control
         self._fitting: list[set[int]] = []
-        self._undecided: set[tuple[int, ...]] = set()
+        self._undecided = 0
         self._cause = "every way to share them out overfills a track or blocks a departure"
 
     def explain(self) -> Reason:
@@ -113,7 +138,7 @@ class Core:
         """Try the fullest moments first. Then delete trains: by time or, if all meet, the shortest first."""
         problem = self._problem
         peaks = sorted(problem.peaks(self.trains), key=len, reverse=True)
-        if len(peaks) == 1 or any(map(self._clash, peaks[:3])):
+        if len(peaks) == 1 or any(map(self._clash, peaks[:_PEAKS_TRIED])):
             order = sorted(self.trains, key=lambda train: problem.stays[train].length)
         else:
             order = self.trains
@@ -126,15 +151,11 @@ class Core:
         if any(fitting.issuperset(trains) for fitting in self._fitting):
             return False
         if not screen(problem, trains):
-            if not model.is_small(problem, trains) or tuple(trains) in self._undecided:
+            if self._undecided >= _MOST_UNDECIDED:
                 return None
-            window = open_window(problem, trains, control)
-            layout = anneal(window, {}, _TRIAL_STEPS * len(trains), Random(0), control)
-            outcome = (
-                layout if len(layout) == len(trains) else park_all(window, control, rounds=_TRIAL_ROUNDS)
-            )
+            outcome = trial(problem, trains, control)
             if outcome is Failed.UNDECIDED:
-                self._undecided.add(tuple(trains))
+                self._undecided += 1
                 return None
             if outcome is not Failed.IMPOSSIBLE:
                 self._fitting.append(set(trains))

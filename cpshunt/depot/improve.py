@@ -20,7 +20,9 @@ _WINDOW, _REGION = 160, 400
 """The trains of an annealed window, on average, and the most that are worked on together."""
 _FIRST_STEPS, _WINDOW_STEPS, _REGION_STEPS = 100, 50, 300
 """Annealing steps per train."""
-_TRIES, _TRIES_KEPT = 16, 9
+_TRIES = 16
+_SLOTS_PER_TRAIN = 2.2
+"""How much choice CP-SAT is given: about the most that it can still search to the end."""
 _WORK_PER_STEP = 4e-6
 _REPAIR_WORK, _BLEND_WORK = 0.3, 0.7
 
@@ -69,7 +71,10 @@ def _blend_window(part: Part, trains: list[int], rng: Random) -> Generator[float
         part.best.offer(part.close(opening, layouts[-1]))
         yield steps * _WORK_PER_STEP
     layouts.sort(key=opening.window.cost)
-    slots = {slot for layout in layouts[:_TRIES_KEPT] for slot in layout.values()}
+    slots: set[Slot] = set()
+    for layout in layouts:
+        if len(slots) < _SLOTS_PER_TRAIN * len(trains):
+            slots.update(layout.values())
     solved = part.solve(opening.window.only(slots), layouts[0], _BLEND_WORK, rng)
     best = layouts[0] if solved.layout is None else solved.layout
     part.best.offer(part.close(opening, best))

@@ -127,8 +127,9 @@ def prepare(depot: Depot, control: Control, *, robust: float | None = None, gamm
     prices: list[dict[int, int]] = [{} for _ in trains]
     most = 1.0 if robust is None else tolerated(robust)
     least = min(most, NEGLIGIBLE if gamma < 1 else 1.0)
-    for first, second, chance in likely_swaps(trains, least):
-        control.raise_if_stopped()
+    for number, (first, second, chance) in enumerate(likely_swaps(trains, least)):
+        if not number % 1024:
+            control.raise_if_stopped()
         if chance > most:
             apart[first].add(second)
             apart[second].add(first)

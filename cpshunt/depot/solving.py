@@ -14,7 +14,7 @@ from attrs import evolve
 
 from cpshunt.depot import model
 from cpshunt.depot.checker import replay
-from cpshunt.depot.cores import Core, Failed, park_all, screen
+from cpshunt.depot.cores import Core, Failed, park_all, quick_clash, screen
 from cpshunt.depot.data import Assignment, Depot
 from cpshunt.depot.delays import expected_conflicts
 from cpshunt.depot.outcome import Result
@@ -118,7 +118,7 @@ def fit_under(
 ) -> Result:
     workers = _workers(workers)
     run = _Run(control, depot, robust, 1)
-    control.run([lambda: run.place_pins(screen_all=True)])
+    control.run([lambda: run.place_pins(everyone=True)])
     problem = run.problem
     if problem is None or run.pins is None:
         return run.without_plan()
@@ -170,16 +170,18 @@ class _Run:
         self.problem: Problem | None = None
         self.pins: dict[int, Slot] | None = None
 
-    def place_pins(self, *, screen_all: bool = False) -> None:
+    def place_pins(self, *, everyone: bool = False) -> None:
         control = self._control
         self.problem = problem = prepare(self._depot, control, robust=self._robust, gamma=self._gamma)
         pinned = defaultdict(list)
         for train, stay in enumerate(problem.stays):
             if stay.pinned:
                 pinned[stay.tracks].append(train)
-        for trains in [*pinned.values(), range(len(problem.stays) if screen_all else 0)]:
+        for trains in pinned.values():
             if core := screen(problem, trains):
                 return self._refute(problem, core)
+        if everyone and (core := quick_clash(problem, control)):
+            return self._refute(problem, core)
         pins: dict[int, Slot] = {}
         for trains in pinned.values():
             for part in problem.parts(trains):

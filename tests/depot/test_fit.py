@@ -61,6 +61,13 @@ def test_a_small_clash_is_found_in_a_long_timetable():
     assert brute_force(only(depot, names), everyone=True) is None
 
 
+def test_a_clash_may_be_a_chain_of_trains_that_never_all_meet():
+    """b can share a stack with neither a nor c, and those two are confined to one each."""
+    chain = [train("a", 0, 2, barred="T2"), train("b", 1, 4), train("c", 3, 6, barred="T1")]
+    result = fit(Depot([*chain, train("bystander", 5, 5.5)], tracks("LIFO 9", "LIFO 9")))
+    assert (result.status, result.reason.arrivals) == (Status.INFEASIBLE, ("a", "b", "c"))
+
+
 def test_with_no_time_the_answer_is_unknown():
     result = solving.fit_under(Control(0), timetable(2, 6, ["LIFO 5000"]))
     assert (result.status, result.plan, result.reason) == (Status.UNKNOWN, None, None)
