@@ -2,7 +2,7 @@
 
 The resources fall into trades that share no work, such as tracks, locomotives and staff. First each
 trade is planned as if the others were free, and the sum is a bound. Then the yard as a whole is asked
-for a plan that costs no more than that: in the pooled relaxation, and once that has one, exactly.
+for a plan that costs no more than that: in the pooled relaxation, and then exactly.
 Every proof comes from a solve without presolve.
 """
 
@@ -19,6 +19,7 @@ from cpshunt.engine.ascent import ascend
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Formula, Values, indicator
 from cpshunt.errors import InternalError
+from cpshunt.freight.model.census import moments, take_census
 from cpshunt.freight.model.pooling import Pooling
 from cpshunt.freight.model.roster import Roster, share_out, whole_roster
 from cpshunt.freight.model.timing import Timing
@@ -26,17 +27,20 @@ from cpshunt.freight.problem import Job, Kind, Problem, Schedule
 from cpshunt.freight.search.construct import staff
 
 _FIRST_WORK = 0.2
+"""For each solve of the first round; it doubles from round to round."""
 _SHARE_OF_A_TRADE = 0.125
 _EASY = 0.02
 _OVERHEAD = 0.01
 """The work of building and loading a model, which the solver does not count."""
 _PLAY = 90
 _EXTRA = 3
-"""To make a pooled solution into a plan, processes may move so many minutes, and the cost so many steps."""
+"""To make a pooled solution into a plan, processes may move so many minutes, and so many be hired."""
 # Beyond these sizes a model would take seconds to build, and too much memory.
 _MOST_JOBS = 3_000
 _MOST_CONNECTIONS = 50_000
-_MOST_PAIRS = 250_000
+_MOST_PAIRS = 20_000
+_MOST_CLAUSES = 200_000
+_MOST_COUNTS = 10_000
 
 
 @define
@@ -66,6 +70,7 @@ class Prover:
         self._trades = [_Trade(jobs) for jobs in trades(problem)]
         self._whole = _Trade(problem.jobs)
         self._work = _FIRST_WORK
+        self._countable = len(moments(problem)) * len(problem.trains) <= _MOST_COUNTS
         self._guide: Schedule | None = None
 
     def steps(self) -> Iterator[float]:
@@ -73,18 +78,20 @@ class Prover:
         problem, whole = self._problem, self._whole
         if len(problem.jobs) > _MOST_JOBS or sum(len(x.targets) for x in problem.loads) > _MOST_CONNECTIONS:
             return
-        small, seeded = _pairs(problem) <= _MOST_PAIRS, False
+        small, seeded = _is_small(problem), False
         while whole.bound < self._upper(whole) and (small or whole.bound < whole.ceiling):
             for trade in self._trades:
                 yield from self._bound_trade(trade)
             if not seeded:
                 seeded = yield from self._seed()
             yield from self._climb(whole, self._work)
-            yield from self._descend()
+            yield from self._descend(exact=False)
             if small:
                 yield from self._realise()
-            if small and (whole.bound >= whole.ceiling or self._work > _FIRST_WORK):
-                yield from self._climb(whole, self._work, exact=True)
+                if whole.ceiling <= whole.bound < self._upper(whole) - problem.cost_step:
+                    yield from self._climb(whole, self._work, exact=True)
+                if whole.ceiling < self._upper(whole) or self._work > _FIRST_WORK:
+                    yield from self._descend(exact=True)
             self._work *= 2
 
     def _upper(self, trade: _Trade) -> int:
@@ -99,12 +106,8 @@ class Prover:
     def _bound_trade(self, trade: _Trade) -> Iterator[float]:
         """Cores count banked jobs quickly, where asking cost by cost would take long."""
         work = self._work * (1 if trade is self._trades[0] else _SHARE_OF_A_TRADE)
-        banked = {
-            job
-            for job, server in zip(self._problem.jobs, self._incumbent().servers, strict=True)
-            if server is None
-        }
-        if trade.bound < trade.ceiling and not banked.isdisjoint(trade.jobs):
+        servers = dict(zip(self._problem.jobs, self._incumbent().servers, strict=True))
+        if trade.bound < trade.ceiling and any(servers[job] is None for job in trade.jobs):
             pooling = Pooling(Timing(Formula(), self._problem), dict.fromkeys(trade.jobs, math.inf))
             answer = self._minimise(pooling, pooling.costs(trade.jobs), work)
             self._raise(trade, answer.bound)
@@ -141,9 +144,7 @@ class Prover:
     def _climb(self, trade: _Trade, work: float, *, exact: bool = False) -> Iterator[float]:
         """Refute one cost after another, in longer strides while that is easy, until one resists."""
         step, stride, careful = self._problem.cost_step, 1, False
-        while (
-            room := int(min(self._upper(trade), math.inf if exact else trade.ceiling) - trade.bound) // step
-        ) > 0:
+        while (room := (self._top(trade, exact) - trade.bound) // step) > 0:
             stride = min(stride, (room + 1) // 2)
             answer = yield from self._probe(trade, trade.bound + (stride - 1) * step, work, exact=exact)
             if not answer.finished and stride == 1:
@@ -152,21 +153,32 @@ class Prover:
             easy = not careful and not answer.values and answer.work < _EASY * work
             stride = 2 * stride if easy else 1 if careful else (stride + 1) // 2
 
-    def _descend(self) -> Iterator[float]:
-        """Look for ever cheaper pooled solutions, each near the last."""
-        whole = self._whole
-        while (most := int(min(self._upper(whole), whole.ceiling)) - self._problem.cost_step) > whole.bound:
-            if not (yield from self._probe(whole, most, self._work, exact=False)).finished:
+    def _descend(self, *, exact: bool) -> Iterator[float]:
+        """Ask for ever cheaper solutions. Where `_climb` has just failed, it is no use to ask the same."""
+        whole, step = self._whole, self._problem.cost_step
+        while (most := self._top(whole, exact) - step) >= whole.bound + (0 if exact else step):
+            if not (yield from self._probe(whole, most, self._work, exact=exact, near=not exact)).finished:
                 return
 
+    def _top(self, trade: _Trade, exact: bool) -> int:
+        """The least cost at which the model is known to have a solution."""
+        return int(min(self._upper(trade), math.inf if exact else trade.ceiling))
+
     def _probe(
-        self, trade: _Trade, most: int, work: float, *, exact: bool
+        self, trade: _Trade, most: int, work: float, *, exact: bool, near: bool = False
     ) -> Generator[float, None, cpsat.Answer]:
-        """Ask whether the trade, or the whole yard, can do with a cost of `most`."""
+        """Ask whether the trade, or the whole yard, can do with a cost of `most`.
+
+        To begin `near` the last solution helps where there are many, and hinders where there are few.
+        """
         pooling = self._capped(Timing(Formula(), self._problem), trade, most)
+        stubborn_tracks = trade is self._trades[0] and self._work > _FIRST_WORK
+        if self._countable and (trade is self._whole or stubborn_tracks):
+            take_census(pooling)
         roster = whole_roster(pooling) if exact else None
-        ahead = self._guide and self._whole.ceiling < self._upper(self._whole)
-        pooling.timing.hint(self._guide if self._guide and ahead else self._incumbent())
+        if near:
+            ahead = self._whole.ceiling < self._upper(self._whole)
+            pooling.timing.hint(self._guide if self._guide and ahead else self._incumbent())
         answer = self._ask(pooling, roster, work)
         if answer.finished and not answer.values:
             self._raise(trade, most + 1)
@@ -188,10 +200,9 @@ class Prover:
 
     def _realise(self) -> Iterator[float]:
         """Look for ever cheaper plans near the guide. To find none there proves nothing."""
+        extra = _EXTRA * max((pool.cost for pool in self._problem.pools), default=0)
         while self._guide and (upper := self._upper(self._whole)) > self._whole.ceiling:
-            most = min(
-                upper - self._problem.cost_step, int(self._whole.ceiling) + _EXTRA * self._problem.cost_step
-            )
+            most = min(upper - self._problem.cost_step, int(self._whole.ceiling) + extra)
             yield self._near(self._guide, most)
             if self._upper(self._whole) > most:
                 return
@@ -249,7 +260,9 @@ def trades(problem: Problem) -> list[list[Job]]:
     return [[job for job in problem.jobs if job.kind in part] for part in parts]
 
 
-def _pairs(problem: Problem) -> int:
-    """About how many clauses the exact model needs to keep the jobs of single resources apart."""
-    shared = (pool for pool in problem.pools if not pool.exact)
-    return sum(len(p.members) * sum(job.kind in p.kinds for job in problem.jobs) ** 2 // 2 for p in shared)
+def _is_small(problem: Problem) -> bool:
+    """Whether the exact model, which orders every two jobs that one resource might do, can be afforded."""
+    shared = [pool for pool in problem.pools if not pool.exact]
+    pairs = {pool: sum(job.kind in pool.kinds for job in problem.jobs) ** 2 // 2 for pool in shared}
+    clauses = sum(len(pool.members) * number for pool, number in pairs.items())
+    return max(pairs.values(), default=0) <= _MOST_PAIRS and clauses <= _MOST_CLAUSES

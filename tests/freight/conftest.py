@@ -23,12 +23,6 @@ class Outcome:
 @pytest.fixture
 def run(tmp_path, monkeypatch, capsys):
     """Run `cpshunt freight` in this process, in a folder with the samples as day.yaml and plan.json."""
-    from cpshunt.cli.app import app
-    from cpshunt.cli.freight import app as freight_app
-
-    if not any(group.typer_instance is freight_app for group in app.registered_groups):
-        monkeypatch.setattr(app, "registered_groups", [*app.registered_groups])
-        app.add_typer(freight_app, name="freight")
     monkeypatch.chdir(tmp_path)
     shutil.copy(SAMPLES / "scenario-v1.yaml", "day.yaml")
     shutil.copy(SAMPLES / "plan-v1.json", "plan.json")

@@ -175,3 +175,9 @@ def test_a_plan_of_another_tool_needs_no_header(scenario, tmp_path):
         '"version": 1', '"version": 9'
     )
     assert freight.check(scenario, freight.read(saved(tmp_path, "plan.json", bare), scenario=scenario))
+
+
+def test_the_scenario_in_the_manual_can_be_planned(tmp_path):
+    manual = (INSTANCES.parents[1] / "docs" / "freight.md").read_text(encoding="utf-8")
+    scenario = freight.read(saved(tmp_path, "day.yaml", manual.split("```yaml\n")[1].split("```")[0]))
+    assert freight.solve(scenario, workers=1, time_limit=600).objective == 10 + 10 + 80 + 30

@@ -6,8 +6,10 @@ off their tracks for longest. Whatever finds no resource is banked.
 
 from __future__ import annotations
 
+from bisect import bisect_left, insort
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from operator import itemgetter
 
 from cpshunt.engine.control import Control
 from cpshunt.freight.problem import Job, Problem, Schedule
@@ -134,7 +136,7 @@ class _Builder:
         if free:
             member = min(free, key=self._price)
             self.servers[job] = member
-            self.duties[member].append((begin, end, job))
+            insort(self.duties[member], (begin, end, job), key=itemgetter(0))
 
     def _price(self, member: int) -> tuple[int, int]:
         """Hire the most versatile; of those already at work, keep the most versatile free."""
@@ -147,13 +149,12 @@ class _Builder:
 
     def _wait(self, member: int, job: Job, begin: int, end: int, direction: int) -> int:
         """How far the job must at least shift to clear the member's duties that it now runs into."""
-        pool, wait = self.problem.pool_of[member], 0
-        for starts, ends, other in self.duties[member]:
-            if begin < ends + pool.longest_gap and starts < end + pool.longest_gap:
-                later, earlier = (
-                    ends + pool.gap(other.kind, job.kind) - begin,
-                    end + pool.gap(job.kind, other.kind) - starts,
-                )
-                if later > 0 and earlier > 0:
-                    wait = max(wait, later if direction == _FORWARD else earlier)
+        pool, duties, wait = self.problem.pool_of[member], self.duties[member], 0
+        first = bisect_left(duties, begin - pool.longest_gap, key=itemgetter(1))
+        last = bisect_left(duties, end + pool.longest_gap, key=itemgetter(0))
+        for starts, ends, other in duties[first:last]:
+            later = ends + pool.gap(other.kind, job.kind) - begin
+            earlier = end + pool.gap(job.kind, other.kind) - starts
+            if later > 0 and earlier > 0:
+                wait = max(wait, later if direction == _FORWARD else earlier)
         return wait
