@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 
 from attrs import frozen
@@ -11,8 +10,6 @@ from ortools.sat.python import cp_model
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Values
 from cpshunt.errors import InternalError
-
-EXTRA: dict[str, object] = eval(os.environ.get("EXTRA", "{}"))
 
 
 @frozen(kw_only=True)

@@ -80,7 +80,7 @@ class Attempt:
         self._bounds = rising_bounds(self._facts)
         self._raise_bound(next(self._bounds))
         self._control.raise_if_stopped()
-        self._geography = Geography(self._facts.site, self._control)
+        self._geography = Geography(self._facts.site, self._facts.network)
 
     def _lead(self) -> None:
         def planless() -> bool:

@@ -7,6 +7,7 @@ suspicion is then taken back in, a little at a time.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
 from random import Random
 
@@ -25,6 +26,8 @@ from cpshunt.passenger.scenario import Scenario
 from cpshunt.passenger.search.insertion import Inserter
 from cpshunt.passenger.selection import Choice, Selection
 
+_MOST_TRIES = 12
+"""Of one choice, which can differ in where its units stay behind."""
 _SHARE_OF_TIME = 0.2
 """How much of the remaining time one choice gets to show a plan."""
 
@@ -60,11 +63,15 @@ class BestEffort:
         """Whenever the search is stuck, or half the time is gone, it gives up twice as much as before."""
         scenario, patience, count = self._failed.scenario, self._control.remaining / 2, 1
         self._learn(self._failed)
+        tried: Counter[frozenset[int]] = Counter()
         while True:
             if self._stuck or self._control.remaining < patience:
                 self._selection.suspect(scenario, self._troubles(), count)
-                count *= 2
+                count = min(2 * count, len(scenario.units))
             if (choice := self._selection.choose()) is None:
+                return None
+            tried[choice.given_up] += 1
+            if tried[choice.given_up] > _MOST_TRIES:
                 return None
             if attempt := self._try(choice):
                 return choice, attempt

@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 import itertools
 from collections import defaultdict
+from collections.abc import Callable
 from typing import TypeAlias
 
 import networkx as nx
@@ -82,11 +83,32 @@ def hop_graph(yard: Yard, *, electric: bool) -> nx.DiGraph[tuple[str, Port]]:
 class RouteMap:
     """Finds routes on demand, and remembers them."""
 
-    def __init__(self, yard: Yard) -> None:
-        self._yard = yard
+    def __init__(self, yard: Yard, pause: Callable[[], None] = lambda: None) -> None:
+        self._yard, self._pause = yard, pause
         self._hops = {electric: hop_graph(yard, electric=electric) for electric in (False, True)}
         self._lengths = sorted(millimetres(track.length) for track in yard.tracks)
         self._known: dict[tuple[str, int, bool], dict[str, list[Route]]] = {}
+        self._reached: dict[tuple[str, int, bool], set[tuple[str, bool]]] = {}
+
+    def reach(self, origin: str, *, length: int, electric: bool) -> set[tuple[str, bool]]:
+        """The tracks that a train can get to, each with whether its units are then mirrored."""
+        key = (origin, length, electric)
+        if key not in self._reached:
+            reached, seen = {(origin, False)}, {(origin, side, False) for side in Side}
+            stack = list(seen)
+            while stack:
+                here, way_out, mirrored = stack.pop()
+                for _, (name, entry) in self._hops[electric]["out", (here, way_out)]:
+                    track, flipped = self._yard.track(name), mirrored != (entry is way_out)
+                    fits = millimetres(track.length) >= length
+                    reached |= {(name, flipped)} if fits else set()
+                    onward = {
+                        (name, s, flipped) for s in (Side if fits and track.reversal else [entry.other])
+                    }
+                    stack += onward - seen
+                    seen |= onward
+            self._reached[key] = reached
+        return self._reached[key]
 
     def starting_at(self, origin: str, *, length: int, electric: bool) -> dict[str, list[Route]]:
         """The routes of a train `length` millimetres long, by destination, the simplest first."""
@@ -114,6 +136,7 @@ class RouteMap:
         heapq.heapify(queue)
         kept: dict[tuple[str, Side, bool], list[Route]] = defaultdict(list)
         while queue:
+            self._pause()
             *_, route = heapq.heappop(queue)
             rivals = kept[route.destination, route.entry, route.mirrors]
             if route.destination == origin or not _adds_to(route, rivals):

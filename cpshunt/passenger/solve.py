@@ -13,6 +13,7 @@ from cpshunt.engine.nested import Nested
 from cpshunt.engine.result import Omissions, Reason, Result, Status, Stop
 from cpshunt.passenger.attempt import Attempt, Options
 from cpshunt.passenger.best_effort import BestEffort
+from cpshunt.passenger.cost import tally
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.proof.argument import Conflict
 from cpshunt.passenger.proof.explanation import explain
@@ -77,6 +78,10 @@ def solve_under(
         def report(plan: Plan, omitted: Omissions) -> None:
             nonlocal result
             result = evolve(result, plan=plan, omitted=omitted)
+            if omitted == Omissions():
+                cost, first = tally(scenario, plan).cost(scenario.weights), result.first_plan_seconds
+                result = evolve(result, status=Status.FEASIBLE, objective=cost, reason=None, omitted=None)
+                result = evolve(result, first_plan_seconds=first or control.elapsed)
 
         control.run([lambda: BestEffort(attempt, control, options, report).run()])
     return evolve(result, seconds=control.elapsed)

@@ -86,6 +86,7 @@ def _intended_departure(replay: Replay, action: Depart, train: Train) -> Departu
         key=lambda d: (
             d.track != train.track.name,
             train.facing is d.side.other,
+            replay.rows[train.track.name][0 if d.side is Side.A else -1] is not train,
             not _fills(replay, train, d.slots, d.side, d.either_order),
             abs(d.time - action.start),
             not _pins(d.slots),

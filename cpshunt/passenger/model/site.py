@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from attrs import frozen
 
@@ -26,9 +26,11 @@ class Resource:
 
 
 class Site:
-    """`standing` names the tracks on which a train can be without the driver."""
+    """`standing` names the tracks on which a train can stand without the driver. `shared` adds those that
+    get a train in the very last second. `pause` is called during long work, and may raise to end it.
+    """
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, pause: Callable[[], None] = lambda: None) -> None:
         self.scenario = scenario
         self.yard = scenario.yard
         self.room = {track.name: millimetres(track.length) for track in self.yard.tracks}
@@ -41,6 +43,7 @@ class Site:
         needed = {task.name for unit in scenario.units for task in unit.tasks}
         workplaces = (track for r in self.resources if needed & set(r.tasks) for track in r.tracks)
         self.standing = {*self.parking, *workplaces}
+        self.shared = self.standing | {a.track for a in scenario.arrivals if a.time == scenario.end}
         self.sources = tuple(_sources(scenario))
         self.sinks = tuple(_sinks(scenario))
         self.timetable: tuple[Source | Sink, ...] = (
@@ -54,12 +57,15 @@ class Site:
         self.ranks = 1 + max((source.rank for source in self.sources), default=0)
         self._pinned = {slot.unit for sink in self.sinks for slot in sink.slots}
         self._departures_at = Counter((sink.track, sink.time) for sink in self.sinks if sink.exit)
-        self._route_map = RouteMap(self.yard)
+        self._route_map = RouteMap(self.yard, pause)
         self._targets: dict[Block, tuple[Target, ...]] = {}
 
     def routes(self, train: Train, origin: str) -> dict[str, list[Route]]:
         """By destination, those with the fewest reversals first."""
         return self._route_map.starting_at(origin, length=train.length, electric=train.electric)
+
+    def reach(self, train: Train, origin: str) -> set[tuple[str, bool]]:
+        return self._route_map.reach(origin, length=train.length, electric=train.electric)
 
     def fitting(self, train: Train, tracks: Sequence[str]) -> list[str]:
         return [track for track in tracks if self.room[track] >= train.length]

@@ -1,6 +1,6 @@
 """Sharing the tracks: lengths, clear routes and no crossings.
 
-Only tracks on which a train can stand without the driver need these rules. The one driver keeps
+Only tracks on which a train can be without the driver need these rules. The one driver keeps
 trains apart on all others.
 """
 
@@ -20,7 +20,7 @@ def add_tracks(model: Model) -> None:
     for life in model.lives.values():
         for stay in life.stays:
             for track, here in stay.occupies.items():
-                if track in model.site.standing and here != FALSE:
+                if track in model.site.shared and here != FALSE:
                     standing[track].append((stay, here))
                     if stay not in spans:
                         enter, left = stay.entry.enter, stay.exit.left
@@ -120,7 +120,7 @@ def _clear_gateways(model: Model) -> None:
     formula, site = model.formula, model.site
     moments = defaultdict(list)
     for event in site.timetable:
-        if event.track in site.standing:
+        if event.track in site.shared:
             moments[event.track].append(constant(event.time))
     for track, times in moments.items():
         intervals = [formula.interval(time, constant(0), time, TRUE) for time in dict.fromkeys(times)]

@@ -87,8 +87,6 @@ class Exhaustion:
         instant = any(
             0 in (t.split_seconds, t.couple_seconds, t.reverse_seconds + t.walk_seconds) for t in types
         )
-        if cost is not None and not instant:
-            return True
         model = build(facts.site, facts.network, operations, facts.control, lenient=instant)
         problem = model.formula.to_cp_model(cost_at_most=None if cost is None else cost - 1)
         return cpsat.confirm_infeasible(problem, facts.control, work=4 * work)

@@ -39,7 +39,7 @@ class Facts:
 
     def __init__(self, scenario: Scenario, control: Control, network: Network | None = None) -> None:
         self.scenario, self.control = scenario, control
-        self.site = Site(scenario)
+        self.site = Site(scenario, control.raise_if_stopped)
         self.network = network or Network(scenario.yard)
         self.source_of = {unit.name: source for source in self.site.sources for unit in source.units}
         self._pinned = {slot.unit for sink in self.site.sinks for slot in sink.slots}

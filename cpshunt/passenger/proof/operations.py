@@ -90,7 +90,7 @@ class Operations:
         return with_row(rows, track, row) if self.fits(track, row) else None
 
     def ready_enough(self, train: Consist, clock: int) -> int:
-        """To be ready any earlier than this gains nothing, as the driver is not free before `clock`."""
+        """To be ready any earlier than this gains nothing, if nothing can happen before `clock`."""
         chores = [chore.seconds for car in train.cars for chore in car.todo]
         if chores and self._has_hours:
             return train.ready

@@ -30,7 +30,7 @@ _Finding = Callable[[Facts, Collection[Name]], Reason | None]
 
 
 def rung(facts: Facts) -> Rung:
-    for finding in (_too_long, _wrong_way, _task_out_of_reach):
+    for finding in (_too_long, _too_many_remain, _wrong_way, _task_out_of_reach):
         yield attempt(_argument(finding, about_time=finding is _task_out_of_reach), facts, facts.trains)
     for finding in (_unequal_counts, _families_joined):
         yield attempt(_argument(finding, about_time=False), facts, facts.trains)
@@ -62,6 +62,19 @@ def _too_long(facts: Facts, names: Collection[Name]) -> Reason | None:
                 f"short by {metres(length - room)}."
             )
             return reason(text, [train], [train.track])
+    return None
+
+
+def _too_many_remain(facts: Facts, names: Collection[Name]) -> Reason | None:
+    for track, room in facts.site.room.items():
+        trains = [sink for sink in facts.sinks(names) if sink.track == track and not sink.exit]
+        length = sum(millimetres(slot.type.length) for sink in trains for slot in sink.slots)
+        if length > room:
+            text = (
+                f"{titles(trains)} need {metres(length)} of track {track}, which holds {metres(room)}: "
+                f"short by {metres(length - room)}."
+            )
+            return reason(text, trains, [track])
     return None
 
 

@@ -107,16 +107,18 @@ class Shunting:
         """The state, and its times. A run from it is also open to a state that has no later times."""
         rows = list(label.state.rows)
         times = [label.clock]
+        # A departure from a parking track does not wait for the driver.
+        needed = min(label.clock, self._due(label.state))
         for track, row in enumerate(rows):
             if row:
-                times += [self._yard.ready_enough(train, label.clock) for train in row]
+                times += [self._yard.ready_enough(train, needed) for train in row]
                 rows[track] = tuple(train._replace(ready=0) for train in row)
         return label.state._replace(rows=tuple(rows)), tuple(times)
 
     def successors(self, label: Label) -> Iterator[Label]:
         """Time can pass only while the driver has at most one train to hold, and acts on no other."""
         state, clock, cost = label
-        due = self._events[state.pending[0] if state.pending else -1].time
+        due = self._due(state)
         held = self._held(state)
         restless = any(train.restless for track in self._yard.with_driver for train in state.rows[track])
         for number in state.pending if clock >= due or (held <= 1 and not restless) else ():
@@ -128,13 +130,23 @@ class Shunting:
         yield from self._vanish(label, due)
         if clock > due:
             return
+        if clock == due:  # a train that leaves in this second needs no driver any more
+            held -= sum(self._leaves_at_once(number, due) for number in state.pending)
         present = ((state, track, i) for track, row in enumerate(state.rows) for i in range(len(row)))
-        hidden = self._revealed(state, self._yard.standing if not held or self._couples_at_once else ())
+        hidden = self._revealed(state, self._yard.standing if held <= 0 or self._couples_at_once else ())
         for before, track, index in itertools.chain(present, hidden):
             is_free = held <= (track in self._yard.with_driver)
             for rows, start, seconds, price in self._yard.actions(before.rows, track, index, clock):
                 if start <= due and (is_free or not seconds):
                     yield Label(before._replace(rows=rows), start + seconds, cost + price)
+
+    def _leaves_at_once(self, number: int, time: int) -> bool:
+        event = self._events[number]
+        unparked = event.track not in self._facts.site.standing
+        return isinstance(event, Sink) and event.time == time and unparked and self._driverless[number]
+
+    def _due(self, state: State) -> int:
+        return self._events[state.pending[0] if state.pending else -1].time
 
     def _held(self, state: State) -> int:
         return sum(len(state.rows[track]) for track in self._yard.with_driver)

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-from cpshunt.engine.control import Control
 from cpshunt.passenger.model.schedule import Period
 from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.trains import Block, Sink, Source, Target, Train
+from cpshunt.passenger.network import Network
 from cpshunt.passenger.routes import Route
 
 FEW_TRACKS = 3
@@ -18,15 +18,14 @@ _FULL_RENT = 3000
 
 
 class Geography:
-    def __init__(self, site: Site, control: Control) -> None:
-        self._site, self._control = site, control
-        self._reach: dict[tuple[str, int, bool], set[tuple[str, bool]]] = {}
+    def __init__(self, site: Site, network: Network) -> None:
+        self._site, self._network = site, network
         self.rents = self._rents()
         self.reserved = dict(self._reservations())
 
     def flips(self, block: Block, track: str) -> set[bool]:
         """Whether the block can get to a track with its units in the same order from A to B, and mirrored."""
-        reached = self._reached(block, block.source.track)
+        reached = self._site.reach(block, block.source.track)
         return {flipped for flipped in (False, True) if (track, flipped) in reached}
 
     def targets(self, block: Block) -> list[Target]:
@@ -39,28 +38,14 @@ class Geography:
         ]
 
     def connects(self, train: Train, origin: str, destination: str) -> bool:
-        reached = self._reached(train, origin)
+        reached = self._site.reach(train, origin)
         return (destination, False) in reached or (destination, True) in reached
-
-    def _reached(self, train: Train, origin: str) -> set[tuple[str, bool]]:
-        key = origin, train.length, train.electric
-        if key not in self._reach:
-            direct = self._site.routes(train, origin)
-            reached = {(origin, False), *((track, r.mirrors) for track in direct for r in direct[track])}
-            # No route ends where it began, so a train needs two to come back mirrored.
-            for track, flipped in list(reached):
-                if track in self._site.standing:
-                    onward = self._site.routes(train, track)
-                    reached |= {(end, flipped != r.mirrors) for end in onward for r in onward[end]}
-            self._reach[key] = reached
-        return self._reach[key]
 
     def _rents(self) -> dict[str, int]:
         """In proportion to the share of trains that must cross a track, or be serviced on it."""
         site = self._site
         need: dict[str, float] = defaultdict(float)
         for source in site.sources:
-            self._control.raise_if_stopped()
             block = site.blocks[source][0]
             places = [site.workplaces(block, job.task) for job in block.jobs]
             scarce = [tracks for tracks in places if len(tracks) <= FEW_TRACKS]
@@ -82,19 +67,16 @@ class Geography:
         events = [event for event in site.timetable if event.track not in site.standing]
         times = sorted(event.time for event in events)
         for event in events:
-            self._control.raise_if_stopped()
             if times.count(event.time) > 1:
                 continue
-            if isinstance(event, Source):
-                found = site.routes(site.inbound[event], event.track)
-                routes = [route for track in site.standing for route in found.get(track, ())]
-                gaps = [time - event.time for time in times if time > event.time]
-            else:
-                train = site.outbound[event]
-                origins = site.fitting(train, sorted(site.standing))
-                routes = [route for t in origins for route in site.routes(train, t).get(event.track, ())]
-                gaps = [event.time - time for time in times if time < event.time]
-            seconds = min([min((r.seconds for r in routes), default=0), *(gap // 2 for gap in gaps)])
+            leaves = isinstance(event, Sink)
+            gaps = [
+                abs(time - event.time)
+                for time in times
+                if time != event.time and (time < event.time) == leaves
+            ]
+            move = self._network.first_move_seconds(event.track, inwards=leaves) or 0
+            seconds = min([move, *(gap // 2 for gap in gaps)])
             if seconds:
                 start = event.time if isinstance(event, Source) else event.time - seconds
                 yield event, Period(start, start + seconds)

@@ -18,9 +18,10 @@ _LARGEST = 2500
 _BUILDING = 0.01
 
 LIMITS = (
-    "The model has no plan in which each train is split once and coupled once, is serviced before it is "
-    f"coupled, takes one of the best few routes, and drives at most {_ROUNDS[-1]} times in between "
-    "(once more for each task). Try --exact if the scenario is tiny."
+    "The model has no plan within its limits. Each train is split once and coupled once, is serviced before "
+    f"it is coupled, and drives at most {_ROUNDS[-1]} times in between (once more for each task), by one of "
+    "the best few routes. It takes at least a second for each action and between its arrival and departure, "
+    "and is timed by its slowest unit. Try --exact if the scenario is tiny."
 )
 
 
