@@ -174,14 +174,14 @@ def anneal(window: Window, start: Layout, steps: int, rng: Random, control: Cont
     return {train: option.slot for train, option in best.items()}
 
 
-def nearby(window: Window, layout: Layout, conflicts: int, control: Control) -> set[Slot]:
-    """The slots that conflict with at most so many of the layout's, which include those themselves."""
+def nearby(window: Window, layout: Layout, control: Control) -> set[Slot]:
+    """The slots that conflict with at most one of the layout's, which include those themselves."""
     board = _Board(window, layout, control)
     return {
         option.slot
         for options in board.options.values()
         for option in options
-        if (option.excludes & board.in_use[option.track]).bit_count() <= conflicts
+        if (option.excludes & board.in_use[option.track]).bit_count() <= 1
     }
 
 

@@ -16,13 +16,14 @@ from cpshunt.depot.part import WORK_PER_SLOT, Part
 from cpshunt.depot.problem import BB, Layout, Slot
 from cpshunt.engine.lns import Improver, Scored, Step
 
-_WINDOW, _REGION = 160, 400
+_WINDOW, _REGION = 140, 400
 """The trains of an annealed window, on average, and the most that are worked on together."""
 _FIRST_STEPS, _WINDOW_STEPS, _REGION_STEPS = 100, 50, 300
 """Annealing steps per train."""
-_TRIES = 16
+_WINDOWS_PER_REGION, _TRIES = 3, 16
 _SLOTS_PER_TRAIN = 2.2
 """How much choice CP-SAT is given: about the most that it can still search to the end."""
+_RECALLED_PER_TRAIN = 1.4
 _WORK_PER_STEP = 4e-6
 _REPAIR_WORK, _BLEND_WORK = 0.3, 0.7
 
@@ -46,12 +47,20 @@ def blend(part: Part, rng: Random) -> Iterator[float]:
     So CP-SAT is set to choose among those slots only, which is far easier than among all.
     """
     while _unpinned(part, part.trains):
-        region, slots = _stretch(part.trains, _REGION, rng), set[Slot]()
-        for _ in range(2):
-            trains = _stretch(region, round(_WINDOW * rng.uniform(0.75, 1.25)), rng)
-            if trains := _unpinned(part, trains):
-                slots.update((yield from _blend_window(part, trains, rng)).values())
-        yield from _blend_region(part, region, slots, rng)
+        region = _stretch(part.trains, _REGION, rng)
+        while not model.is_small(part.problem, region) and len(region) > 1:
+            region = _stretch(region, len(region) // 2, rng)
+        for _ in range(_WINDOWS_PER_REGION):
+            if trains := _unpinned(part, _stretch(region, round(_WINDOW * rng.uniform(0.6, 1.4)), rng)):
+                piece = yield from _blend_window(part, trains, rng)
+                yield _recall(part, region, piece, rng)
+        if trains := _unpinned(part, region):
+            # Which track takes the long stays is a choice that outlives every window. Try another.
+            steps = len(trains) * _REGION_STEPS
+            fresh = anneal(part.open(part.current, trains).window, {}, steps, rng, part.control)
+            yield steps * _WORK_PER_STEP
+            yield _choose(part, region, {*fresh.values(), *_images(part, fresh, rng)}, rng)
+        yield _recall(part, region, {}, rng)
 
 
 def repair(part: Part, rng: Random) -> Iterator[float]:
@@ -82,25 +91,28 @@ def _blend_window(part: Part, trains: list[int], rng: Random) -> Generator[float
     return best
 
 
-def _blend_region(part: Part, region: list[int], slots: set[Slot], rng: Random) -> Iterator[float]:
-    """Choices such as which track takes the long stays outlive every window; a fresh layout has others.
+def _recall(part: Part, region: list[int], piece: Layout, rng: Random) -> float:
+    """Layouts of equal cost are good in different places, and together may hold a better one."""
+    earlier = list(part.history)
+    part.history.append(part.current.solution)
+    slots = set(piece.values())
+    for layout in rng.sample(earlier, len(earlier)):
+        if len(slots) < _RECALLED_PER_TRAIN * len(region):
+            slots.update(layout[train] for train in region if train in layout)
+    return _choose(part, region, slots, rng)
+
+
+def _choose(part: Part, region: list[int], slots: set[Slot], rng: Random) -> float:
+    """Solve among these slots and those near the layout.
 
     Given no hint, CP-SAT tends to return another layout of the same cost, so the search moves on.
     """
-    while not model.is_small(part.problem, region) and len(region) > 1:
-        region = _stretch(region, len(region) // 2, rng)
-    if trains := _unpinned(part, region):
-        steps = len(trains) * _REGION_STEPS
-        fresh = anneal(part.open(part.current, trains).window, {}, steps, rng, part.control)
-        slots = {*slots, *fresh.values(), *_images(part, fresh, rng)}
-        yield steps * _WORK_PER_STEP
-    for others, conflicts in ((slots, 1), (set(), 2)):
-        opening = part.open(part.current, region)
-        near = nearby(opening.window, opening.start.solution, conflicts, part.control)
-        solved = part.solve(opening.window.only(others | near), {}, _BLEND_WORK, rng)
-        if solved.layout is not None:
-            part.best.offer(part.close(opening, solved.layout))
-        yield solved.work
+    opening = part.open(part.current, region)
+    near = nearby(opening.window, opening.start.solution, part.control)
+    solved = part.solve(opening.window.only(slots | near), {}, _BLEND_WORK, rng)
+    if solved.layout is not None:
+        part.best.offer(part.close(opening, solved.layout))
+    return solved.work
 
 
 def _images(part: Part, layout: Layout, rng: Random) -> set[Slot]:

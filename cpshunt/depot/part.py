@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Collection, Sequence
 from random import Random
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from cpshunt.errors import InternalError
 WORK_PER_SLOT = 3e-5
 _SPEED_WITHOUT_LP = 3
 _FOR_EVER = 2**63
+_LAYOUTS_KEPT = 24
 
 
 class Opening(NamedTuple):
@@ -68,6 +70,7 @@ class Part:
             control, patience=_FOR_EVER, on_better=lambda found: on_gain(self.current.cost - found.cost)
         )
         self.best.offer(self._start)
+        self.history: deque[Layout] = deque(maxlen=_LAYOUTS_KEPT)
 
     @property
     def current(self) -> Scored[Layout]:
