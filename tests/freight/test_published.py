@@ -51,6 +51,12 @@ def test_import_keeps_the_numbering(run):
     assert scenario == read_instance(Path("data"), 7)
 
 
+def test_import_reads_what_a_spreadsheet_saved_with_semicolons(run):
+    lay_out(",", ";")
+    assert run("import data 7 -o seven.json").code == 0
+    assert [block.cars for block in freight.read("seven.json").blocks] == [6, 2]
+
+
 @pytest.mark.parametrize(
     ("old", "new", "fault"),
     [
@@ -64,6 +70,7 @@ def test_import_keeps_the_numbering(run):
         ("eb 24 lb 575", "eb 20 lb 575", "opList7.txt, line 2: the window must be 24 to 266"),
         ("eb 3 lb 260", "eb 3 lb 200", "opList7.txt, line 7: the window must be 3 to 260"),
         ("duration 25", "duration -25", "opList7.txt, line 2: expected a line such as"),
+        ("times,UNC", "times,unc", "transitionTimes.csv, line 1: unknown process 'unc'"),
         ("UNC,3,17", "UNC,3", "transitionTimes.csv, line 2: expected 3 columns"),
     ],
 )

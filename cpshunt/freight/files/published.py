@@ -31,6 +31,7 @@ _SKILLS = (
     *("brake_check", "inspection", "humping_locomotive", "locomotive"),
 )
 _KINDS = ("infrastructure", "locomotive", "staff")
+_PROCESSES = ("ARR", "UNC", "SPC", "HUM", "SCL", "COU", "PUL", "INS", "BRC", "DEP")
 _SIDE_BY_SIDE = {"SPC": "UNC"}
 _REQUEST = re.compile(
     r"(\d{1,9}) (\w+) duration (\d{1,9}) train (\d{1,9}) eb (\d{1,9}) lb (\d{1,9}) needs ?(\w*)", re.ASCII
@@ -54,6 +55,11 @@ class _Row(NamedTuple):
         if self.number(column) >= len(names):
             self.refuse(f"unknown {what} {self.cells[column]}; the highest is {len(names) - 1}")
         return names[self.number(column)]
+
+    def expect_process(self, name: str) -> None:
+        """A misspelt one would silently lose its transition times."""
+        if name not in (*_PROCESSES, "Depot"):
+            self.refuse(f"unknown process {name[:40]!r}; the processes are {', '.join(_PROCESSES)}")
 
     def expect_id(self, position: int) -> None:
         if self.number(0) != position:
@@ -102,7 +108,9 @@ def read_instance(folder: Path, number: int) -> Scenario:
 
 
 def _rows(path: Path, *, header: bool) -> list[_Row]:
-    reader = csv.reader(read_text(path).split("\n"), skipinitialspace=True)
+    lines = read_text(path).split("\n")
+    delimiter = next((mark for mark in ",;\t" if mark in lines[0]), ",")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         rows = [_Row(f"{path}, line {reader.line_num}", [c.strip() for c in cells]) for cells in reader]
     except csv.Error as error:
@@ -124,6 +132,7 @@ def _read_requests(path: Path) -> list[_Listed]:
         if not (match := _REQUEST.fullmatch(" ".join(row.cells))):
             row.refuse("expected a line such as '1 UNC duration 30 train 0 eb 595 lb 1390 needs uncoupling'")
         row.expect_id(len(listed))
+        row.expect_process(match[2])
         if match[7] not in _SKILLS:
             row.refuse(f"unknown skill '{match[7]}'")
         duration, train, earliest, latest = map(int, match.groups()[2:6])
@@ -204,11 +213,14 @@ def _read_transitions(path: Path) -> dict[str, Transitions]:
         if "transition" in row.cells[0].lower():
             kind, columns = row.cells[0].split()[0].lower(), row.cells
             tables[kind] = {}
+            for name in filter(None, columns[1:]):
+                row.expect_process(name)
         elif not kind:
             row.refuse("expected a heading such as 'Staff transition times'")
         elif any(row.cells[len(columns) :]) or len(row.cells) < sum(map(bool, columns)):
             row.refuse(f"expected {len(columns)} columns, as in the heading")
         else:
+            row.expect_process(row.cells[0])
             for column, target in enumerate(columns[1:], 1):
                 if target and "Depot" not in (row.cells[0], target) and row.cells[column] != "-":
                     tables[kind][row.cells[0], target] = row.number(column)

@@ -4,18 +4,14 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
-from itertools import pairwise
 from random import Random
-from typing import TypeVar
 
 from cpshunt.freight.problem import Job, Problem, Schedule
 from cpshunt.freight.search.repair import Removal, least_busy
 
-T = TypeVar("T")
-
 _JOBS_PER_SIZE = 4
-_NEARBY_TRAINS = 40
 _BARRING = 0.3
+"""How often a removal forbids the old place, so that the search moves on even where nothing is gained."""
 
 
 class Picker:
@@ -26,10 +22,6 @@ class Picker:
         self.size = int(size + rng.random())
         self.many = round(_JOBS_PER_SIZE * size)
         self.server = dict(zip(problem.jobs, schedule.servers, strict=True))
-
-    def random(self) -> Removal:
-        jobs = self._around(self.rng.choice(self.problem.jobs))
-        return self._removal(self._sample(jobs, self.many))
 
     def related(self) -> Removal:
         """Jobs that the same resources could do, at about the same time."""
@@ -69,7 +61,7 @@ class Picker:
         """The blocks of several departures for one destination."""
         problem, targets = self.problem, self.schedule.targets
         if not targets:
-            return self.random()
+            return self.related()
         block = self.rng.randrange(len(targets))
         trains = sorted(
             problem.serving[problem.loads[block].destination],
@@ -82,23 +74,6 @@ class Picker:
         return Removal(
             jobs=holds, blocks=blocks, barred_blocks=[block] if self.rng.random() < _BARRING else ()
         )
-
-    def slack(self) -> Removal:
-        """The jobs that follow each other most tightly on their resources."""
-        problem, starts = self.problem, self.schedule.starts
-        tours: dict[int, list[Job]] = defaultdict(list)
-        for job in sorted(self._around(seed := self._trouble()), key=lambda job: starts[job.first]):
-            if (server := self.server[job]) is not None:
-                tours[server].append(job)
-        slack = {
-            (one, two): starts[two.first]
-            - problem.span(one, starts)[1]
-            - problem.pool_of[server].gap(one.kind, two.kind)
-            for server, tour in tours.items()
-            for one, two in pairwise(tour)
-        }
-        pairs = sorted(slack, key=lambda pair: (slack[pair] + 5) * self.rng.random())[: self.many // 2]
-        return self._removal([seed, *(job for pair in pairs for job in pair)])
 
     def _trouble(self, *, holds: bool | None = None) -> Job:
         """A job whose going would save something: a banked one, or one on a least busy resource."""
@@ -116,12 +91,6 @@ class Picker:
         kinds = {job.kind, *(kind for pool in self.problem.able[job.kind] for kind in pool.kinds)}
         return [other for other in self.problem.jobs if other.kind in kinds]
 
-    def _around(self, seed: Job) -> list[Job]:
-        trains = self.problem.trains
-        near = sorted(range(len(trains)), key=lambda n: abs(trains[n].time - trains[seed.train].time))
-        chosen = set(near[:_NEARBY_TRAINS])
-        return [job for job in self.problem.jobs if job.train in chosen]
-
     def _nearest(self, seed: Job, jobs: Sequence[Job], number: int) -> list[Job]:
         """The seed and the jobs nearest to a moment of it, with some noise."""
         moment = self.rng.uniform(*self.problem.span(seed, self.schedule.starts))
@@ -134,11 +103,8 @@ class Picker:
 
         return sorted(jobs, key=distance)[:number]
 
-    def _sample(self, things: Sequence[T], number: int) -> list[T]:
-        return self.rng.sample(things, min(number, len(things)))
-
-    def _removal(self, jobs: Iterable[Job], seed: Job | None = None, blocks: Collection[int] = ()) -> Removal:
-        barred = [seed] if seed and self.rng.random() < _BARRING else []
+    def _removal(self, jobs: Iterable[Job], seed: Job, blocks: Collection[int] = ()) -> Removal:
+        barred = [seed] if self.rng.random() < _BARRING else []
         return Removal(jobs=self._with_partners(jobs), blocks=blocks, barred_jobs=barred)
 
     def _with_partners(self, jobs: Iterable[Job]) -> set[Job]:
@@ -154,12 +120,10 @@ class Picker:
 
 
 KINDS: tuple[Callable[[Picker], Removal], ...] = (
-    Picker.random,
     Picker.related,
     Picker.period,
     Picker.trains,
     Picker.track,
     Picker.resource,
     Picker.interchanges,
-    Picker.slack,
 )
