@@ -160,13 +160,13 @@ def main() -> None:
     parser.add_argument("--offset", type=int, default=0, help="or that leave this remainder")
     parser.add_argument("--only", type=int, nargs="+", help="or just these numbers")
     parser.add_argument("--referee", help="a script that is called with DIR NUMBER PLAN, and must exit 0")
-    parser.add_argument("--time-limit", help="30 for an instance and 298 for the week, by default")
+    parser.add_argument("--time-limit", help="30 for an instance and 60 for the week, by default")
     parser.add_argument("--workers", default="2")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     if arguments.what != "week" and arguments.folder is None:
         parser.error("DIR is needed")
-    limit = arguments.time_limit or ("298" if arguments.what == "week" else "30")
+    limit = arguments.time_limit or ("60" if arguments.what == "week" else "30")
     options = ["--time-limit", limit, "--workers", arguments.workers, "--seed", str(arguments.seed)]
     if arguments.what == "makeups":
         sort_makeups(arguments.folder)

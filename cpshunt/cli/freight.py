@@ -16,6 +16,7 @@ from cpshunt.cli import exits, freight_output
 from cpshunt.cli.progress import stop_on_interrupt, watching
 from cpshunt.cli.streams import emit
 from cpshunt.engine.control import Control
+from cpshunt.engine.result import Result, Status
 from cpshunt.errors import InputError
 from cpshunt.formats.files import check_target, write_text
 from cpshunt.formats.tables import write_table
@@ -87,10 +88,7 @@ def solve(
     _check_outputs([output, timeline, duties], [scenario_file])
     with stop_on_interrupt(control):
         with watching(control):
-            # Imported here, so that no other command waits for OR-Tools.
-            from cpshunt.freight.solver import solve_under
-
-            result = solve_under(control, scenario, workers=workers, seed=seed, first=first)
+            result = _search(control, scenario, workers=workers, seed=seed, first=first)
         written = None
         try:
             if result.plan is not None:
@@ -147,6 +145,26 @@ def import_instance(
     )
     parts = map(count, sizes, ("arrival", "departure", "request", "resource"))
     emit(sys.stdout, f"Wrote {output}: {', '.join(parts)}")
+
+
+def _search(
+    control: Control, scenario: freight.Scenario, *, workers: int | None, seed: int, first: bool
+) -> Result[freight.Plan]:
+    # OR-Tools takes a second to load: no other command waits for it, nor a solve whose time is over.
+    if stop := control.stopped_by:
+        return Result(
+            status=Status.UNKNOWN,
+            plan=None,
+            objective=None,
+            bound=None,
+            seconds=control.elapsed,
+            first_plan_seconds=None,
+            reason=None,
+            stopped_by=stop,
+        )
+    from cpshunt.freight.solver import solve_under
+
+    return solve_under(control, scenario, workers=workers, seed=seed, first=first)
 
 
 def _read(path: Path, bank_cost: int | None) -> freight.Scenario:

@@ -143,7 +143,8 @@ class Prover:
 
     def _climb(self, trade: _Trade, work: float, *, exact: bool = False) -> Iterator[float]:
         """Refute one cost after another, in longer strides while that is easy, until one resists."""
-        step, stride, careful = self._problem.cost_step, 1, False
+        step, careful = self._problem.cost_step, False
+        stride = 1 if trade.bound else max(1, self._top(trade, exact) // step // 4)
         while (room := (self._top(trade, exact) - trade.bound) // step) > 0:
             stride = min(stride, (room + 1) // 2)
             answer = yield from self._probe(trade, trade.bound + (stride - 1) * step, work, exact=exact)

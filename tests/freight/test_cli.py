@@ -55,6 +55,11 @@ def test_an_impossible_makeup_exits_1_and_writes_nothing(run):
     assert sorted(path.name for path in Path().iterdir()) == ["day.yaml", "plan.json"]
 
 
+def test_a_solve_with_no_time_exits_3(run):
+    outcome = run("solve day.yaml -o new.json --time-limit 1e-9 --json")
+    assert (outcome.code, outcome.json["status"], Path("new.json").exists()) == (3, "unknown", False)
+
+
 def test_check_warns_of_banked_work_and_writes_both_tables(run):
     outcome = run("check day.yaml plan.json --timeline timeline.csv --duties duties.csv")
     assert (outcome.code, outcome.err) == (0, WARNING)
