@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-import os
 from functools import cache
 
 from attrs import evolve
 
-from cpshunt.engine.control import Control
+from cpshunt.engine.control import Control, cores
 from cpshunt.engine.nested import Nested
 from cpshunt.engine.result import Omissions, Reason, Result, Status, Stop
 from cpshunt.passenger.attempt import Attempt, Options
@@ -66,7 +65,7 @@ def solve_under(
     if workers is not None and workers < 1:
         raise ValueError(f"workers must be at least 1, not {workers!r}")
     validate(scenario)
-    options = Options(workers=workers or _cores(), seed=seed, first=first, exact=exact)
+    options = Options(workers=workers or cores(), seed=seed, first=first, exact=exact)
     search = _Search(control, _SHARE_FOR_THE_WHOLE * control.remaining if best_effort else math.inf)
     attempt = Attempt(scenario, search, options)
     attempt.run()
@@ -85,10 +84,6 @@ def solve_under(
 
         control.run([lambda: BestEffort(attempt, control, options, report).run()])
     return evolve(result, seconds=control.elapsed)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class _Search(Nested):
