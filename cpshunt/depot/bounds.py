@@ -43,7 +43,7 @@ def prove(part: Part, rng: Random) -> Iterator[float]:
 
 
 def _bound_by_lengths(part: Part) -> float:
-    peak = part.problem.fullest_peak(part.trains)
+    peak = part.problem.fullest_peak(part.trains, part.control)
     if not model.is_small(part.problem, peak):
         return 0
     relaxed = model.packing(part.problem, peak)

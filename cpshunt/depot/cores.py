@@ -48,7 +48,7 @@ def park_all(
     for number in islice(count(), rounds):
         work = _FIRST_WORK * 3**number
         if may_overflow:
-            packing = model.packing(problem, problem.fullest_peak(window.trains), all_parked=True)
+            packing = model.packing(problem, problem.fullest_peak(window.trains, control), all_parked=True)
             too_long = cpsat.is_infeasible(packing, control, work=work, linear=True)
             if too_long:
                 return Failed.IMPOSSIBLE
@@ -75,23 +75,33 @@ def trial(problem: Problem, trains: list[int], control: Control) -> Layout | Fai
 def quick_clash(problem: Problem, control: Control) -> list[int] | None:
     """Trains that cannot all be parked, if their lengths or one of the busiest moments show it."""
     everyone = range(len(problem.stays))
-    if core := screen(problem, everyone):
+    if core := screen(problem, everyone, control):
         return core
-    for peak in heapq.nlargest(_PEAKS_TRIED, problem.peaks(everyone), key=len):
+    for peak in heapq.nlargest(_PEAKS_TRIED, problem.peaks(everyone, control), key=len):
         outcome = trial(problem, peak, control)
         if isinstance(outcome, Failed):
             return peak if outcome is Failed.IMPOSSIBLE else None
     return None
 
 
-def screen(problem: Problem, trains: Sequence[int]) -> list[int] | None:
-    """The fewest trains that cannot be parked by their lengths alone, where a sum shows it."""
+def screen(problem: Problem, trains: Sequence[int], control: Control) -> list[int] | None:
+    """The fewest trains that cannot be parked by their lengths alone, where a sum shows it.
+
+    If time runs out, they are the fewest so far; with none so far, it raises Stopped.
+    """
     stays = problem.stays
     if homeless := [train for train in trains if not stays[train].tracks]:
         return homeless[:1]
-    return min(
-        filter(None, (_too_long(problem, peak) for peak in problem.peaks(trains))), key=len, default=None
-    )
+    fewest: list[int] | None = None
+    try:
+        for peak in problem.peaks(trains, control):
+            core = _too_long(problem, peak)
+            if core and (fewest is None or len(core) < len(fewest)):
+                fewest = core
+    except Stopped:
+        if fewest is None:
+            raise
+    return fewest
 
 
 def _too_long(problem: Problem, peak: Sequence[int]) -> list[int] | None:
@@ -130,15 +140,20 @@ class Core:
             text = f"{names[0]} {why_homeless(problem.trains[self.trains[0]], problem.depot.tracks)}"
         else:
             shown = ", ".join(names[:_NAMES_SHOWN]) + (", ..." if len(names) > _NAMES_SHOWN else "")
-            text = f"{len(names)} trains cannot share the depot ({shown}): {self._sum() or self._cause}"
+            cause = (
+                f"at {self._peak()}"
+                if self._too_long()
+                else f"{self._cause}. At their peak at {self._peak()}"
+            )
+            text = f"{len(names)} trains cannot share the depot ({shown}): {cause}"
             text += ". Without any one of them, the rest of these fit" if self.minimal else ""
         return Reason(text=text, arrivals=names, tracks=tracks, minimal=self.minimal)
 
     def _shrink(self) -> None:
         """Try the fullest moments first. Then delete trains: by time or, if all meet, the shortest first."""
         problem = self._problem
-        peaks = sorted(problem.peaks(self.trains), key=len, reverse=True)
-        if len(peaks) == 1 or any(map(self._clash, peaks[:_PEAKS_TRIED])):
+        peaks = heapq.nlargest(_PEAKS_TRIED, problem.peaks(self.trains, self._control), key=len)
+        if len(peaks) == 1 or any(map(self._clash, peaks)):
             order = sorted(self.trains, key=lambda train: problem.stays[train].length)
         else:
             order = self.trains
@@ -150,7 +165,7 @@ class Core:
         control.raise_if_stopped()
         if any(fitting.issuperset(trains) for fitting in self._fitting):
             return False
-        if not screen(problem, trains):
+        if not screen(problem, trains, control):
             if self._undecided >= _MOST_UNDECIDED:
                 return None
             outcome = trial(problem, trains, control)
@@ -168,7 +183,7 @@ class Core:
         close = any(not problem.apart[train].isdisjoint(self.trains) for train in self.trains)
         if close:
             self._cause += ", or puts two trains on one track whose arrivals are too likely to swap"
-        if len(self.trains) == 1 or self._sum() or not model.is_small(problem, self.trains):
+        if len(self.trains) == 1 or self._too_long() or not model.is_small(problem, self.trains):
             return
         window = open_window(problem, self.trains, self._control)
         endless = evolve(window, lanes={n: evolve(lane, loads=()) for n, lane in window.lanes.items()})
@@ -183,12 +198,18 @@ class Core:
                 self._cause = cause
                 return
 
-    def _sum(self) -> str | None:
-        """The cause, if it is that they are together and longer than all their tracks."""
+    def _too_long(self) -> bool:
+        """Whether they are all in the depot together, and longer than all their tracks."""
         problem = self._problem
-        if len(list(problem.peaks(self.trains))) > 1 or not _too_long(problem, self.trains):
-            return None
-        needed = sum(problem.trains[train].length for train in self.trains)
-        room = sum(problem.depot.tracks[track].length for track in _tracks_of(problem, self.trains))
-        time = when(problem.trains[self.trains[-1]].arrival)
-        return f"at {time} they need {figure(needed)} m, and the tracks open to them have {figure(room)} m"
+        together = len(next(problem.peaks(self.trains))) == len(self.trains)
+        return together and _too_long(problem, self.trains) is not None
+
+    def _peak(self) -> str:
+        """Their fullest moment, with the metres needed and those available."""
+        problem = self._problem
+        peak = problem.fullest_peak(self.trains)
+        needed = sum(problem.trains[train].length for train in peak)
+        room = sum(problem.depot.tracks[track].length for track in _tracks_of(problem, peak))
+        time = when(problem.trains[peak[-1]].arrival)
+        who = "they" if len(peak) == len(self.trains) else "those present"
+        return f"{time} {who} need {figure(needed)} m, and the tracks open to them have {figure(room)} m"

@@ -20,11 +20,13 @@ def tolerated(robust: float) -> float:
 def likely_swaps(trains: Sequence[Train], above: float) -> Iterator[tuple[int, int, float]]:
     """The positions of each two trains whose arrivals swap with a chance above `above`, and that chance.
 
-    The one due first is named first; of two that are due together, that is the one listed first.
+    The one due first is named first. Two that are due together may be planned in either order, so the
+    worse one counts: that with the greater mean delay is taken as due first.
     """
-    due = sorted((instant(t.arrival), place, t.mean_delay.total_seconds()) for place, t in enumerate(trains))
+    due = [(instant(t.arrival), place, t.mean_delay.total_seconds()) for place, t in enumerate(trains)]
+    due.sort(key=lambda train: (train[0], -train[2]))
     for rank, (arrival, first, mean) in enumerate(due):
-        if not mean:
+        if not mean:  # Any that are due with it and sorted after it are punctual too.
             continue
         for later in range(rank + 1, len(due)):
             other_arrival, second, other_mean = due[later]
@@ -50,3 +52,9 @@ def expected_conflicts(depot: Depot, assignment: Assignment) -> float:
     """How many pairs of trains on one track are expected to arrive in the wrong order."""
     tracks = by_track(depot, assignment).values()
     return math.fsum(chance for trains in tracks for _, _, chance in likely_swaps(trains, NEGLIGIBLE))
+
+
+def riskiest_swap(depot: Depot, assignment: Assignment, above: float) -> float:
+    """The greatest chance that two trains on one track swap, or 0 if none is above `above`."""
+    tracks = by_track(depot, assignment).values()
+    return max((chance for trains in tracks for _, _, chance in likely_swaps(trains, above)), default=0)

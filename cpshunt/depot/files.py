@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import re
 from collections.abc import Collection, Iterator
 from datetime import datetime, timedelta
@@ -13,8 +14,11 @@ from cpshunt.errors import InputError
 from cpshunt.formats.tables import Row, Table, read_table, write_table
 
 _UNITS = {"length": "m", "mean_delay": "min"}
+_NUMERIC = ("length", "weight", "mean_delay")
 _ASSIGNMENT = ("train", "track", "enter", "leave")
 _ONLY_SIDES = {TrackType.FIFO: ("A", "B"), TrackType.LIFO: ("A", "A")}
+
+_log = logging.getLogger("cpshunt")
 
 
 def read_depot(trains_path: Path, tracks_path: Path) -> Depot:
@@ -22,7 +26,7 @@ def read_depot(trains_path: Path, tracks_path: Path) -> Depot:
     faults: list[str] = []
     trains, tracks, track_names = [], [], None
     try:
-        table = read_table(tracks_path, ("track", "type", "length"), units=_UNITS)
+        table = read_table(tracks_path, ("track", "type", "length"), units=_UNITS, numeric=_NUMERIC)
         # With a row lost, a name that a train mentions may be in it.
         track_names = None if table.faults else {row["track"] for row in table.rows}
         tracks = list(_tracks(table))
@@ -30,8 +34,11 @@ def read_depot(trains_path: Path, tracks_path: Path) -> Depot:
     except InputError as error:
         faults += error.faults
     try:
+        required = ("train", "arrival", "departure", "length")
         optional = ("weight", "pinned", "barred", "mean_delay")
-        table = read_table(trains_path, ("train", "arrival", "departure", "length"), optional, units=_UNITS)
+        table = read_table(trains_path, required, optional, units=_UNITS, numeric=_NUMERIC)
+        if not table.rows and not table.faults:
+            _log.warning("%s lists no trains", trains_path)
         trains = list(_trains(table, track_names))
         faults[:0] = table.faults
     except InputError as error:

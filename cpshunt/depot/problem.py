@@ -85,14 +85,19 @@ class Problem:
             reach = max(reach, self.stays[train].reach)
         return parts
 
-    def peaks(self, trains: Iterable[int]) -> Iterator[list[int]]:
-        """Each largest set of these trains that are in the depot together, in order of time."""
+    def peaks(self, trains: Iterable[int], control: Control | None = None) -> Iterator[list[int]]:
+        """Each largest set of these trains that are in the depot together, in order of time.
+
+        Thousands of large sets take seconds to go through, so a `control` may stop it between two.
+        """
         stays, present = self.stays, list[int]()
         first_departure = math.inf
         for train in sorted(trains):
             arrival = stays[train].arrival
             if first_departure <= arrival:
                 yield present
+                if control:
+                    control.raise_if_stopped()
                 present = [other for other in present if stays[other].departure > arrival]
                 first_departure = min((stays[other].departure for other in present), default=math.inf)
             present.append(train)
@@ -100,8 +105,9 @@ class Problem:
         if present:
             yield present
 
-    def fullest_peak(self, trains: Iterable[int]) -> list[int]:
-        return max(self.peaks(trains), key=lambda peak: sum(self.stays[train].length for train in peak))
+    def fullest_peak(self, trains: Iterable[int], control: Control | None = None) -> list[int]:
+        peaks = self.peaks(trains, control)
+        return max(peaks, key=lambda peak: sum(self.stays[train].length for train in peak))
 
     def assignment(self, layout: Layout) -> Assignment:
         sides, tracks = (Side.A, Side.B), self.depot.tracks

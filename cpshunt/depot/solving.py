@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Literal, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 from attrs import evolve
 
@@ -16,13 +15,13 @@ from cpshunt.depot import model
 from cpshunt.depot.checker import replay
 from cpshunt.depot.cores import Core, Failed, park_all, quick_clash, screen
 from cpshunt.depot.data import Assignment, Depot
-from cpshunt.depot.delays import expected_conflicts
+from cpshunt.depot.delays import expected_conflicts, riskiest_swap, tolerated
 from cpshunt.depot.outcome import Result
 from cpshunt.depot.problem import Problem, Slot, prepare
 from cpshunt.depot.search import Search
 from cpshunt.depot.validate import validate, validate_delays
 from cpshunt.depot.window import open_window
-from cpshunt.engine.control import Control
+from cpshunt.engine.control import Control, cores
 from cpshunt.engine.nested import Nested
 from cpshunt.engine.result import Reason, Status, Stop
 from cpshunt.errors import InternalError
@@ -83,7 +82,8 @@ def sweep(
 ) -> tuple[Result, ...]:
     """Solve once for each of `gammas` and of `robusts`; given neither, for the values of the paper.
 
-    The time limit is for all of them. After Ctrl-C, the settings not yet begun are missing.
+    Each result has the best of all the assignments found that its setting allows. The time limit is
+    for all of them, and a setting that was never begun has no `bound`.
     """
     job = partial(sweep_under, gammas=list(gammas), robusts=list(robusts), workers=workers, seed=seed)
     return _shielded(job, depot, time_limit)
@@ -156,7 +156,48 @@ def sweep_under(
         gamma, robust = settings[number]
         share = Nested(control, control.remaining / (len(settings) - len(results)))
         results[number] = solve_under(share, depot, robust=robust, gamma=gamma, workers=workers, seed=seed)
-    return tuple(results[number] for number in sorted(results))
+    strictest = min(map(tolerated, robusts), default=1)
+    found = {r.plan: r for r in results.values() if r.plan is not None}
+    offers = [
+        _Offer(r, _weight(depot, plan), riskiest_swap(depot, plan, strictest)) for plan, r in found.items()
+    ]
+    rows = (
+        results.get(number) or _Run(control, depot, robust, gamma).without_plan()
+        for number, (gamma, robust) in enumerate(settings)
+    )
+    return tuple(_best_for(row, offers) for row in rows)
+
+
+class _Offer(NamedTuple):
+    """An assignment of a sweep, with the weight that it parks and its greatest chance of a swap."""
+
+    result: Result
+    weight: float
+    risk: float
+
+
+def _best_for(row: Result, offers: Sequence[_Offer]) -> Result:
+    """Give a row the best assignment that its setting allows; of equals, that with the fewest conflicts."""
+
+    def merit(offer: _Offer) -> tuple[float, float]:
+        conflicts = offer.result.expected_conflicts or 0
+        return _objective(row.gamma, offer.weight, conflicts), -conflicts
+
+    allowed = [offer for offer in offers if row.robust is None or offer.risk <= tolerated(row.robust)]
+    if not allowed:
+        return row
+    best = max(allowed, key=merit)
+    objective, _ = merit(best)
+    proved = row.bound is not None and objective >= row.bound
+    return evolve(
+        row,
+        status=Status.OPTIMAL if proved else Status.FEASIBLE,
+        plan=best.result.plan,
+        objective=objective,
+        bound=objective if proved else row.bound,
+        left_out=best.result.left_out,
+        expected_conflicts=best.result.expected_conflicts,
+    )
 
 
 class _Run:
@@ -178,7 +219,7 @@ class _Run:
             if stay.pinned:
                 pinned[stay.tracks].append(train)
         for trains in pinned.values():
-            if core := screen(problem, trains):
+            if core := screen(problem, trains, control):
                 return self._refute(problem, core)
         if everyone and (core := quick_clash(problem, control)):
             return self._refute(problem, core)
@@ -226,8 +267,7 @@ class _Run:
         if not verdict.valid:
             raise InternalError(f"our own assignment is invalid: {verdict.violations[0].text}")
         parked, conflicts = {p.train for p in plan.placements}, expected_conflicts(depot, plan)
-        weight = math.fsum(train.weight for train in depot.trains if train.name in parked)
-        objective = _number(gamma * weight - (1 - gamma) * conflicts)
+        objective = _objective(gamma, _weight(depot, plan), conflicts)
         return evolve(
             self.without_plan(),
             status=status,
@@ -239,6 +279,15 @@ class _Run:
             left_out=tuple(train.name for train in depot.trains if train.name not in parked),
             expected_conflicts=conflicts,
         )
+
+
+def _weight(depot: Depot, plan: Assignment) -> float:
+    parked = {placement.train for placement in plan.placements}
+    return math.fsum(train.weight for train in depot.trains if train.name in parked)
+
+
+def _objective(gamma: float, weight: float, conflicts: float) -> float:
+    return _number(gamma * weight - (1 - gamma) * conflicts)
 
 
 def _number(value: float | Fraction) -> float:
@@ -259,4 +308,4 @@ def _shielded(job: Callable[[Control, Depot], T], depot: Depot, time_limit: floa
 def _workers(workers: int | None) -> int:
     if workers is not None and workers < 1:
         raise ValueError(f"workers must be at least 1, not {workers!r}")
-    return workers or os.cpu_count() or 1
+    return workers or cores()

@@ -83,11 +83,11 @@ def open_window(
     for track in sorted(candidates):
         control.raise_if_stopped()
         if tracks is None or track in tracks:
-            lanes[track] = _lane(problem, track, candidates[track], standing[track])
+            lanes[track] = _lane(problem, track, candidates[track], standing[track], control)
     return Window(problem=problem, trains=trains, lanes=lanes)
 
 
-def _lane(problem: Problem, track: int, trains: list[int], standing: list[Slot]) -> Lane:
+def _lane(problem: Problem, track: int, trains: list[int], standing: list[Slot], control: Control) -> Lane:
     stays, fixed = problem.stays, {slot.train for slot in standing}
     others = [(stays[slot.train], stays[slot.train].places(slot.way)) for slot in standing]
     ways, tolls = {}, {}
@@ -103,7 +103,7 @@ def _lane(problem: Problem, track: int, trains: list[int], standing: list[Slot])
         if clear:
             ways[train] = clear
             tolls[train] = sum(price for other, price in problem.prices[train].items() if other in fixed)
-    loads = list(_loads(problem, track, ways, fixed))
+    loads = list(_loads(problem, track, ways, fixed, control))
     for load in loads:
         for train in load.trains:
             if stays[train].length > load.room:
@@ -111,10 +111,12 @@ def _lane(problem: Problem, track: int, trains: list[int], standing: list[Slot])
     return Lane(track=track, ways=ways, tolls=tolls, loads=loads).with_ways(ways)
 
 
-def _loads(problem: Problem, track: int, free: Collection[int], fixed: set[int]) -> Iterator[Load]:
+def _loads(
+    problem: Problem, track: int, free: Collection[int], fixed: set[int], control: Control
+) -> Iterator[Load]:
     """Only those that can overflow."""
     rooms: dict[tuple[int, ...], int] = {}
-    for peak in problem.peaks([*free, *fixed]):
+    for peak in problem.peaks([*free, *fixed], control):
         trains = tuple(train for train in peak if train not in fixed)
         room = problem.lengths[track] - sum(problem.stays[train].length for train in peak if train in fixed)
         if sum(problem.stays[train].length for train in trains) > room:

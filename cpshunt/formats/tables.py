@@ -6,12 +6,12 @@ import csv
 import io
 import logging
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from attrs import define, field, frozen
 
@@ -22,6 +22,8 @@ T = TypeVar("T")
 
 _DELIMITERS = ",;\t|"
 _ROWS_ABOVE_HEADER = 20
+_CELLS_OF_DATA = 3
+"""A row with so many of the required cells filled is no title."""
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff"))
 
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
@@ -53,6 +55,7 @@ class Table:
 
     path: Path
     delimiter: str
+    numeric: Collection[str] = ()
     rows: list[Row] = field(factory=list)
     _faults: list[tuple[int, str]] = field(factory=list)
 
@@ -124,8 +127,8 @@ class Table:
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        """The marks of those numbers that can only be fractions. The first column holds names."""
-        cells = (cell for row in self.rows for cell in islice(row.cells.values(), 1, None))
+        """The marks of those numbers that can only be fractions. A name such as 3.1 shows nothing."""
+        cells = (row[column] for row in self.rows for column in self.numeric)
         found = (_FRACTION.fullmatch(cell) for cell in cells if not _DECIMAL_OR_THOUSANDS.fullmatch(cell))
         return {match[1] for match in found if match}
 
@@ -138,17 +141,32 @@ class Table:
 
 def _iso_clock(clock: re.Match[str]) -> str:
     hour, minute, second, half, zone = clock.groups()
-    if half and 1 <= int(hour) <= 12:
+    if half:
+        if not 1 <= int(hour) <= 12:
+            raise ValueError(f"has {half}M with an hour that is not from 1 to 12")
         hour = str(int(hour) % 12 + (12 if half == "P" else 0))
     return f"{hour:0>2}:{minute}:{second or '00'}{'Z' if zone == 'UTC' else zone or ''}"
 
 
+class _Record(NamedTuple):
+    """A row, and the lines of the file that it was read from."""
+
+    number: int
+    cells: list[str]
+    lines: list[str]
+
+
 def read_table(
-    path: Path, required: Sequence[str], optional: Sequence[str] = (), *, units: Mapping[str, str] = {}
+    path: Path,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    *,
+    units: Mapping[str, str] = {},
+    numeric: Collection[str] = (),
 ) -> Table:
     """Find the header, in any order and letter case, and read the rows below it.
 
-    The first required column names the row. A heading may end in its unit, as in `Length (m)`.
+    A heading may end in its unit, as in `Length (m)`. Only the `numeric` columns show the decimal mark.
     Raises InputError if there is no such table; faults of single rows are left in the Table.
     """
     columns = [*required, *optional]
@@ -167,44 +185,100 @@ def read_table(
     if unknown := [heading for heading, name in zip(headings, header, strict=True) if heading and not name]:
         _log.warning("%s: ignoring the columns %a; those read are %s", path, unknown, ", ".join(columns))
 
-    table = Table(path, delimiter)
+    table = Table(path, delimiter, numeric)
     places = {name: header.index(name) for name in columns if name in header}
-    width = max(place for place, heading in enumerate(headings) if heading) + 1
-    number = start
-    try:
-        for number, cells in islice(enumerate(_records(text, delimiter), 1), start, None):
-            if any(cells[width:]):
-                cause = f"has more cells than the header; put quotes round a cell that holds {delimiter!r}"
-                table.fault(number, cause)
-            elif any("\n" in cells[place] for place in places.values() if place < len(cells)):
-                table.fault(number, "has a line break in a cell; is a quote left open?")
-            elif any(cells) and cells != headings:
-                table.rows.append(Row(number, {n: cells[p] for n, p in places.items() if p < len(cells)}))
-    except csv.Error:
-        table.fault(number + 1, "has a cell that is far too long; is a quote left open?")
-    if _ends_inside_quotes(text, delimiter) and not table.faults:
-        table.fault(number, "has a quote that is never closed")
+    _Body(table, start, headings, places, required).read(text)
     return table
+
+
+@frozen
+class _Body:
+    """Reads what surrounds the header in row `start`, so that no row is lost or shifted unnoticed."""
+
+    table: Table
+    start: int
+    headings: list[str]
+    places: Mapping[str, int]
+    required: Sequence[str]
+
+    def read(self, text: str) -> None:
+        table, records = self.table, list[_Record]()
+        try:
+            records.extend(_records(text, table.delimiter))
+        except csv.Error:
+            table.fault(len(records) + 1, "has a cell that is far too long; is a quote left open?")
+        for number, cells, _ in records[: self.start - 1]:
+            if self._is_data(cells):
+                table.fault(number, f"looks like data, but is above the header in row {self.start}")
+        body = [record for record in records[self.start :] if any(record.cells)]
+        body = [record for record in body if record.cells != self.headings]
+        width = max(place for place, heading in enumerate(self.headings) if heading) + 1
+        # Some programs end every row with a delimiter. One row alone does not show that.
+        padded = len(body) > 1 and len({len(record.cells) for record in body}) == 1
+        for record in body:
+            number, cells, _ = record
+            if cause := self._quote_fault(record):
+                table.fault(number, cause)
+            elif any(cells[width:]) or (len(cells) > len(self.headings) and not padded):
+                advice = f"put quotes round a cell that holds {table.delimiter!r}"
+                table.fault(number, f"has more cells than the header; {advice}")
+            else:
+                table.rows.append(
+                    Row(number, {n: cells[p] for n, p in self.places.items() if p < len(cells)})
+                )
+        # An open quote in the last heading would take the rows below into the header.
+        header = records[self.start - 1]
+        if any(self._is_data(line.split(table.delimiter)) for line in header.lines[1:]):
+            table.fault(self.start, "has a cell that holds other rows; is a quote left open?")
+
+    def _quote_fault(self, record: _Record) -> str | None:
+        cells = record.cells
+        if any("\n" in cells[place] for place in self.places.values() if place < len(cells)):
+            return "has a line break in a cell; is a quote left open?"
+        if not _is_well_quoted("".join(record.lines), self.table.delimiter):
+            return "has a quote that is not closed at the end of its cell"
+        if self._swallows_rows(record):
+            return "has a cell that holds other rows; is a quote left open?"
+        return None
+
+    def _swallows_rows(self, record: _Record) -> bool:
+        """With a note of several lines, at most one of them has the cells of the row."""
+        lines = record.lines
+        return len(lines) > 1 and sum(self._is_data(line.split(self.table.delimiter)) for line in lines) > 1
+
+    def _is_data(self, cells: Sequence[str]) -> bool:
+        if any(self.places[name] >= len(cells) for name in self.required):
+            return False
+        filled = {name: cell for name in self.required if (cell := cells[self.places[name]].strip())}
+        numbers = (cell for name, cell in filled.items() if name in self.table.numeric)
+        enough = len(filled) >= min(_CELLS_OF_DATA, len(self.required))
+        return enough and all(re.search(r"\d", cell) for cell in numbers)
 
 
 def _key(heading: str) -> str:
     return re.sub(r"[\W_]", "", heading.casefold())
 
 
-def _records(text: str, delimiter: str) -> Iterator[list[str]]:
-    for cells in csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True):
-        yield [(cell if cell.isascii() else cell.translate(_INVISIBLE)).strip() for cell in cells]
+def _records(text: str, delimiter: str) -> Iterator[_Record]:
+    """Lenient about quotes, so that the rows after a faulty one are read too."""
+    lines, done = io.StringIO(text).readlines(), 0
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    for number, cells in enumerate(reader, 1):
+        trimmed = [(cell if cell.isascii() else cell.translate(_INVISIBLE)).strip() for cell in cells]
+        yield _Record(number, trimmed, lines[done : reader.line_num])
+        done = reader.line_num
 
 
-def _ends_inside_quotes(text: str, delimiter: str) -> bool:
-    """An open quote in a column that is ignored would silently swallow all the rows below it."""
-    if '"' not in text:
-        return False
-    try:
-        *_, last = _records(f"{text}\nend", delimiter)
-    except csv.Error:
+def _is_well_quoted(row: str, delimiter: str) -> bool:
+    """Whether strict CSV allows the row, apart from spaces after a closing quote."""
+    if '"' not in row:
         return True
-    return last != ["end"]
+    tight = io.StringIO(re.sub(rf'"[^\S\n{delimiter}]+(?=[\n{delimiter}]|$)', '"', row))
+    try:
+        list(csv.reader(tight, delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return False
+    return True
 
 
 def _find_header(text: str, names: Mapping[str, str]) -> tuple[str, int, list[str]]:
@@ -212,7 +286,7 @@ def _find_header(text: str, names: Mapping[str, str]) -> tuple[str, int, list[st
     best, most = (",", 1, [""]), 0
     for delimiter in _DELIMITERS:
         try:
-            for number, cells in enumerate(islice(_records(text, delimiter), _ROWS_ABOVE_HEADER), 1):
+            for number, cells, _ in islice(_records(text, delimiter), _ROWS_ABOVE_HEADER):
                 known = len({_key(cell) for cell in cells} & names.keys())
                 if known > most:
                     best, most = (delimiter, number, cells), known

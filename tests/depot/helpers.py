@@ -64,7 +64,10 @@ def depots(draw, *, extras=True, most=6):
 
 
 def swap_chance(first, second):
-    """Section 4.1 of the paper, for two trains in the order of the depot."""
+    """Section 4.1 of the paper, with the worse order for two trains that are due together."""
+    means = first.mean_delay, second.mean_delay
+    if first.arrival == second.arrival and any(means):
+        return max(means) / (means[0] + means[1])
     first, second = sorted((first, second), key=lambda t: t.arrival)
     if not first.mean_delay:
         return 0

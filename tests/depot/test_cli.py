@@ -115,4 +115,5 @@ def test_ctrl_c_writes_the_best_so_far(run, monkeypatch):
     solved = run("solve", "-o plan.csv --json")
     assert (solved.code, solved.json["status"], solved.json["stopped_by"]) == (0, "feasible", "interrupt")
     assert run("check", "plan.csv").code == 0
-    assert len(run("sweep", "--json").json["rows"]) == 1
+    rows = run("sweep", "--json").json["rows"]
+    assert (len(rows), sum(row["bound"] is not None for row in rows)) == (12, 1)

@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 from attrs import evolve
 
-from cpshunt import InputError
-from cpshunt.depot import Depot, check, simulate, solve, sweep
+from cpshunt import InputError, Status
+from cpshunt.depot import Depot, check, simulate, solve, solving, sweep
+from cpshunt.engine.control import Control
+from cpshunt.engine.result import Stop
 from tests.depot.helpers import SIDES, assignment, timetable, tracks, train
 
 PAIR = Depot([train("a", 0, 90), train("b", 1, 80)], tracks("LIFO 2"))
@@ -22,10 +24,10 @@ def test_gamma_decides_whether_a_train_is_worth_its_risk():
 
 
 def test_a_chance_of_exactly_one_minus_p_is_allowed():
-    """Due together, the first is the later with chance 10 / (10 + 90)."""
+    """Due together, the second is the later with chance 90 / (10 + 90)."""
     first, second = (timedelta(minutes=minutes) for minutes in (10, 90))
     trains = [train("a", 0, 9, mean_delay=first), train("b", 0, 8, mean_delay=second)]
-    assert [solve(Depot(trains, tracks("LIFO 2")), robust=p).objective for p in (0.9, 0.901)] == [2, 1]
+    assert [solve(Depot(trains, tracks("LIFO 2")), robust=p).objective for p in (0.1, 0.101)] == [2, 1]
 
 
 def test_the_simulation_confirms_the_formula_for_unequal_means():
@@ -76,3 +78,37 @@ def test_a_sweep_trades_trains_for_safety():
 def test_settings_out_of_range(options):
     with pytest.raises(InputError, match=f"{next(iter(options))} must be"):
         solve(PAIR, **options)
+
+
+@pytest.mark.parametrize(("means", "chance"), [((0, 60), 1), ((60, 0), 1), ((20, 60), 0.75), ((0, 0), 0)])
+def test_trains_due_together_swap_with_the_chance_of_the_worse_order(means, chance):
+    trains = [train(f"t{n}", 0, 9 + n, mean_delay=timedelta(minutes=mean)) for n, mean in enumerate(means)]
+    for depot in (Depot(trains, PAIR.tracks), Depot(trains[::-1], PAIR.tracks)):
+        both = solve(depot)
+        assert both.expected_conflicts == chance
+        assert check(depot, both.plan, robust=0.5).valid == (not chance)
+        assert solve(depot, robust=0.5).objective == (1 if chance else 2)
+
+
+def test_of_equal_assignments_a_sweep_shows_the_safest():
+    depot = Depot(
+        [train(f"t{n}", n, 90 - n) for n in range(4)], tracks("LIFO 9", "LIFO 9", "LIFO 9", "LIFO 9")
+    )
+    results = sweep(depot, gammas=[1], robusts=[0.1, 0.999], workers=1)
+    assert [(r.status, r.objective, r.expected_conflicts) for r in results] == [(Status.OPTIMAL, 4, 0)] * 3
+
+
+def test_settings_never_begun_get_what_they_allow_of_the_others(monkeypatch):
+    control, solve_under = Control(60), solving.solve_under
+
+    def once(*arguments, **options):
+        result = solve_under(*arguments, **options)
+        control.stop(Stop.INTERRUPT)
+        return result
+
+    monkeypatch.setattr(solving, "solve_under", once)
+    weighed, begun, strict = solving.sweep_under(control, PAIR, gammas=[0.5], robusts=[0.5, 0.9])
+    assert (begun.status, begun.objective, begun.bound) == (Status.OPTIMAL, 2, 2)
+    assert (weighed.status, weighed.plan, weighed.bound) == (Status.FEASIBLE, begun.plan, None)
+    assert weighed.objective == pytest.approx(1 - SWAP / 2)
+    assert (strict.status, strict.robust, strict.plan) == (Status.UNKNOWN, 0.9, None)

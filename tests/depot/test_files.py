@@ -155,3 +155,69 @@ def test_sides_may_be_left_out_except_on_a_free_track(load, tmp_path):
         "row 2: leave 'C' is not A or B",
         "row 3: train 'x' is repeated (first in row 2)",
     ]
+
+
+HEADER, STAY = "train,arrival,departure,length", "2026-03-02 18:05,2026-03-03 06:00"
+
+
+def test_data_above_the_header_is_a_fault(load):
+    assert faults(load, f"Depot,North,,\na,{STAY},80\nb,{STAY},\n{HEADER}\nz,{STAY},80\n") == [
+        f"trains.csv, row {row}: looks like data, but is above the header in row 4" for row in (2, 3)
+    ]
+
+
+def test_no_trains_is_mentioned(load, caplog):
+    assert load(HEADER).trains == ()
+    assert "trains.csv lists no trains" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f'{HEADER},note\na,{STAY},80,"big\nb,{STAY},80,x\nc,{STAY},80,"late"\n',
+        f'{HEADER},note\na,{STAY},80,"big\nb,{STAY},80,12"\n',
+        f'note,{HEADER}\n"big,a,{STAY},80\n12",b,{STAY},80\n',
+        f'{HEADER},"note\na,{STAY},80,x\n',
+        f'{HEADER}\n"a"b,{STAY},80\n',
+    ],
+    ids=range(5),
+)
+def test_a_stray_quote_swallows_no_rows(load, text):
+    (found,) = faults(load, text)
+    assert "quote" in found
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f'{HEADER},note\na,{STAY},80,"wash,\nthen sand, fuel, water, and go"\n',
+        f'note,{HEADER}\n"wash\nsand",a,{STAY},80\n',
+        f'{HEADER},"note\n(free text)"\na,{STAY},80,12" wheel\n',
+        f'{HEADER}\n"a" , {STAY}, "80" \n',
+    ],
+    ids=range(4),
+)
+def test_harmless_quotes(load, text):
+    assert [(train.name, train.length) for train in load(text).trains] == [("a", 80)]
+
+
+def test_a_name_does_not_show_the_decimal_mark(load):
+    trains = f'{HEADER},barred\na,{STAY},"1,070",\nb,{STAY},80,"1,2"\n'
+    (found,) = faults(load, trains, "track,type,length\n1,LIFO,300\n2,LIFO,300\n")
+    assert "'1,070' can be read in two ways" in found
+
+
+@pytest.mark.parametrize("other", ["", f"b,{STAY},80,,\n"])
+def test_a_decimal_comma_without_quotes_shifts_no_columns(load, other):
+    (found,) = faults(load, f"{HEADER},weight,pinned\na,{STAY},300,5,,\n{other}")
+    assert "row 2: has more cells than the header" in found
+
+
+def test_every_row_may_end_with_a_delimiter(load):
+    assert len(load(f"{HEADER}\na,{STAY},80,\n\nb,{STAY},80,\n").trains) == 2
+
+
+@pytest.mark.parametrize("clock", ["0:30 PM", "18:00 AM", "13:00 pm"])
+def test_am_and_pm_need_an_hour_from_1_to_12(load, clock):
+    (found,) = faults(load, TRAINS.replace("18:05", clock))
+    assert "an hour that is not from 1 to 12" in found

@@ -5,7 +5,9 @@ from hypothesis import strategies as st
 
 from cpshunt import Status
 from cpshunt.depot import Depot, check, fit, solving
-from cpshunt.engine.control import Control
+from cpshunt.depot.cores import screen
+from cpshunt.depot.problem import prepare
+from cpshunt.engine.control import Control, Stopped
 from tests.depot.helpers import brute_force, depots, timetable, tracks, train
 
 
@@ -71,3 +73,30 @@ def test_a_clash_may_be_a_chain_of_trains_that_never_all_meet():
 def test_with_no_time_the_answer_is_unknown():
     result = solving.fit_under(Control(0), timetable(2, 6, ["LIFO 5000"]))
     assert (result.status, result.plan, result.reason) == (Status.UNKNOWN, None, None)
+
+
+def test_the_reason_gives_the_peak_and_its_metres():
+    depot = Depot([train(f"t{n}", n, 9 - n, 4) for n in range(3)], tracks("LIFO 7", "LIFO 7"))
+    peak = "At their peak at 2026-01-05 02:00 they need 12 m, and the tracks open to them have 14 m"
+    assert f"some track is too short. {peak}" in fit(depot).reason.text
+
+
+def test_the_screen_stops_with_the_clock_and_keeps_what_it_has():
+    trains = [train("a", 0, 2), train("b", 1, 2), train("c", 3, 5, 2), train("d", 4, 5, 2)]
+    roomy = prepare(Depot(trains, tracks("LIFO 3")), Control(60))
+    assert screen(roomy, range(4), Control(60)) == [2, 3]
+    with pytest.raises(Stopped):
+        screen(roomy, range(4), Control(0))
+    trains[2:] = [train("c", 3, 5)]
+    tight = prepare(Depot(trains, tracks("LIFO 1")), Control(60))
+    assert screen(tight, range(3), Control(0)) == [0, 1]
+
+
+def test_by_default_there_is_a_worker_for_each_usable_core(monkeypatch):
+    monkeypatch.setattr(solving, "cores", lambda: 37)
+    assert solving._workers(None) == 37
+
+
+def test_a_track_may_be_filled_exactly():
+    depot = Depot([train("a", 0, 9, 82.2), train("b", 1, 8, 82.4)], tracks("LIFO 164.6"))
+    assert fit(depot).status is Status.FEASIBLE
