@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import sys
 from importlib import resources
 from pathlib import Path
@@ -14,10 +13,11 @@ from attrs import evolve, fields_dict
 import cpshunt
 from cpshunt import formats
 from cpshunt.cli import depot, display, exits, freight, payload
+from cpshunt.cli.options import AsJson, First, Seed, TimeLimit, Workers, new_app, result_if_stopped
 from cpshunt.cli.progress import stop_on_interrupt, watching
 from cpshunt.cli.streams import emit
 from cpshunt.engine.control import Control
-from cpshunt.engine.result import Result, Status
+from cpshunt.engine.result import Result
 from cpshunt.errors import InputError, InternalError
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.scenario import Scenario, Weights
@@ -27,13 +27,7 @@ _TIME_LIMIT = 60
 _DEMO_SECONDS = 5
 _WEIGHT_NAMES = ", ".join(fields_dict(Weights))
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+app = new_app()
 app.add_typer(depot.app, name="depot")
 app.add_typer(freight.app, name="freight")
 
@@ -44,19 +38,12 @@ YardFile = Annotated[
     Path | None,
     typer.Option("--yard", metavar="YARD", help="The yard, if the scenario does not hold its own."),
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 
 def _print_version(asked: bool) -> None:
     if asked:
         emit(sys.stdout, f"cpshunt {cpshunt.__version__}")
         raise typer.Exit
-
-
-def _positive_seconds(seconds: float) -> float:
-    if not 0 < seconds < math.inf:
-        raise typer.BadParameter(f"must be a number of seconds above 0, not {seconds:g}")
-    return seconds
 
 
 @app.callback()
@@ -78,23 +65,16 @@ def solve(
         Path | None,
         typer.Option("-o", "--output", metavar="PLAN", help="Write the plan, in the format of the scenario."),
     ] = None,
-    first: Annotated[bool, typer.Option("--first", help="Stop at the first valid plan.")] = False,
+    first: First = False,
     exact: Annotated[
         bool, typer.Option("--exact", help="For tiny yards: go on until the plan is optimal, or none exists.")
     ] = False,
     best_effort: Annotated[
         bool, typer.Option("--best-effort", help="If there is no plan, give one for as much as possible.")
     ] = False,
-    time_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", callback=_positive_seconds, help="For the whole command.")
-    ] = _TIME_LIMIT,
-    workers: Annotated[
-        int | None,
-        typer.Option(metavar="N", min=1, max=1024, help="Searches to run at once; by default, one a core."),
-    ] = None,
-    seed: Annotated[
-        int, typer.Option(metavar="N", min=0, max=2**31 - 1, help="Seed of the random choices.")
-    ] = 0,
+    time_limit: TimeLimit = _TIME_LIMIT,
+    workers: Workers = None,
+    seed: Seed = 0,
     weight: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=VALUE", help=f"Set the cost of one of: {_WEIGHT_NAMES}. May be repeated."),
@@ -200,18 +180,8 @@ def _plan(
 
 
 def _search(control: Control, scenario: Scenario, options: dict[str, Any]) -> Result[Plan]:
-    # OR-Tools takes a second to load: no other command waits for it, nor a solve whose time is over.
-    if stop := control.stopped_by:
-        return Result(
-            status=Status.UNKNOWN,
-            plan=None,
-            objective=None,
-            bound=None,
-            seconds=control.elapsed,
-            first_plan_seconds=None,
-            reason=None,
-            stopped_by=stop,
-        )
+    if result := result_if_stopped(control):
+        return result
     from cpshunt.passenger.solve import solve_under
 
     try:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
@@ -12,31 +11,19 @@ import typer
 
 from cpshunt import depot
 from cpshunt.cli import depot_output, exits
+from cpshunt.cli.options import AsJson, Seed, TimeLimit, Workers, new_app
 from cpshunt.cli.progress import stop_on_interrupt
 from cpshunt.engine.control import Control
 from cpshunt.formats.files import check_target
 from cpshunt.formats.tables import write_table
 
-app = typer.Typer(
-    help="Assign trains to depot tracks so that none needs shunting.",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+app = new_app("Assign trains to depot tracks so that none needs shunting.")
 
 
 class _Formulation(StrEnum):
     AUTO = "auto"
     CONFLICT = "conflict"
     DEPARTURE = "departure"
-
-
-def _positive_seconds(seconds: float) -> float:
-    if not 0 < seconds < math.inf:
-        raise typer.BadParameter(f"must be a number of seconds above 0, not {seconds:g}")
-    return seconds
 
 
 TrainsFile = Annotated[
@@ -63,15 +50,6 @@ Robust = Annotated[
         metavar="P", help="Keep two trains off one track if their arrivals swap with a chance above 1 - P."
     ),
 ]
-TimeLimit = Annotated[
-    float, typer.Option(metavar="SECONDS", callback=_positive_seconds, help="For the whole command.")
-]
-Workers = Annotated[
-    int | None,
-    typer.Option(metavar="N", min=1, max=256, help="Searches to run at once; by default, one a core."),
-]
-Seed = Annotated[int, typer.Option(metavar="N", min=0, max=2**31 - 1, help="Seed of the random choices.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 
 @app.command()

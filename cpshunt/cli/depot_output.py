@@ -14,7 +14,7 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from cpshunt.cli.display import _STOPS
+from cpshunt.cli.display import STOPS
 from cpshunt.cli.streams import emit, printable
 from cpshunt.depot import Assignment, Depot, Result, Simulation, Train, Verdict
 from cpshunt.depot.data import figure, when, why_homeless
@@ -85,7 +85,7 @@ def show_result(depot: Depot, result: Result, written: Path | None, *, as_json: 
             facts.append(("Bound", f"no assignment scores more than {figure(result.bound or 0)}"))
     if result.robust is not None:
         facts.append(("Robust", f"no two trains on a track swap with a chance above {1 - result.robust:g}"))
-    facts.append(("Search", f"stopped after {result.seconds:.1f} s because {_STOPS[result.stopped_by]}"))
+    facts.append(("Search", f"stopped after {result.seconds:.1f} s because {STOPS[result.stopped_by]}"))
     if written is not None:
         facts.append(("Written", str(written)))
     return _print(*tables, facts)

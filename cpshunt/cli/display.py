@@ -20,14 +20,14 @@ from cpshunt.passenger.cost import tally
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.scenario import Scenario
 
-_STATUSES = {
+STATUSES = {
     Status.OPTIMAL: ("green", "a checked plan, and no better one exists"),
     Status.FEASIBLE: ("green", "a checked plan"),
     Status.INFEASIBLE: ("red", "no plan exists"),
     Status.INFEASIBLE_WITHIN_LIMITS: ("yellow", "no plan exists within the limits of the model"),
     Status.UNKNOWN: ("yellow", "no plan was found, and one may still exist"),
 }
-_STOPS = {
+STOPS = {
     Stop.PROOF: "the answer was proved",
     Stop.MODEL_EXHAUSTED: "the model holds nothing better",
     Stop.FIRST_PLAN: "the first plan was asked for",
@@ -41,7 +41,7 @@ _Row = tuple[Sequence[str], str]  # cells, and their style
 
 
 def show_result(scenario: Scenario, result: Result[Plan], written: Path | None) -> None:
-    colour, meaning = _STATUSES[result.status]
+    colour, meaning = STATUSES[result.status]
     summary = [(("Status", f"{result.status}: {meaning}"), f"bold {colour}")]
     facts = _reason(result)
     tables = []
@@ -52,7 +52,7 @@ def show_result(scenario: Scenario, result: Result[Plan], written: Path | None) 
         if result.bound and result.objective and result.status is Status.FEASIBLE:
             gap = 1 - result.bound / result.objective
             facts.append(("Bound", f"no plan costs less than {result.bound}; the gap is {gap:.0%}"))
-    search = f"stopped after {result.seconds:.1f} s because {_STOPS[result.stopped_by]}"
+    search = f"stopped after {result.seconds:.1f} s because {STOPS[result.stopped_by]}"
     if result.first_plan_seconds is not None:
         search = f"first plan after {result.first_plan_seconds:.1f} s; {search}"
     facts += [("Search", search), _rules(scenario)]

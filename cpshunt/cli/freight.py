@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import sys
 import time
 from pathlib import Path
@@ -13,10 +12,11 @@ from attrs import evolve
 
 from cpshunt import freight
 from cpshunt.cli import exits, freight_output
+from cpshunt.cli.options import AsJson, First, Seed, TimeLimit, Workers, new_app, result_if_stopped
 from cpshunt.cli.progress import stop_on_interrupt, watching
 from cpshunt.cli.streams import emit
 from cpshunt.engine.control import Control
-from cpshunt.engine.result import Result, Status
+from cpshunt.engine.result import Result
 from cpshunt.errors import InputError
 from cpshunt.formats.files import check_target, write_text
 from cpshunt.formats.tables import write_table
@@ -26,14 +26,7 @@ from cpshunt.freight.files.scenario_text import scenario_text
 from cpshunt.freight.validate import MAX_COST
 from cpshunt.freight.wording import count
 
-app = typer.Typer(
-    help="Plan freight classification yards.",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+app = new_app("Plan freight classification yards.")
 
 ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A freight scenario (YAML or JSON).")]
 BankCost = Annotated[
@@ -47,13 +40,6 @@ BankCost = Annotated[
 ]
 TimelineFile = Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write each train's timeline.")]
 DutiesFile = Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write each resource's duties.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
-
-
-def _positive_seconds(seconds: float) -> float:
-    if not 0 < seconds < math.inf:
-        raise typer.BadParameter(f"must be a number of seconds above 0, not {seconds:g}")
-    return seconds
 
 
 @app.command()
@@ -66,17 +52,10 @@ def solve(
     timeline: TimelineFile = None,
     duties: DutiesFile = None,
     bank_cost: BankCost = None,
-    first: Annotated[bool, typer.Option("--first", help="Stop at the first valid plan.")] = False,
-    time_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", callback=_positive_seconds, help="For the whole command.")
-    ] = 60,
-    workers: Annotated[
-        int | None,
-        typer.Option(metavar="N", min=1, max=256, help="Searches to run at once; by default, one a core."),
-    ] = None,
-    seed: Annotated[
-        int, typer.Option(metavar="N", min=0, max=2**31 - 1, help="Seed of the random choices.")
-    ] = 0,
+    first: First = False,
+    time_limit: TimeLimit = 60,
+    workers: Workers = None,
+    seed: Seed = 0,
     as_json: AsJson = False,
 ) -> None:
     """Find the cheapest operating plan. Ctrl-C keeps the best one so far.
@@ -150,18 +129,8 @@ def import_instance(
 def _search(
     control: Control, scenario: freight.Scenario, *, workers: int | None, seed: int, first: bool
 ) -> Result[freight.Plan]:
-    # OR-Tools takes a second to load: no other command waits for it, nor a solve whose time is over.
-    if stop := control.stopped_by:
-        return Result(
-            status=Status.UNKNOWN,
-            plan=None,
-            objective=None,
-            bound=None,
-            seconds=control.elapsed,
-            first_plan_seconds=None,
-            reason=None,
-            stopped_by=stop,
-        )
+    if result := result_if_stopped(control):
+        return result
     from cpshunt.freight.solver import solve_under
 
     return solve_under(control, scenario, workers=workers, seed=seed, first=first)

@@ -11,7 +11,7 @@ from pathlib import Path
 from attrs import asdict
 from rich.cells import cell_len
 
-from cpshunt.cli.display import _STATUSES, _STOPS
+from cpshunt.cli.display import STATUSES, STOPS
 from cpshunt.cli.streams import emit, printable
 from cpshunt.engine.result import Result, Status
 from cpshunt.freight import Plan, Scenario, Verdict, sheets
@@ -42,7 +42,7 @@ def show_result(scenario: Scenario, result: Result[Plan], written: Path | None, 
             facts += _costs(scenario, plan)
         if result.bound and result.status is Status.FEASIBLE:
             facts.append(("Bound", f"no plan costs less than {result.bound}"))
-        facts.append(("Search", f"stopped after {result.seconds:.1f} s because {_STOPS[result.stopped_by]}"))
+        facts.append(("Search", f"stopped after {result.seconds:.1f} s because {STOPS[result.stopped_by]}"))
         emit(sys.stdout, *_columns([*facts, *([("Written", str(written))] if written else [])]))
     if plan:
         _warn_of_banked(scenario, plan)
@@ -67,7 +67,7 @@ def show_verdict(scenario: Scenario, plan: Plan, verdict: Verdict, *, as_json: b
 
 
 def _meaning(result: Result[Plan]) -> str:
-    meaning = _STATUSES[result.status][1]
+    meaning = STATUSES[result.status][1]
     return f"{meaning}; BUT SOME WORK IS DONE BY NOBODY" if result.plan and result.plan.banked else meaning
 
 

@@ -79,7 +79,7 @@ class Control:
         misses a cancellation that comes before it has begun, hence the repetition.
         """
         errors: list[BaseException] = []
-        ended = [threading.Event() for _ in jobs]
+        ended: list[threading.Event] = []
 
         def guarded(job: Callable[[], None], done: threading.Event) -> None:
             try:
@@ -92,8 +92,13 @@ class Control:
             finally:
                 done.set()
 
-        for job, done in zip(jobs, ended, strict=True):
-            threading.Thread(target=guarded, args=(job, done), daemon=True).start()
+        try:
+            for job in jobs:
+                done = threading.Event()
+                threading.Thread(target=guarded, args=(job, done), daemon=True).start()
+                ended.append(done)
+        except KeyboardInterrupt:
+            self.stop(Stop.INTERRUPT)
         while True:
             try:
                 while not all(done.wait(_POLL_SECONDS) for done in ended):

@@ -42,8 +42,7 @@ def first_makeup(problem: Problem, control: Control) -> list[int] | Reason:
     waits = _waits(problem)
     targets: dict[int, int] = {}
     for blocks in [list(range(len(problem.loads)))] if waits else bound_for.values():
-        packed = None if waits else _first_fit(problem, blocks)
-        if not (packed := packed or _pack(problem, blocks, control)):
+        if not (packed := _first_fit(problem, blocks) or _pack(problem, blocks, control)):
             return _no_packing(problem, _shrink(problem, blocks, control))
         targets |= packed
     return [targets[block] for block in range(len(problem.loads))]
@@ -52,7 +51,7 @@ def first_makeup(problem: Problem, control: Control) -> list[int] | Reason:
 def loose_makeup(problem: Problem, margin: int) -> list[int] | None:
     """A makeup whose connections have `margin` minutes to spare where they can, if one is easily found."""
     blocks = range(len(problem.loads))
-    targets = None if _waits(problem) else _first_fit(problem, blocks, margin)
+    targets = _first_fit(problem, blocks, margin)
     return [targets[block] for block in blocks] if targets else None
 
 
@@ -77,8 +76,21 @@ def _first_fit(problem: Problem, blocks: Sequence[int], margin: int = 0) -> dict
             targets[block] = next((train for train in roomy if problem.deadline[train] >= safe), roomy[-1])
             room[targets[block]] -= load.cars
         else:
-            return targets
+            if _is_humped_in_time(problem, targets):
+                return targets
     return None
+
+
+def _is_humped_in_time(problem: Problem, targets: dict[int, int]) -> bool:
+    """An arrival is humped once all its blocks' trains are open, and before any of them closes."""
+    feeds: dict[int, set[int]] = defaultdict(set)
+    for block, train in targets.items():
+        feeds[problem.loads[block].source].add(train)
+    return all(
+        max(problem.humped_by(arrival, train) for train in trains)
+        <= min(map(problem.deadline.__getitem__, trains))
+        for arrival, trains in feeds.items()
+    )
 
 
 def _packing(

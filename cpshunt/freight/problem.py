@@ -178,13 +178,15 @@ class Problem:
 
     def _add_loads(self, number: int) -> list[Load]:
         arrival, hump = self.scenario.arrivals[number], self.operations[self.hump(number)]
-        loads = []
+        caught = {
+            destination: [
+                n for n in self.serving[destination] if self.humped_by(number, n) <= self.deadline[n]
+            ]
+            for destination in dict.fromkeys(block.destination for block in arrival.blocks)
+        }
+        capacity, loads = self.capacity, []
         for block in arrival.blocks:
-            targets = tuple(
-                n
-                for n in self.serving[block.destination]
-                if block.cars <= self.capacity[n] and self.humped_by(number, n) <= self.deadline[n]
-            )
+            targets = tuple(n for n in caught[block.destination] if block.cars <= capacity[n])
             loads.append(Load(number, block.destination, block.cars, targets))
         last_chance = min((self.deadline[x.targets[-1]] for x in loads if x.targets), default=hump.earliest)
         self._close_windows(number, max(hump.earliest, last_chance - hump.duration))

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-import os
 import sys
 import threading
 from collections.abc import Iterator
 from functools import partial
 from random import Random
 
-from cpshunt.engine.control import Control
+from cpshunt.engine.control import Control, cores
 from cpshunt.engine.lns import Best, Scored
 from cpshunt.engine.result import Reason, Result, Status, Stop
 from cpshunt.errors import InternalError
@@ -20,7 +19,7 @@ from cpshunt.freight.makeup import first_makeup
 from cpshunt.freight.plan import Plan, cost
 from cpshunt.freight.problem import Problem, Schedule
 from cpshunt.freight.scenario import Scenario
-from cpshunt.freight.search.construct import construct
+from cpshunt.freight.search.construct import bank_the_dear, construct
 from cpshunt.freight.search.repair import scored
 from cpshunt.freight.search.walk import walk
 from cpshunt.freight.validate import validate
@@ -50,7 +49,7 @@ def solve_under(
     if workers is not None and workers < 1:
         raise ValueError(f"workers must be at least 1, not {workers!r}")
     validate(scenario)
-    return _Solve(control, Problem(scenario), seed).run(workers or os.cpu_count() or 1, first)
+    return _Solve(control, Problem(scenario), seed).run(workers or cores(), first)
 
 
 class _Solve:
@@ -127,7 +126,7 @@ class _Solve:
         return self._best.current.solution
 
     def _offer(self, schedule: Schedule) -> None:
-        self._best.offer(scored(self._problem, schedule))
+        self._best.offer(scored(self._problem, bank_the_dear(self._problem, schedule)))
 
     def _adopt(self, found: Scored[Schedule]) -> None:
         problem, progress = self._problem, self._control.progress

@@ -12,7 +12,7 @@ from cpshunt.engine.control import Control
 from cpshunt.freight import solver
 from cpshunt.freight.plan import cost
 from tests.freight.brute_force import TooLarge, cheapest
-from tests.freight.yards import INSTANCES, RESOURCES, arrival, departure, tiny_yards, yard
+from tests.freight.yards import INSTANCES, OUTBOUND, RESOURCES, arrival, departure, tiny_yards, yard
 
 AMPLE = 600
 
@@ -130,3 +130,16 @@ def test_a_plan_that_fails_the_checker_is_never_returned(monkeypatch):
 def test_senseless_options_are_refused(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         solve(yard(departure("D", 100)), **options)
+
+
+def test_a_first_plan_hires_nobody_where_the_bank_is_free():
+    scenario = evolve(yard(arrival("A", 0, 5), departure("D", 200)), bank_cost=0)
+    assert solve(scenario, first=True).objective == 0
+
+
+def test_an_arrival_that_waits_for_an_opening_still_takes_the_earliest_trains():
+    opening, *rest = OUTBOUND.steps
+    slow = evolve(OUTBOUND, steps=((evolve(opening[0], duration=45),), *rest))
+    arrivals = [arrival(f"A{n}", 200 * n, 5) for n in range(6)]
+    departures = [evolve(departure(f"D{n}", 200 * n + 150, capacity=30), chain=slow) for n in range(6)]
+    assert solve(yard(*arrivals, *departures), first=True).plan.blocks == tuple(range(6, 12))

@@ -86,7 +86,8 @@ def instance_files(folder: Path, number: int) -> list[Path]:
         found = [path for depth in range(3) for path in sorted(folder.glob("*/" * depth + name))]
         if len(found) != 1:
             cause = f"holds {name} more than once" if found else f"holds no {name}"
-            raise InputError(f"{folder}: {cause}; expected the folder of Ruf and Cordeau's instances")
+            hint = f"expected the folder of Ruf and Cordeau's instances, with instance {number}"
+            raise InputError(f"{folder}: {cause}; {hint}")
         paths += found
     return paths
 

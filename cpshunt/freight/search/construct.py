@@ -11,6 +11,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from operator import itemgetter
 
+from attrs import evolve
+
 from cpshunt.engine.control import Control
 from cpshunt.freight.problem import Job, Problem, Schedule
 
@@ -49,6 +51,15 @@ def thin_out(problem: Problem, schedule: Schedule, control: Control) -> Iterator
             yield (schedule := trial if better else schedule)
             if not better:
                 break
+
+
+def bank_the_dear(problem: Problem, schedule: Schedule) -> Schedule:
+    """Let go of each resource that costs more than banking all its work."""
+    worth: dict[int | None, int] = defaultdict(int)
+    for job, server in zip(problem.jobs, schedule.servers, strict=True):
+        worth[server] += job.price
+    dear = {server for server in worth if server is not None and worth[server] < problem.pool_of[server].cost}
+    return evolve(schedule, servers=[None if server in dear else server for server in schedule.servers])
 
 
 def staff(
