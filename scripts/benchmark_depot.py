@@ -32,8 +32,8 @@ from cpshunt.depot.solving import solve_under
 from cpshunt.engine.control import Control
 
 _SIDES = {"LIFO": ["AA"], "FIFO": ["AB"], "FREE": ["AA", "AB", "BA", "BB"]}
-# A row of the log of HiGHS that reports a solution: its source, four counts, the bound, and the objective.
-_INCUMBENT = re.compile(r"\s*[A-Za-z]\s+\d+\s+\d+\s+\d+\s+\S+%\s+\S+\s+(\S+)")
+# A row of the log of HiGHS: the source of a new solution if any, four counts, the bound, and the objective.
+_INCUMBENT = re.compile(r"\s*[A-Za-z]?\s+\d\S*\s+\d\S*\s+\d\S*\s+\S+%\s+\S+\s+(\S+)")
 
 
 @frozen
@@ -165,16 +165,21 @@ def _weeks(folder: Path, weeks: int, each_week: float, options: argparse.Namespa
 
 
 def scale(options: argparse.Namespace) -> None:
-    """The share is what ten weeks reach in the time limit. Weeks may overlap, and then park fewer each."""
-    _head("Depot", "Share parked", "One week", "Ten weeks", "Ratio", "Peak MB")
+    """The shares are the best that ten weeks reach, and 98% of it. Weeks that overlap park fewer each."""
+    _head("Depot", "Peak MB", *["Share", "One week", "Ten weeks", "Ratio"] * 2)
     for folder in options.folders:
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
             ten, memory = fresh.submit(_weeks, folder, 10, math.inf, options).result()
-        each_week = ten.parked // 10
-        seeds = [argparse.Namespace(**{**vars(options), "seed": options.seed + n}) for n in range(5)]
-        short = statistics.fmean(_weeks(folder, 1, each_week, s)[0].time_to(each_week) for s in seeds)
-        long, share = ten.time_to(10 * each_week), each_week / len(_read(folder).trains)
-        _row(folder.name, f"{share:.1%}", f"{short:.2f}", f"{long:.2f}", f"{long / short:.1f}", round(memory))
+        seeds = [argparse.Namespace(**{**vars(options), "seed": options.seed + n}) for n in range(3)]
+        ones, cells = [_weeks(folder, 1, ten.parked // 10, seed)[0] for seed in seeds], []
+        for each_week in (math.floor(0.098 * ten.parked), ten.parked // 10):
+            short, long = (
+                statistics.fmean(one.time_to(each_week) for one in ones),
+                ten.time_to(10 * each_week),
+            )
+            share = each_week / len(_read(folder).trains)
+            cells += [f"{share:.1%}", f"{short:.2f}", f"{long:.2f}", f"{long / short:.1f}"]
+        _row(folder.name, round(memory), *cells)
 
 
 def _read(folder: Path) -> depot.Depot:

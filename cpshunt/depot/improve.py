@@ -20,7 +20,7 @@ _WINDOW, _REGION = 140, 400
 """The trains of an annealed window, on average, and the most that are worked on together."""
 _FIRST_STEPS, _WINDOW_STEPS, _REGION_STEPS = 100, 50, 300
 """Annealing steps per train."""
-_WINDOWS_PER_REGION, _TRIES = 3, 16
+_TRIES = 16
 _SLOTS_PER_TRAIN = 2.2
 """How much choice CP-SAT is given: about the most that it can still search to the end."""
 _RECALLED_PER_TRAIN = 1.4
@@ -28,17 +28,30 @@ _WORK_PER_STEP = 4e-6
 _REPAIR_WORK, _BLEND_WORK = 0.3, 0.7
 
 
-def sweep(part: Part, rng: Random, *, quick: bool) -> None:
-    """Go through the part once from start to end: by first fit if `quick`, else by a short annealing."""
-    for first in range(0, len(part.trains), _WINDOW if quick else _WINDOW * 2 // 3):
-        if trains := _unpinned(part, part.trains[first : first + _WINDOW]):
-            opening = part.open(part.current, trains)
-            window, start = opening.window, opening.start.solution
-            if not quick:
-                start = anneal(window, {}, _FIRST_STEPS * len(trains), rng, part.control)
-            part.best.offer(part.close(opening, first_fit(window, start, rng, part.control)))
-        if first + _WINDOW >= len(part.trains):
-            break
+def fill(part: Part, rng: Random) -> None:
+    """Park each train for which there is a gap, in order of arrival."""
+    for first in range(0, len(part.trains), _WINDOW):
+        opening = part.open(part.current, part.trains[first : first + _WINDOW])
+        layout = first_fit(opening.window, opening.start.solution, rng, part.control)
+        part.best.offer(part.close(opening, layout))
+
+
+def sweep(part: Part, rng: Random) -> None:
+    """Anneal the part from start to end, from nothing: a poor layout further on would only be in the way."""
+    stays, before = part.problem.stays, part.current.solution
+    rival, reach = part.fork(part.score({t: slot for t, slot in before.items() if stays[t].pinned})), -1
+    try:
+        for first in range(0, len(part.trains), _WINDOW * 2 // 3):
+            if trains := _unpinned(part, part.trains[first : first + _WINDOW]):
+                opening = part.open(rival.current, trains)
+                layout = anneal(opening.window, {}, _FIRST_STEPS * len(trains), rng, part.control)
+                rival.best.offer(rival.close(opening, first_fit(opening.window, layout, rng, part.control)))
+                reach = max(reach, *(stays[train].reach for train in trains))
+            if first + _WINDOW >= len(part.trains):
+                break
+    finally:
+        untouched = {train: slot for train, slot in before.items() if train > reach}
+        part.best.offer(part.score({**untouched, **rival.current.solution}))
 
 
 def blend(part: Part, rng: Random) -> Iterator[float]:
@@ -47,20 +60,37 @@ def blend(part: Part, rng: Random) -> Iterator[float]:
     So CP-SAT is set to choose among those slots only, which is far easier than among all.
     """
     while _unpinned(part, part.trains):
-        region = _stretch(part.trains, _REGION, rng)
+        region = part.next_region(_REGION)
         while not model.is_small(part.problem, region) and len(region) > 1:
             region = _stretch(region, len(region) // 2, rng)
-        for _ in range(_WINDOWS_PER_REGION):
-            if trains := _unpinned(part, _stretch(region, round(_WINDOW * rng.uniform(0.6, 1.4)), rng)):
-                piece = yield from _blend_window(part, trains, rng)
-                yield _recall(part, region, piece, rng)
+        before = part.current.cost
+        yield from _polish(part, region, rng)
+        if len(region) < len(part.trains) and part.current.cost < before:
+            continue  # other regions have such cheap gains waiting too
         if trains := _unpinned(part, region):
             # Which track takes the long stays is a choice that outlives every window. Try another.
-            steps = len(trains) * _REGION_STEPS
-            fresh = anneal(part.open(part.current, trains).window, {}, steps, rng, part.control)
+            opening, steps = part.open(part.current, trains), len(trains) * _REGION_STEPS
+            fresh = anneal(opening.window, {}, steps, rng, part.control)
             yield steps * _WORK_PER_STEP
+            if part.current.cost == before and len(region) > _WINDOW:
+                rival = part.fork(opening.apply(opening.start, fresh))
+                yield from _polish(rival, region, rng)
+                fresh = {train: slot for train in trains if (slot := rival.current.solution.get(train))}
             yield _choose(part, region, {*fresh.values(), *_images(part, fresh, rng)}, rng)
         yield _recall(part, region, {}, rng)
+
+
+def _polish(part: Part, region: list[int], rng: Random) -> Iterator[float]:
+    """Windows that between them cover the region, in any order."""
+    count = math.ceil(1.2 * len(region) / _WINDOW) if len(region) > _WINDOW else 1
+    for place in rng.sample(range(count), count):
+        size = min(len(region), round(_WINDOW * rng.uniform(0.65, 1.3)))
+        first = (
+            (len(region) - size) * place // (count - 1) if count > 1 else rng.randint(0, len(region) - size)
+        )
+        if trains := _unpinned(part, region[first : first + size]):
+            piece = yield from _blend_window(part, trains, rng)
+            yield _recall(part, region, piece, rng)
 
 
 def repair(part: Part, rng: Random) -> Iterator[float]:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from collections.abc import Callable, Collection, Sequence
+from copy import copy
+from itertools import count
 from random import Random
 from typing import NamedTuple
 
@@ -60,12 +63,8 @@ class Part:
     ) -> None:
         self.problem, self.rule, self.control = problem, rule, control
         self.trains, self.bound, self.witness = trains, 0, trains
-        layout = {train: pins[train] for train in trains if train in pins}
-        cost = sum(problem.stays[train].gain for train in trains if train not in layout)
-        for train, slot in layout.items():
-            beside = (o for o in problem.prices[train] if o in layout and layout[o].track == slot.track)
-            cost += sum(problem.prices[train][other] for other in beside if other < train)
-        self._start: Scored[Layout] = Scored(layout, cost)
+        self._start = self.score({train: pins[train] for train in trains if train in pins})
+        self._turns = count()
         self.best = Best[Layout](
             control, patience=_FOR_EVER, on_better=lambda found: on_gain(self.current.cost - found.cost)
         )
@@ -79,6 +78,31 @@ class Part:
     @property
     def solved(self) -> bool:
         return self.current.cost <= self.bound
+
+    def score(self, layout: Layout) -> Scored[Layout]:
+        stays, prices = self.problem.stays, self.problem.prices
+        cost = sum(stays[train].gain for train in self.trains if train not in layout)
+        for train, slot in layout.items():
+            beside = (
+                other for other in prices[train] if other in layout and layout[other].track == slot.track
+            )
+            cost += sum(prices[train][other] for other in beside if other < train)
+        return Scored(layout, cost)
+
+    def next_region(self, size: int) -> list[int]:
+        """Runs of trains in rotation, so that workers seldom meet and none is missed."""
+        regions = math.ceil(len(self.trains) / size)
+        lap, place = divmod(next(self._turns), regions)
+        first = max(0, min(place * size + lap % 2 * size // 2, len(self.trains) - size))
+        return self.trains[first : first + size]
+
+    def fork(self, start: Scored[Layout]) -> Part:
+        """The same part with a best layout of its own, of which nobody is told."""
+        twin = copy(self)
+        twin.history = deque(maxlen=_LAYOUTS_KEPT)
+        twin.best = Best[Layout](self.control, patience=_FOR_EVER, on_better=lambda _: None)
+        twin.best.offer(start)
+        return twin
 
     def raise_bound(self, bound: int, trains: list[int]) -> None:
         if bound > 0 and not self.bound:

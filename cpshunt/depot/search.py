@@ -11,7 +11,7 @@ from random import Random
 from attrs import define, field
 
 from cpshunt.depot.bounds import prove
-from cpshunt.depot.improve import blend, repair, sweep
+from cpshunt.depot.improve import blend, fill, repair, sweep
 from cpshunt.depot.model import FORMULATIONS
 from cpshunt.depot.part import Part
 from cpshunt.depot.problem import Layout, Problem, Slot
@@ -85,12 +85,12 @@ class Search:
             raise InternalError("a depot assignment is better than its bound")
 
     def _start(self) -> None:
-        for quick in (True, False) if self._anneals else (True,):
-            for part in self.parts:
-                if not part.solved:
-                    sweep(part, self._rng, quick=quick)
-            if quick:
-                self.first_plan_seconds = self._outer.elapsed
+        for part in self.parts:
+            fill(part, self._rng)
+        self.first_plan_seconds = self._outer.elapsed
+        for part in self.parts if self._anneals else ():
+            if not part.solved:
+                sweep(part, self._rng)
 
     def _add_jobs(self, part: Part, workers: int) -> None:
         """Enough for every worker to find one, however few parts are left."""

@@ -38,7 +38,7 @@ def test_interleaved_windows_keep_the_layout_valid_and_its_cost_true(monkeypatch
     monkeypatch.setattr(improve, "_REPAIR_WORK", 0.01)
     depot = timetable(5, 12, TRACKS)
     part, rng = whole(depot, robust=robust, gamma=gamma), Random(1)
-    improve.sweep(part, rng, quick=True)
+    improve.fill(part, rng)
     jobs = [job(part, rng) for job in (improve.blend, improve.blend, improve.repair)]
     costs = [part.current.cost]
     for job in rng.choices(jobs, [3, 3, 1], k=70):
@@ -96,7 +96,7 @@ def test_the_linear_bound_is_rounded_up():
 
 def test_the_hint_is_complete_and_feasible():
     part = whole(timetable(2, 12, TRACKS), gamma=0.5)
-    improve.sweep(part, Random(0), quick=False)
+    improve.sweep(part, Random(0))
     window = open_window(part.problem, part.trains, part.control)
     cp = model.build(window, clique_rule, part.control, hint=part.current.solution).cp
     hint = cp.proto.solution_hint
