@@ -12,7 +12,7 @@ import typer
 from cpshunt import depot
 from cpshunt.cli import depot_output, exits
 from cpshunt.cli.options import AsJson, Seed, TimeLimit, Workers, new_app
-from cpshunt.cli.progress import stop_on_interrupt
+from cpshunt.cli.progress import stop_on_interrupt, watching
 from cpshunt.engine.control import Control
 from cpshunt.formats.files import check_target
 from cpshunt.formats.tables import write_table
@@ -178,7 +178,7 @@ def sweep(
     if output is not None:
         check_target(output, site.sources)
     with stop_on_interrupt(control):
-        with depot_output.watching(control):
+        with watching(control, depot_output.describe):
             from cpshunt.depot.solving import sweep_under
 
             results = sweep_under(
@@ -204,7 +204,7 @@ def _answer(
     if output is not None:
         check_target(output, site.sources)
     with stop_on_interrupt(control):
-        with depot_output.watching(control):
+        with watching(control, depot_output.describe):
             result = search()
         written = None
         try:

@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from attrs import asdict
-from rich.cells import cell_len
-from rich.console import Console
-from rich.live import Live
-from rich.text import Text
 
+from cpshunt.cli.columns import columns
 from cpshunt.cli.display import STOPS
-from cpshunt.cli.streams import emit, printable
+from cpshunt.cli.payload import head
+from cpshunt.cli.streams import emit
 from cpshunt.depot import Assignment, Depot, Result, Simulation, Train, Verdict
 from cpshunt.depot.data import figure, when, why_homeless
 from cpshunt.depot.delays import expected_conflicts
@@ -31,36 +28,18 @@ _STATUSES = {
 _TRAIN_HEADINGS = ("Train", "Arrival", "Departure", "Length")
 
 
-@contextmanager
-def watching(control: Control) -> Iterator[None]:
-    """Show the progress on stderr, if that is a terminal, and wipe it afterwards."""
-    if sys.stderr is None or not sys.stderr.isatty():
-        yield
-        return
-
-    def line() -> Text:
-        progress, state = control.progress, "searching"
-        if progress.objective is not None:
-            state = f"best {progress.objective}" + (f", bound {progress.bound}" if progress.bound else "")
-        hint = "stopping" if control.stopped_by else "Ctrl-C keeps what there is"
-        return Text(f"{control.elapsed:3.0f} s  {state}  ({hint})", no_wrap=True, overflow="ellipsis")
-
-    console = Console(stderr=True)
-    with Live(
-        get_renderable=line, console=console, transient=True, redirect_stdout=False, redirect_stderr=False
-    ):
-        yield
+def describe(control: Control) -> str:
+    progress, state = control.progress, "searching"
+    if progress.objective is not None:
+        state = f"best {progress.objective}" + (f", bound {progress.bound}" if progress.bound else "")
+    hint = "stopping" if control.stopped_by else "Ctrl-C keeps what there is"
+    return f"{control.elapsed:3.0f} s  {state}  ({hint})"
 
 
 def show_result(depot: Depot, result: Result, written: Path | None, *, as_json: bool) -> None:
     if as_json:
-        first = result.first_plan_seconds
         return _json(
-            **_summary(result),
-            seconds=round(result.seconds, 3),
-            first_plan_seconds=None if first is None else round(first, 3),
-            reason=None if result.reason is None else asdict(result.reason),
-            stopped_by=result.stopped_by,
+            **(_summary(result) | head(result)),
             trains=len(depot.trains),
             left_out=result.left_out,
             assignment=None if result.plan is None else [asdict(p) for p in result.plan.placements],
@@ -169,13 +148,5 @@ def _json(**payload: object) -> None:
 
 
 def _print(*tables: Sequence[Sequence[str]]) -> None:
-    """Plain columns: rich would take seconds over the thousands of rows of a season."""
-    lines = []
-    for table in tables:
-        rows = [[printable(cell) for cell in row] for row in table]
-        widths = [max(map(cell_len, column)) + 2 for column in zip(*rows, strict=True)]
-        for row in rows:
-            padded = (cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
-            lines.append("".join(padded).rstrip())
-        lines.append("")
+    lines = [line for table in tables for line in (*columns(table), "")]
     emit(sys.stdout, *lines[:-1])

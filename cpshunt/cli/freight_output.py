@@ -9,10 +9,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from attrs import asdict
-from rich.cells import cell_len
 
+from cpshunt.cli.columns import columns
 from cpshunt.cli.display import STATUSES, STOPS
-from cpshunt.cli.streams import emit, printable
+from cpshunt.cli.payload import head
+from cpshunt.cli.streams import emit
 from cpshunt.engine.result import Result, Status
 from cpshunt.freight import Plan, Scenario, Verdict, sheets
 from cpshunt.freight.plan import cost
@@ -20,18 +21,9 @@ from cpshunt.freight.wording import clock, count
 
 
 def show_result(scenario: Scenario, result: Result[Plan], written: Path | None, *, as_json: bool) -> None:
-    plan, first = result.plan, result.first_plan_seconds
+    plan = result.plan
     if as_json:
-        payload = {
-            "status": result.status,
-            "objective": result.objective,
-            "bound": result.bound,
-            "seconds": round(result.seconds, 3),
-            "first_plan_seconds": None if first is None else round(first, 3),
-            "reason": None if result.reason is None else asdict(result.reason),
-            "stopped_by": result.stopped_by,
-            "output": None if written is None else str(written),
-        }
+        payload = head(result) | {"output": None if written is None else str(written)}
         emit(sys.stdout, json.dumps(payload | _usage(scenario, plan)))
     else:
         facts = [("Status", f"{result.status}: {_meaning(result)}")]
@@ -43,7 +35,7 @@ def show_result(scenario: Scenario, result: Result[Plan], written: Path | None, 
         if result.bound and result.status is Status.FEASIBLE:
             facts.append(("Bound", f"no plan costs less than {result.bound}"))
         facts.append(("Search", f"stopped after {result.seconds:.1f} s because {STOPS[result.stopped_by]}"))
-        emit(sys.stdout, *_columns([*facts, *([("Written", str(written))] if written else [])]))
+        emit(sys.stdout, *columns([*facts, *([("Written", str(written))] if written else [])]))
     if plan:
         _warn_of_banked(scenario, plan)
 
@@ -57,11 +49,11 @@ def show_verdict(scenario: Scenario, plan: Plan, verdict: Verdict, *, as_json: b
         }
         emit(sys.stdout, json.dumps(payload | _usage(scenario, plan if verdict else None)))
     elif verdict:
-        emit(sys.stdout, *_columns([("Verdict", "valid"), *_costs(scenario, plan)]))
+        emit(sys.stdout, *columns([("Verdict", "valid"), *_costs(scenario, plan)]))
     else:
         rows = [(violation.rule, violation.text) for violation in verdict.violations]
         headline = f"Verdict  invalid: {count(len(rows), 'violation')}"
-        emit(sys.stdout, *_columns([("Rule", "Violation"), *rows]), "", headline)
+        emit(sys.stdout, *columns([("Rule", "Violation"), *rows]), "", headline)
     if verdict:
         _warn_of_banked(scenario, plan)
 
@@ -104,7 +96,7 @@ def _warn_of_banked(scenario: Scenario, plan: Plan) -> None:
         emit(
             sys.stderr,
             f"warning: NOBODY DOES THIS WORK ({banked}); the plan cannot be run as it stands:",
-            *_columns(rows),
+            *columns(rows),
         )
 
 
@@ -125,25 +117,14 @@ def _timeline(scenario: Scenario, plan: Plan) -> list[str]:
         (train, process, start, end, ", ".join(filter(None, (served, banked and f"NO {banked}"))), blocks)
         for train, process, start, end, served, banked, blocks in sheets.timeline_rows(scenario, plan)
     ]
-    return _columns([("Train", "Process", "Start", "End", "Resources", "Blocks"), *_grouped(rows)])
+    return columns([("Train", "Process", "Start", "End", "Resources", "Blocks"), *_grouped(rows)])
 
 
 def _duties(scenario: Scenario, plan: Plan) -> list[str]:
     rows = [(name or "NOBODY", *rest) for name, *rest in sheets.duty_rows(scenario, plan)]
-    return _columns([[heading.capitalize() for heading in sheets.DUTIES], *_grouped(rows)])
+    return columns([[heading.capitalize() for heading in sheets.DUTIES], *_grouped(rows)])
 
 
 def _grouped(rows: Sequence[Sequence[str]]) -> Iterable[Sequence[str]]:
     """Leave the first cell empty where it repeats the one above."""
     return (("", *row[1:]) if n and row[0] == rows[n - 1][0] else row for n, row in enumerate(rows))
-
-
-def _columns(rows: Iterable[Sequence[str]]) -> list[str]:
-    """Rich's tables would take seconds of the time limit for a week's plan."""
-    cells = [[printable(cell) for cell in row] for row in rows]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    padded = (
-        (cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
-        for row in cells
-    )
-    return ["  ".join(row).rstrip() for row in padded]

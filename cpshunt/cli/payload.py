@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
+from typing import Any
 
 from attrs import asdict
 
@@ -14,17 +15,24 @@ from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.scenario import Scenario
 
 
-def of_result(scenario: Scenario, result: Result[Plan], written: Path | None, warnings: list[str]) -> str:
+def head(result: Result[Any]) -> dict[str, object]:
+    """The keys that the results of all three planning problems have."""
     first = result.first_plan_seconds
+    return {
+        "status": result.status,
+        "objective": result.objective,
+        "bound": result.bound,
+        "seconds": round(result.seconds, 3),
+        "first_plan_seconds": None if first is None else round(first, 3),
+        "reason": None if result.reason is None else asdict(result.reason),
+        "stopped_by": result.stopped_by,
+    }
+
+
+def of_result(scenario: Scenario, result: Result[Plan], written: Path | None, warnings: list[str]) -> str:
     return json.dumps(
         {
-            "status": result.status,
-            "objective": result.objective,
-            "bound": result.bound,
-            "seconds": round(result.seconds, 3),
-            "first_plan_seconds": None if first is None else round(first, 3),
-            "reason": None if result.reason is None else asdict(result.reason),
-            "stopped_by": result.stopped_by,
+            **head(result),
             "omitted": None if result.omitted is None else asdict(result.omitted),
             "work": None if result.plan is None else asdict(tally(scenario, result.plan)),
             "rules": _rules(scenario),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
@@ -25,22 +25,6 @@ def stop_on_interrupt(control: Control) -> Iterator[None]:
         signal.signal(signal.SIGINT, previous)
 
 
-@contextmanager
-def watching(control: Control) -> Iterator[None]:
-    """Show the progress on stderr, if that is a terminal, and wipe it afterwards."""
-    if sys.stderr is None or not sys.stderr.isatty():
-        yield
-        return
-    with Live(
-        get_renderable=lambda: Text(describe(control), no_wrap=True, overflow="ellipsis"),
-        console=Console(stderr=True),
-        transient=True,
-        redirect_stdout=False,
-        redirect_stderr=False,
-    ):
-        yield
-
-
 def describe(control: Control) -> str:
     progress = control.progress
     if progress.objective is None:
@@ -52,3 +36,19 @@ def describe(control: Control) -> str:
         state += f", bound {progress.bound}" if progress.bound else ""
         hint = "Ctrl-C keeps this plan"
     return f"{control.elapsed:3.0f} s  {state}  ({'stopping' if control.stopped_by else hint})"
+
+
+@contextmanager
+def watching(control: Control, line: Callable[[Control], str] = describe) -> Iterator[None]:
+    """Show the progress on stderr, if that is a terminal, and wipe it afterwards."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield
+        return
+    with Live(
+        get_renderable=lambda: Text(line(control), no_wrap=True, overflow="ellipsis"),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    ):
+        yield
