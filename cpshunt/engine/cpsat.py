@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
-from attrs import frozen
+from attrs import evolve, frozen
 from ortools.sat.python import cp_model
 
 from cpshunt.engine.control import Control
@@ -44,9 +45,33 @@ def run(
 ) -> Answer:
     """Solve on one thread, for at most `work` units of deterministic time, to within `gap` of the best.
 
-    The settings suit scheduling models with many optional intervals, where the LP, probing and
-    symmetry detection cost more than they give. A `linear` model, such as a matching, gets the LP.
+    A `linear` model, such as a matching, gets the LP.
     """
+    solver = _solver(control, seed, work)
+    solver.parameters.absolute_gap_limit = gap
+    solver.parameters.cp_model_presolve = presolve
+    solver.parameters.max_presolve_iterations = 1
+    solver.parameters.linearization_level = 2 if linear else 0
+    return _solve(solver, model, control, on_solution)
+
+
+def ascend(model: cp_model.CpModel, control: Control, *, seed: int, work: float) -> Answer:
+    """Like `run`, but raises the bound by unsatisfiable cores, which suits objectives that count things.
+
+    The bound holds even if no solution was found. It rests on no presolve, which has been known to
+    cut off solutions. The objective must not be able to fall below 0.
+    """
+    solver = _solver(control, seed, work)
+    solver.parameters.optimize_with_core = True
+    solver.parameters.cp_model_presolve = False
+    solver.parameters.linearization_level = 0
+    answer, bound = _solve(solver, model, control, None), solver.best_objective_bound
+    infeasible = answer.finished and answer.values is None
+    return evolve(answer, bound=max(0, round(bound)) if not infeasible and math.isfinite(bound) else 0)
+
+
+def _solver(control: Control, seed: int, work: float | None) -> cp_model.CpSolver:
+    """In scheduling models with many optional intervals, probing and symmetry cost more than they give."""
     control.raise_if_stopped()
     solver = cp_model.CpSolver()
     settings = solver.parameters
@@ -56,13 +81,18 @@ def run(
     settings.max_time_in_seconds = control.remaining
     if work is not None:
         settings.max_deterministic_time = work
-    settings.absolute_gap_limit = gap
-    settings.cp_model_presolve = presolve
-    settings.max_presolve_iterations = 1
-    settings.linearization_level = 2 if linear else 0
     settings.cp_model_probing_level = 0
     settings.symmetry_level = 0
     settings.use_disjunctive_constraint_in_cumulative = False
+    return solver
+
+
+def _solve(
+    solver: cp_model.CpSolver,
+    model: cp_model.CpModel,
+    control: Control,
+    on_solution: Callable[[Values], None] | None,
+) -> Answer:
     control.watch(solver.stop_search)
     try:
         status = solver.solve(model, _EachSolution(on_solution) if on_solution else None)

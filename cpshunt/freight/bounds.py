@@ -15,7 +15,6 @@ from random import Random
 from attrs import define
 
 from cpshunt.engine import cpsat
-from cpshunt.engine.ascent import ascend
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Formula, Values, indicator
 from cpshunt.errors import InternalError
@@ -136,7 +135,7 @@ class Prover:
         formula = pooling.timing.formula
         for literal, price in costs:
             formula.charge(literal, price)
-        answer = ascend(formula.to_cp_model(), self._control, seed=self._rng.getrandbits(31), work=work)
+        answer = cpsat.ascend(formula.to_cp_model(), self._control, seed=self._rng.getrandbits(31), work=work)
         if answer.finished and not answer.values:
             raise InternalError("a relaxation has no solution, although the scenario has a plan")
         return answer

@@ -87,8 +87,8 @@ class Attempt:
             return self.plan is None
 
         strands = [
-            Strand(pieces=self._search(0), wanted=lambda: not self._whole.is_exhausted),
-            Strand(pieces=self._prove_further(), share=0.5, wanted=planless),
+            self._searching(0),
+            Strand(pieces=self._prove(ladder.further_rungs(self._facts)), share=0.5, wanted=planless),
             Strand(pieces=self._raise_bounds(), share=0.5, wanted=lambda: not planless()),
             Strand(pieces=doubling(self._whole.step, _FIRST_BUDGET), spent=_FIRST_BUDGET),
         ]
@@ -103,9 +103,10 @@ class Attempt:
         self._control.stop(Stop.MODEL_EXHAUSTED)
 
     def _follow(self, index: int) -> None:
-        take_turns(
-            [Strand(pieces=self._search(index), wanted=lambda: not self._whole.is_exhausted)], self._control
-        )
+        take_turns([self._searching(index)], self._control)
+
+    def _searching(self, index: int) -> Strand:
+        return Strand(pieces=self._search(index), wanted=lambda: not self._whole.is_exhausted)
 
     def _search(self, index: int) -> Iterator[float]:
         """Insert blocks until some worker has a plan, then improve the best plan."""
@@ -128,9 +129,6 @@ class Attempt:
             if conflict:
                 self._refute(conflict)
             yield _PIECE_OF_PROOF
-
-    def _prove_further(self) -> Iterator[float]:
-        return self._prove(ladder.further_rungs(self._facts))
 
     def _raise_bounds(self) -> Iterator[float]:
         for bound in self._bounds:

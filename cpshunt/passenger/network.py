@@ -40,6 +40,10 @@ class Network:
     def __init__(self, yard: Yard) -> None:
         self._yard = yard
         self._hops = {electric: hop_graph(yard, electric=electric) for electric in (False, True)}
+        self._links = {
+            electric: [(out, into, hop["path"]) for (_, out), (_, into), hop in hops.edges(data=True)]
+            for electric, hops in self._hops.items()
+        }
         self._runs: dict[tuple[str, bool], list[Run]] = {}
         self._graphs: dict[UnitType, nx.DiGraph[tuple[str, Port]]] = {}
         self._times: dict[tuple[UnitType, Port], dict[Port, int]] = {}
@@ -67,16 +71,11 @@ class Network:
                     queue.append((path, entry.other, through | {track}))
         raise TooLarge
 
-    def _links(self, *, electric: bool) -> list[tuple[Port, Port, tuple[str, ...]]]:
-        return [
-            (out, into, hop["path"]) for (_, out), (_, into), hop in self._hops[electric].edges(data=True)
-        ]
-
     def first_move_seconds(self, track: str, *, inwards: bool) -> int | None:
         """No move onto a track (`inwards`), or off it, is shorter. None if there is no such move."""
         paths = [
             (origin, *path)
-            for (origin, _), (destination, _), path in self._links(electric=False)
+            for (origin, _), (destination, _), path in self._links[False]
             if track == (destination if inwards else origin)
         ]
         return min((driving_seconds(self._yard, path) for path in paths), default=None)
@@ -109,7 +108,7 @@ class Network:
                     graph.add_edge(("rolls", port), ("stands", port), weight=0)
                 if track.reversal:
                     graph.add_edge(("stands", port), ("stands", (track.name, side.other)), weight=0)
-        for out, (name, entry), path in self._links(electric=kind.electric):
+        for out, (name, entry), path in self._links[kind.electric]:
             # The one-second minimum is for a whole move, so it must not count for each of its hops.
             seconds = driving_seconds(yard, path) if yard.track_seconds else 0
             graph.add_edge(("rolls", out), ("rolls", (name, entry.other)), weight=seconds)

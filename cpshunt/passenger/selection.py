@@ -16,7 +16,7 @@ from cpshunt.engine.control import Control
 from cpshunt.engine.formula import FALSE, Formula, Literal, indicator
 from cpshunt.engine.result import Omissions, Reason
 from cpshunt.passenger.edits import without_task
-from cpshunt.passenger.proof.facts import Facts, Name, name_of, required
+from cpshunt.passenger.proof.facts import Facts, Name, name_of, names_in, required
 from cpshunt.passenger.scenario import FinalTrain, Scenario, Slot, Unit
 from cpshunt.passenger.yard import millimetres
 
@@ -75,7 +75,7 @@ class Selection:
 
     def rule_out(self, reason: Reason) -> None:
         """One of its trains must go, or one of its tasks. A final train of our own making cannot."""
-        names = [*(Name(True, n) for n in reason.arrivals), *(Name(False, n) for n in reason.departures)]
+        names = names_in(reason)
         units = [unit for source in self._facts.sources(names) for unit in source.units]
         literals = [self._dropped[name] for name in names if name in self._dropped]
         literals += [literal for unit in units for literal in self._skips(unit, reason.tasks)]

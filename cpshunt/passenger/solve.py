@@ -91,21 +91,21 @@ class _Search(Nested):
 
     def __init__(self, outer: Control, patience: float) -> None:
         super().__init__(outer)
-        self._whole, self._patience = outer, outer.elapsed + patience
+        self._patience = outer.elapsed + patience
 
     @property
     def elapsed(self) -> float:
-        return self._whole.elapsed
+        return self._outer.elapsed
 
     @property
     def remaining(self) -> float:
         if self.progress.objective is None and self.elapsed > self._patience:
             return 0.0
-        return self._whole.remaining
+        return self._outer.remaining
 
     def report(self, *, steps: int = 0, **changes: float | None) -> None:
         super().report(steps=steps, **changes)
-        self._whole.report(steps=steps, **changes)
+        self._outer.report(steps=steps, **changes)
 
 
 def _result(attempt: Attempt, search: Control) -> Result[Plan]:

@@ -28,6 +28,11 @@ def millimetres(metres: float) -> int:
     return round(metres * 1000)
 
 
+def metres(millimetres: int) -> str:
+    """A length as planners read it."""
+    return f"{millimetres / 1000:.3f}".rstrip("0").rstrip(".") + " m"
+
+
 @frozen(kw_only=True)
 class Track:
     """A stretch of rail on which trains stand in a row.

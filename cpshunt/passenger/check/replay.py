@@ -8,11 +8,11 @@ from collections.abc import Iterable, Iterator
 from attrs import Factory, define
 
 from cpshunt.passenger.check.verdict import Rule, Violation
-from cpshunt.passenger.check.wording import end_name, lasting, metres, named, subject
+from cpshunt.passenger.check.wording import end_name, lasting, named, subject
 from cpshunt.passenger.clock import clock, span
 from cpshunt.passenger.plan import Action, Move, Plan, Reverse, Service
 from cpshunt.passenger.scenario import Arrival, Scenario, UnitType
-from cpshunt.passenger.yard import Side, Track, millimetres
+from cpshunt.passenger.yard import Side, Track, metres, millimetres
 
 
 @define(eq=False, kw_only=True)

@@ -35,7 +35,3 @@ def lasting(action: Action) -> str:
 
 def end_name(side: Side) -> str:
     return f"{side.name} end"
-
-
-def metres(millimetres: int) -> str:
-    return f"{millimetres / 1000:.3f}".rstrip("0").rstrip(".") + " m"

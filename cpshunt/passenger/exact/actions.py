@@ -84,7 +84,7 @@ class _Reader:
                 t
                 for u in order
                 for t in units[u].tasks
-                if t.name == task and holds(step.before.todo[u][task])
+                if t.name == task and holds(step.before.undone[u][task])
             ]
             yield Service(**shared, task=task, resource=resource.name), sum(t.seconds for t in work)
         if holds(step.split):

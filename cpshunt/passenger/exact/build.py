@@ -40,9 +40,9 @@ def build(
     formula.no_overlap(model.driver)
     for pending in snapshot.pending.values():
         formula.clause(~pending)
-    for todo in snapshot.todo:
-        for undone in todo.values():
-            formula.charge(undone, site.scenario.weights.skipped_task)
+    for undone in snapshot.undone:
+        for skipped in undone.values():
+            formula.charge(skipped, site.scenario.weights.skipped_task)
     return model
 
 
@@ -61,7 +61,7 @@ def _first_snapshot(model: StepModel) -> Snapshot:
         loose=[truth(source.entry is None) for source in sources],
         ready=times,
         since=times,
-        todo=[{task.name: TRUE for task in unit.tasks} for unit in model.units],
+        undone=[{task.name: TRUE for task in unit.tasks} for unit in model.units],
         pending=dict.fromkeys(events, TRUE),
         vacant={(r, i): start for r in site.resources for i in range(min(r.capacity, len(model.units)))},
         driver_free=start,
@@ -84,7 +84,7 @@ def _next_snapshot(model: StepModel, before: Snapshot) -> Snapshot:
         loose=[FALSE if loose == FALSE else formula.boolean() for loose in before.loose],
         ready=[formula.integer(ready.low, scenario.end) for ready in before.ready],
         since=[formula.integer(since.low, scenario.end + 1) for since in before.since],
-        todo=[{task: formula.boolean() for task in todo} for todo in before.todo],
+        undone=[{task: formula.boolean() for task in undone} for undone in before.undone],
         pending={event: formula.boolean() for event in before.pending},
         vacant={place: formula.integer(scenario.start, scenario.end) for place in before.vacant},
         driver_free=formula.integer(scenario.start, scenario.end),

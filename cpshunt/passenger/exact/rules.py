@@ -198,16 +198,16 @@ def split_and_couple(model: StepModel, step: Step) -> None:
 
 def serve(model: StepModel, step: Step) -> None:
     formula, before, after = model.formula, step.before, step.after
-    for name in dict.fromkeys(task for todo in before.todo for task in todo):
+    for name in dict.fromkeys(task for undone in before.undone for task in undone):
         doing = formula.any_of(chosen for booking, chosen in step.bookings.items() if booking.task == name)
         served = []
         for u, unit in enumerate(model.units):
             for task in (task for task in unit.tasks if task.name == name):
-                now = formula.all_of(doing, step.member[u], before.todo[u][name])
-                formula.same(after.todo[u][name], formula.all_of(before.todo[u][name], ~now))
+                now = formula.all_of(doing, step.member[u], before.undone[u][name])
+                formula.same(after.undone[u][name], formula.all_of(before.undone[u][name], ~now))
                 served.append((now, task.seconds))
                 if not task.optional:
-                    formula.clause(~step.leave, ~step.member[u], ~before.todo[u][name])
+                    formula.clause(~step.leave, ~step.member[u], ~before.undone[u][name])
         formula.clause(~doing, *(now for now, _ in served))
         _at_least(model, step.size, [indicator(now, seconds) for now, seconds in served], doing)
     for (resource, place), vacant in before.vacant.items():

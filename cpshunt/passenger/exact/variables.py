@@ -37,7 +37,7 @@ class Snapshot:
     loose: list[Literal]
     ready: list[Integer]
     since: list[Integer]
-    todo: list[dict[str, Literal]]
+    undone: list[dict[str, Literal]]
     pending: dict[Source | Sink, Literal]
     vacant: dict[tuple[Resource, int], Integer]
     driver_free: Integer

@@ -104,7 +104,3 @@ def counted(number: int, noun: str) -> str:
 
 def on_tracks(tracks: Collection[str]) -> str:
     return f"track{'' if len(tracks) == 1 else 's'} {listed(tracks)}"
-
-
-def metres(millimetres: int) -> str:
-    return f"{millimetres / 1000:.3f}".rstrip("0").rstrip(".") + " m"

@@ -22,12 +22,9 @@ from cpshunt.passenger.proof.argument import (
     on_tracks,
     reason,
 )
-from cpshunt.passenger.proof.exploration import Exploration
-from cpshunt.passenger.proof.facts import Facts, Kind, Name, name_of, required
+from cpshunt.passenger.proof.exploration import FEW_UNITS, PIECE, Exploration
+from cpshunt.passenger.proof.facts import Facts, Kind, Name, members, name_of, required
 
-_PIECE = 1500
-"""States to look at between two yields."""
-_MOST_UNITS = 6
 _MOST_PAIRS = 200
 _FEW_TRACKS = 3
 
@@ -46,7 +43,7 @@ def neighbours(facts: Facts) -> Rung:
 
 def groups(facts: Facts) -> Rung:
     """All trains if they are few, those of one or two kinds of unit, and longer runs of neighbours."""
-    if len(facts.scenario.units) <= _MOST_UNITS:
+    if len(facts.scenario.units) <= FEW_UNITS:
         yield from _try_groups(facts, [facts.trains], 60)
     yield from _try_groups(facts, _by_kinds(facts, range(_FEW_TRACKS + 1, len(facts.site.room) + 1)), 4)
     for size in (3, 4, 6):
@@ -68,13 +65,11 @@ def _by_kinds(facts: Facts, tracks: range) -> Iterator[_Group]:
     places = {
         kind: {track for track in facts.site.standing if facts.at_work(found[0], [track]) is not None}
         for kind, found in units.items()
-        if len(found) < _MOST_UNITS
+        if len(found) < FEW_UNITS
     }
 
     def involves(train: Source | Sink, kinds: Collection[Kind]) -> bool:
-        return any(
-            facts.kind(m) in kinds for m in (train.units if isinstance(train, Source) else train.slots)
-        )
+        return any(facts.kind(m) in kinds for m in members(train))
 
     pairs = [
         pair
@@ -86,12 +81,12 @@ def _by_kinds(facts: Facts, tracks: range) -> Iterator[_Group]:
 
 
 def _try_groups(facts: Facts, groups: Iterator[_Group] | list[_Group], pieces: int) -> Rung:
-    argument = Argument(partial(_refutes, pieces * _PIECE), _tell)
+    argument = Argument(partial(_refutes, pieces * PIECE), _tell)
     for group in groups:
         names = tuple(map(name_of, group))
         exploration = Exploration(facts, frozenset(names))
         for _ in range(pieces):
-            refuted = exploration.advance(_PIECE)
+            refuted = exploration.advance(PIECE)
             yield Conflict(argument, names) if refuted else None
             if refuted is not None:
                 break
@@ -110,13 +105,13 @@ def _tasks_that_matter(facts: Facts, names: Collection[Name]) -> list[str]:
     for unit, task in tasks:
         scenario = without_task(scenario, unit, task)
     with suppress(Stopped):
-        if tasks and _refutes(4 * _PIECE, Facts(scenario, facts.control, facts.network), names):
+        if tasks and _refutes(4 * PIECE, Facts(scenario, facts.control, facts.network), names):
             return []
     return [task for _, task in tasks]
 
 
 def _tell(facts: Facts, names: Collection[Name]) -> Reason:
-    trains = [train for train in facts.trains if name_of(train) in names]
+    trains = facts.named(names)
     gateways = list(dict.fromkeys(train.track for train in trains))
     units = [unit for source in facts.sources(names) for unit in source.units]
     text = cannot_be_served(trains)

@@ -8,12 +8,11 @@ from collections.abc import Iterator
 from cpshunt.engine import cpsat
 from cpshunt.engine.formula import Formula, Literal
 from cpshunt.passenger.model.trains import Block, Sink, Source, types_of
-from cpshunt.passenger.proof.exploration import Exploration
+from cpshunt.passenger.proof.exploration import FEW_UNITS, PIECE, Exploration
 from cpshunt.passenger.proof.facts import Facts, name_of
 
 _WORK = 0.5
-_MOST_UNITS = 6
-_PIECE, _PIECES = 1500, 200
+_PIECES = 200
 
 
 def rising_bounds(facts: Facts) -> Iterator[int]:
@@ -23,10 +22,10 @@ def rising_bounds(facts: Facts) -> Iterator[int]:
     yield skipped + simple
     simple += _joints(facts)
     yield skipped + simple
-    if 0 < len(facts.scenario.units) <= _MOST_UNITS:
+    if 0 < len(facts.scenario.units) <= FEW_UNITS:
         exploration = Exploration(facts, frozenset(map(name_of, facts.trains)), cheapest=True)
         for _ in range(_PIECES):
-            ended = exploration.advance(_PIECE) is not None
+            ended = exploration.advance(PIECE) is not None
             yield max(skipped + simple, exploration.bound)
             if ended:
                 return

@@ -15,7 +15,7 @@ from cpshunt.passenger.clock import clock, span
 from cpshunt.passenger.edits import moved, without_task
 from cpshunt.passenger.model.trains import Source
 from cpshunt.passenger.proof.argument import Argument, Conflict, title
-from cpshunt.passenger.proof.facts import Facts, Name, name_of, required
+from cpshunt.passenger.proof.facts import Facts, Name, name_of, names_in, required
 from cpshunt.passenger.scenario import Scenario
 
 _SHRINK_SECONDS, _REMEDY_SECONDS = 1.5, 1.0
@@ -47,9 +47,7 @@ def explain(
     found, names = shrunk(scenario, conflict, control)
     report(found)
     facts, argument = Facts(scenario, control), conflict.argument
-    involved = {Name(True, name) for name in found.arrivals} | {
-        Name(False, name) for name in found.departures
-    }
+    involved = names_in(found)
     brief = Nested(control, _REMEDY_SECONDS)
 
     def lifts(changed: Scenario) -> bool:

@@ -12,6 +12,11 @@ from cpshunt.passenger.network import TooLarge
 from cpshunt.passenger.proof.facts import Facts, Name
 from cpshunt.passenger.proof.shunting import Label, Shunting, State
 
+PIECE = 1500
+"""States to look at between two yields."""
+FEW_UNITS = 6
+"""The most that are worth following all at once."""
+
 
 class Exploration:
     """Looks for any run or, with `cheapest`, for the cheapest. No run costs less than `bound` then."""

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from cpshunt.engine.control import Control
+from cpshunt.engine.result import Reason
 from cpshunt.passenger.model.site import Resource, Site
 from cpshunt.passenger.model.trains import Sink, Source
 from cpshunt.passenger.network import Network
@@ -30,6 +31,17 @@ def name_of(train: Source | Sink) -> Name:
     return Name(isinstance(train, Source), train.name)
 
 
+def names_in(reason: Reason) -> list[Name]:
+    return [
+        *(Name(True, name) for name in reason.arrivals),
+        *(Name(False, name) for name in reason.departures),
+    ]
+
+
+def members(train: Source | Sink) -> Sequence[Unit | Slot]:
+    return train.units if isinstance(train, Source) else train.slots
+
+
 def required(unit: Unit) -> list[Task]:
     return [task for task in unit.tasks if not task.optional]
 
@@ -50,6 +62,9 @@ class Facts:
         """In order of time."""
         trains: list[Source | Sink] = [*self.site.sources, *self.site.sinks]
         return sorted(trains, key=lambda train: train.time)
+
+    def named(self, names: Collection[Name]) -> list[Source | Sink]:
+        return [train for train in self.trains if name_of(train) in names]
 
     def sources(self, names: Collection[Name]) -> list[Source]:
         return [source for source in self.site.sources if name_of(source) in names]

@@ -28,7 +28,7 @@ class Car(NamedTuple):
     """A unit: the number of its kind, and its tasks."""
 
     kind: int
-    todo: tuple[Chore, ...] = ()
+    undone: tuple[Chore, ...] = ()
 
 
 class Consist(NamedTuple):
@@ -91,7 +91,7 @@ class Operations:
 
     def ready_enough(self, train: Consist, clock: int) -> int:
         """To be ready any earlier than this gains nothing, if nothing can happen before `clock`."""
-        chores = [chore.seconds for car in train.cars for chore in car.todo]
+        chores = [chore.seconds for car in train.cars for chore in car.undone]
         if chores and self._has_hours:
             return train.ready
         return max(train.ready, clock - self._turn_seconds(train) - sum(chores))
@@ -110,7 +110,7 @@ class Operations:
         yield train.cars, train.ready + turn
         work: Counter[str] = Counter()
         for chore in (
-            chore for car in train.cars for chore in car.todo if chore.name in self._offered[track]
+            chore for car in train.cars for chore in car.undone if chore.name in self._offered[track]
         ):
             work[chore.name] += chore.seconds
         if len(work) > _MOST_TASKS:
@@ -204,7 +204,9 @@ def _quickest(types: list[UnitType]) -> UnitType:
 
 
 def _without(cars: tuple[Car, ...], tasks: Collection[str]) -> tuple[Car, ...]:
-    return tuple(Car(car.kind, tuple(chore for chore in car.todo if chore.name not in tasks)) for car in cars)
+    return tuple(
+        Car(car.kind, tuple(chore for chore in car.undone if chore.name not in tasks)) for car in cars
+    )
 
 
 def _facings(*trains: Consist) -> tuple[Side | None, ...]:

@@ -19,14 +19,13 @@ from cpshunt.passenger.proof.argument import (
     Rung,
     attempt,
     counted,
-    metres,
     on_tracks,
     reason,
     titles,
 )
 from cpshunt.passenger.proof.facts import Facts, Name
 from cpshunt.passenger.scenario import UnitType
-from cpshunt.passenger.yard import millimetres
+from cpshunt.passenger.yard import metres, millimetres
 
 _PEAKS = 3
 _WORK = 0.2

@@ -16,15 +16,14 @@ from cpshunt.passenger.proof.argument import (
     counted,
     described,
     listed,
-    metres,
     on_tracks,
     reason,
     timed,
     titles,
 )
-from cpshunt.passenger.proof.facts import Facts, Name, name_of, required
+from cpshunt.passenger.proof.facts import Facts, Name, done_within_hours, members, required
 from cpshunt.passenger.scenario import Task, Unit, UnitType
-from cpshunt.passenger.yard import millimetres
+from cpshunt.passenger.yard import metres, millimetres
 
 _Finding = Callable[[Facts, Collection[Name]], Reason | None]
 
@@ -45,16 +44,12 @@ def _argument(finding: _Finding, *, about_time: bool) -> Argument:
     return Argument(lambda facts, names: finding(facts, names) is not None, tell, about_time)
 
 
-def _named(facts: Facts, names: Collection[Name]) -> list[Source | Sink]:
-    return [train for train in facts.trains if name_of(train) in names]
-
-
 def _types(train: Source | Sink) -> tuple[UnitType, ...]:
-    return types_of(train.units if isinstance(train, Source) else train.slots)
+    return types_of(members(train))
 
 
 def _too_long(facts: Facts, names: Collection[Name]) -> Reason | None:
-    for train in _named(facts, names):
+    for train in facts.named(names):
         length, room = sum(millimetres(kind.length) for kind in _types(train)), facts.site.room[train.track]
         if length > room:
             text = (
@@ -66,8 +61,9 @@ def _too_long(facts: Facts, names: Collection[Name]) -> Reason | None:
 
 
 def _too_many_remain(facts: Facts, names: Collection[Name]) -> Reason | None:
+    remaining = [sink for sink in facts.sinks(names) if not sink.exit]
     for track, room in facts.site.room.items():
-        trains = [sink for sink in facts.sinks(names) if sink.track == track and not sink.exit]
+        trains = [sink for sink in remaining if sink.track == track]
         length = sum(millimetres(slot.type.length) for sink in trains for slot in sink.slots)
         if length > room:
             text = (
@@ -79,7 +75,7 @@ def _too_many_remain(facts: Facts, names: Collection[Name]) -> Reason | None:
 
 
 def _wrong_way(facts: Facts, names: Collection[Name]) -> Reason | None:
-    for train in _named(facts, names):
+    for train in facts.named(names):
         comes_from = train.entry if isinstance(train, Source) else train.exit and train.exit.other
         if comes_from and facts.site.yard.track(train.track).one_way_from is comes_from.other:
             return reason(f"{described(train)} runs against its one-way track.", [train], [train.track])
@@ -109,10 +105,8 @@ def _obstacle(facts: Facts, unit: Unit, task: Task, tracks: list[str]) -> str | 
     reached = [(resource, time) for resource, time in times if time is not None]
     if not reached:
         return f"it cannot reach {on_tracks(tracks)}, where that is done{wire_note(facts, unit.type)}"
-    for resource, time in reached:
-        hours = resource.hours
-        if hours is None or any(max(opens, time) + task.seconds <= closes for opens, closes in hours):
-            return None
+    if any(done_within_hours(resource, time, task.seconds) is not None for resource, time in reached):
+        return None
     return (
         f"it cannot be at {listed(resource.name for resource, _ in reached)} before "
         f"{clock(min(time for _, time in reached))}, and no opening period then leaves {span(task.seconds)}"
@@ -133,7 +127,7 @@ def _unequal_counts(facts: Facts, names: Collection[Name]) -> Reason | None:
     taken = Counter(kind for sink in site.sinks for kind in _types(sink))
     for kind in brought + taken:
         surplus = brought[kind] > taken[kind]
-        trains = [t for t in _named(facts, names) if isinstance(t, Source) == surplus and kind in _types(t)]
+        trains = [t for t in facts.named(names) if isinstance(t, Source) == surplus and kind in _types(t)]
         count, other = sum(_types(train).count(kind) for train in trains), min(brought[kind], taken[kind])
         if count > other:
             who, units = titles(trains), counted(count, f"{kind.name} unit")

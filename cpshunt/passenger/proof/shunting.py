@@ -46,7 +46,7 @@ class Shunting:
         site = facts.site
         members: list[Unit | Slot] = [*facts.scenario.units, *(s for sink in site.sinks for s in sink.slots)]
         self._kinds = {kind: i for i, kind in enumerate(dict.fromkeys(map(facts.kind, members)))}
-        self._events = [train for train in facts.trains if name_of(train) in names]
+        self._events = facts.named(names)
         self._driverless = [e.track in site.standing or facts.may_pass_through(e) for e in self._events]
         self._start = self._events[0].time
         self._supplied: dict[int, int] = {}
@@ -196,7 +196,7 @@ class Shunting:
             if row := before.rows[track]:
                 train, rest = (row[-1], row[:-1]) if sink.exit is Side.B else (row[0], row[1:])
                 skipped = [
-                    sum(len(car.todo) for car in cars) * self._facts.scenario.weights.skipped_task
+                    sum(len(car.undone) for car in cars) * self._facts.scenario.weights.skipped_task
                     for cars, ready in self._yard.preparations(train, track, sink.exit)
                     for order in ((slots, slots[::-1]) if sink.either_order else (slots,))
                     if ready <= sink.time and self._fills(cars, order, sink.time)
@@ -207,7 +207,7 @@ class Shunting:
     def _fills(self, cars: tuple[Car, ...], slots: list[int], time: int) -> bool:
         if not slots:
             return not cars
-        suits = cars and cars[0].kind == slots[0] and all(chore.optional for chore in cars[0].todo)
+        suits = cars and cars[0].kind == slots[0] and all(chore.optional for chore in cars[0].undone)
         if suits and self._fills(cars[1:], slots[1:], time):
             return True
         return self._supplied.get(slots[0], time + 1) <= time and self._fills(cars, slots[1:], time)

@@ -20,6 +20,7 @@ _FULL_RENT = 3000
 class Geography:
     def __init__(self, site: Site, network: Network) -> None:
         self._site, self._network = site, network
+        self._targets: dict[Block, tuple[Target, ...]] = {}
         self.rents = self._rents()
         self.reserved = dict(self._reservations())
 
@@ -28,14 +29,16 @@ class Geography:
         reached = self._site.reach(block, block.source.track)
         return {flipped for flipped in (False, True) if (track, flipped) in reached}
 
-    def targets(self, block: Block) -> list[Target]:
+    def targets(self, block: Block) -> tuple[Target, ...]:
         """Those that the block can get to with its units in the right order."""
-        return [
-            target
-            for target in self._site.targets(block)
-            if (flips := self.flips(block, target.sink.track))
-            and (target.backward is None or target.backward in flips or target.sink.either_order)
-        ]
+        if block not in self._targets:
+            self._targets[block] = tuple(
+                target
+                for target in self._site.targets(block)
+                if (flips := self.flips(block, target.sink.track))
+                and (target.backward is None or target.backward in flips or target.sink.either_order)
+            )
+        return self._targets[block]
 
     def connects(self, train: Train, origin: str, destination: str) -> bool:
         reached = self._site.reach(train, origin)

@@ -127,7 +127,7 @@ class Inserter:
         self._failures.update(unit.name for unit in block.units)
         self._setbacks[block, self._matching[block]] += 1
 
-    def _rematch(self) -> bool:
+    def _rematch(self) -> None:
         """Choose a matching that keeps what is placed, has few blocks, and avoids what has failed."""
         placed, rng = placed_blocks(self.schedule), self._rng
 
@@ -138,7 +138,7 @@ class Inserter:
 
         matching = match(self._site, self._geography, price, self._control, rng.getrandbits(31))
         if matching is None:
-            return False
+            return
         staying = [block for block in placed if matching.get(block) == placed[block]]
         trains: set[Train] = {*staying}
         trains |= {self._site.inbound[block.source] for block in staying if block.is_cut}
@@ -148,4 +148,3 @@ class Inserter:
         new = [block for block in matching if block not in trains and block not in waiting]
         new.sort(key=lambda block: -block.source.time)
         self._matching, self._missing = matching, waiting + new
-        return True
