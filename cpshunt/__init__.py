@@ -16,19 +16,18 @@ from cpshunt.formats import read, write
 from cpshunt.passenger.check import Verdict, Violation
 from cpshunt.passenger.check import check as _replay
 from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
+from cpshunt.passenger.rules import Rules, Weights
 from cpshunt.passenger.scenario import (
     Arrival,
     Crew,
     Departure,
     FinalTrain,
     InitialTrain,
-    Rules,
     Scenario,
     Slot,
     Task,
     Unit,
     UnitType,
-    Weights,
 )
 from cpshunt.passenger.validate import validate as _validate
 from cpshunt.passenger.yard import Facility, Junction, Side, Track, Yard

@@ -12,7 +12,7 @@ from attrs import evolve, fields_dict
 
 import cpshunt
 from cpshunt import formats
-from cpshunt.cli import depot, display, exits, freight, payload
+from cpshunt.cli import depot, display, exits, files, freight, payload, report, study
 from cpshunt.cli.options import AsJson, First, Seed, TimeLimit, Workers, new_app, result_if_stopped
 from cpshunt.cli.progress import stop_on_interrupt, watching
 from cpshunt.cli.streams import emit
@@ -20,7 +20,8 @@ from cpshunt.engine.control import Control
 from cpshunt.engine.result import Result
 from cpshunt.errors import InputError, InternalError
 from cpshunt.passenger.plan import Plan
-from cpshunt.passenger.scenario import Scenario, Weights
+from cpshunt.passenger.rules import Weights
+from cpshunt.passenger.scenario import Scenario
 from cpshunt.passenger.validate import validate
 
 _TIME_LIMIT = 60
@@ -28,6 +29,9 @@ _DEMO_SECONDS = 5
 _WEIGHT_NAMES = ", ".join(fields_dict(Weights))
 
 app = new_app()
+app.add_typer(report.app)
+app.add_typer(study.app)
+app.add_typer(files.app)
 app.add_typer(depot.app, name="depot")
 app.add_typer(freight.app, name="freight")
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 
 from attrs import evolve, frozen
 
-from cpshunt.engine.result import Stop
+from cpshunt.engine.result import Milestone, Stop
 
 _POLL_SECONDS = 0.02
 
@@ -35,6 +35,7 @@ class Control:
         self._stop: Stop | None = None
         self._cancels: list[Callable[[], None]] = []
         self.progress = Progress()
+        self.history: list[Milestone] = []
 
     @property
     def elapsed(self) -> float:
@@ -61,7 +62,10 @@ class Control:
     def report(self, *, steps: int = 0, **changes: float | None) -> None:
         """Count `steps` more steps, and set other fields of the progress."""
         with self._lock:
-            self.progress = evolve(self.progress, steps=self.progress.steps + steps, **changes)  # type: ignore[arg-type]
+            was = self.progress
+            now = self.progress = evolve(was, steps=was.steps + steps, **changes)  # type: ignore[arg-type]
+            if (now.objective, now.bound) != (was.objective, was.bound):
+                self.history.append(Milestone(seconds=self.elapsed, objective=now.objective, bound=now.bound))
 
     def watch(self, cancel: Callable[[], None]) -> None:
         """Have `cancel` called, again and again, once the solve is to stop."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from enum import StrEnum
 from typing import Generic, TypeVar
 
@@ -64,10 +65,20 @@ class Omissions:
 
 
 @frozen(kw_only=True)
+class Milestone:
+    """The best cost and bound from so many `seconds` into a search."""
+
+    seconds: float
+    objective: int | None
+    bound: int | None
+
+
+@frozen(kw_only=True)
 class Result(Generic[P]):
     """The outcome of a solve. `objective` is the cost of `plan`; no plan costs less than `bound`.
 
     If `omitted` is set, `plan` serves only the rest of the scenario, and has no `objective`.
+    `costs` itemises the objective by the names of the weights.
     """
 
     status: Status
@@ -79,3 +90,5 @@ class Result(Generic[P]):
     reason: Reason | None
     stopped_by: Stop
     omitted: Omissions | None = None
+    costs: Mapping[str, int] | None = None
+    history: tuple[Milestone, ...] = ()

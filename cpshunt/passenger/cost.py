@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from attrs import frozen
 
 from cpshunt.passenger.plan import Couple, Move, Plan, Service, Split
-from cpshunt.passenger.scenario import Scenario, Weights
+from cpshunt.passenger.rules import Weights
+from cpshunt.passenger.scenario import Scenario
 from cpshunt.passenger.yard import Junction, Yard
 
 

@@ -11,12 +11,18 @@ from attrs import frozen
 
 @frozen(kw_only=True)
 class Action:
-    """What all actions share. `track` is where the train stands when the action starts."""
+    """What all actions share. `track` is where the train stands when the action starts.
+
+    `crew` drives the train, or lends its skills to a service. Under the rule `positions`, `offset` is the
+    distance in metres from the A end of its track at which the action leaves the train.
+    """
 
     start: int
     end: int
     units: tuple[str, ...]
     track: str
+    crew: str | None = None
+    offset: float | None = None
 
 
 @frozen(kw_only=True)
@@ -26,7 +32,9 @@ class Arrive(Action):
 
 @frozen(kw_only=True)
 class Depart(Action):
-    """The train leaves for the main line, at `start`."""
+    """The train leaves for the main line, at `start`. If it is late, it names its `departure`."""
+
+    departure: str | None = None
 
 
 @frozen(kw_only=True)
@@ -42,6 +50,11 @@ class Move(Action):
 @frozen(kw_only=True)
 class Reverse(Action):
     """The train changes ends: its tail becomes its head."""
+
+
+@frozen(kw_only=True)
+class Shift(Action):
+    """The train is moved along its track, to `offset`."""
 
 
 @frozen(kw_only=True)
@@ -68,6 +81,11 @@ class Service(Action):
 
 @frozen(kw_only=True)
 class Plan:
-    """Actions take effect in order of (`start`, `end`), and as listed where those are equal."""
+    """Actions take effect in order of (`start`, `end`), and as listed where those are equal.
+
+    `cancelled` names departures. `delays` are (name, seconds) for each passing train that is held up.
+    """
 
     actions: tuple[Action, ...]
+    cancelled: tuple[str, ...] = ()
+    delays: tuple[tuple[str, int], ...] = ()

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from attrs import field, frozen
 
+from cpshunt.passenger.rules import Rules, Weights
 from cpshunt.passenger.yard import Side, Yard
 
 
@@ -30,11 +31,15 @@ class UnitType:
 
 @frozen(kw_only=True)
 class Task:
-    """Work on one unit, done by a facility or crew that offers a task of this `name`."""
+    """Work on one unit, done by a facility or crew that offers a task of this `name`.
+
+    If it asks for `skills`, a crew that has them all does it, or is there while a facility does.
+    """
 
     name: str
     seconds: int
     optional: bool = False
+    skills: tuple[str, ...] = ()
 
 
 @frozen(kw_only=True)
@@ -54,20 +59,25 @@ class Slot:
 
 @frozen(kw_only=True)
 class Arrival:
-    """A train that comes onto `track` by its end `side`. `units` are listed head first."""
+    """A train that comes onto `track` by its end `side`. `units` are listed head first.
+
+    It may stand there for `stand_seconds`, even where parking is forbidden.
+    """
 
     name: str
     time: int
     track: str
     side: Side
     units: tuple[Unit, ...]
+    stand_seconds: int = 0
 
 
 @frozen(kw_only=True)
 class Departure:
     """A train that leaves `track` by its end `side`.
 
-    `slots` are listed head first; with `either_order`, the mirror image will do as well.
+    `slots` are listed head first; with `either_order`, the mirror image will do as well. It may stand
+    there from `stand_seconds` before its time. Each of the `planned` units that it does not take has a price.
     """
 
     name: str
@@ -76,6 +86,8 @@ class Departure:
     side: Side
     slots: tuple[Slot, ...]
     either_order: bool = False
+    stand_seconds: int = 0
+    planned: tuple[str, ...] = ()
 
 
 @frozen(kw_only=True)
@@ -101,39 +113,56 @@ class FinalTrain:
 
 
 @frozen(kw_only=True)
+class Break:
+    """A rest of `seconds` at some time from `start` to `end`, at the place `at` if that is given."""
+
+    start: int
+    end: int
+    seconds: int
+    at: str | None = None
+
+
+@frozen(kw_only=True)
 class Crew:
     """Staff who do `tasks` where the train stands, for up to `capacity` trains at once.
 
     They work on `tracks` (None: every parking track), within one of the (from, until) periods of
-    `hours` (None: at any time).
+    `hours` (None: at any time), or up to `overtime_seconds` past its end. They lend their `skills` to a
+    facility on any track. Once some crew `drives`, whatever needs a driver needs such a crew.
+
+    A crew with a capacity of 1 also takes its `breaks` and the yard's walks. Each period of its hours then
+    `starts_at` and `ends_at` a place, if those are given.
     """
 
     name: str
-    tasks: tuple[str, ...]
+    tasks: tuple[str, ...] = ()
     tracks: tuple[str, ...] | None = None
     capacity: int = 1
     hours: tuple[tuple[int, int], ...] | None = None
+    overtime_seconds: int = 0
+    skills: tuple[str, ...] = ()
+    drives: bool = False
+    breaks: tuple[Break, ...] = ()
+    starts_at: str | None = None
+    ends_at: str | None = None
 
 
 @frozen(kw_only=True)
-class Rules:
-    """Working rules that differ between yards.
+class Occupation:
+    """Tracks, junctions or sections on which no train of the plan may be from `start` to `end`."""
 
-    With `reverse_during_service`, a train on a parking track may change ends while it is serviced.
-    """
-
-    reverse_during_service: bool = False
+    parts: tuple[str, ...]
+    start: int
+    end: int
 
 
 @frozen(kw_only=True)
-class Weights:
-    """The cost of each move, second of driving, cut, coupling and optional task left undone."""
+class PassingTrain:
+    """Other traffic. A plan may delay all of its `uses` alike, by up to `most_delay_seconds`."""
 
-    move: int = 600
-    driving_second: int = 1
-    split: int = 300
-    coupling: int = 300
-    skipped_task: int = 6000
+    name: str
+    uses: tuple[Occupation, ...]
+    most_delay_seconds: int = 0
 
 
 @frozen(kw_only=True)
@@ -151,8 +180,10 @@ class Scenario:
     initial: tuple[InitialTrain, ...] = ()
     final: tuple[FinalTrain, ...] = ()
     crews: tuple[Crew, ...] = ()
-    rules: Rules = Rules()
-    weights: Weights = Weights()
+    closures: tuple[Occupation, ...] = ()
+    passing: tuple[PassingTrain, ...] = ()
+    rules: Rules = field(factory=Rules)
+    weights: Weights = field(factory=Weights)
     name: str = field(default="", eq=False)
     # What the reader must remember to read and write plans in this scenario's format.
     _origin: object = field(default=None, eq=False, repr=False, alias="_origin")

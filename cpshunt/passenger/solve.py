@@ -128,6 +128,7 @@ def _result(attempt: Attempt, search: Control) -> Result[Plan]:
         first_plan_seconds=search.progress.first_plan_seconds,
         reason=reason,
         stopped_by=stop,
+        history=tuple(search.history),
     )
 
 

@@ -44,7 +44,7 @@ def faults(scenario: Scenario) -> Faults:
     yield from _types(scenario)
     yield from _pins(scenario)
     yield from _initial_fit(scenario)
-    for name, weight in asdict(scenario.weights).items():
+    for name, weight in ((n, w) for n, w in asdict(scenario.weights).items() if w is not None):
         yield from _whole(scenario.weights, f"the weight of {name}", weight, 0, MAX_WEIGHT)
 
 

@@ -39,7 +39,8 @@ class Track:
 
     `a` and `b` name the junction or track at either end; None is a dead end, or the main line.
     A track with one open end is LIFO, one with two is free, and `one_way_from` makes it FIFO:
-    trains then enter by that end only and leave by the other.
+    trains then enter by that end only and leave by the other. Only units of the types or families
+    named in `types` may stop here; None admits all.
     """
 
     name: str
@@ -50,6 +51,7 @@ class Track:
     reversal: bool = True
     electrified: bool = True
     one_way_from: Side | None = None
+    types: tuple[str, ...] | None = None
 
     def neighbour(self, side: Side) -> str | None:
         return self.a if side is Side.A else self.b
@@ -73,7 +75,8 @@ class Junction:
 class Facility:
     """An installation that does `tasks` on its `tracks`, for up to `capacity` trains at once.
 
-    A service lies within one of the (from, until) periods of `hours`; None is always open.
+    A service lies within one of the (from, until) periods of `hours`; None is always open. It may run
+    up to `overtime_seconds` past the end of that period, at a price.
     """
 
     name: str
@@ -81,6 +84,30 @@ class Facility:
     tracks: tuple[str, ...]
     capacity: int = 1
     hours: tuple[tuple[int, int], ...] | None = None
+    overtime_seconds: int = 0
+
+
+@frozen(kw_only=True)
+class Section:
+    """A track circuit or block section: tracks and junctions that one train reserves together.
+
+    A move that drives onto any of its `parts` has it from `setup_seconds` before the move starts until
+    `release_seconds` after it ends.
+    """
+
+    name: str
+    parts: tuple[str, ...]
+    setup_seconds: int = 0
+    release_seconds: int = 0
+
+
+@frozen(kw_only=True)
+class Walk:
+    """How long a crew takes from one track, or other place, to another."""
+
+    origin: str
+    destination: str
+    seconds: int
 
 
 @frozen(kw_only=True)
@@ -88,7 +115,8 @@ class Yard:
     """A track graph. Tracks and junctions share one set of names.
 
     A move takes `track_seconds` for each track on its path, first and last included, and
-    `switch_seconds` for each switch; at least one second in all.
+    `switch_seconds` for each switch; at least one second in all. A switch that is not known to lie right
+    takes `throw_seconds` more.
     """
 
     tracks: tuple[Track, ...]
@@ -96,6 +124,9 @@ class Yard:
     facilities: tuple[Facility, ...] = ()
     track_seconds: int = 60
     switch_seconds: int = 30
+    throw_seconds: int = 0
+    sections: tuple[Section, ...] = ()
+    walks: tuple[Walk, ...] = ()
     name: str = field(default="", eq=False)
 
     @cached_property

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from random import Random
 
-from cpshunt.passenger.scenario import Crew, Rules, Scenario, Slot, Unit, UnitType, Weights
+from cpshunt.passenger.rules import Rules, Weights
+from cpshunt.passenger.scenario import Crew, Scenario, Slot, Unit, UnitType
 from cpshunt.passenger.yard import Yard
 from cpshunt.testing._dice import chance, pick, some
 from cpshunt.testing._yards import TASKS, UNIT_METRES

@@ -6,7 +6,7 @@ from pathlib import Path
 from attrs import asdict
 
 from cpshunt.passenger.check.verdict import Rule
-from cpshunt.passenger.scenario import Weights
+from cpshunt.passenger.rules import Weights
 
 PAGE = (Path(__file__).parents[2] / "docs" / "rules.md").read_text(encoding="utf-8")
 

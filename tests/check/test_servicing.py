@@ -3,7 +3,8 @@
 import pytest
 from attrs import evolve
 
-from cpshunt.passenger.scenario import Crew, Rules
+from cpshunt.passenger.rules import Rules
+from cpshunt.passenger.scenario import Crew
 from tests.check.site import (
     CLEAN,
     arrival,

@@ -19,19 +19,18 @@ from cpshunt.formats.native.values import (
 )
 from cpshunt.formats.native.yard import track_end
 from cpshunt.formats.node import Node
+from cpshunt.passenger.rules import Rules, Weights
 from cpshunt.passenger.scenario import (
     Arrival,
     Crew,
     Departure,
     FinalTrain,
     InitialTrain,
-    Rules,
     Scenario,
     Slot,
     Task,
     Unit,
     UnitType,
-    Weights,
 )
 from cpshunt.passenger.validate import suggestion
 from cpshunt.passenger.yard import Side, Yard
@@ -51,7 +50,8 @@ def read_horizon(root: Node) -> Horizon:
 
 def read_scenario(root: Node, yard: Yard, horizon: Horizon) -> Scenario:
     reader = _Reader(root, yard, horizon)
-    rules, weights = root["rules"].or_empty().only("reverse_during_service"), asdict(Weights())
+    rules = root["rules"].or_empty().only("reverse_during_service")
+    weights = {name: weight for name, weight in asdict(Weights()).items() if weight is not None}
     given = root["weights"].or_empty().only(*weights)
     scenario = Scenario(
         yard=yard,
