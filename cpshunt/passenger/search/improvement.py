@@ -19,6 +19,7 @@ from cpshunt.passenger.model.schedule import Schedule, placed_blocks
 from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.trains import Block, Target
 from cpshunt.passenger.search.geography import Geography
+from cpshunt.passenger.search.guide import UNGUIDED, Guide
 from cpshunt.passenger.search.step import Relaxation, work_of
 
 Distance: TypeAlias = Callable[[Schedule, Block, Block], float]
@@ -30,8 +31,11 @@ _WIDTH = 3
 _MOVE_JOINT_CHANCE = 0.7
 
 
-def scored(site: Site, schedule: Schedule) -> Scored[Schedule]:
-    return Scored(schedule, tally(site.scenario, to_plan(site, schedule)).cost(site.scenario.weights))
+def scored(site: Site, schedule: Schedule, guide: Guide = UNGUIDED) -> Scored[Schedule]:
+    return Scored(
+        schedule,
+        tally(site.scenario, to_plan(site, schedule)).cost(site.scenario.weights) + guide.price(schedule),
+    )
 
 
 @frozen
@@ -42,6 +46,7 @@ class Replanning:
     geography: Geography
     control: Control
     distance: Distance
+    guide: Guide = UNGUIDED
     recuts: bool = False
 
     def __call__(self, start: Scored[Schedule], size: float, rng: Random) -> Step[Schedule]:
@@ -54,11 +59,15 @@ class Replanning:
         chosen = [first, *others[: int(size + rng.random()) - 1 + self.recuts]]
         freed = self._alternatives(chosen, [placed[block] for block in chosen])
         relaxation = Relaxation(self.site, self.geography, schedule, rng, _WIDTH)
-        domain = Domain(trains=relaxation.freedoms(freed, afresh=freed, move_joints=_MOVE_JOINT_CHANCE))
+        trains = relaxation.freedoms(freed, afresh=freed, move_joints=_MOVE_JOINT_CHANCE)
+        domain = Domain(
+            trains={t: self.guide.freedom(t, f, freed=t in relaxation.freed) for t, f in trains.items()}
+        )
         model = build(self.site, domain, self.control)
+        self.guide.extend(model)
         limited = model.formula.to_cp_model(cost_at_most=objective_of(schedule, start.cost))
         answer = cpsat.run(limited, self.control, seed=rng.getrandbits(31), work=_WORK)
-        found = scored(self.site, read_schedule(model, answer.values)) if answer.values else None
+        found = scored(self.site, read_schedule(model, answer.values), self.guide) if answer.values else None
         return Step(found=found, finished=answer.finished, work=work_of(limited, answer))
 
     def _alternatives(self, blocks: Sequence[Block], targets: Sequence[Target]) -> dict[Block, list[Target]]:
@@ -71,7 +80,7 @@ class Replanning:
         options = {
             block: [
                 target
-                for target in self.geography.targets(block)
+                for target in self.guide.targets(block, self.geography.targets(block))
                 if all((target.sink, slot) in slots for slot in block.slots(target))
             ]
             for block in blocks
@@ -80,10 +89,15 @@ class Replanning:
         return {block: targets for block, targets in options.items() if targets}
 
 
-def neighbourhoods(site: Site, geography: Geography, control: Control) -> list[Replanning]:
+def neighbourhoods(
+    site: Site, geography: Geography, control: Control, guide: Guide = UNGUIDED
+) -> list[Replanning]:
     return [
-        *(Replanning(site, geography, control, distance) for distance in (_in_time, _by_track, _by_type)),
-        Replanning(site, geography, control, _by_composition, recuts=True),
+        *(
+            Replanning(site, geography, control, distance, guide)
+            for distance in (_in_time, _by_track, _by_type)
+        ),
+        Replanning(site, geography, control, _by_composition, guide, recuts=True),
     ]
 
 

@@ -16,6 +16,7 @@ from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.trains import Block, Target, Train
 from cpshunt.passenger.model.variables import COST_SCALE
 from cpshunt.passenger.search.geography import Geography
+from cpshunt.passenger.search.guide import UNGUIDED, Guide
 from cpshunt.passenger.search.matching import Matching, match
 from cpshunt.passenger.search.step import Relaxation, work_of
 
@@ -32,14 +33,25 @@ _MOST_EJECTED = 3
 class Inserter:
     """Keeps a conflict-free schedule for some of the blocks, and a matching for all."""
 
-    def __init__(self, site: Site, geography: Geography, control: Control, rng: Random) -> None:
+    def __init__(
+        self,
+        site: Site,
+        geography: Geography,
+        control: Control,
+        rng: Random,
+        guide: Guide = UNGUIDED,
+        *,
+        schedule: Schedule | None = None,
+        matching: Matching | None = None,
+    ) -> None:
+        self._guide = guide
         self._site, self._geography, self._control, self._rng = site, geography, control, rng
-        self.schedule: Schedule = {}
+        self.schedule: Schedule = schedule or {}
         self._matching: Matching = {}
         self._missing: list[Block] = []
         self._failures: Counter[str] = Counter()
         self._setbacks: Counter[tuple[Block, Target]] = Counter()
-        self._rematch()
+        self._rematch(matching or {})
 
     @property
     def unplaced(self) -> int:
@@ -55,6 +67,7 @@ class Inserter:
         block = self._missing[-1]
         target = self._matching[block]
         model = build(self._site, self._domain(block), self._control)
+        self._guide.extend(model)
         problem = model.formula.to_cp_model()
         answer = cpsat.run(
             problem, self._control, seed=self._rng.getrandbits(31), work=_WORK, gap=_GAP * COST_SCALE
@@ -86,8 +99,12 @@ class Inserter:
         trains = relaxation.freedoms(freed, afresh=afresh, move_joints=_MOVE_JOINT_CHANCE)
         for train in relaxation.freed:
             trains[train] = evolve(trains[train], rents=self._geography.rents)
+        trains = {t: self._guide.freedom(t, f, freed=t in relaxation.freed) for t, f in trains.items()}
         ejection = {
-            unit.name: _EJECTION * (1 + self._failures[unit.name]) for other in placed for unit in other.units
+            unit.name: _EJECTION * (1 + self._failures[unit.name])
+            for other in placed
+            if self._guide.may_eject(other)
+            for unit in other.units
         }
         most = rng.randint(1, min(_MOST_EJECTED, 1 + (failures + 1) // 2))
         return Domain(trains=trains, ejection=ejection, most_ejected=most, reserved=self._geography.reserved)
@@ -110,7 +127,11 @@ class Inserter:
         sink, offset, _ = self._matching[other]
         if len(block.units) != len(other.units):
             return []
-        return [t for t in self._geography.targets(block) if (t.sink, t.offset) == (sink, offset)]
+        return [
+            t
+            for t in self._guide.targets(block, self._geography.targets(block))
+            if (t.sink, t.offset) == (sink, offset)
+        ]
 
     def _accept(self, schedule: Schedule) -> None:
         placed = placed_blocks(schedule)
@@ -127,16 +148,18 @@ class Inserter:
         self._failures.update(unit.name for unit in block.units)
         self._setbacks[block, self._matching[block]] += 1
 
-    def _rematch(self) -> None:
+    def _rematch(self, wanted: Matching | None = None) -> None:
         """Choose a matching that keeps what is placed, has few blocks, and avoids what has failed."""
         placed, rng = placed_blocks(self.schedule), self._rng
 
         def price(block: Block, target: Target) -> int:
             if placed.get(block) == target:
                 return 0
+            if wanted and wanted.get(block) == target:
+                return 1
             return 100 + rng.randrange(10) + 15 * self._setbacks[block, target]
 
-        matching = match(self._site, self._geography, price, self._control, rng.getrandbits(31))
+        matching = match(self._site, self._geography, price, self._control, rng.getrandbits(31), self._guide)
         if matching is None:
             return
         staying = [block for block in placed if matching.get(block) == placed[block]]

@@ -12,6 +12,7 @@ from cpshunt.engine.formula import Formula, Literal
 from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.trains import Block, Sink, Target
 from cpshunt.passenger.search.geography import Geography
+from cpshunt.passenger.search.guide import UNGUIDED, Guide
 
 Matching: TypeAlias = dict[Block, Target]
 
@@ -19,7 +20,12 @@ _WORK = 1.0
 
 
 def match(
-    site: Site, geography: Geography, price: Callable[[Block, Target], int], control: Control, seed: int
+    site: Site,
+    geography: Geography,
+    price: Callable[[Block, Target], int],
+    control: Control,
+    seed: int,
+    guide: Guide = UNGUIDED,
 ) -> Matching | None:
     """A cheap matching that gives every unit a slot, or None if there is none."""
     formula = Formula()
@@ -30,7 +36,7 @@ def match(
     for blocks in site.blocks.values():
         for block in blocks:
             control.raise_if_stopped()
-            for target in geography.targets(block):
+            for target in guide.targets(block, geography.targets(block)):
                 flips = geography.flips(block, target.sink.track)
                 chosen = choices[block, target] = formula.boolean()
                 formula.charge(chosen, price(block, target))
