@@ -15,14 +15,17 @@ from cpshunt.errors import InputError, InternalError
 from cpshunt.formats import read, write
 from cpshunt.passenger.check import Verdict, Violation
 from cpshunt.passenger.check import check as _replay
-from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
-from cpshunt.passenger.rules import Rules, Weights
+from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Shift, Split
+from cpshunt.passenger.rules import QuietHours, Rules, Weights
 from cpshunt.passenger.scenario import (
     Arrival,
+    Break,
     Crew,
     Departure,
     FinalTrain,
     InitialTrain,
+    Occupation,
+    PassingTrain,
     Scenario,
     Slot,
     Task,
@@ -30,7 +33,7 @@ from cpshunt.passenger.scenario import (
     UnitType,
 )
 from cpshunt.passenger.validate import validate as _validate
-from cpshunt.passenger.yard import Facility, Junction, Side, Track, Yard
+from cpshunt.passenger.yard import Facility, Junction, Section, Side, Track, Walk, Yard
 
 __version__ = "0.1.0"
 
@@ -38,6 +41,7 @@ __all__ = [
     "Action",
     "Arrival",
     "Arrive",
+    "Break",
     "Couple",
     "Crew",
     "Depart",
@@ -49,14 +53,19 @@ __all__ = [
     "InternalError",
     "Junction",
     "Move",
+    "Occupation",
     "Omissions",
+    "PassingTrain",
     "Plan",
+    "QuietHours",
     "Reason",
     "Result",
     "Reverse",
     "Rules",
     "Scenario",
+    "Section",
     "Service",
+    "Shift",
     "Side",
     "Slot",
     "Split",
@@ -68,6 +77,7 @@ __all__ = [
     "UnitType",
     "Verdict",
     "Violation",
+    "Walk",
     "Weights",
     "Yard",
     "__version__",

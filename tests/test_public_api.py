@@ -24,31 +24,44 @@ FUNCTIONS = {
     "check": "(scenario, plan)",
     "write": "(plan, path, *, scenario)",
 }
-ACTION = "start end units track"
+ACTION = "start end units track crew offset"
 CLASSES = {
-    "Yard": "tracks junctions facilities track_seconds switch_seconds name",
-    "Track": "name length a b parking reversal electrified one_way_from",
+    "Yard": "tracks junctions facilities track_seconds switch_seconds throw_seconds sections walks name",
+    "Track": "name length a b parking reversal electrified one_way_from types",
     "Junction": "name passages switches electrified",
-    "Facility": "name tasks tracks capacity hours",
-    "Scenario": "yard start end arrivals departures initial final crews rules weights name",
+    "Facility": "name tasks tracks capacity hours overtime_seconds",
+    "Section": "name parts setup_seconds release_seconds",
+    "Walk": "origin destination seconds",
+    "Scenario": "yard start end arrivals departures initial final crews closures passing rules weights name",
     "UnitType": "name family length reverse_seconds walk_seconds split_seconds couple_seconds electric",
     "Unit": "name type tasks",
-    "Task": "name seconds optional",
+    "Task": "name seconds optional skills",
     "Slot": "type unit",
-    "Arrival": "name time track side units",
-    "Departure": "name time track side slots either_order",
+    "Arrival": "name time track side units stand_seconds",
+    "Departure": "name time track side slots either_order stand_seconds planned",
     "InitialTrain": "name track units",
     "FinalTrain": "name track slots position",
-    "Crew": "name tasks tracks capacity hours",
-    "Rules": "reverse_during_service",
-    "Weights": "move driving_second split coupling skipped_task",
-    "Plan": "actions",
-    **dict.fromkeys(["Action", "Arrive", "Depart", "Reverse"], ACTION),
+    "Crew": "name tasks tracks capacity hours overtime_seconds skills drives breaks starts_at ends_at",
+    "Break": "start end seconds at",
+    "Occupation": "parts start end",
+    "PassingTrain": "name uses most_delay_seconds",
+    "QuietHours": "start end most_moves",
+    "Rules": (
+        "reverse_during_service drivers units_may_remain task_order one_task_per_track protect_work "
+        "buffer_seconds most_late_seconds quiet_hours preferred_tracks positions shift_seconds reach_back"
+    ),
+    "Weights": (
+        "move driving_second split coupling skipped_task cancelled_task cancelled_departure late_minute "
+        "passing_delay_minute changed_match overtime_minute quiet_move unpreferred_stop shift"
+    ),
+    "Plan": "actions cancelled delays",
+    **dict.fromkeys(["Action", "Arrive", "Reverse", "Shift"], ACTION),
+    "Depart": f"{ACTION} departure",
     "Move": f"{ACTION} path",
     "Split": f"{ACTION} parts",
     "Couple": f"{ACTION} parts",
     "Service": f"{ACTION} task resource",
-    "Result": "status plan objective bound seconds first_plan_seconds reason stopped_by omitted",
+    "Result": "status plan objective bound seconds first_plan_seconds reason stopped_by omitted costs history",
     "Reason": "text arrivals departures tracks tasks minimal remedy",
     "Omissions": "arrivals departures tasks units",
     "Verdict": "violations",

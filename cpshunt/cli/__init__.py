@@ -26,8 +26,9 @@ def main(args: Sequence[str] | None = None) -> int:
 def _run(args: Sequence[str] | None, started: float) -> int:
     try:
         # Imported here, so that loading counts towards the time limit and a failure to load is caught.
-        from cpshunt.cli.app import app
+        from cpshunt.cli.app import app_for
 
+        app = app_for(sys.argv[1:] if args is None else args)
         app(args=args, prog_name="cpshunt", obj=started)
     except SystemExit as stop:
         # typer exits 1, which is a verdict, when the reader of --help has gone away.

@@ -7,10 +7,6 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from rich.console import Console
-from rich.live import Live
-from rich.text import Text
-
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Stop
 
@@ -44,6 +40,10 @@ def watching(control: Control, line: Callable[[Control], str] = describe) -> Ite
     if sys.stderr is None or not sys.stderr.isatty():
         yield
         return
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
     with Live(
         get_renderable=lambda: Text(line(control), no_wrap=True, overflow="ellipsis"),
         console=Console(stderr=True),

@@ -58,7 +58,7 @@ def test_an_impossible_night_has_no_plan(run):
 
 
 def test_the_demo_prints_a_plan(run, monkeypatch):
-    monkeypatch.setattr("cpshunt.cli.app._DEMO_SECONDS", 0)
+    monkeypatch.setattr("cpshunt.cli.solve._DEMO_SECONDS", 0)
     outcome = run("demo")
     assert outcome.code == 0
     assert "departs as" in outcome.out and "demo.yaml" in outcome.err

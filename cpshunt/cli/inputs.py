@@ -1,0 +1,86 @@
+"""The scenario of a command: its files, and the flags that change its rules and prices."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from attrs import evolve, fields_dict
+
+from cpshunt import formats
+from cpshunt.errors import InputError
+from cpshunt.passenger.rules import Weights
+from cpshunt.passenger.scenario import Scenario
+from cpshunt.passenger.validate import validate
+
+_WEIGHT_NAMES = ", ".join(fields_dict(Weights))
+_MAY_BE_FORBIDDEN = [name for name, field in fields_dict(Weights).items() if field.default is None]
+
+
+class Prices(StrEnum):
+    SITE = "site"
+    STATION = "station"
+
+
+ScenarioFile = Annotated[
+    Path, typer.Argument(metavar="SCENARIO", help="A cpshunt file (YAML or JSON) or a Robust Rail scenario.")
+]
+YardFile = Annotated[
+    Path | None,
+    typer.Option("--yard", metavar="YARD", help="The yard, if the scenario does not hold its own."),
+]
+Drivers = Annotated[
+    int | None, typer.Option("--drivers", metavar="N", min=1, help="Allow so many moves at once.")
+]
+Preset = Annotated[
+    Prices | None,
+    typer.Option(
+        "--preset",
+        help="Replace the scenario's weights. Those of a station allow late and cancelled trains at a price.",
+    ),
+]
+WeightSettings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--weight", metavar="NAME=VALUE", help=f"Set the cost of one of: {_WEIGHT_NAMES}. May be repeated."
+    ),
+]
+
+
+def read_scenario(
+    path: Path,
+    yard: Path | None,
+    *,
+    drivers: int | None = None,
+    preset: Prices | None = None,
+    weights: Sequence[str] | None = None,
+) -> Scenario:
+    """The flags win over the file, and a single weight wins over the preset."""
+    settings: dict[str, Any] = dict(map(_parse_weight, weights or ()))
+    scenario = as_read = formats.read(path, yard=yard)
+    if drivers is not None:
+        scenario = evolve(scenario, rules=evolve(scenario.rules, drivers=drivers))
+    if preset is not None:
+        scenario = evolve(scenario, weights=Weights.station() if preset is Prices.STATION else Weights())
+    if settings:
+        scenario = evolve(scenario, weights=evolve(scenario.weights, **settings))
+    if scenario is not as_read:
+        validate(scenario)
+    return scenario
+
+
+def _parse_weight(setting: str) -> tuple[str, int | None]:
+    name, _, value = setting.partition("=")
+    name = name.strip().replace("-", "_")
+    if name not in fields_dict(Weights):
+        raise InputError(f"--weight {setting}: the name must be one of {_WEIGHT_NAMES}")
+    if name in _MAY_BE_FORBIDDEN and value.strip().lower() == "none":
+        return name, None
+    try:
+        return name, int(value)
+    except ValueError:
+        or_none = f", or {name}=none to forbid it" if name in _MAY_BE_FORBIDDEN else ""
+        raise InputError(f"--weight {setting}: needs a whole number, as in {name}=100{or_none}") from None
