@@ -8,13 +8,16 @@ from typing import overload
 
 from cpshunt.formats import files, loading
 from cpshunt.formats.native import plan as native_plan
+from cpshunt.formats.native import write as native
+from cpshunt.formats.native.text import file_text
 from cpshunt.formats.origin import origin_of
 from cpshunt.formats.robust_rail import write_plan as robust_rail_plan
 from cpshunt.formats.robust_rail.caveats import evaluator_caveats
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.scenario import Scenario
+from cpshunt.passenger.yard import Yard
 
-__all__ = ["caveats", "ensure_writable", "read", "write"]
+__all__ = ["caveats", "ensure_writable", "read", "write", "write_scenario", "write_yard"]
 
 _Path = str | PathLike[str]
 
@@ -45,8 +48,23 @@ def write(plan: Plan, path: _Path, *, scenario: Scenario) -> None:
     if origin.robust_rail:
         text = robust_rail_plan.plan_text(plan, scenario, origin.robust_rail)
     else:
-        text = native_plan.plan_text(plan, scenario, as_json=path.suffix.lower() == ".json")
-    files.write_text(path, text, origin.inputs)
+        text = file_text("plan", native_plan.plan_entries(plan, scenario), path)
+    files.write_file(path, text, origin.inputs)
+
+
+def write_scenario(scenario: Scenario, path: _Path, *, yard: _Path | None = None, comment: str = "") -> None:
+    """Write a scenario in our format, so that `read` gives an equal one. JSON if the path ends in .json.
+
+    With `yard`, the yard goes to that file, which the scenario names. YAML begins with the `comment`.
+    Raises InputError if the scenario is faulty, or a file cannot be written or is one of its own.
+    """
+    texts = native.scenario_files(scenario, Path(path), None if yard is None else Path(yard), comment)
+    files.write_files(texts, origin_of(scenario).inputs)
+
+
+def write_yard(yard: Yard, path: _Path) -> None:
+    """Write a yard alone in our format. The hours of its facilities are written with their days."""
+    files.write_file(Path(path), native.yard_text(yard, Path(path)))
 
 
 def ensure_writable(path: _Path, *, scenario: Scenario) -> None:

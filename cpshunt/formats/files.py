@@ -9,7 +9,7 @@ import re
 import secrets
 import shutil
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -75,32 +75,44 @@ def _decode(data: bytes, path: Path) -> str:
     return text
 
 
-def check_target(path: Path, inputs: Iterable[Path]) -> None:
-    """Raise InputError unless `write_text` can be expected to succeed."""
+def check_target(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Raise InputError unless `write_file` can be expected to succeed."""
     try:
         _create_beside(_target(path, inputs)).unlink()
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be written: {_cause(error)}") from None
 
 
-def write_text(path: Path, text: str, inputs: Iterable[Path]) -> None:
-    """Replace a file in one step, so that a failure leaves the old one whole."""
-    draft = None
+def write_file(path: Path, content: str | bytes, inputs: Iterable[Path] = ()) -> None:
+    """Replace a file in one step, so that a failure leaves the old one whole. Text is written as UTF-8."""
+    write_files({path: content}, inputs)
+
+
+def write_files(contents: Mapping[Path, str | bytes], inputs: Iterable[Path] = ()) -> None:
+    """Replace files that belong together, none of them until all are safely on the disk."""
+    inputs, drafts = tuple(inputs), dict[Path, tuple[Path, Path]]()
     try:
-        target = _target(path, inputs)
-        draft = _create_beside(target)
-        with draft.open("w", encoding="utf-8", newline="\n") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        with suppress(OSError):
-            shutil.copymode(target, draft)
-        draft.replace(target)
+        for path, content in contents.items():
+            target = _target(path, inputs)
+            if any(target == other for _, other in drafts.values()):
+                raise OSError("it is named for two outputs")
+            drafts[path] = (draft := _create_beside(target)), target
+            with draft.open("wb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            with suppress(OSError):
+                shutil.copymode(target, draft)
+        for path in drafts:
+            Path.replace(*drafts[path])
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be written: {_cause(error)}") from None
     finally:
-        if draft:
+        for draft, _ in drafts.values():
             draft.unlink(missing_ok=True)
+
+
+write_text = write_file
 
 
 def _target(path: Path, inputs: Iterable[Path]) -> Path:

@@ -10,7 +10,7 @@ from cpshunt.errors import InputError
 from cpshunt.formats.native import plan as native_plan
 from cpshunt.formats.native import scenario as native_scenario
 from cpshunt.formats.native.values import VERSION, Horizon
-from cpshunt.formats.native.yard import read_inline_yard, read_yard_file
+from cpshunt.formats.native.yard import read_yard, read_yard_file
 from cpshunt.formats.node import Node, Reading
 from cpshunt.formats.origin import origin_of
 from cpshunt.formats.robust_rail import read_plan as robust_rail_plan
@@ -61,6 +61,12 @@ def load_plan(path: Path, scenario: Scenario) -> Plan:
     return plan
 
 
+def load_yard(reading: Reading, path: Path, horizon: Horizon) -> Yard:
+    """A yard file of either format. Its faults may be left in `reading`."""
+    root = _open(reading, path, "yard")
+    return read_yard_file(root, horizon) if _is_native(root) else read_location(root).yard
+
+
 def _is_native(root: Node) -> bool:
     return root.has("cpshunt")
 
@@ -92,11 +98,10 @@ def _named_yard(scenario: Node) -> Path | None:
 def _native_yard(scenario: Node, path: Path | None, horizon: Horizon) -> Yard:
     node, reading = scenario["yard"], scenario.reading
     if path is None and isinstance(node.value, dict):
-        return read_inline_yard(node, horizon)
+        return read_yard(node, horizon)
     try:
         if source := path or _named_yard(scenario):
-            root = _open(reading, source, "yard")
-            return read_yard_file(root, horizon) if _is_native(root) else read_location(root).yard
+            return load_yard(reading, source, horizon)
         node.expected("a yard, or the path of its file")
     except InputError as error:
         scenario.document.faults += error.faults

@@ -20,6 +20,7 @@ T = TypeVar("T")
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _LARGEST = 1e15
+_MOST_COMPARISONS = 100_000
 _FLAGS = {"true": True, "yes": True, "false": False, "no": False}
 
 
@@ -29,6 +30,12 @@ class Reading:
 
     documents: list[Document] = field(factory=list)
     _places: dict[int, tuple[object, Node]] = field(factory=dict)
+    _compared: int = 0
+
+    def suggestion(self, name: str, known: Collection[str]) -> str:
+        """The closest known name, until looking for it would hold up a file with very many faults."""
+        self._compared += len(known)
+        return suggestion(name[:100], known) if self._compared < _MOST_COMPARISONS else ""
 
     def open(self, path: Path) -> Node:
         self.documents.append(document := load(path))
@@ -109,7 +116,8 @@ class Node:
         """Refuse every other key."""
         for key, child in self.entries():
             if key not in known:
-                child.fault(f"unknown key{suggestion(key, known) or '; the keys are ' + ', '.join(known)}")
+                hint = self.reading.suggestion(key, known) or f"; the keys are {', '.join(known)}"
+                child.fault(f"unknown key{hint}")
         return self
 
     def entries(self) -> list[tuple[str, Node]]:
@@ -130,6 +138,9 @@ class Node:
         """The items of a list; a single value needs no brackets."""
         return self.items() if isinstance(self.value, list) else [self]
 
+    def none_or_more(self) -> list[Node]:
+        return self.one_or_more() if self.present else []
+
     def scalar(self) -> str:
         """The value as trimmed text; empty, with no fault, if it is not a text or a number."""
         return clean(str(self.value)) if type(self.value) in (str, int, Decimal) else ""
@@ -147,7 +158,7 @@ class Node:
         if name in known:
             return name
         if name:
-            self.fault(f"unknown {what} '{name}'{suggestion(name, known)}")
+            self.fault(f"unknown {what} '{name}'{self.reading.suggestion(name, known)}")
         return None
 
     def number(self, default: float | None = None, *, what: str = "a number") -> float:

@@ -2,102 +2,124 @@
 
 from __future__ import annotations
 
-import json
-import re
-from collections.abc import Mapping, Sequence
+from typing import Any
 
-from cpshunt.formats.native.values import HEADER, VERSION, check_version, choices, moment, moment_text
+from cpshunt.formats.native.shape import (
+    DURATION,
+    LENGTH,
+    NAME,
+    NAMES,
+    TIME,
+    Context,
+    Key,
+    Kind,
+    Shape,
+    by_name,
+    either,
+    name_of,
+    names_of,
+)
+from cpshunt.formats.native.values import Horizon, body, check_version, duration, duration_text, named
 from cpshunt.formats.node import Node
-from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
+from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Shift, Split
 from cpshunt.passenger.scenario import Scenario
 
-# Each action's class, and its keys beyond those that all share.
-_ACTIONS: dict[str, tuple[type[Action], tuple[str, ...]]] = {
-    "arrive": (Arrive, ()),
-    "depart": (Depart, ()),
-    "move": (Move, ("path",)),
-    "reverse": (Reverse, ()),
-    "split": (Split, ("parts",)),
-    "couple": (Couple, ("parts",)),
-    "service": (Service, ("task", "by")),
-}
-# Text that every YAML parser, of either version, leaves as it is. Anything else is quoted.
-_PLAIN = re.compile(r"(?!(y|n|yes|no|on|off|true|false|null)$)[a-z][\w.-]*", re.ASCII | re.IGNORECASE)
+_UNITS = names_of("unit")
+_TRAINS = Kind(
+    {"type": "array", "items": NAMES.schema},
+    lambda node, context: tuple(_UNITS.read(part, context) for part in node.items(required=True)),
+)
+
+
+def _action(name: str, cls: type[Action], *own: Key) -> tuple[str, Shape[Any]]:
+    return name, Shape(
+        cls,
+        Key("start", TIME, "When it begins.", required=True),
+        Key("end", TIME, "When it is over.", required=cls not in (Arrive, Depart)),
+        Key("action", {"const": name}, "What is done.", required=True),
+        Key("units", _UNITS, "The units of the train.", required=True),
+        Key("track", name_of("track"), "Where the train stands at the start.", required=True),
+        *own,
+        Key("crew", name_of("crew"), "Who drives, or lends the skills for a service."),
+        Key("offset", LENGTH, "Metres from the a end of the track at which the train is left."),
+    )
+
+
+ACTIONS = dict(
+    [
+        _action("arrive", Arrive),
+        _action("depart", Depart, Key("departure", name_of("departure"), "Which one, if it is late.")),
+        _action("move", Move, Key("path", names_of("track or switch"), "All after `track`.", required=True)),
+        _action("reverse", Reverse),
+        _action("shift", Shift),
+        _action("split", Split, Key("parts", _TRAINS, "The trains that it becomes.", required=True)),
+        _action("couple", Couple, Key("parts", _TRAINS, "The trains that are joined.", required=True)),
+        _action(
+            "service",
+            Service,
+            Key("task", NAME, "What is done for each unit that needs it.", required=True),
+            Key("by", name_of("facility or crew"), "The facility or crew.", "resource", required=True),
+        ),
+    ]
+)
+_ANY_ACTION = either(*(shape.schema for shape in ACTIONS.values()))
+PLAN = Shape(
+    Plan,
+    Key("cancelled", names_of("departure"), "The departures that do not run."),
+    Key("delays", by_name(DURATION.schema), "How long each passing train is held up."),
+    Key("actions", {"type": "array", "items": _ANY_ACTION}, "In order of time.", required=True),
+)
+
+
+def _context(scenario: Scenario) -> Context:
+    yard = scenario.yard
+    tracks, crews = {track.name for track in yard.tracks}, {crew.name for crew in scenario.crews}
+    return Context(
+        Horizon(scenario.start, scenario.end),
+        {
+            "unit": {unit.name for unit in scenario.units},
+            "track": tracks,
+            "track or switch": tracks | {junction.name for junction in yard.junctions},
+            "crew": crews,
+            "facility or crew": crews | {facility.name for facility in yard.facilities},
+            "departure": {train.name for train in scenario.departures},
+        },
+    )
 
 
 def read_plan(root: Node, scenario: Scenario) -> Plan:
     check_version(root)
-    reader = _Reader(scenario)
-    nodes = root.only(*HEADER, "actions")["actions"].items(required=True)
-    return Plan(actions=tuple(action for node in nodes if (action := reader.action(node))))
+    context, passing = _context(scenario), {train.name for train in scenario.passing}
+    delays = named(root["delays"])
+    for name, node in delays.items():
+        if name not in passing:
+            node.fault(f"unknown passing train '{name}'{node.reading.suggestion(name, passing)}")
+    actions = (_read_action(node, context) for node in root["actions"].items(required=True))
+    return PLAN.read(
+        body(root),
+        context,
+        actions=tuple(filter(None, actions)),
+        delays=tuple((name, duration(node)) for name, node in delays.items()),
+    )
 
 
-class _Reader:
-    def __init__(self, scenario: Scenario) -> None:
-        yard = scenario.yard
-        self.start = scenario.start
-        self.units = {unit.name for unit in scenario.units}
-        self.tracks = {track.name for track in yard.tracks}
-        self.parts = self.tracks | {junction.name for junction in yard.junctions}
-        self.resources = {f.name for f in yard.facilities} | {crew.name for crew in scenario.crews}
-
-    def action(self, node: Node) -> Action | None:
-        name = node["action"].choice("action", _ACTIONS)
-        if name is None:
-            return None
-        kind, keys = _ACTIONS[name]
-        node.only("start", "end", "action", "units", "track", *keys)
-        start = moment(node["start"], self.start)
-        instant = kind in (Arrive, Depart) and not node.has("end")
-        details: dict[str, object] = {}
-        if "path" in keys:
-            details["path"] = choices(node["path"], "track or switch", self.parts)
-        if "parts" in keys:
-            parts = node["parts"].items(required=True)
-            details["parts"] = tuple(choices(part, "unit", self.units) for part in parts)
-        if "task" in keys:
-            details["task"] = node["task"].text()
-            details["resource"] = node["by"].choice("facility or crew", self.resources)
-        return kind(
-            start=start,
-            end=start if instant else moment(node["end"], self.start),
-            units=choices(node["units"], "unit", self.units),
-            track=node["track"].choice("track", self.tracks) or "",
-            **details,
-        )
+def _read_action(node: Node, context: Context) -> Action | None:
+    if (name := node["action"].choice("action", ACTIONS)) is None:
+        return None
+    shape = ACTIONS[name]
+    instant = {"end": context.horizon.time(node["start"])} if shape.cls in (Arrive, Depart) else {}
+    action: Action = shape.read(node, context, **instant)
+    return action
 
 
-def plan_text(plan: Plan, scenario: Scenario, *, as_json: bool) -> str:
-    entries = [_entry(action, scenario.start) for action in plan.actions]
-    if as_json:
-        rows = ",\n".join(f"    {json.dumps(entry, ensure_ascii=False)}" for entry in entries)
-        return f'{{\n  "cpshunt": "plan",\n  "version": {VERSION},\n  "actions": [\n{rows}\n  ]\n}}\n'
-    rows = "".join(f"\n  - {_flow(entry)}" for entry in entries)
-    return f"cpshunt: plan\nversion: {VERSION}\nactions:{rows or ' []'}\n"
+def plan_entries(plan: Plan, scenario: Scenario) -> dict[str, Any]:
+    context = _context(scenario)
+    delays = {name: duration_text(seconds) for name, seconds in plan.delays}
+    actions = [_entry(action, context) for action in plan.actions]
+    return PLAN.write(plan, context, delays=delays or None, actions=actions)
 
 
-def _entry(action: Action, earliest: int) -> dict[str, object]:
-    entry: dict[str, object] = {"start": moment_text(action.start, earliest)}
-    if action.end != action.start or not isinstance(action, Arrive | Depart):
-        entry["end"] = moment_text(action.end, earliest)
-    name = next(name for name, (kind, _) in _ACTIONS.items() if isinstance(action, kind))
-    entry |= {"action": name, "units": action.units, "track": action.track}
-    match action:
-        case Move():
-            entry["path"] = action.path
-        case Split() | Couple():
-            entry["parts"] = action.parts
-        case Service():
-            entry |= {"task": action.task, "by": action.resource}
-    return entry
-
-
-def _flow(value: object) -> str:
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{key}: {_flow(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, Sequence) and not isinstance(value, str):
-        return "[" + ", ".join(map(_flow, value)) + "]"
-    text = str(value)
-    if _PLAIN.fullmatch(text):
-        return text
-    return '"' + "".join(c if c.isprintable() and c not in '"\\' else f"\\U{ord(c):08x}" for c in text) + '"'
+def _entry(action: Action, context: Context) -> dict[str, object]:
+    name, shape = next(entry for entry in ACTIONS.items() if isinstance(action, entry[1].cls))
+    instant = {"end": None} if action.end == action.start and isinstance(action, Arrive | Depart) else {}
+    return shape.write(action, context, action=name, **instant)

@@ -6,23 +6,15 @@ from collections import Counter
 
 from attrs import asdict
 
-from cpshunt.formats.native.values import (
-    HEADER,
-    Horizon,
-    check_version,
-    choices,
-    duration,
-    metres,
-    moment,
-    named,
-    names,
-)
+from cpshunt.formats.native import keys
+from cpshunt.formats.native.shape import Context
+from cpshunt.formats.native.traffic import read_closures, read_passing
+from cpshunt.formats.native.values import Horizon, body, check_version, choices, duration, moment, named
 from cpshunt.formats.native.yard import track_end
 from cpshunt.formats.node import Node
-from cpshunt.passenger.rules import Rules, Weights
+from cpshunt.passenger.rules import Weights
 from cpshunt.passenger.scenario import (
     Arrival,
-    Crew,
     Departure,
     FinalTrain,
     InitialTrain,
@@ -32,28 +24,22 @@ from cpshunt.passenger.scenario import (
     Unit,
     UnitType,
 )
-from cpshunt.passenger.validate import suggestion
 from cpshunt.passenger.yard import Side, Yard
-
-_KEYS = (
-    *("name", "start", "end", "yard", "types", "units"),
-    *("arrivals", "departures", "initial", "final", "crews", "rules", "weights"),
-)
 
 
 def read_horizon(root: Node) -> Horizon:
     """The first thing to read: a yard's daily hours are laid out over it."""
     check_version(root)
-    start = moment(root.only(*HEADER, *_KEYS)["start"], 0)
+    start = moment(body(root).only(*keys.SCENARIO.names)["start"], 0)
     return Horizon(start, moment(root["end"], start + 1))
 
 
 def read_scenario(root: Node, yard: Yard, horizon: Horizon) -> Scenario:
     reader = _Reader(root, yard, horizon)
-    rules = root["rules"].or_empty().only("reverse_during_service")
-    weights = {name: weight for name, weight in asdict(Weights()).items() if weight is not None}
-    given = root["weights"].or_empty().only(*weights)
-    scenario = Scenario(
+    context = reader.context
+    scenario = keys.SCENARIO.read(
+        body(root),
+        context,
         yard=yard,
         start=horizon.start,
         end=horizon.end,
@@ -62,9 +48,10 @@ def read_scenario(root: Node, yard: Yard, horizon: Horizon) -> Scenario:
         departures=tuple(reader.departure(*entry) for entry in named(root["departures"]).items()),
         final=tuple(reader.final(*entry) for entry in named(root["final"]).items()),
         crews=reader.crews,
-        rules=Rules(reverse_during_service=rules["reverse_during_service"].flag(False)),
-        weights=given.made(Weights(**{key: given[key].integer(usual) for key, usual in weights.items()})),
-        name=root["name"].text(""),
+        closures=read_closures(root["closures"], context),
+        passing=read_passing(root["passing"], root["paths"], context),
+        rules=keys.RULES.read(root["rules"].or_empty(), context),
+        weights=reader.weights,
     )
     # After any other fault, a unit may seem idle only because its train could not be read.
     if not root.document.faults:
@@ -73,82 +60,67 @@ def read_scenario(root: Node, yard: Yard, horizon: Horizon) -> Scenario:
     return scenario
 
 
-def _type(name: str, node: Node) -> UnitType:
-    node.only("length", "family", "reverse", "walk", "split", "couple", "electric")
-    kind = UnitType(
-        name=name,
-        family=node["family"].text(name),
-        length=metres(node["length"]),
-        reverse_seconds=duration(node["reverse"], 0),
-        walk_seconds=duration(node["walk"], 0),
-        split_seconds=duration(node["split"], 120),
-        couple_seconds=duration(node["couple"], 180),
-        electric=node["electric"].flag(True),
-    )
-    return node.made(kind)
+def _weights(node: Node, context: Context) -> Weights:
+    preset = node["preset"].choice("preset", keys.PRESETS) if node.has("preset") else None
+    return keys.WEIGHTS.read(node, context, **asdict(keys.PRESETS[preset] if preset else Weights()))
 
 
 class _Reader:
     def __init__(self, root: Node, yard: Yard, horizon: Horizon) -> None:
-        self.horizon = horizon
         self.tracks = {track.name: track for track in yard.tracks}
-        self.crews = tuple(self.crew(*entry) for entry in named(root["crews"]).items())
+        self.unit_nodes = named(root["units"])
+        parts = {*self.tracks, *(j.name for j in yard.junctions), *(s.name for s in yard.sections)}
+        self.context = context = Context(
+            horizon, {"track": self.tracks, "unit": self.unit_nodes, "track, switch or section": parts}
+        )
+        self.weights = _weights(root["weights"].or_empty(), context)
+        crews, types = named(root["crews"]).items(), named(root["types"]).items()
+        self.crews = tuple(keys.CREW.read(node, context, name=name) for name, node in crews)
         self.offered = {task for facility in yard.facilities for task in facility.tasks}
         self.offered.update(task for crew in self.crews for task in crew.tasks)
-        self.types = {name: _type(name, node) for name, node in named(root["types"]).items()}
-        self.unit_nodes = named(root["units"])
+        self.types = {name: keys.TYPE.read(node, context, name=name, family=name) for name, node in types}
         self.units = {name: self.unit(name, node) for name, node in self.unit_nodes.items()}
+        self.wanted = {*self.types, *self.units}
         self.placed: set[str] = set()
-
-    def crew(self, name: str, node: Node) -> Crew:
-        node.only("tasks", "tracks", "capacity", "hours")
-        crew = Crew(
-            name=name,
-            tasks=names(node["tasks"]),
-            tracks=choices(node["tracks"], "track", self.tracks) if node.has("tracks") else None,
-            capacity=node["capacity"].integer(1),
-            hours=self.horizon.hours(node["hours"]),
-        )
-        return node.made(crew)
 
     def unit(self, name: str, node: Node) -> Unit:
         if name in self.types:
             node.fault(f"unit {name} has the name of a type, so a departure could not tell them apart")
         kind, tasks = node, []
         if isinstance(node.value, dict):
-            kind = node.only("type", "tasks", "optional_tasks")["type"]
+            kind = node.only(*keys.UNIT.names)["type"]
             for key, optional in (("tasks", False), ("optional_tasks", True)):
                 tasks += [self.task(*entry, optional=optional) for entry in named(node[key]).items()]
         found = self.types.get(kind.choice("type", self.types) or "", UnitType(name="", family="", length=0))
         return node.made(Unit(name=name, type=found, tasks=tuple(tasks)))
 
     def task(self, name: str, node: Node, *, optional: bool) -> Task:
-        if not optional and name not in self.offered:
-            node.fault(f"no facility or crew does the task '{name}'{suggestion(name, self.offered)}")
-        return Task(name=name, seconds=duration(node), optional=optional)
+        if isinstance(node.value, dict):
+            task = keys.TASK.read(node, self.context, name=name, optional=optional)
+        else:
+            task = node.made(Task(name=name, seconds=duration(node), optional=optional))
+        if not task.optional and name not in self.offered and self.weights.cancelled_task is None:
+            node.fault(
+                f"no facility or crew does the task '{name}'{node.reading.suggestion(name, self.offered)}"
+            )
+        return task
 
     def arrival(self, name: str, node: Node) -> Arrival:
-        track, side = self.gateway(node.only("time", "track", "units")["track"])
-        time = moment(node["time"], self.horizon.start)
-        return node.made(Arrival(name=name, time=time, track=track, side=side, units=self.members(node)))
+        track, side = self.gateway(node["track"])
+        return keys.ARRIVAL.read(
+            node, self.context, name=name, track=track, side=side, units=self.members(node)
+        )
 
     def departure(self, name: str, node: Node) -> Departure:
-        track, side = self.gateway(node.only("time", "track", "units", "either_order")["track"])
-        departure = Departure(
-            name=name,
-            time=moment(node["time"], self.horizon.start),
-            track=track,
-            side=side,
-            slots=self.slots(node),
-            either_order=node["either_order"].flag(False),
+        track, side = self.gateway(node["track"])
+        return keys.DEPARTURE.read(
+            node, self.context, name=name, track=track, side=side, slots=self.slots(node)
         )
-        return node.made(departure)
 
     def initial(self, nodes: dict[str, Node]) -> tuple[InitialTrain, ...]:
         trains = []
         for name, node in nodes.items():
-            track = self.track(node.only("track", "units", "position"))
-            train = node.made(InitialTrain(name=name, track=track, units=self.members(node)))
+            train = keys.INITIAL.read(node, self.context, name=name, units=self.members(node))
             trains.append((node["position"].integer(0), train, node))
         # The order of keys means nothing in YAML or JSON, so it cannot stand in for a position.
         sharing = Counter(train.track for _, train, _ in trains)
@@ -160,12 +132,7 @@ class _Reader:
         return tuple(train for _, train, _ in sorted(trains, key=lambda entry: entry[0]))
 
     def final(self, name: str, node: Node) -> FinalTrain:
-        track = self.track(node.only("track", "units", "position"))
-        position = node["position"].integer() if node.has("position") else None
-        return node.made(FinalTrain(name=name, track=track, slots=self.slots(node), position=position))
-
-    def track(self, train: Node) -> str:
-        return train["track"].choice("track", self.tracks) or ""
+        return keys.FINAL.read(node, self.context, name=name, slots=self.slots(node))
 
     def gateway(self, node: Node) -> tuple[str, Side]:
         """The main line lies at the end that no switch joins, unless the file names the end."""
@@ -187,5 +154,5 @@ class _Reader:
     def slots(self, train: Node) -> tuple[Slot, ...]:
         return tuple(
             Slot(type=self.types[name]) if name in self.types else Slot(type=self.units[name].type, unit=name)
-            for name in choices(train["units"], "type or unit", [*self.types, *self.units])
+            for name in choices(train["units"], "type or unit", self.wanted)
         )

@@ -5,14 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from cpshunt.formats.node import Node, clean
 from cpshunt.passenger.clock import DAY, clock
 from cpshunt.passenger.validate import MAX_SECONDS
 
 VERSION = 1
-HEADER = ("cpshunt", "version")
+HEADER = ("cpshunt", "version", "$schema")
+
+Periods = tuple[tuple[int, int], ...]
 
 _CLOCK = r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?"
 _TIME = re.compile(rf"{_CLOCK}(?:\s*([+-]\d{{1,6}}))?", re.ASCII)
@@ -32,6 +34,11 @@ def check_version(root: Node) -> None:
         root.reading.stop_at_faults()
     elif version < 1:
         node.expected(f"{VERSION}")
+
+
+def body(root: Node) -> Node:
+    """A file without its header."""
+    return evolve(root, value={key: node.value for key, node in root.entries() if key not in HEADER})
 
 
 def named(table: Node) -> dict[str, Node]:
@@ -72,6 +79,12 @@ def duration(node: Node, default: int | None = None) -> int:
     return 0
 
 
+def duration_text(seconds: int) -> str:
+    """What `duration` reads as so many seconds."""
+    amounts = {"h": seconds // 3600, "min": seconds // 60 % 60, "s": seconds % 60}
+    return " ".join(f"{amount} {unit}" for unit, amount in amounts.items() if amount) or "0 s"
+
+
 def moment(node: Node, earliest: int) -> int:
     """A clock time. Unless it says which day, it is the first such time from `earliest` on."""
     match = _TIME.fullmatch(node.scalar())
@@ -91,14 +104,38 @@ def moment_text(time: int, earliest: int) -> str:
 
 @frozen
 class Horizon:
+    """The period of a scenario, by which its clock times are read and written."""
+
     start: int
     end: int
 
-    def hours(self, node: Node) -> tuple[tuple[int, int], ...] | None:
-        """Daily periods such as 22:00-06:00, laid out over the horizon and joined where they touch."""
-        if not node.present:
-            return None
-        daily = [period for item in node.one_or_more() if (period := _period(item))]
+    def time(self, node: Node, *, ends: bool = False) -> int:
+        """A time at which something `ends` is never the very start, so 06:00 to 06:00 is a whole day."""
+        return moment(node, self.start + ends)
+
+    def text(self, time: int, *, ends: bool = False) -> str:
+        return moment_text(time, self.start + ends)
+
+    def hours(self, node: Node) -> Periods:
+        """Daily periods such as 22:00-06:00, and then single ones with their own `start` and `end`."""
+        daily, single = [], []
+        for item in node.one_or_more():
+            if isinstance(item.value, dict):
+                item.only("start", "end")
+                single.append((self.time(item["start"]), self.time(item["end"], ends=True)))
+            elif period := _period(item):
+                daily.append(period)
+        return (*self._lay_out(daily), *single)
+
+    def hours_text(self, periods: Periods) -> list[object]:
+        """Daily periods where they say the same, as they are shorter."""
+        daily = list(dict.fromkeys((a % DAY, a % DAY + b - a) for a, b in periods if 0 < b - a <= DAY))
+        if self._lay_out(daily) == periods:
+            return [f"{clock(opens)}-{clock(closes % DAY)}" for opens, closes in daily]
+        return [{"start": self.text(a), "end": self.text(b, ends=True)} for a, b in periods]
+
+    def _lay_out(self, daily: list[tuple[int, int]]) -> Periods:
+        """Each period on every day of the horizon, joined where they touch."""
         days = range(self.start // DAY - 1, min(self.end, self.start + MAX_SECONDS) // DAY + 1)
         periods: list[tuple[int, int]] = []
         for opens, closes in sorted((day * DAY + a, day * DAY + b) for day in days for a, b in daily):

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from itertools import product
 
+from cpshunt.formats.native import keys
+from cpshunt.formats.native.shape import Context
 from cpshunt.formats.native.values import (
-    HEADER,
     Horizon,
+    body,
     check_version,
     choices,
     duration,
@@ -16,20 +18,15 @@ from cpshunt.formats.native.values import (
     names,
 )
 from cpshunt.formats.node import Node
-from cpshunt.passenger.validate import suggestion
-from cpshunt.passenger.yard import Facility, Junction, Side, Track, Yard
+from cpshunt.passenger.yard import Junction, Section, Side, Track, Walk, Yard
 
-_KEYS = ("name", "tracks", "switches", "facilities", "track_time", "switch_time")
-_TRACK_KEYS = ("length", "parking", "reversal", "electrified", "one_way_from")
+MAX_PAIRS = 100_000
+"""Two lists stand for every pair of their names, so a small file could ask for very many."""
 
 
 def read_yard_file(root: Node, horizon: Horizon) -> Yard:
     check_version(root)
-    return _yard(root.only(*HEADER, *_KEYS), horizon)
-
-
-def read_inline_yard(node: Node, horizon: Horizon) -> Yard:
-    return _yard(node.only(*_KEYS), horizon)
+    return read_yard(body(root), horizon)
 
 
 def track_end(text: str, tracks: Collection[str]) -> tuple[str, Side] | None:
@@ -38,61 +35,85 @@ def track_end(text: str, tracks: Collection[str]) -> tuple[str, Side] | None:
     return (track, Side(side.lower())) if track in tracks and side.lower() in ("a", "b") else None
 
 
-def _yard(node: Node, horizon: Horizon) -> Yard:
+def read_yard(node: Node, horizon: Horizon) -> Yard:
     if not node.has("tracks"):
         node["tracks"].expected("a mapping of names to tracks")
     tracks, switches = named(node["tracks"]), named(node["switches"])
-    wiring = _Wiring(tracks, switches)
+    context = Context(horizon, {"track": tracks, "track or switch": tracks | switches})
+    wiring = _Wiring(tracks, switches, context)
     junctions = tuple(wiring.junction(name, switch) for name, switch in switches.items())
-    facilities = named(node["facilities"])
-    yard = Yard(
+    for one, other in _pairs(node["joins"]):
+        wiring.abut(one, other)
+    facilities = named(node["facilities"]).items()
+    return keys.YARD.read(
+        node,
+        context,
         tracks=tuple(wiring.track(name, track) for name, track in tracks.items()),
         junctions=junctions,
-        facilities=tuple(_facility(name, facility, tracks, horizon) for name, facility in facilities.items()),
-        track_seconds=duration(node["track_time"], 60),
-        switch_seconds=duration(node["switch_time"], 30),
-        name=node["name"].text(""),
+        facilities=tuple(keys.FACILITY.read(facility, context, name=name) for name, facility in facilities),
+        sections=tuple(_section(name, section, context) for name, section in named(node["sections"]).items()),
+        walks=_walks(node["walks"]),
     )
-    return node.made(yard)
 
 
-def _facility(name: str, node: Node, tracks: Collection[str], horizon: Horizon) -> Facility:
-    node.only("tasks", "tracks", "capacity", "hours")
-    facility = Facility(
-        name=name,
-        tasks=names(node["tasks"]),
-        tracks=choices(node["tracks"], "track", tracks),
-        capacity=node["capacity"].integer(1),
-        hours=horizon.hours(node["hours"]),
-    )
-    return node.made(facility)
+def _section(name: str, node: Node, context: Context) -> Section:
+    if isinstance(node.value, dict):
+        return keys.SECTION.read(node, context, name=name)
+    parts = choices(node, "track or switch", context.known["track or switch"])
+    return node.made(Section(name=name, parts=parts))
+
+
+def _walks(listed: Node) -> tuple[Walk, ...]:
+    walks: list[Walk] = []
+    for node in listed.none_or_more():
+        seconds = duration(node.only(*keys.WALK.names)["duration"])
+        for origin, destination in _every_pair(node, names(node["from"]), names(node["to"]), len(walks)):
+            walks.append(node.made(Walk(origin=origin, destination=destination, seconds=seconds)))
+    return tuple(walks)
+
+
+def _every_pair(node: Node, one: Collection[str], other: Collection[str], made: int) -> list[tuple[str, str]]:
+    if made + len(one) * len(other) > MAX_PAIRS:
+        node.fault(f"makes more than the limit of {MAX_PAIRS} pairs")
+        return []
+    return list(product(one, other))
+
+
+def _pairs(listed: Node) -> Iterator[list[Node]]:
+    for pair in listed.items():
+        if isinstance(pair.value, list) and len(ends := pair.items()) == 2:
+            yield ends
+        else:
+            pair.expected("a pair of ends, such as [1.b, 2.a]")
 
 
 class _Wiring:
     """Switches name the ends that they join, so they are read first, and tracks learn their neighbours."""
 
-    def __init__(self, tracks: Collection[str], switches: Collection[str]) -> None:
-        self.tracks, self.switches = tracks, switches
+    def __init__(self, tracks: Collection[str], switches: Collection[str], context: Context) -> None:
+        self.tracks, self.switches, self.context = tracks, switches, context
         self.joined: dict[tuple[str, Side], str] = {}
+        self.ends = [*switches, *(f"{track}.{side}" for track in tracks for side in Side)]
+        self.passages = 0
 
     def junction(self, name: str, node: Node) -> Junction:
-        node.only("from", "to", "pairs", "count", "electrified")
         pairs: list[tuple[str, str]] = []
         if not node.has("pairs") or node.has("from") or node.has("to"):
             one, other = ([self.join(name, end) for end in node[key].one_or_more()] for key in ("from", "to"))
-            pairs += product(one, other)
-        for pair in node["pairs"].items():
-            if isinstance(pair.value, list) and len(ends := pair.items()) == 2:
-                pairs.append((self.join(name, ends[0]), self.join(name, ends[1])))
+            pairs += _every_pair(node, one, other, self.passages)
+        pairs += [
+            (self.join(name, first), self.join(name, second)) for first, second in _pairs(node["pairs"])
+        ]
+        self.passages += len(pairs)
+        return keys.SWITCH.read(node, self.context, name=name, passages=tuple(dict.fromkeys(pairs)))
+
+    def abut(self, one: Node, other: Node) -> None:
+        """Connect two track ends directly."""
+        for here, there in ((one, other), (other, one)):
+            if here.scalar() in self.switches:
+                here.fault(f"{here.scalar()} is a switch; name the track end among its own ends instead")
             else:
-                pair.expected("a pair of ends, such as [1.b, 2.a]")
-        junction = Junction(
-            name=name,
-            passages=tuple(dict.fromkeys(pairs)),
-            switches=node["count"].integer(1),
-            electrified=node["electrified"].flag(True),
-        )
-        return node.made(junction)
+                self.join(there.scalar().rpartition(".")[0], here)
 
     def join(self, switch: str, node: Node) -> str:
         """Connect a switch to the track end or other switch that `node` names, and return that part."""
@@ -106,26 +127,11 @@ class _Wiring:
         if text in self.tracks:
             node.fault(f"say which end of track {text} is meant: {text}.a or {text}.b")
         else:
-            known = [*self.switches, *(f"{track}.{side}" for track in self.tracks for side in Side)]
-            node.fault(f"unknown track end or switch '{text}'{suggestion(text, known)}")
+            node.fault(f"unknown track end or switch '{text}'{node.reading.suggestion(text, self.ends)}")
         return text
 
     def track(self, name: str, node: Node) -> Track:
         a, b = (self.joined.get((name, side)) for side in Side)
         if not isinstance(node.value, dict):
             return node.made(Track(name=name, length=metres(node), a=a, b=b))
-        one_way = node.only(*_TRACK_KEYS)["one_way_from"]
-        side = {side.value: side for side in Side}.get(one_way.scalar().lower())
-        if one_way.present and side is None:
-            one_way.expected("a or b")
-        track = Track(
-            name=name,
-            length=metres(node["length"]),
-            a=a,
-            b=b,
-            parking=node["parking"].flag(True),
-            reversal=node["reversal"].flag(True),
-            electrified=node["electrified"].flag(True),
-            one_way_from=side,
-        )
-        return node.made(track)
+        return keys.TRACK.read(node, self.context, name=name, a=a, b=b)
