@@ -82,6 +82,9 @@ def test_no_plan_is_too_strange_to_judge():
         "parts": lambda: tuple(some("abcdLz") for _ in range(rng.randrange(4))),
         "task": lambda: "paint",
         "resource": lambda: "",
+        "crew": lambda: rng.choice([None, "platform", "Ann", "?"]),
+        "offset": lambda: rng.choice([None, 0, 100, -1, 1e308, float("nan"), float("inf")]),
+        "departure": lambda: rng.choice([None, "out-L", "out-c", "?"]),
     }
     rejected = 0
     for _ in range(1000):

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from cpshunt.passenger.check import driving, formation, servicing, timetable
+from cpshunt.passenger.check import driving, ending, formation, servicing, timetable
 from cpshunt.passenger.check.locate import locate
 from cpshunt.passenger.check.replay import Replay
+from cpshunt.passenger.check.rosters import check_rosters
+from cpshunt.passenger.check.sharing import check_sharing
+from cpshunt.passenger.check.staffing import engage_driver
 from cpshunt.passenger.check.verdict import Rule, Verdict, Violation
 from cpshunt.passenger.clock import clock
 from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
@@ -24,7 +27,12 @@ def check(scenario: Scenario, plan: Plan) -> Verdict:
     for action in replay:
         _check_times(replay, action)
         _perform(replay, action)
+        if replay.driving and replay.driving[-1] is action:
+            engage_driver(replay, action)
     timetable.finish(replay)
+    ending.finish(replay)
+    check_sharing(replay)
+    check_rosters(replay)
     return Verdict(violations=tuple(sorted(replay.violations, key=lambda violation: violation.time)))
 
 

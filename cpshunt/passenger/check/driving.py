@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from itertools import pairwise
 
+from cpshunt.passenger.check.reaching import reaches_back
 from cpshunt.passenger.check.replay import Replay, Train
 from cpshunt.passenger.check.verdict import Rule
-from cpshunt.passenger.check.wording import named
+from cpshunt.passenger.check.wording import lasting, named
 from cpshunt.passenger.plan import Move, Reverse
 from cpshunt.passenger.yard import Side, Track
 
@@ -19,15 +20,18 @@ def move(replay: Replay, action: Move, train: Train) -> None:
     else:
         _check_tracks_passed(replay, action, path)
     _check_wire(replay, action, train, path)
-    replay.occupy(action, train, least=1 if flaw else _least_seconds(replay, path), driver=True)
-    replay.last_move_over.update(dict.fromkeys(action.path, action))
+    least = 1 if flaw else _least_seconds(replay, path) + _throw_switches(replay, action, path)
+    replay.occupy(action, train, least=least, driver=True)
+    _take_route(replay, action, path)
 
     way_out = _side_towards(train.track, path[1]) if action.path else None
     if way_out:
         replay.check_way_out(action, train, way_out)
     destination = replay.tracks.get(path[-1]) if action.path else None
     way_in = _side_towards(destination, path[-2]) if destination else None
+    replay.end_stay(train, action.end)
     replay.remove(train)
+    train.may_stand_until = 0
     head_first = train.seen_from(way_out or train.facing)
     train.track = destination or replay.next_track(train) or train.track
     train.units = head_first[::-1] if way_in is Side.A else head_first
@@ -38,7 +42,7 @@ def move(replay: Replay, action: Move, train: Train) -> None:
         replay.insert(train, 0)
     else:
         replay.check_one_way(action, train.track, way_in)
-        replay.enter(train, way_in, action.start)
+        replay.enter(train, way_in, action.start, sticks_out=reaches_back(replay, action, train))
 
 
 def reverse(replay: Replay, action: Reverse, train: Train) -> None:
@@ -90,6 +94,31 @@ def _check_tracks_passed(replay: Replay, action: Move, path: tuple[str, ...]) ->
                 names = ", ".join(named(other.units) for other in standing)
                 predicate = f"drives through track {here}, which is blocked by {names}"
                 replay.fault(Rule.CROSSING, action, predicate, track=here)
+
+
+def _take_route(replay: Replay, action: Move, path: tuple[str, ...]) -> None:
+    for name in path:
+        holder = replay.held.get(name)
+        if holder is None or holder.end <= action.start or not set(holder.units).isdisjoint(action.units):
+            continue
+        # A move that has no driver any more has been faulted for the overlap already.
+        if not isinstance(holder, Move) or holder in replay.driving:
+            replay.fault(Rule.ROUTE, action, f"needs {name}, which is held by {lasting(holder)}", track=name)
+            replay.held = {part: other for part, other in replay.held.items() if other is not holder}
+    replay.held.update(dict.fromkeys(action.path, action))
+
+
+def _throw_switches(replay: Replay, action: Move, path: tuple[str, ...]) -> int:
+    """Set the junctions for this path, and return the seconds that it takes."""
+    seconds = replay.scenario.yard.throw_seconds
+    thrown = 0
+    for before, here, after in zip(path, path[1:], path[2:], strict=False) if seconds else ():
+        junction = replay.junctions.get(here)
+        if junction and junction.switches and len(junction.passages) > 1:
+            passage, since = replay.last_passage.get(here, (set(), 0))
+            thrown += passage != {before, after} or replay.traffic.passed(here, since, action.start)
+            replay.last_passage[here] = {before, after}, action.start
+    return thrown * seconds
 
 
 def _check_wire(replay: Replay, action: Move, train: Train, path: tuple[str, ...]) -> None:

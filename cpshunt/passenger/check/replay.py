@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
 
 from attrs import Factory, define
 
+from cpshunt.passenger.check.traffic import Traffic
 from cpshunt.passenger.check.verdict import Rule, Violation
 from cpshunt.passenger.check.wording import end_name, lasting, named, subject
 from cpshunt.passenger.clock import clock, span
-from cpshunt.passenger.plan import Action, Move, Plan, Reverse, Service
-from cpshunt.passenger.scenario import Arrival, Scenario, UnitType
-from cpshunt.passenger.yard import Side, Track, metres, millimetres
+from cpshunt.passenger.plan import Action, Depart, Plan, Reverse, Service
+from cpshunt.passenger.scenario import Arrival, Crew, Scenario, UnitType
+from cpshunt.passenger.yard import Facility, Side, Track, metres, millimetres
 
 
 @define(eq=False, kw_only=True)
@@ -27,6 +30,7 @@ class Train:
     track: Track
     facing: Side | None
     idle_since: int
+    may_stand_until: int = 0
     doing: list[Action] = Factory(list)
     lost: bool = False
     jumbled: bool = False
@@ -39,26 +43,52 @@ class Train:
         return self.seen_from(self.facing)
 
 
+class Stay(NamedTuple):
+    """From the start of the move that brings units onto a part, to the end of the one that takes them off."""
+
+    part: str
+    start: int
+    end: int
+    units: tuple[str, ...]
+
+
 class Replay:
     """Iterating yields the plan's actions in the order in which they take effect."""
 
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
-        self.scenario = scenario
+        self.scenario, self.plan = scenario, plan
         self.actions = sorted(plan.actions, key=lambda action: (action.start, action.end))
         self.violations: list[Violation] = []
         self.tracks = {track.name: track for track in scenario.yard.tracks}
         self.junctions = {junction.name: junction for junction in scenario.yard.junctions}
         self.types = {unit.name: unit.type for unit in scenario.units}
-        self.undone = {unit.name: list(unit.tasks) for unit in scenario.units}
+        self.tasks = {unit.name: unit.tasks for unit in scenario.units}
+        self.undone = {unit: list(tasks) for unit, tasks in self.tasks.items()}
         self.rows: dict[str, list[Train]] = {name: [] for name in self.tracks}  # each from its A end
         self.train_of: dict[str, Train] = {}
         self.expected = {unit.name: arrival for arrival in scenario.arrivals for unit in arrival.units}
-        self.arrivals = list(scenario.arrivals)
-        self.departures = list(scenario.departures)
+        self.arrivals = dict(self.expected)  # by unit, until the plan has an action for them
+        self.departures = {departure.name: departure for departure in scenario.departures}
+        self.timetable = defaultdict(list)
+        for departure in scenario.departures:
+            self.timetable[departure.time].append(departure)
+        leaving = [action for action in self.actions if isinstance(action, Depart)]
+        self.leaving_times = {action.start for action in leaving}
+        self.claimed = {action.departure for action in leaving}
         self.strangers: set[str] = set()
-        self.last_move_over: dict[str, Move] = {}
-        self.serving: defaultdict[str, list[Service]] = defaultdict(list)
-        self._driver: Action | None = None
+        self.traffic = Traffic(scenario, plan)
+        self.held: dict[str, Action] = {}  # the last action to hold each track and junction
+        self.last_passage: dict[str, tuple[set[str], int]] = {}  # over each junction, and when
+        self.stays: list[Stay] = []
+        resources: tuple[Facility | Crew, ...] = (*scenario.yard.facilities, *scenario.crews)
+        self.resources = {resource.name: resource for resource in resources}
+        self.crews_drive = any(crew.drives for crew in scenario.crews)
+        self.serving: defaultdict[str, list[Action]] = defaultdict(list)
+        self.duties: defaultdict[str, list[Action]] = defaultdict(list)
+        self.driving: list[Action] = []
+        self._here_since: dict[str, int] = {}
+        self._waits: defaultdict[str, list[Violation]] = defaultdict(list)
+        self._unparked: dict[Train, None] = {}
         self._ahead: defaultdict[str, deque[Action]] = defaultdict(deque)
         for action in self.actions:
             for unit in action.units:
@@ -73,9 +103,13 @@ class Replay:
 
     def _lose_stranded_trains(self, now: int) -> None:
         """A train forgotten on a gateway is one fault, reported later, though all traffic runs into it."""
-        for train in self.train_of.values():
-            if not train.track.parking and train.idle_since < now:
-                train.lost |= self.next_track(train) is not train.track
+        for train in [t for t in self._unparked if max(t.idle_since, t.may_stand_until) < now]:
+            del self._unparked[train]
+            train.lost |= self.next_track(train) is not train.track
+
+    def coming(self, train: Train, count: int) -> list[Action]:
+        """The next few actions of the train."""
+        return list(islice(self._ahead[train.units[0]], count))
 
     def next_track(self, train: Train) -> Track | None:
         """Where the plan next has this train."""
@@ -94,6 +128,10 @@ class Replay:
     def leader(self, train: Train) -> UnitType:
         return self.types[train.head_first[0]]
 
+    def length(self, train: Train) -> int:
+        """In millimetres."""
+        return sum(millimetres(self.types[unit].length) for unit in train.units)
+
     def standing(self, track: str) -> list[Train]:
         """The trains that are known to be on a track, from its A end."""
         return [train for train in self.rows[track] if not train.lost]
@@ -101,29 +139,59 @@ class Replay:
     def insert(self, train: Train, index: int) -> None:
         self.rows[train.track.name].insert(index, train)
         self.train_of.update(dict.fromkeys(train.units, train))
+        if not train.track.parking:
+            self._unparked[train] = None
 
     def remove(self, train: Train) -> int:
         """Take a train off its track, and return the index that it had there."""
         row = self.rows[train.track.name]
         index = row.index(train)
         del row[index]
+        self._unparked.pop(train, None)
         for unit in train.units:
             del self.train_of[unit]
         return index
 
-    def enter(self, train: Train, side: Side, time: int) -> None:
+    def enter(self, train: Train, side: Side, time: int, *, sticks_out: bool = False) -> None:
         """Put a train on its track by the end `side`. The track must hold all that then stands on it."""
         track = train.track
         self.insert(train, 0 if side is Side.A else len(self.rows[track.name]))
+        self._here_since.update(dict.fromkeys(train.units, time))
+        self._check_types(train, time)
         others = [other for other in self.standing(track.name) if other is not train]
-        needed = sum(millimetres(self.types[unit].length) for t in (train, *others) for unit in t.units)
-        if needed > millimetres(track.length):
+        needed = sum(map(self.length, (train, *others)))
+        if needed > millimetres(track.length) and not sticks_out:
             company = f" with {', '.join(named(other.units) for other in others)}" if others else ""
             text = (
                 f"{named(train.head_first)}{company} needs {metres(needed)}, "
                 f"but track {track.name} holds {metres(millimetres(track.length))}"
             )
             self.report(Rule.LENGTH, train.head_first, track.name, time, text)
+
+    def _check_types(self, train: Train, time: int) -> None:
+        track = train.track
+        if track.types is None:
+            return
+        kinds = (self.types[unit] for unit in train.units)
+        if barred := sorted({k.name for k in kinds if {k.name, k.family}.isdisjoint(track.types or ())}):
+            text = (
+                f"{named(train.head_first)} stops on track {track.name}, which is not for {', '.join(barred)}"
+            )
+            self.report(Rule.TYPE, train.head_first, track.name, time, text)
+
+    def end_stay(self, train: Train, time: int, *, may_stand_from: int | None = None) -> None:
+        """The train is clear of its track at `time`. Only now is it known whether it was allowed to wait."""
+        since = min(self._here_since[unit] for unit in train.units)
+        self.stays.append(Stay(train.track.name, since, time, tuple(train.head_first)))
+        for unit in train.units:
+            waits = self._waits.pop(unit, ())
+            self.violations += [
+                wait for wait in waits if may_stand_from is None or wait.time < may_stand_from
+            ]
+
+    def waiting_since(self, train: Train) -> int | None:
+        """When the train first waited on this track in a way that only its departure can allow."""
+        return min((wait.time for unit in train.units for wait in self._waits.get(unit, ())), default=None)
 
     def admit(self, arrival: Arrival, time: int) -> None:
         """Bring in an arriving train, whose head ends up farthest from the end it enters by."""
@@ -135,6 +203,7 @@ class Replay:
         train = Train(
             units=units, track=self.tracks[arrival.track], facing=arrival.side.other, idle_since=time
         )
+        train.may_stand_until = time + arrival.stand_seconds
         self.enter(train, arrival.side, time)
 
     def check_way_out(self, action: Action, train: Train, side: Side) -> None:
@@ -157,12 +226,15 @@ class Replay:
             self.fault(Rule.ONE_WAY, action, predicate, track=track.name)
 
     def check_wait(self, train: Train, until: int) -> None:
-        if not train.track.parking and train.idle_since < until:
+        since = max(train.idle_since, train.may_stand_until)
+        if not train.track.parking and since < until:
+            units, track = tuple(train.head_first), train.track.name
             text = (
-                f"{named(train.head_first)} stands on track {train.track.name} from "
-                f"{clock(train.idle_since)} to {clock(until)}, but parking is not allowed there"
+                f"{named(units)} stands on track {track} from "
+                f"{clock(since)} to {clock(until)}, but parking is not allowed there"
             )
-            self.report(Rule.PARKING, train.head_first, train.track.name, train.idle_since, text)
+            wait = Violation(rule=Rule.PARKING.value, units=units, track=track, time=since, text=text)
+            self._waits[units[0]].append(wait)
 
     def occupy(self, action: Action, *trains: Train, least: int = 0, driver: bool = False) -> None:
         """Have the action hold its trains, and perhaps the driver, for `least` seconds or more.
@@ -176,14 +248,23 @@ class Replay:
             allowed = [other for other in running if self._may_overlap(action, other, train.track)]
             clashes += [other for other in running if other not in allowed and other not in clashes]
             train.doing, train.idle_since = [*allowed, action], action.end
+            if not train.track.parking and self.train_of.get(train.units[0]) is train:
+                self._unparked[train] = None
         for other in clashes:
             self.fault(Rule.BUSY, action, f"starts while the train is busy with {lasting(other)}")
         if 0 <= (seconds := action.end - action.start) < least:
             self.fault(Rule.DURATION, action, f"lasts {span(seconds)}, but needs {span(least)}")
         if driver:
-            previous, self._driver = self._driver, action
-            if previous and previous.end > action.start and previous not in clashes:
-                self.fault(Rule.DRIVER, action, f"needs the driver, who is busy with {lasting(previous)}")
+            self._take_driver(action, clashes)
+
+    def _take_driver(self, action: Action, clashes: list[Action]) -> None:
+        drivers = self.scenario.rules.drivers
+        running = [other for other in self.driving if other.end > action.start and other not in clashes]
+        if len(running) >= drivers:
+            who = "the driver, who is" if drivers == 1 else f"a driver, but all {drivers} are"
+            self.fault(Rule.DRIVER, action, f"needs {who} busy with {' and '.join(map(lasting, running))}")
+            running.remove(max(running, key=lambda other: other.end))
+        self.driving = [*running, action]
 
     def _may_overlap(self, one: Action, other: Action, track: Track) -> bool:
         permitted = self.scenario.rules.reverse_during_service and track.parking

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from cpshunt.passenger.check.replay import Replay, Train
+from cpshunt.passenger.check.staffing import engage, named_crew
 from cpshunt.passenger.check.verdict import Rule
-from cpshunt.passenger.check.wording import lasting
-from cpshunt.passenger.clock import clock
 from cpshunt.passenger.plan import Service
 from cpshunt.passenger.scenario import Crew
 from cpshunt.passenger.yard import Facility
@@ -13,22 +12,24 @@ from cpshunt.passenger.yard import Facility
 
 def serve(replay: Replay, action: Service, train: Train) -> None:
     """The work counts as done whatever is wrong with it, or the departure would be faulted too."""
-    resources: tuple[Facility | Crew, ...] = (*replay.scenario.yard.facilities, *replay.scenario.crews)
-    if resource := next((r for r in resources if r.name == action.resource), None):
+    work = [task for unit in train.units for task in replay.undone[unit] if task.name == action.task]
+    if resource := replay.resources.get(action.resource):
         _check_offer(replay, action, train, resource)
-        _check_hours(replay, action, resource)
-        _check_capacity(replay, action, resource)
+        engage(replay, action, resource)
+        _check_crew(replay, action, resource, {skill for task in work for skill in task.skills})
     else:
         replay.fault(Rule.SERVICE, action, f"names no facility or crew of this yard: '{action.resource}'")
-    work = [task for unit in train.units for task in replay.undone[unit] if task.name == action.task]
     if not work:
         replay.fault(Rule.SERVICE, action, "is work that none of these units needs, or needs any more")
     replay.occupy(action, train, least=sum(task.seconds for task in work))
+    _check_order(replay, action, train)
     for unit in train.units:
         replay.undone[unit] = [task for task in replay.undone[unit] if task.name != action.task]
 
 
 def check_work_done(replay: Replay, train: Train, time: int, event: str) -> None:
+    if replay.scenario.weights.cancelled_task is not None:
+        return
     for unit in train.head_first:
         for task in replay.undone[unit]:
             if not task.optional:
@@ -45,26 +46,29 @@ def _check_offer(replay: Replay, action: Service, train: Train, resource: Facili
         replay.fault(Rule.SERVICE, action, f"is on track {track.name}, but {resource.name} works on {where}")
 
 
-def _check_hours(replay: Replay, action: Service, resource: Facility | Crew) -> None:
-    hours = resource.hours
-    if hours is not None and not any(
-        opens <= action.start and action.end <= closes for opens, closes in hours
-    ):
-        periods = ", ".join(f"{clock(opens)} to {clock(closes)}" for opens, closes in hours) or "none"
-        predicate = (
-            f"runs from {clock(action.start)} to {clock(action.end)}, "
-            f"outside the hours of {resource.name}: {periods}"
-        )
-        replay.fault(Rule.HOURS, action, predicate)
+def _check_crew(replay: Replay, action: Service, resource: Facility | Crew, skills: set[str]) -> None:
+    crew = named_crew(replay, action)
+    if isinstance(resource, Crew):
+        if crew and crew is not resource:
+            replay.fault(Rule.CREW, action, f"is done by {resource.name}, and cannot also name {crew.name}")
+        crew = resource
+    elif crew:
+        engage(replay, action, crew)
+    if crew and (lacking := skills.difference(crew.skills)):
+        replay.fault(Rule.SKILL, action, f"needs skills that {crew.name} lacks: {', '.join(sorted(lacking))}")
+    elif skills and not crew and action.crew is None:
+        replay.fault(Rule.SKILL, action, f"names no crew, but needs the skills {', '.join(sorted(skills))}")
 
 
-def _check_capacity(replay: Replay, action: Service, resource: Facility | Crew) -> None:
-    running = [other for other in replay.serving[resource.name] if other.end > action.start]
-    if len(running) >= resource.capacity:
-        predicate = f"finds {resource.name} full: it takes {resource.capacity} at a time"
-        if running:
-            predicate += f", and is busy with {' and '.join(map(lasting, running))}"
-            # A service that is hours too long is still one fault.
-            running.remove(max(running, key=lambda other: other.end))
-        replay.fault(Rule.CAPACITY, action, predicate)
-    replay.serving[resource.name] = [*running, action]
+def _check_order(replay: Replay, action: Service, train: Train) -> None:
+    order = replay.scenario.rules.task_order
+    if action.task not in order:
+        return
+    later = order[order.index(action.task) + 1 :]
+    for unit in train.head_first:
+        undone = {task.name for task in replay.undone[unit]}
+        done = {task.name for task in replay.tasks[unit]} - undone
+        if action.task in undone and (early := [task for task in later if task in done]):
+            predicate = f"comes after '{early[0]}' of unit {unit}, but must come before it"
+            replay.fault(Rule.TASK_ORDER, action, predicate)
+            return

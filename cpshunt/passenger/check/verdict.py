@@ -35,13 +35,31 @@ class Rule(StrEnum):
     DEPARTURE = "departure"
     COMPOSITION = "composition"
     FINAL = "final"
+    CANCELLATION = "cancellation"
+    ROUTE = "route"
+    SECTION = "section"
+    CLOSURE = "closure"
+    PASSING = "passing"
+    BUFFER = "buffer"
+    TYPE = "type"
+    REACH = "reach"
+    QUIET = "quiet"
+    TASK_ORDER = "task-order"
+    ONE_TASK = "one-task"
+    PROTECTION = "protection"
+    SKILL = "skill"
+    CREW = "crew"
+    WALK = "walk"
+    BREAK = "break"
+    OFFSET = "offset"
+    SHIFT = "shift"
 
 
 @frozen(kw_only=True)
 class Violation:
     """One breach of the rule named `rule`, by `units`, on `track`, at second `time`.
 
-    `units` is empty where the fault is that no train is there.
+    `units` is empty where the fault is that no train is there, and `track` where it has no place.
     """
 
     rule: str

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from cpshunt.passenger.clock import clock
-from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Reverse, Service, Split
+from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Reverse, Service, Shift, Split
 from cpshunt.passenger.yard import Side
 
 _NOUNS: dict[type[Action], str] = {
@@ -13,6 +13,7 @@ _NOUNS: dict[type[Action], str] = {
     Depart: "departure",
     Move: "move",
     Reverse: "reversal",
+    Shift: "shift",
     Split: "split",
     Couple: "coupling",
 }

@@ -1,0 +1,72 @@
+"""The hours and capacity of facilities and crews, and the crews that drive."""
+
+from __future__ import annotations
+
+from cpshunt.passenger.check.replay import Replay
+from cpshunt.passenger.check.verdict import Rule
+from cpshunt.passenger.check.wording import lasting
+from cpshunt.passenger.clock import clock, span
+from cpshunt.passenger.plan import Action, Service
+from cpshunt.passenger.scenario import Crew
+from cpshunt.passenger.yard import Facility
+
+
+def engage(replay: Replay, action: Action, resource: Facility | Crew) -> None:
+    """Have the action hold a facility or crew."""
+    _check_hours(replay, action, resource)
+    _check_capacity(replay, action, resource)
+    replay.duties[resource.name].append(action)
+
+
+def named_crew(replay: Replay, action: Action) -> Crew | None:
+    """The crew that the action names, if it names one. None, after a violation, if there is no such crew."""
+    if action.crew is None:
+        return None
+    if isinstance(crew := replay.resources.get(action.crew), Crew):
+        return crew
+    replay.fault(Rule.CREW, action, f"names no crew of this scenario: '{action.crew}'")
+    return None
+
+
+def engage_driver(replay: Replay, action: Action) -> None:
+    if crew := named_crew(replay, action):
+        if not crew.drives:
+            replay.fault(Rule.CREW, action, f"is driven by {crew.name}, which does not drive")
+        engage(replay, action, crew)
+    elif action.crew is None and replay.crews_drive:
+        replay.fault(Rule.CREW, action, "names no crew to drive it")
+
+
+def period_of(action: Action, resource: Facility | Crew) -> tuple[int, int] | None:
+    """The period of the resource's hours in which the action is done, with the least overtime."""
+    overtime = resource.overtime_seconds if isinstance(action, Service) else 0
+    periods = [
+        (opens, closes)
+        for opens, closes in resource.hours or ()
+        if opens <= action.start and action.end <= closes + (overtime if action.start < closes else 0)
+    ]
+    return max(periods, key=lambda period: period[1], default=None)
+
+
+def _check_hours(replay: Replay, action: Action, resource: Facility | Crew) -> None:
+    if resource.hours is not None and period_of(action, resource) is None:
+        periods = ", ".join(f"{clock(opens)} to {clock(closes)}" for opens, closes in resource.hours)
+        predicate = (
+            f"runs from {clock(action.start)} to {clock(action.end)}, "
+            f"outside the hours of {resource.name}: {periods or 'none'}"
+        )
+        if resource.overtime_seconds and isinstance(action, Service):
+            predicate += f", with up to {span(resource.overtime_seconds)} of overtime"
+        replay.fault(Rule.HOURS, action, predicate)
+
+
+def _check_capacity(replay: Replay, action: Action, resource: Facility | Crew) -> None:
+    running = [other for other in replay.serving[resource.name] if other.end > action.start]
+    if len(running) >= resource.capacity:
+        predicate = f"finds {resource.name} full: it takes {resource.capacity} at a time"
+        if running:
+            predicate += f", and is busy with {' and '.join(map(lasting, running))}"
+            # A service that is hours too long is still one fault.
+            running.remove(max(running, key=lambda other: other.end))
+        replay.fault(Rule.CAPACITY, action, predicate)
+    replay.serving[resource.name] = [*running, action]
