@@ -33,6 +33,7 @@ class Stop(StrEnum):
     MODEL_EXHAUSTED = "model_exhausted"
     FIRST_PLAN = "first_plan"
     STALL = "stall"
+    ITERATION_LIMIT = "iteration_limit"
     TIME_LIMIT = "time_limit"
     INTERRUPT = "interrupt"
 
@@ -42,7 +43,8 @@ class Reason:
     """Why there is no plan, with the names of the trains, tracks and tasks that the text is about.
 
     `minimal` says that the proof fails if it leaves out any one train; if false, that is not known.
-    `remedy` names one small change that was checked to lift the conflict.
+    `remedy` names one small change that was checked to lift the conflict. `cause` is a word for the
+    kind of argument.
     """
 
     text: str
@@ -52,6 +54,7 @@ class Reason:
     tasks: tuple[str, ...] = ()
     minimal: bool = False
     remedy: str | None = None
+    cause: str = ""
 
 
 @frozen(kw_only=True)
@@ -74,6 +77,31 @@ class Milestone:
 
 
 @frozen(kw_only=True)
+class Change:
+    """One difference from an earlier plan, at `time`. `was` is when it was to happen, if it was."""
+
+    kind: str
+    units: tuple[str, ...]
+    time: int
+    was: int | None
+    text: str
+
+
+@frozen(kw_only=True)
+class Effort:
+    """The `steps` that one `neighbourhood` took in so many `seconds`, and how many were `improvements`.
+
+    `gain` is the cost that they saved, or before the first plan the units that they placed.
+    """
+
+    neighbourhood: str
+    steps: int = 0
+    improvements: int = 0
+    gain: int = 0
+    seconds: float = 0.0
+
+
+@frozen(kw_only=True)
 class Result(Generic[P]):
     """The outcome of a solve. `objective` is the cost of `plan`; no plan costs less than `bound`.
 
@@ -92,3 +120,5 @@ class Result(Generic[P]):
     omitted: Omissions | None = None
     costs: Mapping[str, int] | None = None
     history: tuple[Milestone, ...] = ()
+    statistics: tuple[Effort, ...] = ()
+    changes: tuple[Change, ...] | None = None
