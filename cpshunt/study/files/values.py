@@ -1,0 +1,48 @@
+"""What the files of profiles and studies share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from cpshunt.errors import InputError
+from cpshunt.formats.native.values import VERSION, body, check_version
+from cpshunt.formats.node import Node, Reading
+
+
+def open_as(reading: Reading, path: Path, kind: str) -> Node:
+    """The keys of a file of this kind, without its header."""
+    root = reading.open(path)
+    found = root["cpshunt"].scalar() if root.has("cpshunt") else ""
+    if found != kind:
+        raise InputError(
+            f"{path}: is a {found}, but a {kind} is needed here"
+            if found
+            else f"{path}: is not a {kind}; one begins with the lines 'cpshunt: {kind}' and 'version: {VERSION}'"
+        )
+    check_version(root)
+    return body(root)
+
+
+def named_file(node: Node) -> Path:
+    """Relative to the file that names it."""
+    path = node.document.path.parent / node.text().replace("\\", "/")
+    if node.scalar() and not path.is_file():
+        node.fault(f"there is no file {path}")
+    node.reading.stop_at_faults()
+    return path
+
+
+def number_within(node: Node, least: float, most: float, default: float | None = None) -> float:
+    faults = len(node.document.faults)
+    number = node.number(default)
+    if not least <= number <= most and len(node.document.faults) == faults:
+        node.expected(f"a number from {least:g} to {most:g}")
+    return min(max(number, least), most)
+
+
+def count_within(node: Node, least: int, most: int, default: int | None = None) -> int:
+    faults = len(node.document.faults)
+    count = node.integer(default)
+    if not least <= count <= most and len(node.document.faults) == faults:
+        node.expected(f"a whole number from {least} to {most}")
+    return min(max(count, least), most)
