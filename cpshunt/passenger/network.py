@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import heapq
 from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple, TypeAlias
 
-import networkx as nx
 from attrs import frozen
 
 from cpshunt.passenger.cost import driving_seconds
-from cpshunt.passenger.routes import Port, hop_graph
+from cpshunt.passenger.routes import Port, hops, side_towards
 from cpshunt.passenger.scenario import UnitType
-from cpshunt.passenger.yard import Side, Yard, millimetres
+from cpshunt.passenger.yard import Junction, Side, Track, Yard, millimetres
 
 _MOST_RUNS = 2000
 """From one track. A yard with more is too tangled to reason about move by move."""
+
+Wait: TypeAlias = Callable[[str, int, int], int]
+"""Given a part, a time and some seconds: from when that part is next free for so long."""
 
 
 class TooLarge(Exception):
@@ -36,17 +40,31 @@ class Run:
         return self.path[-1]
 
 
+class _Place(NamedTuple):
+    """A unit on `part`. On a track, `side` is the end that it faces; on a junction, where it came from."""
+
+    part: str
+    side: str
+    stands: bool = False
+
+
+def admits(track: Track, kind: UnitType) -> bool:
+    return track.types is None or kind.name in track.types or kind.family in track.types
+
+
 class Network:
-    def __init__(self, yard: Yard) -> None:
-        self._yard = yard
-        self._hops = {electric: hop_graph(yard, electric=electric) for electric in (False, True)}
-        self._links = {
-            electric: [(out, into, hop["path"]) for (_, out), (_, into), hop in hops.edges(data=True)]
-            for electric, hops in self._hops.items()
-        }
+    def __init__(self, yard: Yard, *, reach_back: bool = False) -> None:
+        self._yard, self._reach_back = yard, reach_back
+        self._hops = {electric: hops(yard, electric=electric) for electric in (False, True)}
         self._runs: dict[tuple[str, bool], list[Run]] = {}
-        self._graphs: dict[UnitType, nx.DiGraph[tuple[str, Port]]] = {}
+        self._steps: dict[UnitType, dict[_Place, list[tuple[_Place, int]]]] = defaultdict(dict)
         self._times: dict[tuple[UnitType, Port], dict[Port, int]] = {}
+        self._first_moves: dict[tuple[str, bool], int] = {}
+        for (origin, _), onward in self._hops[False].items():
+            for (destination, _), path in onward.items():
+                seconds = driving_seconds(yard, (origin, *path))
+                for key in (origin, False), (destination, True):
+                    self._first_moves[key] = min(seconds, self._first_moves.get(key, seconds))
 
     def runs(self, origin: str, *, electric: bool) -> list[Run]:
         """All moves from a track, but for those that are no faster than another and need more tracks."""
@@ -61,8 +79,8 @@ class Network:
             if not queue:
                 return [run for runs in kept.values() for run in runs]
             behind, way_out, through = queue.popleft()
-            for (_, (track, entry)), hop in self._hops[electric]["out", (behind[-1], way_out)].items():
-                path = behind + hop["path"]
+            for (track, entry), hop in self._hops[electric].get((behind[-1], way_out), {}).items():
+                path = behind + hop
                 run = Run(path, side, entry, through, driving_seconds(self._yard, path))
                 if any(r.seconds <= run.seconds and r.through <= through for r in kept[track, entry]):
                     continue
@@ -73,12 +91,7 @@ class Network:
 
     def first_move_seconds(self, track: str, *, inwards: bool) -> int | None:
         """No move onto a track (`inwards`), or off it, is shorter. None if there is no such move."""
-        paths = [
-            (origin, *path)
-            for (origin, _), (destination, _), path in self._links[False]
-            if track == (destination if inwards else origin)
-        ]
-        return min((driving_seconds(self._yard, path) for path in paths), default=None)
+        return self._first_moves.get((track, inwards))
 
     def least_seconds(self, kind: UnitType, origins: Iterable[Port], ends: Iterable[Port]) -> int | None:
         """No unit gets faster from standing on one track to standing on another, facing as the ports say.
@@ -86,31 +99,59 @@ class Network:
         None if it cannot get there, even alone in the yard.
         """
         ends = list(ends)
-        found = (self._times_from(kind, origin).get(end) for origin in origins for end in ends)
+        found = (self.seconds_from(kind, origin).get(end) for origin in origins for end in ends)
         return min((seconds for seconds in found if seconds is not None), default=None)
 
-    def _times_from(self, kind: UnitType, origin: Port) -> dict[Port, int]:
+    def seconds_from(self, kind: UnitType, origin: Port) -> dict[Port, int]:
         if (kind, origin) not in self._times:
-            times = nx.single_source_dijkstra_path_length(self._graph(kind), ("stands", origin))
-            self._times[kind, origin] = {port: int(t) for (how, port), t in times.items() if how == "stands"}
+            self._times[kind, origin] = self.earliest(kind, [(origin, 0)])
         return self._times[kind, origin]
 
-    def _graph(self, kind: UnitType) -> nx.DiGraph[tuple[str, Port]]:
-        if kind in self._graphs:
-            return self._graphs[kind]
-        yard = self._yard
-        graph: nx.DiGraph[tuple[str, Port]] = nx.DiGraph()
-        for track in yard.tracks:
-            for side in Side:
-                port = track.name, side
-                graph.add_edge(("stands", port), ("rolls", port), weight=yard.track_seconds)
-                if millimetres(track.length) >= millimetres(kind.length):
-                    graph.add_edge(("rolls", port), ("stands", port), weight=0)
-                if track.reversal:
-                    graph.add_edge(("stands", port), ("stands", (track.name, side.other)), weight=0)
-        for out, (name, entry), path in self._links[kind.electric]:
-            # The one-second minimum is for a whole move, so it must not count for each of its hops.
-            seconds = driving_seconds(yard, path) if yard.track_seconds else 0
-            graph.add_edge(("rolls", out), ("rolls", (name, entry.other)), weight=seconds)
-        self._graphs[kind] = graph
-        return graph
+    def earliest(
+        self, kind: UnitType, starts: Iterable[tuple[Port, int]], wait: Wait | None = None
+    ) -> dict[Port, int]:
+        """When a unit can first stand at each port. It may `wait` anywhere for a part to be free."""
+        steps, reached = self._steps[kind], {}
+        queue = sorted((time, _Place(*port, stands=True)) for port, time in starts)
+        while queue:
+            time, place = heapq.heappop(queue)
+            if place in reached:
+                continue
+            reached[place] = time
+            if place not in steps:
+                steps[place] = list(self._steps_from(place, kind))
+            for following, seconds in steps[place]:
+                if following not in reached:
+                    start = wait(following.part, time, seconds) if wait and not following.stands else time
+                    heapq.heappush(queue, (start + seconds, following))
+        return {(place.part, Side(place.side)): time for place, time in reached.items() if place.stands}
+
+    def _steps_from(self, place: _Place, kind: UnitType) -> Iterator[tuple[_Place, int]]:
+        """A move pays for each part as it gets there, and for its origin as it sets off."""
+        part, seconds = self._yard.part(place.part), self._yard.track_seconds
+        if isinstance(part, Junction):
+            for passage in (p for both in part.passages for p in (both, both[::-1]) if p[0] == place.side):
+                yield from self._onto(passage[1], part, kind)
+            return
+        facing = Side(place.side)
+        if place.stands:
+            yield _Place(part.name, facing), seconds
+            if part.reversal:
+                yield _Place(part.name, facing.other, stands=True), 0
+            return
+        if admits(part, kind):
+            if millimetres(part.length) >= millimetres(kind.length):
+                yield _Place(part.name, facing, stands=True), 0
+            elif self._reach_back and part.reversal:
+                yield _Place(part.name, facing.other), seconds
+        if (neighbour := part.neighbour(facing)) and part.one_way_from is not facing:
+            yield from self._onto(neighbour, part, kind)
+
+    def _onto(self, name: str, behind: Track | Junction, kind: UnitType) -> Iterator[tuple[_Place, int]]:
+        part = self._yard.part(name)
+        if kind.electric and not (part.electrified and behind.electrified):
+            return
+        if isinstance(part, Junction):
+            yield _Place(name, behind.name), part.switches * self._yard.switch_seconds
+        elif part.one_way_from in (None, entry := side_towards(part, behind.name)):
+            yield _Place(name, entry.other), self._yard.track_seconds

@@ -16,7 +16,7 @@ from cpshunt.engine.control import Control
 from cpshunt.engine.formula import FALSE, Formula, Literal, indicator
 from cpshunt.engine.result import Omissions, Reason
 from cpshunt.passenger.edits import without_task
-from cpshunt.passenger.proof.facts import Facts, Name, name_of, names_in, required
+from cpshunt.passenger.proof.facts import Facts, Name, name_of, names_in
 from cpshunt.passenger.scenario import FinalTrain, Scenario, Slot, Unit
 from cpshunt.passenger.yard import millimetres
 
@@ -42,7 +42,9 @@ class Selection:
         self._dropped |= {
             name_of(sink): formula.boolean() for sink in self._facts.site.sinks if not sink.exit
         }
-        self._skipped = {(u.name, t.name): formula.boolean() for u in scenario.units for t in required(u)}
+        self._skipped = {
+            (u.name, t.name): formula.boolean() for u in scenario.units for t in self._facts.required(u)
+        }
         self._stays = {unit.name: formula.boolean() for unit in scenario.units}
         for literals, price in ((self._dropped, _TRAIN), (self._skipped, _TASK), (self._stays, _UNIT_LEFT)):
             for literal in literals.values():
@@ -71,7 +73,11 @@ class Selection:
             formula.exactly_one([*fates[name], stays, turned_away])
 
     def _skips(self, unit: Unit, tasks: Iterable[str] | None = None) -> list[Literal]:
-        return [self._skipped[unit.name, t.name] for t in required(unit) if tasks is None or t.name in tasks]
+        return [
+            self._skipped[unit.name, t.name]
+            for t in self._facts.required(unit)
+            if tasks is None or t.name in tasks
+        ]
 
     def rule_out(self, reason: Reason) -> None:
         """One of its trains must go, or one of its tasks. A final train of our own making cannot."""

@@ -12,6 +12,7 @@ from cpshunt.engine.result import Reason
 from cpshunt.passenger.clock import clock
 from cpshunt.passenger.model.trains import Sink, Source
 from cpshunt.passenger.proof.facts import Facts, Name, name_of
+from cpshunt.passenger.proof.premises import Licence
 
 _MOST_LISTED = 8
 
@@ -20,13 +21,33 @@ _MOST_LISTED = 8
 class Argument:
     """One way to show that a scenario has no plan, from the demands of some of its trains.
 
-    `refutes` says whether those named are enough for it, or None if it cannot tell. It assumes nothing
-    of the others that could be false in some plan. `tell` words a refutation.
+    `test` says whether those named are enough for it, or None if it cannot tell. It assumes nothing of the
+    others that could be false in some plan, and holds under the licences that it `knows`. `tell` words a
+    refutation, and `cause` is the one word for it.
     """
 
-    refutes: Callable[[Facts, Collection[Name]], bool | None]
+    cause: str
+    test: Callable[[Facts, Collection[Name]], bool | None]
     tell: Callable[[Facts, Collection[Name]], Reason]
+    knows: Licence = Licence.NONE
     about_time: bool = True
+
+    def refutes(self, facts: Facts, names: Collection[Name]) -> bool | None:
+        return self.test(facts, names) if facts.within(self.knows) else None
+
+
+Finding: TypeAlias = Callable[[Facts, Collection[Name]], Reason | None]
+
+
+def from_finding(cause: str, finding: Finding, knows: Licence, *, about_time: bool = True) -> Argument:
+    """For an argument that is as quickly worded as tested."""
+
+    def tell(facts: Facts, names: Collection[Name]) -> Reason:
+        found = finding(facts, names)
+        assert found
+        return found
+
+    return Argument(cause, lambda facts, names: finding(facts, names) is not None, tell, knows, about_time)
 
 
 @frozen
@@ -73,6 +94,11 @@ def titles(trains: Iterable[Source | Sink]) -> str:
 
 def timed(train: Source | Sink) -> str:
     return f"{title(train)} at {clock(train.time)}"
+
+
+def due(facts: Facts, sink: Sink) -> str:
+    latest = facts.latest(sink)
+    return timed(sink) + (f" (or by {clock(latest)})" if latest > sink.time else "")
 
 
 def described(train: Source | Sink) -> str:

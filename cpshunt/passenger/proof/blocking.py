@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -23,7 +23,8 @@ from cpshunt.passenger.proof.argument import (
     reason,
 )
 from cpshunt.passenger.proof.exploration import FEW_UNITS, PIECE, Exploration
-from cpshunt.passenger.proof.facts import Facts, Kind, Name, members, name_of, required
+from cpshunt.passenger.proof.facts import Facts, Kind, Name, members, name_of
+from cpshunt.passenger.proof.shunting import KNOWS, followed
 
 _MOST_PAIRS = 200
 _FEW_TRACKS = 3
@@ -38,7 +39,7 @@ def confined(facts: Facts) -> Rung:
 
 def neighbours(facts: Facts) -> Rung:
     """Trains that follow each other in the timetable, the closest first."""
-    return _try_groups(facts, _windows(facts, 2), 8)
+    return _try_groups(facts, _windows(facts, 2), 8, "gateway")
 
 
 def groups(facts: Facts) -> Rung:
@@ -51,9 +52,8 @@ def groups(facts: Facts) -> Rung:
 
 
 def _windows(facts: Facts, size: int) -> list[_Group]:
-    windows: list[_Group] = [
-        facts.trains[first : first + size] for first in range(len(facts.trains) - size + 1)
-    ]
+    trains = followed(facts, frozenset(map(name_of, facts.trains)))
+    windows: list[_Group] = [trains[first : first + size] for first in range(len(trains) - size + 1)]
     return sorted(windows, key=lambda window: window[-1].time - window[0].time)
 
 
@@ -80,10 +80,11 @@ def _by_kinds(facts: Facts, tracks: range) -> Iterator[_Group]:
         yield [train for train in facts.trains if involves(train, pair)]
 
 
-def _try_groups(facts: Facts, groups: Iterator[_Group] | list[_Group], pieces: int) -> Rung:
-    argument = Argument(partial(_refutes, pieces * PIECE), _tell)
-    for group in groups:
-        names = tuple(map(name_of, group))
+def _try_groups(facts: Facts, groups: Iterable[_Group], pieces: int, cause: str = "blocking") -> Rung:
+    argument = Argument(cause, partial(_refutes, pieces * PIECE), _tell, KNOWS)
+    for group in groups if facts.within(KNOWS) else ():
+        if not (names := tuple(map(name_of, followed(facts, frozenset(map(name_of, group)))))):
+            continue
         exploration = Exploration(facts, frozenset(names))
         for _ in range(pieces):
             refuted = exploration.advance(PIECE)
@@ -93,13 +94,16 @@ def _try_groups(facts: Facts, groups: Iterator[_Group] | list[_Group], pieces: i
 
 
 def _refutes(work: int, facts: Facts, names: Collection[Name]) -> bool | None:
-    return Exploration(facts, names).advance(work)
+    return bool(followed(facts, names)) and Exploration(facts, names).advance(work)
 
 
 def _tasks_that_matter(facts: Facts, names: Collection[Name]) -> list[str]:
     """None of them, if the trains are known to conflict even without."""
     tasks = [
-        (u.name, task.name) for source in facts.sources(names) for u in source.units for task in required(u)
+        (u.name, task.name)
+        for source in facts.sources(names)
+        for u in source.units
+        for task in facts.required(u)
     ]
     scenario = facts.scenario
     for unit, task in tasks:
@@ -115,7 +119,7 @@ def _tell(facts: Facts, names: Collection[Name]) -> Reason:
     gateways = list(dict.fromkeys(train.track for train in trains))
     units = [unit for source in facts.sources(names) for unit in source.units]
     text = cannot_be_served(trains)
-    no_parking = [track for track in gateways if track not in facts.site.standing]
+    no_parking = [track for track in gateways if track not in facts.driverless]
     if no_parking:
         text += f" No train can stand on {on_tracks(no_parking)} without the driver."
     tasks = _tasks_that_matter(facts, names)
@@ -128,7 +132,7 @@ def _tell(facts: Facts, names: Collection[Name]) -> Reason:
     else:
         text += " The one driver and the tracks cannot take them in the same second"
     reached = [t for t in facts.site.room if any(facts.at_work(unit, [t]) is not None for unit in units)]
-    usable = [track for track in reached if track in facts.site.standing]
+    usable = [track for track in reached if track in facts.driverless]
     if units and len(usable) <= len(trains):
         text += f", with {on_tracks(usable) if usable else 'no track'} to stand on"
         gateways += usable

@@ -10,6 +10,7 @@ from cpshunt.engine.formula import Formula, Literal
 from cpshunt.passenger.model.trains import Block, Sink, Source, types_of
 from cpshunt.passenger.proof.exploration import FEW_UNITS, PIECE, Exploration
 from cpshunt.passenger.proof.facts import Facts, name_of
+from cpshunt.passenger.proof.premises import Licence
 
 _WORK = 0.5
 _PIECES = 200
@@ -17,6 +18,9 @@ _PIECES = 200
 
 def rising_bounds(facts: Facts) -> Iterator[int]:
     """Each after a short piece of work."""
+    if not facts.within(Licence.NONE):
+        yield 0
+        return
     skipped = _tasks_out_of_reach(facts) * facts.scenario.weights.skipped_task
     simple = sum(gateway_moves(facts))
     yield skipped + simple
@@ -33,9 +37,7 @@ def rising_bounds(facts: Facts) -> Iterator[int]:
 
 def _tasks_out_of_reach(facts: Facts) -> int:
     return sum(
-        all(facts.at_work(unit, resource.tracks) is None for resource in facts.offering(task.name))
-        for unit in facts.scenario.units
-        for task in unit.tasks
+        facts.at_work(unit, facts.workplaces(task)) is None for unit in facts.units for task in unit.tasks
     )
 
 

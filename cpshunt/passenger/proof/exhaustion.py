@@ -7,17 +7,20 @@ from collections.abc import Callable, Collection
 
 from cpshunt.engine import cpsat
 from cpshunt.engine.result import Reason
+from cpshunt.passenger.check import check
 from cpshunt.passenger.exact.actions import to_plan
 from cpshunt.passenger.exact.build import build
 from cpshunt.passenger.network import TooLarge
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.proof.argument import Argument, Conflict, cannot_be_served, reason
 from cpshunt.passenger.proof.bounds import gateway_moves
-from cpshunt.passenger.proof.facts import Facts, Name, name_of, required
+from cpshunt.passenger.proof.facts import Facts, Name, name_of
+from cpshunt.passenger.proof.premises import Licence
 
 MOST_UNITS = 8
 MOST_OPERATIONS = 120
 _REMEDY_WORK = 0.2
+_KNOWS = Licence.NONE
 
 
 def most_operations(facts: Facts, cost: int | None) -> int | None:
@@ -46,7 +49,10 @@ def most_operations(facts: Facts, cost: int | None) -> int | None:
 
 
 class Exhaustion:
-    """`best` gives the cost of the best plan so far, and `offer` takes each plan that this finds."""
+    """`best` gives the cost of the best plan so far, and `offer` takes each plan that this finds.
+
+    The model ignores the rules that only forbid or price more, so a solution need not be a plan.
+    """
 
     def __init__(self, facts: Facts, best: Callable[[], int | None], offer: Callable[[Plan], None]) -> None:
         self._facts, self._best, self._offer = facts, best, offer
@@ -59,6 +65,8 @@ class Exhaustion:
         facts, cost = self._facts, self._best()
         if self.proved or len(facts.scenario.units) > MOST_UNITS or self._operations > MOST_OPERATIONS:
             return None
+        if not facts.within(_KNOWS):
+            return None
         limit = most_operations(facts, cost)
         operations = self._operations if limit is None or limit > 1.5 * self._operations else limit
         try:
@@ -67,10 +75,12 @@ class Exhaustion:
             return None
         problem = model.formula.to_cp_model(cost_at_most=None if cost is None else cost - 1)
         answer = cpsat.run(
-            problem, facts.control, work=work, on_solution=lambda v: self._offer(to_plan(model, v))
+            problem, facts.control, work=work, on_solution=lambda v: self._consider(to_plan(model, v))
         )
         if not answer.finished:
             return work
+        if answer.values and ((best := self._best()) is None or best > answer.bound):
+            return None  # its best solution is not a plan at that cost, and stands in the way of any proof
         limit = most_operations(facts, self._best())
         if limit is None or operations < limit:
             self._operations = 2 * operations
@@ -79,6 +89,10 @@ class Exhaustion:
         else:
             return work
         return work / 2
+
+    def _consider(self, plan: Plan) -> None:
+        if check(self._facts.scenario, plan).valid:
+            self._offer(plan)
 
     def _is_confirmed(self, operations: int, work: float) -> bool:
         """A driver's action that takes no time may also fall between two reversals of a waiting train."""
@@ -93,7 +107,7 @@ class Exhaustion:
 
     def conflict(self) -> Conflict:
         names = tuple(map(name_of, self._facts.trains))
-        return Conflict(Argument(_refutes, _tell), names)
+        return Conflict(Argument("exhaustive", _refutes, _tell, _KNOWS), names)
 
 
 def _refutes(facts: Facts, names: Collection[Name]) -> bool | None:
@@ -105,7 +119,7 @@ def _refutes(facts: Facts, names: Collection[Name]) -> bool | None:
 
 
 def _tell(facts: Facts, names: Collection[Name]) -> Reason:
-    tasks = [task.name for unit in facts.scenario.units for task in required(unit)]
+    tasks = [task.name for unit in facts.scenario.units for task in facts.required(unit)]
     text = (
         f"{cannot_be_served(facts.trains)} The driver has time for at most "
         f"{most_operations(facts, None)} moves, splits and couplings, and no such sequence leaves time and "

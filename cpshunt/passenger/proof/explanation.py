@@ -15,7 +15,7 @@ from cpshunt.passenger.clock import clock, span
 from cpshunt.passenger.edits import moved, without_task
 from cpshunt.passenger.model.trains import Source
 from cpshunt.passenger.proof.argument import Argument, Conflict, title
-from cpshunt.passenger.proof.facts import Facts, Name, name_of, names_in, required
+from cpshunt.passenger.proof.facts import Facts, Name, name_of, names_in
 from cpshunt.passenger.scenario import Scenario
 
 _SHRINK_SECONDS, _REMEDY_SECONDS = 1.5, 1.0
@@ -33,7 +33,7 @@ def shrunk(scenario: Scenario, conflict: Conflict, control: Control) -> tuple[Re
     """The reason for as small a part of the conflict as there is time to find, and that part."""
     facts, argument = Facts(scenario, Nested(control, _SHRINK_SECONDS)), conflict.argument
     names, minimal = shrink(conflict.names, lambda part: _ask(argument, facts, part))
-    return evolve(argument.tell(facts, frozenset(names)), minimal=minimal), names
+    return evolve(argument.tell(facts, frozenset(names)), minimal=minimal, cause=argument.cause), names
 
 
 def explain(
@@ -107,7 +107,7 @@ def _skips(
     facts: Facts, names: Collection[Name], tasks: Collection[str], lifts: Callable[[Scenario], bool]
 ) -> Iterator[_Change]:
     for unit in (unit for source in facts.sources(names) for unit in source.units):
-        for task in required(unit):
+        for task in facts.required(unit):
             if task.name in tasks and lifts(changed := without_task(facts.scenario, unit.name, task.name)):
                 yield _Change(f"unit {unit.name} skips {task.name}", changed)
                 return

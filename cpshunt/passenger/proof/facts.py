@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
+import copy
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
+from attrs import frozen
+
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Reason
-from cpshunt.passenger.model.site import Resource, Site
+from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.trains import Sink, Source
 from cpshunt.passenger.network import Network
+from cpshunt.passenger.proof.obstacles import Bars, Obstacle
+from cpshunt.passenger.proof.premises import Licence, licences
 from cpshunt.passenger.routes import Port
-from cpshunt.passenger.scenario import Scenario, Slot, Task, Unit, UnitType
-from cpshunt.passenger.yard import Side
+from cpshunt.passenger.scenario import Crew, Scenario, Slot, Task, Unit, UnitType
+from cpshunt.passenger.yard import Facility, Side
 
 
 class Name(NamedTuple):
@@ -42,20 +49,61 @@ def members(train: Source | Sink) -> Sequence[Unit | Slot]:
     return train.units if isinstance(train, Source) else train.slots
 
 
-def required(unit: Unit) -> list[Task]:
-    return [task for task in unit.tasks if not task.optional]
+@frozen(eq=False)
+class Provider:
+    """A facility or a crew. Its `hours` take in all overtime, and a facility has no `skills` of its own."""
+
+    name: str
+    tasks: tuple[str, ...]
+    tracks: tuple[str, ...]
+    capacity: int
+    hours: tuple[tuple[int, int], ...] | None = None
+    skills: frozenset[str] | None = None
+
+    def done(self, earliest: int, seconds: int) -> int | None:
+        """The earliest end of some work within its hours."""
+        if self.hours is None:
+            return earliest + seconds
+        ends = ((max(opens, earliest) + seconds, closes) for opens, closes in self.hours)
+        return min((end for end, closes in ends if end <= closes), default=None)
+
+    def seconds_within(self, start: int, end: int) -> int:
+        """The most work that it can do in a period."""
+        hours = [(start, end)] if self.hours is None else self.hours
+        seconds = sum(max(0, min(end, closes) - max(start, opens)) for opens, closes in hours)
+        return self.capacity * min(end - start, seconds)
 
 
 class Facts:
-    """Long work on them ends when `control` stops."""
+    """Long work on them ends when `control` stops. They know of closures only once they are `obstructed`."""
 
     def __init__(self, scenario: Scenario, control: Control, network: Network | None = None) -> None:
         self.scenario, self.control = scenario, control
-        self.site = Site(scenario, control.raise_if_stopped)
-        self.network = network or Network(scenario.yard)
-        self.source_of = {unit.name: source for source in self.site.sources for unit in source.units}
-        self._pinned = {slot.unit for sink in self.site.sinks for slot in sink.slots}
+        self.site = site = Site(scenario, control.raise_if_stopped)
+        self.network = network or Network(scenario.yard, reach_back=scenario.rules.reach_back)
+        self.licences = licences(scenario)
+        self.units = scenario.units
+        self.source_of = {unit.name: source for source in site.sources for unit in source.units}
+        offered: tuple[Facility | Crew, ...] = (*scenario.yard.facilities, *scenario.crews)
+        self.providers = [_provider(resource, site.parking) for resource in offered]
+        self.bars = Bars()
+        self._stands = {Name(True, train.name): train.stand_seconds for train in scenario.arrivals}
+        self._stands |= {Name(False, train.name): train.stand_seconds for train in scenario.departures}
+        self._lateness = scenario.rules.most_late_seconds if Licence.LATENESS in self.licences else 0
+        # The unit that a cancelled departure names is free to leave with another.
+        self._pinned = {slot.unit for sink in site.sinks if self.is_certain(sink) for slot in sink.slots}
+        self._offering: dict[tuple[str, tuple[str, ...]], list[Provider]] = {}
         self._ready: dict[tuple[str, str, Side | None], int | None] = {}
+        self._reached: dict[tuple[UnitType, tuple[tuple[Port, int], ...]], dict[Port, int]] = {}
+
+    def obstructed(self, obstacles: Iterable[Obstacle]) -> Facts:
+        other = copy.copy(self)
+        other.bars, other._ready, other._reached = Bars(obstacles), {}, {}
+        return other
+
+    def within(self, known: Licence) -> bool:
+        """Whether a proof that knows just these licences holds here."""
+        return self.licences in known
 
     @cached_property
     def trains(self) -> list[Source | Sink]:
@@ -63,31 +111,82 @@ class Facts:
         trains: list[Source | Sink] = [*self.site.sources, *self.site.sinks]
         return sorted(trains, key=lambda train: train.time)
 
+    @cached_property
+    def driverless(self) -> set[str]:
+        """The tracks on which some train can, at some time, stand without a driver."""
+        return self.site.standing | {train.track for train in self.trains if self.stand(train)}
+
     def named(self, names: Collection[Name]) -> list[Source | Sink]:
-        return [train for train in self.trains if name_of(train) in names]
+        """A departure that may be cancelled demands nothing, and is left out here and from `sinks`."""
+        return [train for train in self.trains if name_of(train) in names and self.is_certain(train)]
 
     def sources(self, names: Collection[Name]) -> list[Source]:
         return [source for source in self.site.sources if name_of(source) in names]
 
     def sinks(self, names: Collection[Name]) -> list[Sink]:
-        return [sink for sink in self.site.sinks if name_of(sink) in names]
+        return [sink for sink in self.site.sinks if name_of(sink) in names and self.is_certain(sink)]
+
+    def is_certain(self, train: Source | Sink) -> bool:
+        return (
+            self.scenario.weights.cancelled_departure is None or isinstance(train, Source) or not train.exit
+        )
+
+    def latest(self, train: Source | Sink) -> int:
+        """Its time, with all the delay that it may have."""
+        late = isinstance(train, Sink) and self._lateness
+        return min(train.time + late, self.scenario.end) if late else train.time
+
+    def stand(self, train: Source | Sink) -> int:
+        return self._stands.get(name_of(train), 0) if _side(train) else 0
 
     def kind(self, member: Unit | Slot) -> Kind:
-        if isinstance(member, Slot):
-            return member.type, member.unit
-        return member.type, member.name if member.name in self._pinned else None
+        name = member.unit if isinstance(member, Slot) else member.name
+        return member.type, name if name in self._pinned else None
 
-    def offering(self, task: str) -> list[Resource]:
-        return [resource for resource in self.site.resources if task in resource.tasks]
+    def skip_price(self, task: Task) -> int | None:
+        weights = self.scenario.weights
+        return weights.skipped_task if task.optional else weights.cancelled_task
+
+    def required(self, unit: Unit) -> list[Task]:
+        return [task for task in unit.tasks if self.skip_price(task) is None]
+
+    def skilled(self, task: Task) -> list[Provider]:
+        return [p for p in self.providers if p.skills is not None and p.skills.issuperset(task.skills)]
+
+    def offering(self, task: Task) -> list[Provider]:
+        key = task.name, task.skills
+        if key not in self._offering:
+            skilled = self.skilled(task)
+            self._offering[key] = [
+                p
+                for p in self.providers
+                if task.name in p.tasks
+                and (not task.skills or p in skilled or (skilled and p.skills is None))
+            ]
+        return self._offering[key]
+
+    def workplaces(self, task: Task) -> list[str]:
+        return list(dict.fromkeys(track for provider in self.offering(task) for track in provider.tracks))
 
     def at_work(self, unit: Unit, tracks: Iterable[str]) -> int | None:
         """The earliest time at which the unit stands on one of these tracks."""
         source = self.source_of[unit.name]
-        seconds = self.network.least_seconds(unit.type, _ports(source), _either_way(tracks))
-        return None if seconds is None else source.time + seconds
+        return self._earliest(unit, ports(source), source.time, _either_way(tracks))
 
     def way_out(self, unit: Unit, tracks: Iterable[str], sink: Sink) -> int | None:
-        return self.network.least_seconds(unit.type, _either_way(tracks), _ports(sink))
+        return self.network.least_seconds(unit.type, _either_way(tracks), ports(sink))
+
+    def done(self, provider: Provider, task: Task, earliest: int, track: str | None = None) -> int | None:
+        """The earliest end of a task: within hours, with a skilled crew, and while the track is free."""
+        while True:
+            start = self.bars.next_free(track, earliest, task.seconds) if track else earliest
+            end = provider.done(start, task.seconds)
+            if end is not None and task.skills and provider.skills is None:
+                ends = (crew.done(end - task.seconds, task.seconds) for crew in self.skilled(task))
+                end = min((other for other in ends if other is not None), default=None)
+            if end is None or end == earliest + task.seconds:
+                return end
+            earliest = end - task.seconds
 
     def ready(self, unit: Unit, sink: Sink) -> int | None:
         """The earliest time at which the unit can stand where the sink is, with its tasks done."""
@@ -98,47 +197,86 @@ class Facts:
 
     def can_fill(self, unit: Unit, sink: Sink) -> bool:
         ready = self.ready(unit, sink)
-        return ready is not None and ready <= sink.time
+        return ready is not None and ready <= self.latest(sink)
+
+    def _earliest(self, unit: Unit, origins: list[Port], time: int, ends: list[Port]) -> int | None:
+        if not self.bars:
+            seconds = self.network.least_seconds(unit.type, origins, ends)
+            return None if seconds is None else time + seconds
+        key = unit.type, tuple((origin, time) for origin in origins)
+        if key not in self._reached:
+            self.control.raise_if_stopped()
+            self._reached[key] = self.network.earliest(*key, self.bars.next_free)
+        return min((self._reached[key][end] for end in ends if end in self._reached[key]), default=None)
 
     def _find_ready(self, unit: Unit, sink: Sink) -> int | None:
-        source = self.source_of[unit.name]
-        direct = self.network.least_seconds(unit.type, _ports(source), _ports(sink))
+        source, tasks = self.source_of[unit.name], self.required(unit)
+        direct = self.network.least_seconds(unit.type, ports(source), ports(sink))
         if direct is None:
             return None
-        work = sum(task.seconds for task in required(unit))
-        ready = source.time + direct + work
-        for task in required(unit):
-            options = []
-            for resource in self.offering(task.name):
-                there, back = self.at_work(unit, resource.tracks), self.way_out(unit, resource.tracks, sink)
-                if there is not None and back is not None:
-                    done = done_within_hours(resource, there, task.seconds)
-                    options += [] if done is None else [max(done, there + work) + back]
-            if not options:
-                return None
-            ready = max(ready, min(options))
-        return ready
+        work = sum(task.seconds for task in tasks)
+        times = [source.time + direct + work, self._earliest(unit, ports(source), source.time, ports(sink))]
+        for task in tasks:
+            options = (self._by_way_of(unit, task, provider, work, sink) for provider in self.offering(task))
+            times.append(min((time for time in options if time is not None), default=None))
+        return None if None in times else max(time for time in times if time is not None)
+
+    def _by_way_of(self, unit: Unit, task: Task, provider: Provider, work: int, sink: Sink) -> int | None:
+        """`work` is the time for all the tasks of the unit, of which some may be done on the way."""
+        source, tracks = self.source_of[unit.name], provider.tracks
+        there = self.network.least_seconds(unit.type, ports(source), _either_way(tracks))
+        back, done = self.way_out(unit, tracks, sink), self.done_at(unit, task, provider)
+        if there is None or back is None or done is None:
+            return None
+        ready = self._earliest(unit, _either_way(tracks), done, ports(sink))
+        return None if ready is None else max(ready, source.time + there + work + back)
+
+    def done_at(self, unit: Unit, task: Task, provider: Provider) -> int | None:
+        """The earliest end of one of the unit's tasks at this provider."""
+        if not self.bars:
+            there = self.at_work(unit, provider.tracks)
+            return None if there is None else self.done(provider, task, there)
+        reached = ((track, self.at_work(unit, [track])) for track in provider.tracks)
+        ends = (self.done(provider, task, there, track) for track, there in reached if there is not None)
+        return min((end for end in ends if end is not None), default=None)
+
+    @cached_property
+    def _on_track(self) -> dict[tuple[str, bool], list[Source | Sink]]:
+        found = defaultdict(list)
+        for train in self.trains:
+            found[train.track, isinstance(train, Source)].append(train)
+        return found
+
+    def least_stay(self, train: Source | Sink) -> int | None:
+        """For how long it is on its track if it comes and goes without a move. None if it cannot."""
+        others = self._on_track.get((train.track, isinstance(train, Sink)), [])
+        if isinstance(train, Source):
+            index = bisect_left(others, train.time, key=self.latest)
+            return max(0, others[index].time - train.time) if index < len(others) else None
+        index = bisect_left(others, self.latest(train) + 1, key=self.latest)
+        return max(0, train.time - others[index - 1].time) if index else None
 
     def may_pass_through(self, train: Source | Sink) -> bool:
-        """Whether it can come and go in the same second, and so do without the driver on any track."""
-        return any(
-            (other.time, other.track) == (train.time, train.track) and type(other) is not type(train)
-            for other in self.trains
-        )
+        """Whether it can come and go in the same second, and so do without a driver on any track."""
+        return self.least_stay(train) == 0
 
 
-def done_within_hours(resource: Resource, earliest: int, seconds: int) -> int | None:
-    if resource.hours is None:
-        return earliest + seconds
-    ends = ((max(opens, earliest) + seconds, closes) for opens, closes in resource.hours)
-    return min((end for end, closes in ends if end <= closes), default=None)
+def _provider(resource: Facility | Crew, parking: tuple[str, ...]) -> Provider:
+    hours = resource.hours and tuple((a, b + resource.overtime_seconds) for a, b in resource.hours)
+    skills = frozenset(resource.skills) if isinstance(resource, Crew) else None
+    tracks = parking if resource.tracks is None else resource.tracks
+    return Provider(resource.name, resource.tasks, tracks, resource.capacity, hours, skills)
+
+
+def _side(train: Source | Sink) -> Side | None:
+    return train.entry if isinstance(train, Source) else train.exit
 
 
 def _either_way(tracks: Iterable[str]) -> list[Port]:
     return [(track, side) for track in tracks for side in Side]
 
 
-def _ports(train: Source | Sink) -> list[Port]:
+def ports(train: Source | Sink) -> list[Port]:
     """Where a train stands, with each end that it may face."""
     facing = (train.entry and train.entry.other) if isinstance(train, Source) else train.exit
     return [(train.track, facing)] if facing else _either_way([train.track])

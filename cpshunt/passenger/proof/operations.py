@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from attrs import evolve
 
-from cpshunt.passenger.proof.facts import Facts, done_within_hours
+from cpshunt.passenger.proof.facts import Facts
 from cpshunt.passenger.scenario import UnitType
 from cpshunt.passenger.yard import Side, millimetres
 
@@ -21,7 +21,8 @@ _MOST_TASKS = 4
 class Chore(NamedTuple):
     name: str
     seconds: int
-    optional: bool
+    price: int | None
+    """Of leaving it undone, if that is allowed."""
 
 
 class Car(NamedTuple):
@@ -63,12 +64,12 @@ class Operations:
         self._facts, self._types, self._erases, self._hides = facts, types, erases, hides
         self._tracks = site.yard.tracks
         self.index = {track.name: number for number, track in enumerate(self._tracks)}
-        self.standing = [number for name, number in self.index.items() if name in site.standing]
-        self.with_driver = [number for name, number in self.index.items() if name not in site.standing]
+        self.standing = [number for name, number in self.index.items() if name in facts.driverless]
+        self.with_driver = [number for name, number in self.index.items() if name not in facts.driverless]
         self._room = [site.room[name] for name in self.index]
-        self._resources = [[r for r in site.resources if name in r.tracks] for name in self.index]
+        self._resources = [[r for r in facts.providers if name in r.tracks] for name in self.index]
         self._offered = [{task for r in here for task in r.tasks} for here in self._resources]
-        self._has_hours = any(resource.hours is not None for resource in site.resources)
+        self._has_hours = any(resource.hours is not None for resource in facts.providers)
         self._lengths = [millimetres(kind.length) for kind in types]
         mixed = any(len({unit.type.family for unit in source.units}) > 1 for source in site.sources)
         self._quickest = [_quickest([t for t in types if mixed or t.family == kind.family]) for kind in types]
@@ -126,7 +127,7 @@ class Operations:
                 yield _without(train.cars, chosen), max(ready, *(possible[task] for task in chosen))
 
     def _done(self, track: int, task: str, earliest: int, seconds: int) -> int | None:
-        ends = (done_within_hours(r, earliest, seconds) for r in self._resources[track] if task in r.tasks)
+        ends = (r.done(earliest, seconds) for r in self._resources[track] if task in r.tasks)
         return min((end for end in ends if end is not None), default=None)
 
     def actions(self, rows: Rows, track: int, index: int, clock: int) -> Iterator[Operation]:

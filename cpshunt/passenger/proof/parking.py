@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from functools import partial
-from itertools import pairwise
+from itertools import zip_longest
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from cpshunt.engine import cpsat
 from cpshunt.engine.formula import Formula, Integer
@@ -19,16 +19,19 @@ from cpshunt.passenger.proof.argument import (
     Rung,
     attempt,
     counted,
+    listed,
     on_tracks,
     reason,
     titles,
 )
-from cpshunt.passenger.proof.facts import Facts, Name
+from cpshunt.passenger.proof.facts import Facts, Name, name_of
+from cpshunt.passenger.proof.premises import IN_FACTS, Licence
 from cpshunt.passenger.scenario import UnitType
 from cpshunt.passenger.yard import metres, millimetres
 
 _PEAKS = 3
 _WORK = 0.2
+_KNOWS = IN_FACTS | Licence.DRIVERS
 
 
 @frozen
@@ -38,8 +41,11 @@ class _Moment:
     time: int
     units: Counter[UnitType]
     places: dict[UnitType, list[str]]
-    held: str | None
-    """The longest track on which the driver can hold a train."""
+    passing: tuple[str, ...]
+    """Tracks without parking on which the timetable lets a train stand."""
+    held: tuple[str, ...]
+    """The longest of the other tracks, one for each driver who is free to hold a train there."""
+    arriving: bool = False
 
     @property
     def length(self) -> int:
@@ -48,7 +54,7 @@ class _Moment:
     @property
     def tracks(self) -> list[str]:
         standing = (track for kind in self.units for track in self.places[kind])
-        return list(dict.fromkeys([*standing, *filter(None, [self.held])]))
+        return list(dict.fromkeys([*standing, *self.passing, *self.held]))
 
     def excess(self, facts: Facts) -> int:
         return self.length - sum(facts.site.room[track] for track in self.tracks)
@@ -56,47 +62,78 @@ class _Moment:
 
 def by_length(facts: Facts) -> Rung:
     def refutes(facts: Facts, names: Collection[Name]) -> bool:
-        return any(moment.excess(facts) > 0 for moment in _moments(facts, names))
+        return any(moment.excess(facts) > 0 for moment in _moments_by_types(facts, names))
 
-    yield attempt(Argument(refutes, _tell_length), facts, facts.site.sources)
+    yield attempt(Argument("parking", refutes, _tell_length, _KNOWS), facts, facts.site.sources)
 
 
 def by_packing(facts: Facts) -> Rung:
     for rank in range(_PEAKS):
-        argument = Argument(partial(_overflows, rank), partial(_tell_packing, rank))
+        argument = Argument("parking", partial(_overflows, rank), partial(_tell_packing, rank), _KNOWS)
         yield attempt(argument, facts, facts.site.sources)
 
 
-def _moments(facts: Facts, names: Collection[Name]) -> Iterator[_Moment]:
-    """Every departure is taken to use units of the named sources, which leaves the fewest."""
-    site, sources = facts.site, facts.sources(names)
-    standing = [track for track in site.room if track in site.standing]
+def _places(facts: Facts, sources: list[Source]) -> dict[UnitType, list[str]]:
+    standing = [track for track in facts.site.room if track in facts.site.standing]
     places: dict[UnitType, list[str]] = {}
     for unit in {(u.type, s.track, s.entry): u for s in sources for u in s.units}.values():
         reached = [track for track in standing if facts.at_work(unit, [track]) is not None]
         places[unit.type] = list(dict.fromkeys([*places.get(unit.type, []), *reached]))
-    held = max(
-        (track for track in site.room if track not in standing), key=site.room.__getitem__, default=None
-    )
+    return places
+
+
+def _moments(facts: Facts, names: Collection[Name]) -> Iterator[_Moment]:
+    """Every departure is taken to leave on time with units of the named sources, which leaves the fewest."""
+    site, drivers, places = facts.site, facts.scenario.rules.drivers, _places(facts, facts.sources(names))
+    others = sorted((t for t in site.room if t not in site.standing), key=lambda track: -site.room[track])
+    stands = [(t.track, *_stand(facts, t)) for t in facts.trains if facts.stand(t) and t.track in others]
+    trains = [train for train in facts.trains if isinstance(train, Sink) or name_of(train) in names]
+    leaving: dict[int, Counter[UnitType]] = defaultdict(Counter)
+    for sink in site.sinks:
+        leaving[sink.time].update(types_of(sink.slots))
+
+    def moment(time: int, units: Counter[UnitType], *, arriving: bool = False) -> _Moment:
+        passing = tuple(dict.fromkeys(track for track, start, end in stands if start <= time < end))
+        held = [track for track in others if track not in passing][: drivers - arriving]
+        return _Moment(time, units, places, passing, tuple(held), arriving)
+
     units: Counter[UnitType] = Counter()
-    trains = [train for train in facts.trains if isinstance(train, Sink) or train in sources]
-    for train, following in pairwise(trains):
+    for train, following in zip_longest(trains, trains[1:]):
         if isinstance(train, Source):
             units.update(types_of(train.units))
         else:
             units -= Counter(types_of(train.slots))
-        if following.time > train.time:
-            yield _Moment(train.time, +units, places, held)
-            # From an arrival on a gateway without parking, the driver holds that train and no other.
+        if (following.time if following else facts.scenario.end) > train.time:
+            yield moment(train.time, +units)
+            # From an arrival on a gateway without parking, a driver holds that train and no other.
             if isinstance(following, Source) and _needs_driver(facts, following):
-                leaving = [sink for sink in site.sinks if sink.time == following.time]
-                staying = units - Counter(kind for sink in leaving for kind in types_of(sink.slots))
-                yield _Moment(following.time, staying, places, None)
+                yield moment(following.time, units - leaving[following.time], arriving=True)
+
+
+def _moments_by_types(facts: Facts, names: Collection[Name]) -> Iterator[_Moment]:
+    """With all units, and with just those that are confined to the tracks of some one type."""
+    groups = None
+    for moment in _moments(facts, names):
+        yield moment
+        if groups is None:
+            reach = {kind: set(tracks) for kind, tracks in moment.places.items()}
+            within = (tuple(kind for kind in reach if reach[kind] <= tracks) for tracks in reach.values())
+            groups = [group for group in dict.fromkeys(within) if len(group) < len(reach)]
+        for group in groups:
+            yield evolve(moment, units=+Counter({kind: moment.units[kind] for kind in group}))
+
+
+def _stand(facts: Facts, train: Source | Sink) -> tuple[int, int]:
+    if isinstance(train, Source):
+        return train.time, train.time + facts.stand(train)
+    return train.time - facts.stand(train), facts.latest(train)
 
 
 def _needs_driver(facts: Facts, source: Source) -> bool:
-    in_time = source.time < facts.scenario.end
-    return in_time and source.track not in facts.site.standing and not facts.may_pass_through(source)
+    if source.time == facts.scenario.end or source.track in facts.site.standing:
+        return False
+    # It may also wait as the departure that it is to be.
+    return Licence.STANDING not in facts.licences and not facts.may_pass_through(source)
 
 
 def _peaks(facts: Facts, names: Collection[Name]) -> list[_Moment]:
@@ -111,9 +148,10 @@ def _overflows(rank: int, facts: Facts, names: Collection[Name]) -> bool | None:
     moment = peaks[rank]
     formula, room = Formula(), facts.site.room
     loads: dict[str, list[Integer]] = {track: [] for track in moment.tracks}
+    # Which tracks the drivers hold is open, but none is longer than those that stand in for them.
     for kind, count in moment.units.items():
         length = millimetres(kind.length)
-        tracks = [track for track in loads if track in (*moment.places[kind], moment.held)]
+        tracks = [track for track in loads if track in (*moment.places[kind], *moment.passing, *moment.held)]
         shares = [formula.integer(0, min(count, room[track] // length)) for track in tracks]
         formula.sum_between(shares, count, count)
         for track, share in zip(tracks, shares, strict=True):
@@ -123,12 +161,15 @@ def _overflows(rank: int, facts: Facts, names: Collection[Name]) -> bool | None:
     return cpsat.is_infeasible(formula.to_cp_model(), facts.control, work=_WORK, linear=True)
 
 
-def _tell(facts: Facts, names: Collection[Name], moment: _Moment, ending: str) -> Reason:
+def _tell(
+    facts: Facts, names: Collection[Name], moment: _Moment, ending: str, *, confined: bool = False
+) -> Reason:
     sources = facts.sources(names)
-    last = "" if moment.held else ", besides the train that then arrives"
+    last = ", besides the train that then arrives" if moment.arriving else ""
+    types = f" of type {listed(kind.name for kind in moment.units)}" if confined else ""
     text = (
         f"at {clock(moment.time)}, {titles(sources)} {'has' if len(sources) == 1 else 'have'} left at least "
-        f"{counted(moment.units.total(), 'unit')} ({metres(moment.length)}) in the yard{last}. "
+        f"{counted(moment.units.total(), 'unit')}{types} ({metres(moment.length)}) in the yard{last}. "
         f"They can be on {on_tracks(moment.tracks) if moment.tracks else 'no track'}, "
         f"{metres(moment.length - moment.excess(facts))} in all{ending}"
     )
@@ -137,7 +178,9 @@ def _tell(facts: Facts, names: Collection[Name], moment: _Moment, ending: str) -
 
 def _tell_length(facts: Facts, names: Collection[Name]) -> Reason:
     moment = _peaks(facts, names)[0]
-    return _tell(facts, names, moment, f": short by {metres(moment.excess(facts))}.")
+    if confined := moment.excess(facts) <= 0:
+        moment = max(_moments_by_types(facts, names), key=lambda moment: moment.excess(facts))
+    return _tell(facts, names, moment, f": short by {metres(moment.excess(facts))}.", confined=confined)
 
 
 def _tell_packing(rank: int, facts: Facts, names: Collection[Name]) -> Reason:

@@ -3,45 +3,43 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from itertools import pairwise
 
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.clock import clock, span
 from cpshunt.passenger.model.trains import Sink, Source, types_of
+from cpshunt.passenger.network import admits
 from cpshunt.passenger.proof.argument import (
-    Argument,
     Rung,
     attempt,
     counted,
     described,
+    from_finding,
     listed,
     on_tracks,
     reason,
     timed,
     titles,
 )
-from cpshunt.passenger.proof.facts import Facts, Name, done_within_hours, members, required
+from cpshunt.passenger.proof.facts import Facts, Name, members
+from cpshunt.passenger.proof.premises import FOR_ONE_UNIT, Licence
 from cpshunt.passenger.scenario import Task, Unit, UnitType
 from cpshunt.passenger.yard import metres, millimetres
 
-_Finding = Callable[[Facts, Collection[Name]], Reason | None]
-
 
 def rung(facts: Facts) -> Rung:
-    for finding in (_too_long, _too_many_remain, _wrong_way, _task_out_of_reach):
-        yield attempt(_argument(finding, about_time=finding is _task_out_of_reach), facts, facts.trains)
-    for finding in (_unequal_counts, _families_joined):
-        yield attempt(_argument(finding, about_time=False), facts, facts.trains)
-
-
-def _argument(finding: _Finding, *, about_time: bool) -> Argument:
-    def tell(facts: Facts, names: Collection[Name]) -> Reason:
-        found = finding(facts, names)
-        assert found
-        return found
-
-    return Argument(lambda facts, names: finding(facts, names) is not None, tell, about_time)
+    for cause, finding in (
+        ("train", _too_long),
+        ("parking", _too_many_remain),
+        ("train", _wrong_way),
+        ("train", _not_admitted),
+        ("workplace", task_out_of_reach),
+        ("counts", _unequal_counts),
+        ("counts", _families_joined),
+    ):
+        argument = from_finding(cause, finding, FOR_ONE_UNIT, about_time=finding is task_out_of_reach)
+        yield attempt(argument, facts, facts.trains)
 
 
 def _types(train: Source | Sink) -> tuple[UnitType, ...]:
@@ -62,7 +60,7 @@ def _too_long(facts: Facts, names: Collection[Name]) -> Reason | None:
 
 def _too_many_remain(facts: Facts, names: Collection[Name]) -> Reason | None:
     remaining = [sink for sink in facts.sinks(names) if not sink.exit]
-    for track, room in facts.site.room.items():
+    for track, room in facts.site.room.items() if remaining else ():
         trains = [sink for sink in remaining if sink.track == track]
         length = sum(millimetres(slot.type.length) for sink in trains for slot in sink.slots)
         if length > room:
@@ -82,51 +80,75 @@ def _wrong_way(facts: Facts, names: Collection[Name]) -> Reason | None:
     return None
 
 
-def _task_out_of_reach(facts: Facts, names: Collection[Name]) -> Reason | None:
-    for source in facts.sources(names):
-        for unit in source.units:
-            for task in required(unit):
-                tracks = list(dict.fromkeys(t for r in facts.offering(task.name) for t in r.tracks))
-                if obstacle := _obstacle(facts, unit, task, tracks):
-                    text = f"unit {unit.name} of {timed(source)} needs {task.name}, but {obstacle}."
-                    return reason(text, [source], tracks, [task.name])
+def _not_admitted(facts: Facts, names: Collection[Name]) -> Reason | None:
+    for train in facts.named(names):
+        track = facts.site.yard.track(train.track)
+        if not all(admits(track, kind) for kind in _types(train)):
+            allowed = f"only {listed(track.types)}" if track.types else "no unit"
+            text = f"{described(train)} cannot use its track, where {allowed} may stop."
+            return reason(text, [train], [train.track])
     return None
 
 
-def _obstacle(facts: Facts, unit: Unit, task: Task, tracks: list[str]) -> str | None:
+def task_out_of_reach(facts: Facts, names: Collection[Name]) -> Reason | None:
+    for source in facts.sources(names):
+        for unit in source.units:
+            for task in facts.required(unit):
+                if hindrance := _hindrance(facts, unit, task):
+                    text = f"unit {unit.name} of {timed(source)} needs {task.name}, but {hindrance}."
+                    return reason(text, [source], facts.workplaces(task), [task.name])
+    return None
+
+
+def _hindrance(facts: Facts, unit: Unit, task: Task) -> str | None:
+    providers, end = facts.offering(task), facts.scenario.end
+    ends = [done for p in providers if (done := facts.done_at(unit, task, p)) is not None]
+    # Where nothing is barred, the proof of supply has the better words for a task that ends too late.
+    if ends and (min(ends) <= end or not facts.bars):
+        return None
+    tracks = facts.workplaces(task)
+    if ends:
+        return (
+            f"on {on_tracks(tracks)} that cannot end before {clock(min(ends))}, and all ends at {clock(end)}"
+        )
     if not tracks:
-        return "no facility or crew does that on any track"
+        skills = f" with a crew that has {listed(task.skills)}" if task.skills else ""
+        return f"no facility or crew does that on any track{skills}"
     length, room = millimetres(unit.type.length), max(facts.site.room[track] for track in tracks)
     if length > room:
         return (
             f"it is {metres(length)} long, and that is done on {on_tracks(tracks)}, of at most {metres(room)}"
         )
-    times = [(r, facts.at_work(unit, r.tracks)) for r in facts.offering(task.name)]
-    reached = [(resource, time) for resource, time in times if time is not None]
+    reached = {p.name: time for p in providers if (time := facts.at_work(unit, p.tracks)) is not None}
     if not reached:
-        return f"it cannot reach {on_tracks(tracks)}, where that is done{wire_note(facts, unit.type)}"
-    if any(done_within_hours(resource, time, task.seconds) is not None for resource, time in reached):
-        return None
+        return f"it cannot reach {on_tracks(tracks)}, where that is done{barred_note(facts, unit.type)}"
+    shifts = f" while a crew that has {listed(task.skills)} is on duty" if task.skills else ""
     return (
-        f"it cannot be at {listed(resource.name for resource, _ in reached)} before "
-        f"{clock(min(time for _, time in reached))}, and no opening period then leaves {span(task.seconds)}"
+        f"it cannot be at {listed(reached)} before {clock(min(reached.values()))}, "
+        f"and no opening period then leaves {span(task.seconds)}{shifts}"
     )
 
 
-def wire_note(facts: Facts, kind: UnitType) -> str:
-    yard = facts.site.yard
+def barred_note(facts: Facts, kind: UnitType) -> str:
+    yard, notes = facts.site.yard, []
     bare = [track.name for track in yard.tracks if not track.electrified]
     bare += [junction.name for junction in yard.junctions if not junction.electrified]
-    return f" (it is electric, and there is no wire over {listed(bare)})" if kind.electric and bare else ""
+    if kind.electric and bare:
+        notes.append(f"it is electric, and there is no wire over {listed(bare)}")
+    if barred := [track.name for track in yard.tracks if not admits(track, kind)]:
+        notes.append(f"{kind.name} may not stop on {on_tracks(barred)}")
+    return f" ({'; '.join(notes)})" if notes else ""
 
 
 def _unequal_counts(facts: Facts, names: Collection[Name]) -> Reason | None:
     """The named trains alone bring, or take, more units of a type than all trains on the other side."""
     site = facts.site
     brought = Counter(kind for source in site.sources for kind in _types(source))
-    taken = Counter(kind for sink in site.sinks for kind in _types(sink))
+    taken = Counter(kind for sink in site.sinks if facts.is_certain(sink) for kind in _types(sink))
     for kind in brought + taken:
         surplus = brought[kind] > taken[kind]
+        if brought[kind] == taken[kind] or (surplus and Licence.REMAINING in facts.licences):
+            continue
         trains = [t for t in facts.named(names) if isinstance(t, Source) == surplus and kind in _types(t)]
         count, other = sum(_types(train).count(kind) for train in trains), min(brought[kind], taken[kind])
         if count > other:

@@ -5,7 +5,8 @@ before the first named train and leave with a named sink. What remains is a run 
 which no facility or crew is ever full and a train may wait wherever it has driven to. The second
 sort of units are "hidden": each shows up only when it first acts, on any track and behind whatever
 has entered since. A slot may stay empty if an erased arrival can fill it, and a unit may vanish once
-an erased departure can have taken it.
+an erased departure can have taken it. A departure that may be late or cancelled is always erased, and a
+track on which some train may stand for a while lets all stand for good.
 """
 
 from __future__ import annotations
@@ -16,12 +17,19 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from cpshunt.passenger.model.trains import Sink, Source
-from cpshunt.passenger.proof.facts import Facts, Name, name_of, required
+from cpshunt.passenger.proof.facts import Facts, Name
 from cpshunt.passenger.proof.operations import FROM_A, FROM_B, Car, Chore, Consist, Operations, Rows, with_row
+from cpshunt.passenger.proof.premises import IN_FACTS
 from cpshunt.passenger.scenario import Slot, Unit
 from cpshunt.passenger.yard import Side
 
+KNOWS = IN_FACTS
+"""One clock orders all actions, so there must be one driver."""
 _MOST_HIDDEN = 4
+
+
+def followed(facts: Facts, names: Collection[Name]) -> list[Source | Sink]:
+    return [train for train in facts.named(names) if facts.latest(train) == train.time]
 
 
 class State(NamedTuple):
@@ -46,12 +54,13 @@ class Shunting:
         site = facts.site
         members: list[Unit | Slot] = [*facts.scenario.units, *(s for sink in site.sinks for s in sink.slots)]
         self._kinds = {kind: i for i, kind in enumerate(dict.fromkeys(map(facts.kind, members)))}
-        self._events = facts.named(names)
-        self._driverless = [e.track in site.standing or facts.may_pass_through(e) for e in self._events]
+        self._events = followed(facts, names)
+        self._driverless = [e.track in facts.driverless or facts.may_pass_through(e) for e in self._events]
         self._start = self._events[0].time
         self._supplied: dict[int, int] = {}
         self._vanishes: dict[int, int] = {}
-        self._hidden = self._erase([train for train in facts.trains if name_of(train) not in names])
+        events = set(self._events)
+        self._hidden = self._erase([train for train in facts.trains if train not in events])
         self._erases = len(self._events) < len(facts.trains)
         types = [kind for kind, _ in self._kinds]
         self._yard = Operations(facts, types, erases=self._erases, hides=bool(self._hidden))
@@ -65,9 +74,9 @@ class Shunting:
         before: Counter[int] = Counter()
         for train in others:
             if isinstance(train, Sink):
-                for kind in map(self._kind, train.slots if train.time >= self._start else ()):
+                for kind in map(self._kind, train.slots if self._facts.latest(train) >= self._start else ()):
                     self._vanishes.setdefault(kind, train.time)
-            elif train.time < self._start or (not train.entry and train.track in self._facts.site.standing):
+            elif train.time < self._start or (not train.entry and train.track in self._facts.driverless):
                 before.update(map(self._kind, train.units))
             else:
                 for kind in map(self._kind, train.units):
@@ -142,7 +151,7 @@ class Shunting:
 
     def _leaves_at_once(self, number: int, time: int) -> bool:
         event = self._events[number]
-        unparked = event.track not in self._facts.site.standing
+        unparked = event.track not in self._facts.driverless
         return isinstance(event, Sink) and event.time == time and unparked and self._driverless[number]
 
     def _due(self, state: State) -> int:
@@ -153,15 +162,13 @@ class Shunting:
 
     def _cars(self, source: Source) -> tuple[Car, ...]:
         """Optional tasks matter only for the cost, which is of no use once trains are erased."""
-        return tuple(
-            Car(
-                self._kind(u),
-                tuple(
-                    Chore(t.name, t.seconds, t.optional) for t in (required(u) if self._erases else u.tasks)
-                ),
+        facts, cars = self._facts, []
+        for unit in source.units:
+            tasks = facts.required(unit) if self._erases else unit.tasks
+            cars.append(
+                Car(self._kind(unit), tuple(Chore(t.name, t.seconds, facts.skip_price(t)) for t in tasks))
             )
-            for u in source.units
-        )
+        return tuple(cars)
 
     def _revealed(self, state: State, tracks: Collection[int]) -> Iterator[tuple[State, int, int]]:
         """Each way in which hidden units can turn out to stand as one train, and where that is."""
@@ -196,7 +203,7 @@ class Shunting:
             if row := before.rows[track]:
                 train, rest = (row[-1], row[:-1]) if sink.exit is Side.B else (row[0], row[1:])
                 skipped = [
-                    sum(len(car.undone) for car in cars) * self._facts.scenario.weights.skipped_task
+                    sum(chore.price or 0 for car in cars for chore in car.undone)
                     for cars, ready in self._yard.preparations(train, track, sink.exit)
                     for order in ((slots, slots[::-1]) if sink.either_order else (slots,))
                     if ready <= sink.time and self._fills(cars, order, sink.time)
@@ -207,7 +214,7 @@ class Shunting:
     def _fills(self, cars: tuple[Car, ...], slots: list[int], time: int) -> bool:
         if not slots:
             return not cars
-        suits = cars and cars[0].kind == slots[0] and all(chore.optional for chore in cars[0].undone)
+        suits = cars and cars[0].kind == slots[0] and all(chore.price is not None for chore in cars[0].undone)
         if suits and self._fills(cars[1:], slots[1:], time):
             return True
         return self._supplied.get(slots[0], time + 1) <= time and self._fills(cars, slots[1:], time)

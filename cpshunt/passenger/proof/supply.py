@@ -5,63 +5,102 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection
 
-import networkx as nx
-
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.clock import clock
 from cpshunt.passenger.model.trains import Sink
-from cpshunt.passenger.proof.argument import Argument, Rung, attempt, counted, listed, reason, timed, titles
-from cpshunt.passenger.proof.facts import Facts, Kind, Name, required
-from cpshunt.passenger.proof.screens import wire_note
+from cpshunt.passenger.proof.argument import (
+    Argument,
+    Rung,
+    attempt,
+    counted,
+    due,
+    listed,
+    reason,
+    timed,
+    titles,
+)
+from cpshunt.passenger.proof.facts import Facts, Kind, Name
+from cpshunt.passenger.proof.premises import FOR_ONE_UNIT, Licence
+from cpshunt.passenger.proof.screens import barred_note
 from cpshunt.passenger.scenario import Unit
 
 
 def rung(facts: Facts) -> Rung:
-    yield attempt(Argument(lambda *case: bool(_stranded(*case)), _tell_stranded), facts, facts.site.sources)
-    yield attempt(Argument(lambda *case: bool(_shortage(*case)), _tell_shortage), facts, facts.site.sinks)
+    stranded = Argument("supply", lambda *case: bool(_stranded(*case)), _tell_stranded, FOR_ONE_UNIT)
+    yield attempt(stranded, facts, facts.site.sources)
+    yield attempt(shortage(), facts, facts.site.sinks)
 
 
-def _takers(facts: Facts, unit: Unit) -> list[Sink]:
-    return [sink for sink in facts.site.sinks if facts.kind(unit) in map(facts.kind, sink.slots)]
+def shortage() -> Argument:
+    return Argument("supply", lambda *case: bool(_shortage(*case)), _tell_shortage, FOR_ONE_UNIT)
+
+
+def _takers(facts: Facts) -> dict[Kind, list[Sink]]:
+    takers = defaultdict(list)
+    for sink in facts.site.sinks:
+        for kind in dict.fromkeys(map(facts.kind, sink.slots)):
+            takers[kind].append(sink)
+    return takers
 
 
 def _stranded(facts: Facts, names: Collection[Name]) -> Unit | None:
-    units = (unit for source in facts.sources(names) for unit in source.units)
-    return next((u for u in units if all(facts.ready(u, sink) is None for sink in _takers(facts, u))), None)
+    takers, may_remain = _takers(facts), Licence.REMAINING in facts.licences
+    for unit in (unit for source in facts.sources(names) for unit in source.units):
+        remains = may_remain and facts.at_work(unit, facts.site.parking) is not None
+        if not remains and all(facts.ready(unit, sink) is None for sink in takers[facts.kind(unit)]):
+            return unit
+    return None
 
 
 def _tell_stranded(facts: Facts, names: Collection[Name]) -> Reason:
     unit = _stranded(facts, names)
     assert unit
-    source, sinks = facts.source_of[unit.name], _takers(facts, unit)
-    tasks = [task.name for task in required(unit)]
+    source, sinks = facts.source_of[unit.name], _takers(facts)[facts.kind(unit)]
+    tasks = [task.name for task in facts.required(unit)]
     exits = list(dict.fromkeys(sink.track for sink in sinks))
+    goals = [f"{titles(sinks)} on track {' or '.join(exits)}"] if sinks else []
+    goals += ["any parking track"] if Licence.REMAINING in facts.licences else []
     text = (
         f"unit {unit.name} of {timed(source)} has no way from track {source.track}"
-        f"{f', by {listed(tasks)},' if tasks else ''} to {titles(sinks)} on track "
-        f"{' or '.join(exits)}, even in an empty yard{wire_note(facts, unit.type)}."
+        f"{f', by {listed(tasks)},' if tasks else ''} to {' or to '.join(goals) or 'any departure'}, "
+        f"even in an empty yard{barred_note(facts, unit.type)}."
     )
     return reason(text, [source, *sinks], [source.track, *exits], tasks)
 
 
 def _shortage(facts: Facts, names: Collection[Name]) -> Kind | None:
-    slots = defaultdict(list)
+    slots, units = defaultdict(list), defaultdict(list)
     for sink in facts.sinks(names):
-        for index, slot in enumerate(sink.slots):
-            slots[facts.kind(slot)].append((sink, index))
-    for kind, wanted in slots.items():
-        units = _units(facts, kind)
-        graph: nx.Graph[int] = nx.Graph()
-        graph.add_nodes_from(range(len(wanted)))
-        for row, (sink, _) in enumerate(wanted):
-            graph.add_edges_from((row, ~i) for i, unit in enumerate(units) if facts.can_fill(unit, sink))
-        if len(nx.bipartite.maximum_matching(graph, range(len(wanted)))) < 2 * len(wanted):
-            return kind
-    return None
+        for slot in sink.slots:
+            slots[facts.kind(slot)].append(sink)
+    for unit in (unit for source in facts.site.sources for unit in source.units):
+        units[facts.kind(unit)].append(unit)
+    return next((kind for kind, sinks in slots.items() if not _can_match(facts, units[kind], sinks)), None)
 
 
-def _units(facts: Facts, kind: Kind) -> list[Unit]:
-    return [unit for unit in facts.scenario.units if facts.kind(unit) == kind]
+def _can_match(facts: Facts, units: list[Unit], slots: list[Sink]) -> bool:
+    """By augmenting paths. Both come in order of time, so the first unit that is free nearly always does."""
+    free, holder = list(range(len(units))), dict[int, int]()
+    for slot in range(len(slots)):
+        facts.control.raise_if_stopped()
+        queue, unseen = [slot], list(holder)
+        robbed_by: dict[int, tuple[int, int]] = {}
+        for wanting in queue:
+            unit = next((u for u in free if facts.can_fill(units[u], slots[wanting])), None)
+            if unit is not None:
+                break
+            robbed = {holder[u]: (wanting, u) for u in unseen if facts.can_fill(units[u], slots[wanting])}
+            unseen = [u for u in unseen if holder[u] not in robbed]
+            robbed_by |= robbed
+            queue += robbed
+        else:
+            return False
+        free.remove(unit)
+        holder[unit] = wanting
+        while wanting != slot:
+            wanting, unit = robbed_by[wanting]
+            holder[unit] = wanting
+    return True
 
 
 def _tell_shortage(facts: Facts, names: Collection[Name]) -> Reason:
@@ -69,9 +108,9 @@ def _tell_shortage(facts: Facts, names: Collection[Name]) -> Reason:
     assert kind
     sinks = [sink for sink in facts.sinks(names) if kind in map(facts.kind, sink.slots)]
     wanted = sum(facts.kind(slot) == kind for sink in sinks for slot in sink.slots)
-    units = _units(facts, kind)
+    units = [unit for unit in facts.units if facts.kind(unit) == kind]
     able = [unit for unit in units if any(facts.can_fill(unit, sink) for sink in sinks)]
-    text = f"{listed(map(timed, sinks))} need{'s' if len(sinks) == 1 else ''} "
+    text = f"{listed(due(facts, sink) for sink in sinks)} need{'s' if len(sinks) == 1 else ''} "
     if kind[1]:
         text += f"unit {kind[1]}, which cannot be there in time."
     elif len(able) < wanted:
@@ -82,7 +121,7 @@ def _tell_shortage(facts: Facts, names: Collection[Name]) -> Reason:
     if not late:
         return reason(text, sinks, (sink.track for sink in sinks))
     ready, unit = min(late, key=lambda pair: pair[0])
-    source, tasks = facts.source_of[unit.name], [task.name for task in required(unit)]
+    source, tasks = facts.source_of[unit.name], [task.name for task in facts.required(unit)]
     text += (
         f" Unit {unit.name} comes with {timed(source)}, and after {listed(['driving', *tasks])} "
         f"it is ready at {clock(ready)} at the earliest."

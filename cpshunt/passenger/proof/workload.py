@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
-from typing import TypeVar
+from collections.abc import Collection, Iterable, Iterator
+from itertools import accumulate
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from attrs import frozen
 
@@ -12,10 +14,10 @@ from cpshunt.engine import cpsat
 from cpshunt.engine.formula import TRUE, Formula, Integer, Interval, Literal, constant
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.clock import clock, span
-from cpshunt.passenger.model.site import Resource
 from cpshunt.passenger.model.trains import Sink
-from cpshunt.passenger.proof.argument import Argument, Rung, attempt, listed, reason, timed, titles
-from cpshunt.passenger.proof.facts import Facts, Kind, Name, required
+from cpshunt.passenger.proof.argument import Argument, Rung, attempt, due, listed, reason, timed, titles
+from cpshunt.passenger.proof.facts import Facts, Kind, Name, Provider
+from cpshunt.passenger.proof.premises import FOR_ONE_UNIT, Licence
 from cpshunt.passenger.scenario import Task, Unit
 
 T = TypeVar("T")
@@ -25,12 +27,24 @@ _MOST_UNITS = 80
 _WORK = 0.5
 
 
+_Pool: TypeAlias = tuple[Provider, ...]
+"""A task holds one of these for as long as it lasts."""
+
+
+class _Deadline(NamedTuple):
+    """The units that are `leaving` by the time `due` have had their tasks at `end`."""
+
+    end: int
+    due: int
+    leaving: Counter[Kind]
+
+
 @frozen
 class _Load:
-    """The least work that some resources have in a period, and the most that they can do."""
+    """The least work that a pool has in a period, and the most that it can do."""
 
-    resources: tuple[Resource, ...]
-    tasks: tuple[str, ...]
+    pool: _Pool
+    tasks: tuple[Task, ...]
     start: int
     end: int
     work: int
@@ -38,58 +52,88 @@ class _Load:
 
 
 def by_hours(facts: Facts) -> Rung:
-    def refutes(facts: Facts, names: Collection[Name]) -> bool:
-        return any(load.work > load.capacity for load in _loads(facts, names))
-
-    yield attempt(Argument(refutes, _tell_hours), facts, facts.trains)
+    argument = Argument("workload", lambda *case: any(_overloads(*case)), _tell_hours, FOR_ONE_UNIT)
+    yield attempt(argument, facts, facts.trains)
 
 
 def by_scheduling(facts: Facts) -> Rung:
-    if any(map(required, facts.scenario.units)) and len(facts.scenario.units) <= _MOST_UNITS:
-        yield attempt(Argument(_has_no_schedule, _tell_schedule), facts, facts.trains)
+    if any(map(facts.required, facts.units)) and len(facts.units) <= _MOST_UNITS:
+        yield attempt(
+            Argument("workload", _has_no_schedule, _tell_schedule, FOR_ONE_UNIT), facts, facts.trains
+        )
 
 
-def _loads(facts: Facts, names: Collection[Name]) -> Iterator[_Load]:
-    units = [unit for source in facts.sources(names) for unit in source.units]
-    offered = {task.name: facts.offering(task.name) for unit in units for task in required(unit)}
-    for resources in dict.fromkeys(map(tuple, offered.values())):
-        tasks = tuple(task for task, able in offered.items() if set(able) <= set(resources))
-        yield from _loads_on(facts, resources, tasks, units, facts.sinks(names))
+def _benches(facts: Facts) -> dict[str, Provider]:
+    """Under `one_task_per_track`, a track is like a facility with one place."""
+    tracks = facts.site.room if facts.scenario.rules.one_task_per_track else {}
+    return {track: Provider(f"track {track}", (), (track,), 1) for track in tracks}
 
 
-def _loads_on(
-    facts: Facts,
-    resources: tuple[Resource, ...],
-    tasks: tuple[str, ...],
-    units: list[Unit],
-    sinks: list[Sink],
+def _pools(facts: Facts, task: Task, benches: dict[str, Provider]) -> Iterator[_Pool]:
+    yield tuple(facts.offering(task))
+    if task.skills:
+        yield tuple(facts.skilled(task))
+    if benches:
+        yield tuple(benches[track] for track in benches if track in facts.workplaces(task))
+
+
+def _overloads(facts: Facts, names: Collection[Name]) -> Iterator[_Load]:
+    units, benches = [unit for source in facts.sources(names) for unit in source.units], _benches(facts)
+    tasks = dict.fromkeys(task for unit in units for task in facts.required(unit))
+    needs = {task: list(_pools(facts, task, benches)) for task in tasks}
+    for pool in dict.fromkeys(pool for pools in needs.values() for pool in pools if pool):
+        served = tuple(task for task, pools in needs.items() if any(set(p) <= set(pool) for p in pools))
+        yield from _overloads_of(facts, pool, served, units, facts.sinks(names))
+
+
+def _overloads_of(
+    facts: Facts, pool: _Pool, tasks: tuple[Task, ...], units: list[Unit], sinks: list[Sink]
 ) -> Iterator[_Load]:
     """Of each kind, the departures up to some time take the units with the least work in the period."""
-    tracks = [track for resource in resources for track in resource.tracks]
-    work = {unit.name: sum(t.seconds for t in required(unit) if t.name in tasks) for unit in units}
+    tracks, served = _tracks(facts, tasks), set(tasks)
+    work = {unit.name: sum(task.seconds for task in unit.tasks if task in served) for unit in units}
     released = {u.name: at for u in units if work[u.name] and (at := facts.at_work(u, tracks)) is not None}
-    typical = {unit.type: unit for unit in units if unit.name in released}.values()
+    typical = list({unit.type: unit for unit in units if unit.name in released}.values())
+    starts = sorted(set(released.values()))
+    everyone = [(facts.source_of[unit.name].time, facts.kind(unit), unit.name) for unit in facts.units]
+    for end, by, leaving in _thinned(list(_deadlines(facts, tracks, typical, sinks))):
+        facts.control.raise_if_stopped()
+        jobs = defaultdict(list)
+        for time, kind, name in everyone:
+            if time <= by:
+                jobs[kind].append((released[name], work[name]) if name in released else (0, 0))
+        by_release = sorted(job for some in jobs.values() for job in some)
+        at_most = [*accumulate((seconds for _, seconds in reversed(by_release)), initial=0)][::-1]
+        for start in _thinned(starts[: bisect_left(starts, end)]):
+            capacity = sum(provider.seconds_within(start, end) for provider in pool)
+            if at_most[bisect_left(by_release, (start, 0))] > capacity:
+                least = sum(
+                    sum(sorted(seconds * (release >= start) for release, seconds in jobs[kind])[:count])
+                    for kind, count in leaving.items()
+                )
+                if least > capacity:
+                    yield _Load(pool, tasks, start, end, least, capacity)
+
+
+def _tracks(facts: Facts, tasks: Iterable[Task]) -> list[str]:
+    return list(dict.fromkeys(track for task in tasks for track in facts.workplaces(task)))
+
+
+def _deadlines(
+    facts: Facts, tracks: list[str], typical: list[Unit], sinks: list[Sink]
+) -> Iterator[_Deadline]:
     leaving: Counter[Kind] = Counter()
-    periods = []
+    ways: dict[tuple[str, object], int] = {}
     end = facts.scenario.start
     for sink in sinks:
         leaving.update(map(facts.kind, sink.slots))
-        ways = [way for unit in typical if (way := facts.way_out(unit, tracks, sink)) is not None]
-        end = max(end, sink.time - min(ways, default=0))
-        periods.append((end, sink.time, +leaving))
-    starts = sorted(set(released.values()))
-    for end, due, leaving in _thinned(periods):
-        candidates = defaultdict(list)
-        for unit in facts.scenario.units:
-            if facts.source_of[unit.name].time <= due:
-                candidates[facts.kind(unit)].append((released.get(unit.name, -1), work.get(unit.name, 0)))
-        for start in _thinned([start for start in starts if start < end]):
-            least = sum(
-                sum(sorted(seconds * (release >= start) for release, seconds in candidates[kind])[:count])
-                for kind, count in leaving.items()
-            )
-            capacity = sum(resource.capacity * _open_seconds(resource, start, end) for resource in resources)
-            yield _Load(resources, tasks, start, end, least, capacity)
+        if (key := (sink.track, sink.exit)) not in ways:
+            found = (facts.way_out(unit, tracks, sink) for unit in typical)
+            ways[key] = min((way for way in found if way is not None), default=0)
+        end = max(end, facts.latest(sink) - ways[key])
+        yield _Deadline(end, facts.latest(sink), leaving.copy())
+    if Licence.REMAINING in facts.licences:
+        yield _Deadline(facts.scenario.end, facts.scenario.end, Counter(map(facts.kind, facts.units)))
 
 
 def _thinned(items: list[T]) -> list[T]:
@@ -97,22 +141,23 @@ def _thinned(items: list[T]) -> list[T]:
     return [*items[: -1 : 1 + len(items) // _MOST_WINDOW_ENDS], *items[-1:]]
 
 
-def _open_seconds(resource: Resource, start: int, end: int) -> int:
-    hours = [(start, end)] if resource.hours is None else resource.hours
-    return min(end - start, sum(max(0, min(end, closes) - max(start, opens)) for opens, closes in hours))
+def _in_time_for(facts: Facts, sinks: list[Sink]) -> str:
+    return listed(due(facts, sink) for sink in sinks) or f"the end, {clock(facts.scenario.end)}"
 
 
 def _tell_hours(facts: Facts, names: Collection[Name]) -> Reason:
-    load = max(_loads(facts, names), key=lambda load: load.work - load.capacity)
+    load = max(_overloads(facts, names), key=lambda load: load.work - load.capacity)
     sources, sinks = facts.sources(names), facts.sinks(names)
-    who = listed(resource.name for resource in load.resources)
+    who, tasks = listed(p.name for p in load.pool), list(dict.fromkeys(task.name for task in load.tasks))
+    if not set(load.pool) <= set(facts.providers):
+        who += ", with one task at a time on a track,"
     text = (
         f"between {clock(load.start)} and {clock(load.end)}, {who} must do "
-        f"{span(load.work)} of {listed(load.tasks)} on units of {titles(sources)}, in time for "
-        f"{listed(map(timed, sinks))}. There is capacity for {span(load.capacity)}: "
+        f"{span(load.work)} of {listed(tasks)} on units of {titles(sources)}, in time for "
+        f"{_in_time_for(facts, sinks)}. There is capacity for {span(load.capacity)}: "
         f"short by {span(load.work - load.capacity)} of work."
     )
-    return reason(text, [*sources, *sinks], (t for r in load.resources for t in r.tracks), load.tasks)
+    return reason(text, [*sources, *sinks], _tracks(facts, load.tasks), tasks)
 
 
 def _has_no_schedule(facts: Facts, names: Collection[Name]) -> bool | None:
@@ -121,59 +166,73 @@ def _has_no_schedule(facts: Facts, names: Collection[Name]) -> bool | None:
     goes: dict[str, dict[Sink, Literal]] = defaultdict(dict)
     for sink in facts.sinks(names):
         for kind, count in Counter(map(facts.kind, sink.slots)).items():
-            able = [u for u in facts.scenario.units if facts.kind(u) == kind and facts.can_fill(u, sink)]
+            able = [u for u in facts.units if facts.kind(u) == kind and facts.can_fill(u, sink)]
             shares = [formula.integer(0, 1) for _ in able]
             formula.sum_between(shares, count, count)
             for unit, share in zip(able, shares, strict=True):
                 goes[unit.name][sink] = share.variable
     for choices in goes.values():
         formula.at_most_one(choices.values())
-    bookings: dict[Resource, list[Interval]] = defaultdict(list)
+    bookings: dict[Provider, list[Interval]] = defaultdict(list)
+    benches = _benches(facts)
     for unit in (unit for source in facts.sources(names) for unit in source.units):
-        tasks = [task for task in required(unit) if task.seconds]
-        formula.no_overlap(
-            [_schedule(formula, facts, unit, task, goes[unit.name], bookings) for task in tasks]
-        )
-    for resource, intervals in bookings.items():
-        formula.at_most_at_once(intervals, resource.capacity)
+        intervals = []
+        for task in (task for task in facts.required(unit) if task.seconds):
+            start = formula.integer(facts.scenario.start, facts.scenario.end - task.seconds)
+            intervals.append(formula.interval(start, constant(task.seconds), start.plus(task.seconds), TRUE))
+            for pool in dict.fromkeys(_pools(facts, task, benches)):
+                for provider, chosen, interval in _book(formula, facts, pool, start, task.seconds):
+                    bookings[provider].append(interval)
+                    if pool == tuple(facts.offering(task)):
+                        _travel(
+                            formula, facts, unit, provider, (start, task.seconds), chosen, goes[unit.name]
+                        )
+        formula.no_overlap(intervals)
+    for provider, intervals in bookings.items():
+        formula.at_most_at_once(intervals, provider.capacity)
     return cpsat.is_infeasible(formula.to_cp_model(), facts.control, work=_WORK)
 
 
-def _schedule(
+def _book(
+    formula: Formula, facts: Facts, pool: _Pool, start: Integer, seconds: int
+) -> Iterator[tuple[Provider, Literal, Interval]]:
+    """One period of one of the pool holds the work."""
+    always, end = [(facts.scenario.start, facts.scenario.end)], start.plus(seconds)
+    options = [(p, *period) for p in pool for period in (always if p.hours is None else p.hours)]
+    for (provider, opens, closes), chosen in zip(options, formula.one_of(len(options), TRUE), strict=True):
+        formula.at_most(constant(opens), start, chosen)
+        formula.at_most(end, constant(min(closes, facts.scenario.end)), chosen)
+        yield provider, chosen, formula.interval(start, constant(seconds), end, chosen)
+
+
+def _travel(
     formula: Formula,
     facts: Facts,
     unit: Unit,
-    task: Task,
+    provider: Provider,
+    work: tuple[Integer, int],
+    chosen: Literal,
     goes: dict[Sink, Literal],
-    bookings: dict[Resource, list[Interval]],
-) -> Interval:
-    scenario = facts.scenario
-    start: Integer = formula.integer(scenario.start, scenario.end)
-    size, end = constant(task.seconds), start.plus(task.seconds)
-    options = [
-        (resource, max(opens, there), closes)
-        for resource in facts.offering(task.name)
-        if (there := facts.at_work(unit, resource.tracks)) is not None
-        for opens, closes in ([(scenario.start, scenario.end)] if resource.hours is None else resource.hours)
-    ]
-    for (resource, opens, closes), chosen in zip(options, formula.one_of(len(options), TRUE), strict=True):
-        formula.at_most(constant(opens), start, chosen)
-        formula.at_most(end, constant(closes), chosen)
-        bookings[resource].append(formula.interval(start, size, end, chosen))
-        for sink, taken in goes.items():
-            way = facts.way_out(unit, resource.tracks, sink) or 0
-            formula.at_most(end, constant(sink.time - way), chosen, taken)
-    return formula.interval(start, size, end, TRUE)
+) -> None:
+    """The unit has time to get to the work, and from there to its sink."""
+    (start, seconds), there = work, facts.at_work(unit, provider.tracks)
+    if there is None:
+        formula.clause(~chosen)
+        return
+    formula.at_most(constant(there), start, chosen)
+    for sink, taken in goes.items():
+        way = facts.way_out(unit, provider.tracks, sink) or 0
+        formula.at_most(start.plus(seconds), constant(facts.latest(sink) - way), chosen, taken)
 
 
 def _tell_schedule(facts: Facts, names: Collection[Name]) -> Reason:
     sources, sinks = facts.sources(names), facts.sinks(names)
-    tasks = list(dict.fromkeys(t.name for source in sources for u in source.units for t in required(u)))
-    resources = list(dict.fromkeys(resource for task in tasks for resource in facts.offering(task)))
-    deadline = listed(map(timed, sinks)) or f"the end, {clock(facts.scenario.end)}"
+    tasks = list(dict.fromkeys(t for source in sources for u in source.units for t in facts.required(u)))
+    who = dict.fromkeys(p.name for task in tasks for pool in _pools(facts, task, {}) for p in pool)
+    what = list(dict.fromkeys(task.name for task in tasks))
+    singly = ", with one task at a time on a track" if facts.scenario.rules.one_task_per_track else ""
     text = (
-        f"{listed(r.name for r in resources)} cannot fit in the {listed(tasks)} of "
-        f"{listed(map(timed, sources))} in time for {deadline}, "
-        "in any order and whichever unit goes where."
+        f"{listed(who)} cannot fit in the {listed(what)} of {listed(map(timed, sources))} in time for "
+        f"{_in_time_for(facts, sinks)}, in any order and whichever unit goes where{singly}."
     )
-    return reason(text, [*sources, *sinks], (t for r in resources for t in r.tracks), tasks)
+    return reason(text, [*sources, *sinks], _tracks(facts, tasks), what)

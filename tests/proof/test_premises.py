@@ -1,0 +1,71 @@
+"""No field can be added to a scenario without a word on what it does to the proofs."""
+
+import typing
+
+import attrs
+import pytest
+from attrs import evolve
+
+import cpshunt
+from cpshunt import Scenario
+from cpshunt.engine.control import Control
+from cpshunt.passenger.proof import ladder
+from cpshunt.passenger.proof.bounds import rising_bounds
+from cpshunt.passenger.proof.exhaustion import Exhaustion
+from cpshunt.passenger.proof.facts import Facts
+from cpshunt.passenger.proof.premises import EFFECTS, Licence, licences
+from tests.solve.cases import IMPOSSIBLE
+
+
+def classes_in(kind):
+    if attrs.has(kind):
+        yield kind
+    inner = typing.get_type_hints(kind).values() if attrs.has(kind) else typing.get_args(kind)
+    for other in inner:
+        yield from classes_in(other)
+
+
+@pytest.mark.parametrize("kind", dict.fromkeys(classes_in(Scenario)), ids=lambda kind: kind.__name__)
+def test_every_field_is_classed(kind):
+    """If this fails, say in proof/premises.py whether the new field forbids more or allows more."""
+    assert set(EFFECTS.get(kind, ())) == set(attrs.fields_dict(kind))
+
+
+def with_field(case, kind, name, value):
+    def change(thing):
+        if isinstance(thing, tuple):
+            return tuple(map(change, thing))
+        if not attrs.has(type(thing)):
+            return thing
+        fields = {field.alias: change(getattr(thing, field.name)) for field in attrs.fields(type(thing))}
+        return evolve(thing, **(fields | ({name: value} if isinstance(thing, kind) else {})))
+
+    return change(case)
+
+
+LOOSER = [
+    (kind, name, effect)
+    for kind, effects in EFFECTS.items()
+    for name, effect in effects.items()
+    if isinstance(effect, Licence) and name != "most_late_seconds"  # which needs its price
+]
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "licence"), LOOSER, ids=lambda part: getattr(part, "__name__", part)
+)
+def test_every_field_that_allows_more_is_noticed(kind, name, licence):
+    case, crew = IMPOSSIBLE["driver"], cpshunt.Crew(name="crew", hours=((0, 10),))
+    case = evolve(case, yard=IMPOSSIBLE["hours"].yard, crews=(crew,))
+    assert licences(case) is Licence.NONE
+    assert licence in licences(with_field(case, kind, name, 2))
+
+
+@pytest.mark.parametrize("name", IMPOSSIBLE)
+def test_every_proof_stands_down_under_a_licence_that_it_does_not_know(name, monkeypatch):
+    monkeypatch.setattr(Facts, "within", lambda facts, known: False)
+    facts = Facts(IMPOSSIBLE[name], Control(240))
+    assert not any(ladder.first_rungs(facts))
+    assert not any(ladder.further_rungs(facts))
+    assert set(rising_bounds(facts)) == {0}
+    assert Exhaustion(facts, lambda: None, pytest.fail).step(1) is None
