@@ -4,13 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import Protocol
 
 from attrs import evolve, frozen
-from ortools.sat.python import cp_model
+from ortools.sat.python import cp_model_helper as sat
 
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Values
 from cpshunt.errors import InternalError
+
+
+class Model(Protocol):
+    """A CpModel, or a parsed Formula."""
+
+    @property
+    def proto(self) -> sat.CpModelProto: ...
 
 
 @frozen(kw_only=True)
@@ -23,17 +31,17 @@ class Answer:
     work: float
 
 
-class _EachSolution(cp_model.CpSolverSolutionCallback):
+class _EachSolution(sat.SolutionCallback):
     def __init__(self, receive: Callable[[Values], None]) -> None:
         super().__init__()
         self._receive = receive
 
-    def on_solution_callback(self) -> None:
-        self._receive(Values(self.response_proto.solution))
+    def OnSolutionCallback(self) -> None:
+        self._receive(Values(self.Response().solution))
 
 
 def run(
-    model: cp_model.CpModel,
+    model: Model,
     control: Control,
     *,
     seed: int = 0,
@@ -47,34 +55,33 @@ def run(
 
     A `linear` model, such as a matching, gets the LP.
     """
-    solver = _solver(control, seed, work)
-    solver.parameters.absolute_gap_limit = gap
-    solver.parameters.cp_model_presolve = presolve
-    solver.parameters.max_presolve_iterations = 1
-    solver.parameters.linearization_level = 2 if linear else 0
-    return _solve(solver, model, control, on_solution)
+    settings = _settings(control, seed, work)
+    settings.absolute_gap_limit = gap
+    settings.cp_model_presolve = presolve
+    settings.max_presolve_iterations = 1
+    settings.linearization_level = 2 if linear else 0
+    return _solve(settings, model, control, on_solution)[0]
 
 
-def ascend(model: cp_model.CpModel, control: Control, *, seed: int, work: float) -> Answer:
+def ascend(model: Model, control: Control, *, seed: int, work: float) -> Answer:
     """Like `run`, but raises the bound by unsatisfiable cores, which suits objectives that count things.
 
     The bound holds even if no solution was found. It rests on no presolve, which has been known to
     cut off solutions. The objective must not be able to fall below 0.
     """
-    solver = _solver(control, seed, work)
-    solver.parameters.optimize_with_core = True
-    solver.parameters.cp_model_presolve = False
-    solver.parameters.linearization_level = 0
-    answer, bound = _solve(solver, model, control, None), solver.best_objective_bound
+    settings = _settings(control, seed, work)
+    settings.optimize_with_core = True
+    settings.cp_model_presolve = False
+    settings.linearization_level = 0
+    answer, bound = _solve(settings, model, control, None)
     infeasible = answer.finished and answer.values is None
     return evolve(answer, bound=max(0, round(bound)) if not infeasible and math.isfinite(bound) else 0)
 
 
-def _solver(control: Control, seed: int, work: float | None) -> cp_model.CpSolver:
+def _settings(control: Control, seed: int, work: float | None) -> sat.SatParameters:
     """In scheduling models with many optional intervals, probing and symmetry cost more than they give."""
     control.raise_if_stopped()
-    solver = cp_model.CpSolver()
-    settings = solver.parameters
+    settings = sat.SatParameters()
     settings.num_workers = 1
     settings.catch_sigint_signal = False  # CP-SAT would take Python's handler away for good
     settings.random_seed = seed % 2**31
@@ -84,34 +91,38 @@ def _solver(control: Control, seed: int, work: float | None) -> cp_model.CpSolve
     settings.cp_model_probing_level = 0
     settings.symmetry_level = 0
     settings.use_disjunctive_constraint_in_cumulative = False
-    return solver
+    return settings
 
 
 def _solve(
-    solver: cp_model.CpSolver,
-    model: cp_model.CpModel,
-    control: Control,
-    on_solution: Callable[[Values], None] | None,
-) -> Answer:
-    control.watch(solver.stop_search)
+    settings: sat.SatParameters, model: Model, control: Control, on_solution: Callable[[Values], None] | None
+) -> tuple[Answer, float]:
+    """The answer, and the solver's bound whether or not it found a solution."""
+    solver, callback = sat.SolveWrapper(), _EachSolution(on_solution) if on_solution else None
+    solver.set_parameters(settings)
+    if callback:
+        solver.add_solution_callback(callback)
+    cancel = solver.stop_search
+    control.watch(cancel)
     try:
-        status = solver.solve(model, _EachSolution(on_solution) if on_solution else None)
+        response = solver.solve(model.proto)
     finally:
-        control.unwatch(solver.stop_search)
-    if status == cp_model.MODEL_INVALID:
-        raise InternalError(f"CP-SAT refused a model: {model.validate() or solver.solution_info()}")
-    found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    return Answer(
-        values=Values(solver.response_proto.solution) if found else None,
-        finished=status in (cp_model.OPTIMAL, cp_model.INFEASIBLE),
-        bound=round(solver.best_objective_bound) if found else 0,
-        work=solver.deterministic_time,
+        control.unwatch(cancel)
+    status, statuses = response.status, sat.CpSolverStatus
+    if status == statuses.MODEL_INVALID:
+        fault = sat.CpSatHelper.validate_model(model.proto) or response.solution_info
+        raise InternalError(f"CP-SAT refused a model: {fault}")
+    found = status in (statuses.OPTIMAL, statuses.FEASIBLE)
+    answer = Answer(
+        values=Values(response.solution) if found else None,
+        finished=status in (statuses.OPTIMAL, statuses.INFEASIBLE),
+        bound=round(response.best_objective_bound) if found else 0,
+        work=response.deterministic_time,
     )
+    return answer, response.best_objective_bound
 
 
-def is_infeasible(
-    model: cp_model.CpModel, control: Control, *, work: float, linear: bool = False
-) -> bool | None:
+def is_infeasible(model: Model, control: Control, *, work: float, linear: bool = False) -> bool | None:
     """True only once it is confirmed, and None if the work does not settle it."""
     answer = run(model, control, work=work, linear=linear)
     if answer.values:
@@ -120,7 +131,7 @@ def is_infeasible(
 
 
 def confirm_infeasible(
-    model: cp_model.CpModel, control: Control, *, work: float | None = None, linear: bool = False
+    model: Model, control: Control, *, work: float | None = None, linear: bool = False
 ) -> bool:
     """Ask again without presolve, which has been known to call feasible models infeasible."""
     answer = run(model, control, seed=1, work=work, presolve=False, linear=linear)

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from ortools.sat.python import cp_model
+from ortools.sat.python.cp_model_helper import CpModelProto
 
 Literal: TypeAlias = int
 """A Boolean in CP-SAT's numbering; `~literal` is its negation."""
@@ -67,6 +67,12 @@ def _collect(terms: Iterable[Integer]) -> tuple[dict[int, int], int]:
         if term.scale:
             scales[term.variable] = scales.get(term.variable, 0) + term.scale
     return scales, offset
+
+
+class Parsed(NamedTuple):
+    """All that the solver needs of a CpModel, whose module takes half a second to load pandas."""
+
+    proto: CpModelProto
 
 
 class Formula:
@@ -228,7 +234,7 @@ class Formula:
     def hint_boolean(self, literal: Literal, wanted: bool) -> None:
         self.hint(indicator(literal), wanted)
 
-    def to_cp_model(self, *, cost_at_most: int | None = None) -> cp_model.CpModel:
+    def to_cp_model(self, *, cost_at_most: int | None = None) -> Parsed:
         scales, offset = _collect(self._costs)
         parts = [*self._variables, *self._constraints]
         if cost_at_most is not None:
@@ -241,7 +247,7 @@ class Formula:
             parts.append(f"objective{{vars:{list(scales)} coeffs:{list(scales.values())} offset:{offset}}}")
         if self._hints:
             parts.append(f"solution_hint{{vars:{list(self._hints)} values:{list(self._hints.values())}}}")
-        model = cp_model.CpModel()
+        model = Parsed(CpModelProto())
         if not model.proto.parse_text_format("\n".join(parts)):
             raise ValueError("CP-SAT cannot parse the model")
         return model

@@ -9,8 +9,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from ortools.sat.python import cp_model
-
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control, Stopped
 from cpshunt.engine.formula import TRUE, Formula, Integer, Literal, constant, indicator
@@ -93,9 +91,7 @@ def _is_humped_in_time(problem: Problem, targets: dict[int, int]) -> bool:
     )
 
 
-def _packing(
-    problem: Problem, blocks: Sequence[int]
-) -> tuple[cp_model.CpModel, dict[tuple[int, int], Literal]]:
+def _packing(problem: Problem, blocks: Sequence[int]) -> tuple[cpsat.Model, dict[tuple[int, int], Literal]]:
     formula = Formula()
     choices, humped = {}, {}
     cars: dict[int, list[Integer]] = defaultdict(list)
