@@ -7,13 +7,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, pairwise
 
 from attrs import frozen
-from ortools.sat.python import cp_model
 
 from cpshunt.depot.order import OrderRule, TrackVariables, clique_rule, conflict_rule, departure_rule
 from cpshunt.depot.problem import Layout, Problem, Slot
 from cpshunt.depot.window import Lane, Window
 from cpshunt.engine.control import Control
-from cpshunt.engine.formula import FALSE, Formula, Integer, Literal, Values, indicator
+from cpshunt.engine.formula import FALSE, Formula, Integer, Literal, Parsed, Values, indicator
 
 FORMULATIONS: Mapping[str, OrderRule] = {
     "auto": clique_rule,
@@ -27,7 +26,7 @@ _LARGEST_MODEL = 400_000
 
 @frozen
 class Model:
-    cp: cp_model.CpModel
+    cp: Parsed
     slots: Mapping[Slot, Literal]
 
     def layout(self, values: Values) -> dict[int, Slot]:
@@ -77,11 +76,11 @@ def build(window: Window, rule: OrderRule | None, control: Control, *, hint: Lay
     control.raise_if_stopped()
     model = formula.to_cp_model()
     if not hint:
-        model.clear_hints()  # type: ignore[no-untyped-call]
+        model.proto.clear_solution_hint()
     return Model(model, slots)
 
 
-def packing(problem: Problem, peak: Sequence[int], *, all_parked: bool = False) -> cp_model.CpModel:
+def packing(problem: Problem, peak: Sequence[int], *, all_parked: bool = False) -> Parsed:
     """A relaxation for trains that are in the depot together: how many of each kind fit on each track."""
     formula = Formula()
     kinds = Counter((stay.length, stay.gain, stay.tracks) for stay in (problem.stays[t] for t in peak))
