@@ -11,6 +11,7 @@ from attrs import frozen
 from cpshunt.passenger.plan import Action, Arrive, Depart, Move, Plan, Reverse, Service, Shift
 from cpshunt.passenger.robustness.work import departures_served, needed_seconds, tasks_done
 from cpshunt.passenger.scenario import Crew, Departure, Scenario, Task
+from cpshunt.passenger.yard import Track
 
 TRAIN = "the train"
 
@@ -26,7 +27,7 @@ class Link(NamedTuple):
 
 @frozen(kw_only=True)
 class Step:
-    """An action, of which `seconds` are work. Closures and passing trains have its way in the `barred` periods."""
+    """An action, of which `seconds` are work. Other traffic or a closure has its way when it is `barred`."""
 
     action: Action
     seconds: int
@@ -185,7 +186,7 @@ class _Linker:
                 self._wait_for(self._users["work", action.track][-1:], here)
             self._users["work", action.track].append(self._index)
         for place, part in enumerate(_way(action)):
-            is_track = hasattr(self._scenario.yard.part(part), "length")
+            is_track = isinstance(self._scenario.yard.part(part), Track)
             shared = f"{'track' if is_track else 'switch'} {part}"
             buffer = rules.buffer_seconds if is_track else 0
             if rules.protect_work:

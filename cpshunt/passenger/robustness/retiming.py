@@ -1,4 +1,4 @@
-"""Doing everything as early as a plan's order of work allows, which leaves all slack before the departures."""
+"""Doing everything as early as the order of work allows, which leaves the slack before the departures."""
 
 from __future__ import annotations
 
@@ -11,11 +11,13 @@ from cpshunt.passenger.cost import tally
 from cpshunt.passenger.plan import Arrive, Depart, Move, Plan, Service
 from cpshunt.passenger.robustness.order import Step, order_of_work
 from cpshunt.passenger.scenario import Scenario
+from cpshunt.passenger.yard import millimetres
 
 
 def brought_forward(scenario: Scenario, plan: Plan) -> Plan:
     """A valid plan with the same actions, at no higher cost."""
     steps, cost = order_of_work(scenario, plan), tally(scenario, plan).cost(scenario.weights)
+    steps = [_trimmed(scenario, step) for step in steps]
     # Where a rule that the order of work does not show is in the way, less is brought forward.
     for cautious in (False, True):
         floors = [_floor(scenario, step, cautious) for step in steps]
@@ -27,6 +29,14 @@ def brought_forward(scenario: Scenario, plan: Plan) -> Plan:
         if check(scenario, early).valid and tally(scenario, early).cost(scenario.weights) <= cost:
             return early
     return plan
+
+
+def _trimmed(scenario: Scenario, step: Step) -> Step:
+    """Where the train may park, a service need not last longer than its work."""
+    action = step.action
+    if isinstance(action, Service) and scenario.yard.track(action.track).parking:
+        return evolve(step, action=evolve(action, end=action.start + step.seconds))
+    return step
 
 
 def _earliest(scenario: Scenario, steps: Sequence[Step], floors: list[int]) -> list[int]:
@@ -53,13 +63,13 @@ def _seconds(step: Step) -> int:
 def _without_waiting(scenario: Scenario, steps: Sequence[Step]) -> Iterator[tuple[int, int, int]]:
     """Where a train may not park, it comes no longer before its next action than it does in the plan."""
     last: dict[str, int] = {}
+    lengths = {unit.name: unit.type.length for unit in scenario.units}
     for index, step in enumerate(steps):
         action = step.action
         track = scenario.yard.track(action.track)
-        if (before := last.get(action.units[0])) is not None:
-            length = sum(unit.type.length for unit in scenario.units if unit.name in action.units)
-            if not track.parking or length > track.length:
-                yield index, before, steps[before].action.start - action.start
+        reaches_back = sum(millimetres(lengths[unit]) for unit in action.units) > millimetres(track.length)
+        if (before := last.get(action.units[0])) is not None and (reaches_back or not track.parking):
+            yield index, before, steps[before].action.start - action.start
         last.update(dict.fromkeys(action.units, index))
 
 
