@@ -8,7 +8,7 @@ from __future__ import annotations
 from attrs import field, frozen
 
 from cpshunt.passenger.rules import Rules, Weights
-from cpshunt.passenger.yard import Side, Yard
+from cpshunt.passenger.yard import Side, Yard, millimetres
 
 
 @frozen(kw_only=True)
@@ -92,11 +92,15 @@ class Departure:
 
 @frozen(kw_only=True)
 class InitialTrain:
-    """A train in the yard at the start, `units` listed from the A end. It may set off either way."""
+    """A train in the yard at the start, `units` listed from the A end. It may set off either way.
+
+    Under the rule `positions`, it stands `offset` metres from the A end: see Scenario.initial_offsets.
+    """
 
     name: str
     track: str
     units: tuple[Unit, ...]
+    offset: float | None = None
 
 
 @frozen(kw_only=True)
@@ -193,3 +197,23 @@ class Scenario:
         """Every unit: those in the yard at the start, then those that arrive."""
         trains: tuple[InitialTrain | Arrival, ...] = (*self.initial, *self.arrivals)
         return tuple(unit for train in trains for unit in train.units)
+
+    def far_end(self, track: str) -> Side:
+        """The end of a track towards which trains close up: B if that alone is a dead end, else A."""
+        timed: tuple[Arrival | Departure, ...] = (*self.arrivals, *self.departures)
+        open_ends = {train.side for train in timed if train.track == track}
+        open_ends.update(side for side in Side if self.yard.track(track).neighbour(side) is not None)
+        return Side.B if open_ends == {Side.A} else Side.A
+
+    def initial_offsets(self) -> dict[str, int]:
+        """The millimetres from the A end to each initial train. By default they close up to the far end."""
+        offsets = {}
+        for track in dict.fromkeys(train.track for train in self.initial):
+            row = [train for train in self.initial if train.track == track]
+            lengths = [sum(millimetres(unit.type.length) for unit in train.units) for train in row]
+            spare = millimetres(self.yard.track(track).length) - sum(lengths)
+            packed = spare if self.far_end(track) is Side.B else 0
+            for train, length in zip(row, lengths, strict=True):
+                offsets[train.name] = packed if train.offset is None else millimetres(train.offset)
+                packed += length
+        return offsets

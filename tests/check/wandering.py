@@ -11,6 +11,7 @@ and track 6 has no wire.
 from attrs import evolve, fields
 
 from cpshunt.formats.robust_rail.trains import Trains
+from cpshunt.passenger.check import check
 from cpshunt.passenger.cost import driving_seconds
 from cpshunt.passenger.plan import Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
 from cpshunt.passenger.scenario import (
@@ -18,6 +19,8 @@ from cpshunt.passenger.scenario import (
     Departure,
     FinalTrain,
     InitialTrain,
+    Occupation,
+    PassingTrain,
     Scenario,
     Slot,
     Task,
@@ -53,6 +56,16 @@ def beginning(rng):
     tracks = rng.choices("1236", k=2)
     initial = [InitialTrain(name=n, track=t, units=_units(rng, n)) for n, t in zip("pq", tracks, strict=True)]
     return _closed(Scenario(yard=YARD, start=0, end=50_000, initial=tuple(initial)), [], rng)
+
+
+def valid(rng, steps):
+    """A scenario, and a plan that the checker accepts."""
+    while not check(*(current := beginning(rng))):
+        pass
+    for _ in range(steps):
+        longer = extended(*current, rng)
+        current = longer if check(*longer) else current
+    return current
 
 
 def extended(case, plan, rng):
@@ -103,6 +116,18 @@ def mutated(case, plan, rng):
         choices += [[evolve(action, parts=(tuple(units[:1]), tuple(units[1:])))]]
     actions[index : index + 1] = rng.choice(choices)
     return case, Plan(actions=tuple(actions))
+
+
+def obstructed(case, plan, rng):
+    """The scenario with a closure or a passing train, which starts or ends close to some action."""
+    action = rng.choice(plan.actions)
+    part = rng.choice([action.track, *getattr(action, "path", ()), rng.choice("G123456WVU")])
+    edge, seconds = rng.choice([action.start, action.end]) + rng.choice([-1, 0, 1]), rng.choice([1, 2, 200])
+    start = rng.choice([edge, edge - seconds])
+    use = Occupation(parts=(part,), start=start, end=start + seconds)
+    if rng.random() < 0.5:
+        return evolve(case, closures=(use,)), plan
+    return evolve(case, passing=(PassingTrain(name="freight", uses=(use,)),)), plan
 
 
 def _units(rng, name):

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from cpshunt.passenger.check import driving, ending, formation, servicing, timetable
 from cpshunt.passenger.check.locate import locate
+from cpshunt.passenger.check.offsets import Offsets, shift
 from cpshunt.passenger.check.replay import Replay
 from cpshunt.passenger.check.rosters import check_rosters
 from cpshunt.passenger.check.sharing import check_sharing
 from cpshunt.passenger.check.staffing import engage_driver
 from cpshunt.passenger.check.verdict import Rule, Verdict, Violation
 from cpshunt.passenger.clock import clock
-from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
+from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Shift, Split
 from cpshunt.passenger.scenario import Scenario
 
 __all__ = ["Verdict", "Violation", "check"]
@@ -24,11 +25,14 @@ def check(scenario: Scenario, plan: Plan) -> Verdict:
     """
     replay = Replay(scenario, plan)
     timetable.start(replay)
+    offsets = Offsets(replay) if scenario.rules.positions else None
     for action in replay:
         _check_times(replay, action)
         _perform(replay, action)
         if replay.driving and replay.driving[-1] is action:
             engage_driver(replay, action)
+        if offsets:
+            offsets.follow(action)
     timetable.finish(replay)
     ending.finish(replay)
     check_sharing(replay)
@@ -55,6 +59,8 @@ def _perform(replay: Replay, action: Action) -> None:
                 driving.move(replay, action, train)
             case Reverse():
                 driving.reverse(replay, action, train)
+            case Shift():
+                shift(replay, action, train)
             case Split():
                 formation.split(replay, action, train)
             case Service():
