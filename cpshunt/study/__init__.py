@@ -1,6 +1,10 @@
 """Scenarios drawn from a traffic profile, and studies of how many units a yard can take."""
 
+from cpshunt.study.design import Study
 from cpshunt.study.draw import Traffic
+from cpshunt.study.files.study import read_study
 from cpshunt.study.files.traffic import read_traffic
+from cpshunt.study.findings import Findings
+from cpshunt.study.running import run_study
 
-__all__ = ["Traffic", "read_traffic"]
+__all__ = ["Findings", "Study", "Traffic", "read_study", "read_traffic", "run_study"]

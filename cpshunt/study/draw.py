@@ -28,7 +28,7 @@ class _Train(NamedTuple):
 
 @frozen
 class Traffic:
-    """A profile at a `site`, which is a scenario with no trains. The tasks named in `without` are left out."""
+    """A profile at a `site`, which is a scenario with no trains. It leaves out the tasks in `without`."""
 
     profile: Profile
     site: Scenario

@@ -5,8 +5,6 @@ from __future__ import annotations
 import statistics
 from collections.abc import Collection
 
-import networkx as nx
-
 from cpshunt.errors import InputError
 from cpshunt.passenger.cost import driving_seconds
 from cpshunt.passenger.scenario import Scenario
@@ -45,6 +43,8 @@ def longest_workplace(site: Scenario, task: str) -> float:
 
 def headway(yard: Yard, gateways: Collection[str]) -> int:
     """Time enough for the one driver to take a train between a gateway and half of the parking tracks."""
+    import networkx as nx  # Slow to load, and the workers of a study never need it.
+
     graph: nx.Graph[str] = nx.Graph()
     graph.add_nodes_from(gateways)
     graph.add_edges_from((t.name, end) for t in yard.tracks for end in (t.a, t.b) if end)

@@ -17,7 +17,7 @@ def open_as(reading: Reading, path: Path, kind: str) -> Node:
         raise InputError(
             f"{path}: is a {found}, but a {kind} is needed here"
             if found
-            else f"{path}: is not a {kind}; one begins with the lines 'cpshunt: {kind}' and 'version: {VERSION}'"
+            else f"{path}: is not a {kind}; one begins with 'cpshunt: {kind}' and 'version: {VERSION}'"
         )
     check_version(root)
     return body(root)

@@ -1,0 +1,38 @@
+"""Exact statements about a chance, from so many successes in so many trials (Clopper and Pearson 1934)."""
+
+from __future__ import annotations
+
+import math
+from functools import cache
+
+
+def _at_least(successes: int, trials: int, chance: float) -> float:
+    return sum(
+        math.comb(trials, count) * chance**count * (1 - chance) ** (trials - count)
+        for count in range(successes, trials + 1)
+    )
+
+
+@cache
+def lower_limit(successes: int, trials: int, confidence: float) -> float:
+    """One-sided: a smaller chance would give so many successes only with 1 - `confidence`."""
+    low, high = 0.0, 1.0
+    for _ in range(30 if successes else 0):
+        middle = (low + high) / 2
+        low, high = (middle, high) if _at_least(successes, trials, middle) < 1 - confidence else (low, middle)
+    return low
+
+
+def upper_limit(successes: int, trials: int, confidence: float) -> float:
+    return 1 - lower_limit(trials - successes, trials, confidence)
+
+
+@cache
+def successes_needed(trials: int, chance: float, confidence: float) -> int:
+    """To show that the true chance is above `chance`. More than `trials` if they are too few for that."""
+    return next(n for n in range(trials + 2) if _at_least(n, trials, chance) <= 1 - confidence)
+
+
+def trials_needed(chance: float, confidence: float) -> int:
+    """The fewest that can show it, if all succeed."""
+    return math.ceil(math.log(1 - confidence) / math.log(chance))

@@ -1,0 +1,69 @@
+"""Running jobs on a Dask cluster, which hands the job of a lost worker to another by itself."""
+
+from __future__ import annotations
+
+import time
+from concurrent.futures import Future
+from typing import Any
+
+from cpshunt.errors import InputError
+from cpshunt.study.runs import Job, Outcome, perform
+
+_CONNECT_SECONDS = 10
+_COUNT_EVERY_SECONDS = 2
+
+
+class ClusterPool:
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError("--scheduler needs Dask; install it with: pip install 'cpshunt[dask]'") from None
+        self._address, self._slots, self._counted = address, 0, -float("inf")
+        connect: Any = distributed.Client
+        try:
+            self._client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
+        self._executor = self._client.get_executor(pure=False)
+        try:
+            self._client.run(_version)
+        except ImportError as error:
+            self.close()
+            raise InputError(f"--scheduler {address}: the workers need cpshunt too: {error}") from None
+        except OSError:
+            pass  # A worker is just leaving.
+
+    def slots(self) -> int:
+        """Workers may come and go."""
+        if time.monotonic() > self._counted + _COUNT_EVERY_SECONDS:
+            try:
+                threads = self._connected().nthreads()
+            except (OSError, RuntimeError):
+                raise self._lost() from None
+            self._slots, self._counted = sum(threads.values()), time.monotonic()
+        return self._slots
+
+    def submit(self, job: Job) -> Future[Outcome]:
+        self._connected()
+        future: Future[Outcome] = self._executor.submit(perform, job)
+        return future
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _connected(self) -> Any:
+        if self._client.status != "running":
+            raise self._lost()
+        return self._client
+
+    def _lost(self) -> InputError:
+        return InputError(
+            f"--scheduler {self._address}: the connection is lost; run the study again to resume"
+        )
+
+
+def _version() -> str:
+    import cpshunt
+
+    return cpshunt.__version__
