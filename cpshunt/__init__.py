@@ -10,12 +10,13 @@ The names in `__all__` are the public API. Every submodule is private.
 
 import typing as _typing
 
-from cpshunt.engine.result import Omissions, Reason, Result, Status, Stop
+from cpshunt.engine.result import Change, Effort, Omissions, Reason, Result, Status, Stop
 from cpshunt.errors import InputError, InternalError
-from cpshunt.formats import read, write
+from cpshunt.formats import read, write, write_scenario
 from cpshunt.passenger.check import Verdict, Violation
 from cpshunt.passenger.check import check as _replay
 from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Shift, Split
+from cpshunt.passenger.request import Pin
 from cpshunt.passenger.rules import QuietHours, Rules, Weights
 from cpshunt.passenger.scenario import (
     Arrival,
@@ -42,10 +43,12 @@ __all__ = [
     "Arrival",
     "Arrive",
     "Break",
+    "Change",
     "Couple",
     "Crew",
     "Depart",
     "Departure",
+    "Effort",
     "Facility",
     "FinalTrain",
     "InitialTrain",
@@ -56,6 +59,7 @@ __all__ = [
     "Occupation",
     "Omissions",
     "PassingTrain",
+    "Pin",
     "Plan",
     "QuietHours",
     "Reason",
@@ -85,6 +89,7 @@ __all__ = [
     "read",
     "solve",
     "write",
+    "write_scenario",
 ]
 
 

@@ -19,10 +19,13 @@ MANUAL = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
 FUNCTIONS = {
     "read": "(path, *, yard=None, scenario=None)",
     "solve": (
-        "(scenario, *, time_limit=60, workers=None, seed=0, first=False, exact=False, best_effort=False)"
+        "(scenario, *, time_limit=60, workers=None, seed=0, first=False, exact=False, best_effort=False, "
+        "strategy='lns', iterations=None, robust=False, earlier=None, now=None, pins=(), on_plan=None, "
+        "stop=None)"
     ),
     "check": "(scenario, plan)",
     "write": "(plan, path, *, scenario)",
+    "write_scenario": "(scenario, path, *, yard=None, comment='')",
 }
 ACTION = "start end units track crew offset"
 CLASSES = {
@@ -39,7 +42,7 @@ CLASSES = {
     "Slot": "type unit",
     "Arrival": "name time track side units stand_seconds",
     "Departure": "name time track side slots either_order stand_seconds planned",
-    "InitialTrain": "name track units",
+    "InitialTrain": "name track units offset",
     "FinalTrain": "name track slots position",
     "Crew": "name tasks tracks capacity hours overtime_seconds skills drives breaks starts_at ends_at",
     "Break": "start end seconds at",
@@ -61,8 +64,14 @@ CLASSES = {
     "Split": f"{ACTION} parts",
     "Couple": f"{ACTION} parts",
     "Service": f"{ACTION} task resource",
-    "Result": "status plan objective bound seconds first_plan_seconds reason stopped_by omitted costs history",
-    "Reason": "text arrivals departures tracks tasks minimal remedy",
+    "Pin": "train departure track",
+    "Result": (
+        "status plan objective bound seconds first_plan_seconds reason stopped_by omitted costs history "
+        "statistics changes"
+    ),
+    "Change": "kind units time was text",
+    "Effort": "neighbourhood steps improvements gain seconds",
+    "Reason": "text arrivals departures tracks tasks minimal remedy cause",
     "Omissions": "arrivals departures tasks units",
     "Verdict": "violations",
     "Violation": "rule units track time text",
@@ -70,7 +79,7 @@ CLASSES = {
 ENUMS = {
     "Side": "a b",
     "Status": "optimal feasible infeasible infeasible_within_limits unknown",
-    "Stop": "proof model_exhausted first_plan stall time_limit interrupt",
+    "Stop": "proof model_exhausted first_plan stall iteration_limit time_limit interrupt",
 }
 NAMES = {*FUNCTIONS, *CLASSES, *ENUMS, "InputError", "InternalError"}
 

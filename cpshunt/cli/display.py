@@ -5,18 +5,18 @@ from __future__ import annotations
 import io
 import sys
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
 from cpshunt.cli import timetable
+from cpshunt.cli.payload import Extras
 from cpshunt.cli.streams import printable, write
-from cpshunt.engine.result import Omissions, Result, Status, Stop
+from cpshunt.cli.wording import cost_lines, count, rules_in_force
+from cpshunt.engine.result import Change, Effort, Omissions, Result, Status, Stop
 from cpshunt.passenger.check import Verdict
-from cpshunt.passenger.clock import clock, span
-from cpshunt.passenger.cost import tally
+from cpshunt.passenger.clock import clock
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.scenario import Scenario
 
@@ -32,6 +32,7 @@ STOPS = {
     Stop.MODEL_EXHAUSTED: "the model holds nothing better",
     Stop.FIRST_PLAN: "the first plan was asked for",
     Stop.STALL: "the plan had long stopped improving",
+    Stop.ITERATION_LIMIT: "it had done the iterations that were asked for",
     Stop.TIME_LIMIT: "the time limit was reached",
     Stop.INTERRUPT: "it was interrupted",
 }
@@ -40,27 +41,47 @@ _UNWRAPPED = 10_000
 _Row = tuple[Sequence[str], str]  # cells, and their style
 
 
-def show_result(scenario: Scenario, result: Result[Plan], written: Path | None) -> None:
+def show_result(
+    scenario: Scenario, result: Result[Plan], extras: Extras, *, statistics: bool = False
+) -> None:
     colour, meaning = STATUSES[result.status]
-    summary = [(("Status", f"{result.status}: {meaning}"), f"bold {colour}")]
-    facts = _reason(result)
     tables = []
     if result.plan is not None:
         lines = timetable.lines(scenario, result.plan)
         tables.append(_table(((x.cells, "bold" if x.timetabled else "") for x in lines), timetable.HEADINGS))
-        facts += _omissions(result.omitted) if result.omitted else _costs(scenario, result.plan)
-        if result.bound and result.objective and result.status is Status.FEASIBLE:
-            gap = 1 - result.bound / result.objective
-            facts.append(("Bound", f"no plan costs less than {result.bound}; the gap is {gap:.0%}"))
+    if result.changes:
+        tables.append(_changes(result.changes))
+    if statistics:
+        tables.append(_statistics(result.statistics))
+    facts = [*_reason(result), *_about_plan(scenario, result)]
+    if extras.late_chance is not None:
+        facts.append(("Risk", f"a departure is late in {extras.late_chance:.1%} of simulated runs"))
+    facts += [_search(result), _rules(scenario)]
+    if result.status is Status.UNKNOWN and result.stopped_by is Stop.TIME_LIMIT:
+        facts.append(("Try", "a longer --time-limit, or another --seed"))
+    facts += [("" if index else "Written", str(path)) for index, path in enumerate(extras.written)]
+    status = (("Status", f"{result.status}: {meaning}"), f"bold {colour}")
+    _print(*tables, _table([status, *((fact, "") for fact in facts)]))
+
+
+def _about_plan(scenario: Scenario, result: Result[Plan]) -> list[tuple[str, str]]:
+    if result.plan is None:
+        return []
+    facts = [] if result.changes is None else [_extent(scenario, result.changes)]
+    facts += _omissions(result.omitted) if result.omitted else _costs(scenario, result.plan)
+    if result.bound and result.objective and result.status is Status.FEASIBLE:
+        gap = 1 - result.bound / result.objective
+        facts.append(("Bound", f"no plan costs less than {result.bound}; the gap is {gap:.0%}"))
+    return facts
+
+
+def _search(result: Result[Plan]) -> tuple[str, str]:
+    if result.changes == ():
+        return "Search", "none was needed"
     search = f"stopped after {result.seconds:.1f} s because {STOPS[result.stopped_by]}"
     if result.first_plan_seconds is not None:
         search = f"first plan after {result.first_plan_seconds:.1f} s; {search}"
-    facts += [("Search", search), _rules(scenario)]
-    if result.status is Status.UNKNOWN and result.stopped_by is Stop.TIME_LIMIT:
-        facts.append(("Try", "a longer --time-limit, or another --seed"))
-    if written is not None:
-        facts.append(("Written", str(written)))
-    _print(*tables, _table([*summary, *((fact, "") for fact in facts)]))
+    return "Search", search
 
 
 def show_verdict(scenario: Scenario, plan: Plan, verdict: Verdict) -> None:
@@ -69,7 +90,7 @@ def show_verdict(scenario: Scenario, plan: Plan, verdict: Verdict) -> None:
         _print(_table([(("Verdict", "valid"), "bold green"), *((fact, "") for fact in facts)]))
         return
     rows = [((clock(v.time), v.rule, "+".join(v.units), v.track, v.text), "") for v in verdict.violations]
-    headline = ("Verdict", f"invalid: {_count(len(rows), 'violation')}")
+    headline = ("Verdict", f"invalid: {count(len(rows), 'violation')}")
     _print(
         _table(rows, ("Time", "Rule", "Units", "Track", "Violation")),
         _table([(headline, "bold red"), (_rules(scenario), "")]),
@@ -99,26 +120,32 @@ def _omissions(omitted: Omissions) -> list[tuple[str, str]]:
 
 
 def _costs(scenario: Scenario, plan: Plan) -> list[tuple[str, str]]:
-    work, weights = tally(scenario, plan), scenario.weights
-    items = [
-        (_count(work.moves, "move"), work.moves, weights.move),
-        (f"{span(work.driving_seconds)} of driving", work.driving_seconds, weights.driving_second),
-        (_count(work.splits, "split"), work.splits, weights.split),
-        (_count(work.couplings, "coupling"), work.couplings, weights.coupling),
-        (f"{_count(work.skipped_tasks, 'optional task')} skipped", work.skipped_tasks, weights.skipped_task),
-    ]
-    total = str(work.cost(weights))
-    parts = [("", f"{amount * weight:>{len(total)}} for {what}") for what, amount, weight in items if amount]
-    return [("Cost", f"{total} in all"), *parts]
+    return [("" if index else "Cost", line) for index, line in enumerate(cost_lines(scenario, plan))]
 
 
 def _rules(scenario: Scenario) -> tuple[str, str]:
-    overlap = "; a parked train may reverse during a service" if scenario.rules.reverse_during_service else ""
-    return "Rules", f"one driver{overlap}"
+    return "Rules", "; ".join(rules_in_force(scenario))
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
+def _changes(changes: Sequence[Change]) -> Table:
+    rows = [((clock(c.time), c.kind, "+".join(c.units), c.text), "") for c in changes]
+    return _table(rows, ("Time", "Change", "Units", "What happens"))
+
+
+def _extent(scenario: Scenario, changes: Sequence[Change]) -> tuple[str, str]:
+    if not changes:
+        return "Changes", "none: the earlier plan is valid"
+    units = {unit.name for unit in scenario.units}
+    untouched = units - {unit for change in changes for unit in change.units}
+    return "Changes", f"{len(changes)}; {len(untouched)} of {count(len(units), 'unit')} do just as before"
+
+
+def _statistics(efforts: Sequence[Effort]) -> Table:
+    rows = [
+        ((e.neighbourhood, str(e.steps), str(e.improvements), str(e.gain), f"{e.seconds:.1f}"), "")
+        for e in efforts
+    ]
+    return _table(rows, ("Neighbourhood", "Steps", "Improvements", "Gain", "Seconds"))
 
 
 def _table(rows: Iterable[_Row], headings: Sequence[str] = ("", "")) -> Table:

@@ -6,13 +6,23 @@ import json
 from pathlib import Path
 from typing import Any
 
-from attrs import asdict
+from attrs import Factory, asdict, define
 
 from cpshunt.engine.result import Result
 from cpshunt.passenger.check import Verdict
 from cpshunt.passenger.cost import tally
-from cpshunt.passenger.plan import Plan
+from cpshunt.passenger.plan import Depart, Plan
 from cpshunt.passenger.scenario import Scenario
+
+
+@define
+class Extras:
+    """What a command adds to a result: the files that it has `written`, and what it found out on the way."""
+
+    plan_file: Path | None = None
+    written: list[Path] = Factory(list)
+    warnings: list[str] = Factory(list)
+    late_chance: float | None = None
 
 
 def head(result: Result[Any]) -> dict[str, object]:
@@ -29,31 +39,45 @@ def head(result: Result[Any]) -> dict[str, object]:
     }
 
 
-def of_result(scenario: Scenario, result: Result[Plan], written: Path | None, warnings: list[str]) -> str:
+def of_result(scenario: Scenario, result: Result[Plan], extras: Extras) -> str:
     return json.dumps(
         {
             **head(result),
             "omitted": None if result.omitted is None else asdict(result.omitted),
-            "work": None if result.plan is None else asdict(tally(scenario, result.plan)),
-            "rules": _rules(scenario),
-            "output": None if written is None else str(written),
-            "warnings": warnings,
+            **_about(scenario, result.plan, priced=result.omitted is None),
+            "changes": None if result.changes is None else [asdict(change) for change in result.changes],
+            "late_chance": extras.late_chance,
+            "statistics": [
+                asdict(effort) | {"seconds": round(effort.seconds, 3)} for effort in result.statistics
+            ],
+            "output": None if extras.plan_file is None else str(extras.plan_file),
+            "warnings": extras.warnings,
         }
     )
 
 
 def of_verdict(scenario: Scenario, plan: Plan, verdict: Verdict) -> str:
-    work = tally(scenario, plan) if verdict.valid else None
     return json.dumps(
         {
             "valid": verdict.valid,
             "violations": [asdict(violation) for violation in verdict.violations],
-            "objective": None if work is None else work.cost(scenario.weights),
-            "work": None if work is None else asdict(work),
-            "rules": _rules(scenario),
+            "objective": tally(scenario, plan).cost(scenario.weights) if verdict.valid else None,
+            **_about(scenario, plan if verdict.valid else None),
         }
     )
 
 
-def _rules(scenario: Scenario) -> dict[str, object]:
-    return {"drivers": 1, **asdict(scenario.rules)}
+def _about(scenario: Scenario, plan: Plan | None, *, priced: bool = True) -> dict[str, object]:
+    rules = {"rules": asdict(scenario.rules), "weights": asdict(scenario.weights)}
+    if plan is None:
+        return dict.fromkeys(["work", "costs", "cancelled", "late", "delayed"]) | rules
+    work, due = tally(scenario, plan), {departure.name: departure.time for departure in scenario.departures}
+    leaving = {a.departure: a.start for a in plan.actions if isinstance(a, Depart)}
+    return {
+        "work": asdict(work),
+        "costs": work.costs(scenario.weights) if priced else None,
+        "cancelled": plan.cancelled,
+        "late": {name: leaving[name] - time for name, time in due.items() if leaving.get(name, time) > time},
+        "delayed": {name: seconds for name, seconds in plan.delays if seconds},
+        **rules,
+    }

@@ -4,21 +4,23 @@ from __future__ import annotations
 
 import sys
 from importlib import resources
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from cpshunt import formats
-from cpshunt.cli import exits, payload
+from cpshunt.cli import exits
 from cpshunt.cli.inputs import Drivers, Preset, ScenarioFile, WeightSettings, YardFile, read_scenario
 from cpshunt.cli.options import AsJson, First, Seed, TimeLimit, Workers, new_app, result_if_stopped
+from cpshunt.cli.outputs import OutputFile, Outputs
 from cpshunt.cli.progress import stop_on_interrupt, watching
+from cpshunt.cli.replanning import EarlierFile, Now, PinSettings, parse_now, parse_pin
 from cpshunt.cli.streams import emit
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Result
 from cpshunt.errors import InternalError
 from cpshunt.passenger.plan import Plan
+from cpshunt.passenger.request import STRATEGIES, Request
 from cpshunt.passenger.scenario import Scenario
 
 _TIME_LIMIT = 60
@@ -26,16 +28,19 @@ _DEMO_SECONDS = 5
 
 app = new_app()
 
-OutputFile = Annotated[
-    Path | None,
-    typer.Option("-o", "--output", metavar="PLAN", help="Write the plan, in the format of the scenario."),
-]
 Exact = Annotated[
     bool, typer.Option("--exact", help="For tiny yards: go on until the plan is optimal, or none exists.")
 ]
 BestEffort = Annotated[
     bool, typer.Option("--best-effort", help="If there is no plan, give one for as much as possible.")
 ]
+Strategy = Annotated[str, typer.Option(metavar="NAME", help=f"How to search: {', '.join(STRATEGIES)}.")]
+Iterations = Annotated[
+    int | None,
+    typer.Option(metavar="N", min=1, help="Stop after so many steps, for a run that can be repeated."),
+]
+Robust = Annotated[bool, typer.Option("--robust", help="Buy slack against late arrivals and slow tasks.")]
+Statistics = Annotated[bool, typer.Option("--statistics", help="Show what each neighbourhood achieved.")]
 
 
 @app.command()
@@ -48,11 +53,18 @@ def solve(
     drivers: Drivers = None,
     exact: Exact = False,
     best_effort: BestEffort = False,
+    earlier: EarlierFile = None,
+    now: Now = None,
+    pins: PinSettings = None,
+    robust: Robust = False,
+    strategy: Strategy = STRATEGIES[0],
+    iterations: Iterations = None,
     time_limit: TimeLimit = _TIME_LIMIT,
     workers: Workers = None,
     seed: Seed = 0,
     preset: Preset = None,
     weights: WeightSettings = None,
+    statistics: Statistics = False,
     as_json: AsJson = False,
 ) -> None:
     """Find a shunt plan. Ctrl-C keeps the best one so far.
@@ -60,11 +72,22 @@ def solve(
     Exits 0 with a plan, 1 if none exists, 2 on bad input, and 3 if none was found.
     """
     scenario = read_scenario(scenario_file, yard, drivers=drivers, preset=preset, weights=weights)
-    if output is not None:
-        formats.ensure_writable(output, scenario=scenario)
-    control = Control(time_limit, started=context.obj)
-    options = {"workers": workers, "seed": seed, "first": first, "exact": exact, "best_effort": best_effort}
-    _plan(control, scenario, options, output=output, as_json=as_json)
+    wishes: dict[str, Any] = {
+        "workers": workers,
+        "seed": seed,
+        "first": first,
+        "exact": exact,
+        "best_effort": best_effort,
+        "strategy": next((name for name in STRATEGIES if name.lower() == strategy.lower()), strategy),
+        "iterations": iterations,
+        "robust": robust,
+        "earlier": None if earlier is None else formats.read(earlier, scenario=scenario),
+        "now": None if now is None else parse_now(now, scenario),
+        "pins": tuple(parse_pin(pin, scenario) for pin in pins or ()),
+    }
+    outputs = Outputs(plan=output, earlier=earlier, as_json=as_json, statistics=statistics)
+    outputs.check(scenario)
+    _plan(Control(time_limit, started=context.obj), scenario, wishes, outputs)
 
 
 @app.command()
@@ -73,7 +96,7 @@ def demo(context: typer.Context) -> None:
     with resources.as_file(resources.files("cpshunt") / "demo.yaml") as path:
         scenario = formats.read(path)
         emit(sys.stderr, f"Planning {path}")
-    _plan(_DemoControl(_TIME_LIMIT, started=context.obj), scenario, {})
+    _plan(_DemoControl(_TIME_LIMIT, started=context.obj), scenario, {}, Outputs())
 
 
 class _DemoControl(Control):
@@ -86,43 +109,24 @@ class _DemoControl(Control):
         return max(0.0, _DEMO_SECONDS - self.elapsed)
 
 
-def _plan(
-    control: Control,
-    scenario: Scenario,
-    options: dict[str, Any],
-    *,
-    output: Path | None = None,
-    as_json: bool = False,
-) -> None:
+def _plan(control: Control, scenario: Scenario, wishes: dict[str, Any], outputs: Outputs) -> None:
+    request = Request(**wishes)
     with stop_on_interrupt(control):
         with watching(control):
-            result = _search(control, scenario, options)
-        written, warnings = None, []
-        if options.get("best_effort") and result.plan is None:
+            result = _search(control, scenario, wishes)
+        if request.best_effort and result.plan is None:
             emit(sys.stderr, "warning: no plan was found for any part of the scenario either")
-        try:
-            if output is not None and result.plan is not None:
-                formats.write(result.plan, output, scenario=scenario)
-                written, warnings = output, formats.caveats(result.plan, scenario)
-        finally:
-            # A disk that has filled up during the search must not cost the planner the answer too.
-            if as_json:
-                emit(sys.stdout, payload.of_result(scenario, result, written, warnings))
-            else:
-                from cpshunt.cli import display
-
-                display.show_result(scenario, result, written)
-        emit(sys.stderr, *(f"warning: {warning}" for warning in warnings))
+        outputs.deliver(scenario, result, with_risk=request.robust)
     raise typer.Exit(exits.OF_STATUS[result.status])
 
 
-def _search(control: Control, scenario: Scenario, options: dict[str, Any]) -> Result[Plan]:
+def _search(control: Control, scenario: Scenario, wishes: dict[str, Any]) -> Result[Plan]:
     if result := result_if_stopped(control):
         return result
     from cpshunt.passenger.solve import solve_under
 
     try:
-        return solve_under(control, scenario, **options)
+        return solve_under(control, scenario, **wishes)
     except (EOFError, BrokenPipeError) as error:
         # typer would swallow these and exit 1, which means that no plan exists.
         raise InternalError("the search broke off") from error

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import math
+import threading
+from collections.abc import Callable, Iterable
 from functools import cache
+from typing import Any
 
 from attrs import evolve
 
-from cpshunt.engine.control import Control, cores
+from cpshunt.engine.control import Control, Stopped, cores
 from cpshunt.engine.nested import Nested
 from cpshunt.engine.result import Omissions, Reason, Result, Status, Stop
 from cpshunt.passenger.attempt import Attempt, Options
-from cpshunt.passenger.best_effort import BestEffort
 from cpshunt.passenger.cost import tally
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.proof.argument import Conflict
-from cpshunt.passenger.proof.explanation import explain
+from cpshunt.passenger.request import OWN_STRATEGIES, Pin, Request
 from cpshunt.passenger.scenario import Scenario
 from cpshunt.passenger.search.whole import LIMITS
 from cpshunt.passenger.validate import validate
@@ -37,59 +39,160 @@ def solve(
     first: bool = False,
     exact: bool = False,
     best_effort: bool = False,
+    strategy: str = "lns",
+    iterations: int | None = None,
+    robust: bool = False,
+    earlier: Plan | None = None,
+    now: int | None = None,
+    pins: Iterable[Pin] = (),
+    on_plan: Callable[[Plan, int], object] | None = None,
+    stop: threading.Event | None = None,
 ) -> Result[Plan]:
     """Find a plan and improve it, or prove that there is none, within `time_limit` seconds.
 
-    It also stops on a proof, after a long stall, on Ctrl-C and, with `first`, at the first plan. `exact`
-    works on a tiny scenario until its status is optimal or infeasible. If there is no plan, `best_effort`
-    gives one for as much of the scenario as it can. Raises InputError if the scenario makes no sense.
+    It also stops on a proof, after a long stall, after so many `iterations`, on Ctrl-C, when `stop` is set
+    and, with `first`, at the first plan. `on_plan` gets each better plan and its cost, on another thread.
+
+    `exact` works on a tiny scenario until its status is optimal or infeasible. If there is no plan,
+    `best_effort` gives one for as much of the scenario as it can. `robust` buys slack against delays.
+    Given an `earlier` plan, it changes that as little as it can, and not at all before the second `now`.
+    Raises InputError if the scenario, the pins or the past make no sense.
     """
     if not 0 < time_limit < math.inf:
         raise ValueError(f"time_limit must be a number of seconds above 0, not {time_limit!r}")
-    control = Control(time_limit)
     return solve_under(
-        control, scenario, workers=workers, seed=seed, first=first, exact=exact, best_effort=best_effort
+        _Stoppable(time_limit, stop) if stop else Control(time_limit),
+        scenario,
+        workers=workers,
+        seed=seed,
+        first=first,
+        exact=exact,
+        best_effort=best_effort,
+        strategy=strategy,
+        iterations=iterations,
+        robust=robust,
+        earlier=earlier,
+        now=now,
+        pins=tuple(pins),
+        on_plan=on_plan or (lambda plan, cost: None),
     )
 
 
-def solve_under(
-    control: Control,
-    scenario: Scenario,
-    *,
-    workers: int | None = None,
-    seed: int = 0,
-    first: bool = False,
-    exact: bool = False,
-    best_effort: bool = False,
-) -> Result[Plan]:
-    if workers is not None and workers < 1:
-        raise ValueError(f"workers must be at least 1, not {workers!r}")
+def solve_under(control: Control, scenario: Scenario, **wishes: Any) -> Result[Plan]:
+    """`solve` on the caller's clock. The `wishes` are the fields of a Request."""
+    request = Request(**wishes)
     validate(scenario)
-    options = Options(workers=workers or cores(), seed=seed, first=first, exact=exact)
-    search = _Search(control, _SHARE_FOR_THE_WHOLE * control.remaining if best_effort else math.inf)
+    options = Options(
+        workers=request.workers or cores(), seed=request.seed, first=request.first, exact=request.exact
+    )
+    if request.replans:
+        result = _replan(control, scenario, request, options)
+    elif request.strategy in OWN_STRATEGIES:
+        result = _search(control, scenario, request, evolve(options, first=options.first or request.robust))
+    else:
+        result = _search_in_stages(control, scenario, request, options)
+    if request.robust and result.plan and not result.omitted and not control.stopped_by:
+        result = _with_slack(control, scenario, request, options, result)
+    if result.plan and not result.omitted:
+        result = evolve(result, costs=tally(scenario, result.plan).costs(scenario.weights))
+    return evolve(result, seconds=control.elapsed)
+
+
+def _search(control: Control, scenario: Scenario, request: Request, options: Options) -> Result[Plan]:
+    search = _Search(control, _SHARE_FOR_THE_WHOLE * control.remaining if request.best_effort else math.inf)
     attempt = Attempt(scenario, search, options)
     attempt.run()
-    result = _result(attempt, search)
+    result = _result(search, attempt.plan, attempt.cost, attempt.conflict, attempt.bound)
     if attempt.conflict:
-        result = evolve(result, reason=_reason(scenario, attempt.conflict, control, options))
-    if best_effort and attempt.plan is None:
+        result = evolve(result, reason=_reason(scenario, attempt.conflict, control, options, request.remedy))
+    elif attempt.plan is None and result.stopped_by is Stop.MODEL_EXHAUSTED:
+        result = evolve(result, status=Status.INFEASIBLE_WITHIN_LIMITS, reason=Reason(text=LIMITS))
+    if request.best_effort and attempt.plan is None:
+        result = _best_effort(control, attempt, request, options, result)
+    return result
 
-        def report(plan: Plan, omitted: Omissions) -> None:
-            nonlocal result
-            result = evolve(result, plan=plan, omitted=omitted)
-            if omitted == Omissions():
-                cost, first = tally(scenario, plan).cost(scenario.weights), result.first_plan_seconds
-                result = evolve(result, status=Status.FEASIBLE, objective=cost, reason=None, omitted=None)
-                result = evolve(result, first_plan_seconds=first or control.elapsed)
 
-        control.run([lambda: BestEffort(attempt, control, options, report).run()])
-    return evolve(result, seconds=control.elapsed)
+def _best_effort(
+    control: Control, failed: Attempt, request: Request, options: Options, result: Result[Plan]
+) -> Result[Plan]:
+    from cpshunt.passenger.best_effort import BestEffort
+
+    def report(plan: Plan, omitted: Omissions) -> None:
+        nonlocal result
+        result = evolve(result, plan=plan, omitted=omitted)
+        if omitted == Omissions():
+            cost = tally(failed.scenario, plan).cost(failed.scenario.weights)
+            result = evolve(result, status=Status.FEASIBLE, objective=cost, reason=None, omitted=None)
+            result = evolve(result, first_plan_seconds=result.first_plan_seconds or control.elapsed)
+            request.on_plan(plan, cost)
+
+    control.run([lambda: BestEffort(failed, control, options, report).run()])
+    return result
+
+
+def _search_in_stages(
+    control: Control, scenario: Scenario, request: Request, options: Options
+) -> Result[Plan]:
+    from cpshunt.passenger.staged import solve_staged
+
+    return solve_staged(
+        _Search(control),
+        scenario,
+        request.strategy,
+        workers=options.workers,
+        seed=options.seed,
+        first=options.first or request.robust,
+        on_plan=request.on_plan,
+    )
+
+
+def _replan(control: Control, scenario: Scenario, request: Request, options: Options) -> Result[Plan]:
+    from cpshunt.passenger.replan.changes import changes
+    from cpshunt.passenger.replan.repair import Repair
+
+    search = _Search(control)
+    repair = Repair(scenario, search, options, request)
+    repair.run()
+    result = evolve(_result(search, repair.plan, repair.cost, repair.conflict), reason=repair.reason)
+    if repair.conflict:
+        result = evolve(result, reason=_reason(scenario, repair.conflict, control, options, request.remedy))
+    if repair.plan and request.earlier:
+        result = evolve(result, changes=changes(scenario, request.earlier, repair.plan))
+    return result
+
+
+def _with_slack(
+    control: Control, scenario: Scenario, request: Request, options: Options, result: Result[Plan]
+) -> Result[Plan]:
+    from cpshunt.passenger.robustness.slack import with_slack
+
+    assert result.plan
+    plan = with_slack(scenario, result.plan, control, workers=options.workers, seed=options.seed)
+    cost = tally(scenario, plan).cost(scenario.weights)
+    if plan != result.plan:
+        request.on_plan(plan, cost)
+    status = Status.OPTIMAL if cost == result.bound else Status.FEASIBLE
+    return evolve(
+        result, status=status, plan=plan, objective=cost, stopped_by=control.stopped_by or Stop.STALL
+    )
+
+
+class _Stoppable(Control):
+    def __init__(self, time_limit: float, event: threading.Event) -> None:
+        super().__init__(time_limit)
+        self._event = event
+
+    @property
+    def stopped_by(self) -> Stop | None:
+        if self._event.is_set():
+            self.stop(Stop.INTERRUPT)
+        return super().stopped_by
 
 
 class _Search(Nested):
     """Shows its clock and progress as those of the whole solve, and gives up with no plan in `patience`."""
 
-    def __init__(self, outer: Control, patience: float) -> None:
+    def __init__(self, outer: Control, patience: float = math.inf) -> None:
         super().__init__(outer)
         self._patience = outer.elapsed + patience
 
@@ -108,31 +211,32 @@ class _Search(Nested):
         self._outer.report(steps=steps, **changes)
 
 
-def _result(attempt: Attempt, search: Control) -> Result[Plan]:
-    stop, reason = search.stopped_by, None
-    assert stop
-    if attempt.plan:
-        status = Status.OPTIMAL if attempt.cost == attempt.bound else Status.FEASIBLE
-    elif attempt.conflict:
-        status = Status.INFEASIBLE
-    elif stop is Stop.MODEL_EXHAUSTED:
-        status, reason = Status.INFEASIBLE_WITHIN_LIMITS, Reason(text=LIMITS)
+def _result(
+    search: Control, plan: Plan | None, cost: int | None, conflict: Conflict | None, bound: int | None = None
+) -> Result[Plan]:
+    assert search.stopped_by
+    if plan:
+        status = Status.OPTIMAL if cost == bound else Status.FEASIBLE
     else:
-        status = Status.UNKNOWN
+        status = Status.INFEASIBLE if conflict else Status.UNKNOWN
     return Result(
         status=status,
-        plan=attempt.plan,
-        objective=attempt.cost,
-        bound=None if attempt.conflict else attempt.bound,
+        plan=plan,
+        objective=cost,
+        bound=None if conflict else bound,
         seconds=search.elapsed,
         first_plan_seconds=search.progress.first_plan_seconds,
-        reason=reason,
-        stopped_by=stop,
+        reason=None,
+        stopped_by=search.stopped_by,
         history=tuple(search.history),
     )
 
 
-def _reason(scenario: Scenario, conflict: Conflict, control: Control, options: Options) -> Reason:
+def _reason(
+    scenario: Scenario, conflict: Conflict, control: Control, options: Options, remedy: bool
+) -> Reason:
+    from cpshunt.passenger.proof.explanation import explain
+
     reasons: list[Reason] = []
     deadline = _PROMPT_SECONDS if control.elapsed < _PROMPT_SECONDS else math.inf
     trials = cache(lambda: Nested(control, min(_TRIAL_SECONDS, deadline - control.elapsed)))
@@ -142,5 +246,10 @@ def _reason(scenario: Scenario, conflict: Conflict, control: Control, options: O
         attempt.run()
         return attempt.plan is not None
 
-    control.run([lambda: explain(scenario, conflict, control, reasons.append, has_plan)])
+    def report(reason: Reason) -> None:
+        reasons.append(reason)
+        if not remedy:
+            raise Stopped
+
+    control.run([lambda: explain(scenario, conflict, control, report, has_plan)])
     return reasons[-1]

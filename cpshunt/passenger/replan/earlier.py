@@ -1,0 +1,95 @@
+"""What the earlier plan means for each train of the model: what it did, and how much of that is frozen."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from attrs import evolve
+
+from cpshunt.passenger.model.site import Site
+from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Target, Train
+from cpshunt.passenger.plan import Action, Arrive, Shift
+from cpshunt.passenger.replan.course import Course, read_courses
+from cpshunt.passenger.replan.past import Past
+
+
+class Earlier:
+    """A frozen course that is `complete` leaves its train nothing more to do."""
+
+    def __init__(self, site: Site, past: Past) -> None:
+        self.site, self.past = site, past
+        self.courses = read_courses(site, past)
+        self._frozen = {train: self._freeze(train, course) for train, course in self.courses.items()}
+        joints = (action for course in self._frozen.values() for action in course.joint)
+        self.joints = tuple(dict.fromkeys(joints))
+        """A split or coupling in several steps is frozen as a whole."""
+
+    @property
+    def unread(self) -> list[Action]:
+        """Frozen actions that the model cannot express."""
+        read = {action for course in self.courses.values() for action in course.actions}
+        return [a for a in self.past.actions if a not in read and not isinstance(a, Arrive | Shift)]
+
+    def course(self, train: Train) -> Course | None:
+        return self._look_up(self.courses, train)
+
+    def frozen(self, train: Train) -> Course | None:
+        return self._look_up(self._frozen, train)
+
+    def free_from(self, train: Train) -> int:
+        course = self.frozen(train)
+        return self.past.free_from(course.units if course else [unit.name for unit in train.units])
+
+    def allows(self, block: Block, target: Target) -> bool:
+        """Whether the frozen splits, couplings and departures leave the block this target."""
+        whole = self._frozen.get(self._whole(block)) or self._frozen.get(self.site.inbound[block.source])
+        if whole and (whole.complete or whole.sink) and block not in self.courses:
+            return False
+        if (course := self._frozen.get(block)) and course.sink:
+            return course.ends_in(target.sink)
+        joined = self._frozen.get(self.site.outbound[target.sink]) if block.is_coupled(target) else None
+        return not (joined and joined.joint)
+
+    def same_targets(self, block: Block, targets: Sequence[Target]) -> list[Target]:
+        course = self.courses.get(block)
+        return [target for target in targets if course and course.ends_in(target.sink)]
+
+    def _whole(self, train: Block | Inbound) -> Block:
+        return next(block for block in self.site.blocks[train.source] if not block.is_cut)
+
+    def _look_up(self, courses: dict[Train, Course], train: Train) -> Course | None:
+        """A train that is now to be split, or no longer, begins as it did."""
+        if train in courses or not isinstance(train, Block | Inbound):
+            return courses.get(train)
+        if isinstance(train, Block) and train.is_cut:
+            return None
+        twin = courses.get(self.site.inbound[train.source]) or courses.get(self._whole(train))
+        return twin and evolve(twin, joint=(), sink=None, depart=None, complete=False)
+
+    def _freeze(self, train: Train, course: Course) -> Course:
+        past = self.past
+        pinned = not past.pinned.isdisjoint(course.units)
+        drives = tuple(drive for drive in course.drives if pinned or past.has_begun(drive.start))
+        stays = tuple(tuple(filter(past.holds, stay)) for stay in course.stays[: len(drives) + 1])
+        joint = course.joint if any(map(past.holds, course.joint)) else ()
+        depart = course.depart if course.depart and past.holds(course.depart) else None
+        ending = self._ending(train, course)
+        bound = pinned or any(map(past.holds, ending)) or (isinstance(train, Outbound) and bool(joint))
+        over = pinned or (bool(ending) and past.has_begun(ending[0].start))
+        return evolve(
+            course,
+            drives=drives,
+            stays=stays,
+            joint=joint,
+            depart=depart,
+            sink=course.sink if bound else None,
+            complete=course.complete and over,
+        )
+
+    def _ending(self, train: Train, course: Course) -> Sequence[Action]:
+        """The split, coupling or departure that ends the train."""
+        if isinstance(train, Inbound):
+            return course.joint
+        if isinstance(train, Block) and course.sink and len(course.sink.slots) > len(train.units):
+            return self.courses[self.site.outbound[course.sink]].joint
+        return [course.depart] if course.depart else []

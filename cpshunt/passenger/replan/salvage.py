@@ -1,0 +1,50 @@
+"""The largest part of the earlier plan that still holds."""
+
+from __future__ import annotations
+
+from cpshunt.engine import cpsat
+from cpshunt.engine.control import Control
+from cpshunt.passenger.model.build import build, read_schedule
+from cpshunt.passenger.model.domain import Domain, Freedom
+from cpshunt.passenger.model.schedule import Schedule
+from cpshunt.passenger.model.trains import Block, Train
+from cpshunt.passenger.replan.earlier import Earlier
+from cpshunt.passenger.replan.leeway import as_it_was
+from cpshunt.passenger.search.geography import Geography
+from cpshunt.passenger.search.guide import Guide
+from cpshunt.passenger.search.matching import Matching
+
+_WORK = 2.0
+_LOSS = 100_000
+_LOSS_FOR_GOOD = 100 * _LOSS
+"""For a unit that has nothing left to decide, and so could not make way for the others later."""
+
+
+def old_matching(earlier: Earlier, geography: Geography, guide: Guide) -> Matching:
+    blocks = (train for train in earlier.courses if isinstance(train, Block))
+    return {
+        block: target
+        for block in blocks
+        for target in earlier.same_targets(block, guide.targets(block, geography.targets(block)))[:1]
+    }
+
+
+def salvage(earlier: Earlier, geography: Geography, guide: Guide, control: Control, seed: int) -> Schedule:
+    """A conflict-free schedule for the blocks that can drive exactly as they did."""
+    site, courses = earlier.site, earlier.courses
+    trains: dict[Train, Freedom] = {}
+    losses: dict[str, int] = {}
+    for block in old_matching(earlier, geography, guide):
+        targets = earlier.same_targets(block, guide.targets(block, geography.targets(block)))
+        family: list[Train] = [block, *([site.inbound[block.source]] if block.is_cut else [])]
+        family += [site.outbound[targets[0].sink]] if block.is_coupled(targets[0]) else []
+        if all(courses[train].complete for train in family):
+            trains |= {t: as_it_was(earlier, courses[t], targets if t is block else ()) for t in family}
+            loss = _LOSS if guide.may_eject(block) else _LOSS_FOR_GOOD
+            losses |= {unit.name: loss for unit in block.units}
+    if not trains:
+        return {}
+    model = build(site, Domain(trains=trains, ejection=losses, reserved=geography.reserved), control)
+    guide.extend(model)
+    answer = cpsat.run(model.formula.to_cp_model(), control, seed=seed, work=_WORK)
+    return read_schedule(model, answer.values) if answer.values else {}

@@ -1,0 +1,75 @@
+"""What a solve is asked to do, and which of those wishes go together."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import combinations
+
+from attrs import frozen
+
+from cpshunt.errors import InputError
+from cpshunt.passenger.plan import Plan
+
+OWN_STRATEGIES = ("lns", "whole")
+STRATEGIES = (*OWN_STRATEGIES, "S-FM", "S-FMM", "S-FMMP", "S-FP")
+
+
+@frozen(kw_only=True)
+class Pin:
+    """`train` names a unit or, for all its units, an arrival or a train that is there from the start.
+
+    They leave with `departure`, and make their longest stop on `track`. With neither, they do exactly what
+    the earlier plan has them do.
+    """
+
+    train: str
+    departure: str | None = None
+    track: str | None = None
+
+
+@frozen(kw_only=True)
+class Request:
+    """The keywords of `solve`. Without `remedy`, a proof is explained, but no way out is looked for."""
+
+    workers: int | None = None
+    seed: int = 0
+    first: bool = False
+    exact: bool = False
+    best_effort: bool = False
+    strategy: str = "lns"
+    iterations: int | None = None
+    robust: bool = False
+    earlier: Plan | None = None
+    now: int | None = None
+    pins: tuple[Pin, ...] = ()
+    on_plan: Callable[[Plan, int], object] = lambda plan, cost: None
+    remedy: bool = True
+
+    def __attrs_post_init__(self) -> None:
+        for name, count in (("workers", self.workers), ("iterations", self.iterations)):
+            if count is not None and count < 1:
+                raise InputError(f"{name} must be at least 1, not {count!r}")
+        if self.strategy not in STRATEGIES:
+            raise InputError(f"the strategy must be one of {', '.join(STRATEGIES)}, not {self.strategy!r}")
+        if self.now is not None and self.earlier is None:
+            raise InputError("freezing the past needs the earlier plan, which says what happened")
+        self._refuse_clashes()
+
+    @property
+    def replans(self) -> bool:
+        return self.earlier is not None or bool(self.pins)
+
+    def _refuse_clashes(self) -> None:
+        replanning = "an earlier plan" if self.earlier else "pins"
+        other, staged = self.strategy != "lns", self.strategy not in OWN_STRATEGIES
+        strategy = f"the strategy {self.strategy}"
+        exclusive = [
+            {replanning: self.replans, strategy: other, "best effort": self.best_effort},
+            {replanning: self.replans, strategy: staged, "an exact search": self.exact},
+            {replanning: self.replans, "a robust plan": self.robust, "an exact search": self.exact},
+            {"a robust plan": self.robust, "the first plan": self.first},
+            {strategy: staged, "a number of iterations": self.iterations is not None},
+        ]
+        for group in exclusive:
+            for one, another in combinations((wish for wish, asked in group.items() if asked), 2):
+                raise InputError(f"{one} cannot be combined with {another}")
