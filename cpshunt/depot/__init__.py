@@ -48,23 +48,40 @@ _Path = str | _os.PathLike[str]
 
 
 @_typing.overload
-def read(path: _Path, *, tracks: _Path) -> Depot: ...
+def read(
+    path: _Path,
+    *,
+    tracks: _Path,
+    date_order: str | None = None,
+    time_zone: str | None = None,
+    encoding: str | None = None,
+) -> Depot: ...
 @_typing.overload
-def read(path: _Path, *, depot: Depot) -> Assignment: ...
-def read(path: _Path, *, tracks: _Path | None = None, depot: Depot | None = None) -> Depot | Assignment:
+def read(path: _Path, *, depot: Depot, encoding: str | None = None) -> Assignment: ...
+def read(
+    path: _Path,
+    *,
+    tracks: _Path | None = None,
+    depot: Depot | None = None,
+    date_order: str | None = None,
+    time_zone: str | None = None,
+    encoding: str | None = None,
+) -> Depot | Assignment:
     """Read the trains of a depot with the file of its `tracks`, or an assignment for a `depot`.
 
-    Raises InputError with the file, row and cause of each fault.
+    Each is CSV or xlsx. `date_order` ("day-first" or "month-first"), `time_zone` and `encoding` settle what
+    the files leave open. Raises InputError with the file, row and cause of each fault.
     """
+    conventions = _files.conventions_of(date_order, time_zone, encoding)
     if tracks is not None and depot is None:
-        return _files.read_depot(_pathlib.Path(path), _pathlib.Path(tracks))
+        return _files.read_depot(_pathlib.Path(path), _pathlib.Path(tracks), conventions)
     if depot is not None and tracks is None:
-        return _files.read_assignment(_pathlib.Path(path), depot)
+        return _files.read_assignment(_pathlib.Path(path), depot, conventions)
     raise TypeError("pass either `tracks` to read a depot, or `depot` to read an assignment")
 
 
 def write(assignment: Assignment, path: _Path, *, depot: Depot) -> None:
-    """Write CSV with a row for every train of the depot, parked or not.
+    """Write CSV, or xlsx by the suffix, with a row for every train of the depot, parked or not.
 
     The file is replaced in one step. Raises InputError if it cannot be, or is one of the depot's own.
     """

@@ -1,4 +1,4 @@
-"""The three CSV files: trains, tracks and assignments."""
+"""The three tables: trains, tracks and assignments."""
 
 from __future__ import annotations
 
@@ -11,22 +11,38 @@ from pathlib import Path
 from cpshunt.depot.data import Assignment, Depot, Placement, Side, Track, TrackType, Train
 from cpshunt.depot.validate import LONGEST_MEAN_DELAY, amount_faults, choice_faults, stay_faults
 from cpshunt.errors import InputError
-from cpshunt.formats.tables import Row, Table, read_table, write_table
+from cpshunt.formats import dates
+from cpshunt.formats.conventions import Conventions
+from cpshunt.formats.tables import Columns, Row, Table, read_table, split_sheet, write_table
 
 _UNITS = {"length": "m", "mean_delay": "min"}
-_NUMERIC = ("length", "weight", "mean_delay")
+_TRACKS = Columns("tracks", ("track", "type", "length"), units={"length": ["m"]}, numeric=["length"])
+_TRAINS = Columns(
+    "trains",
+    ("train", "arrival", "departure", "length"),
+    ("weight", "pinned", "barred", "mean_delay"),
+    units={column: [unit] for column, unit in _UNITS.items()},
+    numeric=("length", "weight", "mean_delay"),
+)
 _ASSIGNMENT = ("train", "track", "enter", "leave")
 _ONLY_SIDES = {TrackType.FIFO: ("A", "B"), TrackType.LIFO: ("A", "A")}
 
 _log = logging.getLogger("cpshunt")
 
 
-def read_depot(trains_path: Path, tracks_path: Path) -> Depot:
+def conventions_of(date_order: str | None, time_zone: str | None, encoding: str | None) -> Conventions:
+    conventions = Conventions(date_order=date_order, time_zone=time_zone, encoding=encoding)
+    if faults := [f"{conventions.option(name)}: {cause}" for name, cause in conventions.faults()]:
+        raise InputError(*faults)
+    return conventions
+
+
+def read_depot(trains_path: Path, tracks_path: Path, conventions: Conventions) -> Depot:
     """Raises InputError with the faults of both files."""
     faults: list[str] = []
     trains, tracks, track_names = [], [], None
     try:
-        table = read_table(tracks_path, ("track", "type", "length"), units=_UNITS, numeric=_NUMERIC)
+        table = read_table(tracks_path, _TRACKS, conventions)
         # With a row lost, a name that a train mentions may be in it.
         track_names = None if table.faults else {row["track"] for row in table.rows}
         tracks = list(_tracks(table))
@@ -34,9 +50,7 @@ def read_depot(trains_path: Path, tracks_path: Path) -> Depot:
     except InputError as error:
         faults += error.faults
     try:
-        required = ("train", "arrival", "departure", "length")
-        optional = ("weight", "pinned", "barred", "mean_delay")
-        table = read_table(trains_path, required, optional, units=_UNITS, numeric=_NUMERIC)
+        table = read_table(trains_path, _TRAINS, conventions)
         if not table.rows and not table.faults:
             _log.warning("%s lists no trains", trains_path)
         trains = list(_trains(table, track_names))
@@ -45,12 +59,22 @@ def read_depot(trains_path: Path, tracks_path: Path) -> Depot:
         faults[:0] = error.faults
     if faults:
         raise InputError(*dict.fromkeys(faults))
-    return Depot(trains, tracks, sources=(trains_path.absolute(), tracks_path.absolute()))
+    _warn_of_clock_change(trains, table)
+    sources = tuple(split_sheet(path)[0].absolute() for path in (trains_path, tracks_path))
+    return Depot(trains, tracks, sources=sources)
 
 
-def read_assignment(path: Path, depot: Depot) -> Assignment:
+def _warn_of_clock_change(trains: list[Train], table: Table) -> None:
+    """Only a warning: the order of the trains is all that counts, except within the hour of the change."""
+    times = [time for train in trains for time in (train.arrival, train.departure) if not time.tzinfo]
+    if times and (day := dates.usual_change(min(times), max(times))):
+        advice = f"set {table.conventions.option('time_zone')} to the depot's zone, or to UTC for none"
+        _log.warning("%s: many clocks change on %s, and the times do not say so; %s", table.name, day, advice)
+
+
+def read_assignment(path: Path, depot: Depot, conventions: Conventions) -> Assignment:
     """Sides may be left empty where the track gives no choice. Unknown names are for the checker."""
-    table = read_table(path, _ASSIGNMENT[:2], _ASSIGNMENT[2:])
+    table = read_table(path, Columns("assignment", _ASSIGNMENT[:2], _ASSIGNMENT[2:]), conventions)
     types = {track.name: track.type for track in depot.tracks}
     placements = []
     for row in _named_rows(table, "train"):
@@ -94,10 +118,11 @@ def _tracks(table: Table) -> Iterator[Track]:
 def _trains(table: Table, tracks: Collection[str] | None) -> Iterator[Train]:
     """`tracks` is None if their names could not be read."""
     first_time: datetime | None = None
+    zone = table.conventions.zone
 
     def time(text: str) -> datetime:
         nonlocal first_time
-        found = table.time(text)
+        found = dates.in_zone(table.time(text), zone) if zone else table.time(text)
         first_time = first_time or found
         if (found.tzinfo is None) != (first_time.tzinfo is None):
             raise ValueError(f"has {'a' if found.tzinfo else 'no'} UTC offset, unlike the first time given")

@@ -2,22 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import overload
 
-from cpshunt.formats import files, loading
-from cpshunt.formats.native import plan as native_plan
+from cpshunt.formats import files, loading, outputs
 from cpshunt.formats.native import write as native
-from cpshunt.formats.native.text import file_text
 from cpshunt.formats.origin import origin_of
-from cpshunt.formats.robust_rail import write_plan as robust_rail_plan
 from cpshunt.formats.robust_rail.caveats import evaluator_caveats
+from cpshunt.formats.tables import split_sheet
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.scenario import Scenario
 from cpshunt.passenger.yard import Yard
 
-__all__ = ["caveats", "ensure_writable", "read", "write", "write_scenario", "write_yard"]
+__all__ = [
+    "caveats",
+    "ensure_writable",
+    "read",
+    "read_earlier",
+    "write",
+    "write_scenario",
+    "write_work_lists",
+    "write_yard",
+]
 
 _Path = str | PathLike[str]
 
@@ -39,17 +47,30 @@ def read(path: _Path, *, yard: _Path | None = None, scenario: Scenario | None = 
     return loading.load_plan(Path(path), scenario)
 
 
-def write(plan: Plan, path: _Path, *, scenario: Scenario) -> None:
-    """Write a plan in the format of its scenario. Ours is JSON if the path ends in .json, and else YAML.
+def read_earlier(path: _Path, scenario: Scenario) -> Plan:
+    """Read a plan that was made before the scenario changed, so that names which it lacks are no fault."""
+    return loading.load_plan(Path(path), scenario, any_names=True)
 
-    The file is replaced in one step. Raises InputError if it cannot be, or is one of the scenario's own.
+
+def write(plan: Plan, path: _Path, *, scenario: Scenario, inputs: Iterable[_Path] = ()) -> None:
+    """Write a plan: a table if the path ends in .csv or .xlsx, and else in the format of its scenario.
+
+    Ours is JSON if the path ends in .json, and else YAML. A workbook holds the work lists as well.
+    The file is replaced in one step. Raises InputError if it cannot be, or is one of the scenario's
+    own or of the further `inputs`.
     """
-    origin, path = origin_of(scenario), Path(path)
-    if origin.robust_rail:
-        text = robust_rail_plan.plan_text(plan, scenario, origin.robust_rail)
-    else:
-        text = file_text("plan", native_plan.plan_entries(plan, scenario), path)
-    files.write_file(path, text, origin.inputs)
+    content = outputs.plan_content(plan, scenario, Path(path), origin_of(scenario).robust_rail)
+    files.write_file(Path(path), content, _inputs(scenario, inputs))
+
+
+def write_work_lists(plan: Plan, path: _Path, *, scenario: Scenario, inputs: Iterable[_Path] = ()) -> None:
+    """Write what each driver, crew and facility does: a sheet for each in .xlsx, or one table in .csv.
+
+    Raises InputError as `write` does.
+    """
+    files.write_file(
+        Path(path), outputs.work_lists_content(plan, scenario, Path(path)), _inputs(scenario, inputs)
+    )
 
 
 def write_scenario(scenario: Scenario, path: _Path, *, yard: _Path | None = None, comment: str = "") -> None:
@@ -67,12 +88,19 @@ def write_yard(yard: Yard, path: _Path) -> None:
     files.write_file(Path(path), native.yard_text(yard, Path(path)))
 
 
-def ensure_writable(path: _Path, *, scenario: Scenario) -> None:
-    """Raise InputError now if `write` would refuse this path after the search."""
-    files.check_target(Path(path), origin_of(scenario).inputs)
+def ensure_writable(
+    path: _Path, *, scenario: Scenario, work_lists: bool = False, inputs: Iterable[_Path] = ()
+) -> None:
+    """Raise InputError now if `write`, or `write_work_lists`, would refuse this path after the search."""
+    outputs.check_kind(scenario, Path(path), work_lists=work_lists)
+    files.check_target(Path(path), _inputs(scenario, inputs))
 
 
 def caveats(plan: Plan, scenario: Scenario) -> list[str]:
     """Warnings where a right plan would trip a known defect of the Robust Rail evaluator."""
     ids = origin_of(scenario).robust_rail
     return evaluator_caveats(plan, scenario, ids) if ids else []
+
+
+def _inputs(scenario: Scenario, further: Iterable[_Path]) -> list[Path]:
+    return [*origin_of(scenario).inputs, *(split_sheet(Path(path))[0] for path in further)]

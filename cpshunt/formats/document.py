@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 import warnings
+from collections.abc import Callable
 from decimal import Decimal
 from pathlib import Path
 
@@ -16,6 +17,9 @@ from cpshunt.errors import InputError
 from cpshunt.formats.files import read_text
 
 MAX_VALUES = 1_000_000
+MAX_YAML_VALUES = 200_000
+MAX_YAML_CHARACTERS = 2_000_000
+"""YAML is a hundred times slower to parse than JSON."""
 MAX_DEPTH = 50
 
 _JSON_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[][{},\n]|[^][{},:"\s]+')
@@ -31,19 +35,29 @@ class Document:
     value: object = None
     lines: dict[Keys, int] = field(factory=dict)
     faults: list[str] = field(factory=list)
+    cell_place: Callable[[Keys], str] | None = None
+    """Set if the values are the cells of a table."""
+    most_values: int = field(factory=lambda: MAX_VALUES)
 
     def note(self, keys: Keys, line: int) -> None:
         self.lines.setdefault(keys, line)
         if len(keys) > MAX_DEPTH:
             raise InputError(f"{self.path}, line {line}: is nested too deeply")
-        if len(self.lines) > MAX_VALUES:
-            raise InputError(f"{self.path}: holds more than {MAX_VALUES} values, counting aliases")
+        self.admit(len(self.lines))
+
+    def admit(self, values: int) -> None:
+        if values > self.most_values:
+            raise InputError(
+                f"{self.path}: holds more than the limit of {self.most_values} values, counting aliases"
+            )
 
     def repeated(self, key: str, line: int, first: int) -> None:
         self.faults.append(f"{self.path}, line {line}: '{key}' appears twice (first on line {first})")
 
     def place(self, keys: Keys) -> str:
         """Such as `night.yaml, line 7, arrivals.IC1.time`."""
+        if self.cell_place:
+            return self.cell_place(keys)
         known = (keys[:n] for n in range(len(keys), 0, -1) if keys[:n] in self.lines)
         line = next((f"line {self.lines[prefix]}" for prefix in known), "")
         route = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys)
@@ -51,6 +65,8 @@ class Document:
 
 
 def load(path: Path) -> Document:
+    if path.suffix.lower() in (".csv", ".xlsx"):
+        raise InputError(f"{path}: is a table, but YAML or JSON is needed here; a scenario names its tables")
     text = read_text(path)
     document = Document(path)
     try:
@@ -104,6 +120,7 @@ def _parse_json(text: str, document: Document) -> object:
             return integer(digits[:-2])
         return digits if "e" in digits.lower() else Decimal(digits)  # as a name, 1.10 is not 1.1
 
+    document.admit(sum(map(text.count, ",[{")) // 2)  # before the parser builds them all
     value = json.loads(text, parse_int=integer, parse_float=fraction, parse_constant=str)
     _note_json_lines(text, document)
     return value
@@ -141,6 +158,10 @@ def _note_json_lines(text: str, document: Document) -> None:
 
 
 def _parse_yaml(text: str, document: Document) -> None:
+    if len(text) > MAX_YAML_CHARACTERS:
+        raise InputError(f"{document.path}: is larger than the limit of 2 MB for YAML; use JSON or tables")
+    document.most_values = min(document.most_values, MAX_YAML_VALUES)
+    document.admit(sum(map(text.count, (",", "[", "{", "- ", "-\n", ":\n", "? "))))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -31,22 +31,33 @@ _NOT_WESTERN = re.compile(r"[\xa1-\xff\u0152-\u0192]{4}|[¹³¼¾¿¥£¦¯\u02c
 _log = logging.getLogger("cpshunt")
 
 
-def read_text(path: Path) -> str:
-    """The text of a file as editors save it, with plain newlines and spaces, and composed accents."""
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be read: {_cause(error)}") from None
+        raise InputError(f"{path}: cannot be read: {cause_of(error)}") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"{path}: is larger than the limit of {MAX_BYTES // 1_000_000} MB")
+    return data
+
+
+def read_text(path: Path) -> str:
+    return as_text(read_bytes(path), path)
+
+
+def as_text(data: bytes, path: Path, encoding: str | None = None, option: str = "") -> str:
+    """The text of a file as editors save it, with plain newlines and spaces, and composed accents.
+
+    `encoding` is for a file that is not Unicode. `option` is how the user can give it, if at all.
+    """
     # DOS tools end a file with Ctrl-Z.
-    text = _decode(data, path).lstrip("\ufeff").removesuffix("\x1a")
+    text = _decode(data, path, encoding, option).lstrip("\ufeff").removesuffix("\x1a")
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")
-    return plain(re.sub("\r+\n|\r", "\n", text))
+    return plain(re.sub("\r{1,3}\n|\r", "\n", text))
 
 
 def plain(text: str) -> str:
@@ -54,7 +65,7 @@ def plain(text: str) -> str:
     return unicodedata.normalize("NFC", re.sub("[\xa0\u2007\u2009\u202f]", " ", text))
 
 
-def _decode(data: bytes, path: Path) -> str:
+def _decode(data: bytes, path: Path, code_page: str | None, option: str) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data[:2].count(0) == 1:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
@@ -66,12 +77,18 @@ def _decode(data: bytes, path: Path) -> str:
         if encoding:
             raise InputError(f"{path}, byte {error.start}: is not valid {encoding.upper()}") from None
         first_bad = error.start
+    if code_page:
+        try:
+            return data.decode(code_page)
+        except ValueError:
+            raise InputError(f"{path}: is not valid {code_page}") from None
+    advice = "save the file as UTF-8" + (f", or name its code page with {option}" if option else "")
     text = data.decode("cp1252", errors="replace")
     odd, partly_utf8 = _NOT_WESTERN.search(text), not data.decode(errors="ignore").isascii()
     if odd or partly_utf8:
         line = text.count("\n", 0, odd.start() if odd and not partly_utf8 else first_bad) + 1
-        raise InputError(f"{path}, line {line}: the character encoding is unclear; save the file as UTF-8")
-    _log.warning("%s is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8", path)
+        raise InputError(f"{path}, line {line}: the character encoding is unclear; {advice}")
+    _log.warning("%s is not UTF-8 and was read as Windows-1252; if names look wrong, %s", path, advice)
     return text
 
 
@@ -80,7 +97,7 @@ def check_target(path: Path, inputs: Iterable[Path] = ()) -> None:
     try:
         _create_beside(_target(path, inputs)).unlink()
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be written: {_cause(error)}") from None
+        raise InputError(f"{path}: cannot be written: {cause_of(error)}") from None
 
 
 def write_file(path: Path, content: str | bytes, inputs: Iterable[Path] = ()) -> None:
@@ -106,7 +123,7 @@ def write_files(contents: Mapping[Path, str | bytes], inputs: Iterable[Path] = (
         for path in drafts:
             Path.replace(*drafts[path])
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be written: {_cause(error)}") from None
+        raise InputError(f"{path}: cannot be written: {cause_of(error)}") from None
     finally:
         for draft, _ in drafts.values():
             draft.unlink(missing_ok=True)
@@ -135,5 +152,5 @@ def _create_beside(target: Path) -> Path:
     return draft
 
 
-def _cause(error: Exception) -> str:
+def cause_of(error: Exception) -> str:
     return (getattr(error, "strerror", None) or "").lower() or str(error)

@@ -9,13 +9,17 @@ from attrs import evolve
 from cpshunt.errors import InputError
 from cpshunt.formats.native import plan as native_plan
 from cpshunt.formats.native import scenario as native_scenario
+from cpshunt.formats.native.period import read_horizon
+from cpshunt.formats.native.plan_table import read_plan_table
+from cpshunt.formats.native.sheets import named_file
 from cpshunt.formats.native.values import VERSION, Horizon
 from cpshunt.formats.native.yard import read_yard, read_yard_file
 from cpshunt.formats.node import Node, Reading
-from cpshunt.formats.origin import origin_of
+from cpshunt.formats.origin import Origin, origin_of
 from cpshunt.formats.robust_rail import read_plan as robust_rail_plan
 from cpshunt.formats.robust_rail import scenario as robust_rail_scenario
 from cpshunt.formats.robust_rail.location import read_location
+from cpshunt.formats.tables import is_table, split_sheet
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.scenario import Scenario
 from cpshunt.passenger.yard import Yard
@@ -32,8 +36,9 @@ def load_scenario(path: Path, yard: Path | None) -> Scenario:
     reading = Reading()
     root = _open(reading, path, "scenario")
     if _is_native(root):
-        horizon = native_scenario.read_horizon(root)
+        horizon = read_horizon(root)
         scenario = native_scenario.read_scenario(root, _native_yard(root, yard, horizon), horizon)
+        origin = Origin(calendar=horizon.calendar, inputs=tuple(filter(None, [named_file(root["yard"])])))
     elif yard is None:
         raise InputError(
             f"{path}: a Robust Rail scenario needs its location file, given as the yard (--yard)"
@@ -42,17 +47,19 @@ def load_scenario(path: Path, yard: Path | None) -> Scenario:
         raise InputError(f"{yard}: is a cpshunt yard, but the Robust Rail scenario {path} needs a location")
     else:
         scenario = robust_rail_scenario.read_scenario(root, read_location(location))
+        origin = origin_of(scenario)
     reading.validate(root.made(scenario))
-    inputs = tuple(file.absolute() for file in (path, yard, _named_yard(root)) if file)
-    origin = evolve(origin_of(scenario), inputs=inputs)
+    inputs = (*(document.path for document in reading.documents), *origin.inputs)
+    origin = evolve(origin, inputs=tuple(dict.fromkeys(file.absolute() for file in inputs)))
     return evolve(scenario, name=scenario.name or path.stem, _origin=origin)
 
 
-def load_plan(path: Path, scenario: Scenario) -> Plan:
-    reading = Reading()
-    root = _open(reading, path, "plan")
-    if _is_native(root):
-        plan = native_plan.read_plan(root, scenario)
+def load_plan(path: Path, scenario: Scenario, *, any_names: bool = False) -> Plan:
+    reading, context = Reading(), native_plan.plan_context(scenario, any_names=any_names)
+    if is_table(split_sheet(path)[0]):
+        plan = read_plan_table(path, context, reading)
+    elif _is_native(root := _open(reading, path, "plan")):
+        plan = native_plan.read_plan(root, context)
     elif ids := origin_of(scenario).robust_rail:
         plan = robust_rail_plan.read_plan(root, scenario, ids)
     else:
@@ -89,18 +96,12 @@ def _open(reading: Reading, path: Path, wanted: str) -> Node:
     return root
 
 
-def _named_yard(scenario: Node) -> Path | None:
-    """The yard file that a scenario of ours names. Paths written on Windows work everywhere."""
-    name = scenario["yard"].scalar() if _is_native(scenario) else ""
-    return scenario.document.path.parent / name.replace("\\", "/") if name else None
-
-
 def _native_yard(scenario: Node, path: Path | None, horizon: Horizon) -> Yard:
     node, reading = scenario["yard"], scenario.reading
     if path is None and isinstance(node.value, dict):
         return read_yard(node, horizon)
     try:
-        if source := path or _named_yard(scenario):
+        if source := path or named_file(node):
             return load_yard(reading, source, horizon)
         node.expected("a yard, or the path of its file")
     except InputError as error:

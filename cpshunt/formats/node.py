@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Mapping
 from decimal import Decimal
 from pathlib import Path
 from typing import TypeVar
@@ -11,6 +12,7 @@ from typing import TypeVar
 from attrs import define, field, frozen
 
 from cpshunt.errors import InputError
+from cpshunt.formats import lists
 from cpshunt.formats.document import Document, Keys, load
 from cpshunt.formats.files import plain
 from cpshunt.passenger.scenario import Scenario
@@ -31,11 +33,27 @@ class Reading:
     documents: list[Document] = field(factory=list)
     _places: dict[int, tuple[object, Node]] = field(factory=dict)
     _compared: int = 0
+    _alike: dict[int, tuple[object, Mapping[str, list[str]]]] = field(factory=dict)
 
     def suggestion(self, name: str, known: Collection[str]) -> str:
         """The closest known name, until looking for it would hold up a file with very many faults."""
         self._compared += len(known)
+        if name.isdigit() and (padded := self.spelling(name, known, zeros=True)) != name:
+            return f"; did you mean '{padded}'? A spreadsheet drops zeros unless the cell is text"
         return suggestion(name[:100], known) if self._compared < _MOST_COMPARISONS else ""
+
+    def spelling(self, name: str, known: Collection[str], *, zeros: bool = False) -> str:
+        """The one known name that differs only in letter case or, if asked, in leading zeros; else `name`."""
+        if name in known:
+            return name
+        if id(known) not in self._alike:
+            alike = defaultdict(list)
+            for other in known:
+                alike[other.casefold().lstrip("0")].append(other)
+            self._alike[id(known)] = known, alike
+        found = self._alike[id(known)][1].get(name.casefold().lstrip("0"), [])
+        found = [other for other in found if zeros or other.casefold() == name.casefold()]
+        return found[0] if len(found) == 1 else name
 
     def open(self, path: Path) -> Node:
         self.documents.append(document := load(path))
@@ -44,10 +62,13 @@ class Reading:
     def remember(self, thing: object, node: Node) -> None:
         self._places[id(thing)] = (thing, node)  # holding on to the thing keeps its id unique
 
+    @property
+    def faults(self) -> list[str]:
+        return list(dict.fromkeys(fault for document in self.documents for fault in document.faults))
+
     def stop_at_faults(self) -> None:
-        found = [fault for document in self.documents for fault in document.faults]
-        if found:
-            raise InputError(*dict.fromkeys(found))
+        if found := self.faults:
+            raise InputError(*found)
 
     def validate(self, scenario: Scenario) -> None:
         """Raise the faults found so far or, failing those, the scenario's own, each at its place."""
@@ -76,13 +97,17 @@ class Node:
     def present(self) -> bool:
         return self.value is not None
 
+    @property
+    def place(self) -> str:
+        return self.document.place(self.keys)
+
     def fault(self, cause: str) -> None:
         if not self.muted:
-            self.document.faults.append(f"{self.document.place(self.keys)}: {cause}")
+            self.document.faults.append(f"{self.place}: {cause}")
 
     def expected(self, what: str) -> None:
         if not self.present:
-            return self.fault(f"is missing; expected {what}")
+            return self.fault(f"is {'empty' if self.document.cell_place else 'missing'}; expected {what}")
         kinds: dict[type, str] = {dict: "a mapping", list: "a list"}
         shown = kinds.get(type(self.value)) or repr(str(self.value)[:60])
         return self.fault(f"expected {what}, found {shown}")
@@ -134,8 +159,11 @@ class Node:
             self.expected("a list")
         return []
 
-    def one_or_more(self) -> list[Node]:
-        """The items of a list; a single value needs no brackets."""
+    def one_or_more(self, known: Collection[str] = ()) -> list[Node]:
+        """The items of a list; a single value needs no brackets. The `known` names help to part a cell."""
+        if self.document.cell_place and isinstance(self.value, str):
+            parts = lists.parted(self.value, lambda name: self.reading.spelling(name, known) in known)
+            return [self._child(index, name) for index, name in enumerate(parts)]
         return self.items() if isinstance(self.value, list) else [self]
 
     def none_or_more(self) -> list[Node]:
@@ -152,9 +180,13 @@ class Node:
             self.expected("a name")
         return text
 
+    def name(self, known: Collection[str]) -> str:
+        """A name, which in a table may differ from a `known` one in letter case."""
+        return self.reading.spelling(self.text(), known) if self.document.cell_place else self.text()
+
     def choice(self, what: str, known: Collection[str]) -> str | None:
         """One of the `known` names, or None after a fault."""
-        name = self.text()
+        name = self.name(known)
         if name in known:
             return name
         if name:

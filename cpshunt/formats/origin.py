@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from pathlib import Path
 
-from attrs import frozen
+from attrs import field, frozen
 
+from cpshunt.formats.native.calendar import Calendar
 from cpshunt.passenger.scenario import Scenario
 from cpshunt.passenger.yard import Side
 
@@ -29,6 +30,9 @@ class RobustRailIds:
     units: Mapping[str, int | str]
     entries: Mapping[str, End]
     exits: Mapping[str, End]
+    staff: Mapping[str, int] = field(factory=dict)
+    ways: Mapping[tuple[str, str, str], tuple[int, ...]] = field(factory=dict)
+    """The parts of each way (from, over, to) through a switch of ours that became several of theirs."""
 
 
 @frozen(kw_only=True)
@@ -37,6 +41,7 @@ class Origin:
 
     inputs: tuple[Path, ...] = ()
     robust_rail: RobustRailIds | None = None
+    calendar: Calendar = field(factory=Calendar)
 
 
 def origin_of(scenario: Scenario) -> Origin:

@@ -65,7 +65,7 @@ def test_another_number_shows_which_mark_is_decimal(load):
 
 
 def test_what_is_ambiguous_is_refused(load):
-    trains = TRAINS.replace("2026-03-02", "02/03/2026").replace("2026-03-13", "03/03/2026")
+    trains = TRAINS.replace("2026-03-02", "02/03/2026").replace("2026-03-13", "04/03/2026")
     found = faults(load, trains, "track;type;length\nT1;LIFO;1.070\n")
     assert "arrival '02/03/2026 18:05' does not show whether the day or the month is first" in found[0]
     assert found[2] == "tracks.csv, row 2: length '1.070' can be read in two ways; write 1070 or 1.0700"

@@ -87,14 +87,6 @@ def test_pins_optional_tasks_and_the_order_of_standing_trains(tmp_path):
     assert [train.name for train in night.initial] == ["5", "8"]
 
 
-@pytest.mark.parametrize("dialect", rr.DIALECTS)
-@pytest.mark.parametrize("key", ["disabledTrackPart", "disabledTrackParts", "nonServiceTraffic", "workers"])
-def test_a_restriction_that_we_cannot_honour_is_refused_by_name(tmp_path, dialect, key):
-    assert rr.read(tmp_path, dialect, trains=rr.scenario(dialect) | {key: []}).arrivals
-    with pytest.raises(InputError, match=rf"scenario\.json, line \d+, {key}: .* not supported"):
-        rr.read(tmp_path, dialect, trains=rr.scenario(dialect) | {key: [{"id": 1}]})
-
-
 @pytest.mark.parametrize(
     ("keys", "value", "cause"),
     [

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from attrs import fields
 
+from cpshunt.formats.conventions import DATE_ORDERS
 from cpshunt.formats.native.shape import (
     COUNT,
     DURATION,
@@ -255,9 +256,13 @@ SCENARIO = Shape(
     Key("name", TITLE, "A title."),
     Key("start", TIME.schema, "The start of the period to plan.", required=True),
     Key("end", TIME.schema, "Its end.", required=True),
+    Key("time_zone", {"type": "string"}, "Such as Europe/Amsterdam, for a `start` that has a date."),
+    Key("date_order", {"enum": list(DATE_ORDERS)}, "How to read a date such as 03/04/2026."),
+    Key("encoding", {"type": "string"}, "The code page of CSV files that are not Unicode, such as cp1250."),
     Key("yard", either({"type": "string"}, YARD.schema), "A yard, or the path of its file."),
     Key("types", by_name(TYPE.schema), "Unit types by name."),
     Key("units", _or_table(either(NAME.schema, UNIT.schema)), "Units by name."),
+    Key("tasks", _TABLE, "A table of the units' tasks."),
     Key("initial", by_name(INITIAL.schema), "Trains in the yard at the start."),
     Key("arrivals", _or_table(ARRIVAL.schema), "Trains that come, by name."),
     Key("departures", _or_table(DEPARTURE.schema), "Trains that go, by name."),

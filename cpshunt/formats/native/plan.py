@@ -21,6 +21,7 @@ from cpshunt.formats.native.shape import (
 )
 from cpshunt.formats.native.values import Horizon, body, check_version, duration, duration_text, named
 from cpshunt.formats.node import Node
+from cpshunt.formats.origin import origin_of
 from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Shift, Split
 from cpshunt.passenger.scenario import Scenario
 
@@ -71,30 +72,35 @@ PLAN = Shape(
 )
 
 
-def _context(scenario: Scenario) -> Context:
+class _AnyName(frozenset[str]):
+    def __contains__(self, name: object) -> bool:
+        return bool(name)
+
+
+def plan_context(scenario: Scenario, *, any_names: bool = False) -> Context:
     yard = scenario.yard
     tracks, crews = {track.name for track in yard.tracks}, {crew.name for crew in scenario.crews}
-    return Context(
-        Horizon(scenario.start, scenario.end),
-        {
-            "unit": {unit.name for unit in scenario.units},
-            "track": tracks,
-            "track or switch": tracks | {junction.name for junction in yard.junctions},
-            "crew": crews,
-            "facility or crew": crews | {facility.name for facility in yard.facilities},
-            "departure": {train.name for train in scenario.departures},
-        },
-    )
+    known = {
+        "unit": {unit.name for unit in scenario.units},
+        "track": tracks,
+        "track or switch": tracks | {junction.name for junction in yard.junctions},
+        "crew": crews,
+        "facility or crew": crews | {facility.name for facility in yard.facilities},
+        "departure": {train.name for train in scenario.departures},
+        "passing train": {train.name for train in scenario.passing},
+    }
+    horizon = Horizon(scenario.start, scenario.end, origin_of(scenario).calendar, local=False)
+    return Context(horizon, {what: _AnyName() if any_names else names for what, names in known.items()})
 
 
-def read_plan(root: Node, scenario: Scenario) -> Plan:
+def read_plan(root: Node, context: Context) -> Plan:
     check_version(root)
-    context, passing = _context(scenario), {train.name for train in scenario.passing}
+    passing = context.known["passing train"]
     delays = named(root["delays"])
     for name, node in delays.items():
         if name not in passing:
             node.fault(f"unknown passing train '{name}'{node.reading.suggestion(name, passing)}")
-    actions = (_read_action(node, context) for node in root["actions"].items(required=True))
+    actions = (read_action(node, context) for node in root["actions"].items(required=True))
     return PLAN.read(
         body(root),
         context,
@@ -103,7 +109,7 @@ def read_plan(root: Node, scenario: Scenario) -> Plan:
     )
 
 
-def _read_action(node: Node, context: Context) -> Action | None:
+def read_action(node: Node, context: Context) -> Action | None:
     if (name := node["action"].choice("action", ACTIONS)) is None:
         return None
     shape = ACTIONS[name]
@@ -113,7 +119,7 @@ def _read_action(node: Node, context: Context) -> Action | None:
 
 
 def plan_entries(plan: Plan, scenario: Scenario) -> dict[str, Any]:
-    context = _context(scenario)
+    context = plan_context(scenario)
     delays = {name: duration_text(seconds) for name, seconds in plan.delays}
     actions = [_entry(action, context) for action in plan.actions]
     return PLAN.write(plan, context, delays=delays or None, actions=actions)

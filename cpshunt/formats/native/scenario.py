@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 
-from attrs import asdict
+from attrs import asdict, evolve
 
 from cpshunt.formats.native import keys
 from cpshunt.formats.native.shape import Context
+from cpshunt.formats.native.sheets import Sheets, without
 from cpshunt.formats.native.traffic import read_closures, read_passing
-from cpshunt.formats.native.values import Horizon, body, check_version, choices, duration, moment, named
+from cpshunt.formats.native.values import Horizon, body, choices, duration, named
 from cpshunt.formats.native.yard import track_end
 from cpshunt.formats.node import Node
 from cpshunt.passenger.rules import Weights
@@ -27,15 +28,9 @@ from cpshunt.passenger.scenario import (
 from cpshunt.passenger.yard import Side, Yard
 
 
-def read_horizon(root: Node) -> Horizon:
-    """The first thing to read: a yard's daily hours are laid out over it."""
-    check_version(root)
-    start = moment(body(root).only(*keys.SCENARIO.names)["start"], 0)
-    return Horizon(start, moment(root["end"], start + 1))
-
-
 def read_scenario(root: Node, yard: Yard, horizon: Horizon) -> Scenario:
-    reader = _Reader(root, yard, horizon)
+    sheets = Sheets(root, horizon.calendar.conventions)
+    reader = _Reader(root, sheets, yard, horizon)
     context = reader.context
     scenario = keys.SCENARIO.read(
         body(root),
@@ -44,17 +39,17 @@ def read_scenario(root: Node, yard: Yard, horizon: Horizon) -> Scenario:
         start=horizon.start,
         end=horizon.end,
         initial=reader.initial(named(root["initial"])),
-        arrivals=tuple(reader.arrival(*entry) for entry in named(root["arrivals"]).items()),
-        departures=tuple(reader.departure(*entry) for entry in named(root["departures"]).items()),
+        arrivals=tuple(reader.arrival(*entry) for entry in sheets.entries("arrivals").items()),
+        departures=tuple(reader.departure(*entry) for entry in sheets.entries("departures").items()),
         final=tuple(reader.final(*entry) for entry in named(root["final"]).items()),
         crews=reader.crews,
         closures=read_closures(root["closures"], context),
-        passing=read_passing(root["passing"], root["paths"], context),
+        passing=read_passing(sheets.entries("passing"), root["paths"], context),
         rules=keys.RULES.read(root["rules"].or_empty(), context),
         weights=reader.weights,
     )
     # After any other fault, a unit may seem idle only because its train could not be read.
-    if not root.document.faults:
+    if not root.reading.faults:
         for name in [name for name in reader.units if name not in reader.placed]:
             reader.unit_nodes[name].fault(f"unit {name} is in no arrival or initial train")
     return scenario
@@ -66,9 +61,10 @@ def _weights(node: Node, context: Context) -> Weights:
 
 
 class _Reader:
-    def __init__(self, root: Node, yard: Yard, horizon: Horizon) -> None:
+    def __init__(self, root: Node, sheets: Sheets, yard: Yard, horizon: Horizon) -> None:
         self.tracks = {track.name: track for track in yard.tracks}
-        self.unit_nodes = named(root["units"])
+        self.ends = {f"{track}.{side}" for track in self.tracks for side in Side}
+        self.unit_nodes = sheets.entries("units")
         parts = {*self.tracks, *(j.name for j in yard.junctions), *(s.name for s in yard.sections)}
         self.context = context = Context(
             horizon, {"track": self.tracks, "unit": self.unit_nodes, "track, switch or section": parts}
@@ -79,6 +75,10 @@ class _Reader:
         self.offered = {task for facility in yard.facilities for task in facility.tasks}
         self.offered.update(task for crew in self.crews for task in crew.tasks)
         self.types = {name: keys.TYPE.read(node, context, name=name, family=name) for name, node in types}
+        self.skills = {skill for crew in self.crews for skill in crew.skills}
+        self.tabled_tasks: dict[str | None, list[Node]] = defaultdict(list)
+        for row in sheets.rows.get("tasks", ()):
+            self.tabled_tasks[row["unit"].choice("unit", self.unit_nodes)].append(row)
         self.units = {name: self.unit(name, node) for name, node in self.unit_nodes.items()}
         self.wanted = {*self.types, *self.units}
         self.placed: set[str] = set()
@@ -91,6 +91,10 @@ class _Reader:
             kind = node.only(*keys.UNIT.names)["type"]
             for key, optional in (("tasks", False), ("optional_tasks", True)):
                 tasks += [self.task(*entry, optional=optional) for entry in named(node[key]).items()]
+        for row in self.tabled_tasks[name]:
+            tasks.append(
+                self.task(row["task"].name(self.offered), without(row, "unit", "task"), optional=False)
+            )
         found = self.types.get(kind.choice("type", self.types) or "", UnitType(name="", family="", length=0))
         return node.made(Unit(name=name, type=found, tasks=tuple(tasks)))
 
@@ -99,7 +103,10 @@ class _Reader:
             task = keys.TASK.read(node, self.context, name=name, optional=optional)
         else:
             task = node.made(Task(name=name, seconds=duration(node), optional=optional))
-        if not task.optional and name not in self.offered and self.weights.cancelled_task is None:
+        if node.has("skills") and node.document.cell_place:
+            skills = node["skills"].one_or_more(self.skills)
+            task = node.made(evolve(task, skills=tuple(skill.name(self.skills) for skill in skills)))
+        if name and not task.optional and name not in self.offered and self.weights.cancelled_task is None:
             node.fault(
                 f"no facility or crew does the task '{name}'{node.reading.suggestion(name, self.offered)}"
             )
@@ -136,7 +143,7 @@ class _Reader:
 
     def gateway(self, node: Node) -> tuple[str, Side]:
         """The main line lies at the end that no switch joins, unless the file names the end."""
-        if node.scalar() not in self.tracks and (end := track_end(node.scalar(), self.tracks)):
+        if node.scalar() not in self.tracks and (end := track_end(node.name(self.ends), self.tracks)):
             return end
         name = node.choice("track", self.tracks)
         if name is None:

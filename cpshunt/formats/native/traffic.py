@@ -29,13 +29,13 @@ def read_closures(listed: Node, context: Context) -> tuple[Occupation, ...]:
     return tuple(closures)
 
 
-def read_passing(trains: Node, listed_paths: Node, context: Context) -> tuple[PassingTrain, ...]:
+def read_passing(trains: dict[str, Node], listed_paths: Node, context: Context) -> tuple[PassingTrain, ...]:
     paths = {
         name: tuple(keys.STEP.read(step, context, start=0) for step in node.one_or_more())
         for name, node in named(listed_paths).items()
     }
     found, uses = [], 0
-    for name, node in named(trains).items():
+    for name, node in trains.items():
         train = keys.PASSING.read(node, context, name=name, uses=())
         if node.has("uses"):
             for key in filter(node.has, ("path", "time", "every", "until")):

@@ -5,13 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
+from cpshunt.formats import dates
+from cpshunt.formats.native.calendar import Calendar
 from cpshunt.formats.node import Node, clean
 from cpshunt.passenger.clock import DAY, clock
 from cpshunt.passenger.validate import MAX_SECONDS
 
 VERSION = 1
+MAX_DAILY_PERIODS = 48
 HEADER = ("cpshunt", "version", "$schema")
 
 Periods = tuple[tuple[int, int], ...]
@@ -57,7 +60,7 @@ def names(node: Node) -> tuple[str, ...]:
 
 
 def choices(node: Node, what: str, known: Collection[str]) -> tuple[str, ...]:
-    return tuple(filter(None, [item.choice(what, known) for item in node.one_or_more()]))
+    return tuple(filter(None, [item.choice(what, known) for item in node.one_or_more(known)]))
 
 
 def metres(node: Node) -> float:
@@ -108,10 +111,21 @@ class Horizon:
 
     start: int
     end: int
+    calendar: Calendar = field(factory=Calendar)
+    local: bool = True
+    """Times without a date are as the local clocks show them. In a plan they are not."""
 
     def time(self, node: Node, *, ends: bool = False) -> int:
         """A time at which something `ends` is never the very start, so 06:00 to 06:00 is a whole day."""
-        return moment(node, self.start + ends)
+        text = node.scalar()
+        try:
+            if not _TIME.fullmatch(text) and dates.has_date(text):
+                return self.calendar.dated(text)
+            time = moment(node, self.start + ends)
+            return self.calendar.steady(time) if self.local else time
+        except (ValueError, OverflowError) as error:
+            node.fault(f"'{text}' {error if isinstance(error, ValueError) else 'is far out of range'}")
+            return self.start + ends
 
     def text(self, time: int, *, ends: bool = False) -> str:
         return moment_text(time, self.start + ends)
@@ -125,12 +139,15 @@ class Horizon:
                 single.append((self.time(item["start"]), self.time(item["end"], ends=True)))
             elif period := _period(item):
                 daily.append(period)
+        if len(daily) > MAX_DAILY_PERIODS:
+            node.fault(f"has more than the limit of {MAX_DAILY_PERIODS} daily periods")
+            return ()
         return (*self._lay_out(daily), *single)
 
     def hours_text(self, periods: Periods) -> list[object]:
         """Daily periods where they say the same, as they are shorter."""
         daily = list(dict.fromkeys((a % DAY, a % DAY + b - a) for a, b in periods if 0 < b - a <= DAY))
-        if self._lay_out(daily) == periods:
+        if len(daily) <= MAX_DAILY_PERIODS and self._lay_out(daily) == periods:
             return [f"{clock(opens)}-{clock(closes % DAY)}" for opens, closes in daily]
         return [{"start": self.text(a), "end": self.text(b, ends=True)} for a, b in periods]
 
@@ -143,7 +160,8 @@ class Horizon:
                 periods[-1] = (periods[-1][0], max(periods[-1][1], closes))
             else:
                 periods.append((opens, closes))
-        clipped = ((max(opens, self.start), min(closes, self.end)) for opens, closes in periods)
+        steady = self.calendar.roughly_steady
+        clipped = ((max(steady(a), self.start), min(steady(b), self.end)) for a, b in periods)
         return tuple((opens, closes) for opens, closes in clipped if opens < closes)
 
 

@@ -14,7 +14,8 @@ from attrs import asdict, fields
 from cpshunt.errors import InputError
 from cpshunt.formats.document import Document
 from cpshunt.formats.native import keys
-from cpshunt.formats.native.scenario import read_horizon, read_scenario
+from cpshunt.formats.native.period import read_horizon
+from cpshunt.formats.native.scenario import read_scenario
 from cpshunt.formats.native.shape import Context, Shape
 from cpshunt.formats.native.text import file_text
 from cpshunt.formats.native.traffic import passing_entries

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Collection
 from itertools import product
+from math import ceil
 
 from attrs import frozen
 
 from cpshunt.formats.node import Node
 from cpshunt.formats.robust_rail.common import schema_version, zero_if_legacy
-from cpshunt.passenger.yard import Facility, Junction, Side, Track, Yard
+from cpshunt.passenger.yard import Facility, Junction, Side, Track, Walk, Yard
 
 # For each type: its numbers of neighbours on the two sides, and for how many switches it counts.
 _TYPES = {
@@ -52,13 +54,15 @@ class Location:
     parts: dict[int, Part]
     names: dict[int, str]
     facilities: dict[str, int]
+    places: dict[int, str]
+    """Where staff can be: at every rail part, and in the buildings."""
 
 
 def read_location(root: Node) -> Location:
     version = schema_version(root)
     parts = _parts(root["trackParts"], version)
     root.reading.stop_at_faults()
-    names = _names({number: part.node["name"].text("") for number, part in parts.items()})
+    names = unique_names({number: part.node["name"].text("") for number, part in parts.items()})
     timed = root.has("movementTrackCoefficient") or root.has("movementSwitchCoefficient")
     # The solver's 1.x dialect has neither wires nor driving times; the evaluator's wires only railroads.
     solver = not version and not timed and not any(p.node.has("isElectrified") for p in parts.values())
@@ -85,7 +89,9 @@ def read_location(root: Node) -> Location:
             junction = Junction(name=names[number], passages=passages, switches=switches, electrified=wired)
             junctions.append(node.made(junction))
     facilities = _facilities(root["facilities"], version, parts, names)
+    places = _places(root["trackParts"], version, names)
     yard = Yard(
+        walks=_walks(root["distanceEntries"], version, places),
         tracks=tuple(tracks),
         junctions=tuple(junctions),
         facilities=tuple(facilities.values()),
@@ -93,10 +99,10 @@ def read_location(root: Node) -> Location:
         switch_seconds=root["movementSwitchCoefficient"].integer(30 if solver else 0),
     )
     ids = {facility.name: number for number, facility in facilities.items()}
-    return Location(yard=root.made(yard), parts=parts, names=names, facilities=ids)
+    return Location(yard=root.made(yard), parts=parts, names=names, facilities=ids, places=places)
 
 
-def _by_id(nodes: list[Node], version: int) -> dict[int, Node]:
+def by_id(nodes: list[Node], version: int) -> dict[int, Node]:
     found: dict[int, Node] = {}
     for node in nodes:
         number = node["id"].integer(zero_if_legacy(version))
@@ -107,7 +113,7 @@ def _by_id(nodes: list[Node], version: int) -> dict[int, Node]:
 
 def _parts(listed: Node, version: int) -> dict[int, Part]:
     parts = {}
-    for number, node in _by_id(listed.items(required=True), version).items():
+    for number, node in by_id(listed.items(required=True), version).items():
         # In the 1.x dialects the first type is the zero that may be left out.
         kind = (
             node["type"].choice("type", [*_TYPES, "Building"]) if version or node.has("type") else "RailRoad"
@@ -130,16 +136,44 @@ def _parts(listed: Node, version: int) -> dict[int, Part]:
     return parts
 
 
-def _names(labels: dict[int, str]) -> dict[int, str]:
+def unique_names(labels: dict[int, str], reserved: Collection[str] = ()) -> dict[int, str]:
     """Each label that is unique, and otherwise the id, marked if that is another's label."""
-    counts = Counter(labels.values())
+    counts = Counter([*labels.values(), *reserved])
     names = {number: label for number, label in labels.items() if label and counts[label] == 1}
-    taken = set(names.values())
+    taken = {*names.values(), *reserved}
     for number in labels.keys() - names.keys():
         names[number] = str(number)
         while names[number] in taken:
             names[number] = f"#{names[number]}"
     return names
+
+
+def _places(listed: Node, version: int, names: dict[int, str]) -> dict[int, str]:
+    nodes = by_id(listed.items(), version).items()
+    buildings = {number: node["name"].text("") for number, node in nodes if number not in names}
+    return names | unique_names(buildings, names.values())
+
+
+def place(node: Node, version: int, places: dict[int, str]) -> str:
+    if (number := node.integer(zero_if_legacy(version))) not in places:
+        node.fault(f"unknown track part {number}")
+    return places.get(number, "")
+
+
+def _walks(listed: Node, version: int, places: dict[int, str]) -> tuple[Walk, ...]:
+    """The longest time that is given for each pair of places."""
+    walks: dict[tuple[str, str], Walk] = {}
+    for node in listed.items():
+        origin, destination = (
+            place(node[key], version, places) for key in ("fromTrackPartId", "toTrackPartId")
+        )
+        seconds = ceil(node["distanceInSeconds"].number(zero_if_legacy(version)))
+        known = walks.get((origin, destination))
+        if origin != destination and (known is None or known.seconds < seconds):
+            walks[origin, destination] = node.made(
+                Walk(origin=origin, destination=destination, seconds=seconds)
+            )
+    return tuple(walks.values())
 
 
 def _live_links(parts: dict[int, Part]) -> dict[int, set[int]]:
@@ -160,8 +194,8 @@ def _live_links(parts: dict[int, Part]) -> dict[int, set[int]]:
 def _facilities(
     listed: Node, version: int, parts: dict[int, Part], part_names: dict[int, str]
 ) -> dict[int, Facility]:
-    nodes = _by_id(listed.items(), version)
-    names = _names({number: node["type"].text("") for number, node in nodes.items()})
+    nodes = by_id(listed.items(), version)
+    names = unique_names({number: node["type"].text("") for number, node in nodes.items()})
     facilities = {}
     for number, node in nodes.items():
         tracks = []

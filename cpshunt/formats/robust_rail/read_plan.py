@@ -55,24 +55,33 @@ class _Reader:
         self.nodes, self.version = nodes, version
         self.parts = {number: name for name, number in ids.parts.items()}
         self.facilities = {number: name for name, number in ids.facilities.items()}
+        self.staff = {number: name for name, number in ids.staff.items()}
         self.members = {node["shuntingUnit"]["id"].scalar(): _members(node["shuntingUnit"]) for node in nodes}
 
     def actions(self) -> Iterator[Action]:
         """A coupling is written once for each part; it takes effect with the last of these."""
-        read = [(node, action) for node in self.nodes if (action := self.action(node))]
+        read = [(node, self.staffed(action, node)) for node in self.nodes if (action := self.action(node))]
         operands: dict[object, list[tuple[str, ...]]] = defaultdict(list)
-        last = {}
+        last, crews = {}, dict[object, str | None]()
         for index, (node, action) in enumerate(read):
             if isinstance(action, Couple):
                 key = (action.start, action.end, self.children(node) or action.track)
                 operands[key].append(action.units)
-                last[key] = index
-        complete = {index: tuple(operands[key]) for key, index in last.items()}
+                last[key], crews[key] = index, crews.get(key) or action.crew
+        complete = {index: key for key, index in last.items()}
         for index, (_, action) in enumerate(read):
             if not isinstance(action, Couple):
                 yield action
-            elif parts := complete.get(index):
-                yield evolve(action, units=tuple(unit for part in parts for unit in part), parts=parts)
+            elif index in complete:
+                parts, crew = tuple(operands[complete[index]]), crews[complete[index]]
+                yield evolve(
+                    action, units=tuple(unit for part in parts for unit in part), parts=parts, crew=crew
+                )
+
+    def staffed(self, action: Action, node: Node) -> Action:
+        """The first worker named does the work. If the scenario lists none, anyone may."""
+        numbers = [worker.integer() for worker in self.resources(node, "staff")] if self.staff else []
+        return evolve(action, crew=self.staff.get(numbers[0], f"#{numbers[0]}")) if numbers else action
 
     def action(self, node: Node) -> Action | None:
         task, default = node["taskType"], zero_if_legacy(self.version)

@@ -106,8 +106,10 @@ class _Finder:
             train.facing = train.facing.other
         return bool(room)
 
-    def squeeze(self, train: Train, end: int) -> None:
-        self.emit(Reverse(start=min(train.free_at, end), end=end, units=train.head_first, track=train.track))
+    def squeeze(self, train: Train, end: int, crew: str | None = None) -> None:
+        start, units = min(train.free_at, end), train.head_first
+        driver = None if train.track in self.tracks and self.tracks[train.track].parking else crew
+        self.emit(Reverse(start=start, end=end, units=units, track=train.track, crew=driver))
 
     def drive(self, move: Move, train: Train, *, must_turn: bool) -> None:
         """Cut a move at each `X, Y, X` of its path. The last leg gets whatever time is left."""
@@ -118,13 +120,13 @@ class _Finder:
         if must_turn:
             spare = move.end - time - sum(self.seconds(leg) for leg in legs) - len(turns) * need
             time += max(0, min(spare, train.free_at + need - time))
-            self.squeeze(train, time)
+            self.squeeze(train, time, move.crew)
         for leg in legs[:-1]:
             stop = min(time + self.seconds(leg), move.end)
             self.emit(evolve(move, start=time, end=stop, track=leg[0], path=leg[1:]))
             train = self.trains.find(move.units) or train
             time = min(stop + self.trains.reversal_seconds(train), move.end)
-            self.squeeze(train, time)
+            self.squeeze(train, time, move.crew)
         self.emit(evolve(move, start=time, track=legs[-1][0], path=legs[-1][1:]))
 
     def seconds(self, leg: tuple[str, ...]) -> int:

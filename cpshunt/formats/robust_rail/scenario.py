@@ -8,6 +8,9 @@ from cpshunt.formats.node import Node
 from cpshunt.formats.origin import End, Origin, RobustRailIds
 from cpshunt.formats.robust_rail.common import schema_version, zero_if_legacy
 from cpshunt.formats.robust_rail.location import Location
+from cpshunt.formats.robust_rail.staff import read_workers, warn_of_missing_skills
+from cpshunt.formats.robust_rail.traffic import read_traffic
+from cpshunt.passenger.rules import Rules
 from cpshunt.passenger.scenario import (
     Arrival,
     Departure,
@@ -19,23 +22,13 @@ from cpshunt.passenger.scenario import (
     Unit,
     UnitType,
 )
-from cpshunt.passenger.validate import suggestion
 from cpshunt.passenger.yard import Side
 
-_UNSUPPORTED = {
-    "disabledTrackPart": "closures",
-    "disabledTrackParts": "closures",
-    "nonServiceTraffic": "other trains passing through",
-    "workers": "named workers",
-}
 _ANY_UNIT = ("", "****")
 _NO_TYPE = UnitType(name="", family="", length=0)
 
 
 def read_scenario(root: Node, location: Location) -> Scenario:
-    for key, what in _UNSUPPORTED.items():
-        if root[key].value:
-            root[key].fault(f"{what} are not supported, and a plan that ignored them could be wrong")
     return _Reader(root, location, schema_version(root)).scenario()
 
 
@@ -62,7 +55,10 @@ class _Reader:
         initial = tuple(map(self.initial, standing))
         departures = tuple(map(self.departure, self.trains("out")))
         final = self.final(self.trains("outStanding"))
+        workers = read_workers(root["workers"], self.version, self.location)
+        closures, passing = read_traffic(root, self.version, self.location)
         ids = RobustRailIds(
+            staff={crew.name: number for number, crew in workers.items()},
             version=self.version,
             parts={name: number for number, name in self.location.names.items()},
             facilities=self.location.facilities,
@@ -70,7 +66,7 @@ class _Reader:
             entries=self.entries,
             exits=self.exits,
         )
-        return Scenario(
+        scenario = Scenario(
             yard=self.location.yard,
             start=root["startTime"].integer(0),
             end=root["endTime"].integer(),
@@ -78,8 +74,14 @@ class _Reader:
             departures=departures,
             initial=initial,
             final=final,
+            crews=tuple(workers.values()),
+            closures=closures,
+            passing=passing,
+            rules=Rules(drivers=max(1, sum(crew.drives for crew in workers.values()))),
             _origin=Origin(robust_rail=ids),
         )
+        warn_of_missing_skills(scenario, root.document.path)
+        return scenario
 
     def trains(self, key: str) -> list[Node]:
         listed = self.root[key]
@@ -159,9 +161,14 @@ class _Reader:
             seconds = node["duration"].integer(zero_if_legacy(self.version))
             # Priority 1 is nominally optional, but real services carry it.
             optional = node["optional"].flag(ranked and node["priority"].integer(0) > 1)
+            # With no workers listed, every skill is there.
+            skills = [skill.text() for skill in node["requiredSkills"].items() if self.root["workers"].value]
             if same := tasks.get(name):  # one service action does both
                 seconds, optional = seconds + same.seconds, optional and same.optional
-            tasks[name] = Task(name=name, seconds=seconds, optional=optional)
+                skills = [*same.skills, *skills]
+            tasks[name] = Task(
+                name=name, seconds=seconds, optional=optional, skills=tuple(dict.fromkeys(skills))
+            )
         return tuple(tasks.values())
 
     def slots(self, train: Node) -> tuple[Slot, ...]:
@@ -179,7 +186,7 @@ class _Reader:
                 return _NO_TYPE
             name = _type_name(unit) if unit.has("typePrefix") else label
             if name not in self.table:
-                unit.fault(f"type {name} is not in trainUnitTypes{suggestion(name, self.table)}")
+                unit.fault(f"type {name} is not in trainUnitTypes{unit.reading.suggestion(name, self.table)}")
                 return _NO_TYPE
             node = self.table[name]
         if node["startUpTime"].integer(0):

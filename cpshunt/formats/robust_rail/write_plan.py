@@ -6,7 +6,7 @@ No Wait is written: gaps are allowed, and evaluators before 2.0 misread one.
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import count
 
 from attrs import define, field
@@ -15,7 +15,7 @@ from cpshunt.errors import InputError
 from cpshunt.formats.origin import RobustRailIds
 from cpshunt.formats.robust_rail.common import VERSION
 from cpshunt.formats.robust_rail.trains import Trains, in_order
-from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
+from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Shift, Split
 from cpshunt.passenger.scenario import Scenario
 from cpshunt.passenger.yard import Side
 
@@ -39,6 +39,28 @@ class _Entry:
     members: tuple[str, ...]
     location: int
     resources: list[tuple[str, int]]
+
+
+def beyond_the_format(plan: Plan, scenario: Scenario, ids: RobustRailIds) -> Iterator[str]:
+    """What the plan holds that a Robust Rail plan cannot."""
+    for name in plan.cancelled:
+        yield f"the cancelled departure {name}"
+    for name, seconds in plan.delays:
+        if seconds:
+            yield f"the delay of the passing train {name}"
+    due, crews = (
+        {train.name: train.time for train in scenario.departures},
+        {crew.name for crew in scenario.crews},
+    )
+    for action in plan.actions:
+        if isinstance(action, Shift) or action.offset is not None:
+            yield "positions along a track"
+        elif isinstance(action, Depart) and due.get(action.departure or "", action.start) != action.start:
+            yield f"the late departure {action.departure}"
+        elif (
+            isinstance(action, Service) and action.resource in crews and action.resource not in ids.facilities
+        ):
+            yield f"a service by the crew {action.resource} without a facility"
 
 
 def plan_text(plan: Plan, scenario: Scenario, ids: RobustRailIds) -> str:
@@ -80,7 +102,10 @@ class _Writer:
     def entries(self, plan: Plan) -> list[_Entry]:
         self.stand_in()
         for action in in_order(plan.actions):
+            first = len(self.written)
             self.write(action)
+            for entry in self.written[first:] if action.crew else ():
+                entry.resources.append(("staff", self.ids.staff[action.crew or ""]))
         self.stand_out()
         return self.written
 
@@ -97,7 +122,7 @@ class _Writer:
         return train.last
 
     def write(self, action: Action) -> None:
-        when, parts = (action.start, action.end), self.ids.parts
+        when = action.start, action.end
         match action:
             case Arrive():
                 self.arrive(action)
@@ -106,7 +131,7 @@ class _Writer:
                 if action.path and (train := self.trains.find(action.units)) and train.facing is None:
                     train.facing = self.trains.side(action.track, action.path[0])
                 entry = self.add("Move", *when, action.units, action.track)
-                entry.resources = [("trackPart", parts[name]) for name in action.path]
+                entry.resources = [("trackPart", number) for number in self.path(action)]
             case Reverse():
                 self.add("Reverse", *when, action.units, action.track)
             case Split():
@@ -129,6 +154,11 @@ class _Writer:
                 due.sort(key=lambda d: (d.time != action.start, not train or d.side is not train.facing))
                 entry.resources = [("trackPart", self.ids.exits[d.name].part) for d in due[:1]]
         self.trains.apply(action)
+
+    def path(self, move: Move) -> Iterator[int]:
+        names = (move.track, *move.path, "")
+        for before, name, after in zip(names, names[1:], names[2:], strict=False):
+            yield from self.ids.ways.get((before, name, after)) or [self.ids.parts[name]]
 
     def arrive(self, action: Arrive) -> None:
         self.trains.apply(action)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import overload
 
 from cpshunt.errors import InputError
-from cpshunt.formats.files import write_text
+from cpshunt.formats.files import write_file
 from cpshunt.freight.checker import violations
 from cpshunt.freight.files.plan import plan_text, read_plan
 from cpshunt.freight.files.scenario import read_scenario
@@ -36,7 +36,7 @@ def write(plan: Plan, path: _Path, *, scenario: Scenario) -> None:
     """
     if misfits := [v.text for v in violations(scenario, plan) if v.rule == "numbering"]:
         raise InputError(*(f"{path}: cannot be written: {text}" for text in misfits))
-    write_text(Path(path), plan_text(plan, scenario), inputs(scenario))
+    write_file(Path(path), plan_text(plan, scenario), inputs(scenario))
 
 
 def inputs(scenario: Scenario) -> list[Path]:
