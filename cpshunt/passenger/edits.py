@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import TypeVar
 
 from attrs import evolve
@@ -21,6 +22,21 @@ def moved(scenario: Scenario, name: str, seconds: int, *, incoming: bool) -> Sce
     if incoming:
         return evolve(scenario, arrivals=shifted(scenario.arrivals))
     return evolve(scenario, departures=shifted(scenario.departures))
+
+
+def without_trains(scenario: Scenario, arrivals: Collection[str], departures: Collection[str]) -> Scenario:
+    """Final trains count as departures. A unit that does not come is no longer planned for any."""
+    absent = {unit.name for train in scenario.arrivals if train.name in arrivals for unit in train.units}
+    return evolve(
+        scenario,
+        arrivals=tuple(train for train in scenario.arrivals if train.name not in arrivals),
+        departures=tuple(
+            evolve(train, planned=tuple(name for name in train.planned if name not in absent))
+            for train in scenario.departures
+            if train.name not in departures
+        ),
+        final=tuple(train for train in scenario.final if train.name not in departures),
+    )
 
 
 def without_task(scenario: Scenario, unit: str, task: str) -> Scenario:

@@ -59,6 +59,7 @@ class Network:
         self._runs: dict[tuple[str, bool], list[Run]] = {}
         self._steps: dict[UnitType, dict[_Place, list[tuple[_Place, int]]]] = defaultdict(dict)
         self._times: dict[tuple[UnitType, Port], dict[Port, int]] = {}
+        self._quickest: dict[tuple[str, bool], dict[str, int]] = {}
         self._first_moves: dict[tuple[str, bool], int] = {}
         for (origin, _), onward in self._hops[False].items():
             for (destination, _), path in onward.items():
@@ -88,6 +89,25 @@ class Network:
                 if track != origin:
                     queue.append((path, entry.other, through | {track}))
         raise TooLarge
+
+    def quickest_moves(self, origin: str, *, electric: bool) -> dict[str, int]:
+        """The least seconds of one move to each track, in an empty yard."""
+        if (origin, electric) not in self._quickest:
+            found: dict[str, int] = {}
+            queue: list[tuple[int, Side, tuple[str, ...]]] = [(0, side, (origin,)) for side in Side]
+            seen = set()
+            while queue:
+                seconds, way_out, path = heapq.heappop(queue)
+                if seconds:
+                    found.setdefault(path[-1], seconds)
+                if (port := (path[-1], way_out)) not in seen:
+                    seen.add(port)
+                    for (_, entry), hop in self._hops[electric].get(port, {}).items():
+                        heapq.heappush(
+                            queue, (driving_seconds(self._yard, path + hop), entry.other, path + hop)
+                        )
+            self._quickest[origin, electric] = found
+        return self._quickest[origin, electric]
 
     def first_move_seconds(self, track: str, *, inwards: bool) -> int | None:
         """No move onto a track (`inwards`), or off it, is shorter. None if there is no such move."""

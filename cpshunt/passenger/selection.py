@@ -15,8 +15,9 @@ from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import FALSE, Formula, Literal, indicator
 from cpshunt.engine.result import Omissions, Reason
-from cpshunt.passenger.edits import without_task
+from cpshunt.passenger.edits import without_task, without_trains
 from cpshunt.passenger.proof.facts import Facts, Name, name_of, names_in
+from cpshunt.passenger.proof.premises import Licence
 from cpshunt.passenger.scenario import FinalTrain, Scenario, Slot, Unit
 from cpshunt.passenger.yard import millimetres
 
@@ -38,15 +39,16 @@ class Selection:
     def __init__(self, scenario: Scenario, control: Control, rng: Random) -> None:
         self._facts, self._rng = Facts(scenario, control), rng
         self._formula = formula = Formula()
-        self._dropped = {name_of(train): formula.boolean() for train in self._facts.site.timetable}
-        self._dropped |= {
-            name_of(sink): formula.boolean() for sink in self._facts.site.sinks if not sink.exit
-        }
+        self._may_remain = Licence.REMAINING in self._facts.licences
+        # Whether to cancel a departure that has a price is left to the search.
+        trains = [*self._facts.site.timetable, *(sink for sink in self._facts.site.sinks if not sink.exit)]
+        self._dropped = {name_of(t): formula.boolean() for t in trains if self._facts.is_certain(t)}
         self._skipped = {
             (u.name, t.name): formula.boolean() for u in scenario.units for t in self._facts.required(u)
         }
         self._stays = {unit.name: formula.boolean() for unit in scenario.units}
-        for literals, price in ((self._dropped, _TRAIN), (self._skipped, _TASK), (self._stays, _UNIT_LEFT)):
+        left = 0 if self._may_remain else _UNIT_LEFT
+        for literals, price in ((self._dropped, _TRAIN), (self._skipped, _TASK), (self._stays, left)):
             for literal in literals.values():
                 formula.charge(literal, price)
         self._fill_slots()
@@ -56,12 +58,12 @@ class Selection:
     def _fill_slots(self) -> None:
         facts, formula = self._facts, self._formula
         fates: dict[str, list[Literal]] = defaultdict(list)
-        for sink in facts.site.sinks:
+        for sink in facts.sinks(self._dropped):
             for kind, count in Counter(map(facts.kind, sink.slots)).items():
                 takers = []
                 for unit in facts.scenario.units:
                     suits = unit.type == kind[0] and kind[1] in (None, unit.name)
-                    if suits and facts.source_of[unit.name].time <= sink.time:
+                    if suits and facts.source_of[unit.name].time <= facts.latest(sink):
                         takers.append(formula.boolean())
                         fates[unit.name].append(takers[-1])
                         if not facts.can_fill(unit, sink):
@@ -133,11 +135,16 @@ class Selection:
 
         dropped = given_up(self._dropped)
         turned_away = {unit.name for source in self._facts.sources(dropped) for unit in source.units}
+        bereft = [
+            sink.name
+            for sink in self._facts.site.sinks
+            if not self._facts.is_certain(sink) and any(slot.unit in turned_away for slot in sink.slots)
+        ]
         omitted = Omissions(
             arrivals=tuple(name for incoming, name in dropped if incoming),
-            departures=tuple(name for incoming, name in dropped if not incoming),
+            departures=(*(name for incoming, name in dropped if not incoming), *bereft),
             tasks=tuple(pair for pair in given_up(self._skipped) if pair[0] not in turned_away),
-            units=tuple(given_up(self._stays)),
+            units=() if self._may_remain else tuple(given_up(self._stays)),
         )
         literals = (*self._dropped.values(), *self._skipped.values())
         return Choice(self._rest(omitted), omitted, frozenset(filter(values.holds, literals)))
@@ -146,15 +153,10 @@ class Selection:
         scenario = self._facts.scenario
         for unit, task in omitted.tasks:
             scenario = without_task(scenario, unit, task)
-        final = [train for train in scenario.final if train.name not in omitted.departures]
-        return evolve(
-            scenario,
-            arrivals=tuple(train for train in scenario.arrivals if train.name not in omitted.arrivals),
-            departures=tuple(train for train in scenario.departures if train.name not in omitted.departures),
-            final=(*final, *self._staying(omitted.units, final)),
-        )
+        rest = without_trains(scenario, omitted.arrivals, omitted.departures)
+        return evolve(rest, final=(*rest.final, *self._staying(omitted.units, rest.final)))
 
-    def _staying(self, names: tuple[str, ...], final: list[FinalTrain]) -> Iterator[FinalTrain]:
+    def _staying(self, names: tuple[str, ...], final: Iterable[FinalTrain]) -> Iterator[FinalTrain]:
         """Units stay as they came, on a track that they can reach; dead ends are least in the way."""
         facts, site = self._facts, self._facts.site
         room = Counter(site.room)
@@ -170,7 +172,10 @@ class Selection:
                 tracks = [t for t in site.parking if all(facts.at_work(u, [t]) is not None for u in units)]
                 track = max(
                     tracks or [source.track],
-                    key=lambda t: (room[t] >= length, self._is_quiet(t) + 2 * self._rng.random()),
+                    key=lambda t: (
+                        room[t] >= length and self._is_open(t, source.time),
+                        self._is_quiet(t) + 2 * self._rng.random(),
+                    ),
                 )
                 room[track] -= length
                 name = f"staying {units[0].name}"
@@ -178,6 +183,9 @@ class Selection:
                     name += "'"
                 slots = tuple(Slot(type=unit.type, unit=unit.name) for unit in units)
                 yield FinalTrain(name=name, track=track, slots=slots)
+
+    def _is_open(self, name: str, time: int) -> bool:
+        return self._facts.barred.bars.next_free(name, time, self._facts.scenario.end - time) == time
 
     def _is_quiet(self, name: str) -> bool:
         track = self._facts.site.yard.track(name)

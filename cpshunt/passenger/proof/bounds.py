@@ -3,94 +3,152 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from cpshunt.engine import cpsat
-from cpshunt.engine.formula import Formula, Literal
-from cpshunt.passenger.model.trains import Block, Sink, Source, types_of
+from cpshunt.engine.formula import Formula, Literal, indicator
+from cpshunt.passenger.model.trains import Block, Sink
+from cpshunt.passenger.proof import gateways, shunting
 from cpshunt.passenger.proof.exploration import FEW_UNITS, PIECE, Exploration
-from cpshunt.passenger.proof.facts import Facts, name_of
-from cpshunt.passenger.proof.premises import Licence
+from cpshunt.passenger.proof.facts import Facts, Kind, name_of
+from cpshunt.passenger.proof.premises import IN_FACTS, Licence
+from cpshunt.passenger.proof.tours import SCALE, Tours
+from cpshunt.passenger.yard import millimetres
 
-_WORK = 0.5
+_KNOWS = IN_FACTS | Licence.DRIVERS | Licence.REACH_BACK
+_WORK = 1.0
 _PIECES = 200
+_BLOCKS_A_PIECE = 12
+_MOST_MOMENTS = 20
+_DEAREST = 2**40
+"""A higher price is lowered to this, so that sums stay exact."""
 
 
 def rising_bounds(facts: Facts) -> Iterator[int]:
     """Each after a short piece of work."""
-    if not facts.within(Licence.NONE):
+    if not facts.within(_KNOWS):
         yield 0
         return
-    skipped = _tasks_out_of_reach(facts) * facts.scenario.weights.skipped_task
-    simple = sum(gateway_moves(facts))
-    yield skipped + simple
-    simple += _joints(facts)
-    yield skipped + simple
-    if 0 < len(facts.scenario.units) <= FEW_UNITS:
-        exploration = Exploration(facts, frozenset(map(name_of, facts.trains)), cheapest=True)
+    bound = _tasks_out_of_reach(facts) + sum(gateways.forced_moves(facts))
+    yield bound
+    matching = _Matching(facts)
+    for count, block in enumerate((b for blocks in facts.site.blocks.values() for b in blocks), 1):
+        matching.add(block)
+        if count % _BLOCKS_A_PIECE == 0:
+            yield bound
+    bound = max(bound, matching.least_cost())
+    yield bound
+    names = frozenset(map(name_of, facts.trains))
+    follows_all = facts.within(shunting.KNOWS) and shunting.followed(facts, names) == facts.trains
+    if follows_all and 0 < len(facts.units) <= FEW_UNITS:
+        exploration = Exploration(facts, names, cheapest=True)
         for _ in range(_PIECES):
             ended = exploration.advance(PIECE) is not None
-            yield max(skipped + simple, exploration.bound)
+            yield max(bound, exploration.bound)
             if ended:
                 return
 
 
 def _tasks_out_of_reach(facts: Facts) -> int:
     return sum(
-        facts.at_work(unit, facts.workplaces(task)) is None for unit in facts.units for task in unit.tasks
+        price
+        for unit in facts.units
+        for task in unit.tasks
+        if (price := facts.skip_price(task)) and facts.at_work(unit, facts.workplaces(task)) is None
     )
 
 
-def gateway_moves(facts: Facts) -> list[int]:
-    """The least costs of some moves that every plan has, all different.
+class _Hold(NamedTuple):
+    """If `chosen`, a train never parks, and has a driver from `start` to `end`."""
 
-    Where it can neither park nor be serviced, an arrival needs a move off its track and a departure one
-    onto it. The exception is a train that the driver takes from one to the other without letting go.
-    """
-    site, weights = facts.site, facts.scenario.weights
-    trains = [train for train in facts.trains if train.track not in site.standing]
-    # The driver is free during a train that passes in no time, so such a train separates nothing.
-    times = [train.time for train in trains if not facts.may_pass_through(train)]
-
-    def may_be_one(source: Source, sink: Sink) -> bool:
-        same = types_of(source.units) in (types_of(sink.slots), types_of(sink.slots)[::-1])
-        return same and source.time <= sink.time and not any(source.time < t < sink.time for t in times)
-
-    sources = [train for train in trains if isinstance(train, Source)]
-    sinks = [train for train in trains if isinstance(train, Sink)]
-    exempt = {
-        train for source in sources for sink in sinks if may_be_one(source, sink) for train in (source, sink)
-    }
-    return [
-        weights.move + seconds * weights.driving_second
-        for train in trains
-        if train not in exempt
-        if (seconds := facts.network.first_move_seconds(train.track, inwards=isinstance(train, Sink)))
-    ]
+    start: int
+    end: int
+    chosen: Literal
 
 
-def _joints(facts: Facts) -> int:
-    """The runs of units that a plan never parts are blocks. The fewest blocks need the fewest joints."""
-    site, weights = facts.site, facts.scenario.weights
-    formula = Formula()
-    covers: dict[object, list[Literal]] = defaultdict(list)
-    for block in (block for blocks in site.blocks.values() for block in blocks):
+class _Matching:
+    """The runs of units that a plan never parts are blocks. Each pays for its joints and for its tour."""
+
+    def __init__(self, facts: Facts) -> None:
+        self._facts, self._weights, self._formula = facts, facts.scenario.weights, Formula()
+        self._tours, self._gateways = Tours(facts), gateways.Gateways(facts)
+        self._covers: dict[object, list[Literal]] = defaultdict(list)
+        self._holds: list[_Hold] = []
+        self._places: dict[tuple[Kind, ...], dict[tuple[Sink, int], None]] = defaultdict(dict)
+        for sink in facts.site.sinks:
+            kinds = tuple(map(facts.kind, sink.slots))
+            for offset in range(len(kinds)):
+                for run in (kinds[offset:stop] for stop in range(offset + 1, len(kinds) + 1)):
+                    self._places[run][sink, offset] = self._places[run[::-1]][sink, offset] = None
+            if not facts.is_certain(sink):
+                price = SCALE * (self._weights.cancelled_departure or 0)
+                self._option(price, [(sink, index) for index in range(len(kinds))])
+
+    def add(self, block: Block) -> None:
+        facts, weights, tours = self._facts, self._weights, self._tours
         facts.control.raise_if_stopped()
-        for sink, offset in _places(facts, block):
-            chosen = formula.boolean()
-            formula.charge(chosen, weights.split * (block.span.start > 0) + weights.coupling * (offset > 0))
-            for index, unit in enumerate(block.units):
-                covers[unit.name].append(chosen)
-                covers[sink, offset + index].append(chosen)
-    for literals in covers.values():
-        formula.exactly_one(literals)
-    return cpsat.run(formula.to_cp_model(), facts.control, work=_WORK, linear=True).bound
+        names, cut = [unit.name for unit in block.units], SCALE * weights.split * (block.span.start > 0)
+        jointed = tours.rider(block, by_way_of=facts.site.parking)
+        resting = tours.rider(block, alone=True, by_way_of=facts.site.standing)
+        for sink, offset in self._places[tuple(map(facts.kind, block.units))]:
+            if not all(facts.can_fill(unit, sink) for unit in block.units):
+                continue
+            covered = [*names, *((sink, offset + index) for index in range(len(names)))]
+            fixed = cut + SCALE * weights.coupling * (offset > 0) + self._lateness(block, sink)
+            tour = tours.to_sink(jointed, sink)
+            if not block.is_cut and len(names) == len(sink.slots):
+                tour = _cheaper(tours.to_sink(resting, sink), tour, weights.coupling + weights.split)
+                self._hold(block, sink, fixed, tour, covered)
+            if tour is not None:
+                self._option(fixed + tour, covered)
+        if Licence.REMAINING in facts.licences:
+            tour = tours.to_parking(jointed)
+            if not block.is_cut:
+                tour = _cheaper(tours.to_parking(resting), tour, weights.coupling)
+            if tour is not None:
+                self._option(cut + tour, [*names])
+
+    def _hold(
+        self, block: Block, sink: Sink, fixed: int, resting: int | None, covered: Sequence[object]
+    ) -> None:
+        """The option in which a driver takes the train from its source to its sink without letting go."""
+        source, standing = block.source, self._facts.site.standing
+        if source.track in standing or sink.track in standing or not self._gateways.may_be_one(source, sink):
+            return
+        tour = self._tours.to_sink(self._tours.rider(block, alone=True), sink)
+        if tour is not None and (resting is None or tour < resting):
+            chosen = self._option(fixed + tour, covered)
+            self._holds.append(_Hold(self._gateways.driven(source), self._gateways.driven(sink), chosen))
+
+    def _lateness(self, block: Block, sink: Sink) -> int:
+        if not self._weights.late_minute:
+            return 0
+        seconds = max(0, *((self._facts.ready(unit, sink) or 0) - sink.time for unit in block.units))
+        whole = sum(millimetres(slot.type.length) for slot in sink.slots)
+        return SCALE * self._weights.late_minute * -(-seconds // 60) * block.length // whole
+
+    def _option(self, price: int, covered: Sequence[object]) -> Literal:
+        chosen = self._formula.boolean()
+        self._formula.charge(chosen, min(price, _DEAREST))
+        for thing in covered:
+            self._covers[thing].append(chosen)
+        return chosen
+
+    def least_cost(self) -> int:
+        formula, facts = self._formula, self._facts
+        for literals in self._covers.values():
+            formula.exactly_one(literals)
+        moments = sorted({hold.start for hold in self._holds}, reverse=True)
+        for moment in moments[:: 1 + len(moments) // _MOST_MOMENTS]:
+            held = [indicator(hold.chosen) for hold in self._holds if hold.start <= moment < hold.end]
+            formula.sum_between(held, 0, facts.scenario.rules.drivers)
+        return -(-cpsat.run(formula.to_cp_model(), facts.control, work=_WORK, linear=True).bound // SCALE)
 
 
-def _places(facts: Facts, block: Block) -> Iterator[tuple[Sink, int]]:
-    kinds = [facts.kind(unit) for unit in block.units]
-    for sink in facts.site.sinks:
-        for offset in range(len(sink.slots) - len(kinds) + 1):
-            slots = [facts.kind(slot) for slot in sink.slots[offset : offset + len(kinds)]]
-            if slots in (kinds, kinds[::-1]) and all(facts.can_fill(unit, sink) for unit in block.units):
-                yield sink, offset
+def _cheaper(alone: int | None, shared: int | None, joints: int) -> int | None:
+    """A train that stays whole shares moves only by joints of its own, and a joint serves two trains."""
+    if shared is None:
+        return alone
+    shared += SCALE * joints // 2
+    return shared if alone is None else min(alone, shared)

@@ -13,8 +13,8 @@ from cpshunt.passenger.exact.build import build
 from cpshunt.passenger.network import TooLarge
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.proof.argument import Argument, Conflict, cannot_be_served, reason
-from cpshunt.passenger.proof.bounds import gateway_moves
 from cpshunt.passenger.proof.facts import Facts, Name, name_of
+from cpshunt.passenger.proof.gateways import forced_moves
 from cpshunt.passenger.proof.premises import Licence
 
 MOST_UNITS = 8
@@ -43,7 +43,7 @@ def most_operations(facts: Facts, cost: int | None) -> int | None:
     if seconds := min(seconds for seconds, _ in sorts):
         limits.append(2 * (times[-1] - times[0]) // seconds)
     if cost is not None and (price := min(price for _, price in sorts)):
-        certain = gateway_moves(facts)
+        certain = forced_moves(facts)
         limits.append(len(certain) + 2 * max(0, cost - 1 - sum(certain)) // price)
     return unpaired + min(limits) if limits else None
 

@@ -22,6 +22,7 @@ _SHRINK_SECONDS, _REMEDY_SECONDS = 1.5, 1.0
 _SHIFTS = (60, 120, 300, 600, 1200, 2400, 3600, 7200)
 _MOST_TRAINS = 4
 _MOST_TRIALS = 3
+_ABOUT_DRIVERS = ("driver", "gateway", "blocking", "exhaustive")
 
 
 class _Change(NamedTuple):
@@ -55,13 +56,23 @@ def explain(
 
     changes = list(_shifts(facts, involved, lifts)) if argument.about_time else []
     changes += _skips(facts, involved, found.tasks, lifts)
-    if not changes:
-        return
-    report(evolve(found, remedy=f"This conflict is lifted if {changes[0].text}; others may remain."))
-    for change in changes[:_MOST_TRIALS]:
+    trials = changes[:_MOST_TRIALS]
+    if argument.cause in _ABOUT_DRIVERS:
+        # Most of these proofs say nothing of several drivers, so only a plan can show that one more helps.
+        more = _one_more_driver(scenario)
+        trials.insert(1, more)
+        changes += [more] if lifts(more.scenario) else []
+    if changes:
+        report(evolve(found, remedy=f"This conflict is lifted if {changes[0].text}; others may remain."))
+    for change in trials:
         if has_plan(change.scenario):
             report(evolve(found, remedy=f"There is a checked plan if {change.text}."))
             return
+
+
+def _one_more_driver(scenario: Scenario) -> _Change:
+    rules = evolve(scenario.rules, drivers=scenario.rules.drivers + 1)
+    return _Change(f"there is one more driver, {rules.drivers} in all", evolve(scenario, rules=rules))
 
 
 def _ask(argument: Argument, facts: Facts, names: Collection[Name]) -> bool | None:

@@ -16,7 +16,7 @@ from cpshunt.engine.result import Reason
 from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.trains import Sink, Source
 from cpshunt.passenger.network import Network
-from cpshunt.passenger.proof.obstacles import Bars, Obstacle
+from cpshunt.passenger.proof.obstacles import Bars, Obstacle, obstacles
 from cpshunt.passenger.proof.premises import Licence, licences
 from cpshunt.passenger.routes import Port
 from cpshunt.passenger.scenario import Crew, Scenario, Slot, Task, Unit, UnitType
@@ -96,10 +96,14 @@ class Facts:
         self._ready: dict[tuple[str, str, Side | None], int | None] = {}
         self._reached: dict[tuple[UnitType, tuple[tuple[Port, int], ...]], dict[Port, int]] = {}
 
-    def obstructed(self, obstacles: Iterable[Obstacle]) -> Facts:
+    def obstructed(self, some: Iterable[Obstacle]) -> Facts:
         other = copy.copy(self)
-        other.bars, other._ready, other._reached = Bars(obstacles), {}, {}
+        other.bars, other._ready, other._reached = Bars(some), {}, {}
         return other
+
+    @cached_property
+    def barred(self) -> Facts:
+        return self.obstructed(obstacles(self.scenario))
 
     def within(self, known: Licence) -> bool:
         """Whether a proof that knows just these licences holds here."""
@@ -205,7 +209,6 @@ class Facts:
             return None if seconds is None else time + seconds
         key = unit.type, tuple((origin, time) for origin in origins)
         if key not in self._reached:
-            self.control.raise_if_stopped()
             self._reached[key] = self.network.earliest(*key, self.bars.next_free)
         return min((self._reached[key][end] for end in ends if end in self._reached[key]), default=None)
 

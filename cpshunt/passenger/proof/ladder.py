@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cpshunt.passenger.proof import blocking, parking, screens, supply, workload
+from cpshunt.passenger.proof import blocking, closures, gateways, parking, screens, supply, workload
 from cpshunt.passenger.proof.argument import Rung
 from cpshunt.passenger.proof.facts import Facts
 
@@ -13,9 +13,12 @@ def first_rungs(facts: Facts) -> Rung:
     yield from supply.rung(facts)
     yield from parking.by_length(facts)
     yield from workload.by_hours(facts)
+    yield from closures.on_gateways(facts)
+    yield from gateways.rung(facts)
 
 
 def further_rungs(facts: Facts) -> Rung:
+    yield from closures.on_the_way(facts)
     yield from blocking.confined(facts)
     yield from blocking.neighbours(facts)
     yield from parking.by_packing(facts)

@@ -134,7 +134,7 @@ EFFECTS: dict[type, dict[str, Effect | Licence]] = {
     Slot: _fields("type unit"),
     Arrival: _fields("name time track side units", stand_seconds=Licence.STANDING),
     Departure: _fields("name time track side slots either_order", "planned", stand_seconds=Licence.STANDING),
-    InitialTrain: _fields("name track units"),
+    InitialTrain: _fields("name track units", "offset"),
     FinalTrain: _fields("name track slots position"),
     Section: _fields(stricter="name parts setup_seconds release_seconds"),
     Walk: _fields(stricter="origin destination seconds"),

@@ -82,7 +82,6 @@ def _can_match(facts: Facts, units: list[Unit], slots: list[Sink]) -> bool:
     """By augmenting paths. Both come in order of time, so the first unit that is free nearly always does."""
     free, holder = list(range(len(units))), dict[int, int]()
     for slot in range(len(slots)):
-        facts.control.raise_if_stopped()
         queue, unseen = [slot], list(holder)
         robbed_by: dict[int, tuple[int, int]] = {}
         for wanting in queue:

@@ -97,7 +97,6 @@ def _overloads_of(
     starts = sorted(set(released.values()))
     everyone = [(facts.source_of[unit.name].time, facts.kind(unit), unit.name) for unit in facts.units]
     for end, by, leaving in _thinned(list(_deadlines(facts, tracks, typical, sinks))):
-        facts.control.raise_if_stopped()
         jobs = defaultdict(list)
         for time, kind, name in everyone:
             if time <= by:

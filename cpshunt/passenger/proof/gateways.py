@@ -1,0 +1,194 @@
+"""The moves that the timetable forces, and the drivers and quiet hours that cannot take them.
+
+Where it can neither park nor be serviced, an arrival needs a move off its track and a departure one onto
+it. The exception is a train that a driver takes from one to the other without letting go.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from typing import NamedTuple, TypeAlias
+
+from cpshunt.engine.result import Reason
+from cpshunt.passenger.clock import clock, span
+from cpshunt.passenger.model.trains import Sink, Source, types_of
+from cpshunt.passenger.proof.argument import (
+    Rung,
+    attempt,
+    counted,
+    from_finding,
+    listed,
+    on_tracks,
+    reason,
+    timed,
+)
+from cpshunt.passenger.proof.facts import Facts, Name, members, name_of
+from cpshunt.passenger.proof.premises import IN_FACTS, Licence
+from cpshunt.passenger.rules import QuietHours
+
+KNOWS = IN_FACTS | Licence.DRIVERS | Licence.REACH_BACK
+_MOST_IN_A_ROW = 24
+
+_Train: TypeAlias = Source | Sink
+
+
+class Gateways:
+    """`trains` are those of the named, or of all, that are on such a track."""
+
+    def __init__(self, facts: Facts, names: Collection[Name] | None = None) -> None:
+        self._facts = facts
+        everyone = [train for train in facts.trains if train.track not in facts.site.standing]
+        certain = filter(facts.is_certain, everyone)
+        self.trains = [train for train in certain if names is None or name_of(train) in names]
+        # The driver is free during a train that passes in no time, so such a train separates nothing.
+        self._driven = [
+            train.time
+            for train in self.trains
+            if train.track not in facts.driverless
+            and facts.latest(train) == train.time
+            and not facts.may_pass_through(train)
+        ]
+        self._alike: dict[tuple[bool, frozenset[object]], list[_Train]] = defaultdict(list)
+        for train in everyone:
+            self._alike[isinstance(train, Source), _make_up(train)].append(train)
+
+    def can_hold(self, start: int, end: int) -> bool:
+        """Whether a driver can stay with one train all that time."""
+        index = bisect_right(self._driven, start)
+        return (
+            self._facts.scenario.rules.drivers > 1 or index == len(self._driven) or self._driven[index] >= end
+        )
+
+    def driven(self, train: _Train) -> int:
+        """From when an arrival that has not moved needs a driver; until when a departure does."""
+        return train.time + self._facts.stand(train) * (1 if isinstance(train, Source) else -1)
+
+    def may_be_one(self, source: Source, sink: Sink) -> bool:
+        return source.time <= self._facts.latest(sink) and self.can_hold(
+            self.driven(source), self.driven(sink)
+        )
+
+    def partners(self, train: _Train) -> Iterator[_Train]:
+        """The departures that an arrival may become, or the reverse, without ever parking."""
+        for other in self._alike[isinstance(train, Sink), _make_up(train)]:
+            source, sink = (train, other) if isinstance(train, Source) else (other, train)
+            if isinstance(source, Source) and isinstance(sink, Sink) and self.may_be_one(source, sink):
+                yield other
+
+    def seconds(self, train: _Train) -> int:
+        """Of its move, at least. 0 if there is no such move."""
+        return self._facts.network.first_move_seconds(train.track, inwards=isinstance(train, Sink)) or 0
+
+
+def _make_up(train: _Train) -> frozenset[object]:
+    names = tuple(kind.name for kind in types_of(members(train)))
+    return frozenset((names, names[::-1]))
+
+
+def forced_moves(facts: Facts) -> list[int]:
+    """The least costs of some moves that every plan has, all different."""
+    gateways, weights = Gateways(facts), facts.scenario.weights
+    return [
+        weights.move + seconds * weights.driving_second
+        for train in gateways.trains
+        if (seconds := gateways.seconds(train)) and not any(gateways.partners(train))
+    ]
+
+
+def rung(facts: Facts) -> Rung:
+    scenario = facts.scenario
+    # One driver with no hours and no platforms is left to the state search, which sees more.
+    if facts.licences & (Licence.DRIVERS | Licence.STANDING) or any(crew.drives for crew in scenario.crews):
+        yield attempt(from_finding("driver", _too_few_drivers, KNOWS), facts, facts.trains)
+    if any(period.most_moves is not None for period in scenario.rules.quiet_hours):
+        yield attempt(from_finding("quiet", _too_loud, KNOWS), facts, facts.trains)
+
+
+class _Duty(NamedTuple):
+    """The train has a driver for so many `seconds` between `start` and `end`."""
+
+    start: int
+    end: int
+    seconds: int
+    train: _Train
+
+
+def _duties(facts: Facts, names: Collection[Name]) -> Iterator[_Duty]:
+    gateways, scenario = Gateways(facts, names), facts.scenario
+
+    def window(train: _Train) -> tuple[int, int]:
+        if isinstance(train, Source):
+            return train.time, gateways.driven(train) + gateways.seconds(train)
+        return gateways.driven(train) - gateways.seconds(train), facts.latest(train)
+
+    for train in filter(gateways.seconds, gateways.trains):
+        start, end = window(train)
+        if not any(first <= end and start <= last for first, last in map(window, gateways.partners(train))):
+            yield _Duty(max(start, scenario.start), min(end, scenario.end), gateways.seconds(train), train)
+
+
+def _too_few_drivers(facts: Facts, names: Collection[Name]) -> Reason | None:
+    duties = sorted(_duties(facts, names), key=lambda duty: duty.start)
+    drivers, driving = facts.scenario.rules.drivers, {c.name for c in facts.scenario.crews if c.drives}
+    crews = [provider for provider in facts.providers if provider.name in driving]
+    for index, (start, *_) in enumerate(duties):
+        row, work = sorted(duties[index : index + _MOST_IN_A_ROW], key=lambda duty: duty.end), 0
+        for count, (_, end, seconds, _) in enumerate(row, 1):
+            work += seconds
+            capacity, who = drivers * (end - start), counted(drivers, "driver")
+            if crews and (on_duty := sum(crew.seconds_within(start, end) for crew in crews)) < capacity:
+                capacity, who = on_duty, f"the hours of {listed(crew.name for crew in crews)}"
+            if work > capacity:
+                trains = sorted((duty.train for duty in row[:count]), key=lambda train: train.time)
+                tracks = list(dict.fromkeys(train.track for train in trains))
+                text = (
+                    f"between {clock(start)} and {clock(end)}, {listed(map(timed, trains))} "
+                    f"need{'s' * (count == 1)} a driver for {span(work)}, as no train may park on "
+                    f"{on_tracks(tracks)}. With {who} there is time for {span(capacity)}: "
+                    f"short by {span(work - capacity)}."
+                )
+                return reason(text, trains, tracks)
+    return None
+
+
+def _too_loud(facts: Facts, names: Collection[Name]) -> Reason | None:
+    gateways = Gateways(facts, names)
+    for period in facts.scenario.rules.quiet_hours:
+        trains = [train for train in gateways.trains if _falls_in(facts, gateways, train, period)]
+        # Each driver can hold one train from before the period, and one until after it.
+        held = [train for train in trains if _can_be_held_over(facts, gateways, train, period)]
+        spared = sum(
+            min(facts.scenario.rules.drivers, sum(isinstance(train, kind) for train in held))
+            for kind in (Source, Sink)
+        )
+        if period.most_moves is not None and (moves := len(trains) - spared) > period.most_moves:
+            tracks = list(dict.fromkeys(train.track for train in trains))
+            text = (
+                f"{listed(map(timed, trains))} need{'s' * (len(trains) == 1)} at least "
+                f"{counted(moves, 'move')} between {clock(period.start)} and {clock(period.end)}, as no "
+                f"train may park on {on_tracks(tracks)}. "
+                f"Those quiet hours allow {period.most_moves or 'none'}."
+            )
+            return reason(text, trains, tracks)
+    return None
+
+
+def _falls_in(facts: Facts, gateways: Gateways, train: _Train, period: QuietHours) -> bool:
+    """Whether it has a move of its own in the period, unless a driver holds it across one of the ends."""
+    partners = map(gateways.driven, gateways.partners(train))
+    if isinstance(train, Source):
+        inside = period.start <= train.time and gateways.driven(train) < period.end
+        return inside and all(time >= period.end for time in partners)
+    inside = period.start <= gateways.driven(train) and facts.latest(train) < period.end
+    return inside and all(time < period.start for time in partners)
+
+
+def _can_be_held_over(facts: Facts, gateways: Gateways, train: _Train, period: QuietHours) -> bool:
+    if isinstance(train, Sink):
+        return gateways.can_hold(period.start, gateways.driven(train))
+    # A slow reversal is its only way to wait.
+    return facts.site.yard.track(train.track).reversal and gateways.can_hold(
+        gateways.driven(train), period.end
+    )

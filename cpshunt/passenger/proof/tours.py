@@ -1,0 +1,186 @@
+"""The least that a run of units pays for its moves, from its source by its workplaces to its sink.
+
+Coupled trains move as one, so the units of a move share its cost in proportion to their lengths. A run is
+taken to ride in the longest train that the two tracks of the move can hold. Only where parking is
+forbidden is its train known: that of its source for the first move, and that of its sink for the last.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple, TypeAlias
+
+from cpshunt.passenger.model.trains import Block, Sink
+from cpshunt.passenger.network import admits
+from cpshunt.passenger.proof.facts import Facts
+from cpshunt.passenger.scenario import Slot, Unit, UnitType
+from cpshunt.passenger.yard import millimetres
+
+SCALE = 1000
+"""Shares are counted in so many parts of a unit of cost, and rounded down."""
+_MOST_CALLS = 4
+_LONGEST_FITTED = 2_000_000
+"""In millimetres. On a longer track a train is taken to fill it exactly."""
+
+
+class _Call(NamedTuple):
+    """The run stops on one of these tracks, or else pays the price, if there is one."""
+
+    tracks: frozenset[str]
+    price: int | None
+
+
+class Rider(NamedTuple):
+    """All that the tours of a block depend on. It shares no move if it is `alone`."""
+
+    types: tuple[UnitType, ...]
+    track: str
+    first_train: int
+    calls: tuple[_Call, ...]
+    alone: bool
+
+
+_State: TypeAlias = tuple[str, int, bool]
+"""A track, a bit for each call that has been made, and whether the run has moved yet."""
+
+
+class Tours:
+    def __init__(self, facts: Facts) -> None:
+        self._facts, self._parking = facts, frozenset(facts.site.parking)
+        self._mixed = any(len({unit.type.family for unit in s.units}) > 1 for s in facts.site.sources)
+        self._families: dict[str, list[int]] = defaultdict(list)
+        for unit in facts.units:
+            self._families[self._family(unit.type)].append(millimetres(unit.type.length))
+        everything = _length(facts.units)
+        self._room = {
+            t: everything if facts.scenario.rules.reach_back else r for t, r in facts.site.room.items()
+        }
+        self._sums = {family: _sums(lengths) for family, lengths in self._families.items()}
+        self._moves: dict[tuple[tuple[UnitType, ...], str], list[tuple[str, int, int]]] = {}
+        self._reached: dict[Rider, dict[_State, int]] = {}
+        self._ends: dict[tuple[Rider, str, int], int | None] = {}
+
+    def rider(self, block: Block, *, alone: bool = False, by_way_of: Iterable[str] | None = None) -> Rider:
+        """Only a few calls are kept, first those that must be made. To leave one out loses only strength."""
+        facts, prices = self._facts, defaultdict(list)
+        for task in (task for unit in block.units for task in unit.tasks):
+            prices[frozenset(facts.workplaces(task))].append(facts.skip_price(task))
+        if by_way_of is not None:
+            prices[frozenset(by_way_of)].append(None)
+        calls = [
+            _Call(tracks, None if None in some else SCALE * sum(filter(None, some)))
+            for tracks, some in prices.items()
+        ]
+        needless = [c for c in calls if any(o.price is None and o.tracks < c.tracks for o in calls)]
+        calls = [call for call in calls if call not in needless]
+        calls.sort(key=lambda call: (call.price is not None, len(call.tracks), sorted(call.tracks)))
+        source, types = block.source, tuple(sorted(block.types, key=lambda kind: kind.name))
+        first_train = 0 if source.track in self._parking else _length(source.units)
+        return Rider(types, source.track, first_train, tuple(calls[:_MOST_CALLS]), alone)
+
+    def to_sink(self, rider: Rider, sink: Sink) -> int | None:
+        """None if there is no such tour."""
+        return self._end(rider, sink.track, 0 if sink.track in self._parking else _length(sink.slots))
+
+    def to_parking(self, rider: Rider) -> int | None:
+        return _least(self._end(rider, track, 0) for track in self._parking)
+
+    def _end(self, rider: Rider, goal: str, last_train: int) -> int | None:
+        if (rider, goal, last_train) not in self._ends:
+            options, there = [], _calls_at(rider, goal)
+            for (track, made, moved), cost in self._explore(rider).items():
+                if (missed := _price_of_missing(rider, made | there)) is None:
+                    continue
+                if track == goal and not (last_train and moved):
+                    options.append(cost + missed)
+                for destination, price, _ in self._moves_from(rider.types, track) if last_train else ():
+                    if destination == goal:
+                        options.append(cost + missed + _share(rider, price, last_train))
+            self._ends[rider, goal, last_train] = _least(options)
+        return self._ends[rider, goal, last_train]
+
+    def _explore(self, rider: Rider) -> dict[_State, int]:
+        if rider in self._reached:
+            return self._reached[rider]
+        self._facts.control.raise_if_stopped()
+        calls = {track: _calls_at(rider, track) for track in self._room}
+        reached: dict[_State, int] = {}
+        queue, length = [(0, (rider.track, calls[rider.track], False))], _length_of(rider.types)
+        while queue:
+            cost, state = heapq.heappop(queue)
+            if state in reached:
+                continue
+            reached[state] = cost
+            track, made, moved = state
+            for destination, price, longest in self._moves_from(rider.types, track):
+                if (following := (destination, made | calls[destination], True)) not in reached:
+                    train = longest if moved else rider.first_train or longest
+                    heapq.heappush(
+                        queue, (cost + (price if rider.alone else price * length // train), following)
+                    )
+        self._reached[rider] = reached
+        return reached
+
+    def _moves_from(self, types: tuple[UnitType, ...], origin: str) -> list[tuple[str, int, int]]:
+        """Each destination, with the cost of the move and the longest train in which the run can make it."""
+        if (types, origin) not in self._moves:
+            facts, length, found = self._facts, _length_of(types), []
+            weights, preferred = facts.scenario.weights, facts.scenario.rules.preferred_tracks
+            electric = any(kind.electric for kind in types)
+            for name, seconds in facts.network.quickest_moves(origin, electric=electric).items():
+                room, track = min(self._room[origin], self._room[name]), facts.site.yard.track(name)
+                if room >= length and all(admits(track, kind) for kind in types):
+                    cost = weights.move + seconds * weights.driving_second
+                    cost += (
+                        weights.unpreferred_stop
+                        if preferred and track.parking and name not in preferred
+                        else 0
+                    )
+                    found.append((name, SCALE * cost, self._longest(types, room)))
+            self._moves[types, origin] = found
+        return self._moves[types, origin]
+
+    def _longest(self, types: tuple[UnitType, ...], room: int) -> int:
+        family, length = self._family(types[0]), _length_of(types)
+        spare = min(room, sum(self._families[family])) - length
+        if spare < _LONGEST_FITTED:
+            spare = (self._sums[family] & ((2 << spare) - 1)).bit_length() - 1
+        return length + spare
+
+    def _family(self, kind: UnitType) -> str:
+        return "" if self._mixed else kind.family
+
+
+def _sums(lengths: list[int]) -> int:
+    """Bit n is set if some of the lengths add up to n."""
+    sums, mask = 1, (1 << _LONGEST_FITTED) - 1
+    for length in lengths:
+        sums |= (sums << min(length, _LONGEST_FITTED)) & mask
+    return sums
+
+
+def _calls_at(rider: Rider, track: str) -> int:
+    return sum(1 << number for number, call in enumerate(rider.calls) if track in call.tracks)
+
+
+def _price_of_missing(rider: Rider, made: int) -> int | None:
+    prices = [call.price for number, call in enumerate(rider.calls) if not made >> number & 1]
+    return None if None in prices else sum(filter(None, prices))
+
+
+def _share(rider: Rider, price: int, train: int) -> int:
+    return price if rider.alone else price * _length_of(rider.types) // train
+
+
+def _length_of(types: Iterable[UnitType]) -> int:
+    return sum(millimetres(kind.length) for kind in types)
+
+
+def _length(members: Iterable[Unit | Slot]) -> int:
+    return _length_of(member.type for member in members)
+
+
+def _least(costs: Iterable[int | None]) -> int | None:
+    return min((cost for cost in costs if cost is not None), default=None)
