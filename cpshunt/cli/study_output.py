@@ -51,12 +51,12 @@ def findings_lines(findings: Findings) -> Iterator[str]:
         head = ("Units", "Draws", "Planned", "", "Impossible", "", "Undecided", "")
         yield from (f"{findings.name}: {curve.name}", *columns([head, *map(_row, curve.counts)]))
         for bottleneck in curve.bottlenecks[:1]:
-            yield f"For example: {bottleneck.example}"
+            yield f"One proof: {bottleneck.example}"
         yield ""
     yield from columns([("Variant", "Capacity in units", "Bottleneck"), *map(_summary, findings.curves)])
     yield ""
     yield (
-        f"Capacity is the most units for which {_percent(standard.reliability)} of the scenarios have a plan. "
+        f"Capacity: the most units for which {_percent(standard.reliability)} of the scenarios have a plan.\n"
         f"Each bound and each end of an interval holds with {_percent(standard.confidence)} confidence."
     )
     if any(count.undecided for curve in findings.curves for count in curve.counts):

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from functools import cache
 
 
 def _at_least(successes: int, trials: int, chance: float) -> float:
+    def log_ways(count: int) -> float:
+        return math.lgamma(trials + 1) - math.lgamma(count + 1) - math.lgamma(trials - count + 1)
+
     return sum(
-        math.comb(trials, count) * chance**count * (1 - chance) ** (trials - count)
+        math.exp(log_ways(count) + count * math.log(chance) + (trials - count) * math.log1p(-chance))
         for count in range(successes, trials + 1)
     )
 
@@ -30,7 +34,7 @@ def upper_limit(successes: int, trials: int, confidence: float) -> float:
 @cache
 def successes_needed(trials: int, chance: float, confidence: float) -> int:
     """To show that the true chance is above `chance`. More than `trials` if they are too few for that."""
-    return next(n for n in range(trials + 2) if _at_least(n, trials, chance) <= 1 - confidence)
+    return bisect_left(range(trials + 1), True, key=lambda n: _at_least(n, trials, chance) <= 1 - confidence)
 
 
 def trials_needed(chance: float, confidence: float) -> int:

@@ -76,7 +76,7 @@ class Curve:
 
 @frozen(kw_only=True)
 class Findings:
-    """Of the draws counted, `new_runs` were made now. `failures` tell of runs that broke: they are undecided."""
+    """`new_runs` were not saved before. `failures` tell of runs that broke, which count as undecided."""
 
     name: str
     standard: Standard

@@ -45,7 +45,8 @@ class Results:
                     _log.warning("%s, line %d: is not a result, and is ignored", self._path, number)
 
     def _keep(self, key: str, outcome: Outcome) -> None:
-        if key not in self.outcomes or not self.outcomes[key].stands_for(outcome.time_limit) or outcome.verdict is not Verdict.UNDECIDED:
+        known = self.outcomes.get(key)
+        if not known or outcome.verdict is not Verdict.UNDECIDED or not known.stands_for(outcome.time_limit):
             self.outcomes[key] = outcome
 
     def add(self, key: str, outcome: Outcome, **labels: object) -> None:

@@ -54,7 +54,7 @@ def perform(job: Job) -> Outcome:
 
     if job.version != cpshunt.__version__:
         raise InputError(f"a worker has cpshunt {cpshunt.__version__}, but the study runs {job.version}")
-    result = solve_under(Control(job.time_limit), job.scenario, workers=1, first=True)
+    result = solve_under(Control(job.time_limit), job.scenario, workers=1, first=True, remedy=False)
     if result.stopped_by is Stop.INTERRUPT:
         raise InterruptedError("the search was interrupted")
     outcome = Outcome(verdict=Verdict.UNDECIDED, seconds=round(result.seconds, 3), time_limit=job.time_limit)
