@@ -58,7 +58,7 @@ def loosened(earlier: Earlier, train: Train, offered: Freedom, pinned: Sequence[
     ends = _ends(earlier, train, offered, [*parking, *starts, *pinned])
     ahead = course.drives[len(done) :] if course else ()
     if course and course.complete and rng.random() < _OLD_WAY_CHANCE:
-        layers = _around(earlier, train, ahead, parking, rng)
+        layers = around(earlier, train, ahead, parking, rng)
         layers += [] if ahead and ahead[-1].route.destination not in site.parking else [(ends, None)]
     elif done:
         layers = _still_needed(earlier, train, layers)
@@ -84,7 +84,7 @@ def loosened(earlier: Earlier, train: Train, offered: Freedom, pinned: Sequence[
         min(max(offered.window.start, earlier.free_from(train)), offered.window.end), offered.window.end
     )
     future = layered(site, train, here, layers, ends, life, rng)
-    legs = [_with_old_routes(leg, ahead) for leg in future.legs]
+    legs = [with_old_routes(leg, ahead) for leg in future.legs]
     starts = starts if done else future.starts
     return evolve(offered, starts=starts, legs=(*map(fixed_leg, done), *legs), in_turn=False)
 
@@ -126,7 +126,7 @@ def _ends(earlier: Earlier, train: Train, offered: Freedom, tracks: list[str]) -
     return [track for track in dict.fromkeys(ends) if track]
 
 
-def _around(
+def around(
     earlier: Earlier, train: Train, ahead: Sequence[Drive], parking: list[str], rng: Random
 ) -> _Layers:
     """The old stops with a few alternatives to each, and room for one stop more."""
@@ -158,7 +158,7 @@ def _still_needed(earlier: Earlier, train: Train, layers: _Layers) -> _Layers:
     ]
 
 
-def _with_old_routes(leg: LegChoice, drives: Sequence[Drive]) -> LegChoice:
+def with_old_routes(leg: LegChoice, drives: Sequence[Drive]) -> LegChoice:
     pairs = {(route.origin, route.destination) for route in leg.routes}
     old = [drive.route for drive in drives if (drive.route.origin, drive.route.destination) in pairs]
     return evolve(leg, routes=tuple(dict.fromkeys([*leg.routes, *old])))

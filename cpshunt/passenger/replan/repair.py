@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from contextlib import suppress
+from itertools import islice
 from random import Random
 
 from attrs import evolve
@@ -17,25 +19,34 @@ from cpshunt.passenger.check.wording import subject
 from cpshunt.passenger.clock import clock
 from cpshunt.passenger.cost import tally
 from cpshunt.passenger.model.schedule import Schedule, placed_blocks
+from cpshunt.passenger.model.trains import Train
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.positions import place
 from cpshunt.passenger.proof import ladder
 from cpshunt.passenger.proof.argument import Conflict
 from cpshunt.passenger.proof.facts import Facts
 from cpshunt.passenger.replan.assembly import assemble, with_old_actions
+from cpshunt.passenger.replan.changes import differences
+from cpshunt.passenger.replan.course import Course, read_courses
 from cpshunt.passenger.replan.earlier import Earlier
+from cpshunt.passenger.replan.mending import around_changes, around_faults
 from cpshunt.passenger.replan.past import Past
 from cpshunt.passenger.replan.pins import Pins
 from cpshunt.passenger.replan.prices import Prices
 from cpshunt.passenger.replan.salvage import old_matching, salvage
 from cpshunt.passenger.replan.steering import Steering
+from cpshunt.passenger.replan.window import Window, WindowStep
 from cpshunt.passenger.request import Request
 from cpshunt.passenger.scenario import Scenario
 from cpshunt.passenger.search.geography import Geography
 from cpshunt.passenger.search.improvement import MOST_BLOCKS, neighbourhoods, scored
 from cpshunt.passenger.search.insertion import Inserter
+from cpshunt.passenger.search.matching import Matching
 
-_FIRST_STEPS = 12
+_WORK = 0.05
+_PATIENCE = 10
+_WINDOWS = 10
+_FIRST_STEPS = 4
 _ROUNDS = 6
 """Each begins again from the earlier plan, and may take twice as many steps as the one before."""
 _ROUNDS_BEFORE_PROOF = 3
@@ -87,44 +98,74 @@ class Repair:
         self._geography = Geography(facts.site, facts.network)
         self._guide = Steering(self._earlier, self._pins, self._prices, self._rng)
         self._best: Best[Schedule] = Best(control, patience=self._patience(), on_better=self._adopt)
-        self._insert()
+        self._find_first()
         self._improve()
         return control.stop(Stop.STALL)
 
     def _patience(self) -> int:
-        units = len(self._scenario.units)
-        return 10 + units if self._prices else 40 + 10 * units
+        return _PATIENCE if self._prices else 40 + 10 * len(self._scenario.units)
 
-    def _insert(self) -> None:
-        site, geography, guide, control = self._earlier.site, self._geography, self._guide, self._control
-        start = salvage(self._earlier, geography, guide, control, self._options.seed)
-        matching = old_matching(self._earlier, geography, guide)
-        missing = len(self._scenario.units) - sum(len(block.units) for block in placed_blocks(start))
+    def _find_first(self) -> None:
+        earlier, control = self._earlier, self._control
+        start = salvage(earlier, self._geography, self._guide, control, self._options.seed)
+        kept = {unit.name for block in placed_blocks(start) for unit in block.units}
+        lost = [unit.name for unit in self._scenario.units if unit.name not in kept]
+        if not lost:
+            self._consider(start)
+        windows = around_faults(self._past, earlier.courses, lost, self._rng)
+        matching = old_matching(earlier, self._geography, self._guide)
+        whole = sum(len(block.units) for block in matching) == len(self._scenario.units)
+        whole &= all(course.complete for course in earlier.courses.values())
         for number in range(_ROUNDS):
-            inserter = Inserter(site, geography, control, self._rng, guide, schedule=start, matching=matching)
-            for _ in range((_FIRST_STEPS + 3 * missing) * 2**number):
-                if not inserter.unplaced:
-                    break
-                self._stuck = [block.source.name for block in inserter.troubles[:1]]
-                inserter.step()
-                control.report(steps=1, unplaced=inserter.unplaced)
-            if not inserter.troubles and self._scenario.units:
-                self.reason = Reason(text=f"No matching of units to departures fits {self._fixed()}.")
-                return self._plan_afresh()
-            if not inserter.unplaced:
-                self._consider(scored(site, inserter.schedule, guide))
-            if self._best.current:
-                return None
-            if number + 1 == _ROUNDS_BEFORE_PROOF:
+            for window in islice(windows, _WINDOWS if whole else 0):
+                if self._best.current:
+                    return
+                self._step(earlier.courses, window)
+            if self._best.current or not self._insert(
+                start, matching, (_FIRST_STEPS + len(lost)) * 2**number
+            ):
+                return
+            if number + 1 == _ROUNDS_BEFORE_PROOF and not self._best.current:
                 self._plan_afresh()
-        return None
+
+    def _insert(self, start: Schedule, matching: Matching, steps: int) -> bool:
+        """Try to fit in what is missing, and return whether trying again could help."""
+        site, control = self._earlier.site, self._control
+        inserter = Inserter(
+            site, self._geography, control, self._rng, self._guide, schedule=start, matching=matching
+        )
+        if not inserter.troubles and self._scenario.units:
+            self.reason = Reason(text=f"No matching of units to departures fits {self._fixed()}.")
+            self._plan_afresh()
+            return False
+        while inserter.unplaced and (steps := steps - 1) >= 0:
+            self._stuck = [block.source.name for block in inserter.troubles[:1]]
+            inserter.step()
+            control.report(steps=1, unplaced=inserter.unplaced)
+        if not inserter.unplaced:
+            self._consider(inserter.schedule)
+        return True
+
+    def _step(self, courses: Mapping[Train, Course], window: Window) -> None:
+        step, best = WindowStep(self._earlier, self._guide, courses, window, self._rng), self._best.current
+        schedule, _ = step.solve(self._control, _WORK, below=best.cost if best else None)
+        if schedule:
+            self._consider(schedule)
 
     def _improve(self) -> None:
         best = self._best
         choices = neighbourhoods(self._earlier.site, self._geography, self._control, self._guide)
         improver = Improver(best, choices, self._rng, largest=MOST_BLOCKS)
-        while best.current and placed_blocks(best.current.solution):
+        while best.current and self.plan and placed_blocks(best.current.solution):
             self._control.raise_if_stopped()
+            found = differences(self._past.earlier.actions, self.plan.actions)
+            if self._prices and found:
+                courses = read_courses(
+                    self._earlier.site, Past(self._scenario, self.plan, self._past.now, ())
+                )
+                self._step(courses, around_changes(self._past, courses, found, self._rng))
+                best.count_step()
+                continue
             with suppress(_Refused):
                 improver.step(best.current)
 
@@ -141,9 +182,9 @@ class Repair:
             self._offer(attempt.plan)
         control.raise_if_stopped()
 
-    def _consider(self, found: Scored[Schedule]) -> None:
+    def _consider(self, schedule: Schedule) -> None:
         with suppress(_Refused):
-            self._best.offer(found)
+            self._best.offer(scored(self._earlier.site, schedule, self._guide))
 
     def _adopt(self, found: Scored[Schedule]) -> None:
         """The model only comes close to some of what other people's plans do, so the checker decides."""
