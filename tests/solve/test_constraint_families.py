@@ -1,13 +1,14 @@
 """Each family of constraints is what keeps some impossible scenario out of its model."""
 
 import pytest
+from attrs import evolve
 
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Formula
 from cpshunt.passenger.exact import build as step_build
 from cpshunt.passenger.exact import rules
-from cpshunt.passenger.model import build, composition, services, tracks
+from cpshunt.passenger.model import build, composition, services, staffing, standing, tracks
 from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.whole import whole_domain
 from cpshunt.passenger.network import Network
@@ -17,7 +18,8 @@ from tests.solve.cases import IMPOSSIBLE
 
 def block_model(case, control):
     site = Site(case)
-    return build.build(site, whole_domain(site, 2, largest=10_000), control)
+    # Sinks that are due would imply that every unit is in a block, and so stand in for that family.
+    return build.build(site, evolve(whole_domain(site, 2, largest=10_000), due=None), control)
 
 
 def step_model(case, control):
@@ -61,11 +63,11 @@ def test_neither_model_has_a_solution_where_the_oracle_has_none(name):
         (block_model, tracks, "_forbid_crossings", "crossing"),
         (block_model, tracks, "_clear_gateways", "gateway"),
         (block_model, build, "_share_driver", "driver"),
-        (block_model, services, "_limit_capacities", "capacity"),
-        (block_model, services, "_book", "hours"),
+        (block_model, staffing, "_limit_capacity", "capacity"),
+        (block_model, staffing, "_keep_hours", "hours"),
         (block_model, services, "_add_service", "service"),
         (block_model, services, "_require_jobs", "task"),
-        (block_model, services, "_fill_stay", "reversal"),
+        (block_model, standing, "_fill_stay", "reversal"),
         (block_model, composition, "add_life", "driving"),
         (block_model, composition._Composition, "_cover_units", "splitting"),
         (block_model, composition._Composition, "_fill_slots", "slots"),

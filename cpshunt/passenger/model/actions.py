@@ -7,10 +7,17 @@ from collections.abc import Iterator
 
 from attrs import define
 
-from cpshunt.passenger.cost import driving_seconds
-from cpshunt.passenger.model.schedule import Drive, Itinerary, Schedule, Visit, placed_blocks
+from cpshunt.passenger.model.schedule import (
+    Drive,
+    Itinerary,
+    Schedule,
+    Visit,
+    delays,
+    move_times,
+    placed_blocks,
+)
 from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Sink, Train
+from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Passer, Sink, Train
 from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
 from cpshunt.passenger.yard import Side
 
@@ -39,6 +46,7 @@ class _Writer:
     def __init__(self, site: Site, schedule: Schedule) -> None:
         self._site, self._schedule = site, schedule
         self._blocks = placed_blocks(schedule)
+        self._names_departures = any(s.most_late or s.cancellable or s.planned for s in site.sinks)
         self._actions: list[tuple[tuple[int, int], Action]] = []
         self._parts: dict[Sink, list[tuple[int, tuple[str, ...]]]] = defaultdict(list)
 
@@ -46,9 +54,17 @@ class _Writer:
         for train, itinerary in sorted(
             self._schedule.items(), key=lambda item: isinstance(item[0], Outbound)
         ):
-            self._write(train, itinerary)
+            if not isinstance(train, Passer):
+                self._write(train, itinerary)
         self._actions.sort(key=lambda item: (item[1].start, item[1].end, item[0]))
-        return Plan(actions=tuple(action for _, action in self._actions))
+        served = {target.sink for target in self._blocks.values()}
+        return Plan(
+            actions=tuple(action for _, action in self._actions),
+            cancelled=tuple(s.name for s in self._site.sinks if s.cancellable and s not in served),
+            delays=tuple(
+                sorted((train.passing.name, late) for train, late in delays(self._schedule).items())
+            ),
+        )
 
     def _add(self, action: Action, phase: int = _BEFORE_LEAVING, rank: int = 0) -> None:
         self._actions.append(((phase, rank), action))
@@ -88,7 +104,7 @@ class _Writer:
         if visit.turn:
             start, end = visit.turn
             phase = _AFTER_ARRIVING if start == arrived else _BEFORE_LEAVING
-            self._add(Reverse(start=start, end=end, units=before, track=visit.track), phase)
+            self._add(Reverse(start=start, end=end, units=before, track=visit.track, crew=visit.crew), phase)
             standing.heading = standing.heading.other
         for work in visit.works:
             units = standing.head_first() if visit.turn and visit.turn.end <= work.start else before
@@ -100,18 +116,20 @@ class _Writer:
                     track=visit.track,
                     task=work.task,
                     resource=work.resource,
+                    crew=work.crew,
                 )
             )
 
     def _drive(self, train: Train, drive: Drive, standing: _Standing) -> Iterator[Action]:
-        route, units, time = drive.route, standing.head_first(), drive.start
-        for index, path in enumerate(route.moves):
-            if index:
-                yield Reverse(start=time, end=time + train.reverse_seconds, units=units, track=path[0])
-                time, units = time + train.reverse_seconds, units[::-1]
-            end = drive.end if index == route.reversals else time + driving_seconds(self._site.yard, path)
-            yield Move(start=time, end=end, units=units, track=path[0], path=path[1:])
-            time = end
+        route, units, yard = drive.route, standing.head_first(), self._site.yard
+        stopped = None
+        for path, (start, end) in zip(route.moves, move_times(yard, train, drive), strict=True):
+            if stopped is not None:
+                crew = None if yard.track(path[0]).parking else drive.crew
+                yield Reverse(start=stopped, end=start, units=units, track=path[0], crew=crew)
+                units = units[::-1]
+            yield Move(start=start, end=end, units=units, track=path[0], path=path[1:], crew=drive.crew)
+            stopped = end
         standing.track, standing.heading = route.destination, route.entry.other
         standing.units = standing.head_first(units)
 
@@ -124,7 +142,9 @@ class _Writer:
         rest, time = standing.head_first(), itinerary.joint.start
         while (front := rest[: len(block_of[rest[0]].units)]) != rest:
             end, parts = time + train.cut_seconds, (front, rest[len(front) :])
-            self._add(Split(start=time, end=end, units=rest, track=standing.track, parts=parts))
+            self._add(
+                Split(start=time, end=end, units=rest, track=standing.track, parts=parts, crew=itinerary.crew)
+            )
             rest, time = parts[1], end
 
     def _couple(self, train: Outbound, itinerary: Itinerary, standing: _Standing) -> None:
@@ -137,11 +157,22 @@ class _Writer:
         for part in others:
             end = time + train.join_seconds
             self._add(
-                Couple(start=time, end=end, units=front + part, track=standing.track, parts=(front, part))
+                Couple(
+                    start=time,
+                    end=end,
+                    units=front + part,
+                    track=standing.track,
+                    parts=(front, part),
+                    crew=itinerary.crew,
+                )
             )
             front, time = front + part, end
 
     def _depart(self, sink: Sink, itinerary: Itinerary, standing: _Standing) -> None:
         if sink.exit:
-            depart = Depart(start=sink.time, end=sink.time, units=standing.head_first(), track=sink.track)
+            time = sink.time + itinerary.late
+            name = sink.name if self._names_departures else None
+            depart = Depart(
+                start=time, end=time, units=standing.head_first(), track=sink.track, departure=name
+            )
             self._add(depart, _LEAVING, itinerary.position if sink.exit is Side.A else -itinerary.position)

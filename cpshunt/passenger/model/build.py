@@ -2,69 +2,102 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from attrs import evolve
 
 from cpshunt.engine.control import Control
-from cpshunt.engine.formula import Literal, Values, constant
+from cpshunt.engine.formula import Values
+from cpshunt.passenger.model.claims import add_claims
 from cpshunt.passenger.model.composition import add_trains
 from cpshunt.passenger.model.domain import Domain
-from cpshunt.passenger.model.schedule import Drive, Itinerary, Period, Schedule, Visit, Work
+from cpshunt.passenger.model.occupations import add_occupations
+from cpshunt.passenger.model.quiet import add_quiet_hours
+from cpshunt.passenger.model.reservations import add_reservations
+from cpshunt.passenger.model.schedule import Drive, Itinerary, Period, Schedule, Visit, Work, delayed
 from cpshunt.passenger.model.services import add_services
 from cpshunt.passenger.model.site import Site
+from cpshunt.passenger.model.staffing import add_staffing
+from cpshunt.passenger.model.standing import add_standing
+from cpshunt.passenger.model.switches import add_switches
 from cpshunt.passenger.model.tracks import add_tracks
-from cpshunt.passenger.model.trains import Block
-from cpshunt.passenger.model.variables import COST_SCALE, Life, Model, Span, Stay
+from cpshunt.passenger.model.trains import Block, Outbound, Train
+from cpshunt.passenger.model.variables import COST_SCALE, Duty, Leg, Life, Model, Span, Stay
 from cpshunt.passenger.yard import Side
 
 
 def build(site: Site, domain: Domain, control: Control) -> Model:
     model = Model(site, domain)
-    for add in (add_trains, add_services, add_tracks, _share_driver):
+    for add in (
+        add_trains,
+        add_services,
+        add_standing,
+        add_staffing,
+        add_tracks,
+        add_occupations,
+        add_claims,
+        add_quiet_hours,
+        add_switches,
+        add_reservations,
+        _share_driver,
+    ):
         control.raise_if_stopped()
         add(model)
     return model
 
 
 def _share_driver(model: Model) -> None:
-    served: dict[object, list[Literal]] = defaultdict(list)
-    for train, life in model.lives.items():
-        if isinstance(train, Block):
-            served[train.source].append(life.present)
-            for target, chosen in life.targets.items():
-                served[target.sink].append(chosen)
-    for event, (start, end) in model.domain.reserved.items():
-        span = Span(constant(start), constant(end - start), constant(end))
-        model.hold_driver(span, ~model.formula.any_of(served[event]))
-    model.formula.no_overlap(model.driver)
+    model.formula.at_most_at_once(model.driver, model.site.scenario.rules.drivers)
 
 
 def objective_of(schedule: Schedule, cost: int) -> int:
-    """What the model charges for a complete schedule of this cost."""
+    """What the model charges for these trains, which have this cost."""
     turns = sum(visit.turn is not None for itinerary in schedule.values() for visit in itinerary.visits)
     return cost * COST_SCALE + turns
 
 
 def read_schedule(model: Model, values: Values) -> Schedule:
-    return {
-        train: _itinerary(life, values) for train, life in model.lives.items() if values.holds(life.present)
+    """The trains of the model as they are now, with all others as they were."""
+    domain = model.domain
+    schedule: dict[Train, Itinerary] = {
+        train: _itinerary(model, life, values)
+        for train, life in model.lives.items()
+        if values.holds(life.present)
     }
+    delays = {**domain.delays, **{train: values.of(delay) for train, delay in model.delays.items()}}
+    schedule |= {train: delayed(seconds) for train, seconds in delays.items() if seconds}
+    return {**schedule, **domain.rest}
 
 
-def _itinerary(life: Life, values: Values) -> Itinerary:
+def _itinerary(model: Model, life: Life, values: Values) -> Itinerary:
     stays = [stay for stay in life.stays if values.holds(stay.real)]
-    drives = [
-        Drive(next(route for route, taken in leg.options if values.holds(taken)), *_period(leg.span, values))
-        for leg in life.legs
-        if values.holds(leg.on)
-    ]
-    return Itinerary(
+    train, was = life.train, model.domain.trains[life.train].was
+    target = next((target for target, chosen in life.targets.items() if values.holds(chosen)), None)
+    sink = train.sink if isinstance(train, Outbound) else target.sink if target else None
+    itinerary = Itinerary(
         visits=tuple(_visit(life, stay, values) for stay in stays),
-        drives=tuple(drives),
+        drives=tuple(_drive(model, train, leg, values) for leg in life.legs if values.holds(leg.on)),
         heading=Side.B if values.holds(stays[0].entry.heading_b) else Side.A,
         flipped=values.holds(stays[0].entry.flipped),
         position=values.of(stays[-1].entry.position),
         joint=_period(life.joint, values) if life.joint else None,
-        target=next((target for target, chosen in life.targets.items() if values.holds(chosen)), None),
+        target=target,
+        late=values.of(model.late[sink]) if sink in model.late else 0,
+        crew=_crew(life.duty, values),
+    )
+    if was and isinstance(train, Block) and sink and model.site.outbound.get(sink) in model.domain.rest:
+        # Its position is compared with those of parts that are not in the model.
+        return evolve(itinerary, position=was.position)
+    return itinerary
+
+
+def _drive(model: Model, train: Train, leg: Leg, values: Values) -> Drive:
+    route = next(route for route, taken in leg.options if values.holds(taken))
+    times = [_period(move.span, values) for move in leg.movements[: len(route.moves)]]
+    turns = list(zip(route.moves, times, times[1:], strict=False))
+    waits = tuple(after.start - before.end - train.reverse_seconds for _, before, after in turns)
+    lags = tuple(before.end - before.start - model.site.timing(path)[0] for path, before, _ in turns)
+    start, end = _period(leg.span, values)
+    return Drive(
+        route, start, end, waits if any(waits) else (), lags if any(lags) else (), _crew(leg.duty, values)
     )
 
 
@@ -76,12 +109,17 @@ def _visit(life: Life, stay: Stay, values: Values) -> Visit:
         ready = values.of(stay.entry.ready)
         turn = Period(ready, ready + life.train.reverse_seconds)
     works = tuple(
-        Work(service.job.task, resource.name, *_period(service.span, values))
+        Work(service.job.task, resource.name, *_period(service.span, values), _crew(service.duty, values))
         for service in life.services
         for place, resource, chosen in service.options
         if place is stay and values.holds(chosen)
     )
-    return Visit(next(track for track, here in stay.tracks.items() if values.holds(here)), turn, works)
+    track = next(track for track, here in stay.tracks.items() if values.holds(here))
+    return Visit(track, turn, works, _crew(stay.duty, values))
+
+
+def _crew(duty: Duty | None, values: Values) -> str | None:
+    return next((crew.name for crew, on in duty.crews.items() if values.holds(on)), None) if duty else None
 
 
 def _period(span: Span, values: Values) -> Period:

@@ -6,9 +6,10 @@ import itertools
 from collections import defaultdict
 
 from cpshunt.engine.formula import FALSE, TRUE, Integer, Literal, constant, indicator, truth
+from cpshunt.passenger.model.goals import fill_sinks, leaving_time
 from cpshunt.passenger.model.movement import add_life, at_last_stay, pick_exit, source_position
 from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Sink, Source, Target, Train
-from cpshunt.passenger.model.variables import Entry, Exit, Life, Model, Span, new_span
+from cpshunt.passenger.model.variables import Duty, Entry, Event, Exit, Life, Model, fixed_span, new_span
 from cpshunt.passenger.yard import Side
 
 
@@ -43,6 +44,8 @@ class _Composition:
             self._add_block(block)
         for sink in parts:
             self._order_parts(sink)
+        self._list_events()
+        self._pin_settled_joints()
 
     def _cover_units(self) -> dict[Block, Literal]:
         """Each unit is in one block, or pays to be left out."""
@@ -69,31 +72,30 @@ class _Composition:
         return present
 
     def _fill_slots(self) -> dict[Block, dict[Target, Literal]]:
-        """There are as many slots as units, so all are filled once every unit has its own."""
         targets = {}
-        takers = defaultdict(list)
         for block, present in self._present.items():
             choices = self._freedom[block].targets
             targets[block] = dict(zip(choices, self._formula.one_of(len(choices), present), strict=True))
-            for target, chosen in targets[block].items():
-                for slot in block.slots(target):
-                    takers[target.sink, slot].append(chosen)
-        for literals in takers.values():
-            self._formula.at_most_one(literals)
+        fill_sinks(self._model, targets)
         return targets
 
     def _sink_exits(self) -> dict[Sink, Exit]:
         """Trains that remain are taken to leave by the A end after the horizon, which orders them."""
         formula = self._formula
+        freedoms = defaultdict(list)
+        for block, targets in self._targets.items():
+            for target in targets:
+                freedoms[target.sink].append(self._freedom[block])
         exits = {}
-        remaining = [sink for sink in self._site.sinks if sink.exit is None]
-        for sink in self._site.sinks:
-            time = constant(sink.time)
+        remaining = [sink for sink in freedoms if sink.exit is None]
+        for sink, takers in freedoms.items():
             if sink.exit:
-                exits[sink] = Exit(time, time, time, truth(sink.exit is Side.B), truth(sink.exit is Side.B))
+                time, exits_b = leaving_time(self._model, sink, takers), truth(sink.exit is Side.B)
+                idle = constant(sink.time - sink.stand) if sink.stand else time
+                exits[sink] = Exit(time, time, time, exits_b, exits_b, time, idle)
             else:
-                leave = formula.integer(sink.time + 1, sink.time + len(remaining))
-                exits[sink] = Exit(time, leave, leave.plus(1), FALSE, formula.boolean())
+                time, leave = constant(sink.time), formula.integer(sink.time + 1, sink.time + len(remaining))
+                exits[sink] = Exit(time, leave, leave.plus(1), FALSE, formula.boolean(), time, time)
         ordered = [(sink.position, sink) for sink in remaining if sink.position is not None]
         for (low, first), (high, second) in itertools.permutations(ordered, 2):
             if first.track == second.track and low < high:
@@ -103,30 +105,32 @@ class _Composition:
     def _add_inbound(self, train: Inbound, pieces: list[Literal]) -> None:
         formula, source = self._formula, train.source
         present = formula.any_of(pieces)
-        split = self._joint(train, present, pieces, train.cut_seconds, self._site.scenario.weights.split)
+        duty = self._joint(train, present, pieces, train.cut_seconds, self._site.scenario.weights.split)
+        split = duty.span
         heading_b = formula.boolean()
-        final = Exit(split.start, split.start, split.start, heading_b, heading_b)
+        final = Exit(split.start, split.start, split.start, heading_b, heading_b, split.start, split.start)
         life = add_life(self._model, train, present, {source.track: present}, self._arrival(source), final)
-        life.joint = split
+        life.joint, life.duty = split, duty
+        duty.origins = duty.destinations = life.ends.items()
         for track, here in life.ends.items():
             if track not in self._site.parking:
                 formula.clause(~here)
         enter = at_last_stay(formula, life, lambda entry: entry.enter)
         position = at_last_stay(formula, life, lambda entry: entry.position)
-        self._after_split[source] = Entry(enter, split.end, position, heading_b, life.flipped)
+        self._after_split[source] = Entry(enter, split.end, position, heading_b, life.flipped, enter)
 
     def _add_outbound(self, train: Outbound, parts: list[Literal]) -> None:
         formula, sink, freedom = self._formula, train.sink, self._freedom[train]
         present = formula.any_of(parts)
-        coupling = self._joint(
-            train, present, parts, train.join_seconds, self._site.scenario.weights.coupling
-        )
+        duty = self._joint(train, present, parts, train.join_seconds, self._site.scenario.weights.coupling)
+        coupling = duty.span
         may_flip = sink.either_order or any(route.mirrors for leg in freedom.legs for route in leg.routes)
         flipped = formula.boolean() if may_flip else FALSE
-        first = Entry(coupling.start, coupling.end, constant(0), formula.boolean(), flipped)
+        first = Entry(coupling.start, coupling.end, constant(0), formula.boolean(), flipped, coupling.start)
         starts = dict(zip(freedom.starts, formula.one_of(len(freedom.starts), present), strict=True))
         life = add_life(self._model, train, present, starts, first, self._exits[sink])
-        life.joint = coupling
+        life.joint, life.duty = coupling, duty
+        duty.origins = duty.destinations = starts.items()
         formula.clause(~present, life.ends.get(sink.track, FALSE))
         if not sink.either_order:
             formula.clause(~present, ~life.flipped)
@@ -135,26 +139,34 @@ class _Composition:
             formula.clause(~present, ~life.stays[0].last)
         self._slot_positions[sink] = defaultdict(list)
 
-    def _joint(self, train: Train, present: Literal, parts: list[Literal], seconds: int, cost: int) -> Span:
+    def _joint(self, train: Train, present: Literal, parts: list[Literal], seconds: int, cost: int) -> Duty:
         """A split or a coupling: one operation fewer than there are parts, one after another."""
         formula, freedom = self._formula, self._freedom[train]
         most = min(len(parts), len(train.types)) - 1
-        span = new_span(formula, *freedom.window, seconds, most * seconds)
-        if most > 1:
+        was = freedom.was.joint if freedom.was else None
+        settled = was == freedom.window
+        span = (
+            fixed_span(*freedom.window)
+            if settled
+            else new_span(formula, *freedom.window, seconds, most * seconds)
+        )
+        self._model.confine(span, freedom.window, present)
+        if most > 1 or settled:
             used = [indicator(part, -seconds) for part in parts]
-            formula.sum_between([span.size, *used], -seconds, most * seconds, present)
-        self._model.hold_driver(span, present)
+            formula.sum_between([span.size, *used], -seconds, span.size.high, present)
         self._model.charge(present, -cost)
         for part in parts:
             self._model.charge(part, cost)
-        if freedom.was and freedom.was.joint:
-            formula.hint(span.start, freedom.was.joint.start)
-        return span
+        duty = Duty(span, present)
+        if freedom.was and was:
+            formula.hint(span.start, was.start)
+            duty.was, duty.settled = freedom.was.crew, self._model.domain.is_settled(*was)
+        return self._model.hold_driver(duty)
 
     def _arrival(self, source: Source) -> Entry:
         heading_b = self._formula.boolean() if source.entry is None else truth(source.entry is Side.A)
         time = constant(source.time)
-        return Entry(time, time, source_position(self._site, source), heading_b, FALSE)
+        return Entry(time, time, source_position(self._site, source), heading_b, FALSE, time, source.stand)
 
     def _add_block(self, block: Block) -> None:
         formula, present, targets = self._formula, self._present[block], self._targets[block]
@@ -163,13 +175,17 @@ class _Composition:
         if not exits:
             return
         starts, first = self._block_start(block)
-        life = add_life(self._model, block, present, starts, first, pick_exit(formula, exits))
+        life = add_life(self._model, block, present, starts, first, pick_exit(self._model, exits))
         life.targets = targets
         coupled = defaultdict(list)
         for target, chosen in targets.items():
             if block.is_coupled(target):
                 coupled[target.sink].append(given[target])
+            elif target.sink.anywhere:
+                formula.clause(~chosen, *(here for t, here in life.ends.items() if t in self._site.parking))
             else:
+                if target.sink.exit and target.sink.time <= block.source.time:
+                    formula.at_most(constant(block.source.time + 1), self._exits[target.sink].leave, chosen)
                 formula.clause(~chosen, life.ends.get(target.sink.track, FALSE))
                 if target.backward is not None:
                     formula.same(life.flipped, truth(target.backward), chosen)
@@ -203,7 +219,8 @@ class _Composition:
         if not block.is_coupled(target):
             return self._exits[target.sink]
         joined = self._model.lives[self._site.outbound[target.sink]].stays[0]
-        return joined.exit._replace(due=joined.entry.enter, heading_b=joined.entry.heading_b)
+        due = joined.entry.enter
+        return joined.exit._replace(due=due, idle=due, heading_b=joined.entry.heading_b)
 
     def _bring_to_coupling(self, block: Block, life: Life) -> None:
         formula = self._formula
@@ -232,3 +249,28 @@ class _Composition:
         for (first, low), (second, high) in itertools.combinations(heads, 2):
             formula.at_most(low.plus(1), high, first, second, ~flipped)
             formula.at_most(high.plus(1), low, first, second, flipped)
+
+    def _list_events(self) -> None:
+        """Also those that have no train yet, unless they may be late or cancelled."""
+        model, site = self._model, self._site
+        near = model.window.widened(site.scenario.rules.buffer_seconds)
+        for event in site.timetable:
+            if isinstance(event, Source):
+                if near.meets(event.time, event.time):
+                    model.events.append(Event(site.inbound[event], event.track, constant(event.time), TRUE))
+            elif near.meets(event.time, event.time + event.most_late):
+                on = model.served.get(event, FALSE) if event.cancellable or event.most_late else TRUE
+                time = self._exits[event].leave if event in self._exits else constant(event.time)
+                if on != FALSE:
+                    model.events.append(Event(site.outbound[event], event.track, time, on))
+
+    def _pin_settled_joints(self) -> None:
+        """The parts that are not in the model rely on how these trains face and run."""
+        for train, life in self._model.lives.items():
+            if was := self._model.domain.rest.get(train):
+                first = life.stays[0].entry
+                self._formula.same(first.heading_b, truth(was.heading is Side.B), life.present)
+                self._formula.same(first.flipped, truth(was.flipped), life.present)
+                for stay, visit in zip(life.stays, was.visits, strict=True):
+                    turns = self._formula.differ(stay.entry.heading_b, stay.exit.heading_b)
+                    self._formula.same(turns, truth(visit.turn is not None), life.present)

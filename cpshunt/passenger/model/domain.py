@@ -6,8 +6,8 @@ from collections.abc import Collection, Mapping, Sequence
 
 from attrs import evolve, field, frozen
 
-from cpshunt.passenger.model.schedule import Drive, Itinerary, Period
-from cpshunt.passenger.model.trains import Sink, Source, Target, Train
+from cpshunt.passenger.model.schedule import Drive, Itinerary, Period, Schedule
+from cpshunt.passenger.model.trains import Passer, Sink, Source, Target, Train
 from cpshunt.passenger.routes import Route
 
 
@@ -20,6 +20,14 @@ class LegChoice:
     optional: bool = True
     was: Drive | None = None
 
+    @property
+    def fixed(self) -> Drive | None:
+        """The drive that it was, if nothing else is left."""
+        was = self.was
+        if was and not self.optional and self.window == (was.start, was.end) and self.routes == (was.route,):
+            return was
+        return None
+
 
 @frozen(kw_only=True)
 class Freedom:
@@ -27,6 +35,9 @@ class Freedom:
 
     A split or coupling lies within `window`. With `in_turn`, only the last legs may be left out, which
     loses nothing where all legs offer the same routes. `rents` price a long stay on a track.
+
+    Where the weights allow such things, its departure is `late` by so many seconds, least and most, and it
+    may leave the required tasks named in `droppable` undone; None is any.
     """
 
     starts: tuple[str, ...]
@@ -36,6 +47,8 @@ class Freedom:
     in_turn: bool = False
     rents: Mapping[str, int] = field(factory=dict)
     was: Itinerary | None = None
+    late: tuple[int, int] = (0, 0)
+    droppable: Collection[str] | None = None
 
 
 @frozen(kw_only=True)
@@ -43,13 +56,30 @@ class Domain:
     """Every unit of the blocks in `trains` is planned, unless `ejection` gives a price for leaving it out.
 
     No more than `most_ejected` of the blocks that have an itinerary may lose it.
-    The driver is kept free in the `reserved` period of each source and sink that has no train.
+    The sinks that are `due` are filled, or cancelled whole. None are while a schedule is still being built.
+    For each source and sink that has no train, a driver is kept free in its `reserved` period, unless
+    `reservation_price` is paid, and its track in the period in which it is `expected`, if that is cheap.
+
+    Nothing changes outside `window`. The `rest` of the schedule is too far from it to matter, and stays as
+    it is. A train that is split or coupled out there is in both `rest` and `trains`, for the sake of a part.
+    Passing trains keep their `delays`, but for those that are `retimed`.
     """
 
     trains: Mapping[Train, Freedom]
     ejection: Mapping[str, int] = field(factory=dict)
     most_ejected: int | None = None
+    due: Collection[Sink] | None = None
     reserved: Mapping[Source | Sink, Period] = field(factory=dict)
+    reservation_price: int | None = None
+    expected: Mapping[Source | Sink, Period] = field(factory=dict)
+    window: Period | None = None
+    rest: Schedule = field(factory=dict)
+    delays: Mapping[Passer, int] = field(factory=dict)
+    retimed: Collection[Passer] = ()
+
+    def is_settled(self, start: int, end: int) -> bool:
+        """Whether something that happened in this period must stay as it was."""
+        return self.window is not None and not self.window.holds(start, end)
 
     @property
     def size(self) -> int:

@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterable
 
 from cpshunt.engine.formula import FALSE, TRUE, Formula, Integer, Literal, constant
 from cpshunt.passenger.model.domain import LegChoice
+from cpshunt.passenger.model.legs import add_leg, last_moves, whether
 from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.trains import Inbound, Outbound, Source, Train
-from cpshunt.passenger.model.variables import Entry, Exit, Leg, Life, Model, Stay, new_span
+from cpshunt.passenger.model.variables import Entry, Exit, Leg, Life, Model, Stay
 from cpshunt.passenger.routes import Route
 from cpshunt.passenger.yard import Side
 
@@ -26,7 +27,7 @@ def add_life(
         options, waits = _choose_route(formula, choice, where)
         if not options:
             continue
-        leg = _add_leg(model, train, present, choice, options, optional=bool(waits))
+        leg = add_leg(model, train, present, choice, options, optional=bool(waits))
         if freedom.in_turn and legs:
             formula.clause(~leg.on, legs[-1].on)
         where = {
@@ -34,7 +35,7 @@ def add_life(
             for track in {**leg.arrives, **waits}
         }
         where = dict.fromkeys(where, present) if len(where) == 1 else where
-        mirrors = formula.all_of(leg.used, _whether(formula, options, lambda route: route.mirrors))
+        mirrors = formula.all_of(leg.used, whether(formula, options, lambda route: route.mirrors))
         flipped = formula.differ(flipped, mirrors)
         legs.append(leg)
         entries.append(_entry_after(model, leg, flipped))
@@ -51,7 +52,7 @@ def add_life(
         formula.at_most(entries[index].ready, way_out.due, real)
         stays.insert(0, Stay(train, real, last, tracks, occupies, entries[index], way_out))
         if index:
-            way_out = _exit_before(formula, legs[index - 1], way_out)
+            way_out = _exit_before(model, legs[index - 1], way_out)
             last = formula.all_of(last, ~legs[index - 1].used)
     life = model.lives[train] = Life(train, present, legs, stays, where, flipped)
     return life
@@ -97,81 +98,43 @@ def _choose_route(
     return options, waits
 
 
-def _add_leg(
-    model: Model,
-    train: Train,
-    present: Literal,
-    choice: LegChoice,
-    options: list[tuple[Route, Literal]],
-    *,
-    optional: bool,
-) -> Leg:
-    formula, weights = model.formula, model.site.scenario.weights
-    on = formula.any_of(literal for _, literal in options) if optional else present
-
-    def any_route(literals: list[Literal]) -> Literal:
-        return on if len(literals) == len(options) else formula.any_of(literals)
-
-    by_destination, by_timing = defaultdict(list), defaultdict(list)
-    for route, literal in options:
-        by_destination[route.destination].append(literal)
-        # A train that can wait at neither end of its route has to drive slowly instead.
-        slow = route.origin not in model.site.parking and route.destination not in model.site.parking
-        cost = len(route.moves) * weights.move + route.seconds * weights.driving_second
-        by_timing[route.duration(train.reverse_seconds), slow, cost].append(literal)
-    earliest, latest = choice.window
-    least = min(seconds for seconds, _, _ in by_timing)
-    most = max(max(seconds, slow * (latest - earliest)) for seconds, slow, _ in by_timing)
-    span = new_span(formula, earliest, latest, least, most)
-    lowest_cost = min(cost for _, _, cost in by_timing)
-    model.charge(on, lowest_cost)
-    for (seconds, slow, cost), literals in by_timing.items():
-        taken = any_route(literals)
-        formula.sum_between([span.size], seconds, most if slow else seconds, taken)
-        model.charge(taken, cost - lowest_cost)
-    model.hold_driver(span, on)
-    if choice.was:
-        formula.hint(span.start, choice.was.start)
-        for route, literal in options:
-            formula.hint_boolean(literal, route is choice.was.route)
-    return Leg(
-        options,
-        span,
-        on,
-        used=on if optional else TRUE,
-        exits_b=_whether(formula, options, lambda route: route.exit is Side.B),
-        arrives={track: any_route(literals) for track, literals in by_destination.items()},
-    )
-
-
-def _whether(
-    formula: Formula, options: list[tuple[Route, Literal]], test: Callable[[Route], bool]
-) -> Literal:
-    literals = [literal for route, literal in options if test(route)]
-    return TRUE if len(literals) == len(options) else formula.any_of(literals)
-
-
 def _entry_after(model: Model, leg: Leg, flipped: Literal) -> Entry:
-    enters_a = _whether(model.formula, leg.options, lambda route: route.entry is Side.A)
+    enters_a = whether(model.formula, leg.options, lambda route: route.entry is Side.A)
     distance = _distance_from_middle(model.site, leg.span.start, model.site.ranks)
     position = model.formula.pick([(enters_a, distance.times(-1)), (~enters_a, distance)])
-    return Entry(leg.span.start, leg.span.end, position, enters_a, flipped)
+    landing = leg.span.start
+    if len(leg.movements) > 1 and model.site.traffic:
+        landing = model.formula.pick(
+            [(last, move.span.start) for move, last in last_moves(model.formula, leg.movements)]
+        )
+    return Entry(leg.span.start, leg.span.end, position, enters_a, flipped, landing)
 
 
-def _exit_before(formula: Formula, leg: Leg, later: Exit) -> Exit:
+def _exit_before(model: Model, leg: Leg, later: Exit) -> Exit:
     start, _, end = leg.span
-    return pick_exit(
-        formula, [(leg.used, Exit(start, start, end, leg.exits_b, leg.exits_b)), (~leg.used, later)]
-    )
+    clear = leg.movements[0].span.end if model.site.traffic else end
+    now = Exit(start, start, end, leg.exits_b, leg.exits_b, clear, start)
+    return pick_exit(model, [(leg.used, now), (~leg.used, later)])
 
 
-def pick_exit(formula: Formula, cases: list[tuple[Literal, Exit]]) -> Exit:
-    leave = formula.pick([(when, case.leave) for when, case in cases])
-    left = formula.pick([(when, case.left) for when, case in cases])
-    exits_b = formula.pick_boolean((when, case.exits_b) for when, case in cases)
-    due, heading_b = leave, exits_b
-    if any(case.due != case.leave for _, case in cases):
-        due = formula.pick([(when, case.due) for when, case in cases])
+def pick_exit(model: Model, cases: list[tuple[Literal, Exit]]) -> Exit:
+    formula = model.formula
+    picked: dict[tuple[Integer, ...], Integer] = {}
+
+    def pick(time: Callable[[Exit], Integer]) -> Integer:
+        """Times that agree in every case share a variable."""
+        times = tuple(time(case) for _, case in cases)
+        if times not in picked:
+            picked[times] = formula.pick([(when, time(case)) for when, case in cases])
+        return picked[times]
+
+    if len(cases) == 1 or cases[0][0] == TRUE:
+        return cases[0][1]
+    leave, left = pick(lambda case: case.leave), pick(lambda case: case.left)
+    heading_b = exits_b = formula.pick_boolean((when, case.exits_b) for when, case in cases)
     if any(case.heading_b != case.exits_b for _, case in cases):
         heading_b = formula.pick_boolean((when, case.heading_b) for when, case in cases)
-    return Exit(due, leave, left, exits_b, heading_b)
+    clear = pick(lambda case: case.clear) if model.site.traffic else left
+    return Exit(
+        pick(lambda case: case.due), leave, left, exits_b, heading_b, clear, pick(lambda case: case.idle)
+    )

@@ -7,38 +7,60 @@ from typing import NamedTuple, TypeAlias
 
 from attrs import frozen
 
-from cpshunt.passenger.model.trains import Block, Target, Train
+from cpshunt.passenger.cost import driving_seconds
+from cpshunt.passenger.model.trains import Block, Passer, Target, Train
 from cpshunt.passenger.routes import Route
-from cpshunt.passenger.yard import Side
+from cpshunt.passenger.yard import Side, Yard
 
 
 class Period(NamedTuple):
     start: int
     end: int
 
+    def holds(self, start: int, end: int) -> bool:
+        return self.start <= start and end <= self.end
+
+    def meets(self, start: int, end: int) -> bool:
+        """Whether they overlap or touch."""
+        return self.start <= end and start <= self.end
+
+    def widened(self, seconds: int) -> Period:
+        return Period(self.start - seconds, self.end + seconds)
+
 
 @frozen
 class Drive:
+    """For each turnaround of a saw movement, `waits` are the seconds that the reversal takes beyond its
+    least, and `lags` those of the move before it. Both may be left empty where they are all 0.
+    """
+
     route: Route
     start: int
     end: int
+    waits: tuple[int, ...] = ()
+    lags: tuple[int, ...] = ()
+    crew: str | None = None
 
 
 @frozen
 class Work:
+    """A service. `crew` lends its skills to a facility."""
+
     task: str
     resource: str
     start: int
     end: int
+    crew: str | None = None
 
 
 @frozen
 class Visit:
-    """What a train does on one track, between two drives."""
+    """What a train does on one track, between two drives. `crew` turns it where that takes a driver."""
 
     track: str
     turn: Period | None
     works: tuple[Work, ...]
+    crew: str | None = None
 
 
 @frozen(kw_only=True)
@@ -47,7 +69,8 @@ class Itinerary:
 
     At first it faces `heading`, and if `flipped` its units run from B to A. `joint` is the split that
     ends an inbound train, or the coupling that begins an outbound one. `position` orders the trains
-    on its last track, from A to B.
+    on its last track, from A to B. `crew` does the joint. The departure that the train is or joins leaves
+    `late` seconds after its time.
     """
 
     visits: tuple[Visit, ...]
@@ -57,6 +80,12 @@ class Itinerary:
     position: int
     joint: Period | None
     target: Target | None
+    late: int = 0
+    crew: str | None = None
+
+    @property
+    def works(self) -> list[Work]:
+        return [work for visit in self.visits for work in visit.works]
 
 
 Schedule: TypeAlias = Mapping[Train, Itinerary]
@@ -68,3 +97,24 @@ def placed_blocks(schedule: Schedule) -> dict[Block, Target]:
         for train, itinerary in schedule.items()
         if isinstance(train, Block) and itinerary.target
     }
+
+
+def delays(schedule: Schedule) -> dict[Passer, int]:
+    return {train: itinerary.late for train, itinerary in schedule.items() if isinstance(train, Passer)}
+
+
+def delayed(seconds: int) -> Itinerary:
+    """The itinerary of a passing train."""
+    return Itinerary(
+        visits=(), drives=(), heading=Side.A, flipped=False, position=0, joint=None, target=None, late=seconds
+    )
+
+
+def move_times(yard: Yard, train: Train, drive: Drive) -> list[Period]:
+    """When each move of a drive is made. The last takes up any time that is left."""
+    times, start = [], drive.start
+    for index, path in enumerate(drive.route.moves[:-1]):
+        end = start + driving_seconds(yard, path) + (drive.lags[index] if drive.lags else 0)
+        times.append(Period(start, end))
+        start = end + train.reverse_seconds + (drive.waits[index] if drive.waits else 0)
+    return [*times, Period(start, drive.end)]

@@ -1,7 +1,7 @@
 """Sharing the tracks: lengths, clear routes and no crossings.
 
-Only tracks on which a train can be without the driver need these rules. The one driver keeps
-trains apart on all others.
+Only tracks on which a train can be without the driver need these rules, as long as there is only one.
+That driver keeps trains apart on all others.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ import itertools
 from collections import defaultdict
 
 from cpshunt.engine.formula import FALSE, TRUE, Formula, Literal, constant
-from cpshunt.passenger.model.trains import Block, Inbound, Train
+from cpshunt.passenger.model.trains import share_a_unit
 from cpshunt.passenger.model.variables import Leg, Model, Span, Stay
 
 
@@ -73,7 +73,7 @@ def _forbid_crossings(formula: Formula, standing: dict[str, list[tuple[Stay, Lit
 
 def _ways_to_share(formula: Formula, first: Stay, second: Stay) -> list[Literal]:
     orders = (first, second), (second, first)
-    if any(a.exit.left.high <= b.entry.enter.low for a, b in orders) or _share_a_unit(
+    if any(a.exit.left.high <= b.entry.enter.low for a, b in orders) or share_a_unit(
         first.train, second.train
     ):
         return [TRUE]
@@ -84,16 +84,6 @@ def _ways_to_share(formula: Formula, first: Stay, second: Stay) -> list[Literal]
     if TRUE in ways:
         return [TRUE]
     return [*coupled, *ways, *(formula.implies_at_most(a.exit.left, b.entry.enter) for a, b in orders)]
-
-
-def _share_a_unit(first: Train, second: Train) -> bool:
-    """Such trains are alternatives, or follow one another."""
-    if isinstance(first, Block) and isinstance(second, Block):
-        overlap = first.span.start < second.span.stop and second.span.start < first.span.stop
-        return first.source is second.source and overlap
-    if isinstance(first, Block | Inbound) and isinstance(second, Block | Inbound):
-        return first.source is second.source
-    return first is second
 
 
 def _leaves_first(formula: Formula, stay: Stay, other: Stay) -> Literal:
@@ -119,11 +109,11 @@ def _clear_gateways(model: Model) -> None:
     """Trains that need no driver to come or go must not meet a move that ends or reverses there."""
     formula, site = model.formula, model.site
     moments = defaultdict(list)
-    for event in site.timetable:
+    for event in model.events:
         if event.track in site.shared:
-            moments[event.track].append(constant(event.time))
+            moments[event.track].append((event.time, event.on))
     for track, times in moments.items():
-        intervals = [formula.interval(time, constant(0), time, TRUE) for time in dict.fromkeys(times)]
+        intervals = [formula.interval(time, constant(0), time, on) for time, on in dict.fromkeys(times)]
         for leg in (leg for life in model.lives.values() for leg in life.legs):
             using = [taken for route, taken in leg.options if track in (route.destination, *route.turns)]
             if using:

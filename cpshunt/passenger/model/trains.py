@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from attrs import frozen
 
-from cpshunt.passenger.scenario import Slot, Unit, UnitType
+from cpshunt.passenger.scenario import PassingTrain, Slot, Unit, UnitType
 from cpshunt.passenger.yard import Side, millimetres
 
 
@@ -20,7 +20,7 @@ from cpshunt.passenger.yard import Side, millimetres
 class Source:
     """An arrival, or with no `entry` a train in the yard at the start. `units` run from A to B.
 
-    `rank` orders the sources that are on one track at one moment.
+    `rank` orders the sources that are on one track at one moment. It may `stand` so long where it arrives.
     """
 
     name: str
@@ -29,11 +29,15 @@ class Source:
     entry: Side | None
     units: tuple[Unit, ...]
     rank: int
+    stand: int = 0
 
 
 @frozen(eq=False)
 class Sink:
-    """A departure, or with no `exit` a train in the yard at the end. `slots` run from A to B."""
+    """A departure, or with no `exit` a train in the yard at the end. `slots` run from A to B.
+
+    A departure may `stand` on its track so long before its time, and be up to `most_late` seconds late.
+    """
 
     name: str
     track: str
@@ -42,6 +46,15 @@ class Sink:
     slots: tuple[Slot, ...]
     either_order: bool
     position: int | None = None
+    stand: int = 0
+    most_late: int = 0
+    cancellable: bool = False
+    planned: frozenset[str] = frozenset()
+
+    @property
+    def anywhere(self) -> bool:
+        """Whether it stands for a block that remains, on any parking track."""
+        return not self.track
 
 
 class Target(NamedTuple):
@@ -54,12 +67,17 @@ class Target(NamedTuple):
 
 @frozen
 class Job:
-    """All of a train's tasks of one name, which one service does."""
+    """All of a train's tasks of one name, which one service does. Of their `count`, some are `needed`."""
 
     task: str
     seconds: int
-    required: bool
+    needed: int
     count: int
+    skills: frozenset[str] = frozenset()
+
+    @property
+    def required(self) -> bool:
+        return self.needed > 0
 
 
 @frozen(eq=False)
@@ -87,7 +105,13 @@ class Train:
         tasks = [task for unit in self.units for task in unit.tasks]
         groups = {task.name: [other for other in tasks if other.name == task.name] for task in tasks}
         return tuple(
-            Job(name, max(1, sum(t.seconds for t in same)), any(not t.optional for t in same), len(same))
+            Job(
+                name,
+                max(1, sum(t.seconds for t in same)),
+                sum(not t.optional for t in same),
+                len(same),
+                frozenset(skill for t in same for skill in t.skills),
+            )
             for name, same in groups.items()
         )
 
@@ -128,6 +152,31 @@ class Block(Train):
 
     def slots(self, target: Target) -> range:
         return range(target.offset, target.offset + len(self.span))
+
+
+@frozen(eq=False)
+class Passer(Train):
+    """A passing train. It has no units, and is in a schedule only while it is delayed."""
+
+    passing: PassingTrain
+
+    @cached_property
+    def start(self) -> int:
+        return min((use.start for use in self.passing.uses), default=0)
+
+    @cached_property
+    def latest_end(self) -> int:
+        return max((use.end for use in self.passing.uses), default=0) + self.passing.most_delay_seconds
+
+
+def share_a_unit(first: Train, second: Train) -> bool:
+    """Such trains are alternatives, or follow one another. An outbound train's blocks are left open."""
+    if isinstance(first, Block) and isinstance(second, Block):
+        overlap = first.span.start < second.span.stop and second.span.start < first.span.stop
+        return first.source is second.source and overlap
+    if isinstance(first, Block | Inbound) and isinstance(second, Block | Inbound):
+        return first.source is second.source
+    return first is second
 
 
 def types_of(members: Sequence[Unit | Slot]) -> tuple[UnitType, ...]:

@@ -28,16 +28,26 @@ def whole_domain(site: Site, drives: int, *, largest: int) -> Domain | None:
         targets: tuple[Target, ...] = site.targets(train) if isinstance(train, Block) else ()
         legs = (LegChoice(routes, window),) * count
         starts = tuple(site.fitting(train, starts))
-        freedom = Freedom(starts=starts, legs=legs, window=window, targets=targets, in_turn=True)
+        freedom = Freedom(
+            starts=starts,
+            legs=legs,
+            window=window,
+            targets=targets,
+            in_turn=True,
+            late=(0, site.scenario.rules.most_late_seconds),
+        )
         trains[train] = pruned(freedom, ends)
         size += sum(len(leg.routes) for leg in trains[train].legs) + len(targets)
 
     for source in site.sources:
         for block in site.blocks[source]:
             targets = site.targets(block)
-            window = Period(source.time, max((target.sink.time for target in targets), default=source.time))
+            window = Period(
+                source.time, max((t.sink.time + t.sink.most_late for t in targets), default=source.time)
+            )
             coupled = [target.sink for target in targets if block.is_coupled(target)]
-            ends = {*(target.sink.track for target in targets), *(site.parking if coupled else ())}
+            parks = coupled or site.may_remain
+            ends = {*(target.sink.track for target in targets), *(site.parking if parks else ())}
             allow(
                 block,
                 site.parking if block.is_cut else [source.track],
@@ -51,7 +61,14 @@ def whole_domain(site: Site, drives: int, *, largest: int) -> Domain | None:
                 )
             for sink in coupled:
                 if (outbound := site.outbound[sink]) not in trains:
-                    allow(outbound, site.parking, [sink.track], drives // 2, Period(source.time, sink.time))
+                    allow(
+                        outbound,
+                        site.parking,
+                        [sink.track],
+                        drives // 2,
+                        Period(source.time, sink.time + sink.most_late),
+                    )
             if size > largest:
                 return None
-    return Domain(trains=trains)
+    retimed = [train for train in site.passers.values() if train.passing.most_delay_seconds]
+    return Domain(trains=trains, due=site.sinks, retimed=retimed)

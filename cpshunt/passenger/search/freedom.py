@@ -30,7 +30,7 @@ def kept(site: Site, train: Train, was: Itinerary, life: Period, slide: int) -> 
         window = around(drive.start, drive.end)
         if drive.start == life.start and _is_passing(site, before):
             window = Period(drive.start, min(life.end, drive.start + longest))
-        elif drive.end == life.end and _is_passing(site, after):
+        elif drive.end == life.end and not was.late and _is_passing(site, after):
             window = Period(max(life.start, drive.end - longest), drive.end)
         legs.append(LegChoice(routes, window, optional=False, was=drive))
     return Freedom(
@@ -39,16 +39,19 @@ def kept(site: Site, train: Train, was: Itinerary, life: Period, slide: int) -> 
         window=around(*was.joint) if was.joint else life,
         targets=(was.target,) if was.target else (),
         was=was,
+        late=(0 if slide else was.late, was.late),
+        droppable={job.task for job in train.jobs}.difference(work.task for work in was.works),
     )
 
 
 def _is_passing(site: Site, visit: Visit) -> bool:
-    return visit.track not in site.standing and not visit.turn
+    return visit.track not in site.standing and visit.track not in site.platforms and not visit.turn
 
 
 def _parallel(site: Site, train: Train, route: Route) -> tuple[Route, ...]:
     """Those between the same ends and, if the route is a detour, the straight ones."""
-    others = [r for r in site.routes(train, route.origin)[route.destination] if r.mirrors == route.mirrors]
+    found = site.routes(train, route.origin).get(route.destination, [])
+    others = [other for other in found if other.mirrors == route.mirrors]
     same_ends = [other for other in others if (other.exit, other.entry) == (route.exit, route.entry)]
     straight = [other for other in simplest(others) if other.reversals < route.reversals]
     return tuple(dict.fromkeys([route, *simplest(same_ends)[:_ROUTES_EACH], *straight[:_ROUTES_EACH]]))
@@ -68,10 +71,15 @@ def layered(
     A layer comes with the drive that leads to it now, if any.
     """
     chosen: dict[tuple[str, str], list[Route]] = {}
+    closed = {part for when, parts in site.traffic.closures if when.meets(*life) for part in parts}
 
     def between(origin: str, destination: str) -> list[Route]:
         if (origin, destination) not in chosen:
-            chosen[origin, destination] = _some_routes(site.routes(train, origin).get(destination, []), rng)
+            found = site.routes(train, origin).get(destination, [])
+            some = _some_routes(found, rng)
+            if closed and all(route.parts & closed for route in some):
+                some += _some_routes([route for route in found if not route.parts & closed], rng)
+            chosen[origin, destination] = some
         return chosen[origin, destination]
 
     legs = []

@@ -2,27 +2,35 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 
+from cpshunt.passenger.cost import driving_seconds
+from cpshunt.passenger.model.goals import as_planned
 from cpshunt.passenger.model.schedule import Period
 from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.trains import Block, Sink, Source, Target, Train
-from cpshunt.passenger.network import Network
-from cpshunt.passenger.routes import Route
+from cpshunt.passenger.routes import Route, hops
 
 FEW_TRACKS = 3
 """A task that can be done on no more tracks than this is worth a drive of its own."""
 _FULL_RENT = 3000
 """The price of parking on a track that every train needs."""
+_TIGHT, _DAY = 3600, 24 * 3600
+_PLATFORM_SECONDS = 480
+"""About how long a train needs its platform if it is shunted as soon as it can be."""
 
 
 class Geography:
-    def __init__(self, site: Site, network: Network) -> None:
-        self._site, self._network = site, network
+    """`rents`, `reserved` and `expected` are what a Freedom and a Domain take under those names."""
+
+    def __init__(self, site: Site, network: object = None) -> None:
+        self._site = site
         self._targets: dict[Block, tuple[Target, ...]] = {}
         self.rents = self._rents()
         self.reserved = dict(self._reservations())
+        self.expected = {event: _first_minutes(event) for event in site.timetable if event.stand}
 
     def flips(self, block: Block, track: str) -> set[bool]:
         """Whether the block can get to a track with its units in the same order from A to B, and mirrored."""
@@ -35,10 +43,23 @@ class Geography:
             self._targets[block] = tuple(
                 target
                 for target in self._site.targets(block)
-                if (flips := self.flips(block, target.sink.track))
-                and (target.backward is None or target.backward in flips or target.sink.either_order)
+                if target.sink.anywhere
+                or (
+                    (flips := self.flips(block, target.sink.track))
+                    and (target.backward is None or target.backward in flips or target.sink.either_order)
+                )
             )
         return self._targets[block]
+
+    def risk(self, block: Block, target: Target) -> int:
+        """What speaks against a target before it has been tried, where a block is worth 100."""
+        sink, source = target.sink, block.source
+        spare = sink.time - source.time - sum(job.seconds for job in block.jobs if job.required)
+        unplanned = bool(sink.planned) * (len(block.units) - as_planned(block, sink))
+        tight = (
+            self._site.contested and sink.exit is not None and sink.track != source.track and spare < _TIGHT
+        )
+        return 250 * (spare < 0) + 40 * tight + 15 * unplanned + max(0, spare - _DAY) // 3600
 
     def connects(self, train: Train, origin: str, destination: str) -> bool:
         reached = self._site.reach(train, origin)
@@ -67,22 +88,32 @@ class Geography:
         Each period ends halfway to the next event at the latest, so that no two overlap.
         """
         site = self._site
-        events = [event for event in site.timetable if event.track not in site.standing]
+        events = [event for event in site.timetable if event.track not in site.standing and not event.stand]
         times = sorted(event.time for event in events)
+        quickest: dict[tuple[str, bool], int] = {}
+        for (origin, _), onward in hops(site.yard, electric=False).items():
+            for path in onward.values():
+                seconds = driving_seconds(site.yard, (origin, *path))
+                for key in ((origin, False), (path[-1], True)):
+                    quickest[key] = min(seconds, quickest.get(key, seconds))
         for event in events:
-            if times.count(event.time) > 1:
+            first, stop = bisect_left(times, event.time), bisect_right(times, event.time)
+            if stop - first > 1:
                 continue
             leaves = isinstance(event, Sink)
-            gaps = [
-                abs(time - event.time)
-                for time in times
-                if time != event.time and (time < event.time) == leaves
-            ]
-            move = self._network.first_move_seconds(event.track, inwards=leaves) or 0
-            seconds = min([move, *(gap // 2 for gap in gaps)])
+            neighbours = times[max(0, first - 1) : first] if leaves else times[stop : stop + 1]
+            seconds = min(
+                [quickest.get((event.track, leaves), 0), *(abs(t - event.time) // 2 for t in neighbours)]
+            )
             if seconds:
                 start = event.time if isinstance(event, Source) else event.time - seconds
                 yield event, Period(start, start + seconds)
+
+
+def _first_minutes(event: Source | Sink) -> Period:
+    seconds = min(event.stand, _PLATFORM_SECONDS)
+    start = event.time if isinstance(event, Source) else event.time - seconds
+    return Period(start, start + seconds)
 
 
 def simplest(routes: list[Route]) -> list[Route]:

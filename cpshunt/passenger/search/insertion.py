@@ -10,14 +10,15 @@ from attrs import evolve
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.passenger.model.build import build, read_schedule
-from cpshunt.passenger.model.domain import Domain
-from cpshunt.passenger.model.schedule import Schedule, placed_blocks
+from cpshunt.passenger.model.domain import Domain, Freedom
+from cpshunt.passenger.model.schedule import Period, Schedule, placed_blocks
 from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Block, Target, Train
+from cpshunt.passenger.model.trains import Block, Passer, Sink, Target, Train
 from cpshunt.passenger.model.variables import COST_SCALE
 from cpshunt.passenger.search.geography import Geography
 from cpshunt.passenger.search.guide import UNGUIDED, Guide
-from cpshunt.passenger.search.matching import Matching, match
+from cpshunt.passenger.search.locality import around, in_the_way, joints_of, life_of
+from cpshunt.passenger.search.matching import LONG_STAY, Matching, match
 from cpshunt.passenger.search.step import Relaxation, work_of
 
 _EJECTION = 10_000
@@ -28,10 +29,17 @@ _WIDTH, _MOST_WIDTH = 3, 8
 _SWAP_CHANCE = 0.4
 _MOVE_JOINT_CHANCE = 0.35
 _MOST_EJECTED = 3
+_HOLD_AFTER, _LATE_AFTER, _DROP_AFTER = 1, 2, 3
+"""After so many failures, a block may hold up passing trains, be late, and go without a task."""
+_BLOCK, _SETBACK, _CANCELLATION = 100, 15, 800
+"""Prices in the matching. A departure is given up after some twenty failures to serve it."""
 
 
 class Inserter:
-    """Keeps a conflict-free schedule for some of the blocks, and a matching for all."""
+    """Keeps a conflict-free schedule for some of the blocks, and a matching for all.
+
+    It may start from such a `schedule`, and from a `matching`, from which it departs if it has to.
+    """
 
     def __init__(
         self,
@@ -44,18 +52,25 @@ class Inserter:
         schedule: Schedule | None = None,
         matching: Matching | None = None,
     ) -> None:
-        self._guide = guide
         self._site, self._geography, self._control, self._rng = site, geography, control, rng
+        self._guide = guide
         self.schedule: Schedule = schedule or {}
+        # A given schedule, or a train that is late, may already be in the room that others will need.
+        self._insists = not schedule and not any(sink.most_late or sink.cancellable for sink in site.sinks)
         self._matching: Matching = {}
         self._missing: list[Block] = []
         self._failures: Counter[str] = Counter()
-        self._setbacks: Counter[tuple[Block, Target]] = Counter()
-        self._rematch(matching or {})
+        self._setbacks: Counter[tuple[Block, Target] | Sink] = Counter()
+        self._rematch(wanted=matching)
 
     @property
     def unplaced(self) -> int:
         return sum(len(block.units) for block in self._missing)
+
+    @property
+    def is_complete(self) -> bool:
+        """Nothing is `unplaced` either if there is no matching at all."""
+        return bool(self._matching) and not self._missing
 
     @property
     def troubles(self) -> list[Block]:
@@ -73,18 +88,38 @@ class Inserter:
             problem, self._control, seed=self._rng.getrandbits(31), work=_WORK, gap=_GAP * COST_SCALE
         )
         if answer.values:
-            self._accept(read_schedule(model, answer.values))
+            self._accept(read_schedule(model, answer.values), model.window)
         else:
             self._fail(block)
             self._missing.insert(0, self._missing.pop())
         if self._missing and self._rng.random() < self._setbacks[block, target] / 20:
-            self._rematch()
+            self._rematch(near=model.window)
         return work_of(problem, answer)
 
     def _domain(self, block: Block) -> Domain:
         """The more often the block has failed, the more may change for it."""
-        rng, placed, failures = self._rng, placed_blocks(self.schedule), self._failures_of(block)
-        freed, afresh = {block: self._targets(block)}, [block]
+        rng, geography, failures = self._rng, self._geography, self._failures_of(block)
+        domain = around(self._site, self.schedule, self._freedoms(block, failures), self._guide)
+        ejection = {
+            unit.name: _EJECTION * (1 + self._failures[unit.name])
+            for other in domain.trains
+            if isinstance(other, Block) and other in self.schedule and self._guide.may_eject(other)
+            for unit in other.units
+        }
+        return evolve(
+            domain,
+            ejection=ejection,
+            most_ejected=rng.randint(1, min(_MOST_EJECTED, 1 + (failures + 1) // 2)),
+            reserved=geography.reserved,
+            reservation_price=None if self._insists else _EJECTION // 2,
+            expected=geography.expected,
+            retimed=in_the_way(self._site, domain, [block], rng) if failures >= _HOLD_AFTER else (),
+        )
+
+    def _freedoms(self, block: Block, failures: int) -> dict[Train, Freedom]:
+        rng, life = self._rng, life_of(block, self._matching[block])
+        placed = {b: t for b, t in placed_blocks(self.schedule).items() if life.meets(*life_of(b, t))}
+        freed, afresh = {block: self._targets(block, life)}, [block]
         partners = [other for other in placed if self._swapped(block, other) and self._swapped(other, block)]
         if partners and rng.random() < _SWAP_CHANCE:
             partner = rng.choice(partners)
@@ -95,29 +130,29 @@ class Inserter:
             freed.setdefault(rival, [placed[rival]])
             afresh += [rival] if rng.random() < min(0.5, failures / 20) else []
         width = rng.randint(_WIDTH, min(_MOST_WIDTH, _WIDTH + failures))
-        relaxation = Relaxation(self._site, self._geography, self.schedule, rng, width)
+        tardy = [t.sink for b in afresh for t in freed[b]] if failures >= _LATE_AFTER else []
+        relaxation = Relaxation(self._site, self._geography, self.schedule, rng, width, tardy)
         trains = relaxation.freedoms(freed, afresh=afresh, move_joints=_MOVE_JOINT_CHANCE)
-        for train in relaxation.freed:
-            trains[train] = evolve(trains[train], rents=self._geography.rents)
-        trains = {t: self._guide.freedom(t, f, freed=t in relaxation.freed) for t, f in trains.items()}
-        ejection = {
-            unit.name: _EJECTION * (1 + self._failures[unit.name])
-            for other in placed
-            if self._guide.may_eject(other)
-            for unit in other.units
+        return {
+            train: evolve(freedom, rents=self._geography.rents, droppable=self._droppable(train, failures))
+            for train, freedom in trains.items()
         }
-        most = rng.randint(1, min(_MOST_EJECTED, 1 + (failures + 1) // 2))
-        return Domain(trains=trains, ejection=ejection, most_ejected=most, reserved=self._geography.reserved)
+
+    def _droppable(self, train: Train, failures: int) -> set[str] | None:
+        if failures >= _DROP_AFTER:
+            return None
+        was = self.schedule.get(train)
+        return {job.task for job in train.jobs} - {work.task for work in was.works} if was else set()
 
     def _failures_of(self, block: Block) -> int:
         return max(self._failures[unit.name] for unit in block.units)
 
-    def _targets(self, block: Block) -> list[Target]:
+    def _targets(self, block: Block, life: Period) -> list[Target]:
         """Its own target, and one that it could swap with another missing block."""
         others = [
             target
             for other in self._missing
-            if other is not block and self._swapped(other, block)
+            if other is not block and other.source.time <= life.end and self._swapped(other, block)
             for target in self._swapped(block, other)
         ]
         return [self._matching[block], *self._rng.sample(others, min(len(others), 1))]
@@ -127,47 +162,67 @@ class Inserter:
         sink, offset, _ = self._matching[other]
         if len(block.units) != len(other.units):
             return []
-        return [
-            t
-            for t in self._guide.targets(block, self._geography.targets(block))
-            if (t.sink, t.offset) == (sink, offset)
-        ]
+        targets = self._guide.targets(block, self._geography.targets(block))
+        return [target for target in targets if target.sink is sink and target.offset == offset]
 
-    def _accept(self, schedule: Schedule) -> None:
+    def _accept(self, schedule: Schedule, window: Period) -> None:
         placed = placed_blocks(schedule)
         ejected = [block for block in placed_blocks(self.schedule) if block not in placed]
         for block in ejected:
             self._fail(block)
         self.schedule = schedule
         self._missing = [block for block in self._missing if block not in placed] + ejected
+        places = {(target.sink, target.offset) for target in self._matching.values()}
         self._matching |= placed
-        if len({(target.sink, target.offset) for target in self._matching.values()}) < len(self._matching):
-            self._rematch()
+        if places != {(target.sink, target.offset) for target in self._matching.values()}:
+            self._rematch(near=window)
 
     def _fail(self, block: Block) -> None:
+        target = self._matching[block]
         self._failures.update(unit.name for unit in block.units)
-        self._setbacks[block, self._matching[block]] += 1
+        self._setbacks[block, target] += 1
+        self._setbacks[target.sink] += target.sink.cancellable
 
-    def _rematch(self, wanted: Matching | None = None) -> None:
+    def _rematch(self, *, near: Period | None = None, wanted: Matching | None = None) -> None:
         """Choose a matching that keeps what is placed, has few blocks, and avoids what has failed."""
-        placed, rng = placed_blocks(self.schedule), self._rng
+        placed, rng, site = placed_blocks(self.schedule), self._rng, self._site
 
         def price(block: Block, target: Target) -> int:
+            setbacks = _SETBACK * self._setbacks[target.sink]
             if placed.get(block) == target:
-                return 0
+                return setbacks // 2
             if wanted and wanted.get(block) == target:
                 return 1
-            return 100 + rng.randrange(10) + 15 * self._setbacks[block, target]
+            setbacks += _SETBACK * self._setbacks[block, target]
+            return _BLOCK + rng.randrange(10) + setbacks + self._geography.risk(block, target)
 
-        matching = match(self._site, self._geography, price, self._control, rng.getrandbits(31), self._guide)
-        if matching is None:
-            return
+        for keep in [far, {}] if (far := self._far_from(near)) else [{}]:
+            seed = rng.getrandbits(31)
+            matching = match(
+                site,
+                self._geography,
+                price,
+                self._control,
+                seed,
+                self._guide,
+                cancellation=_CANCELLATION,
+                keep=keep,
+            )
+            if matching is not None:
+                self._adopt(matching, placed)
+                return
+
+    def _far_from(self, window: Period | None) -> Matching:
+        """The part of a long timetable's matching that has nothing to do with this window."""
+        if window is None or self._site.scenario.end - self._site.scenario.start <= LONG_STAY:
+            return {}
+        return {b: target for b, target in self._matching.items() if not window.meets(*life_of(b, target))}
+
+    def _adopt(self, matching: Matching, placed: Matching) -> None:
         staying = [block for block in placed if matching.get(block) == placed[block]]
-        trains: set[Train] = {*staying}
-        trains |= {self._site.inbound[block.source] for block in staying if block.is_cut}
-        trains |= {self._site.outbound[placed[b].sink] for b in staying if b.is_coupled(placed[b])}
-        self.schedule = {train: itinerary for train, itinerary in self.schedule.items() if train in trains}
-        waiting = [block for block in self._missing if block in matching]
+        trains = {*staying, *(joint for b in staying for joint in joints_of(self._site, b, [placed[b]]))}
+        self.schedule = {t: was for t, was in self.schedule.items() if t in trains or isinstance(t, Passer)}
+        waiting = dict.fromkeys(block for block in self._missing if block in matching)
         new = [block for block in matching if block not in trains and block not in waiting]
         new.sort(key=lambda block: -block.source.time)
-        self._matching, self._missing = matching, waiting + new
+        self._matching, self._missing = matching, [*waiting, *new]

@@ -2,34 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from random import Random
 
 from attrs import evolve
-from ortools.sat.python.cp_model import CpModel
 
-from cpshunt.engine.cpsat import Answer
+from cpshunt.engine.cpsat import Answer, Model
 from cpshunt.passenger.model.domain import Freedom
 from cpshunt.passenger.model.schedule import Drive, Itinerary, Period, Schedule, placed_blocks
 from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Target, Train
-from cpshunt.passenger.search.freedom import SLIDE_SECONDS, kept, layered
+from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Sink, Target, Train
+from cpshunt.passenger.search.freedom import layered
 from cpshunt.passenger.search.geography import FEW_TRACKS, Geography, simplest
+from cpshunt.passenger.search.locality import joints_of
 
 Layers = list[tuple[Sequence[str], Drive | None]]
 _WORK_PER_STEP, _WORK_PER_VARIABLE = 2e-3, 1e-5
 _WAYPOINT_CHANCE = 0.7
 _EARLY_SERVICE_CHANCE = 0.25
 _SECOND_PARKING_CHANCE = 0.5
+_NOISE = 3
 
 
 class Relaxation:
-    """Collects the freedoms of a step. A freed train chooses among `width` parking tracks."""
+    """Collects the freedoms of a step. A freed train chooses among `width` parking tracks.
 
-    def __init__(self, site: Site, geography: Geography, schedule: Schedule, rng: Random, width: int) -> None:
+    The departures that are `tardy` may be late, and others no later than they are.
+    """
+
+    def __init__(
+        self,
+        site: Site,
+        geography: Geography,
+        schedule: Schedule,
+        rng: Random,
+        width: int,
+        tardy: Collection[Sink] = (),
+    ) -> None:
         self._site, self._geography, self._schedule, self._rng = site, geography, schedule, rng
-        self._width = width
+        self._width, self._tardy = width, tardy
         self._placed = placed_blocks(schedule)
+        self._late = {target.sink: schedule[block].late for block, target in self._placed.items()}
         self._freed: dict[Train, Freedom] = {}
         self._sites: dict[Train, list[str]] = {}
 
@@ -42,39 +55,32 @@ class Relaxation:
         loosens the other blocks that take part in it.
         """
         blocks, afresh = dict(blocks), set(afresh)
-        for joint in dict.fromkeys(j for block in blocks for j in self._joints(block, blocks[block])):
+        for joint in dict.fromkeys(
+            j for block in blocks for j in joints_of(self._site, block, blocks[block])
+        ):
             if joint in self._schedule and self._rng.random() >= move_joints:
                 continue
             if isinstance(joint, Inbound):
                 self._free_inbound(joint)
             else:
                 self._free_outbound(joint)
-        for block, target in self._placed.items():
-            if any(joint in self._freed for joint in self._joints(block, [target])):
+        for block, target in self._placed.items() if self._freed else ():
+            if any(joint in self._freed for joint in joints_of(self._site, block, [target])):
                 blocks.setdefault(block, [target])
         for block, targets in blocks.items():
             self._free_block(block, targets, afresh=block in afresh)
-        others = {
-            train: kept(self._site, train, was, self._life(train, [was.target]), SLIDE_SECONDS)
-            for train, was in self._schedule.items()
-            if train not in self._freed
-        }
-        return {**self._freed, **others}
+        return self._freed
 
-    @property
-    def freed(self) -> list[Train]:
-        return list(self._freed)
-
-    def _joints(self, block: Block, targets: Sequence[Target]) -> list[Inbound | Outbound]:
-        split: list[Inbound | Outbound] = [self._site.inbound[block.source]] if block.is_cut else []
-        return split + [self._site.outbound[target.sink] for target in targets if block.is_coupled(target)]
-
-    def _life(self, train: Train, targets: Sequence[Target | None] = ()) -> Period:
+    def _life(self, train: Train, targets: Sequence[Target] = ()) -> Period:
         scenario = self._site.scenario
         if isinstance(train, Outbound):
-            return Period(scenario.start, train.sink.time)
+            return Period(scenario.start, train.sink.time + self._most_late(train.sink))
         assert isinstance(train, Inbound | Block)
-        return Period(train.source.time, max((t.sink.time for t in targets if t), default=scenario.end))
+        ends = (target.sink.time + self._most_late(target.sink) for target in targets)
+        return Period(train.source.time, max(ends, default=scenario.end))
+
+    def _most_late(self, sink: Sink) -> int:
+        return sink.most_late if sink in self._tardy else self._late.get(sink, 0)
 
     def _tracks_of(self, joint: Train) -> list[str]:
         if joint in self._sites:
@@ -94,6 +100,8 @@ class Relaxation:
             and (not ends or any(connects(train, track, end) for end in ends))
         ]
         rng.shuffle(tracks)
+        if site.contested:
+            tracks.sort(key=lambda track: self._reversals(train, origin, track, ends) + _NOISE * rng.random())
         some = tracks[: self._width]
         for job in train.jobs:
             places = site.workplaces(train, job.task)
@@ -107,17 +115,29 @@ class Relaxation:
                 some += [track for track in tracks if track in passed and track not in places][:1]
         return _merged(some)
 
+    def _reversals(self, train: Train, origin: str | None, track: str, ends: Sequence[str]) -> int:
+        """On the way there and on. Among other traffic, a saw movement needs a longer gap than a move."""
+
+        def between(start: str, end: str) -> int:
+            routes = self._site.routes(train, start).get(end)
+            return routes[0].reversals if routes else 0
+
+        return (between(origin, track) if origin else 0) + min(
+            (between(track, end) for end in ends), default=0
+        )
+
     def _workplaces(self, train: Train) -> list[list[str]]:
-        """A layer for each task that is not done on an ordinary parking track, in a random order."""
-        site = self._site
-        layers = [site.workplaces(train, job.task) for job in train.jobs]
-        layers = [
-            self._rng.sample(tracks, min(len(tracks), FEW_TRACKS))
-            for tracks in layers
-            if len(tracks) <= FEW_TRACKS or not set(tracks) & set(site.parking)
-        ]
-        self._rng.shuffle(layers)
-        return layers
+        """A layer for each task that is not done on an ordinary parking track, in any allowed order."""
+        site, order = self._site, self._site.scenario.rules.task_order
+        layers = {
+            job.task: self._rng.sample(tracks, min(len(tracks), FEW_TRACKS))
+            for job in train.jobs
+            if (tracks := site.workplaces(train, job.task))
+            and (len(tracks) <= FEW_TRACKS or not set(tracks) & set(site.parking))
+        }
+        tasks = self._rng.sample(list(layers), len(layers))
+        ordered = (task for task in order if task in layers)
+        return [layers[next(ordered) if task in order else task] for task in tasks]
 
     def _free_inbound(self, train: Inbound) -> None:
         was, origin = self._schedule.get(train), train.source.track
@@ -144,19 +164,28 @@ class Relaxation:
         self, train: Train, starts: list[str], layers: Layers, ends: list[str], targets: Sequence[Target] = ()
     ) -> None:
         freedom = layered(self._site, train, starts, layers, ends, self._life(train, targets), self._rng)
-        self._freed[train] = evolve(freedom, targets=tuple(targets), was=self._schedule.get(train))
+        late = 0, max((self._most_late(target.sink) for target in targets), default=0)
+        self._freed[train] = evolve(freedom, targets=tuple(targets), was=self._schedule.get(train), late=late)
+
+    def _ends(self, block: Block, target: Target, tracks: Sequence[str]) -> list[str]:
+        """A block that remains does so on one of `tracks`, or where it is serviced."""
+        site = self._site
+        if target.sink.anywhere:
+            places = (track for job in block.jobs for track in site.workplaces(block, job.task))
+            return [track for track in (*tracks, *places) if track in site.parking]
+        return (
+            self._tracks_of(site.outbound[target.sink]) if block.is_coupled(target) else [target.sink.track]
+        )
 
     def _free_block(self, block: Block, targets: Sequence[Target], *, afresh: bool) -> None:
         site, was = self._site, self._schedule.get(block)
         starts = self._tracks_of(site.inbound[block.source]) if block.is_cut else [block.source.track]
-        ends = _merged(
-            *(
-                self._tracks_of(site.outbound[target.sink])
-                if block.is_coupled(target)
-                else [target.sink.track]
-                for target in targets
-            )
-        )
+        goals = [target.sink.track for target in targets if not target.sink.anywhere]
+        remains = len(goals) < len(targets)
+        parking = self._parking(block, block.source.track, goals) if afresh or remains or not was else []
+        if was:
+            parking = _merged([visit.track for visit in was.visits if visit.track in site.parking], parking)
+        ends = _merged(*(self._ends(block, target, [*starts, *parking]) for target in targets))
         layers: Layers
         if was and not afresh:
             layers = _present_layers(was)
@@ -171,23 +200,20 @@ class Relaxation:
             else:
                 layers.append((ends, None))
         else:
-            parking = self._parking(block, block.source.track, [t.sink.track for t in targets])
-            if was:
-                parking = _merged([v.track for v in was.visits if v.track in site.parking], parking)
             stops = [parking]
             for places in self._workplaces(block):
                 stops += [places, parking]
             if (
                 len(stops) == 1
-                and not self._joints(block, targets[:1])
+                and not any(joints_of(site, block, targets[:1]))
                 and self._rng.random() < _SECOND_PARKING_CHANCE
             ):
                 stops.append(parking)
-            layers = [(tracks, None) for tracks in (*stops, ends)]
+            layers = [(tracks, None) for tracks in ([*stops, ends] if goals else stops)]
         self._allow(block, starts, layers, ends, targets)
 
 
-def work_of(model: CpModel, answer: Answer) -> float:
+def work_of(model: Model, answer: Answer) -> float:
     """The solver's work, and as much again as building the model is worth."""
     return answer.work + _WORK_PER_STEP + _WORK_PER_VARIABLE * len(model.proto.variables)
 

@@ -21,7 +21,9 @@ LIMITS = (
     "The model has no plan within its limits. Each train is split once and coupled once, is serviced before "
     f"it is coupled, and drives at most {_ROUNDS[-1]} times in between (once more for each task), by one of "
     "the best few routes. It takes at least a second for each action and between its arrival and departure, "
-    "and is timed by its slowest unit. Try --exact if the scenario is tiny."
+    "and is timed by its slowest unit. Some working rules are read a little more strictly than the checker "
+    "does: a saw movement holds its driver and tracks throughout, a move holds the track that it leaves, and "
+    "walks, breaks and switches may get more time than they need. Try --exact if the scenario is tiny."
 )
 
 

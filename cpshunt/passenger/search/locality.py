@@ -1,0 +1,138 @@
+"""The domain of a step holds only what happens while the freed trains are there.
+
+Inside that window, other trains may slide. What they do outside it is constant, and trains that come nowhere
+near it are left out. So a step costs the same however long the timetable is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from random import Random
+
+from attrs import evolve
+
+from cpshunt.passenger.model.domain import Domain, Freedom, LegChoice
+from cpshunt.passenger.model.schedule import Itinerary, Period, Schedule, delays, placed_blocks
+from cpshunt.passenger.model.site import Site
+from cpshunt.passenger.model.switches import MEMORY
+from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Passer, Sink, Target, Train
+from cpshunt.passenger.search.freedom import SLIDE_SECONDS, kept
+from cpshunt.passenger.search.guide import Guide
+
+_MOST_RETIMED = 10
+_NEAR_SECONDS = 600
+
+
+def life_of(block: Block, target: Target, late: int = 0) -> Period:
+    return Period(block.source.time, target.sink.time + late)
+
+
+def around(site: Site, schedule: Schedule, freed: Mapping[Train, Freedom], guide: Guide) -> Domain:
+    """The freed trains and their surroundings, each with the freedom that the guide leaves it."""
+    trains = {train: guide.freedom(train, freedom, freed=True) for train, freedom in freed.items()}
+    window = _window(site, schedule, trains)
+    near, rest = _divide(site, schedule, _reach(site, window))
+    for train, was in near.items():
+        if train in rest:
+            trains[train] = kept(site, train, was, _life(site, train, was), 0)
+        elif train not in trains:
+            freedom = kept(site, train, was, _life(site, train, was), SLIDE_SECONDS)
+            trains[train] = guide.freedom(train, freedom, freed=False)
+    confined = {train: _confined(freedom, window) for train, freedom in trains.items()}
+    return Domain(trains=confined, window=window, rest=rest, delays=delays(schedule))
+
+
+def _window(site: Site, schedule: Schedule, freed: Mapping[Train, Freedom]) -> Period:
+    lives = []
+    for block, freedom in freed.items():
+        if isinstance(block, Block):
+            lives += [life_of(block, t, min(t.sink.most_late, freedom.late[1])) for t in freedom.targets]
+            lives += [_life(site, block, schedule[block])] if block in schedule else []
+    first, last = site.scenario.start, site.scenario.end
+    start, end = (
+        min((life.start for life in lives), default=first),
+        max((life.end for life in lives), default=last),
+    )
+    return Period(max(first, start - SLIDE_SECONDS), min(last, end + SLIDE_SECONDS))
+
+
+def _life(site: Site, train: Train, was: Itinerary) -> Period:
+    if isinstance(train, Outbound):
+        return Period(site.scenario.start, train.sink.time + was.late)
+    assert isinstance(train, Inbound | Block)
+    return Period(train.source.time, was.target.sink.time + was.late if was.target else site.scenario.end)
+
+
+def _reach(site: Site, window: Period) -> Period:
+    """The period whose trains can be in the way of what happens in the window."""
+    yard = site.yard
+    walk = max((walk.seconds for walk in yard.walks), default=0)
+    reach = window.widened(max(walk, site.headway, MEMORY * bool(yard.throw_seconds)))
+    breaks = [
+        Period(rest.start, rest.end).widened(walk) for crew in site.scenario.crews for rest in crew.breaks
+    ]
+    while partly := [rest for rest in breaks if reach.meets(*rest) and not reach.holds(*rest)]:
+        reach = Period(min(reach.start, *(p.start for p in partly)), max(reach.end, *(p.end for p in partly)))
+    return reach
+
+
+def _divide(site: Site, schedule: Schedule, reach: Period) -> tuple[Schedule, Schedule]:
+    """The trains that are near, and the rest. One with parts of both kinds is in both."""
+    near: dict[Train, Itinerary] = {}
+    rest: dict[Train, Itinerary] = {}
+    for block, target in placed_blocks(schedule).items():
+        side = near if reach.meets(block.source.time, target.sink.time + schedule[block].late) else rest
+        for train in (block, *joints_of(site, block, [target])):
+            side[train] = schedule[train]
+    return near, rest
+
+
+def joints_of(site: Site, block: Block, targets: Iterable[Target]) -> Iterator[Inbound | Outbound]:
+    """The train that the block is cut from, and those that it is coupled into."""
+    if block.is_cut:
+        yield site.inbound[block.source]
+    yield from (site.outbound[target.sink] for target in targets if block.is_coupled(target))
+
+
+def _confined(freedom: Freedom, window: Period) -> Freedom:
+    def cut(period: Period) -> Period:
+        return Period(max(period.start, window.start), min(period.end, window.end))
+
+    legs = tuple(
+        LegChoice((leg.was.route,), Period(leg.was.start, leg.was.end), False, leg.was)
+        if leg.was and not window.holds(leg.was.start, leg.was.end)
+        else LegChoice(leg.routes, cut(leg.window), leg.optional, leg.was)
+        for leg in freedom.legs
+    )
+    was, joint, late = freedom.was, cut(freedom.window), freedom.late
+    if was and was.joint and not window.holds(*was.joint):
+        joint = was.joint
+    if was and was.target and not window.holds(was.target.sink.time, was.target.sink.time + was.late):
+        late = was.late, was.late
+    return evolve(freedom, legs=legs, window=joint, late=late)
+
+
+def delayed_within(site: Site, domain: Domain, rng: Random) -> list[Passer]:
+    """Some of the passing trains whose delay the step could take back."""
+    return _some(site, domain, domain.delays, rng)
+
+
+def in_the_way(site: Site, domain: Domain, blocks: Iterable[Block], rng: Random) -> list[Passer]:
+    """Some passing trains that may be delayed, of those that run while these blocks come or go."""
+    periods = []
+    for block in blocks:
+        sinks: list[Sink] = [target.sink for target in domain.trains[block].targets if target.sink.exit]
+        periods += [Period(block.source.time, block.source.time + block.source.stand)]
+        periods += [Period(sink.time - sink.stand, sink.time) for sink in sinks]
+    near = [period.widened(_NEAR_SECONDS) for period in periods]
+    delayable = (train for train in site.passers.values() if train.passing.most_delay_seconds)
+    return _some(
+        site, domain, (t for t in delayable if any(p.meets(t.start, t.latest_end) for p in near)), rng
+    )
+
+
+def _some(site: Site, domain: Domain, trains: Iterable[Passer], rng: Random) -> list[Passer]:
+    """Of those that run within the window."""
+    first, last = site.scenario.start, site.scenario.end
+    inside = [t for t in trains if not domain.is_settled(max(first, t.start), min(last, t.latest_end))]
+    return inside if len(inside) <= _MOST_RETIMED else rng.sample(inside, _MOST_RETIMED)
