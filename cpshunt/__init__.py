@@ -12,7 +12,7 @@ import typing as _typing
 
 from cpshunt.engine.result import Change, Effort, Omissions, Reason, Result, Status, Stop
 from cpshunt.errors import InputError, InternalError
-from cpshunt.formats import read, write, write_scenario
+from cpshunt.formats import read, write, write_scenario, write_work_lists
 from cpshunt.passenger.check import Verdict, Violation
 from cpshunt.passenger.check import check as _replay
 from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Shift, Split
@@ -90,6 +90,7 @@ __all__ = [
     "solve",
     "write",
     "write_scenario",
+    "write_work_lists",
 ]
 
 

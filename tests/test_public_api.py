@@ -24,7 +24,8 @@ FUNCTIONS = {
         "stop=None)"
     ),
     "check": "(scenario, plan)",
-    "write": "(plan, path, *, scenario)",
+    "write": "(plan, path, *, scenario, inputs=())",
+    "write_work_lists": "(plan, path, *, scenario, inputs=())",
     "write_scenario": "(scenario, path, *, yard=None, comment='')",
 }
 ACTION = "start end units track crew offset"

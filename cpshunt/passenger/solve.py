@@ -83,7 +83,12 @@ def solve_under(control: Control, scenario: Scenario, **wishes: Any) -> Result[P
     request = Request(**wishes)
     validate(scenario)
     options = Options(
-        workers=request.workers or cores(), seed=request.seed, first=request.first, exact=request.exact
+        workers=request.workers or cores(),
+        seed=request.seed,
+        first=request.first,
+        exact=request.exact,
+        iterations=request.iterations,
+        whole=request.strategy == "whole",
     )
     if request.replans:
         result = _replan(control, scenario, request, options)
@@ -100,9 +105,10 @@ def solve_under(control: Control, scenario: Scenario, **wishes: Any) -> Result[P
 
 def _search(control: Control, scenario: Scenario, request: Request, options: Options) -> Result[Plan]:
     search = _Search(control, _SHARE_FOR_THE_WHOLE * control.remaining if request.best_effort else math.inf)
-    attempt = Attempt(scenario, search, options)
+    attempt = Attempt(scenario, search, options, request.on_plan)
     attempt.run()
     result = _result(search, attempt.plan, attempt.cost, attempt.conflict, attempt.bound)
+    result = evolve(result, statistics=attempt.statistics)
     if attempt.conflict:
         result = evolve(result, reason=_reason(scenario, attempt.conflict, control, options, request.remedy))
     elif attempt.plan is None and result.stopped_by is Stop.MODEL_EXHAUSTED:
@@ -153,11 +159,13 @@ def _replan(control: Control, scenario: Scenario, request: Request, options: Opt
     search = _Search(control)
     repair = Repair(scenario, search, options, request)
     repair.run()
-    result = evolve(_result(search, repair.plan, repair.cost, repair.conflict), reason=repair.reason)
+    plan = repair.keeper.plan
+    result = _result(search, plan, repair.keeper.cost, repair.conflict)
+    result = evolve(result, reason=repair.reason, statistics=repair.statistics)
     if repair.conflict:
         result = evolve(result, reason=_reason(scenario, repair.conflict, control, options, request.remedy))
-    if repair.plan and request.earlier:
-        result = evolve(result, changes=changes(scenario, request.earlier, repair.plan))
+    if plan and request.earlier:
+        result = evolve(result, changes=changes(scenario, request.earlier, plan))
     return result
 
 
@@ -242,7 +250,9 @@ def _reason(
     trials = cache(lambda: Nested(control, min(_TRIAL_SECONDS, deadline - control.elapsed)))
 
     def has_plan(changed: Scenario) -> bool:
-        attempt = Attempt(changed, Nested(trials()), evolve(options, first=True, exact=False))
+        attempt = Attempt(
+            changed, Nested(trials()), evolve(options, first=True, exact=False, iterations=None, whole=False)
+        )
         attempt.run()
         return attempt.plan is not None
 

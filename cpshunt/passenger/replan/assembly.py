@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from attrs import evolve
 
 from cpshunt.passenger.model.actions import to_plan
 from cpshunt.passenger.model.schedule import Itinerary, Period, Schedule
 from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Train
-from cpshunt.passenger.plan import Action, Arrive, Depart, Plan, Reverse
-from cpshunt.passenger.replan.changes import deed, differences
+from cpshunt.passenger.plan import Plan, Reverse
+from cpshunt.passenger.replan.changes import deed
 from cpshunt.passenger.replan.earlier import Earlier
 
 
@@ -76,16 +74,3 @@ def _end(earlier: Earlier, schedule: Schedule, train: Train) -> int:
         itinerary = schedule[earlier.site.outbound[itinerary.target.sink]]
     assert isinstance(train, Block | Inbound) and itinerary.joint
     return itinerary.joint.start
-
-
-def with_old_actions(earlier: Plan, plan: Plan, is_right: Callable[[Plan], bool]) -> Plan:
-    """Put back each old action that starts as the new one does, but took longer or another crew."""
-    for _, before, after in differences(earlier.actions, plan.actions):
-        if before and after and before.start == after.start and not isinstance(after, Arrive | Depart):
-            trial = evolve(plan, actions=tuple(_swapped(action, after, before) for action in plan.actions))
-            plan = trial if deed(before) == deed(after) and is_right(trial) else plan
-    return plan
-
-
-def _swapped(action: Action, out: Action, substitute: Action) -> Action:
-    return substitute if action is out else action

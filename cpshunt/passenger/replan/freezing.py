@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from cpshunt.engine.formula import FALSE, constant
+from cpshunt.engine.formula import FALSE, constant, truth
+from cpshunt.passenger.model.trains import Block, Inbound
 from cpshunt.passenger.model.variables import Life, Model, ServiceChoice, Stay
 from cpshunt.passenger.plan import Action, Service
 from cpshunt.passenger.replan.course import Course
 from cpshunt.passenger.replan.earlier import Earlier
+from cpshunt.passenger.yard import Side
 
 _NOTHING = Course(units=(), start="")
 
@@ -17,6 +19,7 @@ def freeze(model: Model, earlier: Earlier, life: Life) -> None:
     if len(life.legs) < len(frozen.drives):
         return formula.clause(~present)
     free_from = earlier.free_from(life.train)
+    _face_as_before(model, earlier, life)
     for leg, drive in zip(life.legs, frozen.drives, strict=False):
         formula.equal(leg.span.start, constant(drive.start), present)
         formula.equal(leg.span.end, constant(drive.end), present)
@@ -36,6 +39,16 @@ def freeze(model: Model, earlier: Earlier, life: Life) -> None:
     if frozen.depart:
         formula.equal(life.stays[-1].exit.leave, constant(frozen.depart.start), present)
     return None
+
+
+def _face_as_before(model: Model, earlier: Earlier, life: Life) -> None:
+    """The model lets a train that is there from the start set off either way."""
+    train = life.train
+    if isinstance(train, Block | Inbound) and (side := earlier.past.facing.get(train.units[0].name)):
+        heading_b = truth(side is Side.B)
+        if isinstance(train, Block) and train.is_cut:
+            heading_b = model.lives[model.site.inbound[train.source]].stays[-1].exit.heading_b
+        model.formula.same(life.stays[0].entry.heading_b, heading_b, life.present)
 
 
 def _freeze_turn(model: Model, stay: Stay, turn: Action | None, is_over: bool, free_from: int) -> None:

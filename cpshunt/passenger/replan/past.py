@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from attrs import evolve
 
@@ -10,8 +10,9 @@ from cpshunt.errors import InputError
 from cpshunt.passenger.check import Violation, check
 from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.clock import clock
-from cpshunt.passenger.plan import Action, Plan
+from cpshunt.passenger.plan import Action, Couple, Move, Plan, Shift, Split
 from cpshunt.passenger.scenario import PassingTrain, Scenario
+from cpshunt.passenger.yard import Side
 
 _OWN_FAULTS = {
     Rule.ARRIVAL,
@@ -30,21 +31,31 @@ _MOST_FAULTS = 5
 
 
 class Past:
-    """Actions of `earlier` are frozen if they began before `now`, or concern one of the `pinned` units."""
+    """Actions of `earlier` are frozen if they began before `now`, or concern one of the `pinned` units.
+
+    A scenario that begins in the middle of another inherits actions that are `under_way`, and the way that
+    each unit is `facing`.
+    """
 
     def __init__(
-        self, scenario: Scenario, earlier: Plan | None, now: int | None, pinned: Collection[str]
+        self,
+        scenario: Scenario,
+        earlier: Plan | None,
+        now: int | None,
+        pinned: Collection[str],
+        *,
+        under_way: Sequence[Action] = (),
+        facing: Mapping[str, Side] | None = None,
     ) -> None:
-        self.scenario, self.pinned = scenario, frozenset(pinned)
+        self.scenario, self.pinned, self.facing = scenario, frozenset(pinned), facing or {}
         self.is_given, self.earlier = earlier is not None, earlier or Plan(actions=())
-        self.now = scenario.start if now is None else now
-        self.has_now = now is not None
+        self.has_now, self.now = now is not None, scenario.start if now is None else now
         self.actions = tuple(filter(self.holds, self.earlier.actions))
+        self.running = [*under_way, *(a for a in self.actions if a.start < self.now < a.end)]
         self.violations = check(scenario, self.earlier).violations
-        self._busy_until: dict[str, int] = {}
-        for action in self.running:
-            for unit in action.units:
-                self._busy_until[unit] = max(action.end, self._busy_until.get(unit, action.end))
+        # The model knows nothing of these, so all waits until the way and the driver are free.
+        driving = (a.end for a in under_way if isinstance(a, Move | Split | Couple | Shift))
+        self._clear_from = max(driving, default=self.now)
 
     def holds(self, action: Action) -> bool:
         return self.has_begun(action.start) or not self.pinned.isdisjoint(action.units)
@@ -52,13 +63,9 @@ class Past:
     def has_begun(self, start: int) -> bool:
         return self.has_now and start < self.now
 
-    @property
-    def running(self) -> list[Action]:
-        return [action for action in self.actions if action.start < self.now < action.end]
-
     def free_from(self, units: Collection[str]) -> int:
         """The first moment at which these units can begin anything new."""
-        return max((self._busy_until.get(unit, self.now) for unit in units), default=self.now)
+        return max([self._clear_from, *(a.end for a in self.running if not set(a.units).isdisjoint(units))])
 
     def delay_of(self, train: PassingTrain) -> int:
         return dict(self.earlier.delays).get(train.name, 0)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from cpshunt.engine.formula import FALSE, TRUE, Integer, Literal, constant
 from cpshunt.passenger.model.trains import Block, Inbound, Train
 from cpshunt.passenger.model.variables import Life, Model
-from cpshunt.passenger.plan import Arrive, Move, Plan, Reverse
-from cpshunt.passenger.replan.changes import Difference, differences
+from cpshunt.passenger.plan import Move, Plan, Reverse, Shift
+from cpshunt.passenger.replan.changes import Difference, deed, differences
 from cpshunt.passenger.replan.course import Course
 from cpshunt.passenger.replan.earlier import Earlier
 from cpshunt.passenger.rules import Weights
@@ -32,7 +32,7 @@ class Prices(NamedTuple):
         return cls(unit=20 * step, new_move=4 * step, retiming=2 * step, reversal=step)
 
     def of_plan(self, earlier: Plan, later: Plan) -> int:
-        found = [each for each in differences(earlier.actions, later.actions) if _is_chosen(each)]
+        found = [each for each in differences(earlier.actions, later.actions) if is_chosen(each)]
         touched = {unit for each in found for unit in each.action.units}
         return self.unit * len(touched) + sum(map(self._of_difference, found))
 
@@ -43,12 +43,12 @@ class Prices(NamedTuple):
         return self.new_move if rerouted else self.retiming
 
 
-def _is_chosen(difference: Difference) -> bool:
-    """The model drops the slack in other people's actions, which is given back afterwards where it can be."""
-    kind, before, after = difference
-    return not (before and after and kind == "retimed" and before.start == after.start) or isinstance(
-        after, Arrive
-    )
+def is_chosen(difference: Difference) -> bool:
+    """The model knows no offsets, shifts or slack in an action. Those are given back later if they fit."""
+    _, before, after = difference
+    if before is None or after is None:
+        return not isinstance(difference.action, Shift)
+    return (before.start, deed(before), before.crew) != (after.start, deed(after), after.crew)
 
 
 def charge_changes(model: Model, earlier: Earlier, prices: Prices) -> None:

@@ -1,239 +1,147 @@
-"""The search for a valid plan that is close to an earlier one, and keeps to the past and the pins."""
+"""One go at a valid plan that is close to an earlier one, and keeps to the past and the pins."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterable
 from itertools import islice
 from random import Random
 
 from attrs import evolve
 
 from cpshunt.engine.control import Control
-from cpshunt.engine.lns import Best, Improver, Scored
+from cpshunt.engine.lns import totals
 from cpshunt.engine.nested import Nested
-from cpshunt.engine.result import Reason, Stop
+from cpshunt.engine.result import Effort, Reason, Stop
 from cpshunt.passenger.attempt import Attempt, Options
-from cpshunt.passenger.check import check
 from cpshunt.passenger.check.wording import subject
 from cpshunt.passenger.clock import clock
-from cpshunt.passenger.cost import tally
-from cpshunt.passenger.model.schedule import Schedule, placed_blocks
-from cpshunt.passenger.model.trains import Train
+from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.plan import Plan
-from cpshunt.passenger.positions import place
 from cpshunt.passenger.proof import ladder
 from cpshunt.passenger.proof.argument import Conflict
 from cpshunt.passenger.proof.facts import Facts
-from cpshunt.passenger.replan.assembly import assemble, with_old_actions
-from cpshunt.passenger.replan.changes import differences
-from cpshunt.passenger.replan.course import Course, read_courses
 from cpshunt.passenger.replan.earlier import Earlier
-from cpshunt.passenger.replan.mending import around_changes, around_faults
+from cpshunt.passenger.replan.keeper import Keeper
 from cpshunt.passenger.replan.past import Past
 from cpshunt.passenger.replan.pins import Pins
-from cpshunt.passenger.replan.prices import Prices
-from cpshunt.passenger.replan.salvage import old_matching, salvage
-from cpshunt.passenger.replan.steering import Steering
-from cpshunt.passenger.replan.window import Window, WindowStep
+from cpshunt.passenger.replan.resumption import Resumption
+from cpshunt.passenger.replan.search import Search
 from cpshunt.passenger.request import Request
 from cpshunt.passenger.scenario import Scenario
-from cpshunt.passenger.search.geography import Geography
-from cpshunt.passenger.search.improvement import MOST_BLOCKS, neighbourhoods, scored
-from cpshunt.passenger.search.insertion import Inserter
-from cpshunt.passenger.search.matching import Matching
 
-_WORK = 0.05
-_PATIENCE = 10
-_WINDOWS = 10
-_FIRST_STEPS = 4
 _ROUNDS = 6
-"""Each begins again from the earlier plan, and may take twice as many steps as the one before."""
-_ROUNDS_BEFORE_PROOF = 3
-_SHARE_FOR_PROOF = 0.3
+_ROUNDS_BEFORE_STARTING_AFRESH = 3
+_SHARE_FOR_STARTING_AFRESH = 0.3
+_PIECES_OF_PROOF = 4
+"""After each step that has left the repair without a plan."""
 
 
 class Repair:
-    """After `run`, there is a checked `plan`, a `conflict` in the scenario itself, or neither."""
+    """After `run`, the `keeper` has a checked plan, or there is a `conflict` in the scenario, or neither.
+
+    Raises InputError if the pins or the past contradict the scenario.
+    """
 
     def __init__(self, scenario: Scenario, control: Control, options: Options, request: Request) -> None:
-        """Raises InputError if the pins or the past contradict the scenario."""
-        self._scenario, self._control, self._options, self._on_plan = (
-            scenario,
-            control,
-            options,
-            request.on_plan,
-        )
+        self._scenario, self._control, self._options = scenario, control, options
         self._pins = Pins(scenario, request.pins, has_earlier_plan=request.earlier is not None)
         self._past = Past(scenario, request.earlier, request.now, self._pins.whole)
         self._past.refuse_contradictions()
-        self._prices = Prices.beside(scenario.weights) if self._past.is_given else None
-        self._rng = Random(options.seed)
-        self._score: int | None = None
-        self._refusals = 0
-        self._stuck: list[str] = []
-        self.plan: Plan | None = None
-        self.cost: int | None = None
+        self._efforts: list[Effort] = []
+        self._searches: list[Search] = []
+        self._obstacle: Reason | None = None
+        self.keeper = Keeper(self._past, self._pins, control, request.on_plan, first=options.first)
         self.conflict: Conflict | None = None
-        self.reason: Reason | None = None
 
     def run(self) -> None:
-        if self._past.is_given and not self._past.violations and self._offer(self._past.earlier):
+        if self._past.is_given and not self._past.violations and self.keeper.offer(self._past.earlier):
             self._control.stop(Stop.PROOF)
         else:
-            self._control.run([self._search])
-        if self.plan is None and self.conflict is None and self.reason is None and self._stuck:
-            self.reason = self._no_room()
+            self._control.run([self._work])
 
-    def _search(self) -> None:
-        control, facts = self._control, Facts(self._scenario, self._control)
-        self.conflict = next(filter(None, ladder.first_rungs(facts)), None)
-        if self.conflict:
-            return control.stop(Stop.PROOF)
-        self._earlier = Earlier(facts.site, self._past)
-        if self._earlier.unread:
-            self.reason = self._beyond_the_model()
-            self._plan_afresh()
-            return control.stop(Stop.MODEL_EXHAUSTED)
-        self._geography = Geography(facts.site, facts.network)
-        self._guide = Steering(self._earlier, self._pins, self._prices, self._rng)
-        self._best: Best[Schedule] = Best(control, patience=self._patience(), on_better=self._adopt)
-        self._find_first()
-        self._improve()
-        return control.stop(Stop.STALL)
+    @property
+    def statistics(self) -> tuple[Effort, ...]:
+        return totals(self._efforts)
 
-    def _patience(self) -> int:
-        return _PATIENCE if self._prices else 40 + 10 * len(self._scenario.units)
+    @property
+    def reason(self) -> Reason | None:
+        """What stood in the way, if there is neither a plan nor a proof."""
+        if self.keeper.plan or self.conflict:
+            return None
+        past = [f"what began before {clock(self._past.now)}"] if self._past.has_now else []
+        fixed = " and ".join(past + (["the pins"] if self._pins else [])) or "the other trains"
+        for search in self._searches[::-1]:
+            if search.stuck:
+                text = f"No way was found to fit {search.stuck} in with {fixed}."
+                return Reason(text=text, arrivals=(search.stuck,))
+        if self._searches and all(search.has_no_matching for search in self._searches):
+            return Reason(text=f"No matching of units to departures was found that fits in with {fixed}.")
+        return self._obstacle
 
-    def _find_first(self) -> None:
-        earlier, control = self._earlier, self._control
-        start = salvage(earlier, self._geography, self._guide, control, self._options.seed)
-        kept = {unit.name for block in placed_blocks(start) for unit in block.units}
-        lost = [unit.name for unit in self._scenario.units if unit.name not in kept]
-        if not lost:
-            self._consider(start)
-        windows = around_faults(self._past, earlier.courses, lost, self._rng)
-        matching = old_matching(earlier, self._geography, self._guide)
-        whole = sum(len(block.units) for block in matching) == len(self._scenario.units)
-        whole &= all(course.complete for course in earlier.courses.values())
+    def _work(self) -> None:
+        facts = Facts(self._scenario, self._control)
+        self._prove(ladder.first_rungs(facts))
+        self._proofs = ladder.further_rungs(facts)
+        self._begin(Earlier(facts.site, self._past), self.keeper.offer_draft)
         for number in range(_ROUNDS):
-            for window in islice(windows, _WINDOWS if whole else 0):
-                if self._best.current:
-                    return
-                self._step(earlier.courses, window)
-            if self._best.current or not self._insert(
-                start, matching, (_FIRST_STEPS + len(lost)) * 2**number
-            ):
-                return
-            if number + 1 == _ROUNDS_BEFORE_PROOF and not self._best.current:
-                self._plan_afresh()
+            for search in self._searches:
+                if not self._has_searched_plan and not search.has_no_matching:
+                    self._take(search.round(number))
+            if self._has_searched_plan:
+                break
+            if number == 0 and any(self._past.has_begun(action.start) for action in self._past.actions):
+                self._resume()
+            if number + 1 == _ROUNDS_BEFORE_STARTING_AFRESH:
+                self._start_afresh()
+        for search in self._searches:
+            self._take(search.polish())
+        self._control.stop(Stop.STALL)
 
-    def _insert(self, start: Schedule, matching: Matching, steps: int) -> bool:
-        """Try to fit in what is missing, and return whether trying again could help."""
-        site, control = self._earlier.site, self._control
-        inserter = Inserter(
-            site, self._geography, control, self._rng, self._guide, schedule=start, matching=matching
-        )
-        if not inserter.troubles and self._scenario.units:
-            self.reason = Reason(text=f"No matching of units to departures fits {self._fixed()}.")
-            self._plan_afresh()
-            return False
-        while inserter.unplaced and (steps := steps - 1) >= 0:
-            self._stuck = [block.source.name for block in inserter.troubles[:1]]
-            inserter.step()
-            control.report(steps=1, unplaced=inserter.unplaced)
-        if not inserter.unplaced:
-            self._consider(inserter.schedule)
-        return True
+    @property
+    def _has_searched_plan(self) -> bool:
+        return any(search.has_plan for search in self._searches)
 
-    def _step(self, courses: Mapping[Train, Course], window: Window) -> None:
-        step, best = WindowStep(self._earlier, self._guide, courses, window, self._rng), self._best.current
-        schedule, _ = step.solve(self._control, _WORK, below=best.cost if best else None)
-        if schedule:
-            self._consider(schedule)
+    def _begin(self, earlier: Earlier, accept: Callable[[Plan], bool]) -> None:
+        if unread := earlier.unread:
+            text = f"The model cannot keep {subject(unread[0])} at {clock(unread[0].start)} as it is."
+            self._obstacle = Reason(text=text, tracks=(unread[0].track,))
+        else:
+            rng = Random(self._options.seed)
+            self._searches.insert(
+                0, Search(earlier, self._pins, self.keeper.prices, self._control, rng, accept)
+            )
 
-    def _improve(self) -> None:
-        best = self._best
-        choices = neighbourhoods(self._earlier.site, self._geography, self._control, self._guide)
-        improver = Improver(best, choices, self._rng, largest=MOST_BLOCKS)
-        while best.current and self.plan and placed_blocks(best.current.solution):
-            self._control.raise_if_stopped()
-            found = differences(self._past.earlier.actions, self.plan.actions)
-            if self._prices and found:
-                courses = read_courses(
-                    self._earlier.site, Past(self._scenario, self.plan, self._past.now, ())
-                )
-                self._step(courses, around_changes(self._past, courses, found, self._rng))
-                best.count_step()
-                continue
-            with suppress(_Refused):
-                improver.step(best.current)
+    def _resume(self) -> None:
+        rest = Resumption(self._past)
+        site = Site(rest.past.scenario, self._control.raise_if_stopped)
+        self._begin(Earlier(site, rest.past), lambda plan: self.keeper.offer_draft(rest.joined(plan)))
 
-    def _plan_afresh(self) -> None:
-        """The scenario itself may be impossible. If not, any plan is better than none, where it will do."""
-        control = self._control
-        trial = Nested(control, _SHARE_FOR_PROOF * control.remaining)
-        attempt = Attempt(self._scenario, trial, evolve(self._options, first=True))
+    def _take(self, steps: Iterable[Effort]) -> None:
+        self._control.raise_if_stopped()
+        for effort in steps:
+            self._efforts.append(effort)
+            self._control.report(steps=1)
+            if len(self._efforts) == self._options.iterations:
+                self._control.stop(Stop.ITERATION_LIMIT)
+            self._prove(islice(self._proofs, 0 if self.keeper.plan else _PIECES_OF_PROOF))
+
+    def _prove(self, pieces: Iterable[Conflict | None]) -> None:
+        """Proofs know nothing of the past or the pins, so they hold all the more with them."""
+        if conflict := next(filter(None, pieces), None):
+            self._refute(conflict)
+        self._control.raise_if_stopped()
+
+    def _refute(self, conflict: Conflict) -> None:
+        self.conflict = conflict
+        self._control.stop(Stop.PROOF)
+
+    def _start_afresh(self) -> None:
+        """The scenario may be impossible for a deeper reason. If not, any plan is better than none."""
+        trial = Nested(self._control, _SHARE_FOR_STARTING_AFRESH * self._control.remaining)
+        attempt = Attempt(self._scenario, trial, evolve(self._options, first=True, iterations=None))
         attempt.run()
         if attempt.conflict:
-            self.conflict = attempt.conflict
-            control.stop(Stop.PROOF)
+            self._refute(attempt.conflict)
         elif attempt.plan:
-            self._offer(attempt.plan)
-        control.raise_if_stopped()
-
-    def _consider(self, schedule: Schedule) -> None:
-        with suppress(_Refused):
-            self._best.offer(scored(self._earlier.site, schedule, self._guide))
-
-    def _adopt(self, found: Scored[Schedule]) -> None:
-        """The model only comes close to some of what other people's plans do, so the checker decides."""
-        past = self._past
-        plan = assemble(self._earlier, found.solution)
-        placed = place(self._scenario, plan, self._control, keep_before=past.now)
-        if placed is None or not self._is_right(placed):
-            self._refusals += 1
-            if self._refusals > self._patience():
-                self._control.stop(Stop.STALL)
-            raise _Refused
-        self._offer(with_old_actions(past.earlier, placed, self._is_right))
-
-    def _is_right(self, plan: Plan) -> bool:
-        return (
-            self._past.is_kept_by(plan) and check(self._scenario, plan).valid and self._pins.are_met_by(plan)
-        )
-
-    def _offer(self, plan: Plan) -> bool:
-        if not self._is_right(plan):
-            return False
-        control, cost = self._control, tally(self._scenario, plan).cost(self._scenario.weights)
-        score = cost + (self._prices.of_plan(self._past.earlier, plan) if self._prices else 0)
-        if self._score is None:
-            control.report(first_plan_seconds=control.elapsed, unplaced=0)
-        if self._score is None or score < self._score:
-            self.plan, self.cost, self._score, self.reason = plan, cost, score, None
-            control.report(objective=cost)
-            self._on_plan(plan, cost)
-        if self._options.first:
-            control.stop(Stop.FIRST_PLAN)
-        return True
-
-    def _fixed(self) -> str:
-        past = [f"what began before {clock(self._past.now)}"] if self._past.has_now else []
-        return " and ".join(past + (["the pins"] if self._pins else [])) or "the earlier plan"
-
-    def _no_room(self) -> Reason:
-        text = f"No way was found to fit {self._stuck[0]} in with {self._fixed()}."
-        return Reason(text=text, arrivals=tuple(self._stuck))
-
-    def _beyond_the_model(self) -> Reason:
-        action = self._earlier.unread[0]
-        text = (
-            f"The model cannot keep {subject(action)} at {clock(action.start)}. It splits a train once and "
-            "couples it once, services it before it is coupled, and takes it to a departure or final place."
-        )
-        return Reason(text=text, tracks=(action.track,))
-
-
-class _Refused(Exception):
-    """A schedule makes no valid plan together with the frozen actions."""
+            self.keeper.offer(attempt.plan)
+        self._control.raise_if_stopped()

@@ -19,6 +19,7 @@ from cpshunt.passenger.model.domain import Domain, Freedom, LegChoice
 from cpshunt.passenger.model.schedule import Drive, Period, Schedule
 from cpshunt.passenger.model.trains import Block, Train
 from cpshunt.passenger.model.variables import COST_SCALE, Life, Model
+from cpshunt.passenger.plan import Action
 from cpshunt.passenger.replan import leeway
 from cpshunt.passenger.replan.course import Course
 from cpshunt.passenger.replan.earlier import Earlier
@@ -33,7 +34,7 @@ _OLD_WAY_CHANCE = 0.5
 
 @frozen(kw_only=True)
 class Window:
-    """Within `period`, the `sliding` units may do things at other times, and the `diverted` on other tracks."""
+    """Within `period`, the `sliding` units may change their times, and the `diverted` their tracks."""
 
     period: Period
     sliding: Collection[str]
@@ -52,10 +53,8 @@ class WindowStep:
         self._earlier, self._site, self._guide = earlier, earlier.site, guide
         self._courses, self._window, self._rng = courses, window, rng
 
-    def solve(
-        self, control: Control, work: float, *, below: int | None = None
-    ) -> tuple[Schedule | None, float]:
-        """A complete schedule, if one is found whose cost and changes come `below` a price, and the work."""
+    def solve(self, control: Control, work: float, *, below: int | None = None) -> Schedule | None:
+        """A complete schedule, if one is found whose cost and changes come `below` a price."""
         trains = {train: self._freedom(train, course) for train, course in self._courses.items()}
         model = build(self._site, Domain(trains=trains), control)
         self._guide.extend(model)
@@ -63,7 +62,7 @@ class WindowStep:
             self._hold_still(model, model.lives[train], course)
         problem = model.formula.to_cp_model(cost_at_most=None if below is None else below * COST_SCALE - 1)
         answer = cpsat.run(problem, control, seed=self._rng.getrandbits(31), work=work)
-        return read_schedule(model, answer.values) if answer.values else None, answer.work
+        return read_schedule(model, answer.values) if answer.values else None
 
     def _freedom(self, train: Train, course: Course) -> Freedom:
         earlier, window = self._earlier, self._window
@@ -116,7 +115,7 @@ class WindowStep:
         """Services, splits and couplings keep their times too, unless they may slide."""
         formula, window = model.formula, self._window
         slides = bool(set(course.units) & set(window.sliding))
-        services = {action.task: action for _, action in course.services()}
+        services: dict[str, Action] = {action.task: action for _, action in course.services()}
         timed = [(s.span, s.done, services[s.job.task]) for s in life.services if s.job.task in services]
         timed += [(life.joint, life.present, course.joint[0])] if life.joint else []
         for span, happens, action in timed:
