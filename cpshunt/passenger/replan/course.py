@@ -24,6 +24,7 @@ class Course:
 
     `joint` is the split that ends an inbound train, or the coupling that begins an outbound one. The course
     is `complete` if it goes on to the train's end. `actions` are all that it accounts for.
+    Its departure is `late` by so many seconds.
     """
 
     units: tuple[str, ...]
@@ -33,6 +34,7 @@ class Course:
     joint: tuple[Action, ...] = ()
     sink: Sink | None = None
     depart: Depart | None = None
+    late: int = 0
     complete: bool = False
     actions: tuple[Action, ...] = ()
 
@@ -154,12 +156,14 @@ class _Reader:
         course = evolve(course, joint=tuple(joint), sink=sink, actions=(*joint, *course.actions))
         self.courses[outbound] = _closed(course, trace, sink) if followed else course
         for block in blocks:
-            self.courses[block] = evolve(self.courses[block], sink=sink, complete=True)
+            self.courses[block] = evolve(
+                self.courses[block], sink=sink, late=self.courses[outbound].late, complete=True
+            )
 
     def _ended(self, course: Course, trace: _Trace, block: Block) -> Course:
         sink = self._sink(trace, course.tracks[-1])
-        if sink is None and trace.last is None:
-            sink = next((t.sink for t in self._site.targets(block) if t.sink not in self._site.sinks), None)
+        if sink is None and trace.last is None and self._site.may_remain:
+            sink = self._site.remaining(block).sink
         return _closed(course, trace, sink) if sink else course
 
     def _sink(self, trace: _Trace, track: str) -> Sink | None:
@@ -218,8 +222,9 @@ def _is_a_job(train: Train, action: Action, stays: list[list[Action]]) -> bool:
 
 def _closed(course: Course, trace: _Trace, sink: Sink) -> Course:
     """If its departure now goes from another track, the course stops short of it."""
-    if sink.track not in ("", course.tracks[-1]):
+    if not sink.anywhere and sink.track != course.tracks[-1]:
         return evolve(course, sink=sink)
     depart = trace.last if isinstance(trace.last, Depart) else None
     actions = (*course.actions, depart) if depart else course.actions
-    return evolve(course, sink=sink, depart=depart, complete=True, actions=actions)
+    late = max(0, min(sink.most_late, depart.start - sink.time)) if depart else 0
+    return evolve(course, sink=sink, depart=depart, late=late, complete=True, actions=actions)

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-
-from attrs import evolve
+from itertools import pairwise
 
 from cpshunt.passenger.cost import driving_seconds
 from cpshunt.passenger.model.schedule import Drive
@@ -22,48 +21,46 @@ def read_drive(site: Site, train: Train, steps: Sequence[Action]) -> tuple[Drive
     first = steps[0]
     assert isinstance(first, Move)
     known = site.routes(train, first.track)
-    for moves in reversed(list(_saws(site, train, steps))):
+    for moves in reversed(list(_saws(steps))):
         paths = tuple((move.track, *move.path) for move in moves)
-        if route := next((r for r in known.get(paths[-1][-1], ()) if r.moves == paths), None):
-            return _drive(site, train, route, moves), 2 * len(moves) - 1
+        route = next((route for route in known.get(paths[-1][-1], ()) if route.moves == paths), None)
+        if route and (drive := _drive(site, train, route, moves)):
+            return drive, 2 * len(moves) - 1
     if not first.path or first.path[-1] not in known:
         return None
-    return _drive(site, train, _route(site, (first.track, *first.path)), [first]), 1
+    return Drive(_route(site, (first.track, *first.path)), first.start, first.end, crew=first.crew), 1
 
 
-def _saws(site: Site, train: Train, steps: Sequence[Action]) -> Iterator[list[Move]]:
-    """Ever longer runs of moves with a reversal between them, none of which loses any time."""
+def _saws(steps: Sequence[Action]) -> Iterator[list[Move]]:
+    """Ever longer runs of moves by one driver, with a reversal and no gap between them."""
     moves: list[Move] = []
-    for index in range(0, len(steps), 2):
-        move = steps[index]
-        if not isinstance(move, Move) or not move.path or not (index == 0 or _follows(train, steps, index)):
+    for turn, move in zip((None, *steps[1::2]), steps[::2], strict=False):
+        if not isinstance(move, Move) or not move.path or (turn and not _joins(moves[-1], turn, move)):
             return
         moves = [*moves, move]
         yield moves
-        if move.end - move.start != driving_seconds(site.yard, (move.track, *move.path)):
-            return
 
 
-def _follows(train: Train, steps: Sequence[Action], index: int) -> bool:
-    before, turn, move = steps[index - 2 : index + 1]
-    prompt = (turn.start, turn.end, move.start) == (before.end, *[before.end + train.reverse_seconds] * 2)
-    return isinstance(turn, Reverse) and prompt and before.crew == move.crew
+def _joins(before: Move, turn: Action, after: Move) -> bool:
+    gapless = (before.end, after.start) == (turn.start, turn.end)
+    return isinstance(turn, Reverse) and gapless and before.crew == after.crew
 
 
-def _route(site: Site, path: tuple[str, ...]) -> Route:
-    exit_side = side_towards(site.yard.track(path[0]), path[1])
-    entry = side_towards(site.yard.track(path[-1]), path[-2])
-    through = frozenset(part for part in path[1:-1] if part in site.room)
-    seconds = driving_seconds(site.yard, path)
-    return Route(
-        path[0], exit_side, path[-1], entry, (path,), through, frozenset(), seconds, exit_side is entry
+def _drive(site: Site, train: Train, route: Route, moves: Sequence[Move]) -> Drive | None:
+    """None if time is lost on the way in a manner that the model cannot tell."""
+    waits = tuple(after.start - before.end - train.reverse_seconds for before, after in pairwise(moves))
+    lags = tuple(m.end - m.start - driving_seconds(site.yard, (m.track, *m.path)) for m in moves[:-1])
+    if any(lost < 0 or (lost and not site.times_moves) for lost in (*waits, *lags)):
+        return None
+    first, last = moves[0], moves[-1]
+    return Drive(
+        route, first.start, last.end, waits if any(waits) else (), lags if any(lags) else (), first.crew
     )
 
 
-def _drive(site: Site, train: Train, route: Route, moves: Sequence[Move]) -> Drive:
-    """A move that was made slowly gets a route that takes as long."""
-    start, end = moves[0].start, moves[-1].end
-    spare = end - start - route.duration(train.reverse_seconds)
-    if spare > 0 and not {route.origin, route.destination}.isdisjoint(site.parking):
-        route = evolve(route, seconds=route.seconds + spare)
-    return Drive(route, start, end)
+def _route(site: Site, path: tuple[str, ...]) -> Route:
+    way_out = side_towards(site.yard.track(path[0]), path[1])
+    entry = side_towards(site.yard.track(path[-1]), path[-2])
+    through = frozenset(part for part in path[1:-1] if part in site.room)
+    seconds = driving_seconds(site.yard, path)
+    return Route(path[0], way_out, path[-1], entry, (path,), through, frozenset(), seconds, way_out is entry)

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from attrs import evolve
 
 from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Target, Train
-from cpshunt.passenger.plan import Action, Arrive, Shift
+from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Passer, Target, Train
+from cpshunt.passenger.plan import Action, Arrive, Plan, Shift
 from cpshunt.passenger.replan.course import Course, read_courses
 from cpshunt.passenger.replan.past import Past
 
@@ -49,6 +49,14 @@ class Earlier:
             return course.ends_in(target.sink)
         joined = self._frozen.get(self.site.outbound[target.sink]) if block.is_coupled(target) else None
         return not (joined and joined.joint)
+
+    def delays(self, plan: Plan) -> dict[Passer, int]:
+        """Those of a plan, as far as the scenario and the past still allow them."""
+        delays, found = dict(plan.delays), {}
+        for name, train in self.site.passers.items():
+            least, most = self.past.delays_open_to(train.passing)
+            found[train] = min(most, max(least, delays.get(name, 0)))
+        return {train: seconds for train, seconds in found.items() if seconds}
 
     def same_targets(self, block: Block, targets: Sequence[Target]) -> list[Target]:
         course = self.courses.get(block)

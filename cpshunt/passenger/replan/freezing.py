@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from cpshunt.engine.formula import FALSE, constant, truth
+from cpshunt.engine.formula import FALSE, TRUE, Literal, constant, truth
 from cpshunt.passenger.model.trains import Block, Inbound
-from cpshunt.passenger.model.variables import Life, Model, ServiceChoice, Stay
+from cpshunt.passenger.model.variables import Duty, Life, Model, ServiceChoice, Stay
 from cpshunt.passenger.plan import Action, Service
 from cpshunt.passenger.replan.course import Course
 from cpshunt.passenger.replan.earlier import Earlier
@@ -23,6 +23,7 @@ def freeze(model: Model, earlier: Earlier, life: Life) -> None:
     for leg, drive in zip(life.legs, frozen.drives, strict=False):
         formula.equal(leg.span.start, constant(drive.start), present)
         formula.equal(leg.span.end, constant(drive.end), present)
+        formula.clause(~present, done_by(leg.duty, drive.crew))
     for index, stay in enumerate(life.stays):
         is_over = index < len(frozen.drives) or frozen.complete
         _freeze_turn(
@@ -34,11 +35,24 @@ def freeze(model: Model, earlier: Earlier, life: Life) -> None:
         _freeze_service(model, life, service, frozen, free_from)
     if life.joint and frozen.joint:
         formula.equal(life.joint.start, constant(frozen.joint[0].start), present)
+        formula.clause(~present, done_by(life.duty, frozen.joint[0].crew))
     elif life.joint:
         formula.at_most(constant(free_from), life.joint.start, present)
     if frozen.depart:
         formula.equal(life.stays[-1].exit.leave, constant(frozen.depart.start), present)
     return None
+
+
+def done_by(duty: Duty | None, name: str | None) -> Literal:
+    """Whether that crew does the duty. It holds where the plan or the model names none."""
+    if duty is None or name is None or not duty.crews:
+        return TRUE
+    return next((chosen for crew, chosen in duty.crews.items() if crew.name == name), FALSE)
+
+
+def freeze_traffic(model: Model, earlier: Earlier) -> None:
+    for train, delay in model.delays.items():
+        model.formula.sum_between([delay], *earlier.past.delays_open_to(train.passing))
 
 
 def _face_as_before(model: Model, earlier: Earlier, life: Life) -> None:
@@ -55,6 +69,7 @@ def _freeze_turn(model: Model, stay: Stay, turn: Action | None, is_over: bool, f
     formula = model.formula
     if turn:
         formula.clause(~stay.real, stay.turns)
+        formula.clause(~stay.real, done_by(stay.duty, turn.crew))
         if stay.turn:
             formula.equal(stay.turn.start, constant(turn.start), stay.timed)
             if turn.track not in model.site.parking:
@@ -73,6 +88,7 @@ def _freeze_service(model: Model, life: Life, service: ServiceChoice, frozen: Co
     if was:
         same = (c for stay, by, c in service.options if stay is life.stays[index] and by.name == was.resource)
         formula.clause(~life.present, *same)
+        formula.clause(~life.present, done_by(service.duty, was.crew))
         formula.equal(service.span.start, constant(was.start), life.present)
         if was.track not in model.site.parking:
             formula.equal(service.span.end, constant(was.end), life.present)

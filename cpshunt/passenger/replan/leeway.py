@@ -51,6 +51,10 @@ def loosened(earlier: Earlier, train: Train, offered: Freedom, pinned: Sequence[
     site, course, frozen = earlier.site, earlier.course(train), earlier.frozen(train)
     done = frozen.drives if frozen else ()
     starts = _starts(earlier, train, offered, pinned)
+    if course and course.late:
+        until = max(offered.window.end, course.sink.time + course.late if course.sink else 0)
+        late = 0, max(offered.late[1], course.late)
+        offered = evolve(offered, window=Period(offered.window.start, until), late=late)
     if frozen and frozen.complete:
         return evolve(offered, starts=starts, legs=tuple(map(fixed_leg, done)), in_turn=False)
     layers: _Layers = [([r.destination for r in leg.routes], leg.was) for leg in offered.legs]
@@ -164,7 +168,7 @@ def with_old_routes(leg: LegChoice, drives: Sequence[Drive]) -> LegChoice:
     return evolve(leg, routes=tuple(dict.fromkeys([*leg.routes, *old])))
 
 
-def as_it_was(earlier: Earlier, course: Course, targets: Sequence[Target]) -> Freedom:
+def as_it_was(earlier: Earlier, train: Train, course: Course, targets: Sequence[Target]) -> Freedom:
     """The same drives at the same times."""
     scenario = earlier.site.scenario
     return Freedom(
@@ -172,4 +176,6 @@ def as_it_was(earlier: Earlier, course: Course, targets: Sequence[Target]) -> Fr
         legs=tuple(map(fixed_leg, course.drives)),
         window=Period(scenario.start, scenario.end),
         targets=tuple(targets),
+        late=(course.late, course.late),
+        droppable={job.task for job in train.jobs} - {service.task for _, service in course.services()},
     )

@@ -12,6 +12,7 @@ from cpshunt.passenger.plan import Move, Plan, Reverse, Shift
 from cpshunt.passenger.replan.changes import Difference, deed, differences
 from cpshunt.passenger.replan.course import Course
 from cpshunt.passenger.replan.earlier import Earlier
+from cpshunt.passenger.replan.freezing import done_by
 from cpshunt.passenger.rules import Weights
 
 _TYPICAL_MOVE_SECONDS = 300
@@ -53,7 +54,7 @@ def is_chosen(difference: Difference) -> bool:
 
 def charge_changes(model: Model, earlier: Earlier, prices: Prices) -> None:
     formula, site = model.formula, model.site
-    lives = [life for life in model.lives.values() if life.stays]
+    lives = model.lives.values()
     same = {life.train: _Comparison(model, prices, life).charge(earlier.course(life.train)) for life in lives}
     kept: dict[str, list[Literal]] = {}
     for life in lives:
@@ -113,7 +114,10 @@ class _Comparison:
                 formula.any_of(taken for route, taken in leg.options if route.moves == drive.route.moves)
                 for drive in course.drives
             ]
-            same = [self._at(leg.span.start, d.start, r) for d, r in zip(course.drives, routes, strict=True)]
+            same = [
+                self._at(leg.span.start, d.start, r, done_by(leg.duty, d.crew))
+                for d, r in zip(course.drives, routes, strict=True)
+            ]
             for literals, literal in zip(ways, same, strict=True):
                 literals.append(literal)
             self._unless(leg.on, routes, prices.new_move - prices.retiming)
@@ -130,7 +134,7 @@ class _Comparison:
                     for stay, resource, chosen in service.options
                     if resource.name == was.resource
                 )
-                same = self._at(service.span.start, was.start, there)
+                same = self._at(service.span.start, was.start, there, done_by(service.duty, was.crew))
                 yield same
             yield self._unless(service.done, [same], self._prices.retiming)
         yield FALSE if old else TRUE
@@ -140,12 +144,20 @@ class _Comparison:
         old = [turn for index in range(len(course.stays)) if (turn := course.turn(index))]
         for stay in self._life.stays:
             if stay.turn:
-                same = [self._at(stay.turn.start, a.start, stay.tracks.get(a.track, FALSE)) for a in old]
+                same = [
+                    self._at(
+                        stay.turn.start, a.start, stay.tracks.get(a.track, FALSE), done_by(stay.duty, a.crew)
+                    )
+                    for a in old
+                ]
                 yield self._unless(stay.timed, same, self._prices.reversal)
 
     def _joint(self, course: Course) -> Iterator[Literal]:
         life = self._life
         if life.joint:
             tracks = life.ends if isinstance(life.train, Inbound) else life.stays[0].tracks
-            same = [self._at(life.joint.start, a.start, tracks.get(a.track, FALSE)) for a in course.joint[:1]]
+            same = [
+                self._at(life.joint.start, a.start, tracks.get(a.track, FALSE), done_by(life.duty, a.crew))
+                for a in course.joint[:1]
+            ]
             yield self._unless(life.present, same, self._prices.retiming)

@@ -39,12 +39,19 @@ def salvage(earlier: Earlier, geography: Geography, guide: Guide, control: Contr
         family: list[Train] = [block, *([site.inbound[block.source]] if block.is_cut else [])]
         family += [site.outbound[targets[0].sink]] if block.is_coupled(targets[0]) else []
         if all(courses[train].complete for train in family):
-            trains |= {t: as_it_was(earlier, courses[t], targets if t is block else ()) for t in family}
+            trains |= {t: as_it_was(earlier, t, courses[t], targets if t is block else ()) for t in family}
             loss = _LOSS if guide.may_eject(block) else _LOSS_FOR_GOOD
             losses |= {unit.name: loss for unit in block.units}
     if not trains:
         return {}
-    model = build(site, Domain(trains=trains, ejection=losses, reserved=geography.reserved), control)
+    domain = Domain(
+        trains=trains,
+        ejection=losses,
+        reserved=geography.reserved,
+        reservation_price=_LOSS_FOR_GOOD // 2,
+        delays=earlier.delays(earlier.past.earlier),
+    )
+    model = build(site, domain, control)
     guide.extend(model)
     answer = cpsat.run(model.formula.to_cp_model(), control, seed=seed, work=_WORK)
     return read_schedule(model, answer.values) if answer.values else {}

@@ -15,7 +15,6 @@ from cpshunt.passenger.attempt import patience
 from cpshunt.passenger.model.actions import to_plan
 from cpshunt.passenger.model.schedule import Schedule, placed_blocks
 from cpshunt.passenger.model.trains import Train
-from cpshunt.passenger.network import Network
 from cpshunt.passenger.plan import Depart, Plan, Service
 from cpshunt.passenger.replan.assembly import assemble
 from cpshunt.passenger.replan.changes import Difference, differences
@@ -55,7 +54,7 @@ class Search:
         self._earlier, self._site, self._prices = earlier, earlier.site, prices
         self._control, self._rng, self._accept = control, rng, accept
         self._geography, self._guide = (
-            Geography(earlier.site, Network(earlier.site.yard)),
+            Geography(earlier.site),
             Steering(earlier, pins, prices, rng),
         )
         self._best: Best[Schedule] = Best(control, on_better=self._adopt)
@@ -79,7 +78,7 @@ class Search:
         """Look for a first plan, starting from the earlier one. Each round takes longer than the last."""
         for window in islice(self._windows, _WINDOWS if self._has_all_courses else 0):
             if not self.has_plan:
-                yield self._step("mending", self._earlier.courses, window)
+                yield self._step("mending", self._earlier.past.earlier, self._earlier.courses, window)
         if not self.has_plan:
             yield from self._insert((_FIRST_INSERTIONS + 2 * len(self._lost)) * 2**number)
 
@@ -93,7 +92,9 @@ class Search:
         inserter = Inserter(
             site, geography, self._control, self._rng, guide, schedule=self._saved, matching=matching
         )
-        self.has_no_matching = not inserter.troubles and bool(self._lost)
+        self.has_no_matching = not inserter.unplaced and not inserter.is_complete
+        if inserter.is_complete:
+            self._consider(inserter.schedule)
         for _ in range(steps):
             if not (unplaced := inserter.unplaced):
                 break
@@ -147,11 +148,11 @@ class Search:
     def _polish_window(self, plan: Plan, found: list[Difference]) -> Effort:
         past = self._earlier.past
         courses = read_courses(self._site, Past(past.scenario, plan, past.now, ()))
-        return self._step("polishing", courses, around_changes(past, courses, found, self._rng))
+        return self._step("polishing", plan, courses, around_changes(past, courses, found, self._rng))
 
-    def _step(self, name: str, courses: Mapping[Train, Course], window: Window) -> Effort:
+    def _step(self, name: str, plan: Plan, courses: Mapping[Train, Course], window: Window) -> Effort:
         began, best = time.monotonic(), self._best.current
-        step = WindowStep(self._earlier, self._guide, courses, window, self._rng)
+        step = WindowStep(self._earlier, self._guide, plan, courses, window, self._rng)
         if schedule := step.solve(self._control, _WORK, below=best.cost if best else None):
             self._consider(schedule)
         return one_step(name, self._gain_over(best) if best else len(self._lost) * self.has_plan, began)

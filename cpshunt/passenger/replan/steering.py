@@ -15,7 +15,7 @@ from cpshunt.passenger.model.variables import Life, Model
 from cpshunt.passenger.replan import leeway
 from cpshunt.passenger.replan.assembly import assemble
 from cpshunt.passenger.replan.earlier import Earlier
-from cpshunt.passenger.replan.freezing import await_slow_services, freeze
+from cpshunt.passenger.replan.freezing import await_slow_services, freeze, freeze_traffic
 from cpshunt.passenger.replan.pins import Pins
 from cpshunt.passenger.replan.prices import Prices, charge_changes
 from cpshunt.passenger.search.guide import Guide
@@ -52,11 +52,12 @@ class Steering(Guide):
 
     def extend(self, model: Model) -> None:
         for train, life in model.lives.items():
-            if self._prices and life.stays:
+            if self._prices:
                 freeze(model, self._earlier, life)
             for track in self._pinned_tracks(train) if isinstance(train, Block) else ():
                 _stop_longest_on(model, life, track)
         if self._prices:
+            freeze_traffic(model, self._earlier)
             await_slow_services(model, self._earlier)
             charge_changes(model, self._earlier, self._prices)
 

@@ -18,13 +18,14 @@ from cpshunt.passenger.model.build import build, read_schedule
 from cpshunt.passenger.model.domain import Domain, Freedom, LegChoice
 from cpshunt.passenger.model.schedule import Drive, Period, Schedule
 from cpshunt.passenger.model.trains import Block, Train
-from cpshunt.passenger.model.variables import COST_SCALE, Life, Model
-from cpshunt.passenger.plan import Action
+from cpshunt.passenger.model.variables import COST_SCALE, Life, Model, started_minutes
+from cpshunt.passenger.plan import Action, Plan
 from cpshunt.passenger.replan import leeway
 from cpshunt.passenger.replan.course import Course
 from cpshunt.passenger.replan.earlier import Earlier
 from cpshunt.passenger.search.freedom import layered
 from cpshunt.passenger.search.guide import Guide
+from cpshunt.passenger.search.locality import in_the_way
 
 _PARALLEL_ROUTES = 3
 _REJOIN_SECONDS = 900
@@ -40,34 +41,52 @@ class Window:
     sliding: Collection[str]
     diverted: Collection[str]
 
-    def overlaps(self, start: int, end: int) -> bool:
-        return start <= self.period.end and self.period.start <= end
-
 
 class WindowStep:
-    """`courses` are complete, and account for every unit."""
+    """The `courses` of `plan` are complete, and account for every unit."""
 
     def __init__(
-        self, earlier: Earlier, guide: Guide, courses: Mapping[Train, Course], window: Window, rng: Random
+        self,
+        earlier: Earlier,
+        guide: Guide,
+        plan: Plan,
+        courses: Mapping[Train, Course],
+        window: Window,
+        rng: Random,
     ) -> None:
         self._earlier, self._site, self._guide = earlier, earlier.site, guide
-        self._courses, self._window, self._rng = courses, window, rng
+        self._plan, self._courses, self._window, self._rng = plan, courses, window, rng
 
     def solve(self, control: Control, work: float, *, below: int | None = None) -> Schedule | None:
         """A complete schedule, if one is found whose cost and changes come `below` a price."""
-        trains = {train: self._freedom(train, course) for train, course in self._courses.items()}
-        model = build(self._site, Domain(trains=trains), control)
+        model = build(self._site, self._domain(), control)
         self._guide.extend(model)
         for train, course in self._courses.items():
             self._hold_still(model, model.lives[train], course)
+        if below is not None:
+            held = (
+                seconds for train, seconds in model.domain.delays.items() if train not in model.domain.retimed
+            )
+            below -= self._site.scenario.weights.passing_delay_minute * sum(map(started_minutes, held))
         problem = model.formula.to_cp_model(cost_at_most=None if below is None else below * COST_SCALE - 1)
         answer = cpsat.run(problem, control, seed=self._rng.getrandbits(31), work=work)
         return read_schedule(model, answer.values) if answer.values else None
 
+    def _domain(self) -> Domain:
+        """Passing trains may be delayed less, or more if they run when a diverted train comes or goes."""
+        site, window = self._site, self._window
+        trains = {train: self._freedom(train, course) for train, course in self._courses.items()}
+        domain = Domain(trains=trains, due=site.sinks, delays=self._earlier.delays(self._plan))
+        diverted = [t for t in trains if isinstance(t, Block) and t.units[0].name in window.diverted]
+        near = [*domain.delays, *in_the_way(site, evolve(domain, window=window.period), diverted, self._rng)]
+        return evolve(
+            domain, retimed=dict.fromkeys(t for t in near if window.period.meets(t.start, t.latest_end))
+        )
+
     def _freedom(self, train: Train, course: Course) -> Freedom:
         earlier, window = self._earlier, self._window
         targets = self._guide.targets(train, self._site.targets(train)) if isinstance(train, Block) else ()
-        fixed = leeway.as_it_was(earlier, course, [t for t in targets if course.ends_in(t.sink)])
+        fixed = leeway.as_it_was(earlier, train, course, [t for t in targets if course.ends_in(t.sink)])
         frozen = earlier.frozen(train)
         if not set(course.units) & set(window.sliding) or (frozen and frozen.complete):
             return fixed
@@ -77,7 +96,10 @@ class WindowStep:
         legs: Sequence[LegChoice] = [self._sliding(train, drive) for drive in course.drives[first:stop]]
         if set(course.units) & set(window.diverted):
             legs, stop = self._diverted(train, course, first, stop), stop + 1
-        return evolve(fixed, legs=(*fixed.legs[:first], *legs, *fixed.legs[stop:]))
+        late, sink = fixed.late, course.sink
+        if sink and window.period.meets(sink.time, sink.time + course.late):
+            late = 0, max(course.late, window.period.end - sink.time)
+        return evolve(fixed, legs=(*fixed.legs[:first], *legs, *fixed.legs[stop:]), late=late)
 
     def _span(self, drive: Drive) -> Period:
         period = self._window.period
@@ -95,7 +117,7 @@ class WindowStep:
         site, rng, window, old = self._site, self._rng, self._window, self._earlier.course(train)
         drives, rejoining = course.drives[first:stop], course.drives[stop : stop + 1]
         if old and rng.random() < _OLD_WAY_CHANCE:
-            drives = tuple(d for d in old.drives[first:] if window.overlaps(d.start, d.end))
+            drives = tuple(d for d in old.drives[first:] if window.period.meets(d.start, d.end))
         here, end = course.tracks[first], course.tracks[stop + len(rejoining)]
         parking = site.fitting(train, [track for track in site.routes(train, here) if track in site.parking])
         layers = leeway.around(self._earlier, train, drives, parking, rng)
@@ -119,7 +141,7 @@ class WindowStep:
         timed = [(s.span, s.done, services[s.job.task]) for s in life.services if s.job.task in services]
         timed += [(life.joint, life.present, course.joint[0])] if life.joint else []
         for span, happens, action in timed:
-            if not slides or not window.overlaps(action.start, action.end):
+            if not slides or not window.period.meets(action.start, action.end):
                 formula.equal(span.start, constant(action.start), happens)
             else:
                 formula.hint(span.start, action.start)
