@@ -1,5 +1,128 @@
 """The commands that make and convert files."""
 
+from __future__ import annotations
+
+import json
+import shlex
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cpshunt import formats
+from cpshunt.cli.inputs import ScenarioFile, YardFile
 from cpshunt.cli.options import new_app
+from cpshunt.cli.streams import emit
+from cpshunt.errors import InputError
+from cpshunt.formats import convert as conversions
+from cpshunt.formats import outputs
+from cpshunt.formats.files import write_file, write_files
+from cpshunt.formats.origin import origin_of
+from cpshunt.formats.starter import write_project
+from cpshunt.formats.tables import split_sheet
+from cpshunt.passenger.scenario import Scenario
 
 app = new_app()
+
+
+class Format(StrEnum):
+    CPSHUNT = "cpshunt"
+    ROBUST_RAIL = "robust-rail"
+
+
+class FileKind(StrEnum):
+    SCENARIO = "scenario"
+    YARD = "yard"
+    PLAN = "plan"
+    FREIGHT_SCENARIO = "freight-scenario"
+    FREIGHT_PLAN = "freight-plan"
+
+
+@app.command()
+def new(folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="It is made if need be.")]) -> None:
+    """Write a small commented project to start from."""
+    written = write_project(folder)
+    command = shlex.join(["cpshunt", "solve", written[0].as_posix(), "-o", (folder / "plan.xlsx").as_posix()])
+    emit(sys.stdout, *(f"Wrote {path}" for path in written), f"Plan it with: {command}")
+
+
+@app.command()
+def convert(
+    scenario_file: ScenarioFile,
+    yard: YardFile = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="The new scenario.")
+    ] = None,
+    to: Annotated[
+        Format | None, typer.Option(help="By default the other format; ours if FILE ends in .yaml.")
+    ] = None,
+    yard_output: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="The new yard. By default ours is in the scenario, and theirs beside it."
+        ),
+    ] = None,
+    plan: Annotated[Path | None, typer.Option("--plan", metavar="PLAN", help="A plan to convert.")] = None,
+    plan_output: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The new plan: .csv, .xlsx, or like the new scenario.")
+    ] = None,
+    work_lists: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The plan's work lists: .csv or .xlsx.")
+    ] = None,
+) -> None:
+    """Convert between our files, Robust Rail's and tables, and say what is lost."""
+    if not (output or plan):
+        raise InputError("name the new scenario with -o, or a plan to convert with --plan")
+    if bool(plan) != bool(plan_output or work_lists):
+        raise InputError("--plan goes with --plan-output or --work-lists, and those with --plan")
+    if not output and (to or yard_output):
+        raise InputError("--to and --yard-output go with -o")
+    scenario = formats.read(scenario_file, yard=yard)
+    origin = origin_of(scenario)
+    made = (
+        _converted(scenario, output, yard_output, to)
+        if output
+        else conversions.Conversion({}, [], origin.robust_rail)
+    )
+    contents: list[tuple[Path, str | bytes]] = [*made.files.items()]
+    if plan:
+        actions = formats.read(plan, scenario=scenario)
+        if plan_output:
+            contents.append((plan_output, outputs.plan_content(actions, scenario, plan_output, made.ids)))
+        if work_lists:
+            contents.append((work_lists, outputs.work_lists_content(actions, scenario, work_lists)))
+    if len(dict(contents)) < len(contents):
+        raise InputError("each output needs a file of its own")
+    write_files(dict(contents), [*origin.inputs, *([split_sheet(plan)[0]] if plan else [])])
+    emit(sys.stdout, *(f"Wrote {path}" for path, _ in contents))
+    if made.losses:
+        emit(sys.stdout, "Not carried over:", *(f"  {loss}" for loss in made.losses))
+
+
+def _converted(
+    scenario: Scenario, path: Path, yard: Path | None, to: Format | None
+) -> conversions.Conversion:
+    theirs = origin_of(scenario).robust_rail is not None
+    if to is Format.ROBUST_RAIL or (to is None and not theirs and path.suffix.lower() == ".json"):
+        return conversions.to_robust_rail(scenario, path, yard)
+    return conversions.to_ours(scenario, path, yard, from_robust_rail=theirs)
+
+
+@app.command()
+def schema(
+    kind: Annotated[FileKind, typer.Argument(help="The kind of file.")] = FileKind.SCENARIO,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write it here.")
+    ] = None,
+) -> None:
+    """Print the JSON Schema of a file, for an editor to complete and check it."""
+    from cpshunt.formats.native.schema import SCHEMAS
+    from cpshunt.freight.files import keys as freight
+
+    text = json.dumps({**SCHEMAS, **freight.SCHEMAS}[kind], indent=2)
+    if output:
+        write_file(output, text + "\n")
+    else:
+        emit(sys.stdout, text)

@@ -82,7 +82,7 @@ def _open(reading: Reading, path: Path, wanted: str) -> Node:
     root = reading.open(path)
     found = None
     if _is_native(root):
-        if (found := root["cpshunt"].choice("kind of file", _ROBUST_RAIL)) is None:
+        if (found := root["cpshunt"].keyword("kind of file", _ROBUST_RAIL)) is None:
             reading.stop_at_faults()
     elif not root.has("version"):
         found = next((kind for kind, keys in _ROBUST_RAIL.items() if any(map(root.has, keys))), None)

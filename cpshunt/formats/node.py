@@ -49,10 +49,10 @@ class Reading:
         if id(known) not in self._alike:
             alike = defaultdict(list)
             for other in known:
-                alike[other.casefold().lstrip("0")].append(other)
+                alike[_folded(other).lstrip("0")].append(other)
             self._alike[id(known)] = known, alike
-        found = self._alike[id(known)][1].get(name.casefold().lstrip("0"), [])
-        found = [other for other in found if zeros or other.casefold() == name.casefold()]
+        found = self._alike[id(known)][1].get(_folded(name).lstrip("0"), [])
+        found = [other for other in found if zeros or _folded(other) == _folded(name)]
         return found[0] if len(found) == 1 else name
 
     def open(self, path: Path) -> Node:
@@ -186,7 +186,13 @@ class Node:
 
     def choice(self, what: str, known: Collection[str]) -> str | None:
         """One of the `known` names, or None after a fault."""
-        name = self.name(known)
+        return self._among(self.name(known), what, known)
+
+    def keyword(self, what: str, known: Collection[str]) -> str | None:
+        """The same for a word of the format, in which letter case means nothing."""
+        return self._among(self.reading.spelling(self.text(), known), what, known)
+
+    def _among(self, name: str, what: str, known: Collection[str]) -> str | None:
         if name in known:
             return name
         if name:
@@ -216,6 +222,11 @@ class Node:
         return bool(flag)
 
 
+def _folded(name: str) -> str:
+    """Tools that know only floats write the unit 2401 as 2401.0."""
+    return re.sub(r"^(\d+)[.,]0$", r"\1", name).casefold()
+
+
 def clean(name: str) -> str:
     """A name without stray spaces, and spelled one way however it was escaped."""
-    return plain(name.encode(errors="replace").decode()).strip()
+    return plain(name.encode(errors="replace").decode()).rstrip("\0").strip()

@@ -31,9 +31,8 @@ def work_lists(plan: Plan, scenario: Scenario) -> dict[str, list[_Row]]:
         duties[name] = driven
     duties.update((name, []) for name in named)
     for action in actions:
-        for name in {action.crew, action.resource if isinstance(action, Service) else None}:
-            if name:
-                duties[name].append(action)
+        for owner in filter(None, {action.crew, action.resource if isinstance(action, Service) else None}):
+            duties[owner].append(action)
     return {name: list(_rows(listed, name, scenario)) for name, listed in duties.items()}
 
 

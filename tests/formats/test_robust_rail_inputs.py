@@ -102,7 +102,7 @@ def test_pins_optional_tasks_and_the_order_of_standing_trains(tmp_path):
         (("out", 0, "trainUnits", 0, "id"), 1, "asks for unit 1 as type SLT-6"),
         (("trackParts", 2, "bSide"), [2], "trackParts[2]: a Switch cannot have 1 neighbours on its A side"),
         (("trackParts", 4, "aSide"), [99], "its neighbour 99 is no rail part"),
-        (("trackParts", 4, "type"), "Railroad", "did you mean 'RailRoad'?"),
+        (("trackParts", 4, "type"), "Railrod", "did you mean 'RailRoad'?"),
         (("trackParts", 4, "id"), 4, "trackParts[5].id: id 4 is used twice"),
         (("facilities", 0, "relatedTrackPartIDs"), [99], "unknown track part 99"),
     ],

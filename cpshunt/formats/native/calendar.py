@@ -60,7 +60,7 @@ class Calendar:
         return dates.parse(text, self.conventions.date_order, self.conventions.option("date_order"))
 
     def _seconds(self, moment: datetime) -> int:
-        midnight = self.midnight.replace(tzinfo=self.start and self.start.tzinfo)
+        midnight = self.midnight.replace(tzinfo=self.start.tzinfo if self.start else None)
         if zone := self.conventions.zone:
             moment = dates.in_zone(moment, zone)
         if (moment.tzinfo is None) != (midnight.tzinfo is None):

@@ -174,6 +174,7 @@ INITIAL = Shape(
     _STANDS_ON,
     Key("units", NAMES.schema, "Its units, from the a end.", required=True),
     Key("position", COUNT.schema, "The order on its track, lowest at the a end."),
+    Key("offset", LENGTH, "Under the rule `positions`, its distance from the a end."),
 )
 FINAL = Shape(
     FinalTrain, _STANDS_ON, _SLOTS, Key("position", COUNT, "The order on its track, lowest at the a end.")

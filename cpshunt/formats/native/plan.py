@@ -110,7 +110,7 @@ def read_plan(root: Node, context: Context) -> Plan:
 
 
 def read_action(node: Node, context: Context) -> Action | None:
-    if (name := node["action"].choice("action", ACTIONS)) is None:
+    if (name := node["action"].keyword("action", ACTIONS)) is None:
         return None
     shape = ACTIONS[name]
     instant = {"end": context.horizon.time(node["start"])} if shape.cls in (Arrive, Depart) else {}

@@ -56,7 +56,7 @@ def read_scenario(root: Node, yard: Yard, horizon: Horizon) -> Scenario:
 
 
 def _weights(node: Node, context: Context) -> Weights:
-    preset = node["preset"].choice("preset", keys.PRESETS) if node.has("preset") else None
+    preset = node["preset"].keyword("preset", keys.PRESETS) if node.has("preset") else None
     return keys.WEIGHTS.read(node, context, **asdict(keys.PRESETS[preset] if preset else Weights()))
 
 

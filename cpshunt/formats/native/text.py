@@ -7,7 +7,9 @@ import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+from cpshunt.errors import InputError
 from cpshunt.formats.native.values import VERSION
+from cpshunt.formats.tables import is_table
 
 _WIDTH = 110
 # Text that every YAML parser, of either version, leaves as it is. Anything else is quoted.
@@ -20,10 +22,16 @@ _PLAIN = re.compile(
 def file_text(kind: str, content: Mapping[str, object], path: Path, comment: str = "") -> str:
     """A whole file with its header: JSON if the path ends in .json, and else YAML."""
     whole = {"cpshunt": kind, "version": VERSION, **content}
+    if is_table(path):
+        raise InputError(f"{path}: cannot be written: a {kind} is .yaml or .json, not a table")
     if path.suffix.lower() == ".json":
-        return _json(whole, 0) + "\n"
+        return json_text(whole)
     remarks = [f"# {line}".rstrip() for line in comment.splitlines()]
     return "\n".join([*remarks, *_yaml(whole, 0), ""])
+
+
+def json_text(content: Mapping[str, object]) -> str:
+    return _json(content, 0) + "\n"
 
 
 def _is_spread(value: object, depth: int, line: str) -> bool:

@@ -116,7 +116,7 @@ def _parts(listed: Node, version: int) -> dict[int, Part]:
     for number, node in by_id(listed.items(required=True), version).items():
         # In the 1.x dialects the first type is the zero that may be left out.
         kind = (
-            node["type"].choice("type", [*_TYPES, "Building"]) if version or node.has("type") else "RailRoad"
+            node["type"].keyword("type", [*_TYPES, "Building"]) if version or node.has("type") else "RailRoad"
         )
         if kind in (None, "Building"):
             continue

@@ -85,7 +85,7 @@ class _Reader:
 
     def action(self, node: Node) -> Action | None:
         task, default = node["taskType"], zero_if_legacy(self.version)
-        kind = "Service" if task.has("other") else task["predefined"].choice("action", _KINDS)
+        kind = "Service" if task.has("other") else task["predefined"].keyword("action", _KINDS)
         if (
             kind is None
             or kind in _IDLE
@@ -123,7 +123,9 @@ class _Reader:
         for node in action["resources"].items():
             if node.has(f"{kind}Id"):
                 yield node[f"{kind}Id"]
-            elif node.has("kind") and node["kind"].choice("kind", ("trackPart", "facility", "staff")) == kind:
+            elif (
+                node.has("kind") and node["kind"].keyword("kind", ("trackPart", "facility", "staff")) == kind
+            ):
                 yield node["id"]
             elif not any(map(node.has, ("kind", "trackPartId", "facilityId", "staffId"))):
                 node["kind"].expected("trackPart, facility or staff")

@@ -29,6 +29,12 @@ def _worker(node: Node, name: str, version: int, location: Location) -> Crew:
         place(node[key], version, location.places) if node.has(key) else None
         for key in ("startLocationId", "endLocationId", "breakLocationId")
     )
+    if walks := location.yard.walks:
+        # A place to which no walk is listed takes no time to reach.
+        reached = {end for walk in walks for end in (walk.origin, walk.destination)}
+        starts_at, ends_at, rests_at = (
+            at if at in reached else None for at in (starts_at, ends_at, rests_at)
+        )
     rest, breaks = ceil(node["breakDuration"].number(0)), []
     for window in node["breakWindows"].items() if rest else ():
         start, end = _interval(window, version)

@@ -23,6 +23,7 @@ def read_traffic(
         names = dict.fromkeys(place(part, version, location.places) for part in parts)
         idle.update((name, None) for name in names if name and name not in driven)
         start, end = (node[key].integer(zero_if_legacy(version)) for key in ("arrival", "departure"))
+        end += end == start  # no move may span even an instant
         kept = tuple(name for name in names if name in driven)
         return node.made(Occupation(parts=kept, start=start, end=end)) if kept else None
 

@@ -174,6 +174,8 @@ class _Writer:
         entry = self.add("", action.start, action.end, action.units, action.track)
         entry.task = {"other": action.task}
         entry.resources = [("facility", self.ids.facilities[action.resource])]
+        if not action.crew and action.resource in self.ids.staff:  # a crew of ours, which became both
+            entry.resources.append(("staff", self.ids.staff[action.resource]))
         # The evaluator wants the first member to have the task, and lets a move end where parking is
         # forbidden only if the next action lists the same members in the same order.
         first = next((unit for unit in entry.members if action.task in self.tasks[unit]), None)

@@ -6,7 +6,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date, datetime, time, timedelta
 from functools import cache, partial
 from itertools import repeat
@@ -83,7 +83,7 @@ class _Book:
         from openpyxl import load_workbook  # slow to load, and most runs read no workbook
 
         self.path, self.parts = path, _unpack(data, path)
-        self.load = cache(
+        self.load: Callable[[bool], Any] = cache(
             lambda results: load_workbook(
                 io.BytesIO(data), read_only=True, data_only=results, keep_links=False
             )

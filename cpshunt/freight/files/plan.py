@@ -19,7 +19,7 @@ def read_plan(path: Path) -> Plan:
     """Plans of other tools need no header, and may have keys of their own."""
     reading = Reading()
     root = reading.open(path)
-    if root.has("cpshunt") and (kind := root["cpshunt"].scalar()) != KIND:
+    if root.has("cpshunt") and (kind := root["cpshunt"].scalar().lower()) != KIND:
         raise InputError(f"{path}: is a '{kind}', but a '{KIND}' is needed here")
     if root.has("cpshunt"):
         check_version(root)

@@ -9,7 +9,7 @@ from collections.abc import Collection
 from ruamel.yaml import YAML
 
 from cpshunt.formats.native.values import moment_text
-from cpshunt.freight.files.scenario import KIND, VERSION
+from cpshunt.freight.files.keys import KIND, VERSION
 from cpshunt.freight.scenario import Chain, Resource, Scenario, Transitions
 
 

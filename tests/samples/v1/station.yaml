@@ -33,6 +33,9 @@ units:
     tasks:
       inspect: {duration: 40 min, skills: [mechanic]}
       clean: {duration: 20 min, optional: true}
+  2: R-4
+initial:
+  I1: {track: shed, units: [2], offset: 120}
 arrivals:
   A1: {time: "21:00", track: P1, units: [1], stand: 10 min}
 departures:
