@@ -13,6 +13,8 @@ from cpshunt import depot
 from cpshunt.cli import depot_output, exits
 from cpshunt.cli.options import AsJson, Seed, TimeLimit, Workers, new_app
 from cpshunt.cli.progress import stop_on_interrupt, watching
+from cpshunt.cli.report import ReportFile, check_report, write_report
+from cpshunt.cli.tables import DateOrder, Encoding, TimeZone
 from cpshunt.engine.control import Control
 from cpshunt.formats.files import check_target
 from cpshunt.formats.tables import write_table
@@ -58,6 +60,7 @@ def solve(
     trains: TrainsFile,
     tracks: TracksFile,
     output: Output = None,
+    report: ReportFile = None,
     robust: Robust = None,
     gamma: Annotated[
         float,
@@ -69,13 +72,17 @@ def solve(
     time_limit: TimeLimit = 60,
     workers: Workers = None,
     seed: Seed = 0,
+    date_order: DateOrder = None,
+    time_zone: TimeZone = None,
+    encoding: Encoding = None,
     as_json: AsJson = False,
 ) -> None:
     """Park as many trains as possible. Ctrl-C keeps the best so far.
 
     Exits 0 with an assignment, 1 if the pinned trains do not fit, 2 on bad input, and 3 if undecided.
     """
-    control, site = Control(time_limit, started=context.obj), depot.read(trains, tracks=tracks)
+    control = Control(time_limit, started=context.obj)
+    site = depot.read(trains, tracks=tracks, date_order=date_order, time_zone=time_zone, encoding=encoding)
 
     def search() -> depot.Result:
         # Imported here, so that no other command waits for OR-Tools.
@@ -85,7 +92,7 @@ def solve(
             control, site, robust=robust, gamma=gamma, formulation=formulation, workers=workers, seed=seed
         )
 
-    _answer(control, site, search, output, as_json=as_json)
+    _answer(control, site, search, output, report, as_json=as_json)
 
 
 @app.command()
@@ -94,24 +101,29 @@ def fit(
     trains: TrainsFile,
     tracks: TracksFile,
     output: Output = None,
+    report: ReportFile = None,
     robust: Robust = None,
     time_limit: TimeLimit = 60,
     workers: Workers = None,
     seed: Seed = 0,
+    date_order: DateOrder = None,
+    time_zone: TimeZone = None,
+    encoding: Encoding = None,
     as_json: AsJson = False,
 ) -> None:
     """Say whether all trains fit and, if not, which clash and why.
 
     Exits 0 if they fit, 1 if they do not, 2 on bad input, and 3 if undecided.
     """
-    control, site = Control(time_limit, started=context.obj), depot.read(trains, tracks=tracks)
+    control = Control(time_limit, started=context.obj)
+    site = depot.read(trains, tracks=tracks, date_order=date_order, time_zone=time_zone, encoding=encoding)
 
     def search() -> depot.Result:
         from cpshunt.depot.solving import fit_under
 
         return fit_under(control, site, robust=robust, workers=workers, seed=seed)
 
-    _answer(control, site, search, output, as_json=as_json)
+    _answer(control, site, search, output, report, as_json=as_json)
 
 
 @app.command()
@@ -120,14 +132,17 @@ def check(
     assignment: AssignmentFile,
     tracks: TracksFile,
     robust: Robust = None,
+    date_order: DateOrder = None,
+    time_zone: TimeZone = None,
+    encoding: Encoding = None,
     as_json: AsJson = False,
 ) -> None:
     """Replay an assignment and list every violation.
 
     Exits 0 if it is valid, 1 if it is not, and 2 on bad input.
     """
-    site = depot.read(trains, tracks=tracks)
-    plan = depot.read(assignment, depot=site)
+    site = depot.read(trains, tracks=tracks, date_order=date_order, time_zone=time_zone, encoding=encoding)
+    plan = depot.read(assignment, depot=site, encoding=encoding)
     verdict = depot.check(site, plan, robust=robust)
     depot_output.show_verdict(site, plan, verdict, as_json=as_json)
     raise typer.Exit(exits.ExitCode.OK if verdict.valid else exits.ExitCode.REFUTED)
@@ -142,11 +157,14 @@ def simulate(
         int, typer.Option(metavar="N", min=1, max=1_000_000, help="How many times to draw the delays.")
     ] = 10_000,
     seed: Seed = 0,
+    date_order: DateOrder = None,
+    time_zone: TimeZone = None,
+    encoding: Encoding = None,
     as_json: AsJson = False,
 ) -> None:
     """Count the conflicts of an assignment under random delays."""
-    site = depot.read(trains, tracks=tracks)
-    plan = depot.read(assignment, depot=site)
+    site = depot.read(trains, tracks=tracks, date_order=date_order, time_zone=time_zone, encoding=encoding)
+    plan = depot.read(assignment, depot=site, encoding=encoding)
     simulation = depot.simulate(site, plan, scenarios=scenarios, seed=seed)
     depot_output.show_simulation(site, plan, simulation, as_json=as_json)
 
@@ -159,6 +177,7 @@ def sweep(
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="TABLE.csv", help="Write the table.")
     ] = None,
+    report: ReportFile = None,
     gamma: Annotated[
         list[float] | None, typer.Option(metavar="G", help="A weight to try, as in solve. May be repeated.")
     ] = None,
@@ -168,15 +187,20 @@ def sweep(
     time_limit: TimeLimit = 60,
     workers: Workers = None,
     seed: Seed = 0,
+    date_order: DateOrder = None,
+    time_zone: TimeZone = None,
+    encoding: Encoding = None,
     as_json: AsJson = False,
 ) -> None:
     """Tabulate trains parked against expected conflicts.
 
     Without --gamma and --robust, it tries the twelve settings of the paper.
     """
-    control, site = Control(time_limit, started=context.obj), depot.read(trains, tracks=tracks)
+    control = Control(time_limit, started=context.obj)
+    site = depot.read(trains, tracks=tracks, date_order=date_order, time_zone=time_zone, encoding=encoding)
     if output is not None:
         check_target(output, site.sources)
+    check_report(report, site.sources, output)
     with stop_on_interrupt(control):
         with watching(control, depot_output.describe):
             from cpshunt.depot.solving import sweep_under
@@ -188,6 +212,7 @@ def sweep(
         try:
             if output is not None:
                 write_table(output, list(rows[0]), [list(row.values()) for row in rows], site.sources)
+            write_report(report, site, results)
         finally:
             depot_output.show_sweep(site, rows, control, as_json=as_json)
     raise typer.Exit(min(exits.OF_STATUS[result.status] for result in results))
@@ -198,11 +223,13 @@ def _answer(
     site: depot.Depot,
     search: Callable[[], depot.Result],
     output: Path | None,
+    report: Path | None,
     *,
     as_json: bool,
 ) -> None:
     if output is not None:
         check_target(output, site.sources)
+    check_report(report, site.sources, output)
     with stop_on_interrupt(control):
         with watching(control, depot_output.describe):
             result = search()
@@ -211,6 +238,7 @@ def _answer(
             if output is not None and result.plan is not None:
                 depot.write(result.plan, output, depot=site)
                 written = output
+            write_report(report, site, result)
         finally:
             # A disk that has filled up during the search must not cost the planner the answer too.
             depot_output.show_result(site, result, written, as_json=as_json)

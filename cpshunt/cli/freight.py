@@ -14,6 +14,7 @@ from cpshunt import freight
 from cpshunt.cli import exits, freight_output
 from cpshunt.cli.options import AsJson, First, Seed, TimeLimit, Workers, new_app, result_if_stopped
 from cpshunt.cli.progress import stop_on_interrupt, watching
+from cpshunt.cli.report import ReportFile, check_report, write_report
 from cpshunt.cli.streams import emit
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Result
@@ -51,6 +52,7 @@ def solve(
     ] = None,
     timeline: TimelineFile = None,
     duties: DutiesFile = None,
+    report: ReportFile = None,
     bank_cost: BankCost = None,
     first: First = False,
     time_limit: TimeLimit = 60,
@@ -65,6 +67,7 @@ def solve(
     control = Control(time_limit, started=context.obj or time.monotonic())
     scenario = _read(scenario_file, bank_cost)
     _check_outputs([output, timeline, duties], [scenario_file])
+    check_report(report, [scenario_file], output, timeline, duties)
     with stop_on_interrupt(control):
         with watching(control):
             result = _search(control, scenario, workers=workers, seed=seed, first=first)
@@ -75,6 +78,7 @@ def solve(
                     freight.write(result.plan, output, scenario=scenario)
                     written = output
                 _write_sheets(scenario, result.plan, timeline, duties)
+            write_report(report, scenario, result)
         finally:
             # A disk that has filled up during the search must not cost the planner the answer too.
             freight_output.show_result(scenario, result, written, as_json=as_json)

@@ -1,5 +1,124 @@
-"""The command that draws a plan."""
+"""The command that draws a plan, and `--report` for the commands that make one."""
 
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import cpshunt
+from cpshunt import formats
+from cpshunt.cli.inputs import Drivers, Preset, WeightSettings, YardFile, read_scenario
 from cpshunt.cli.options import new_app
+from cpshunt.cli.streams import emit
+from cpshunt.cli.tables import DateOrder, Encoding, TimeZone
+from cpshunt.errors import InputError
+from cpshunt.formats.files import check_target
+from cpshunt.formats.node import Reading
+from cpshunt.formats.origin import origin_of
+from cpshunt.passenger.scenario import Scenario
 
 app = new_app()
+
+ReportFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--report", metavar="PAGE.html", help="Draw the answer as one page; or .svg, its main chart."
+    ),
+]
+
+_SUFFIXES = (".html", ".htm", ".svg")
+_TABLES = (".csv", ".tsv", ".xlsx")
+
+
+def check_report(page: Path | None, inputs: Iterable[Path], *other_outputs: Path | None) -> None:
+    """Refuse now what would be refused, or overwritten, after the search."""
+    if page is None:
+        return
+    check_target(page, inputs)
+    if any(other is not None and other.resolve() == page.resolve() for other in other_outputs):
+        raise InputError(f"{page}: is given for two different outputs")
+    if page.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"{page}: a report must end in .html, or in .svg for the main chart alone")
+
+
+def write_report(page: Path | None, scenario: Any, answer: Any, inputs: Iterable[Path] = ()) -> None:
+    """`answer` is whatever `cpshunt.report.draw` takes with this scenario."""
+    if page is not None:
+        from cpshunt.report import draw
+
+        check_target(page, inputs)
+        draw(scenario, answer).write(page)
+
+
+@app.command()
+def report(
+    scenario_file: Annotated[
+        Path, typer.Argument(metavar="SCENARIO", help="A passenger or freight scenario, or a depot's trains.")
+    ],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="PAGE.html", help="The page; or .svg, its main chart.")
+    ],
+    plan_file: Annotated[
+        Path | None, typer.Argument(metavar="[PLAN]", help="A plan for it, by anyone, valid or not.")
+    ] = None,
+    yard: YardFile = None,
+    drivers: Drivers = None,
+    preset: Preset = None,
+    weights: WeightSettings = None,
+    prove: Annotated[
+        int,
+        typer.Option(
+            metavar="SECONDS", min=0, max=10**6, help="With no plan, seek a passenger conflict so long."
+        ),
+    ] = 5,
+    tracks: Annotated[
+        Path | None, typer.Option("--tracks", metavar="TRACKS", help="A depot's tracks.")
+    ] = None,
+    date_order: DateOrder = None,
+    time_zone: TimeZone = None,
+    encoding: Encoding = None,
+) -> None:
+    """Draw a plan as one page that works offline. With no plan, draw the yard and the demand.
+
+    Exits 0 once the page is written, whatever it shows, and 2 on bad input.
+    """
+    given = [path for path in (scenario_file, plan_file, yard, tracks) if path]
+    check_report(output, given)
+    scenario: Any
+    plan: Any
+    if tracks is None and not _is_freight(scenario_file):
+        scenario = read_scenario(scenario_file, yard, drivers=drivers, preset=preset, weights=weights)
+        check_report(output, origin_of(scenario).inputs)
+        plan = formats.read(plan_file, scenario=scenario) if plan_file else _conflict(scenario, prove)
+    elif yard or drivers or preset or weights:
+        raise InputError("--yard, --drivers, --preset and --weight are for passenger scenarios only")
+    elif tracks is None:
+        from cpshunt import freight
+
+        scenario = freight.read(scenario_file)
+        plan = plan_file and freight.read(plan_file, scenario=scenario)
+    else:
+        from cpshunt import depot
+
+        conventions = {"date_order": date_order, "time_zone": time_zone, "encoding": encoding}
+        scenario = depot.read(scenario_file, tracks=tracks, **conventions)
+        plan = plan_file and depot.read(plan_file, depot=scenario, encoding=encoding)
+    write_report(output, scenario, plan, given)
+    emit(sys.stdout, f"Wrote {output}")
+
+
+def _is_freight(path: Path) -> bool:
+    if path.suffix.lower().partition("#")[0] in _TABLES:
+        raise InputError(f"{path}: is a table; for the trains of a depot, give its tracks too (--tracks)")
+    root = Reading().open(path)
+    return root.has("cpshunt") and root["cpshunt"].scalar() == "freight-scenario"
+
+
+def _conflict(scenario: Scenario, seconds: int) -> cpshunt.Result[cpshunt.Plan] | None:
+    """A proof that there is no plan, if one comes quickly."""
+    result = cpshunt.solve(scenario, time_limit=seconds, first=True) if seconds else None
+    return result if result and result.status is cpshunt.Status.INFEASIBLE else None

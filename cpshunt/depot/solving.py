@@ -278,6 +278,7 @@ class _Run:
             stopped_by=Stop.PROOF if search.solved else self._control.stopped_by or Stop.TIME_LIMIT,
             left_out=tuple(train.name for train in depot.trains if train.name not in parked),
             expected_conflicts=conflicts,
+            history=tuple(self._control.history),
         )
 
 

@@ -83,6 +83,7 @@ class _Solve:
             first_plan_seconds=progress.first_plan_seconds,
             reason=self._reason,
             stopped_by=Stop.PROOF if proved else control.stopped_by or Stop.STALL,
+            history=tuple(control.history),
         )
 
     def _begin(self) -> None:

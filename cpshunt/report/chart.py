@@ -1,0 +1,203 @@
+"""Draws a timeline as SVG.
+
+The page's script zooms it by stretching the group `stretch`, and by moving the symbols and labels, which
+say in `data-x` where they belong.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import accumulate
+
+from markupsafe import Markup
+
+from cpshunt.passenger.clock import DAY
+from cpshunt.report import svg
+from cpshunt.report.axes import Scale, time_label, time_ticks
+from cpshunt.report.colours import ALARM, BLUE, INK, MUTED, RULE, STRIPE, Look
+from cpshunt.report.legend import Symbol, legend, patterns
+from cpshunt.report.svg import WIDTH, number, tag, tip
+from cpshunt.report.timeline import Bar, Curve, Row, Timeline
+
+LEFT, RIGHT = 170, WIDTH - 24
+_LANE, _PADDING, _AXIS, _LABEL_SIZE, _INSET = 14, 3, 20, 10, 3
+_LIMIT = Symbol("capacity", "M-9 0h5m2 0h5m2 0h4", "none", INK)
+
+
+def numbers(who: Iterable[str], cast: Mapping[str, int]) -> str | None:
+    """For `data-u`. The script knows a unit by its number, so no name ever enters a selector."""
+    return " ".join(str(cast[name]) for name in who if name in cast) or None
+
+
+def chart(timeline: Timeline, cast: Mapping[str, int] | None = None) -> Markup:
+    """With the `cast` of units to follow it is for the page, and without it stands alone under its title."""
+    return _Chart(timeline, cast).drawn()
+
+
+class _Chart:
+    def __init__(self, timeline: Timeline, cast: Mapping[str, int] | None) -> None:
+        self._timeline, self._cast, self._alone = timeline, cast or {}, cast is None
+        self._x = Scale(timeline.start, timeline.end, 0, RIGHT - LEFT)
+        self._legend, bottom = legend(self._explained(), LEFT, RIGHT, 26 if self._alone else 2)
+        self._top = bottom + _AXIS + 2
+        self._heights = {row: row.lanes * _LANE + 2 * _PADDING for row in timeline.rows}
+        edges = list(accumulate(self._heights.values(), initial=self._top))
+        self._tops, self._bottom = dict(zip(timeline.rows, edges, strict=False)), edges[-1]
+
+    def drawn(self) -> Markup:
+        timeline, height = self._timeline, self._bottom + _AXIS
+        rows, title = timeline.rows, svg.shortened(timeline.title, RIGHT - LEFT, 14)
+        shapes = tag("g", *(s for row in rows for s in self._shapes(row)), *self._links(), class_="stretch")
+        labels = tag("g", *(t for row in rows for t in self._labels(row)), font_size=_LABEL_SIZE)
+        marks = (mark for row in rows for mark in self._marks(row))
+        # A margin lets the symbols at the first and last moment show whole.
+        window = tag(
+            "svg",
+            tag("g", self._axis(), shapes, labels, *marks, transform="translate(10)"),
+            x=LEFT - 10,
+            width=RIGHT - LEFT + 34,
+            height=height,
+        )
+        return svg.document(
+            timeline.title,
+            WIDTH,
+            height,
+            patterns(),
+            tag("text", title, x=LEFT, y=18, font_size=14, font_weight=600) if self._alone else "",
+            self._legend,
+            *(part for n, row in enumerate(rows) for part in self._heading(row, striped=n % 2 == 0)),
+            window,
+            data_top=self._top,
+            data_bottom=self._bottom,
+        )
+
+    def _explained(self) -> Iterator[Look | Symbol]:
+        rows = self._timeline.rows
+        yield from (bar.look for row in rows for bar in row.bars)
+        yield from (mark.symbol for row in rows for mark in row.marks)
+        yield from (_LIMIT for row in rows if row.curve and row.curve.limit is not None)
+
+    def _y(self, row: Row, lane: float | None) -> float:
+        """The middle of a lane."""
+        return self._tops[row] + _PADDING + _LANE * (row.lanes / 2 if lane is None else lane + 0.5)
+
+    def _heading(self, row: Row, *, striped: bool) -> Iterator[Markup]:
+        top, height, y = self._tops[row], self._heights[row], self._y(row, None) + 4
+        if striped or row.alarming:
+            yield tag("rect", y=top, width=WIDTH, height=height, fill="#fdeee3" if row.alarming else STRIPE)
+        yield tag("path", d=f"M0 {top + height}H{WIDTH}", stroke=RULE, stroke_width=0.5)
+        room, stacked = LEFT - 22, row.lanes > 1 and svg.text_width(f"{row.label} {row.note}") > LEFT - 36
+        note = svg.shortened(row.note, room if stacked else room / 2, _LABEL_SIZE)
+        label = svg.shortened(row.label, room - (0 if stacked else svg.text_width(note, _LABEL_SIZE)), 12)
+        ink = ALARM if row.alarming else None
+        yield tag("text", label, tip(row.label), x=6, y=y - 6 * stacked, font_weight=600, fill=ink)
+        x, anchor = (6, None) if stacked else (LEFT - 14, "end")
+        yield tag("text", note, x=x, y=y + 7 * stacked, text_anchor=anchor, font_size=_LABEL_SIZE, fill=MUTED)
+
+    def _axis(self) -> Markup:
+        timeline, parts = self._timeline, []
+        for time in time_ticks(timeline.start, timeline.end):
+            x, label = self._x(time), time_label(time, timeline.first_day)
+            line = f"M{number(x)} {self._top - 3}V{self._bottom + 3}"
+            parts.append(tag("path", d=line, stroke=RULE if time % DAY else MUTED, stroke_width=0.7))
+            anchor = "start" if x < 20 else "end" if x > RIGHT - LEFT - 10 else "middle"
+            parts += [
+                tag("text", label, x=x, y=y, text_anchor=anchor) for y in (self._top - 7, self._bottom + 15)
+            ]
+        return tag("g", *parts, class_="axis", fill=MUTED)
+
+    def _shapes(self, row: Row) -> Iterator[Markup]:
+        if row.curve:
+            yield from self._curve(row, row.curve)
+        for bar in sorted(row.bars, key=lambda bar: bar.lane is not None):
+            top, bottom = self._edges(row, bar)
+            x, width = self._x(bar.start), self._x(bar.end) - self._x(bar.start)
+            if width > 0:
+                yield tag(
+                    "rect",
+                    tip(bar.tip),
+                    x=x,
+                    y=top,
+                    width=width,
+                    height=bottom - top,
+                    fill=bar.look.fill,
+                    data_u=numbers(bar.who, self._cast),
+                )
+
+    def _edges(self, row: Row, bar: Bar) -> tuple[float, float]:
+        if bar.lane is None:
+            return self._tops[row] + 1, self._tops[row] + self._heights[row] - 1
+        above, below = (_LANE / 2 - (0 if joined else 1) for joined in bar.joined)
+        return self._y(row, bar.lane) - above, self._y(row, bar.lane) + below
+
+    def _curve(self, row: Row, curve: Curve) -> Iterator[Markup]:
+        top = self._tops[row]
+        y = Scale(0, max(curve.peak, curve.limit or 0), top + self._heights[row] - 1, top + 5)
+        steps = "".join(f"H{number(self._x(t))}V{number(y(max(level, 0)), 1)}" for t, level in curve.steps)
+        outline = f"M0 {y(0)}{steps}H{RIGHT - LEFT}V{y(0)}"
+        yield tag("path", d=outline, fill=BLUE, fill_opacity=0.2, stroke=BLUE)
+        if curve.limit is not None:
+            yield tag("path", d=f"M0 {y(curve.limit):.1f}H{RIGHT - LEFT}", stroke=INK, stroke_dasharray="5 2")
+
+    def _links(self) -> Iterator[Markup]:
+        lines = (
+            tag(
+                "path",
+                d=f"M{number(self._x(link.time))} {self._y(*link.origin)}V{self._y(*link.destination)}",
+                data_u=numbers(link.who, self._cast),
+            )
+            for link in self._timeline.links
+        )
+        faintness = 0.45 if len(self._timeline.links) < 40 else 0.22
+        yield tag("g", *lines, class_="links", stroke=INK, stroke_width=0.8, stroke_opacity=faintness)
+
+    def _labels(self, row: Row) -> Iterator[Markup]:
+        for bar in row.bars:
+            if bar.label:
+                span = self._x(bar.start), self._x(bar.end)
+                yield self._label(bar.label, bar.more, span, self._y(row, bar.lane), bar.look.ink, bar.who)
+        following: dict[float | None, float] = {}
+        for mark in sorted(row.marks, key=lambda mark: -mark.time):
+            x = self._x(mark.time)
+            if mark.label:
+                span = x, following.get(mark.lane, RIGHT - LEFT + 24)
+                yield self._label(mark.label, "", span, self._y(row, mark.lane), INK, mark.who, inset=10)
+            following[mark.lane] = x
+
+    def _label(
+        self,
+        label: str,
+        more: str,
+        span: tuple[float, float],
+        y: float,
+        ink: str,
+        who: tuple[str, ...],
+        inset: int = _INSET,
+    ) -> Markup:
+        """A label is whole or absent: a cut one could be read as the name of another unit."""
+        long = f"{label} {more}".strip()
+        short_need, long_need = (round(svg.text_width(t, _LABEL_SIZE) + 1.5 * inset) for t in (label, long))
+        room = span[1] - span[0]
+        shown = long if room >= long_need else label if room >= short_need else ""
+        place: dict[str, str | float | None] = {
+            "x": span[0] + inset,
+            "y": y + 3.5,
+            "fill": None if ink == INK else ink,
+        }
+        if self._alone:
+            return tag("text", shown, **place) if shown else Markup()
+        return tag(
+            "text",
+            shown,
+            **place,
+            data_x=" ".join(map(number, (*span, inset, short_need, long_need))),
+            data_fixed=None if inset == _INSET else 1,
+            data_short=label,
+            data_long=long,
+            data_u=numbers(who, self._cast),
+        )
+
+    def _marks(self, row: Row) -> Iterator[Markup]:
+        for mark in row.marks:
+            x, y, who = self._x(mark.time), self._y(row, mark.lane), numbers(mark.who, self._cast)
+            yield mark.symbol.drawn(x, y, tip(mark.tip), data_x=f"{number(x)} {y}", data_u=who)

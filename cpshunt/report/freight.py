@@ -1,0 +1,168 @@
+"""The report of a freight yard: who does what and when, and where the railcars go."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from cpshunt.engine.result import Result
+from cpshunt.freight import Arrival, Plan, Scenario, Violation, check, sheets
+from cpshunt.freight.plan import cost
+from cpshunt.freight.validate import validate
+from cpshunt.freight.wording import clock
+from cpshunt.report import outcome
+from cpshunt.report.colours import ALARM, BLUE, ORANGE, SKY, STANDING, Look
+from cpshunt.report.flow import flow
+from cpshunt.report.legend import ARRIVAL, DEPARTURE, FAULT, Symbol
+from cpshunt.report.page import Headline, Line, Page, Section, Table, numbered
+from cpshunt.report.timeline import Bar, Mark, Row, Timeline, level_row, packed, running_total
+
+_TITLE = "Freight yard"
+_BANKED = Look("done by nobody", ALARM)
+_LOOKS = {  # by whether the train is inbound, and whether the resource is only held
+    (True, False): Look("work on an inbound train", BLUE),
+    (True, True): Look("held by an inbound train", SKY),
+    (False, False): Look("work on an outbound train", ORANGE),
+    (False, True): Look("held by an outbound train", STANDING.fill),
+}
+_HEADINGS = ("Start", "End", "Train", "Process", "Resource", "Skill")
+
+
+def freight_page(scenario: Scenario, plan: Plan | None, result: Result[Plan] | None) -> Page:
+    validate(scenario)
+    faults = check(scenario, plan).violations if plan else ()
+    # A plan with the wrong numbering is for another scenario, and cannot be drawn on this one.
+    drawn = None if any(fault.rule == "numbering" for fault in faults) else plan
+    return _Contents(scenario, drawn, result, faults).page()
+
+
+class _Contents:
+    def __init__(
+        self, scenario: Scenario, plan: Plan | None, result: Result[Plan] | None, faults: Sequence[Violation]
+    ) -> None:
+        self._scenario, self._plan, self._result, self._faults = scenario, plan, result, faults
+        self._duties = sheets.duties(scenario, plan) if plan else []
+        self._requests, self._trains = scenario.requests, scenario.trains
+        self._cast = numbered(train.name for train in self._trains)
+        self._title = f"{_TITLE}: {scenario._source.stem}" if scenario._source else _TITLE
+
+    def page(self) -> Page:
+        scenario, plan, result = self._scenario, self._plan, self._result
+        times = [train.time for train in self._trains] + [t for d in self._duties for t in (d.start, d.end)]
+        rows = [*self._timetable(), *self._resources(), *self._railcars()]
+        main = Timeline(self._title, 60 * min(times, default=0) - 600, 60 * max(times, default=0) + 600, rows)
+        sections = [Section("resources", "Resources" if plan else "Demand over time", timeline=main)]
+        facts = [
+            ("Trains in and out", f"{len(scenario.arrivals)} and {len(scenario.departures)}"),
+            ("Railcars", f"{sum(block.cars for block in scenario.blocks):,}"),
+        ]
+        headline = outcome.headline(result, planned=plan is not None, violations=len(self._faults))
+        if plan:
+            facts += [("Resources", f"{len(plan.resources)} of {len(scenario.resources)}")]
+            facts += [] if self._faults else [("Cost", f"{cost(scenario, plan):,}")]
+            note = "Each band is a block, as wide as it has cars. Trains are in the order of the timetable."
+            sections.append(Section("flow", "The flow of railcars", note, flow(scenario, plan, self._cast)))
+            sections.append(Section("lists", "Work lists", tables=list(self._work_lists(plan))))
+            if plan.banked and not self._faults:
+                headline = Headline(
+                    f"Nobody does some work: {outcome.counted(len(plan.banked), 'request')}", "bad"
+                )
+        faults = [Line((v.rule, v.text), v.trains, self._moment(v)) for v in self._faults]
+        return Page(
+            title=self._title,
+            headline=headline,
+            facts=facts + outcome.bound_and_time(result),
+            main=main,
+            troubles=[*outcome.violations(("Rule", "Violation"), faults), *outcome.conflict(result)],
+            sections=sections + outcome.search(result),
+            cast=self._cast,
+        )
+
+    def _resource(self, duty: sheets.Duty) -> str | None:
+        return None if duty.resource is None else self._scenario.resources[duty.resource].name
+
+    def _moment(self, fault: Violation) -> int | None:
+        """When the last of its trains comes to its resource, or else is due."""
+        times = [
+            duty.start
+            for train in fault.trains
+            for duty in [d for d in self._duties if d.train == train and self._resource(d) == fault.resource][
+                :1
+            ]
+            if fault.resource
+        ]
+        times = times or [train.time for train in self._trains if train.name in fault.trains]
+        return 60 * max(times) if times else None
+
+    def _marks(self, resource: str | None) -> list[Mark]:
+        own = ((fault, self._moment(fault)) for fault in self._faults if fault.resource == resource)
+        return [
+            Mark(time, FAULT, tip=fault.text, who=fault.trains) for fault, time in own if time is not None
+        ]
+
+    def _timetable(self) -> list[Row]:
+        reason = self._result.reason if self._result else None
+        clashing = Symbol("in the conflict", FAULT.outline, FAULT.fill)
+        inbound, outbound = Row("Arrivals"), Row("Departures")
+        for train in self._trains:
+            comes = isinstance(train, Arrival)
+            blamed = reason and train.name in (reason.arrivals if comes else reason.departures)
+            symbol = clashing if blamed else ARRIVAL if comes else DEPARTURE
+            mark = Mark(
+                60 * train.time, symbol, 0, train.name, f"{clock(train.time)}: {train.name}", (train.name,)
+            )
+            (inbound if comes else outbound).marks.append(mark)
+        faults = self._marks(None)
+        return [inbound, outbound, *([Row("Violations", marks=faults, alarming=True)] if faults else [])]
+
+    def _resources(self) -> Iterator[Row]:
+        bars = defaultdict[int | None, list[Bar]](list)
+        for duty in self._duties:
+            inbound = isinstance(self._trains[self._requests[duty.requests[0]].train], Arrival)
+            look = _BANKED if duty.resource is None else _LOOKS[inbound, len(duty.requests) > 1]
+            tip = f"{clock(duty.start)} to {clock(duty.end)}: {duty.train}, {duty.process} ({duty.skill})"
+            bar = Bar(60 * duty.start, 60 * duty.end, look, 0, duty.train, duty.process, tip, (duty.train,))
+            bars[duty.resource].append(bar)
+        if None in bars:
+            yield Row("Nobody", bars=packed(bars[None]), alarming=True)
+        for number, resource in enumerate(self._scenario.resources):
+            if number in bars:
+                marks = self._marks(resource.name)
+                yield Row(
+                    resource.name, ", ".join(resource.skills), packed(bars[number]), marks, None, bool(marks)
+                )
+
+    def _railcars(self) -> list[Row]:
+        scenario, plan = self._scenario, self._plan
+        blocks = [(n, train, block) for n, train in enumerate(scenario.arrivals) for block in train.blocks]
+        come = [(60 * train.time, block.cars) for _, train, block in blocks]
+        if plan is None:
+            places = running_total((60 * train.time, train.capacity) for train in scenario.departures)
+            totals = {"Railcars in so far": running_total(come), "Places out so far": places}
+            return [Row(name, f"{curve.peak:,.0f} in all", curve=curve) for name, curve in totals.items()]
+        ends = defaultdict[int, int](int)
+        for duty in self._duties:
+            train = self._requests[duty.requests[0]].train
+            ends[train] = max(ends[train], duty.end)
+        humped = [(60 * ends.get(n, train.time), block.cars) for n, train, block in blocks]
+        leave = [
+            (60 * self._trains[n].time, -block.cars)
+            for n, block in zip(plan.blocks, scenario.blocks, strict=True)
+        ]
+        return [
+            level_row(
+                "Before the hump", running_total([*come, *((t, -cars) for t, cars in humped)]), "railcars"
+            ),
+            level_row("After the hump", running_total([*humped, *leave]), "railcars"),
+        ]
+
+    def _work_lists(self, plan: Plan) -> Iterator[Table]:
+        lines = [(duty.resource, self._line(duty)) for duty in self._duties]
+        for number in (None, *plan.resources):
+            name = "Nobody" if number is None else self._scenario.resources[number].name
+            yield Table(_HEADINGS, [line for resource, line in lines if resource == number], name)
+        yield Table(_HEADINGS, [line for _, line in lines], "The whole plan", journal=True)
+
+    def _line(self, duty: sheets.Duty) -> Line:
+        cells = (duty.train, duty.process, self._resource(duty) or "nobody", duty.skill)
+        return Line((clock(duty.start), clock(duty.end), *cells), (duty.train,), 60 * duty.start)

@@ -1,0 +1,66 @@
+"""The symbols of the charts, and the legend that explains those in use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from attrs import frozen
+from markupsafe import Markup
+
+from cpshunt.report.colours import ALARM, INK, Look
+from cpshunt.report.svg import shortened, tag, text_width
+
+_LINE = 18
+
+
+@frozen
+class Symbol:
+    """A small shape, whose `outline` is a path around the origin."""
+
+    name: str
+    outline: str
+    fill: str = INK
+    stroke: str = "#fff"
+
+    def drawn(self, x: float, y: float, *children: str, **attributes: str | float | None) -> Markup:
+        place = f"translate({x:.2f} {y:.1f})"
+        return tag(
+            "path",
+            *children,
+            d=self.outline,
+            fill=self.fill,
+            stroke=self.stroke,
+            transform=place,
+            **attributes,
+        )
+
+
+ARRIVAL = Symbol("arrival", "M-8-5.5 1 0-8 5.5z")
+DEPARTURE = Symbol("departure", "M0-4.5 8 0 0 4.5z", "#fff", INK)
+FAULT = Symbol("violation", "M0-9 9 7H-9zM0-3.5V1.5M0 3V5", ALARM)
+
+
+def patterns() -> Markup:
+    def hatch(name: str, colour: str) -> Markup:
+        stripe = tag("rect", width=1.5, height=6, fill=colour, fill_opacity=0.6)
+        units, turn = "userSpaceOnUse", "rotate(45)"
+        return tag("pattern", stripe, id=name, width=6, height=6, patternUnits=units, patternTransform=turn)
+
+    return tag("defs", hatch("cpshunt-hatch", "#7b8794"), hatch("cpshunt-alarm", ALARM))
+
+
+def legend(entries: Iterable[Look | Symbol], left: float, right: float, top: float) -> tuple[Markup, float]:
+    """The legend, wrapped to its width, and where it ends below."""
+    parts, x, y = [], left, top + _LINE / 2
+    for entry in dict.fromkeys(entries):
+        name = shortened(entry.name, 260)
+        width = 36 + text_width(name)
+        if x > left and x + width > right:
+            x, y = left, y + _LINE
+        if isinstance(entry, Symbol):
+            parts.append(entry.drawn(x + 9, y))
+        else:
+            parts.append(tag("rect", x=x, y=y - 5, width=17, height=10, fill=entry.fill))
+        parts.append(tag("text", name, x=x + 22, y=y + 4))
+        x += width
+    return tag("g", *parts), y + _LINE / 2

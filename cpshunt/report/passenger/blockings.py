@@ -1,0 +1,41 @@
+"""Closures and passing trains, by the parts of the yard that they take."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from attrs import frozen
+
+from cpshunt.passenger.clock import span
+from cpshunt.passenger.plan import Plan
+from cpshunt.passenger.scenario import Scenario
+from cpshunt.report.colours import HATCHED, HATCHED_ALARM, Look
+from cpshunt.report.passenger.wording import period
+
+CLOSED, PASSING = Look("closed", HATCHED_ALARM), Look("passing train", HATCHED)
+
+
+@frozen
+class Blocking:
+    """`parts` are tracks and junctions."""
+
+    start: int
+    end: int
+    parts: tuple[str, ...]
+    look: Look
+    text: str
+
+
+def blockings(scenario: Scenario, plan: Plan | None) -> Iterator[Blocking]:
+    sections = {section.name: section.parts for section in scenario.yard.sections}
+    delays = dict(plan.delays) if plan else {}
+    uses = [(closure, 0, CLOSED, "closed") for closure in scenario.closures]
+    for train in scenario.passing:
+        delay = delays.get(train.name, 0)
+        what = f"{train.name} passes" + (f", {span(delay)} late" if delay else "")
+        uses += [(use, delay, PASSING, what) for use in train.uses]
+    for use, delay, look, what in uses:
+        start, end = use.start + delay, use.end + delay
+        if start < scenario.end and scenario.start < end:
+            parts = tuple(dict.fromkeys(part for name in use.parts for part in sections.get(name, (name,))))
+            yield Blocking(start, end, parts, look, f"{period(start, end)}, {', '.join(use.parts)}: {what}")

@@ -1,0 +1,123 @@
+"""The yard in pixels. All tracks are to one scale; the rail between them is as long as it needs to be."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
+
+from attrs import frozen
+
+from cpshunt.passenger.yard import Yard
+from cpshunt.report.schematic.graph import Node, Way, graph_of
+from cpshunt.report.schematic.grid import arrange
+from cpshunt.report.svg import WIDTH, Point
+
+_MARGIN, _PITCH = 44, 32
+_NARROWEST, _WIDEST = 15, 34
+_COLUMNS_OF_USUAL_TRACK, _COLUMNS_OF_LONGEST_TRACK = 8, 40
+
+
+@frozen
+class Layout:
+    """`tracks` gives the A and B end of each, and `scale` is in pixels a metre.
+
+    `ways` gives the rail that leads from a track or switch into a neighbour, as far as the next such.
+    """
+
+    width: float
+    height: float
+    scale: float
+    tracks: dict[str, tuple[Point, Point]]
+    switches: list[tuple[str, Point]]
+    spots: dict[str, Point]
+    rails: list[list[Point]]
+    ways: dict[tuple[str, str], list[Point]]
+    crossings: int
+
+    def route(self, parts: Sequence[str]) -> list[Point] | None:
+        """From the far end of the first track to the far end of the last; None if the parts do not join."""
+        if len(parts) < 2 or not {parts[0], parts[-1]} <= self.tracks.keys():
+            return None
+        if any(hop not in self.ways for hop in pairwise(parts)):
+            return None
+        points = [point for hop in pairwise(parts) for point in self.ways[hop]]
+        first, last = (
+            max(self.tracks[track], key=lambda end: math.dist(end, near))
+            for track, near in ((parts[0], points[0]), (parts[-1], points[-1]))
+        )
+        return _corners([first, *points, last])
+
+
+def lay_out(yard: Yard) -> Layout:
+    graph = graph_of(yard)
+    lengths = [track.length for track in yard.tracks]
+    metres = max(median(lengths) / _COLUMNS_OF_USUAL_TRACK, max(lengths) / _COLUMNS_OF_LONGEST_TRACK, 1)
+    widths = {n: max(2, math.ceil(n.track.length / metres)) if n.track else 0 for n in graph.nodes}
+    grid = arrange(graph, widths)
+    columns = max(column + widths[node] for node, (column, _) in grid.nodes.items())
+    levels = max(level for cells in (grid.nodes.values(), *grid.links.values()) for _, level in cells)
+    step = min(max((WIDTH - 2 * _MARGIN) / columns, _NARROWEST), _WIDEST)
+    width = max(WIDTH, columns * step + 2 * _MARGIN)
+
+    def point(column: float, level: int) -> Point:
+        return round(width / 2 + (column - columns / 2) * step, 2), _PITCH * (level + 1)
+
+    def ends(node: Node) -> tuple[Point, Point]:
+        """The left and right end. A track is centred on its columns."""
+        column, level = grid.nodes[node]
+        spare = (widths[node] - node.track.length / metres) / 2 if node.track else 0
+        return point(column + spare, level), point(column + widths[node] - spare, level)
+
+    rails = {
+        link: _corners([ends(link.left)[1], *(point(*cell) for cell in cells), ends(link.right)[0]])
+        for link, cells in grid.links.items()
+    }
+    ways: dict[tuple[str, str], list[Point]] = {}
+    spots: dict[str, Point] = {}
+    for way in graph.ways:
+        points = [p for link, forwards in way.links for p in rails[link][:: 1 if forwards else -1]]
+        _note(way, points, ways, spots)
+    spots |= {node.name: _middle(ends(node)) for node in graph.nodes if node.name}
+    return Layout(
+        width=width,
+        height=_PITCH * (levels + 1.75),
+        scale=step / metres,
+        tracks={n.track.name: ends(n)[::-1] if n.flipped else ends(n) for n in graph.nodes if n.track},
+        switches=[(n.name, ends(n)[0]) for n in graph.nodes if n.name and not n.track],
+        spots=spots,
+        rails=list(rails.values()),
+        ways=ways,
+        crossings=grid.crossings,
+    )
+
+
+def _note(
+    way: Way, points: list[Point], ways: dict[tuple[str, str], list[Point]], spots: dict[str, Point]
+) -> None:
+    for parts, along in ((way.parts, points), (way.parts[::-1], points[::-1])):
+        for n, hop in enumerate(pairwise(parts)):
+            ways[hop] = [] if n else along
+    spots.update(dict.fromkeys(way.parts[1:-1], _middle(points)))
+
+
+def _middle(points: Sequence[Point]) -> Point:
+    (x, y), (other_x, other_y) = points[(len(points) - 1) // 2], points[len(points) // 2]
+    return (x + other_x) / 2, (y + other_y) / 2
+
+
+def _corners(points: Sequence[Point]) -> list[Point]:
+    """Without the points that repeat, or lie within a level stretch."""
+    kept = [points[0]]
+    for x, y in points[1:]:
+        if (x, y) == kept[-1]:
+            continue
+        if (
+            len(kept) > 1
+            and kept[-2][1] == kept[-1][1] == y
+            and (kept[-2][0] < kept[-1][0]) == (kept[-1][0] < x)
+        ):
+            kept.pop()
+        kept.append((x, y))
+    return kept

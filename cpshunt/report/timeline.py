@@ -1,0 +1,117 @@
+"""What a chart of rows against time holds. Times are seconds, and `who` names the units or trains."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date
+from itertools import accumulate
+
+from attrs import Factory, define, evolve, frozen
+
+from cpshunt.report.colours import Look
+from cpshunt.report.legend import Symbol
+
+
+@frozen
+class Bar:
+    """It fills its `lane`, or the whole row if that is None. `more` follows the label where there is room.
+
+    `joined` says whether it touches the bars in the lanes above and below, as coupled units do.
+    """
+
+    start: float
+    end: float
+    look: Look
+    lane: int | None = 0
+    label: str = ""
+    more: str = ""
+    tip: str = ""
+    who: tuple[str, ...] = ()
+    joined: tuple[bool, bool] = (False, False)
+
+
+@frozen
+class Mark:
+    """A symbol on a `lane`, which may be a fraction, or in the middle of the row."""
+
+    time: float
+    symbol: Symbol
+    lane: float | None = None
+    label: str = ""
+    tip: str = ""
+    who: tuple[str, ...] = ()
+
+
+@frozen
+class Curve:
+    """A level from each (time, level) on, and the `limit` that it should stay within."""
+
+    steps: Sequence[tuple[float, float]]
+    limit: float | None = None
+
+    @property
+    def peak(self) -> float:
+        return max((level for _, level in self.steps), default=0)
+
+
+@define(eq=False)
+class Row:
+    label: str
+    note: str = ""
+    bars: list[Bar] = Factory(list)
+    marks: list[Mark] = Factory(list)
+    curve: Curve | None = None
+    alarming: bool = False
+
+    @property
+    def lanes(self) -> int:
+        used = [bar.lane or 0 for bar in self.bars] + [int(mark.lane or 0) for mark in self.marks]
+        return 4 if self.curve else 1 + max(used, default=0)
+
+
+@frozen
+class Link:
+    """A line from one (row, lane) to another."""
+
+    time: float
+    origin: tuple[Row, float]
+    destination: tuple[Row, float]
+    who: tuple[str, ...] = ()
+
+
+@frozen
+class Timeline:
+    """Second 0 is the midnight that begins `first_day`, if there is a calendar."""
+
+    title: str
+    start: float
+    end: float
+    rows: Sequence[Row]
+    links: Sequence[Link] = ()
+    first_day: date | None = None
+
+
+def packed(bars: Iterable[Bar]) -> list[Bar]:
+    """In order of time, each in the first lane that is free."""
+    ends: list[float] = []
+    placed = []
+    for bar in sorted(bars, key=lambda bar: (bar.start, bar.end)):
+        lane = next((n for n, end in enumerate(ends) if end <= bar.start), len(ends))
+        ends[lane : lane + 1] = [bar.end]
+        placed.append(evolve(bar, lane=lane))
+    return placed
+
+
+def running_total(changes: Iterable[tuple[float, float]], limit: float | None = None) -> Curve:
+    net: defaultdict[float, float] = defaultdict(float)
+    for time, change in changes:
+        net[time] += change
+    times = sorted(net)
+    levels = (round(level, 6) for level in accumulate(net[time] for time in times))
+    return Curve(list(zip(times, levels, strict=True)), limit)
+
+
+def level_row(label: str, curve: Curve, unit: str = "") -> Row:
+    limit = "" if curve.limit is None else f" of {curve.limit:,.0f}"
+    return Row(label, f"peak {curve.peak:,.0f}{limit} {unit}".strip(), curve=curve)
