@@ -12,14 +12,28 @@ from attrs import frozen
 from cpshunt import formats
 from cpshunt.cli import payload
 from cpshunt.cli.payload import Extras
+from cpshunt.cli.report import check_report, write_report
 from cpshunt.cli.streams import emit
 from cpshunt.engine.result import Result
+from cpshunt.errors import InputError
+from cpshunt.formats.origin import origin_of
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.scenario import Scenario
 
 OutputFile = Annotated[
     Path | None,
-    typer.Option("-o", "--output", metavar="PLAN", help="Write the plan, in the format of the scenario."),
+    typer.Option(
+        "-o",
+        "--output",
+        metavar="PLAN",
+        help="Write the plan, in the format of the scenario, or as .csv or .xlsx.",
+    ),
+]
+WorkListsFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--work-lists", metavar="PATH", help="Write each driver's and crew's duties, as .csv or .xlsx."
+    ),
 ]
 
 
@@ -28,6 +42,8 @@ class Outputs:
     """Only the new `plan` may replace the `earlier` one."""
 
     plan: Path | None = None
+    work_lists: Path | None = None
+    page: Path | None = None
     earlier: Path | None = None
     as_json: bool = False
     statistics: bool = False
@@ -35,6 +51,15 @@ class Outputs:
     def check(self, scenario: Scenario) -> None:
         if self.plan is not None:
             formats.ensure_writable(self.plan, scenario=scenario)
+        if self.work_lists is not None:
+            formats.ensure_writable(self.work_lists, scenario=scenario, work_lists=True, inputs=self._inputs)
+            if self.plan is not None and self.plan.resolve() == self.work_lists.resolve():
+                raise InputError(f"{self.plan}: is given for two different outputs")
+        check_report(self.page, (*origin_of(scenario).inputs, *self._inputs), self.plan, self.work_lists)
+
+    @property
+    def _inputs(self) -> tuple[Path, ...]:
+        return () if self.earlier is None else (self.earlier,)
 
     def deliver(self, scenario: Scenario, result: Result[Plan], *, with_risk: bool) -> None:
         extras = Extras()
@@ -54,6 +79,12 @@ class Outputs:
             formats.write(result.plan, self.plan, scenario=scenario)
             extras.plan_file, extras.warnings = self.plan, formats.caveats(result.plan, scenario)
             extras.written.append(self.plan)
+        if self.work_lists is not None and result.plan is not None:
+            formats.write_work_lists(result.plan, self.work_lists, scenario=scenario, inputs=self._inputs)
+            extras.written.append(self.work_lists)
+        if self.page is not None:
+            write_report(self.page, scenario, result, (*origin_of(scenario).inputs, *self._inputs))
+            extras.written.append(self.page)
 
     def _show(self, scenario: Scenario, result: Result[Plan], extras: Extras) -> None:
         if self.as_json:

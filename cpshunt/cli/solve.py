@@ -12,9 +12,10 @@ from cpshunt import formats
 from cpshunt.cli import exits
 from cpshunt.cli.inputs import Drivers, Preset, ScenarioFile, WeightSettings, YardFile, read_scenario
 from cpshunt.cli.options import AsJson, First, Seed, TimeLimit, Workers, new_app, result_if_stopped
-from cpshunt.cli.outputs import OutputFile, Outputs
+from cpshunt.cli.outputs import OutputFile, Outputs, WorkListsFile
 from cpshunt.cli.progress import stop_on_interrupt, watching
 from cpshunt.cli.replanning import EarlierFile, Now, PinSettings, parse_now, parse_pin
+from cpshunt.cli.report import ReportFile
 from cpshunt.cli.streams import emit
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Result
@@ -49,6 +50,8 @@ def solve(
     scenario_file: ScenarioFile,
     yard: YardFile = None,
     output: OutputFile = None,
+    work_lists: WorkListsFile = None,
+    page: ReportFile = None,
     first: First = False,
     drivers: Drivers = None,
     exact: Exact = False,
@@ -81,11 +84,13 @@ def solve(
         "strategy": next((name for name in STRATEGIES if name.lower() == strategy.lower()), strategy),
         "iterations": iterations,
         "robust": robust,
-        "earlier": None if earlier is None else formats.read(earlier, scenario=scenario),
+        "earlier": None if earlier is None else formats.read_earlier(earlier, scenario),
         "now": None if now is None else parse_now(now, scenario),
         "pins": tuple(parse_pin(pin, scenario) for pin in pins or ()),
     }
-    outputs = Outputs(plan=output, earlier=earlier, as_json=as_json, statistics=statistics)
+    outputs = Outputs(
+        plan=output, work_lists=work_lists, page=page, earlier=earlier, as_json=as_json, statistics=statistics
+    )
     outputs.check(scenario)
     _plan(Control(time_limit, started=context.obj), scenario, wishes, outputs)
 

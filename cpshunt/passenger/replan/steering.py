@@ -26,6 +26,7 @@ class Steering(Guide):
 
     def __init__(self, earlier: Earlier, pins: Pins, prices: Prices | None, rng: Random) -> None:
         self._earlier, self._pins, self._prices, self._rng = earlier, pins, prices, rng
+        self._stay_cancelled = set(earlier.past.earlier.cancelled) - set(pins.departures.values())
 
     def targets(self, block: Block, targets: Sequence[Target]) -> Sequence[Target]:
         names = {self._pins.departures.get(unit.name) for unit in block.units} - {None}
@@ -35,6 +36,7 @@ class Steering(Guide):
             target
             for target in targets
             if self._earlier.allows(block, target)
+            and not (target.sink.cancellable and target.sink.name in self._stay_cancelled)
             and all(target.sink.exit and target.sink.name == name for name in names)
         ]
 
