@@ -28,6 +28,7 @@ from cpshunt.passenger.scenario import (
     UnitType,
 )
 from cpshunt.passenger.yard import Facility, Side, Track
+from cpshunt.testing._changes import with_resource
 from cpshunt.testing._dice import pick
 from cpshunt.testing._drive import side_towards
 from cpshunt.testing._planted import peak_loads
@@ -51,13 +52,6 @@ def _put(plan: Plan, index: int, *actions: Action) -> Plan:
 
 def _swap(things: tuple[Any, ...], old: object, **changes: Any) -> tuple[Any, ...]:
     return tuple(evolve(thing, **changes) if thing == old else thing for thing in things)
-
-
-def _with_resource(scenario: Scenario, name: str, **changes: Any) -> Scenario:
-    resources: tuple[Any, ...] = (*scenario.yard.facilities, *scenario.crews)
-    old = next(resource for resource in resources if resource.name == name)
-    yard = evolve(scenario.yard, facilities=_swap(scenario.yard.facilities, old, **changes))
-    return evolve(scenario, yard=yard, crews=_swap(scenario.crews, old, **changes))
 
 
 def _where(action: Action) -> str:
@@ -219,9 +213,9 @@ def _service(scenario: Scenario, plan: Plan) -> Cases:
     for i, action in enumerate(plan.actions):
         if isinstance(action, Service):
             yield scenario, _put(plan, i, evolve(action, resource="nobody"))
-            yield _with_resource(scenario, action.resource, tasks=("paint",)), plan
+            yield with_resource(scenario, action.resource, tasks=("paint",)), plan
             if others := tuple(track.name for track in scenario.yard.tracks if track.name != action.track):
-                yield _with_resource(scenario, action.resource, tracks=others), plan
+                yield with_resource(scenario, action.resource, tracks=others), plan
 
 
 def _hours(scenario: Scenario, plan: Plan) -> Cases:
@@ -229,7 +223,7 @@ def _hours(scenario: Scenario, plan: Plan) -> Cases:
         if isinstance(action, Service):
             for hours in ((action.start + 1, scenario.end + 1), (scenario.start - 1, action.end - 1)):
                 if hours[0] >= 0:
-                    yield _with_resource(scenario, action.resource, hours=(hours,)), plan
+                    yield with_resource(scenario, action.resource, hours=(hours,)), plan
 
 
 def _capacity(scenario: Scenario, plan: Plan) -> Cases:
@@ -240,7 +234,7 @@ def _capacity(scenario: Scenario, plan: Plan) -> Cases:
         if isinstance(action, Service) and action.start < action.end:
             resource = next(resource for resource in resources if resource.name == action.resource)
             tracks = resource.tracks and (*resource.tracks, "siding")
-            crowded = _with_resource(evolve(scenario, yard=yard), resource.name, tracks=tracks)
+            crowded = with_resource(evolve(scenario, yard=yard), resource.name, tracks=tracks)
             names = [f"bystander{n}" for n in range(resource.capacity)]
             for name in names:
                 crowded = _with_bystander(crowded, name, "siding", Task(name=action.task, seconds=1))

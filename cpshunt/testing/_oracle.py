@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from heapq import heappop, heappush
 from itertools import count
 from operator import le
 
-from attrs import evolve
+from attrs import NOTHING, evolve, fields, has
 
 from cpshunt.passenger.check import check
 from cpshunt.passenger.plan import Action, Arrive, Depart, Move, Plan
@@ -20,6 +20,65 @@ from cpshunt.testing._steps import Step, Steps
 Trail = tuple[Step, "Trail"] | None
 
 
+# The fields with a default that the oracle knows. Any other must have that default.
+_TAUGHT = frozenset(
+    [
+        "name",
+        "_origin",
+        "a",
+        "b",
+        "parking",
+        "reversal",
+        "electrified",
+        "one_way_from",
+        "types",
+        "switches",
+        "junctions",
+        "facilities",
+        "capacity",
+        "hours",
+        "tasks",
+        "tracks",
+        "track_seconds",
+        "switch_seconds",
+        "reverse_seconds",
+        "walk_seconds",
+        "split_seconds",
+        "couple_seconds",
+        "electric",
+        "optional",
+        "unit",
+        "either_order",
+        "position",
+        "arrivals",
+        "departures",
+        "initial",
+        "final",
+        "crews",
+        "rules",
+        "weights",
+        "reverse_during_service",
+        "units_may_remain",
+        "task_order",
+        "preferred_tracks",
+        "move",
+        "driving_second",
+        "split",
+        "coupling",
+        "skipped_task",
+        "cancelled_task",
+        "cancelled_departure",
+        "unpreferred_stop",
+        "changed_match",
+        "planned",
+    ]
+)
+
+
+class NotTaught(Exception):
+    """The scenario has a rule that the oracle does not know."""
+
+
 class TooManyStates(Exception):
     """The oracle gave up, so nothing is known about the scenario."""
 
@@ -27,13 +86,29 @@ class TooManyStates(Exception):
 def cheapest_plan(scenario: Scenario, *, max_states: int = 200_000) -> Plan | None:
     """A cheapest plan of a valid scenario, which the checker has accepted, or None if there is no plan.
 
-    Raises TooManyStates if that takes more than `max_states` states of the yard.
+    Raises TooManyStates if that takes more than `max_states` states of the yard, and NotTaught for a rule
+    that it does not know.
     """
+    if unknown := list(dict.fromkeys(_not_taught(scenario))):
+        raise NotTaught(f"the oracle does not know {', '.join(unknown)}")
     for strict in (False, True):
         plan = search(Steps(scenario, strict=strict), max_states)
         if plan is None or (verdict := check(scenario, plan)):
             return plan
     raise AssertionError(f"the oracle and the checker disagree: {verdict.violations[0].text}")
+
+
+def _not_taught(thing: object) -> Iterator[str]:
+    if isinstance(thing, tuple):
+        for item in thing:
+            yield from _not_taught(item)
+    elif has(kind := type(thing)):
+        for field in fields(kind):
+            value = getattr(thing, field.name)
+            if field.default is NOTHING or field.name in _TAUGHT:
+                yield from _not_taught(value)
+            elif value != field.default:
+                yield f"{kind.__name__}.{field.name}"
 
 
 def search(steps: Steps, max_states: int) -> Plan | None:
@@ -72,6 +147,7 @@ def _aliases(scenario: Scenario) -> dict[str, int]:
     """Units of one type are interchangeable if they have no tasks and nobody asks for them by name."""
     wanted = [train.slots for train in scenario.departures] + [train.slots for train in scenario.final]
     pinned = {slot.unit for slots in wanted for slot in slots}
+    pinned |= {unit for train in scenario.departures for unit in train.planned}
     kinds = [unit if unit.tasks or unit.name in pinned else unit.type for unit in scenario.units]
     return {unit.name: kinds.index(kind) for unit, kind in zip(scenario.units, kinds, strict=True)}
 
@@ -79,8 +155,10 @@ def _aliases(scenario: Scenario) -> dict[str, int]:
 def _plan(scenario: Scenario, trail: Trail) -> Plan:
     actions: list[Action] = []
     next_start: dict[str, int] = {}
+    cancelled = []
     while trail:
         step, trail = trail
+        cancelled += [step.cancels] if step.cancels else []
         if step.action:
             action = step.action()
             track = scenario.yard.track(action.path[-1] if isinstance(action, Move) else action.track)
@@ -96,4 +174,5 @@ def _plan(scenario: Scenario, trail: Trail) -> Plan:
             move_ends[action.track, action.start] = action.end
         elif isinstance(action, Arrive | Depart):
             actions[i] = evolve(action, end=move_ends.get((action.track, action.start), action.end))
-    return Plan(actions=tuple(sorted(actions, key=lambda action: (action.start, action.end))))
+    actions.sort(key=lambda action: (action.start, action.end))
+    return Plan(actions=tuple(actions), cancelled=tuple(cancelled))

@@ -30,6 +30,8 @@ from cpshunt.testing._yards import TASKS, random_entrances, random_hours, random
 
 T = TypeVar("T")
 
+_MOST_TRIES = 50
+
 
 def random_scenario(
     rng: Random,
@@ -154,8 +156,15 @@ def random_tiny_scenario(rng: Random) -> Scenario:
     if chance(rng, 8):
         return random_scenario(rng, min_tracks=2, max_tracks=4, max_units=3, steps_per_unit=4)
     scenario, plan = random_tiny_planted(rng)
+    return made_harder(rng, scenario, plan)
+
+
+def made_harder(rng: Random, scenario: Scenario, plan: Plan) -> Scenario:
+    """Up to two small changes, after which a planted scenario may or may not have a plan."""
     changes = pick(rng, (0, 1, 1, 1, 2))
-    while changes:
+    for _ in range(_MOST_TRIES):
+        if not changes:
+            break
         harder = pick(rng, _CHANGES)(rng, scenario, plan)
         if harder != scenario and not any(faults(harder)):
             scenario, changes = harder, changes - 1

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Reverse, Service, Split
-from cpshunt.passenger.scenario import Arrival, Crew, Departure, FinalTrain, Scenario, Slot
+from cpshunt.passenger.scenario import Arrival, Crew, Departure, Scenario
 from cpshunt.passenger.yard import Facility, Side, millimetres
-from cpshunt.testing._states import DRIVER, HELD, Row, State, Train, let_go, take
+from cpshunt.testing._states import DRIVER, HELD, State, Train, let_go, take
+from cpshunt.testing._terms import Terms
 from cpshunt.testing._ways import ways
 
 
@@ -20,6 +21,7 @@ class Step(NamedTuple):
     state: State
     cost: int
     action: Callable[[], Action] | None
+    cancels: str | None = None
 
 
 class Steps:
@@ -32,7 +34,7 @@ class Steps:
 
     def __init__(self, scenario: Scenario, *, strict: bool) -> None:
         self.scenario, self.strict, self.weights, self.end = scenario, strict, scenario.weights, scenario.end
-        self.tracks = scenario.yard.tracks
+        self.tracks, self.terms = scenario.yard.tracks, Terms(scenario)
         self.number = {track.name: i for i, track in enumerate(self.tracks)}
         self.room = [millimetres(track.length) for track in self.tracks]
         self.ways = [{side: ways(scenario.yard, track, side) for side in Side} for track in self.tracks]
@@ -60,13 +62,10 @@ class Steps:
         """What is still to pay if nothing more is done; None if the plan cannot end here."""
         if state.due or any(train.deadline < self.end for row in state.rows for train in row):
             return None
-        if not all(self.tasks[key].optional for key in state.undone):
-            return None
-        for track, row in zip(self.tracks, state.rows, strict=True):
-            wanted = [final for final in self.scenario.final if final.track == track.name]
-            if len(wanted) != len(row) or not any(self._ends(row, order) for order in permutations(wanted)):
-                return None
-        return len(state.undone) * self.weights.skipped_task
+        ended = all(
+            self.terms.may_end(track, row) for track, row in zip(self.tracks, state.rows, strict=True)
+        )
+        return self.terms.price_of_undone(state.undone) if ended else None
 
     def after(self, state: State) -> Iterator[Step]:
         trains = [(k, i, train) for k, row in enumerate(state.rows) for i, train in enumerate(row)]
@@ -77,9 +76,12 @@ class Steps:
             event = self.timetable[number]
             if event.time <= latest:
                 then = state.at(event.time)._replace(due=tuple(n for n in state.due if n != number))
-                yield from (
-                    self._arrive(then, event) if isinstance(event, Arrival) else self._depart(then, event)
-                )
+                if isinstance(event, Arrival):
+                    yield from self._arrive(then, event)
+                    continue
+                yield from self._depart(then, event)
+                if (price := self.weights.cancelled_departure) is not None:
+                    yield Step(state._replace(due=then.due), price, None, event.name)
         for k, i, train in trains:
             yield from self._move(state, latest, k, i, train)
             yield from self._reverse(state, latest, k, i, train)
@@ -110,14 +112,13 @@ class Steps:
         if train.facing is side.other or max(train.turned, train.served) > now:
             return
         left = {key for key in state.undone if key[0] in units}
-        if self._fills(units, departure.slots, departure.either_order) and all(
-            self.tasks[key].optional for key in left
-        ):
+        price = self.terms.price_of_undone(left)
+        if price is not None and self.terms.fills(units, departure.slots, departure.either_order):
             gone = state.with_trains(k, i, i).with_pools(let_go(state.pools, train.holds, now))
-            action = partial(Depart, start=now, end=now, units=units, track=track.name)
-            yield Step(
-                gone._replace(undone=state.undone - left), len(left) * self.weights.skipped_task, action
-            )
+            name = departure.name if self.terms.must_name_departures else None
+            action = partial(Depart, start=now, end=now, units=units, track=track.name, departure=name)
+            price += self.weights.changed_match * len(set(departure.planned) - set(units))
+            yield Step(gone._replace(undone=state.undone - left), price, action)
 
     def _move(self, state: State, latest: int, k: int, i: int, train: Train) -> Iterator[Step]:
         start = self._earliest(state, train, DRIVER)
@@ -145,6 +146,7 @@ class Steps:
                 )
                 if entered := self._enter(then, onto, moved, way.way_in):
                     cost = self.weights.move + way.seconds * self.weights.driving_second
+                    cost += self.terms.price_of_stop(self.tracks[onto])
                     action = partial(Move, start=start, end=end, units=units, track=origin, path=way.path)
                     yield Step(entered, cost, action)
 
@@ -171,6 +173,8 @@ class Steps:
         track, units, beside = self.tracks[k], train.seen_from(train.facing), self._beside(k)
         for name in sorted({name for unit, name in state.undone if unit in units}):
             work = state.undone & {(unit, name) for unit in units}
+            if not self.terms.is_in_order(work, state.undone):
+                continue
             least = sum(self.tasks[key].seconds for key in work)
             for pool, resource in enumerate(self.resources, 1):
                 here = track.parking if resource.tracks is None else track.name in resource.tracks
@@ -294,6 +298,8 @@ class Steps:
     def _enter(self, state: State, k: int, train: Train, side: Side) -> State | None:
         """Put a train that is listed head first on track `k`, if it fits."""
         row = state.rows[k]
+        if not self.terms.admits(self.tracks[k], train.units):
+            return None
         if sum(self.lengths[unit] for other in (train, *row) for unit in other.units) > self.room[k]:
             return None
         if side is Side.A:
@@ -302,21 +308,6 @@ class Steps:
 
     def _beside(self, k: int) -> bool:
         return self.scenario.rules.reverse_during_service and self.tracks[k].parking
-
-    def _fills(self, units: tuple[str, ...], slots: tuple[Slot, ...], either_order: bool) -> bool:
-        return len(units) == len(slots) and any(
-            all(
-                self.types[u] == slot.type and slot.unit in (None, u)
-                for u, slot in zip(order, slots, strict=True)
-            )
-            for order in ((units, units[::-1]) if either_order else (units,))
-        )
-
-    def _ends(self, row: Row, order: Sequence[FinalTrain]) -> bool:
-        positions = [final.position for final in order if final.position is not None]
-        return positions == sorted(positions) and all(
-            self._fills(train.units, final.slots, True) for train, final in zip(row, order, strict=True)
-        )
 
 
 def _turn(event: Arrival | Departure) -> tuple[int, bool, bool]:

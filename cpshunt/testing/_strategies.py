@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from random import Random
 from typing import TypeVar
 
@@ -11,7 +11,8 @@ from cpshunt.passenger.scenario import Scenario
 from cpshunt.passenger.yard import Yard
 from cpshunt.testing._broken import random_broken
 from cpshunt.testing._planted import random_planted
-from cpshunt.testing._scenarios import random_scenario
+from cpshunt.testing._ruled import RULES, under_rules
+from cpshunt.testing._scenarios import made_harder, random_scenario
 from cpshunt.testing._yards import random_yard
 
 try:
@@ -42,29 +43,51 @@ def yards(*, max_tracks: int = 6) -> st.SearchStrategy[Yard]:
     return _DRAWS.map(padded)
 
 
-def scenarios(*, max_tracks: int = 6, max_units: int = 5) -> st.SearchStrategy[Scenario]:
-    """Scenarios that make sense, but need not have a plan."""
+def scenarios(
+    *, max_tracks: int = 6, max_units: int = 5, rules: bool | Collection[str] = False
+) -> st.SearchStrategy[Scenario]:
+    """Scenarios that make sense, but need not have a plan. With `rules`: planted ones, made harder."""
     _check_sizes(max_tracks=max_tracks, max_units=max_units)
+    if _names(rules):
+        planted = planted_scenarios(max_tracks=max_tracks, max_units=max_units, rules=rules)
+        return st.tuples(planted, _DRAWS).map(lambda drawn: made_harder(drawn[1], *drawn[0]))
     return _on_a_yard(max_tracks, lambda rng, yard: random_scenario(rng, yard=yard, max_units=max_units))
 
 
 def planted_scenarios(
-    *, max_tracks: int = 6, max_units: int = 5, slack: bool | None = None
+    *,
+    max_tracks: int = 6,
+    max_units: int = 5,
+    slack: bool | None = None,
+    rules: bool | Collection[str] = False,
 ) -> st.SearchStrategy[tuple[Scenario, Plan]]:
     """Pairs of a scenario and a valid plan for it, seldom the cheapest.
 
     With `slack=False`, no train waits or dawdles by choice. With None, some plans have slack and some none.
+    `rules` brings in a mix of the optional rules: of all of them, or of those that it names.
     """
     _check_sizes(max_tracks=max_tracks, max_units=max_units)
-    return _on_a_yard(
+    planted = _on_a_yard(
         max_tracks, lambda rng, yard: random_planted(rng, yard=yard, max_units=max_units, slack=slack)
     )
+    if names := _names(rules):
+        return st.tuples(planted, _DRAWS).map(lambda drawn: under_rules(drawn[1], *drawn[0], names))
+    return planted
 
 
 def broken_plans(*, max_tracks: int = 6, max_units: int = 5) -> st.SearchStrategy[tuple[Scenario, Plan, str]]:
-    """Triples of a scenario, a plan, and the name of the one rule that the plan breaks."""
+    """Triples of a scenario, a plan, and the name of the one basic rule that the plan breaks."""
     planted = planted_scenarios(max_tracks=max_tracks, max_units=max_units)
     return st.tuples(planted, _DRAWS).map(lambda drawn: random_broken(drawn[1], *drawn[0]))
+
+
+def _names(rules: bool | Collection[str]) -> list[str]:
+    if isinstance(rules, bool):
+        return list(RULES) if rules else []
+    names = [rules] if isinstance(rules, str) else list(rules)
+    if unknown := [name for name in names if name not in RULES]:
+        raise InvalidArgument(f"there is no rule {unknown[0]!r} to draw; choose from {', '.join(RULES)}")
+    return names
 
 
 def _check_sizes(**sizes: int) -> None:

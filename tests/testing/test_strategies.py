@@ -26,8 +26,8 @@ MANUAL = (Path(__file__).parents[2] / "docs" / "testing.md").read_text(encoding=
 # A permanent promise: add to it deliberately, and never take away.
 SIGNATURES = {
     "yards": "(*, max_tracks=6)",
-    "scenarios": "(*, max_tracks=6, max_units=5)",
-    "planted_scenarios": "(*, max_tracks=6, max_units=5, slack=None)",
+    "scenarios": "(*, max_tracks=6, max_units=5, rules=False)",
+    "planted_scenarios": "(*, max_tracks=6, max_units=5, slack=None, rules=False)",
     "broken_plans": "(*, max_tracks=6, max_units=5)",
 }
 

@@ -41,13 +41,13 @@ def obstacles(scenario: Scenario) -> Iterator[Obstacle]:
 
 
 class Bars:
-    """Obstacles, joined up by part."""
+    """Obstacles by part, joined where they overlap. A train can pass in no time between two that touch."""
 
     def __init__(self, found: Iterable[Obstacle] = ()) -> None:
         self._starts: dict[str, list[int]] = defaultdict(list)
         self._ends: dict[str, list[int]] = defaultdict(list)
         for part, start, end, _ in sorted(found, key=lambda obstacle: obstacle.start):
-            if (ends := self._ends[part]) and start <= ends[-1]:
+            if (ends := self._ends[part]) and start < ends[-1]:
                 ends[-1] = max(ends[-1], end)
             else:
                 self._starts[part].append(start)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Collection, Iterator
 from functools import partial
 from itertools import zip_longest
@@ -24,7 +24,7 @@ from cpshunt.passenger.proof.argument import (
     reason,
     titles,
 )
-from cpshunt.passenger.proof.facts import Facts, Name, name_of
+from cpshunt.passenger.proof.facts import Facts, Name, members, name_of
 from cpshunt.passenger.proof.premises import IN_FACTS, Licence
 from cpshunt.passenger.scenario import UnitType
 from cpshunt.passenger.yard import metres, millimetres
@@ -83,7 +83,7 @@ def _places(facts: Facts, sources: list[Source]) -> dict[UnitType, list[str]]:
 
 
 def _moments(facts: Facts, names: Collection[Name]) -> Iterator[_Moment]:
-    """Every departure is taken to leave on time with units of the named sources, which leaves the fewest."""
+    """Every departure is taken to use units of the named sources, which leaves the fewest."""
     site, drivers, places = facts.site, facts.scenario.rules.drivers, _places(facts, facts.sources(names))
     others = sorted((t for t in site.room if t not in site.standing), key=lambda track: -site.room[track])
     stands = [(t.track, *_stand(facts, t)) for t in facts.trains if facts.stand(t) and t.track in others]
@@ -97,17 +97,28 @@ def _moments(facts: Facts, names: Collection[Name]) -> Iterator[_Moment]:
         held = [track for track in others if track not in passing][: drivers - arriving]
         return _Moment(time, units, places, passing, tuple(held), arriving)
 
-    units: Counter[UnitType] = Counter()
-    for train, following in zip_longest(trains, trains[1:]):
-        if isinstance(train, Source):
-            units.update(types_of(train.units))
-        else:
-            units -= Counter(types_of(train.slots))
+    for (train, units), following in zip_longest(_stock(facts, trains), trains[1:]):
         if (following.time if following else facts.scenario.end) > train.time:
-            yield moment(train.time, +units)
+            yield moment(train.time, units)
             # From an arrival on a gateway without parking, a driver holds that train and no other.
             if isinstance(following, Source) and _needs_driver(facts, following):
                 yield moment(following.time, units - leaving[following.time], arriving=True)
+
+
+def _stock(facts: Facts, trains: list[Source | Sink]) -> Iterator[tuple[Source | Sink, Counter[UnitType]]]:
+    """The fewest units in the yard after each train. A departure takes one as soon as there is one."""
+    units: Counter[UnitType] = Counter()
+    wanted_until: dict[UnitType, deque[int]] = defaultdict(deque)
+    for train in trains:
+        for kind in types_of(members(train)):
+            waiting = wanted_until[kind]
+            if isinstance(train, Source):
+                units[kind] += 1
+            else:
+                waiting.append(facts.latest(train))
+            while waiting and units[kind]:
+                units[kind] -= waiting.popleft() >= train.time
+        yield train, +units
 
 
 def _moments_by_types(facts: Facts, names: Collection[Name]) -> Iterator[_Moment]:

@@ -69,18 +69,20 @@ def _benches(facts: Facts) -> dict[str, Provider]:
     return {track: Provider(f"track {track}", (), (track,), 1) for track in tracks}
 
 
-def _pools(facts: Facts, task: Task, benches: dict[str, Provider]) -> Iterator[_Pool]:
-    yield tuple(facts.offering(task))
+def _pools(facts: Facts, task: Task, benches: dict[str, Provider]) -> dict[str, _Pool]:
+    """By what the task needs them for. One crew may both do the work and have the skills."""
+    pools = {"work": tuple(facts.offering(task))}
     if task.skills:
-        yield tuple(facts.skilled(task))
+        pools["skills"] = tuple(facts.skilled(task))
     if benches:
-        yield tuple(benches[track] for track in benches if track in facts.workplaces(task))
+        pools["track"] = tuple(benches[track] for track in benches if track in facts.workplaces(task))
+    return pools
 
 
 def _overloads(facts: Facts, names: Collection[Name]) -> Iterator[_Load]:
     units, benches = [unit for source in facts.sources(names) for unit in source.units], _benches(facts)
     tasks = dict.fromkeys(task for unit in units for task in facts.required(unit))
-    needs = {task: list(_pools(facts, task, benches)) for task in tasks}
+    needs = {task: _pools(facts, task, benches).values() for task in tasks}
     for pool in dict.fromkeys(pool for pools in needs.values() for pool in pools if pool):
         served = tuple(task for task, pools in needs.items() if any(set(p) <= set(pool) for p in pools))
         yield from _overloads_of(facts, pool, served, units, facts.sinks(names))
@@ -172,22 +174,22 @@ def _has_no_schedule(facts: Facts, names: Collection[Name]) -> bool | None:
                 goes[unit.name][sink] = share.variable
     for choices in goes.values():
         formula.at_most_one(choices.values())
-    bookings: dict[Provider, list[Interval]] = defaultdict(list)
+    bookings: dict[tuple[str, Provider], list[Interval]] = defaultdict(list)
     benches = _benches(facts)
     for unit in (unit for source in facts.sources(names) for unit in source.units):
         intervals = []
         for task in (task for task in facts.required(unit) if task.seconds):
             start = formula.integer(facts.scenario.start, facts.scenario.end - task.seconds)
             intervals.append(formula.interval(start, constant(task.seconds), start.plus(task.seconds), TRUE))
-            for pool in dict.fromkeys(_pools(facts, task, benches)):
+            for need, pool in _pools(facts, task, benches).items():
                 for provider, chosen, interval in _book(formula, facts, pool, start, task.seconds):
-                    bookings[provider].append(interval)
-                    if pool == tuple(facts.offering(task)):
+                    bookings[need, provider].append(interval)
+                    if need == "work":
                         _travel(
                             formula, facts, unit, provider, (start, task.seconds), chosen, goes[unit.name]
                         )
         formula.no_overlap(intervals)
-    for provider, intervals in bookings.items():
+    for (_, provider), intervals in bookings.items():
         formula.at_most_at_once(intervals, provider.capacity)
     return cpsat.is_infeasible(formula.to_cp_model(), facts.control, work=_WORK)
 
@@ -227,7 +229,7 @@ def _travel(
 def _tell_schedule(facts: Facts, names: Collection[Name]) -> Reason:
     sources, sinks = facts.sources(names), facts.sinks(names)
     tasks = list(dict.fromkeys(t for source in sources for u in source.units for t in facts.required(u)))
-    who = dict.fromkeys(p.name for task in tasks for pool in _pools(facts, task, {}) for p in pool)
+    who = dict.fromkeys(p.name for task in tasks for pool in _pools(facts, task, {}).values() for p in pool)
     what = list(dict.fromkeys(task.name for task in tasks))
     singly = ", with one task at a time on a track" if facts.scenario.rules.one_task_per_track else ""
     text = (

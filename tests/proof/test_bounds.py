@@ -1,0 +1,66 @@
+"""The bound of the matching, on cases whose optimum is plain. A move to the next track costs 750."""
+
+from attrs import evolve
+
+from cpshunt import Facility, Task
+from cpshunt.engine.control import Control
+from cpshunt.passenger.proof import bounds
+from cpshunt.passenger.proof.facts import Facts
+from cpshunt.testing._changes import with_rules, with_weights, with_yard
+from tests.check.site import CLEAN, arrival, departure, scenario, yard_with
+
+WASH = Task(name="wash", seconds=60)
+FAR = 600 + 240
+"""From G to 4."""
+
+
+def bound(case, monkeypatch):
+    monkeypatch.setattr(bounds, "FEW_UNITS", 0)
+    return max(bounds.rising_bounds(Facts(case, Control(240))))
+
+
+def site(*trains, room=200, **more):
+    """Cleaning on 1 and washing on 4, which are two moves apart."""
+    facilities = (
+        Facility(name="platform", tasks=("clean",), tracks=("1",)),
+        Facility(name="washer", tasks=("wash",), tracks=("4",)),
+    )
+    return with_yard(scenario(*trains, yard=yard_with("4", length=room), **more), facilities=facilities)
+
+
+def test_the_moves_between_workplaces_count(monkeypatch):
+    case = site(arrival("a", 0, (CLEAN, WASH)), departure("a", 9000))
+    assert bound(case, monkeypatch) == 2 * 750 + 2 * FAR
+
+
+def test_coupled_units_share_their_moves(monkeypatch):
+    case = site(arrival("abc", 0, (CLEAN, WASH)), departure("abc", 9000))
+    assert bound(case, monkeypatch) == 2 * 750 + 2 * FAR
+
+
+def test_two_trains_share_moves_only_at_the_price_of_joints_and_where_both_fit(monkeypatch):
+    trains = arrival("L", 0, (CLEAN, WASH)), arrival("M", 600, (CLEAN, WASH))
+    trains += departure("L", 9000), departure("M", 9900)
+    alone = 2 * (2 * 750 + 2 * FAR)
+    assert bound(site(*trains), monkeypatch) == alone - 750 - FAR + 600
+    assert bound(with_weights(site(*trains), coupling=9000), monkeypatch) == alone
+    assert bound(site(*trains, room=199), monkeypatch) > alone - 750 - FAR + 600
+
+
+def test_a_task_is_skipped_where_that_is_cheaper(monkeypatch):
+    case = site(arrival("a", 0, (CLEAN, WASH)), departure("a", 9000))
+    assert bound(with_weights(case, cancelled_task=1600), monkeypatch) == 2 * 750 + 1600
+
+
+def test_each_driver_can_spare_one_train_its_moves(monkeypatch):
+    case = scenario(arrival("a", 0), arrival("x", 600), departure("a", 9000), departure("x", 9900))
+    stands = evolve(case, arrivals=tuple(evolve(train, stand_seconds=60) for train in case.arrivals))
+    assert bound(case, monkeypatch) == 4 * 750
+    assert bound(stands, monkeypatch) == 2 * 750
+    assert bound(with_rules(case, drivers=2), monkeypatch) == 0
+
+
+def test_late_and_cancelled_departures_count(monkeypatch):
+    case = with_weights(scenario(arrival("a", 0, (CLEAN,)), departure("a", 600)), late_minute=100)
+    assert bound(case, monkeypatch) == 2 * 750 + 5 * 100
+    assert bound(with_weights(case, cancelled_departure=1000), monkeypatch) == 750 + 1000

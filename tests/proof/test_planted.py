@@ -1,0 +1,55 @@
+"""No proof, bound or plan of ours may contradict a plan that is known, under any mix of rules."""
+
+import pytest
+from attrs import evolve
+from hypothesis import given
+
+import cpshunt
+from cpshunt import Status
+from cpshunt.engine.control import Control
+from cpshunt.passenger import solve as solving
+from cpshunt.passenger.proof import ladder
+from cpshunt.passenger.proof.facts import Facts
+from cpshunt.testing import planted_scenarios, scenarios
+from cpshunt.testing._oracle import cheapest_plan
+from scripts.compare_with_oracle import contradiction, planted, tiny
+from tests.solve.cases import solve
+from tests.solve.test_properties import examples
+
+
+@examples(30)
+@given(planted_scenarios(rules=True))
+def test_no_proof_or_bound_contradicts_a_planted_plan(case):
+    assert contradiction(*case) is None
+
+
+@pytest.mark.parametrize("first", range(0, 75, 25))
+def test_nor_a_seeded_one(first):
+    found = {seed: contradiction(*planted(seed)) for seed in range(first, first + 25)}
+    assert {seed: text for seed, text in found.items() if text} == {}
+
+
+@examples(12)
+@given(scenarios(max_units=3, rules=True))
+def test_every_plan_of_the_solver_passes_the_checker(scenario):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(solving, "_TRIAL_SECONDS", 0)
+        result = solve(scenario, first=True, time_limit=0.3)
+    assert (result.plan is not None) == (result.status in (Status.OPTIMAL, Status.FEASIBLE))
+    assert result.plan is None or cpshunt.check(scenario, result.plan)
+
+
+def test_no_proof_or_bound_contradicts_the_cheapest_plan():
+    plans = {seed: (case, cheapest_plan(case)) for seed in range(12) for case in [tiny(seed, rules=True)]}
+    assert sum(plan is not None for _, plan in plans.values()) >= 6
+    assert [seed for seed, (case, plan) in plans.items() if plan and contradiction(case, plan)] == []
+
+
+def test_a_planted_scenario_is_often_refuted_without_its_licences():
+    """Or else the tests above would say little about the rules that allow more."""
+    refuted = 0
+    for seed in range(30):
+        scenario, _ = planted(seed)
+        basic = evolve(scenario, rules=cpshunt.Rules(), weights=cpshunt.Weights())
+        refuted += any(ladder.first_rungs(Facts(basic, Control(240))))
+    assert refuted >= 6
