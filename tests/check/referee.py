@@ -27,17 +27,18 @@ class Referee:
         # Unlike an import, this leaves no compiled file in a folder that is not ours.
         exec(spec.loader.source_to_code(spec.loader.get_data(spec.origin), spec.origin), vars(self._module))
 
-    def fault_in_files(self, location, scenario, plan):
-        """The first fault under one driver, or None, given the content of three Robust Rail files."""
+    def fault_in_files(self, location, scenario, plan, one_driver=True):
+        """The first fault, or None, given the content of three Robust Rail files."""
         try:
-            self._module.judge(location, scenario, plan, one_driver=True)
+            self._module.judge(location, scenario, plan, one_driver)
         except self._module.Fault as fault:
             return str(fault)
         return None
 
     def fault(self, scenario, plan):
         actions = [entry for action in plan.actions for entry in _entries(action)]
-        return self.fault_in_files(_location(scenario.yard), _scenario(scenario), {"actions": actions})
+        files = _location(scenario.yard), _scenario(scenario), {"actions": actions}
+        return self.fault_in_files(*files, one_driver=scenario.rules.drivers == 1)
 
 
 def _location(yard):
@@ -111,6 +112,16 @@ def _scenario(scenario):
         "inStanding": [coming(train) for train in scenario.initial],
         "out": [going(train, departure=train.time) for train in scenario.departures],
         "outStanding": [going(train, standingIndex=train.position) for train in scenario.final],
+        "disabledTrackPart": [
+            {"trackPart": part, "arrival": closure.start, "departure": closure.end}
+            for closure in scenario.closures
+            for part in closure.parts
+        ],
+        "nonServiceTraffic": [
+            {"memberIDs": use.parts, "arrival": use.start, "departure": use.end}
+            for train in scenario.passing
+            for use in train.uses
+        ],
     }
 
 

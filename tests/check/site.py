@@ -13,7 +13,9 @@ from itertools import pairwise
 from attrs import evolve
 
 from cpshunt.passenger.check import check
-from cpshunt.passenger.plan import Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
+from cpshunt.passenger.cost import tally
+from cpshunt.passenger.plan import Arrive, Couple, Depart, Move, Plan, Reverse, Service, Shift, Split
+from cpshunt.passenger.rules import Rules
 from cpshunt.passenger.scenario import (
     Arrival,
     Departure,
@@ -108,6 +110,10 @@ def reverse(names, start, track, seconds=150):
     return Reverse(start=start, end=start + seconds, units=tuple(names), track=track)
 
 
+def shift(names, start, track, offset, seconds=120):
+    return Shift(start=start, end=start + seconds, units=tuple(names), track=track, offset=offset)
+
+
 def split(parts, start, track, seconds=120):
     return _formation(Split, parts, start, track, seconds)
 
@@ -135,13 +141,26 @@ def go(names, time, track):
     return reverse(names, time - 300, track), move(names, time - 150, track + "G"), depart(names, time)
 
 
-def violations(case, *actions):
-    return check(case, Plan(actions=actions)).violations
+def violations(case, *actions, **more):
+    return check(case, Plan(actions=actions, **more)).violations
 
 
-def broken(case, *actions):
+def broken(case, *actions, **more):
     """The name of the rule of each violation."""
-    return [violation.rule for violation in violations(case, *actions)]
+    return [violation.rule for violation in violations(case, *actions, **more)]
+
+
+def open_ended(*trains, yard=YARD, drivers=9, rules=None, **more):
+    """A scenario in which trains may end anywhere, and drivers are no object."""
+    rules = Rules(units_may_remain=True, drivers=drivers, **(rules or {}))
+    return scenario(*trains, yard=yard, rules=rules, **more)
+
+
+def costs(case, *actions, **more):
+    """The items of the cost of a valid plan, other than its driving."""
+    assert violations(case, *actions, **more) == ()
+    items = tally(case, Plan(actions=actions, **more)).costs(case.weights)
+    return {name: cost for name, cost in items.items() if name not in ("move", "driving_second")}
 
 
 def busy_night():

@@ -6,10 +6,12 @@ import random
 from collections import Counter
 
 import pytest
+from attrs import evolve
 
 import cpshunt
 from cpshunt.passenger.check import check
 from cpshunt.passenger.check.verdict import Rule
+from cpshunt.passenger.rules import Rules
 from tests.check import wandering
 from tests.check.referee import Referee
 
@@ -17,6 +19,10 @@ UPSTREAM = {
     "robust-rail/accepted-example": ("scenario.json", "plan.json"),
     "data/robust-rail/v3": ("scenario_marginal_length_s05.json", "plan_marginal_length_s05.json"),
 }
+SHARED_RULES = """
+    horizon train position busy duration parking length crossing path direction electrification reversal split
+    coupling service hours capacity task arrival gateway departure composition final closure passing
+""".split()  # noqa: SIM905
 
 
 @pytest.fixture(scope="module")
@@ -24,7 +30,9 @@ def referee(shared):
     return Referee(shared)
 
 
-def test_they_agree_on_random_plans_and_their_mutants(referee):
+# The referee knows one driver, or as many as it takes.
+@pytest.mark.parametrize(("drivers", "overlap"), [(1, Rule.DRIVER), (99, Rule.ROUTE)])
+def test_they_agree_on_random_plans_and_their_mutants(referee, drivers, overlap):
     outcomes = Counter()
 
     def valid(case, plan):
@@ -33,17 +41,18 @@ def test_they_agree_on_random_plans_and_their_mutants(referee):
         outcomes.update({violation.rule for violation in verdict.violations} or ["valid"])
         return verdict.valid
 
-    for seed in range(25):
-        rng = random.Random(seed)
-        current = wandering.beginning(rng)
+    for seed in range(16):
+        rng = random.Random(seed + drivers)
+        case, plan = wandering.beginning(rng)
+        current = evolve(case, rules=Rules(drivers=drivers)), plan
         for _ in range(50):
             longer = wandering.extended(*current, rng)
             current = longer if valid(*longer) else current
         for _ in range(60 if current[1].actions else 0):
             valid(*wandering.mutated(*current, rng))
+            valid(*wandering.obstructed(*current, rng))
     assert outcomes["valid"] > 500
-    # The referee has no one-way tracks.
-    assert set(Rule) - set(outcomes) == {Rule.ONE_WAY}
+    assert set(outcomes) == {"valid", overlap, *SHARED_RULES}
 
 
 @pytest.mark.parametrize("folder", UPSTREAM)

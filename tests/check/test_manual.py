@@ -6,15 +6,43 @@ from pathlib import Path
 from attrs import asdict
 
 from cpshunt.passenger.check.verdict import Rule
-from cpshunt.passenger.rules import Weights
+from cpshunt.passenger.cost import Tally
+from cpshunt.passenger.rules import Rules, Weights
+from cpshunt.passenger.validate import MAX_SIZES
 
 PAGE = (Path(__file__).parents[2] / "docs" / "rules.md").read_text(encoding="utf-8")
 
 
+def rows(heading):
+    """The cells of each row of the tables whose first column has this heading."""
+    tables = re.findall(rf"^\| {heading} \|.*\n.*\n((?:\|.*\n)+)", PAGE, re.MULTILINE)
+    return [[cell.strip(" `") for cell in row.split("|")[1:]] for row in "".join(tables).splitlines()]
+
+
+def written(value):
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return "none" if value in (None, ()) else str(value)
+
+
 def test_each_rule_is_explained_once():
-    assert sorted(re.findall(r"^\| `([\w-]+)` \| \D", PAGE, re.MULTILINE)) == sorted(Rule)
+    assert sorted(row[0] for row in rows("Rule")) == sorted(Rule)
 
 
-def test_the_default_weights_are_given():
-    listed = re.findall(r"^\| `(\w+)` \| (\d+) \|", PAGE, re.MULTILINE)
-    assert {name: int(weight) for name, weight in listed} == asdict(Weights())
+def test_each_option_is_given_with_its_default():
+    assert {row[0]: row[1] for row in rows("Option")} == {k: written(v) for k, v in asdict(Rules()).items()}
+
+
+def test_the_default_weights_and_those_of_a_station_are_given():
+    for column, weights in enumerate((Weights(), Weights.station()), 1):
+        listed = {row[0]: row[column] for row in rows("Weight")}
+        assert listed == {name: written(weight) for name, weight in asdict(weights).items()}
+
+
+def test_each_weight_is_paid_for_something():
+    work = Tally(moves=0, driving_seconds=0, splits=0, couplings=0, skipped_tasks=0)
+    assert list(work.amounts()) == list(asdict(Weights()))
+
+
+def test_the_limits_are_given():
+    assert [noun for noun, most in MAX_SIZES.items() if f" {most} {noun}" not in PAGE] == []

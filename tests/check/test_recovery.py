@@ -8,7 +8,10 @@ from attrs import evolve, fields
 from cpshunt.passenger.check import check
 from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.plan import Action, Couple, Plan
-from tests.check.site import END, broken, busy_night, reverse, violations
+from cpshunt.passenger.rules import QuietHours, Rules, Weights
+from cpshunt.passenger.scenario import Break, Crew, Occupation, PassingTrain
+from cpshunt.passenger.yard import Section, Walk
+from tests.check.site import END, broken, busy_night, reverse, shift, violations, yard_with
 
 CASE, ACTIONS = busy_night()
 EACH_ACTION = pytest.mark.parametrize("index", range(len(ACTIONS)))
@@ -67,7 +70,25 @@ def test_an_action_of_no_known_kind_is_a_violation():
     assert broken(CASE, *ACTIONS, Action(start=0, end=0, units=("d",), track="4")) == ["train"]
 
 
-def test_no_plan_is_too_strange_to_judge():
+def with_every_rule():
+    use = Occupation(parts=("neck", "1"), start=3000, end=3100)
+    rest = Break(start=0, end=3000, seconds=900, at="4")
+    crew = Crew(name="Ann", drives=True, hours=((0, 7000),), starts_at="4", ends_at="G", breaks=(rest,))
+    yard = evolve(
+        yard_with("3", length=40, types=("long",)),
+        throw_seconds=5,
+        sections=(Section(name="neck", parts=("W", "G"), setup_seconds=9),),
+        walks=(Walk(origin="4", destination="G", seconds=500),),
+    )
+    flags = {field.name: True for field in fields(Rules) if field.default is False}
+    quiet = QuietHours(start=0, end=5000, most_moves=2)
+    rules = Rules(**flags, drivers=2, buffer_seconds=60, task_order=("paint", "clean"), quiet_hours=(quiet,))
+    traffic = {"closures": (use,), "passing": (PassingTrain(name="p", uses=(use,)),)}
+    return evolve(CASE, yard=yard, crews=(crew,), rules=rules, weights=Weights.station(), **traffic)
+
+
+@pytest.mark.parametrize("case", [CASE, with_every_rule()], ids=["plain", "every rule"])
+def test_no_plan_is_too_strange_to_judge(case):
     rng = random.Random(0)
 
     def some(names):
@@ -87,13 +108,15 @@ def test_no_plan_is_too_strange_to_judge():
         "departure": lambda: rng.choice([None, "out-L", "out-c", "?"]),
     }
     rejected = 0
-    for _ in range(1000):
-        actions = list(ACTIONS)
+    for _ in range(500):
+        actions = [evolve(action, offset=0) for action in (*ACTIONS, shift("d", 4000, "4", 0))]
+        lists = {"cancelled": some(["out-L", "?"]), "delays": some([("p", -5), ("p", 10**30), ("?", 0)])}
+        lists = rng.choice([lists, {}])
         for _ in range(rng.randrange(1, 25)):
             index = rng.randrange(len(actions))
             name = rng.choice(fields(type(actions[index]))).name
             actions[index : index + rng.randrange(2)] = [evolve(actions[index], **{name: values[name]()})]
-        found = violations(CASE, *actions)
+        found = violations(case, *actions, **lists)
         assert all(violation.rule in list(Rule) and violation.text for violation in found)
         rejected += bool(found)
-    assert rejected > 950
+    assert rejected > 475
