@@ -176,6 +176,16 @@ def test_any_switch_keeps_its_ways(tmp_path, pairs):
         assert ways(theirs, name, theirs.track(name).a) == ways(yard, name, "W")
 
 
+@pytest.mark.parametrize(("pairs", "count"), [("ab", 0), ("ab", 1), ("ab", 2), ("ab ac", 2)])
+def test_a_switch_keeps_its_driving_time(tmp_path, pairs, count):
+    switch = Junction(name="W", passages=tuple(map(tuple, pairs.split())), switches=count)
+    tracks = tuple(Track(name=name, length=100, a="W") for name in sorted(set(pairs) - {" "}))
+    ours = cpshunt.Scenario(yard=Yard(tracks=tracks, junctions=(switch,)), start=0, end=60)
+    formats.write_scenario(ours, tmp_path / "ours.yaml")
+    assert main(["convert", str(tmp_path / "ours.yaml"), "-o", str(tmp_path / "s.json")]) == 0
+    assert cpshunt.read(tmp_path / "s.json", yard=tmp_path / "s-location.json") == ours
+
+
 def test_the_referee_accepts_a_new_project_after_conversion(tmp_path, monkeypatch, shared):
     monkeypatch.chdir(tmp_path)
     assert run("new .") == 0

@@ -76,24 +76,36 @@ class Parts:
             if neighbour := track.neighbour(side):
                 self._ports[track.name, neighbour] = _Port(number, side)
             else:
-                bumper = self._add(track.name, "Bumper", int(side is Side.B), int(side is Side.A))
-                self._link(_Port(number, side), _Port(bumper, side.other))
-        del self.ids[track.name][1:]  # a closure of the track leaves its bumpers alone
+                self._stop(track.name, _Port(number, side))
 
     def _junction(self, junction: Junction) -> None:
         pairs = list({frozenset(pair): pair for pair in junction.passages}.values())
         if single := _single_part(pairs):
-            kind, a, b = single
-            number = self._add(junction.name, kind, len(a), len(b), isElectrified=junction.electrified)
-            for side, names in ((Side.A, a), (Side.B, b)):
-                for place, name in enumerate(names):
-                    self._ports[junction.name, name] = _Port(number, side, place)
-            ways: list[tuple[int, ...]] = [(number,)]
+            ways: list[tuple[int, ...]] = [(self._single(junction, *single),)]
         else:
             ways = self._fans(junction, pairs)
         counts = {sum(_SWITCHES.get(self.entries[part]["type"], 0) for part in way) for way in ways}
         if counts != {junction.switches}:
             self.retimed.append(junction.name)
+
+    def _single(self, junction: Junction, kind: str, a: list[str], b: list[str]) -> int:
+        """One that takes longer than its ways suggest is a larger switch, with bumpers for the rest."""
+        sizes = len(a), len(b)
+        if kind in ("RailRoad", "Switch") and junction.switches > _SWITCHES.get(kind, 0):
+            kind, sizes = ("Switch", (1, 2)) if junction.switches == 1 else ("EnglishSwitch", (2, 2))
+        number = self._add(junction.name, kind, *sizes, isElectrified=junction.electrified)
+        for side, names, size in zip(Side, (a, b), sizes, strict=True):
+            for place in range(size):
+                if place < len(names):
+                    self._ports[junction.name, names[place]] = _Port(number, side, place)
+                else:
+                    self._stop(junction.name, _Port(number, side, place))
+        return number
+
+    def _stop(self, owner: str, port: _Port) -> None:
+        bumper = self._add(owner, "Bumper", int(port.side is Side.B), int(port.side is Side.A))
+        self._link(port, _Port(bumper, port.side.other))
+        self.ids[owner].pop()  # a closure of the owner leaves its bumpers alone
 
     def _fans(self, junction: Junction, pairs: list[tuple[str, str]]) -> list[tuple[int, ...]]:
         """Each neighbour fans out to as many branches as it has ways, and the branches are joined."""

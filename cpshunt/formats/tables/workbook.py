@@ -94,7 +94,7 @@ class _Book:
     def rows(self, index: int, *, results: bool) -> Iterator[Any]:
         sheet = self.load(results).worksheets[index]
         sheet.reset_dimensions()  # the stated size is often wrong
-        return iter(sheet.iter_rows())
+        yield from sheet.iter_rows()
 
     def records(self, index: int) -> list[Record]:
         xml = self.parts[self.load(True).worksheets[index]._worksheet_path]
