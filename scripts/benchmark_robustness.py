@@ -17,6 +17,10 @@ from cpshunt.passenger.robustness import simulate
 _RUNS = 10_000
 
 
+def row(*cells: object) -> None:
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
+
+
 def measure(path: Path, options: argparse.Namespace) -> list[float] | None:
     """The chances of a late departure without and with the option, as planned and with early starts."""
     scenario = cpshunt.read(path, yard=options.yard)
@@ -24,7 +28,7 @@ def measure(path: Path, options: argparse.Namespace) -> list[float] | None:
     plain = cpshunt.solve(scenario, first=options.first, **common)
     robust = plain if options.simulate_only else cpshunt.solve(scenario, robust=True, **common)
     if not (plain.plan and robust.plan):
-        print(f"| {path.stem} | no plan |")
+        row(path.stem, "no plan")
         return None
     started = time.perf_counter()
     simulate(scenario, plain.plan, runs=1000)
@@ -34,7 +38,7 @@ def measure(path: Path, options: argparse.Namespace) -> list[float] | None:
         for plan, early in ((plain.plan, False), (plain.plan, True), (robust.plan, False))
     ]
     cells = [*(f"{chance:.1%}" for chance in chances), plain.objective, robust.objective]
-    print("", path.stem, *cells, f"{robust.seconds:.0f} s", f"{seconds:.2f} s", "", sep=" | ", flush=True)
+    row(path.stem, *cells, f"{robust.seconds:.0f} s", f"{seconds:.2f} s")
     return chances
 
 
@@ -49,8 +53,8 @@ def main() -> None:
     options = parser.parse_args()
     print("| Scenario | Late | With --early | With --robust | Cost | With --robust | It took | 1,000 runs |")
     print("|---" * 8 + "|")
-    if rows := [row for path in options.scenarios if (row := measure(path, options))]:
-        print("| Mean", *(f"{fmean(column):.1%}" for column in zip(*rows, strict=True)), "", sep=" | ")
+    if rows := [found for path in options.scenarios if (found := measure(path, options))]:
+        row("Mean", *(f"{fmean(column):.1%}" for column in zip(*rows, strict=True)))
 
 
 if __name__ == "__main__":

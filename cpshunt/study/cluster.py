@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import time
 from concurrent.futures import Future
 from typing import Any
@@ -50,7 +51,13 @@ class ClusterPool:
         return future
 
     def close(self) -> None:
-        self._client.close()
+        # Closing a client that is trying to reconnect makes Dask log a traceback of no consequence.
+        log = logging.getLogger("distributed.client")
+        was, log.disabled = log.disabled, True
+        try:
+            self._client.close()
+        finally:
+            log.disabled = was
 
     def _connected(self) -> Any:
         if self._client.status != "running":

@@ -1,0 +1,164 @@
+import math
+from pathlib import Path
+from random import Random
+
+import pytest
+from attrs import evolve
+
+import cpshunt
+from cpshunt.engine.control import Control
+from cpshunt.passenger.cost import tally
+from cpshunt.passenger.plan import Arrive, Depart, Move, Plan, Reverse, Service
+from cpshunt.passenger.robustness import Disturbance, simulate
+from cpshunt.passenger.robustness.disturbance import Draws
+from cpshunt.passenger.robustness.order import order_of_work
+from cpshunt.passenger.robustness.replay import replay
+from cpshunt.passenger.robustness.retiming import brought_forward
+from cpshunt.passenger.robustness.slack import with_slack
+from cpshunt.passenger.scenario import Occupation
+from cpshunt.testing._planted import random_planted
+
+CALM = Disturbance(arrival_seconds=0, overrun=0, tolerance_seconds=0)
+SCENARIO = """\
+cpshunt: scenario
+version: 1
+start: "00:00"
+end: "09:00"
+yard:
+  tracks: {gate: {length: 100, parking: false}, north: 100, south: 100}
+  switches: {W: {from: gate.b, to: [north.a, south.a]}}
+crews:
+  cleaners: {tasks: clean}
+types: {T: {length: 60, reverse: 1 min}}
+units: {1: {type: T, tasks: {clean: 1 h}}, 2: {type: T, tasks: {clean: 1 h}}}
+arrivals:
+  A1: {time: "01:00", track: gate, units: [1]}
+  A2: {time: "01:30", track: gate, units: [2]}
+departures:
+  D1: {time: "04:00", track: gate, units: [1]}
+  D2: {time: "07:00", track: gate, units: [2]}
+"""
+
+
+def visit(unit, track, arrives, cleaned, leaves):
+    train, way = {"units": (unit,)}, 150
+    return (
+        Arrive(start=arrives, end=arrives, track="gate", **train),
+        Move(start=arrives, end=arrives + way, track="gate", path=("W", track), **train),
+        Reverse(start=arrives + way, end=arrives + way + 60, track=track, **train),
+        Service(start=cleaned, end=cleaned + 3600, track=track, task="clean", resource="cleaners", **train),
+        Move(start=leaves - way, end=leaves, track=track, path=("W", "gate"), **train),
+        Depart(start=leaves, end=leaves, track="gate", **train),
+    )
+
+
+# The cleaners start with the unit that leaves last, and so finish the other with 10 min to spare.
+PLAN = Plan(actions=(*visit("1", "north", 3600, 10050, 14400), *visit("2", "south", 5400, 6450, 25200)))
+
+
+@pytest.fixture
+def night(folder):
+    Path("night.yaml").write_text(SCENARIO, encoding="utf-8")
+    return cpshunt.read("night.yaml")
+
+
+@pytest.fixture(scope="module")
+def planted():
+    samples = Path(__file__).parents[1] / "samples" / "v1"
+    station = cpshunt.read(samples / "station.yaml")
+    plan = cpshunt.read(samples / "station-plan.yaml", scenario=station)
+    return [(station, plan), *(random_planted(Random(seed)) for seed in range(120))]
+
+
+def test_the_chance_is_that_of_the_theory(night):
+    """Two exponential overruns in a row, of 9 min on average, against 10 min of slack and 1 of tolerance."""
+    risk = simulate(night, PLAN, Disturbance(arrival_seconds=0), runs=20_000)
+    ratio = 11 / 9
+    assert [d.late_chance for d in risk.departures] == pytest.approx(
+        [(1 + ratio) / math.e**ratio, 0], abs=0.01
+    )
+    assert risk.late_chance == risk.departures[0].late_chance
+    link = risk.weak_links[0]
+    assert (link.shared, link.before.units, link.after.units, link.slack_seconds) == (
+        "cleaners",
+        ("2",),
+        ("1",),
+        0,
+    )
+    assert link.chance == risk.late_chance
+    assert [type(cause.action) for cause in risk.causes] == [Service, Service]
+    assert sum(cause.chance for cause in risk.causes) == pytest.approx(risk.late_chance)
+
+
+def test_a_late_move_waits_for_a_closure_to_end(night):
+    closed = evolve(night, closures=(Occupation(parts=("W",), start=14400, end=18000),))
+    first = simulate(closed, PLAN).departures[0]
+    assert first.mean_seconds >= 3600 + 150 > simulate(night, PLAN).departures[0].mean_seconds
+
+
+def test_with_no_disturbance_the_plan_is_reproduced(planted):
+    for scenario, plan in planted:
+        steps = order_of_work(scenario, plan)
+        times = replay(steps, Draws(CALM, 1, ""))
+        assert list(times.starts[:, 0]) == [step.action.start for step in steps]
+
+
+def test_a_disturbed_run_breaks_no_rule_of_order(planted):
+    """The checker is given the simulated times. All that it may find is that things are late."""
+    of_order = {
+        "train",
+        "position",
+        "busy",
+        "driver",
+        "length",
+        "crossing",
+        "direction",
+        "gateway",
+        "capacity",
+    }
+    of_order |= {"split", "coupling", "route", "section", "buffer", "one-task", "protection", "task-order"}
+    for scenario, plan in planted:
+        if any(isinstance(action, Arrive) and action.end > action.start for action in plan.actions):
+            continue  # Its length only sets its turn within a second, which times alone cannot show.
+        steps = order_of_work(scenario, plan)
+        times = replay(steps, Draws(Disturbance(arrival_seconds=900, overrun=0.5), 2, ""))
+        for starts, ends in zip(times.starts.T, times.ends.T, strict=True):
+            actions = [
+                evolve(step.action, start=int(start), end=int(end))
+                for step, start, end in zip(steps, starts, ends, strict=True)
+            ]
+            violations = cpshunt.check(scenario, evolve(plan, actions=tuple(actions))).violations
+            assert [violation.text for violation in violations if violation.rule in of_order] == []
+
+
+def test_work_brought_forward_is_valid_and_no_dearer(planted):
+    changed = 0
+    for scenario, plan in planted:
+        early = brought_forward(scenario, plan)
+        assert cpshunt.check(scenario, early).valid
+        assert tally(scenario, early).cost(scenario.weights) <= tally(scenario, plan).cost(scenario.weights)
+        changed += set(early.actions) != set(plan.actions)
+    assert changed > 20
+
+
+def test_slack_halves_the_risk_where_starting_early_does_not(night):
+    plan = with_slack(night, PLAN, Control(600))
+    assert cpshunt.check(night, plan).valid
+    assert simulate(night, plan).late_chance < simulate(night, PLAN, early=True).late_chance / 2
+
+
+def test_with_no_time_left_slack_still_gives_a_plan(night):
+    assert with_slack(night, PLAN, Control(0)) == brought_forward(night, PLAN)
+
+
+def test_the_command(night, run):
+    cpshunt.write(PLAN, "plan.yaml", scenario=night)
+    assert "cleaners  01:47:30 service 'clean' of 2" in run("simulate night.yaml plan.yaml").out
+    found = run("simulate night.yaml plan.yaml --json --seed 4").json
+    assert found["late_chance"] == simulate(night, PLAN, seed=4).late_chance > 0.5
+    assert found["weak_links"][0]["before"]["action"] == "service"
+    assert run("simulate night.yaml plan.yaml --json --overrun 0 --arrival-delay 0").json["late_chance"] == 0
+    assert run("simulate night.yaml plan.yaml --overrun nan").code == 2
+    cpshunt.write(evolve(PLAN, actions=PLAN.actions[:-1]), "plan.yaml", scenario=night)
+    refused = run("simulate night.yaml plan.yaml")
+    assert (refused.code, "plan.yaml: is not valid" in refused.err) == (2, True)

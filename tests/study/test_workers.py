@@ -1,0 +1,84 @@
+"""Real solves in real processes, some of which are killed."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from cpshunt.study import pool, read_study, run_study
+from tests.study.conftest import edit
+
+pytestmark = pytest.mark.usefixtures("folder")
+
+
+def bracket(findings):
+    (curve,) = findings.curves
+    return findings.complete, curve.at_least, curve.less_than, findings.failures
+
+
+def test_a_dead_worker_costs_nothing_but_time(monkeypatch):
+    started, start = [], pool._start
+    monkeypatch.setattr(pool, "_start", lambda: started.append(start()) or started[-1])
+
+    def kill_the_first(progress):
+        if progress.runs_done:
+            started[0].kill()
+
+    findings = run_study(read_study("quick.yaml"), workers=1, on_progress=kill_the_first)
+    assert bracket(findings) == (True, 1, 12, ())
+    assert findings.curves[0].bottlenecks[0].cause == "parking"
+    assert len(started) == 2
+    assert all(process.poll() is not None for process in started)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends signals")
+@pytest.mark.parametrize(("how", "code"), [("SIGINT", 130), ("SIGKILL", -9)])
+def test_a_stopped_command_leaves_its_runs_and_no_process(how, code):
+    edit("quick.yaml", "draws: 5\nleast_draws: 2", "draws: 300\nleast_draws: 300")
+    saved = Path("quick-results.jsonl")
+    with subprocess.Popen(
+        [sys.executable, "-m", "cpshunt", "capacity", "quick.yaml", "--workers", "1"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as command:
+        while command.poll() is None and not (saved.exists() and saved.read_text().count("\n") > 2):
+            time.sleep(0.05)
+        command.send_signal(getattr(signal, how))
+        # The worker shares this stderr, so it only closes once the worker has gone too.
+        _, err = command.communicate(timeout=120)
+    assert (command.returncode, "Traceback" in err) == (code, False), err
+
+    def stop(_):
+        raise KeyboardInterrupt
+
+    (curve,) = run_study(read_study("quick.yaml"), saved, workers=1, on_progress=stop).curves
+    assert sum(count.draws for count in curve.counts) == saved.read_text().count("\n") - 1 >= 2
+
+
+def test_a_cluster_that_loses_a_worker_midway():
+    distributed = pytest.importorskip("distributed")
+    edit("quick.yaml", "draws: 5\nleast_draws: 2", "draws: 8\nleast_draws: 8")
+    options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
+        alive = [cluster.workers[0].pid]
+
+        def kill_one(progress):
+            if progress.runs_done >= 3 and alive:
+                os.kill(alive.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
+
+        findings = run_study(
+            read_study("quick.yaml"), scheduler=cluster.scheduler_address, on_progress=kill_one
+        )
+    assert (bracket(findings), findings.new_runs, alive) == ((True, 1, 12, ()), 16, [])
+
+
+def test_the_missing_extra_is_named(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    outcome = run("capacity quick.yaml --scheduler anywhere")
+    assert (outcome.code, "pip install 'cpshunt[dask]'" in outcome.err) == (2, True)
