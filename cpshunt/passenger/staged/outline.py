@@ -1,0 +1,63 @@
+"""Stage 1: the decisions that a strategy makes before it looks at routes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+
+from attrs import frozen
+
+from cpshunt.engine import cpsat
+from cpshunt.engine.control import Control
+from cpshunt.passenger.model.site import Site
+from cpshunt.passenger.model.trains import Block, Target
+from cpshunt.passenger.search.geography import Geography
+from cpshunt.passenger.search.matching import Matching, matching_model
+from cpshunt.passenger.staged.maintenance import Booking, Maintenance
+from cpshunt.passenger.staged.parking import Parking, park
+from cpshunt.passenger.staged.strategies import Decision
+
+_WORK = 1.0
+"""In CP-SAT's units of deterministic time, which take a few seconds each."""
+_WORK_PER_SECOND = 0.03
+"""So that a short time limit leaves most of its time to the later stages."""
+
+
+class NoOutline(Exception):
+    """Stage 1 failed, which says nothing of the whole problem."""
+
+
+@frozen
+class Outline:
+    """What was not decided is empty."""
+
+    matching: Matching
+    bookings: Mapping[Block, tuple[Booking, ...]]
+    parking: Parking
+
+
+def outline(site: Site, geography: Geography, decisions: Decision, control: Control, seed: int) -> Outline:
+    formula, choices = matching_model(site, geography, partial(_price, site), control)
+    maintenance = Maintenance(site, formula, choices) if Decision.MAINTENANCE in decisions else None
+    model, work = formula.to_cp_model(), min(_WORK, _WORK_PER_SECOND * control.remaining)
+    while not (answer := cpsat.run(model, control, seed=seed, work=work, linear=True)).values:
+        if answer.finished:
+            raise NoOutline("found no matching" + (" with time for the tasks" if maintenance else ""))
+        work *= 4
+    matching = {block: target for (block, target), chosen in choices.items() if answer.values.holds(chosen)}
+    bookings = (
+        {block: maintenance.bookings(block, answer.values) for block in matching} if maintenance else {}
+    )
+    parking = park(site, matching, bookings) if Decision.PARKING in decisions else {}
+    if parking is None:
+        raise NoOutline("found no track for a train")
+    return Outline(matching, bookings, parking)
+
+
+def _price(site: Site, block: Block, target: Target) -> int:
+    """The block's share in equation 1 of Kamenga et al.: every part but the first takes a cut, or a coupling."""
+    weights = site.scenario.weights
+    planned = (unit for d in site.scenario.departures if d.name != target.sink.name for unit in d.planned)
+    changes = len({unit.name for unit in block.units}.intersection(planned))
+    joints = weights.split * (block.span.start > 0) + weights.coupling * (target.offset > 0)
+    return joints + weights.changed_match * changes

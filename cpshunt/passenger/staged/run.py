@@ -1,0 +1,161 @@
+"""One staged strategy on one scenario, with as many processes as the default search would have."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import threading
+from collections.abc import Callable
+from random import Random
+
+from attrs import frozen
+
+from cpshunt.engine.control import Control, Stopped
+from cpshunt.engine.lns import Best, Scored
+from cpshunt.engine.result import Reason, Result, Status, Stop
+from cpshunt.engine.workers import Link, Worker
+from cpshunt.passenger.finish import finished
+from cpshunt.passenger.follower import Codec
+from cpshunt.passenger.model.actions import to_plan
+from cpshunt.passenger.model.schedule import Schedule
+from cpshunt.passenger.model.site import Site
+from cpshunt.passenger.plan import Plan
+from cpshunt.passenger.scenario import Scenario
+from cpshunt.passenger.search.geography import Geography
+from cpshunt.passenger.staged.outline import NoOutline, outline
+from cpshunt.passenger.staged.search import StagedSearch
+from cpshunt.passenger.staged.strategies import STRATEGIES, Decision
+
+
+def solve_staged(
+    control: Control,
+    scenario: Scenario,
+    strategy: str,
+    *,
+    workers: int = 1,
+    seed: int = 0,
+    first: bool = False,
+    on_plan: Callable[[Plan, int], object] | None = None,
+) -> Result[Plan]:
+    """Plan a valid scenario by one of STRATEGIES. `on_plan` gets each better plan and its cost.
+
+    What a stage fixes may rule out the best plan, or every plan, so the status is `feasible` or `unknown`.
+    """
+    run = _Run(control, scenario, first, on_plan)
+    try:
+        control.run([lambda: run.lead(strategy, workers, seed)])
+    finally:
+        for worker in run.workers:
+            worker.end()
+    if run.errors:
+        raise run.errors[0]
+    return Result(
+        status=Status.UNKNOWN if run.plan is None else Status.FEASIBLE,
+        plan=run.plan,
+        objective=run.cost,
+        bound=None,
+        seconds=control.elapsed,
+        first_plan_seconds=control.progress.first_plan_seconds,
+        reason=run.reason,
+        stopped_by=control.stopped_by or Stop.STALL,
+        history=tuple(control.history),
+    )
+
+
+class _Run:
+    def __init__(
+        self, control: Control, scenario: Scenario, first: bool, on_plan: Callable[[Plan, int], object] | None
+    ) -> None:
+        self._control, self._first, self._on_plan = control, first, on_plan
+        self._site = Site(scenario, control.raise_if_stopped)
+        self._codec = Codec(self._site)
+        self._best: Best[Schedule] = Best(control, on_better=self._share)
+        self._lock = threading.Lock()
+        self.workers: list[Worker] = []
+        self.errors: list[BaseException] = []
+        self.plan: Plan | None = None
+        self.cost: int | None = None
+        self.reason: Reason | None = None
+
+    def lead(self, name: str, workers: int, seed: int) -> None:
+        site, control, strategy = self._site, self._control, STRATEGIES[name]
+        geography = Geography(site)
+        try:
+            decided = outline(site, geography, strategy.outlined, control, seed)
+        except NoOutline as failure:
+            self.reason = Reason(
+                text=f"Stage 1 of {name} {failure}. The default search may still find a plan."
+            )
+            return
+        if not decided.matching:
+            self._adopt({})
+            return
+        with contextlib.suppress(OSError):  # where no process can be started, this one does all the work
+            for index in range(1, workers):
+                message = self._codec.encode(decided)
+                job = _Follower(site.scenario, message, strategy.fixed, f"{seed}/{index}", control.remaining)
+                self.workers.append(Worker(job, self._receive, self._fail))
+        search = StagedSearch(
+            site, geography, decided, strategy.fixed, self._best, control, Random(f"{seed}/0")
+        )
+        tried = None
+        for _ in search.steps(control.remaining):
+            # If the trains could not be placed along their tracks, an equally good schedule may do.
+            if self.plan is None and (current := self._best.current) and current is not tried:
+                self._adopt((tried := current).solution)
+
+    def _receive(self, message: bytes) -> None:
+        if not self._control.stopped_by:
+            self._best.offer(self._codec.decode(message))
+
+    def _fail(self, error: BaseException) -> None:
+        if not isinstance(error, Stopped):
+            self.errors.append(error)
+            self._control.stop(Stop.INTERRUPT)
+
+    def _share(self, found: Scored[Schedule]) -> None:
+        self._adopt(found.solution)
+        for worker in self.workers:
+            worker.send(self._codec.encode(found))
+
+    def _adopt(self, schedule: Schedule) -> None:
+        control = self._control
+        done = finished(self._site.scenario, to_plan(self._site, schedule), control)
+        with self._lock:
+            if done is None or (self.cost is not None and self.cost <= done[1]):
+                return
+            if self.plan is None:
+                control.report(first_plan_seconds=control.elapsed, unplaced=0)
+            self.plan, self.cost = done
+            control.report(objective=self.cost)
+            if self._on_plan:
+                self._on_plan(*done)
+        if self._first:
+            control.stop(Stop.FIRST_PLAN)
+
+
+@frozen
+class _Follower:
+    """Stages 2 and 3 in a process of its own. The `outline` and the schedules travel as a Codec's bytes."""
+
+    scenario: Scenario
+    outline: bytes
+    fixed: Decision
+    seed: str
+    seconds: float
+
+    def __call__(self, link: Link) -> None:
+        site, control = Site(self.scenario), Control(math.inf)
+        codec = Codec(site)
+        theirs: Scored[Schedule] | None = None
+
+        def share(found: Scored[Schedule]) -> None:
+            if found is not theirs:
+                link.send(codec.encode(found))
+
+        best: Best[Schedule] = Best(control, on_better=share)
+        decided = codec.decode(self.outline)
+        search = StagedSearch(site, Geography(site), decided, self.fixed, best, control, Random(self.seed))
+        for _ in search.steps(self.seconds):
+            if message := link.latest():
+                best.offer(theirs := codec.decode(message))
