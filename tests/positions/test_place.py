@@ -65,6 +65,12 @@ def test_the_shifts_are_as_few_as_brute_force_finds(between):
     assert len(counts) >= 4
 
 
+def test_a_track_that_needs_dozens_of_shifts_gets_the_fewest():
+    lengths, events = random_events(random.Random(0), 6, 26)
+    fewest = fewest_by_brute_force(6, lengths, events, 5)
+    assert len(shifts(placed(*timetable(6, lengths, events)))) == fewest > 24
+
+
 def test_plans_with_every_kind_of_action_are_placed():
     counts = Counter()
     for seed in range(12):

@@ -1,7 +1,7 @@
 """The fewest shifts that make room on the crowded tracks, by CP-SAT.
 
-While a train is idle it has some optional shifts: one, and one more for each train that comes onto its
-track meanwhile. They cut its spot into pieces, each with its own offset. A piece lasts from the start of the
+While a train is idle it has one optional shift for each time between two trains' coming onto its track.
+They cut its spot into pieces, each with its own offset. A piece lasts from the start of the
 shift that leads to it until the end of the next, and stays clear of each neighbour's piece that it meets.
 """
 
@@ -96,22 +96,20 @@ class _Model:
     def _while_idle(
         self, spot: Spot, start: int, end: int, entries: list[int], openings: list[Opening]
     ) -> list[_Option]:
-        end = min(end, max(entries, default=start))  # Only a train that is yet to come needs room.
-        clipped = (Opening(o.crew, max(o.start, start), min(o.end, end)) for o in openings)
-        usable = [opening for opening in clipped if opening.end - opening.start >= self._seconds]
-        if not usable:
-            return []
-        first, last = min(o.start for o in usable), max(o.end for o in usable)
-        count = min(1 + sum(first < time < last for time in entries), (last - first) // self._seconds)
-        options = [self._option(spot, usable, first, last) for _ in range(count)]
-        for one, following in pairwise(options):
-            self.formula.clause(one.made, ~following.made)
-            self.formula.at_most(one.start.plus(self._seconds), following.start, following.made)
-            self.formula.equal(one.start, following.start, ~following.made)
+        options = []
+        # Only a train that is yet to come needs room. A shift belongs to the first such train after its end.
+        for previous, entry in pairwise([start, *(time for time in entries if time > start)]):
+            since, until = max(start, previous + 1 - self._seconds), min(end, entry)
+            clipped = (Opening(o.crew, max(o.start, since), min(o.end, until)) for o in openings)
+            if usable := [opening for opening in clipped if opening.end - opening.start >= self._seconds]:
+                options.append(self._option(spot, usable))
+        for one, later in combinations(options, 2):
+            self.formula.at_most(one.start.plus(self._seconds), later.start, one.made, later.made)
         return options
 
-    def _option(self, spot: Spot, usable: list[Opening], first: int, last: int) -> _Option:
+    def _option(self, spot: Spot, usable: list[Opening]) -> _Option:
         formula = self.formula
+        first, last = min(o.start for o in usable), max(o.end for o in usable)
         made, start = formula.boolean(), formula.integer(first, last - self._seconds)
         formula.charge(made, 1)
         choices = list(zip(usable, formula.one_of(len(usable), made), strict=True))
