@@ -19,7 +19,7 @@ from cpshunt.cli.streams import emit
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Result
 from cpshunt.errors import InputError
-from cpshunt.formats.files import check_target, write_text
+from cpshunt.formats.files import check_target, write_file
 from cpshunt.formats.tables import write_table
 from cpshunt.freight import sheets
 from cpshunt.freight.files.published import instance_files, read_instance
@@ -119,7 +119,7 @@ def import_instance(
     """Convert an instance of Ruf and Cordeau (2020) into a scenario with the same numbering."""
     scenario = read_instance(folder, number)
     text = scenario_text(scenario, as_json=output.suffix.lower() == ".json")
-    write_text(output, text, instance_files(folder, number))
+    write_file(output, text, instance_files(folder, number))
     sizes = (
         len(scenario.arrivals),
         len(scenario.departures),

@@ -75,6 +75,7 @@ def draw(scenario: Any, plan: Any = None) -> Report:
     sweep = tuple(plan) if isinstance(scenario, depot.Depot) and isinstance(plan, list | tuple) else None
     if sweep is not None:
         plan = max(sweep, key=_most_parked, default=None)
+    result: Any
     result, plan = (plan, plan.plan) if isinstance(plan, Result) else (None, plan)
     # Each kind is loaded only when it is drawn, as the passenger yard's layout needs a solver.
     match scenario, plan:

@@ -19,7 +19,7 @@ from cpshunt.report.legend import Symbol, legend, patterns
 from cpshunt.report.svg import WIDTH, number, tag, tip
 from cpshunt.report.timeline import Bar, Curve, Row, Timeline
 
-LEFT, RIGHT = 170, WIDTH - 24
+LEFT, RIGHT = 170, WIDTH - 34
 _LANE, _PADDING, _AXIS, _LABEL_SIZE, _INSET = 14, 3, 20, 10, 3
 _LIMIT = Symbol("capacity", "M-9 0h5m2 0h5m2 0h4", "none", INK)
 
@@ -53,9 +53,9 @@ class _Chart:
         # A margin lets the symbols at the first and last moment show whole.
         window = tag(
             "svg",
-            tag("g", self._axis(), shapes, labels, *marks, transform="translate(10)"),
+            tag("g", shapes, labels, *marks, transform="translate(10)"),
             x=LEFT - 10,
-            width=RIGHT - LEFT + 34,
+            width=RIGHT - LEFT + 20,
             height=height,
         )
         return svg.document(
@@ -66,6 +66,7 @@ class _Chart:
             tag("text", title, x=LEFT, y=18, font_size=14, font_weight=600) if self._alone else "",
             self._legend,
             *(part for n, row in enumerate(rows) for part in self._heading(row, striped=n % 2 == 0)),
+            self._axis(),
             window,
             data_top=self._top,
             data_bottom=self._bottom,
@@ -73,7 +74,7 @@ class _Chart:
 
     def _explained(self) -> Iterator[Look | Symbol]:
         rows = self._timeline.rows
-        yield from (bar.look for row in rows for bar in row.bars)
+        yield from sorted({bar.look for row in rows for bar in row.bars}, key=lambda look: look.rank)
         yield from (mark.symbol for row in rows for mark in row.marks)
         yield from (_LIMIT for row in rows if row.curve and row.curve.limit is not None)
 
@@ -100,11 +101,10 @@ class _Chart:
             x, label = self._x(time), time_label(time, timeline.first_day)
             line = f"M{number(x)} {self._top - 3}V{self._bottom + 3}"
             parts.append(tag("path", d=line, stroke=RULE if time % DAY else MUTED, stroke_width=0.7))
-            anchor = "start" if x < 20 else "end" if x > RIGHT - LEFT - 10 else "middle"
-            parts += [
-                tag("text", label, x=x, y=y, text_anchor=anchor) for y in (self._top - 7, self._bottom + 15)
-            ]
-        return tag("g", *parts, class_="axis", fill=MUTED)
+            parts += [tag("text", label, x=x, y=y) for y in (self._top - 7, self._bottom + 15)]
+        return tag(
+            "g", *parts, class_="axis", fill=MUTED, text_anchor="middle", transform=f"translate({LEFT})"
+        )
 
     def _shapes(self, row: Row) -> Iterator[Markup]:
         if row.curve:
@@ -123,6 +123,15 @@ class _Chart:
                     fill=bar.look.fill,
                     data_u=numbers(bar.who, self._cast),
                 )
+        yield from self._partings(row)
+
+    def _partings(self, row: Row) -> Iterator[Markup]:
+        """Where one train follows another without a gap, they would look like one."""
+        ends = {(bar.end, bar.lane, bar.look): bar.who for bar in row.bars}
+        for bar in row.bars:
+            if ends.get((bar.start, bar.lane, bar.look), bar.who) != bar.who:
+                top, bottom = self._edges(row, bar)
+                yield tag("path", d=f"M{number(self._x(bar.start))} {top}V{bottom}", stroke="#fff")
 
     def _edges(self, row: Row, bar: Bar) -> tuple[float, float]:
         if bar.lane is None:
@@ -160,7 +169,7 @@ class _Chart:
         for mark in sorted(row.marks, key=lambda mark: -mark.time):
             x = self._x(mark.time)
             if mark.label:
-                span = x, following.get(mark.lane, RIGHT - LEFT + 24)
+                span = x, following.get(mark.lane, RIGHT - LEFT + 18) - 8
                 yield self._label(mark.label, "", span, self._y(row, mark.lane), INK, mark.who, inset=10)
             following[mark.lane] = x
 
@@ -175,7 +184,7 @@ class _Chart:
         inset: int = _INSET,
     ) -> Markup:
         """A label is whole or absent: a cut one could be read as the name of another unit."""
-        long = f"{label} {more}".strip()
+        long = f"{label} · {more}" if more else label
         short_need, long_need = (round(svg.text_width(t, _LABEL_SIZE) + 1.5 * inset) for t in (label, long))
         room = span[1] - span[0]
         shown = long if room >= long_need else label if room >= short_need else ""

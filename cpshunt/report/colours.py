@@ -8,7 +8,8 @@ INK, MUTED, RULE, STRIPE = "#1c2530", "#5a6673", "#d5dae0", "#f4f6f8"
 BLUE, ORANGE, GREEN, PURPLE, SKY, YELLOW = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#f0e442"
 ALARM = "#d55e00"
 """Kept for what is wrong."""
-HATCHED, HATCHED_ALARM = "url(#cpshunt-hatch)", "url(#cpshunt-alarm)"
+STRIPED, STRIPED_ALARM = "url(#cpshunt-grey)", "url(#cpshunt-red)"
+SAND = "#d9c9a3"
 
 _KINDS = (BLUE, ORANGE, GREEN, PURPLE, SKY, YELLOW)
 _DARK = (BLUE, GREEN, ALARM, INK, MUTED)
@@ -24,6 +25,11 @@ class Look:
     @property
     def ink(self) -> str:
         return "#fff" if self.fill in _DARK else INK
+
+    @property
+    def rank(self) -> tuple[bool, str]:
+        """For a legend: the plain states first, and then the kinds of work."""
+        return self.fill in _KINDS, self.name
 
 
 def colour(index: int) -> str:

@@ -11,7 +11,7 @@ from cpshunt.depot import Assignment, Depot, Placement, Result, Side, Track, Tra
 from cpshunt.depot.data import figure, instant, when, why_homeless
 from cpshunt.depot.delays import NEGLIGIBLE, by_track, expected_conflicts, likely_swaps
 from cpshunt.report import outcome, queues
-from cpshunt.report.colours import ALARM, ORANGE, STANDING, Look
+from cpshunt.report.colours import ALARM, BLUE, STANDING, Look
 from cpshunt.report.legend import FAULT
 from cpshunt.report.page import Line, Page, Section, Table, numbered
 from cpshunt.report.plot import Series, plot
@@ -19,7 +19,7 @@ from cpshunt.report.timeline import Bar, Mark, Row, Timeline, level_row, packed,
 
 _RISKY = 0.1
 _PARKED = Look("parked", STANDING.fill)
-_AT_RISK = Look(f"may swap with a neighbour (chance above {_RISKY:.0%})", ORANGE)
+_AT_RISK = Look(f"at over {_RISKY:.0%} risk of a conflict", BLUE)
 _LEFT_OUT, _CLASHING = Look("left out", ALARM), Look("in the conflict", ALARM)
 _HEADINGS = ("Train", "Arrival", "Departure", "Length")
 
@@ -66,6 +66,7 @@ class _Contents:
         if plan and not self._faults:
             facts += [("Parked", str(len(self._places))), ("Left out", str(len(self._out)))]
             facts.append(("Expected conflicts", f"{expected_conflicts(depot, plan):.2f}"))
+            facts += [("Score", figure(self._result.objective or 0))] if self._result and not sweep else []
             sections += [*self._left_out(), self._robustness(sweep)]
         faults = [
             Line((when(v.time) if v.time else "", v.rule, v.text), v.trains, self._moment(v))
@@ -117,7 +118,7 @@ class _Contents:
         trains = {train.name: train for train in self._trains.get(track.name, ())}
         times, history = self._queues(list(trains.values()))
         lanes = defaultdict[str, list[tuple[int, int]]](list)
-        for step, now in enumerate(queues.lanes(history)):
+        for step, now in enumerate(queues.steady_lanes(history)):
             for name, lane in now.items():
                 lanes[name].append((step, round(lane)))
         row = Row(track.name, f"{track.type}, {figure(track.length)} m")
@@ -190,7 +191,7 @@ class _Contents:
             )
             for chance, one, other, track in self._swaps
         ]
-        note = "A conflict is a pair of trains on one track that delays bring in in the wrong order."
+        note = "A conflict is a pair of trains on one track that, being late, arrive in the wrong order."
         note += (
             "" if sweep else " A new search may do better than this curve: see cpshunt depot sweep --report."
         )

@@ -11,7 +11,7 @@ from cpshunt.freight.plan import cost
 from cpshunt.freight.validate import validate
 from cpshunt.freight.wording import clock
 from cpshunt.report import outcome
-from cpshunt.report.colours import ALARM, BLUE, ORANGE, SKY, STANDING, Look
+from cpshunt.report.colours import ALARM, BLUE, ORANGE, SKY, Look
 from cpshunt.report.flow import flow
 from cpshunt.report.legend import ARRIVAL, DEPARTURE, FAULT, Symbol
 from cpshunt.report.page import Headline, Line, Page, Section, Table, numbered
@@ -23,7 +23,7 @@ _LOOKS = {  # by whether the train is inbound, and whether the resource is only 
     (True, False): Look("work on an inbound train", BLUE),
     (True, True): Look("held by an inbound train", SKY),
     (False, False): Look("work on an outbound train", ORANGE),
-    (False, True): Look("held by an outbound train", STANDING.fill),
+    (False, True): Look("held by an outbound train", "#f6dca6"),
 }
 _HEADINGS = ("Start", "End", "Train", "Process", "Resource", "Skill")
 

@@ -41,12 +41,15 @@ FAULT = Symbol("violation", "M0-9 9 7H-9zM0-3.5V1.5M0 3V5", ALARM)
 
 
 def patterns() -> Markup:
-    def hatch(name: str, colour: str) -> Markup:
-        stripe = tag("rect", width=1.5, height=6, fill=colour, fill_opacity=0.6)
-        units, turn = "userSpaceOnUse", "rotate(45)"
-        return tag("pattern", stripe, id=name, width=6, height=6, patternUnits=units, patternTransform=turn)
+    """The stripes are level, so that zooming the time does not distort them."""
 
-    return tag("defs", hatch("cpshunt-hatch", "#7b8794"), hatch("cpshunt-alarm", ALARM))
+    def stripes(name: str, colour: str, ground: str) -> Markup:
+        parts = tag("rect", width=8, height=4, fill=ground), tag("rect", width=8, height=1, fill=colour)
+        return tag("pattern", *parts, id=name, width=8, height=4, patternUnits="userSpaceOnUse")
+
+    return tag(
+        "defs", stripes("cpshunt-grey", "#c3cad2", "#eef1f4"), stripes("cpshunt-red", ALARM, "#fde9db")
+    )
 
 
 def legend(entries: Iterable[Look | Symbol], left: float, right: float, top: float) -> tuple[Markup, float]:

@@ -6,6 +6,8 @@ The same serves metres on the schematic and lanes in a chart.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from graphlib import TopologicalSorter
+from itertools import pairwise
 
 Queue = Sequence[Sequence[str]]
 """The trains on one track and the units of each, all from the A end."""
@@ -48,6 +50,20 @@ def places(
 def lanes(history: Sequence[Queue]) -> list[dict[str, float]]:
     """A lane for each unit, in as few lanes as the busiest moment needs."""
     return places(history, lambda _: 1, max((sum(map(len, queue)) for queue in history), default=0))
+
+
+def steady_lanes(history: Sequence[Queue]) -> list[dict[str, float]]:
+    """For lone units that come once: each keeps its lane, unless that takes over twice as many lanes."""
+    above: dict[str, set[str]] = {unit: set() for queue in history for (unit,) in queue}
+    for queue in history:
+        for (upper,), (lower,) in pairwise(queue):
+            above[lower].add(upper)
+    lane: dict[str, float] = {}
+    for unit in TopologicalSorter(above).static_order():
+        lane[unit] = max((lane[upper] + 1 for upper in above[unit]), default=0)
+    if max(lane.values(), default=0) >= 2 * max(map(len, history), default=0):
+        return lanes(history)
+    return [{unit: lane[unit] for (unit,) in queue} for queue in history]
 
 
 def _room_to_leave(

@@ -120,24 +120,21 @@ class Chart {
     for (let time = Math.ceil(state.from / step) * step; time <= state.from + state.span; time += step) {
       const x = ((time - state.from) / state.span) * PLOT, stroke = time % DAY ? "#d5dae0" : "#5a6673";
       yield svgElement("path", { d: `M${x} ${this.top - 3}V${this.bottom + 3}`, stroke, "stroke-width": 0.7 });
-      const anchor = x < 20 ? "start" : x > PLOT - 10 ? "end" : "middle";
-      for (const y of [this.top - 7, this.bottom + 15]) {
-        yield svgElement("text", { x, y, "text-anchor": anchor }, clock(time, true));
-      }
+      for (const y of [this.top - 7, this.bottom + 15]) yield svgElement("text", { x, y }, clock(time, true));
     }
   }
 }
 
 function placeSymbol({ element, numbers: [home, y] }, toView) {
   const x = toView(home);
-  if (x < -10 || x > PLOT + 24) return false;
+  if (x < -10 || x > PLOT + 10) return false;
   element.setAttribute("transform", `translate(${x} ${y})`);
   return true;
 }
 
 // The label of a bar that begins out of view stays at the edge.
 function placeLabel({ element, numbers: [start, end, inset, short, long] }, toView) {
-  const x = Math.max(toView(start), -10), room = Math.min(toView(end), PLOT + 24) - x;
+  const x = Math.max(toView(start), -10), room = Math.min(toView(end), PLOT + 10) - x;
   if (room < short || (element.dataset.fixed && toView(start) < -10)) return false;
   const text = room < long ? element.dataset.short : element.dataset.long;
   if (element.textContent !== text) element.textContent = text;

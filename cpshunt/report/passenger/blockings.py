@@ -9,10 +9,10 @@ from attrs import frozen
 from cpshunt.passenger.clock import span
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.scenario import Scenario
-from cpshunt.report.colours import HATCHED, HATCHED_ALARM, Look
+from cpshunt.report.colours import SAND, STRIPED_ALARM, Look
 from cpshunt.report.passenger.wording import period
 
-CLOSED, PASSING = Look("closed", HATCHED_ALARM), Look("passing train", HATCHED)
+CLOSED, PASSING = Look("closed", STRIPED_ALARM), Look("passing train", SAND)
 
 
 @frozen

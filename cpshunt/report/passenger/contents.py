@@ -50,7 +50,8 @@ class _Contents:
         scenario, plan, result = self._scenario, self._plan, self._result
         traffic = Traffic(scenario, layout := lay_out(scenario.yard), self._wording)
         data = traffic.data(self._spells, self._blockings, self._faults)
-        picture = drawing(scenario, layout, traffic.looks, self._reason.tracks if self._reason else ())
+        looks = sorted(traffic.looks, key=lambda look: look.rank)
+        picture = drawing(scenario, layout, looks, self._reason.tracks if self._reason else ())
         note = "Tracks and trains are to scale." + ("" if scenario.rules.positions or not plan else _LOOSE)
         main, sections = self._with_plan(plan) if plan else self._without_plan()
         return Page(

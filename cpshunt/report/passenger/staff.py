@@ -8,12 +8,12 @@ from attrs import Factory, define
 
 from cpshunt.passenger.plan import Action, Couple, Move, Plan, Reverse, Service, Shift, Split
 from cpshunt.passenger.scenario import Scenario
-from cpshunt.report.colours import HATCHED, Look
+from cpshunt.report.colours import STRIPED, Look
 from cpshunt.report.page import Table
 from cpshunt.report.passenger.wording import HEADINGS, Wording, named
 from cpshunt.report.timeline import Bar, Row, packed
 
-_OFF_DUTY = Look("off duty", HATCHED)
+_OFF_DUTY = Look("off duty", STRIPED)
 
 
 @define

@@ -27,8 +27,9 @@ def drawing(
     """`alarming` names the tracks of a conflict."""
     gates = {(train.track, train.side) for train in scenario.arrivals}
     gates |= {(train.track, train.side) for train in scenario.departures}
+    main_line = [_MAIN_LINE for track, side in gates if scenario.yard.track(track).neighbour(side) is None]
     key, bottom = legend(
-        [_PARKING, _NO_PARKING, _MAIN_LINE, *explained], 12, layout.width - 220, layout.height
+        [_PARKING, _NO_PARKING, *main_line, *explained], 12, layout.width - 220, layout.height
     )
     tracks = scenario.yard.tracks
     return svg.document(
@@ -69,7 +70,7 @@ def _track(
             stop = f"M{x + 3 * outwards} {y - 6}H{x}v12h{3 * outwards}"
             yield tag("path", d=stop, fill="none", stroke=INK, stroke_width=2)
     yield tag(
-        "text", "A", x=a + (3 if a < b else -3), y=y + 11, font_size=7, fill=_RAIL, text_anchor="middle"
+        "text", "A", x=a + (3 if a < b else -3), y=y + 10, font_size=7, fill=_RAIL, text_anchor="middle"
     )
     if track.one_way_from:
         ahead = 7 if (a < b) == (track.one_way_from is Side.A) else -7
@@ -96,7 +97,7 @@ def _caption(track: Track, scenario: Scenario, layout: Layout) -> Markup:
         room -= svg.text_width(length, 9)
     if facilities and room > 20:
         parts.append(tag("tspan", " " + svg.shortened(facilities, room, 9), fill=BLUE, font_size=9))
-    return tag("text", *parts, tip(f"{_about(track)}. {facilities}"), x=min(a, b) + 2, y=y - 10)
+    return tag("text", *parts, tip(f"{_about(track)}. {facilities}"), x=min(a, b) + 6, y=y - 10)
 
 
 def _ruler(layout: Layout) -> Markup:

@@ -26,6 +26,10 @@ class Link:
     left: Node
     right: Node
 
+    @property
+    def at_bend(self) -> bool:
+        return self.left.name is None or self.right.name is None
+
 
 @define
 class Way:

@@ -14,8 +14,8 @@ from cpshunt.report.schematic.graph import Node, Way, graph_of
 from cpshunt.report.schematic.grid import arrange
 from cpshunt.report.svg import WIDTH, Point
 
-_MARGIN, _PITCH = 44, 32
-_NARROWEST, _WIDEST = 15, 34
+_MARGIN, _PITCH = 36, 31
+_NARROWEST, _WIDEST = 13, 34
 _COLUMNS_OF_USUAL_TRACK, _COLUMNS_OF_LONGEST_TRACK = 8, 40
 
 

@@ -1,0 +1,190 @@
+from itertools import combinations, pairwise
+from random import Random
+
+import pytest
+from attrs import evolve
+
+import cpshunt
+from cpshunt import Arrive, Depart, Move, Omissions, Plan, Reason, Side, Split, report
+from cpshunt.engine.result import Milestone
+from cpshunt.passenger.plan import Shift
+from cpshunt.passenger.scenario import Occupation, PassingTrain
+from cpshunt.passenger.yard import Section
+from cpshunt.report.passenger.staff import workers
+from cpshunt.report.passenger.story import spells
+from cpshunt.testing._broken import random_broken
+from cpshunt.testing._planted import random_planted
+from scripts.benchmark_report import repeated
+from tests.report.helpers import HOSTILE, renamed, result, texts, tips, traffic
+
+NOON = 12 * 3600
+
+
+def test_the_chart_tells_every_action(thesis):
+    svg = report.draw(*thesis).svg
+    told = "\n".join(tips(svg))
+    for phrase in (
+        "arrives as A1",
+        "is split into",
+        "gets cleaning (platform)",
+        "is coupled from",
+        "departs as D2",
+    ):
+        assert phrase in told
+    assert len({tip for tip in tips(svg) if "drives to" in tip}) == 11
+    assert {"G", "1", "2", "3", "4", "12:30", "split", "coupling"} <= set(texts(svg))
+
+
+def test_in_valid_plans_units_stand_apart_within_their_tracks_and_can_leave():
+    for seed in range(25):
+        scenario, plan = random_planted(Random(seed))
+        length = {unit.name: unit.type.length for unit in scenario.units}
+        story = spells(scenario, plan)
+        assert story.keys() == length.keys()
+        assert all(a.end == b.start for own in story.values() for a, b in pairwise(own))
+        lasting = [(unit, spell) for unit, own in story.items() for spell in own if spell.start < spell.end]
+        for unit, spell in lasting:
+            assert (
+                -0.01 <= spell.metres <= scenario.yard.track(spell.train.track).length - length[unit] + 0.01
+            )
+        for (unit, one), (other_unit, other) in combinations(lasting, 2):
+            if one.train.track == other.train.track and one.start < other.end and other.start < one.end:
+                assert one.lane != other.lane
+                gap = other.metres - one.metres
+                assert (
+                    (gap >= length[unit] - 0.01)
+                    if one.lane < other.lane
+                    else (-gap >= length[other_unit] - 0.01)
+                )
+        for move in (action for action in plan.actions if isinstance(action, Move)):
+            there = [
+                (u, s) for u, s in lasting if s.train.track == move.track and s.start < move.start == s.end
+            ]
+            staying = [s for _, s in lasting if s.train.track == move.track and s.start < move.start < s.end]
+            sign = 1 if scenario.yard.track(move.track).a == move.path[0] else -1
+            assert all(sign * (s.lane - own.lane) > 0 for u, own in there if u in move.units for s in staying)
+
+
+def test_every_violation_of_a_broken_plan_is_marked():
+    for seed in range(25):
+        rng = Random(seed)
+        scenario, plan, _ = random_broken(rng, *random_planted(rng))
+        marks = "\n".join(tips(report.draw(scenario, plan).svg))
+        assert all(violation.text in marks for violation in cpshunt.check(scenario, plan).violations)
+
+
+def test_a_senseless_plan_is_drawn(thesis):
+    scenario, _ = thesis
+    actions = (
+        Move(start=NOON, end=NOON - 5, units=("1", "ghost"), track="nowhere", path=()),
+        Move(start=NOON, end=10**9, units=("1", "3"), track="2", path=("4", "alpha")),
+        Move(start=NOON + 9, end=NOON + 99, units=("1", "1"), track="2", path=("1",)),
+        Split(start=NOON + 10, end=NOON + 20, units=("2", "3"), track="1", parts=((), ("ghost",))),
+        Depart(start=-5, end=-5, units=(), track=""),
+    )
+    assert "Invalid plan" in report.draw(scenario, Plan(actions=actions, cancelled=("ghost",))).html
+
+
+def test_offsets_of_the_plan_place_the_trains(thesis):
+    scenario, _ = thesis
+    actions = (
+        Arrive(start=NOON, end=NOON, units=("2", "1"), track="G", offset=0),
+        Move(start=NOON, end=NOON + 150, units=("2", "1"), track="G", path=("alpha", "3"), offset=6),
+        Split(start=NOON + 150, end=NOON + 300, units=("2", "1"), track="3", parts=(("2",), ("1",))),
+        Shift(start=NOON + 300, end=NOON + 420, units=("1",), track="3", offset=1),
+    )
+    story = spells(scenario, Plan(actions=actions))
+    assert [spell.metres for spell in story["1"]] == [0, 6, 6, 1, 1]
+    assert (story["2"][-1].metres, story["2"][-1].train.facing) == (88, Side.B)
+
+
+def test_closures_and_delayed_passing_trains_take_the_parts_of_their_sections(thesis):
+    scenario, plan = thesis
+    scenario = evolve(
+        scenario,
+        yard=evolve(scenario.yard, sections=(Section(name="S", parts=("beta", "4")),)),
+        closures=(Occupation(parts=("alpha",), start=NOON + 600, end=NOON + 660),),
+        passing=(PassingTrain(name="IC", uses=(Occupation(parts=("S",), start=NOON, end=NOON + 60),)),),
+    )
+    drawn = report.draw(scenario, evolve(plan, delays=(("IC", 120),)))
+    assert {"12:10 to 12:11, alpha: closed", "12:02 to 12:03, S: IC passes, 2 min late"} <= set(
+        tips(drawn.svg)
+    )
+    assert [len(blocking[3]) for blocking in traffic(drawn.html)["blockings"]] == [1, 2]
+
+
+def test_work_is_listed_by_driver_crew_and_facility(thesis):
+    scenario, plan = thesis
+    assert {w.name: len(w.duties) for w in workers(scenario, plan)} == {"Driver": 13, "platform": 2}
+    move = next(action for action in plan.actions if isinstance(action, Move))
+    three = Plan(actions=(move, move, evolve(move, crew="Ada")))
+    found = workers(evolve(scenario, rules=cpshunt.Rules(drivers=3)), three)
+    assert [w.name for w in found if w.duties] == ["Driver 1", "Driver 2", "Ada"]
+
+
+def test_without_a_plan_the_demand_is_drawn(thesis):
+    drawn = report.draw(thesis[0])
+    assert {"peak 3", "peak 271 of 670 m", "68 min of work comes in", "A2", "D1"} <= set(texts(drawn.svg))
+    assert "Schematic of the yard" in drawn.html
+
+
+def test_a_conflict_is_told_and_marked(thesis):
+    reason = Reason(text="Too tight.", arrivals=("A1",), departures=("D1",), tracks=("2",), remedy="Wait.")
+    drawn = report.draw(thesis[0], result("infeasible", reason=reason))
+    assert all(text in drawn.html for text in ("No plan exists", "Too tight.", "Wait."))
+    assert drawn.html.count('class="conflict"') == 1
+    assert {"Arrival A1", "Departure D1"} <= set(texts(drawn.svg))
+    assert "Arrival A2" not in texts(drawn.svg)
+
+
+def test_an_undecided_search_claims_no_proof(thesis):
+    html = report.draw(thesis[0], result("unknown")).html
+    assert "one may still exist" in html and "No plan exists" not in html
+
+
+def test_what_a_best_effort_plan_leaves_out_is_no_violation(thesis):
+    scenario, plan = thesis
+    part = Plan(actions=plan.actions[:3])
+    html = report.draw(scenario, result("infeasible", part, omitted=Omissions(arrivals=("A2",)))).html
+    assert "Left out of this plan" in html and "Violations" not in html
+
+
+def test_the_search_is_plotted(thesis):
+    history = (
+        Milestone(seconds=0.5, objective=None, bound=4000),
+        Milestone(seconds=1, objective=9900, bound=4000),
+    )
+    html = report.draw(
+        thesis[0], result("feasible", thesis[1], objective=9210, bound=5000, history=history)
+    ).html
+    assert all(
+        point in html
+        for point in ("best plan: 1 and 9,900", "best plan: 2.0 and 9,210", "bound: 0.5 and 4,000")
+    )
+
+
+@pytest.mark.parametrize("suffix", [HOSTILE, "\x01\ud800"], ids=["markup", "not XML"])
+def test_names_stay_text_in_svg_and_json(thesis, suffix):
+    drawn = report.draw(*renamed(thesis, suffix))
+    shown = suffix if suffix is HOSTILE else "\ufffd\ufffd"
+    assert f"G{shown}" in tips(drawn.svg.encode())
+    assert traffic(drawn.html)["units"][0]["name"] == f"2{suffix}"
+    assert b"<img" not in drawn.html.encode()
+
+
+def test_240_units_take_under_5_mb(thesis):
+    scenario, plan = repeated(*thesis, days=80)
+    html = report.draw(scenario, plan).html
+    assert len(scenario.units) == 240 and "Valid plan" in html
+    assert len(html.encode()) < 5_000_000
+
+
+def test_the_api(thesis, tmp_path):
+    drawn = report.draw(*thesis)
+    assert report.__all__ == ["Report", "draw"]
+    assert drawn._repr_svg_() == drawn.svg
+    assert drawn.html == report.draw(*thesis).html
+    with pytest.raises(cpshunt.InputError, match=r"must end in \.html"):
+        drawn.write(tmp_path / "page.pdf")
+    with pytest.raises(TypeError, match="of the same kind"):
+        report.draw(thesis[1], thesis[0])
