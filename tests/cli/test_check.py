@@ -6,8 +6,6 @@ import pytest
 
 from tests.cli.night import edit
 
-RULES = {"drivers": 1, "reverse_during_service": False}
-
 
 def test_a_valid_plan_is_shown_with_its_cost(run):
     outcome = run("check night.yaml plan.yaml")
@@ -27,7 +25,10 @@ def test_a_valid_plan_as_json(run):
     outcome = run("check night.yaml plan.yaml --json")
     work = {"moves": 2, "driving_seconds": 300, "splits": 1, "couplings": 1, "skipped_tasks": 0}
     assert outcome.code == 0
-    assert outcome.json == {"valid": True, "violations": [], "objective": 2100, "work": work, "rules": RULES}
+    assert outcome.json.items() >= {"valid": True, "violations": [], "objective": 2100}.items()
+    assert outcome.json["work"].items() >= work.items()
+    assert outcome.json["costs"] == {"move": 1200, "driving_second": 300, "split": 300, "coupling": 300}
+    assert outcome.json["rules"].items() >= {"drivers": 1, "reverse_during_service": False}.items()
 
 
 def test_every_violation_gets_a_line(run):
@@ -51,13 +52,8 @@ def test_an_invalid_plan_as_json(run):
     text = "the move of u1+u2 lasts 2 min, but needs 2 min 30 s"
     found = [{"rule": "duration", "units": ["u1", "u2"], "track": "gate", "time": 23 * 3600, "text": text}]
     assert outcome.code == 1
-    assert outcome.json == {
-        "valid": False,
-        "violations": found,
-        "objective": None,
-        "work": None,
-        "rules": RULES,
-    }
+    expected = {"valid": False, "violations": found, "objective": None, "work": None, "costs": None}
+    assert outcome.json.items() >= expected.items()
 
 
 def test_the_verdict_names_the_rules_it_holds_under(run):
@@ -74,3 +70,16 @@ def test_another_yard_replaces_that_of_the_scenario(run, length, code):
         "facilities: {platform: {tasks: clean, tracks: siding}}\n"
     )
     assert run("check night.yaml plan.yaml --yard yard.yaml").code == code
+
+
+def test_the_flags_set_the_rules_and_prices_of_the_verdict(run):
+    edit('"06:00"', '"05:55"', "night.yaml")
+    edit("action: depart,", "action: depart, departure: D1,", "plan.yaml")
+    assert run("check night.yaml plan.yaml").code == 1
+    flags = "--preset station --drivers 2"
+    assert run(f"check night.yaml plan.yaml {flags} --weight late-minute=none").code == 1
+    shown, printed = (run(f"check night.yaml plan.yaml {flags} {json}") for json in ("", "--json"))
+    assert "4500 for 5 minutes of late departures" in shown.out
+    assert "2 drivers; units may remain; departures may be 60 min late" in shown.out
+    assert (printed.json["late"], printed.json["costs"]["late_minute"]) == ({"D1": 300}, 4500)
+    assert printed.json["rules"]["drivers"] == 2

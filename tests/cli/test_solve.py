@@ -4,9 +4,11 @@ import signal
 from pathlib import Path
 
 import pytest
+from attrs import evolve
 
 import cpshunt
-from cpshunt import Reason, Status, Stop, Weights
+from cpshunt import Effort, Pin, Reason, Status, Stop, Weights
+from cpshunt.cli import timetable
 from cpshunt.cli.progress import describe
 from cpshunt.engine.control import Control
 from tests.cli.night import edit
@@ -53,7 +55,12 @@ def test_the_plan_is_shown_as_a_timetable(run, solver):
 def test_a_plan_as_json(run, solver):
     outcome = run("solve night.yaml --json -o out.yaml")
     assert (outcome.code, outcome.err) == (0, "")
-    assert outcome.json == {
+    answer = outcome.json
+    work = {"moves": 2, "driving_seconds": 300, "splits": 1, "couplings": 1, "skipped_tasks": 0}
+    assert answer.pop("work").items() >= work.items()
+    assert answer.pop("rules").items() >= {"drivers": 1, "reverse_during_service": False}.items()
+    assert answer.pop("weights").items() >= {"move": 600, "late_minute": None}.items()
+    assert answer == {
         "status": "feasible",
         "objective": 2100,
         "bound": 1500,
@@ -62,8 +69,13 @@ def test_a_plan_as_json(run, solver):
         "reason": None,
         "stopped_by": "stall",
         "omitted": None,
-        "work": {"moves": 2, "driving_seconds": 300, "splits": 1, "couplings": 1, "skipped_tasks": 0},
-        "rules": {"drivers": 1, "reverse_during_service": False},
+        "costs": {"move": 1200, "driving_second": 300, "split": 300, "coupling": 300},
+        "cancelled": [],
+        "late": {},
+        "delayed": {},
+        "changes": None,
+        "late_chance": None,
+        "statistics": [],
         "output": "out.yaml",
         "warnings": [],
     }
@@ -84,7 +96,7 @@ def test_without_a_plan_the_reason_is_given_and_the_old_file_is_kept(run, solver
     assert (shown.code, printed.code) == (code, code)
     assert f"{status}: " in shown.out and REASON.text in shown.out
     reason = {"text": REASON.text, "arrivals": ["A1"], "departures": ["D1"], "tracks": ["gate"]}
-    reason |= {"tasks": [], "minimal": True, "remedy": REASON.remedy}
+    reason |= {"tasks": [], "minimal": True, "remedy": REASON.remedy, "cause": ""}
     assert REASON.remedy in shown.out
     assert ("the proof needs every one" in shown.out) == (status is Status.INFEASIBLE)
     expected = {"status": status.value, "reason": reason, "objective": None, "first_plan_seconds": None}
@@ -107,12 +119,22 @@ def test_every_way_to_stop_is_put_into_words(run, solver, stop):
             900.5,
             {"workers": 3, "seed": 7, "first": True, "exact": True, "best_effort": True},
         ),
+        ("--strategy s-fmm --robust", 60, {"strategy": "S-FMM", "robust": True}),
+        ("--strategy whole --iterations 9", 60, {"strategy": "whole", "iterations": 9}),
+        ("--from plan.yaml --now 01:30", 60, {"now": 25 * 3600 + 1800}),
+        ("--from plan.yaml --now 90000", 60, {"now": 90000}),
+        (
+            "--pin u1=D1 --pin A1@siding --pin u2",
+            60,
+            {"pins": (Pin(train="u1", departure="D1"), Pin(train="A1", track="siding"), Pin(train="u2"))},
+        ),
     ],
 )
 def test_flags_reach_the_search(run, solver, monkeypatch, flags, limit, options):
     monkeypatch.setattr("time.monotonic", lambda: 0.0)
     run(f"solve night.yaml {flags}")
-    assert (solver.asked.control.remaining, solver.asked.options) == (limit, options)
+    assert solver.asked.control.remaining == limit
+    assert solver.asked.options.items() >= options.items()
 
 
 def test_reading_counts_towards_the_time_limit(run, solver, monkeypatch):
@@ -197,3 +219,67 @@ def test_progress_says_what_ctrl_c_would_do():
     assert describe(control).endswith("best cost 900, bound 600  (Ctrl-C keeps this plan)")
     control.stop(Stop.INTERRUPT)
     assert describe(control).endswith("(stopping)")
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--now 01:00", "needs the earlier plan"),
+        ("--from plan.yaml --now soon", "--now soon: needs a time"),
+        ("--from plan.yaml --exact", "an earlier plan cannot be combined with an exact search"),
+        ("--pin u1=", "needs the form"),
+        ("--strategy fast", "must be one of lns, whole"),
+        ("--strategy S-FM --best-effort", "cannot be combined"),
+        ("--robust --first", "cannot be combined"),
+        ("--report page.txt", "must end in .html"),
+        ("--work-lists same.csv -o same.csv", "two different outputs"),
+        ("--from missing.yaml", "missing.yaml"),
+    ],
+)
+def test_flags_that_make_no_sense_are_refused_before_the_search(run, solver, flags, message):
+    outcome = run(f"solve night.yaml {flags}")
+    assert (outcome.code, outcome.out, solver.asked) == (2, "", None)
+    assert message in outcome.err
+
+
+def test_a_single_weight_wins_over_the_preset(run, solver):
+    run("solve night.yaml --preset station --weight late_minute=none --weight move=1 --drivers 3")
+    assert solver.asked.scenario.weights == evolve(Weights.station(), late_minute=None, move=1)
+    assert solver.asked.scenario.rules.drivers == 3
+
+
+def test_all_outputs_are_written_and_named(run, solver):
+    outcome = run("solve night.yaml -o out.csv --work-lists lists.xlsx --report page.html")
+    assert outcome.out.split()[-4:] == ["Written", "out.csv", "lists.xlsx", "page.html"]
+    assert run("check night.yaml out.csv").code == 0
+    assert Path("lists.xlsx").read_bytes().startswith(b"PK") and "<svg" in Path("page.html").read_text()
+
+
+def test_statistics_are_shown_on_request(run, solver):
+    solver.answer = {"statistics": (Effort(neighbourhood="train", steps=9, improvements=2, gain=600),)}
+    assert "Neighbourhood" not in run("solve night.yaml").out
+    assert "train 9 2 600 0.0" in " ".join(run("solve night.yaml --statistics").out.split())
+    assert run("solve night.yaml --json").json["statistics"][0]["gain"] == 600
+
+
+def test_the_timetable_shows_crews_places_and_disruptions():
+    night = cpshunt.read("night.yaml")
+    arrive, move, *_, depart = cpshunt.read("plan.yaml", scenario=night).actions
+    use = cpshunt.Occupation(parts=("W",), start=24 * 3600, end=24 * 3600 + 60)
+    night = evolve(
+        night,
+        departures=(*night.departures, evolve(night.departures[0], name="D2", time=29 * 3600)),
+        passing=(cpshunt.PassingTrain(name="P1", uses=(use,)),),
+    )
+    shift = cpshunt.Shift(start=move.end, end=move.end + 60, units=move.units, track="siding", offset=12.5)
+    late = evolve(depart, start=depart.start + 90, end=depart.end + 90, departure="D1")
+    actions = (arrive, evolve(move, crew="Ann", offset=60), shift, late)
+    plan = cpshunt.Plan(actions=actions, cancelled=("D2",), delays=(("P1", 120),))
+    assert [line.event for line in timetable.lines(night, plan)] == [
+        "arrives as A1",
+        "drives to siding, with Ann, 60 m from the A end",
+        "is shifted, 12.5 m from the A end",
+        "P1 passes 2 min late",
+        "departure D2 is cancelled",
+        "departs as D1, 1 min 30 s late",
+    ]

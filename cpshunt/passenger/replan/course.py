@@ -80,7 +80,7 @@ def _traces(site: Site, actions: Sequence[Action]) -> dict[Source, _Trace]:
         units = frozenset(action.units)
         parts = list(map(frozenset, action.parts)) if isinstance(action, Split | Couple) else []
         ended, made = (parts, [units]) if isinstance(action, Couple) else ([units], parts)
-        if not all(train in current for train in ended):
+        if action.track not in site.room or not all(train in current for train in ended):
             continue
         if isinstance(action, Move | Reverse | Service):
             current[units].steps.append(action)

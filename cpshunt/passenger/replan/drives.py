@@ -26,7 +26,7 @@ def read_drive(site: Site, train: Train, steps: Sequence[Action]) -> tuple[Drive
         route = next((route for route in known.get(paths[-1][-1], ()) if route.moves == paths), None)
         if route and (drive := _drive(site, train, route, moves)):
             return drive, 2 * len(moves) - 1
-    if not first.path or first.path[-1] not in known:
+    if not first.path or first.path[-1] == first.track or not site.fitting(train, first.path[-1:]):
         return None
     return Drive(_route(site, (first.track, *first.path)), first.start, first.end, crew=first.crew), 1
 

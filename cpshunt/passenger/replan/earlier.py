@@ -8,7 +8,7 @@ from attrs import evolve
 
 from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Passer, Target, Train
-from cpshunt.passenger.plan import Action, Arrive, Plan, Shift
+from cpshunt.passenger.plan import Action, Arrive, Plan, Service, Shift
 from cpshunt.passenger.replan.course import Course, read_courses
 from cpshunt.passenger.replan.past import Past
 
@@ -20,6 +20,8 @@ class Earlier:
         self.site, self.past = site, past
         self.courses = read_courses(site, past)
         self._frozen = {train: self._freeze(train, course) for train, course in self.courses.items()}
+        self._planned = {unit for course in self.courses.values() if course.sink for unit in course.units}
+        self._served = {(u, a.task) for a in past.earlier.actions if isinstance(a, Service) for u in a.units}
         joints = (action for course in self._frozen.values() for action in course.joint)
         self.joints = tuple(dict.fromkeys(joints))
         """A split or coupling in several steps is frozen as a whole."""
@@ -49,6 +51,19 @@ class Earlier:
             return course.ends_in(target.sink)
         joined = self._frozen.get(self.site.outbound[target.sink]) if block.is_coupled(target) else None
         return not (joined and joined.joint)
+
+    def given_up(self, train: Train) -> set[str]:
+        """Tasks that the earlier plan left undone. Doing them now would be a change for gain alone."""
+        return {
+            job.task
+            for job in train.jobs
+            if self.site.price_undone(job) is not None
+            and all(
+                unit.name in self._planned and (unit.name, job.task) not in self._served
+                for unit in train.units
+                if any(task.name == job.task for task in unit.tasks)
+            )
+        }
 
     def delays(self, plan: Plan) -> dict[Passer, int]:
         """Those of a plan, as far as the scenario and the past still allow them."""

@@ -71,9 +71,12 @@ class Repair:
         past = [f"what began before {clock(self._past.now)}"] if self._past.has_now else []
         fixed = " and ".join(past + (["the pins"] if self._pins else [])) or "the other trains"
         for search in self._searches[::-1]:
-            if search.stuck:
+            if search.stuck and not search.has_no_matching:
                 text = f"No way was found to fit {search.stuck} in with {fixed}."
-                return Reason(text=text, arrivals=(search.stuck,))
+                return Reason(
+                    text=text,
+                    arrivals=tuple(a.name for a in self._scenario.arrivals if a.name == search.stuck),
+                )
         if self._searches and all(search.has_no_matching for search in self._searches):
             return Reason(text=f"No matching of units to departures was found that fits in with {fixed}.")
         return self._obstacle

@@ -33,6 +33,7 @@ from cpshunt.passenger.search.insertion import Inserter
 
 _WORK = 0.05
 _WINDOWS = 12
+_MOST_LOST = 8
 _WINDOW_CHANCE = 0.6
 _FIRST_INSERTIONS = 4
 _PATIENCE = 12
@@ -64,7 +65,7 @@ class Search:
         self._lost = [unit.name for unit in self._site.scenario.units if unit.name not in kept]
         self._windows = around_faults(earlier.past, earlier.courses, self._lost, rng)
         self._inserted = False
-        self.stuck: str | None = None
+        self.stuck = next((s.name for s in self._site.sources if s.units[0].name in self._lost), None)
         """The arrival, or train in the yard, that could last not be fitted in."""
         self.has_no_matching = False
         if not self._lost:
@@ -76,16 +77,18 @@ class Search:
 
     def round(self, number: int) -> Iterator[Effort]:
         """Look for a first plan, starting from the earlier one. Each round takes longer than the last."""
-        for window in islice(self._windows, _WINDOWS if self._has_all_courses else 0):
+        for window in islice(self._windows, _WINDOWS if self._can_mend else 0):
             if not self.has_plan:
                 yield self._step("mending", self._earlier.past.earlier, self._earlier.courses, window)
         if not self.has_plan:
             yield from self._insert((_FIRST_INSERTIONS + 2 * len(self._lost)) * 2**number)
 
     @property
-    def _has_all_courses(self) -> bool:
+    def _can_mend(self) -> bool:
+        """Every train must have a course to rejoin, and the faults must be few."""
         matched = sum(len(block.units) for block in self._matching) == len(self._site.scenario.units)
-        return matched and all(course.complete for course in self._earlier.courses.values())
+        complete = all(course.complete for course in self._earlier.courses.values())
+        return matched and complete and len(self._lost) <= _MOST_LOST
 
     def _insert(self, steps: int) -> Iterator[Effort]:
         site, geography, guide, matching = self._site, self._geography, self._guide, self._matching

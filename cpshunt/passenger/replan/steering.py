@@ -41,6 +41,8 @@ class Steering(Guide):
         ]
 
     def freedom(self, train: Train, freedom: Freedom, *, freed: bool) -> Freedom:
+        if freedom.droppable is not None:
+            freedom = evolve(freedom, droppable={*freedom.droppable, *self._earlier.given_up(train)})
         if not freed:
             return leeway.sliding(self._earlier, train, freedom)
         tracks = self._pinned_tracks(train)
@@ -56,6 +58,9 @@ class Steering(Guide):
         for train, life in model.lives.items():
             if self._prices:
                 freeze(model, self._earlier, life)
+                given_up = self._earlier.given_up(train)
+                for service in (service for service in life.services if service.job.task in given_up):
+                    model.formula.clause(~service.done)
             for track in self._pinned_tracks(train) if isinstance(train, Block) else ():
                 _stop_longest_on(model, life, track)
         if self._prices:
