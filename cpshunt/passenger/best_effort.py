@@ -23,7 +23,6 @@ from cpshunt.passenger.proof.argument import Conflict
 from cpshunt.passenger.proof.explanation import shrunk
 from cpshunt.passenger.proof.facts import Facts
 from cpshunt.passenger.scenario import Scenario
-from cpshunt.passenger.search.insertion import Inserter
 from cpshunt.passenger.selection import Choice, Selection
 
 _MOST_TRIES = 12
@@ -41,7 +40,7 @@ class BestEffort:
         self._failed, self._control, self._report = failed, control, report
         self._options = evolve(options, exact=False)
         self._selection = Selection(failed.scenario, control, Random(options.seed))
-        self._stuck: list[Inserter] = []
+        self._stuck: list[str] = []
 
     def run(self) -> None:
         found = self._find_any()
@@ -66,7 +65,7 @@ class BestEffort:
         tried: Counter[frozenset[int]] = Counter()
         while True:
             if self._stuck or self._control.remaining < patience:
-                self._selection.suspect(scenario, self._troubles(), count)
+                self._selection.suspect(scenario, self._stuck, count)
                 count = min(2 * count, len(scenario.units))
             if (choice := self._selection.choose()) is None:
                 return None
@@ -76,10 +75,6 @@ class BestEffort:
             if attempt := self._try(choice):
                 return choice, attempt
             scenario = choice.scenario
-
-    def _troubles(self) -> list[str]:
-        inserter = min(self._stuck, key=lambda inserter: inserter.unplaced, default=None)
-        return [block.source.name for block in inserter.troubles] if inserter else []
 
     def _try(self, choice: Choice) -> Attempt | None:
         self._stuck = []
@@ -100,7 +95,7 @@ class BestEffort:
         if attempt.conflict:
             self._rule_out(attempt.scenario, attempt.conflict)
         else:
-            self._stuck = attempt.inserters
+            self._stuck = [block.source.name for block in attempt.troubles]
 
     def _rule_out(self, scenario: Scenario, conflict: Conflict) -> None:
         self._selection.rule_out(shrunk(scenario, conflict, self._control)[0])
@@ -109,4 +104,6 @@ class BestEffort:
 def _evident_conflicts(facts: Facts) -> list[Conflict]:
     """All between neighbours at once, as a crowded timetable has dozens."""
     first = next(filter(None, ladder.first_rungs(facts)), None)
-    return [first] if first else list(filter(None, blocking.neighbours(facts)))
+    if first and first.argument.cause != "gateway":
+        return [first]
+    return list(filter(None, blocking.neighbours(facts)))

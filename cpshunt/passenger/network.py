@@ -58,7 +58,7 @@ class Network:
         self._hops = {electric: hops(yard, electric=electric) for electric in (False, True)}
         self._runs: dict[tuple[str, bool], list[Run]] = {}
         self._steps: dict[UnitType, dict[_Place, list[tuple[_Place, int]]]] = defaultdict(dict)
-        self._times: dict[tuple[UnitType, Port], dict[Port, int]] = {}
+        self._times: dict[tuple[UnitType, tuple[Port, ...]], dict[Port, int]] = {}
         self._quickest: dict[tuple[str, bool], dict[str, int]] = {}
         self._first_moves: dict[tuple[str, bool], int] = {}
         for (origin, _), onward in self._hops[False].items():
@@ -118,14 +118,10 @@ class Network:
 
         None if it cannot get there, even alone in the yard.
         """
-        ends = list(ends)
-        found = (self.seconds_from(kind, origin).get(end) for origin in origins for end in ends)
-        return min((seconds for seconds in found if seconds is not None), default=None)
-
-    def seconds_from(self, kind: UnitType, origin: Port) -> dict[Port, int]:
-        if (kind, origin) not in self._times:
-            self._times[kind, origin] = self.earliest(kind, [(origin, 0)])
-        return self._times[kind, origin]
+        if (key := (kind, tuple(origins))) not in self._times:
+            self._times[key] = self.earliest(kind, ((origin, 0) for origin in key[1]))
+        times = self._times[key]
+        return min((times[end] for end in ends if end in times), default=None)
 
     def earliest(
         self, kind: UnitType, starts: Iterable[tuple[Port, int]], wait: Wait | None = None

@@ -1,5 +1,7 @@
 """No proof, bound or plan of ours may contradict a plan that is known, under any mix of rules."""
 
+from random import Random
+
 import pytest
 from attrs import evolve
 from hypothesis import given
@@ -8,8 +10,9 @@ import cpshunt
 from cpshunt import Status
 from cpshunt.engine.control import Control
 from cpshunt.passenger import solve as solving
-from cpshunt.passenger.proof import ladder
-from cpshunt.passenger.proof.facts import Facts
+from cpshunt.passenger.proof import ladder, shunting
+from cpshunt.passenger.proof.exploration import Exploration
+from cpshunt.passenger.proof.facts import Facts, name_of
 from cpshunt.testing import planted_scenarios, scenarios
 from cpshunt.testing._oracle import cheapest_plan
 from scripts.compare_with_oracle import contradiction, planted, tiny
@@ -27,6 +30,18 @@ def test_no_proof_or_bound_contradicts_a_planted_plan(case):
 def test_nor_a_seeded_one(first):
     found = {seed: contradiction(*planted(seed)) for seed in range(first, first + 25)}
     assert {seed: text for seed, text in found.items() if text} == {}
+
+
+def test_no_part_of_a_planted_scenario_is_refuted():
+    """Shrinking a conflict leaves trains out, which must never take a plan away."""
+    tried = 0
+    for seed in range(40):
+        facts, rng = Facts(planted(seed)[0], Control(240)), Random(seed)
+        names = {name_of(train) for train in facts.trains if rng.random() < 0.6}
+        if facts.within(shunting.KNOWS) and shunting.followed(facts, names):
+            assert not Exploration(facts, names).advance(1000), seed
+            tried += 1
+    assert tried >= 15
 
 
 @examples(12)

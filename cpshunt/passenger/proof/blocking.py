@@ -27,34 +27,60 @@ from cpshunt.passenger.proof.facts import Facts, Kind, Name, members, name_of
 from cpshunt.passenger.proof.shunting import KNOWS, followed
 
 _MOST_PAIRS = 200
+_FOR_A_PAIR = 16
 _FEW_TRACKS = 3
+_UNHURRIED = 600
+_SETTING_UP = 100
+"""What it takes to begin an exploration, in states."""
 
 _Group = Sequence[Source | Sink]
 
 
 def confined(facts: Facts) -> Rung:
     """The trains of one or two kinds of unit that have hardly any tracks to go to."""
-    return _try_groups(facts, _by_kinds(facts, range(1, _FEW_TRACKS + 1)), 4)
+    return _try_groups(facts, _by_kinds(facts, range(1, _FEW_TRACKS + 1)), 8)
+
+
+def tightest(facts: Facts) -> Rung:
+    """The two trains with the least time between them, if that is no more than their moves take."""
+    pairs = [pair for pair in _windows(facts, 2)[:1] if _spare_seconds(facts, pair) <= 0]
+    return _try_groups(facts, pairs, 4, "gateway")
 
 
 def neighbours(facts: Facts) -> Rung:
     """Trains that follow each other in the timetable, the closest first."""
-    return _try_groups(facts, _windows(facts, 2), 8, "gateway")
+    return _try_groups(facts, _windows(facts, 2), _FOR_A_PAIR, "gateway")
 
 
 def groups(facts: Facts) -> Rung:
     """All trains if they are few, those of one or two kinds of unit, and longer runs of neighbours."""
     if len(facts.scenario.units) <= FEW_UNITS:
-        yield from _try_groups(facts, [facts.trains], 60)
-    yield from _try_groups(facts, _by_kinds(facts, range(_FEW_TRACKS + 1, len(facts.site.room) + 1)), 4)
+        yield from _try_groups(facts, [facts.trains], 120)
+    yield from _try_groups(facts, _by_kinds(facts, range(_FEW_TRACKS + 1, len(facts.site.room) + 1)), 8)
     for size in (3, 4, 6):
-        yield from _try_groups(facts, _windows(facts, size), 12)
+        yield from _try_groups(facts, _windows(facts, size), 24)
 
 
 def _windows(facts: Facts, size: int) -> list[_Group]:
     trains = followed(facts, frozenset(map(name_of, facts.trains)))
     windows: list[_Group] = [trains[first : first + size] for first in range(len(trains) - size + 1)]
-    return sorted(windows, key=lambda window: window[-1].time - window[0].time)
+    return sorted(windows, key=partial(_spare_seconds, facts))
+
+
+def _spare_seconds(facts: Facts, group: _Group) -> int:
+    """From the first train to the last, less the moves to and from gateways that fall in between."""
+    between = [
+        *(t for t in group[:-1] if isinstance(t, Source)),
+        *(t for t in group[1:] if isinstance(t, Sink)),
+    ]
+    moves = (
+        facts.network.first_move_seconds(train.track, inwards=isinstance(train, Sink)) or 0
+        for train in between
+        if train.track not in facts.driverless
+    )
+    seconds = sum(moves)
+    # With no move between them, such as from a departure to an arrival, the driver has nothing to hurry for.
+    return group[-1].time - group[0].time - seconds + (0 if seconds else _UNHURRIED)
 
 
 def _by_kinds(facts: Facts, tracks: range) -> Iterator[_Group]:
@@ -81,14 +107,19 @@ def _by_kinds(facts: Facts, tracks: range) -> Iterator[_Group]:
 
 
 def _try_groups(facts: Facts, groups: Iterable[_Group], pieces: int, cause: str = "blocking") -> Rung:
-    argument = Argument(cause, partial(_refutes, pieces * PIECE), _tell, KNOWS)
+    """Most groups are settled at once, so a piece of work takes in as many as it has room for."""
+    argument, work = Argument(cause, partial(_refutes, pieces * PIECE), _tell, KNOWS), 0
     for group in groups if facts.within(KNOWS) else ():
         if not (names := tuple(map(name_of, followed(facts, frozenset(map(name_of, group)))))):
             continue
-        exploration = Exploration(facts, frozenset(names))
+        exploration, work = Exploration(facts, frozenset(names)), work + _SETTING_UP
         for _ in range(pieces):
+            before = exploration.looked_at
             refuted = exploration.advance(PIECE)
-            yield Conflict(argument, names) if refuted else None
+            work += exploration.looked_at - before
+            if refuted or work >= PIECE:
+                yield Conflict(argument, names) if refuted else None
+                work = 0
             if refuted is not None:
                 break
 
@@ -109,7 +140,7 @@ def _tasks_that_matter(facts: Facts, names: Collection[Name]) -> list[str]:
     for unit, task in tasks:
         scenario = without_task(scenario, unit, task)
     with suppress(Stopped):
-        if tasks and _refutes(4 * PIECE, Facts(scenario, facts.control, facts.network), names):
+        if tasks and _refutes(8 * PIECE, Facts(scenario, facts.control, facts.network), names):
             return []
     return [task for _, task in tasks]
 

@@ -18,7 +18,7 @@ from cpshunt.passenger.yard import millimetres
 
 _KNOWS = IN_FACTS | Licence.DRIVERS | Licence.REACH_BACK
 _WORK = 1.0
-_PIECES = 200
+_PIECES = 400
 _BLOCKS_A_PIECE = 12
 _MOST_MOMENTS = 20
 _DEAREST = 2**40

@@ -12,7 +12,7 @@ from cpshunt.passenger.network import TooLarge
 from cpshunt.passenger.proof.facts import Facts, Name
 from cpshunt.passenger.proof.shunting import Label, Shunting, State
 
-PIECE = 1500
+PIECE = 750
 """States to look at between two yields."""
 FEW_UNITS = 6
 """The most that are worth following all at once."""
@@ -29,12 +29,14 @@ class Exploration:
         self.bound = 0
         self.refuted: bool | None = None
         self.too_large = False
+        self.looked_at = 0
         for label in self._shunting.starts():
             self._push(label)
 
     def advance(self, work: int) -> bool | None:
         """Look at about `work` more states. True if there is no run, False if there is, else None."""
-        while self.refuted is None and work > 0 and not self.too_large:
+        enough = self.looked_at + work
+        while self.refuted is None and self.looked_at < enough and not self.too_large:
             self._control.raise_if_stopped()
             if not self._queue:
                 self.refuted = True
@@ -47,10 +49,10 @@ class Exploration:
             try:
                 for following in self._shunting.successors(label):
                     self._push(following)
-                    work -= 1
+                    self.looked_at += 1
             except TooLarge:
                 self.too_large = True
-            work -= 1
+            self.looked_at += 1
         return self.refuted
 
     def _push(self, label: Label) -> None:

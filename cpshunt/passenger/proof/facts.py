@@ -276,7 +276,7 @@ def _side(train: Source | Sink) -> Side | None:
 
 
 def _either_way(tracks: Iterable[str]) -> list[Port]:
-    return [(track, side) for track in tracks for side in Side]
+    return [(track, side) for track in tracks for side in (Side.A, Side.B)]
 
 
 def ports(train: Source | Sink) -> list[Port]:

@@ -15,6 +15,7 @@ def first_rungs(facts: Facts) -> Rung:
     yield from workload.by_hours(facts)
     yield from closures.on_gateways(facts)
     yield from gateways.rung(facts)
+    yield from blocking.tightest(facts)
 
 
 def further_rungs(facts: Facts) -> Rung:

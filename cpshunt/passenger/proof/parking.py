@@ -59,6 +59,9 @@ class _Moment:
     def excess(self, facts: Facts) -> int:
         return self.length - sum(facts.site.room[track] for track in self.tracks)
 
+    def fullness(self, facts: Facts) -> float:
+        return self.length / max(1, self.length - self.excess(facts))
+
 
 def by_length(facts: Facts) -> Rung:
     def refutes(facts: Facts, names: Collection[Name]) -> bool:
@@ -148,7 +151,7 @@ def _needs_driver(facts: Facts, source: Source) -> bool:
 
 
 def _peaks(facts: Facts, names: Collection[Name]) -> list[_Moment]:
-    return sorted(_moments(facts, names), key=lambda moment: -moment.excess(facts))
+    return sorted(_moments(facts, names), key=lambda moment: -moment.fullness(facts))
 
 
 def _overflows(rank: int, facts: Facts, names: Collection[Name]) -> bool | None:
@@ -188,7 +191,7 @@ def _tell(
 
 
 def _tell_length(facts: Facts, names: Collection[Name]) -> Reason:
-    moment = _peaks(facts, names)[0]
+    moment = max(_moments(facts, names), key=lambda moment: moment.excess(facts))
     if confined := moment.excess(facts) <= 0:
         moment = max(_moments_by_types(facts, names), key=lambda moment: moment.excess(facts))
     return _tell(facts, names, moment, f": short by {metres(moment.excess(facts))}.", confined=confined)
