@@ -129,9 +129,6 @@ def write_files(contents: Mapping[Path, str | bytes], inputs: Iterable[Path] = (
             draft.unlink(missing_ok=True)
 
 
-write_text = write_file
-
-
 def _target(path: Path, inputs: Iterable[Path]) -> Path:
     """The file to replace: a link is followed, and stays a link."""
     if path.exists():

@@ -21,7 +21,9 @@ from cpshunt.report.timeline import Bar, Curve, Row, Timeline
 
 LEFT, RIGHT = 170, WIDTH - 34
 _LANE, _PADDING, _AXIS, _LABEL_SIZE, _INSET = 14, 3, 20, 10, 3
-_LIMIT = Symbol("capacity", "M-9 0h5m2 0h5m2 0h4", "none", INK)
+_HEADING_SIZE = 12
+"""To measure a bold heading by."""
+_LIMIT = Symbol("capacity", "m-9 0h5m2 0h5m2 0h4", "none", INK)
 
 
 def numbers(who: Iterable[str], cast: Mapping[str, int]) -> str | None:
@@ -34,13 +36,21 @@ def chart(timeline: Timeline, cast: Mapping[str, int] | None = None) -> Markup:
     return _Chart(timeline, cast).drawn()
 
 
+def _is_stacked(row: Row) -> bool:
+    """Whether the note goes below the label."""
+    width = svg.text_width(row.label, _HEADING_SIZE) + svg.text_width(row.note, _LABEL_SIZE)
+    return bool(row.note) and width > LEFT - 26
+
+
 class _Chart:
     def __init__(self, timeline: Timeline, cast: Mapping[str, int] | None) -> None:
         self._timeline, self._cast, self._alone = timeline, cast or {}, cast is None
         self._x = Scale(timeline.start, timeline.end, 0, RIGHT - LEFT)
         self._legend, bottom = legend(self._explained(), LEFT, RIGHT, 26 if self._alone else 2)
         self._top = bottom + _AXIS + 2
-        self._heights = {row: row.lanes * _LANE + 2 * _PADDING for row in timeline.rows}
+        self._heights = {
+            row: max(row.lanes, 1 + _is_stacked(row)) * _LANE + 2 * _PADDING for row in timeline.rows
+        }
         edges = list(accumulate(self._heights.values(), initial=self._top))
         self._tops, self._bottom = dict(zip(timeline.rows, edges, strict=False)), edges[-1]
 
@@ -80,16 +90,16 @@ class _Chart:
 
     def _y(self, row: Row, lane: float | None) -> float:
         """The middle of a lane."""
-        return self._tops[row] + _PADDING + _LANE * (row.lanes / 2 if lane is None else lane + 0.5)
+        middle = self._tops[row] + self._heights[row] / 2
+        return middle if lane is None else middle + _LANE * (lane + 0.5 - row.lanes / 2)
 
     def _heading(self, row: Row, *, striped: bool) -> Iterator[Markup]:
         top, height, y = self._tops[row], self._heights[row], self._y(row, None) + 4
         if striped or row.alarming:
             yield tag("rect", y=top, width=WIDTH, height=height, fill="#fdeee3" if row.alarming else STRIPE)
         yield tag("path", d=f"M0 {top + height}H{WIDTH}", stroke=RULE, stroke_width=0.5)
-        room, stacked = LEFT - 22, row.lanes > 1 and svg.text_width(f"{row.label} {row.note}") > LEFT - 36
-        note = svg.shortened(row.note, room if stacked else room / 2, _LABEL_SIZE)
-        label = svg.shortened(row.label, room - (0 if stacked else svg.text_width(note, _LABEL_SIZE)), 12)
+        stacked, note = _is_stacked(row), svg.shortened(row.note, LEFT - 16, _LABEL_SIZE)
+        label = svg.shortened(row.label, LEFT - 16, _HEADING_SIZE)
         ink = ALARM if row.alarming else None
         yield tag("text", label, tip(row.label), x=6, y=y - 6 * stacked, font_weight=600, fill=ink)
         x, anchor = (6, None) if stacked else (LEFT - 14, "end")
@@ -209,4 +219,5 @@ class _Chart:
     def _marks(self, row: Row) -> Iterator[Markup]:
         for mark in row.marks:
             x, y, who = self._x(mark.time), self._y(row, mark.lane), numbers(mark.who, self._cast)
+            who = None if mark.symbol.fill == ALARM else who  # What is wrong is never faded out.
             yield mark.symbol.drawn(x, y, tip(mark.tip), data_x=f"{number(x)} {y}", data_u=who)

@@ -15,7 +15,7 @@ _LINE = 18
 
 @frozen
 class Symbol:
-    """A small shape, whose `outline` is a path around the origin."""
+    """A small shape, whose `outline` is a path of relative steps from its centre."""
 
     name: str
     outline: str
@@ -23,21 +23,14 @@ class Symbol:
     stroke: str = "#fff"
 
     def drawn(self, x: float, y: float, *children: str, **attributes: str | float | None) -> Markup:
-        place = f"translate({x:.2f} {y:.1f})"
-        return tag(
-            "path",
-            *children,
-            d=self.outline,
-            fill=self.fill,
-            stroke=self.stroke,
-            transform=place,
-            **attributes,
-        )
+        # With a transform instead, hundreds of symbols would slow each frame of the browser.
+        outline = f"M{x:.2f} {y:.1f}{self.outline}"
+        return tag("path", *children, d=outline, fill=self.fill, stroke=self.stroke, **attributes)
 
 
-ARRIVAL = Symbol("arrival", "M-8-5.5 1 0-8 5.5z")
-DEPARTURE = Symbol("departure", "M0-4.5 8 0 0 4.5z", "#fff", INK)
-FAULT = Symbol("violation", "M0-9 9 7H-9zM0-3.5V1.5M0 3V5", ALARM)
+ARRIVAL = Symbol("arrival", "m-8-5.5 9 5.5-9 5.5z")
+DEPARTURE = Symbol("departure", "m0-4.5 8 4.5-8 4.5z", "#fff", INK)
+FAULT = Symbol("violation", "m0-9 9 16h-18zm0 5.5v5m0 1.5v2", ALARM)
 
 
 def patterns() -> Markup:

@@ -65,13 +65,13 @@ def bound_and_time(result: Result[Any] | None) -> list[tuple[str, str]]:
 
 
 def search(result: Result[Any] | None, measure: str = "Cost") -> list[Section]:
-    if result is None or not result.history:
+    if result is None or not result.history or result.status is Status.INFEASIBLE:
         return []
     milestones = result.history[:: len(result.history) // _MOST_MILESTONES + 1]
     best = _levels([(m.seconds, m.objective) for m in milestones], result.seconds, result.objective)
     bound = _levels([(m.seconds, m.bound) for m in milestones], result.seconds, result.bound)
     series = [Series(name, p, style="steps") for name, p in (("best plan", best), ("bound", bound)) if p]
-    if not series:
+    if not best and not any(level for _, level in bound):
         return []
     picture = plot(series, title=f"{measure} and bound", x_label="Seconds", y_label=measure)
     return [Section("search", "The search", "No plan is better than the bound.", picture)]

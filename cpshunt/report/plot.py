@@ -17,11 +17,11 @@ from cpshunt.report.svg import Point, document, path, tag, tip
 _WIDTH, _HEIGHT, _LEFT, _RIGHT = 720, 260, 72, 696
 _MOST_MARKERS = 60
 _MARKERS = (
-    "M-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0",
-    "M-4-4h8v8h-8z",
-    "M0-5.5 5.5 4.5H-5.5z",
-    "M0-6 6 0 0 6-6 0z",
-    "M0 5.5 5.5-4.5H-5.5z",
+    "m-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0",
+    "m-4-4h8v8h-8z",
+    "m0-5.5 5.5 10h-11z",
+    "m0-6 6 6-6 6-6-6z",
+    "m0 5.5 5.5-10h-11z",
 )
 
 

@@ -6,7 +6,7 @@ from attrs import evolve
 
 import cpshunt
 from cpshunt import Arrive, Depart, Move, Omissions, Plan, Reason, Side, Split, report
-from cpshunt.engine.result import Milestone
+from cpshunt.engine.result import Change, Milestone
 from cpshunt.passenger.plan import Shift
 from cpshunt.passenger.scenario import Occupation, PassingTrain
 from cpshunt.passenger.yard import Section
@@ -147,6 +147,11 @@ def test_what_a_best_effort_plan_leaves_out_is_no_violation(thesis):
     part = Plan(actions=plan.actions[:3])
     html = report.draw(scenario, result("infeasible", part, omitted=Omissions(arrivals=("A2",)))).html
     assert "Left out of this plan" in html and "Violations" not in html
+
+
+def test_the_changes_of_a_new_plan_are_listed(thesis):
+    change = Change(kind="move", units=("1",), time=NOON, was=None, text="1 takes another way")
+    assert change.text in report.draw(thesis[0], result("feasible", thesis[1], changes=(change,))).html
 
 
 def test_the_search_is_plotted(thesis):

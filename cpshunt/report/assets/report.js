@@ -15,6 +15,10 @@ function svgElement(name, attributes = {}, text = "") {
   return element;
 }
 
+function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
 function clock(time, onAxis) {
   const day = Math.floor(time / DAY), rest = Math.floor(time - day * DAY);
   const text = new Date(rest * 1000).toISOString().slice(11, onAxis || data.firstDay ? 16 : 19);
@@ -60,6 +64,10 @@ class Chart {
       isLabel: element.tagName === "text",
       shown: true,
     }));
+    this.shapes = all(".stretch rect, .links path", figure).map((element) => {
+      const { x, width } = element.getBBox();
+      return { element, start: x, end: x + width, shown: true };
+    });
     this.view = `${data.start} ${WHOLE}`;
     const height = this.svg.viewBox.baseVal.height;
     this.cursor.style.top = `${(100 * this.top) / height}%`;
@@ -104,13 +112,12 @@ class Chart {
     const view = `${state.from} ${state.span}`;
     if (view === this.view) return;
     this.view = view;
+    this.svg.classList.toggle("wide", state.span > 3 * DAY);
     const scale = WHOLE / state.span, shift = ((data.start - state.from) / state.span) * PLOT;
     this.svg.querySelector(".stretch").setAttribute("transform", `translate(${shift}) scale(${scale} 1)`);
-    for (const pin of this.pins) {
-      const shown = (pin.isLabel ? placeLabel : placeSymbol)(pin, (x) => x * scale + shift);
-      if (shown !== pin.shown) pin.element.style.display = shown ? "" : "none";
-      pin.shown = shown;
-    }
+    const toView = (x) => x * scale + shift;
+    for (const shape of this.shapes) show(shape, toView(shape.end) >= -10 && toView(shape.start) <= PLOT + 10);
+    for (const pin of this.pins) show(pin, (pin.isLabel ? placeLabel : placeSymbol)(pin, toView));
     this.svg.querySelector(".axis").replaceChildren(...this.ticks());
   }
 
@@ -125,10 +132,16 @@ class Chart {
   }
 }
 
+// What is out of view is taken out of the layout, so that a long plan costs no more than a short one.
+function show(item, shown) {
+  if (shown !== item.shown) item.element.style.display = shown ? "" : "none";
+  item.shown = shown;
+}
+
 function placeSymbol({ element, numbers: [home, y] }, toView) {
   const x = toView(home);
   if (x < -10 || x > PLOT + 10) return false;
-  element.setAttribute("transform", `translate(${x} ${y})`);
+  element.setAttribute("d", element.getAttribute("d").replace(/^M[^m]*/, `M${x} ${y}`));
   return true;
 }
 
@@ -136,8 +149,7 @@ function placeSymbol({ element, numbers: [home, y] }, toView) {
 function placeLabel({ element, numbers: [start, end, inset, short, long] }, toView) {
   const x = Math.max(toView(start), -10), room = Math.min(toView(end), PLOT + 10) - x;
   if (room < short || (element.dataset.fixed && toView(start) < -10)) return false;
-  const text = room < long ? element.dataset.short : element.dataset.long;
-  if (element.textContent !== text) element.textContent = text;
+  setText(element, room < long ? element.dataset.short : element.dataset.long);
   element.setAttribute("x", x + inset);
   return true;
 }
@@ -159,9 +171,9 @@ function follow(number) {
 
 function paintControls() {
   $("time").value = state.time;
-  $("clock").textContent = clock(state.time);
+  setText($("clock"), clock(state.time));
   $("time").ariaValueText = $("clock").textContent;
-  $("play").textContent = state.playing ? "Pause" : "Play";
+  setText($("play"), state.playing ? "Pause" : "Play");
   const lines = all("#journey tr[data-t]"), now = lines.findLast((line) => line.dataset.t <= state.time);
   for (const line of lines) line.classList.toggle("now", line === now);
 }

@@ -29,11 +29,15 @@ function animate({ units, blockings, faults, faultSymbol, routes: points, looks 
   function drawUnit(unit, number, [start, end, route, from, to, look, head, coupled]) {
     const way = routes[route], [fill, ink] = looks[look], half = Math.max(unit.length / 2 - 1, 1);
     const middle = from + ((to - from) * (state.time - start)) / (end - start), followed = state.followed === `${number}`;
-    const group = svgElement("g", { "data-u": number, class: followed ? "on" : "" });
+    const group = svgElement("g", { "data-u": number });
     const stroke = (d, colour, width) => group.appendChild(svgElement("path", { d, stroke: colour, "stroke-width": width }));
-    if (from !== to) ground.append(svgElement("path", { d: way.path(Math.min(from, to), Math.max(from, to)), stroke: "#f0e442", "stroke-width": 7, "stroke-opacity": 0.6 }));
+    if (from !== to) {
+      const d = way.path(Math.min(from, to), Math.max(from, to));
+      ground.append(svgElement("path", { d, stroke: "#f0e442", "stroke-width": 7, "stroke-opacity": 0.6 }));
+    }
     if (coupled) stroke(way.path(middle + coupled * (half + 1) - 3, middle + coupled * (half + 1) + 3), "#1c2530", 7);
-    stroke(way.path(middle - half, middle + half), "#1c2530", followed ? 18 : 14).classList.add("unit");
+    if (followed) stroke(way.path(middle - half - 4, middle + half + 4), "#cc79a7", 23);
+    stroke(way.path(middle - half, middle + half), "#1c2530", 14).classList.add("unit");
     stroke(way.path(middle - half + 0.8, middle + half - 0.8), fill, 12.4);
     if (head) {
       const [x, y] = way.at(middle + head * (half - 1.5)), [backX, backY] = way.at(middle + head * (half - 5.5));
@@ -41,18 +45,21 @@ function animate({ units, blockings, faults, faultSymbol, routes: points, looks 
     }
     const size = Math.min(10, (2 * half - (head ? 7 : 2)) / (0.62 * unit.name.length)), [x, y] = way.at(middle - 2 * head);
     if (size >= 6) group.append(svgElement("text", { x, y: y + size / 2.8, fill: ink, "font-size": size, "text-anchor": "middle" }, unit.name));
-    trains.append(titled(group, `${unit.name} (${unit.type})`));
+    return titled(group, `${unit.name} (${unit.type})`);
   }
 
   function paint() {
-    for (const group of [ground, trains, alarms]) group.replaceChildren();
+    for (const group of [ground, alarms]) group.replaceChildren();
     for (const [, , look, places, text] of blockings.filter(current)) {
       const d = places.map((route) => routes[route].path()).join("");
-      ground.append(titled(svgElement("path", { d, stroke: looks[look][0], "stroke-width": 16, "stroke-linecap": "round" }), text));
+      ground.append(titled(svgElement("path", { d, stroke: looks[look][0], "stroke-width": 12, "stroke-linecap": "round" }), text));
     }
     units.forEach((unit, number) => {
       const leg = unit.legs.find(current);
-      if (leg) drawUnit(unit, number, leg);
+      const look = leg && `${leg[0]} ${leg[3] !== leg[4] && state.time} ${state.followed}`;
+      if (look === unit.look) return;
+      unit.element?.remove();
+      Object.assign(unit, { look, element: leg && trains.appendChild(drawUnit(unit, number, leg)) });
     });
     for (const [, , x, y, text] of faults.filter(current)) {
       const look = { d: faultSymbol[0], fill: faultSymbol[1], stroke: "#fff", class: "fault" };
@@ -60,7 +67,7 @@ function animate({ units, blockings, faults, faultSymbol, routes: points, looks 
     }
   }
 
-  // A click needs its element to outlive the press, so nothing is redrawn without cause.
+  // Only what has changed is drawn again.
   let drawn = "";
   painters.push(() => {
     if (drawn !== (drawn = `${state.time} ${state.followed}`)) paint();

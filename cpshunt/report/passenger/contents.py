@@ -64,7 +64,12 @@ class _Contents:
                 *outcome.conflict(result),
                 *_omissions(self._omitted),
             ],
-            sections=[Section("yard", "The yard", note, picture), *sections, *outcome.search(result)],
+            sections=[
+                Section("yard", "The yard", note, picture),
+                *sections,
+                *_changes(result),
+                *outcome.search(result),
+            ],
             cast=numbered(unit.name for unit in scenario.units),
             follows="unit",
             traffic=data if plan or self._blockings else None,
@@ -149,6 +154,13 @@ class _Contents:
 
 def _line(fault: Violation) -> Line:
     return Line((clock(fault.time), fault.rule, fault.track, fault.text), fault.units, fault.time)
+
+
+def _changes(result: Result[Plan] | None) -> list[Section]:
+    changes = result.changes if result else None
+    lines = [Line((clock(change.time), change.text), change.units, change.time) for change in changes or ()]
+    table = Table(("Time", "Change"), lines)
+    return [Section("changes", "Changes to the earlier plan", tables=[table])] if lines else []
 
 
 def _omissions(omitted: Omissions | None) -> list[Section]:

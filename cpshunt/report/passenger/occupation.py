@@ -15,10 +15,10 @@ from cpshunt.report.passenger.story import Spell
 from cpshunt.report.passenger.wording import Wording, period
 from cpshunt.report.timeline import Bar, Link, Mark, Row, packed
 
-_SPLIT = Symbol("split", "M-5-5h10l-5 5 5 5h-10l5-5z", "#fff", INK)
-_COUPLING = Symbol("coupling", "M0-6 5 0 0 6-5 0z")
+_SPLIT = Symbol("split", "m-5-5h10l-5 5 5 5h-10l5-5z", "#fff", INK)
+_COUPLING = Symbol("coupling", "m0-6 5 6-5 6-5-6z")
 _LATE = Symbol("late departure", DEPARTURE.outline, ALARM, INK)
-_CANCELLED = Symbol("cancelled departure", "M-6-4-4-6 0-2 4-6 6-4 2 0 6 4 4 6 0 2-4 6-6 4-2 0z", ALARM)
+_CANCELLED = Symbol("cancelled departure", "m-6-4 2-2 4 4 4-4 2 2-4 4 4 4-2 2-4-4-4 4-2-2 4-4z", ALARM)
 _THROUGH = Look("driving through", MUTED)
 
 

@@ -16,9 +16,9 @@ from cpshunt.report.schematic.layout import Layout
 from cpshunt.report.svg import path, tag, tip
 
 _RAIL = "#8793a0"
-_PARKING = Symbol("parking track", "M-9-2h18v4h-18z", MUTED, MUTED)
-_NO_PARKING = Symbol("no parking", "M-9-2h18v4h-18z", "#fff", MUTED)
-_MAIN_LINE = Symbol("main line", "M-9 0h3m2 0h3m2 0h3m2 0h3", "none", INK)
+_PARKING = Symbol("parking track", "m-9-2h18v4h-18z", MUTED, MUTED)
+_NO_PARKING = Symbol("no parking", "m-9-2h18v4h-18z", "#fff", MUTED)
+_MAIN_LINE = Symbol("main line", "m-9 0h3m2 0h3m2 0h3m2 0h3", "none", INK)
 
 
 def drawing(

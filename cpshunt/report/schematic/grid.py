@@ -25,7 +25,7 @@ _CROSSING = 6
 """As ugly as so many levels of steepness."""
 _STEEP, _HEIGHT, _MIDWAY = 4, 1.5, 0.02
 """Against 1 for each level that a link climbs: a second level in one column, a level of height, and a
-climb one column farther from the ends of its link."""
+climb one column farther from its switch."""
 
 
 @frozen
@@ -151,11 +151,12 @@ class _Frame:
             for upper, lower, least in _separations(stack):
                 program.apart(levels[upper, column], levels[lower, column], least)
         points = {link: self._points(link) for link in self._graph.links}
+        onward = Counter(link.left for link in points)
         for link, along in points.items():
-            for n, (one, other) in enumerate(pairwise(along)):
-                program.near(
-                    levels[one], levels[other], 0, 1 + _MIDWAY * _from_switch(link, n, len(along) - 2)
-                )
+            gaps = list(pairwise(along))
+            # A link climbs right after the switch where it branches off, or else right before it joins.
+            for n, (one, other) in enumerate(gaps if onward[link.left] > 1 else reversed(gaps)):
+                program.near(levels[one], levels[other], 0, 1 + _MIDWAY * n)
                 program.near(levels[one], levels[other], 1, _STEEP)
         program.solve()
         cells = {point: (point[1], round(level.solution_value())) for point, level in levels.items()}
@@ -165,13 +166,6 @@ class _Frame:
     def _points(self, link: Link) -> list[tuple[Block, int]]:
         run = self._runs[link]
         return [(link.left, run.start - 1), *((link, column) for column in run), (link.right, run.stop)]
-
-
-def _from_switch(link: Link, gap: int, last: int) -> float:
-    """How far a gap is from where its link had best climb."""
-    if bool(link.left.track) == bool(link.right.track):
-        return min(gap, last - gap + 0.5)
-    return last - gap if link.left.track else gap
 
 
 def _separations(stack: list[Block]) -> Iterator[tuple[Block, Block, int]]:

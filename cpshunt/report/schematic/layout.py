@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from statistics import median
+from statistics import fmean, median
 
 from attrs import frozen
 
 from cpshunt.passenger.yard import Yard
-from cpshunt.report.schematic.graph import Node, Way, graph_of
+from cpshunt.report.schematic.graph import Link, Node, Way, graph_of
 from cpshunt.report.schematic.grid import arrange
 from cpshunt.report.svg import WIDTH, Point
 
@@ -71,9 +71,12 @@ def lay_out(yard: Yard) -> Layout:
         return point(column + spare, level), point(column + widths[node] - spare, level)
 
     rails = {
-        link: _corners([ends(link.left)[1], *(point(*cell) for cell in cells), ends(link.right)[0]])
+        link: [ends(link.left)[1], *(point(*cell) for cell in cells), ends(link.right)[0]]
         for link, cells in grid.links.items()
     }
+    for bend in (node for node in graph.nodes if node.name is None):
+        _round_off(bend, rails)
+    rails = {link: _corners(points) for link, points in rails.items()}
     ways: dict[tuple[str, str], list[Point]] = {}
     spots: dict[str, Point] = {}
     for way in graph.ways:
@@ -91,6 +94,21 @@ def lay_out(yard: Yard) -> Layout:
         ways=ways,
         crossings=grid.crossings,
     )
+
+
+def _round_off(bend: Node, rails: dict[Link, list[Point]]) -> None:
+    """Turn the sharp point at which a loop comes back into half an ellipse."""
+    arms = {link: 1 if link.right is bend else -1 for link in rails if bend in (link.left, link.right)}
+    level = fmean(rails[link][::way][-3][1] for link, way in arms.items())
+    for link, way in arms.items():
+        *before, (tip, _), _ = rails[link][::way]
+        x, y = before[-1]
+        angles = (n * math.pi / 12 for n in range(1, 7))
+        arc = [
+            (round(x + (tip - x) * math.sin(a), 2), round(level + (y - level) * math.cos(a), 2))
+            for a in angles
+        ]
+        rails[link] = [*before, *arc][::way]
 
 
 def _note(
