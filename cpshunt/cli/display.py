@@ -76,8 +76,8 @@ def _about_plan(scenario: Scenario, result: Result[Plan]) -> list[tuple[str, str
 
 
 def _search(result: Result[Plan]) -> tuple[str, str]:
-    if result.changes == ():
-        return "Search", "none was needed"
+    if result.changes == () and result.stopped_by is Stop.PROOF:
+        return "Search", "none was needed: the earlier plan is valid"
     search = f"stopped after {result.seconds:.1f} s because {STOPS[result.stopped_by]}"
     if result.first_plan_seconds is not None:
         search = f"first plan after {result.first_plan_seconds:.1f} s; {search}"
@@ -134,7 +134,7 @@ def _changes(changes: Sequence[Change]) -> Table:
 
 def _extent(scenario: Scenario, changes: Sequence[Change]) -> tuple[str, str]:
     if not changes:
-        return "Changes", "none: the earlier plan is valid"
+        return "Changes", "none"
     units = {unit.name for unit in scenario.units}
     untouched = units - {unit for change in changes for unit in change.units}
     return "Changes", f"{len(changes)}; {len(untouched)} of {count(len(units), 'unit')} do just as before"

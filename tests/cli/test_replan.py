@@ -6,7 +6,7 @@ from tests.cli.night import edit
 
 
 def test_a_valid_plan_needs_no_changes(run):
-    assert "Changes  none: the earlier plan is valid" in run("solve night.yaml --from plan.yaml").out
+    assert "none was needed: the earlier plan is valid" in run("solve night.yaml --from plan.yaml").out
     assert run("solve night.yaml --from plan.yaml --json").json["changes"] == []
 
 

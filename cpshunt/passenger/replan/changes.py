@@ -102,7 +102,8 @@ def _change(difference: Difference, departures: dict[Depart, str]) -> Change:
         if isinstance(before, Depart) and isinstance(after, Depart):
             kind = "rematched" if departures.get(before) != departures.get(after) else kind
         text += _slip(before, after) if kind == "retimed" else ""
-        text += f"; was: {was}" if was != _describe(after, departures) else ""
+        if was != _describe(after, departures) and (kind != "retimed" or before.crew != after.crew):
+            text += f"; was: {was}"
         if before.offset != after.offset and after.offset is not None:
             text += f"; ends {after.offset:g} m from the A end"
     return Change(

@@ -16,7 +16,6 @@ from cpshunt.passenger.search.freedom import layered
 
 _Layers = list[tuple[Sequence[str], Drive | None]]
 _OLD_WAY_CHANCE = 0.6
-_ALTERNATIVES = 2
 
 
 def fixed_leg(drive: Drive) -> LegChoice:
@@ -48,49 +47,52 @@ def _or_as_before(leg: LegChoice, drives: Iterable[Drive]) -> LegChoice:
 
 def loosened(earlier: Earlier, train: Train, offered: Freedom, pinned: Sequence[str], rng: Random) -> Freedom:
     """For a train that the search has freed. `pinned` are tracks that it must be offered."""
-    site, course, frozen = earlier.site, earlier.course(train), earlier.frozen(train)
+    course, frozen = earlier.course(train), earlier.frozen(train)
     done = frozen.drives if frozen else ()
-    starts = _starts(earlier, train, offered, pinned)
-    if course and course.late:
-        until = max(offered.window.end, course.sink.time + course.late if course.sink else 0)
-        late = 0, max(offered.late[1], course.late)
-        offered = evolve(offered, window=Period(offered.window.start, until), late=late)
+    offered = evolve(_as_late_as_before(offered, course), starts=_starts(earlier, train, offered, pinned))
     if frozen and frozen.complete:
-        return evolve(offered, starts=starts, legs=tuple(map(fixed_leg, done)), in_turn=False)
-    layers: _Layers = [([r.destination for r in leg.routes], leg.was) for leg in offered.legs]
-    parking = [track for tracks, _ in layers for track in tracks if track in site.parking]
-    ends = _ends(earlier, train, offered, [*parking, *starts, *pinned])
+        return evolve(offered, legs=tuple(map(fixed_leg, done)))
     ahead = course.drives[len(done) :] if course else ()
+    layers, ends = _layers(earlier, train, offered, ahead, pinned, rng)
+    here = [done[-1].route.destination] if done else offered.starts
+    first, last = offered.window
+    life = Period(min(max(first, earlier.free_from(train)), last), last)
+    future = layered(earlier.site, train, here, layers, ends, life, rng)
+    legs = (*map(fixed_leg, done), *(with_old_routes(leg, ahead) for leg in future.legs))
+    return evolve(offered, starts=offered.starts if done else future.starts, legs=legs)
+
+
+def _as_late_as_before(offered: Freedom, course: Course | None) -> Freedom:
+    if course is None or course.sink is None or not course.late:
+        return offered
+    window = Period(offered.window.start, max(offered.window.end, course.sink.time + course.late))
+    return evolve(offered, window=window, late=(0, max(offered.late[1], course.late)))
+
+
+def _layers(
+    earlier: Earlier,
+    train: Train,
+    offered: Freedom,
+    ahead: Sequence[Drive],
+    pinned: Sequence[str],
+    rng: Random,
+) -> tuple[_Layers, list[str]]:
+    """The old stops that lie `ahead` or those on offer, widened a little, and the tracks to end on."""
+    site, course = earlier.site, earlier.course(train)
+    layers: _Layers = [([route.destination for route in leg.routes], leg.was) for leg in offered.legs]
+    parking = [track for tracks, _ in layers for track in tracks if track in site.parking]
+    ends = _ends(earlier, train, offered, [*parking, *offered.starts, *pinned])
     if course and course.complete and rng.random() < _OLD_WAY_CHANCE:
         layers = around(earlier, train, ahead, parking, rng)
         layers += [] if ahead and ahead[-1].route.destination not in site.parking else [(ends, None)]
-    elif done:
-        layers = _still_needed(earlier, train, layers)
+    else:
+        layers = _still_needed(earlier, train, layers) or [(ends, None)]
     if pinned and isinstance(train, Block):
-        layers.insert(rng.randrange(max(1, len(layers))), (pinned, None))
-    old_tracks = [t for t in (*(drive.route.destination for drive in ahead), *pinned) if t in site.parking]
-    layers = [
-        (
-            list(
-                dict.fromkeys(
-                    [
-                        *tracks,
-                        *(ends if index == len(layers) else rng.sample(old_tracks, min(1, len(old_tracks)))),
-                    ]
-                )
-            ),
-            was,
-        )
-        for index, (tracks, was) in enumerate(layers or [(ends, None)], 1 if layers else 0)
-    ]
-    here = [done[-1].route.destination] if done else starts
-    life = Period(
-        min(max(offered.window.start, earlier.free_from(train)), offered.window.end), offered.window.end
-    )
-    future = layered(site, train, here, layers, ends, life, rng)
-    legs = [with_old_routes(leg, ahead) for leg in future.legs]
-    starts = starts if done else future.starts
-    return evolve(offered, starts=starts, legs=(*map(fixed_leg, done), *legs), in_turn=False)
+        layers.insert(rng.randrange(len(layers)), (pinned, None))
+    known = [track for track in (*(d.route.destination for d in ahead), *pinned) if track in site.parking]
+    extras = [*(rng.sample(known, min(1, len(known))) for _ in layers[:-1]), ends]
+    widened = zip(layers, extras, strict=True)
+    return [(list(dict.fromkeys([*tracks, *more])), was) for (tracks, was), more in widened], ends
 
 
 def _starts(earlier: Earlier, train: Train, offered: Freedom, pinned: Sequence[str]) -> tuple[str, ...]:
@@ -131,14 +133,14 @@ def _ends(earlier: Earlier, train: Train, offered: Freedom, tracks: list[str]) -
 
 
 def around(
-    earlier: Earlier, train: Train, ahead: Sequence[Drive], parking: list[str], rng: Random
+    earlier: Earlier, train: Train, ahead: Sequence[Drive], parking: list[str], rng: Random, width: int = 2
 ) -> _Layers:
-    """The old stops with a few alternatives to each, and room for one stop more."""
+    """The old stops with `width` alternatives to each, and room for one stop more."""
     site, others = earlier.site, list(dict.fromkeys(parking))
     workplaces = [site.workplaces(train, job.task) for job in train.jobs]
 
     def some(tracks: Sequence[str]) -> list[str]:
-        return rng.sample(tracks, min(len(tracks), _ALTERNATIVES))
+        return rng.sample(tracks, min(len(tracks), width))
 
     layers: _Layers = []
     for drive in ahead:
@@ -152,7 +154,8 @@ def around(
 def _still_needed(earlier: Earlier, train: Train, layers: _Layers) -> _Layers:
     """Without the stops for services that are over, and the one that follows each."""
     frozen = earlier.frozen(train)
-    assert frozen
+    if frozen is None or not frozen.drives:
+        return layers
     over = [set(earlier.site.workplaces(train, service.task)) for _, service in frozen.services()]
     skipped = {i + step for i, (tracks, _) in enumerate(layers) if set(tracks) in over for step in (0, 1)}
     return [

@@ -17,6 +17,7 @@ _LEAD_SECONDS = 1800
 _FIRST_SECONDS = 5400
 _GROWTH = 1.2
 _MOST_DIVERTED = 4
+_MOST_WIDTH = 5
 
 
 def around_faults(
@@ -30,7 +31,8 @@ def around_faults(
         lead = _LEAD_SECONDS + attempt * seconds // 10
         period = _within(past, min(times) - lead, max(times) + seconds)
         others = _some_busy(courses, period, rng.randint(0, min(_MOST_DIVERTED, attempt // 2)), rng)
-        yield Window(period=period, sliding=everyone, diverted={*lost, *others} if attempt else ())
+        diverted, width = {*lost, *others} if attempt else (), min(_MOST_WIDTH, 2 + attempt // 4)
+        yield Window(period=period, sliding=everyone, diverted=diverted, width=width)
 
 
 def around_changes(

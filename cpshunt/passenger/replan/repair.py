@@ -32,8 +32,6 @@ from cpshunt.passenger.scenario import Scenario
 _ROUNDS = 6
 _ROUNDS_BEFORE_STARTING_AFRESH = 3
 _SHARE_FOR_STARTING_AFRESH = 0.3
-_PIECES_OF_PROOF = 4
-"""After each step that has left the repair without a plan."""
 
 
 class Repair:
@@ -126,7 +124,7 @@ class Repair:
             self._control.report(steps=1)
             if len(self._efforts) == self._options.iterations:
                 self._control.stop(Stop.ITERATION_LIMIT)
-            self._prove(islice(self._proofs, 0 if self.keeper.plan else _PIECES_OF_PROOF))
+            self._prove(islice(self._proofs, 0 if self.keeper.plan else 1))
 
     def _prove(self, pieces: Iterable[Conflict | None]) -> None:
         """Proofs know nothing of the past or the pins, so they hold all the more with them."""

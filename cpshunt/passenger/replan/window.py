@@ -40,6 +40,8 @@ class Window:
     period: Period
     sliding: Collection[str]
     diverted: Collection[str]
+    width: int = 2
+    """The other tracks that are offered for each stop."""
 
 
 class WindowStep:
@@ -120,7 +122,7 @@ class WindowStep:
             drives = tuple(d for d in old.drives[first:] if window.period.meets(d.start, d.end))
         here, end = course.tracks[first], course.tracks[stop + len(rejoining)]
         parking = site.fitting(train, [track for track in site.routes(train, here) if track in site.parking])
-        layers = leeway.around(self._earlier, train, drives, parking, rng)
+        layers = leeway.around(self._earlier, train, drives, parking, rng, window.width)
         if rejoining:
             layers.append(([end], rejoining[0]))
         elif end not in layers[-1][0]:
