@@ -76,6 +76,9 @@ class _Composition:
         for block, present in self._present.items():
             choices = self._freedom[block].targets
             targets[block] = dict(zip(choices, self._formula.one_of(len(choices), present), strict=True))
+            was = self._freedom[block].was
+            for target, chosen in targets[block].items() if was and len(choices) > 1 else ():
+                self._formula.hint_boolean(chosen, was is not None and target == was.target)
         fill_sinks(self._model, targets)
         return targets
 

@@ -63,6 +63,7 @@ class Domain:
     Nothing changes outside `window`. The `rest` of the schedule is too far from it to matter, and stays as
     it is. A train that is split or coupled out there is in both `rest` and `trains`, for the sake of a part.
     Passing trains keep their `delays`, but for those that are `retimed`.
+    The trains of an `inherited` schedule may count on switches that others have set, though it is incomplete.
     """
 
     trains: Mapping[Train, Freedom]
@@ -76,6 +77,7 @@ class Domain:
     rest: Schedule = field(factory=dict)
     delays: Mapping[Passer, int] = field(factory=dict)
     retimed: Collection[Passer] = ()
+    inherited: bool = False
 
     def is_settled(self, start: int, end: int) -> bool:
         """Whether something that happened in this period must stay as it was."""

@@ -47,10 +47,10 @@ def add_leg(
     if was:
         duty.was, duty.settled = was.crew, model.domain.is_settled(was.start, was.end)
         formula.hint(span.start, was.start)
-        for route, literal in options:
-            formula.hint_boolean(literal, route is was.route)
+    for route, literal in options if any(leg.was for leg in model.domain.trains[train].legs) else ():
+        formula.hint_boolean(literal, was is not None and route is was.route)
     exits_b = whether(formula, options, lambda route: route.exit is Side.B)
-    return Leg(options, span, on, on if optional else TRUE, exits_b, arrives, duty, movements)
+    return Leg(options, span, on, on if optional else TRUE, exits_b, arrives, duty, movements, was)
 
 
 def whether(formula: Formula, options: Options, test: Callable[[Route], bool]) -> Literal:

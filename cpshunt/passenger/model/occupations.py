@@ -17,7 +17,7 @@ def add_occupations(model: Model) -> None:
     if not traffic:
         return
     _delay_passers(model)
-    way = Way(model)
+    way = Way(model, model.site.headway)
     for move in model.movements:
         way.clear_for_move(move)
         if move.before and move.held:
@@ -43,11 +43,14 @@ def _delay_passers(model: Model) -> None:
 
 
 class Way:
-    """What has fixed times leaves holes in a domain. A train that is retimed goes before or after."""
+    """What has fixed times leaves holes in a domain. A train that is retimed goes before or after.
 
-    def __init__(self, model: Model) -> None:
+    Only what lies within `margin` seconds of the window of the model is looked at.
+    """
+
+    def __init__(self, model: Model, margin: int) -> None:
         self._model, self._formula = model, model.formula
-        self._near = model.window.widened(model.site.headway)
+        self._near = model.window.widened(margin)
         self._irregular = {*model.domain.delays, *model.delays}
         self._known: dict[Timeline, tuple[list[Period], list[tuple[Period, Passer]]]] = {}
         self._orders: dict[tuple[Integer, Integer], Literal] = {}

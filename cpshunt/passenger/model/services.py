@@ -34,11 +34,15 @@ def add_services(model: Model) -> None:
 
 
 def visits_before(model: Model, life: Life) -> dict[Stay, Visit]:
-    """What each stay was, if the train has as many as it had."""
+    """What each stay was, as far as the legs tell."""
     was = model.domain.trains[life.train].was
-    return (
-        dict(zip(life.stays, was.visits, strict=True)) if was and len(was.visits) == len(life.stays) else {}
-    )
+    if was is None:
+        return {}
+    after = dict(zip(was.drives, was.visits[1:], strict=True))
+    later = {
+        stay: after[leg.was] for leg, stay in zip(life.legs, life.stays[1:], strict=True) if leg.was in after
+    }
+    return {life.stays[0]: was.visits[0], **later}
 
 
 def _add_service(model: Model, life: Life, job: Job) -> ServiceChoice | None:

@@ -25,7 +25,7 @@ def add_switches(model: Model) -> None:
 
 class _Switches:
     def __init__(self, model: Model) -> None:
-        self._model, self._formula, self._way = model, model.formula, Way(model)
+        self._model, self._formula, self._way = model, model.formula, Way(model, MEMORY)
         self._needs: dict[Movement, dict[Setting, int]] = {}
         self._users: dict[str, list[tuple[Movement, Setting, int]]] = defaultdict(list)
         for move in model.movements:
@@ -66,10 +66,10 @@ class _Switches:
         return right
 
     def _setters(self, move: Movement, setting: Setting) -> Iterator[tuple[Movement, Literal]]:
-        """While a schedule is being built, another train may yet be taken out, so none is counted on anew."""
+        """While a schedule is being built, another train may yet be taken out, so none is counted on."""
         start, domain = move.span.start, self._model.domain
         was = domain.trains[move.train].was
-        anyone = domain.due is not None or (was is not None and not domain.ejection and not start.scale)
+        anyone = domain.due is not None or (domain.inherited and was is not None)
         for other, other_setting, mask in self._users[setting[0]]:
             fits = other.span.end.low <= start.high and start.low - MEMORY <= other.span.start.high
             if (

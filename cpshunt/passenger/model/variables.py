@@ -14,7 +14,7 @@ from attrs import Factory, define, frozen
 from cpshunt.engine.formula import FALSE, TRUE, Formula, Integer, Interval, Literal, constant
 from cpshunt.passenger.model.domain import Domain
 from cpshunt.passenger.model.formula import TimeFormula
-from cpshunt.passenger.model.schedule import Period
+from cpshunt.passenger.model.schedule import Drive, Period
 from cpshunt.passenger.model.site import Resource, Site
 from cpshunt.passenger.model.trains import Job, Passer, Sink, Target, Train
 from cpshunt.passenger.routes import Path, Route
@@ -153,6 +153,7 @@ class Leg:
     arrives: dict[str, Literal]
     duty: Duty
     movements: list[Movement]
+    was: Drive | None
 
 
 @define(eq=False)

@@ -29,6 +29,7 @@ MOST_BLOCKS = 8
 _WORK = 0.1
 _WIDTH = 3
 _MOVE_JOINT_CHANCE = 0.7
+_CALM_CHANCE = 0.8
 _SACRIFICE_CHANCE = 0.15
 """How often a step may be late, hold up other traffic or cancel a departure for the sake of other costs."""
 
@@ -62,7 +63,7 @@ class Replanning:
         before = self._cost_within(domain, schedule)
         limit = objective_of(_part_within(domain, schedule), before)
         limited = model.formula.to_cp_model(cost_at_most=limit)
-        answer = cpsat.run(limited, self.control, seed=rng.getrandbits(31), work=_WORK)
+        answer = cpsat.run(limited, self.control, seed=rng.getrandbits(31), work=_WORK, presolve=False)
         found = None
         if answer.values:
             changed = read_schedule(model, answer.values)
@@ -85,7 +86,7 @@ class Replanning:
         tardy = {target.sink for targets in freed.values() for target in targets} if sacrifices else set()
         relaxation = Relaxation(site, self.geography, schedule, rng, _WIDTH, tardy)
         trains = relaxation.freedoms(freed, afresh=freed, move_joints=_MOVE_JOINT_CHANCE)
-        domain = around(site, schedule, trains, self.guide)
+        domain = around(site, schedule, trains, self.guide, calm=rng.random() < _CALM_CHANCE)
         sinks = (target.sink for freedom in domain.trains.values() for target in freedom.targets)
         due = dict.fromkeys(s for s in sinks if not s.anywhere and site.outbound[s] not in domain.rest)
         retimed = delayed_within(site, domain, rng) + (

@@ -55,6 +55,7 @@ class Inserter:
         self._site, self._geography, self._control, self._rng = site, geography, control, rng
         self._guide = guide
         self.schedule: Schedule = schedule or {}
+        self._inherited = bool(schedule)
         # A given schedule, or a train that is late, may already be in the room that others will need.
         self._insists = not schedule and not any(sink.most_late or sink.cancellable for sink in site.sinks)
         self._matching: Matching = {}
@@ -85,7 +86,12 @@ class Inserter:
         self._guide.extend(model)
         problem = model.formula.to_cp_model()
         answer = cpsat.run(
-            problem, self._control, seed=self._rng.getrandbits(31), work=_WORK, gap=_GAP * COST_SCALE
+            problem,
+            self._control,
+            seed=self._rng.getrandbits(31),
+            work=_WORK,
+            gap=_GAP * COST_SCALE,
+            presolve=False,
         )
         if answer.values:
             self._accept(read_schedule(model, answer.values), model.window)
@@ -112,6 +118,7 @@ class Inserter:
             most_ejected=rng.randint(1, min(_MOST_EJECTED, 1 + (failures + 1) // 2)),
             reserved=geography.reserved,
             reservation_price=None if self._insists else _EJECTION // 2,
+            inherited=self._inherited,
             expected=geography.expected,
             retimed=in_the_way(self._site, domain, [block], rng) if failures >= _HOLD_AFTER else (),
         )

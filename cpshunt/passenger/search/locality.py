@@ -6,13 +6,13 @@ near it are left out. So a step costs the same however long the timetable is.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from random import Random
 
 from attrs import evolve
 
 from cpshunt.passenger.model.domain import Domain, Freedom, LegChoice
-from cpshunt.passenger.model.schedule import Itinerary, Period, Schedule, delays, placed_blocks
+from cpshunt.passenger.model.schedule import Drive, Itinerary, Period, Schedule, delays, placed_blocks
 from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.switches import MEMORY
 from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Passer, Sink, Target, Train
@@ -27,19 +27,45 @@ def life_of(block: Block, target: Target, late: int = 0) -> Period:
     return Period(block.source.time, target.sink.time + late)
 
 
-def around(site: Site, schedule: Schedule, freed: Mapping[Train, Freedom], guide: Guide) -> Domain:
-    """The freed trains and their surroundings, each with the freedom that the guide leaves it."""
+def around(
+    site: Site, schedule: Schedule, freed: Mapping[Train, Freedom], guide: Guide, *, calm: bool = False
+) -> Domain:
+    """The freed trains and their surroundings, each with the freedom that the guide leaves it.
+
+    If it is `calm`, other drives slide only about the times at which the freed trains come, go and drive.
+    """
     trains = {train: guide.freedom(train, freedom, freed=True) for train, freedom in freed.items()}
     window = _window(site, schedule, trains)
+    moments = sorted(time for train, freedom in trains.items() for time in _moments(train, freedom))
     near, rest = _divide(site, schedule, _reach(site, window))
     for train, was in near.items():
         if train in rest:
             trains[train] = kept(site, train, was, _life(site, train, was), 0)
         elif train not in trains:
             freedom = kept(site, train, was, _life(site, train, was), SLIDE_SECONDS)
+            if calm:
+                freedom = evolve(freedom, legs=tuple(_calmed(leg, moments) for leg in freedom.legs))
             trains[train] = guide.freedom(train, freedom, freed=False)
     confined = {train: _confined(freedom, window) for train, freedom in trains.items()}
     return Domain(trains=confined, window=window, rest=rest, delays=delays(schedule))
+
+
+def _moments(train: Train, freedom: Freedom) -> Iterator[int]:
+    if isinstance(train, Block):
+        yield train.source.time
+    yield from (target.sink.time for target in freedom.targets)
+    yield from (drive.start for drive in (freedom.was.drives if freedom.was else ()))
+
+
+def _calmed(leg: LegChoice, moments: Sequence[int]) -> LegChoice:
+    if leg.was is None:
+        return leg
+    near = Period(leg.was.start, leg.was.end).widened(_NEAR_SECONDS)
+    return leg if any(near.meets(moment, moment) for moment in moments) else _fixed(leg.was)
+
+
+def _fixed(drive: Drive) -> LegChoice:
+    return LegChoice((drive.route,), Period(drive.start, drive.end), False, drive)
 
 
 def _window(site: Site, schedule: Schedule, freed: Mapping[Train, Freedom]) -> Period:
@@ -99,7 +125,7 @@ def _confined(freedom: Freedom, window: Period) -> Freedom:
         return Period(max(period.start, window.start), min(period.end, window.end))
 
     legs = tuple(
-        LegChoice((leg.was.route,), Period(leg.was.start, leg.was.end), False, leg.was)
+        _fixed(leg.was)
         if leg.was and not window.holds(leg.was.start, leg.was.end)
         else LegChoice(leg.routes, cut(leg.window), leg.optional, leg.was)
         for leg in freedom.legs

@@ -21,6 +21,8 @@ _WORK_PER_STEP, _WORK_PER_VARIABLE = 2e-3, 1e-5
 _WAYPOINT_CHANCE = 0.7
 _EARLY_SERVICE_CHANCE = 0.25
 _SECOND_PARKING_CHANCE = 0.5
+_WARM_CHANCE = 0.5
+"""How often a block that starts afresh is hinted as it is, which finds small changes but hides large ones."""
 _NOISE = 3
 
 
@@ -210,6 +212,7 @@ class Relaxation:
             ):
                 stops.append(parking)
             layers = [(tracks, None) for tracks in ([*stops, ends] if goals else stops)]
+            layers = _holding(layers, was) if was and self._rng.random() < _WARM_CHANCE else layers
         self._allow(block, starts, layers, ends, targets)
 
 
@@ -220,6 +223,21 @@ def work_of(model: Model, answer: Answer) -> float:
 
 def _present_layers(was: Itinerary) -> Layers:
     return [([drive.route.destination], drive) for drive in was.drives]
+
+
+def _holding(layers: Layers, was: Itinerary) -> Layers:
+    """With each of the present drives in a layer, so that the solver can start from them."""
+    ahead = list(layers)
+    holding: Layers = []
+    for drive in reversed(was.drives):
+        track = drive.route.destination
+        fitting = [index for index, (tracks, _) in enumerate(ahead) if track in tracks]
+        if fitting:
+            holding = [(ahead[fitting[-1]][0], drive), *ahead[fitting[-1] + 1 :], *holding]
+            del ahead[fitting[-1] :]
+        else:
+            holding = [([track], drive), *holding]
+    return [*ahead, *holding]
 
 
 def _merged(*lists: Sequence[str]) -> list[str]:

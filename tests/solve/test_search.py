@@ -1,0 +1,182 @@
+"""Insertion and improvement: under every rule, with soft goals, with a guide, and on long timetables."""
+
+import json
+from pathlib import Path
+from random import Random
+
+import pytest
+from attrs import evolve
+
+import cpshunt
+from cpshunt.engine.control import Control
+from cpshunt.passenger.cost import tally
+from cpshunt.passenger.model.actions import to_plan
+from cpshunt.passenger.model.schedule import placed_blocks
+from cpshunt.passenger.model.site import Site
+from cpshunt.passenger.rules import Rules, Weights
+from cpshunt.passenger.scenario import Unit
+from cpshunt.passenger.search import locality
+from cpshunt.passenger.search.geography import Geography
+from cpshunt.passenger.search.guide import UNGUIDED, Guide
+from cpshunt.passenger.search.improvement import neighbourhoods, scored
+from cpshunt.passenger.search.insertion import Inserter
+from cpshunt.testing._planted import random_planted
+from cpshunt.testing._ruled import RULES, under_rules
+from cpshunt.testing._yards import random_yard
+from tests.check.referee import Referee
+from tests.check.site import CLEAN, SHORT, arrival, departure, initial, yard_with
+from tests.solve.cases import until
+
+NO_TURNING = yard_with("G", reversal=False)
+DAY = 24 * 3600
+
+
+def inserted(site, guide=UNGUIDED, steps=200, **start):
+    inserter = Inserter(site, Geography(site), Control(240), Random(0), guide, **start)
+    for _ in range(steps):
+        if inserter.unplaced:
+            inserter.step()
+    return inserter.schedule if inserter.is_complete else None
+
+
+def checked(site, schedule):
+    plan = to_plan(site, schedule)
+    assert cpshunt.check(site.scenario, plan).violations == ()
+    return tally(site.scenario, plan)
+
+
+def improved(site, schedule, rounds, guide=UNGUIDED):
+    """Every step gives a valid plan, and has priced it rightly from its own trains alone."""
+    best, rng = scored(site, schedule, guide), Random(0)
+    for repair in neighbourhoods(site, Geography(site), Control(240), guide) * rounds:
+        if found := repair(best, 1.5, rng).found:
+            checked(site, found.solution)
+            assert found.cost == scored(site, found.solution, guide).cost <= best.cost
+            best = found
+    return best.solution
+
+
+class Barring(Guide):
+    """No block may take one of these departures."""
+
+    def __init__(self, *names):
+        self.names = names
+
+    def targets(self, block, targets):
+        return [target for target in targets if target.sink.name not in self.names]
+
+
+def test_plans_under_a_mix_of_rules_are_valid(monkeypatch):
+    monkeypatch.setattr(locality, "SLIDE_SECONDS", 30)  # so that windows cut through the lives of trains
+    planned = 0
+    for seed in range(20):
+        rng = Random(seed)
+        case = random_planted(rng, yard=random_yard(rng), max_units=4, slack=True)
+        site = Site(under_rules(rng, *case, RULES.keys() - {"positions"})[0])
+        if schedule := inserted(site, steps=10):
+            checked(site, schedule)
+            improved(site, schedule, 1)
+            planned += 1
+    assert planned >= 8
+
+
+@pytest.mark.parametrize(
+    ("weights", "item", "amount"),
+    [
+        (Weights(late_minute=100), "late_minutes", 2),
+        (Weights(cancelled_task=9000), "cancelled_tasks", 1),
+        (Weights(cancelled_departure=9000), "cancelled_departures", 1),
+    ],
+)
+def test_insertion_falls_back_on_a_soft_goal(weights, item, amount):
+    """The train needs 300 s for its moves, 110 s to reverse and 600 s for its cleaning."""
+    case = until(3000, arrival("a", 0, (CLEAN,)), departure("a", 900), yard=NO_TURNING)
+    site = Site(evolve(case, weights=weights))
+    assert getattr(checked(site, inserted(site)), item) == amount
+
+
+def test_improvement_wins_back_a_cancelled_departure():
+    case = until(5000, arrival("a", 0), arrival("b", 500), departure("ab", 4000), yard=NO_TURNING)
+    site = Site(evolve(case, weights=Weights.station()))
+    schedule = inserted(site, Barring("out-ab"))
+    assert checked(site, schedule).cancelled_departures == 1
+    assert checked(site, improved(site, schedule, 3)).cancelled_departures == 0
+
+
+def test_improvement_wins_back_lateness():
+    case = until(5000, initial("a", "1"), departure("a", 1000), yard=NO_TURNING)
+    site = Site(evolve(case, weights=Weights.station()))
+    ((block, was),) = inserted(site).items()
+    drives = tuple(evolve(drive, start=drive.start + 600, end=drive.end + 600) for drive in was.drives)
+    late = {block: evolve(was, drives=drives, late=600)}
+    assert checked(site, late).late_minutes == 10
+    assert checked(site, improved(site, late, 1)).late_minutes == 0
+
+
+def test_insertion_starts_from_a_given_matching_or_schedule():
+    site = Site(until(5000, arrival("ab", 0), departure("ab", 4000), yard=NO_TURNING))
+    first, _, second = site.blocks[site.sources[0]]
+    assert checked(site, inserted(site)).splits == 0
+    schedule = inserted(site, matching={first: site.targets(first)[1], second: site.targets(second)[0]})
+    assert checked(site, schedule).splits == 1
+    assert inserted(site, schedule=schedule, steps=0) == schedule
+    del schedule[second]
+    assert second in placed_blocks(inserted(site, schedule=schedule))
+
+
+class Avoiding(Guide):
+    """A stay on any track but 4 costs 1000."""
+
+    def extend(self, model):
+        for life in model.lives.values():
+            for track, here in (item for stay in life.stays for item in stay.tracks.items()):
+                model.charge(here, 1000 * (track in "123"))
+
+    def price(self, schedule):
+        return 1000 * sum(visit.track in "123" for was in schedule.values() for visit in was.visits)
+
+
+def test_a_guide_puts_a_price_on_tracks():
+    site = Site(until(5000, arrival("a", 0), departure("a", 3000), yard=NO_TURNING))
+    schedule = improved(site, inserted(site), 1)
+    assert checked(site, schedule).driving_seconds == 2 * 150
+    assert checked(site, improved(site, schedule, 2, Avoiding())).driving_seconds == 2 * 240
+
+
+class Measuring(Guide):
+    most = 0
+
+    def extend(self, model):
+        self.most = max(self.most, len(model.lives))
+
+
+def days(count):
+    """Each day a pair comes in, is split, and leaves as two trains."""
+    trains = []
+    for day in range(count):
+        units = tuple(Unit(name=f"{name}{day}", type=SHORT) for name in "ab")
+        trains.append(evolve(arrival("ab", day * DAY), name=f"in-{day}", units=units))
+        trains += [evolve(departure("a", day * DAY + t), name=f"out-{day}-{t}") for t in (20_000, 30_000)]
+    return until(count * DAY, *trains, yard=NO_TURNING)
+
+
+@pytest.mark.parametrize("count", [2, 12])
+def test_a_step_holds_one_day_however_many_there_are(count):
+    site, guide = Site(days(count)), Measuring()
+    improved(site, inserted(site, guide), 1, guide)
+    assert guide.most <= 5  # the train that comes in, its three blocks, and one from the next day
+
+
+def test_a_station_gets_a_first_plan_that_cancels_nothing():
+    site = Site(cpshunt.read(Path(__file__).parents[2] / "instances/station/day-closed-neck.yaml"))
+    assert checked(site, inserted(site)).cancelled_departures == 0
+
+
+def test_the_referee_accepts_two_drivers(shared, tmp_path):
+    data = shared / "data"
+    paths = data / "robust-rail/v3/location.json", data / "ladder/service-12-1.json", tmp_path / "plan.json"
+    scenario = evolve(cpshunt.read(paths[1], yard=paths[0]), rules=Rules(drivers=2))
+    site = Site(scenario)
+    cpshunt.write(to_plan(site, inserted(site)), paths[2], scenario=scenario)
+    files = (json.loads(path.read_bytes()) for path in paths)
+    assert Referee(shared).fault_in_files(*files, one_driver=False) is None
