@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 from cpshunt.cli.exits import ExitCode
 from cpshunt.cli.streams import emit
+from cpshunt.engine.control import GARBAGE_THRESHOLD
 from cpshunt.errors import InputError
 
 
@@ -17,6 +18,7 @@ def main(args: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code. Without `args`, the command is this whole process."""
     if args is not None:
         return _run(args, time.monotonic())
+    gc.set_threshold(GARBAGE_THRESHOLD)
     # Starting Python counts towards the time limit, and so would collecting the garbage on exit.
     code = _run(None, time.monotonic() - time.process_time())
     gc.freeze()

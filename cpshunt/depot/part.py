@@ -22,7 +22,6 @@ from cpshunt.errors import InternalError
 # Work is CP-SAT's deterministic time, and is meant to be about a second whatever is done with it.
 WORK_PER_SLOT = 3e-5
 _SPEED_WITHOUT_LP = 3
-_FOR_EVER = 2**63
 _LAYOUTS_KEPT = 24
 
 
@@ -65,9 +64,7 @@ class Part:
         self.trains, self.bound, self.witness = trains, 0, trains
         self._start = self.score({train: pins[train] for train in trains if train in pins})
         self._turns = count()
-        self.best = Best[Layout](
-            control, patience=_FOR_EVER, on_better=lambda found: on_gain(self.current.cost - found.cost)
-        )
+        self.best = Best[Layout](control, on_better=lambda found: on_gain(self.current.cost - found.cost))
         self.best.offer(self._start)
         self.history: deque[Layout] = deque(maxlen=_LAYOUTS_KEPT)
 
@@ -100,7 +97,7 @@ class Part:
         """The same part with a best layout of its own, of which nobody is told."""
         twin = copy(self)
         twin.history = deque(maxlen=_LAYOUTS_KEPT)
-        twin.best = Best[Layout](self.control, patience=_FOR_EVER, on_better=lambda _: None)
+        twin.best = Best[Layout](self.control, on_better=lambda _: None)
         twin.best.offer(start)
         return twin
 

@@ -12,6 +12,8 @@ from attrs import evolve, frozen
 from cpshunt.engine.result import Milestone, Stop
 
 _POLL_SECONDS = 0.02
+GARBAGE_THRESHOLD = 50_000
+"""For processes that are ours alone. A search makes many small objects, and few cycles."""
 
 
 @frozen(kw_only=True)

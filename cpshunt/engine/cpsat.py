@@ -37,7 +37,7 @@ class _EachSolution(sat.SolutionCallback):
         self._receive = receive
 
     def OnSolutionCallback(self) -> None:
-        self._receive(Values(self.Response().solution))
+        self._receive(Values(self.Response().solution))  # type: ignore[no-untyped-call]
 
 
 def run(
@@ -60,6 +60,7 @@ def run(
     settings.cp_model_presolve = presolve
     settings.max_presolve_iterations = 1
     settings.linearization_level = 2 if linear else 0
+    settings.use_sat_inprocessing = False  # its probing can eat the whole work limit of a short step
     return _solve(settings, model, control, on_solution)[0]
 
 
@@ -105,7 +106,7 @@ def _solve(
     cancel = solver.stop_search
     control.watch(cancel)
     try:
-        response = solver.solve(model.proto)
+        response = solver.solve(model.proto)  # type: ignore[no-untyped-call]
     finally:
         control.unwatch(cancel)
     status, statuses = response.status, sat.CpSolverStatus

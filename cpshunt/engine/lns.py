@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Sequence
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from random import Random
 from typing import Generic, TypeAlias, TypeVar
 
 from attrs import define, frozen
 
 from cpshunt.engine.control import Control
-from cpshunt.engine.result import Stop
+from cpshunt.engine.result import Effort, Stop
 
 S = TypeVar("S")
 
@@ -47,7 +49,9 @@ class Best(Generic[S]):
     `on_better` sees each solution that is better than all before it, and may raise to refuse it.
     """
 
-    def __init__(self, control: Control, *, patience: int, on_better: Callable[[Scored[S]], None]) -> None:
+    def __init__(
+        self, control: Control, *, patience: float = math.inf, on_better: Callable[[Scored[S]], None]
+    ) -> None:
         self._control, self._patience, self._on_better = control, patience, on_better
         self._lock = threading.Lock()
         self._idle_steps = 0
@@ -120,12 +124,19 @@ class Improver(Generic[S]):
     """One worker's search. It favours the neighbourhoods that gain most for their work.
 
     Each neighbourhood grows while its repairs finish and shrinks when they do not, up to `largest`.
+    `tell` hears of each step, under the `name` that its neighbourhood has, if any.
     """
 
     def __init__(
-        self, best: Best[S], neighbourhoods: Sequence[Neighbourhood[S]], rng: Random, *, largest: float
+        self,
+        best: Best[S],
+        neighbourhoods: Sequence[Neighbourhood[S]],
+        rng: Random,
+        *,
+        largest: float,
+        tell: Callable[[Effort], None] = lambda effort: None,
     ) -> None:
-        self._best, self._rng, self._largest = best, rng, largest
+        self._best, self._rng, self._largest, self._tell = best, rng, largest, tell
         self._records = [_Record(repair) for repair in neighbourhoods]
 
     def step(self, start: Scored[S]) -> float:
@@ -139,7 +150,7 @@ class Improver(Generic[S]):
         return step.work
 
     def _try(self, start: Scored[S]) -> Step[S]:
-        record = self._choose()
+        record, began = self._choose(), time.monotonic()
         step = record.repair(start, record.size, self._rng)
         gain = max(0, start.cost - step.found.cost) if step.found else 0
         record.gain = _MEMORY * record.gain + gain
@@ -149,6 +160,7 @@ class Improver(Generic[S]):
         if step.found:
             self._best.offer(step.found)
         self._best.count_step()
+        self._tell(one_step(getattr(record.repair, "name", ""), gain, began))
         return step
 
     def _choose(self) -> _Record[S]:
@@ -156,3 +168,28 @@ class Improver(Generic[S]):
         if not any(scores) or self._rng.random() < _LEAST_SHARE:
             return self._rng.choice(self._records)
         return self._rng.choices(self._records, scores)[0]
+
+
+def one_step(neighbourhood: str, gain: int, began: float) -> Effort:
+    """For a step that `began` at this reading of time.monotonic(), and has just ended."""
+    seconds = time.monotonic() - began
+    return Effort(
+        neighbourhood=neighbourhood, steps=1, improvements=int(gain > 0), gain=gain, seconds=seconds
+    )
+
+
+def totals(efforts: Iterable[Effort]) -> tuple[Effort, ...]:
+    """One for each neighbourhood."""
+    groups: dict[str, list[Effort]] = defaultdict(list)
+    for effort in efforts:
+        groups[effort.neighbourhood].append(effort)
+    return tuple(
+        Effort(
+            neighbourhood=name,
+            steps=sum(effort.steps for effort in group),
+            improvements=sum(effort.improvements for effort in group),
+            gain=sum(effort.gain for effort in group),
+            seconds=round(sum(effort.seconds for effort in group), 3),
+        )
+        for name, group in groups.items()
+    )

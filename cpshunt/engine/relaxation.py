@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ortools.linear_solver.python import model_builder_helper as lp
-from ortools.sat.python import cp_model
 
 from cpshunt.engine.control import Control
+from cpshunt.engine.cpsat import Model
 
 _SETTINGS = """termination_criteria {
     iteration_limit: 20000
@@ -25,7 +25,7 @@ class _Row(NamedTuple):
     high: float
 
 
-def lower_bound(model: cp_model.CpModel, control: Control) -> int | None:
+def lower_bound(model: Model, control: Control) -> int | None:
     """No solution of the model, which minimises, costs less. None if PDLP gave nothing to work with.
 
     PDLP is inexact, so only its dual values are used: any values at all give a valid Lagrangian bound.
@@ -59,7 +59,7 @@ def lower_bound(model: cp_model.CpModel, control: Control) -> int | None:
     return math.ceil(math.fsum(terms) - _ROUNDING * magnitude)
 
 
-def _rows(model: cp_model.CpModel, control: Control) -> Iterator[_Row]:
+def _rows(model: Model, control: Control) -> Iterator[_Row]:
     """The constraints that are plainly linear. Leaving out the others only relaxes the model further."""
     for constraint in model.proto.constraints:
         control.raise_if_stopped()

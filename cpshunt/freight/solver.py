@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import sys
 import threading
 from collections.abc import Iterator
 from functools import partial
@@ -55,7 +54,7 @@ def solve_under(
 class _Solve:
     def __init__(self, control: Control, problem: Problem, seed: int) -> None:
         self._control, self._problem, self._seed = control, problem, seed
-        self._best: Best[Schedule] = Best(control, patience=sys.maxsize, on_better=self._adopt)
+        self._best: Best[Schedule] = Best(control, on_better=self._adopt)
         self._lock = threading.Lock()
         self._plan: Plan | None = None
         self._reason: Reason | None = None

@@ -19,7 +19,7 @@ def test_the_public_names():
 @pytest.mark.parametrize(
     ("name", "positional", "options"),
     [
-        ("read", "path", "tracks depot"),
+        ("read", "path", "tracks depot date_order time_zone encoding"),
         ("write", "assignment path", "depot"),
         ("check", "depot assignment", "robust"),
         ("simulate", "depot assignment", "scenarios seed"),

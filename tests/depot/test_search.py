@@ -102,7 +102,10 @@ def test_the_hint_is_complete_and_feasible():
     hint = cp.proto.solution_hint
     assert len(hint.vars) == len(cp.proto.variables) - 1  # all but the constant
     for variable, value in zip(list(hint.vars), list(hint.values), strict=True):
-        cp.add(cp.get_int_var_from_proto_index(variable) == value)
+        equation = cp.proto.constraints.add().linear
+        equation.vars.append(variable)
+        equation.coeffs.append(1)
+        equation.domain.extend([value, value])
     assert cpsat.run(cp, part.control).bound == part.current.cost
 
 

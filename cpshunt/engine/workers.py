@@ -1,0 +1,146 @@
+"""Searches in other processes, as Python threads cannot share out Python's own work.
+
+Each is a fresh interpreter that talks through its pipes. Unlike `multiprocessing`, that never imports the
+caller's main module, so it works the same in unguarded scripts, notebooks and daemons, on any system.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+import traceback
+import warnings
+from collections.abc import Callable
+from typing import IO, Any, NoReturn, TypeAlias
+
+from attrs import frozen
+
+from cpshunt.engine.control import GARBAGE_THRESHOLD
+from cpshunt.errors import InternalError
+
+Job: TypeAlias = Callable[["Link"], None]
+"""What a worker does until it is ended. It must be picklable."""
+
+# Ctrl-C is for the parent alone, which then ends its workers.
+_PROGRAM = (
+    "import pickle, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
+    "sys.path[:] = pickle.load(sys.stdin.buffer); from cpshunt.engine.workers import serve; serve()"
+)
+_WINDOWS_NEW_PROCESS_GROUP = 0x200
+
+
+@frozen
+class _Failure:
+    text: str
+
+
+class Worker:
+    """One process that runs `job`. `receive` gets each of its messages, on a thread of its own.
+
+    What `receive` raises, or the job, is passed to `fail`. A worker that is killed is only warned of.
+    """
+
+    def __init__(
+        self, job: Job, receive: Callable[[Any], None], fail: Callable[[BaseException], None]
+    ) -> None:
+        self._receive, self._fail, self._ending = receive, fail, False
+        self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        self.send(sys.path)
+        self.send(job)
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _PROGRAM],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+            creationflags=_WINDOWS_NEW_PROCESS_GROUP if os.name == "nt" else 0,
+        )
+        self._threads = [threading.Thread(target=run, daemon=True) for run in (self._write, self._read)]
+        for thread in self._threads:
+            thread.start()
+
+    def send(self, message: object) -> None:
+        """Never waits."""
+        self._outbox.put(pickle.dumps(message))
+
+    def end(self) -> None:
+        """At once: whatever it found, it has sent."""
+        self._ending = True
+        self._process.kill()
+        self._outbox.put(None)
+        for thread in self._threads:
+            thread.join()
+        self._process.wait()
+
+    def _write(self) -> None:
+        assert self._process.stdin
+        with contextlib.suppress(OSError), self._process.stdin as pipe:
+            while message := self._outbox.get():
+                pipe.write(message)
+                pipe.flush()
+
+    def _read(self) -> None:
+        assert self._process.stdout
+        with self._process.stdout as pipe:
+            try:
+                while (message := _next(pipe)) is not None:
+                    if isinstance(message, _Failure):
+                        raise InternalError(f"a worker failed:\n{message.text}")
+                    self._receive(message)
+            except BaseException as error:
+                self._fail(error)
+                return
+        if not self._ending:
+            warnings.warn("a worker process died; the search goes on without it", RuntimeWarning, 1)
+
+
+class Link:
+    """A worker's end of the pipes."""
+
+    def __init__(self, pipe: IO[bytes]) -> None:
+        self._pipe = pipe
+        self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def send(self, message: object) -> None:
+        pickle.dump(message, self._pipe)
+        self._pipe.flush()
+
+    def latest(self) -> Any:
+        """The last message that came since this was last asked, or None."""
+        message = None
+        while not self._inbox.empty():
+            message = self._inbox.get()
+        return message
+
+    def listen(self, pipe: IO[bytes]) -> NoReturn:
+        """The pipe closes when the parent is gone, however that came about."""
+        while (message := _next(pipe)) is not None:
+            self._inbox.put(message)
+        os._exit(0)
+
+
+def _next(pipe: IO[bytes]) -> Any:
+    try:
+        return pickle.load(pipe)
+    except (EOFError, OSError, pickle.UnpicklingError):
+        return None
+
+
+def serve() -> None:
+    """The worker's main program."""
+    gc.set_threshold(GARBAGE_THRESHOLD)
+    link = Link(os.fdopen(os.dup(1), "wb"))
+    os.dup2(2, 1)  # so that nothing a library prints is taken for a message
+    try:
+        job = pickle.load(sys.stdin.buffer)
+        threading.Thread(target=link.listen, args=(sys.stdin.buffer,), daemon=True).start()
+        job(link)
+    except Exception:
+        link.send(_Failure(traceback.format_exc()))
+    threading.Event().wait()

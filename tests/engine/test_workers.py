@@ -1,0 +1,94 @@
+import os
+import queue
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from cpshunt.engine.workers import Worker
+from cpshunt.errors import InternalError
+
+PATIENCE = 60
+
+
+def double(link):
+    print("noise on standard output", flush=True)
+    link.send(os.getpid())
+    while True:
+        if (number := link.latest()) is not None:
+            link.send(2 * number)
+        time.sleep(0.01)
+
+
+def crash(link):
+    raise ZeroDivisionError("by design")
+
+
+@pytest.fixture
+def start():
+    workers, heard = [], queue.Queue()
+
+    def start(job):
+        workers.append(Worker(job, heard.put, heard.put))
+        return workers[-1], lambda: heard.get(timeout=PATIENCE)
+
+    yield start
+    for worker in workers:
+        worker.end()
+
+
+def test_messages_go_both_ways(start):
+    worker, hear = start(double)
+    assert hear() != os.getpid()
+    worker.send(21)
+    assert hear() == 42
+
+
+def test_an_error_in_a_worker_is_a_bug_of_ours(start):
+    _, hear = start(crash)
+    error = hear()
+    assert isinstance(error, InternalError)
+    assert "ZeroDivisionError: by design" in str(error)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends Unix signals")
+def test_a_worker_ignores_ctrl_c_and_is_missed_when_killed(start):
+    worker, hear = start(double)
+    pid = hear()
+    os.kill(pid, signal.SIGINT)
+    worker.send(1)
+    assert hear() == 2
+    with pytest.warns(RuntimeWarning, match="a worker process died"):
+        os.kill(pid, signal.SIGKILL)
+        worker._threads[1].join(PATIENCE)
+
+
+@pytest.mark.skipif(not Path("/proc").is_dir(), reason="looks for the process in /proc")
+def test_a_worker_does_not_outlive_an_unguarded_script_that_is_killed(tmp_path):
+    script = tmp_path / "unguarded.py"
+    script.write_text(
+        "import os, sys, time\n"
+        f"sys.path[:0] = {sys.path!r}\n"
+        "from cpshunt.engine.workers import Worker\n"
+        f"from {__name__} import double\n"
+        "print('started', flush=True)\n"
+        "Worker(double, lambda pid: (print(pid, flush=True), os._exit(0)), print)\n"
+        f"time.sleep({PATIENCE})\n"
+    )
+    started, pid = subprocess.run([sys.executable, script], capture_output=True, text=True).stdout.split()
+    assert started == "started"
+    for _ in range(100 * PATIENCE):
+        if not _is_running(pid):
+            break
+        time.sleep(0.01)
+    assert not _is_running(pid)
+
+
+def _is_running(pid):
+    try:
+        return ") Z" not in Path(f"/proc/{pid}/stat").read_text()
+    except OSError:
+        return False
