@@ -73,7 +73,7 @@ def search(result: Result[Any] | None, measure: str = "Cost") -> list[Section]:
     series = [Series(name, p, style="steps") for name, p in (("best plan", best), ("bound", bound)) if p]
     if not best and not any(level for _, level in bound):
         return []
-    picture = plot(series, title=f"{measure} and bound", x_label="Seconds", y_label=measure)
+    picture = plot(series, title=f"{measure} and bound", x_label="Seconds", y_label=measure, from_origin=True)
     return [Section("search", "The search", "No plan is better than the bound.", picture)]
 
 

@@ -42,11 +42,13 @@ def plot(
     x_label: str,
     y_label: str,
     y_range: tuple[float, float] | None = None,
+    from_origin: bool = False,
 ) -> Markup:
     """A whole SVG document. Each series has a colour and a marker of its own."""
     symbols = [Symbol(s.label, _MARKERS[n % len(_MARKERS)], colour(n)) for n, s in enumerate(series)]
     key, top = legend(symbols, _LEFT, _RIGHT, 26)
     points = [p for s in series for p in (*s.points, *((x, y) for x, *ys in s.band for y in ys))]
+    points += [(0, 0)] if from_origin else []
     x_ticks = _ticks([x for x, _ in points], 10)
     y_ticks = _ticks(y_range or [y for _, y in points], 6)
     bottom = top + 10 + _HEIGHT

@@ -173,6 +173,7 @@ function paintControls() {
   $("time").value = state.time;
   setText($("clock"), clock(state.time));
   $("time").ariaValueText = $("clock").textContent;
+  $("zoom-out").disabled = $("zoom-all").disabled = state.span === WHOLE;
   setText($("play"), state.playing ? "Pause" : "Play");
   const lines = all("#journey tr[data-t]"), now = lines.findLast((line) => line.dataset.t <= state.time);
   for (const line of lines) line.classList.toggle("now", line === now);
@@ -230,5 +231,6 @@ wireControls();
 addEventListener("beforeprint", unfoldToPrint);
 painters.push(advance, paintControls);
 for (const chart of all(".timeline").map((figure) => new Chart(figure))) painters.push(() => chart.paint());
-// A long plan opens on its first day, where the labels can be read.
-change(WHOLE > 3 * DAY ? { span: data.firstDay ? 3 * DAY : DAY } : {});
+// A long plan opens on its first day, or a depot on its first week, where the labels can be read.
+const legible = data.firstDay ? 7 * DAY : DAY;
+change(WHOLE > 2 * legible ? { span: legible } : {});

@@ -12,7 +12,7 @@ from statistics import fmean
 from typing import Any
 
 from attrs import frozen
-from ortools.linear_solver import pywraplp  # type: ignore[import-untyped, attr-defined]
+from ortools.linear_solver import pywraplp  # type: ignore[attr-defined]
 
 from cpshunt.errors import InternalError
 from cpshunt.report.schematic.graph import Graph, Link, Node
