@@ -45,7 +45,7 @@ class _Operation:
 
 
 def longest_move(site: Site) -> int:
-    """The seconds from the farthest track of arrival to the farthest place to stand, by the simplest route."""
+    """Seconds from the farthest track of arrival to the farthest place to stand, by the simplest route."""
     return max(
         (
             routes[0].duration(train.reverse_seconds)

@@ -9,6 +9,7 @@ from attrs import frozen
 
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
+from cpshunt.engine.formula import Values
 from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.trains import Block, Target
 from cpshunt.passenger.search.geography import Geography
@@ -17,6 +18,8 @@ from cpshunt.passenger.staged.maintenance import Booking, Maintenance
 from cpshunt.passenger.staged.parking import Parking, park
 from cpshunt.passenger.staged.strategies import Decision
 
+_ATTEMPTS = 5
+"""The greedy parking may fail on one schedule and succeed on another that is as good."""
 _WORK = 1.0
 """In CP-SAT's units of deterministic time, which take a few seconds each."""
 _WORK_PER_SECOND = 0.03
@@ -39,23 +42,30 @@ class Outline:
 def outline(site: Site, geography: Geography, decisions: Decision, control: Control, seed: int) -> Outline:
     formula, choices = matching_model(site, geography, partial(_price, site), control)
     maintenance = Maintenance(site, formula, choices) if Decision.MAINTENANCE in decisions else None
-    model, work = formula.to_cp_model(), min(_WORK, _WORK_PER_SECOND * control.remaining)
+    model = formula.to_cp_model()
+    for attempt in range(_ATTEMPTS):
+        values = _solve(model, control, seed + attempt)
+        if values is None:
+            raise NoOutline("found no matching" + (" with time for the tasks" if maintenance else ""))
+        matching = {block: target for (block, target), chosen in choices.items() if values.holds(chosen)}
+        bookings = {block: maintenance.bookings(block, values) for block in matching} if maintenance else {}
+        parking = park(site, matching, bookings) if Decision.PARKING in decisions else {}
+        if parking is not None:
+            return Outline(matching, bookings, parking)
+    raise NoOutline("found no track for a train")
+
+
+def _solve(model: cpsat.Model, control: Control, seed: int) -> Values | None:
+    work = min(_WORK, _WORK_PER_SECOND * control.remaining)
     while not (answer := cpsat.run(model, control, seed=seed, work=work, linear=True)).values:
         if answer.finished:
-            raise NoOutline("found no matching" + (" with time for the tasks" if maintenance else ""))
+            return None
         work *= 4
-    matching = {block: target for (block, target), chosen in choices.items() if answer.values.holds(chosen)}
-    bookings = (
-        {block: maintenance.bookings(block, answer.values) for block in matching} if maintenance else {}
-    )
-    parking = park(site, matching, bookings) if Decision.PARKING in decisions else {}
-    if parking is None:
-        raise NoOutline("found no track for a train")
-    return Outline(matching, bookings, parking)
+    return answer.values
 
 
 def _price(site: Site, block: Block, target: Target) -> int:
-    """The block's share in equation 1 of Kamenga et al.: every part but the first takes a cut, or a coupling."""
+    """Its share in equation 1 of Kamenga et al.: every part but the first takes a cut, or a coupling."""
     weights = site.scenario.weights
     planned = (unit for d in site.scenario.departures if d.name != target.sink.name for unit in d.planned)
     changes = len({unit.name for unit in block.units}.intersection(planned))

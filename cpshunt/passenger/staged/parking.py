@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
@@ -54,12 +55,12 @@ class _Greedy:
         slots = dict.fromkeys(slot for chain in self._chains.values() for slot in chain)
         for slot in slots:
             if slot.track:
-                slot.entry, slot.exit = self._sides(slot, slot.track)
+                slot.entry, slot.exit = next(iter(self._sides(slot, slot.track)), (None, None))
         for slot in sorted((slot for slot in slots if not slot.track), key=lambda slot: slot.start):
             if not self._assign(slot):
                 return None
-        chains: dict[Train, list[_Slot]] = {**{train: [slot] for train, slot in self._joints.items()}}
-        chains |= self._chains.items()
+        chains = {train: [slot] for train, slot in self._joints.items()}
+        chains.update(self._chains.items())
         return {train: tuple(slot.track for slot in chain if slot.track) for train, chain in chains.items()}
 
     def _maintenance_slots(self, block: Block, bookings: Sequence[Booking]) -> list[_Slot]:
@@ -125,27 +126,27 @@ class _Greedy:
         return self._joints[train]
 
     def _assign(self, slot: _Slot) -> bool:
-        """A track on which the train stands just before or after, or else the one with least room to spare."""
+        """A track on which the train stands just before or after, or else the one with least room to spare.
+
+        Where work is protected, a track comes last if the train would have to wait for that.
+        """
         site = self._site
         neighbours = {track for block in self._blocks(slot) for track in self._around(block, slot)}
         spare = {track: self._spare(slot, track) for track in site.fitting(slot.train, site.parking)}
-        for track in sorted(spare, key=lambda track: (track not in neighbours, spare[track])):
-            slot.track, (slot.entry, slot.exit) = track, self._sides(slot, track)
-            if spare[track] >= 0 and self._suits(slot, track):
-                self._taken[track].append(slot)
-                return True
+        tracks = [t for t in spare if spare[t] >= 0 and not self._is_closed(t, slot.start, slot.end)]
+        tracks.sort(key=lambda track: (track not in neighbours, self._disturbs(slot, track), spare[track]))
+        for track in tracks:
+            for sides in self._sides(slot, track):
+                slot.track, (slot.entry, slot.exit) = track, sides
+                if self._suits(slot, track):
+                    self._taken[track].append(slot)
+                    return True
         return False
 
     def _suits(self, slot: _Slot, track: str) -> bool:
-        joints = [s for block in self._blocks(slot) for s in self._chains[block] if s.parts]
-        ways = [self._around(block, slot) for block in self._blocks(slot)]
-        return (
-            not self._is_closed(track, slot.start, slot.end)
-            and all(before == track or self._route(slot.train, before, track) for before, _ in ways)
-            and all(after in ("", track) or self._route(slot.train, track, after) for _, after in ways)
-            and not any(_cross(slot, other) or self._disturbs(slot, other) for other in self._taken[track])
-            and all(map(self._is_coherent, joints))
-        )
+        joints = (other for block in self._blocks(slot) for other in self._chains[block] if other.parts)
+        crossing = any(_cross(slot, other) for other in self._taken[track])
+        return not crossing and all(map(self._is_coherent, joints))
 
     def _spare(self, slot: _Slot, track: str) -> int:
         others = [other for other in self._taken[track] if other.start < slot.end and slot.start < other.end]
@@ -153,12 +154,12 @@ class _Greedy:
         fullest = max(sum(o.train.length for o in others if o.start <= time < o.end) for time in moments)
         return self._site.room[track] - fullest - slot.train.length
 
-    def _disturbs(self, slot: _Slot, other: _Slot) -> bool:
+    def _disturbs(self, slot: _Slot, track: str) -> bool:
         return self._site.scenario.rules.protect_work and any(
             work.start - self._move < time < work.end + self._move
+            for other in self._taken[track]
             for work in other.work
             for time in (slot.start, slot.end)
-            if other.train not in self._blocks(slot)
         )
 
     def _is_coherent(self, joint: _Slot) -> bool:
@@ -192,11 +193,14 @@ class _Greedy:
         ]
         return before[-1], after[0]
 
-    def _sides(self, slot: _Slot, track: str) -> tuple[Side | None, Side | None]:
-        """Those of the simplest routes. None where the train is there already, or stays."""
+    def _sides(self, slot: _Slot, track: str) -> list[tuple[Side | None, Side | None]]:
+        """The ways in and out, those of the simplest routes first. None where the train does not move."""
+        site, train = self._site, slot.train
         before, after = self._around(self._blocks(slot)[0], slot)
-        coming, going = self._route(slot.train, before, track), self._route(slot.train, track, after)
-        return coming.entry if coming else None, going.exit if going else None
+        coming, going = site.routes(train, before).get(track, []), site.routes(train, track).get(after, [])
+        entries: list[Side | None] = [None] if before == track else [route.entry for route in coming]
+        exits: list[Side | None] = [None] if after in ("", track) else [route.exit for route in going]
+        return list(itertools.product(dict.fromkeys(entries), dict.fromkeys(exits)))
 
     def _route(self, train: Train, origin: str, destination: str) -> Route | None:
         routes = self._site.routes(train, origin).get(destination)

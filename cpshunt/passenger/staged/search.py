@@ -1,4 +1,4 @@
-"""Stages 2 and 3: the insertion and LNS of the default search, first with one route a move and then with all."""
+"""Stages 2 and 3: insertion and LNS, first with one route a move and then with all."""
 
 from __future__ import annotations
 
