@@ -1,7 +1,9 @@
 """Time `cpshunt solve` on scenarios, one command each, and check every plan from its file.
 
 Prints a line for each scenario, and then one for each family: names that differ only in a last number.
-Exits 1 if a command fails or a plan is refused. Needs a Unix, to measure memory.
+Each is then run again as the baseline: the whole model given to CP-SAT, with no LNS. Memory is the peak of
+the largest process times the workers, so it errs on the high side. Exits 1 if a command fails or a plan is
+refused. Needs a Unix, to measure memory.
 """
 
 from __future__ import annotations
@@ -17,10 +19,13 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
+from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
 
-from attrs import frozen
+from attrs import field, frozen
+
+from cpshunt.engine.control import cores
 
 COMMAND = [sys.executable, "-m", "cpshunt"]
 
@@ -33,7 +38,11 @@ class Run:
     first: float | None = None
     cost: int | None = None
     bound: int | None = None
-    moves: int | None = None
+    work: Mapping[str, int] = field(factory=dict)
+
+    @property
+    def moves(self) -> int | None:
+        return self.work.get("moves")
 
     @property
     def decided(self) -> bool:
@@ -49,7 +58,8 @@ def run(scenario: Path, options: argparse.Namespace, flags: list[str]) -> Run:
             output = process.stdout.read() if process.stdout else b""
             _, _, usage = os.wait4(process.pid, 0)
         seconds = time.monotonic() - started
-        megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        workers = int(flags[flags.index("--workers") + 1]) if "--workers" in flags else cores()
+        megabytes = workers * usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
         if not output:
             return Run(status="ERROR", seconds=seconds, megabytes=megabytes)
         answer = json.loads(output)
@@ -67,12 +77,17 @@ def run(scenario: Path, options: argparse.Namespace, flags: list[str]) -> Run:
         first=answer["first_plan_seconds"],
         cost=answer["objective"],
         bound=answer["bound"],
-        moves=answer["work"] and answer["work"]["moves"],
+        work=answer["work"] or {},
     )
 
 
+def machine() -> str:
+    versions = f"Python {platform.python_version()}, OR-Tools {version('ortools')}"
+    return f"{platform.system()} {platform.machine()}, {cores()} cores, {versions}"
+
+
 def summary(family: str, runs: list[Run]) -> str:
-    line = f"{family:32} {sum(r.decided for r in runs)} of {len(runs)} decided"
+    line = f"{family:40} {sum(r.decided for r in runs)} of {len(runs)} decided"
     line += f", median {statistics.median(r.seconds for r in runs):.1f} s"
     line += f", at most {max(r.seconds for r in runs):.1f} s and {max(r.megabytes for r in runs):.0f} MB"
     if planned := [r for r in runs if r.cost]:
@@ -86,19 +101,21 @@ def main() -> int:
     parser.add_argument("scenarios", nargs="+", type=Path, help="files, or folders of them")
     parser.add_argument("--yard")
     parser.add_argument("--referee", help="a second judge, run as: REFEREE YARD SCENARIO PLAN --one-driver")
+    parser.add_argument("--no-baseline", action="store_true")
     options, flags = parser.parse_known_args()
-    machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
-    print(f"{machine}, Python {platform.python_version()}, OR-Tools {version('ortools')}", *flags)
+    print(machine(), *flags)
+    searches = {"": flags} | ({} if options.no_baseline else {" (baseline)": [*flags, "--strategy", "whole"]})
     families = defaultdict(list)
     for path in options.scenarios:
         for scenario in sorted([*path.glob("*.json"), *path.glob("*.yaml")]) if path.is_dir() else [path]:
-            r = run(scenario, options, flags)
-            families[re.sub(r"\d+$", "*", f"{scenario.parent.name}/{scenario.stem}")].append(r)
-            print(
-                f"{scenario.stem:32} {r.status:10} {r.seconds:5.1f} s {r.megabytes:5.0f} MB  "
-                f"first plan {r.first} s, cost {r.cost}, bound {r.bound}, moves {r.moves}",
-                flush=True,
-            )
+            for search, settings in searches.items():
+                r = run(scenario, options, settings)
+                families[re.sub(r"\d+$", "*", f"{scenario.parent.name}/{scenario.stem}") + search].append(r)
+                print(
+                    f"{scenario.stem + search:40} {r.status:10} {r.seconds:5.1f} s {r.megabytes:5.0f} MB  "
+                    f"first plan {r.first} s, cost {r.cost}, bound {r.bound}, moves {r.moves}",
+                    flush=True,
+                )
     print()
     for family, runs in families.items():
         print(summary(family, runs))

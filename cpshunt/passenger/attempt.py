@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
 import threading
-from collections.abc import Iterator
-from functools import partial
-from random import Random
+from collections.abc import Callable, Iterator
 
 from attrs import frozen
 
-from cpshunt.engine.control import Control
-from cpshunt.engine.lns import Best, Improver, Scored
-from cpshunt.engine.result import Stop
+from cpshunt.engine.control import Control, Stopped
+from cpshunt.engine.lns import Best, Scored, totals
+from cpshunt.engine.result import Effort, Stop
 from cpshunt.engine.turns import Strand, doubling, take_turns
+from cpshunt.engine.workers import Worker
 from cpshunt.errors import InternalError
-from cpshunt.passenger.check import check
-from cpshunt.passenger.cost import tally
+from cpshunt.passenger.baseline import unaided
+from cpshunt.passenger.finish import finished
+from cpshunt.passenger.follower import Codec, Follower
 from cpshunt.passenger.model.actions import to_plan
 from cpshunt.passenger.model.schedule import Schedule
+from cpshunt.passenger.model.trains import Block
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.proof import ladder
 from cpshunt.passenger.proof.argument import Conflict, Rung
@@ -25,104 +28,170 @@ from cpshunt.passenger.proof.bounds import rising_bounds
 from cpshunt.passenger.proof.exhaustion import MOST_UNITS, Exhaustion
 from cpshunt.passenger.proof.facts import Facts
 from cpshunt.passenger.scenario import Scenario
-from cpshunt.passenger.search.geography import Geography
-from cpshunt.passenger.search.improvement import MOST_BLOCKS, neighbourhoods, scored
-from cpshunt.passenger.search.insertion import Inserter
 from cpshunt.passenger.search.whole import WholeSearch
+from cpshunt.passenger.searcher import Searcher, Tiding
 
 # In CP-SAT's units of deterministic time, which take a few seconds each.
 _PIECE_OF_PROOF = 0.006
 _FIRST_BUDGET = 0.1
 _LAST_RESORT = 2.0
+_ALONE = 0.03
+"""Other workers take half a second to start, so an easy scenario does without them."""
+_SHARE_OF_PROOFS = 0.2
 
 
 @frozen(kw_only=True)
 class Options:
+    """`iterations` limits the steps of all workers together. `whole` leaves out LNS and most proofs."""
+
     workers: int = 1
     seed: int = 0
     first: bool = False
     exact: bool = False
+    iterations: int | None = None
+    whole: bool = False
 
 
-def _patience(scenario: Scenario) -> int:
+def patience(scenario: Scenario) -> int:
     """The steps without a gain after which the search has stalled."""
     return 40 + 10 * len(scenario.units)
 
 
 class Attempt:
-    """After `run`, there is a checked `plan`, a `conflict` that rules out all plans, or neither."""
+    """After `run`, there is a checked `plan`, a `conflict` that rules out all plans, or neither.
 
-    def __init__(self, scenario: Scenario, control: Control, options: Options) -> None:
-        self.scenario, self._control, self._options = scenario, control, options
+    `on_plan` gets each better plan and its cost.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        control: Control,
+        options: Options,
+        on_plan: Callable[[Plan, int], object] = lambda plan, cost: None,
+    ) -> None:
+        self.scenario, self._control, self._options, self._on_plan = scenario, control, options, on_plan
         self._facts = Facts(scenario, control)
+        site = self._facts.site
         self._exact = options.exact and len(scenario.units) <= MOST_UNITS
-        patience = 10**9 if self._exact else _patience(scenario)
-        self._best: Best[Schedule] = Best(control, patience=patience, on_better=self._adopt_schedule)
-        self._whole = WholeSearch(self._facts.site, self._best, control, options.seed)
+        self._best: Best[Schedule] = Best(
+            control, patience=math.inf if self._exact else patience(scenario), on_better=self._share
+        )
+        self._whole = WholeSearch(site, self._best, control, options.seed)
+        self._searcher = Searcher(site, self._best, control, f"{options.seed}/0", self._hear)
+        self._codec = Codec(site)
+        self._workers: list[Worker] = []
+        self._efforts: list[Effort] = []
+        self._errors: list[BaseException] = []
         self._lock = threading.Lock()
-        self.inserters: list[Inserter] = []
         self.plan: Plan | None = None
         self.cost: int | None = None
         self.bound = 0
         self.conflict: Conflict | None = None
 
-    def run(self) -> None:
-        control = self._control
-        control.run([self._prepare])
-        if not control.stopped_by:
-            control.run([self._lead, *(partial(self._follow, i) for i in range(1, self._options.workers))])
+    @property
+    def statistics(self) -> tuple[Effort, ...]:
+        return totals(self._efforts)
 
-    def _prepare(self) -> None:
+    @property
+    def troubles(self) -> list[Block]:
+        """The blocks that the search had most trouble placing, the worst first."""
+        return self._searcher.builder.troubles if self._searcher.builder else []
+
+    def run(self) -> None:
+        try:
+            self._control.run([self._lead])
+        finally:
+            for worker in self._workers:
+                worker.end()
+        if self._errors:
+            raise self._errors[0]
+
+    def _lead(self) -> None:
         for _ in self._prove(ladder.first_rungs(self._facts)):
             self._control.raise_if_stopped()
         if not self.scenario.units:
-            self._adopt(Plan(actions=()))
+            self._adopt(to_plan(self._facts.site, {}))
         self._bounds = rising_bounds(self._facts)
         self._raise_bound(next(self._bounds))
+        take_turns(self._unaided() if self._options.whole else self._strands(), self._control)
         self._control.raise_if_stopped()
-        self._geography = Geography(self._facts.site, self._facts.network)
+        exhausted = not self._options.whole and (self.plan or not self._best.current)
+        self._control.stop(Stop.MODEL_EXHAUSTED if exhausted else Stop.STALL)
 
-    def _lead(self) -> None:
+    def _unaided(self) -> list[Strand]:
+        pieces = unaided(self._facts.site, self._best, self._control, f"{self._options.seed}/0")
+        return [Strand(pieces=self._hire()), Strand(pieces=pieces)]
+
+    def _strands(self) -> list[Strand]:
         def planless() -> bool:
             return self.plan is None
 
-        strands = [
-            self._searching(0),
-            Strand(pieces=self._prove(ladder.further_rungs(self._facts)), share=0.5, wanted=planless),
+        exhaustion = Strand(pieces=self._exhaust(), share=0.5, spent=4 * _FIRST_BUDGET, wanted=planless)
+        if self._exact:
+            exhaustion = Strand(pieces=self._exhaust(), share=4, spent=2 * _FIRST_BUDGET)
+        proofs = self._prove(ladder.further_rungs(self._facts))
+        return [
+            Strand(pieces=self._search(), wanted=lambda: not self._whole.is_exhausted),
+            Strand(pieces=self._hire(), spent=_ALONE if len(self.scenario.units) < 16 else -1),
+            Strand(pieces=proofs, share=_SHARE_OF_PROOFS, wanted=planless),
             Strand(pieces=self._raise_bounds(), share=0.5, wanted=lambda: not planless()),
             Strand(pieces=doubling(self._whole.step, _FIRST_BUDGET), spent=_FIRST_BUDGET),
+            exhaustion,
         ]
-        if self._exact:
-            strands.append(Strand(pieces=self._exhaust(), share=4, spent=2 * _FIRST_BUDGET))
-        else:
-            strands.append(
-                Strand(pieces=self._exhaust(), share=0.5, spent=4 * _FIRST_BUDGET, wanted=planless)
-            )
-        take_turns(strands, self._control)
-        self._control.raise_if_stopped()
-        self._control.stop(Stop.MODEL_EXHAUSTED)
 
-    def _follow(self, index: int) -> None:
-        take_turns([self._searching(index)], self._control)
-
-    def _searching(self, index: int) -> Strand:
-        return Strand(pieces=self._search(index), wanted=lambda: not self._whole.is_exhausted)
-
-    def _search(self, index: int) -> Iterator[float]:
-        """Insert blocks until some worker has a plan, then improve the best plan."""
-        site, control, best = self._facts.site, self._control, self._best
-        rng = Random(f"{self._options.seed}/{index}")
-        inserter = Inserter(site, self._geography, control, rng)
-        self.inserters.append(inserter)
-        while best.current is None and inserter.unplaced:
-            work = inserter.step()
-            control.report(steps=1, unplaced=min(other.unplaced for other in self.inserters))
-            if not inserter.unplaced:
-                best.offer(scored(site, inserter.schedule))
+    def _search(self) -> Iterator[float]:
+        tried = None
+        for work in self._searcher.steps():
+            # If the trains could not be placed along their tracks, an equally good schedule may do.
+            if self.plan is None and (current := self._best.current) and current is not tried:
+                self._adopt(to_plan(self._facts.site, (tried := current).solution))
             yield work
-        improver = Improver(best, neighbourhoods(site, self._geography, control), rng, largest=MOST_BLOCKS)
-        while best.current:
-            yield improver.step(best.current)
+
+    def _hire(self) -> Iterator[float]:
+        """Where no process can be started, this one does all the work."""
+        options = self._options
+        with contextlib.suppress(OSError):
+            for index in range(1, options.workers):
+                job = Follower(self.scenario, f"{options.seed}/{index}", options.whole)
+                self._workers.append(worker := Worker(job, self._receive, self._fail))
+                if self._best.current:
+                    worker.send(self._codec.encode(self._best.current))
+        yield 0.0
+
+    def _receive(self, message: Tiding | bytes) -> None:
+        if self._control.stopped_by:
+            return
+        if isinstance(message, bytes):
+            self._best.offer(self._codec.decode(message))
+            return
+        if message.unplaced is None:
+            self._best.count_step()
+        self._hear(message)
+
+    def _fail(self, error: BaseException) -> None:
+        if not isinstance(error, Stopped):
+            self._errors.append(error)
+            self._control.stop(Stop.INTERRUPT)
+
+    def _hear(self, tiding: Tiding) -> None:
+        control = self._control
+        with self._lock:
+            self._efforts.append(tiding.effort)
+            if tiding.unplaced is not None:
+                least = control.progress.unplaced
+                control.report(
+                    steps=1, unplaced=min(tiding.unplaced, tiding.unplaced if least is None else least)
+                )
+            if len(self._efforts) == self._options.iterations:
+                control.stop(Stop.ITERATION_LIMIT)
+
+    def _share(self, found: Scored[Schedule]) -> None:
+        self._adopt(to_plan(self._facts.site, found.solution))
+        if self._workers:
+            message = self._codec.encode(found)
+            for worker in self._workers:
+                worker.send(message)
 
     def _prove(self, rungs: Rung) -> Iterator[float]:
         for conflict in rungs:
@@ -157,18 +226,15 @@ class Attempt:
             self.bound = max(self.bound, bound)
             self._conclude()
 
-    def _adopt_schedule(self, found: Scored[Schedule]) -> None:
-        self._adopt(to_plan(self._facts.site, found.solution))
-
     def _adopt(self, plan: Plan) -> None:
-        if violations := check(self.scenario, plan).violations:
-            raise InternalError(f"the checker refused a plan of ours: {violations[0].text}")
-        cost = tally(self.scenario, plan).cost(self.scenario.weights)
+        if not (done := finished(self.scenario, plan, self._control)):
+            return
         with self._lock:
             if self.cost is None:
                 self._control.report(first_plan_seconds=self._control.elapsed, unplaced=0)
-            if self.cost is None or cost < self.cost:
-                self.plan, self.cost = plan, cost
+            if self.cost is None or done[1] < self.cost:
+                self.plan, self.cost = done
+                self._on_plan(*done)
             self._conclude()
 
     def _conclude(self) -> None:

@@ -212,6 +212,11 @@ def test_the_unit_of_a_cancelled_departure_may_fill_another_place():
     assert not why(with_weights(case, cancelled_departure=1))
 
 
+def test_a_train_that_remains_may_stand_on_the_a_side_of_a_final_train():
+    case = until(60, initial("a", "1"), initial("L", "1"), final("L", "1"), yard=dead_ends(200))
+    assert not any(ladder.further_rungs(Facts(with_rules(case, units_may_remain=True), Control(240))))
+
+
 def test_a_reversal_that_must_reach_back():
     tracks = (
         Track(name="G", length=200, b="W", parking=False, reversal=False),

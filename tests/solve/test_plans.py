@@ -88,7 +88,7 @@ def test_an_empty_scenario_has_an_empty_plan():
 
 
 def test_a_large_case_is_improved_until_the_search_stalls(monkeypatch):
-    monkeypatch.setattr(attempt, "_patience", lambda scenario: 15)
+    monkeypatch.setattr(attempt, "patience", lambda scenario: 15)
     case = cpshunt.read(ROOT / "instances" / "dead-ends.yaml")
     first, last = planned(case, first=True), planned(case)
     assert last.stopped_by is Stop.STALL

@@ -69,7 +69,7 @@ def _windows(facts: Facts, size: int) -> list[_Group]:
 
 def _spare_seconds(facts: Facts, group: _Group) -> int:
     """From the first train to the last, less the moves to and from gateways that fall in between."""
-    between = [
+    between: _Group = [
         *(t for t in group[:-1] if isinstance(t, Source)),
         *(t for t in group[1:] if isinstance(t, Sink)),
     ]

@@ -109,7 +109,7 @@ def _hindrance(facts: Facts, unit: Unit, task: Task) -> str | None:
     tracks = facts.workplaces(task)
     if ends:
         return (
-            f"on {on_tracks(tracks)} that cannot end before {clock(min(ends))}, and all ends at {clock(end)}"
+            f"on {on_tracks(tracks)} that cannot end before {clock(min(ends))}, after the end, {clock(end)}"
         )
     if not tracks:
         skills = f" with a crew that has {listed(task.skills)}" if task.skills else ""

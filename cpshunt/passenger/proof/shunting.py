@@ -19,7 +19,7 @@ from typing import NamedTuple
 from cpshunt.passenger.model.trains import Sink, Source
 from cpshunt.passenger.proof.facts import Facts, Name
 from cpshunt.passenger.proof.operations import FROM_A, FROM_B, Car, Chore, Consist, Operations, Rows, with_row
-from cpshunt.passenger.proof.premises import IN_FACTS
+from cpshunt.passenger.proof.premises import IN_FACTS, Licence
 from cpshunt.passenger.scenario import Slot, Unit
 from cpshunt.passenger.yard import Side
 
@@ -200,8 +200,9 @@ class Shunting:
             yield state, 0
         revealed = self._revealed(state, () if track in self._yard.with_driver else (track,))
         for before in (state, *(found for found, _, _ in revealed)):
-            if row := before.rows[track]:
-                train, rest = (row[-1], row[:-1]) if sink.exit is Side.B else (row[0], row[1:])
+            row = before.rows[track]
+            for index in self._within_reach(sink, len(row)):
+                train, rest = row[index], row[:index] + row[index + 1 :]
                 skipped = [
                     sum(chore.price or 0 for car in cars for chore in car.undone)
                     for cars, ready in self._yard.preparations(train, track, sink.exit)
@@ -210,6 +211,12 @@ class Shunting:
                 ]
                 if skipped:
                     yield before._replace(rows=with_row(before.rows, track, rest)), min(skipped)
+
+    def _within_reach(self, sink: Sink, count: int) -> range:
+        """The places in a row from which a sink can take its train. None that remains is in the way."""
+        if not sink.exit and Licence.REMAINING in self._facts.licences:
+            return range(count)
+        return range(count)[-1:] if sink.exit is Side.B else range(count)[:1]
 
     def _fills(self, cars: tuple[Car, ...], slots: list[int], time: int) -> bool:
         if not slots:

@@ -1,0 +1,25 @@
+"""The last steps of every plan of ours."""
+
+from __future__ import annotations
+
+from attrs import evolve
+
+from cpshunt.engine.control import Control
+from cpshunt.errors import InternalError
+from cpshunt.passenger.check import check
+from cpshunt.passenger.cost import tally
+from cpshunt.passenger.plan import Plan
+from cpshunt.passenger.positions import place
+from cpshunt.passenger.scenario import Scenario
+
+
+def finished(scenario: Scenario, plan: Plan, control: Control) -> tuple[Plan, int] | None:
+    """The plan, checked and with its trains placed along their tracks, and its cost.
+
+    None if the rule `positions` is on and no places were found.
+    """
+    unplaced = evolve(scenario, rules=evolve(scenario.rules, positions=False))
+    if violations := check(unplaced, plan).violations:
+        raise InternalError(f"the checker refused a plan of ours: {violations[0].text}")
+    placed = place(scenario, plan, control)
+    return (placed, tally(scenario, placed).cost(scenario.weights)) if placed else None

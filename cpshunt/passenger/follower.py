@@ -1,0 +1,79 @@
+"""A search in a process of its own, which shares its best schedule with the one that leads."""
+
+from __future__ import annotations
+
+import io
+import math
+import pickle
+from typing import Any
+
+from attrs import frozen
+
+from cpshunt.engine.control import Control
+from cpshunt.engine.lns import Best, Scored
+from cpshunt.engine.workers import Link
+from cpshunt.passenger.baseline import unaided
+from cpshunt.passenger.model.schedule import Schedule
+from cpshunt.passenger.model.site import Site
+from cpshunt.passenger.scenario import Scenario
+from cpshunt.passenger.searcher import Searcher
+
+
+@frozen
+class Follower:
+    """It sends a Tiding for each step, and each better schedule as bytes. If `whole`, it uses no LNS."""
+
+    scenario: Scenario
+    seed: str
+    whole: bool
+
+    def __call__(self, link: Link) -> None:
+        site, control = Site(self.scenario), Control(math.inf)
+        codec = Codec(site)
+        theirs: Scored[Schedule] | None = None
+
+        def share(found: Scored[Schedule]) -> None:
+            if found is not theirs:
+                link.send(codec.encode(found))
+
+        best: Best[Schedule] = Best(control, on_better=share)
+        searcher = Searcher(site, best, control, self.seed, link.send)
+        for _ in unaided(site, best, control, self.seed) if self.whole else searcher.steps():
+            if message := link.latest():
+                best.offer(theirs := codec.decode(message))
+
+
+class Codec:
+    """A schedule refers to the trains of its site by identity, so they travel as numbers."""
+
+    def __init__(self, site: Site) -> None:
+        blocks = [block for blocks in site.blocks.values() for block in blocks]
+        self._things: list[object] = [
+            *site.sources,
+            *site.sinks,
+            *site.inbound.values(),
+            *site.outbound.values(),
+            *blocks,
+            *site.passers.values(),
+            *(target.sink for block in blocks if (target := site.remaining(block))),
+        ]
+        self._numbers = {id(thing): number for number, thing in enumerate(self._things)}
+
+    def encode(self, found: object) -> bytes:
+        numbers, buffer = self._numbers, io.BytesIO()
+
+        class Pickler(pickle.Pickler):
+            def persistent_id(self, thing: object) -> int | None:
+                return numbers.get(id(thing))
+
+        Pickler(buffer).dump(found)
+        return buffer.getvalue()
+
+    def decode(self, message: bytes) -> Any:
+        things = self._things
+
+        class Unpickler(pickle.Unpickler):
+            def persistent_load(self, number: int) -> object:
+                return things[number]
+
+        return Unpickler(io.BytesIO(message)).load()
