@@ -257,3 +257,16 @@ def test_a_train_finds_the_switch_as_it_left_it(leaves, cost):
 def test_a_train_finds_the_switch_as_another_left_it(track, cost):
     case = evolve(TWO_COMING, final=(final("a", "1"), final("x", track)))
     assert cheapest(on_yard(case, throw_seconds=30)) == cost
+
+
+@pytest.mark.parametrize(("outer", "inner", "cost"), [("a", "x", 3 * 750), ("x", "a", None)])
+def test_a_train_that_overtakes_a_saw_movement_stands_behind_it(outer, inner, cost):
+    """a sets off first, but x drives from 3 to 2 while a reverses on G."""
+    yard = dead_ends(200, 200)
+    yard = Yard(
+        tracks=(*yard.tracks, Track(name="3", length=200, b="W", parking=False)),
+        junctions=(Junction(name="W", passages=(("G", "1"), ("G", "2"), ("3", "2"))),),
+    )
+    trains = initial("a", "1"), evolve(arrival("x", 150), track="3")
+    case = until(450, *trains, final(outer, "2", position=1), final(inner, "2", position=2), yard=yard)
+    assert cheapest(ruled(case, drivers=2), drives=1) == cost

@@ -99,14 +99,14 @@ def _choose_route(
 
 
 def _entry_after(model: Model, leg: Leg, flipped: Literal) -> Entry:
-    enters_a = whether(model.formula, leg.options, lambda route: route.entry is Side.A)
-    distance = _distance_from_middle(model.site, leg.span.start, model.site.ranks)
-    position = model.formula.pick([(enters_a, distance.times(-1)), (~enters_a, distance)])
-    landing = leg.span.start
-    if len(leg.movements) > 1 and model.site.traffic:
-        landing = model.formula.pick(
-            [(last, move.span.start) for move, last in last_moves(model.formula, leg.movements)]
-        )
+    """With several drivers, another train may get onto the track while a saw movement is on its way there."""
+    formula, site, landing = model.formula, model.site, leg.span.start
+    several = site.scenario.rules.drivers > 1
+    if len(leg.movements) > 1 and (site.traffic or several):
+        landing = formula.pick([(last, move.span.start) for move, last in last_moves(formula, leg.movements)])
+    enters_a = whether(formula, leg.options, lambda route: route.entry is Side.A)
+    distance = _distance_from_middle(site, landing if several else leg.span.start, site.ranks)
+    position = formula.pick([(enters_a, distance.times(-1)), (~enters_a, distance)])
     return Entry(leg.span.start, leg.span.end, position, enters_a, flipped, landing)
 
 
