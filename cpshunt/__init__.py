@@ -5,9 +5,11 @@
     if result.plan:
         cpshunt.write(result.plan, "plan.yaml", scenario=scenario)
 
-The names in `__all__` are the public API. Every submodule is private.
+The public API is the names in `__all__`, here and in `depot`, `freight`, `report`, `study` and `testing`.
+Every other submodule is private.
 """
 
+import importlib as _importlib
 import typing as _typing
 
 from cpshunt.engine.result import Change, Effort, Omissions, Reason, Result, Status, Stop
@@ -48,6 +50,7 @@ __all__ = [
     "Crew",
     "Depart",
     "Departure",
+    "Disturbance",
     "Effort",
     "Facility",
     "FinalTrain",
@@ -65,6 +68,7 @@ __all__ = [
     "Reason",
     "Result",
     "Reverse",
+    "Risk",
     "Rules",
     "Scenario",
     "Section",
@@ -87,6 +91,7 @@ __all__ = [
     "__version__",
     "check",
     "read",
+    "simulate",
     "solve",
     "write",
     "write_scenario",
@@ -104,15 +109,16 @@ def check(scenario: Scenario, plan: Plan) -> Verdict:
 
 
 if _typing.TYPE_CHECKING:
+    from cpshunt.passenger.robustness import Disturbance, Risk, simulate
     from cpshunt.passenger.solve import solve
 else:
-    # OR-Tools and networkx are slow to load, and only `solve` needs them.
-    def __getattr__(name: str) -> object:
-        if name != "solve":
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from cpshunt.passenger.solve import solve
+    # OR-Tools, networkx and NumPy are slow to load, and only these need them.
+    _LAZY = {"solve": "solve", "simulate": "robustness", "Disturbance": "robustness", "Risk": "robustness"}
 
-        return solve
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(_importlib.import_module(f"cpshunt.passenger.{_LAZY[name]}"), name)
 
     def __dir__() -> list[str]:
-        return sorted({*globals(), "solve"})
+        return sorted({*globals(), *_LAZY})
