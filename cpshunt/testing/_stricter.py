@@ -111,7 +111,7 @@ def passing(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
     for percent in (pick(rng, (30, 100)), 30, 30, 10, 10, 10):
         free, trains, delays = _free(rng, scenario, plan, percent), [], []
         for number, use in enumerate(free, 1):
-            delay = a_while(rng) if chance(rng, 30) else 0
+            delay = a_while(rng) if chance(rng, 30) and not scenario.closures else 0
             due = evolve(use, start=use.start - delay, end=use.end - delay)
             most = delay + pick(rng, (0, 0, 60))
             trains.append(PassingTrain(name=f"P{number}", uses=(due,), most_delay_seconds=most))
