@@ -114,6 +114,12 @@ def test_a_delay_spreads_to_the_train_behind(most, cost):
     assert cheapest(evolve(LEAVING, passing=passing)) == cost
 
 
+@pytest.mark.parametrize(("closes", "cost"), [(2050, 750 + 2 * 900), (2049, None)])
+def test_a_passing_train_is_not_held_into_a_closure(closes, cost):
+    case = evolve(LEAVING, passing=(passer("W", 1900, 1950, 100),), closures=taken("W", closes, 3000))
+    assert cheapest(case) == cost
+
+
 @pytest.mark.parametrize(("setup", "cost"), [(20, 1500), (21, None)])
 def test_a_section_is_set_up_after_its_release(setup, cost):
     section = Section(name="S", parts=("W",), setup_seconds=setup, release_seconds=30)

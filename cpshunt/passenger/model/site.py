@@ -11,7 +11,7 @@ from typing import TypeAlias
 from attrs import frozen
 
 from cpshunt.passenger.cost import driving_seconds
-from cpshunt.passenger.model.traffic import Traffic
+from cpshunt.passenger.model.traffic import Traffic, ahead_of_closures
 from cpshunt.passenger.model.trains import (
     Block,
     Inbound,
@@ -73,7 +73,7 @@ class Site:
         self.inbound = {s: Inbound(types_of(s.units), s.units, s) for s in self.sources}
         self.outbound = {s: Outbound(types_of(s.slots), (), s) for s in self.sinks}
         self.blocks = {source: tuple(_blocks(source)) for source in self.sources}
-        self.passers = {train.name: Passer((), (), train) for train in scenario.passing}
+        self.passers = {train.name: Passer((), (), train) for train in ahead_of_closures(scenario)}
         self.longest_source = max((len(source.units) for source in self.sources), default=1)
         self.ranks = 1 + max((source.rank for source in self.sources), default=0)
         self.may_remain = scenario.rules.units_may_remain or scenario.weights.cancelled_departure is not None

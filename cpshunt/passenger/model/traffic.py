@@ -8,10 +8,12 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from attrs import evolve
+
 from cpshunt.passenger.model.schedule import Period
 from cpshunt.passenger.model.trains import Passer
 from cpshunt.passenger.routes import Path
-from cpshunt.passenger.scenario import Occupation, Scenario
+from cpshunt.passenger.scenario import Occupation, PassingTrain, Scenario
 
 _LONG_CLOSURE = 600
 _MOST_DETOURS = 4
@@ -66,6 +68,23 @@ def merged(periods: Iterable[tuple[int, int]]) -> list[Period]:
         elif joined[-1].end < end:
             joined[-1] = Period(joined[-1].start, end)
     return joined
+
+
+def ahead_of_closures(scenario: Scenario) -> Iterator[PassingTrain]:
+    """The passing trains, each with no more delay than gets it off its parts before they close."""
+    sections = {section.name: section.parts for section in scenario.yard.sections}
+
+    def parts(occupation: Occupation) -> Iterator[str]:
+        return (part for name in occupation.parts for part in sections.get(name, (name,)))
+
+    closing: dict[str, list[int]] = defaultdict(list)
+    for closure in scenario.closures:
+        for part in parts(closure):
+            closing[part].append(closure.start)
+    for train in scenario.passing:
+        gaps = (start - use.end for use in train.uses for part in parts(use) for start in closing[part])
+        most = min([train.most_delay_seconds, *(gap for gap in gaps if gap >= 0)])
+        yield evolve(train, most_delay_seconds=most)
 
 
 class Traffic:
