@@ -1,130 +1,189 @@
-"""The public API is a permanent promise. Add to these lists deliberately, and never take away."""
+"""The names, flags and JSON keys in public_api.txt are promised for good. Add to it, and never take away."""
 
+import importlib
 import inspect
-import re
+import json
+import shutil
 import subprocess
 import sys
 import tomllib
-from enum import StrEnum
+from enum import Enum, StrEnum
+from operator import attrgetter
 from pathlib import Path
 
 import attrs
 import pytest
 
 import cpshunt
+from cpshunt.cli import main
+from cpshunt.cli.exits import ExitCode
+from tests.cli import night
+from tests.manual import ROOT, commands
+from tests.study.conftest import SAMPLES, STUDY
 
-ROOT = Path(__file__).parents[1]
-MANUAL = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
-
-FUNCTIONS = {
-    "read": "(path, *, yard=None, scenario=None)",
-    "solve": (
-        "(scenario, *, time_limit=60, workers=None, seed=0, first=False, exact=False, best_effort=False, "
-        "strategy='lns', iterations=None, robust=False, earlier=None, now=None, pins=(), on_plan=None, "
-        "stop=None)"
-    ),
-    "check": "(scenario, plan)",
-    "write": "(plan, path, *, scenario, inputs=())",
-    "write_work_lists": "(plan, path, *, scenario, inputs=())",
-    "write_scenario": "(scenario, path, *, yard=None, comment='')",
+MODULES = ["cpshunt", *(f"cpshunt.{name}" for name in ("depot", "freight", "report", "study", "testing"))]
+MADE_BY_CPSHUNT = {"Findings", "Report", "Risk", "Study", "Traffic"}
+"""Their constructors are private."""
+MEMBERS = {
+    "cpshunt": "Scenario.units Track.neighbour Verdict.valid Weights.station Yard.part Yard.track "
+    "Risk.runs Risk.disturbance Risk.late_chance Risk.departures Risk.weak_links Risk.causes",
+    "cpshunt.depot": "Verdict.valid",
+    "cpshunt.freight": "Chain.processes Plan.banked Plan.resources Scenario.blocks Scenario.requests "
+    "Scenario.trains Verdict.valid",
+    "cpshunt.report": "Report.html Report.svg Report.write Report._repr_svg_",
+    "cpshunt.study": "Findings.name Findings.curves Findings.complete Findings.failures Study.name "
+    "Study.sizes Study.scenario Traffic.draw",
 }
-ACTION = "start end units track crew offset"
-CLASSES = {
-    "Yard": "tracks junctions facilities track_seconds switch_seconds throw_seconds sections walks name",
-    "Track": "name length a b parking reversal electrified one_way_from types",
-    "Junction": "name passages switches electrified",
-    "Facility": "name tasks tracks capacity hours overtime_seconds",
-    "Section": "name parts setup_seconds release_seconds",
-    "Walk": "origin destination seconds",
-    "Scenario": "yard start end arrivals departures initial final crews closures passing rules weights name",
-    "UnitType": "name family length reverse_seconds walk_seconds split_seconds couple_seconds electric",
-    "Unit": "name type tasks",
-    "Task": "name seconds optional skills",
-    "Slot": "type unit",
-    "Arrival": "name time track side units stand_seconds",
-    "Departure": "name time track side slots either_order stand_seconds planned",
-    "InitialTrain": "name track units offset",
-    "FinalTrain": "name track slots position",
-    "Crew": "name tasks tracks capacity hours overtime_seconds skills drives breaks starts_at ends_at",
-    "Break": "start end seconds at",
-    "Occupation": "parts start end",
-    "PassingTrain": "name uses most_delay_seconds",
-    "QuietHours": "start end most_moves",
-    "Rules": (
-        "reverse_during_service drivers units_may_remain task_order one_task_per_track protect_work "
-        "buffer_seconds most_late_seconds quiet_hours preferred_tracks positions shift_seconds reach_back"
-    ),
-    "Weights": (
-        "move driving_second split coupling skipped_task cancelled_task cancelled_departure late_minute "
-        "passing_delay_minute changed_match overtime_minute quiet_move unpreferred_stop shift"
-    ),
-    "Plan": "actions cancelled delays",
-    **dict.fromkeys(["Action", "Arrive", "Reverse", "Shift"], ACTION),
-    "Depart": f"{ACTION} departure",
-    "Move": f"{ACTION} path",
-    "Split": f"{ACTION} parts",
-    "Couple": f"{ACTION} parts",
-    "Service": f"{ACTION} task resource",
-    "Pin": "train departure track",
-    "Result": (
-        "status plan objective bound seconds first_plan_seconds reason stopped_by omitted costs history "
-        "statistics changes"
-    ),
-    "Change": "kind units time was text",
-    "Effort": "neighbourhood steps improvements gain seconds",
-    "Reason": "text arrivals departures tracks tasks minimal remedy cause",
-    "Omissions": "arrivals departures tasks units",
-    "Verdict": "violations",
-    "Violation": "rule units track time text",
-}
-ENUMS = {
-    "Side": "a b",
-    "Status": "optimal feasible infeasible infeasible_within_limits unknown",
-    "Stop": "proof model_exhausted first_plan stall iteration_limit time_limit interrupt",
-}
-NAMES = {*FUNCTIONS, *CLASSES, *ENUMS, "InputError", "InternalError"}
+DEPOT = "depot/trains.csv --tracks depot/tracks.csv"
+RUNS = [
+    "solve late.yaml --from plan.yaml --workers 1",
+    "solve short.yaml --best-effort --workers 1",
+    "check late.yaml plan.yaml",
+    "check night.yaml plan.yaml",
+    "simulate thesis-example.yaml thesis-example-plan.yaml --runs 50",
+    "capacity quick.yaml --workers 1",
+    f"depot solve {DEPOT} --workers 1 -o parked.csv",
+    f"depot fit {DEPOT} --workers 1",
+    f"depot check {DEPOT} parked.csv --robust 0.999",
+    f"depot simulate {DEPOT} parked.csv --scenarios 10",
+    f"depot sweep {DEPOT} --robust 0.9 --workers 1",
+    "freight solve freight/scenario-v1.yaml --first --workers 1",
+    "freight check freight/scenario-v1.yaml wrong.json",
+]
+"""Between them, these fill every key."""
+BY_NAME = {"costs", "late", "delayed"}
+"""JSON objects whose keys come from the scenario."""
 
 
-def test_these_names_and_no_others_are_public():
-    assert sorted(cpshunt.__all__) == sorted({*NAMES, "__version__"})
-    visible = {name for name in dir(cpshunt) if not name.startswith("_")}
-    assert {name for name in visible if not inspect.ismodule(getattr(cpshunt, name))} == NAMES
-    assert not hasattr(cpshunt, "solve_under")
+def promised(heading):
+    text = Path(__file__).with_name("public_api.txt").read_text(encoding="utf-8")
+    return text.split(f"[{heading}]\n")[1].split("\n\n")[0].splitlines()
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
-def test_signatures(name):
-    parameters = inspect.signature(getattr(cpshunt, name)).parameters.values()
-    bare = inspect.Signature([parameter.replace(annotation=parameter.empty) for parameter in parameters])
-    assert str(bare) == FUNCTIONS[name]
+def signature(function):
+    def bare(parameter):
+        plain = parameter.default is parameter.empty or not (
+            callable(parameter.default) or parameter.default is attrs.NOTHING
+        )
+        return parameter.replace(annotation=parameter.empty, default=parameter.default if plain else ...)
+
+    parameters = inspect.signature(function).parameters.values()
+    return str(inspect.Signature([bare(p) for p in parameters if not p.name.startswith("_")]))
 
 
-@pytest.mark.parametrize("name", CLASSES)
-def test_data_classes_are_frozen_and_take_these_keywords(name):
-    kind, names = getattr(cpshunt, name), CLASSES[name].split()
-    assert {field.name for field in attrs.fields(kind) if not field.name.startswith("_")} == set(names)
-    assert all(field.kw_only for field in attrs.fields(kind))
-    with pytest.raises(attrs.exceptions.FrozenInstanceError):
-        setattr(kind(**dict.fromkeys(names)), names[0], 1)
+def names_in(module_name):
+    module = importlib.import_module(module_name)
+    for name in [*module.__all__, *MEMBERS.get(module_name, "").split()]:
+        thing = attrgetter(name)(module)
+        if name in MADE_BY_CPSHUNT or not callable(thing):
+            yield name
+        elif inspect.isclass(thing) and issubclass(thing, Exception):
+            yield f"{name} is a {thing.__base__.__name__}"
+        elif inspect.isclass(thing) and issubclass(thing, Enum):
+            yield f"{name}: " + " ".join(f"{member.name}={member.value}" for member in thing)
+        else:
+            yield name + signature(thing).replace("Ellipsis", "...")
 
 
-@pytest.mark.parametrize("name", ENUMS)
-def test_enums_are_strings(name):
-    kind = getattr(cpshunt, name)
-    assert issubclass(kind, StrEnum)
-    assert {member.name: member.value for member in kind} == {v.upper(): v for v in ENUMS[name].split()}
+def usages():
+    def usage(parameter):
+        words = "/".join(sorted(parameter.opts)) if parameter.param_type_name == "option" else "ARGUMENT"
+        if parameter.required:
+            return words
+        return (
+            f"[{words}]"
+            if parameter.default is None or parameter.default is False
+            else f"[{words}={parameter.default}]"
+        )
+
+    for name, command in commands().items():
+        if command.params or not hasattr(command, "commands"):
+            arguments = [usage(p) for p in command.params if p.param_type_name == "argument"]
+            options = sorted(usage(p) for p in command.params if p.param_type_name == "option")
+            yield " ".join(["cpshunt", *name.split(), *arguments, *options])
 
 
-def test_a_bug_is_never_caught_as_bad_input():
-    assert issubclass(cpshunt.InputError, ValueError)
-    assert not issubclass(cpshunt.InternalError, ValueError)
+def keys_in(value, path):
+    if isinstance(value, list):
+        for item in value:
+            yield from keys_in(item, path)
+    elif isinstance(value, dict):
+        for key, item in value.items():
+            yield path, key
+            if key not in BY_NAME:
+                yield from keys_in(item, f"{path}.{key}")
+
+
+def json_keys(capsys):
+    found = {}
+    for line in RUNS:
+        words = line.split()
+        assert main([*words, "--json"]) in (0, 1), line
+        name = " ".join(words[: 2 if words[0] in ("depot", "freight") else 1])
+        for path, key in keys_in(json.loads(capsys.readouterr().out), name):
+            found.setdefault(path, set()).add(key)
+    return [f"{path}: {' '.join(sorted(keys))}" for path, keys in sorted(found.items())]
+
+
+@pytest.fixture
+def inputs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(SAMPLES, ".", dirs_exist_ok=True)
+    shutil.copytree(ROOT / "instances" / "depot" / "weekend", "depot")
+    shutil.copytree(ROOT / "tests" / "freight" / "samples", "freight")
+    for path in (ROOT / "instances").glob("thesis-*"):
+        shutil.copy(path, ".")
+    texts = {
+        "night.yaml": night.SCENARIO,
+        "late.yaml": night.SCENARIO.replace('"23:00"', '"23:05"'),
+        "short.yaml": night.SCENARIO.replace('"06:00"', '"23:20"'),
+        "plan.yaml": night.PLAN,
+        "quick.yaml": STUDY,
+        "wrong.json": '{"blocks": [], "requests": []}',
+    }
+    for name, text in texts.items():
+        Path(name).write_text(text, encoding="utf-8")
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_names_and_signatures(module):
+    assert list(names_in(module)) == promised(module)
+
+
+def test_commands_and_flags():
+    assert list(usages()) == promised("commands")
+
+
+def test_json_keys(inputs, capsys):
+    assert json_keys(capsys) == promised("json")
+
+
+def test_exit_codes():
+    assert sorted(ExitCode) == [0, 1, 2, 3, 4, 130]
+
+
+@pytest.mark.parametrize("name", MODULES)
+def test_no_other_name_looks_public(name):
+    module = importlib.import_module(name)
+    visible = {n for n in dir(module) if not n.startswith("_") and not inspect.ismodule(getattr(module, n))}
+    assert visible == set(module.__all__) - {"__version__"}
+    assert not hasattr(module, "solve_under")
+
+
+def test_data_classes_are_frozen_and_enums_are_strings():
+    for kind in filter(inspect.isclass, (getattr(cpshunt, name) for name in cpshunt.__all__)):
+        if attrs.has(kind):
+            with pytest.raises(attrs.exceptions.FrozenInstanceError):
+                setattr(object.__new__(kind), attrs.fields(kind)[0].name, 1)
+        else:
+            assert issubclass(kind, StrEnum | Exception)
 
 
 def test_a_scenario_built_in_python_is_validated():
-    scenario = cpshunt.Scenario(yard=cpshunt.Yard(tracks=()), start=0, end=60)
-    for call in (lambda: cpshunt.check(scenario, cpshunt.Plan(actions=())), lambda: cpshunt.solve(scenario)):
+    scenario, plan = cpshunt.Scenario(yard=cpshunt.Yard(tracks=()), start=0, end=60), cpshunt.Plan(actions=())
+    for call, rest in ((cpshunt.check, [plan]), (cpshunt.simulate, [plan]), (cpshunt.solve, [])):
         with pytest.raises(cpshunt.InputError) as caught:
-            call()
+            call(scenario, *rest)
         assert caught.value.faults == ("the yard has no tracks",)
 
 
@@ -134,17 +193,5 @@ def test_the_version_is_that_of_the_package():
 
 
 def test_importing_does_not_load_the_solver():
-    code = "import sys, cpshunt; print(sorted({'ortools', 'networkx', 'typer'} & set(sys.modules)))"
+    code = "import sys, cpshunt; print(sorted({'ortools', 'networkx', 'numpy', 'typer'} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
-
-
-def test_the_manual_names_everything():
-    assert [name for name in NAMES if not re.search(rf"`{name}[`(]", MANUAL)] == []
-
-
-def test_the_example_in_the_manual_runs(tmp_path, monkeypatch, capsys):
-    (example,) = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
-    monkeypatch.chdir(tmp_path)
-    exec(example.replace('"instances/', f'"{ROOT.as_posix()}/instances/'), {})
-    assert re.fullmatch(r"(feasible|optimal) \d+\n", capsys.readouterr().out)
-    assert (tmp_path / "plan.yaml").is_file()
