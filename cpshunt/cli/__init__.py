@@ -9,7 +9,7 @@ import traceback
 from collections.abc import Sequence
 
 from cpshunt.cli.exits import ExitCode
-from cpshunt.cli.streams import emit
+from cpshunt.cli.streams import emit, warnings_shown
 from cpshunt.engine.control import GARBAGE_THRESHOLD
 from cpshunt.errors import InputError
 
@@ -31,7 +31,8 @@ def _run(args: Sequence[str] | None, started: float) -> int:
         from cpshunt.cli.app import app_for
 
         app = app_for(sys.argv[1:] if args is None else args)
-        app(args=args, prog_name="cpshunt", obj=started)
+        with warnings_shown():
+            app(args=args, prog_name="cpshunt", obj=started)
     except SystemExit as stop:
         # typer exits 1, which is a verdict, when the reader of --help has gone away.
         return ExitCode.OK if isinstance(stop.__context__, BrokenPipeError) else int(stop.code or 0)

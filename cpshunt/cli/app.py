@@ -20,7 +20,7 @@ _GROUPS = ("depot", "freight")
 
 def app_for(args: Sequence[str]) -> typer.Typer:
     """A command that is named after its module loads only that one."""
-    app = new_app()
+    app = new_app("Plan railway shunting yards, and check anyone's plans.")
     app.callback()(_options)
     for name in [name for name in args[:1] if name in ("solve", "check", *_GROUPS)] or _MODULES:
         app.add_typer(import_module(f"cpshunt.cli.{name}").app, name=name if name in _GROUPS else None)
@@ -39,4 +39,4 @@ def _options(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit."),
     ] = False,
 ) -> None:
-    """Plan railway shunting yards, and check anyone's plans."""
+    """The options that come before a command."""

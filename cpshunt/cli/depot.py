@@ -16,7 +16,7 @@ from cpshunt.cli.progress import stop_on_interrupt, watching
 from cpshunt.cli.report import ReportFile, check_report, write_report
 from cpshunt.cli.tables import DateOrder, Encoding, TimeZone
 from cpshunt.engine.control import Control
-from cpshunt.formats.files import check_target
+from cpshunt.formats.files import check_targets
 from cpshunt.formats.tables import write_table
 
 app = new_app("Assign trains to depot tracks so that none needs shunting.")
@@ -198,9 +198,8 @@ def sweep(
     """
     control = Control(time_limit, started=context.obj)
     site = depot.read(trains, tracks=tracks, date_order=date_order, time_zone=time_zone, encoding=encoding)
-    if output is not None:
-        check_target(output, site.sources)
-    check_report(report, site.sources, output)
+    check_targets([output, report], site.sources)
+    check_report(report, ())
     with stop_on_interrupt(control):
         with watching(control, depot_output.describe):
             from cpshunt.depot.solving import sweep_under
@@ -227,9 +226,8 @@ def _answer(
     *,
     as_json: bool,
 ) -> None:
-    if output is not None:
-        check_target(output, site.sources)
-    check_report(report, site.sources, output)
+    check_targets([output, report], site.sources)
+    check_report(report, ())
     with stop_on_interrupt(control):
         with watching(control, depot_output.describe):
             result = search()

@@ -18,6 +18,7 @@ from cpshunt.depot.data import figure, when, why_homeless
 from cpshunt.depot.delays import expected_conflicts
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Status, Stop
+from cpshunt.wording import counted
 
 _STATUSES = {
     Status.OPTIMAL: "a checked assignment, and no better one exists",
@@ -83,7 +84,7 @@ def show_verdict(depot: Depot, plan: Assignment, verdict: Verdict, *, as_json: b
         _print([("Verdict", "valid"), *_facts(depot, plan)])
     else:
         rows = [(when(v.time) if v.time else "", v.rule, v.text) for v in violations]
-        headline = f"invalid: {len(rows)} violation{'s' * (len(rows) > 1)}"
+        headline = f"invalid: {counted(len(rows), 'violation')}"
         _print([("Time", "Rule", "Violation"), *rows], [("Verdict", headline)])
 
 

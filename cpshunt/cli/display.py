@@ -13,12 +13,13 @@ from rich.text import Text
 from cpshunt.cli import timetable
 from cpshunt.cli.payload import Extras
 from cpshunt.cli.streams import printable, write
-from cpshunt.cli.wording import cost_lines, count, rules_in_force
+from cpshunt.cli.wording import cost_lines, rules_in_force
 from cpshunt.engine.result import Change, Effort, Omissions, Result, Status, Stop
 from cpshunt.passenger.check import Verdict
 from cpshunt.passenger.clock import clock
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.scenario import Scenario
+from cpshunt.wording import counted
 
 STATUSES = {
     Status.OPTIMAL: ("green", "a checked plan, and no better one exists"),
@@ -90,7 +91,7 @@ def show_verdict(scenario: Scenario, plan: Plan, verdict: Verdict) -> None:
         _print(_table([(("Verdict", "valid"), "bold green"), *((fact, "") for fact in facts)]))
         return
     rows = [((clock(v.time), v.rule, "+".join(v.units), v.track, v.text), "") for v in verdict.violations]
-    headline = ("Verdict", f"invalid: {count(len(rows), 'violation')}")
+    headline = ("Verdict", f"invalid: {counted(len(rows), 'violation')}")
     _print(
         _table(rows, ("Time", "Rule", "Units", "Track", "Violation")),
         _table([(headline, "bold red"), (_rules(scenario), "")]),
@@ -137,7 +138,7 @@ def _extent(scenario: Scenario, changes: Sequence[Change]) -> tuple[str, str]:
         return "Changes", "none"
     units = {unit.name for unit in scenario.units}
     untouched = units - {unit for change in changes for unit in change.units}
-    return "Changes", f"{len(changes)}; {len(untouched)} of {count(len(units), 'unit')} do just as before"
+    return "Changes", f"{len(changes)}; {len(untouched)} of {counted(len(units), 'unit')} do just as before"
 
 
 def _statistics(efforts: Sequence[Effort]) -> Table:

@@ -18,7 +18,7 @@ from cpshunt.cli.streams import emit
 from cpshunt.errors import InputError
 from cpshunt.formats import convert as conversions
 from cpshunt.formats import outputs
-from cpshunt.formats.files import write_file, write_files
+from cpshunt.formats.files import check_targets, write_file, write_files
 from cpshunt.formats.origin import origin_of
 from cpshunt.formats.starter import write_project
 from cpshunt.formats.tables import split_sheet
@@ -38,6 +38,8 @@ class FileKind(StrEnum):
     PLAN = "plan"
     FREIGHT_SCENARIO = "freight-scenario"
     FREIGHT_PLAN = "freight-plan"
+    STUDY = "study"
+    PROFILE = "profile"
 
 
 @app.command()
@@ -72,7 +74,10 @@ def convert(
         Path | None, typer.Option(metavar="FILE", help="The plan's work lists: .csv or .xlsx.")
     ] = None,
 ) -> None:
-    """Convert between our files, Robust Rail's and tables, and say what is lost."""
+    """Convert between our files, Robust Rail's and tables.
+
+    It says what cannot be carried over.
+    """
     if not (output or plan):
         raise InputError("name the new scenario with -o, or a plan to convert with --plan")
     if bool(plan) != bool(plan_output or work_lists):
@@ -93,9 +98,8 @@ def convert(
             contents.append((plan_output, outputs.plan_content(actions, scenario, plan_output, made.ids)))
         if work_lists:
             contents.append((work_lists, outputs.work_lists_content(actions, scenario, work_lists)))
-    if len(dict(contents)) < len(contents):
-        raise InputError("each output needs a file of its own")
-    write_files(dict(contents), [*origin.inputs, *([split_sheet(plan)[0]] if plan else [])])
+    check_targets([path for path, _ in contents], [*origin.inputs, *([split_sheet(plan)[0]] if plan else [])])
+    write_files(dict(contents))
     emit(sys.stdout, *(f"Wrote {path}" for path, _ in contents))
     if made.losses:
         emit(sys.stdout, "Not carried over:", *(f"  {loss}" for loss in made.losses))
@@ -117,11 +121,12 @@ def schema(
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write it here.")
     ] = None,
 ) -> None:
-    """Print the JSON Schema of a file, for an editor to complete and check it."""
+    """Print the JSON Schema of a kind of file, for editors."""
     from cpshunt.formats.native.schema import SCHEMAS
     from cpshunt.freight.files import keys as freight
+    from cpshunt.study.files import keys as study
 
-    text = json.dumps({**SCHEMAS, **freight.SCHEMAS}[kind], indent=2)
+    text = json.dumps({**SCHEMAS, **freight.SCHEMAS, **study.SCHEMAS}[kind], indent=2)
     if output:
         write_file(output, text + "\n")
     else:

@@ -19,13 +19,13 @@ from cpshunt.cli.streams import emit
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Result
 from cpshunt.errors import InputError
-from cpshunt.formats.files import check_target, write_file
-from cpshunt.formats.tables import write_table
+from cpshunt.formats.files import check_targets, write_file
+from cpshunt.formats.tables import is_table, write_table
 from cpshunt.freight import sheets
 from cpshunt.freight.files.published import instance_files, read_instance
 from cpshunt.freight.files.scenario_text import scenario_text
 from cpshunt.freight.validate import MAX_COST
-from cpshunt.freight.wording import count
+from cpshunt.wording import counted
 
 app = new_app("Plan freight classification yards.")
 
@@ -66,8 +66,10 @@ def solve(
     """
     control = Control(time_limit, started=context.obj or time.monotonic())
     scenario = _read(scenario_file, bank_cost)
-    _check_outputs([output, timeline, duties], [scenario_file])
-    check_report(report, [scenario_file], output, timeline, duties)
+    check_targets([output, timeline, duties, report], [scenario_file])
+    check_report(report, ())
+    if output is not None and is_table(output):
+        raise InputError(f"{output}: a freight plan is JSON; for tables, use --timeline and --duties")
     with stop_on_interrupt(control):
         with watching(control):
             result = _search(control, scenario, workers=workers, seed=seed, first=first)
@@ -100,7 +102,7 @@ def check(
     """
     scenario = _read(scenario_file, bank_cost)
     plan = freight.read(plan_file, scenario=scenario)
-    _check_outputs([timeline, duties], [scenario_file, plan_file])
+    check_targets([timeline, duties], [scenario_file, plan_file])
     verdict = freight.check(scenario, plan)
     if verdict.valid:
         _write_sheets(scenario, plan, timeline, duties)
@@ -117,6 +119,8 @@ def import_instance(
     ],
 ) -> None:
     """Convert an instance of Ruf and Cordeau (2020) into a scenario with the same numbering."""
+    if is_table(output):
+        raise InputError(f"{output}: a scenario is YAML or JSON, not a table")
     scenario = read_instance(folder, number)
     text = scenario_text(scenario, as_json=output.suffix.lower() == ".json")
     write_file(output, text, instance_files(folder, number))
@@ -126,7 +130,7 @@ def import_instance(
         len(scenario.requests),
         len(scenario.resources),
     )
-    parts = map(count, sizes, ("arrival", "departure", "request", "resource"))
+    parts = map(counted, sizes, ("arrival", "departure", "request", "resource"))
     emit(sys.stdout, f"Wrote {output}: {', '.join(parts)}")
 
 
@@ -143,16 +147,6 @@ def _search(
 def _read(path: Path, bank_cost: int | None) -> freight.Scenario:
     scenario = freight.read(path)
     return scenario if bank_cost is None else evolve(scenario, bank_cost=bank_cost)
-
-
-def _check_outputs(outputs: list[Path | None], inputs: list[Path]) -> None:
-    """Refuse now what would be refused, or overwritten, after the search."""
-    seen = set()
-    for path in filter(None, outputs):
-        check_target(path, inputs)
-        if path.resolve() in seen:
-            raise InputError(f"{path}: is given for two different outputs")
-        seen.add(path.resolve())
 
 
 def _write_sheets(

@@ -17,7 +17,8 @@ from cpshunt.cli.streams import emit
 from cpshunt.engine.result import Result, Status
 from cpshunt.freight import Plan, Scenario, Verdict, sheets
 from cpshunt.freight.plan import cost
-from cpshunt.freight.wording import clock, count
+from cpshunt.freight.wording import clock
+from cpshunt.wording import counted
 
 
 def show_result(scenario: Scenario, result: Result[Plan], written: Path | None, *, as_json: bool) -> None:
@@ -52,7 +53,7 @@ def show_verdict(scenario: Scenario, plan: Plan, verdict: Verdict, *, as_json: b
         emit(sys.stdout, *columns([("Verdict", "valid"), *_costs(scenario, plan)]))
     else:
         rows = [(violation.rule, violation.text) for violation in verdict.violations]
-        headline = f"Verdict  invalid: {count(len(rows), 'violation')}"
+        headline = f"Verdict  invalid: {counted(len(rows), 'violation')}"
         emit(sys.stdout, *columns([("Rule", "Violation"), *rows]), "", headline)
     if verdict:
         _warn_of_banked(scenario, plan)
@@ -92,7 +93,7 @@ def _warn_of_banked(scenario: Scenario, plan: Plan) -> None:
             )
             for duty in _undone(scenario, plan)
         ]
-        banked = count(len(plan.banked), "banked request")
+        banked = counted(len(plan.banked), "banked request")
         emit(
             sys.stderr,
             f"warning: NOBODY DOES THIS WORK ({banked}); the plan cannot be run as it stands:",
@@ -107,9 +108,9 @@ def _costs(scenario: Scenario, plan: Plan) -> list[tuple[str, str]]:
         (number * price, f"{number} x {' + '.join(skills)}") for (skills, price), number in alike.items()
     ]
     if plan.banked:
-        items.append((len(plan.banked) * scenario.bank_cost, count(len(plan.banked), "BANKED request")))
+        items.append((len(plan.banked) * scenario.bank_cost, counted(len(plan.banked), "BANKED request")))
     parts = [("", f"{amount:>{len(total)}} for {what}") for amount, what in items]
-    return [("Cost", f"{total} in all, with {count(len(plan.resources), 'resource')}"), *parts]
+    return [("Cost", f"{total} in all, with {counted(len(plan.resources), 'resource')}"), *parts]
 
 
 def _timeline(scenario: Scenario, plan: Plan) -> list[str]:

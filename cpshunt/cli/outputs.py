@@ -15,8 +15,10 @@ from cpshunt.cli.payload import Extras
 from cpshunt.cli.report import check_report, write_report
 from cpshunt.cli.streams import emit
 from cpshunt.engine.result import Result
-from cpshunt.errors import InputError
+from cpshunt.formats.files import check_targets
 from cpshunt.formats.origin import origin_of
+from cpshunt.formats.outputs import check_kind
+from cpshunt.formats.tables import split_sheet
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.scenario import Scenario
 
@@ -39,7 +41,7 @@ WorkListsFile = Annotated[
 
 @frozen(kw_only=True)
 class Outputs:
-    """Only the new `plan` may replace the `earlier` one."""
+    """The `earlier` plan is an input, which none of them may replace."""
 
     plan: Path | None = None
     work_lists: Path | None = None
@@ -49,17 +51,13 @@ class Outputs:
     statistics: bool = False
 
     def check(self, scenario: Scenario) -> None:
+        earlier = [] if self.earlier is None else [split_sheet(self.earlier)[0]]
+        check_targets([self.plan, self.work_lists, self.page], [*origin_of(scenario).inputs, *earlier])
+        check_report(self.page, ())
         if self.plan is not None:
-            formats.ensure_writable(self.plan, scenario=scenario)
+            check_kind(scenario, self.plan, work_lists=False)
         if self.work_lists is not None:
-            formats.ensure_writable(self.work_lists, scenario=scenario, work_lists=True, inputs=self._inputs)
-            if self.plan is not None and self.plan.resolve() == self.work_lists.resolve():
-                raise InputError(f"{self.plan}: is given for two different outputs")
-        check_report(self.page, (*origin_of(scenario).inputs, *self._inputs), self.plan, self.work_lists)
-
-    @property
-    def _inputs(self) -> tuple[Path, ...]:
-        return () if self.earlier is None else (self.earlier,)
+            check_kind(scenario, self.work_lists, work_lists=True)
 
     def deliver(self, scenario: Scenario, result: Result[Plan], *, with_risk: bool) -> None:
         extras = Extras()
@@ -80,10 +78,10 @@ class Outputs:
             extras.plan_file, extras.warnings = self.plan, formats.caveats(result.plan, scenario)
             extras.written.append(self.plan)
         if self.work_lists is not None and result.plan is not None:
-            formats.write_work_lists(result.plan, self.work_lists, scenario=scenario, inputs=self._inputs)
+            formats.write_work_lists(result.plan, self.work_lists, scenario=scenario)
             extras.written.append(self.work_lists)
         if self.page is not None:
-            write_report(self.page, scenario, result, (*origin_of(scenario).inputs, *self._inputs))
+            write_report(self.page, scenario, result)
             extras.written.append(self.page)
 
     def _show(self, scenario: Scenario, result: Result[Plan], extras: Extras) -> None:

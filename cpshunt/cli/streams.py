@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import logging
 import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TextIO
 
 from cpshunt.errors import InputError
@@ -31,3 +35,25 @@ def write(stream: TextIO | None, text: str) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         if not isinstance(error, BrokenPipeError) and stream.fileno() == 1:
             raise InputError(f"standard output: cannot write: {error.strerror}") from None
+
+
+class _WarnOnce(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (text := record.getMessage()) not in self._said:
+            self._said.add(text)
+            emit(sys.stderr, f"warning: {text}")
+
+
+@contextmanager
+def warnings_shown() -> Iterator[None]:
+    """Print each of the package's warnings once."""
+    log, handler = logging.getLogger("cpshunt"), _WarnOnce()
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)

@@ -7,11 +7,13 @@ from collections.abc import Iterator
 from attrs import frozen
 
 from cpshunt.passenger.clock import clock, span
+from cpshunt.passenger.cost import driving_seconds
 from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Service, Shift, Split
 from cpshunt.passenger.scenario import Scenario
 from cpshunt.passenger.yard import metres, millimetres
 
 HEADINGS = ("Time", "Until", "Units", "Track", "What happens")
+_SLOW_SECONDS = 600
 
 
 @frozen
@@ -75,7 +77,7 @@ def _event(scenario: Scenario, action: Action) -> str:
         case Move():
             tracks = {track.name for track in scenario.yard.tracks}
             via = ", ".join(name for name in action.path[:-1] if name in tracks)
-            return f"drives to {action.path[-1]}" + (f" via {via}" if via else "")
+            return f"drives to {action.path[-1]}" + (f" via {via}" if via else "") + _pace(scenario, action)
         case Split():
             return f"is split into {_parts(action)}"
         case Couple():
@@ -86,6 +88,16 @@ def _event(scenario: Scenario, action: Action) -> str:
             return "is shifted"
         case _:
             return "reverses"
+
+
+def _pace(scenario: Scenario, move: Move) -> str:
+    """Durations are only minimums, so a plan may let a train wait on its way."""
+    seconds = driving_seconds(scenario.yard, (move.track, *move.path))
+    return (
+        f", slowly (the drive takes {span(seconds)})"
+        if move.end - move.start >= seconds + _SLOW_SECONDS
+        else ""
+    )
 
 
 def _departure(scenario: Scenario, action: Depart) -> str:

@@ -6,6 +6,7 @@ from cpshunt.passenger.clock import clock, span
 from cpshunt.passenger.cost import tally
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.scenario import Scenario
+from cpshunt.wording import counted
 
 _ITEMS = {
     "move": "{} move[s]",
@@ -22,10 +23,6 @@ _ITEMS = {
     "unpreferred_stop": "{} stop[s] off the preferred tracks",
     "shift": "{} shift[s] along a track",
 }
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def cost_lines(scenario: Scenario, plan: Plan) -> list[str]:
@@ -51,7 +48,7 @@ def rules_in_force(scenario: Scenario) -> list[str]:
     rules, weights = scenario.rules, scenario.weights
     quiet = ", ".join(
         f"{clock(q.start)} to {clock(q.end)}"
-        + ("" if q.most_moves is None else f" (at most {count(q.most_moves, 'move')})")
+        + ("" if q.most_moves is None else f" (at most {counted(q.most_moves, 'move')})")
         for q in rules.quiet_hours
     )
     optional = [
@@ -62,13 +59,13 @@ def rules_in_force(scenario: Scenario) -> list[str]:
         (rules.protect_work, "no train enters or leaves a track during work there"),
         (rules.buffer_seconds, f"{span(rules.buffer_seconds)} between trains"),
         (quiet, f"quiet from {quiet}"),
-        (rules.preferred_tracks, count(len(rules.preferred_tracks), "preferred track")),
+        (rules.preferred_tracks, counted(len(rules.preferred_tracks), "preferred track")),
         (rules.positions, "positions along tracks"),
         (rules.reach_back, "a reversing train may reach back"),
         (scenario.yard.throw_seconds, f"{span(scenario.yard.throw_seconds)} to throw a switch"),
-        (scenario.yard.sections, count(len(scenario.yard.sections), "section")),
-        (scenario.closures, count(len(scenario.closures), "closure")),
-        (scenario.passing, count(len(scenario.passing), "passing train")),
+        (scenario.yard.sections, counted(len(scenario.yard.sections), "section")),
+        (scenario.closures, counted(len(scenario.closures), "closure")),
+        (scenario.passing, counted(len(scenario.passing), "passing train")),
         (weights.late_minute is not None, f"departures may be {span(rules.most_late_seconds)} late"),
         (weights.cancelled_departure is not None, "departures may be cancelled"),
         (weights.cancelled_task is not None, "tasks may be cancelled"),

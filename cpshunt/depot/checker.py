@@ -44,11 +44,16 @@ class Violation:
 
 @frozen
 class Verdict:
+    """The violations of an assignment. A verdict is true if the assignment is valid."""
+
     violations: tuple[Violation, ...]
 
     @property
     def valid(self) -> bool:
         return not self.violations
+
+    def __bool__(self) -> bool:
+        return self.valid
 
 
 class _Visit(NamedTuple):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import overload
@@ -11,20 +10,16 @@ from cpshunt.formats import files, loading, outputs
 from cpshunt.formats.native import write as native
 from cpshunt.formats.origin import origin_of
 from cpshunt.formats.robust_rail.caveats import evaluator_caveats
-from cpshunt.formats.tables import split_sheet
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.scenario import Scenario
-from cpshunt.passenger.yard import Yard
 
 __all__ = [
     "caveats",
-    "ensure_writable",
     "read",
     "read_earlier",
     "write",
     "write_scenario",
     "write_work_lists",
-    "write_yard",
 ]
 
 _Path = str | PathLike[str]
@@ -52,25 +47,23 @@ def read_earlier(path: _Path, scenario: Scenario) -> Plan:
     return loading.load_plan(Path(path), scenario, any_names=True)
 
 
-def write(plan: Plan, path: _Path, *, scenario: Scenario, inputs: Iterable[_Path] = ()) -> None:
+def write(plan: Plan, path: _Path, *, scenario: Scenario) -> None:
     """Write a plan: a table if the path ends in .csv or .xlsx, and else in the format of its scenario.
 
     Ours is JSON if the path ends in .json, and else YAML. A workbook holds the work lists as well.
-    The file is replaced in one step. Raises InputError if it cannot be, or is one of the scenario's
-    own or of the further `inputs`.
+    The file is replaced in one step. Raises InputError if it cannot be, or is one of the scenario's own.
     """
     content = outputs.plan_content(plan, scenario, Path(path), origin_of(scenario).robust_rail)
-    files.write_file(Path(path), content, _inputs(scenario, inputs))
+    files.write_file(Path(path), content, origin_of(scenario).inputs)
 
 
-def write_work_lists(plan: Plan, path: _Path, *, scenario: Scenario, inputs: Iterable[_Path] = ()) -> None:
+def write_work_lists(plan: Plan, path: _Path, *, scenario: Scenario) -> None:
     """Write what each driver, crew and facility does: a sheet for each in .xlsx, or one table in .csv.
 
     Raises InputError as `write` does.
     """
-    files.write_file(
-        Path(path), outputs.work_lists_content(plan, scenario, Path(path)), _inputs(scenario, inputs)
-    )
+    content = outputs.work_lists_content(plan, scenario, Path(path))
+    files.write_file(Path(path), content, origin_of(scenario).inputs)
 
 
 def write_scenario(scenario: Scenario, path: _Path, *, yard: _Path | None = None, comment: str = "") -> None:
@@ -83,24 +76,7 @@ def write_scenario(scenario: Scenario, path: _Path, *, yard: _Path | None = None
     files.write_files(texts, origin_of(scenario).inputs)
 
 
-def write_yard(yard: Yard, path: _Path) -> None:
-    """Write a yard alone in our format. The hours of its facilities are written with their days."""
-    files.write_file(Path(path), native.yard_text(yard, Path(path)))
-
-
-def ensure_writable(
-    path: _Path, *, scenario: Scenario, work_lists: bool = False, inputs: Iterable[_Path] = ()
-) -> None:
-    """Raise InputError now if `write`, or `write_work_lists`, would refuse this path after the search."""
-    outputs.check_kind(scenario, Path(path), work_lists=work_lists)
-    files.check_target(Path(path), _inputs(scenario, inputs))
-
-
 def caveats(plan: Plan, scenario: Scenario) -> list[str]:
     """Warnings where a right plan would trip a known defect of the Robust Rail evaluator."""
     ids = origin_of(scenario).robust_rail
     return evaluator_caveats(plan, scenario, ids) if ids else []
-
-
-def _inputs(scenario: Scenario, further: Iterable[_Path]) -> list[Path]:
-    return [*origin_of(scenario).inputs, *(split_sheet(Path(path))[0] for path in further)]

@@ -100,6 +100,17 @@ def check_target(path: Path, inputs: Iterable[Path] = ()) -> None:
         raise InputError(f"{path}: cannot be written: {cause_of(error)}") from None
 
 
+def check_targets(paths: Iterable[Path | None], inputs: Iterable[Path] = ()) -> None:
+    """The same for all the outputs of a command, of which None was not asked for."""
+    inputs, seen = tuple(inputs), set()
+    for path in filter(None, paths):
+        check_target(path, inputs)
+        # Some file systems do not tell letter case apart.
+        if (name := os.path.realpath(path).casefold()) in seen:
+            raise InputError(f"{path}: is given for two different outputs")
+        seen.add(name)
+
+
 def write_file(path: Path, content: str | bytes, inputs: Iterable[Path] = ()) -> None:
     """Replace a file in one step, so that a failure leaves the old one whole. Text is written as UTF-8."""
     write_files({path: content}, inputs)
@@ -112,7 +123,7 @@ def write_files(contents: Mapping[Path, str | bytes], inputs: Iterable[Path] = (
         for path, content in contents.items():
             target = _target(path, inputs)
             if any(target == other for _, other in drafts.values()):
-                raise OSError("it is named for two outputs")
+                raise OSError("it is given for two different outputs")
             drafts[path] = (draft := _create_beside(target)), target
             with draft.open("wb") as file:
                 file.write(content.encode() if isinstance(content, str) else content)

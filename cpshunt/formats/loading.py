@@ -12,7 +12,7 @@ from cpshunt.formats.native import scenario as native_scenario
 from cpshunt.formats.native.period import read_horizon
 from cpshunt.formats.native.plan_table import read_plan_table
 from cpshunt.formats.native.sheets import named_file
-from cpshunt.formats.native.values import VERSION, Horizon
+from cpshunt.formats.native.values import VERSION, Horizon, check_kind, kind_of
 from cpshunt.formats.native.yard import read_yard, read_yard_file
 from cpshunt.formats.node import Node, Reading
 from cpshunt.formats.origin import Origin, origin_of
@@ -82,8 +82,7 @@ def _open(reading: Reading, path: Path, wanted: str) -> Node:
     root = reading.open(path)
     found = None
     if _is_native(root):
-        if (found := root["cpshunt"].keyword("kind of file", _ROBUST_RAIL)) is None:
-            reading.stop_at_faults()
+        found = kind_of(root)
     elif not root.has("version"):
         found = next((kind for kind, keys in _ROBUST_RAIL.items() if any(map(root.has, keys))), None)
     if found is None:
@@ -91,8 +90,7 @@ def _open(reading: Reading, path: Path, wanted: str) -> Node:
             f"{path}: is not a {wanted} of cpshunt or Robust Rail; "
             f"ours begin with the lines 'cpshunt: {wanted}' and 'version: {VERSION}'"
         )
-    if found != wanted:
-        raise InputError(f"{path}: is a {found}, but a {wanted} is needed here")
+    check_kind(root, found, wanted)
     return root
 
 

@@ -23,6 +23,7 @@ T = TypeVar("T")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _LARGEST = 1e15
 _MOST_COMPARISONS = 100_000
+_MOST_LISTED = 8
 _FLAGS = {"true": True, "yes": True, "false": False, "no": False}
 
 
@@ -196,7 +197,10 @@ class Node:
         if name in known:
             return name
         if name:
-            self.fault(f"unknown {what} '{name}'{self.reading.suggestion(name, known)}")
+            hint = self.reading.suggestion(name, known)
+            if not hint and 0 < len(known) <= _MOST_LISTED:
+                hint = f"; expected one of {', '.join(sorted(known))}"
+            self.fault(f"unknown {what} '{name}'{hint}")
         return None
 
     def number(self, default: float | None = None, *, what: str = "a number") -> float:

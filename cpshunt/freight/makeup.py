@@ -17,7 +17,8 @@ from cpshunt.engine.result import Reason
 from cpshunt.engine.shrink import shrink
 from cpshunt.errors import InternalError
 from cpshunt.freight.problem import Problem
-from cpshunt.freight.wording import block_names, clock, count, listed
+from cpshunt.freight.wording import block_names, clock, listed
+from cpshunt.wording import counted
 
 _SHRINKING_SECONDS = 0.5
 """For making a conflict smaller, once it is proved."""
@@ -169,7 +170,7 @@ def _stranded(problem: Problem, blocks: Sequence[int]) -> Reason | None:
     if long := [block for block in lost if problem.loads[block].cars > problem.capacity[largest]]:
         text = (
             f"No train for {destination} can take {_named(problem, long)}: the largest, "
-            f"{problem.trains[largest].name}, takes {count(problem.capacity[largest], 'car')}."
+            f"{problem.trains[largest].name}, takes {counted(problem.capacity[largest], 'car')}."
         )
         return _reason(problem, text, long, [largest])
     last = {b: [t for t in trains if problem.capacity[t] >= problem.loads[b].cars][-1] for b in lost}
@@ -202,7 +203,7 @@ def _short_of_room(problem: Problem, blocks: Sequence[int]) -> Reason | None:
     late = [block for block in blocks if first[block] >= cut]
     cars = sum(loads[block].cars for block in late)
     text = (
-        f"Room for {destination} is {count(excess(cut), 'car')} short. "
+        f"Room for {destination} is {counted(excess(cut), 'car')} short. "
         f"The {cars} cars of {_named(problem, late)} "
         f"can leave only on {listed([problem.trains[t].name for t in trains[cut:]])}, "
         f"with room for {cars - excess(cut)}."
@@ -213,7 +214,7 @@ def _short_of_room(problem: Problem, blocks: Sequence[int]) -> Reason | None:
 def _no_packing(problem: Problem, blocks: Sequence[int]) -> Reason:
     loads = [problem.loads[block] for block in blocks]
     trains = sorted({train for load in loads for train in load.targets})
-    room = listed([f"{problem.trains[t].name} ({count(problem.capacity[t], 'car')})" for t in trains])
+    room = listed([f"{problem.trains[t].name} ({counted(problem.capacity[t], 'car')})" for t in trains])
     text = (
         f"For {listed(list(dict.fromkeys(load.destination for load in loads)))}, {_named(problem, blocks)} "
         f"cannot be shared out, each whole and in time, over the only trains that they can catch: {room}."
@@ -223,7 +224,7 @@ def _no_packing(problem: Problem, blocks: Sequence[int]) -> Reason:
 
 def _named(problem: Problem, blocks: Sequence[int]) -> str:
     names = block_names(problem.scenario)
-    items = [f"{names[block]} ({count(problem.loads[block].cars, 'car')})" for block in blocks]
+    items = [f"{names[block]} ({counted(problem.loads[block].cars, 'car')})" for block in blocks]
     return f"block{'s' if len(blocks) > 1 else ''} {listed(items)}"
 
 

@@ -9,7 +9,8 @@ from attrs import frozen
 
 from cpshunt.freight.plan import Assignment, Plan
 from cpshunt.freight.scenario import Departure, Request, Scenario
-from cpshunt.freight.wording import block_names, clock, count
+from cpshunt.freight.wording import block_names, clock
+from cpshunt.wording import counted
 
 TIMELINE = ("train", "process", "start", "end", "resources", "banked", "blocks")
 DUTIES = ("resource", "start", "end", "train", "process", "skill")
@@ -96,6 +97,6 @@ def _block_notes(scenario: Scenario, plan: Plan) -> list[str]:
     notes = [", ".join(own) for own in parts]
     for number, train in enumerate(trains):
         if isinstance(train, Departure):
-            load = f"{cars[number]} of {count(train.capacity, 'car')} for {train.destination}"
+            load = f"{cars[number]} of {counted(train.capacity, 'car')} for {train.destination}"
             notes[number] = f"{load}: {notes[number]}" if cars[number] else load
     return notes

@@ -11,11 +11,12 @@ from cpshunt.passenger.rules import Rules, Weights
 from cpshunt.passenger.validate import MAX_SIZES
 
 PAGE = (Path(__file__).parents[2] / "docs" / "rules.md").read_text(encoding="utf-8")
+FORMATS = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
 
 
-def rows(heading):
+def rows(heading, page=PAGE):
     """The cells of each row of the tables whose first column has this heading."""
-    tables = re.findall(rf"^\| {heading} \|.*\n.*\n((?:\|.*\n)+)", PAGE, re.MULTILINE)
+    tables = re.findall(rf"^\| {heading} \|.*\n.*\n((?:\|.*\n)+)", page, re.MULTILINE)
     return [[cell.strip(" `") for cell in row.split("|")[1:]] for row in "".join(tables).splitlines()]
 
 
@@ -35,8 +36,10 @@ def test_each_option_is_given_with_its_default():
 
 def test_the_default_weights_and_those_of_a_station_are_given():
     for column, weights in enumerate((Weights(), Weights.station()), 1):
-        listed = {row[0]: row[column] for row in rows("Weight")}
-        assert listed == {name: written(weight) for name, weight in asdict(weights).items()}
+        listed = {
+            name: row[column] for row in rows("Key under `weights`", FORMATS) for name in row[0].split("`, `")
+        }
+        assert listed == {name: str(weight or "never") for name, weight in asdict(weights).items()}
 
 
 def test_each_weight_is_paid_for_something():
@@ -45,4 +48,6 @@ def test_each_weight_is_paid_for_something():
 
 
 def test_the_limits_are_given():
-    assert [noun for noun, most in MAX_SIZES.items() if f" {most} {noun}" not in PAGE] == []
+    limits = [(row[0].lower(), row[1]) for row in rows("Limit", FORMATS)]
+    for noun, most in MAX_SIZES.items():
+        assert any(noun in what and f"{most:,}" in value for what, value in limits)

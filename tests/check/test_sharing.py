@@ -143,6 +143,15 @@ def test_passing_trains_that_are_apart_stay_apart_and_in_order(second, delays, f
     assert broken(case, delays=tuple(zip("pq", delays, strict=True))) == ["passing"] * faults
 
 
+@pytest.mark.parametrize(
+    ("closes", "delay", "faults"), [(100, 40, 0), (100, 41, 1), (100, 500, 1), (59, 9, 0)]
+)
+def test_a_passing_train_is_not_delayed_into_a_closure(closes, delay, faults):
+    train = passing("p", use("neck", 0, 60), most=900)
+    case = open_ended(yard=SECTIONED, passing=(train,), closures=(use("V", closes, 200),))
+    assert broken(case, delays=(("p", delay),)) == ["passing"] * faults
+
+
 @pytest.mark.parametrize(("time", "faults"), [(209, {"buffer"}), (210, set())])
 def test_trains_keep_a_buffer_on_each_track(time, faults):
     trains, actions = (arrival("a", 0), arrival("b", time)), (*come("a", 0, "1"), *come("b", time, "2"))

@@ -10,15 +10,15 @@ def test_a_valid_plan_needs_no_changes(run):
     assert run("solve night.yaml --from plan.yaml --json").json["changes"] == []
 
 
-def test_the_changes_are_listed_and_the_plan_may_replace_the_earlier_one(run):
+def test_the_changes_are_listed(run):
     edit('"23:00"', '"23:05"', "night.yaml")
     printed = run("solve night.yaml --from plan.yaml --now 23:00 --json")
     text = "arrives on gate, 5 min later"
     change = {"kind": "retimed", "units": ["u1", "u2"], "time": 83100, "was": 82800, "text": text}
     assert (printed.code, printed.json["changes"][0]) == (0, change)
-    shown = run("solve night.yaml --from plan.yaml -o plan.yaml").out
+    shown = run("solve night.yaml --from plan.yaml -o new.yaml").out
     assert f"23:05  retimed  u1+u2  {text}" in shown and "2; 0 of 2 units do just as before" in shown
-    assert run("check night.yaml plan.yaml").code == 0
+    assert run("check night.yaml new.yaml").code == 0
 
 
 def test_a_wrong_past_is_bad_input(run):

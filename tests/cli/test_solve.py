@@ -283,3 +283,10 @@ def test_the_timetable_shows_crews_places_and_disruptions():
         "departure D2 is cancelled",
         "departs as D1, 1 min 30 s late",
     ]
+
+
+def test_the_timetable_says_where_a_train_drives_slowly():
+    night = cpshunt.read("night.yaml")
+    move = cpshunt.read("plan.yaml", scenario=night).actions[1]
+    plan = cpshunt.Plan(actions=(evolve(move, end=move.start + 3600),))
+    assert timetable.lines(night, plan)[0].event == "drives to siding, slowly (the drive takes 2 min 30 s)"

@@ -21,6 +21,12 @@ def test_a_blocked_departure_names_both_trains_the_track_and_the_time():
     assert violation.text == "a cannot leave T1 at A: b is in its way until 2026-01-05 05:00"
 
 
+def test_a_verdict_is_true_only_if_it_is_valid():
+    depot = Depot([train("a", 0, 4), train("b", 1, 5)], tracks("LIFO 2"))
+    assert check(depot, assignment(a="T1 AA"))
+    assert not check(depot, assignment(a="T1 AA", b="T1 AA"))
+
+
 def test_a_departure_goes_before_an_arrival():
     depot = Depot([train("a", 0, 2), train("b", 2, 3)], tracks("LIFO 1"))
     assert check(depot, assignment(a="T1 AA", b="T1 AA")).valid

@@ -7,8 +7,10 @@ import unicodedata
 import pytest
 
 import cpshunt
-from cpshunt import InputError, Plan, formats
+from cpshunt import InputError, Plan
 from cpshunt.formats import document, files
+from cpshunt.formats.files import check_targets
+from cpshunt.formats.origin import origin_of
 from tests.formats.support import NIGHT, SAMPLES, faults_of
 
 TEXT = NIGHT.read_text(encoding="utf-8").replace("north", "spår")
@@ -107,15 +109,15 @@ def test_a_bad_target_is_refused_early_and_late(tmp_path, scenario, target, caus
     os.link(tmp_path / "yard.yaml", tmp_path / "link.yaml")
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     with pytest.raises(InputError, match=cause):
-        formats.ensure_writable(tmp_path / target, scenario=scenario)
+        check_targets([tmp_path / target], origin_of(scenario).inputs)
     with pytest.raises(InputError, match=cause):
         cpshunt.write(EMPTY, tmp_path / target, scenario=scenario)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
-def test_asking_leaves_no_file_behind(tmp_path, scenario):
+def test_asking_leaves_no_file_behind(tmp_path):
     before = set(tmp_path.iterdir())
-    formats.ensure_writable(tmp_path / "plan.yaml", scenario=scenario)
+    check_targets([tmp_path / "plan.yaml"])
     assert set(tmp_path.iterdir()) == before
 
 

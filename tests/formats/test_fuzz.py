@@ -18,11 +18,14 @@ import cpshunt
 from cpshunt import InputError, depot, formats, freight
 from cpshunt.formats.starter import write_project
 from cpshunt.freight.files.published import read_instance
+from cpshunt.study import read_study, read_traffic
 from tests.formats import robust_rail as rr
 from tests.formats.support import INSTANCES, SAMPLES
 from tests.formats.test_robust_rail_working import WORKER
 from tests.formats.test_spoilt import ODD, places
+from tests.formats.test_station import loaded
 from tests.freight.test_published import FILES as PUBLISHED
+from tests.study.conftest import SAMPLES as STUDY
 
 fuzz = settings(
     max_examples=int(os.environ.get("FUZZ_EXAMPLES", 15)),
@@ -87,6 +90,8 @@ DOCUMENTS = [
     "theirs.json",
     "hump.json",
     "hump-plan.json",
+    "study.json",
+    "profile.json",
 ]
 TABLES = [
     "units.csv",
@@ -147,6 +152,12 @@ def readers(tmp_path_factory):
     at("parked.csv").write_text("train,track,enter,leave\nX,T,A,A\n")
     week = depot.read(at("trains.csv"), tracks=at("tracks.csv"))
 
+    rr.save(loaded(STUDY / "yard.yaml"), at("sidings.json"))
+    rr.save(loaded(STUDY / "profile.yaml"), at("profile.json"))
+    study = loaded(STUDY / "study.yaml") | {"yard": "sidings.json", "profile": "profile.json"}
+    study["variants"]["idle"]["yard"] = "sidings.json"
+    rr.save(study, at("study.json"))
+
     at("set").mkdir()
     for name, text in PUBLISHED.items():
         at(name).write_text(text)
@@ -169,6 +180,8 @@ def readers(tmp_path_factory):
             depot.read(at("trains.csv"), tracks=at("tracks.csv"), time_zone=zone)
             for zone in (None, "Asia/Tokyo")
         ],
+        "study.json": read_study,
+        "profile.json": lambda path: read_traffic(at("sidings.json"), path),
         "parked.csv": lambda path: depot.read(path, depot=week),
     }
     found = {

@@ -1,5 +1,6 @@
 """Robust Rail's closures, other traffic and workers, and converting between its files and ours."""
 
+import json
 import subprocess
 import sys
 
@@ -12,6 +13,7 @@ from cpshunt.cli import main
 from cpshunt.passenger.plan import Couple, Reverse
 from cpshunt.passenger.scenario import Break, Crew, Occupation, PassingTrain
 from cpshunt.passenger.yard import Junction, Track, Walk, Yard
+from tests.check.referee import Referee
 from tests.formats import robust_rail as rr
 from tests.formats.support import SAMPLES
 
@@ -95,7 +97,41 @@ def test_a_plan_carries_its_staff_both_ways(tmp_path):
     again = cpshunt.read(tmp_path / "plan.json", scenario=night)
     assert [action.crew for action in again.actions] == [action.crew for action in plan.actions]
     assert cpshunt.check(night, again).violations == ()
-    assert any("knows no staff" in caveat for caveat in formats.caveats(plan, night))
+
+
+def test_a_move_lists_only_its_path_but_may_name_its_driver_there(tmp_path):
+    night = read(tmp_path, workers=[{"id": n, "canMoveTrains": True} for n in (6, 7)])
+    plan = evolve(rr.PLAN, actions=tuple(evolve(action, crew="7") for action in rr.PLAN.actions))
+    written = rr.written(tmp_path, night, plan)
+    moves = [action for action in written["actions"] if action["taskType"] == {"predefined": "Move"}]
+    assert {resource["kind"] for move in moves for resource in move["resources"]} == {"trackPart"}
+    moves[0]["resources"].append({"kind": "staff", "id": 6})
+    again = cpshunt.read(rr.save(written, tmp_path / "plan.json"), scenario=night)
+    assert [a.crew for a in again.actions if isinstance(a, Move)] == ["6"] + ["7"] * (len(moves) - 1)
+
+
+@pytest.mark.parametrize("staff", [True, False])
+def test_the_referee_accepts_our_plans_round_closures_and_other_traffic(tmp_path, monkeypatch, shared, staff):
+    """With workers who drive in shifts, or with two drivers who have no names."""
+    monkeypatch.chdir(tmp_path)
+    site = json.loads((shared / "data/robust-rail/v3/location.json").read_bytes())
+    night = json.loads((shared / "data/ladder/service-12-5.json").read_bytes())
+    night["disabledTrackPart"] = [{"trackPart": 2, "arrival": 0, "departure": 30_000}]
+    night["nonServiceTraffic"] = [{"id": 1, "memberIDs": [15, 59], "arrival": 6000, "departure": 6600}]
+    if staff:
+        night["workers"] = [
+            {"id": 1, "canMoveTrains": True, "shifts": [{"start": 0, "end": 28_800}]},
+            {"id": 2, "canMoveTrains": True, "shifts": [{"start": 28_800, "end": 57_600}]},
+            {"id": 3, "skills": ["fitter"]},
+        ]
+        night["in"][0]["members"][0]["tasks"][1]["requiredSkills"] = ["fitter"]
+    rr.save(site, tmp_path / "site.json")
+    rr.save(night, tmp_path / "night.json")
+    flags = "--yard site.json" + ("" if staff else " --drivers 2")
+    assert run(f"solve night.json {flags} -o plan.json --first --workers 1 --time-limit 300") == 0
+    assert run(f"check night.json plan.json {flags}") == 0
+    plan = json.loads((tmp_path / "plan.json").read_bytes())
+    assert Referee(shared).fault_in_files(site, night, plan, one_driver=staff) is None
 
 
 @pytest.mark.parametrize(

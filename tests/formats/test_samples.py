@@ -1,5 +1,7 @@
 """Files of every released version keep their meaning, down to each value."""
 
+from datetime import datetime, timedelta
+
 import pytest
 from attrs import evolve
 
@@ -29,9 +31,10 @@ from cpshunt import (
     UnitType,
     Weights,
     Yard,
+    depot,
 )
 from cpshunt.formats.native.values import VERSION
-from tests.formats.support import DEMO, INSTANCES, SAMPLES, at
+from tests.formats.support import DEMO, INSTANCES, ROOT, SAMPLES, at
 
 YARD = Yard(
     tracks=(
@@ -116,6 +119,44 @@ def test_a_plan_of_version_1_opens_whole():
         Depart(start=at(30), end=at(30), units=("2", "1"), track="gate"),
     )
     assert cpshunt.check(SCENARIO, plan).violations == ()
+
+
+def test_the_tables_of_version_1_open_whole():
+    night = cpshunt.read(SAMPLES / "tables" / "scenario.json")
+    (arrival,), (departure,) = night.arrivals, night.departures
+    assert (arrival.name, arrival.time, arrival.stand_seconds) == ("Plzeň", at(22, 30), 300)
+    assert (departure.time, departure.either_order, departure.stand_seconds) == (at(30, 5), True, 600)
+    assert departure.planned == ("2", "1")
+    assert [unit.tasks for unit in night.units] == [
+        (Task(name="check", seconds=750, skills=("brakes",)),),
+        (Task(name="clean", seconds=1200, optional=True),),
+    ]
+    assert [(train.uses[0].start, train.most_delay_seconds) for train in night.passing] == [
+        (at(23), 240),
+        (at(23, 30), 240),
+    ]
+    plan = cpshunt.read(SAMPLES / "tables" / "plan.csv", scenario=night)
+    assert (len(plan.actions), plan.delays) == (6, (("RE 23:30", 180),))
+    assert cpshunt.check(night, plan).violations == ()
+
+
+def test_the_tables_of_a_depot_open_whole():
+    folder = ROOT / "tests" / "depot" / "samples" / "v1"
+    week = depot.read(folder / "trains.csv", tracks=folder / "tracks.csv")
+    stay = "X", datetime(2026, 3, 2, 18), datetime(2026, 3, 3, 6), 90.5
+    assert week.trains[0] == depot.Train(
+        *stay, weight=2, pinned="T", barred={"U", "V"}, mean_delay=timedelta(minutes=5)
+    )
+    assert [(track.type, track.length) for track in week.tracks] == [
+        ("LIFO", 200),
+        ("FREE", 100),
+        ("FIFO", 150),
+    ]
+    parked = depot.read(folder / "assignment.csv", depot=week)
+    assert [(p.train, p.track, p.enter + p.leave) for p in parked.placements] == [
+        ("X", "T", "AA"),
+        ("Y", "U", "BA"),
+    ]
 
 
 def test_the_plan_of_the_thesis_is_valid():

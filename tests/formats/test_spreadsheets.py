@@ -256,15 +256,13 @@ def test_work_lists_give_each_driver_one_thing_at_a_time(project):
     formats.write_work_lists(plan, "work.xlsx", scenario=night)
     assert load_workbook("work.xlsx").sheetnames == ["Driver 1", "Driver 2", "cleaners", "pit"]
     with pytest.raises(InputError, match=r"ends in \.csv or \.xlsx"):
-        formats.ensure_writable("work.txt", scenario=night, work_lists=True)
+        formats.write_work_lists(plan, "work.txt", scenario=night)
 
 
 def test_no_output_replaces_a_table_that_the_scenario_names(project):
     book("in.xlsx", Monday=[HEADER, ["A1", "22:30", "gate", "2401 2601 2402"]])
     night = cpshunt.read(change(project, ("arrivals.csv", "in.xlsx#Monday")))
     for name in ("in.xlsx", "tasks.csv", "yard.yaml"):
-        with pytest.raises(InputError, match="it is an input file"):
-            formats.ensure_writable(name, scenario=night)
         with pytest.raises(InputError, match="it is an input file"):
             cpshunt.write(Plan(actions=()), name, scenario=night)
 

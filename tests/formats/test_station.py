@@ -16,6 +16,7 @@ from cpshunt.formats.native import keys
 from cpshunt.formats.native.plan import ACTIONS, PLAN
 from cpshunt.formats.native.schema import SCHEMAS
 from cpshunt.formats.native.shape import Shape
+from cpshunt.formats.native.values import KINDS
 from cpshunt.passenger.plan import Shift
 from cpshunt.passenger.rules import QuietHours, Rules, Weights
 from cpshunt.passenger.scenario import Break, Crew, Occupation, PassingTrain, Task
@@ -147,8 +148,6 @@ def test_a_written_scenario_reads_back_the_same(tmp_path, source, name):
     (tmp_path / "sub").mkdir()
     formats.write_scenario(scenario, tmp_path / "sub" / name, yard=tmp_path / "yard.yaml")
     assert cpshunt.read(tmp_path / "sub" / name) == scenario
-    formats.write_yard(scenario.yard, tmp_path / "alone.yaml")
-    assert cpshunt.read(source, yard=tmp_path / "alone.yaml") == scenario
 
 
 @given(scenarios())
@@ -187,6 +186,11 @@ def loaded(path):
     return json.loads(json.dumps(YAML(typ="safe", pure=True).load(path)))
 
 
+FROZEN = sorted(
+    path for path in (ROOT / "tests").glob("**/samples/**/*") if path.suffix in (".yaml", ".json")
+)
+
+
 def schema_of(kind, capsys):
     assert main(["schema", kind]) == 0
     Draft7Validator.check_schema(schema := json.loads(capsys.readouterr().out))
@@ -196,7 +200,9 @@ def schema_of(kind, capsys):
 @pytest.mark.parametrize(
     "path",
     [
-        *sorted(SAMPLES.iterdir()),
+        *FROZEN,
+        *sorted((DEMO.parent / "study" / "profiles").glob("*.yaml")),
+        INSTANCES / "study.yaml",
         DEMO,
         DEMO.parent / "formats/starter/scenario.yaml",
         INSTANCES / "freight/small-hump.yaml",
@@ -221,6 +227,12 @@ def mappings(value):
         yield value
     for item in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
         yield from mappings(item)
+
+
+def test_the_frozen_samples_use_every_key_of_every_format(capsys):
+    used = {key for path in FROZEN for mapping in mappings(loaded(path)) for key in mapping}
+    schemas = [mapping for kind in KINDS for mapping in mappings(schema_of(kind, capsys).schema)]
+    assert {key for schema in schemas for key in schema.get("properties", ())} - used == set()
 
 
 def test_schema_and_reader_refuse_an_unknown_key_anywhere(tmp_path):

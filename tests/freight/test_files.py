@@ -109,8 +109,8 @@ def test_a_scenario_survives_being_written(name, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "fault"),
     [
-        ("cpshunt: freight-scenario", "", "is not a freight scenario"),
-        ("freight-scenario", "scenario", "is a 'scenario', but a 'freight-scenario' is needed"),
+        ("cpshunt: freight-scenario", "", "is not a freight-scenario"),
+        ("freight-scenario", "scenario", "is a scenario, but a freight-scenario is needed"),
         ("version: 1", "version: 2\nnovelty: 1", "line 3, version: version 2 is newer"),
         ("bank_cost", "bank_costs", "line 5, bank_costs: unknown key; did you mean 'bank_cost'?"),
         ("bank_cost: 70", "bank_cost: -1", "line 5, bank_cost: the bank cost must be a whole number from 0"),
@@ -161,7 +161,7 @@ def test_a_fault_in_a_scenario_has_its_place_and_cause(old, new, fault, tmp_path
         ('"start": 1410', '"start": "23:30"', "line 6, requests[0].start: expected a whole number"),
         ('"resource": null, ', "", "line 8, requests[2].resource: is missing"),
         ('"blocks"', '"block"', "blocks: is missing"),
-        ("freight-plan", "plan", "is a 'plan', but a 'freight-plan' is needed"),
+        ("freight-plan", "plan", "is a plan, but a freight-plan is needed"),
     ],
 )
 def test_a_fault_in_a_plan_has_its_place_and_cause(old, new, fault, scenario, tmp_path):

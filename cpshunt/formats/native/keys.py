@@ -48,7 +48,7 @@ from cpshunt.passenger.scenario import (
 from cpshunt.passenger.yard import Facility, Junction, Section, Side, Track, Walk, Yard
 
 NEVER = "never"
-PRESETS = {"service_site": Weights(), "station": Weights.station()}
+PRESETS = {"site": Weights(), "station": Weights.station()}
 
 
 def _side(node: Node, _: Context) -> Side | None:

@@ -104,6 +104,10 @@ def mapping(*keys: Key) -> Schema:
     return {"type": "object", "properties": schemas, "required": required, "additionalProperties": False}
 
 
+def key_names(keys: tuple[Key, ...]) -> list[str]:
+    return [key.name for key in keys]
+
+
 def either(*schemas: Schema) -> Schema:
     return {"anyOf": list(schemas)}
 

@@ -22,7 +22,7 @@ from cpshunt.formats.native.traffic import passing_entries
 from cpshunt.formats.native.values import VERSION, Horizon
 from cpshunt.formats.native.yard import read_yard
 from cpshunt.formats.node import Node, Reading
-from cpshunt.passenger.clock import DAY, clock
+from cpshunt.passenger.clock import clock
 from cpshunt.passenger.rules import Weights
 from cpshunt.passenger.scenario import Arrival, Departure, FinalTrain, Scenario, Slot, Unit
 from cpshunt.passenger.validate import validate
@@ -49,11 +49,6 @@ def scenario_files(scenario: Scenario, path: Path, yard_path: Path | None, comme
         yard_path: file_text("yard", yard, yard_path, comment),
         path: file_text("scenario", entries, path, comment),
     }
-
-
-def yard_text(yard: Yard, path: Path) -> str:
-    # With this empty horizon, no period counts as daily and every time says its day.
-    return file_text("yard", _yard(yard, Context(Horizon(DAY, DAY))), path)
 
 
 def _read_back(entries: _Entries, scenario: Scenario, path: Path) -> None:

@@ -27,7 +27,6 @@ def evaluator_caveats(plan: Plan, scenario: Scenario, ids: RobustRailIds) -> lis
         *_services(actions, scenario),
         *_stops(actions, scenario),
         *_gateways(actions),
-        *_drivers(actions),
     ):
         cases.setdefault(defect, []).append(case)
     if not actions and not scenario.initial:
@@ -110,12 +109,6 @@ def _stops(actions: list[Action], scenario: Scenario) -> _Found:
         following.update(dict.fromkeys(action.units, action))
     for stop in reversed(stops):
         yield "parks, splits and couples only where sawMovementAllowed is set as well", stop
-
-
-def _drivers(actions: list[Action]) -> _Found:
-    for action in actions:
-        if isinstance(action, Move) and action.crew:
-            yield "knows no staff, and may take a move's driver for a part of its path", _case(action)
 
 
 def _gateways(actions: list[Action]) -> _Found:

@@ -10,6 +10,7 @@ from attrs import evolve
 from cpshunt.formats.node import Node
 from cpshunt.formats.origin import RobustRailIds
 from cpshunt.formats.robust_rail.common import schema_version, zero_if_legacy
+from cpshunt.formats.robust_rail.drivers import drivers_in, move_key
 from cpshunt.formats.robust_rail.reversals import with_hidden_reversals
 from cpshunt.formats.robust_rail.trains import Trains, in_order
 from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
@@ -24,7 +25,8 @@ _KINDS = (*_SIMPLE, *_IDLE, "Move", "Split", "Combine")
 
 def read_plan(root: Node, scenario: Scenario, ids: RobustRailIds) -> Plan:
     version = schema_version(root)
-    actions = in_order(_Reader(root["actions"].items(required=True), version, ids).actions())
+    drivers = drivers_in(root["origin"].scalar())
+    actions = in_order(_Reader(root["actions"].items(required=True), version, ids, drivers).actions())
     root.reading.stop_at_faults()
     actions = list(_where_trains_stand(actions, scenario))
     if version < 2:
@@ -51,8 +53,8 @@ def _members(train: Node) -> tuple[str, ...]:
 
 
 class _Reader:
-    def __init__(self, nodes: list[Node], version: int, ids: RobustRailIds) -> None:
-        self.nodes, self.version = nodes, version
+    def __init__(self, nodes: list[Node], version: int, ids: RobustRailIds, drivers: dict[str, int]) -> None:
+        self.nodes, self.version, self.drivers = nodes, version, drivers
         self.parts = {number: name for name, number in ids.parts.items()}
         self.facilities = {number: name for name, number in ids.facilities.items()}
         self.staff = {number: name for name, number in ids.staff.items()}
@@ -80,7 +82,12 @@ class _Reader:
 
     def staffed(self, action: Action, node: Node) -> Action:
         """The first worker named does the work. If the scenario lists none, anyone may."""
-        numbers = [worker.integer() for worker in self.resources(node, "staff")] if self.staff else []
+        if not self.staff:
+            return action
+        numbers = [worker.integer() for worker in self.resources(node, "staff")]
+        move = move_key(node["shuntingUnit"]["id"].scalar(), action.start)
+        if isinstance(action, Move) and move in self.drivers:
+            numbers.append(self.drivers[move])
         return evolve(action, crew=self.staff.get(numbers[0], f"#{numbers[0]}")) if numbers else action
 
     def action(self, node: Node) -> Action | None:

@@ -14,6 +14,7 @@ from attrs import define, field
 from cpshunt.errors import InputError
 from cpshunt.formats.origin import RobustRailIds
 from cpshunt.formats.robust_rail.common import VERSION
+from cpshunt.formats.robust_rail.drivers import move_key, origin_text
 from cpshunt.formats.robust_rail.trains import Trains, in_order
 from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Shift, Split
 from cpshunt.passenger.scenario import Scenario
@@ -39,6 +40,7 @@ class _Entry:
     members: tuple[str, ...]
     location: int
     resources: list[tuple[str, int]]
+    driver: int | None = None
 
 
 def beyond_the_format(plan: Plan, scenario: Scenario, ids: RobustRailIds) -> Iterator[str]:
@@ -71,7 +73,8 @@ def plan_text(plan: Plan, scenario: Scenario, ids: RobustRailIds) -> str:
         raise InputError(
             f"the plan names {error}, which the scenario's Robust Rail files do not have"
         ) from None
-    return f'{{\n  "schemaVersion": {VERSION},\n  "origin": "cpshunt",\n  "actions": [\n{actions}\n  ]\n}}\n'
+    origin = origin_text({move_key(e.train.id, e.start): e.driver for e in entries if e.driver is not None})
+    return f'{{\n  "schemaVersion": {VERSION},\n  "origin": "{origin}",\n  "actions": [\n{actions}\n  ]\n}}\n'
 
 
 def _action(entry: _Entry, ids: RobustRailIds) -> dict[str, object]:
@@ -105,7 +108,11 @@ class _Writer:
             first = len(self.written)
             self.write(action)
             for entry in self.written[first:] if action.crew else ():
-                entry.resources.append(("staff", self.ids.staff[action.crew or ""]))
+                worker = self.ids.staff[action.crew or ""]
+                if isinstance(action, Move):
+                    entry.driver = worker
+                else:
+                    entry.resources.append(("staff", worker))
         self.stand_out()
         return self.written
 

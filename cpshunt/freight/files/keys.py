@@ -79,7 +79,3 @@ SCHEMAS = {
     KIND: file_schema(KIND, *SCENARIO, version=VERSION),
     plan.KIND: file_schema(plan.KIND, *_PLAN, version=plan.VERSION),
 }
-
-
-def names(keys: tuple[Key, ...]) -> list[str]:
-    return [key.name for key in keys]

@@ -5,8 +5,7 @@ from __future__ import annotations
 import json
 from pathlib import Path
 
-from cpshunt.errors import InputError
-from cpshunt.formats.native.values import check_version
+from cpshunt.formats.native.values import body_of
 from cpshunt.formats.node import Node, Reading
 from cpshunt.freight.plan import Assignment, Plan
 from cpshunt.freight.scenario import Scenario
@@ -19,10 +18,8 @@ def read_plan(path: Path) -> Plan:
     """Plans of other tools need no header, and may have keys of their own."""
     reading = Reading()
     root = reading.open(path)
-    if root.has("cpshunt") and (kind := root["cpshunt"].scalar().lower()) != KIND:
-        raise InputError(f"{path}: is a '{kind}', but a '{KIND}' is needed here")
     if root.has("cpshunt"):
-        check_version(root)
+        root = body_of(root, KIND)
     plan = Plan(
         blocks=tuple(node.integer() for node in root["blocks"].items(required=True)),
         assignments=tuple(_assignment(node) for node in root["requests"].items(required=True)),

@@ -5,11 +5,10 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TypeVar
 
-from cpshunt.errors import InputError
-from cpshunt.formats.native.values import HEADER, check_version, choices, duration, moment, named, names
+from cpshunt.formats.native.shape import key_names
+from cpshunt.formats.native.values import body_of, choices, duration, moment, named, names
 from cpshunt.formats.node import Node, Reading
 from cpshunt.freight.files import keys
-from cpshunt.freight.files.keys import KIND, VERSION
 from cpshunt.freight.scenario import (
     Arrival,
     Block,
@@ -29,16 +28,8 @@ T = TypeVar("T")
 
 def read_scenario(path: Path) -> Scenario:
     reading = Reading()
-    root = reading.open(path)
-    if not root.has("cpshunt"):
-        raise InputError(
-            f"{path}: is not a freight scenario, which begins with the lines "
-            f"'cpshunt: {KIND}' and 'version: {VERSION}'"
-        )
-    if (kind := root["cpshunt"].scalar().lower()) != KIND:
-        raise InputError(f"{path}: is a '{kind}', but a '{KIND}' is needed here")
-    check_version(root)
-    reader = _Reader(root.only(*HEADER, *keys.names(keys.SCENARIO)))
+    root = body_of(reading.open(path), keys.KIND)
+    reader = _Reader(root.only(*key_names(keys.SCENARIO)))
     scenario = reader.scenario(path.absolute())
     reading.stop_at_faults()
     for thing, cause in faults(scenario):
@@ -100,7 +91,7 @@ class _Reader:
         return entries
 
     def resource(self, name: str, node: Node) -> list[Resource]:
-        node.only(*keys.names(keys.RESOURCE))
+        node.only(*key_names(keys.RESOURCE))
         skills, cost, count = names(node["skills"]), node["cost"].integer(10), node["count"].integer(1)
         self.skills.update(skills)
         table = (
@@ -126,7 +117,7 @@ class _Reader:
         return name
 
     def process(self, name: str, node: Node) -> Process:
-        node.only(*keys.names(keys.PROCESS))
+        node.only(*key_names(keys.PROCESS))
         needs = (
             tuple(self.skill(n, n.text()) for n in node["needs"].one_or_more()) if node.has("needs") else ()
         )
@@ -134,7 +125,7 @@ class _Reader:
         return self.made(node, Process(name=name, duration=length, needs=needs))
 
     def chain(self, name: str, node: Node) -> Chain:
-        node.only(*keys.names(keys.CHAIN))
+        node.only(*key_names(keys.CHAIN))
         steps = tuple(
             tuple(self.processes[process] for process in choices(step, "process", self.processes))
             for step in node["steps"].items(required=True)
@@ -143,7 +134,7 @@ class _Reader:
         return self.made(node, Chain(name=name, steps=steps, holds=holds))
 
     def hold(self, node: Node) -> Hold:
-        node.only(*keys.names(keys.HOLD))
+        node.only(*key_names(keys.HOLD))
         first, last = (node[key].choice("process", self.processes) or "" for key in ("from", "to"))
         return self.made(
             node, Hold(skill=self.skill(node["skill"], node["skill"].text()), first=first, last=last)
@@ -153,7 +144,7 @@ class _Reader:
         return _minutes(node, moment(node, self.start * 60))
 
     def arrival(self, name: str, node: Node) -> Arrival | None:
-        node.only(*keys.names(keys.ARRIVAL))
+        node.only(*key_names(keys.ARRIVAL))
         time, chain = self.time(node["time"]), node["chain"].choice("chain", self.chains)
         blocks = tuple(self.block(item) for item in node["blocks"].one_or_more())
         if chain is None:
@@ -161,11 +152,11 @@ class _Reader:
         return self.made(node, Arrival(name=name, time=time, chain=self.chains[chain], blocks=blocks))
 
     def block(self, node: Node) -> Block:
-        node.only(*keys.names(keys.BLOCK))
+        node.only(*key_names(keys.BLOCK))
         return self.made(node, Block(destination=node["to"].text(), cars=node["cars"].integer()))
 
     def departure(self, name: str, node: Node) -> Departure | None:
-        node.only(*keys.names(keys.DEPARTURE))
+        node.only(*key_names(keys.DEPARTURE))
         time, chain = self.time(node["time"]), node["chain"].choice("chain", self.chains)
         to, capacity = node["to"].text(), node["capacity"].integer()
         if chain is None:

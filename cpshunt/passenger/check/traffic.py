@@ -94,12 +94,15 @@ class Traffic:
     def _caught_up(self) -> Iterator[Violation]:
         pairs = set()
         for part, blocks in self._blocks.items():
-            for ahead, behind in _out_of_order([block for block in blocks if block.train is not None]):
-                if (ahead.train, behind.train) not in pairs:
+            for ahead, behind in _out_of_order(blocks):
+                if ahead.train is not None and (ahead.train, behind.train) not in pairs:
                     pairs.add((ahead.train, behind.train))
+                    when, late = clock(behind.start), f"is delayed there until {clock(ahead.end)}"
                     text = (
-                        f"passing train {behind.train} needs {part} at {clock(behind.start)}, but "
-                        f"{ahead.train}, which runs ahead of it, is delayed there until {clock(ahead.end)}"
+                        f"{part} closes at {when}, but passing train {ahead.train} {late}"
+                        if behind.train is None
+                        else f"passing train {behind.train} needs {part} at {when}, but "
+                        f"{ahead.train}, which runs ahead of it, {late}"
                     )
                     yield _violation(behind.start, text, part)
 

@@ -11,8 +11,8 @@ from attrs import evolve, frozen
 
 from cpshunt.errors import InputError
 from cpshunt.formats.native import keys
-from cpshunt.formats.native.shape import Context
-from cpshunt.formats.native.values import Horizon, duration, metres, moment, named, names
+from cpshunt.formats.native.shape import Context, key_names
+from cpshunt.formats.native.values import Horizon, body_of, duration, metres, moment, named, names
 from cpshunt.formats.native.yard import track_end
 from cpshunt.formats.node import Node, Reading
 from cpshunt.passenger.clock import DAY
@@ -21,16 +21,13 @@ from cpshunt.passenger.validate import suggestion
 from cpshunt.passenger.yard import Side, Yard
 from cpshunt.study import fitting
 from cpshunt.study.draw import name_among, offered_tasks
-from cpshunt.study.files.values import count_within, named_file, number_within, open_as
+from cpshunt.study.files.keys import FLOW, NEED, PROFILE
+from cpshunt.study.files.values import count_within, named_file, number_within
 from cpshunt.study.profile import Flow, Need, Profile
 
 T = TypeVar("T")
 
 SHIPPED = {path.stem: path for path in sorted((Path(__file__).parents[1] / "profiles").glob("*.yaml"))}
-_KEYS = (
-    *("like", "start", "end", "types", "tasks", "train_units", "arrivals", "departures"),
-    *("gateway", "headway", "least_stay", "longest_train"),
-)
 _MOST_LAYERS, _MOST_DAYS, _HEAVIEST = 10, 14, 10**6
 _LEAST_STAY = 3600
 
@@ -60,7 +57,7 @@ def open_profile(reading: Reading, source: str | Path | Node) -> Layers:
     """`source` is the name of a shipped profile, a path, or a node with either or with a profile's keys."""
     nodes: list[Node] = []
     while not nodes or (source := nodes[-1]["like"]).present:
-        nodes.append(_open(reading, source).only(*_KEYS))
+        nodes.append(_open(reading, source).only(*key_names(PROFILE)))
         if len(nodes) > _MOST_LAYERS:
             nodes[0]["like"].fault("the profiles are like each other in a circle")
             reading.stop_at_faults()
@@ -72,13 +69,13 @@ def _open(reading: Reading, source: str | Path | Node) -> Node:
         return source
     name = source.scalar() if isinstance(source, Node) else source
     if isinstance(name, str) and name in SHIPPED:
-        return open_as(reading, SHIPPED[name], "profile")
+        return body_of(reading.open(SHIPPED[name]), "profile")
     if not Path(name).suffix and not (isinstance(source, str | Path) and Path(source).is_file()):
         cause = f"unknown profile '{name}'; give a file, or one of {', '.join(SHIPPED)}"
         if not isinstance(source, Node):
             raise InputError(cause)
         source.fault(cause)
-    return open_as(reading, named_file(source) if isinstance(source, Node) else Path(source), "profile")
+    return body_of(reading.open(named_file(source) if isinstance(source, Node) else Path(source)), "profile")
 
 
 def read_profile(
@@ -150,7 +147,7 @@ def _train_units(table: Node) -> dict[int, float]:
 
 
 def _flow(layers: Layers, key: str, site: Scenario, given: Sequence[str]) -> Flow:
-    node = layers[key].only("hours", "gateway")
+    node = layers[key].only(*key_names(FLOW))
     named_here = node["gateway"] if node.has("gateway") else layers["gateway"]
     if given:
         gateways = [_gateway(text, site.yard, _refuse) for text in given]
@@ -200,7 +197,7 @@ def _minutes(node: Node, horizon: Horizon) -> dict[int, float]:
 
 
 def _need(name: str, node: Node, kinds: Collection[UnitType]) -> Need:
-    node.only("time", "chance", "optional", "also_called")
+    node.only(*key_names(NEED))
     seconds = _by_type(node["time"], kinds, duration)
     chances = _by_type(node["chance"], kinds, lambda chance: number_within(chance, 0, 1, 1))
     if isinstance(node["chance"].value, dict):

@@ -19,8 +19,6 @@ from cpshunt.passenger.validate import suggestion
 from cpshunt.passenger.yard import Facility, Yard
 from cpshunt.study.files.values import named_file
 
-CHANGES = ("tracks", "facilities", "crews", "rules")
-
 _Resource = TypeVar("_Resource", Facility, Crew)
 
 
@@ -59,7 +57,7 @@ def _empty(yard: Yard, horizon: Horizon) -> Scenario:
 
 
 def changed(site: Scenario, node: Node) -> Scenario:
-    """With the `CHANGES` that the node has. What they do not mention stays as it is."""
+    """With the node's tracks, facilities, crews and rules. What they do not mention stays as it is."""
     tracks = {track.name: track for track in site.yard.tracks}
     context = Context(Horizon(site.start, site.end), {"track": tracks})
     for name, change in named(node["tracks"]).items():

@@ -8,30 +8,20 @@ from pathlib import Path
 from attrs import evolve
 
 from cpshunt.errors import InputError
-from cpshunt.formats.native.values import choices, duration, named
+from cpshunt.formats.native.shape import key_names
+from cpshunt.formats.native.values import body_of, choices, duration, named
 from cpshunt.formats.node import Node, Reading
 from cpshunt.passenger.scenario import Scenario
 from cpshunt.study.binomial import successes_needed, trials_needed
 from cpshunt.study.design import Standard, Study
 from cpshunt.study.draw import MOST_UNITS, Traffic
+from cpshunt.study.files.keys import RANGE, STUDY, VARIANT
 from cpshunt.study.files.profile import Layers, open_profile, read_profile
-from cpshunt.study.files.site import CHANGES, changed, read_site
+from cpshunt.study.files.site import changed, read_site
 from cpshunt.study.files.traffic import ALL_TASKS, checked, checked_site, task_names
-from cpshunt.study.files.values import count_within, number_within, open_as
+from cpshunt.study.files.values import count_within, number_within
 
 AS_IT_IS = "as it is"
-_VARIANT_KEYS = ("yard", "profile", "without", *CHANGES)
-_KEYS = (
-    "name",
-    "sizes",
-    "reliability",
-    "confidence",
-    "draws",
-    "least_draws",
-    "time_limit",
-    "seed",
-    "variants",
-)
 _MOST_DRAWS = 1000
 _TIME_LIMIT = 30
 
@@ -39,7 +29,7 @@ _TIME_LIMIT = 30
 def read_study(path: str | PathLike[str]) -> Study:
     """Raises InputError with the file, place and cause of each fault."""
     reading = Reading()
-    root = open_as(reading, Path(path), "study").only(*_KEYS, *_VARIANT_KEYS)
+    root = body_of(reading.open(Path(path)), "study").only(*key_names(STUDY))
     sizes, standard = _sizes(root["sizes"]), _standard(root)
     seed = count_within(root["seed"], 0, 2**30, 0)
     if not (time_limit := duration(root["time_limit"], _TIME_LIMIT)) and not root.document.faults:
@@ -48,7 +38,7 @@ def read_study(path: str | PathLike[str]) -> Study:
         root["yard"].expected("a yard, or the path of its file")
     name, nodes = root["name"].text(Path(path).stem), named(root["variants"])
     for title, node in nodes.items():
-        if title == AS_IT_IS or not node.only(*_VARIANT_KEYS).entries():
+        if title == AS_IT_IS or not node.only(*key_names(VARIANT)).entries():
             node.fault(f"a variant has a name other than '{AS_IT_IS}', and changes something")
     reading.stop_at_faults()
     variants = _variants(root, nodes)
@@ -76,7 +66,7 @@ def _sizes(node: Node) -> tuple[int, ...]:
             node.expected("numbers of units, such as [8, 12, 16] or {from: 8, to: 16, step: 4}")
             return ()
         return tuple(sorted({count_within(item, 1, MOST_UNITS) for item in node.one_or_more()}))
-    first = count_within(node.only("from", "to", "step")["from"], 1, MOST_UNITS)
+    first = count_within(node.only(*key_names(RANGE))["from"], 1, MOST_UNITS)
     last, step = count_within(node["to"], first, MOST_UNITS), count_within(node["step"], 1, MOST_UNITS, 1)
     return tuple(range(first, last + 1, step))
 

@@ -4,23 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from cpshunt.errors import InputError
-from cpshunt.formats.native.values import VERSION, body, check_version
-from cpshunt.formats.node import Node, Reading
-
-
-def open_as(reading: Reading, path: Path, kind: str) -> Node:
-    """The keys of a file of this kind, without its header."""
-    root = reading.open(path)
-    found = root["cpshunt"].scalar() if root.has("cpshunt") else ""
-    if found != kind:
-        raise InputError(
-            f"{path}: is a {found}, but a {kind} is needed here"
-            if found
-            else f"{path}: is not a {kind}; one begins with 'cpshunt: {kind}' and 'version: {VERSION}'"
-        )
-    check_version(root)
-    return body(root)
+from cpshunt.formats.node import Node
 
 
 def named_file(node: Node) -> Path:
