@@ -250,9 +250,9 @@ def _reason(
     trials = cache(lambda: Nested(control, min(_TRIAL_SECONDS, deadline - control.elapsed)))
 
     def has_plan(changed: Scenario) -> bool:
-        attempt = Attempt(
-            changed, Nested(trials()), evolve(options, first=True, exact=False, iterations=None, whole=False)
-        )
+        # Other workers would hardly have started, and a hopeless try must leave time for the next.
+        alone = Options(workers=1, seed=options.seed, first=True)
+        attempt = Attempt(changed, Nested(trials(), _TRIAL_SECONDS / 2), alone)
         attempt.run()
         return attempt.plan is not None
 
