@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import gc
+import logging
 import os
 import pickle
 import queue
@@ -15,7 +16,6 @@ import subprocess
 import sys
 import threading
 import traceback
-import warnings
 from collections.abc import Callable
 from typing import IO, Any, NoReturn, TypeAlias
 
@@ -97,7 +97,7 @@ class Worker:
                 self._fail(error)
                 return
         if not self._ending:
-            warnings.warn("a worker process died; the search goes on without it", RuntimeWarning, 1)
+            logging.getLogger("cpshunt").warning("a worker process died; the search goes on without it")
 
 
 class Link:

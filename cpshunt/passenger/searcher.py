@@ -64,9 +64,9 @@ class Searcher:
             yield self._step(inserter, _INSERTING)
 
     def _sketch(self, geography: Geography) -> Iterator[float]:
-        """CP-SAT can do things that no draft can, such as turn a train on the gateway.
+        """CP-SAT can do things that no draft can, such as turn a train where it may not park.
 
-        It takes over a stalled draft, and gets the more of the work the smaller the scenario is.
+        It takes over a spent draft. A stalled one it shares, the more so the smaller the scenario is.
         """
         site, control, rng = self._site, self._control, self._rng
         began = time.monotonic()
@@ -78,11 +78,12 @@ class Searcher:
         share = max(_LEAST_SHARE, min(_MOST_SHARE, (8 / blocks) ** 2))
         inserter, credit = None, 0.0
         while self._best.current is None:
-            if sketcher.idle_steps < _PATIENCE_PER_BLOCK * blocks:
+            has_stalled = sketcher.idle_steps > _PATIENCE_PER_BLOCK * blocks
+            if not has_stalled and not sketcher.is_spent:
                 inserter, credit = None, 0.0
-            if credit <= 0:
+            if credit <= 0 and not sketcher.is_spent:
                 work = self._step(sketcher, _SKETCHING)
-                credit += share * work if sketcher.idle_steps > _PATIENCE_PER_BLOCK * blocks else 0
+                credit += share * work * has_stalled
             else:
                 inserter = inserter or Inserter(
                     site, geography, control, rng, schedule=sketcher.schedule, matching=sketcher.matching

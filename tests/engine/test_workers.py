@@ -55,15 +55,15 @@ def test_an_error_in_a_worker_is_a_bug_of_ours(start):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends Unix signals")
-def test_a_worker_ignores_ctrl_c_and_is_missed_when_killed(start):
+def test_a_worker_ignores_ctrl_c_and_is_missed_when_killed(start, caplog):
     worker, hear = start(double)
     pid = hear()
     os.kill(pid, signal.SIGINT)
     worker.send(1)
     assert hear() == 2
-    with pytest.warns(RuntimeWarning, match="a worker process died"):
-        os.kill(pid, signal.SIGKILL)
-        worker._threads[1].join(PATIENCE)
+    os.kill(pid, signal.SIGKILL)
+    worker._threads[1].join(PATIENCE)
+    assert "a worker process died" in caplog.text
 
 
 @pytest.mark.skipif(not Path("/proc").is_dir(), reason="looks for the process in /proc")

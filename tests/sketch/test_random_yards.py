@@ -1,5 +1,6 @@
 """Drafts on random yards: whatever they give is a plan, and CP-SAT and they can take over from each other."""
 
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -44,3 +45,20 @@ def valid_steps(seed, kind, steps):
 @pytest.mark.parametrize(("kind", "steps", "seeds"), [(Sketcher, 40, 150), (Inserter, 8, 40)])
 def test_every_plan_is_valid(kind, steps, seeds):
     assert sum(valid_steps(seed, kind, steps) for seed in range(seeds)) > seeds / 2
+
+
+def test_a_draft_washes_trains_where_they_may_not_park():
+    scenario = cpshunt.read(Path(__file__).parents[2] / "instances" / "one-way-wash.yaml")
+    site, control, rng = Site(scenario), Control(60), Random(0)
+    geography = Geography(site)
+    found = scored(site, first_schedule(Sketcher(site, geography, control, rng), 200))
+    rebuilt = [
+        step.found
+        for repair in rebuildings(site, geography, control, rng)
+        if (step := repair(found, 1, rng)).found
+    ]
+    assert rebuilt
+    for each in (found, *rebuilt):
+        plan = to_plan(site, each.solution)
+        assert any(isinstance(action, cpshunt.Service) and action.track == "wash" for action in plan.actions)
+        assert cpshunt.check(scenario, plan)

@@ -24,16 +24,25 @@ class Way:
 
 
 class Atlas:
-    """`price` is that of a route that takes so many seconds, reversals included."""
+    """`price` is that of a route that takes so many seconds, reversals included.
+
+    `passages` are the tracks on which a train may stop for a service but not park, such as a wash.
+    """
 
     def __init__(self, site: Site, price: Callable[[Route, int], int]) -> None:
         self.site, self._price = site, price
         self._ways: dict[object, dict[str, list[Way]]] = {}
         self._charts: dict[object, Chart] = {}
+        ends = {end.track for end in (*site.sources, *site.sinks)}
+        self.passages = tuple(
+            track.name
+            for track in site.yard.tracks
+            if track.name in site.standing - ends and not track.parking and track.a and track.b
+        )
         self._offers: dict[tuple[str, str], list[Resource]] = {}
         for resource in site.resources:
             for task in resource.tasks:
-                for track in set(resource.tracks) & set(site.parking):
+                for track in set(resource.tracks) & {*site.parking, *self.passages}:
                     self._offers.setdefault((task, track), []).append(resource)
 
     def offers(self, task: str, track: str) -> list[Resource]:
@@ -71,7 +80,7 @@ class Chart:
 
     def __init__(self, atlas: Atlas, train: Train, ends: frozenset[str], then: Chart | None) -> None:
         self._atlas, self._train, self._ends, self._then = atlas, train, ends, then
-        self._parking = atlas.site.fitting(train, atlas.site.parking)
+        self._places = atlas.site.fitting(train, (*atlas.site.parking, *atlas.passages))
         self._outlooks: dict[tuple[str, frozenset[str]], int] = {}
         self._onward: dict[tuple[str, frozenset[str]], list[tuple[int, Way]]] = {}
 
@@ -83,28 +92,31 @@ class Chart:
     def _outlook(self, track: str, tasks: frozenset[str]) -> int:
         if self._then:
             return self._then.outlook(track, tasks)
-        offers = self._atlas.offers
-        if here := {task for task in tasks if offers(task, track)}:
+        if here := self._offered(track, tasks):
             return self.outlook(track, tasks - here)
         if not tasks:
             return min(self._distance(track, end) for end in self._ends)
-        places = (place for place in self._parking if any(offers(task, place) for task in tasks))
+        places = (place for place in self._places if self._offered(place, tasks))
         return min(
             (self._distance(track, place) + self.outlook(place, tasks) for place in places), default=FAR
         )
+
+    def _offered(self, track: str, tasks: frozenset[str]) -> set[str]:
+        return {task for task in tasks if self._atlas.offers(task, track)}
 
     def _distance(self, origin: str, destination: str) -> int:
         ways = self._atlas.ways(self._train, origin).get(destination)
         return 0 if origin == destination else ways[0].price if ways else FAR
 
     def onward(self, track: str, tasks: frozenset[str]) -> list[tuple[int, Way]]:
-        """The ways to a parking track, each after the least that it and the rest cost, in that order."""
+        """The ways to a place to stand, each after the least that it and the rest cost, in that order."""
         if (found := self._onward.get((track, tasks))) is None:
             ways = self._atlas.ways(self._train, track)
             found = self._onward[track, tasks] = sorted(
                 (
                     (way.price + rest, way)
-                    for place in self._parking
+                    for place in self._places
+                    if place not in self._atlas.passages or self._offered(place, tasks)
                     if place in ways and (rest := self.outlook(place, tasks)) < FAR
                     for way in ways[place]
                 ),

@@ -36,6 +36,7 @@ _STEPS_PER_MATCHING = 150
 
 # The prices of a matching.
 _BLOCK, _PLACED_BLOCK, _HASTE, _MOST_SETBACKS = 200, 190, 150, 30
+_HOPELESS_BLOCK = 2000
 _SECONDS_TO_REACH_A_TASK = 900
 
 
@@ -67,6 +68,11 @@ class Sketcher:
         return sum(len(block.units) for block in self._missing)
 
     @property
+    def is_spent(self) -> bool:
+        """It has placed all that a draft can hold."""
+        return not self._hopeful()
+
+    @property
     def troubles(self) -> list[Block]:
         """The blocks, with those first that are missing, and of those the ones that were so most often."""
         return sorted(self.matching, key=lambda b: (b in self._missing, self._weight([b])), reverse=True)
@@ -79,7 +85,7 @@ class Sketcher:
     def step(self) -> float:
         """Try to insert a missing block, or to make the draft leaner. Returns the work that it took."""
         rng, work = self._rng, self._rebuilder.work
-        seed = rng.choice(self._missing)
+        seed = rng.choice(self._hopeful() or self._missing)
         if rng.random() < _CHANCE_OF_TIDYING and (near := victims(self._state, seed, "random", 1, rng)):
             self._tidy(near[-1])
         else:
@@ -93,6 +99,9 @@ class Sketcher:
         elif not self.idle_steps % _STEPS_PER_MATCHING:
             self._rematch(rng.choice(self._missing))
         return self._rebuilder.work - work
+
+    def _hopeful(self) -> list[Block]:
+        return [b for b in self._missing if not self._rebuilder.is_hopeless(b, self.matching[b])]
 
     def _missing_near(self, seed: Block) -> list[Block]:
         return [block for block in self._missing if self._state.meet(block, seed)]
@@ -145,6 +154,8 @@ class Sketcher:
         state, rng = self._state, self._rng
 
         def price(block: Block, target: Target) -> int:
+            if self._rebuilder.is_hopeless(block, target):
+                return _HOPELESS_BLOCK
             work = sum(job.seconds + _SECONDS_TO_REACH_A_TASK for job in block.jobs)
             haste = round(_HASTE * work / (work + target.sink.time - block.source.time + 1))
             if state.holds(block) and state.matching[block] == target:

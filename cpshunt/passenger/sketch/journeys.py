@@ -36,10 +36,12 @@ class _Writer:
     def take(self, label: Label) -> None:
         match label.step:
             case Driving(way, gap):
-                self._drive(way, gap, self._label.ready if self._is_on_gateway else None)
+                can_wait = {way.route.origin, way.route.destination} <= set(self._site.parking)
+                self._drive(way, gap, None if can_wait else label.ready - way.seconds)
             case Serving(job, booking):
                 service = Activity(job.seconds, booking.opens, booking.closes - job.seconds)
                 assert booking.lane
+                self._journey.stops[-1].length = self._journey.train.length
                 self._journey.stops[-1].chores.append(Chore(service, job.task, booking.lane[0]))
                 self._follow(service)
                 self.addition.places.append((booking.lane, booking.index_in_lane, service))
@@ -48,10 +50,6 @@ class _Writer:
             case Ending() as ending:
                 self._end(ending)
         self._label = label
-
-    @property
-    def _is_on_gateway(self) -> bool:
-        return self._journey.stops[-1].track not in self._site.parking
 
     def _begin(self, train: Train, heading: Side | None, flipped: bool) -> None:
         self._journey, self._heading = Journey(train, heading, flipped), heading
@@ -77,6 +75,8 @@ class _Writer:
 
     def _drive(self, way: Way, gap: int, start: int | None) -> None:
         route, move, stop = way.route, self._with_driver(way.seconds, gap, start), self._journey.stops[-1]
+        if stop.chores and start is not None and stop.track not in self._site.parking:
+            self._done.seconds = start - self._done.first
         self._follow(move, route.exit)
         stop.leave, stop.exit = move, route.exit
         self._journey.moves.append((move, route))

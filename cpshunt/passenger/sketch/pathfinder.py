@@ -13,11 +13,11 @@ from heapq import heappop, heappush
 
 from attrs import frozen
 
-from cpshunt.passenger.model.trains import Block, Target
+from cpshunt.passenger.model.trains import Block, Job, Target
 from cpshunt.passenger.sketch.atlas import FAR, Atlas, Way
 from cpshunt.passenger.sketch.draft import Draft
 from cpshunt.passenger.sketch.endings import Endings, turning
-from cpshunt.passenger.sketch.openings import Openings, gaps, position
+from cpshunt.passenger.sketch.openings import Booking, Openings, gaps, position
 from cpshunt.passenger.sketch.steps import Driving, Ending, Label, Serving, Splitting
 from cpshunt.passenger.yard import Side
 
@@ -130,6 +130,9 @@ class Pathfinder:
         """Try all that the train can do where it stands. False if a cheaper label could do as much."""
         opening = self._open
         row = opening.row(label.track)
+        if label.track in self._atlas.passages:
+            self._pass(label)
+            return False
         if isinstance(label.step, Driving):
             state = label.train, label.track, label.entry, label.flipped, label.tasks
             if self._seen[state] >> label.gap & 1:
@@ -150,6 +153,33 @@ class Pathfinder:
             self._push(label.then(ending, price + self._rent(label, time)), 0)
         return True
 
+    def _pass(self, label: Label) -> None:
+        """The train may not wait: its services and its next move follow at once, at fixed times."""
+        opening, time, length = self._open, label.ready, label.train.length
+        if not (stay := opening.row(label.track).stay(label.entered, label.place, length)):
+            return
+        for job in label.train.jobs:
+            for resource in self._atlas.offers(job.task, label.track) if job.task in label.tasks else ():
+                if (booking := opening.book(resource, time, job.seconds)) and booking.start == time:
+                    self._book(label, job, booking._replace(opens=time, closes=time + job.seconds))
+        if isinstance(label.step, Serving):
+            exits = stay.by_a if label.heading is Side.A else stay.by_b
+            self._leave_passage(label, exits, time + label.step.booking.last - label.step.booking.start)
+
+    def _leave_passage(self, label: Label, exits: int, latest: int) -> None:
+        """The last service may be drawn out until the driver is free, up to the `latest` time."""
+        opening = self._open
+        for outlook, way in self._charts[label.train].onward(label.track, label.tasks):
+            usable = exits & opening.usable(way, label.train.length) if way.route.exit is label.heading else 0
+            for gap in range(label.gap, usable.bit_length()):
+                at = gap - opening.first
+                start = max(label.ready, opening.free[at], label.delay + opening.worked[at])
+                if start > latest:
+                    break
+                if usable >> gap & 1 and start + way.seconds <= opening.due[at]:
+                    self._arrive(label, way, gap, start, outlook - way.price)
+                    break
+
     def _serve(self, label: Label, due: int) -> None:
         for job in label.train.jobs:
             if job.task not in label.tasks or label.ready + job.seconds > due:
@@ -157,9 +187,12 @@ class Pathfinder:
             resources = self._atlas.offers(job.task, label.track)
             found = [b for r in resources if (b := self._open.book(r, label.ready, job.seconds))]
             if found and (booking := min(found, key=lambda b: b.start)).start + job.seconds <= due:
-                served = label.then(Serving(job, booking), self._rent(label, booking.start))
-                served.tasks, served.ready = label.tasks - {job.task}, booking.start + job.seconds
-                self._push(served, self._charts[label.train].outlook(label.track, served.tasks))
+                self._book(label, job, booking)
+
+    def _book(self, label: Label, job: Job, booking: Booking) -> None:
+        served = label.then(Serving(job, booking), self._rent(label, booking.start))
+        served.tasks, served.ready = label.tasks - {job.task}, booking.start + job.seconds
+        self._push(served, self._charts[label.train].outlook(label.track, served.tasks))
 
     def _split(self, label: Label, limit: int) -> None:
         opening, block = self._open, self._request.block
@@ -203,7 +236,7 @@ class Pathfinder:
         return unblocked >> soonest << soonest, label.ready + seconds
 
     def _drive(self, label: Label, way: Way, usable: int, ready: int, outlook: int) -> None:
-        """As soon as possible in each epoch of the destination: a later start gains nothing within one."""
+        """As soon as possible in each epoch of the destination: if it can wait there, later is no better."""
         opening, route = self._open, way.route
         usable &= ~self._seen[
             label.train, route.destination, route.entry, label.flipped != route.mirrors, label.tasks
@@ -215,8 +248,9 @@ class Pathfinder:
             if start + way.seconds <= opening.due[at]:
                 if not self._arrive(label, way, gap, start, outlook):
                     return
-                bounds = opening.row(route.destination).bounds
-                gap = bounds[bisect_left(bounds, gap)]
+                if route.destination not in self._atlas.passages:
+                    bounds = opening.row(route.destination).bounds
+                    gap = bounds[bisect_left(bounds, gap)]
             usable = usable >> gap + 1 << gap + 1
 
     def _arrive(self, label: Label, way: Way, gap: int, start: int, outlook: int) -> bool:

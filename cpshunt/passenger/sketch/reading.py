@@ -19,11 +19,15 @@ class _Unfit(Exception):
 
 
 def snapshot_of(schedule: Schedule, draft: Draft, atlas: Atlas) -> Snapshot | None:
-    """None if it does what no draft can, such as stop where it may not park, or drive two trains at once."""
+    """None if it does what no draft can, such as turn where it may not park, or drive two trains at once."""
     try:
         return _Reader(schedule, draft, atlas).snapshot()
     except _Unfit:
         return None
+
+
+def _idle_seconds(stop: Stop) -> int:
+    return stop.leave.early - stop.enter.end - sum(chore.activity.seconds for chore in stop.chores)
 
 
 class _Reader:
@@ -77,7 +81,7 @@ class _Reader:
         if isinstance(train, Block):
             journey.cost += undone_cost(self._site, self._schedule, train)
         unparked = (stop for stop in journey.stops if stop.track not in self._site.parking)
-        if was.late or any(stop.enter.end != stop.leave.early for stop in unparked):
+        if was.late or any(_idle_seconds(stop) for stop in unparked):
             raise _Unfit
         return journey
 
@@ -100,16 +104,18 @@ class _Reader:
     def _visit(self, journey: Journey, stop: Stop, visit: Visit, done: Activity) -> Activity:
         journey.stops.append(stop)
         stop.turns = visit.turn is not None
-        if stop.track not in self._site.parking:
+        can_wait = stop.track in self._site.parking
+        if not can_wait and not visit.works:
             stop.length = 0
-            if visit.turn or visit.works:
-                raise _Unfit
+        if not can_wait and (visit.turn or (visit.works and stop.track not in self._atlas.passages)):
+            raise _Unfit
         for work in sorted(visit.works, key=lambda work: work.start):
             resource = next(r for r in self._site.resources if r.name == work.resource)
             periods = [p for p in resource.hours or () if p[0] <= work.start and work.end <= p[1]]
             if resource.hours and not periods:
                 raise _Unfit
-            service = self._activity(Period(work.start, work.end), next(iter(periods), None))
+            period = Period(work.start, work.end)
+            service = self._activity(period, next(iter(periods), None) if can_wait else period)
             stop.chores.append(Chore(service, work.task, resource))
             self._chores.append(stop.chores[-1])
             journey.arcs.append((done, service, 0))

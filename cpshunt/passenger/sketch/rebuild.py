@@ -98,7 +98,7 @@ class Rebuilder:
             block=block,
             pieces=self._parts[block.source],
             targets={target: self._parts[target.sink] for target in targets},
-            tolls={track: temper.noise * rng.random() for track in draft.site.parking},
+            tolls={track: temper.noise * rng.random() for track in draft.site.room},
             rents={track: share * self._geography.rents.get(track, 0) for track in draft.site.room},
             detour=min(temper.detour, spare + _SHARED_MOVES),
         )
@@ -126,9 +126,16 @@ class Rebuilder:
     def least_cost(self, block: Block) -> int:
         """In an empty yard. A block that is cut or coupled may share its first and last move, or more."""
         target = self._matching[block]
+        alone = self._alone(block, target)
+        return alone // (1 + block.is_cut + block.is_coupled(target)) if alone < FAR else 0
+
+    def is_hopeless(self, block: Block, target: Target) -> bool:
+        """No draft can hold it, say because it must reverse on a track where it may not park."""
+        return self._alone(block, target) >= FAR
+
+    def _alone(self, block: Block, target: Target) -> int:
         chart = self._atlas.chart(block, frozenset([target.sink.track]))
-        alone = chart.outlook(block.source.track, frozenset(job.task for job in block.jobs if job.required))
-        return min(alone, FAR) // (1 + block.is_cut + block.is_coupled(target)) if alone < FAR else 0
+        return chart.outlook(block.source.track, frozenset(job.task for job in block.jobs if job.required))
 
     def _in_place_of(self, block: Block, other: Block) -> Target | None:
         if block not in self._places:
