@@ -30,19 +30,16 @@ ReportFile = Annotated[
     ),
 ]
 
-_SUFFIXES = (".html", ".htm", ".svg")
 _TABLES = (".csv", ".tsv", ".xlsx")
 
 
-def check_report(page: Path | None, inputs: Iterable[Path], *other_outputs: Path | None) -> None:
+def check_report(page: Path | None, inputs: Iterable[Path] = ()) -> None:
     """Refuse now what would be refused, or overwritten, after the search."""
-    if page is None:
-        return
-    check_target(page, inputs)
-    if any(other is not None and other.resolve() == page.resolve() for other in other_outputs):
-        raise InputError(f"{page}: is given for two different outputs")
-    if page.suffix.lower() not in _SUFFIXES:
-        raise InputError(f"{page}: a report must end in .html, or in .svg for the main chart alone")
+    if page is not None:
+        from cpshunt.report.api import wants_svg
+
+        check_target(page, inputs)
+        wants_svg(page)
 
 
 def write_report(page: Path | None, scenario: Any, answer: Any, inputs: Iterable[Path] = ()) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -56,8 +55,7 @@ def generate(
 
     if count > 1 and "{seed}" not in str(output):
         raise InputError(f"{output}: with --count, the name needs {{seed}} in it, as in night-{{seed}}.yaml")
-    with _warnings():
-        traffic = read_traffic(yard, profile, without=without or (), gateways=gateway or ())
+    traffic = read_traffic(yard, profile, without=without or (), gateways=gateway or ())
     fitted = traffic.profile
     tracks = ", ".join(dict.fromkeys(t for t, _ in fitted.arrivals.gateways + fitted.departures.gateways))
     emit(sys.stdout, f"Trains come and go by {tracks}, at least {span(fitted.headway_seconds)} apart.")
@@ -99,21 +97,20 @@ def capacity(
     if workers and scheduler is not None:
         raise InputError("--workers is for this machine; a cluster at --scheduler uses all its own")
     results = results or Path(f"{study_file.stem}-results.jsonl")
-    with _warnings():
-        study = read_study(study_file)
-        if plot is not None:
-            if plot.suffix.lower() != ".svg" or plot.resolve() == results.resolve():
-                raise InputError(f"{plot}: the plot needs a file of its own, whose name ends in .svg")
-            check_target(plot, study.inputs)
-        with _status_line() as show:
-            findings = run_study(
-                study,
-                results,
-                workers=workers,
-                scheduler=scheduler,
-                fresh=fresh,
-                on_progress=lambda progress: show(study_output.progress_line(progress)),
-            )
+    study = read_study(study_file)
+    if plot is not None:
+        if plot.suffix.lower() != ".svg" or plot.resolve() == results.resolve():
+            raise InputError(f"{plot}: the plot needs a file of its own, whose name ends in .svg")
+        check_target(plot, study.inputs)
+    with _status_line() as show:
+        findings = run_study(
+            study,
+            results,
+            workers=workers,
+            scheduler=scheduler,
+            fresh=fresh,
+            on_progress=lambda progress: show(study_output.progress_line(progress)),
+        )
     try:
         if plot is not None:
             write_file(plot, capacity_plot(findings), study.inputs)
@@ -175,27 +172,6 @@ def simulate(
     )
     risk = robustness.simulate(scenario, plan, disturbance, runs=runs, seed=seed, early=early)
     emit(sys.stdout, *([study_output.risk_json(risk)] if as_json else study_output.risk_lines(risk)))
-
-
-class _WarnOnce(logging.Handler):
-    def __init__(self) -> None:
-        super().__init__()
-        self._said: set[str] = set()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if (text := record.getMessage()) not in self._said:
-            self._said.add(text)
-            emit(sys.stderr, f"warning: {text}")
-
-
-@contextmanager
-def _warnings() -> Iterator[None]:
-    log, handler = logging.getLogger("cpshunt"), _WarnOnce()
-    log.addHandler(handler)
-    try:
-        yield
-    finally:
-        log.removeHandler(handler)
 
 
 @contextmanager

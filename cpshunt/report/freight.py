@@ -16,6 +16,7 @@ from cpshunt.report.flow import flow
 from cpshunt.report.legend import ARRIVAL, DEPARTURE, FAULT, Symbol
 from cpshunt.report.page import Headline, Line, Page, Section, Table, numbered
 from cpshunt.report.timeline import Bar, Mark, Row, Timeline, level_row, packed, running_total
+from cpshunt.wording import counted
 
 _TITLE = "Freight yard"
 _BANKED = Look("done by nobody", ALARM)
@@ -64,9 +65,7 @@ class _Contents:
             sections.append(Section("flow", "The flow of railcars", note, flow(scenario, plan, self._cast)))
             sections.append(Section("lists", "Work lists", tables=list(self._work_lists(plan))))
             if plan.banked and not self._faults:
-                headline = Headline(
-                    f"Nobody does some work: {outcome.counted(len(plan.banked), 'request')}", "bad"
-                )
+                headline = Headline(f"Nobody does some work: {counted(len(plan.banked), 'request')}", "bad")
         faults = [Line((v.rule, v.text), v.trains, self._moment(v)) for v in self._faults]
         return Page(
             title=self._title,

@@ -8,16 +8,13 @@ from typing import Any
 from cpshunt.engine.result import Reason, Result, Status
 from cpshunt.report.page import Headline, Line, Section, Table
 from cpshunt.report.plot import Series, plot
+from cpshunt.wording import counted
 
 _MOST_MILESTONES = 600
 _WITHOUT_PLAN = {
     Status.INFEASIBLE: Headline("No plan exists", "bad"),
     Status.INFEASIBLE_WITHIN_LIMITS: Headline("No plan within the limits of the model", "open"),
 }
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def headline(result: Result[Any] | None, *, planned: bool, violations: int) -> Headline:

@@ -38,7 +38,7 @@ def test_a_train_that_is_pinned_whole_leaves_the_swap_to_another(pinned, other):
 
 
 def test_pins_that_cannot_all_hold_prove_nothing_about_the_scenario():
-    result = replan(NIGHT, pins=[Pin(train=unit, departure="D1") for unit in ("u1", "u2")])
+    result = replan(moved(NIGHT, "A1", 5 * HOUR + 600), pins=[Pin(train="u1", departure="D1")])
     assert (result.status, result.plan) == (Status.UNKNOWN, None)
     assert "the pins" in result.reason.text
 
@@ -50,6 +50,7 @@ def test_pins_that_cannot_all_hold_prove_nothing_about_the_scenario():
         ([Pin(train="u1", departure="D9")], "there is no departure D9"),
         ([Pin(train="u1", track="gate")], "parking is not allowed on track gate"),
         ([Pin(train="u1", track="s1"), Pin(train="A1", track="s2")], "u1 is also pinned to track s1"),
+        ([Pin(train=unit, departure="D1") for unit in ("u1", "u2")], "D1 has too few places for u1 and u2"),
         ([Pin(train="A2")], "the pin of u2 cannot hold: at 02:00"),
     ],
 )

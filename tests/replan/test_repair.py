@@ -22,6 +22,10 @@ from cpshunt import (
     Unit,
     Weights,
 )
+from cpshunt.engine.control import Control
+from cpshunt.passenger.replan.keeper import Keeper
+from cpshunt.passenger.replan.past import Past
+from cpshunt.passenger.replan.pins import Pins
 from cpshunt.testing._planted import random_planted
 from tests.replan.yard import (
     DRIVE,
@@ -54,6 +58,23 @@ def test_a_late_arrival_changes_only_what_it_must():
     ]
     assert result.changes[0].text == "arrives on gate, 30 min later"
     assert all(doings(result.plan, unit) == doings(PLAN, unit) for unit in ("u1", "u3"))
+
+
+def test_a_train_that_a_draft_changes_for_nothing_gets_its_old_life_back():
+    good = replan(LATE).plan
+    idle = plan_of(
+        evolve(a, start=a.start + 60, end=a.end + 60) if isinstance(a, Reverse) and "u1" in a.units else a
+        for a in good.actions
+    )
+    past, pins = Past(LATE, PLAN, None, ()), Pins(LATE, (), has_earlier_plan=True)
+    keeper = Keeper(past, pins, Control(60), lambda plan, cost: None, first=False)
+    assert keeper.offer_draft(idle)
+    assert set(keeper.plan.actions) == set(good.actions) != set(idle.actions)
+
+
+def test_the_services_of_a_cancelled_arrival_are_not_searched_for():
+    fewer = evolve(NIGHT, arrivals=NIGHT.arrivals[:2], departures=NIGHT.departures[:2])
+    assert {effort.neighbourhood for effort in replan(fewer).statistics} == {"polishing"}
 
 
 def test_a_closed_track_diverts_its_train():

@@ -13,6 +13,11 @@ from cpshunt.passenger.replan.course import Course, read_courses
 from cpshunt.passenger.replan.past import Past
 
 
+def served(plan: Plan) -> set[tuple[str, str]]:
+    """Each unit with each task that it gets, in whatever train."""
+    return {(unit, a.task) for a in plan.actions if isinstance(a, Service) for unit in a.units}
+
+
 class Earlier:
     """A frozen course that is `complete` leaves its train nothing more to do."""
 
@@ -21,7 +26,7 @@ class Earlier:
         self.courses = read_courses(site, past)
         self._frozen = {train: self._freeze(train, course) for train, course in self.courses.items()}
         self._planned = {unit for course in self.courses.values() if course.sink for unit in course.units}
-        self._served = {(u, a.task) for a in past.earlier.actions if isinstance(a, Service) for u in a.units}
+        self._served = served(past.earlier)
         joints = (action for course in self._frozen.values() for action in course.joint)
         self.joints = tuple(dict.fromkeys(joints))
         """A split or coupling in several steps is frozen as a whole."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from attrs import evolve
 
@@ -41,8 +41,7 @@ class Keeper:
         """Keep a plan if it is right and the best so far, and return whether it is right."""
         if not self._is_right(plan):
             return False
-        control, cost = self._control, tally(self._scenario, plan).cost(self._scenario.weights)
-        score = cost + (self.prices.of_plan(self._past.earlier, plan) if self.prices else 0)
+        control, (score, cost) = self._control, self._score_and_cost(plan)
         if self._score is None:
             control.report(first_plan_seconds=control.elapsed, unplaced=0)
         if self._score is None or score < self._score:
@@ -58,7 +57,13 @@ class Keeper:
         plan: Plan | None = draft
         if self._scenario.rules.positions and not self._is_right(plan := self._with_old_places(draft)):
             plan = place(self._scenario, draft, self._control, keep_before=self._past.now)
-        return plan is not None and self._is_right(plan) and self.offer(self._with_old_actions(plan))
+        if plan is None or not self._is_right(plan):
+            return False
+        return self.offer(self._with_old_actions(self._with_old_trains(plan)))
+
+    def _score_and_cost(self, plan: Plan) -> tuple[int, int]:
+        cost = tally(self._scenario, plan).cost(self._scenario.weights)
+        return cost + (self.prices.of_plan(self._past.earlier, plan) if self.prices else 0), cost
 
     def _is_right(self, plan: Plan) -> bool:
         return (
@@ -72,6 +77,19 @@ class Keeper:
         actions = [evolve(a, offset=offsets.get(a, a.offset)) for a in draft.actions] + shifts
         return evolve(draft, actions=tuple(sorted(actions, key=lambda a: (a.start, a.end))))
 
+    def _with_old_trains(self, plan: Plan) -> Plan:
+        """Put back the whole life of units that have changed for nothing, as the model cannot always tell."""
+        old = self._past.earlier.actions
+        touched = {unit for each in differences(old, plan.actions) for unit in each.action.units}
+        for units in _companies([*old, *plan.actions]) if old else ():
+            if units & touched:
+                actions = [a for a in plan.actions if units.isdisjoint(a.units)]
+                actions += [a for a in old if not units.isdisjoint(a.units)]
+                trial = evolve(plan, actions=tuple(sorted(actions, key=lambda a: (a.start, a.end))))
+                if self._is_right(trial) and self._score_and_cost(trial) <= self._score_and_cost(plan):
+                    plan = trial
+        return plan
+
     def _with_old_actions(self, plan: Plan) -> Plan:
         """Put back each old action that starts as the new one does, but took longer or another crew."""
         for _, before, after in differences(self._past.earlier.actions, plan.actions):
@@ -79,6 +97,15 @@ class Keeper:
                 trial = evolve(plan, actions=tuple(before if a is after else a for a in plan.actions))
                 plan = trial if self._is_right(trial) else plan
         return plan
+
+
+def _companies(actions: Iterable[Action]) -> list[set[str]]:
+    """The groups of units that never share a train with those of another group."""
+    groups: list[set[str]] = []
+    for units in dict.fromkeys(frozenset(action.units) for action in actions):
+        joined = set(units).union(*(group for group in groups if group & units))
+        groups = [*(group for group in groups if not group & units), joined]
+    return groups
 
 
 def _is_much_the_same(before: Action, after: Action) -> bool:

@@ -51,6 +51,13 @@ class Pins:
             yield f"departure {name} has no place for {unit.type.name} {unit.name}"
         elif self.departures.setdefault(unit.name, name) != name:
             yield f"{unit.name} is also pinned to departure {self.departures[unit.name]}"
+        else:
+            alike = [u.name for u in self._scenario.units if u.type == unit.type]
+            pinned = [other for other in alike if self.departures.get(other) == name]
+            if len(pinned) > sum(
+                s.type == unit.type and s.unit in (None, *pinned) for s in departures[name].slots
+            ):
+                yield f"departure {name} has too few places for {' and '.join(pinned)}"
 
     def _add_track(self, unit: Unit, name: str) -> Iterator[str]:
         tracks = {track.name: track for track in self._scenario.yard.tracks}

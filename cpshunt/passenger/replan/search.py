@@ -15,11 +15,11 @@ from cpshunt.passenger.attempt import patience
 from cpshunt.passenger.model.actions import to_plan
 from cpshunt.passenger.model.schedule import Schedule, placed_blocks
 from cpshunt.passenger.model.trains import Train
-from cpshunt.passenger.plan import Depart, Plan, Service
+from cpshunt.passenger.plan import Depart, Plan
 from cpshunt.passenger.replan.assembly import assemble
 from cpshunt.passenger.replan.changes import Difference, differences
 from cpshunt.passenger.replan.course import Course, read_courses
-from cpshunt.passenger.replan.earlier import Earlier
+from cpshunt.passenger.replan.earlier import Earlier, served
 from cpshunt.passenger.replan.mending import around_changes, around_faults
 from cpshunt.passenger.replan.past import Past
 from cpshunt.passenger.replan.pins import Pins
@@ -143,7 +143,8 @@ class Search:
     def _concedes(self, plan: Plan, found: list[Difference]) -> bool:
         """Whether it is later, or leaves more undone, than the earlier plan."""
         cancels = not set(plan.cancelled) <= set(self._earlier.past.earlier.cancelled)
-        skips = any(isinstance(before, Service) and after is None for _, before, after in found)
+        wanted = {(unit.name, task.name) for unit in self._site.scenario.units for task in unit.tasks}
+        skips = bool((served(self._earlier.past.earlier) & wanted) - served(plan))
         due = {departure.name: departure.time for departure in self._site.scenario.departures}
         late = any(isinstance(a, Depart) and a.start > due.get(a.departure or "", a.start) for *_, a in found)
         return self._prices is not None and (cancels or skips or late)
