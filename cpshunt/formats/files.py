@@ -44,6 +44,13 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
+def kind_at(path: Path) -> str | None:
+    """A "file", a "folder" or nothing. Unlike pathlib, this does not raise if the name is too long."""
+    with suppress(OSError):
+        return "file" if path.is_file() else "folder" if path.is_dir() else None
+    return None
+
+
 def read_text(path: Path) -> str:
     return as_text(read_bytes(path), path)
 

@@ -285,3 +285,20 @@ def test_any_bytes_within_a_workbook(readers, data):
 def test_any_bytes_in_a_published_freight_instance(readers, data):
     reader = readers[data.draw(st.sampled_from(list(PUBLISHED)))]
     feed(reader, spliced(data, reader[1]))
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        ({"like": "x" * 400 + ".yaml"}, "there is no file"),
+        ({"arrivals": {"hours": ["21:00-22:00"] * 49}}, "limit of 48 periods"),
+        (
+            {"departures": {"hours": [{"start": "9:00+1", "end": "9:00+999999"}]}},
+            "between the start and the end",
+        ),
+    ],
+)
+def test_what_fuzzing_found_in_profiles(readers, tmp_path, change, fault):
+    profile = rr.save(json.loads(readers["profile.json"][1]) | change, tmp_path / "profile.json")
+    with pytest.raises(InputError, match=fault):
+        read_traffic(STUDY / "yard.yaml", profile)

@@ -51,6 +51,11 @@ def test_import_keeps_the_numbering(run):
     assert scenario == read_instance(Path("data"), 7)
 
 
+def test_import_refuses_columns_that_have_changed_places(run):
+    lay_out("to,train,cars", "nb rc,inb train,dest")
+    assert "must be in the order dest, inb train, nb rc" in run("import data 7 -o seven.yaml").err
+
+
 def test_import_reads_what_a_spreadsheet_saved_with_semicolons(run):
     lay_out(",", ";")
     assert run("import data 7 -o seven.json").code == 0

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple, NoReturn
 
 from cpshunt.errors import InputError
-from cpshunt.formats.files import read_text
+from cpshunt.formats.files import kind_at, read_text
 from cpshunt.freight.scenario import (
     Arrival,
     Block,
@@ -78,7 +78,7 @@ class _Listed(NamedTuple):
 
 def instance_files(folder: Path, number: int) -> list[Path]:
     """Its trains, blocks, resources, requests and transition times."""
-    if not folder.is_dir():
+    if kind_at(folder) != "folder":
         raise InputError(f"{folder}: no such folder")
     names = [f"{stem}{number}.csv" for stem in ("trains", "blocks", "resources")]
     paths = []
@@ -95,7 +95,7 @@ def instance_files(folder: Path, number: int) -> list[Path]:
 def read_instance(folder: Path, number: int) -> Scenario:
     trains, blocks, resources, requests, transitions = instance_files(folder, number)
     listed = _read_requests(requests)
-    arrivals, departures = _read_trains(trains, _rows(blocks, header=True), listed)
+    arrivals, departures = _read_trains(trains, _rows(blocks, "dest", "inb train", "nb rc"), listed)
     scenario = Scenario(
         arrivals=arrivals,
         departures=departures,
@@ -108,7 +108,9 @@ def read_instance(folder: Path, number: int) -> Scenario:
     return scenario
 
 
-def _rows(path: Path, *, header: bool) -> list[_Row]:
+def _rows(path: Path, *headings: str) -> list[_Row]:
+    """The rows below the header, if `headings` are given. Columns go by their place, and so may not move."""
+    header = bool(headings)
     lines = read_text(path).split("\n")
     delimiter = next((mark for mark in ",;\t" if mark in lines[0]), ",")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
@@ -121,6 +123,9 @@ def _rows(path: Path, *, header: bool) -> list[_Row]:
         raise InputError(f"{path}: holds no rows")
     if header and rows[0].cells[0].isdigit():
         rows[0].refuse("expected the header line")
+    for place, heading in enumerate(map(str.lower, rows[0].cells[: len(headings)])):
+        if heading in headings and heading != headings[place]:
+            rows[0].refuse(f"the columns must be in the order {', '.join(headings)}")
     return rows[header:]
 
 
@@ -154,7 +159,7 @@ def _read_trains(
     arrivals: list[Arrival] = []
     departures: list[Departure] = []
     chains = _Chains()
-    for number, row in enumerate(_rows(path, header=True)):
+    for number, row in enumerate(_rows(path, "id", "dest", "cap", "arr", "dep", "inb")):
         row.expect_id(number)
         own = [request for request in listed if request.train == number]
         if not own:
@@ -210,7 +215,7 @@ class _Chains:
 def _read_transitions(path: Path) -> dict[str, Transitions]:
     tables: dict[str, dict[tuple[str, str], int]] = {}
     kind, columns = "", [""]
-    for row in _rows(path, header=False):
+    for row in _rows(path):
         if "transition" in row.cells[0].lower():
             kind, columns = row.cells[0].split()[0].lower(), row.cells
             tables[kind] = {}
@@ -233,7 +238,7 @@ def _read_transitions(path: Path) -> dict[str, Transitions]:
 
 def _read_resources(path: Path, tables: dict[str, Transitions]) -> tuple[Resource, ...]:
     resources = []
-    for number, row in enumerate(_rows(path, header=True)):
+    for number, row in enumerate(_rows(path, "id", "rtype", "skill")):
         row.expect_id(number)
         kind = row.one_of(1, "type of resource", _KINDS)
         columns = [2, *(column for column in range(3, len(row.cells)) if row.cells[column])]

@@ -10,9 +10,19 @@ from typing import TypeVar
 from attrs import evolve, frozen
 
 from cpshunt.errors import InputError
+from cpshunt.formats.files import kind_at
 from cpshunt.formats.native import keys
 from cpshunt.formats.native.shape import Context, key_names
-from cpshunt.formats.native.values import Horizon, body_of, duration, metres, moment, named, names
+from cpshunt.formats.native.values import (
+    MAX_DAILY_PERIODS,
+    Horizon,
+    body_of,
+    duration,
+    metres,
+    moment,
+    named,
+    names,
+)
 from cpshunt.formats.native.yard import track_end
 from cpshunt.formats.node import Node, Reading
 from cpshunt.passenger.clock import DAY
@@ -70,7 +80,7 @@ def _open(reading: Reading, source: str | Path | Node) -> Node:
     name = source.scalar() if isinstance(source, Node) else source
     if isinstance(name, str) and name in SHIPPED:
         return body_of(reading.open(SHIPPED[name]), "profile")
-    if not Path(name).suffix and not (isinstance(source, str | Path) and Path(source).is_file()):
+    if not Path(name).suffix and not (isinstance(source, str | Path) and kind_at(Path(source)) == "file"):
         cause = f"unknown profile '{name}'; give a file, or one of {', '.join(SHIPPED)}"
         if not isinstance(source, Node):
             raise InputError(cause)
@@ -184,10 +194,13 @@ def _minutes(node: Node, horizon: Horizon) -> dict[int, float]:
         periods = [(evolve(n, value=key), number_within(n, 0, _HEAVIEST)) for key, n in node.entries()]
     else:
         periods = [(node, 1)]
+    if isinstance(node.value, dict | list) and len(node.value) > MAX_DAILY_PERIODS:
+        node.fault(f"has more than the limit of {MAX_DAILY_PERIODS} periods")
+        return {}
     weights: dict[int, float] = {}
     faults = len(node.document.faults)
     for period, share in periods:
-        hours = horizon.hours(period) or ()
+        hours = [(max(a, horizon.start), min(b, horizon.end)) for a, b in horizon.hours(period)]
         minutes = [time for opens, closes in hours for time in range(opens + -opens % 60, closes + 1, 60)]
         for time in minutes if share else ():
             weights[time] = weights.get(time, 0) + share / len(minutes)

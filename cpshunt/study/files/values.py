@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from cpshunt.formats.files import kind_at
 from cpshunt.formats.node import Node
 
 
 def named_file(node: Node) -> Path:
     """Relative to the file that names it."""
     path = node.document.path.parent / node.text().replace("\\", "/")
-    if node.scalar() and not path.is_file():
+    if node.scalar() and kind_at(path) != "file":
         node.fault(f"there is no file {path}")
     node.reading.stop_at_faults()
     return path
