@@ -78,7 +78,7 @@ def test_the_examples_of_each_page_work(page, tmp_path, monkeypatch, brief_searc
 
 def read_yaml(text):
     """A whole file goes to its reader. For a part of one, see tests/formats/test_docs.py."""
-    kind = YAML(typ="safe").load(text).get("cpshunt")
+    kind = YAML(typ="safe", pure=True).load(text).get("cpshunt")
     Path("example.yaml").write_text(text, encoding="utf-8")
     if kind == "scenario":
         cpshunt.read("example.yaml")
