@@ -1,5 +1,7 @@
 """The two ways in which a call can fail: the user's input, or our own fault."""
 
+import math
+
 
 class InputError(ValueError):
     """Input that cannot be used. Each fault names the file (if any), the place and the cause."""
@@ -14,3 +16,11 @@ class InputError(ValueError):
 
 class InternalError(RuntimeError):
     """A bug in cpshunt, such as a plan of ours that fails our checker. Never a verdict."""
+
+
+def check_budget(time_limit: float, workers: int | None) -> None:
+    """Refuse what no search can run with."""
+    if not 0 < time_limit < math.inf:
+        raise ValueError(f"time_limit must be a number of seconds above 0, not {time_limit!r}")
+    if workers is not None and workers < 1:
+        raise ValueError(f"workers must be at least 1, not {workers!r}")

@@ -32,7 +32,7 @@ STOPS = {
     Stop.PROOF: "the answer was proved",
     Stop.MODEL_EXHAUSTED: "the model holds nothing better",
     Stop.FIRST_PLAN: "the first plan was asked for",
-    Stop.STALL: "the plan had long stopped improving",
+    Stop.STALL: "it had long stopped making progress",
     Stop.ITERATION_LIMIT: "it had done the iterations that were asked for",
     Stop.TIME_LIMIT: "the time limit was reached",
     Stop.INTERRUPT: "it was interrupted",

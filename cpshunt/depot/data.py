@@ -107,12 +107,15 @@ def micrometres(length: float) -> int:
 
 def why_homeless(train: Train, tracks: Iterable[Track]) -> str | None:
     """Why a train fits no track even when it is alone; None if it does."""
-    allowed = [t for t in tracks if train.pinned in (None, t.name) and t.name not in train.barred]
+    allowed, length = [], micrometres(train.length)
+    for track in tracks:
+        if train.pinned in (None, track.name) and track.name not in train.barred:
+            if length <= micrometres(track.length):
+                return None
+            allowed.append(track)
     if not allowed:
         return "is barred from every track" if train.barred else "has no track, as the depot has none"
     longest = max(allowed, key=lambda track: track.length)
-    if micrometres(train.length) <= micrometres(longest.length):
-        return None
     which = "to which it is pinned" if train.pinned else "the longest track open to it"
     return f"is {figure(train.length)} m long, and {longest.name}, {which}, has {figure(longest.length)} m"
 

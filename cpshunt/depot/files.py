@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from cpshunt.depot.data import Assignment, Depot, Placement, Side, Track, TrackType, Train
-from cpshunt.depot.validate import LONGEST_MEAN_DELAY, amount_faults, choice_faults, stay_faults
+from cpshunt.depot.validate import LONGEST_MEAN_DELAY, MAX_TRACKS, amount_faults, choice_faults, stay_faults
 from cpshunt.errors import InputError
 from cpshunt.formats import dates
 from cpshunt.formats.conventions import Conventions
@@ -43,6 +43,8 @@ def read_depot(trains_path: Path, tracks_path: Path, conventions: Conventions) -
     trains, tracks, track_names = [], [], None
     try:
         table = read_table(tracks_path, _TRACKS, conventions)
+        if len(table.rows) > MAX_TRACKS:
+            raise InputError(f"{table.name}: has more than the limit of {MAX_TRACKS} tracks")
         # With a row lost, a name that a train mentions may be in it.
         track_names = None if table.faults else {row["track"] for row in table.rows}
         tracks = list(_tracks(table))

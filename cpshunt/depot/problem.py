@@ -145,8 +145,10 @@ def prepare(depot: Depot, control: Control, *, robust: float | None = None, gamm
     lengths = [micrometres(track.length) for track in depot.tracks]
     step = math.gcd(*(micrometres(train.length) for train in trains)) or 1
 
+    rooms = [*sorted(lengths), math.inf]  # trains that fit on the same tracks share their answer
+
     @cache
-    def usable(length: int, pinned: str | None, barred: frozenset[str]) -> tuple[int, ...]:
+    def usable(length: float, pinned: str | None, barred: frozenset[str]) -> tuple[int, ...]:
         return tuple(
             number
             for number, track in enumerate(depot.tracks)
@@ -159,7 +161,7 @@ def prepare(depot: Depot, control: Control, *, robust: float | None = None, gamm
             departure=rank[departures[number]],
             length=micrometres(train.length) // step,
             gain=gains[train.weight] // common,
-            tracks=usable(micrometres(train.length), train.pinned, train.barred),
+            tracks=usable(rooms[bisect_left(rooms, micrometres(train.length))], train.pinned, train.barred),
             pinned=train.pinned is not None,
             reach=max([bisect_left(arrivals, departures[number]) - 1, *apart[number], *prices[number]]),
         )

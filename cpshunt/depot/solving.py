@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
@@ -24,7 +25,7 @@ from cpshunt.depot.window import open_window
 from cpshunt.engine.control import Control, cores
 from cpshunt.engine.nested import Nested
 from cpshunt.engine.result import Reason, Status, Stop
-from cpshunt.errors import InternalError
+from cpshunt.errors import InternalError, check_budget
 
 T = TypeVar("T")
 
@@ -52,7 +53,7 @@ def solve(
     job = partial(
         solve_under, robust=robust, gamma=gamma, formulation=formulation, workers=workers, seed=seed
     )
-    return _shielded(job, depot, time_limit)
+    return _shielded(job, depot, time_limit, workers)
 
 
 def fit(
@@ -68,7 +69,9 @@ def fit(
     If they do, `plan` parks them. If not, `reason.arrivals` names a small set that cannot share the
     depot, whatever becomes of the others, and `reason.text` says why.
     """
-    return _shielded(partial(fit_under, robust=robust, workers=workers, seed=seed), depot, time_limit)
+    return _shielded(
+        partial(fit_under, robust=robust, workers=workers, seed=seed), depot, time_limit, workers
+    )
 
 
 def sweep(
@@ -86,7 +89,7 @@ def sweep(
     for all of them, and a setting that was never begun has no `bound`.
     """
     job = partial(sweep_under, gammas=list(gammas), robusts=list(robusts), workers=workers, seed=seed)
-    return _shielded(job, depot, time_limit)
+    return _shielded(job, depot, time_limit, workers)
 
 
 def solve_under(
@@ -101,7 +104,7 @@ def solve_under(
 ) -> Result:
     if formulation not in model.FORMULATIONS:
         raise ValueError(f"formulation must be one of {', '.join(model.FORMULATIONS)}, not {formulation!r}")
-    workers = _workers(workers)
+    workers = workers or cores()
     run = _Run(control, depot, robust, gamma)
     control.run([run.place_pins])
     if run.problem is None or run.pins is None:
@@ -116,7 +119,7 @@ def solve_under(
 def fit_under(
     control: Control, depot: Depot, *, robust: float | None = None, workers: int | None = None, seed: int = 0
 ) -> Result:
-    workers = _workers(workers)
+    workers = workers or cores()
     run = _Run(control, depot, robust, 1)
     control.run([lambda: run.place_pins(everyone=True)])
     problem = run.problem
@@ -297,16 +300,9 @@ def _number(value: float | Fraction) -> float:
     return int(rounded) if rounded.is_integer() else rounded
 
 
-def _shielded(job: Callable[[Control, Depot], T], depot: Depot, time_limit: float) -> T:
+def _shielded(job: Callable[[Control, Depot], T], depot: Depot, time_limit: float, workers: int | None) -> T:
     """Run all of it in a thread, so that Ctrl-C at any moment is only a request to stop."""
-    if not time_limit > 0:
-        raise ValueError(f"time_limit must be above 0, not {time_limit!r}")
+    check_budget(min(time_limit, sys.maxsize), workers)  # here the limit may be infinite
     control, results = Control(time_limit), []
     control.run([lambda: results.append(job(control, depot))])
     return results[0]
-
-
-def _workers(workers: int | None) -> int:
-    if workers is not None and workers < 1:
-        raise ValueError(f"workers must be at least 1, not {workers!r}")
-    return workers or cores()

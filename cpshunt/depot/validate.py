@@ -11,6 +11,7 @@ from cpshunt.depot.data import Depot, Track, TrackType, Train, instant, when
 from cpshunt.errors import InputError
 
 _LEAST, _MOST = 0.001, 1_000_000
+MAX_TRACKS = 2000
 LONGEST_MEAN_DELAY = timedelta(days=7)
 
 
@@ -18,6 +19,8 @@ def validate(depot: Depot) -> None:
     """Raise InputError with every fault of the depot."""
     tracks = {track.name for track in depot.tracks}
     faults = [f"track {t.name}: {fault}" for t in depot.tracks for fault in _track_faults(t)]
+    if len(depot.tracks) > MAX_TRACKS:
+        faults.append(f"the depot has more than the limit of {MAX_TRACKS} tracks")
     faults += [f"train {t.name}: {fault}" for t in depot.trains for fault in _train_faults(t, tracks)]
     for kind, things in (("track", depot.tracks), ("train", depot.trains)):
         for name, count in Counter(thing.name for thing in things).items():

@@ -23,6 +23,10 @@ def parted(text: str, is_known: Callable[[str], bool]) -> list[str]:
     names = [quoted.replace('""', '"') or bare.strip() for quoted, bare in _NAME.findall(text)]
     if not names or (is_known(text) and not all(map(is_known, names))):
         return [text]
+    if not all(map(is_known, names)):
+        for separator in _SEPARATORS:
+            if all(map(is_known, parts := [part.strip() for part in text.split(separator)])):
+                return parts
     found = []
     for name in names:
         words = re.split(r"[\s/]+", name)

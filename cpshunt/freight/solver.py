@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import threading
 from collections.abc import Iterator
 from functools import partial
@@ -11,7 +10,7 @@ from random import Random
 from cpshunt.engine.control import Control, cores
 from cpshunt.engine.lns import Best, Scored
 from cpshunt.engine.result import Reason, Result, Status, Stop
-from cpshunt.errors import InternalError
+from cpshunt.errors import InternalError, check_budget
 from cpshunt.freight.bounds import Prover
 from cpshunt.freight.checker import violations
 from cpshunt.freight.makeup import first_makeup
@@ -37,16 +36,13 @@ def solve(
     Ctrl-C returns the best plan so far. With `first`, the first plan is returned as it is.
     Raises InputError if the scenario makes no sense.
     """
-    if not 0 < time_limit < math.inf:
-        raise ValueError(f"time_limit must be a number of seconds above 0, not {time_limit!r}")
+    check_budget(time_limit, workers)
     return solve_under(Control(time_limit), scenario, workers=workers, seed=seed, first=first)
 
 
 def solve_under(
     control: Control, scenario: Scenario, *, workers: int | None, seed: int, first: bool
 ) -> Result[Plan]:
-    if workers is not None and workers < 1:
-        raise ValueError(f"workers must be at least 1, not {workers!r}")
     validate(scenario)
     return _Solve(control, Problem(scenario), seed).run(workers or cores(), first)
 

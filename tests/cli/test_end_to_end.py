@@ -100,3 +100,18 @@ def test_a_robust_rail_scenario_gets_a_robust_rail_plan(run, shared, dialect):
     assert run(f"solve {files} --first --workers 1 -o out.json").code == 0
     assert json.loads(Path("out.json").read_text())["schemaVersion"] == 3
     assert run(f"check {files} out.json").code == 0
+
+
+def test_a_throat_with_billions_of_ways_through_it_is_planned(run):
+    rows = [["gate.b"], ["W"], *([f"a{n}", f"b{n}"] for n in range(40))]
+    switches = {
+        name: {"from": before, "to": after, "count": 0}
+        for before, row, after in zip(rows, rows[1:], [*rows[2:], ["end"]], strict=False)
+        for name in row
+    }
+    switches["end"] = {"from": rows[-1], "to": "siding.a"}
+    tracks = {"gate": {"length": 300, "parking": False}, "siding": 300}
+    yard = {"cpshunt": "yard", "version": 1, "tracks": tracks, "switches": switches}
+    yard["facilities"] = {"platform": {"tasks": "clean", "tracks": "siding"}}
+    Path("throat.json").write_text(json.dumps(yard))
+    assert run("solve night.yaml --yard throat.json --first --workers 1").code == 0

@@ -46,7 +46,7 @@ def test_the_plan_is_shown_as_a_timetable(run, solver):
         "          300 for 1 split",
         "          300 for 1 coupling",
         "Bound    no plan costs less than 1500; the gap is 29%",
-        "Search   first plan after 0.5 s; stopped after 2.5 s because the plan had long stopped improving",
+        "Search   first plan after 0.5 s; stopped after 2.5 s because it had long stopped making progress",
         "Rules    one driver",
         "Written  out.yaml",
     ]

@@ -221,3 +221,8 @@ def test_every_row_may_end_with_a_delimiter(load):
 def test_am_and_pm_need_an_hour_from_1_to_12(load, clock):
     (found,) = faults(load, TRAINS.replace("18:05", clock))
     assert "an hour that is not from 1 to 12" in found
+
+
+def test_too_many_tracks_are_refused(load):
+    with pytest.raises(InputError, match=r"tracks\.csv: has more than the limit of 2000 tracks"):
+        load(tracks=TRACKS + "".join(f"K{n},LIFO,100\n" for n in range(1999)))

@@ -94,7 +94,10 @@ def test_the_screen_stops_with_the_clock_and_keeps_what_it_has():
 
 def test_by_default_there_is_a_worker_for_each_usable_core(monkeypatch):
     monkeypatch.setattr(solving, "cores", lambda: 37)
-    assert solving._workers(None) == 37
+    asked = []
+    monkeypatch.setattr(solving.Search, "run", lambda search, workers: asked.append(workers))
+    solving.solve(Depot([train("a", 0, 1)], tracks("LIFO 1")))
+    assert asked == [37]
 
 
 def test_a_track_may_be_filled_exactly():

@@ -2,6 +2,7 @@
 
 import csv
 from datetime import UTC, datetime, time, timedelta
+from pathlib import Path
 
 import pytest
 from attrs import evolve
@@ -257,6 +258,14 @@ def test_work_lists_give_each_driver_one_thing_at_a_time(project):
     assert load_workbook("work.xlsx").sheetnames == ["Driver 1", "Driver 2", "cleaners", "pit"]
     with pytest.raises(InputError, match=r"ends in \.csv or \.xlsx"):
         formats.write_work_lists(plan, "work.txt", scenario=night)
+
+
+@pytest.mark.parametrize("cell", ["<b> + 2601 + 2402", "<b>;2601;2402"])
+def test_a_known_name_needs_no_quotes_unless_it_holds_the_separator_in_use(project, cell):
+    for table in (Path("units.csv"), Path("tasks.csv")):
+        table.write_text(table.read_text().replace("2401", "<b>"))
+    Path("arrivals.csv").write_text(f"train,time,track,units\nA1,22:30,gate,{cell}\n")
+    assert [unit.name for unit in cpshunt.read(project).units] == ["<b>", "2601", "2402"]
 
 
 def test_no_output_replaces_a_table_that_the_scenario_names(project):
