@@ -147,7 +147,10 @@ def _clashes(first: _Claim, second: _Claim) -> list[tuple[int, int, int]]:
     found = {(need[1], mine[need], theirs[need]) for need in mine.keys() & theirs.keys()}
     strongest: list[tuple[int, int, int]] = []
     for gap, one, other in sorted(found, reverse=True):
-        if not any(one & a == one and other & b == other for _, a, b in strongest):
+        for _, a, b in strongest:  # a generator would slow down this hot spot
+            if one & a == one and other & b == other:
+                break
+        else:
             strongest.append((gap, one, other))
     return strongest
 

@@ -38,6 +38,9 @@ class Freedom:
 
     Where the weights allow such things, its departure is `late` by so many seconds, least and most, and it
     may leave the required tasks named in `droppable` undone; None is any.
+
+    If it is `brisk`, it does not park by drawing out a reversal for long. Its services move by no more than
+    `works_slide` seconds, if that is given.
     """
 
     starts: tuple[str, ...]
@@ -49,6 +52,8 @@ class Freedom:
     was: Itinerary | None = None
     late: tuple[int, int] = (0, 0)
     droppable: Collection[str] | None = None
+    brisk: bool = False
+    works_slide: int | None = None
 
 
 @frozen(kw_only=True)

@@ -24,6 +24,9 @@ class Period(NamedTuple):
         """Whether they overlap or touch."""
         return self.start <= end and start <= self.end
 
+    def within(self, other: Period) -> Period:
+        return Period(max(self.start, other.start), min(self.end, other.end))
+
     def widened(self, seconds: int) -> Period:
         return Period(self.start - seconds, self.end + seconds)
 

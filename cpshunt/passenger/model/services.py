@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 
 from cpshunt.engine.formula import Literal, constant
-from cpshunt.passenger.model.schedule import Visit, Work
+from cpshunt.passenger.model.schedule import Period, Visit, Work
 from cpshunt.passenger.model.site import Resource
 from cpshunt.passenger.model.trains import Block, Job
 from cpshunt.passenger.model.variables import (
@@ -51,12 +51,15 @@ def _add_service(model: Model, life: Life, job: Job) -> ServiceChoice | None:
     work = next((work for work in was.works if work.task == job.task), None) if was else None
     home = next((stay for stay, visit in visits_before(model, life).items() if work in visit.works), None)
     settled = work if work and model.domain.is_settled(work.start, work.end) else None
-    places = _places(model, life, job, settled, home)
+    period = model.window
+    if work and (slide := model.domain.trains[life.train].works_slide) is not None:
+        period = period.within(Period(work.start, work.end).widened(slide))
+    places = _places(model, life, job, settled, home, period)
     if not places:
         return None
     # Where parking is forbidden, a train waits by drawing out its service.
     slow = any(track not in site.parking for _, _, tracks in places for track in tracks)
-    span = fixed_span(settled.start, settled.end) if settled else _span(model, job, places, slow=slow)
+    span = fixed_span(settled.start, settled.end) if settled else _span(model, job, places, period, slow)
     certain = isinstance(life.train, Block) and not life.train.is_cut and _is_due(model, life, job)
     done = life.present if certain or settled else formula.boolean()
     options = []
@@ -78,10 +81,10 @@ def _add_service(model: Model, life: Life, job: Job) -> ServiceChoice | None:
 
 
 def _places(
-    model: Model, life: Life, job: Job, settled: Work | None, home: Stay | None
+    model: Model, life: Life, job: Job, settled: Work | None, home: Stay | None, period: Period
 ) -> list[tuple[Stay, Resource, list[str]]]:
     """Each stay and resource that could do the job, with the tracks on which it could."""
-    stays, resources, (earliest, latest) = life.stays, model.site.able(job), model.window
+    stays, resources, (earliest, latest) = life.stays, model.site.able(job), period
     if settled:
         stays, resources = [home] if home else stays, [r for r in resources if r.name == settled.resource]
         earliest, latest = settled.start, settled.end
@@ -94,9 +97,11 @@ def _places(
     ]
 
 
-def _span(model: Model, job: Job, places: list[tuple[Stay, Resource, list[str]]], *, slow: bool) -> Span:
-    earliest = max(model.window.start, min(stay.entry.ready.low for stay, _, _ in places))
-    latest = min(model.window.end, max(stay.exit.due.high for stay, _, _ in places))
+def _span(
+    model: Model, job: Job, places: list[tuple[Stay, Resource, list[str]]], period: Period, slow: bool
+) -> Span:
+    earliest = max(period.start, min(stay.entry.ready.low for stay, _, _ in places))
+    latest = min(period.end, max(stay.exit.due.high for stay, _, _ in places))
     return new_span(model.formula, earliest, latest, job.seconds, latest - earliest if slow else job.seconds)
 
 

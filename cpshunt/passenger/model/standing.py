@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from cpshunt.engine.formula import FALSE, TRUE, Integer, Interval, Literal, constant
+from cpshunt.passenger.model.legs import MOST_WAIT
 from cpshunt.passenger.model.schedule import Visit
 from cpshunt.passenger.model.services import visits_before
 from cpshunt.passenger.model.variables import Duty, Life, Model, Span, Stay, new_span
@@ -100,6 +101,9 @@ def _timed_turn(model: Model, stay: Stay, seconds: int, with_driver: Literal) ->
 def _drive_turn(model: Model, stay: Stay, turn: Span, on: Literal, was: Visit | None) -> None:
     if on == FALSE:
         return
+    if model.domain.trains[stay.train].brisk:
+        lasted = was.turn.end - was.turn.start if was and was.turn else 0
+        model.formula.at_most(turn.size, constant(max(lasted, stay.train.reverse_seconds + MOST_WAIT)), on)
     places = stay.tracks.items()
     stay.duty = model.hold_driver(Duty(turn, on, places, places, was.crew if was else None))
     before = was.turn if was else None

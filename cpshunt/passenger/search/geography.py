@@ -12,6 +12,7 @@ from cpshunt.passenger.model.schedule import Period
 from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.trains import Block, Sink, Source, Target, Train
 from cpshunt.passenger.routes import Route, hops
+from cpshunt.passenger.search.tours import Tours
 
 FEW_TRACKS = 3
 """A task that can be done on no more tracks than this is worth a drive of its own."""
@@ -25,9 +26,10 @@ _PLATFORM_SECONDS = 480
 class Geography:
     """`rents`, `reserved` and `expected` are what a Freedom and a Domain take under those names."""
 
-    def __init__(self, site: Site, network: object = None) -> None:
+    def __init__(self, site: Site) -> None:
         self._site = site
         self._targets: dict[Block, tuple[Target, ...]] = {}
+        self.tours = Tours(site)
         self.rents = self._rents()
         self.reserved = dict(self._reservations())
         self.expected = {event: _first_minutes(event) for event in site.timetable if event.stand}
@@ -54,12 +56,24 @@ class Geography:
     def risk(self, block: Block, target: Target) -> int:
         """What speaks against a target before it has been tried, where a block is worth 100."""
         sink, source = target.sink, block.source
-        spare = sink.time - source.time - sum(job.seconds for job in block.jobs if job.required)
+        spare = _spare(block, sink)
         unplanned = bool(sink.planned) * (len(block.units) - as_planned(block, sink))
         tight = (
             self._site.contested and sink.exit is not None and sink.track != source.track and spare < _TIGHT
         )
         return 250 * (spare < 0) + 40 * tight + 15 * unplanned + max(0, spare - _DAY) // 3600
+
+    def price(self, block: Block, target: Target) -> int:
+        """About what the block will cost with this target, and something for the risk."""
+        weights, sink = self._site.scenario.weights, target.sink
+        return (
+            self.tours.cost(block, block.source.track, sink.track)
+            + weights.split * (block.span.start > 0)
+            + weights.coupling * (target.offset > 0)
+            + weights.changed_match * bool(sink.planned) * (len(block.units) - as_planned(block, sink))
+            + (weights.late_minute or 0) * max(0, -_spare(block, sink) // 60)
+            + weights.changed_match * (_spare(block, sink) < _TIGHT)
+        )
 
     def connects(self, train: Train, origin: str, destination: str) -> bool:
         reached = self._site.reach(train, origin)
@@ -108,6 +122,10 @@ class Geography:
             if seconds:
                 start = event.time if isinstance(event, Source) else event.time - seconds
                 yield event, Period(start, start + seconds)
+
+
+def _spare(block: Block, sink: Sink) -> int:
+    return sink.time - block.source.time - sum(job.seconds for job in block.jobs if job.required)
 
 
 def _first_minutes(event: Source | Sink) -> Period:

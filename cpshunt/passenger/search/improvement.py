@@ -27,9 +27,12 @@ from cpshunt.passenger.search.step import Relaxation, work_of
 
 MOST_BLOCKS = 8
 _WORK = 0.1
+_BUSY_WORK = 0.05
+"""Among other traffic, models grow so fast that many small steps do better than a few large ones."""
 _WIDTH = 3
 _MOVE_JOINT_CHANCE = 0.7
 _CALM_CHANCE = 0.8
+_THIN_CHANCE, _ROUTES = 0.85, 12
 _SACRIFICE_CHANCE = 0.15
 """How often a step may be late, hold up other traffic or cancel a departure for the sake of other costs."""
 
@@ -68,7 +71,10 @@ class Replanning:
         if answer.values:
             changed = read_schedule(model, answer.values)
             found = Scored(changed, start.cost - before + self._cost_within(domain, changed))
-        return Step(found=found, finished=answer.finished, work=work_of(limited, answer))
+        work = work_of(limited, answer)
+        return Step(
+            found=found, finished=answer.finished and (work < _BUSY_WORK or not site.contested), work=work
+        )
 
     def _cost_within(self, domain: Domain, schedule: Schedule) -> int:
         return cost_of(self.site, _part_within(domain, schedule), domain.due or ()) + self.guide.price(
@@ -76,15 +82,18 @@ class Replanning:
         )
 
     def _domain(self, schedule: Schedule, count: int, rng: Random) -> Domain:
-        site = self.site
+        site, tours = self.site, self.geography.tours
         lost = selection.cancelled(site, schedule) if self.rescues else []
         rescued = [rng.choice(lost)] if lost else []
         chosen = selection.able_to_serve(schedule, rescued[0], count - 1, rng) if rescued else []
-        chosen = chosen or selection.related(site, schedule, self.distance, count + self.recuts, rng)
+        chosen = chosen or selection.related(site, tours, schedule, self.distance, count + self.recuts, rng)
         sacrifices = bool(rescued) or rng.random() < _SACRIFICE_CHANCE
         freed = self._alternatives(schedule, chosen, rescued, cancels=sacrifices)
         tardy = {target.sink for targets in freed.values() for target in targets} if sacrifices else set()
-        relaxation = Relaxation(site, self.geography, schedule, rng, _WIDTH, tardy)
+        thins = site.contested and rng.random() < _THIN_CHANCE
+        relaxation = Relaxation(
+            site, self.geography, schedule, rng, _WIDTH, tardy, _ROUTES if thins else None
+        )
         trains = relaxation.freedoms(freed, afresh=freed, move_joints=_MOVE_JOINT_CHANCE)
         domain = around(site, schedule, trains, self.guide, calm=rng.random() < _CALM_CHANCE)
         sinks = (target.sink for freedom in domain.trains.values() for target in freedom.targets)

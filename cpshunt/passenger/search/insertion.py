@@ -26,19 +26,21 @@ _EJECTION = 10_000
 _WORK = 0.1
 _GAP = 700
 _WIDTH, _MOST_WIDTH = 3, 8
+_ROUTES = 24
 _SWAP_CHANCE = 0.4
 _MOVE_JOINT_CHANCE = 0.35
 _MOST_EJECTED = 3
-_HOLD_AFTER, _LATE_AFTER, _DROP_AFTER = 1, 2, 3
-"""After so many failures, a block may hold up passing trains, be late, and go without a task."""
-_BLOCK, _SETBACK, _CANCELLATION = 100, 15, 800
+_HOLD_AFTER, _LATE_AFTER, _DROP_AFTER, _LINGER_AFTER = 1, 2, 3, 6
+"""After so many failures, a block may hold up passing trains, be late, go without a task, and linger."""
+_BLOCK, _FAVOURED_BLOCK, _SETBACK, _CANCELLATION = 100, 80, 15, 800
 """Prices in the matching. A departure is given up after some twenty failures to serve it."""
 
 
 class Inserter:
     """Keeps a conflict-free schedule for some of the blocks, and a matching for all.
 
-    It may start from such a `schedule`, and from a `matching`, from which it departs if it has to.
+    It may start from such a `schedule`, and from a `matching`, from which it departs if it has to. At a
+    station, where there is room and the cost lies in the matching, it favours the one that looks cheapest.
     """
 
     def __init__(
@@ -62,6 +64,10 @@ class Inserter:
         self._missing: list[Block] = []
         self._failures: Counter[str] = Counter()
         self._setbacks: Counter[tuple[Block, Target] | Sink] = Counter()
+        self._favoured: Matching = {}
+        if site.platforms and not matching and not schedule:
+            seed = rng.getrandbits(31)
+            matching = self._favoured = match(site, geography, geography.price, control, seed, guide) or {}
         self._rematch(wanted=matching)
 
     @property
@@ -90,7 +96,7 @@ class Inserter:
             self._control,
             seed=self._rng.getrandbits(31),
             work=_WORK,
-            gap=_GAP * COST_SCALE,
+            gap=0 if self._is_easy(block) else _GAP * COST_SCALE,
             presolve=False,
         )
         if answer.values:
@@ -105,7 +111,8 @@ class Inserter:
     def _domain(self, block: Block) -> Domain:
         """The more often the block has failed, the more may change for it."""
         rng, geography, failures = self._rng, self._geography, self._failures_of(block)
-        domain = around(self._site, self.schedule, self._freedoms(block, failures), self._guide)
+        freed = self._freedoms(block, failures)
+        domain = around(self._site, self.schedule, freed, self._guide, brisk=failures < _LINGER_AFTER)
         ejection = {
             unit.name: _EJECTION * (1 + self._failures[unit.name])
             for other in domain.trains
@@ -126,7 +133,11 @@ class Inserter:
     def _freedoms(self, block: Block, failures: int) -> dict[Train, Freedom]:
         rng, life = self._rng, life_of(block, self._matching[block])
         placed = {b: t for b, t in placed_blocks(self.schedule).items() if life.meets(*life_of(b, t))}
-        freed, afresh = {block: self._targets(block, life)}, [block]
+        if self._favoured.get(block) == self._matching[block] and not failures:
+            placed, freed = {}, {block: [self._matching[block]]}
+        else:
+            freed = {block: self._targets(block, life)}
+        afresh = [block]
         partners = [other for other in placed if self._swapped(block, other) and self._swapped(other, block)]
         if partners and rng.random() < _SWAP_CHANCE:
             partner = rng.choice(partners)
@@ -138,7 +149,8 @@ class Inserter:
             afresh += [rival] if rng.random() < min(0.5, failures / 20) else []
         width = rng.randint(_WIDTH, min(_MOST_WIDTH, _WIDTH + failures))
         tardy = [t.sink for b in afresh for t in freed[b]] if failures >= _LATE_AFTER else []
-        relaxation = Relaxation(self._site, self._geography, self.schedule, rng, width, tardy)
+        routes = _ROUTES if self._is_easy(block) else None
+        relaxation = Relaxation(self._site, self._geography, self.schedule, rng, width, tardy, routes)
         trains = relaxation.freedoms(freed, afresh=afresh, move_joints=_MOVE_JOINT_CHANCE)
         return {
             train: evolve(freedom, rents=self._geography.rents, droppable=self._droppable(train, failures))
@@ -150,6 +162,10 @@ class Inserter:
             return None
         was = self.schedule.get(train)
         return {job.task for job in train.jobs} - {work.task for work in was.works} if was else set()
+
+    def _is_easy(self, block: Block) -> bool:
+        """Whether it is worth trying for the cheapest itinerary, and not just for any."""
+        return bool(self._site.platforms) and not self._failures_of(block)
 
     def _failures_of(self, block: Block) -> int:
         return max(self._failures[unit.name] for unit in block.units)
@@ -201,6 +217,8 @@ class Inserter:
             if wanted and wanted.get(block) == target:
                 return 1
             setbacks += _SETBACK * self._setbacks[block, target]
+            if self._favoured.get(block) == target:
+                return _FAVOURED_BLOCK + setbacks
             return _BLOCK + rng.randrange(10) + setbacks + self._geography.risk(block, target)
 
         for keep in [far, {}] if (far := self._far_from(near)) else [{}]:

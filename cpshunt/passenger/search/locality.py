@@ -21,6 +21,8 @@ from cpshunt.passenger.search.guide import Guide
 
 _MOST_RETIMED = 10
 _NEAR_SECONDS = 600
+_PLATFORM_SECONDS = 1200
+"""For a reversal and a drive, beyond the time for which a train may stand at its platform."""
 
 
 def life_of(block: Block, target: Target, late: int = 0) -> Period:
@@ -28,11 +30,18 @@ def life_of(block: Block, target: Target, late: int = 0) -> Period:
 
 
 def around(
-    site: Site, schedule: Schedule, freed: Mapping[Train, Freedom], guide: Guide, *, calm: bool = False
+    site: Site,
+    schedule: Schedule,
+    freed: Mapping[Train, Freedom],
+    guide: Guide,
+    *,
+    calm: bool = False,
+    brisk: bool = True,
 ) -> Domain:
     """The freed trains and their surroundings, each with the freedom that the guide leaves it.
 
-    If it is `calm`, other drives slide only about the times at which the freed trains come, go and drive.
+    If it is `calm`, other drives slide only about the times at which the freed trains come, go and drive,
+    and other services hardly. If it is `brisk`, trains do not linger at the platforms of a station.
     """
     trains = {train: guide.freedom(train, freedom, freed=True) for train, freedom in freed.items()}
     window = _window(site, schedule, trains)
@@ -44,8 +53,11 @@ def around(
         elif train not in trains:
             freedom = kept(site, train, was, _life(site, train, was), SLIDE_SECONDS)
             if calm:
-                freedom = evolve(freedom, legs=tuple(_calmed(leg, moments) for leg in freedom.legs))
+                legs = tuple(_calmed(leg, moments) for leg in freedom.legs)
+                freedom = evolve(freedom, legs=legs, works_slide=_NEAR_SECONDS)
             trains[train] = guide.freedom(train, freedom, freed=False)
+    if brisk and site.platforms:
+        trains = {train: _brisk(site, train, freedom) for train, freedom in trains.items()}
     confined = {train: _confined(freedom, window) for train, freedom in trains.items()}
     return Domain(trains=confined, window=window, rest=rest, delays=delays(schedule))
 
@@ -62,6 +74,31 @@ def _calmed(leg: LegChoice, moments: Sequence[int]) -> LegChoice:
         return leg
     near = Period(leg.was.start, leg.was.end).widened(_NEAR_SECONDS)
     return leg if any(near.meets(moment, moment) for moment in moments) else _fixed(leg.was)
+
+
+def _brisk(site: Site, train: Train, freedom: Freedom) -> Freedom:
+    """The drives from and to a platform get narrow windows, so that few others can meet them."""
+    legs = list(freedom.legs)
+
+    def narrow(index: int, start: int, end: int) -> None:
+        leg = legs[index]
+        if leg.was:
+            start, end = min(start, leg.was.start), max(end, leg.was.end)
+        legs[index] = evolve(leg, window=leg.window.within(Period(start, end)))
+
+    arrives = isinstance(train, Inbound) or (isinstance(train, Block) and not train.is_cut)
+    if legs and arrives and isinstance(train, Inbound | Block):
+        source = train.source
+        if source.stand and source.track not in site.standing:
+            narrow(0, source.time, source.time + source.stand + _PLATFORM_SECONDS)
+    sinks = [target.sink for target in freedom.targets]
+    if isinstance(train, Block) and any(train.is_coupled(target) for target in freedom.targets):
+        sinks = []
+    elif isinstance(train, Outbound):
+        sinks = [train.sink]
+    if legs and sinks and all(sink.stand and sink.track not in site.standing for sink in sinks):
+        narrow(-1, min(sink.time - sink.stand for sink in sinks) - _PLATFORM_SECONDS, site.scenario.end)
+    return evolve(freedom, legs=tuple(legs), brisk=True)
 
 
 def _fixed(drive: Drive) -> LegChoice:
@@ -121,16 +158,13 @@ def joints_of(site: Site, block: Block, targets: Iterable[Target]) -> Iterator[I
 
 
 def _confined(freedom: Freedom, window: Period) -> Freedom:
-    def cut(period: Period) -> Period:
-        return Period(max(period.start, window.start), min(period.end, window.end))
-
     legs = tuple(
         _fixed(leg.was)
         if leg.was and not window.holds(leg.was.start, leg.was.end)
-        else LegChoice(leg.routes, cut(leg.window), leg.optional, leg.was)
+        else LegChoice(leg.routes, leg.window.within(window), leg.optional, leg.was)
         for leg in freedom.legs
     )
-    was, joint, late = freedom.was, cut(freedom.window), freedom.late
+    was, joint, late = freedom.was, freedom.window.within(window), freedom.late
     if was and was.joint and not window.holds(*was.joint):
         joint = was.joint
     if was and was.target and not window.holds(was.target.sink.time, was.target.sink.time + was.late):

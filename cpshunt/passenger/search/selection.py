@@ -6,11 +6,12 @@ from collections.abc import Callable
 from random import Random
 from typing import TypeAlias
 
-from cpshunt.passenger.model.pricing import undone_cost
+from cpshunt.passenger.model.pricing import itinerary_cost, undone_cost
 from cpshunt.passenger.model.schedule import Itinerary, Schedule, placed_blocks
 from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.trains import Block, Sink
 from cpshunt.passenger.search.locality import life_of
+from cpshunt.passenger.search.tours import Tours
 
 Distance: TypeAlias = Callable[[Schedule, Block, Block], float]
 """How little the second block has to do with the first."""
@@ -18,14 +19,17 @@ Distance: TypeAlias = Callable[[Schedule, Block, Block], float]
 _SAMPLE = 40
 _LOSS_IN_MOVES = 3
 """A block that is late or goes without a task is chosen as if it made so many more moves."""
+_LEAST_TROUBLE = 0.03
 _DAY = 24 * 3600
 
 
-def related(site: Site, schedule: Schedule, distance: Distance, count: int, rng: Random) -> list[Block]:
+def related(
+    site: Site, tours: Tours, schedule: Schedule, distance: Distance, count: int, rng: Random
+) -> list[Block]:
     """The others come and go within a day's span of the first, which bounds the window of the step."""
     placed = placed_blocks(schedule)
     sample = rng.sample(list(placed), min(len(placed), _SAMPLE))
-    first = rng.choices(sample, [_trouble(site, schedule, block) ** 2 for block in sample])[0]
+    first = rng.choices(sample, [_trouble(site, tours, schedule, block) for block in sample])[0]
     start, end = life = life_of(first, placed[first])
     others = [
         block
@@ -42,10 +46,19 @@ def related(site: Site, schedule: Schedule, distance: Distance, count: int, rng:
     return chosen
 
 
-def _trouble(site: Site, schedule: Schedule, block: Block) -> int:
+def _trouble(site: Site, tours: Tours, schedule: Schedule, block: Block) -> float:
+    """At a station most moves cannot be helped, so a block is judged by what it costs beyond its tour."""
     itinerary = schedule[block]
     lost = bool(itinerary.late or undone_cost(site, schedule, block))
-    return 1 + sum(len(drive.route.moves) for drive in itinerary.drives) + _LOSS_IN_MOVES * lost
+    if site.platforms and itinerary.target:
+        end = "" if itinerary.target.sink.anywhere else itinerary.visits[-1].track
+        least, cost = (
+            tours.cost(block, itinerary.visits[0].track, end),
+            itinerary_cost(site, block, itinerary),
+        )
+        joined = block.is_cut or block.is_coupled(itinerary.target)
+        return _LEAST_TROUBLE * (1 + joined) + max(0, cost - least) / max(1, cost) + lost
+    return (1 + sum(len(drive.route.moves) for drive in itinerary.drives) + _LOSS_IN_MOVES * lost) ** 2
 
 
 def cancelled(site: Site, schedule: Schedule) -> list[Sink]:

@@ -15,6 +15,7 @@ from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Sink, Targe
 from cpshunt.passenger.search.freedom import layered
 from cpshunt.passenger.search.geography import FEW_TRACKS, Geography, simplest
 from cpshunt.passenger.search.locality import joints_of
+from cpshunt.passenger.search.thinning import thinned
 
 Layers = list[tuple[Sequence[str], Drive | None]]
 _WORK_PER_STEP, _WORK_PER_VARIABLE = 2e-3, 1e-5
@@ -24,12 +25,14 @@ _SECOND_PARKING_CHANCE = 0.5
 _WARM_CHANCE = 0.5
 """How often a block that starts afresh is hinted as it is, which finds small changes but hides large ones."""
 _NOISE = 3
+_THINNED_WIDTH = 10
 
 
 class Relaxation:
     """Collects the freedoms of a step. A freed train chooses among `width` parking tracks.
 
-    The departures that are `tardy` may be late, and others no later than they are.
+    The departures that are `tardy` may be late, and others no later than they are. With `most_routes`, a
+    block that starts afresh looks at more tracks, and is left with about so many routes, the cheapest.
     """
 
     def __init__(
@@ -40,9 +43,10 @@ class Relaxation:
         rng: Random,
         width: int,
         tardy: Collection[Sink] = (),
+        most_routes: int | None = None,
     ) -> None:
         self._site, self._geography, self._schedule, self._rng = site, geography, schedule, rng
-        self._width, self._tardy = width, tardy
+        self._width, self._tardy, self._most_routes = width, tardy, most_routes
         self._placed = placed_blocks(schedule)
         self._late = {target.sink: schedule[block].late for block, target in self._placed.items()}
         self._freed: dict[Train, Freedom] = {}
@@ -89,7 +93,9 @@ class Relaxation:
             return self._sites[joint]
         return [self._schedule[joint].visits[-1 if isinstance(joint, Inbound) else 0].track]
 
-    def _parking(self, train: Train, origin: str | None, ends: Sequence[str]) -> list[str]:
+    def _parking(
+        self, train: Train, origin: str | None, ends: Sequence[str], *, wide: bool = False
+    ) -> list[str]:
         """Some parking tracks between `origin` and one of `ends`.
 
         Among them is one for each task, and mostly one on the way to a task that has few tracks.
@@ -104,7 +110,7 @@ class Relaxation:
         rng.shuffle(tracks)
         if site.contested:
             tracks.sort(key=lambda track: self._reversals(train, origin, track, ends) + _NOISE * rng.random())
-        some = tracks[: self._width]
+        some = tracks[: _THINNED_WIDTH if wide else self._width]
         for job in train.jobs:
             places = site.workplaces(train, job.task)
             if len(places) > FEW_TRACKS and not set(places) & set(some):
@@ -184,7 +190,9 @@ class Relaxation:
         starts = self._tracks_of(site.inbound[block.source]) if block.is_cut else [block.source.track]
         goals = [target.sink.track for target in targets if not target.sink.anywhere]
         remains = len(goals) < len(targets)
-        parking = self._parking(block, block.source.track, goals) if afresh or remains or not was else []
+        anew = afresh or not was
+        wide = anew and self._most_routes is not None
+        parking = self._parking(block, block.source.track, goals, wide=wide) if anew or remains else []
         if was:
             parking = _merged([visit.track for visit in was.visits if visit.track in site.parking], parking)
         ends = _merged(*(self._ends(block, target, [*starts, *parking]) for target in targets))
@@ -212,8 +220,16 @@ class Relaxation:
             ):
                 stops.append(parking)
             layers = [(tracks, None) for tracks in ([*stops, ends] if goals else stops)]
-            layers = _holding(layers, was) if was and self._rng.random() < _WARM_CHANCE else layers
+            layers = _holding(layers, was) if was and (wide or self._rng.random() < _WARM_CHANCE) else layers
         self._allow(block, starts, layers, ends, targets)
+        if anew and self._most_routes:
+            self._thin(block, ends, self._most_routes * len(targets) ** 0.5)
+
+    def _thin(self, block: Block, ends: list[str], most: float) -> None:
+        parent = self._schedule.get(self._site.inbound[block.source]) if block.is_cut else None
+        done = {work.task for work in parent.works} if parent else set()
+        tasks = [job.task for job in block.jobs if job.task not in done]
+        self._freed[block] = thinned(self._site, block, self._freed[block], ends, tasks, int(most), self._rng)
 
 
 def work_of(model: Model, answer: Answer) -> float:
