@@ -5,12 +5,13 @@ from __future__ import annotations
 import heapq
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from cpshunt.passenger.cost import driving_seconds
-from cpshunt.passenger.routes import Port, hops, side_towards
+from cpshunt.passenger.routes import Path, Port, hops_on_demand, side_towards
 from cpshunt.passenger.scenario import UnitType
 from cpshunt.passenger.yard import Junction, Side, Track, Yard, millimetres
 
@@ -55,17 +56,22 @@ def admits(track: Track, kind: UnitType) -> bool:
 class Network:
     def __init__(self, yard: Yard, *, reach_back: bool = False) -> None:
         self._yard, self._reach_back = yard, reach_back
-        self._hops = {electric: hops(yard, electric=electric) for electric in (False, True)}
+        self._hops = {electric: hops_on_demand(yard, electric=electric) for electric in (False, True)}
         self._runs: dict[tuple[str, bool], list[Run]] = {}
         self._steps: dict[UnitType, dict[_Place, list[tuple[_Place, int]]]] = defaultdict(dict)
         self._times: dict[tuple[UnitType, tuple[Port, ...]], dict[Port, int]] = {}
         self._quickest: dict[tuple[str, bool], dict[str, int]] = {}
-        self._first_moves: dict[tuple[str, bool], int] = {}
-        for (origin, _), onward in self._hops[False].items():
-            for (destination, _), path in onward.items():
-                seconds = driving_seconds(yard, (origin, *path))
-                for key in (origin, False), (destination, True):
-                    self._first_moves[key] = min(seconds, self._first_moves.get(key, seconds))
+        self._first_moves: dict[tuple[str, bool], int | None] = {}
+        self._beyond: dict[tuple[str, str], list[str]] = defaultdict(list)
+        for junction in yard.junctions:
+            for first, second in junction.passages:
+                self._beyond[junction.name, first].append(second)
+                self._beyond[junction.name, second].append(first)
+
+    @cached_property
+    def _hops_backwards(self) -> Callable[[Port], dict[Port, Path]]:
+        tracks = (evolve(t, one_way_from=t.one_way_from and t.one_way_from.other) for t in self._yard.tracks)
+        return hops_on_demand(evolve(self._yard, tracks=tuple(tracks)), electric=False)
 
     def runs(self, origin: str, *, electric: bool) -> list[Run]:
         """All moves from a track, but for those that are no faster than another and need more tracks."""
@@ -80,7 +86,7 @@ class Network:
             if not queue:
                 return [run for runs in kept.values() for run in runs]
             behind, way_out, through = queue.popleft()
-            for (track, entry), hop in self._hops[electric].get((behind[-1], way_out), {}).items():
+            for (track, entry), hop in self._hops[electric]((behind[-1], way_out)).items():
                 path = behind + hop
                 run = Run(path, side, entry, through, driving_seconds(self._yard, path))
                 if any(r.seconds <= run.seconds and r.through <= through for r in kept[track, entry]):
@@ -102,7 +108,7 @@ class Network:
                     found.setdefault(path[-1], seconds)
                 if (port := (path[-1], way_out)) not in seen:
                     seen.add(port)
-                    for (_, entry), hop in self._hops[electric].get(port, {}).items():
+                    for (_, entry), hop in self._hops[electric](port).items():
                         heapq.heappush(
                             queue, (driving_seconds(self._yard, path + hop), entry.other, path + hop)
                         )
@@ -111,7 +117,12 @@ class Network:
 
     def first_move_seconds(self, track: str, *, inwards: bool) -> int | None:
         """No move onto a track (`inwards`), or off it, is shorter. None if there is no such move."""
-        return self._first_moves.get((track, inwards))
+        if (track, inwards) not in self._first_moves:
+            leaving = self._hops_backwards if inwards else self._hops[False]
+            paths = ((track, *path) for side in Side for path in leaving((track, side)).values())
+            seconds = (driving_seconds(self._yard, path) for path in paths)
+            self._first_moves[track, inwards] = min(seconds, default=None)
+        return self._first_moves[track, inwards]
 
     def least_seconds(self, kind: UnitType, origins: Iterable[Port], ends: Iterable[Port]) -> int | None:
         """No unit gets faster from standing on one track to standing on another, facing as the ports say.
@@ -146,8 +157,8 @@ class Network:
         """A move pays for each part as it gets there, and for its origin as it sets off."""
         part, seconds = self._yard.part(place.part), self._yard.track_seconds
         if isinstance(part, Junction):
-            for passage in (p for both in part.passages for p in (both, both[::-1]) if p[0] == place.side):
-                yield from self._onto(passage[1], part, kind)
+            for name in self._beyond[part.name, place.side]:
+                yield from self._onto(name, part, kind)
             return
         facing = Side(place.side)
         if place.stands:

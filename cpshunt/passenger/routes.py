@@ -6,7 +6,7 @@ import heapq
 import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple, TypeAlias
 
 from attrs import evolve, frozen
@@ -112,14 +112,23 @@ class _Hops:
                 yield _Hop((part.name, entry), path[1:], seconds, contested)
 
 
-def hops(yard: Yard, *, electric: bool) -> dict[Port, dict[Port, Path]]:
-    """From each port to those that lie over junctions only, by the fastest path. It omits its origin."""
+def hops_on_demand(yard: Yard, *, electric: bool) -> Callable[[Port], dict[Port, Path]]:
+    """From a port to those that lie over junctions only, by the fastest path. It omits its origin."""
     finder = _Hops(yard, electric)
-    found: dict[Port, dict[Port, Path]] = {(track.name, side): {} for track in yard.tracks for side in Side}
-    for port, reached in found.items():
+
+    @cache
+    def leaving(port: Port) -> dict[Port, Path]:
+        reached: dict[Port, Path] = {}
         for hop in finder.leaving(port):
             reached.setdefault(hop.port, hop.path)
-    return found
+        return reached
+
+    return leaving
+
+
+def hops(yard: Yard, *, electric: bool) -> dict[Port, dict[Port, Path]]:
+    leaving = hops_on_demand(yard, electric=electric)
+    return {(track.name, side): leaving((track.name, side)) for track in yard.tracks for side in Side}
 
 
 class RouteMap:

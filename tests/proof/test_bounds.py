@@ -2,12 +2,13 @@
 
 from attrs import evolve
 
-from cpshunt import Facility, Task
+from cpshunt import Facility, Task, Unit
 from cpshunt.engine.control import Control
 from cpshunt.passenger.proof import bounds
 from cpshunt.passenger.proof.facts import Facts
+from cpshunt.passenger.proof.gateways import Gateways
 from cpshunt.testing._changes import with_rules, with_weights, with_yard
-from tests.check.site import CLEAN, arrival, departure, scenario, yard_with
+from tests.check.site import CLEAN, SHORT, arrival, departure, scenario, yard_with
 
 WASH = Task(name="wash", seconds=60)
 FAR = 600 + 240
@@ -64,3 +65,21 @@ def test_late_and_cancelled_departures_count(monkeypatch):
     case = with_weights(scenario(arrival("a", 0, (CLEAN,)), departure("a", 600)), late_minute=100)
     assert bound(case, monkeypatch) == 2 * 750 + 5 * 100
     assert bound(with_weights(case, cancelled_departure=1000), monkeypatch) == 750 + 1000
+
+
+def test_a_long_timetable_is_not_compared_pair_by_pair(monkeypatch):
+    """Or the first bound, which no time limit interrupts, would take seconds."""
+    count, asked, can_hold = 501, [], Gateways.can_hold
+    trains = [
+        train
+        for i in range(count)
+        for train in (
+            evolve(arrival("a", 1000 * i), name=f"A{i}", units=(Unit(name=str(i), type=SHORT),)),
+            evolve(departure("a", 1000 * i + 1500), name=f"D{i}"),
+        )
+    ]
+    case = evolve(scenario(*trains), end=1000 * count + 1000)
+    monkeypatch.setattr(Gateways, "can_hold", lambda *question: asked.append(question) or can_hold(*question))
+    # The driver can take each arrival but the first straight to the next departure.
+    assert bound(case, monkeypatch) == 2 * 750
+    assert len(asked) < 10 * count

@@ -193,6 +193,14 @@ def test_one_more_driver_is_offered_once_it_gives_a_plan():
     assert result.reason.remedy == "There is a checked plan if there is one more driver, 3 in all."
 
 
+def test_one_more_driver_is_offered_where_moving_one_train_leaves_another_conflict():
+    case = platforms(2)
+    later = (evolve(arrival(name, 1600), track=f"P{i}") for i, name in enumerate("cd"))
+    reason = solve(evolve(case, arrivals=(*case.arrivals, *later))).reason
+    assert reason.cause == "gateway"
+    assert reason.remedy == "There is a checked plan if there is one more driver, 2 in all."
+
+
 def test_a_late_departure_lifts_a_shortage_only_if_it_may_be_late_enough():
     case = with_weights(scenario(arrival("a", 0, (CLEAN,)), departure("a", 600)), late_minute=900)
     assert "(or by 00:14:59)" in why(with_rules(case, most_late_seconds=299)).text

@@ -21,6 +21,8 @@ _WORK = 1.0
 _PIECES = 400
 _BLOCKS_A_PIECE = 12
 _MOST_MOMENTS = 20
+_MOST_UNITS = 500
+"""The matching grows with their square, and beyond this CP-SAT has no bound for it in time."""
 _DEAREST = 2**40
 """A higher price is lowered to this, so that sums stay exact."""
 
@@ -32,6 +34,8 @@ def rising_bounds(facts: Facts) -> Iterator[int]:
         return
     bound = _tasks_out_of_reach(facts) + sum(gateways.forced_moves(facts))
     yield bound
+    if len(facts.units) > _MOST_UNITS:
+        return
     matching = _Matching(facts)
     for count, block in enumerate((b for blocks in facts.site.blocks.values() for b in blocks), 1):
         matching.add(block)

@@ -6,7 +6,8 @@ it. The exception is a train that a driver takes from one to the other without l
 
 from __future__ import annotations
 
-from bisect import bisect_right
+import math
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import NamedTuple, TypeAlias
@@ -50,6 +51,7 @@ class Gateways:
             and facts.latest(train) == train.time
             and not facts.may_pass_through(train)
         ]
+        self._longest_stand = max(map(facts.stand, everyone), default=0)
         self._alike: dict[tuple[bool, frozenset[object]], list[_Train]] = defaultdict(list)
         for train in everyone:
             self._alike[isinstance(train, Source), _make_up(train)].append(train)
@@ -70,11 +72,26 @@ class Gateways:
             self.driven(source), self.driven(sink)
         )
 
-    def partners(self, train: _Train) -> Iterator[_Train]:
-        """The departures that an arrival may become, or the reverse, without ever parking."""
-        for other in self._alike[isinstance(train, Sink), _make_up(train)]:
-            source, sink = (train, other) if isinstance(train, Source) else (other, train)
-            if isinstance(source, Source) and isinstance(sink, Sink) and self.may_be_one(source, sink):
+    def partners(self, train: _Train, within: float = math.inf) -> Iterator[_Train]:
+        """The departures that an arrival may become, or the reverse, without ever parking.
+
+        Only those for which the driver need not hold it longer than `within` seconds.
+        """
+        others, latest = self._alike[isinstance(train, Sink), _make_up(train)], self._facts.latest
+        driven, onwards = self.driven(train), isinstance(train, Source)
+
+        def can_wait(time: int) -> bool:
+            start, end = (driven, time) if onwards else (time, driven)
+            return end - start <= within and self.can_hold(start, end)
+
+        if onwards:
+            nearest_first = range(bisect_left(others, train.time, key=latest), len(others))
+        else:
+            nearest_first = range(bisect_right(others, latest(train), key=latest))[::-1]
+        for other in map(others.__getitem__, nearest_first):
+            if not can_wait(other.time + self._longest_stand * (-1 if onwards else 1)):
+                return
+            if can_wait(self.driven(other)):
                 yield other
 
     def seconds(self, train: _Train) -> int:
@@ -123,9 +140,10 @@ def _duties(facts: Facts, names: Collection[Name]) -> Iterator[_Duty]:
             return train.time, gateways.driven(train) + gateways.seconds(train)
         return gateways.driven(train) - gateways.seconds(train), facts.latest(train)
 
+    longest = max(map(gateways.seconds, facts.trains), default=0)
     for train in filter(gateways.seconds, gateways.trains):
-        start, end = window(train)
-        if not any(first <= end and start <= last for first, last in map(window, gateways.partners(train))):
+        (start, end), partners = window(train), gateways.partners(train, 2 * longest)
+        if not any(first <= end and start <= last for first, last in map(window, partners)):
             yield _Duty(max(start, scenario.start), min(end, scenario.end), gateways.seconds(train), train)
 
 
@@ -177,12 +195,12 @@ def _too_loud(facts: Facts, names: Collection[Name]) -> Reason | None:
 
 def _falls_in(facts: Facts, gateways: Gateways, train: _Train, period: QuietHours) -> bool:
     """Whether it has a move of its own in the period, unless a driver holds it across one of the ends."""
-    partners = map(gateways.driven, gateways.partners(train))
+    driven = gateways.driven(train)
     if isinstance(train, Source):
-        inside = period.start <= train.time and gateways.driven(train) < period.end
-        return inside and all(time >= period.end for time in partners)
-    inside = period.start <= gateways.driven(train) and facts.latest(train) < period.end
-    return inside and all(time < period.start for time in partners)
+        inside, within = period.start <= train.time and driven < period.end, period.end - 1 - driven
+    else:
+        inside, within = period.start <= driven and facts.latest(train) < period.end, driven - period.start
+    return inside and not any(gateways.partners(train, within))
 
 
 def _can_be_held_over(facts: Facts, gateways: Gateways, train: _Train, period: QuietHours) -> bool:
