@@ -17,6 +17,7 @@ from cpshunt.passenger.robustness.retiming import brought_forward
 from cpshunt.passenger.robustness.slack import with_slack
 from cpshunt.passenger.scenario import Occupation
 from cpshunt.testing._planted import random_planted
+from tests.replan import yard
 
 CALM = Disturbance(arrival_seconds=0, overrun=0, tolerance_seconds=0)
 SCENARIO = """\
@@ -145,6 +146,19 @@ def test_slack_halves_the_risk_where_starting_early_does_not(night):
     plan = with_slack(night, PLAN, Control(600))
     assert cpshunt.check(night, plan).valid
     assert simulate(night, plan).late_chance < simulate(night, PLAN, early=True).late_chance / 2
+
+
+def test_a_plan_that_is_safe_enough_is_still_made_cheaper():
+    detour = [
+        yard.act(Reverse, "u3", 4 * yard.HOUR, 120, "s3"),
+        yard.act(Move, "u3", 4 * yard.HOUR + 120, yard.DRIVE, "s3", path=("W", "gate")),
+        yard.act(Reverse, "u3", 4 * yard.HOUR + 270, 120, "gate"),
+        yard.act(Move, "u3", 4 * yard.HOUR + 390, yard.DRIVE, "gate", path=("W", "s3")),
+    ]
+    wasteful = yard.plan_of([*yard.PLAN.actions, *detour])
+    plan = with_slack(yard.NIGHT, wasteful, Control(600), iterations=5)
+    assert simulate(yard.NIGHT, plan).late_chance == simulate(yard.NIGHT, wasteful).late_chance == 0
+    assert sum(isinstance(action, Move) for action in plan.actions) == 6
 
 
 def test_with_no_time_left_slack_still_gives_a_plan(night):

@@ -54,6 +54,7 @@ def with_slack(
     *,
     workers: int = 1,
     seed: int = 0,
+    iterations: int | None = None,
     disturbance: Disturbance | None = None,
 ) -> Plan:
     """A checked plan that is no more likely to have a late departure than the valid `plan`.
@@ -62,6 +63,7 @@ def with_slack(
     """
     search = _Search(scenario, plan, Draws(disturbance or Disturbance(), _RUNS, f"slack/{seed}"))
     search.run(control, Options(workers=workers, seed=seed, first=True))
+    search.economise(control, Options(workers=workers, seed=seed, iterations=iterations))
     return search.best.plan
 
 
@@ -69,6 +71,7 @@ class _Search:
     def __init__(self, scenario: Scenario, plan: Plan, draws: Draws) -> None:
         self._scenario, self._draws = scenario, draws
         self.best = self._given = self._judged(plan)
+        self._planned_for = scenario
         self._offer(plan)
 
     def run(self, control: Control, options: Options) -> None:
@@ -80,8 +83,15 @@ class _Search:
             padded = _padded(self._scenario, self._shares(margin))
             attempt = Attempt(padded, Nested(control, patience), evolve(options, seed=number))
             attempt.run()
-            idle = 0 if attempt.plan and self._offer(attempt.plan) else idle + 1
+            idle += 1
+            if attempt.plan and self._offer(attempt.plan):
+                idle, self._planned_for = 0, padded
             margin = min(margin * 1.4, _MOST_MARGIN) if attempt.plan else margin * 0.6
+
+    def economise(self, control: Control, options: Options) -> None:
+        """An ordinary search under the best margin. Its plans differ much in risk, so each is judged."""
+        if not control.stopped_by:
+            Attempt(self._planned_for, Nested(control), options, lambda plan, _: self._offer(plan)).run()
 
     def _shares(self, margin: float) -> dict[str, float]:
         """How much longer to make each kind of task: most the kind that is to blame most often."""
