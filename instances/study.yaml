@@ -32,8 +32,9 @@ profile:
   departures: {hours: 05:00-07:30}
   headway: 10 min
 
-sizes: {from: 4, to: 16, step: 2}
-time_limit: 5 s
+sizes: {from: 4, to: 16}
+least_draws: 5
+time_limit: 3 s
 
 variants:
   longer track 3:

@@ -92,6 +92,26 @@ def test_a_wide_fan_is_a_ladder_in_the_order_of_the_file():
     assert len(slopes(layout) - {0}) == 1
 
 
+def test_a_switch_is_drawn_only_where_the_rail_forks():
+    yard = Yard(
+        tracks=(track("1", b="S"), track("2", a="T")),
+        junctions=(
+            switch("S", "1", "x", "y"),
+            *(switch(name, "S", "T") for name in "xy"),
+            switch("T", "2", "x", "y"),
+        ),
+    )
+    assert lay_out(yard).switches == []
+    assert [name for name, _ in lay_out(ODD_YARDS["balloon loop"]).switches] == ["S"]
+
+
+def test_a_yard_too_large_to_sift_is_still_laid_out(monkeypatch):
+    monkeypatch.setattr("cpshunt.report.schematic.ordering._SIFTING", 0)
+    monkeypatch.setattr("cpshunt.report.schematic.grid._LINKS_IN_ALL_ROUNDS", 0)
+    yard = random_yard(Random(1), max_tracks=9)
+    assert_sound(yard, lay_out(yard))
+
+
 def test_the_station_crosses_only_at_its_two_scissors():
     yard = cpshunt.read(INSTANCES / "station" / "night.yaml").yard
     assert_sound(yard, layout := lay_out(yard))

@@ -150,8 +150,9 @@ def test_what_a_best_effort_plan_leaves_out_is_no_violation(thesis):
 
 
 def test_the_changes_of_a_new_plan_are_listed(thesis):
-    change = Change(kind="move", units=("1",), time=NOON, was=None, text="1 takes another way")
-    assert change.text in report.draw(thesis[0], result("feasible", thesis[1], changes=(change,))).html
+    change = Change(kind="dropped", units=("1", "2"), time=NOON, was=NOON, text="reverses on 3")
+    page = report.draw(thesis[0], result("feasible", thesis[1], changes=(change,))).html
+    assert "<td>dropped</td><td>1+2</td><td>reverses on 3</td>" in page
 
 
 def test_the_search_is_plotted(thesis):

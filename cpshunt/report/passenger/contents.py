@@ -158,8 +158,8 @@ def _line(fault: Violation) -> Line:
 
 def _changes(result: Result[Plan] | None) -> list[Section]:
     changes = result.changes if result else None
-    lines = [Line((clock(change.time), change.text), change.units, change.time) for change in changes or ()]
-    table = Table(("Time", "Change"), lines)
+    lines = [Line((clock(c.time), c.kind, "+".join(c.units), c.text), c.units, c.time) for c in changes or ()]
+    table = Table(("Time", "Change", "Units", "What happens"), lines)
     return [Section("changes", "Changes to the earlier plan", tables=[table])] if lines else []
 
 

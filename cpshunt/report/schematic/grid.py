@@ -20,7 +20,7 @@ from cpshunt.report.schematic.ordering import Block, Crossings, best_order
 
 _Cell = tuple[int, int]
 
-_ROUNDS = 6
+_ROUNDS, _LINKS_IN_ALL_ROUNDS = 6, 2400
 _CROSSING = 6
 """As ugly as so many levels of steepness."""
 _STEEP, _HEIGHT, _MIDWAY = 4, 1.5, 0.02
@@ -50,7 +50,7 @@ class Grid:
 def arrange(graph: Graph, widths: Mapping[Node, int]) -> Grid:
     """Links that come out steeper than one level a column are made longer, and all is laid out again."""
     spans, grids = dict.fromkeys(graph.links, 1), list[Grid]()
-    for _ in range(_ROUNDS):
+    for _ in range(max(1, min(_ROUNDS, _LINKS_IN_ALL_ROUNDS // (len(graph.links) + 1)))):
         frame = _Frame(graph, widths, _columns(graph, widths, spans))
         crossings = Crossings(frame.gaps())
         earlier = (grids[-1].heights(), grids[-1].crossings) if grids else (None, 0)

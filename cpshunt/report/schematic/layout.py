@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from statistics import fmean, median
@@ -83,12 +84,14 @@ def lay_out(yard: Yard) -> Layout:
         points = [p for link, forwards in way.links for p in rails[link][:: 1 if forwards else -1]]
         _note(way, points, ways, spots)
     spots |= {node.name: _middle(ends(node)) for node in graph.nodes if node.name}
+    # Two roads between the same switches are drawn as one, which may leave a switch with nothing to choose.
+    arms = Counter(node for link in graph.links for node in (link.left, link.right))
     return Layout(
         width=width,
         height=_PITCH * (levels + 1.75),
         scale=step / metres,
         tracks={n.track.name: ends(n)[::-1] if n.flipped else ends(n) for n in graph.nodes if n.track},
-        switches=[(n.name, ends(n)[0]) for n in graph.nodes if n.name and not n.track],
+        switches=[(n.name, ends(n)[0]) for n in graph.nodes if n.name and not n.track and arms[n] > 2],
         spots=spots,
         rails=list(rails.values()),
         ways=ways,

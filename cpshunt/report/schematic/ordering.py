@@ -18,6 +18,8 @@ Block = Node | Link
 _MOST_ROUNDS, _MOST_TRIES = 8, 40
 _EFFORT = 400_000
 """Roughly how many pairs of blocks the random tries may look at."""
+_SIFTING = 3_000_000
+"""The same for sifting one order. A yard of many hundreds of tracks keeps the order that it starts with."""
 
 
 class Crossings:
@@ -46,7 +48,7 @@ class Crossings:
     def sifted(self, start: Sequence[Block]) -> list[Block]:
         """Move one block at a time to its best place, while that helps."""
         order = list(start)
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(min(_MOST_ROUNDS, _SIFTING // len(order) ** 2)):
             if not sum(self._sift(order, block) for block in start):
                 break
         return order
