@@ -13,6 +13,7 @@ from attrs import evolve
 from cpshunt.engine.control import Control, Stopped, cores
 from cpshunt.engine.nested import Nested
 from cpshunt.engine.result import Omissions, Reason, Result, Status, Stop
+from cpshunt.errors import check_budget
 from cpshunt.passenger.attempt import Attempt, Options
 from cpshunt.passenger.cost import tally
 from cpshunt.passenger.plan import Plan
@@ -58,8 +59,7 @@ def solve(
     Given an `earlier` plan, it changes that as little as it can, and not at all before the second `now`.
     Raises InputError if the scenario, the pins or the past make no sense.
     """
-    if not 0 < time_limit < math.inf:
-        raise ValueError(f"time_limit must be a number of seconds above 0, not {time_limit!r}")
+    check_budget(time_limit, workers)
     return solve_under(
         _Stoppable(time_limit, stop) if stop else Control(time_limit),
         scenario,
@@ -175,7 +175,14 @@ def _with_slack(
     from cpshunt.passenger.robustness.slack import with_slack
 
     assert result.plan
-    plan = with_slack(scenario, result.plan, control, workers=options.workers, seed=options.seed)
+    plan = with_slack(
+        scenario,
+        result.plan,
+        control,
+        workers=options.workers,
+        seed=options.seed,
+        iterations=options.iterations,
+    )
     cost = tally(scenario, plan).cost(scenario.weights)
     if plan != result.plan:
         request.on_plan(plan, cost)

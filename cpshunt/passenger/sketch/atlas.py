@@ -109,7 +109,10 @@ class Chart:
         return 0 if origin == destination else ways[0].price if ways else FAR
 
     def onward(self, track: str, tasks: frozenset[str]) -> list[tuple[int, Way]]:
-        """The ways to a place to stand, each after the least that it and the rest cost, in that order."""
+        """The ways to a place to stand, each after the least that it and the rest cost, in that order.
+
+        None reverses on a parking track: two ways with a stop there do the same, and spare the driver.
+        """
         if (found := self._onward.get((track, tasks))) is None:
             ways = self._atlas.ways(self._train, track)
             found = self._onward[track, tasks] = sorted(
@@ -119,6 +122,7 @@ class Chart:
                     if place not in self._atlas.passages or self._offered(place, tasks)
                     if place in ways and (rest := self.outlook(place, tasks)) < FAR
                     for way in ways[place]
+                    if way.route.turns.isdisjoint(self._atlas.site.parking)
                 ),
                 key=itemgetter(0),
             )

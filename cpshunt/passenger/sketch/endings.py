@@ -103,10 +103,10 @@ class Endings:
     def _join(self, label: Label, target: Target, tail: Journey) -> Ending | None:
         """The block must stand in its place among those that are placed, and no other train in their way."""
         stop, stay, coupling = tail.stops[0], label.stay, tail.joint
-        assert stay and coupling and stop.exit
+        assert stay and coupling and stop.exit and tail.heading
         if label.track != stop.track or label.gap > coupling.index or stay.limit < stop.leave.index:
             return None
-        turn = turning(self._site, label, stop.exit)
+        turn = turning(self._site, label, tail.heading)
         if turn is None or self._earliest(label, coupling.index, turn) > coupling.late:
             return None
         if target.backward is not None and (label.flipped != target.backward) != tail.flipped:

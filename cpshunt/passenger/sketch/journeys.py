@@ -99,7 +99,7 @@ class _Writer:
         journey.cost += undone * self._site.scenario.weights.skipped_task
         if tail := self._draft.journeys.get(outbound):
             assert tail.joint
-            self._follow(tail.joint, ending.exit)
+            self._follow(tail.joint, tail.heading)
         elif ending.coupling:
             gap, seconds = ending.coupling
             coupling = self._with_driver(seconds, gap)

@@ -66,6 +66,7 @@ class Pathfinder:
         inbound = site.inbound[block.source]
         self._charts = {block: chart, inbound: atlas.chart(inbound, frozenset(), chart)}
         self._deadlines = _Deadlines(block, max(target.sink.time for target in request.targets))
+        self._has_order = any(target.backward is not None for target in request.targets)
         self._heap: list[tuple[float, int, int, Label, int]] = []
         self._seen: dict[object, int] = defaultdict(int)
         self._usable: dict[Way, int] = {}
@@ -102,7 +103,9 @@ class Pathfinder:
             assert head.joint
             stop, done = head.stops[-1], {chore.task for stop in head.stops for chore in stop.chores}
             label.train, label.track, label.entry, label.tasks = block, stop.track, stop.entry, tasks - done
-            label.heading, label.flipped = stop.entry.other if head.moves else heading, head.ends_flipped
+            heading = stop.entry.other if head.moves else heading
+            label.heading = heading.other if heading and stop.turns else heading
+            label.flipped = head.ends_flipped
             label.gap, label.ready, label.entered = head.joint.index + 1, head.joint.end, stop.enter.index + 1
             label.place = position(stop.enter.index, stop.entry, rank(block, head.ends_flipped))
         if label.gap > self._open.last:
@@ -134,7 +137,7 @@ class Pathfinder:
             self._pass(label)
             return False
         if isinstance(label.step, Driving):
-            state = label.train, label.track, label.entry, label.flipped, label.tasks
+            state = self._state(label, label.track, label.entry, label.flipped)
             if self._seen[state] >> label.gap & 1:
                 return False
             self._seen[state] |= gaps(label.gap, row.bounds[bisect_left(row.bounds, label.gap)])
@@ -152,6 +155,11 @@ class Pathfinder:
         for ending, price, time in self._endings.of(label):
             self._push(label.then(ending, price + self._rent(label, time)), 0)
         return True
+
+    def _state(self, label: Label, track: str, entry: Side, flipped: bool) -> object:
+        """Which way round the units stand matters before a split, and to a block of unlike units."""
+        is_cut = label.train is self._request.block
+        return is_cut, track, entry is _A, flipped and (self._has_order or not is_cut), label.tasks
 
     def _pass(self, label: Label) -> None:
         """The train may not wait: its services and its next move follow at once, at fixed times."""
@@ -239,7 +247,7 @@ class Pathfinder:
         """As soon as possible in each epoch of the destination: if it can wait there, later is no better."""
         opening, route = self._open, way.route
         usable &= ~self._seen[
-            label.train, route.destination, route.entry, label.flipped != route.mirrors, label.tasks
+            self._state(label, route.destination, route.entry, label.flipped != route.mirrors)
         ]
         while usable:
             gap = (usable & -usable).bit_length() - 1
