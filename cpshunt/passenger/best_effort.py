@@ -26,7 +26,7 @@ from cpshunt.passenger.scenario import Scenario
 from cpshunt.passenger.selection import Choice, Selection
 
 _MOST_TRIES = 12
-"""Of one choice, which can differ in where its units stay behind."""
+"""Of one choice, which can differ in where its units stay behind, before more is given up."""
 _SHARE_OF_TIME = 0.2
 """How much of the remaining time one choice gets to show a plan."""
 
@@ -69,12 +69,14 @@ class BestEffort:
                 count = min(2 * count, len(scenario.units))
             if (choice := self._selection.choose()) is None:
                 return None
-            tried[choice.given_up] += 1
-            if tried[choice.given_up] > _MOST_TRIES:
-                return None
             if attempt := self._try(choice):
                 return choice, attempt
             scenario = choice.scenario
+            tried[choice.given_up] += 1
+            if tried[choice.given_up] >= _MOST_TRIES:
+                if not scenario.arrivals:
+                    return None
+                self._stuck = _suspects(choice)
 
     def _try(self, choice: Choice) -> Attempt | None:
         self._stuck = []
@@ -98,7 +100,14 @@ class BestEffort:
             self._stuck = [block.source.name for block in attempt.troubles]
 
     def _rule_out(self, scenario: Scenario, conflict: Conflict) -> None:
-        self._selection.rule_out(shrunk(scenario, conflict, self._control)[0])
+        self._selection.rule_out(scenario, shrunk(scenario, conflict, self._control)[0])
+
+
+def _suspects(choice: Choice) -> list[str]:
+    """The arrivals, with those first whose units must find a place to stay."""
+    staying = set(choice.omitted.units)
+    arrivals = sorted(choice.scenario.arrivals, key=lambda a: staying.isdisjoint(u.name for u in a.units))
+    return [arrival.name for arrival in arrivals]
 
 
 def _evident_conflicts(facts: Facts) -> list[Conflict]:

@@ -81,10 +81,11 @@ class Selection:
             if tasks is None or t.name in tasks
         ]
 
-    def rule_out(self, reason: Reason) -> None:
-        """One of its trains must go, or one of its tasks. A final train of our own making cannot."""
+    def rule_out(self, rest: Scenario, reason: Reason) -> None:
+        """One of its trains must go, or one more of its tasks. A final train of our own making cannot."""
         names = names_in(reason)
-        units = [unit for source in self._facts.sources(names) for unit in source.units]
+        involved = {unit.name for source in self._facts.sources(names) for unit in source.units}
+        units = [unit for unit in rest.units if unit.name in involved]
         literals = [self._dropped[name] for name in names if name in self._dropped]
         literals += [literal for unit in units for literal in self._skips(unit, reason.tasks)]
         if literals:

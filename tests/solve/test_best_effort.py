@@ -7,13 +7,14 @@ import pytest
 from attrs import evolve
 
 import cpshunt
-from cpshunt import Omissions, Status
+from cpshunt import Omissions, Status, Task
 from cpshunt.cli import main
 from cpshunt.passenger import solve as solving
+from cpshunt.testing._changes import with_rules
 from cpshunt.testing._scenarios import random_tiny_scenario
 from tests.check.site import CLEAN, arrival, departure, scenario
 from tests.cli.night import SCENARIO
-from tests.solve.cases import IMPOSSIBLE, solve
+from tests.solve.cases import IMPOSSIBLE, dead_ends, solve
 
 EXTRA = 'D2: {time: "06:30", track: gate, units: [S]}'
 
@@ -54,6 +55,17 @@ def test_a_blocked_unit_stays_behind():
 def test_one_of_two_trains_that_come_too_close_is_turned_away():
     omitted = omissions(IMPOSSIBLE["driver"])
     assert (omitted.arrivals, omitted.departures) in [(("in-a",), ("out-a",)), (("in-x",), ("out-x",))]
+
+
+def test_a_task_that_nobody_does_is_skipped_for_each_unit_of_a_train_that_remains():
+    case = scenario(arrival("ab", 0, (Task(name="paint", seconds=60),)))
+    assert omissions(with_rules(case, units_may_remain=True)).tasks == (("a", "paint"), ("b", "paint"))
+
+
+def test_a_train_that_can_neither_leave_nor_stay_is_turned_away():
+    trains = departure("ab", 0), arrival("ab", 600), arrival("x", 1200), departure("x", 3000)
+    case = scenario(*trains, yard=dead_ends(60))
+    assert omissions(case) == Omissions(arrivals=("in-ab",), departures=("out-ab",))
 
 
 def test_a_search_that_ran_out_of_time_keeps_its_status(monkeypatch):
