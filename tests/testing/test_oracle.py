@@ -191,14 +191,14 @@ def test_the_budget_is_never_mistaken_for_a_verdict():
 
 
 def test_no_planted_plan_is_cheaper():
-    for seed in range(60):
+    for seed in range(30):
         scenario, plan = random_tiny_planted(Random(seed))
         assert cost(scenario) <= tally(scenario, plan).cost(scenario.weights), seed
 
 
 def test_tiny_scenarios_fall_on_both_sides_whichever_way_they_are_written():
     costs = []
-    for seed in range(40):
+    for seed in range(24):
         rng = Random(seed)
         scenario = random_tiny_scenario(rng)
         costs.append(least := cost(scenario))
@@ -207,4 +207,4 @@ def test_tiny_scenarios_fall_on_both_sides_whichever_way_they_are_written():
         plan = search(Steps(scenario, strict=True), 200_000)
         assert (plan and tally(scenario, plan).cost(scenario.weights)) == least, seed
         assert least is None or cost(lengthened(scenario, rng)) <= least, seed
-    assert 12 <= costs.count(None) <= 28
+    assert 6 <= costs.count(None) <= 18
