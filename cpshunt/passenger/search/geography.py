@@ -64,10 +64,13 @@ class Geography:
         return 250 * (spare < 0) + 40 * tight + 15 * unplanned + max(0, spare - _DAY) // 3600
 
     def price(self, block: Block, target: Target) -> int:
-        """About what the block will cost with this target, and something for the risk."""
+        """About what the block will cost with this target, and a little for the risk.
+
+        The last drive of a part is left out, as it depends on where the others are.
+        """
         weights, sink = self._site.scenario.weights, target.sink
         return (
-            self.tours.cost(block, block.source.track, sink.track)
+            self.tours.cost(block, block.source.track, "" if block.is_coupled(target) else sink.track)
             + weights.split * (block.span.start > 0)
             + weights.coupling * (target.offset > 0)
             + weights.changed_match * bool(sink.planned) * (len(block.units) - as_planned(block, sink))

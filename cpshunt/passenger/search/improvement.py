@@ -23,6 +23,7 @@ from cpshunt.passenger.search import selection
 from cpshunt.passenger.search.geography import Geography
 from cpshunt.passenger.search.guide import UNGUIDED, Guide
 from cpshunt.passenger.search.locality import around, delayed_within, in_the_way
+from cpshunt.passenger.search.restart import Restart
 from cpshunt.passenger.search.step import Relaxation, work_of
 
 MOST_BLOCKS = 8
@@ -32,7 +33,10 @@ _BUSY_WORK = 0.05
 _WIDTH = 3
 _MOVE_JOINT_CHANCE = 0.7
 _CALM_CHANCE = 0.8
-_THIN_CHANCE, _ROUTES = 0.85, 12
+_LEAST_ROUTES = 10
+_SAME_TARGET_CHANCE = 0.75
+_THIN_CHANCE, _ROUTES = 0.85, (16, 32, 64)
+"""How often a step looks only at the cheapest routes, and how many its blocks then share."""
 _SACRIFICE_CHANCE = 0.15
 """How often a step may be late, hold up other traffic or cancel a departure for the sake of other costs."""
 
@@ -46,6 +50,7 @@ def scored(site: Site, schedule: Schedule, guide: Guide = UNGUIDED) -> Scored[Sc
 class Replanning:
     """Frees a costly block and those at the least `distance`, which may also exchange their departures.
 
+    At a station they mostly keep them, unless it `rematches`.
     One that `recuts` may cut their trains anew. One that `rescues` goes for a cancelled departure, if any.
     """
 
@@ -55,6 +60,7 @@ class Replanning:
     guide: Guide
     name: str
     distance: selection.Distance
+    rematches: bool = False
     recuts: bool = False
     rescues: bool = False
 
@@ -89,10 +95,19 @@ class Replanning:
         chosen = chosen or selection.related(site, tours, schedule, self.distance, count + self.recuts, rng)
         sacrifices = bool(rescued) or rng.random() < _SACRIFICE_CHANCE
         freed = self._alternatives(schedule, chosen, rescued, cancels=sacrifices)
+        if site.platforms and not self.rematches and not sacrifices and rng.random() < _SAME_TARGET_CHANCE:
+            placed = placed_blocks(schedule)
+            freed = {block: [placed[block]] for block in freed}
         tardy = {target.sink for targets in freed.values() for target in targets} if sacrifices else set()
         thins = site.contested and rng.random() < _THIN_CHANCE
         relaxation = Relaxation(
-            site, self.geography, schedule, rng, _WIDTH, tardy, _ROUTES if thins else None
+            site,
+            self.geography,
+            schedule,
+            rng,
+            _WIDTH,
+            tardy,
+            max(_LEAST_ROUTES, rng.choice(_ROUTES) // len(chosen)) if thins else None,
         )
         trains = relaxation.freedoms(freed, afresh=freed, move_joints=_MOVE_JOINT_CHANCE)
         domain = around(site, schedule, trains, self.guide, calm=rng.random() < _CALM_CHANCE)
@@ -135,16 +150,21 @@ def _part_within(domain: Domain, schedule: Schedule) -> Schedule:
 
 def neighbourhoods(
     site: Site, geography: Geography, control: Control, guide: Guide = UNGUIDED
-) -> list[Replanning]:
+) -> list[Replanning | Restart]:
     """Those that can be of use in this scenario."""
     by = partial(Replanning, site, geography, control, guide)
     found = [
         by("train", selection.by_company),
         by("time window", selection.in_time),
         by("track group", selection.by_track),
-        by("matching", selection.by_type),
-        by("composition", selection.by_composition, recuts=True, rescues=True),
+        by("matching", selection.by_type, rematches=True),
+        by("composition", selection.by_composition, rematches=True, recuts=True, rescues=True),
     ]
     if any(unit.tasks for unit in site.scenario.units):
         found.append(by("facility queue", selection.by_queue))
-    return found
+    if (
+        site.platforms and not site.yard.throw_seconds
+    ):  # a train that stays may count on one that is taken out
+        score = partial(scored, site, guide=guide)
+        return [*found, Restart(site, geography, control, guide, score, found)]
+    return [*found]

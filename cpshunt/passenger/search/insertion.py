@@ -27,6 +27,7 @@ _WORK = 0.1
 _GAP = 700
 _WIDTH, _MOST_WIDTH = 3, 8
 _ROUTES = 24
+_RENT_FREE_CHANCE = 0.6
 _SWAP_CHANCE = 0.4
 _MOVE_JOINT_CHANCE = 0.35
 _MOST_EJECTED = 3
@@ -41,6 +42,7 @@ class Inserter:
 
     It may start from such a `schedule`, and from a `matching`, from which it departs if it has to. At a
     station, where there is room and the cost lies in the matching, it favours the one that looks cheapest.
+    It also does so for what a schedule lacks if that is to be planned `afresh`.
     """
 
     def __init__(
@@ -53,6 +55,7 @@ class Inserter:
         *,
         schedule: Schedule | None = None,
         matching: Matching | None = None,
+        afresh: bool = False,
     ) -> None:
         self._site, self._geography, self._control, self._rng = site, geography, control, rng
         self._guide = guide
@@ -65,9 +68,11 @@ class Inserter:
         self._failures: Counter[str] = Counter()
         self._setbacks: Counter[tuple[Block, Target] | Sink] = Counter()
         self._favoured: Matching = {}
-        if site.platforms and not matching and not schedule:
-            seed = rng.getrandbits(31)
-            matching = self._favoured = match(site, geography, geography.price, control, seed, guide) or {}
+        self._rents = {} if afresh and rng.random() < _RENT_FREE_CHANCE else geography.rents
+        if site.platforms and not matching and (afresh or not schedule):
+            seed, keep = rng.getrandbits(31), placed_blocks(self.schedule)
+            cheapest = match(site, geography, geography.price, control, seed, guide, keep=keep)
+            matching = self._favoured = cheapest or {}
         self._rematch(wanted=matching)
 
     @property
@@ -153,7 +158,7 @@ class Inserter:
         relaxation = Relaxation(self._site, self._geography, self.schedule, rng, width, tardy, routes)
         trains = relaxation.freedoms(freed, afresh=afresh, move_joints=_MOVE_JOINT_CHANCE)
         return {
-            train: evolve(freedom, rents=self._geography.rents, droppable=self._droppable(train, failures))
+            train: evolve(freedom, rents=self._rents, droppable=self._droppable(train, failures))
             for train, freedom in trains.items()
         }
 

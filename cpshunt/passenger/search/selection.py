@@ -90,15 +90,16 @@ def by_company(schedule: Schedule, block: Block, other: Block) -> float:
     needs = [
         (track, d.start, d.end) for d in schedule[block].drives for track in d.route.through | d.route.turns
     ]
-    needs += _stays(block, schedule[block])
+    needs += stays(block, schedule[block])
     return -any(
         track == there and start < until and since < end
         for track, start, end in needs
-        for there, since, until in _stays(other, schedule[other])
+        for there, since, until in stays(other, schedule[other])
     )
 
 
-def _stays(block: Block, itinerary: Itinerary) -> list[tuple[str, int, int]]:
+def stays(block: Block, itinerary: Itinerary) -> list[tuple[str, int, int]]:
+    """Each track that the block stands on, since when and until when."""
     assert itinerary.target
     starts = [block.source.time, *(drive.end for drive in itinerary.drives)]
     ends = [*(drive.start for drive in itinerary.drives), itinerary.target.sink.time]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from random import Random
 
@@ -15,12 +16,15 @@ from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Sink, Targe
 from cpshunt.passenger.search.freedom import layered
 from cpshunt.passenger.search.geography import FEW_TRACKS, Geography, simplest
 from cpshunt.passenger.search.locality import joints_of
-from cpshunt.passenger.search.thinning import thinned
+from cpshunt.passenger.search.selection import stays
+from cpshunt.passenger.search.thinning import random_tolls, thinned
 
 Layers = list[tuple[Sequence[str], Drive | None]]
 _WORK_PER_STEP, _WORK_PER_VARIABLE = 2e-3, 1e-5
 _WAYPOINT_CHANCE = 0.7
 _EARLY_SERVICE_CHANCE = 0.25
+_WHOLE_SERVICE_CHANCE = 0.5
+"""How often a train that is split may first go round all its workplaces as one."""
 _SECOND_PARKING_CHANCE = 0.5
 _WARM_CHANCE = 0.5
 """How often a block that starts afresh is hinted as it is, which finds small changes but hides large ones."""
@@ -49,6 +53,7 @@ class Relaxation:
         self._width, self._tardy, self._most_routes = width, tardy, most_routes
         self._placed = placed_blocks(schedule)
         self._late = {target.sink: schedule[block].late for block, target in self._placed.items()}
+        self._afresh: set[Block] = set()
         self._freed: dict[Train, Freedom] = {}
         self._sites: dict[Train, list[str]] = {}
 
@@ -60,7 +65,7 @@ class Relaxation:
         Each of their splits and couplings may go to another track with the chance `move_joints`, which
         loosens the other blocks that take part in it.
         """
-        blocks, afresh = dict(blocks), set(afresh)
+        blocks, self._afresh = dict(blocks), set(afresh)
         for joint in dict.fromkeys(
             j for block in blocks for j in joints_of(self._site, block, blocks[block])
         ):
@@ -74,7 +79,7 @@ class Relaxation:
             if any(joint in self._freed for joint in joints_of(self._site, block, [target])):
                 blocks.setdefault(block, [target])
         for block, targets in blocks.items():
-            self._free_block(block, targets, afresh=block in afresh)
+            self._free_block(block, targets, afresh=block in self._afresh)
         return self._freed
 
     def _life(self, train: Train, targets: Sequence[Target] = ()) -> Period:
@@ -152,7 +157,16 @@ class Relaxation:
         here = [origin] if origin in self._site.parking else []
         tracks = _merged(self._tracks_of(train) if was else [], here, self._parking(train, origin, ()))
         layers: Layers = [(tracks, None)]
-        if was and was.drives:
+        if (
+            was
+            and self._most_routes
+            and self._rng.random() < _WHOLE_SERVICE_CHANCE
+            and (stops := self._workplaces(train))
+        ):
+            last = [track for track in stops[-1] if track in self._site.parking]
+            tracks = _merged(tracks[:2], last)
+            layers = _holding([(stop, None) for stop in (*stops, tracks)], was)
+        elif was and was.drives:
             layers = [*_present_layers(was)[:-1], (tracks, was.drives[-1])]
         elif self._rng.random() < _EARLY_SERVICE_CHANCE:
             layers += [(stop, None) for places in self._workplaces(train)[:1] for stop in (places, tracks)]
@@ -229,7 +243,16 @@ class Relaxation:
         parent = self._schedule.get(self._site.inbound[block.source]) if block.is_cut else None
         done = {work.task for work in parent.works} if parent else set()
         tasks = [job.task for job in block.jobs if job.task not in done]
-        self._freed[block] = thinned(self._site, block, self._freed[block], ends, tasks, int(most), self._rng)
+        freedom = self._freed[block]
+        crowds = Counter(
+            track
+            for other in self._placed
+            if other not in self._afresh
+            for track, since, until in stays(other, self._schedule[other])
+            if freedom.window.meets(since, until)
+        )
+        tolls = random_tolls(self._site, freedom, crowds, self._rng)
+        self._freed[block] = thinned(self._site, block, freedom, ends, tasks, int(most), tolls)
 
 
 def work_of(model: Model, answer: Answer) -> float:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from random import Random
 from typing import TypeAlias
 
@@ -23,8 +23,18 @@ _State: TypeAlias = tuple[str, int, bool]
 _Arc: TypeAlias = tuple[_State, _State, Route | None, int]
 """From one state to another, by a route or by leaving a leg out, and its cost."""
 
-_NOISE = 0.7
-"""Each track is made dearer by a random part of this share of the cheapest route."""
+_NOISE, _CROWDING = 0.5, 0.3
+"""As shares of the cheapest route: the most toll on an empty track, and what each train there adds."""
+
+
+def random_tolls(site: Site, freedom: Freedom, crowds: Mapping[str, int], rng: Random) -> dict[str, int]:
+    """What makes tracks dearer in one step, so that steps differ and favour the emptier tracks."""
+    routes = [route for leg in freedom.legs for route in leg.routes]
+    unit = min(map(site.route_cost, routes), default=0) or 100
+    return {
+        track: int(unit * rng.random() * (_NOISE + _CROWDING * crowds.get(track, 0)))
+        for track in dict.fromkeys(route.destination for route in routes)
+    }
 
 
 def thinned(
@@ -34,17 +44,14 @@ def thinned(
     ends: Collection[str],
     tasks: Sequence[str],
     most: int,
-    rng: Random,
+    tolls: Mapping[str, int],
 ) -> Freedom:
     """With about `most` routes and the present ones. An itinerary must pass a track for each of `tasks`.
 
     The cheapest from each start to each end is always kept, since other trains have a say in those.
     """
-    routes = [route for leg in freedom.legs for route in leg.routes]
-    if len(routes) <= most:
+    if sum(len(leg.routes) for leg in freedom.legs) <= most:
         return freedom
-    noise = _NOISE * min(map(site.route_cost, routes))
-    tolls = {track: int(noise * rng.random()) for track in dict.fromkeys(r.destination for r in routes)}
     offers: dict[str, int] = defaultdict(int)
     for index, task in enumerate(tasks):
         for track in site.workplaces(train, task):
@@ -67,7 +74,12 @@ def thinned(
 
 
 def _forward(
-    site: Site, train: Train, freedom: Freedom, first: _State, offers: dict[str, int], tolls: dict[str, int]
+    site: Site,
+    train: Train,
+    freedom: Freedom,
+    first: _State,
+    offers: dict[str, int],
+    tolls: Mapping[str, int],
 ) -> tuple[list[list[_Arc]], list[dict[_State, int]]]:
     """The arcs of each leg, and the least cost of each state before, between and after the legs."""
     has_order = len(train.types) > 1

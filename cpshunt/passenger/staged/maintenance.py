@@ -111,7 +111,8 @@ class Maintenance:
         earliest = block.source.time + self._move * (block.source.entry is not None)
         if block.is_cut:
             earliest += site.inbound[block.source].cut_seconds + self._move
-        teams, tracks = self._teams(job), site.workplaces(block, job.task)
+        reached = {track for track, _ in site.reach(block, block.source.track)}
+        teams, tracks = self._teams(job), [t for t in site.workplaces(block, job.task) if t in reached]
         possible = teams and tracks and earliest + job.seconds <= self._scenario.end
         done = formula.boolean() if possible else FALSE
         operation = _Operation(
