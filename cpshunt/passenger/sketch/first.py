@@ -32,7 +32,8 @@ _FURTHER_EJECTION = 400
 
 _MOST_VICTIMS = 3
 _CHANCE_OF_TIDYING = 0.4
-_STEPS_PER_MATCHING = 150
+_IDLE_STEPS_PER_BLOCK, _MOST_IDLE_STEPS = 40, 1000
+"""Before a new matching, which undoes much."""
 
 # The prices of a matching.
 _BLOCK, _PLACED_BLOCK, _HASTE, _MOST_SETBACKS = 200, 190, 150, 30
@@ -96,7 +97,7 @@ class Sketcher:
         self.idle_steps += 1
         if len(self._missing) < self._fewest:
             self._fewest, self.idle_steps = len(self._missing), 0
-        elif not self.idle_steps % _STEPS_PER_MATCHING:
+        elif not self.idle_steps % min(_MOST_IDLE_STEPS, _IDLE_STEPS_PER_BLOCK * len(self.matching)):
             self._rematch(rng.choice(self._missing))
         return self._rebuilder.work - work
 
@@ -149,6 +150,10 @@ class Sketcher:
         self._missing = [*(block for block in missing if block not in placed), *ejected]
         self._state = self._rebuilder.state()
 
+    def _are_akin(self, block: Block, other: Block) -> bool:
+        """Whether a new place for the one may call for a new place for the other."""
+        return self._state.meet(block, other) and block.types[0].family == other.types[0].family
+
     def _rematch(self, around: Block | None) -> None:
         """Prefer few blocks, time for their tasks, what is placed, and what has not failed."""
         state, rng = self._state, self._rng
@@ -162,7 +167,7 @@ class Sketcher:
                 return _PLACED_BLOCK + haste
             return _BLOCK + haste + rng.randrange(10) + min(self._setbacks[block, target], _MOST_SETBACKS)
 
-        keep = {b: t for b, t in state.matching.items() if around and not state.meet(b, around)}
+        keep = {b: t for b, t in state.matching.items() if around and not self._are_akin(b, around)}
         matching = match(self._site, self._geography, price, self._control, rng.getrandbits(31), keep=keep)
         if matching is None:
             return
