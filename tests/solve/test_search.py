@@ -11,21 +11,24 @@ import cpshunt
 from cpshunt.engine.control import Control
 from cpshunt.passenger.cost import tally
 from cpshunt.passenger.model.actions import to_plan
-from cpshunt.passenger.model.schedule import placed_blocks
+from cpshunt.passenger.model.schedule import Period, placed_blocks
 from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.rules import Rules, Weights
 from cpshunt.passenger.scenario import Unit
 from cpshunt.passenger.search import locality
+from cpshunt.passenger.search.freedom import layered
 from cpshunt.passenger.search.geography import Geography
 from cpshunt.passenger.search.guide import UNGUIDED, Guide
 from cpshunt.passenger.search.improvement import neighbourhoods, scored
 from cpshunt.passenger.search.insertion import Inserter
+from cpshunt.passenger.search.thinning import thinned
+from cpshunt.passenger.yard import Facility
 from cpshunt.testing._planted import random_planted
 from cpshunt.testing._ruled import RULES, under_rules
 from cpshunt.testing._yards import random_yard
 from tests.check.referee import Referee
 from tests.check.site import CLEAN, SHORT, arrival, departure, initial, yard_with
-from tests.solve.cases import until
+from tests.solve.cases import dead_ends, until
 
 NO_TURNING = yard_with("G", reversal=False)
 DAY = 24 * 3600
@@ -111,6 +114,51 @@ def test_improvement_wins_back_lateness():
     late = {block: evolve(was, drives=drives, late=600)}
     assert checked(site, late).late_minutes == 10
     assert checked(site, improved(site, late, 1)).late_minutes == 0
+
+
+def test_a_part_is_inserted_for_a_departure_that_was_due_long_before_it_came():
+    trains = arrival("ab", 9000), departure("a", 1000), departure("b", 12_000)
+    case = until(13_000, *trains, yard=NO_TURNING)
+    site = Site(evolve(case, rules=Rules(most_late_seconds=9000), weights=Weights(late_minute=1)))
+    assert checked(site, inserted(site)).late_minutes > 8000 // 60
+
+
+def standing(train):
+    return evolve(train, stand_seconds=300)
+
+
+def test_a_train_does_not_park_at_a_platform_by_reversing_for_hours():
+    """That would be free, and is the last resort where it can go nowhere else."""
+    trains = standing(arrival("a", 0)), standing(departure("a", 9000))
+    site = Site(until(9000, *trains, yard=dead_ends(200)))
+    assert checked(site, improved(site, inserted(site), 1)).moves == 2
+    site = Site(until(9000, *trains, yard=dead_ends(10)))
+    assert checked(site, inserted(site)).moves == 0
+
+
+def test_thinning_keeps_the_cheapest_way_past_each_task():
+    """Tracks 1, 2 and 3 lie next to the gateway, and the cleaning is on 4, beyond them."""
+    yard = evolve(NO_TURNING, facilities=(Facility(name="f", tasks=("clean",), tracks=("4",)),))
+    site = Site(until(9000, arrival("a", 0, (CLEAN,)), departure("a", 9000), yard=yard))
+    (block,) = site.blocks[site.sources[0]]
+    layers = [(site.parking, None), (["G"], None)]
+    wide = layered(site, block, ["G"], layers, ["G"], Period(0, 9000), Random(0))
+
+    thin = thinned(site, block, wide, ["G"], ["clean"], 1, dict.fromkeys(site.room, 0))
+    assert {route.destination for route in wide.legs[0].routes} == set(site.parking)
+    assert {route.destination for route in thin.legs[0].routes} == {"4"}
+    assert Geography(site).tours.cost(block, "G", "G") == 2 * 840
+
+
+def test_a_restart_waits_for_a_stall_and_then_undoes_a_bad_matching():
+    site = Site(until(9000, standing(arrival("ab", 0)), standing(departure("ab", 8000)), yard=NO_TURNING))
+    first, _, second = site.blocks[site.sources[0]]
+    apart = {first: site.targets(first)[1], second: site.targets(second)[0]}
+    start, rng = scored(site, inserted(site, matching=apart)), Random(0)
+    restart = neighbourhoods(site, Geography(site), Control(240))[-1]
+    assert restart(start, 1, rng).found is None
+    assert checked(site, start.solution).splits == 1
+    assert checked(site, restart(start, 1, rng).found.solution).splits == 0
 
 
 def test_insertion_starts_from_a_given_matching_or_schedule():

@@ -20,7 +20,7 @@ from cpshunt.passenger.rules import QuietHours
 from cpshunt.passenger.scenario import Break, Crew, Occupation, PassingTrain, Task
 from cpshunt.passenger.yard import Facility, Junction, Section, Track, Walk, Yard
 from tests.check.site import CLEAN, YARD, arrival, departure, final, initial, yard_with
-from tests.solve.cases import IMPOSSIBLE, dead_ends, until
+from tests.solve.cases import IMPOSSIBLE, dead_ends, solve, until
 
 NO_TURNING = yard_with("G", reversal=False)
 
@@ -276,3 +276,36 @@ def test_a_train_that_overtakes_a_saw_movement_stands_behind_it(outer, inner, co
     trains = initial("a", "1"), evolve(arrival("x", 150), track="3")
     case = until(450, *trains, final(outer, "2", position=1), final(inner, "2", position=2), yard=yard)
     assert cheapest(ruled(case, drivers=2), drives=1) == cost
+
+
+@pytest.mark.parametrize(("second", "cost"), [((1000, 1600), 0), ((1000, 1599), None), ((500, 1000), None)])
+def test_a_service_fits_one_of_several_opening_periods(second, cost):
+    assert cheapest(cleaning(2000, hours=((0, 400), second))) == cost
+
+
+@pytest.mark.parametrize(("passing", "cost"), [((), 750), ((passer("W", 0, 1000),), 780)])
+def test_a_slower_route_gets_round_a_passing_train(passing, cost):
+    """From U a train takes W, or else X, which counts as two switches."""
+    tracks = Track(name="1", length=200, b="U"), Track(name="2", length=200, a="V")
+    junctions = (
+        Junction(name="U", passages=(("1", "W"), ("1", "X")), switches=0),
+        Junction(name="W", passages=(("U", "V"),)),
+        Junction(name="X", passages=(("U", "V"),), switches=2),
+        Junction(name="V", passages=(("W", "2"), ("X", "2")), switches=0),
+    )
+    case = until(1000, initial("a", "1"), final("a", "2"), yard=Yard(tracks=tracks, junctions=junctions))
+    assert cheapest(evolve(case, passing=passing)) == cost
+
+
+@pytest.mark.parametrize(("price", "cost"), [(300, 750 + 300), (9000, 5750)])
+def test_a_coupling_is_worth_its_price_or_the_departure_is_cancelled(price, cost):
+    trains = initial("a", "1"), initial("b", "1"), departure("ab", 2000)
+    case = priced(until(2000, *trains, yard=dead_ends(200)), coupling=price, cancelled_departure=5750)
+    assert cheapest(case, drives=2) == cost
+
+
+@pytest.mark.parametrize(("positions", "cost"), [(False, 750), (True, 750 + 300)])
+def test_a_parked_train_is_shifted_to_make_room(positions, cost):
+    trains = evolve(initial("a", "1"), offset=10), arrival("x", 1000), final("a", "1"), final("x", "1")
+    case = ruled(until(2000, *trains, yard=dead_ends(200)), positions=positions)
+    assert solve(case, first=True).objective == cost

@@ -112,10 +112,8 @@ def _window(site: Site, schedule: Schedule, freed: Mapping[Train, Freedom]) -> P
             lives += [life_of(block, t, min(t.sink.most_late, freedom.late[1])) for t in freedom.targets]
             lives += [_life(site, block, schedule[block])] if block in schedule else []
     first, last = site.scenario.start, site.scenario.end
-    start, end = (
-        min((life.start for life in lives), default=first),
-        max((life.end for life in lives), default=last),
-    )
+    times = [time for life in lives for time in life]  # a departure may be due before its block arrives
+    start, end = min(times, default=first), max(times, default=last)
     return Period(max(first, start - SLIDE_SECONDS), min(last, end + SLIDE_SECONDS))
 
 

@@ -1,0 +1,146 @@
+"""The staged strategies keep what they fix, and claim nothing that they have not shown."""
+
+from random import Random
+
+import pytest
+from attrs import evolve
+
+import cpshunt
+from cpshunt import Facility, Service, Status
+from cpshunt.engine.control import Control
+from cpshunt.errors import InternalError
+from cpshunt.passenger.model.site import Site
+from cpshunt.passenger.rules import Rules, Weights
+from cpshunt.passenger.scenario import Crew, Task
+from cpshunt.passenger.search.geography import Geography
+from cpshunt.passenger.staged import STRATEGIES, run, search
+from cpshunt.passenger.staged.fixing import Fixing
+from cpshunt.passenger.staged.outline import NoOutline, outline
+from tests.check.site import CLEAN, arrival, departure, final, initial
+from tests.solve.cases import IMPOSSIBLE, dead_ends, solve, until
+
+each_strategy = pytest.mark.parametrize("strategy", STRATEGIES)
+CLEANING = until(
+    9000,
+    *(arrival("ab", 0, (CLEAN,)), departure("a", 6000), departure("b", 8000)),
+    yard=dead_ends(200, 200, 200, tracks=("2",)),
+)
+CROSSED = until(
+    3000,
+    *(initial("b", "1"), initial("a", "1")),
+    *(departure("a", 1000, planned=("a",)), departure("b", 3000, planned=("b",))),
+    yard=dead_ends(200),
+)
+"""a is planned to leave first, but stands behind b on the only siding."""
+
+
+@pytest.fixture(autouse=True)
+def impatient(monkeypatch):
+    monkeypatch.setattr(search, "patience", lambda scenario: 8)
+
+
+def outlined(case, strategy):
+    site = Site(case)
+    return outline(site, Geography(site), STRATEGIES[strategy].outlined, Control(240), 0)
+
+
+def names(train):
+    return "".join(unit.name for unit in train.units)
+
+
+@each_strategy
+def test_a_strategy_gives_a_checked_plan(strategy):
+    seen = []
+    result = solve(CLEANING, strategy=strategy, on_plan=lambda plan, cost: seen.append(cost))
+    assert result.status is Status.FEASIBLE
+    assert cpshunt.check(CLEANING, result.plan).violations == ()
+    assert result.objective == seen[-1] == sum(result.costs.values())
+
+
+@each_strategy
+def test_the_best_plan_is_not_called_optimal(strategy):
+    result = solve(until(100, initial("a", "1"), final("a", "1"), yard=dead_ends(200)), strategy=strategy)
+    assert (result.status, result.objective, result.bound) == (Status.FEASIBLE, 0, None)
+
+
+@each_strategy
+def test_a_failure_of_stage_1_is_no_proof(strategy):
+    result = solve(
+        IMPOSSIBLE["hours"] if strategy != "S-FM" else evolve(CLEANING, departures=()), strategy=strategy
+    )
+    assert (result.status, result.plan) == (Status.UNKNOWN, None)
+    assert f"Stage 1 of {strategy} found no matching" in result.reason.text
+
+
+def test_a_fixed_matching_can_lose_every_plan_which_is_no_proof():
+    assert solve(CROSSED, strategy="S-FM", time_limit=0.3).status is Status.UNKNOWN
+    assert solve(CROSSED, first=True).costs["changed_match"] == 2 * 7
+
+
+@pytest.mark.parametrize(("strategy", "count"), [("S-FMMP", 1), ("S-FP", 2)])
+def test_only_fixed_parking_leaves_the_matching_open(strategy, count):
+    site = Site(CLEANING)
+    decided = outline(site, Geography(site), STRATEGIES[strategy].outlined, Control(240), 0)
+    guide = Fixing(site, decided, STRATEGIES[strategy].fixed, Random(0), one_route=False)
+    assert {len(guide.targets(block, site.targets(block))) for block in decided.matching} == {count}
+
+
+def test_a_plan_that_the_checker_refuses_is_not_returned(monkeypatch):
+    monkeypatch.setattr(run, "to_plan", lambda site, schedule: cpshunt.Plan(actions=()))
+    with pytest.raises(InternalError, match="the checker refused"):
+        solve(CLEANING, strategy="S-FM")
+
+
+@each_strategy
+def test_stage_1_decides_only_what_its_strategy_says(strategy):
+    decided = outlined(CLEANING, strategy)
+    assert sorted(map(names, decided.matching)) == ["a", "b"]
+    assert bool(decided.bookings) == (strategy != "S-FM")
+    assert bool(decided.parking) == (strategy in ("S-FMMP", "S-FP"))
+
+
+def test_the_matching_follows_the_planned_one():
+    matching = outlined(CROSSED, "S-FM").matching
+    assert {names(block): target.sink.time for block, target in matching.items()} == {"a": 1000, "b": 3000}
+
+
+def test_tasks_are_booked_in_order_and_within_the_shift():
+    wash = Task(name="wash", seconds=60)
+    case = until(9000, initial("a", "1", (CLEAN, wash)), final("a", "1"), yard=dead_ends(200))
+    crew = Crew(name="c", tasks=("clean", "wash"), hours=((2000, 2660),))
+    case = evolve(case, crews=(crew,), rules=Rules(task_order=("wash", "clean")))
+    (bookings,) = outlined(case, "S-FMM").bookings.values()
+    assert [(b.task, b.start, b.end) for b in bookings] == [("wash", 2000, 2060), ("clean", 2060, 2660)]
+
+
+def test_no_task_is_booked_on_a_track_that_the_train_cannot_get_to():
+    yard = dead_ends(200, 200, tracks=("2",))
+    yard = evolve(yard, tracks=tuple(evolve(t, electrified=t.name != "2") for t in yard.tracks))
+    case = until(9000, arrival("a", 0, (CLEAN,)), departure("a", 8000), yard=yard)
+    assert list(outlined(evolve(case, weights=Weights.station()), "S-FMM").bookings.values()) == [()]
+
+
+def test_greedy_parking_takes_the_fullest_track_that_causes_no_crossing():
+    def tracks(a_leaves):
+        trains = arrival("a", 0), arrival("x", 1000), departure("a", a_leaves), departure("x", 6000)
+        parking = outlined(until(9000, *trains, yard=dead_ends(400, 200)), "S-FMMP").parking
+        return {names(train): stops for train, stops in parking.items()}
+
+    assert tracks(a_leaves=8000) == {"a": ("2",), "x": ("2",)}
+    assert tracks(a_leaves=4000) == {"a": ("2",), "x": ("1",)}
+
+
+def test_greedy_parking_gives_up_on_a_full_yard():
+    trains = arrival("a", 0), arrival("x", 1000), departure("a", 4000), departure("x", 6000)
+    with pytest.raises(NoOutline, match="no track"):
+        outlined(until(9000, *trains, yard=dead_ends(200)), "S-FMMP")
+
+
+@pytest.mark.parametrize("strategy", ["S-FMM", "S-FMMP"])
+def test_fixed_maintenance_is_kept_where_it_was_booked(strategy):
+    yard = evolve(dead_ends(200, 200), facilities=(Facility(name="f", tasks=("clean",), tracks=("1", "2")),))
+    case = until(9000, arrival("a", 0, (CLEAN,)), departure("a", 8000), yard=yard)
+    ((booking,),) = outlined(case, strategy).bookings.values()
+    (service,) = (a for a in solve(case, strategy=strategy).plan.actions if isinstance(a, Service))
+    assert service.track == booking.track
+    assert abs(service.start - booking.start) <= 1800
