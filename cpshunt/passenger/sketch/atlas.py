@@ -33,7 +33,7 @@ class Atlas:
         self.site, self._price = site, price
         self._ways: dict[object, dict[str, list[Way]]] = {}
         self._charts: dict[object, Chart] = {}
-        ends = {end.track for end in (*site.sources, *site.sinks)}
+        ends = {source.track for source in site.sources} | {sink.track for sink in site.sinks}
         self.passages = tuple(
             track.name
             for track in site.yard.tracks
