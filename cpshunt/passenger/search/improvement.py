@@ -166,5 +166,6 @@ def neighbourhoods(
         site.platforms and not site.yard.throw_seconds
     ):  # a train that stays may count on one that is taken out
         score = partial(scored, site, guide=guide)
-        return [*found, Restart(site, geography, control, guide, score, found)]
+        restart = Restart(site, geography, control, guide, score, found)
+        return [*found, restart, restart]  # it acts only when asked twice at one cost
     return [*found]
