@@ -1,9 +1,11 @@
 """Time `cpshunt solve` on scenarios, one command each, and check every plan from its file.
 
 Prints a line for each scenario, and then one for each family: names that differ only in a last number.
-Each is then run again as the baseline: the whole model given to CP-SAT, with no LNS. Memory is the peak of
-the largest process times the workers, so it errs on the high side. Exits 1 if a command fails or a plan is
-refused. Needs a Unix, to measure memory.
+Last come the totals of each neighbourhood.
+
+Each scenario is run again as the baseline: the whole model given to CP-SAT, with no LNS. Memory is the
+peak of the largest process times the workers, so it errs on the high side. Exits 1 if a command fails or a
+plan is refused. Needs a Unix, to measure memory.
 """
 
 from __future__ import annotations
@@ -26,6 +28,8 @@ from pathlib import Path
 from attrs import field, frozen
 
 from cpshunt.engine.control import cores
+from cpshunt.engine.lns import totals
+from cpshunt.engine.result import Effort
 
 COMMAND = [sys.executable, "-m", "cpshunt"]
 
@@ -39,6 +43,7 @@ class Run:
     cost: int | None = None
     bound: int | None = None
     work: Mapping[str, int] = field(factory=dict)
+    efforts: tuple[Effort, ...] = ()
 
     @property
     def moves(self) -> int | None:
@@ -78,6 +83,7 @@ def run(scenario: Path, options: argparse.Namespace, flags: list[str]) -> Run:
         cost=answer["objective"],
         bound=answer["bound"],
         work=answer["work"] or {},
+        efforts=tuple(Effort(**effort) for effort in answer["statistics"]),
     )
 
 
@@ -119,6 +125,9 @@ def main() -> int:
     print()
     for family, runs in families.items():
         print(summary(family, runs))
+    print()
+    for e in totals(effort for runs in families.values() for r in runs for effort in r.efforts):
+        print(f"{e.neighbourhood:40} {e.steps} steps in {e.seconds:.0f} s, {e.improvements} gained {e.gain}")
     return int(any(r.status.isupper() for runs in families.values() for r in runs))
 
 
