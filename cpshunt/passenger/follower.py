@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import math
 import pickle
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from attrs import frozen
@@ -29,18 +30,29 @@ class Follower:
 
     def __call__(self, link: Link) -> None:
         site, control = Site(self.scenario), Control(math.inf)
-        codec = Codec(site)
-        theirs: Scored[Schedule] | None = None
 
-        def share(found: Scored[Schedule]) -> None:
-            if found is not theirs:
-                link.send(codec.encode(found))
+        def steps(best: Best[Schedule]) -> Iterator[float]:
+            if self.whole:
+                return unaided(site, best, control, self.seed)
+            return Searcher(site, best, control, self.seed, link.send).steps()
 
-        best: Best[Schedule] = Best(control, on_better=share)
-        searcher = Searcher(site, best, control, self.seed, link.send)
-        for _ in unaided(site, best, control, self.seed) if self.whole else searcher.steps():
-            if message := link.latest():
-                best.offer(theirs := codec.decode(message))
+        follow(link, Codec(site), control, steps)
+
+
+def follow(
+    link: Link, codec: Codec, control: Control, steps: Callable[[Best[Schedule]], Iterable[object]]
+) -> None:
+    """Take the `steps` of a search, sending its better schedules and taking in those of the leader."""
+    theirs: Scored[Schedule] | None = None
+
+    def share(found: Scored[Schedule]) -> None:
+        if found is not theirs:
+            link.send(codec.encode(found))
+
+    best: Best[Schedule] = Best(control, on_better=share)
+    for _ in steps(best):
+        if message := link.latest():
+            best.offer(theirs := codec.decode(message))
 
 
 class Codec:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from random import Random
 
 from attrs import frozen
@@ -15,7 +15,7 @@ from cpshunt.engine.lns import Best, Scored
 from cpshunt.engine.result import Reason, Result, Status, Stop
 from cpshunt.engine.workers import Link, Worker
 from cpshunt.passenger.finish import finished
-from cpshunt.passenger.follower import Codec
+from cpshunt.passenger.follower import Codec, follow
 from cpshunt.passenger.model.actions import to_plan
 from cpshunt.passenger.model.schedule import Schedule
 from cpshunt.passenger.model.site import Site
@@ -147,15 +147,12 @@ class _Follower:
     def __call__(self, link: Link) -> None:
         site, control = Site(self.scenario), Control(math.inf)
         codec = Codec(site)
-        theirs: Scored[Schedule] | None = None
-
-        def share(found: Scored[Schedule]) -> None:
-            if found is not theirs:
-                link.send(codec.encode(found))
-
-        best: Best[Schedule] = Best(control, on_better=share)
         decided = codec.decode(self.outline)
-        search = StagedSearch(site, Geography(site), decided, self.fixed, best, control, Random(self.seed))
-        for _ in search.steps(self.seconds):
-            if message := link.latest():
-                best.offer(theirs := codec.decode(message))
+
+        def steps(best: Best[Schedule]) -> Iterable[object]:
+            search = StagedSearch(
+                site, Geography(site), decided, self.fixed, best, control, Random(self.seed)
+            )
+            return search.steps(self.seconds)
+
+        follow(link, codec, control, steps)
