@@ -34,11 +34,11 @@ class Ledger:
         self._count()
 
     def add(self, draw: Draw, outcome: Outcome, *, save: bool = True) -> None:
-        if save:
+        if not save:
+            self._unsaved[self._key(draw)] = outcome
+        elif self._outcome(draw) != outcome:  # after Ctrl-C, the last one may come again
             labels = {"variant": draw.variant, "units": draw.units, "seed": self._study.seed + draw.number}
             self._results.add(self._key(draw), outcome, **labels)
-        else:
-            self._unsaved[self._key(draw)] = outcome
         self._count()
 
     def next_draw(self, running: Collection[Draw]) -> Draw | None:
