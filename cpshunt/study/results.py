@@ -51,17 +51,18 @@ class Results:
 
     def add(self, key: str, outcome: Outcome, **labels: object) -> None:
         """The `labels` are for those who read the file. Only the key says what a result is for."""
+        if self._path:
+            self._append(self._path, json.dumps({**labels, **asdict(outcome), "scenario": key}))
         self._keep(key, outcome)
-        if self._path is None:
-            return
-        line = json.dumps({**labels, **asdict(outcome), "scenario": key})
+
+    def _append(self, path: Path, line: str) -> None:
         try:
-            with self._path.open("a", encoding="utf-8", newline="\n") as file:
+            with path.open("a", encoding="utf-8", newline="\n") as file:
                 file.write(f"{line}\n" if self._ends_whole else f"\n{line}\n")
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
-            raise InputError(f"{self._path}: cannot be written: {error.strerror}") from None
+            raise InputError(f"{path}: cannot be written: {error.strerror}") from None
         self._ends_whole = True
 
 
