@@ -16,12 +16,13 @@ import subprocess
 import sys
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import IO, Any, NoReturn, TypeAlias
 
 from attrs import frozen
 
-from cpshunt.engine.control import GARBAGE_THRESHOLD
+from cpshunt.engine.control import GARBAGE_THRESHOLD, Control, Stopped
+from cpshunt.engine.result import Stop
 from cpshunt.errors import InternalError
 
 Job: TypeAlias = Callable[["Link"], None]
@@ -98,6 +99,47 @@ class Worker:
                 return
         if not self._ending:
             logging.getLogger("cpshunt").warning("a worker process died; the search goes on without it")
+
+
+class Team:
+    """The workers of one search. `receive` gets their messages until it stops, as it does if one fails."""
+
+    def __init__(self, control: Control, receive: Callable[[Any], None]) -> None:
+        self._control, self._receive = control, receive
+        self._workers: list[Worker] = []
+        self._errors: list[BaseException] = []
+
+    def __len__(self) -> int:
+        return len(self._workers)
+
+    def run(self, lead: Callable[[], None]) -> None:
+        """Do this process's own work, end the workers, and raise what any of them raised."""
+        try:
+            self._control.run([lead])
+        finally:
+            for worker in self._workers:
+                worker.end()
+        if self._errors:
+            raise self._errors[0]
+
+    def hire(self, jobs: Iterable[Job]) -> None:
+        """Where no process can be started, this one does all the work."""
+        with contextlib.suppress(OSError):
+            for job in jobs:
+                self._workers.append(Worker(job, self._hear, self._fail))
+
+    def send(self, message: object) -> None:
+        for worker in self._workers:
+            worker.send(message)
+
+    def _hear(self, message: object) -> None:
+        if not self._control.stopped_by:
+            self._receive(message)
+
+    def _fail(self, error: BaseException) -> None:
+        if not isinstance(error, Stopped):
+            self._errors.append(error)
+            self._control.stop(Stop.INTERRUPT)
 
 
 class Link:

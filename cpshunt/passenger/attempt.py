@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 import threading
 from collections.abc import Callable, Iterator
 
 from attrs import frozen
 
-from cpshunt.engine.control import Control, Stopped
+from cpshunt.engine.control import Control
 from cpshunt.engine.lns import Best, Scored, totals
 from cpshunt.engine.result import Effort, Stop
 from cpshunt.engine.turns import Strand, doubling, take_turns
-from cpshunt.engine.workers import Worker
+from cpshunt.engine.workers import Team
 from cpshunt.errors import InternalError
 from cpshunt.passenger.baseline import unaided
 from cpshunt.passenger.finish import finished
@@ -80,9 +79,8 @@ class Attempt:
         self._whole = WholeSearch(site, self._best, control, options.seed)
         self._searcher = Searcher(site, self._best, control, f"{options.seed}/0", self._hear)
         self._codec = Codec(site)
-        self._workers: list[Worker] = []
+        self._team = Team(control, self._receive)
         self._efforts: list[Effort] = []
-        self._errors: list[BaseException] = []
         self._lock = threading.Lock()
         self.plan: Plan | None = None
         self.cost: int | None = None
@@ -99,13 +97,7 @@ class Attempt:
         return self._searcher.builder.troubles if self._searcher.builder else []
 
     def run(self) -> None:
-        try:
-            self._control.run([self._lead])
-        finally:
-            for worker in self._workers:
-                worker.end()
-        if self._errors:
-            raise self._errors[0]
+        self._team.run(self._lead)
 
     def _lead(self) -> None:
         for _ in self._prove(ladder.first_rungs(self._facts)):
@@ -149,30 +141,20 @@ class Attempt:
             yield work
 
     def _hire(self) -> Iterator[float]:
-        """Where no process can be started, this one does all the work."""
         options = self._options
-        with contextlib.suppress(OSError):
-            for index in range(1, options.workers):
-                job = Follower(self.scenario, f"{options.seed}/{index}", options.whole)
-                self._workers.append(worker := Worker(job, self._receive, self._fail))
-                if self._best.current:
-                    worker.send(self._codec.encode(self._best.current))
+        seeds = (f"{options.seed}/{index}" for index in range(1, options.workers))
+        self._team.hire(Follower(self.scenario, seed, options.whole) for seed in seeds)
+        if self._best.current:
+            self._pass_on(self._best.current)
         yield 0.0
 
     def _receive(self, message: Tiding | bytes) -> None:
-        if self._control.stopped_by:
-            return
         if isinstance(message, bytes):
             self._best.offer(self._codec.decode(message))
             return
         if message.unplaced is None:
             self._best.count_step()
         self._hear(message)
-
-    def _fail(self, error: BaseException) -> None:
-        if not isinstance(error, Stopped):
-            self._errors.append(error)
-            self._control.stop(Stop.INTERRUPT)
 
     def _hear(self, tiding: Tiding) -> None:
         control = self._control
@@ -188,10 +170,11 @@ class Attempt:
 
     def _share(self, found: Scored[Schedule]) -> None:
         self._adopt(to_plan(self._facts.site, found.solution))
-        if self._workers:
-            message = self._codec.encode(found)
-            for worker in self._workers:
-                worker.send(message)
+        self._pass_on(found)
+
+    def _pass_on(self, found: Scored[Schedule]) -> None:
+        if self._team:
+            self._team.send(self._codec.encode(found))
 
     def _prove(self, rungs: Rung) -> Iterator[float]:
         for conflict in rungs:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 import threading
 from collections.abc import Callable, Iterable
@@ -10,10 +9,10 @@ from random import Random
 
 from attrs import frozen
 
-from cpshunt.engine.control import Control, Stopped
+from cpshunt.engine.control import Control
 from cpshunt.engine.lns import Best, Scored
 from cpshunt.engine.result import Reason, Result, Status, Stop
-from cpshunt.engine.workers import Link, Worker
+from cpshunt.engine.workers import Link, Team
 from cpshunt.passenger.finish import finished
 from cpshunt.passenger.follower import Codec, follow
 from cpshunt.passenger.model.actions import to_plan
@@ -42,13 +41,7 @@ def solve_staged(
     What a stage fixes may rule out the best plan, or every plan, so the status is `feasible` or `unknown`.
     """
     run = _Run(control, scenario, first, on_plan)
-    try:
-        control.run([lambda: run.lead(strategy, workers, seed)])
-    finally:
-        for worker in run.workers:
-            worker.end()
-    if run.errors:
-        raise run.errors[0]
+    run.team.run(lambda: run.lead(strategy, workers, seed))
     return Result(
         status=Status.UNKNOWN if run.plan is None else Status.FEASIBLE,
         plan=run.plan,
@@ -71,8 +64,7 @@ class _Run:
         self._codec = Codec(self._site)
         self._best: Best[Schedule] = Best(control, on_better=self._share)
         self._lock = threading.Lock()
-        self.workers: list[Worker] = []
-        self.errors: list[BaseException] = []
+        self.team = Team(control, self._receive)
         self.plan: Plan | None = None
         self.cost: int | None = None
         self.reason: Reason | None = None
@@ -90,11 +82,11 @@ class _Run:
         if not decided.matching:
             self._adopt({})
             return
-        with contextlib.suppress(OSError):  # where no process can be started, this one does all the work
-            for index in range(1, workers):
-                message = self._codec.encode(decided)
-                job = _Follower(site.scenario, message, strategy.fixed, f"{seed}/{index}", control.remaining)
-                self.workers.append(Worker(job, self._receive, self._fail))
+        message = self._codec.encode(decided)
+        self.team.hire(
+            _Follower(site.scenario, message, strategy.fixed, f"{seed}/{index}", control.remaining)
+            for index in range(1, workers)
+        )
         search = StagedSearch(
             site, geography, decided, strategy.fixed, self._best, control, Random(f"{seed}/0")
         )
@@ -105,18 +97,12 @@ class _Run:
                 self._adopt((tried := current).solution)
 
     def _receive(self, message: bytes) -> None:
-        if not self._control.stopped_by:
-            self._best.offer(self._codec.decode(message))
-
-    def _fail(self, error: BaseException) -> None:
-        if not isinstance(error, Stopped):
-            self.errors.append(error)
-            self._control.stop(Stop.INTERRUPT)
+        self._best.offer(self._codec.decode(message))
 
     def _share(self, found: Scored[Schedule]) -> None:
         self._adopt(found.solution)
-        for worker in self.workers:
-            worker.send(self._codec.encode(found))
+        if self.team:
+            self.team.send(self._codec.encode(found))
 
     def _adopt(self, schedule: Schedule) -> None:
         control = self._control
