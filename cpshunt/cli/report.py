@@ -30,7 +30,7 @@ ReportFile = Annotated[
     ),
 ]
 
-_TABLES = (".csv", ".tsv", ".xlsx")
+_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def check_report(page: Path | None, inputs: Iterable[Path] = ()) -> None:

@@ -39,21 +39,24 @@ def write(stream: TextIO | None, text: str) -> None:
 
 class _WarnOnce(logging.Handler):
     def __init__(self) -> None:
-        super().__init__(logging.WARNING)
+        super().__init__(logging.INFO)
         self._said: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
         if (text := record.getMessage()) not in self._said:
             self._said.add(text)
-            emit(sys.stderr, f"warning: {text}")
+            emit(sys.stderr, f"warning: {text}" if record.levelno > logging.INFO else text)
 
 
 @contextmanager
 def warnings_shown() -> Iterator[None]:
-    """Print each of the package's warnings once."""
+    """Print each of the package's warnings once, and likewise what it says that it has read."""
     log, handler = logging.getLogger("cpshunt"), _WarnOnce()
+    level = log.level
     log.addHandler(handler)
+    log.setLevel(logging.INFO)
     try:
         yield
     finally:
+        log.setLevel(level)
         log.removeHandler(handler)

@@ -69,8 +69,8 @@ def read(
 ) -> Depot | Assignment:
     """Read the trains of a depot with the file of its `tracks`, or an assignment for a `depot`.
 
-    Each is CSV or xlsx. `date_order` ("day-first" or "month-first"), `time_zone` and `encoding` settle what
-    the files leave open. Raises InputError with the file, row and cause of each fault.
+    Each is CSV or a workbook. `date_order` ("day-first" or "month-first"), `time_zone` and `encoding` settle
+    what the files leave open. Raises InputError with the file, row and cause of each fault.
     """
     conventions = _files.conventions_of(date_order, time_zone, encoding)
     if tracks is not None and depot is None:

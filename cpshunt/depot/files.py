@@ -4,25 +4,32 @@ from __future__ import annotations
 
 import logging
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from datetime import datetime, timedelta
+from functools import partial
 from pathlib import Path
 
-from cpshunt.depot.data import Assignment, Depot, Placement, Side, Track, TrackType, Train
+from cpshunt.depot.data import Assignment, Depot, Placement, Side, Track, TrackType, Train, instant, when
 from cpshunt.depot.validate import LONGEST_MEAN_DELAY, MAX_TRACKS, amount_faults, choice_faults, stay_faults
 from cpshunt.errors import InputError
 from cpshunt.formats import dates
 from cpshunt.formats.conventions import Conventions
+from cpshunt.formats.node import Reading
 from cpshunt.formats.tables import Columns, Row, Table, read_table, split_sheet, write_table
+from cpshunt.wording import counted
 
 _UNITS = {"length": "m", "mean_delay": "min"}
 _TRACKS = Columns("tracks", ("track", "type", "length"), units={"length": ["m"]}, numeric=["length"])
+_DATES = {"arrival": "arrival_date", "departure": "departure_date"}
 _TRAINS = Columns(
     "trains",
     ("train", "arrival", "departure", "length"),
     ("weight", "pinned", "barred", "mean_delay"),
     units={column: [unit] for column, unit in _UNITS.items()},
     numeric=("length", "weight", "mean_delay"),
+    fallbacks={**{f"{time} time": time for time in _DATES}, **{day: day for day in _DATES.values()}},
+    times=_DATES,
+    lists=["barred"],
 )
 _ASSIGNMENT = ("train", "track", "enter", "leave")
 _ONLY_SIDES = {TrackType.FIFO: ("A", "B"), TrackType.LIFO: ("A", "A")}
@@ -48,6 +55,7 @@ def read_depot(trains_path: Path, tracks_path: Path, conventions: Conventions) -
         # With a row lost, a name that a train mentions may be in it.
         track_names = None if table.faults else {row["track"] for row in table.rows}
         tracks = list(_tracks(table))
+        table.tell_doubts()
         faults += table.faults if table.faults or tracks else [f"{tracks_path}: lists no tracks"]
     except InputError as error:
         faults += error.faults
@@ -56,14 +64,23 @@ def read_depot(trains_path: Path, tracks_path: Path, conventions: Conventions) -
         if not table.rows and not table.faults:
             _log.warning("%s lists no trains", trains_path)
         trains = list(_trains(table, track_names))
+        table.tell_doubts()
         faults[:0] = table.faults
     except InputError as error:
         faults[:0] = error.faults
     if faults:
         raise InputError(*dict.fromkeys(faults))
     _warn_of_clock_change(trains, table)
+    _log.info("Read %s: %s", trains_path, _summary(trains, tracks))
     sources = tuple(split_sheet(path)[0].absolute() for path in (trains_path, tracks_path))
     return Depot(trains, tracks, sources=sources)
+
+
+def _summary(trains: list[Train], tracks: list[Track]) -> str:
+    """What was understood, so that a misread table shows."""
+    times = sorted((time for train in trains for time in (train.arrival, train.departure)), key=instant)
+    period = f", from {when(times[0])} to {when(times[-1])}" if times else ""
+    return f"{counted(len(trains), 'train')} for {counted(len(tracks), 'track')}{period}"
 
 
 def _warn_of_clock_change(trains: list[Train], table: Table) -> None:
@@ -76,20 +93,27 @@ def _warn_of_clock_change(trains: list[Train], table: Table) -> None:
 
 def read_assignment(path: Path, depot: Depot, conventions: Conventions) -> Assignment:
     """Sides may be left empty where the track gives no choice. Unknown names are for the checker."""
-    table = read_table(path, Columns("assignment", _ASSIGNMENT[:2], _ASSIGNMENT[2:]), conventions)
+    columns = Columns("assignment", _ASSIGNMENT[:2], _ASSIGNMENT[2:], sparse=True)
+    table = read_table(path, columns, conventions)
+    trains, spelling = {train.name for train in depot.trains}, Reading().spelling
     types = {track.name: track.type for track in depot.tracks}
     placements = []
     for row in _named_rows(table, "train"):
-        if not row["track"]:
+        train, track = spelling(row["train"], trains), spelling(row["track"], types)
+        if not track:
+            if train and (train not in trains or row["enter"] or row["leave"]):
+                table.warn(row.number, "", "'%s' is given no track, and the row is not read", train)
             continue
         # No side makes a placement on an unknown track right, so any will do.
-        implied = _ONLY_SIDES.get(types.get(row["track"], TrackType.LIFO), ("", ""))
+        implied = _ONLY_SIDES.get(types.get(track, TrackType.LIFO), ("", ""))
         sides = {column: row[column] or side for column, side in zip(_ASSIGNMENT[2:], implied, strict=True)}
         enter, leave = (table.parse(Row(row.number, sides), column, _side) for column in sides)
         if enter and leave:
-            placements.append(Placement(row["train"], row["track"], enter, leave))
+            placements.append(Placement(train, track, enter, leave))
+    table.tell_doubts()
     if table.faults:
         raise InputError(*table.faults)
+    _log.info("Read %s: %s parked", path, counted(len(placements), "train"))
     return Assignment(placements)
 
 
@@ -120,28 +144,31 @@ def _tracks(table: Table) -> Iterator[Track]:
 def _trains(table: Table, tracks: Collection[str] | None) -> Iterator[Train]:
     """`tracks` is None if their names could not be read."""
     first_time: datetime | None = None
-    zone = table.conventions.zone
+    zone, spelling = table.conventions.zone, partial(Reading().spelling, known=tracks or ())
 
-    def time(text: str) -> datetime:
+    def time(row: Row, column: str, _: str) -> datetime:
         nonlocal first_time
-        found = dates.in_zone(table.time(text), zone) if zone else table.time(text)
+        found = dates.in_zone(table.time(row, column), zone) if zone else table.time(row, column)
         first_time = first_time or found
         if (found.tzinfo is None) != (first_time.tzinfo is None):
             raise ValueError(f"has {'a' if found.tzinfo else 'no'} UTC offset, unlike the first time given")
         return found
 
-    def delay(text: str) -> timedelta:
-        minutes, most = table.number(text, _UNITS["mean_delay"]), LONGEST_MEAN_DELAY // timedelta(minutes=1)
+    def delay(row: Row, _: str) -> timedelta:
+        minutes = table.seconds(row, "mean_delay", _UNITS["mean_delay"]) / 60
+        most = LONGEST_MEAN_DELAY // timedelta(minutes=1)
         if not 0 <= minutes <= most:
             raise ValueError(f"must be between 0 and {most} minutes")
         return timedelta(minutes=minutes)
 
     for row in _named_rows(table, "train"):
-        arrival, departure = table.parse(row, "arrival", time), table.parse(row, "departure", time)
+        arrival, departure = (table.parse(row, column, partial(time, row, column)) for column in _DATES)
         length = _amount(table, row, "length")
         weight = _amount(table, row, "weight") if row["weight"] else 1
-        mean = table.parse(row, "mean_delay", delay) if row["mean_delay"] else timedelta(hours=1)
-        pinned, barred = row["pinned"] or None, _track_list(row["barred"], tracks or ())
+        mean = (
+            table.parse(row, "mean_delay", partial(delay, row)) if row["mean_delay"] else timedelta(hours=1)
+        )
+        pinned, barred = spelling(row["pinned"]) or None, _track_list(row["barred"], tracks or (), spelling)
         faults = [] if tracks is None else list(choice_faults(pinned, barred, tracks))
         if arrival and departure:
             faults += stay_faults(arrival, departure)
@@ -153,19 +180,19 @@ def _trains(table: Table, tracks: Collection[str] | None) -> Iterator[Train]:
 
 
 def _amount(table: Table, row: Row, column: str) -> float | None:
-    amount = table.parse(row, column, lambda text: table.number(text, _UNITS.get(column, "")))
+    amount = table.parse(row, column, lambda _: table.amount(row, column, _UNITS.get(column, "")))
     for fault in () if amount is None else amount_faults(column, amount):
         table.fault(row.number, fault)
     return amount
 
 
-def _track_list(text: str, tracks: Collection[str]) -> set[str]:
+def _track_list(text: str, tracks: Collection[str], spelling: Callable[[str], str]) -> set[str]:
     """Names are parted by bars, or else by semicolons, commas or spaces where that spoils no name."""
     names = [text]
     for separator in (r"\|", "[;,]", r"\s"):
-        parts = ([name] if name in tracks else re.split(separator, name) for name in names)
+        parts = ([name] if spelling(name) in tracks else re.split(separator, name) for name in names)
         names = [name.strip() for part in parts for name in part]
-    return set(filter(None, names))
+    return {spelling(name) for name in names if name}
 
 
 def _track_type(text: str) -> TrackType:

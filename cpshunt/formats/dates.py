@@ -13,9 +13,10 @@ _MONTHS = (
     *("JULY", "AUGUST", "SEPTEMBER", "OCTOBER", "NOVEMBER", "DECEMBER"),
 )
 _DATE = re.compile(r"(\d{1,4})([./-]) ?(\d{1,2})\2 ?(\d{1,4})(?:,? |T)(.+)", re.ASCII)
-_WORDY = re.compile(r"(?:(\d\d?)[ -]([A-Z]{3,9})|([A-Z]{3,9}) (\d\d?)),?[ -](\d{4})(,? .+)", re.ASCII)
+_WORDY = re.compile(r"(?:(\d\d?)[ -]([A-Z]{3,9})|([A-Z]{3,9}) (\d\d?)),?[ -](\d{4}|\d\d)(,? .+)", re.ASCII)
 _CLOCK = re.compile(
-    r"(\d{1,2})[:.](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))? ?(?:([AP])\.?M\.?)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?",
+    r"(\d{1,2})(?:[:.H]?(\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?|(?= ?[AP]))"
+    r" ?(?:([AP])\.?M\.?)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?",
     re.ASCII,
 )
 _SERIAL = re.compile(r"[3-7]\d{4}([.,]\d+)?", re.ASCII)
@@ -26,6 +27,16 @@ _SUNDAY = 6
 def has_date(text: str) -> bool:
     text = _tidy(text)
     return bool(_DATE.fullmatch(text) or _SERIAL.fullmatch(text) or re.match(r"\d{8}T\d", text))
+
+
+def is_day(text: str) -> bool:
+    """Whether this is a date, with or without a time."""
+    return has_date(text) or has_date(f"{text} 0:00")
+
+
+def may_start_with_year(text: str) -> bool:
+    """26-03-02 is read like 26/03/02, but it may be short for 2026-03-02."""
+    return bool(re.match(r"\d\d-\d\d-\d\d[ T]", text))
 
 
 def parse(text: str, order: str | None, option: str) -> datetime:
@@ -39,7 +50,7 @@ def parse(text: str, order: str | None, option: str) -> datetime:
     if day and clock:
         days, hour = divmod(hour_of_day(int(clock[1]), clock[4]), 24)
         zone = "Z" if clock[5] == "UTC" else clock[5] or ""
-        text = f"{_iso_date(day, order, option)}T{hour:02}:{clock[2]}:{clock[3] or '00'}{zone}"
+        text = f"{_iso_date(day, order, option)}T{hour:02}:{clock[2] or '00'}:{clock[3] or '00'}{zone}"
         later = timedelta(days=days)
     elif not re.match(r"\d{8}T\d", text):
         raise ValueError("is not a date with a time, such as 2026-03-02 18:30")
@@ -60,7 +71,7 @@ def hour_of_day(hour: int, half: str | None) -> int:
 
 def order_shown(cells: Iterable[str]) -> str | None:
     """The order of day and month, if some number above 12 shows it and none gainsays it."""
-    days = [day for cell in cells if (day := _DATE.match(cell)) and len(day[4]) == 4]
+    days = [day for cell in cells if (day := _DATE.match(cell)) and len(day[1]) < 3 and len(day[4]) > 1]
     shown = {order for day in days for order, at in ((DAY_FIRST, 1), (MONTH_FIRST, 3)) if int(day[at]) > 12}
     return shown.pop() if len(shown) == 1 else None
 
@@ -101,7 +112,7 @@ def _tidy(text: str) -> str:
     if wordy := _WORDY.fullmatch(text):
         for number, month in enumerate(_MONTHS, 1):
             if month.startswith(wordy[2] or wordy[3]):
-                return f"{wordy[5]}-{number}-{wordy[1] or wordy[4]}{wordy[6]}"
+                return f"{_year(wordy[5])}-{number}-{wordy[1] or wordy[4]}{wordy[6]}"
     return text
 
 
@@ -109,7 +120,7 @@ def _iso_date(found: re.Match[str], order: str | None, option: str) -> str:
     first, mark, second, third = found.groups()[:4]
     if len(first) == 4:
         year, month, day = first, second, third
-    elif len(third) != 4:
+    elif len(third) not in (2, 4):
         raise ValueError("needs a year of four digits, as in 2026-03-02 18:30")
     elif order == MONTH_FIRST:
         month, day, year = first, second, third
@@ -118,4 +129,8 @@ def _iso_date(found: re.Match[str], order: str | None, option: str) -> str:
     else:
         advice = f"write it as YYYY-MM-DD, or set {option} to {DAY_FIRST} or {MONTH_FIRST}"
         raise ValueError(f"does not show whether the day or the month is first; {advice}")
-    return f"{year}-{month:0>2}-{day:0>2}"
+    return f"{_year(year)}-{month:0>2}-{day:0>2}"
+
+
+def _year(digits: str) -> str:
+    return f"20{digits}" if len(digits) == 2 else digits

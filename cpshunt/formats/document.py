@@ -15,6 +15,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from cpshunt.errors import InputError
 from cpshunt.formats.files import read_text
+from cpshunt.formats.tables import holds_table
 
 MAX_VALUES = 1_000_000
 MAX_YAML_VALUES = 200_000
@@ -65,7 +66,7 @@ class Document:
 
 
 def load(path: Path) -> Document:
-    if path.suffix.lower() in (".csv", ".xlsx"):
+    if holds_table(path):
         raise InputError(f"{path}: is a table, but YAML or JSON is needed here; a scenario names its tables")
     text = read_text(path)
     document = Document(path)

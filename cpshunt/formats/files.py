@@ -149,6 +149,8 @@ def write_files(contents: Mapping[Path, str | bytes], inputs: Iterable[Path] = (
 
 def _target(path: Path, inputs: Iterable[Path]) -> Path:
     """The file to replace: a link is followed, and stays a link."""
+    if path.suffix.lower() in (".ods", ".xls"):
+        raise OSError("workbooks are written only as .xlsx")
     if path.exists():
         if not path.is_file():
             raise OSError("it is a folder" if path.is_dir() else "it is not an ordinary file")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from pathlib import Path
 
 from attrs import evolve
@@ -11,7 +12,7 @@ from cpshunt.formats.native import plan as native_plan
 from cpshunt.formats.native import scenario as native_scenario
 from cpshunt.formats.native.period import read_horizon
 from cpshunt.formats.native.plan_table import read_plan_table
-from cpshunt.formats.native.sheets import named_file
+from cpshunt.formats.native.sheets import TABLES, named_file
 from cpshunt.formats.native.values import VERSION, Horizon, check_kind, kind_of
 from cpshunt.formats.native.yard import read_yard, read_yard_file
 from cpshunt.formats.node import Node, Reading
@@ -19,10 +20,12 @@ from cpshunt.formats.origin import Origin, origin_of
 from cpshunt.formats.robust_rail import read_plan as robust_rail_plan
 from cpshunt.formats.robust_rail import scenario as robust_rail_scenario
 from cpshunt.formats.robust_rail.location import read_location
-from cpshunt.formats.tables import is_table, split_sheet
+from cpshunt.formats.tables import holds_table
+from cpshunt.passenger.clock import clock
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.scenario import Scenario
 from cpshunt.passenger.yard import Yard
+from cpshunt.wording import counted
 
 # The keys that give a Robust Rail file away. Plans come first, as old ones have `trackParts` too.
 _ROBUST_RAIL = {
@@ -30,6 +33,8 @@ _ROBUST_RAIL = {
     "yard": ("trackParts",),
     "scenario": ("in", "out", "inStanding", "outStanding", "trainUnitTypes", "endTime"),
 }
+
+_log = logging.getLogger("cpshunt")
 
 
 def load_scenario(path: Path, yard: Path | None) -> Scenario:
@@ -49,6 +54,8 @@ def load_scenario(path: Path, yard: Path | None) -> Scenario:
         scenario = robust_rail_scenario.read_scenario(root, read_location(location))
         origin = origin_of(scenario)
     reading.validate(root.made(scenario))
+    if _is_native(root) and any(root[key].scalar() for key in TABLES):
+        _log.info("Read %s: %s", path, _summary(scenario))
     inputs = (*(document.path for document in reading.documents), *origin.inputs)
     origin = evolve(origin, inputs=tuple(dict.fromkeys(file.absolute() for file in inputs)))
     return evolve(scenario, name=scenario.name or path.stem, _origin=origin)
@@ -56,8 +63,11 @@ def load_scenario(path: Path, yard: Path | None) -> Scenario:
 
 def load_plan(path: Path, scenario: Scenario, *, any_names: bool = False) -> Plan:
     reading, context = Reading(), native_plan.plan_context(scenario, any_names=any_names)
-    if is_table(split_sheet(path)[0]):
+    if holds_table(path):
         plan = read_plan_table(path, context, reading)
+        reading.stop_at_faults()
+        times = [time for action in plan.actions for time in (action.start, action.end)]
+        _log.info("Read %s: %s%s", path, counted(len(plan.actions), "action"), _first_and_last(times))
     elif _is_native(root := _open(reading, path, "plan")):
         plan = native_plan.read_plan(root, context)
     elif ids := origin_of(scenario).robust_rail:
@@ -72,6 +82,23 @@ def load_yard(reading: Reading, path: Path, horizon: Horizon) -> Yard:
     """A yard file of either format. Its faults may be left in `reading`."""
     root = _open(reading, path, "yard")
     return read_yard_file(root, horizon) if _is_native(root) else read_location(root).yard
+
+
+def _summary(scenario: Scenario) -> str:
+    """What was understood, so that a misread table shows."""
+    counts = {
+        "arrival": len(scenario.arrivals),
+        "departure": len(scenario.departures),
+        **({"passing train": len(scenario.passing)} if scenario.passing else {}),
+        "unit": len(scenario.units),
+        "task": sum(len(unit.tasks) for unit in scenario.units),
+    }
+    times = [*(train.time for train in scenario.arrivals), *(train.time for train in scenario.departures)]
+    return ", ".join(counted(number, noun) for noun, number in counts.items()) + _first_and_last(times)
+
+
+def _first_and_last(times: list[int]) -> str:
+    return f", from {clock(min(times))} to {clock(max(times))}" if times else ""
 
 
 def _is_native(root: Node) -> bool:

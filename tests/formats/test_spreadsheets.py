@@ -141,7 +141,6 @@ def test_a_sheet_must_be_clear(project):
 @pytest.mark.parametrize(
     ("head", "times", "message"),
     [
-        ("", ("22:30", "0.15"), "may be a time or a part of a day"),
         ("", ("2026-04-03 22:30", "00:15"), "the scenario's `start` needs one too"),
         ("start: 2026-04-03 22:00", ("03/04/2026 22:30", "00:15"), "set the scenario's key `date_order`"),
         ("start: 2026-10-24 22:00", ("22:30", "00:15"), "clocks change on 2026-10-25.*add `time_zone`"),

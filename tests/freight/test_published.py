@@ -56,6 +56,11 @@ def test_import_refuses_columns_that_have_changed_places(run):
     assert "must be in the order dest, inb train, nb rc" in run("import data 7 -o seven.yaml").err
 
 
+def test_import_names_a_cell_that_it_does_not_read(run):
+    lay_out("3,0,2\n", "3,0,2,urgent\n")
+    assert "blocks7.csv, line 3: 'urgent' in column 4 is not read" in run("import data 7 -o seven.yaml").err
+
+
 def test_import_reads_what_a_spreadsheet_saved_with_semicolons(run):
     lay_out(",", ";")
     assert run("import data 7 -o seven.json").code == 0

@@ -2,28 +2,20 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Mapping
-from functools import partial
 from typing import NamedTuple
 
 from cpshunt.formats import dates
 from cpshunt.formats.document import Document, Keys
+from cpshunt.formats.native.values import Horizon
 from cpshunt.formats.node import Node, Reading
-from cpshunt.formats.tables import Table
-from cpshunt.formats.tables.grid import Number
+from cpshunt.formats.tables import Row, Table
+from cpshunt.formats.tables.values import clock_text
+from cpshunt.passenger.clock import DAY
 
-DURATION_UNITS = ("s", "sec", "seconds", "min", "minutes", "h", "hours")
+DATE = "date"
+"""The column that gives the day of a row's times."""
 
-_SECONDS = {"s": 1, "m": 60, "h": 3600}
-_CLOCK = re.compile(
-    r"(\d{1,4})([:.H])([0-5]\d)(?:[:.]([0-5]\d)(?:[.,]0+)?)? ?(?:([AP])\.?M\.?)? ?\(?([+-]\d{1,6})?\)?",
-    re.ASCII,
-)
-_PART_OF_DAY = re.compile(r"[01][.,](\d{3,}|\d|[6-9]\d)", re.ASCII)
-_AMOUNT = re.compile(
-    r"(\d{1,9}(?:[.,]\d{1,9})?) ?(h|hrs?|hours?|mins?|minutes?|s|secs?|seconds?)\b\.? ?", re.ASCII
-)
 _YES = ("true", "yes", "y", "x", "1", "ja", "waar", "wahr", "oui", "vrai")
 _NO = ("false", "no", "n", "-", "0", "nee", "nein", "onwaar", "falsch", "non", "faux")
 
@@ -31,69 +23,82 @@ _NO = ("false", "no", "n", "-", "0", "nee", "nein", "onwaar", "falsch", "non", "
 class Cell(NamedTuple):
     """How the cells of a column are respelled, and what stands in for one at fault."""
 
-    convert: Callable[[Table, str, str], str]
+    convert: Callable[[Table, Row, str, Horizon], str]
     stand_in: str
 
 
-def _time(table: Table, _: str, text: str) -> str:
-    if dates.has_date(text):
-        return table.time(text).isoformat(" ", "seconds")
-    if (isinstance(text, Number) and 0 <= float(text) < 2) or _PART_OF_DAY.fullmatch(text):
-        # A spreadsheet's own time, from a cell that lost its format.
-        hours, seconds = divmod(round(float(text.replace(",", ".")) * 86_400), 3600)
-        return f"{hours:02}:{seconds // 60:02}:{seconds % 60:02}"
-    found = _CLOCK.fullmatch(" ".join(text.upper().split()))
-    if not found:
-        raise ValueError("is not a time such as 06:05, 25:10, 06:05+1 or 2026-03-02 06:05")
-    if found[1] in ("0", "1") and found[2] == "." and not (found[4] or found[5]):
-        raise ValueError(
-            f"may be a time or a part of a day; write it with a colon, as in 0{found[1]}:{found[3]}"
-        )
-    return f"{dates.hour_of_day(int(found[1]), found[5]):02}:{found[3]}:{found[4] or '00'}{found[6] or ''}"
+def _time(table: Table, row: Row, column: str, horizon: Horizon) -> str:
+    if dates.has_date(row[column]):
+        return table.time(row, column).isoformat(" ", "seconds")
+    seconds, days = table.clock(row, column)
+    if (by_date := _days_by_date(table, row, column, seconds, horizon)) is not None:
+        if days not in (None, by_date):
+            table.doubt(row, DATE, "is not read, as %s names another day", column)
+        days = by_date if days is None else days
+    return clock_text(seconds) + ("" if days is None else f"{days:+}")
 
 
-def _duration(table: Table, column: str, text: str) -> str:
-    words = " ".join(text.lower().split())
-    if span := re.fullmatch(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?", words, re.ASCII):
-        return f"{span[1]} h {span[2]} min {span[3] or 0} s"
-    words = re.sub(r"(?<=[a-z])(?=\d)", " ", words)
-    if not _AMOUNT.sub("", words):
-        seconds = sum(table.number(amount) * _SECONDS[unit[0]] for amount, unit in _AMOUNT.findall(words))
-    elif column in table.units:
-        seconds = table.number(text) * _SECONDS[table.units[column][0]]
-    elif words == "0":
-        seconds = 0
-    else:
-        raise ValueError(f"needs its unit: write '20 min' or 0:20, or head the column '{column} (min)'")
-    if not 0 <= seconds < 1e9:
+def _days_by_date(table: Table, row: Row, column: str, seconds: int, horizon: Horizon) -> int | None:
+    """On which day of the scenario the row's date puts a time, if it has one that can be used."""
+    start, instead = horizon.calendar.start, "the time is the first such from the start on"
+    if not row[DATE] and DATE in table.columns and start and horizon.end - horizon.start > DAY:
+        table.warn(row.number, DATE, f"has no date, so {instead}")
+    if not (day := table.day(row, column)):
+        return None
+    if start is None:
+        table.doubt(row, DATE, "is not read, as the scenario's `start` has no date, as in 2026-03-02 22:00")
+        return None
+    days, first = (day - start.date()).days, next(name for name in table.times if name in table.columns)
+    # The date is that on which the row begins; it may end after midnight.
+    if column != first and row[first] and _time_of_day(table, row, first) > seconds:
+        days += 1
+    # Roughly first, as a date in the year 9999 cannot be put in a time zone.
+    local, steady = days * DAY + seconds, horizon.calendar.roughly_steady
+    if not (-DAY < local < horizon.end + DAY and horizon.start <= steady(local) <= horizon.end):
+        table.doubt(row, DATE, f"is not read, as it puts the row outside the scenario; {instead}")
+        return None
+    return days
+
+
+def _time_of_day(table: Table, row: Row, column: str) -> int:
+    try:
+        return table.clock(row, column).seconds
+    except ValueError:  # it has its own date, or its own fault
+        return 0
+
+
+def _duration(table: Table, row: Row, column: str, _: Horizon) -> str:
+    if not 0 <= (seconds := table.seconds(row, column)) < 1e9:
         raise ValueError("is negative or far too long")
     return f"{round(seconds)} s"
 
 
-def _flag(_: Table, __: str, text: str) -> str:
-    if text.lower() not in (*_YES, *_NO):
+def _flag(_: Table, row: Row, column: str, __: Horizon) -> str:
+    if (text := row[column].lower()) not in (*_YES, *_NO):
         raise ValueError("is not yes or no")
-    return str(text.lower() in _YES)
+    return str(text in _YES)
 
 
 TIME = Cell(_time, "00:00")
 DURATION = Cell(_duration, "0")
 FLAG = Cell(_flag, "false")
-LENGTH = Cell(lambda table, _, text: repr(table.number(text, "m")), "0")
+LENGTH = Cell(lambda table, row, column, _: repr(table.amount(row, column, "m")), "0")
 
 
-def row_nodes(table: Table, kinds: Mapping[str, Cell], reading: Reading) -> list[Node]:
+def row_nodes(table: Table, kinds: Mapping[str, Cell], horizon: Horizon, reading: Reading) -> list[Node]:
     """Each row as a mapping of its filled cells. Columns without a kind hold text."""
 
     def place(keys: Keys) -> str:
         row, column = table.rows[int(keys[0])].number, str(keys[1]) if len(keys) > 1 else ""
         return ", ".join(filter(None, (table.place(row, column), column)))
 
-    rows = []
-    for row in table.rows:
-        rows.append(cells := {column: str(cell) for column, cell in row.cells.items() if cell})
-        for column in [column for column in cells if column in kinds]:
-            convert, stand_in = kinds[column]
-            cells[column] = table.parse(row, column, partial(convert, table, column)) or stand_in
+    def respelled(row: Row, column: str) -> str:
+        if column not in kinds:
+            return str(row[column])
+        convert, stand_in = kinds[column]
+        return table.parse(row, column, lambda _: convert(table, row, column, horizon)) or stand_in
+
+    rows = [{name: respelled(row, name) for name in row.cells if name != DATE} for row in table.rows]
+    table.tell_doubts()
     reading.documents.append(document := Document(table.path, rows, faults=table.faults, cell_place=place))
     return Node(rows, (), document, reading).items()

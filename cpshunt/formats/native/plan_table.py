@@ -13,7 +13,7 @@ from cpshunt.formats.native.shape import Context
 from cpshunt.formats.native.sheets import without
 from cpshunt.formats.native.values import duration
 from cpshunt.formats.node import Node, Reading
-from cpshunt.formats.tables import Columns, read_table
+from cpshunt.formats.tables import Columns, durations, read_table
 from cpshunt.passenger.plan import Action, Plan
 from cpshunt.passenger.scenario import Scenario
 
@@ -23,9 +23,12 @@ _COLUMNS = Columns(
     SHEET,
     ("start", "end", "action", "units", "track"),
     ("path", "parts", "task", "by", "crew", "offset", "departure", "passing", "delay"),
-    units={"offset": ["m"], "delay": cells.DURATION_UNITS},
+    units={"offset": ["m"], "delay": durations.UNITS},
     numeric=("offset", "delay"),
     strict=True,
+    fallbacks={"date": cells.DATE},
+    times={"start": cells.DATE, "end": cells.DATE},
+    lists=("units", "path", "parts"),
 )
 _KINDS = {"start": cells.TIME, "end": cells.TIME, "offset": cells.LENGTH, "delay": cells.DURATION}
 _CANCEL, _DELAY = "cancel", "delay"
@@ -60,7 +63,7 @@ def read_plan_table(path: Path, context: Context, reading: Reading) -> Plan:
     table = read_table(path, _COLUMNS, context.horizon.calendar.conventions)
     actions: list[Action | None] = []
     cancelled, delays = [], {}
-    for row in cells.row_nodes(table, _KINDS, reading):
+    for row in cells.row_nodes(table, _KINDS, context.horizon, reading):
         if (kind := row["action"].choice("action", _ROWS)) is None:
             continue
         unused = [column for column, _ in row.entries() if column not in _ROWS[kind]]

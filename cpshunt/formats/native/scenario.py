@@ -29,7 +29,7 @@ from cpshunt.passenger.yard import Side, Yard
 
 
 def read_scenario(root: Node, yard: Yard, horizon: Horizon) -> Scenario:
-    sheets = Sheets(root, horizon.calendar.conventions)
+    sheets = Sheets(root, horizon)
     reader = _Reader(root, sheets, yard, horizon)
     context = reader.context
     scenario = keys.SCENARIO.read(

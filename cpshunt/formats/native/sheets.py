@@ -7,11 +7,10 @@ from pathlib import Path
 from attrs import evolve
 
 from cpshunt.errors import InputError
-from cpshunt.formats.conventions import Conventions
 from cpshunt.formats.native import cells
-from cpshunt.formats.native.values import named
+from cpshunt.formats.native.values import Horizon, named
 from cpshunt.formats.node import Node
-from cpshunt.formats.tables import Columns, read_table
+from cpshunt.formats.tables import Columns, durations, read_table
 
 _KINDS = {
     **dict.fromkeys(("time", "until"), cells.TIME),
@@ -22,8 +21,22 @@ _DURATIONS = [column for column, kind in _KINDS.items() if kind is cells.DURATIO
 
 
 def _columns(sheet: str, required: str, optional: str = "", **aliases: str) -> Columns:
-    units = dict.fromkeys(_DURATIONS, cells.DURATION_UNITS)
-    return Columns(sheet, required.split(), optional.split(), aliases, units, _DURATIONS, strict=True)
+    names = [*required.split(), *optional.split()]
+    times = {name: cells.DATE for name in names if _KINDS.get(name) is cells.TIME}
+    event = sheet.removesuffix("s")
+    fallbacks = {**dict.fromkeys(("date", "day", f"{event} date"), cells.DATE), f"{event} time": "time"}
+    return Columns(
+        sheet,
+        required.split(),
+        optional.split(),
+        aliases,
+        units=dict.fromkeys(_DURATIONS, durations.UNITS),
+        numeric=_DURATIONS,
+        strict=True,
+        fallbacks=fallbacks if times else {},
+        times=times,
+        lists=("units", "planned", "skills"),
+    )
 
 
 _TRAIN = {"name": "train", "unit": "units", "platform": "track"}
@@ -50,14 +63,13 @@ def named_file(node: Node) -> Path | None:
 class Sheets:
     """Reads every table that a scenario names, and then gives its entries like those written in place."""
 
-    def __init__(self, root: Node, conventions: Conventions) -> None:
+    def __init__(self, root: Node, horizon: Horizon) -> None:
         self.root, self.rows = root, dict[str, list[Node]]()
         for key, columns in TABLES.items():
             if path := named_file(root[key]):
                 try:
-                    self.rows[key] = cells.row_nodes(
-                        read_table(path, columns, conventions), _KINDS, root.reading
-                    )
+                    table = read_table(path, columns, horizon.calendar.conventions)
+                    self.rows[key] = cells.row_nodes(table, _KINDS, horizon, root.reading)
                 except InputError as error:
                     root.document.faults += error.faults
             elif key == "tasks" and root.has(key):

@@ -1,7 +1,8 @@
-"""Tables in CSV and xlsx, as people and spreadsheets save them. Knows nothing of what the columns mean."""
+"""Tables in CSV and workbooks, as people save them. Knows nothing of what the columns mean."""
 
 from cpshunt.formats.tables.grid import split_sheet
-from cpshunt.formats.tables.reading import Columns, read_table
+from cpshunt.formats.tables.header import Columns
+from cpshunt.formats.tables.reading import holds_table, read_table
 from cpshunt.formats.tables.table import Row, Table
 from cpshunt.formats.tables.writing import is_table, table_content, workbook_content, write_table
 
@@ -9,6 +10,7 @@ __all__ = [
     "Columns",
     "Row",
     "Table",
+    "holds_table",
     "is_table",
     "read_table",
     "split_sheet",

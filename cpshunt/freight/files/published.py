@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import logging
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -36,6 +37,8 @@ _SIDE_BY_SIDE = {"SPC": "UNC"}
 _REQUEST = re.compile(
     r"(\d{1,9}) (\w+) duration (\d{1,9}) train (\d{1,9}) eb (\d{1,9}) lb (\d{1,9}) needs ?(\w*)", re.ASCII
 )
+
+_log = logging.getLogger("cpshunt")
 
 
 class _Row(NamedTuple):
@@ -108,8 +111,11 @@ def read_instance(folder: Path, number: int) -> Scenario:
     return scenario
 
 
-def _rows(path: Path, *headings: str) -> list[_Row]:
-    """The rows below the header, if `headings` are given. Columns go by their place, and so may not move."""
+def _rows(path: Path, *headings: str, open_ended: bool = False) -> list[_Row]:
+    """The rows below the header, if `headings` are given. Columns go by their place, and so may not move.
+
+    If the rows are `open_ended`, their last column goes on to the right.
+    """
     header = bool(headings)
     lines = read_text(path).split("\n")
     delimiter = next((mark for mark in ",;\t" if mark in lines[0]), ",")
@@ -126,7 +132,23 @@ def _rows(path: Path, *headings: str) -> list[_Row]:
     for place, heading in enumerate(map(str.lower, rows[0].cells[: len(headings)])):
         if heading in headings and heading != headings[place]:
             rows[0].refuse(f"the columns must be in the order {', '.join(headings)}")
+    if header and not open_ended:
+        _warn_of_unread(rows, len(headings))
     return rows[header:]
+
+
+def _warn_of_unread(rows: list[_Row], width: int) -> None:
+    """The published trains end in a `type`, which only describes their requests in words."""
+    described = {place for place, heading in enumerate(rows[0].cells) if heading.lower() == "type"}
+    unread = [
+        (row.place, cell, place + 1)
+        for row in rows[1:]
+        for place, cell in enumerate(row.cells[width:], width)
+        if cell and place not in described
+    ]
+    if unread:
+        more = f" (likewise {len(unread) - 1} more)" if unread[1:] else ""
+        _log.warning("%s: %.60r in column %s is not read%s", *unread[0], more)
 
 
 def _read_requests(path: Path) -> list[_Listed]:
@@ -238,7 +260,7 @@ def _read_transitions(path: Path) -> dict[str, Transitions]:
 
 def _read_resources(path: Path, tables: dict[str, Transitions]) -> tuple[Resource, ...]:
     resources = []
-    for number, row in enumerate(_rows(path, "id", "rtype", "skill")):
+    for number, row in enumerate(_rows(path, "id", "rtype", "skill", open_ended=True)):
         row.expect_id(number)
         kind = row.one_of(1, "type of resource", _KINDS)
         columns = [2, *(column for column in range(3, len(row.cells)) if row.cells[column])]

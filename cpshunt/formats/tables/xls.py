@@ -1,0 +1,57 @@
+"""The sheets of a workbook of Excel 97 to 2003."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterator
+from datetime import datetime
+from functools import partial
+from typing import Any
+
+import xlrd
+
+from cpshunt.formats.tables import values
+from cpshunt.formats.tables.grid import Block, Layout, Record, Sheet, trimmed
+
+_ZEROS = (datetime(1899, 12, 30), datetime(1904, 1, 1))
+
+
+def sheets(data: bytes) -> list[Sheet]:
+    # Without a log of its own, xlrd prints its remarks among our output.
+    book = xlrd.open_workbook(
+        file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+    )
+    return [Sheet(sheet.name, bool(sheet.visibility), partial(_records, sheet)) for sheet in book.sheets()]
+
+
+def _records(sheet: Any, layout: Layout) -> Iterator[Record]:
+    for top, bottom, left, right in sheet.merged_cells:
+        layout.merged.append(Block(range(top + 1, bottom + 1), range(left, right)))
+    layout.hidden_rows.update(index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden)
+    layout.hidden_places += [range(at, at + 1) for at, column in sheet.colinfo_map.items() if column.hidden]
+    for index in range(sheet.nrows):
+        cells = [_text(cell, sheet.book) for cell in sheet.row(index)]
+        layout.struck.update(
+            (index + 1, place) for place, text in enumerate(cells) if text and _is_struck(sheet, index, place)
+        )
+        yield Record(index + 1, cells)
+
+
+def _text(cell: Any, book: Any) -> str:
+    value = cell.value
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return values.error(xlrd.error_text_from_code.get(value, "#N/A"))
+    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+        return str(bool(value)).lower()
+    if isinstance(value, str):
+        return trimmed(value)
+    code = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or "General"
+    if cell.ctype == xlrd.XL_CELL_DATE:
+        return values.moment(value, _ZEROS[book.datemode], values.shown_clock(value, code))
+    return values.number(value, values.shown_number(value, code))
+
+
+def _is_struck(sheet: Any, index: int, place: int) -> bool:
+    book, runs = sheet.book, sheet.rich_text_runlist_map.get((index, place), ())
+    fonts = [book.xf_list[sheet.cell_xf_index(index, place)].font_index, *(font for _, font in runs)]
+    return any(book.font_list[font].struck_out for font in fonts)
