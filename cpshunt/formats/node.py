@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping
@@ -25,6 +26,8 @@ _LARGEST = 1e15
 _MOST_COMPARISONS = 100_000
 _MOST_LISTED = 8
 _FLAGS = {"true": True, "yes": True, "false": False, "no": False}
+
+_log = logging.getLogger("cpshunt")
 
 
 @define
@@ -105,6 +108,10 @@ class Node:
     def fault(self, cause: str) -> None:
         if not self.muted:
             self.document.faults.append(f"{self.place}: {cause}")
+
+    def warn(self, doubt: str, others: int = 0) -> None:
+        """For what is odd, but can be read. `others` counts the places that are like this one."""
+        _log.warning("%s: %s%s", self.place, doubt, f" (likewise {others} more)" if others else "")
 
     def expected(self, what: str) -> None:
         if not self.present:

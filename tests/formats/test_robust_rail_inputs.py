@@ -91,7 +91,6 @@ def test_pins_optional_tasks_and_the_order_of_standing_trains(tmp_path):
     ("keys", "value", "cause"),
     [
         (("trainUnitTypes", 0, "startUpTime"), 30, "startUpTime: a start-up time other than 0 is not"),
-        (("schemaVersion",), 4, "schemaVersion: version 4 is newer"),
         (("endTime",), None, "endTime: is missing"),
         (("in", 0, "firstParkingTrackPart"), 99, "in[0].firstParkingTrackPart: unknown track part 99"),
         (("in", 0, "firstParkingTrackPart"), 1, "part 1 (W) is no railroad"),

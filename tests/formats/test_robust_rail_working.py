@@ -167,8 +167,14 @@ def test_their_files_go_to_ours_and_back_with_a_plan(tmp_path, monkeypatch, caps
     assert cpshunt.read("ours.yaml") == night
     assert "Not carried over" in capsys.readouterr().out
     assert run("convert ours.yaml -o back.json --plan p.yaml --plan-output back-plan.json") == 0
-    assert "Not carried over" not in capsys.readouterr().out
-    assert cpshunt.read("back.json", yard="back-location.json") == night
+    lost = capsys.readouterr().out.partition("Not carried over:")[2].strip()
+    assert lost == "names of trains, which become ids: 7 is 200, 8 is 300, 9 is 400"
+    assert cpshunt.read("back.json", yard="back-location.json") == evolve(
+        night,
+        arrivals=(evolve(night.arrivals[0], name="200"),),
+        initial=(evolve(night.initial[0], name="300"),),
+        departures=(evolve(night.departures[0], name="400"),),
+    )
     assert run("check back.json back-plan.json --yard back-location.json") == 0
 
 

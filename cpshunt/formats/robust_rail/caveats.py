@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import count
 
 from cpshunt.formats.origin import RobustRailIds
 from cpshunt.formats.robust_rail.trains import Trains, in_order
 from cpshunt.passenger.clock import clock
 from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Service, Split
-from cpshunt.passenger.scenario import Departure, FinalTrain, Scenario
+from cpshunt.passenger.scenario import Arrival, Departure, FinalTrain, InitialTrain, Scenario
 from cpshunt.passenger.yard import Side
 
 # A defect, as the end of a sentence about the evaluator, and one thing that trips it.
@@ -23,6 +25,8 @@ def evaluator_caveats(plan: Plan, scenario: Scenario, ids: RobustRailIds) -> lis
     for defect, case in (
         *_scenario(scenario, ids),
         *_splits(actions, scenario),
+        *_split_ids(actions, scenario),
+        *_standing(actions, scenario, ids),
         *_couplings(actions),
         *_services(actions, scenario),
         *_stops(actions, scenario),
@@ -64,6 +68,59 @@ def _splits(actions: list[Action], scenario: Scenario) -> _Found:
                 yield "only ever splits off the leading unit", _case(action)
             else:
                 yield "may mirror the rest when it splits three or more units", _case(action)
+        trains.apply(action)
+
+
+def _split_ids(actions: list[Action], scenario: Scenario) -> _Found:
+    """The new part of a split gets the next id after its train's that no train in the yard has."""
+    trains: tuple[Arrival | InitialTrain, ...] = (*scenario.initial, *scenario.arrivals)
+    number_of = {u.name: int(t.name) for t in trains if re.fullmatch("[0-9]{1,18}", t.name) for u in t.units}
+    taken = {number_of.get(train.units[0].name) for train in scenario.initial}
+    holders: dict[int, set[str]] = {}
+    gone = set[str]()
+    for action in actions:
+        numbers = sorted({number_of[unit] for unit in action.units if unit in number_of})
+        if isinstance(action, Depart):
+            gone.update(action.units)
+        elif isinstance(action, Arrive):
+            for number in [number for number in numbers if holders.get(number, gone) - gone]:
+                defect = (
+                    "may give a part of a split the id of a train yet to come, so keep train ids 100 apart"
+                )
+                yield defect, f"train {number}"
+            taken.update(numbers)
+        elif isinstance(action, Split):
+            for number in numbers * (len(action.parts) - 1):
+                taken.add(new := next(n for n in count(number + 1) if n not in taken))
+                holders[new] = set(action.units)
+
+
+def _standing(actions: list[Action], scenario: Scenario, ids: RobustRailIds) -> _Found:
+    """We let a standing train start either way. To the evaluator it faces away from its `entryTrackPart`."""
+    trains = Trains(scenario)
+    for standing in scenario.initial:
+        entry, train = ids.entries.get(standing.name), trains.find(unit.name for unit in standing.units)
+        if train and entry and entry.side:
+            train.facing = entry.side.other
+    unmoved = {unit.name for standing in scenario.initial for unit in standing.units}
+    ordered = {unit for action in actions if isinstance(action, Split | Couple) for unit in action.units}
+    ordered.update(slot.unit for train in scenario.departures for slot in train.slots if slot.unit)
+    types = {unit.name: unit.type for unit in scenario.units}
+    for action in actions:
+        if isinstance(action, Couple) and unmoved.intersection(action.units):
+            if {Side.A, Side.B} <= {part.facing for part in map(trains.find, action.parts) if part}:
+                yield "refuses to couple a standing train that it takes to face the other way", _case(action)
+        elif isinstance(action, Move | Depart) and unmoved.issuperset(action.units):
+            train, way_out = trains.find(action.units), trains.way_out(action)
+            if train and len(train.units) > 1 and way_out and train.facing is way_out.other:
+                kinds = [types[unit] for unit in train.units]
+                if ordered.intersection(train.units) or (ids.version >= 3 and kinds != kinds[::-1]):
+                    yield (
+                        "mirrors a standing train that leaves by its entryTrackPart unreversed",
+                        _case(action),
+                    )
+        if isinstance(action, Move):
+            unmoved.difference_update(action.units)
         trains.apply(action)
 
 

@@ -11,9 +11,8 @@ def schema_version(root: Node) -> int:
     """The declared version; 0 for the 1.x dialects, which declare none."""
     version = root["schemaVersion"].integer(0)
     if version > VERSION:
-        root["schemaVersion"].fault(f"version {version} is newer than this cpshunt reads (up to {VERSION})")
-        root.reading.stop_at_faults()
-    return version
+        root["schemaVersion"].warn(f"version {version} is newer than this cpshunt, and is read as {VERSION}")
+    return min(version, VERSION)
 
 
 def zero_if_legacy(version: int) -> int | None:

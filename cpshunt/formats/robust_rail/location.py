@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection
-from itertools import product
-from math import ceil
+from itertools import count, product
+from math import ceil, floor
 
 from attrs import frozen
 
@@ -63,9 +63,12 @@ def read_location(root: Node) -> Location:
     parts = _parts(root["trackParts"], version)
     root.reading.stop_at_faults()
     names = unique_names({number: part.node["name"].text("") for number, part in parts.items()})
-    timed = root.has("movementTrackCoefficient") or root.has("movementSwitchCoefficient")
-    # The solver's 1.x dialect has neither wires nor driving times; the evaluator's wires only railroads.
-    solver = not version and not timed and not any(p.node.has("isElectrified") for p in parts.values())
+    times = [root[key] for key in ("movementTrackCoefficient", "movementSwitchCoefficient")]
+    seconds = [node.integer(0) for node in times]
+    # The solver's locations have neither wires nor driving times; the 1.x evaluator's wire only railroads.
+    solver = not any(seconds) and not any(part.node.has("isElectrified") for part in parts.values())
+    if solver and (version or any(node.present for node in times)):
+        root.warn("has no wires or driving times; all is taken as wired, with 60 s a track and 30 s a switch")
     links = _live_links(parts)
     tracks, junctions = [], []
     for number, part in parts.items():
@@ -95,8 +98,8 @@ def read_location(root: Node) -> Location:
         tracks=tuple(tracks),
         junctions=tuple(junctions),
         facilities=tuple(facilities.values()),
-        track_seconds=root["movementTrackCoefficient"].integer(60 if solver else 0),
-        switch_seconds=root["movementSwitchCoefficient"].integer(30 if solver else 0),
+        track_seconds=60 if solver else seconds[0],
+        switch_seconds=30 if solver else seconds[1],
     )
     ids = {facility.name: number for number, facility in facilities.items()}
     return Location(yard=root.made(yard), parts=parts, names=names, facilities=ids, places=places)
@@ -114,9 +117,8 @@ def by_id(nodes: list[Node], version: int) -> dict[int, Node]:
 def _parts(listed: Node, version: int) -> dict[int, Part]:
     parts = {}
     for number, node in by_id(listed.items(required=True), version).items():
-        # In the 1.x dialects the first type is the zero that may be left out.
         kind = (
-            node["type"].keyword("type", [*_TYPES, "Building"]) if version or node.has("type") else "RailRoad"
+            node["type"].keyword("type", [*_TYPES, "Building"]) if node.has("type") else _type(node, version)
         )
         if kind in (None, "Building"):
             continue
@@ -126,14 +128,26 @@ def _parts(listed: Node, version: int) -> dict[int, Part]:
             node.fault(f"a {kind} cannot have {len(a)} neighbours on its A side and {len(b)} on its B side")
     listed.reading.stop_at_faults()
     for number, part in parts.items():
-        for other, count in Counter(part.a + part.b).items():
+        for other, times in Counter(part.a + part.b).items():
             if other not in parts:
                 part.node.fault(f"its neighbour {other} is no rail part of this location")
-            elif count > 1 or other == number:
+            elif times > 1 or other == number:
                 part.node.fault(f"part {number} meets part {other} twice; put a railroad of length 0 between")
             elif parts[other].side(number) is None:
                 part.node.fault(f"part {number} has neighbour {other}, but {other} does not have {number}")
     return parts
+
+
+def _type(part: Node, version: int) -> str:
+    """That of a part which names none, by its neighbours."""
+    sides = sorted(len(part[side].items()) for side in ("aSide", "bSide"))
+    kind = {(0, 0): "Building", (1, 2): "Switch", (2, 2): "Intersection"}.get(
+        (sides[0], sides[1]), "RailRoad"
+    )
+    # In the 1.x dialects the first type is the zero that may be left out.
+    if version or kind != "RailRoad":
+        part["type"].warn(f"is missing, and is taken to be {kind}")
+    return kind
 
 
 def unique_names(labels: dict[int, str], reserved: Collection[str] = ()) -> dict[int, str]:
@@ -162,17 +176,21 @@ def place(node: Node, version: int, places: dict[int, str]) -> str:
 
 def _walks(listed: Node, version: int, places: dict[int, str]) -> tuple[Walk, ...]:
     """The longest time that is given for each pair of places."""
-    walks: dict[tuple[str, str], Walk] = {}
+    walks, dangling = dict[tuple[str, str], Walk](), []
     for node in listed.items():
-        origin, destination = (
-            place(node[key], version, places) for key in ("fromTrackPartId", "toTrackPartId")
-        )
+        ends = [node[key].integer(zero_if_legacy(version)) for key in ("fromTrackPartId", "toTrackPartId")]
+        if missing := [number for number in ends if number not in places]:
+            dangling.append((node, missing[0]))
+            continue
+        origin, destination = (places[number] for number in ends)
         seconds = ceil(node["distanceInSeconds"].number(zero_if_legacy(version)))
         known = walks.get((origin, destination))
         if origin != destination and (known is None or known.seconds < seconds):
             walks[origin, destination] = node.made(
                 Walk(origin=origin, destination=destination, seconds=seconds)
             )
+    for node, number in dangling[:1]:
+        node.warn(f"is left out, as there is no track part {number}", len(dangling) - 1)
     return tuple(walks.values())
 
 
@@ -191,10 +209,30 @@ def _live_links(parts: dict[int, Part]) -> dict[int, set[int]]:
     return links
 
 
+def _facility_nodes(listed: Node, version: int) -> dict[int, Node]:
+    """By id, in the order listed. A plan must name each, so one without an id gets the first that is free."""
+    if not version:
+        return by_id(listed.items(), version)
+    known = by_id([node for node in listed.items() if node.has("id")], version)
+    free, nodes = (number for number in count() if number not in known), {}
+    for node in listed.items():
+        nodes[number := node["id"].integer() if node.has("id") else next(free)] = node
+        if not node.has("id"):
+            node["id"].warn(f"is missing, so plans call this facility {number}")
+    return nodes
+
+
+def _whole_seconds(window: Node) -> tuple[int, int]:
+    start, end = window["start"].number(0), window["end"].number(0)
+    if start % 1 or end % 1:
+        window.warn(f"is narrowed to the whole seconds from {ceil(start)} to {floor(end)}")
+    return ceil(start), floor(end)
+
+
 def _facilities(
     listed: Node, version: int, parts: dict[int, Part], part_names: dict[int, str]
 ) -> dict[int, Facility]:
-    nodes = by_id(listed.items(), version)
+    nodes = _facility_nodes(listed, version)
     names = unique_names({number: node["type"].text("") for number, node in nodes.items()})
     facilities = {}
     for number, node in nodes.items():
@@ -205,7 +243,11 @@ def _facilities(
             elif parts[part].is_track:
                 tracks.append(part_names[part])
         window, capacity = node["timeWindow"], node["simultaneousUsageCount"].integer(1)
-        hours = ((window["start"].integer(0), window["end"].integer(0)),) if window.present else None
+        if version and not node.has("simultaneousUsageCount"):
+            node["simultaneousUsageCount"].warn(
+                "is missing, and is taken as 1; evaluators from 2.3 take it as 0"
+            )
+        hours = (_whole_seconds(window),) if window.present else None
         facility = Facility(
             name=names[number],
             tasks=tuple(task["other"].text() for task in node["taskTypes"].items() if task.has("other")),

@@ -55,6 +55,7 @@ def _members(train: Node) -> tuple[str, ...]:
 class _Reader:
     def __init__(self, nodes: list[Node], version: int, ids: RobustRailIds, drivers: dict[str, int]) -> None:
         self.nodes, self.version, self.drivers = nodes, version, drivers
+        self.empty_moves: list[Node] = []
         self.parts = {number: name for name, number in ids.parts.items()}
         self.facilities = {number: name for name, number in ids.facilities.items()}
         self.staff = {number: name for name, number in ids.staff.items()}
@@ -63,6 +64,8 @@ class _Reader:
     def actions(self) -> Iterator[Action]:
         """A coupling is written once for each part; it takes effect with the last of these."""
         read = [(node, self.staffed(action, node)) for node in self.nodes if (action := self.action(node))]
+        for node in self.empty_moves[:1]:
+            node.warn("is passed over, as a Move with no path and no time", len(self.empty_moves) - 1)
         operands: dict[object, list[tuple[str, ...]]] = defaultdict(list)
         last, crews = {}, dict[object, str | None]()
         for index, (node, action) in enumerate(read):
@@ -103,8 +106,10 @@ class _Reader:
         units = _members(node["shuntingUnit"])
         if kind == "Move":
             path = tuple(map(self.part, self.resources(node, "trackPart")))
-            if not path and start == end and self.version < 2:
-                return None  # the solver's way of staying put
+            if not path and start == end:
+                if self.version >= 2:  # before that, it is the solver's way of staying put
+                    self.empty_moves.append(node)
+                return None
             return Move(start=start, end=end, units=units, track=self.part(node["location"]), path=path)
         track = self.parts.get(node["location"].integer(-1), "")
         if kind == "Service":

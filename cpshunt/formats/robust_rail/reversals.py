@@ -13,7 +13,7 @@ from attrs import evolve
 
 from cpshunt.formats.robust_rail.trains import Train, Trains, in_order
 from cpshunt.passenger.cost import driving_seconds
-from cpshunt.passenger.plan import Action, Couple, Depart, Move, Reverse
+from cpshunt.passenger.plan import Action, Couple, Move, Reverse
 from cpshunt.passenger.scenario import Scenario
 from cpshunt.passenger.yard import Side
 
@@ -48,7 +48,7 @@ class _Finder:
         if train is None or train.track != action.track:
             return self.emit(action)
         self.note_gap(train, action.start)
-        way_out = self.way_out(action)
+        way_out = self.trains.way_out(action)
         backwards = way_out is not None and train.facing is way_out.other
         if isinstance(action, Move) and action.path and self.parts.issuperset(action.path):
             return self.drive(action, train, must_turn=backwards and not self.turn(train))
@@ -61,7 +61,7 @@ class _Finder:
         for part in parts:
             self.note_gap(part, action.start)
         if {Side.A, Side.B} <= {part.facing for part in parts}:
-            ways = (self.way_out(other) for other in later if set(other.units) & set(action.units))
+            ways = (self.trains.way_out(other) for other in later if set(other.units) & set(action.units))
             wanted = next(filter(None, ways), Side.A)
             if not all(self.room(part) for part in parts if part.facing is wanted.other):
                 wanted = wanted.other
@@ -75,14 +75,6 @@ class _Finder:
     def note_gap(self, train: Train, until: int) -> None:
         if train.free_at < until:
             self.gaps[train].append((train.free_at, until))
-
-    def way_out(self, action: Action) -> Side | None:
-        if isinstance(action, Move) and action.path:
-            return self.trains.side(action.track, action.path[0])
-        if isinstance(action, Depart):
-            due = [train for train in self.scenario.departures if train.track == action.track]
-            return min(due, key=lambda train: abs(train.time - action.start)).side if due else None
-        return None
 
     def room(self, train: Train) -> list[tuple[Train, tuple[int, int]]]:
         """Gaps in which the train, or else each part before it was coupled, has time to turn round."""

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+
 from attrs import define, field
 
 from cpshunt.formats.node import Node
 from cpshunt.formats.origin import End, Origin, RobustRailIds
-from cpshunt.formats.robust_rail.common import schema_version, zero_if_legacy
+from cpshunt.formats.robust_rail.common import VERSION, schema_version, zero_if_legacy
 from cpshunt.formats.robust_rail.location import Location
 from cpshunt.formats.robust_rail.staff import read_workers, warn_of_missing_skills
 from cpshunt.formats.robust_rail.traffic import read_traffic
@@ -29,7 +31,18 @@ _NO_TYPE = UnitType(name="", family="", length=0)
 
 
 def read_scenario(root: Node, location: Location) -> Scenario:
-    return _Reader(root, location, schema_version(root)).scenario()
+    version = schema_version(root)
+    if not root.has("schemaVersion") and _is_unified(root):
+        version = VERSION
+        root["schemaVersion"].warn(f"is missing, and is taken as {VERSION}, in which the first member leads")
+    return _Reader(root, location, version).scenario()
+
+
+def _is_unified(root: Node) -> bool:
+    """One 1.x dialect names a train's track otherwise, and the other keeps each list in a mapping."""
+    listed = (root[key] for key in ("in", "out", "inStanding", "outStanding"))
+    trains = [train for node in listed if isinstance(node.value, list) for train in node.items()]
+    return any(train.has("firstParkingTrackPart") or train.has("lastParkingTrackPart") for train in trains)
 
 
 @define
@@ -53,6 +66,7 @@ class _Reader:
         arrivals = tuple(map(self.arrival, self.trains("in")))
         standing = sorted(self.trains("inStanding"), key=lambda node: node["standingIndex"].number(0))
         initial = tuple(map(self.initial, standing))
+        self.mind_the_order(standing, initial)
         departures = tuple(map(self.departure, self.trains("out")))
         final = self.final(self.trains("outStanding"))
         workers = read_workers(root["workers"], self.version, self.location)
@@ -100,6 +114,14 @@ class _Reader:
     def initial(self, node: Node) -> InitialTrain:
         name, track, _ = self.place(node, incoming=True, moving=False)
         return node.made(InitialTrain(name=name, track=track, units=self.units(node)))
+
+    def mind_the_order(self, nodes: list[Node], trains: tuple[InitialTrain, ...]) -> None:
+        indices: dict[str, list[Node]] = defaultdict(list)
+        for node, train in zip(nodes, trains, strict=True):
+            indices[train.track].append(node["standingIndex"])
+        for track, row in indices.items() if self.version else ():
+            if track and len(row) > 1 and len({at.number() for at in row if at.present}) < len(row):
+                row[-1].warn(f"is not distinct for each train on track {track}; equal ones stand as listed")
 
     def departure(self, node: Node) -> Departure:
         name, track, side = self.place(node, incoming=False, moving=True)

@@ -39,6 +39,7 @@ class Trains:
         self._tracks = {track.name: track for track in scenario.yard.tracks}
         self._types = {unit.name: unit.type for unit in scenario.units}
         self._arrivals = {frozenset(u.name for u in train.units): train for train in scenario.arrivals}
+        self._departures = scenario.departures
         self._trains: dict[frozenset[str], Train] = {}
         for standing in scenario.initial:
             units = tuple(unit.name for unit in standing.units)
@@ -55,6 +56,15 @@ class Trains:
         """The end of `track` at which `neighbour` lies."""
         found = self._tracks.get(track)
         return next((side for side in Side if found and found.neighbour(side) == neighbour), None)
+
+    def way_out(self, action: Action) -> Side | None:
+        """The end of its track by which a move or a departure leaves."""
+        if isinstance(action, Move) and action.path:
+            return self.side(action.track, action.path[0])
+        if isinstance(action, Depart):
+            due = [train for train in self._departures if train.track == action.track]
+            return min(due, key=lambda train: abs(train.time - action.start)).side if due else None
+        return None
 
     def reversal_seconds(self, train: Train) -> int:
         types = [self._types[unit] for unit in train.head_first]

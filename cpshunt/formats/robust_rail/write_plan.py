@@ -12,10 +12,12 @@ from itertools import count
 from attrs import define, field
 
 from cpshunt.errors import InputError
-from cpshunt.formats.origin import RobustRailIds
+from cpshunt.formats.origin import RobustRailIds, origin_of
 from cpshunt.formats.robust_rail.common import VERSION
 from cpshunt.formats.robust_rail.drivers import move_key, origin_text
 from cpshunt.formats.robust_rail.trains import Trains, in_order
+from cpshunt.passenger.check import check
+from cpshunt.passenger.cost import tally
 from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Shift, Split
 from cpshunt.passenger.scenario import Scenario
 from cpshunt.passenger.yard import Side
@@ -74,7 +76,18 @@ def plan_text(plan: Plan, scenario: Scenario, ids: RobustRailIds) -> str:
             f"the plan names {error}, which the scenario's Robust Rail files do not have"
         ) from None
     origin = origin_text({move_key(e.train.id, e.start): e.driver for e in entries if e.driver is not None})
-    return f'{{\n  "schemaVersion": {VERSION},\n  "origin": "{origin}",\n  "actions": [\n{actions}\n  ]\n}}\n'
+    head = {"schemaVersion": VERSION, **_verdict(plan, scenario, ids), "origin": origin}
+    lines = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in head.items())
+    return f'{{\n{lines}  "actions": [\n{actions}\n  ]\n}}\n'
+
+
+def _verdict(plan: Plan, scenario: Scenario, ids: RobustRailIds) -> dict[str, object]:
+    """Our checker's. It says nothing of a converted scenario, whose rules may differ."""
+    valid, converted = check(scenario, plan).valid, ids is not origin_of(scenario).robust_rail
+    feasibility = "Unknown" if converted else "Feasible" if valid else "Infeasible"
+    return {"feasibility": feasibility} | (
+        {"cost": tally(scenario, plan).cost(scenario.weights)} if valid else {}
+    )
 
 
 def _action(entry: _Entry, ids: RobustRailIds) -> dict[str, object]:

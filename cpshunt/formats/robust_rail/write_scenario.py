@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import count
 
@@ -23,18 +25,34 @@ from cpshunt.passenger.scenario import (
 )
 from cpshunt.passenger.yard import Facility, Side
 
+_TRAIN_ID_GAP = 100
+"""The evaluator numbers the parts of a split on from their train's id, and mistakes other trains for them."""
+
 
 def is_worker(crew: Crew) -> bool:
     """A crew that only does tasks becomes a facility, as Robust Rail's workers do none by themselves."""
     return bool(crew.skills or crew.drives or not crew.tasks)
 
 
-def _numbers(names: Iterable[str]) -> dict[str, int]:
-    """A name that is a number is its own id, and the others get those that are left."""
+def _numbers(names: Iterable[str], gap: int = 1) -> dict[str, int]:
+    """Ids at least `gap` apart. A name that is a number is its own id if it can be."""
     names = list(dict.fromkeys(names))
-    own = {name: int(name) for name in names if re.fullmatch("0|[1-9][0-9]{0,8}", name)}
-    free = (number for number in count(1) if str(number) not in own)
-    return {name: own[name] if name in own else next(free) for name in names}
+    own: list[int] = []
+    for number in sorted(int(name) for name in names if re.fullmatch("0|[1-9][0-9]{0,8}", name)):
+        if not own or number - own[-1] >= gap:
+            own.append(number)
+    kept = set(map(str, own))
+    free = (n for n in count(gap, gap) if bisect_left(own, n - gap + 1) == bisect_left(own, n + gap))
+    return {name: int(name) if name in kept else next(free) for name in names}
+
+
+def _standing_indices(places: Iterable[tuple[str, int | None]]) -> list[int | None]:
+    """Each train's rank on its own track, from 0."""
+    places = list(places)
+    order: dict[str, list[int]] = defaultdict(list)
+    for track, place in sorted({(track, place) for track, place in places if place is not None}):
+        order[track].append(place)
+    return [None if place is None else order[track].index(place) for track, place in places]
 
 
 def _carriages(types: Iterable[UnitType]) -> dict[UnitType, int]:
@@ -57,7 +75,7 @@ class Export:
         incoming: list[Arrival | InitialTrain] = [*scenario.arrivals, *scenario.initial]
         outgoing: list[Departure | FinalTrain] = [*scenario.departures, *scenario.final]
         self.units = _numbers(unit.name for unit in scenario.units)
-        self.trains = _numbers([*(train.name for train in incoming), *(train.name for train in outgoing)])
+        self.trains = _numbers([*(t.name for t in incoming), *(t.name for t in outgoing)], _TRAIN_ID_GAP)
         wanted = (slot.type for train in outgoing for slot in train.slots)
         self.carriages = _carriages([*(unit.type for unit in scenario.units), *wanted])
         self.resources: list[Facility | Crew] = [*yard.facilities, *(c for c in scenario.crews if c.tasks)]
@@ -121,6 +139,8 @@ class Export:
         source = self.source
         closed = [(part, closure) for closure in source.closures for part in self._occupied(closure)]
         uses = [use for train in source.passing for use in train.uses]
+        initial = _standing_indices((train.track, place) for place, train in enumerate(source.initial))
+        final = _standing_indices((train.track, train.position) for train in source.final)
         return {
             "schemaVersion": VERSION,
             "startTime": source.start,
@@ -128,12 +148,13 @@ class Export:
             "trainUnitTypes": [self._type(kind) for kind in self.carriages],
             "in": [self._incoming(train) | _times(train.time, train.time) for train in source.arrivals],
             "inStanding": [
-                self._incoming(train) | _times(0, 0) | {"standingIndex": place}
-                for place, train in enumerate(source.initial)
+                self._incoming(train) | _times(0, 0) | {"standingIndex": index}
+                for train, index in zip(source.initial, initial, strict=True)
             ],
             "out": [self._outgoing(train) | _times(train.time, train.time) for train in source.departures],
             "outStanding": [
-                self._outgoing(t) | _times(0, 0) | {"standingIndex": t.position} for t in source.final
+                self._outgoing(train) | _times(0, 0) | {"standingIndex": index}
+                for train, index in zip(source.final, final, strict=True)
             ],
             "disabledTrackPart": [{"trackPart": part, **_times(c.start, c.end)} for part, c in closed],
             "nonServiceTraffic": [
