@@ -27,13 +27,18 @@ class ClusterPool:
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
         self._executor = self._client.get_executor(pure=False)
-        try:
-            self._client.run(_version)
-        except ImportError as error:
-            self.close()
-            raise InputError(f"--scheduler {address}: the workers need cpshunt too: {error}") from None
-        except OSError:
-            pass  # A worker is just leaving.
+        # The scheduler unpacks each job too, so it imports cpshunt as the workers do.
+        for who, run in (
+            ("scheduler needs", self._client.run_on_scheduler),
+            ("workers need", self._client.run),
+        ):
+            try:
+                run(_version)
+            except ImportError as error:
+                self.close()
+                raise InputError(f"--scheduler {address}: the {who} cpshunt too: {error}") from None
+            except OSError:
+                pass  # A worker is just leaving.
 
     def slots(self) -> int:
         """Workers may come and go."""

@@ -14,6 +14,16 @@ from tests.study.conftest import edit
 
 pytestmark = pytest.mark.usefixtures("folder")
 
+BARE_SCHEDULER = """
+import sys
+sys.modules["cpshunt"] = None
+from distributed import LocalCluster
+options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
+with LocalCluster(n_workers=0, **options) as cluster:
+    print(cluster.scheduler_address, flush=True)
+    sys.stdin.read()
+"""
+
 
 def bracket(findings):
     (curve,) = findings.curves
@@ -77,6 +87,16 @@ def test_a_cluster_that_loses_a_worker_midway():
             read_study("quick.yaml"), scheduler=cluster.scheduler_address, on_progress=kill_one
         )
     assert (bracket(findings), findings.new_runs, alive) == ((True, 1, 12, ()), 16, [])
+
+
+def test_a_scheduler_without_cpshunt_is_named_and_no_run_counts(run):
+    pytest.importorskip("distributed")
+    with subprocess.Popen(
+        [sys.executable, "-c", BARE_SCHEDULER], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as scheduler:
+        outcome = run(f"capacity quick.yaml --scheduler {scheduler.stdout.readline()}")
+    assert (outcome.code, outcome.out) == (2, "")
+    assert "the scheduler needs cpshunt too" in outcome.err
 
 
 def test_the_missing_extra_is_named(run, monkeypatch):
