@@ -11,7 +11,7 @@ from typing import Any
 import xlrd
 
 from cpshunt.formats.tables import values
-from cpshunt.formats.tables.grid import Block, Layout, Record, Sheet, trimmed
+from cpshunt.formats.tables.grid import MAX_CELLS, Block, Layout, Record, Sheet, trimmed
 
 _ZEROS = (datetime(1899, 12, 30), datetime(1904, 1, 1))
 
@@ -19,9 +19,15 @@ _ZEROS = (datetime(1899, 12, 30), datetime(1904, 1, 1))
 def sheets(data: bytes) -> list[Sheet]:
     # Without a log of its own, xlrd prints its remarks among our output.
     book = xlrd.open_workbook(
-        file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+        file_contents=data, formatting_info=True, ragged_rows=True, on_demand=True, logfile=io.StringIO()
     )
-    return [Sheet(sheet.name, bool(sheet.visibility), partial(_records, sheet)) for sheet in book.sheets()]
+    found, cells = [], 0
+    for sheet in map(book.sheet_by_index, range(book.nsheets)):
+        # A few bytes can stand for a wide row, so stop before many such sheets fill the memory.
+        if (cells := cells + sum(map(sheet.row_len, range(sheet.nrows)))) > MAX_CELLS:
+            raise ValueError(f"it has more than the limit of {MAX_CELLS} cells")
+        found.append(Sheet(sheet.name, bool(sheet.visibility), partial(_records, sheet)))
+    return found
 
 
 def _records(sheet: Any, layout: Layout) -> Iterator[Record]:
