@@ -117,4 +117,4 @@ def test_a_file_for_another_command_is_named_as_such(run):
 def test_a_warning_is_marked_and_cannot_steer_the_terminal(run):
     Path("a\u202e.csv").write_text("train,arrival,departure,length\n")
     outcome = run("depot solve a\u202e.csv --tracks tracks.csv --workers 1")
-    assert outcome.err == "warning: a\\u202e.csv lists no trains\n"
+    assert outcome.err == "warning: a\\u202e.csv lists no trains\nRead a\\u202e.csv: 0 trains for 2 tracks\n"
