@@ -19,7 +19,7 @@ class ClusterPool:
         try:
             import distributed
         except ImportError:
-            raise InputError("--scheduler needs Dask; install it with: pip install 'cpshunt[dask]'") from None
+            raise InputError("--scheduler needs Dask; install it with: pip install distributed") from None
         self._address, self._slots, self._counted = address, 0, -float("inf")
         connect: Any = distributed.Client
         try:

@@ -20,7 +20,7 @@ try:
     from hypothesis.errors import InvalidArgument
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
-        "cpshunt.testing needs Hypothesis: pip install 'cpshunt[hypothesis]'", name=error.name
+        "cpshunt.testing needs Hypothesis: pip install hypothesis", name=error.name
     ) from error
 
 T = TypeVar("T")

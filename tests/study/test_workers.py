@@ -102,4 +102,4 @@ def test_a_scheduler_without_cpshunt_is_named_and_no_run_counts(run):
 def test_the_missing_extra_is_named(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     outcome = run("capacity quick.yaml --scheduler anywhere")
-    assert (outcome.code, "pip install 'cpshunt[dask]'" in outcome.err) == (2, True)
+    assert (outcome.code, "pip install distributed" in outcome.err) == (2, True)
