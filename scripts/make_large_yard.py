@@ -77,7 +77,7 @@ def _diagrams(rng: Random) -> Iterator[tuple[str, list[Unit]]]:
         )
 
 
-def _timed(
+def timed(
     trains: list[list[Unit]], time: int, gaps: tuple[int, int], rng: Random
 ) -> Iterator[tuple[int, list[Unit]]]:
     for units in rng.sample(trains, len(trains)):
@@ -95,7 +95,7 @@ def night(seed: int) -> Scenario:
         going += apart if kind == "split" else [units]
     arrivals = tuple(
         Arrival(name=f"A{number}", time=time, track="gate", side=Side.A, units=tuple(units))
-        for number, (time, units) in enumerate(_timed(coming, FIRST_ARRIVAL, ARRIVAL_GAPS, rng), 1)
+        for number, (time, units) in enumerate(timed(coming, FIRST_ARRIVAL, ARRIVAL_GAPS, rng), 1)
     )
     departures = tuple(
         Departure(
@@ -105,7 +105,7 @@ def night(seed: int) -> Scenario:
             side=Side.A,
             slots=tuple(Slot(type=u.type) for u in units),
         )
-        for number, (time, units) in enumerate(_timed(going, FIRST_DEPARTURE, DEPARTURE_GAPS, rng), 1)
+        for number, (time, units) in enumerate(timed(going, FIRST_DEPARTURE, DEPARTURE_GAPS, rng), 1)
     )
     platforms = tuple(name for group in "123" for name in GROUPS[group])
     return Scenario(

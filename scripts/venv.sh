@@ -14,9 +14,10 @@ prepare() {
     ) 9<"$root/pyproject.toml" </dev/null >&2 || exit 4
 }
 
-# An editable install names the checkout, so a moved checkout is out of date too.
+# An editable install names the checkout, so a moved checkout is out of date too. It also compiles the kernel,
+# which is worth another try once there is a compiler.
 fingerprint() {
-    { echo "$root"; cat "$root/pyproject.toml"; } | cksum
+    { echo "$root" "$(command -v cc)"; cat "$root"/{pyproject.toml,setup.py,cpshunt/passenger/kernel/*.py}; } | cksum
 }
 
 is_fresh() {
@@ -50,7 +51,7 @@ install_project() {
     local extra extras
     extras=$(IFS=,; echo "$*")
     is_suitable "$venv/bin/python" pip || make_venv || return
-    echo "Installing cpshunt and its dependencies into $venv"
+    echo "Installing cpshunt and its dependencies into $venv, and compiling its search (a minute or two)"
     (cd "$root" && "$venv/bin/python" -m pip install --quiet --disable-pip-version-check \
         --editable ".${extras:+[$extras]}") || return
     for extra in base "$@"; do

@@ -11,6 +11,7 @@ from attrs import Factory, asdict, define
 from cpshunt.engine.result import Result
 from cpshunt.passenger.check import Verdict
 from cpshunt.passenger.cost import tally
+from cpshunt.passenger.kernel import IS_COMPILED
 from cpshunt.passenger.plan import Depart, Plan
 from cpshunt.passenger.scenario import Scenario
 
@@ -50,6 +51,7 @@ def of_result(scenario: Scenario, result: Result[Plan], extras: Extras) -> str:
             "statistics": [
                 asdict(effort) | {"seconds": round(effort.seconds, 3)} for effort in result.statistics
             ],
+            "kernel": "compiled" if IS_COMPILED else "python",
             "output": None if extras.plan_file is None else str(extras.plan_file),
             "warnings": extras.warnings,
         }

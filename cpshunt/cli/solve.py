@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from importlib import resources
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -20,12 +21,17 @@ from cpshunt.cli.streams import emit
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Result
 from cpshunt.errors import InternalError
+from cpshunt.passenger.kernel import IS_COMPILED
 from cpshunt.passenger.plan import Plan
-from cpshunt.passenger.request import STRATEGIES, Request
+from cpshunt.passenger.request import STRATEGIES, Request, require_valid
 from cpshunt.passenger.scenario import Scenario
 
 _TIME_LIMIT = 60
 _DEMO_SECONDS = 5
+_INTERPRETED = (
+    "warning: the search runs interpreted, some 30 times slower; "
+    "to have it compiled, install a C compiler and then cpshunt again"
+)
 
 app = new_app()
 
@@ -34,6 +40,9 @@ Exact = Annotated[
 ]
 BestEffort = Annotated[
     bool, typer.Option("--best-effort", help="If there is no plan, give one for as much as possible.")
+]
+StartFile = Annotated[
+    Path | None, typer.Option("--start", metavar="PLAN", help="Go on improving this valid plan.")
 ]
 Strategy = Annotated[str, typer.Option(metavar="NAME", help=f"How to search: {', '.join(STRATEGIES)}.")]
 Iterations = Annotated[
@@ -56,6 +65,7 @@ def solve(
     drivers: Drivers = None,
     exact: Exact = False,
     best_effort: BestEffort = False,
+    start: StartFile = None,
     earlier: EarlierFile = None,
     now: Now = None,
     pins: PinSettings = None,
@@ -84,12 +94,18 @@ def solve(
         "strategy": next((name for name in STRATEGIES if name.lower() == strategy.lower()), strategy),
         "iterations": iterations,
         "robust": robust,
+        "start": None if start is None else _read_start(start, scenario),
         "earlier": None if earlier is None else formats.read_earlier(earlier, scenario),
         "now": None if now is None else parse_now(now, scenario),
         "pins": tuple(parse_pin(pin, scenario) for pin in pins or ()),
     }
     outputs = Outputs(
-        plan=output, work_lists=work_lists, page=page, earlier=earlier, as_json=as_json, statistics=statistics
+        plan=output,
+        work_lists=work_lists,
+        page=page,
+        earlier=earlier or start,
+        as_json=as_json,
+        statistics=statistics,
     )
     outputs.check(scenario)
     _plan(Control(time_limit, started=context.obj), scenario, wishes, outputs)
@@ -104,6 +120,12 @@ def demo(context: typer.Context) -> None:
     _plan(_DemoControl(_TIME_LIMIT, started=context.obj), scenario, {}, Outputs())
 
 
+def _read_start(path: Path, scenario: Scenario) -> Plan:
+    plan = formats.read(path, scenario=scenario)
+    require_valid(scenario, plan, str(path))
+    return plan
+
+
 class _DemoControl(Control):
     """A demo is brief, but even on a slow machine it waits for its first plan."""
 
@@ -116,6 +138,8 @@ class _DemoControl(Control):
 
 def _plan(control: Control, scenario: Scenario, wishes: dict[str, Any], outputs: Outputs) -> None:
     request = Request(**wishes)
+    if not IS_COMPILED:
+        emit(sys.stderr, _INTERPRETED)
     with stop_on_interrupt(control):
         with watching(control):
             result = _search(control, scenario, wishes)

@@ -106,7 +106,8 @@ class Result(Generic[P]):
     """The outcome of a solve. `objective` is the cost of `plan`; no plan costs less than `bound`.
 
     If `omitted` is set, `plan` serves only the rest of the scenario, and has no `objective`.
-    `costs` itemises the objective by the names of the weights.
+    `costs` itemises the objective by the names of the weights. With the status unknown, `attempt` may be
+    as far as the search got: no valid plan, as it lacks the trains that the `reason` names.
     """
 
     status: Status
@@ -122,3 +123,4 @@ class Result(Generic[P]):
     history: tuple[Milestone, ...] = ()
     statistics: tuple[Effort, ...] = ()
     changes: tuple[Change, ...] | None = None
+    attempt: P | None = None

@@ -6,7 +6,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from cpshunt.engine.control import Control
 from cpshunt.engine.lns import Best, Scored, totals
@@ -15,11 +15,10 @@ from cpshunt.engine.turns import Strand, doubling, take_turns
 from cpshunt.engine.workers import Team
 from cpshunt.errors import InternalError
 from cpshunt.passenger.baseline import unaided
+from cpshunt.passenger.cost import tally
 from cpshunt.passenger.finish import finished
 from cpshunt.passenger.follower import Codec, Follower
 from cpshunt.passenger.model.actions import to_plan
-from cpshunt.passenger.model.schedule import Schedule
-from cpshunt.passenger.model.trains import Block
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.proof import ladder
 from cpshunt.passenger.proof.argument import Conflict, Rung
@@ -27,8 +26,9 @@ from cpshunt.passenger.proof.bounds import rising_bounds
 from cpshunt.passenger.proof.exhaustion import MOST_UNITS, Exhaustion
 from cpshunt.passenger.proof.facts import Facts
 from cpshunt.passenger.scenario import Scenario
+from cpshunt.passenger.schedule import Schedule, placed_blocks
 from cpshunt.passenger.search.whole import WholeSearch
-from cpshunt.passenger.searcher import Searcher, Tiding
+from cpshunt.passenger.searcher import Searcher, Start, StepReport
 
 # In CP-SAT's units of deterministic time, which take a few seconds each.
 _PIECE_OF_PROOF = 0.006
@@ -56,10 +56,15 @@ def patience(scenario: Scenario) -> int:
     return 40 + 10 * len(scenario.units)
 
 
+def _units_in(schedule: Schedule) -> int:
+    return sum(len(block.units) for block in placed_blocks(schedule))
+
+
 class Attempt:
     """After `run`, there is a checked `plan`, a `conflict` that rules out all plans, or neither.
 
-    `on_plan` gets each better plan and its cost.
+    `on_plan` gets each better plan and its cost. The search keeps what it can of the schedule that `start`
+    gives, and returns nothing worse than a `known` plan. `schedule` is its best, perhaps a partial one.
     """
 
     def __init__(
@@ -68,17 +73,31 @@ class Attempt:
         control: Control,
         options: Options,
         on_plan: Callable[[Plan, int], object] = lambda plan, cost: None,
+        *,
+        start: Start = lambda instance, geography: {},
+        known: Plan | None = None,
     ) -> None:
         self.scenario, self._control, self._options, self._on_plan = scenario, control, options, on_plan
         self._facts = Facts(scenario, control)
-        site = self._facts.site
+        instance = self.instance = self._facts.instance
         self._exact = options.exact and len(scenario.units) <= MOST_UNITS
         self._best: Best[Schedule] = Best(
             control, patience=math.inf if self._exact else patience(scenario), on_better=self._share
         )
-        self._whole = WholeSearch(site, self._best, control, options.seed)
-        self._searcher = Searcher(site, self._best, control, f"{options.seed}/0", self._hear)
-        self._codec = Codec(site)
+        self._whole = WholeSearch(instance, self._best, control, options.seed)
+        self._searcher = Searcher(
+            instance,
+            self._best,
+            control,
+            f"{options.seed}/0",
+            self._hear,
+            self._keep_partial,
+            start=start,
+            steps_left=self._steps_left,
+        )
+        self._known, self._steps = known, 0
+        self._partial: Schedule | None = None
+        self._codec = Codec(instance)
         self._team = Team(control, self._receive)
         self._efforts: list[Effort] = []
         self._lock = threading.Lock()
@@ -92,18 +111,19 @@ class Attempt:
         return totals(self._efforts)
 
     @property
-    def troubles(self) -> list[Block]:
-        """The blocks that the search had most trouble placing, the worst first."""
-        return self._searcher.builder.troubles if self._searcher.builder else []
+    def schedule(self) -> Schedule | None:
+        return self._best.current.solution if self._best.current else self._partial
 
     def run(self) -> None:
+        if self._known:
+            self._keep(self._known, tally(self.scenario, self._known).cost(self.scenario.weights))
         self._team.run(self._lead)
 
     def _lead(self) -> None:
         for _ in self._prove(ladder.first_rungs(self._facts)):
             self._control.raise_if_stopped()
         if not self.scenario.units:
-            self._adopt(to_plan(self._facts.site, {}))
+            self._adopt(to_plan(self._facts.instance, {}))
         self._bounds = rising_bounds(self._facts)
         self._raise_bound(next(self._bounds))
         take_turns(self._unaided() if self._options.whole else self._strands(), self._control)
@@ -112,7 +132,7 @@ class Attempt:
         self._control.stop(Stop.MODEL_EXHAUSTED if exhausted else Stop.STALL)
 
     def _unaided(self) -> list[Strand]:
-        pieces = unaided(self._facts.site, self._best, self._control, f"{self._options.seed}/0")
+        pieces = unaided(self._facts.instance, self._best, self._control, f"{self._options.seed}/0")
         return [Strand(pieces=self._hire()), Strand(pieces=pieces)]
 
     def _strands(self) -> list[Strand]:
@@ -137,7 +157,7 @@ class Attempt:
         for work in self._searcher.steps():
             # If the trains could not be placed along their tracks, an equally good schedule may do.
             if self.plan is None and (current := self._best.current) and current is not tried:
-                self._adopt(to_plan(self._facts.site, (tried := current).solution))
+                self._adopt(to_plan(self._facts.instance, (tried := current).solution))
             yield work
 
     def _hire(self) -> Iterator[float]:
@@ -148,28 +168,41 @@ class Attempt:
             self._pass_on(self._best.current)
         yield 0.0
 
-    def _receive(self, message: Tiding | bytes) -> None:
+    def _receive(self, message: StepReport | bytes) -> None:
         if isinstance(message, bytes):
-            self._best.offer(self._codec.decode(message))
+            if isinstance(found := self._codec.decode(message), Scored):
+                self._best.offer(found)
+            else:
+                self._keep_partial(found)
             return
         if message.unplaced is None:
             self._best.count_step()
         self._hear(message)
 
-    def _hear(self, tiding: Tiding) -> None:
+    def _steps_left(self) -> float:
+        return (self._options.iterations or math.inf) - self._steps
+
+    def _keep_partial(self, schedule: Schedule) -> None:
+        with self._lock:
+            if self._partial is None or _units_in(schedule) > _units_in(self._partial):
+                self._partial = schedule
+
+    def _hear(self, report: StepReport) -> None:
         control = self._control
         with self._lock:
-            self._efforts.append(tiding.effort)
-            if tiding.unplaced is not None:
+            steps = int(min(report.effort.steps, self._steps_left()))
+            self._steps += steps
+            self._efforts.append(evolve(report.effort, steps=steps))
+            if report.unplaced is not None:
                 least = control.progress.unplaced
                 control.report(
-                    steps=1, unplaced=min(tiding.unplaced, tiding.unplaced if least is None else least)
+                    steps=steps, unplaced=min(report.unplaced, report.unplaced if least is None else least)
                 )
-            if len(self._efforts) == self._options.iterations:
+            if not self._steps_left():
                 control.stop(Stop.ITERATION_LIMIT)
 
     def _share(self, found: Scored[Schedule]) -> None:
-        self._adopt(to_plan(self._facts.site, found.solution))
+        self._adopt(to_plan(self._facts.instance, found.solution))
         self._pass_on(found)
 
     def _pass_on(self, found: Scored[Schedule]) -> None:
@@ -210,14 +243,16 @@ class Attempt:
             self._conclude()
 
     def _adopt(self, plan: Plan) -> None:
-        if not (done := finished(self.scenario, plan, self._control)):
-            return
+        if done := finished(self.scenario, plan, self._control):
+            self._keep(*done)
+
+    def _keep(self, plan: Plan, cost: int) -> None:
         with self._lock:
             if self.cost is None:
                 self._control.report(first_plan_seconds=self._control.elapsed, unplaced=0)
-            if self.cost is None or done[1] < self.cost:
-                self.plan, self.cost = done
-                self._on_plan(*done)
+            if self.cost is None or cost < self.cost:
+                self.plan, self.cost = plan, cost
+                self._on_plan(plan, cost)
             self._conclude()
 
     def _conclude(self) -> None:

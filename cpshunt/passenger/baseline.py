@@ -9,11 +9,11 @@ from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Values
 from cpshunt.engine.lns import Best
+from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.model.build import build, read_schedule
-from cpshunt.passenger.model.schedule import Schedule
-from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.variables import Model
 from cpshunt.passenger.model.whole import whole_domain
+from cpshunt.passenger.schedule import Schedule
 from cpshunt.passenger.search.improvement import scored
 
 _DRIVES = (2, 3)
@@ -22,15 +22,15 @@ _LARGEST = 400_000
 """Routes to choose from. A larger model does not fit in 2 GB."""
 
 
-def unaided(site: Site, best: Best[Schedule], control: Control, seed: str) -> Iterator[float]:
+def unaided(instance: Instance, best: Best[Schedule], control: Control, seed: str) -> Iterator[float]:
     """The work of each model, which is solved to the end."""
     for drives in _DRIVES:
-        if (domain := whole_domain(site, drives, largest=_LARGEST)) is None:
+        if (domain := whole_domain(instance, drives, largest=_LARGEST)) is None:
             return
-        model = build(site, domain, control)
+        model = build(instance, domain, control)
 
         def offer(values: Values, model: Model = model) -> None:
-            best.offer(scored(site, read_schedule(model, values)))
+            best.offer(scored(instance, read_schedule(model, values)))
 
         problem = model.formula.to_cp_model()
         yield cpsat.run(problem, control, seed=Random(seed).getrandbits(31), on_solution=offer).work

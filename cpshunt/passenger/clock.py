@@ -1,6 +1,28 @@
 """Times as planners read them."""
 
+from __future__ import annotations
+
+from typing import NamedTuple
+
 DAY = 24 * 3600
+
+
+class Period(NamedTuple):
+    start: int
+    end: int
+
+    def holds(self, start: int, end: int) -> bool:
+        return self.start <= start and end <= self.end
+
+    def meets(self, start: int, end: int) -> bool:
+        """Whether they overlap or touch."""
+        return self.start <= end and start <= self.end
+
+    def within(self, other: Period) -> Period:
+        return Period(max(self.start, other.start), min(self.end, other.end))
+
+    def widened(self, seconds: int) -> Period:
+        return Period(self.start - seconds, self.end + seconds)
 
 
 def clock(time: int) -> str:

@@ -6,11 +6,16 @@ from attrs import evolve
 
 from cpshunt.engine.control import Control
 from cpshunt.errors import InternalError
-from cpshunt.passenger.check import check
+from cpshunt.passenger.check import Verdict, check
 from cpshunt.passenger.cost import tally
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.positions import place
 from cpshunt.passenger.scenario import Scenario
+
+
+def check_unplaced(scenario: Scenario, plan: Plan) -> Verdict:
+    """By all rules but `positions`, which a search leaves to the last step."""
+    return check(evolve(scenario, rules=evolve(scenario.rules, positions=False)), plan)
 
 
 def finished(scenario: Scenario, plan: Plan, control: Control) -> tuple[Plan, int] | None:
@@ -18,8 +23,7 @@ def finished(scenario: Scenario, plan: Plan, control: Control) -> tuple[Plan, in
 
     None if the rule `positions` is on and no places were found.
     """
-    unplaced = evolve(scenario, rules=evolve(scenario.rules, positions=False))
-    if violations := check(unplaced, plan).violations:
+    if violations := check_unplaced(scenario, plan).violations:
         raise InternalError(f"the checker refused a plan of ours: {violations[0].text}")
     placed = place(scenario, plan, control)
     return (placed, tally(scenario, placed).cost(scenario.weights)) if placed else None

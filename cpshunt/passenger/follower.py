@@ -14,29 +14,36 @@ from cpshunt.engine.control import Control
 from cpshunt.engine.lns import Best, Scored
 from cpshunt.engine.workers import Link
 from cpshunt.passenger.baseline import unaided
-from cpshunt.passenger.model.schedule import Schedule
-from cpshunt.passenger.model.site import Site
+from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.scenario import Scenario
+from cpshunt.passenger.schedule import Schedule
 from cpshunt.passenger.searcher import Searcher
 
 
 @frozen
 class Follower:
-    """It sends a Tiding for each step, and each better schedule as bytes. If `whole`, it uses no LNS."""
+    """It sends its step reports, and each better schedule as bytes, a partial one without a score.
+
+    If `whole`, it uses no LNS.
+    """
 
     scenario: Scenario
     seed: str
     whole: bool
 
     def __call__(self, link: Link) -> None:
-        site, control = Site(self.scenario), Control(math.inf)
+        instance, control = Instance(self.scenario), Control(math.inf)
+        codec = Codec(instance)
+
+        def send_partial(schedule: Schedule) -> None:
+            link.send(codec.encode(schedule))
 
         def steps(best: Best[Schedule]) -> Iterator[float]:
             if self.whole:
-                return unaided(site, best, control, self.seed)
-            return Searcher(site, best, control, self.seed, link.send).steps()
+                return unaided(instance, best, control, self.seed)
+            return Searcher(instance, best, control, self.seed, link.send, send_partial).steps()
 
-        follow(link, Codec(site), control, steps)
+        follow(link, codec, control, steps)
 
 
 def follow(
@@ -56,18 +63,18 @@ def follow(
 
 
 class Codec:
-    """A schedule refers to the trains of its site by identity, so they travel as numbers."""
+    """A schedule refers to the trains of its instance by identity, so they travel as numbers."""
 
-    def __init__(self, site: Site) -> None:
-        blocks = [block for blocks in site.blocks.values() for block in blocks]
+    def __init__(self, instance: Instance) -> None:
+        blocks = [block for blocks in instance.blocks.values() for block in blocks]
         self._things: list[object] = [
-            *site.sources,
-            *site.sinks,
-            *site.inbound.values(),
-            *site.outbound.values(),
+            *instance.sources,
+            *instance.sinks,
+            *instance.inbound.values(),
+            *instance.outbound.values(),
             *blocks,
-            *site.passers.values(),
-            *(target.sink for block in blocks if (target := site.remaining(block))),
+            *instance.passers.values(),
+            *(target.sink for block in blocks if (target := instance.remaining(block))),
         ]
         self._numbers = {id(thing): number for number, thing in enumerate(self._things)}
 

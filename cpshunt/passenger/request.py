@@ -8,7 +8,11 @@ from itertools import combinations
 from attrs import frozen
 
 from cpshunt.errors import InputError
+from cpshunt.passenger.check import check
+from cpshunt.passenger.clock import clock
 from cpshunt.passenger.plan import Plan
+from cpshunt.passenger.scenario import Scenario
+from cpshunt.wording import counted
 
 OWN_STRATEGIES = ("lns", "whole")
 STRATEGIES = (*OWN_STRATEGIES, "S-FM", "S-FMM", "S-FMMP", "S-FP")
@@ -41,6 +45,7 @@ class Request:
     robust: bool = False
     earlier: Plan | None = None
     now: int | None = None
+    start: Plan | None = None
     pins: tuple[Pin, ...] = ()
     on_plan: Callable[[Plan, int], object] = lambda plan, cost: None
     remedy: bool = True
@@ -67,9 +72,19 @@ class Request:
             {replanning: self.replans, strategy: other, "best effort": self.best_effort},
             {replanning: self.replans, strategy: staged, "an exact search": self.exact},
             {replanning: self.replans, "a robust plan": self.robust, "an exact search": self.exact},
+            {replanning: self.replans, "a plan to start from": self.start is not None, strategy: other},
+            {"a plan to start from": self.start is not None, "the first plan": self.first},
             {"a robust plan": self.robust, "the first plan": self.first},
             {strategy: staged, "a number of iterations": self.iterations is not None},
         ]
         for group in exclusive:
             for one, another in combinations((wish for wish, asked in group.items() if asked), 2):
                 raise InputError(f"{one} cannot be combined with {another}")
+
+
+def require_valid(scenario: Scenario, start: Plan, name: str = "the plan to start from") -> None:
+    if violations := check(scenario, start).violations:
+        raise InputError(
+            f"{name} has {counted(len(violations), 'violation')}, the first at {clock(violations[0].time)}: "
+            f"{violations[0].text}; to have a plan repaired, give it as the earlier plan (--from)"
+        )

@@ -60,6 +60,15 @@ def side_towards(track: Track, neighbour: str) -> Side:
     return Side.A if track.a == neighbour else Side.B
 
 
+def route_along(yard: Yard, path: Path) -> Route:
+    """The route of one move."""
+    way_out = side_towards(yard.track(path[0]), path[1])
+    entry = side_towards(yard.track(path[-1]), path[-2])
+    through = frozenset(part for part in path[1:-1] if isinstance(yard.part(part), Track))
+    seconds = driving_seconds(yard, path)
+    return Route(path[0], way_out, path[-1], entry, (path,), through, frozenset(), seconds, way_out is entry)
+
+
 class _Hop(NamedTuple):
     """From one track to the next, over junctions only. `path` ends with that track."""
 
@@ -156,7 +165,20 @@ class RouteMap:
         self._room = {track.name: millimetres(track.length) for track in yard.tracks}
         self._lengths = sorted(self._room.values())
         self._known: dict[tuple[str, int, bool, Names], dict[str, list[Route]]] = {}
+        self._single: dict[tuple[str, bool], list[Route]] = {}
         self._reached: dict[tuple[str, int, bool, Names], set[tuple[str, bool]]] = {}
+
+    def single_moves(self, origin: str, *, electric: bool) -> list[Route]:
+        """The routes with no reversal, the fastest first. They are the same for trains of any length."""
+        if (origin, electric) not in self._single:
+            found: dict[tuple[Path, ...], Route] = {}
+            for finder, side in itertools.product(self._hops[electric], Side):
+                search = _Search(self._yard, finder, set(), _NONE, None)
+                for route in search.run((origin, side), self._pause):
+                    if route.destination not in route.through:
+                        found.setdefault(route.moves, route)
+            self._single[origin, electric] = sorted(found.values(), key=lambda route: route.seconds)
+        return self._single[origin, electric]
 
     def reach(
         self, origin: str, *, length: int, electric: bool, barred: Names = _NONE

@@ -24,7 +24,9 @@ from cpshunt.passenger.yard import millimetres
 T = TypeVar("T")
 
 _TRAIN, _TASK, _UNIT_LEFT = 1000, 100, 1
-_MOST_TAKEN_BACK = 3
+_UNSERVED = 5
+"""Off the price of a departure that an attempt did not serve."""
+_MOST_TAKEN_BACK = 4
 
 
 class Choice(NamedTuple):
@@ -41,7 +43,10 @@ class Selection:
         self._formula = formula = Formula()
         self._may_remain = Licence.REMAINING in self._facts.licences
         # Whether to cancel a departure that has a price is left to the search.
-        trains = [*self._facts.site.timetable, *(sink for sink in self._facts.site.sinks if not sink.exit)]
+        trains = [
+            *self._facts.instance.timetable,
+            *(sink for sink in self._facts.instance.sinks if not sink.exit),
+        ]
         self._dropped = {name_of(t): formula.boolean() for t in trains if self._facts.is_certain(t)}
         self._skipped = {
             (u.name, t.name): formula.boolean() for u in scenario.units for t in self._facts.required(u)
@@ -101,9 +106,28 @@ class Selection:
             if source.entry or skips:
                 self._suspicions.append([self._dropped.get(name_of(source), FALSE), *skips])
 
+    def turn_away(self, arrivals: Iterable[str], departures: Iterable[str]) -> bool:
+        """Give up the arrivals that an attempt left out, and by preference the departures that it did.
+
+        False if one of them is a train that is in the yard from the start.
+        """
+        literals = [self._dropped.get(Name(True, name)) for name in arrivals]
+        self._suspicions += [[literal] for literal in literals if literal is not None]
+        for name in departures:
+            self._formula.charge(self._dropped.get(Name(False, name), FALSE), -_UNSERVED)
+        return None not in literals
+
     def doubt(self, failed: Choice, current: Choice) -> None:
-        """Never take back again all that this choice took back."""
-        self._doubts.append(current.given_up - failed.given_up)
+        """Never take back again all that this choice took back, but for an arrival without its tasks."""
+        taken_back = current.given_up - failed.given_up
+        ways_out = set(taken_back)
+        for source in self._facts.sources(
+            {n for n, dropped in self._dropped.items() if dropped in taken_back}
+        ):
+            skips = [literal for unit in source.units for literal in self._skips(unit)]
+            if not failed.given_up.issuperset(skips):
+                ways_out.add(self._formula.all_of(*skips))
+        self._doubts.append(frozenset(ways_out))
 
     def choose(self) -> Choice | None:
         """The least loss that meets all conflicts and suspicions."""
@@ -113,10 +137,12 @@ class Selection:
         return self._solve(formula)
 
     def choose_more(self, current: Choice) -> Choice | None:
-        """All that is served now, and a little more."""
+        """All that is served now, and a little more. An arrival may come back without some of its tasks."""
         formula = copy.deepcopy(self._formula)
+        away = self._facts.sources({Name(True, name) for name in current.omitted.arrivals})
+        free = {literal for source in away for unit in source.units for literal in self._skips(unit)}
         for literal in (*self._dropped.values(), *self._skipped.values()):
-            if literal not in current.given_up:
+            if literal not in current.given_up and literal not in free:
                 formula.clause(~literal)
         formula.sum_between(
             [indicator(~literal) for literal in sorted(current.given_up)], 1, _MOST_TAKEN_BACK
@@ -138,7 +164,7 @@ class Selection:
         turned_away = {unit.name for source in self._facts.sources(dropped) for unit in source.units}
         bereft = [
             sink.name
-            for sink in self._facts.site.sinks
+            for sink in self._facts.instance.sinks
             if not self._facts.is_certain(sink) and any(slot.unit in turned_away for slot in sink.slots)
         ]
         omitted = Omissions(
@@ -159,18 +185,20 @@ class Selection:
 
     def _staying(self, names: tuple[str, ...], final: Iterable[FinalTrain]) -> Iterator[FinalTrain]:
         """Units stay as they came, on a track that they can reach; dead ends are least in the way."""
-        facts, site = self._facts, self._facts.site
-        room = Counter(site.room)
+        facts, instance = self._facts, self._facts.instance
+        room = Counter(instance.room)
         for train in final:
             room[train.track] -= sum(millimetres(slot.type.length) for slot in train.slots)
-        taken = {sink.name for sink in site.sinks}
-        for source in site.sources:
+        taken = {sink.name for sink in instance.sinks}
+        for source in instance.sources:
             for stays, group in itertools.groupby(source.units, lambda unit: unit.name in names):
                 if not stays:
                     continue
                 units = list(group)
                 length = sum(millimetres(unit.type.length) for unit in units)
-                tracks = [t for t in site.parking if all(facts.at_work(u, [t]) is not None for u in units)]
+                tracks = [
+                    t for t in instance.parking if all(facts.at_work(u, [t]) is not None for u in units)
+                ]
                 track = max(
                     tracks or [source.track],
                     key=lambda t: (
@@ -189,5 +217,7 @@ class Selection:
         return self._facts.barred.bars.next_free(name, time, self._facts.scenario.end - time) == time
 
     def _is_quiet(self, name: str) -> bool:
-        track = self._facts.site.yard.track(name)
-        return None in (track.a, track.b) and all(train.track != name for train in self._facts.site.timetable)
+        track = self._facts.instance.yard.track(name)
+        return None in (track.a, track.b) and all(
+            train.track != name for train in self._facts.instance.timetable
+        )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable, Iterable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from attrs import evolve
@@ -16,11 +16,13 @@ from cpshunt.engine.result import Omissions, Reason, Result, Status, Stop
 from cpshunt.errors import check_budget
 from cpshunt.passenger.attempt import Attempt, Options
 from cpshunt.passenger.cost import tally
+from cpshunt.passenger.model.actions import to_plan
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.proof.argument import Conflict
-from cpshunt.passenger.request import OWN_STRATEGIES, Pin, Request
+from cpshunt.passenger.request import OWN_STRATEGIES, Pin, Request, require_valid
 from cpshunt.passenger.scenario import Scenario
 from cpshunt.passenger.search.whole import LIMITS
+from cpshunt.passenger.shortfall import left_out, shortfall
 from cpshunt.passenger.validate import validate
 
 _TRIAL_SECONDS = 1.8
@@ -48,6 +50,7 @@ def solve(
     pins: Iterable[Pin] = (),
     on_plan: Callable[[Plan, int], object] | None = None,
     stop: threading.Event | None = None,
+    start: Plan | None = None,
 ) -> Result[Plan]:
     """Find a plan and improve it, or prove that there is none, within `time_limit` seconds.
 
@@ -56,6 +59,7 @@ def solve(
 
     `exact` works on a tiny scenario until its status is optimal or infeasible. If there is no plan,
     `best_effort` gives one for as much of the scenario as it can. `robust` buys slack against delays.
+    Given a valid plan to `start` from, it improves that, and returns nothing worse.
     Given an `earlier` plan, it changes that as little as it can, and not at all before the second `now`.
     Raises InputError if the scenario, the pins or the past make no sense.
     """
@@ -73,6 +77,7 @@ def solve(
         robust=robust,
         earlier=earlier,
         now=now,
+        start=start,
         pins=tuple(pins),
         on_plan=on_plan or (lambda plan, cost: None),
     )
@@ -105,7 +110,7 @@ def solve_under(control: Control, scenario: Scenario, **wishes: Any) -> Result[P
 
 def _search(control: Control, scenario: Scenario, request: Request, options: Options) -> Result[Plan]:
     search = _Search(control, _SHARE_FOR_THE_WHOLE * control.remaining if request.best_effort else math.inf)
-    attempt = Attempt(scenario, search, options, request.on_plan)
+    attempt = _attempt(scenario, search, options, request)
     attempt.run()
     result = _result(search, attempt.plan, attempt.cost, attempt.conflict, attempt.bound)
     result = evolve(result, statistics=attempt.statistics)
@@ -113,9 +118,27 @@ def _search(control: Control, scenario: Scenario, request: Request, options: Opt
         result = evolve(result, reason=_reason(scenario, attempt.conflict, control, options, request.remedy))
     elif attempt.plan is None and result.stopped_by is Stop.MODEL_EXHAUSTED:
         result = evolve(result, status=Status.INFEASIBLE_WITHIN_LIMITS, reason=Reason(text=LIMITS))
+    elif (
+        attempt.plan is None
+        and (schedule := attempt.schedule) is not None
+        and left_out(attempt.instance, schedule)
+    ):
+        result = evolve(
+            result, reason=shortfall(attempt.instance, schedule), attempt=to_plan(attempt.instance, schedule)
+        )
     if request.best_effort and attempt.plan is None:
         result = _best_effort(control, attempt, request, options, result)
     return result
+
+
+def _attempt(scenario: Scenario, control: Control, options: Options, request: Request) -> Attempt:
+    if request.start is None:
+        return Attempt(scenario, control, options, request.on_plan)
+    from cpshunt.passenger.replan.start import as_schedule
+
+    require_valid(scenario, request.start)
+    start = partial(as_schedule, request.start, control)
+    return Attempt(scenario, control, options, request.on_plan, start=start, known=request.start)
 
 
 def _best_effort(
@@ -125,7 +148,7 @@ def _best_effort(
 
     def report(plan: Plan, omitted: Omissions) -> None:
         nonlocal result
-        result = evolve(result, plan=plan, omitted=omitted)
+        result = evolve(result, plan=plan, omitted=omitted, attempt=None)
         if omitted == Omissions():
             cost = tally(failed.scenario, plan).cost(failed.scenario.weights)
             result = evolve(result, status=Status.FEASIBLE, objective=cost, reason=None, omitted=None)

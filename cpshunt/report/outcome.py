@@ -36,10 +36,10 @@ def violations(headings: Sequence[str], lines: Sequence[Line]) -> list[Section]:
 
 
 def conflict(result: Result[Any] | None) -> list[Section]:
-    reason = result.reason if result else None
-    if reason is None:
+    if result is None or (reason := result.reason) is None:
         return []
-    title = "The conflict" if result and result.status is Status.INFEASIBLE else "Why there is no plan"
+    titles = {Status.INFEASIBLE: "The conflict", Status.UNKNOWN: "What the best attempt lacks"}
+    title = titles.get(result.status, "Why there is no plan")
     return [Section("conflict", title, reason.text, tables=[Table((), _involved(reason))])]
 
 

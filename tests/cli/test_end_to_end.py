@@ -78,7 +78,8 @@ def test_ctrl_c_keeps_and_writes_the_best_plan(run):
 
 def test_ctrl_c_before_any_plan_is_undecided_and_progress_stays_out_of_the_json():
     write_crowded_night()
-    with terminal("solve crowded.json --workers 1 --json -o out.yaml", stdout=subprocess.PIPE) as screen:
+    slowly = "solve crowded.json --strategy whole --workers 1 --json -o out.yaml"
+    with terminal(slowly, stdout=subprocess.PIPE) as screen:
         screen.read(until="looking for a plan")
         screen.interrupt()
         screen.read()

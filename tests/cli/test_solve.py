@@ -60,6 +60,7 @@ def test_a_plan_as_json(run, solver):
     assert answer.pop("work").items() >= work.items()
     assert answer.pop("rules").items() >= {"drivers": 1, "reverse_during_service": False}.items()
     assert answer.pop("weights").items() >= {"move": 600, "late_minute": None}.items()
+    assert answer.pop("kernel") in ("compiled", "python")
     assert answer == {
         "status": "feasible",
         "objective": 2100,

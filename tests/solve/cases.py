@@ -6,6 +6,9 @@ import cpshunt
 from cpshunt import Facility, Junction, Track, Yard
 from tests.check.site import CLEAN, arrival, departure, final, initial, scenario
 
+UNLIMITED = 240
+"""Seconds that no test should need, so that its result does not depend on the machine."""
+
 
 def dead_ends(*lengths, gateway=None, **platform):
     """Tracks 1, 2... off the gateway G. With `tracks`, there is a cleaning platform on those."""
@@ -25,8 +28,7 @@ def until(end, *trains, yard):
 
 
 def solve(case, **options):
-    """With a limit that no test should meet, so that the result does not depend on the machine."""
-    return cpshunt.solve(case, **{"workers": 1, "time_limit": 240, **options})
+    return cpshunt.solve(case, **{"workers": 1, "time_limit": UNLIMITED, **options})
 
 
 IMPOSSIBLE = {

@@ -8,8 +8,8 @@ from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Formula
 from cpshunt.passenger.exact import build as step_build
 from cpshunt.passenger.exact import rules
+from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.model import build, composition, services, staffing, standing, tracks
-from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.whole import whole_domain
 from cpshunt.passenger.network import Network
 from cpshunt.testing._oracle import cheapest_plan
@@ -17,13 +17,13 @@ from tests.solve.cases import IMPOSSIBLE
 
 
 def block_model(case, control):
-    site = Site(case)
+    instance = Instance(case)
     # Sinks that are due would imply that every unit is in a block, and so stand in for that family.
-    return build.build(site, evolve(whole_domain(site, 2, largest=10_000), due=None), control)
+    return build.build(instance, evolve(whole_domain(instance, 2, largest=10_000), due=None), control)
 
 
 def step_model(case, control):
-    return step_build.build(Site(case), Network(case.yard), 5, control)
+    return step_build.build(Instance(case), Network(case.yard), 5, control)
 
 
 def has_solution(make, name):

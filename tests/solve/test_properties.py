@@ -12,14 +12,14 @@ from cpshunt import Status
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.passenger import solve as solving
+from cpshunt.passenger.clock import Period
 from cpshunt.passenger.cost import tally
 from cpshunt.passenger.exact import actions as step_actions
 from cpshunt.passenger.exact import build as step_build
+from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.model.actions import to_plan
 from cpshunt.passenger.model.build import build, objective_of, read_schedule
 from cpshunt.passenger.model.domain import Domain
-from cpshunt.passenger.model.schedule import Period
-from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.variables import COST_SCALE
 from cpshunt.passenger.model.whole import whole_domain
 from cpshunt.passenger.proof import ladder
@@ -100,7 +100,7 @@ def test_the_step_model_alone_agrees_with_the_oracle(seed):
         return
     kinds = cpshunt.Move | cpshunt.Split | cpshunt.Couple
     operations = sum(isinstance(action, kinds) for action in best.actions) if best else 4
-    model = step_build.build(facts.site, facts.network, operations, control)
+    model = step_build.build(facts.instance, facts.network, operations, control)
     values = cpsat.run(model.formula.to_cp_model(), control).values
     assert (values is None) == (best is None)
     if values:
@@ -118,8 +118,8 @@ def test_the_block_model_pinned_to_a_plan_agrees_with_the_checker():
     for seed in range(60):
         rng, control = Random(seed), Control(240)
         scenario, _ = random_tiny_planted(rng)
-        site = Site(scenario)
-        model = build(site, whole_domain(site, 2, largest=10_000), control)
+        instance = Instance(scenario)
+        model = build(instance, whole_domain(instance, 2, largest=10_000), control)
         values = cpsat.run(model.formula.to_cp_model(), control, work=0.05).values
         schedule = dict(read_schedule(model, values)) if values else {}
         for train, was in [(train, was) for train, was in schedule.items() if was.drives] * 3:
@@ -129,26 +129,28 @@ def test_the_block_model_pinned_to_a_plan_agrees_with_the_checker():
                 drives[index], start=drives[index].start + shift, end=drives[index].end + shift
             )
             shifted = {**schedule, train: evolve(was, drives=tuple(drives))}
-            plan = to_plan(site, shifted)
+            plan = to_plan(instance, shifted)
             valid = cpshunt.check(scenario, plan).valid
-            repaired = _pinned(site, shifted, control, cost_of(scenario, plan))
+            repaired = _pinned(instance, shifted, control, cost_of(scenario, plan))
             assert repaired or not valid, seed
-            assert not repaired or cpshunt.check(scenario, to_plan(site, repaired)), seed
+            assert not repaired or cpshunt.check(scenario, to_plan(instance, repaired)), seed
             outcomes.append((valid, bool(repaired)))
     assert outcomes.count((True, True)) > 30
     assert outcomes.count((False, False)) > 30
 
 
-def _pinned(site, schedule, control, cost):
-    horizon = Period(site.scenario.start, site.scenario.end)
+def _pinned(instance, schedule, control, cost):
+    horizon = Period(instance.scenario.start, instance.scenario.end)
     model = build(
-        site, Domain(trains={t: kept(site, t, was, horizon, 0) for t, was in schedule.items()}), control
+        instance,
+        Domain(trains={t: kept(instance, t, was, horizon, 0) for t, was in schedule.items()}),
+        control,
     )
     values = cpsat.run(model.formula.to_cp_model(cost_at_most=objective_of(schedule, cost)), control).values
     if values:
         cheaper = model.formula.to_cp_model(cost_at_most=cost * COST_SCALE - 1)
         found = cpsat.run(cheaper, control).values
-        assert not found or cost_of(site.scenario, to_plan(site, read_schedule(model, found))) < cost
+        assert not found or cost_of(instance.scenario, to_plan(instance, read_schedule(model, found))) < cost
     return values and read_schedule(model, values)
 
 

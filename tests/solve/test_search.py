@@ -9,12 +9,13 @@ from attrs import evolve
 
 import cpshunt
 from cpshunt.engine.control import Control
+from cpshunt.passenger.clock import Period
 from cpshunt.passenger.cost import tally
+from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.model.actions import to_plan
-from cpshunt.passenger.model.schedule import Period, placed_blocks
-from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.rules import Rules, Weights
 from cpshunt.passenger.scenario import Unit
+from cpshunt.passenger.schedule import placed_blocks
 from cpshunt.passenger.search import locality
 from cpshunt.passenger.search.freedom import layered
 from cpshunt.passenger.search.geography import Geography
@@ -34,27 +35,27 @@ NO_TURNING = yard_with("G", reversal=False)
 DAY = 24 * 3600
 
 
-def inserted(site, guide=UNGUIDED, steps=200, **start):
-    inserter = Inserter(site, Geography(site), Control(240), Random(0), guide, **start)
+def inserted(instance, guide=UNGUIDED, steps=200, **start):
+    inserter = Inserter(instance, Geography(instance), Control(240), Random(0), guide, **start)
     for _ in range(steps):
         if inserter.unplaced:
             inserter.step()
     return inserter.schedule if inserter.is_complete else None
 
 
-def checked(site, schedule):
-    plan = to_plan(site, schedule)
-    assert cpshunt.check(site.scenario, plan).violations == ()
-    return tally(site.scenario, plan)
+def checked(instance, schedule):
+    plan = to_plan(instance, schedule)
+    assert cpshunt.check(instance.scenario, plan).violations == ()
+    return tally(instance.scenario, plan)
 
 
-def improved(site, schedule, rounds, guide=UNGUIDED):
+def improved(instance, schedule, rounds, guide=UNGUIDED):
     """Every step gives a valid plan, and has priced it rightly from its own trains alone."""
-    best, rng = scored(site, schedule, guide), Random(0)
-    for repair in neighbourhoods(site, Geography(site), Control(240), guide) * rounds:
+    best, rng = scored(instance, schedule, guide), Random(0)
+    for repair in neighbourhoods(instance, Geography(instance), Control(240), guide) * rounds:
         if found := repair(best, 1.5, rng).found:
-            checked(site, found.solution)
-            assert found.cost == scored(site, found.solution, guide).cost <= best.cost
+            checked(instance, found.solution)
+            assert found.cost == scored(instance, found.solution, guide).cost <= best.cost
             best = found
     return best.solution
 
@@ -75,10 +76,10 @@ def test_plans_under_a_mix_of_rules_are_valid(monkeypatch):
     for seed in range(20):
         rng = Random(seed)
         case = random_planted(rng, yard=random_yard(rng), max_units=4, slack=True)
-        site = Site(under_rules(rng, *case, RULES.keys() - {"positions"})[0])
-        if schedule := inserted(site, steps=10):
-            checked(site, schedule)
-            improved(site, schedule, 1)
+        instance = Instance(under_rules(rng, *case, RULES.keys() - {"positions"})[0])
+        if schedule := inserted(instance, steps=10):
+            checked(instance, schedule)
+            improved(instance, schedule, 1)
             planned += 1
     assert planned >= 8
 
@@ -94,33 +95,33 @@ def test_plans_under_a_mix_of_rules_are_valid(monkeypatch):
 def test_insertion_falls_back_on_a_soft_goal(weights, item, amount):
     """The train needs 300 s for its moves, 110 s to reverse and 600 s for its cleaning."""
     case = until(3000, arrival("a", 0, (CLEAN,)), departure("a", 900), yard=NO_TURNING)
-    site = Site(evolve(case, weights=weights))
-    assert getattr(checked(site, inserted(site)), item) == amount
+    instance = Instance(evolve(case, weights=weights))
+    assert getattr(checked(instance, inserted(instance)), item) == amount
 
 
 def test_improvement_wins_back_a_cancelled_departure():
     case = until(5000, arrival("a", 0), arrival("b", 500), departure("ab", 4000), yard=NO_TURNING)
-    site = Site(evolve(case, weights=Weights.station()))
-    schedule = inserted(site, Barring("out-ab"))
-    assert checked(site, schedule).cancelled_departures == 1
-    assert checked(site, improved(site, schedule, 3)).cancelled_departures == 0
+    instance = Instance(evolve(case, weights=Weights.station()))
+    schedule = inserted(instance, Barring("out-ab"))
+    assert checked(instance, schedule).cancelled_departures == 1
+    assert checked(instance, improved(instance, schedule, 3)).cancelled_departures == 0
 
 
 def test_improvement_wins_back_lateness():
     case = until(5000, initial("a", "1"), departure("a", 1000), yard=NO_TURNING)
-    site = Site(evolve(case, weights=Weights.station()))
-    ((block, was),) = inserted(site).items()
+    instance = Instance(evolve(case, weights=Weights.station()))
+    ((block, was),) = inserted(instance).items()
     drives = tuple(evolve(drive, start=drive.start + 600, end=drive.end + 600) for drive in was.drives)
     late = {block: evolve(was, drives=drives, late=600)}
-    assert checked(site, late).late_minutes == 10
-    assert checked(site, improved(site, late, 1)).late_minutes == 0
+    assert checked(instance, late).late_minutes == 10
+    assert checked(instance, improved(instance, late, 1)).late_minutes == 0
 
 
 def test_a_part_is_inserted_for_a_departure_that_was_due_long_before_it_came():
     trains = arrival("ab", 9000), departure("a", 1000), departure("b", 12_000)
     case = until(13_000, *trains, yard=NO_TURNING)
-    site = Site(evolve(case, rules=Rules(most_late_seconds=9000), weights=Weights(late_minute=1)))
-    assert checked(site, inserted(site)).late_minutes > 8000 // 60
+    instance = Instance(evolve(case, rules=Rules(most_late_seconds=9000), weights=Weights(late_minute=1)))
+    assert checked(instance, inserted(instance)).late_minutes > 8000 // 60
 
 
 def standing(train):
@@ -130,46 +131,50 @@ def standing(train):
 def test_a_train_does_not_park_at_a_platform_by_reversing_for_hours():
     """That would be free, and is the last resort where it can go nowhere else."""
     trains = standing(arrival("a", 0)), standing(departure("a", 9000))
-    site = Site(until(9000, *trains, yard=dead_ends(200)))
-    assert checked(site, improved(site, inserted(site), 1)).moves == 2
-    site = Site(until(9000, *trains, yard=dead_ends(10)))
-    assert checked(site, inserted(site)).moves == 0
+    instance = Instance(until(9000, *trains, yard=dead_ends(200)))
+    assert checked(instance, improved(instance, inserted(instance), 1)).moves == 2
+    instance = Instance(until(9000, *trains, yard=dead_ends(10)))
+    assert checked(instance, inserted(instance)).moves == 0
 
 
 def test_thinning_keeps_the_cheapest_way_past_each_task():
     """Tracks 1, 2 and 3 lie next to the gateway, and the cleaning is on 4, beyond them."""
     yard = evolve(NO_TURNING, facilities=(Facility(name="f", tasks=("clean",), tracks=("4",)),))
-    site = Site(until(9000, arrival("a", 0, (CLEAN,)), departure("a", 9000), yard=yard))
-    (block,) = site.blocks[site.sources[0]]
-    layers = [(site.parking, None), (["G"], None)]
-    wide = layered(site, block, ["G"], layers, ["G"], Period(0, 9000), Random(0))
+    instance = Instance(until(9000, arrival("a", 0, (CLEAN,)), departure("a", 9000), yard=yard))
+    (block,) = instance.blocks[instance.sources[0]]
+    layers = [(instance.parking, None), (["G"], None)]
+    wide = layered(instance, block, ["G"], layers, ["G"], Period(0, 9000), Random(0))
 
-    thin = thinned(site, block, wide, ["G"], ["clean"], 1, dict.fromkeys(site.room, 0))
-    assert {route.destination for route in wide.legs[0].routes} == set(site.parking)
+    thin = thinned(instance, block, wide, ["G"], ["clean"], 1, dict.fromkeys(instance.room, 0))
+    assert {route.destination for route in wide.legs[0].routes} == set(instance.parking)
     assert {route.destination for route in thin.legs[0].routes} == {"4"}
-    assert Geography(site).tours.cost(block, "G", "G") == 2 * 840
+    assert Geography(instance).tours.cost(block, "G", "G") == 2 * 840
 
 
 def test_a_restart_waits_for_a_stall_and_then_undoes_a_bad_matching():
-    site = Site(until(9000, standing(arrival("ab", 0)), standing(departure("ab", 8000)), yard=NO_TURNING))
-    first, _, second = site.blocks[site.sources[0]]
-    apart = {first: site.targets(first)[1], second: site.targets(second)[0]}
-    start, rng = scored(site, inserted(site, matching=apart)), Random(0)
-    restart = neighbourhoods(site, Geography(site), Control(240))[-1]
+    instance = Instance(
+        until(9000, standing(arrival("ab", 0)), standing(departure("ab", 8000)), yard=NO_TURNING)
+    )
+    first, _, second = instance.blocks[instance.sources[0]]
+    apart = {first: instance.targets(first)[1], second: instance.targets(second)[0]}
+    start, rng = scored(instance, inserted(instance, matching=apart)), Random(0)
+    restart = neighbourhoods(instance, Geography(instance), Control(240))[-1]
     assert restart(start, 1, rng).found is None
-    assert checked(site, start.solution).splits == 1
-    assert checked(site, restart(start, 1, rng).found.solution).splits == 0
+    assert checked(instance, start.solution).splits == 1
+    assert checked(instance, restart(start, 1, rng).found.solution).splits == 0
 
 
 def test_insertion_starts_from_a_given_matching_or_schedule():
-    site = Site(until(5000, arrival("ab", 0), departure("ab", 4000), yard=NO_TURNING))
-    first, _, second = site.blocks[site.sources[0]]
-    assert checked(site, inserted(site)).splits == 0
-    schedule = inserted(site, matching={first: site.targets(first)[1], second: site.targets(second)[0]})
-    assert checked(site, schedule).splits == 1
-    assert inserted(site, schedule=schedule, steps=0) == schedule
+    instance = Instance(until(5000, arrival("ab", 0), departure("ab", 4000), yard=NO_TURNING))
+    first, _, second = instance.blocks[instance.sources[0]]
+    assert checked(instance, inserted(instance)).splits == 0
+    schedule = inserted(
+        instance, matching={first: instance.targets(first)[1], second: instance.targets(second)[0]}
+    )
+    assert checked(instance, schedule).splits == 1
+    assert inserted(instance, schedule=schedule, steps=0) == schedule
     del schedule[second]
-    assert second in placed_blocks(inserted(site, schedule=schedule))
+    assert second in placed_blocks(inserted(instance, schedule=schedule))
 
 
 class Avoiding(Guide):
@@ -185,10 +190,10 @@ class Avoiding(Guide):
 
 
 def test_a_guide_puts_a_price_on_tracks():
-    site = Site(until(5000, arrival("a", 0), departure("a", 3000), yard=NO_TURNING))
-    schedule = improved(site, inserted(site), 1)
-    assert checked(site, schedule).driving_seconds == 2 * 150
-    assert checked(site, improved(site, schedule, 2, Avoiding())).driving_seconds == 2 * 240
+    instance = Instance(until(5000, arrival("a", 0), departure("a", 3000), yard=NO_TURNING))
+    schedule = improved(instance, inserted(instance), 1)
+    assert checked(instance, schedule).driving_seconds == 2 * 150
+    assert checked(instance, improved(instance, schedule, 2, Avoiding())).driving_seconds == 2 * 240
 
 
 class Measuring(Guide):
@@ -210,21 +215,21 @@ def days(count):
 
 @pytest.mark.parametrize("count", [2, 12])
 def test_a_step_holds_one_day_however_many_there_are(count):
-    site, guide = Site(days(count)), Measuring()
-    improved(site, inserted(site, guide), 1, guide)
+    instance, guide = Instance(days(count)), Measuring()
+    improved(instance, inserted(instance, guide), 1, guide)
     assert guide.most <= 5  # the train that comes in, its three blocks, and one from the next day
 
 
 def test_a_station_gets_a_first_plan_that_cancels_nothing():
-    site = Site(cpshunt.read(Path(__file__).parents[2] / "instances/station/day-closed-neck.yaml"))
-    assert checked(site, inserted(site)).cancelled_departures == 0
+    instance = Instance(cpshunt.read(Path(__file__).parents[2] / "instances/station/day-closed-neck.yaml"))
+    assert checked(instance, inserted(instance)).cancelled_departures == 0
 
 
 def test_the_referee_accepts_two_drivers(shared, tmp_path):
     data = shared / "data"
     paths = data / "robust-rail/v3/location.json", data / "ladder/service-12-1.json", tmp_path / "plan.json"
     scenario = evolve(cpshunt.read(paths[1], yard=paths[0]), rules=Rules(drivers=2))
-    site = Site(scenario)
-    cpshunt.write(to_plan(site, inserted(site)), paths[2], scenario=scenario)
+    instance = Instance(scenario)
+    cpshunt.write(to_plan(instance, inserted(instance)), paths[2], scenario=scenario)
     files = (json.loads(path.read_bytes()) for path in paths)
     assert Referee(shared).fault_in_files(*files, one_driver=False) is None

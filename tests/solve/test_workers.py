@@ -17,24 +17,20 @@ from cpshunt.engine.control import Control
 from cpshunt.passenger import attempt
 from cpshunt.passenger.follower import Codec, Follower
 from cpshunt.passenger.model.actions import to_plan
-from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.search.geography import Geography
-from cpshunt.passenger.search.improvement import neighbourhoods, scored
+from cpshunt.passenger.search.improvement import neighbourhoods
 from cpshunt.passenger.searcher import Searcher
-from cpshunt.passenger.sketch.first import Sketcher
 from tests.check.site import arrival, departure, scenario
+from tests.kernel.alone import Kernel
 from tests.solve.cases import dead_ends, solve
 
 NIGHT = Path(__file__).parents[2] / "instances" / "dead-ends.yaml"
 DAY = 24 * 3600
 
 
-def sketched(case):
-    site = Site(case)
-    sketcher = Sketcher(site, Geography(site), Control(240), Random(0))
-    while sketcher.unplaced:
-        sketcher.step()
-    return site, scored(site, sketcher.schedule)
+def planned(case):
+    kernel = Kernel(case)
+    return kernel.instance, kernel.first()
 
 
 def test_the_leader_takes_the_plan_of_another_process(monkeypatch):
@@ -51,22 +47,22 @@ def test_the_leader_takes_the_plan_of_another_process(monkeypatch):
 
 def test_a_follower_goes_on_from_the_plan_that_it_is_sent(monkeypatch):
     case = cpshunt.read(NIGHT)
-    site, found = sketched(case)
+    instance, found = planned(case)
     held = []
 
     def watch(self):
         yield 0.0
-        held.append(to_plan(self._site, self._best.current.solution))
+        held.append(to_plan(self._instance, self._best.current.solution))
 
     class Link:
         send = held.append
 
         def latest(self):
-            return Codec(site).encode(found)
+            return Codec(instance).encode(found)
 
     monkeypatch.setattr(Searcher, "steps", watch)
     pickle.loads(pickle.dumps(Follower(case, "1", whole=False)))(Link())
-    assert held == [to_plan(site, found.solution)]
+    assert held == [to_plan(instance, found.solution)]
 
 
 def test_the_statistics_count_every_step_up_to_the_limit():
@@ -112,8 +108,10 @@ def test_the_model_of_a_step_does_not_grow_with_the_timetable(monkeypatch, name)
     sizes, run = [], cpsat.run
 
     def largest_model(count):
-        site, found = sketched(nights(count))
-        repair = next(n for n in neighbourhoods(site, Geography(site), Control(240)) if n.name == name)
+        instance, found = planned(nights(count))
+        repair = next(
+            n for n in neighbourhoods(instance, Geography(instance), Control(240)) if n.name == name
+        )
         sizes.clear()
         for seed in range(5):
             repair(found, 1, Random(seed))

@@ -11,10 +11,10 @@ import cpshunt
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.passenger.cost import tally
+from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.model.actions import to_plan
 from cpshunt.passenger.model.build import build, read_schedule
 from cpshunt.passenger.model.pricing import cost_of
-from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.whole import whole_domain
 from cpshunt.passenger.rules import QuietHours
 from cpshunt.passenger.scenario import Break, Crew, Occupation, PassingTrain, Task
@@ -27,16 +27,16 @@ NO_TURNING = yard_with("G", reversal=False)
 
 def cheapest(case, drives=2):
     """The cost of the model's best plan, which the checker accepts; None if it has none."""
-    site, control = Site(case), Control(240)
-    model = build(site, whole_domain(site, drives, largest=10_000), control)
+    instance, control = Instance(case), Control(240)
+    model = build(instance, whole_domain(instance, drives, largest=10_000), control)
     answer = cpsat.run(model.formula.to_cp_model(), control)
     assert answer.finished
     if answer.values is None:
         return None
     schedule = read_schedule(model, answer.values)
-    plan = to_plan(site, schedule)
+    plan = to_plan(instance, schedule)
     assert cpshunt.check(case, plan).violations == ()
-    assert cost_of(site, schedule, site.sinks) == tally(case, plan).cost(case.weights)
+    assert cost_of(instance, schedule, instance.sinks) == tally(case, plan).cost(case.weights)
     return tally(case, plan).cost(case.weights)
 
 

@@ -9,7 +9,7 @@ import cpshunt
 from cpshunt import Facility, Service, Status
 from cpshunt.engine.control import Control
 from cpshunt.errors import InternalError
-from cpshunt.passenger.model.site import Site
+from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.rules import Rules, Weights
 from cpshunt.passenger.scenario import Crew, Task
 from cpshunt.passenger.search.geography import Geography
@@ -40,8 +40,8 @@ def impatient(monkeypatch):
 
 
 def outlined(case, strategy):
-    site = Site(case)
-    return outline(site, Geography(site), STRATEGIES[strategy].outlined, Control(240), 0)
+    instance = Instance(case)
+    return outline(instance, Geography(instance), STRATEGIES[strategy].outlined, Control(240), 0)
 
 
 def names(train):
@@ -79,14 +79,14 @@ def test_a_fixed_matching_can_lose_every_plan_which_is_no_proof():
 
 @pytest.mark.parametrize(("strategy", "count"), [("S-FMMP", 1), ("S-FP", 2)])
 def test_only_fixed_parking_leaves_the_matching_open(strategy, count):
-    site = Site(CLEANING)
-    decided = outline(site, Geography(site), STRATEGIES[strategy].outlined, Control(240), 0)
-    guide = Fixing(site, decided, STRATEGIES[strategy].fixed, Random(0), one_route=False)
-    assert {len(guide.targets(block, site.targets(block))) for block in decided.matching} == {count}
+    instance = Instance(CLEANING)
+    decided = outline(instance, Geography(instance), STRATEGIES[strategy].outlined, Control(240), 0)
+    guide = Fixing(instance, decided, STRATEGIES[strategy].fixed, Random(0), one_route=False)
+    assert {len(guide.targets(block, instance.targets(block))) for block in decided.matching} == {count}
 
 
 def test_a_plan_that_the_checker_refuses_is_not_returned(monkeypatch):
-    monkeypatch.setattr(run, "to_plan", lambda site, schedule: cpshunt.Plan(actions=()))
+    monkeypatch.setattr(run, "to_plan", lambda instance, schedule: cpshunt.Plan(actions=()))
     with pytest.raises(InternalError, match="the checker refused"):
         solve(CLEANING, strategy="S-FM")
 

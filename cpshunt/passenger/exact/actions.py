@@ -10,7 +10,7 @@ from attrs import evolve
 from cpshunt.engine.formula import Values
 from cpshunt.passenger.check import check
 from cpshunt.passenger.exact.variables import Snapshot, Step, StepModel
-from cpshunt.passenger.model.trains import Source
+from cpshunt.passenger.instance.trains import Source
 from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
 from cpshunt.passenger.scenario import Scenario
 
@@ -19,7 +19,7 @@ def to_plan(model: StepModel, values: Values) -> Plan:
     steps = [_Reader(model, step, values) for step in model.steps if not values.holds(step.idle)]
     found = [pair for step in steps for pair in (*step.reversals(), *step.action())]
     found.sort(key=lambda pair: (pair[0].start, pair[0].end))
-    return _tidied(model.site.scenario, found)
+    return _tidied(model.instance.scenario, found)
 
 
 class _Reader:

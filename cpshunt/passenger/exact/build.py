@@ -8,20 +8,20 @@ from cpshunt.engine.control import Control
 from cpshunt.engine.formula import FALSE, TRUE, constant, truth
 from cpshunt.passenger.exact import rules
 from cpshunt.passenger.exact.variables import Booking, Snapshot, Step, StepModel
-from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Sink, Source
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Sink, Source
 from cpshunt.passenger.network import Network
 from cpshunt.passenger.yard import Side
 
 
 def build(
-    site: Site, network: Network, operations: int, control: Control, *, lenient: bool = False
+    instance: Instance, network: Network, operations: int, control: Control, *, lenient: bool = False
 ) -> StepModel:
     """Holds every plan with at most this many moves, splits and couplings, up to needless reversals.
 
     If `lenient`, an action that takes no time needs no driver, and a solution need not be a plan.
     """
-    model = StepModel(site, site.scenario.units, lenient)
+    model = StepModel(instance, instance.scenario.units, lenient)
     formula, snapshot = model.formula, _first_snapshot(model)
     slots = rules.assign_slots(model)
     for _ in range(operations + len(snapshot.pending) + sum(len(unit.tasks) for unit in model.units)):
@@ -42,19 +42,19 @@ def build(
         formula.clause(~pending)
     for undone in snapshot.undone:
         for skipped in undone.values():
-            formula.charge(skipped, site.scenario.weights.skipped_task)
+            formula.charge(skipped, instance.scenario.weights.skipped_task)
     return model
 
 
 def _first_snapshot(model: StepModel) -> Snapshot:
-    site = model.site
-    place = {u.name: (s, (s.rank, index)) for s in site.sources for index, u in enumerate(s.units)}
+    instance = model.instance
+    place = {u.name: (s, (s.rank, index)) for s in instance.sources for index, u in enumerate(s.units)}
     sources = [place[unit.name][0] for unit in model.units]
     order = [(*place[unit.name][1], number) for number, unit in enumerate(model.units)]
-    events: list[Source | Sink] = [*(source for source in site.sources if source.entry), *site.sinks]
-    times, start = [constant(source.time) for source in sources], constant(site.scenario.start)
+    events: list[Source | Sink] = [*(source for source in instance.sources if source.entry), *instance.sinks]
+    times, start = [constant(source.time) for source in sources], constant(instance.scenario.start)
     snapshot = Snapshot(
-        at=[{track: truth(not s.entry and s.track == track) for track in site.room} for s in sources],
+        at=[{track: truth(not s.entry and s.track == track) for track in instance.room} for s in sources],
         left={(u, v): truth(order[u] < order[v]) for u, v in model.pairs},
         coupled={(u, v): truth(sources[u] is sources[v]) for u, v in model.pairs},
         facing_b=[truth(source.entry is Side.A) for source in sources],
@@ -63,14 +63,14 @@ def _first_snapshot(model: StepModel) -> Snapshot:
         since=times,
         undone=[{task.name: TRUE for task in unit.tasks} for unit in model.units],
         pending=dict.fromkeys(events, TRUE),
-        vacant={(r, i): start for r in site.resources for i in range(min(r.capacity, len(model.units)))},
+        vacant={(r, i): start for r in instance.resources for i in range(min(r.capacity, len(model.units)))},
         driver_free=start,
     )
     return _with_ends(model, snapshot)
 
 
 def _next_snapshot(model: StepModel, before: Snapshot) -> Snapshot:
-    formula, scenario = model.formula, model.site.scenario
+    formula, scenario = model.formula, model.instance.scenario
     left, coupled = {}, {}
     for u, v in itertools.combinations(model.numbers, 2):
         left[u, v] = formula.boolean()
@@ -104,15 +104,17 @@ def _with_ends(model: StepModel, snapshot: Snapshot) -> Snapshot:
 
 
 def _new_step(model: StepModel, network: Network, before: Snapshot) -> Step:
-    formula, site, scenario = model.formula, model.site, model.site.scenario
+    formula, instance, scenario = model.formula, model.instance, model.instance.scenario
     wires = dict.fromkeys(unit.type.electric for unit in model.units)
     tasks = dict.fromkeys(task.name for unit in model.units for task in unit.tasks)
     events = {event: formula.boolean() for event in before.pending}
-    runs = {r: formula.boolean() for t in site.room for wire in wires for r in network.runs(t, electric=wire)}
+    runs = {
+        r: formula.boolean() for t in instance.room for wire in wires for r in network.runs(t, electric=wire)
+    }
     bookings = {Booking(t, r, i): formula.boolean() for r, i in before.vacant for t in tasks if t in r.tasks}
     idle, split, couple = formula.boolean(), formula.boolean(), formula.boolean()
     formula.exactly_one([idle, split, couple, *events.values(), *runs.values(), *bookings.values()])
-    on = dict(zip(site.room, formula.one_of(len(site.room), ~idle), strict=True))
+    on = dict(zip(instance.room, formula.one_of(len(instance.room), ~idle), strict=True))
     start, end = (formula.integer(scenario.start, scenario.end) for _ in range(2))
     size = formula.length(start, end)
     formula.sum_between([start, size, end.times(-1)], 0, 0)
@@ -133,7 +135,7 @@ def _new_step(model: StepModel, network: Network, before: Snapshot) -> Step:
         arrive=formula.any_of(chosen for event, chosen in events.items() if isinstance(event, Source)),
         leave=formula.any_of(chosen for event, chosen in events.items() if isinstance(event, Sink)),
         on=on,
-        parked=formula.any_of(on[track] for track in site.parking),
+        parked=formula.any_of(on[track] for track in instance.parking),
         member=[formula.boolean() for _ in model.units],
         here=[formula.pick_boolean([*((on[t], at[t]) for t in on), (idle, FALSE)]) for at in before.at],
     )
@@ -153,7 +155,7 @@ def _select_members(model: StepModel, step: Step) -> None:
 def _keep_order(model: StepModel, step: Step) -> None:
     """Steps come in the order of (start, end), as the checker takes them. Final trains come last."""
     formula = model.formula
-    formula.at_most(constant(model.site.scenario.end), step.start, step.idle)
+    formula.at_most(constant(model.instance.scenario.end), step.start, step.idle)
     if not model.steps:
         return
     previous = model.steps[-1]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cpshunt.engine.formula import FALSE, TRUE, Integer, Literal, constant, indicator, truth
 from cpshunt.passenger.exact.variables import Step, StepModel
-from cpshunt.passenger.model.trains import Sink, Source
+from cpshunt.passenger.instance.trains import Sink, Source
 from cpshunt.passenger.network import Network
 from cpshunt.passenger.yard import Side, millimetres
 
@@ -22,7 +22,7 @@ class Filling(NamedTuple):
 
 def assign_slots(model: StepModel) -> dict[Sink, Filling]:
     formula, fillings = model.formula, {}
-    for sink in model.site.sinks:
+    for sink in model.instance.sinks:
         slots = []
         for slot in sink.slots:
             able = [u for u, unit in enumerate(model.units) if unit.type == slot.type]
@@ -45,17 +45,19 @@ def turn(model: StepModel, step: Step) -> None:
 
     Where it may not park, it fills its wait with one or two reversals, which hold the driver.
     """
-    formula, site, before = model.formula, model.site, step.before
+    formula, instance, before = model.formula, model.instance, step.before
     once = step.turns_once = [formula.boolean() for _ in model.units]
     twice = step.turns_twice = formula.boolean()
     turning = formula.any_of([*once, twice])
-    formula.clause(~turning, *(here for track, here in step.on.items() if site.yard.track(track).reversal))
+    formula.clause(
+        ~turning, *(here for track, here in step.on.items() if instance.yard.track(track).reversal)
+    )
     formula.clause(~turning, ~step.arrive)
     formula.clause(~twice, ~step.parked)
-    if site.scenario.rules.reverse_during_service:  # then it is tied to the step after the services
+    if instance.scenario.rules.reverse_during_service:  # then it is tied to the step after the services
         formula.clause(~turning, ~step.parked, ~step.service)
     holds = formula.all_of(turning, ~step.parked)
-    held_from = formula.integer(site.scenario.start, site.scenario.end)
+    held_from = formula.integer(instance.scenario.start, instance.scenario.end)
     hold = formula.length(held_from, step.start)
     formula.sum_between([held_from, hold, step.start.times(-1)], 0, 0)
     model.hold_driver(held_from, hold, step.start, holds)
@@ -85,8 +87,8 @@ def turn(model: StepModel, step: Step) -> None:
 
 def move(model: StepModel, step: Step, network: Network) -> None:
     """Also what arriving has in common with the end of a move, and leaving with its beginning."""
-    formula, site, before, after = model.formula, model.site, step.before, step.after
-    weights, member = site.scenario.weights, step.member
+    formula, instance, before, after = model.formula, model.instance, step.before, step.after
+    weights, member = instance.scenario.weights, step.member
     electric = formula.any_of(member[u] for u, unit in enumerate(model.units) if unit.type.electric)
     for run, taken in step.runs.items():
         formula.clause(~taken, step.on[run.path[0]])
@@ -94,7 +96,7 @@ def move(model: StepModel, step: Step, network: Network) -> None:
         formula.charge(taken, weights.move + run.seconds * weights.driving_second)
         if run not in network.runs(run.path[0], electric=True):
             formula.clause(~taken, ~electric)
-    for track in site.room:
+    for track in instance.room:
         passes = formula.any_of(taken for run, taken in step.runs.items() if track in run.through)
         enters = formula.any_of(taken for run, taken in step.runs.items() if track == run.destination)
         there = formula.any_of([enters, formula.all_of(step.on[track], ~step.move, ~step.leave)])
@@ -103,7 +105,7 @@ def move(model: StepModel, step: Step, network: Network) -> None:
             formula.same(after.at[u][track], there, member[u])
             formula.same(after.at[u][track], before.at[u][track], ~member[u])
         load = [indicator(after.at[u][track], millimetres(x.type.length)) for u, x in enumerate(model.units)]
-        formula.sum_between(load, 0, site.room[track])
+        formula.sum_between(load, 0, instance.room[track])
         for event, pending in after.pending.items():
             if isinstance(event, Source) and event.track == track:
                 formula.at_most(step.end, constant(event.time), pending, passes)
@@ -160,7 +162,7 @@ def _enter_by_an_end(model: StepModel, step: Step) -> None:
 
 
 def split_and_couple(model: StepModel, step: Step) -> None:
-    formula, weights = model.formula, model.site.scenario.weights
+    formula, weights = model.formula, model.instance.scenario.weights
     member, before, after, left = step.member, step.before, step.after, step.before.left
     for u, v in itertools.combinations(model.numbers, 2):
         for unchanged in ([~member[u]], [~member[v]], [~step.split, ~step.couple]):
@@ -248,13 +250,15 @@ def come_and_go(model: StepModel, step: Step, fillings: dict[Sink, Filling]) -> 
 
 
 def advance_clocks(model: StepModel, step: Step) -> None:
-    formula, site, before, after = model.formula, model.site, step.before, step.after
+    formula, instance, before, after = model.formula, model.instance, step.before, step.after
     drives = formula.any_of([step.move, step.split, step.couple])
     model.hold_driver(step.start, step.size, step.end, drives)
     formula.at_most(before.driver_free, step.start, drives)
     formula.at_most(step.end, after.driver_free, drives)
     formula.at_most(before.driver_free, after.driver_free)
-    overlaps = formula.all_of(truth(site.scenario.rules.reverse_during_service), step.service, step.parked)
+    overlaps = formula.all_of(
+        truth(instance.scenario.rules.reverse_during_service), step.service, step.parked
+    )
     for u, member in enumerate(step.member):
         formula.at_most(before.ready[u], step.start, member)
         formula.equal(after.ready[u], step.end, member, ~step.arrive)

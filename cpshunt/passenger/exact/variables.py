@@ -8,8 +8,8 @@ from typing import NamedTuple
 from attrs import Factory, define
 
 from cpshunt.engine.formula import FALSE, Formula, Integer, Interval, Literal, constant
-from cpshunt.passenger.model.site import Resource, Site
-from cpshunt.passenger.model.trains import Sink, Source
+from cpshunt.passenger.instance import Instance, Resource
+from cpshunt.passenger.instance.trains import Sink, Source
 from cpshunt.passenger.network import Run
 from cpshunt.passenger.scenario import Unit
 
@@ -78,7 +78,7 @@ class Step:
 
 @define
 class StepModel:
-    site: Site
+    instance: Instance
     units: tuple[Unit, ...]
     lenient: bool
     formula: Formula = Factory(Formula)

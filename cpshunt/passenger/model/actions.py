@@ -1,4 +1,4 @@
-"""From a complete schedule to a plan."""
+"""From a schedule to a plan. That of a partial schedule does without the units that are not placed."""
 
 from __future__ import annotations
 
@@ -7,7 +7,10 @@ from collections.abc import Iterator
 
 from attrs import define
 
-from cpshunt.passenger.model.schedule import (
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Passer, Sink, Train
+from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
+from cpshunt.passenger.schedule import (
     Drive,
     Itinerary,
     Schedule,
@@ -16,9 +19,6 @@ from cpshunt.passenger.model.schedule import (
     move_times,
     placed_blocks,
 )
-from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Passer, Sink, Train
-from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
 from cpshunt.passenger.yard import Side
 
 # The order of actions that take no time and share a second.
@@ -38,15 +38,16 @@ class _Standing:
         return units if self.heading is Side.A else units[::-1]
 
 
-def to_plan(site: Site, schedule: Schedule) -> Plan:
-    return _Writer(site, schedule).plan()
+def to_plan(instance: Instance, schedule: Schedule) -> Plan:
+    return _Writer(instance, schedule).plan()
 
 
 class _Writer:
-    def __init__(self, site: Site, schedule: Schedule) -> None:
-        self._site, self._schedule = site, schedule
+    def __init__(self, instance: Instance, schedule: Schedule) -> None:
+        self._instance, self._schedule = instance, schedule
         self._blocks = placed_blocks(schedule)
-        self._names_departures = any(s.most_late or s.cancellable or s.planned for s in site.sinks)
+        self._units = {unit.name for block in self._blocks for unit in block.units}
+        self._names_departures = any(s.most_late or s.cancellable or s.planned for s in instance.sinks)
         self._actions: list[tuple[tuple[int, int], Action]] = []
         self._parts: dict[Sink, list[tuple[int, tuple[str, ...]]]] = defaultdict(list)
 
@@ -60,7 +61,7 @@ class _Writer:
         served = {target.sink for target in self._blocks.values()}
         return Plan(
             actions=tuple(action for _, action in self._actions),
-            cancelled=tuple(s.name for s in self._site.sinks if s.cancellable and s not in served),
+            cancelled=tuple(s.name for s in self._instance.sinks if s.cancellable and s not in served),
             delays=tuple(
                 sorted((train.passing.name, late) for train, late in delays(self._schedule).items())
             ),
@@ -70,7 +71,7 @@ class _Writer:
         self._actions.append(((phase, rank), action))
 
     def _write(self, train: Train, itinerary: Itinerary) -> None:
-        names = tuple(unit.name for unit in train.units)
+        names = tuple(unit.name for unit in train.units if unit.name in self._units)
         standing = _Standing(
             itinerary.visits[0].track, names[:: -1 if itinerary.flipped else 1], itinerary.heading
         )
@@ -121,7 +122,7 @@ class _Writer:
             )
 
     def _drive(self, train: Train, drive: Drive, standing: _Standing) -> Iterator[Action]:
-        route, units, yard = drive.route, standing.head_first(), self._site.yard
+        route, units, yard = drive.route, standing.head_first(), self._instance.yard
         stopped = None
         for path, (start, end) in zip(route.moves, move_times(yard, train, drive), strict=True):
             if stopped is not None:

@@ -6,26 +6,27 @@ from attrs import evolve
 
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Values
+from cpshunt.passenger.clock import Period
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Outbound, Train
 from cpshunt.passenger.model.claims import add_claims
 from cpshunt.passenger.model.composition import add_trains
 from cpshunt.passenger.model.domain import Domain
 from cpshunt.passenger.model.occupations import add_occupations
 from cpshunt.passenger.model.quiet import add_quiet_hours
 from cpshunt.passenger.model.reservations import add_reservations
-from cpshunt.passenger.model.schedule import Drive, Itinerary, Period, Schedule, Visit, Work, delayed
 from cpshunt.passenger.model.services import add_services
-from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.staffing import add_staffing
 from cpshunt.passenger.model.standing import add_standing
 from cpshunt.passenger.model.switches import add_switches
 from cpshunt.passenger.model.tracks import add_tracks
-from cpshunt.passenger.model.trains import Block, Outbound, Train
 from cpshunt.passenger.model.variables import COST_SCALE, Duty, Leg, Life, Model, Span, Stay
+from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, Visit, Work, delayed
 from cpshunt.passenger.yard import Side
 
 
-def build(site: Site, domain: Domain, control: Control) -> Model:
-    model = Model(site, domain)
+def build(instance: Instance, domain: Domain, control: Control) -> Model:
+    model = Model(instance, domain)
     for add in (
         add_trains,
         add_services,
@@ -45,7 +46,7 @@ def build(site: Site, domain: Domain, control: Control) -> Model:
 
 
 def _share_driver(model: Model) -> None:
-    model.formula.at_most_at_once(model.driver, model.site.scenario.rules.drivers)
+    model.formula.at_most_at_once(model.driver, model.instance.scenario.rules.drivers)
 
 
 def objective_of(schedule: Schedule, cost: int) -> int:
@@ -83,7 +84,7 @@ def _itinerary(model: Model, life: Life, values: Values) -> Itinerary:
         late=values.of(model.late[sink]) if sink in model.late else 0,
         crew=_crew(life.duty, values),
     )
-    if was and isinstance(train, Block) and sink and model.site.outbound.get(sink) in model.domain.rest:
+    if was and isinstance(train, Block) and sink and model.instance.outbound.get(sink) in model.domain.rest:
         # Its position is compared with those of parts that are not in the model.
         return evolve(itinerary, position=was.position)
     return itinerary
@@ -94,7 +95,7 @@ def _drive(model: Model, train: Train, leg: Leg, values: Values) -> Drive:
     times = [_period(move.span, values) for move in leg.movements[: len(route.moves)]]
     turns = list(zip(route.moves, times, times[1:], strict=False))
     waits = tuple(after.start - before.end - train.reverse_seconds for _, before, after in turns)
-    lags = tuple(before.end - before.start - model.site.timing(path)[0] for path, before, _ in turns)
+    lags = tuple(before.end - before.start - model.instance.timing(path)[0] for path, before, _ in turns)
     start, end = _period(leg.span, values)
     return Drive(
         route, start, end, waits if any(waits) else (), lags if any(lags) else (), _crew(leg.duty, values)

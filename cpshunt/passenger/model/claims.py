@@ -8,8 +8,8 @@ from functools import cache
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from cpshunt.engine.formula import FALSE, TRUE, Integer, Literal
+from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Sink, Train, share_a_unit
 from cpshunt.passenger.model.services import service_tracks
-from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Sink, Train, share_a_unit
 from cpshunt.passenger.model.variables import Choice, Model
 from cpshunt.passenger.routes import Path
 
@@ -29,8 +29,8 @@ class _Claim(NamedTuple):
 
 
 def add_claims(model: Model) -> None:
-    rules, site = model.site.scenario.rules, model.site
-    if rules.drivers > 1 or rules.buffer_seconds or site.yard.sections:
+    rules, instance = model.instance.scenario.rules, model.instance
+    if rules.drivers > 1 or rules.buffer_seconds or instance.yard.sections:
         _share_paths(model)
     if rules.protect_work or rules.one_task_per_track:
         work = list(_services(model))
@@ -42,9 +42,9 @@ def add_claims(model: Model) -> None:
 
 def _share_paths(model: Model) -> None:
     """With several drivers a move holds its origin too, which is a little stricter than the rule."""
-    site, rules = model.site, model.site.scenario.rules
+    instance, rules = model.instance, model.instance.scenario.rules
     sections = defaultdict(list)
-    for section in site.yard.sections:
+    for section in instance.yard.sections:
         for part in section.parts:
             sections[part].append((section.name, section.setup_seconds + section.release_seconds))
 
@@ -52,7 +52,9 @@ def _share_paths(model: Model) -> None:
         return [(part, 0) for part in parts] if rules.drivers > 1 else []
 
     def buffered(parts: Iterable[str]) -> list[Need]:
-        return [(part, rules.buffer_seconds) for part in parts if rules.buffer_seconds and part in site.room]
+        return [
+            (part, rules.buffer_seconds) for part in parts if rules.buffer_seconds and part in instance.room
+        ]
 
     @cache
     def driven(path: Path) -> list[Need]:
@@ -63,7 +65,7 @@ def _share_paths(model: Model) -> None:
         if move.before and move.held:
             claims.append(_claim(move.train, move.before.span.end, move.span.start, move.held, held))
     claims += _events(model, buffered)
-    _keep_apart(model, _pairs(model, claims, site.headway))
+    _keep_apart(model, _pairs(model, claims, instance.headway))
 
 
 def _protect_work(model: Model, work: Sequence[_Claim]) -> None:
@@ -166,7 +168,7 @@ class _Kinship:
             if isinstance(train, Block):
                 for target, chosen in life.targets.items():
                     self._feeding[train, target.sink].append(chosen)
-                    self._feeding[model.site.inbound[train.source], target.sink].append(chosen)
+                    self._feeding[model.instance.inbound[train.source], target.sink].append(chosen)
 
     def between(self, first: Train, second: Train) -> Literal:
         if share_a_unit(first, second):

@@ -6,9 +6,9 @@ import itertools
 from collections import defaultdict
 
 from cpshunt.engine.formula import FALSE, TRUE, Integer, Literal, constant, indicator, truth
+from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Sink, Source, Target, Train
 from cpshunt.passenger.model.goals import fill_sinks, leaving_time
 from cpshunt.passenger.model.movement import add_life, at_last_stay, pick_exit, source_position
-from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Sink, Source, Target, Train
 from cpshunt.passenger.model.variables import Duty, Entry, Event, Exit, Life, Model, fixed_span, new_span
 from cpshunt.passenger.yard import Side
 
@@ -19,7 +19,7 @@ def add_trains(model: Model) -> None:
 
 class _Composition:
     def __init__(self, model: Model) -> None:
-        self._model, self._formula, self._site = model, model.formula, model.site
+        self._model, self._formula, self._instance = model, model.formula, model.instance
         self._freedom = model.domain.trains
         self._present = self._cover_units()
         self._targets = self._fill_slots()
@@ -37,9 +37,9 @@ class _Composition:
                 if block.is_coupled(target):
                     parts[target.sink].append(chosen)
         for source, literals in pieces.items():
-            self._add_inbound(self._site.inbound[source], literals)
+            self._add_inbound(self._instance.inbound[source], literals)
         for sink, literals in parts.items():
-            self._add_outbound(self._site.outbound[sink], literals)
+            self._add_outbound(self._instance.outbound[sink], literals)
         for block in self._present:
             self._add_block(block)
         for sink in parts:
@@ -108,7 +108,7 @@ class _Composition:
     def _add_inbound(self, train: Inbound, pieces: list[Literal]) -> None:
         formula, source = self._formula, train.source
         present = formula.any_of(pieces)
-        duty = self._joint(train, present, pieces, train.cut_seconds, self._site.scenario.weights.split)
+        duty = self._joint(train, present, pieces, train.cut_seconds, self._instance.scenario.weights.split)
         split = duty.span
         heading_b = formula.boolean()
         final = Exit(split.start, split.start, split.start, heading_b, heading_b, split.start, split.start)
@@ -116,7 +116,7 @@ class _Composition:
         life.joint, life.duty = split, duty
         duty.origins = duty.destinations = life.ends.items()
         for track, here in life.ends.items():
-            if track not in self._site.parking:
+            if track not in self._instance.parking:
                 formula.clause(~here)
         enter = at_last_stay(formula, life, lambda entry: entry.enter)
         position = at_last_stay(formula, life, lambda entry: entry.position)
@@ -125,7 +125,9 @@ class _Composition:
     def _add_outbound(self, train: Outbound, parts: list[Literal]) -> None:
         formula, sink, freedom = self._formula, train.sink, self._freedom[train]
         present = formula.any_of(parts)
-        duty = self._joint(train, present, parts, train.join_seconds, self._site.scenario.weights.coupling)
+        duty = self._joint(
+            train, present, parts, train.join_seconds, self._instance.scenario.weights.coupling
+        )
         coupling = duty.span
         may_flip = sink.either_order or any(route.mirrors for leg in freedom.legs for route in leg.routes)
         flipped = formula.boolean() if may_flip else FALSE
@@ -137,7 +139,7 @@ class _Composition:
         formula.clause(~present, life.ends.get(sink.track, FALSE))
         if not sink.either_order:
             formula.clause(~present, ~life.flipped)
-        if self._site.leaves_with_another(sink):
+        if self._instance.leaves_with_another(sink):
             # With equal leaving times, the crossing rule would let the other train stand between the parts.
             formula.clause(~present, ~life.stays[0].last)
         self._slot_positions[sink] = defaultdict(list)
@@ -169,7 +171,9 @@ class _Composition:
     def _arrival(self, source: Source) -> Entry:
         heading_b = self._formula.boolean() if source.entry is None else truth(source.entry is Side.A)
         time = constant(source.time)
-        return Entry(time, time, source_position(self._site, source), heading_b, FALSE, time, source.stand)
+        return Entry(
+            time, time, source_position(self._instance, source), heading_b, FALSE, time, source.stand
+        )
 
     def _add_block(self, block: Block) -> None:
         formula, present, targets = self._formula, self._present[block], self._targets[block]
@@ -185,7 +189,9 @@ class _Composition:
             if block.is_coupled(target):
                 coupled[target.sink].append(given[target])
             elif target.sink.anywhere:
-                formula.clause(~chosen, *(here for t, here in life.ends.items() if t in self._site.parking))
+                formula.clause(
+                    ~chosen, *(here for t, here in life.ends.items() if t in self._instance.parking)
+                )
             else:
                 if target.sink.exit and target.sink.time <= block.source.time:
                     formula.at_most(constant(block.source.time + 1), self._exits[target.sink].leave, chosen)
@@ -203,7 +209,7 @@ class _Composition:
         formula, source, present = self._formula, block.source, self._present[block]
         if not block.is_cut:
             return {source.track: present}, self._arrival(source)
-        parent, entry = self._model.lives[self._site.inbound[source]], self._after_split[source]
+        parent, entry = self._model.lives[self._instance.inbound[source]], self._after_split[source]
         tracks = [track for track in self._freedom[block].starts if track in parent.ends]
         starts = dict(zip(tracks, formula.one_of(len(tracks), present), strict=True))
         for track, here in starts.items():
@@ -221,7 +227,7 @@ class _Composition:
     def _block_exit(self, block: Block, target: Target) -> Exit:
         if not block.is_coupled(target):
             return self._exits[target.sink]
-        joined = self._model.lives[self._site.outbound[target.sink]].stays[0]
+        joined = self._model.lives[self._instance.outbound[target.sink]].stays[0]
         due = joined.entry.enter
         return joined.exit._replace(due=due, idle=due, heading_b=joined.entry.heading_b)
 
@@ -231,7 +237,7 @@ class _Composition:
         for target, chosen in life.targets.items():
             if not block.is_coupled(target):
                 continue
-            joined = self._model.lives[self._site.outbound[target.sink]].stays[0]
+            joined = self._model.lives[self._instance.outbound[target.sink]].stays[0]
             for track, here in life.ends.items():
                 formula.clause(~chosen, ~here, joined.tracks.get(track, FALSE))
             for track, here in joined.tracks.items():
@@ -244,7 +250,7 @@ class _Composition:
     def _order_parts(self, sink: Sink) -> None:
         """The parts stand in the order of their slots. The crossing rule keeps others from between them."""
         formula = self._formula
-        flipped = self._model.lives[self._site.outbound[sink]].stays[0].entry.flipped
+        flipped = self._model.lives[self._instance.outbound[sink]].stays[0].entry.flipped
         heads = [
             (formula.any_of(chosen for chosen, _ in cases), formula.pick(cases))
             for _, cases in sorted(self._slot_positions[sink].items())
@@ -255,17 +261,19 @@ class _Composition:
 
     def _list_events(self) -> None:
         """Also those that have no train yet, unless they may be late or cancelled."""
-        model, site = self._model, self._site
-        near = model.window.widened(site.scenario.rules.buffer_seconds)
-        for event in site.timetable:
+        model, instance = self._model, self._instance
+        near = model.window.widened(instance.scenario.rules.buffer_seconds)
+        for event in instance.timetable:
             if isinstance(event, Source):
                 if near.meets(event.time, event.time):
-                    model.events.append(Event(site.inbound[event], event.track, constant(event.time), TRUE))
+                    model.events.append(
+                        Event(instance.inbound[event], event.track, constant(event.time), TRUE)
+                    )
             elif near.meets(event.time, event.time + event.most_late):
                 on = model.served.get(event, FALSE) if event.cancellable or event.most_late else TRUE
                 time = self._exits[event].leave if event in self._exits else constant(event.time)
                 if on != FALSE:
-                    model.events.append(Event(site.outbound[event], event.track, time, on))
+                    model.events.append(Event(instance.outbound[event], event.track, time, on))
 
     def _pin_settled_joints(self) -> None:
         """The parts that are not in the model rely on how these trains face and run."""

@@ -6,9 +6,10 @@ from collections.abc import Collection, Mapping, Sequence
 
 from attrs import evolve, field, frozen
 
-from cpshunt.passenger.model.schedule import Drive, Itinerary, Period, Schedule
-from cpshunt.passenger.model.trains import Passer, Sink, Source, Target, Train
+from cpshunt.passenger.clock import Period
+from cpshunt.passenger.instance.trains import Passer, Sink, Source, Target, Train
 from cpshunt.passenger.routes import Route
+from cpshunt.passenger.schedule import Drive, Itinerary, Schedule
 
 
 @frozen

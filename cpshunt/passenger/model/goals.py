@@ -6,14 +6,14 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from cpshunt.engine.formula import TRUE, Integer, Literal, constant
+from cpshunt.passenger.instance.trains import Block, Sink, Target
 from cpshunt.passenger.model.domain import Freedom
-from cpshunt.passenger.model.trains import Block, Sink, Target
 from cpshunt.passenger.model.variables import Model
 
 
 def fill_sinks(model: Model, targets: Mapping[Block, Mapping[Target, Literal]]) -> None:
     """No slot is taken twice. A sink that is due has all its slots taken, or is cancelled."""
-    formula, weights, due = model.formula, model.site.scenario.weights, model.domain.due or ()
+    formula, weights, due = model.formula, model.instance.scenario.weights, model.domain.due or ()
     takers: dict[Sink, dict[int, list[Literal]]] = {sink: defaultdict(list) for sink in due}
     for block, choices in targets.items():
         for target, chosen in choices.items():
@@ -44,7 +44,7 @@ def leaving_time(model: Model, sink: Sink, takers: Sequence[Freedom]) -> Integer
         return constant(sink.time)
     least, most = (min(sink.most_late, max(ends)) for ends in zip(*(f.late for f in takers), strict=True))
     late = model.late[sink] = model.formula.integer(least, most)
-    model.charge_minutes(late, model.site.scenario.weights.late_minute or 0, model.served[sink])
+    model.charge_minutes(late, model.instance.scenario.weights.late_minute or 0, model.served[sink])
     before = [f.was.late for f in takers if f.was and f.was.target and f.was.target.sink is sink]
     model.formula.hint(late, max(before, default=0))
     return late.plus(sink.time)

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from cpshunt.engine.formula import FALSE, TRUE, Formula, Literal
+from cpshunt.passenger.clock import Period
+from cpshunt.passenger.instance.trains import Train
 from cpshunt.passenger.model.domain import LegChoice
-from cpshunt.passenger.model.schedule import Period, move_times
-from cpshunt.passenger.model.trains import Train
 from cpshunt.passenger.model.variables import (
     Choice,
     Duty,
@@ -21,6 +21,7 @@ from cpshunt.passenger.model.variables import (
     new_span,
 )
 from cpshunt.passenger.routes import Path, Route
+from cpshunt.passenger.schedule import move_times
 from cpshunt.passenger.yard import Side
 
 Options: TypeAlias = list[tuple[Route, Literal]]
@@ -37,11 +38,11 @@ def add_leg(
     formula, was = model.formula, choice.was
     on = formula.any_of(literal for _, literal in options) if optional else present
     timer = _Timer(model, train, choice, options, on)
-    span, movements = timer.move_by_move() if model.site.times_moves else (timer.whole(), [])
+    span, movements = timer.move_by_move() if model.instance.times_moves else (timer.whole(), [])
     model.confine(span, choice.window, on)
     arrives = grouped(formula, ((route.destination, literal) for route, literal in options), on)
     duty = model.hold_driver(Duty(span, on))
-    if model.site.drivers:
+    if model.instance.drivers:
         duty.origins = [(route.origin, literal) for route, literal in options]
         duty.destinations = arrives.items()
     if was:
@@ -67,15 +68,15 @@ def last_moves(formula: Formula, movements: Sequence[Movement]) -> list[tuple[Mo
 
 class _Timer:
     def __init__(self, model: Model, train: Train, choice: LegChoice, options: Options, on: Literal) -> None:
-        self._model, self._formula, self._site = model, model.formula, model.site
+        self._model, self._formula, self._instance = model, model.formula, model.instance
         self._train, self._choice, self._options, self._on = train, choice, options, on
-        self._was = move_times(model.site.yard, train, choice.was) if choice.was else []
+        self._was = move_times(model.instance.yard, train, choice.was) if choice.was else []
 
     def whole(self) -> Span:
         """The leg as one interval."""
-        formula, site, (earliest, latest) = self._formula, self._site, self._choice.window
+        formula, instance, (earliest, latest) = self._formula, self._instance, self._choice.window
         keyed = [
-            ((r.duration(self._train.reverse_seconds), self._is_slow(r), site.route_cost(r)), literal)
+            ((r.duration(self._train.reverse_seconds), self._is_slow(r), instance.route_cost(r)), literal)
             for r, literal in self._options
         ]
         timings = grouped(formula, keyed, self._on)
@@ -90,7 +91,9 @@ class _Timer:
 
     def move_by_move(self) -> tuple[Span, list[Movement]]:
         formula = self._formula
-        costs = grouped(formula, ((self._site.route_cost(r), taken) for r, taken in self._options), self._on)
+        costs = grouped(
+            formula, ((self._instance.route_cost(r), taken) for r, taken in self._options), self._on
+        )
         self._charge(list(costs.items()))
         movements: list[Movement] = []
         for index in range(max(len(route.moves) for route, _ in self._options)):
@@ -112,26 +115,26 @@ class _Timer:
 
         The search spares itself that where the train can stand at a platform.
         """
-        site, was = self._site, self._choice.was
+        instance, was = self._instance, self._choice.was
         if was and route is was.route:
             start, end = self._was[-1]
             if end - start > self._seconds(route, route.reversals)[1]:
                 return True
-        if route.origin in site.parking or route.destination in site.parking:
+        if route.origin in instance.parking or route.destination in instance.parking:
             return False
-        at_platform = route.origin in site.platforms or route.destination in site.platforms
+        at_platform = route.origin in instance.platforms or route.destination in instance.platforms
         return not at_platform or self._model.domain.trains[self._train].in_turn
 
     def _seconds(self, route: Route, index: int) -> tuple[int, int]:
         """How long a move of the route takes if every switch lies right, and if none does."""
-        seconds, settings = self._site.timing(route.moves[index])
+        seconds, settings = self._instance.timing(route.moves[index])
         if index == route.reversals:
-            seconds = route.seconds - sum(self._site.timing(path)[0] for path in route.moves[:-1])
-        return seconds, seconds + len(settings) * self._site.yard.throw_seconds
+            seconds = route.seconds - sum(self._instance.timing(path)[0] for path in route.moves[:-1])
+        return seconds, seconds + len(settings) * self._instance.yard.throw_seconds
 
     def _counts_throws(self, index: int) -> bool:
         """Whether to work out which switches lie right for this move. Otherwise all are thrown."""
-        if not self._site.yard.throw_seconds:
+        if not self._instance.yard.throw_seconds:
             return False
         if (was := self._choice.was) and index < len(self._was):
             start, end = self._was[index]
@@ -187,5 +190,5 @@ class _Timer:
 
     def _turn_round(self, before: Span, after: Span, on: Literal) -> None:
         least, was = self._train.reverse_seconds, self._choice.was
-        wait = max([MOST_WAIT if self._site.contested else 0, *(was.waits if was else ())])
+        wait = max([MOST_WAIT if self._instance.contested else 0, *(was.waits if was else ())])
         self._formula.sum_between([after.start, before.end.times(-1)], least, least + wait, on)

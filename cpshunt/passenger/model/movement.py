@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 
 from cpshunt.engine.formula import FALSE, TRUE, Formula, Integer, Literal, constant
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Inbound, Outbound, Source, Train
 from cpshunt.passenger.model.domain import LegChoice
 from cpshunt.passenger.model.legs import add_leg, last_moves, whether
-from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Inbound, Outbound, Source, Train
 from cpshunt.passenger.model.variables import Entry, Exit, Leg, Life, Model, Stay
 from cpshunt.passenger.routes import Route
 from cpshunt.passenger.yard import Side
@@ -58,18 +58,18 @@ def add_life(
     return life
 
 
-def source_position(site: Site, source: Source) -> Integer:
+def source_position(instance: Instance, source: Source) -> Integer:
     """Trains that are there from the start stand in the middle; a later train stands further out."""
     if source.entry is None:
-        return constant(site.longest_source * source.rank)
-    distance = _distance_from_middle(site, constant(source.time), source.rank)
+        return constant(instance.longest_source * source.rank)
+    distance = _distance_from_middle(instance, constant(source.time), source.rank)
     return distance.times(-1) if source.entry is Side.A else distance
 
 
-def _distance_from_middle(site: Site, enter: Integer, rank: int) -> Integer:
+def _distance_from_middle(instance: Instance, enter: Integer, rank: int) -> Integer:
     """Leaves a gap for each unit of a train that is split. Arrivals rank before a move of that second."""
-    moment = enter.plus(1 - site.scenario.start).times(site.ranks + 1)
-    return moment.plus(rank).times(site.longest_source)
+    moment = enter.plus(1 - instance.scenario.start).times(instance.ranks + 1)
+    return moment.plus(rank).times(instance.longest_source)
 
 
 def at_last_stay(formula: Formula, life: Life, value: Callable[[Entry], Integer]) -> Integer:
@@ -100,19 +100,19 @@ def _choose_route(
 
 def _entry_after(model: Model, leg: Leg, flipped: Literal) -> Entry:
     """With several drivers, another train may get onto the track while a saw movement is on its way there."""
-    formula, site, landing = model.formula, model.site, leg.span.start
-    several = site.scenario.rules.drivers > 1
-    if len(leg.movements) > 1 and (site.traffic or several):
+    formula, instance, landing = model.formula, model.instance, leg.span.start
+    several = instance.scenario.rules.drivers > 1
+    if len(leg.movements) > 1 and (instance.traffic or several):
         landing = formula.pick([(last, move.span.start) for move, last in last_moves(formula, leg.movements)])
     enters_a = whether(formula, leg.options, lambda route: route.entry is Side.A)
-    distance = _distance_from_middle(site, landing if several else leg.span.start, site.ranks)
+    distance = _distance_from_middle(instance, landing if several else leg.span.start, instance.ranks)
     position = formula.pick([(enters_a, distance.times(-1)), (~enters_a, distance)])
     return Entry(leg.span.start, leg.span.end, position, enters_a, flipped, landing)
 
 
 def _exit_before(model: Model, leg: Leg, later: Exit) -> Exit:
     start, _, end = leg.span
-    clear = leg.movements[0].span.end if model.site.traffic else end
+    clear = leg.movements[0].span.end if model.instance.traffic else end
     now = Exit(start, start, end, leg.exits_b, leg.exits_b, clear, start)
     return pick_exit(model, [(leg.used, now), (~leg.used, later)])
 
@@ -134,7 +134,7 @@ def pick_exit(model: Model, cases: list[tuple[Literal, Exit]]) -> Exit:
     heading_b = exits_b = formula.pick_boolean((when, case.exits_b) for when, case in cases)
     if any(case.heading_b != case.exits_b for _, case in cases):
         heading_b = formula.pick_boolean((when, case.heading_b) for when, case in cases)
-    clear = pick(lambda case: case.clear) if model.site.traffic else left
+    clear = pick(lambda case: case.clear) if model.instance.traffic else left
     return Exit(
         pick(lambda case: case.due), leave, left, exits_b, heading_b, clear, pick(lambda case: case.idle)
     )

@@ -6,18 +6,18 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 
 from cpshunt.engine.formula import FALSE, Integer, Literal, constant
-from cpshunt.passenger.model.schedule import Period
-from cpshunt.passenger.model.traffic import Timeline, merged
-from cpshunt.passenger.model.trains import Passer
+from cpshunt.passenger.clock import Period
+from cpshunt.passenger.instance.traffic import Timeline, merged
+from cpshunt.passenger.instance.trains import Passer
 from cpshunt.passenger.model.variables import Model, Movement
 
 
 def add_occupations(model: Model) -> None:
-    traffic = model.site.traffic
+    traffic = model.instance.traffic
     if not traffic:
         return
     _delay_passers(model)
-    way = Way(model, model.site.headway)
+    way = Way(model, model.instance.headway)
     for move in model.movements:
         way.clear_for_move(move)
         if move.before and move.held:
@@ -35,8 +35,10 @@ def _delay_passers(model: Model) -> None:
     for train in domain.retimed:
         delay = model.delays[train] = formula.integer(0, train.passing.most_delay_seconds)
         formula.hint(delay, domain.delays.get(train, 0))
-        model.charge_minutes(delay, model.site.scenario.weights.passing_delay_minute)
-    headways = {pair: s for train in domain.retimed for pair, s in model.site.traffic.headways(train).items()}
+        model.charge_minutes(delay, model.instance.scenario.weights.passing_delay_minute)
+    headways = {
+        pair: s for train in domain.retimed for pair, s in model.instance.traffic.headways(train).items()
+    }
     for pair, slack in headways.items():
         ahead, behind = (model.delays.get(train, constant(domain.delays.get(train, 0))) for train in pair)
         formula.at_most(ahead, behind.plus(slack))
@@ -60,7 +62,7 @@ class Way:
         if not self._near.meets(start.low, end.high):
             return
         for path, taken in move.paths.options:
-            timeline, seconds = self._model.site.traffic.along(path), move.seconds[path]
+            timeline, seconds = self._model.instance.traffic.along(path), move.seconds[path]
             if seconds is None or not start.scale:
                 self.clear_between(timeline, start, end, taken)
             elif timeline:

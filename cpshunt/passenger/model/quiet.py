@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from cpshunt.engine.formula import FALSE, Literal, indicator
-from cpshunt.passenger.model.schedule import move_times
 from cpshunt.passenger.model.variables import Model, Movement
 from cpshunt.passenger.rules import QuietHours
+from cpshunt.passenger.schedule import move_times
 
 
 def add_quiet_hours(model: Model) -> None:
-    formula, scenario = model.formula, model.site.scenario
+    formula, scenario = model.formula, model.instance.scenario
     if not scenario.rules.quiet_hours:
         return
     inside = [
@@ -42,5 +42,5 @@ def _moves_elsewhere(model: Model, quiet: QuietHours) -> int:
         if train not in model.lives
         for drive in itinerary.drives
         if drive.start < quiet.end and quiet.start < drive.end
-        for start, _ in move_times(model.site.yard, train, drive)
+        for start, _ in move_times(model.instance.yard, train, drive)
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from cpshunt.engine.formula import FALSE, TRUE, Literal, constant
-from cpshunt.passenger.model.trains import Block, Sink, Source
+from cpshunt.passenger.instance.trains import Block, Sink, Source
 from cpshunt.passenger.model.variables import Model, fixed_span
 
 _TRACK_PRICE = 3000

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from cpshunt.engine.formula import TRUE, Integer, Literal, constant
-from cpshunt.passenger.model.site import Resource, Site
+from cpshunt.passenger.instance import Instance, Resource
 from cpshunt.passenger.model.variables import Duty, Model, grouped
 from cpshunt.passenger.scenario import Crew
 
@@ -27,8 +27,8 @@ class _Stop(NamedTuple):
     destinations: Mapping[str | None, Literal]
 
 
-def has_roster(site: Site, resource: Resource) -> bool:
-    return bool(resource.crew and resource.capacity == 1 and (site.yard.walks or resource.crew.breaks))
+def has_roster(instance: Instance, resource: Resource) -> bool:
+    return bool(resource.crew and resource.capacity == 1 and (instance.yard.walks or resource.crew.breaks))
 
 
 def add_roster(model: Model, resource: Resource, duties: Sequence[tuple[Duty, Literal]]) -> None:
@@ -41,7 +41,7 @@ def add_roster(model: Model, resource: Resource, duties: Sequence[tuple[Duty, Li
         stops.append(_Stop(duty.span.start, duty.span.end, on, origins, destinations))
     roster = _Roster(model)
     bounds, breaks = list(_bounds(model, crew, stops)), list(_breaks(model, crew))
-    if model.site.yard.walks:
+    if model.instance.yard.walks:
         for pair in itertools.chain(itertools.combinations(stops, 2), itertools.product(stops, bounds)):
             roster.keep_apart(*pair)
     for pair in itertools.product(breaks, [*stops, *bounds]):
@@ -58,7 +58,7 @@ def _bounds(model: Model, crew: Crew, duties: Sequence[_Stop]) -> Iterator[_Stop
     """Where each period starts and ends, which matters once the crew does anything."""
     if crew.starts_at is None and crew.ends_at is None:
         return
-    scenario = model.site.scenario
+    scenario = model.instance.scenario
     works = TRUE if model.domain.rest else model.formula.any_of(duty.on for duty in duties)
     for opens, closes in [(scenario.start, scenario.end)] if crew.hours is None else crew.hours:
         if crew.starts_at is not None:
@@ -76,7 +76,7 @@ def _breaks(model: Model, crew: Crew) -> Iterator[_Stop]:
 
 class _Roster:
     def __init__(self, model: Model) -> None:
-        self._formula, walks = model.formula, model.site.yard.walks
+        self._formula, walks = model.formula, model.instance.yard.walks
         self._walks: dict[tuple[str | None, str | None], int] = {}
         self._walks |= {(walk.destination, walk.origin): walk.seconds for walk in walks}
         self._walks |= {(walk.origin, walk.destination): walk.seconds for walk in walks}

@@ -5,9 +5,9 @@ from __future__ import annotations
 import itertools
 
 from cpshunt.engine.formula import Literal, constant
-from cpshunt.passenger.model.schedule import Period, Visit, Work
-from cpshunt.passenger.model.site import Resource
-from cpshunt.passenger.model.trains import Block, Job
+from cpshunt.passenger.clock import Period
+from cpshunt.passenger.instance import Resource
+from cpshunt.passenger.instance.trains import Block, Job
 from cpshunt.passenger.model.variables import (
     Duty,
     Life,
@@ -19,6 +19,7 @@ from cpshunt.passenger.model.variables import (
     grouped,
     new_span,
 )
+from cpshunt.passenger.schedule import Visit, Work
 
 
 def add_services(model: Model) -> None:
@@ -28,7 +29,7 @@ def add_services(model: Model) -> None:
         if isinstance(block := life.train, Block):
             services = life.services
             if block.is_cut:
-                services = model.lives[model.site.inbound[block.source]].services + services
+                services = model.lives[model.instance.inbound[block.source]].services + services
             _require_jobs(model, block, life, services)
             _order_jobs(model, block, life, services)
 
@@ -46,7 +47,7 @@ def visits_before(model: Model, life: Life) -> dict[Stay, Visit]:
 
 
 def _add_service(model: Model, life: Life, job: Job) -> ServiceChoice | None:
-    formula, site = model.formula, model.site
+    formula, instance = model.formula, model.instance
     was = model.domain.trains[life.train].was
     work = next((work for work in was.works if work.task == job.task), None) if was else None
     home = next((stay for stay, visit in visits_before(model, life).items() if work in visit.works), None)
@@ -58,7 +59,7 @@ def _add_service(model: Model, life: Life, job: Job) -> ServiceChoice | None:
     if not places:
         return None
     # Where parking is forbidden, a train waits by drawing out its service.
-    slow = any(track not in site.parking for _, _, tracks in places for track in tracks)
+    slow = any(track not in instance.parking for _, _, tracks in places for track in tracks)
     span = fixed_span(settled.start, settled.end) if settled else _span(model, job, places, period, slow)
     certain = isinstance(life.train, Block) and not life.train.is_cut and _is_due(model, life, job)
     done = life.present if certain or settled else formula.boolean()
@@ -68,7 +69,7 @@ def _add_service(model: Model, life: Life, job: Job) -> ServiceChoice | None:
         formula.at_most(stay.entry.ready, span.start, chosen)
         formula.at_most(span.end, stay.exit.due, chosen)
         for track in tracks if slow and not settled else ():
-            if track in site.parking:
+            if track in instance.parking:
                 formula.at_most(span.size, constant(job.seconds), chosen, stay.tracks[track])
         if work and (home or resource.name != work.resource):
             formula.hint_boolean(chosen, stay is home and resource.name == work.resource)
@@ -84,7 +85,7 @@ def _places(
     model: Model, life: Life, job: Job, settled: Work | None, home: Stay | None, period: Period
 ) -> list[tuple[Stay, Resource, list[str]]]:
     """Each stay and resource that could do the job, with the tracks on which it could."""
-    stays, resources, (earliest, latest) = life.stays, model.site.able(job), period
+    stays, resources, (earliest, latest) = life.stays, model.instance.able(job), period
     if settled:
         stays, resources = [home] if home else stays, [r for r in resources if r.name == settled.resource]
         earliest, latest = settled.start, settled.end
@@ -125,7 +126,7 @@ def service_tracks(model: Model, service: ServiceChoice) -> dict[str, Literal]:
 def _is_due(model: Model, life: Life, job: Job) -> bool:
     droppable = model.domain.trains[life.train].droppable
     forbidden = job.required and droppable is not None and job.task not in droppable
-    return forbidden or model.site.price_undone(job) is None
+    return forbidden or model.instance.price_undone(job) is None
 
 
 def _require_jobs(model: Model, block: Block, life: Life, services: list[ServiceChoice]) -> None:
@@ -138,11 +139,11 @@ def _require_jobs(model: Model, block: Block, life: Life, services: list[Service
             formula.clause(~life.present, *done)
         else:
             skipped = formula.all_of(life.present, *(~literal for literal in done))
-            model.charge(skipped, model.site.price_undone(job) or 0)
+            model.charge(skipped, model.instance.price_undone(job) or 0)
 
 
 def _order_jobs(model: Model, block: Block, life: Life, services: list[ServiceChoice]) -> None:
-    order = model.site.scenario.rules.task_order
+    order = model.instance.scenario.rules.task_order
     if not order:
         return
     sequences = ([task for task in order if any(t.name == task for t in unit.tasks)] for unit in block.units)

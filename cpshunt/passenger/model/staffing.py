@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cpshunt.engine.formula import FALSE, Literal, constant
+from cpshunt.passenger.instance import Resource
 from cpshunt.passenger.model.rosters import add_roster, has_roster
 from cpshunt.passenger.model.services import service_tracks
-from cpshunt.passenger.model.site import Resource
 from cpshunt.passenger.model.variables import Duty, Model, ServiceChoice, Span, grouped
 
 
@@ -20,7 +20,7 @@ class _Booking(NamedTuple):
 
 
 def add_staffing(model: Model) -> None:
-    formula, site = model.formula, model.site
+    formula, instance = model.formula, model.instance
     bookings: dict[Resource, list[_Booking]] = defaultdict(list)
     for service in (service for life in model.lives.values() for service in life.services):
         booked = grouped(
@@ -29,18 +29,18 @@ def add_staffing(model: Model) -> None:
         if service.job.skills:
             at_facility = [on for resource, on in booked.items() if not resource.crew]
             helped = service.done if len(at_facility) == len(booked) else formula.any_of(at_facility)
-            _assign(model, service.duty, site.skilled(service.job), helped)
+            _assign(model, service.duty, instance.skilled(service.job), helped)
         for resource, on in (*booked.items(), *service.duty.crews.items()):
             bookings[resource].append(_Booking(service.duty, on, service))
-    for duty in model.driving if site.drivers else ():
-        _assign(model, duty, site.drivers, duty.on)
+    for duty in model.driving if instance.drivers else ():
+        _assign(model, duty, instance.drivers, duty.on)
         for crew, on in duty.crews.items():
             bookings[crew].append(_Booking(duty, on, None))
     for resource, found in bookings.items():
         _limit_capacity(model, resource, found)
         for duty, on, serving in found:
             _keep_hours(model, resource, duty.span, on, resource.overtime if serving else 0)
-    for crew in (resource for resource in site.resources if has_roster(site, resource)):
+    for crew in (resource for resource in instance.resources if has_roster(instance, resource)):
         for service_done in (booking.service for booking in bookings[crew] if booking.service):
             service_tracks(model, service_done)
         add_roster(model, crew, [(duty, on) for duty, on, _ in bookings[crew]])
@@ -84,4 +84,4 @@ def _keep_hours(model: Model, resource: Resource, span: Span, on: Literal, overt
             formula.at_most(span.start, constant(closes - 1), within)
             over = formula.integer(0, overtime)
             formula.at_most(span.end, over.plus(closes), within)
-            model.charge_minutes(over, model.site.scenario.weights.overtime_minute)
+            model.charge_minutes(over, model.instance.scenario.weights.overtime_minute)

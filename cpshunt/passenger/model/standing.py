@@ -6,9 +6,9 @@ from collections import defaultdict
 
 from cpshunt.engine.formula import FALSE, TRUE, Integer, Interval, Literal, constant
 from cpshunt.passenger.model.legs import MOST_WAIT
-from cpshunt.passenger.model.schedule import Visit
 from cpshunt.passenger.model.services import visits_before
 from cpshunt.passenger.model.variables import Duty, Life, Model, Span, Stay, new_span
+from cpshunt.passenger.schedule import Visit
 
 BRIEF_SECONDS = 1800
 """A stay pays rent if it outlasts the train's work on that track by more than this."""
@@ -30,9 +30,9 @@ def _fill_stay(model: Model, life: Life, stay: Stay, was: Visit | None) -> list[
 
     Returns the reversal, if it must be kept apart from services.
     """
-    formula, site, seconds = model.formula, model.site, life.train.reverse_seconds
+    formula, instance, seconds = model.formula, model.instance, life.train.reverse_seconds
     _decide_turn(model, stay, seconds)
-    forbidden = [here for track, here in stay.tracks.items() if track not in site.parking]
+    forbidden = [here for track, here in stay.tracks.items() if track not in instance.parking]
     unparked = stay.real if len(forbidden) == len(stay.tracks) else formula.any_of(forbidden)
     with_driver = formula.all_of(unparked, stay.turns)
     start, end = _busy_period(model, stay, unparked)
@@ -48,7 +48,7 @@ def _fill_stay(model: Model, life: Life, stay: Stay, was: Visit | None) -> list[
             _drive_turn(model, stay, stay.turn, with_driver, was)
         return []
     intervals = []
-    stay.timed = with_driver if site.scenario.rules.reverse_during_service else stay.turns
+    stay.timed = with_driver if instance.scenario.rules.reverse_during_service else stay.turns
     if stay.timed != FALSE:
         stay.turn = _timed_turn(model, stay, seconds, with_driver)
         _drive_turn(model, stay, stay.turn, with_driver, was)
@@ -69,7 +69,7 @@ def _decide_turn(model: Model, stay: Stay, seconds: int) -> None:
     formula.charge(stay.turns, 1)
     formula.at_most(stay.entry.ready.plus(seconds), stay.exit.due, stay.turns)
     for track, here in stay.tracks.items():
-        if not model.site.yard.track(track).reversal:
+        if not model.instance.yard.track(track).reversal:
             formula.clause(~stay.turns, ~here)
 
 
@@ -127,7 +127,9 @@ def _charge_rent(model: Model, life: Life, stay: Stay) -> None:
     by_terms = defaultdict(list)
     for track, here in stay.occupies.items():
         if rents.get(track) and here != FALSE:
-            jobs = [job for job in life.train.jobs if track in model.site.workplaces(life.train, job.task)]
+            jobs = [
+                job for job in life.train.jobs if track in model.instance.workplaces(life.train, job.task)
+            ]
             by_terms[sum(job.seconds for job in jobs), rents[track]].append(here)
     for (work, rent), literals in by_terms.items():
         pays = formula.boolean()

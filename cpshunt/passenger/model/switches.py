@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from cpshunt.engine.formula import FALSE, Integer, Literal, indicator
+from cpshunt.passenger.instance import Setting
 from cpshunt.passenger.model.occupations import Way
-from cpshunt.passenger.model.site import Setting
 from cpshunt.passenger.model.variables import Model, Movement
 
 MEMORY = 6 * 3600
@@ -15,7 +15,7 @@ MEMORY = 6 * 3600
 
 
 def add_switches(model: Model) -> None:
-    if model.site.yard.throw_seconds:
+    if model.instance.yard.throw_seconds:
         switches = _Switches(model)
         for move in model.movements:
             start = move.span.start
@@ -31,17 +31,21 @@ class _Switches:
         for move in model.movements:
             needs = self._needs[move] = defaultdict(int)
             for index, (path, _) in enumerate(move.paths.options):
-                for setting in model.site.timing(path)[1]:
+                for setting in model.instance.timing(path)[1]:
                     needs[setting] |= 1 << index
             for setting, mask in needs.items():
                 self._users[setting[0]].append((move, setting, mask))
 
     def time(self, move: Movement) -> None:
         """The move lasts long enough for the switches that do not lie right."""
-        formula, site, throw = self._formula, self._model.site, self._model.site.yard.throw_seconds
+        formula, instance, throw = (
+            self._formula,
+            self._model.instance,
+            self._model.instance.yard.throw_seconds,
+        )
         right = {setting: self._lies_right(move, setting) for setting in self._needs[move]}
         for path, taken in move.paths.options:
-            seconds, settings = site.timing(path)
+            seconds, settings = instance.timing(path)
             # A junction that the path crosses twice is thrown both times.
             once = [s for s in settings if path.count(s[0]) == 1]
             saved = [indicator(right[setting], throw) for setting in once]
@@ -98,4 +102,4 @@ class _Switches:
                 before = formula.implies_at_most(begins.plus(1), since)
                 after = formula.implies_at_most(start.plus(1), begins)
                 formula.clause(~right, ~other.paths.among(mask), before, after)
-        self._way.clear_between(self._model.site.traffic.on([setting[0]]), since, start.plus(1), right)
+        self._way.clear_between(self._model.instance.traffic.on([setting[0]]), since, start.plus(1), right)

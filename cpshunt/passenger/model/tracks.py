@@ -10,7 +10,7 @@ import itertools
 from collections import defaultdict
 
 from cpshunt.engine.formula import FALSE, TRUE, Formula, Literal, constant
-from cpshunt.passenger.model.trains import share_a_unit
+from cpshunt.passenger.instance.trains import share_a_unit
 from cpshunt.passenger.model.variables import Leg, Model, Span, Stay
 
 
@@ -20,7 +20,7 @@ def add_tracks(model: Model) -> None:
     for life in model.lives.values():
         for stay in life.stays:
             for track, here in stay.occupies.items():
-                if track in model.site.shared and here != FALSE:
+                if track in model.instance.shared and here != FALSE:
                     standing[track].append((stay, here))
                     if stay not in spans:
                         enter, left = stay.entry.enter, stay.exit.left
@@ -34,7 +34,7 @@ def _limit_lengths(
     model: Model, standing: dict[str, list[tuple[Stay, Literal]]], spans: dict[Stay, Span]
 ) -> None:
     """Driving through a track takes all of its length; reversing on it takes the train's."""
-    formula, room = model.formula, model.site.room
+    formula, room = model.formula, model.instance.room
     loads = {
         track: [(spans[stay], here, stay.train.length) for stay, here in stays]
         for track, stays in standing.items()
@@ -107,10 +107,10 @@ def _leaves_first(formula: Formula, stay: Stay, other: Stay) -> Literal:
 
 def _clear_gateways(model: Model) -> None:
     """Trains that need no driver to come or go must not meet a move that ends or reverses there."""
-    formula, site = model.formula, model.site
+    formula, instance = model.formula, model.instance
     moments = defaultdict(list)
     for event in model.events:
-        if event.track in site.shared:
+        if event.track in instance.shared:
             moments[event.track].append((event.time, event.on))
     for track, times in moments.items():
         intervals = [formula.interval(time, constant(0), time, on) for time, on in dict.fromkeys(times)]

@@ -12,12 +12,13 @@ from typing import Generic, NamedTuple, TypeVar
 from attrs import Factory, define, frozen
 
 from cpshunt.engine.formula import FALSE, TRUE, Formula, Integer, Interval, Literal, constant
+from cpshunt.passenger.clock import Period
+from cpshunt.passenger.instance import Instance, Resource
+from cpshunt.passenger.instance.trains import Job, Passer, Sink, Target, Train
 from cpshunt.passenger.model.domain import Domain
 from cpshunt.passenger.model.formula import TimeFormula
-from cpshunt.passenger.model.schedule import Drive, Period
-from cpshunt.passenger.model.site import Resource, Site
-from cpshunt.passenger.model.trains import Job, Passer, Sink, Target, Train
 from cpshunt.passenger.routes import Path, Route
+from cpshunt.passenger.schedule import Drive
 
 T = TypeVar("T")
 
@@ -143,7 +144,7 @@ class Event(NamedTuple):
 
 @frozen
 class Leg:
-    """Its `movements` are there only if some rule of the site is about single moves."""
+    """Its `movements` are there only if some rule of the instance is about single moves."""
 
     options: list[tuple[Route, Literal]]
     span: Span
@@ -214,7 +215,7 @@ COST_SCALE = 16
 class Model:
     """`served` says which sinks get a train, `late` by how much, and `delays` are those of passing trains."""
 
-    site: Site
+    instance: Instance
     domain: Domain
     formula: TimeFormula = Factory(TimeFormula)
     lives: dict[Train, Life] = Factory(dict)
@@ -227,7 +228,7 @@ class Model:
 
     @property
     def window(self) -> Period:
-        return self.domain.window or Period(self.site.scenario.start, self.site.scenario.end)
+        return self.domain.window or Period(self.instance.scenario.start, self.instance.scenario.end)
 
     @property
     def movements(self) -> list[Movement]:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
+from cpshunt.passenger.clock import Period
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Target, Train
 from cpshunt.passenger.model.domain import Domain, Freedom, LegChoice, pruned
-from cpshunt.passenger.model.schedule import Period
-from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Block, Target, Train
 
 
-def whole_domain(site: Site, drives: int, *, largest: int) -> Domain | None:
+def whole_domain(instance: Instance, drives: int, *, largest: int) -> Domain | None:
     """None if it would have more than `largest` routes to choose from.
 
     A block gets `drives`, and one more for each job. A train gets half as many before it is split, and
@@ -21,54 +21,58 @@ def whole_domain(site: Site, drives: int, *, largest: int) -> Domain | None:
 
     def allow(train: Train, starts: Sequence[str], ends: Collection[str], count: int, window: Period) -> None:
         nonlocal size
-        tracks = site.fitting(train, list(site.room))
+        tracks = instance.fitting(train, list(instance.room))
         routes = tuple(
-            route for track in tracks for found in site.routes(train, track).values() for route in found
+            route for track in tracks for found in instance.routes(train, track).values() for route in found
         )
-        targets: tuple[Target, ...] = site.targets(train) if isinstance(train, Block) else ()
+        targets: tuple[Target, ...] = instance.targets(train) if isinstance(train, Block) else ()
         legs = (LegChoice(routes, window),) * count
-        starts = tuple(site.fitting(train, starts))
+        starts = tuple(instance.fitting(train, starts))
         freedom = Freedom(
             starts=starts,
             legs=legs,
             window=window,
             targets=targets,
             in_turn=True,
-            late=(0, site.scenario.rules.most_late_seconds),
+            late=(0, instance.scenario.rules.most_late_seconds),
         )
         trains[train] = pruned(freedom, ends)
         size += sum(len(leg.routes) for leg in trains[train].legs) + len(targets)
 
-    for source in site.sources:
-        for block in site.blocks[source]:
-            targets = site.targets(block)
+    for source in instance.sources:
+        for block in instance.blocks[source]:
+            targets = instance.targets(block)
             window = Period(
                 source.time, max((t.sink.time + t.sink.most_late for t in targets), default=source.time)
             )
             coupled = [target.sink for target in targets if block.is_coupled(target)]
-            parks = coupled or site.may_remain
-            ends = {*(target.sink.track for target in targets), *(site.parking if parks else ())}
+            parks = coupled or instance.may_remain
+            ends = {*(target.sink.track for target in targets), *(instance.parking if parks else ())}
             allow(
                 block,
-                site.parking if block.is_cut else [source.track],
+                instance.parking if block.is_cut else [source.track],
                 ends,
                 drives + len(block.jobs),
                 window,
             )
-            if block.is_cut and (inbound := site.inbound[source]) not in trains:
+            if block.is_cut and (inbound := instance.inbound[source]) not in trains:
                 allow(
-                    inbound, [source.track], site.parking, drives // 2, Period(source.time, site.scenario.end)
+                    inbound,
+                    [source.track],
+                    instance.parking,
+                    drives // 2,
+                    Period(source.time, instance.scenario.end),
                 )
             for sink in coupled:
-                if (outbound := site.outbound[sink]) not in trains:
+                if (outbound := instance.outbound[sink]) not in trains:
                     allow(
                         outbound,
-                        site.parking,
+                        instance.parking,
                         [sink.track],
                         drives // 2,
                         Period(source.time, sink.time + sink.most_late),
                     )
             if size > largest:
                 return None
-    retimed = [train for train in site.passers.values() if train.passing.most_delay_seconds]
-    return Domain(trains=trains, due=site.sinks, retimed=retimed)
+    retimed = [train for train in instance.passers.values() if train.passing.most_delay_seconds]
+    return Domain(trains=trains, due=instance.sinks, retimed=retimed)

@@ -10,7 +10,7 @@ from attrs import frozen
 
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.clock import clock
-from cpshunt.passenger.model.trains import Sink, Source
+from cpshunt.passenger.instance.trains import Sink, Source
 from cpshunt.passenger.proof.facts import Facts, Name, name_of
 from cpshunt.passenger.proof.premises import Licence
 

@@ -12,7 +12,7 @@ from cpshunt.engine.control import Stopped
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.clock import span
 from cpshunt.passenger.edits import without_task
-from cpshunt.passenger.model.trains import Sink, Source
+from cpshunt.passenger.instance.trains import Sink, Source
 from cpshunt.passenger.proof.argument import (
     Argument,
     Conflict,
@@ -56,7 +56,7 @@ def groups(facts: Facts) -> Rung:
     """All trains if they are few, those of one or two kinds of unit, and longer runs of neighbours."""
     if len(facts.scenario.units) <= FEW_UNITS:
         yield from _try_groups(facts, [facts.trains], 120)
-    yield from _try_groups(facts, _by_kinds(facts, range(_FEW_TRACKS + 1, len(facts.site.room) + 1)), 8)
+    yield from _try_groups(facts, _by_kinds(facts, range(_FEW_TRACKS + 1, len(facts.instance.room) + 1)), 8)
     for size in (3, 4, 6):
         yield from _try_groups(facts, _windows(facts, size), 24)
 
@@ -89,7 +89,7 @@ def _by_kinds(facts: Facts, tracks: range) -> Iterator[_Group]:
     for unit in facts.scenario.units:
         units[facts.kind(unit)].append(unit)
     places = {
-        kind: {track for track in facts.site.standing if facts.at_work(found[0], [track]) is not None}
+        kind: {track for track in facts.instance.standing if facts.at_work(found[0], [track]) is not None}
         for kind, found in units.items()
         if len(found) < FEW_UNITS
     }
@@ -162,7 +162,7 @@ def _tell(facts: Facts, names: Collection[Name]) -> Reason:
         )
     else:
         text += " The one driver and the tracks cannot take them in the same second"
-    reached = [t for t in facts.site.room if any(facts.at_work(unit, [t]) is not None for unit in units)]
+    reached = [t for t in facts.instance.room if any(facts.at_work(unit, [t]) is not None for unit in units)]
     usable = [track for track in reached if track in facts.driverless]
     if units and len(usable) <= len(trains):
         text += f", with {on_tracks(usable) if usable else 'no track'} to stand on"

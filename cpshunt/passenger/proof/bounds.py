@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cpshunt.engine import cpsat
 from cpshunt.engine.formula import Formula, Literal, indicator
-from cpshunt.passenger.model.trains import Block, Sink
+from cpshunt.passenger.instance.trains import Block, Sink
 from cpshunt.passenger.proof import gateways, shunting
 from cpshunt.passenger.proof.exploration import FEW_UNITS, PIECE, Exploration
 from cpshunt.passenger.proof.facts import Facts, Kind, name_of
@@ -37,7 +37,7 @@ def rising_bounds(facts: Facts) -> Iterator[int]:
     if len(facts.units) > _MOST_UNITS:
         return
     matching = _Matching(facts)
-    for count, block in enumerate((b for blocks in facts.site.blocks.values() for b in blocks), 1):
+    for count, block in enumerate((b for blocks in facts.instance.blocks.values() for b in blocks), 1):
         matching.add(block)
         if count % _BLOCKS_A_PIECE == 0:
             yield bound
@@ -80,7 +80,7 @@ class _Matching:
         self._covers: dict[object, list[Literal]] = defaultdict(list)
         self._holds: list[_Hold] = []
         self._places: dict[tuple[Kind, ...], dict[tuple[Sink, int], None]] = defaultdict(dict)
-        for sink in facts.site.sinks:
+        for sink in facts.instance.sinks:
             kinds = tuple(map(facts.kind, sink.slots))
             for offset in range(len(kinds)):
                 for run in (kinds[offset:stop] for stop in range(offset + 1, len(kinds) + 1)):
@@ -93,8 +93,8 @@ class _Matching:
         facts, weights, tours = self._facts, self._weights, self._tours
         facts.control.raise_if_stopped()
         names, cut = [unit.name for unit in block.units], SCALE * weights.split * (block.span.start > 0)
-        jointed = tours.rider(block, by_way_of=facts.site.parking)
-        resting = tours.rider(block, alone=True, by_way_of=facts.site.standing)
+        jointed = tours.rider(block, by_way_of=facts.instance.parking)
+        resting = tours.rider(block, alone=True, by_way_of=facts.instance.standing)
         for sink, offset in self._places[tuple(map(facts.kind, block.units))]:
             if not all(facts.can_fill(unit, sink) for unit in block.units):
                 continue
@@ -117,7 +117,7 @@ class _Matching:
         self, block: Block, sink: Sink, fixed: int, resting: int | None, covered: Sequence[object]
     ) -> None:
         """The option in which a driver takes the train from its source to its sink without letting go."""
-        source, standing = block.source, self._facts.site.standing
+        source, standing = block.source, self._facts.instance.standing
         if source.track in standing or sink.track in standing or not self._gateways.may_be_one(source, sink):
             return
         tour = self._tours.to_sink(self._tours.rider(block, alone=True), sink)

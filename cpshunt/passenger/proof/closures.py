@@ -9,7 +9,7 @@ from attrs import evolve
 from cpshunt.engine.result import Reason
 from cpshunt.engine.shrink import shrink
 from cpshunt.passenger.clock import clock
-from cpshunt.passenger.model.trains import Sink
+from cpshunt.passenger.instance.trains import Sink
 from cpshunt.passenger.proof import supply
 from cpshunt.passenger.proof.argument import Argument, Rung, attempt, described, from_finding, listed, reason
 from cpshunt.passenger.proof.facts import Facts, Name
@@ -29,14 +29,16 @@ def on_the_way(facts: Facts) -> Rung:
     """The proofs about single units once more, now that they must wait for each part to be free."""
     if not facts.barred.bars:
         return
-    exits = {(sink.track, sink.exit): sink for sink in facts.site.sinks}.values()
+    exits = {(sink.track, sink.exit): sink for sink in facts.instance.sinks}.values()
     for count, unit in enumerate(facts.units, 1):
         for sink in exits:
             facts.barred.ready(unit, sink)  # which is remembered, so that the proofs below are short
         if count % _UNITS_A_PIECE == 0:
             yield None
-    yield attempt(_obstructed(from_finding("", task_out_of_reach, FOR_ONE_UNIT)), facts, facts.site.sources)
-    yield attempt(_obstructed(supply.shortage()), facts, facts.site.sinks)
+    yield attempt(
+        _obstructed(from_finding("", task_out_of_reach, FOR_ONE_UNIT)), facts, facts.instance.sources
+    )
+    yield attempt(_obstructed(supply.shortage()), facts, facts.instance.sinks)
 
 
 def _track_barred(facts: Facts, names: Collection[Name]) -> Reason | None:
@@ -65,7 +67,7 @@ def _obstructed(plain: Argument) -> Argument:
         few, _ = shrink(sorted(obstacles(facts.scenario), key=lambda o: o.end - o.start), suffice)
         found = plain.tell(facts.obstructed(few), names)
         few.sort(key=lambda obstacle: obstacle.start)
-        tracks = (*found.tracks, *(part for part, *_ in few if part in facts.site.room))
+        tracks = (*found.tracks, *(part for part, *_ in few if part in facts.instance.room))
         text = f"{found.text} In its way: {listed(map(str, few))}."
         return evolve(found, text=text, tracks=tuple(dict.fromkeys(tracks)))
 

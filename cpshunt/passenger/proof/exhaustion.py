@@ -28,15 +28,15 @@ def most_operations(facts: Facts, cost: int | None) -> int | None:
 
     Each takes driver time and has a price, and but for the first few, splits and couplings come in pairs.
     """
-    site, weights, units = facts.site, facts.scenario.weights, facts.scenario.units
+    instance, weights, units = facts.instance, facts.scenario.weights, facts.scenario.units
     times = [train.time for train in facts.trains]
-    moves = [s for track in site.room if (s := facts.network.first_move_seconds(track, inwards=False))]
+    moves = [s for track in instance.room if (s := facts.network.first_move_seconds(track, inwards=False))]
     # Twice the seconds and twice the cost of each sort of operation, to keep them whole.
     sorts = [(2 * min(moves), 2 * (weights.move + min(moves) * weights.driving_second))] if moves else []
     if max(Counter(unit.type.family for unit in units).values()) > 1:
         seconds = min(u.type.split_seconds for u in units) + min(u.type.couple_seconds for u in units)
         sorts.append((seconds, weights.split + weights.coupling))
-    unpaired = abs(len(site.sources) - len(site.sinks))
+    unpaired = abs(len(instance.sources) - len(instance.sinks))
     if not sorts:
         return unpaired
     limits = []
@@ -70,7 +70,7 @@ class Exhaustion:
         limit = most_operations(facts, cost)
         operations = self._operations if limit is None or limit > 1.5 * self._operations else limit
         try:
-            model = build(facts.site, facts.network, operations, facts.control)
+            model = build(facts.instance, facts.network, operations, facts.control)
         except TooLarge:
             return None
         problem = model.formula.to_cp_model(cost_at_most=None if cost is None else cost - 1)
@@ -101,7 +101,7 @@ class Exhaustion:
         instant = any(
             0 in (t.split_seconds, t.couple_seconds, t.reverse_seconds + t.walk_seconds) for t in types
         )
-        model = build(facts.site, facts.network, operations, facts.control, lenient=instant)
+        model = build(facts.instance, facts.network, operations, facts.control, lenient=instant)
         problem = model.formula.to_cp_model(cost_at_most=None if cost is None else cost - 1)
         return cpsat.confirm_infeasible(problem, facts.control, work=4 * work)
 
@@ -114,7 +114,7 @@ def _refutes(facts: Facts, names: Collection[Name]) -> bool | None:
     """The step model cannot leave trains out, so it says nothing of a part of them."""
     if len(names) < len(facts.trains):
         return None
-    model = build(facts.site, facts.network, len(facts.trains) + 4, facts.control)
+    model = build(facts.instance, facts.network, len(facts.trains) + 4, facts.control)
     return False if cpsat.run(model.formula.to_cp_model(), facts.control, work=_REMEDY_WORK).values else None
 
 
@@ -125,4 +125,4 @@ def _tell(facts: Facts, names: Collection[Name]) -> Reason:
         f"{most_operations(facts, None)} moves, splits and couplings, and no such sequence leaves time and "
         f"room for {'the services and ' if tasks else ''}the reversals."
     )
-    return reason(text, facts.trains, facts.site.room, tasks)
+    return reason(text, facts.trains, facts.instance.room, tasks)

@@ -13,7 +13,7 @@ from cpshunt.engine.result import Reason
 from cpshunt.engine.shrink import shrink
 from cpshunt.passenger.clock import clock, span
 from cpshunt.passenger.edits import moved, without_task
-from cpshunt.passenger.model.trains import Source
+from cpshunt.passenger.instance.trains import Source
 from cpshunt.passenger.proof.argument import Argument, Conflict, title
 from cpshunt.passenger.proof.facts import Facts, Name, name_of, names_in
 from cpshunt.passenger.scenario import Scenario
@@ -86,7 +86,7 @@ def _ask(argument: Argument, facts: Facts, names: Collection[Name]) -> bool | No
 def _shifts(facts: Facts, names: Collection[Name], lifts: Callable[[Scenario], bool]) -> Iterator[_Change]:
     """The least whole minutes by which one train must be moved, for those that need the fewest."""
     scenario = facts.scenario
-    trains = [train for train in facts.site.timetable if name_of(train) in names]
+    trains = [train for train in facts.instance.timetable if name_of(train) in names]
     trains.sort(key=lambda train: -train.time)
     trains = trains[: _MOST_TRAINS - 1] + trains[_MOST_TRAINS - 1 :][-1:]
     for short, enough in zip((0, *_SHIFTS), _SHIFTS, strict=False):

@@ -13,8 +13,8 @@ from attrs import frozen
 
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Reason
-from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Sink, Source
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Sink, Source
 from cpshunt.passenger.network import Network
 from cpshunt.passenger.proof.obstacles import Bars, Obstacle, obstacles
 from cpshunt.passenger.proof.premises import Licence, licences
@@ -79,19 +79,19 @@ class Facts:
 
     def __init__(self, scenario: Scenario, control: Control, network: Network | None = None) -> None:
         self.scenario, self.control = scenario, control
-        self.site = site = Site(scenario, control.raise_if_stopped)
+        self.instance = instance = Instance(scenario, control.raise_if_stopped)
         self.network = network or Network(scenario.yard, reach_back=scenario.rules.reach_back)
         self.licences = licences(scenario)
         self.units = scenario.units
-        self.source_of = {unit.name: source for source in site.sources for unit in source.units}
+        self.source_of = {unit.name: source for source in instance.sources for unit in source.units}
         offered: tuple[Facility | Crew, ...] = (*scenario.yard.facilities, *scenario.crews)
-        self.providers = [_provider(resource, site.parking) for resource in offered]
+        self.providers = [_provider(resource, instance.parking) for resource in offered]
         self.bars = Bars()
         self._stands = {Name(True, train.name): train.stand_seconds for train in scenario.arrivals}
         self._stands |= {Name(False, train.name): train.stand_seconds for train in scenario.departures}
         self._lateness = scenario.rules.most_late_seconds if Licence.LATENESS in self.licences else 0
         # The unit that a cancelled departure names is free to leave with another.
-        self._pinned = {slot.unit for sink in site.sinks if self.is_certain(sink) for slot in sink.slots}
+        self._pinned = {slot.unit for sink in instance.sinks if self.is_certain(sink) for slot in sink.slots}
         self._offering: dict[tuple[str, tuple[str, ...]], list[Provider]] = {}
         self._ready: dict[tuple[str, str, Side | None], int | None] = {}
         self._reached: dict[tuple[UnitType, tuple[tuple[Port, int], ...]], dict[Port, int]] = {}
@@ -112,23 +112,23 @@ class Facts:
     @cached_property
     def trains(self) -> list[Source | Sink]:
         """In order of time."""
-        trains: list[Source | Sink] = [*self.site.sources, *self.site.sinks]
+        trains: list[Source | Sink] = [*self.instance.sources, *self.instance.sinks]
         return sorted(trains, key=lambda train: train.time)
 
     @cached_property
     def driverless(self) -> set[str]:
         """The tracks on which some train can, at some time, stand without a driver."""
-        return self.site.standing | {train.track for train in self.trains if self.stand(train)}
+        return self.instance.standing | {train.track for train in self.trains if self.stand(train)}
 
     def named(self, names: Collection[Name]) -> list[Source | Sink]:
         """A departure that may be cancelled demands nothing, and is left out here and from `sinks`."""
         return [train for train in self.trains if name_of(train) in names and self.is_certain(train)]
 
     def sources(self, names: Collection[Name]) -> list[Source]:
-        return [source for source in self.site.sources if name_of(source) in names]
+        return [source for source in self.instance.sources if name_of(source) in names]
 
     def sinks(self, names: Collection[Name]) -> list[Sink]:
-        return [sink for sink in self.site.sinks if name_of(sink) in names and self.is_certain(sink)]
+        return [sink for sink in self.instance.sinks if name_of(sink) in names and self.is_certain(sink)]
 
     def is_certain(self, train: Source | Sink) -> bool:
         return (

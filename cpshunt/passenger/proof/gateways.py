@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeAlias
 
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.clock import clock, span
-from cpshunt.passenger.model.trains import Sink, Source, types_of
+from cpshunt.passenger.instance.trains import Sink, Source, types_of
 from cpshunt.passenger.proof.argument import (
     Rung,
     attempt,
@@ -40,7 +40,7 @@ class Gateways:
 
     def __init__(self, facts: Facts, names: Collection[Name] | None = None) -> None:
         self._facts = facts
-        everyone = [train for train in facts.trains if train.track not in facts.site.standing]
+        everyone = [train for train in facts.trains if train.track not in facts.instance.standing]
         certain = filter(facts.is_certain, everyone)
         self.trains = [train for train in certain if names is None or name_of(train) in names]
         # The driver is free during a train that passes in no time, so such a train separates nothing.
@@ -207,6 +207,6 @@ def _can_be_held_over(facts: Facts, gateways: Gateways, train: _Train, period: Q
     if isinstance(train, Sink):
         return gateways.can_hold(period.start, gateways.driven(train))
     # A slow reversal is its only way to wait.
-    return facts.site.yard.track(train.track).reversal and gateways.can_hold(
+    return facts.instance.yard.track(train.track).reversal and gateways.can_hold(
         gateways.driven(train), period.end
     )

@@ -60,18 +60,18 @@ class Operations:
     """Tracks are numbered. Services and parked reversals count as the preparation of the next action."""
 
     def __init__(self, facts: Facts, types: list[UnitType], *, erases: bool, hides: bool) -> None:
-        site = facts.site
+        instance = facts.instance
         self._facts, self._types, self._erases, self._hides = facts, types, erases, hides
-        self._tracks = site.yard.tracks
+        self._tracks = instance.yard.tracks
         self.index = {track.name: number for number, track in enumerate(self._tracks)}
         self.standing = [number for name, number in self.index.items() if name in facts.driverless]
         self.with_driver = [number for name, number in self.index.items() if name not in facts.driverless]
-        self._room = [site.room[name] for name in self.index]
+        self._room = [instance.room[name] for name in self.index]
         self._resources = [[r for r in facts.providers if name in r.tracks] for name in self.index]
         self._offered = [{task for r in here for task in r.tasks} for here in self._resources]
         self._has_hours = any(resource.hours is not None for resource in facts.providers)
         self._lengths = [millimetres(kind.length) for kind in types]
-        mixed = any(len({unit.type.family for unit in source.units}) > 1 for source in site.sources)
+        mixed = any(len({unit.type.family for unit in source.units}) > 1 for source in instance.sources)
         self._quickest = [_quickest([t for t in types if mixed or t.family == kind.family]) for kind in types]
 
     def _leader(self, cars: tuple[Car, ...], facing: Side | None) -> UnitType:

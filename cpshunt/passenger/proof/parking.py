@@ -13,7 +13,7 @@ from cpshunt.engine import cpsat
 from cpshunt.engine.formula import Formula, Integer
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.clock import clock
-from cpshunt.passenger.model.trains import Sink, Source, types_of
+from cpshunt.passenger.instance.trains import Sink, Source, types_of
 from cpshunt.passenger.proof.argument import (
     Argument,
     Rung,
@@ -57,7 +57,7 @@ class _Moment:
         return list(dict.fromkeys([*standing, *self.passing, *self.held]))
 
     def excess(self, facts: Facts) -> int:
-        return self.length - sum(facts.site.room[track] for track in self.tracks)
+        return self.length - sum(facts.instance.room[track] for track in self.tracks)
 
     def fullness(self, facts: Facts) -> float:
         return self.length / max(1, self.length - self.excess(facts))
@@ -67,17 +67,17 @@ def by_length(facts: Facts) -> Rung:
     def refutes(facts: Facts, names: Collection[Name]) -> bool:
         return any(moment.excess(facts) > 0 for moment in _moments_by_types(facts, names))
 
-    yield attempt(Argument("parking", refutes, _tell_length, _KNOWS), facts, facts.site.sources)
+    yield attempt(Argument("parking", refutes, _tell_length, _KNOWS), facts, facts.instance.sources)
 
 
 def by_packing(facts: Facts) -> Rung:
     for rank in range(_PEAKS):
         argument = Argument("parking", partial(_overflows, rank), partial(_tell_packing, rank), _KNOWS)
-        yield attempt(argument, facts, facts.site.sources)
+        yield attempt(argument, facts, facts.instance.sources)
 
 
 def _places(facts: Facts, sources: list[Source]) -> dict[UnitType, list[str]]:
-    standing = [track for track in facts.site.room if track in facts.site.standing]
+    standing = [track for track in facts.instance.room if track in facts.instance.standing]
     places: dict[UnitType, list[str]] = {}
     for unit in {(u.type, s.track, s.entry): u for s in sources for u in s.units}.values():
         reached = [track for track in standing if facts.at_work(unit, [track]) is not None]
@@ -87,12 +87,18 @@ def _places(facts: Facts, sources: list[Source]) -> dict[UnitType, list[str]]:
 
 def _moments(facts: Facts, names: Collection[Name]) -> Iterator[_Moment]:
     """Every departure is taken to use units of the named sources, which leaves the fewest."""
-    site, drivers, places = facts.site, facts.scenario.rules.drivers, _places(facts, facts.sources(names))
-    others = sorted((t for t in site.room if t not in site.standing), key=lambda track: -site.room[track])
+    instance, drivers, places = (
+        facts.instance,
+        facts.scenario.rules.drivers,
+        _places(facts, facts.sources(names)),
+    )
+    others = sorted(
+        (t for t in instance.room if t not in instance.standing), key=lambda track: -instance.room[track]
+    )
     stands = [(t.track, *_stand(facts, t)) for t in facts.trains if facts.stand(t) and t.track in others]
     trains = [train for train in facts.trains if isinstance(train, Sink) or name_of(train) in names]
     leaving: dict[int, Counter[UnitType]] = defaultdict(Counter)
-    for sink in site.sinks:
+    for sink in instance.sinks:
         leaving[sink.time].update(types_of(sink.slots))
 
     def moment(time: int, units: Counter[UnitType], *, arriving: bool = False) -> _Moment:
@@ -144,7 +150,7 @@ def _stand(facts: Facts, train: Source | Sink) -> tuple[int, int]:
 
 
 def _needs_driver(facts: Facts, source: Source) -> bool:
-    if source.time == facts.scenario.end or source.track in facts.site.standing:
+    if source.time == facts.scenario.end or source.track in facts.instance.standing:
         return False
     # It may also wait as the departure that it is to be.
     return Licence.STANDING not in facts.licences and not facts.may_pass_through(source)
@@ -160,7 +166,7 @@ def _overflows(rank: int, facts: Facts, names: Collection[Name]) -> bool | None:
     if rank >= len(peaks):
         return False
     moment = peaks[rank]
-    formula, room = Formula(), facts.site.room
+    formula, room = Formula(), facts.instance.room
     loads: dict[str, list[Integer]] = {track: [] for track in moment.tracks}
     # Which tracks the drivers hold is open, but none is longer than those that stand in for them.
     for kind, count in moment.units.items():

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.clock import clock, span
-from cpshunt.passenger.model.trains import Sink, Source, types_of
+from cpshunt.passenger.instance.trains import Sink, Source, types_of
 from cpshunt.passenger.network import admits
 from cpshunt.passenger.proof.argument import (
     Rung,
@@ -48,7 +48,10 @@ def _types(train: Source | Sink) -> tuple[UnitType, ...]:
 
 def _too_long(facts: Facts, names: Collection[Name]) -> Reason | None:
     for train in facts.named(names):
-        length, room = sum(millimetres(kind.length) for kind in _types(train)), facts.site.room[train.track]
+        length, room = (
+            sum(millimetres(kind.length) for kind in _types(train)),
+            facts.instance.room[train.track],
+        )
         if length > room:
             text = (
                 f"{described(train)} is {metres(length)} long, but its track holds {metres(room)}: "
@@ -60,7 +63,7 @@ def _too_long(facts: Facts, names: Collection[Name]) -> Reason | None:
 
 def _too_many_remain(facts: Facts, names: Collection[Name]) -> Reason | None:
     remaining = [sink for sink in facts.sinks(names) if not sink.exit]
-    for track, room in facts.site.room.items() if remaining else ():
+    for track, room in facts.instance.room.items() if remaining else ():
         trains = [sink for sink in remaining if sink.track == track]
         length = sum(millimetres(slot.type.length) for sink in trains for slot in sink.slots)
         if length > room:
@@ -75,14 +78,14 @@ def _too_many_remain(facts: Facts, names: Collection[Name]) -> Reason | None:
 def _wrong_way(facts: Facts, names: Collection[Name]) -> Reason | None:
     for train in facts.named(names):
         comes_from = train.entry if isinstance(train, Source) else train.exit and train.exit.other
-        if comes_from and facts.site.yard.track(train.track).one_way_from is comes_from.other:
+        if comes_from and facts.instance.yard.track(train.track).one_way_from is comes_from.other:
             return reason(f"{described(train)} runs against its one-way track.", [train], [train.track])
     return None
 
 
 def _not_admitted(facts: Facts, names: Collection[Name]) -> Reason | None:
     for train in facts.named(names):
-        track = facts.site.yard.track(train.track)
+        track = facts.instance.yard.track(train.track)
         if not all(admits(track, kind) for kind in _types(train)):
             allowed = f"only {listed(track.types)}" if track.types else "no unit"
             text = f"{described(train)} cannot use its track, where {allowed} may stop."
@@ -114,7 +117,7 @@ def _hindrance(facts: Facts, unit: Unit, task: Task) -> str | None:
     if not tracks:
         skills = f" with a crew that has {listed(task.skills)}" if task.skills else ""
         return f"no facility or crew does that on any track{skills}"
-    length, room = millimetres(unit.type.length), max(facts.site.room[track] for track in tracks)
+    length, room = millimetres(unit.type.length), max(facts.instance.room[track] for track in tracks)
     if length > room:
         return (
             f"it is {metres(length)} long, and that is done on {on_tracks(tracks)}, of at most {metres(room)}"
@@ -130,7 +133,7 @@ def _hindrance(facts: Facts, unit: Unit, task: Task) -> str | None:
 
 
 def barred_note(facts: Facts, kind: UnitType) -> str:
-    yard, notes = facts.site.yard, []
+    yard, notes = facts.instance.yard, []
     bare = [track.name for track in yard.tracks if not track.electrified]
     bare += [junction.name for junction in yard.junctions if not junction.electrified]
     if kind.electric and bare:
@@ -142,9 +145,9 @@ def barred_note(facts: Facts, kind: UnitType) -> str:
 
 def _unequal_counts(facts: Facts, names: Collection[Name]) -> Reason | None:
     """The named trains alone bring, or take, more units of a type than all trains on the other side."""
-    site = facts.site
-    brought = Counter(kind for source in site.sources for kind in _types(source))
-    taken = Counter(kind for sink in site.sinks if facts.is_certain(sink) for kind in _types(sink))
+    instance = facts.instance
+    brought = Counter(kind for source in instance.sources for kind in _types(source))
+    taken = Counter(kind for sink in instance.sinks if facts.is_certain(sink) for kind in _types(sink))
     for kind in brought + taken:
         surplus = brought[kind] > taken[kind]
         if brought[kind] == taken[kind] or (surplus and Licence.REMAINING in facts.licences):
@@ -171,7 +174,7 @@ def _families_joined(facts: Facts, names: Collection[Name]) -> Reason | None:
     def borders(train: Source | Sink) -> list[frozenset[UnitType]]:
         return [frozenset(pair) for pair in pairwise(_types(train)) if pair[0].family != pair[1].family]
 
-    supply = Counter(border for source in facts.site.sources for border in borders(source))
+    supply = Counter(border for source in facts.instance.sources for border in borders(source))
     sinks = facts.sinks(names)
     for border, count in Counter(border for sink in sinks for border in borders(sink)).items():
         if count > supply[border]:

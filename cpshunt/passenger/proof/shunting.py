@@ -16,7 +16,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from cpshunt.passenger.model.trains import Sink, Source
+from cpshunt.passenger.instance.trains import Sink, Source
 from cpshunt.passenger.proof.facts import Facts, Name
 from cpshunt.passenger.proof.operations import FROM_A, FROM_B, Car, Chore, Consist, Operations, Rows, with_row
 from cpshunt.passenger.proof.premises import IN_FACTS, Licence
@@ -51,8 +51,11 @@ class Label(NamedTuple):
 class Shunting:
     def __init__(self, facts: Facts, names: Collection[Name]) -> None:
         self._facts = facts
-        site = facts.site
-        members: list[Unit | Slot] = [*facts.scenario.units, *(s for sink in site.sinks for s in sink.slots)]
+        instance = facts.instance
+        members: list[Unit | Slot] = [
+            *facts.scenario.units,
+            *(s for sink in instance.sinks for s in sink.slots),
+        ]
         self._kinds = {kind: i for i, kind in enumerate(dict.fromkeys(map(facts.kind, members)))}
         self._events = followed(facts, names)
         self._driverless = [e.track in facts.driverless or facts.may_pass_through(e) for e in self._events]

@@ -7,7 +7,7 @@ from collections.abc import Collection
 
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.clock import clock
-from cpshunt.passenger.model.trains import Sink
+from cpshunt.passenger.instance.trains import Sink
 from cpshunt.passenger.proof.argument import (
     Argument,
     Rung,
@@ -27,8 +27,8 @@ from cpshunt.passenger.scenario import Unit
 
 def rung(facts: Facts) -> Rung:
     stranded = Argument("supply", lambda *case: bool(_stranded(*case)), _tell_stranded, FOR_ONE_UNIT)
-    yield attempt(stranded, facts, facts.site.sources)
-    yield attempt(shortage(), facts, facts.site.sinks)
+    yield attempt(stranded, facts, facts.instance.sources)
+    yield attempt(shortage(), facts, facts.instance.sinks)
 
 
 def shortage() -> Argument:
@@ -37,7 +37,7 @@ def shortage() -> Argument:
 
 def _takers(facts: Facts) -> dict[Kind, list[Sink]]:
     takers = defaultdict(list)
-    for sink in facts.site.sinks:
+    for sink in facts.instance.sinks:
         for kind in dict.fromkeys(map(facts.kind, sink.slots)):
             takers[kind].append(sink)
     return takers
@@ -46,7 +46,7 @@ def _takers(facts: Facts) -> dict[Kind, list[Sink]]:
 def _stranded(facts: Facts, names: Collection[Name]) -> Unit | None:
     takers, may_remain = _takers(facts), Licence.REMAINING in facts.licences
     for unit in (unit for source in facts.sources(names) for unit in source.units):
-        remains = may_remain and facts.at_work(unit, facts.site.parking) is not None
+        remains = may_remain and facts.at_work(unit, facts.instance.parking) is not None
         if not remains and all(facts.ready(unit, sink) is None for sink in takers[facts.kind(unit)]):
             return unit
     return None
@@ -73,7 +73,7 @@ def _shortage(facts: Facts, names: Collection[Name]) -> Kind | None:
     for sink in facts.sinks(names):
         for slot in sink.slots:
             slots[facts.kind(slot)].append(sink)
-    for unit in (unit for source in facts.site.sources for unit in source.units):
+    for unit in (unit for source in facts.instance.sources for unit in source.units):
         units[facts.kind(unit)].append(unit)
     return next((kind for kind, sinks in slots.items() if not _can_match(facts, units[kind], sinks)), None)
 

@@ -12,7 +12,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
-from cpshunt.passenger.model.trains import Block, Sink
+from cpshunt.passenger.instance.trains import Block, Sink
 from cpshunt.passenger.network import admits
 from cpshunt.passenger.proof.facts import Facts
 from cpshunt.passenger.scenario import Slot, Unit, UnitType
@@ -48,14 +48,14 @@ _State: TypeAlias = tuple[str, int, bool]
 
 class Tours:
     def __init__(self, facts: Facts) -> None:
-        self._facts, self._parking = facts, frozenset(facts.site.parking)
-        self._mixed = any(len({unit.type.family for unit in s.units}) > 1 for s in facts.site.sources)
+        self._facts, self._parking = facts, frozenset(facts.instance.parking)
+        self._mixed = any(len({unit.type.family for unit in s.units}) > 1 for s in facts.instance.sources)
         self._families: dict[str, list[int]] = defaultdict(list)
         for unit in facts.units:
             self._families[self._family(unit.type)].append(millimetres(unit.type.length))
         everything = _length(facts.units)
         self._room = {
-            t: everything if facts.scenario.rules.reach_back else r for t, r in facts.site.room.items()
+            t: everything if facts.scenario.rules.reach_back else r for t, r in facts.instance.room.items()
         }
         self._sums = {family: _sums(lengths) for family, lengths in self._families.items()}
         self._moves: dict[tuple[tuple[UnitType, ...], str], list[tuple[str, int, int]]] = {}
@@ -130,7 +130,7 @@ class Tours:
             weights, preferred = facts.scenario.weights, facts.scenario.rules.preferred_tracks
             electric = any(kind.electric for kind in types)
             for name, seconds in facts.network.quickest_moves(origin, electric=electric).items():
-                room, track = min(self._room[origin], self._room[name]), facts.site.yard.track(name)
+                room, track = min(self._room[origin], self._room[name]), facts.instance.yard.track(name)
                 if room >= length and all(admits(track, kind) for kind in types):
                     cost = weights.move + seconds * weights.driving_second
                     cost += (

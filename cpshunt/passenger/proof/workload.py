@@ -14,7 +14,7 @@ from cpshunt.engine import cpsat
 from cpshunt.engine.formula import TRUE, Formula, Integer, Interval, Literal, constant
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.clock import clock, span
-from cpshunt.passenger.model.trains import Sink
+from cpshunt.passenger.instance.trains import Sink
 from cpshunt.passenger.proof.argument import Argument, Rung, attempt, due, listed, reason, timed, titles
 from cpshunt.passenger.proof.facts import Facts, Kind, Name, Provider
 from cpshunt.passenger.proof.premises import FOR_ONE_UNIT, Licence
@@ -65,7 +65,7 @@ def by_scheduling(facts: Facts) -> Rung:
 
 def _benches(facts: Facts) -> dict[str, Provider]:
     """Under `one_task_per_track`, a track is like a facility with one place."""
-    tracks = facts.site.room if facts.scenario.rules.one_task_per_track else {}
+    tracks = facts.instance.room if facts.scenario.rules.one_task_per_track else {}
     return {track: Provider(f"track {track}", (), (track,), 1) for track in tracks}
 
 

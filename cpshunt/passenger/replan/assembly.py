@@ -4,18 +4,19 @@ from __future__ import annotations
 
 from attrs import evolve
 
+from cpshunt.passenger.clock import Period
+from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Train
 from cpshunt.passenger.model.actions import to_plan
-from cpshunt.passenger.model.schedule import Itinerary, Period, Schedule
-from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Train
 from cpshunt.passenger.plan import Plan, Reverse
 from cpshunt.passenger.replan.changes import deed
 from cpshunt.passenger.replan.earlier import Earlier
+from cpshunt.passenger.schedule import Itinerary, Schedule
 
 
 def assemble(earlier: Earlier, schedule: Schedule) -> Plan:
     """The frozen actions as they were, and the schedule's for the rest."""
     past = earlier.past
-    plan = to_plan(earlier.site, {t: _with_old_turns(earlier, schedule, t) for t in schedule})
+    plan = to_plan(earlier.instance, {t: _with_old_turns(earlier, schedule, t) for t in schedule})
     joints = [(type(action), set(action.units)) for action in earlier.joints]
     order = {(deed(a), a.start, a.end): index for index, a in enumerate(plan.actions)}
     new = [
@@ -42,7 +43,7 @@ def _with_old_turns(earlier: Earlier, schedule: Schedule, train: Train) -> Itine
     old = [a for stay in (course.stays if course else ()) for a in stay if isinstance(a, Reverse)]
     visits, free_from = list(itinerary.visits), earlier.free_from(train)
     for index, visit in enumerate(visits):
-        if visit.turn is None or visit.track not in earlier.site.parking:
+        if visit.turn is None or visit.track not in earlier.instance.parking:
             continue
         if frozen and index < len(frozen.stays) and (begun := frozen.turn(index)):
             visits[index] = evolve(visit, turn=Period(begun.start, begun.end))
@@ -71,6 +72,6 @@ def _end(earlier: Earlier, schedule: Schedule, train: Train) -> int:
     if isinstance(train, Block) and itinerary.target:
         if not train.is_coupled(itinerary.target):
             return itinerary.target.sink.time
-        itinerary = schedule[earlier.site.outbound[itinerary.target.sink]]
+        itinerary = schedule[earlier.instance.outbound[itinerary.target.sink]]
     assert isinstance(train, Block | Inbound) and itinerary.joint
     return itinerary.joint.start

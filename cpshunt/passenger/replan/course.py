@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from attrs import Factory, define, evolve, frozen
 
 from cpshunt.passenger.check.verdict import Rule
-from cpshunt.passenger.model.schedule import Drive
-from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Block, Sink, Source, Train
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Sink, Source, Train
 from cpshunt.passenger.plan import Action, Couple, Depart, Move, Reverse, Service, Split
 from cpshunt.passenger.replan.drives import read_drive
 from cpshunt.passenger.replan.past import Past
 from cpshunt.passenger.replan.pins import departures_of
+from cpshunt.passenger.schedule import Drive
 
 _IMPASSABLE = {Rule.PATH, Rule.ONE_WAY, Rule.ELECTRIFICATION, Rule.POSITION}
 
@@ -68,19 +68,19 @@ class _Trace:
     heirs: list[_Trace] = Factory(list)
 
 
-def read_courses(site: Site, past: Past) -> dict[Train, Course]:
+def read_courses(instance: Instance, past: Past) -> dict[Train, Course]:
     """A train whose actions make no sense from some point on, or go beyond the model, is read up to there."""
-    return _Reader(site, past).courses
+    return _Reader(instance, past).courses
 
 
-def _traces(site: Site, actions: Sequence[Action]) -> dict[Source, _Trace]:
-    roots = {s: _Trace(frozenset(unit.name for unit in s.units), s.track) for s in site.sources}
+def _traces(instance: Instance, actions: Sequence[Action]) -> dict[Source, _Trace]:
+    roots = {s: _Trace(frozenset(unit.name for unit in s.units), s.track) for s in instance.sources}
     current = {trace.units: trace for trace in roots.values()}
     for action in sorted(actions, key=lambda action: (action.start, action.end)):
         units = frozenset(action.units)
         parts = list(map(frozenset, action.parts)) if isinstance(action, Split | Couple) else []
         ended, made = (parts, [units]) if isinstance(action, Couple) else ([units], parts)
-        if action.track not in site.room or not all(train in current for train in ended):
+        if action.track not in instance.room or not all(train in current for train in ended):
             continue
         if isinstance(action, Move | Reverse | Service):
             current[units].steps.append(action)
@@ -97,25 +97,27 @@ def _divides(parts: list[frozenset[str]], units: frozenset[str]) -> bool:
 
 
 class _Reader:
-    def __init__(self, site: Site, past: Past) -> None:
-        self._site, self._past = site, past
+    def __init__(self, instance: Instance, past: Past) -> None:
+        self._instance, self._past = instance, past
         self._impassable = {(v.time, frozenset(v.units)) for v in past.violations if v.rule in _IMPASSABLE}
-        leaving = {sink.name: sink for sink in site.sinks if sink.exit}
-        self._departures = {a: leaving[d.name] for a, d in departures_of(site.scenario, past.earlier).items()}
-        self._finals = [sink for sink in site.sinks if not sink.exit]
-        self._types = {unit.name: unit.type.name for unit in site.scenario.units}
+        leaving = {sink.name: sink for sink in instance.sinks if sink.exit}
+        self._departures = {
+            a: leaving[d.name] for a, d in departures_of(instance.scenario, past.earlier).items()
+        }
+        self._finals = [sink for sink in instance.sinks if not sink.exit]
+        self._types = {unit.name: unit.type.name for unit in instance.scenario.units}
         self._couplings: dict[_Trace, tuple[list[Block], list[Action]]] = {}
         self.courses: dict[Train, Course] = {}
-        for source, trace in _traces(site, past.earlier.actions).items():
+        for source, trace in _traces(instance, past.earlier.actions).items():
             self._read_source(source, trace)
         for trace, (blocks, joint) in self._couplings.items():
             self._read_outbound(trace, blocks, joint)
 
     def _read_source(self, source: Source, trace: _Trace) -> None:
-        by_units = {frozenset(u.name for u in block.units): block for block in self._site.blocks[source]}
+        by_units = {frozenset(u.name for u in block.units): block for block in self._instance.blocks[source]}
         if not isinstance(trace.last, Split):
             return self._read_block(by_units[trace.units], trace)
-        inbound, pieces, joint = self._site.inbound[source], [trace], []
+        inbound, pieces, joint = self._instance.inbound[source], [trace], []
         course, followed = self._follow(inbound, trace)
         while cut := next(
             (p for p in pieces if p is trace or (isinstance(p.last, Split) and not p.steps)), None
@@ -123,7 +125,7 @@ class _Reader:
             assert cut.last
             joint.append(cut.last)
             pieces = [piece for piece in pieces if piece is not cut] + cut.heirs
-        if followed and joint[0].track in self._site.parking and all(p.units in by_units for p in pieces):
+        if followed and joint[0].track in self._instance.parking and all(p.units in by_units for p in pieces):
             course = evolve(course, joint=tuple(joint), complete=True, actions=(*course.actions, *joint))
             for piece in pieces:
                 self._read_block(by_units[piece.units], piece)
@@ -150,7 +152,7 @@ class _Reader:
         sink = self._sink(trace, moves[-1].path[-1] if moves else trace.track)
         if sink is None or sum(len(block.units) for block in blocks) < len(trace.units):
             return
-        outbound = self._site.outbound[sink]
+        outbound = self._instance.outbound[sink]
         course, followed = self._follow(outbound, trace)
         joint.sort(key=lambda action: action.start)
         course = evolve(course, joint=tuple(joint), sink=sink, actions=(*joint, *course.actions))
@@ -162,8 +164,8 @@ class _Reader:
 
     def _ended(self, course: Course, trace: _Trace, block: Block) -> Course:
         sink = self._sink(trace, course.tracks[-1])
-        if sink is None and trace.last is None and self._site.may_remain:
-            sink = self._site.remaining(block).sink
+        if sink is None and trace.last is None and self._instance.may_remain:
+            sink = self._instance.remaining(block).sink
         return _closed(course, trace, sink) if sink else course
 
     def _sink(self, trace: _Trace, track: str) -> Sink | None:
@@ -193,7 +195,7 @@ class _Reader:
             if isinstance(action, Move):
                 alike = [step for step in steps if self._past.holds(step) == self._past.holds(action)]
                 passable = (action.start, trace.units) not in self._impassable
-                if not passable or not (found := read_drive(self._site, train, alike)):
+                if not passable or not (found := read_drive(self._instance, train, alike)):
                     break
                 drive, count = found
                 here = drive.route.destination

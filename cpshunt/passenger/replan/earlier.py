@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from attrs import evolve
 
-from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Passer, Target, Train
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Passer, Target, Train
 from cpshunt.passenger.plan import Action, Arrive, Plan, Service, Shift
 from cpshunt.passenger.replan.course import Course, read_courses
 from cpshunt.passenger.replan.past import Past
@@ -21,9 +21,9 @@ def served(plan: Plan) -> set[tuple[str, str]]:
 class Earlier:
     """A frozen course that is `complete` leaves its train nothing more to do."""
 
-    def __init__(self, site: Site, past: Past) -> None:
-        self.site, self.past = site, past
-        self.courses = read_courses(site, past)
+    def __init__(self, instance: Instance, past: Past) -> None:
+        self.instance, self.past = instance, past
+        self.courses = read_courses(instance, past)
         self._frozen = {train: self._freeze(train, course) for train, course in self.courses.items()}
         self._planned = {unit for course in self.courses.values() if course.sink for unit in course.units}
         self._served = served(past.earlier)
@@ -49,12 +49,12 @@ class Earlier:
 
     def allows(self, block: Block, target: Target) -> bool:
         """Whether the frozen splits, couplings and departures leave the block this target."""
-        whole = self._frozen.get(self._whole(block)) or self._frozen.get(self.site.inbound[block.source])
+        whole = self._frozen.get(self._whole(block)) or self._frozen.get(self.instance.inbound[block.source])
         if whole and (whole.complete or whole.sink) and block not in self.courses:
             return False
         if (course := self._frozen.get(block)) and course.sink:
             return course.ends_in(target.sink)
-        joined = self._frozen.get(self.site.outbound[target.sink]) if block.is_coupled(target) else None
+        joined = self._frozen.get(self.instance.outbound[target.sink]) if block.is_coupled(target) else None
         return not (joined and joined.joint)
 
     def given_up(self, train: Train) -> set[str]:
@@ -62,7 +62,7 @@ class Earlier:
         return {
             job.task
             for job in train.jobs
-            if self.site.price_undone(job) is not None
+            if self.instance.price_undone(job) is not None
             and all(
                 unit.name in self._planned and (unit.name, job.task) not in self._served
                 for unit in train.units
@@ -73,7 +73,7 @@ class Earlier:
     def delays(self, plan: Plan) -> dict[Passer, int]:
         """Those of a plan, as far as the scenario and the past still allow them."""
         delays, found = dict(plan.delays), {}
-        for name, train in self.site.passers.items():
+        for name, train in self.instance.passers.items():
             least, most = self.past.delays_open_to(train.passing)
             found[train] = min(most, max(least, delays.get(name, 0)))
         return {train: seconds for train, seconds in found.items() if seconds}
@@ -83,7 +83,7 @@ class Earlier:
         return [target for target in targets if course and course.ends_in(target.sink)]
 
     def _whole(self, train: Block | Inbound) -> Block:
-        return next(block for block in self.site.blocks[train.source] if not block.is_cut)
+        return next(block for block in self.instance.blocks[train.source] if not block.is_cut)
 
     def _look_up(self, courses: dict[Train, Course], train: Train) -> Course | None:
         """A train that is now to be split, or no longer, begins as it did."""
@@ -91,7 +91,7 @@ class Earlier:
             return courses.get(train)
         if isinstance(train, Block) and train.is_cut:
             return None
-        twin = courses.get(self.site.inbound[train.source]) or courses.get(self._whole(train))
+        twin = courses.get(self.instance.inbound[train.source]) or courses.get(self._whole(train))
         return twin and evolve(twin, joint=(), sink=None, depart=None, complete=False)
 
     def _freeze(self, train: Train, course: Course) -> Course:
@@ -119,5 +119,5 @@ class Earlier:
         if isinstance(train, Inbound):
             return course.joint
         if isinstance(train, Block) and course.sink and len(course.sink.slots) > len(train.units):
-            return self.courses[self.site.outbound[course.sink]].joint
+            return self.courses[self.instance.outbound[course.sink]].joint
         return [course.depart] if course.depart else []

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from cpshunt.engine.formula import FALSE, TRUE, Literal, constant, truth
-from cpshunt.passenger.model.trains import Block, Inbound
+from cpshunt.passenger.instance.trains import Block, Inbound
 from cpshunt.passenger.model.variables import Duty, Life, Model, ServiceChoice, Stay
 from cpshunt.passenger.plan import Action, Service
 from cpshunt.passenger.replan.course import Course
@@ -61,7 +61,7 @@ def _face_as_before(model: Model, earlier: Earlier, life: Life) -> None:
     if isinstance(train, Block | Inbound) and (side := earlier.past.facing.get(train.units[0].name)):
         heading_b = truth(side is Side.B)
         if isinstance(train, Block) and train.is_cut:
-            heading_b = model.lives[model.site.inbound[train.source]].stays[-1].exit.heading_b
+            heading_b = model.lives[model.instance.inbound[train.source]].stays[-1].exit.heading_b
         model.formula.same(life.stays[0].entry.heading_b, heading_b, life.present)
 
 
@@ -72,7 +72,7 @@ def _freeze_turn(model: Model, stay: Stay, turn: Action | None, is_over: bool, f
         formula.clause(~stay.real, done_by(stay.duty, turn.crew))
         if stay.turn:
             formula.equal(stay.turn.start, constant(turn.start), stay.timed)
-            if turn.track not in model.site.parking:
+            if turn.track not in model.instance.parking:
                 formula.equal(stay.turn.end, constant(turn.end), stay.timed)
     elif is_over:
         formula.clause(~stay.turns)
@@ -90,7 +90,7 @@ def _freeze_service(model: Model, life: Life, service: ServiceChoice, frozen: Co
         formula.clause(~life.present, *same)
         formula.clause(~life.present, done_by(service.duty, was.crew))
         formula.equal(service.span.start, constant(was.start), life.present)
-        if was.track not in model.site.parking:
+        if was.track not in model.instance.parking:
             formula.equal(service.span.end, constant(was.end), life.present)
     elif frozen.complete:
         formula.clause(~service.done)

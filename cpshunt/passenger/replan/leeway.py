@@ -7,11 +7,12 @@ from random import Random
 
 from attrs import evolve
 
+from cpshunt.passenger.clock import Period
+from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Target, Train
 from cpshunt.passenger.model.domain import Freedom, LegChoice
-from cpshunt.passenger.model.schedule import Drive, Period
-from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Target, Train
 from cpshunt.passenger.replan.course import Course
 from cpshunt.passenger.replan.earlier import Earlier
+from cpshunt.passenger.schedule import Drive
 from cpshunt.passenger.search.freedom import layered
 
 _Layers = list[tuple[Sequence[str], Drive | None]]
@@ -57,7 +58,7 @@ def loosened(earlier: Earlier, train: Train, offered: Freedom, pinned: Sequence[
     here = [done[-1].route.destination] if done else offered.starts
     first, last = offered.window
     life = Period(min(max(first, earlier.free_from(train)), last), last)
-    future = layered(earlier.site, train, here, layers, ends, life, rng)
+    future = layered(earlier.instance, train, here, layers, ends, life, rng)
     legs = (*map(fixed_leg, done), *(with_old_routes(leg, ahead) for leg in future.legs))
     return evolve(offered, starts=offered.starts if done else future.starts, legs=legs)
 
@@ -78,18 +79,18 @@ def _layers(
     rng: Random,
 ) -> tuple[_Layers, list[str]]:
     """The old stops that lie `ahead` or those on offer, widened a little, and the tracks to end on."""
-    site, course = earlier.site, earlier.course(train)
+    instance, course = earlier.instance, earlier.course(train)
     layers: _Layers = [([route.destination for route in leg.routes], leg.was) for leg in offered.legs]
-    parking = [track for tracks, _ in layers for track in tracks if track in site.parking]
+    parking = [track for tracks, _ in layers for track in tracks if track in instance.parking]
     ends = _ends(earlier, train, offered, [*parking, *offered.starts, *pinned])
     if course and course.complete and rng.random() < _OLD_WAY_CHANCE:
         layers = around(earlier, train, ahead, parking, rng)
-        layers += [] if ahead and ahead[-1].route.destination not in site.parking else [(ends, None)]
+        layers += [] if ahead and ahead[-1].route.destination not in instance.parking else [(ends, None)]
     else:
         layers = _still_needed(earlier, train, layers) or [(ends, None)]
     if pinned and isinstance(train, Block):
         layers.insert(rng.randrange(len(layers)), (pinned, None))
-    known = [track for track in (*(d.route.destination for d in ahead), *pinned) if track in site.parking]
+    known = [track for track in (*(d.route.destination for d in ahead), *pinned) if track in instance.parking]
     extras = [*(rng.sample(known, min(1, len(known))) for _ in layers[:-1]), ends]
     widened = zip(layers, extras, strict=True)
     return [(list(dict.fromkeys([*tracks, *more])), was) for (tracks, was), more in widened], ends
@@ -97,9 +98,9 @@ def _layers(
 
 def _starts(earlier: Earlier, train: Train, offered: Freedom, pinned: Sequence[str]) -> tuple[str, ...]:
     """Where the train's split or coupling is, was, or is pinned to be."""
-    site = earlier.site
+    instance = earlier.instance
     if isinstance(train, Block) and train.is_cut:
-        inbound = site.inbound[train.source]
+        inbound = instance.inbound[train.source]
         course, frozen = earlier.course(inbound), earlier.frozen(inbound)
         old = [*course.tracks[-1:], *frozen.tracks[-1:]] if course and frozen else []
     elif isinstance(train, Outbound):
@@ -110,13 +111,13 @@ def _starts(earlier: Earlier, train: Train, offered: Freedom, pinned: Sequence[s
         return (train.source.track,)
     if frozen and frozen.joint:
         return (frozen.joint[0].track,)
-    tracks = [track for track in (*offered.starts, *old, *pinned) if track in site.parking]
-    return tuple(site.fitting(train, list(dict.fromkeys(tracks))))
+    tracks = [track for track in (*offered.starts, *old, *pinned) if track in instance.parking]
+    return tuple(instance.fitting(train, list(dict.fromkeys(tracks))))
 
 
 def _ends(earlier: Earlier, train: Train, offered: Freedom, tracks: list[str]) -> list[str]:
     """A train that ends in a split or coupling, or just stays, may do so on any of the parking `tracks`."""
-    site, course, frozen = earlier.site, earlier.course(train), earlier.frozen(train)
+    instance, course, frozen = earlier.instance, earlier.course(train), earlier.frozen(train)
     if isinstance(train, Outbound):
         return [train.sink.track]
     tracks = [*(course.tracks[-1:] + frozen.tracks[-1:] if course and frozen else ()), *tracks]
@@ -124,11 +125,11 @@ def _ends(earlier: Earlier, train: Train, offered: Freedom, tracks: list[str]) -
     for target in offered.targets if isinstance(train, Block) else ():
         assert isinstance(train, Block)
         if train.is_coupled(target):
-            joined = earlier.course(site.outbound[target.sink])
+            joined = earlier.course(instance.outbound[target.sink])
             tracks += [joined.start] if joined else []
         ends.append("" if train.is_coupled(target) else target.sink.track)
     if not ends or "" in ends:
-        ends += [track for track in tracks if track in site.parking]
+        ends += [track for track in tracks if track in instance.parking]
     return [track for track in dict.fromkeys(ends) if track]
 
 
@@ -136,8 +137,8 @@ def around(
     earlier: Earlier, train: Train, ahead: Sequence[Drive], parking: list[str], rng: Random, width: int = 2
 ) -> _Layers:
     """The old stops with `width` alternatives to each, and room for one stop more."""
-    site, others = earlier.site, list(dict.fromkeys(parking))
-    workplaces = [site.workplaces(train, job.task) for job in train.jobs]
+    instance, others = earlier.instance, list(dict.fromkeys(parking))
+    workplaces = [instance.workplaces(train, job.task) for job in train.jobs]
 
     def some(tracks: Sequence[str]) -> list[str]:
         return rng.sample(tracks, min(len(tracks), width))
@@ -146,7 +147,7 @@ def around(
     for drive in ahead:
         track = drive.route.destination
         twins = min((tracks for tracks in workplaces if track in tracks), key=len, default=others)
-        layers.append(([track, *(some(twins) if track in site.standing else ())], drive))
+        layers.append(([track, *(some(twins) if track in instance.standing else ())], drive))
     layers.insert(rng.randrange(max(1, len(layers))), (some(others), None))
     return layers
 
@@ -156,7 +157,7 @@ def _still_needed(earlier: Earlier, train: Train, layers: _Layers) -> _Layers:
     frozen = earlier.frozen(train)
     if frozen is None or not frozen.drives:
         return layers
-    over = [set(earlier.site.workplaces(train, service.task)) for _, service in frozen.services()]
+    over = [set(earlier.instance.workplaces(train, service.task)) for _, service in frozen.services()]
     skipped = {i + step for i, (tracks, _) in enumerate(layers) if set(tracks) in over for step in (0, 1)}
     return [
         (tracks, None if was in frozen.drives else was)
@@ -173,7 +174,7 @@ def with_old_routes(leg: LegChoice, drives: Sequence[Drive]) -> LegChoice:
 
 def as_it_was(earlier: Earlier, train: Train, course: Course, targets: Sequence[Target]) -> Freedom:
     """The same drives at the same times."""
-    scenario = earlier.site.scenario
+    scenario = earlier.instance.scenario
     return Freedom(
         starts=(course.start,),
         legs=tuple(map(fixed_leg, course.drives)),

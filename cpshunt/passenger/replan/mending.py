@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import count
 from random import Random
 
-from cpshunt.passenger.model.schedule import Period
-from cpshunt.passenger.model.trains import Train
+from cpshunt.passenger.clock import Period
+from cpshunt.passenger.instance.trains import Train
 from cpshunt.passenger.replan.changes import Difference
 from cpshunt.passenger.replan.course import Course
 from cpshunt.passenger.replan.past import Past

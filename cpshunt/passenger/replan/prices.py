@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from cpshunt.engine.formula import FALSE, TRUE, Integer, Literal, constant
-from cpshunt.passenger.model.trains import Block, Inbound, Train
+from cpshunt.passenger.instance.trains import Block, Inbound, Train
 from cpshunt.passenger.model.variables import Life, Model
 from cpshunt.passenger.plan import Move, Plan, Reverse, Shift
 from cpshunt.passenger.replan.changes import Difference, deed, differences
@@ -53,7 +53,7 @@ def is_chosen(difference: Difference) -> bool:
 
 
 def charge_changes(model: Model, earlier: Earlier, prices: Prices) -> None:
-    formula, site = model.formula, model.site
+    formula, instance = model.formula, model.instance
     lives = model.lives.values()
     same = {life.train: _Comparison(model, prices, life).charge(earlier.course(life.train)) for life in lives}
     kept: dict[str, list[Literal]] = {}
@@ -62,8 +62,8 @@ def charge_changes(model: Model, earlier: Earlier, prices: Prices) -> None:
             continue
         course, literals = earlier.courses.get(block), [FALSE]
         if course and course.sink and course.complete:
-            relatives: list[Train] = [block, *([site.inbound[block.source]] if block.is_cut else [])]
-            relatives += [site.outbound[course.sink]] if len(course.sink.slots) > len(block.units) else []
+            relatives: list[Train] = [block, *([instance.inbound[block.source]] if block.is_cut else [])]
+            relatives += [instance.outbound[course.sink]] if len(course.sink.slots) > len(block.units) else []
             stays = formula.any_of(c for target, c in life.targets.items() if course.ends_in(target.sink))
             literals = [stays, *(same.get(train, FALSE) for train in relatives)]
         unchanged = formula.all_of(*literals)

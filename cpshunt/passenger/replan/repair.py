@@ -15,7 +15,7 @@ from cpshunt.engine.result import Effort, Reason, Stop
 from cpshunt.passenger.attempt import Attempt, Options
 from cpshunt.passenger.check.wording import subject
 from cpshunt.passenger.clock import clock
-from cpshunt.passenger.model.site import Site
+from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.proof import ladder
 from cpshunt.passenger.proof.argument import Conflict
@@ -83,7 +83,7 @@ class Repair:
         facts = Facts(self._scenario, self._control)
         self._prove(ladder.first_rungs(facts))
         self._proofs = ladder.further_rungs(facts)
-        self._begin(Earlier(facts.site, self._past), self.keeper.offer_draft)
+        self._begin(Earlier(facts.instance, self._past), self.keeper.offer_draft)
         for number in range(_ROUNDS):
             for search in self._searches:
                 if not self._has_searched_plan and not search.has_no_matching:
@@ -114,8 +114,8 @@ class Repair:
 
     def _resume(self) -> None:
         rest = Resumption(self._past)
-        site = Site(rest.past.scenario, self._control.raise_if_stopped)
-        self._begin(Earlier(site, rest.past), lambda plan: self.keeper.offer_draft(rest.joined(plan)))
+        instance = Instance(rest.past.scenario, self._control.raise_if_stopped)
+        self._begin(Earlier(instance, rest.past), lambda plan: self.keeper.offer_draft(rest.joined(plan)))
 
     def _take(self, steps: Iterable[Effort]) -> None:
         self._control.raise_if_stopped()

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
+from cpshunt.passenger.instance.trains import Block, Train
 from cpshunt.passenger.model.build import build, read_schedule
 from cpshunt.passenger.model.domain import Domain, Freedom
-from cpshunt.passenger.model.schedule import Schedule
-from cpshunt.passenger.model.trains import Block, Train
 from cpshunt.passenger.replan.earlier import Earlier
 from cpshunt.passenger.replan.leeway import as_it_was
+from cpshunt.passenger.schedule import Schedule
 from cpshunt.passenger.search.geography import Geography
 from cpshunt.passenger.search.guide import Guide
 from cpshunt.passenger.search.matching import Matching
@@ -31,14 +31,15 @@ def old_matching(earlier: Earlier, geography: Geography, guide: Guide) -> Matchi
 
 def salvage(earlier: Earlier, geography: Geography, guide: Guide, control: Control, seed: int) -> Schedule:
     """A conflict-free schedule for the blocks that can drive exactly as they did."""
-    site, courses = earlier.site, earlier.courses
+    instance, courses = earlier.instance, earlier.courses
     trains: dict[Train, Freedom] = {}
     losses: dict[str, int] = {}
     for block in old_matching(earlier, geography, guide):
         targets = earlier.same_targets(block, guide.targets(block, geography.targets(block)))
-        family: list[Train] = [block, *([site.inbound[block.source]] if block.is_cut else [])]
-        family += [site.outbound[targets[0].sink]] if block.is_coupled(targets[0]) else []
-        if all(courses[train].complete for train in family):
+        targets = [t for t in targets if t.sink is targets[0].sink or not block.is_coupled(t)]
+        family: list[Train] = [block, *([instance.inbound[block.source]] if block.is_cut else [])]
+        family += [instance.outbound[targets[0].sink]] if block.is_coupled(targets[0]) else []
+        if all(train in courses and courses[train].complete for train in family):
             trains |= {t: as_it_was(earlier, t, courses[t], targets if t is block else ()) for t in family}
             loss = _LOSS if guide.may_eject(block) else _LOSS_FOR_GOOD
             losses |= {unit.name: loss for unit in block.units}
@@ -51,7 +52,7 @@ def salvage(earlier: Earlier, geography: Geography, guide: Guide, control: Contr
         reservation_price=_LOSS_FOR_GOOD // 2,
         delays=earlier.delays(earlier.past.earlier),
     )
-    model = build(site, domain, control)
+    model = build(instance, domain, control)
     guide.extend(model)
     answer = cpsat.run(model.formula.to_cp_model(), control, seed=seed, work=_WORK)
     return read_schedule(model, answer.values) if answer.values else {}

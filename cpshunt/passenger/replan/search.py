@@ -12,9 +12,8 @@ from cpshunt.engine.control import Control
 from cpshunt.engine.lns import Best, Improver, Scored, one_step
 from cpshunt.engine.result import Effort
 from cpshunt.passenger.attempt import patience
+from cpshunt.passenger.instance.trains import Train
 from cpshunt.passenger.model.actions import to_plan
-from cpshunt.passenger.model.schedule import Schedule, placed_blocks
-from cpshunt.passenger.model.trains import Train
 from cpshunt.passenger.plan import Depart, Plan
 from cpshunt.passenger.replan.assembly import assemble
 from cpshunt.passenger.replan.changes import Difference, differences
@@ -27,6 +26,7 @@ from cpshunt.passenger.replan.prices import Prices, is_chosen
 from cpshunt.passenger.replan.salvage import old_matching, salvage
 from cpshunt.passenger.replan.steering import Steering
 from cpshunt.passenger.replan.window import Window, WindowStep
+from cpshunt.passenger.schedule import Schedule, placed_blocks
 from cpshunt.passenger.search.geography import Geography
 from cpshunt.passenger.search.improvement import MOST_BLOCKS, neighbourhoods, scored
 from cpshunt.passenger.search.insertion import Inserter
@@ -52,20 +52,20 @@ class Search:
         rng: Random,
         accept: Callable[[Plan], bool],
     ) -> None:
-        self._earlier, self._site, self._prices = earlier, earlier.site, prices
+        self._earlier, self._instance, self._prices = earlier, earlier.instance, prices
         self._control, self._rng, self._accept = control, rng, accept
         self._geography, self._guide = (
-            Geography(earlier.site),
+            Geography(earlier.instance),
             Steering(earlier, pins, prices, rng),
         )
         self._best: Best[Schedule] = Best(control, on_better=self._adopt)
         self._matching = old_matching(earlier, self._geography, self._guide)
         self._saved = salvage(earlier, self._geography, self._guide, control, rng.getrandbits(31))
         kept = {unit.name for block in placed_blocks(self._saved) for unit in block.units}
-        self._lost = [unit.name for unit in self._site.scenario.units if unit.name not in kept]
+        self._lost = [unit.name for unit in self._instance.scenario.units if unit.name not in kept]
         self._windows = around_faults(earlier.past, earlier.courses, self._lost, rng)
         self._inserted = False
-        self.stuck = next((s.name for s in self._site.sources if s.units[0].name in self._lost), None)
+        self.stuck = next((s.name for s in self._instance.sources if s.units[0].name in self._lost), None)
         """The arrival, or train in the yard, that could last not be fitted in."""
         self.has_no_matching = False
         if not self._lost:
@@ -86,14 +86,14 @@ class Search:
     @property
     def _can_mend(self) -> bool:
         """Every train must have a course to rejoin, and the faults must be few."""
-        matched = sum(len(block.units) for block in self._matching) == len(self._site.scenario.units)
+        matched = sum(len(block.units) for block in self._matching) == len(self._instance.scenario.units)
         complete = all(course.complete for course in self._earlier.courses.values())
         return matched and complete and len(self._lost) <= _MOST_LOST
 
     def _insert(self, steps: int) -> Iterator[Effort]:
-        site, geography, guide, matching = self._site, self._geography, self._guide, self._matching
+        instance, geography, guide, matching = self._instance, self._geography, self._guide, self._matching
         inserter = Inserter(
-            site, geography, self._control, self._rng, guide, schedule=self._saved, matching=matching
+            instance, geography, self._control, self._rng, guide, schedule=self._saved, matching=matching
         )
         self.has_no_matching = not inserter.unplaced and not inserter.is_complete
         if inserter.is_complete:
@@ -112,11 +112,11 @@ class Search:
     def polish(self) -> Iterator[Effort]:
         """Until the plan stops improving. Steps that replan whole trains join in where they may help."""
         efforts: list[Effort] = []
-        choices = neighbourhoods(self._site, self._geography, self._control, self._guide)
+        choices = neighbourhoods(self._instance, self._geography, self._control, self._guide)
         improver = Improver(self._best, choices, self._rng, largest=MOST_BLOCKS, tell=efforts.append)
         idle = 0
         while (best := self._best.current) and placed_blocks(best.solution):
-            plan = to_plan(self._site, best.solution)
+            plan = to_plan(self._instance, best.solution)
             found = self._changes(best.solution)
             concedes = self._concedes(plan, found)
             if idle >= self._patience(concedes) or (self._prices and not found and not concedes):
@@ -131,7 +131,7 @@ class Search:
 
     def _patience(self, concedes: bool) -> int:
         if self._prices is None:
-            return patience(self._site.scenario)
+            return patience(self._instance.scenario)
         return _PATIENCE * (4 if concedes else 1)
 
     def _changes(self, schedule: Schedule) -> list[Difference]:
@@ -143,15 +143,15 @@ class Search:
     def _concedes(self, plan: Plan, found: list[Difference]) -> bool:
         """Whether it is later, or leaves more undone, than the earlier plan."""
         cancels = not set(plan.cancelled) <= set(self._earlier.past.earlier.cancelled)
-        wanted = {(unit.name, task.name) for unit in self._site.scenario.units for task in unit.tasks}
+        wanted = {(unit.name, task.name) for unit in self._instance.scenario.units for task in unit.tasks}
         skips = bool((served(self._earlier.past.earlier) & wanted) - served(plan))
-        due = {departure.name: departure.time for departure in self._site.scenario.departures}
+        due = {departure.name: departure.time for departure in self._instance.scenario.departures}
         late = any(isinstance(a, Depart) and a.start > due.get(a.departure or "", a.start) for *_, a in found)
         return self._prices is not None and (cancels or skips or late)
 
     def _polish_window(self, plan: Plan, found: list[Difference]) -> Effort:
         past = self._earlier.past
-        courses = read_courses(self._site, Past(past.scenario, plan, past.now, ()))
+        courses = read_courses(self._instance, Past(past.scenario, plan, past.now, ()))
         return self._step("polishing", plan, courses, around_changes(past, courses, found, self._rng))
 
     def _step(self, name: str, plan: Plan, courses: Mapping[Train, Course], window: Window) -> Effort:
@@ -166,7 +166,7 @@ class Search:
 
     def _consider(self, schedule: Schedule) -> None:
         with suppress(_Refused):
-            self._best.offer(scored(self._site, schedule, self._guide))
+            self._best.offer(scored(self._instance, schedule, self._guide))
 
     def _adopt(self, found: Scored[Schedule]) -> None:
         if not self._accept(assemble(self._earlier, found.solution)):

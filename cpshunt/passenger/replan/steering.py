@@ -8,9 +8,8 @@ from random import Random
 from attrs import evolve
 
 from cpshunt.engine.formula import FALSE, TRUE, Literal
+from cpshunt.passenger.instance.trains import Block, Outbound, Target, Train
 from cpshunt.passenger.model.domain import Freedom
-from cpshunt.passenger.model.schedule import Schedule
-from cpshunt.passenger.model.trains import Block, Outbound, Target, Train
 from cpshunt.passenger.model.variables import Life, Model
 from cpshunt.passenger.replan import leeway
 from cpshunt.passenger.replan.assembly import assemble
@@ -18,6 +17,7 @@ from cpshunt.passenger.replan.earlier import Earlier
 from cpshunt.passenger.replan.freezing import await_slow_services, freeze, freeze_traffic
 from cpshunt.passenger.replan.pins import Pins
 from cpshunt.passenger.replan.prices import Prices, charge_changes
+from cpshunt.passenger.schedule import Schedule
 from cpshunt.passenger.search.guide import Guide
 
 
@@ -81,14 +81,16 @@ class Steering(Guide):
 
 def _stop_longest_on(model: Model, life: Life, track: str) -> None:
     """Before its split and after its coupling, too, the block stands nowhere else for longer."""
-    formula, site, block = model.formula, model.site, life.train
+    formula, instance, block = model.formula, model.instance, life.train
     assert isinstance(block, Block)
-    longest = formula.integer(0, site.scenario.end - site.scenario.start)
+    longest = formula.integer(0, instance.scenario.end - instance.scenario.start)
     lives: list[tuple[Life, Literal]] = [(life, TRUE)]
     if block.is_cut:
-        lives.append((model.lives[site.inbound[block.source]], life.present))
-    lives += [(model.lives[site.outbound[t.sink]], c) for t, c in life.targets.items() if block.is_coupled(t)]
-    horizon, witnesses = site.scenario.end - site.scenario.start + len(site.sinks) + 1, []
+        lives.append((model.lives[instance.inbound[block.source]], life.present))
+    lives += [
+        (model.lives[instance.outbound[t.sink]], c) for t, c in life.targets.items() if block.is_coupled(t)
+    ]
+    horizon, witnesses = instance.scenario.end - instance.scenario.start + len(instance.sinks) + 1, []
     for each, applies in lives:
         for stay in each.stays:
             there, margin = stay.tracks.get(track, FALSE), longest.times(-1)

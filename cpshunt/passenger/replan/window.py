@@ -14,15 +14,16 @@ from attrs import evolve, frozen
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import constant
+from cpshunt.passenger.clock import Period
+from cpshunt.passenger.instance.trains import Block, Train
 from cpshunt.passenger.model.build import build, read_schedule
 from cpshunt.passenger.model.domain import Domain, Freedom, LegChoice
-from cpshunt.passenger.model.schedule import Drive, Period, Schedule
-from cpshunt.passenger.model.trains import Block, Train
 from cpshunt.passenger.model.variables import COST_SCALE, Life, Model, started_minutes
 from cpshunt.passenger.plan import Action, Plan
 from cpshunt.passenger.replan import leeway
 from cpshunt.passenger.replan.course import Course
 from cpshunt.passenger.replan.earlier import Earlier
+from cpshunt.passenger.schedule import Drive, Schedule
 from cpshunt.passenger.search.freedom import layered
 from cpshunt.passenger.search.guide import Guide
 from cpshunt.passenger.search.locality import in_the_way
@@ -56,12 +57,12 @@ class WindowStep:
         window: Window,
         rng: Random,
     ) -> None:
-        self._earlier, self._site, self._guide = earlier, earlier.site, guide
+        self._earlier, self._instance, self._guide = earlier, earlier.instance, guide
         self._plan, self._courses, self._window, self._rng = plan, courses, window, rng
 
     def solve(self, control: Control, work: float, *, below: int | None = None) -> Schedule | None:
         """A complete schedule, if one is found whose cost and changes come `below` a price."""
-        model = build(self._site, self._domain(), control)
+        model = build(self._instance, self._domain(), control)
         self._guide.extend(model)
         for train, course in self._courses.items():
             self._hold_still(model, model.lives[train], course)
@@ -69,25 +70,30 @@ class WindowStep:
             held = (
                 seconds for train, seconds in model.domain.delays.items() if train not in model.domain.retimed
             )
-            below -= self._site.scenario.weights.passing_delay_minute * sum(map(started_minutes, held))
+            below -= self._instance.scenario.weights.passing_delay_minute * sum(map(started_minutes, held))
         problem = model.formula.to_cp_model(cost_at_most=None if below is None else below * COST_SCALE - 1)
         answer = cpsat.run(problem, control, seed=self._rng.getrandbits(31), work=work)
         return read_schedule(model, answer.values) if answer.values else None
 
     def _domain(self) -> Domain:
         """Passing trains may be delayed less, or more if they run when a diverted train comes or goes."""
-        site, window = self._site, self._window
+        instance, window = self._instance, self._window
         trains = {train: self._freedom(train, course) for train, course in self._courses.items()}
-        domain = Domain(trains=trains, due=site.sinks, delays=self._earlier.delays(self._plan))
+        domain = Domain(trains=trains, due=instance.sinks, delays=self._earlier.delays(self._plan))
         diverted = [t for t in trains if isinstance(t, Block) and t.units[0].name in window.diverted]
-        near = [*domain.delays, *in_the_way(site, evolve(domain, window=window.period), diverted, self._rng)]
+        near = [
+            *domain.delays,
+            *in_the_way(instance, evolve(domain, window=window.period), diverted, self._rng),
+        ]
         return evolve(
             domain, retimed=dict.fromkeys(t for t in near if window.period.meets(t.start, t.latest_end))
         )
 
     def _freedom(self, train: Train, course: Course) -> Freedom:
         earlier, window = self._earlier, self._window
-        targets = self._guide.targets(train, self._site.targets(train)) if isinstance(train, Block) else ()
+        targets = (
+            self._guide.targets(train, self._instance.targets(train)) if isinstance(train, Block) else ()
+        )
         fixed = leeway.as_it_was(earlier, train, course, [t for t in targets if course.ends_in(t.sink)])
         frozen = earlier.frozen(train)
         if not set(course.units) & set(window.sliding) or (frozen and frozen.complete):
@@ -109,19 +115,21 @@ class WindowStep:
 
     def _sliding(self, train: Train, drive: Drive) -> LegChoice:
         route, old = drive.route, self._earlier.course(train)
-        others = self._site.routes(train, route.origin).get(route.destination, [])
+        others = self._instance.routes(train, route.origin).get(route.destination, [])
         routes = [route, *[r for r in others if r.reversals <= route.reversals][:_PARALLEL_ROUTES]]
         leg = LegChoice(tuple(dict.fromkeys(routes)), self._span(drive), optional=False, was=drive)
         return leeway.with_old_routes(leg, old.drives if old else ())
 
     def _diverted(self, train: Train, course: Course, first: int, stop: int) -> list[LegChoice]:
         """Other stops, and then the next drive after the period from wherever the train has got to."""
-        site, rng, window, old = self._site, self._rng, self._window, self._earlier.course(train)
+        instance, rng, window, old = self._instance, self._rng, self._window, self._earlier.course(train)
         drives, rejoining = course.drives[first:stop], course.drives[stop : stop + 1]
         if old and rng.random() < _OLD_WAY_CHANCE:
             drives = tuple(d for d in old.drives[first:] if window.period.meets(d.start, d.end))
         here, end = course.tracks[first], course.tracks[stop + len(rejoining)]
-        parking = site.fitting(train, [track for track in site.routes(train, here) if track in site.parking])
+        parking = instance.fitting(
+            train, [track for track in instance.routes(train, here) if track in instance.parking]
+        )
         layers = leeway.around(self._earlier, train, drives, parking, rng, window.width)
         if rejoining:
             layers.append(([end], rejoining[0]))
@@ -129,7 +137,7 @@ class WindowStep:
             layers.append(([end], None))
         spans = [window.period, *map(self._span, course.drives[first:stop])]
         life = Period(min(span.start for span in spans), max(span.end for span in spans))
-        legs = list(layered(site, train, [here], layers, [end], life, rng).legs)
+        legs = list(layered(instance, train, [here], layers, [end], life, rng).legs)
         if rejoining and legs:
             around = Period(rejoining[0].start - _REJOIN_SECONDS, rejoining[0].end + _REJOIN_SECONDS)
             legs[-1] = evolve(legs[-1], window=around)

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Sequence
 from random import Random
 
+from cpshunt.passenger.clock import Period
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Train
 from cpshunt.passenger.model.domain import Freedom, LegChoice, pruned
-from cpshunt.passenger.model.schedule import Drive, Itinerary, Period, Visit
-from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Train
 from cpshunt.passenger.routes import Route
+from cpshunt.passenger.schedule import Drive, Itinerary, Visit
 from cpshunt.passenger.search.geography import simplest
 
 SLIDE_SECONDS = 1800
@@ -17,7 +18,7 @@ _ROUTES_EACH = 3
 _DETOUR_CHANCE = 0.3
 
 
-def kept(site: Site, train: Train, was: Itinerary, life: Period, slide: int) -> Freedom:
+def kept(instance: Instance, train: Train, was: Itinerary, life: Period, slide: int) -> Freedom:
     """The train keeps its tracks and sides. It may slide in time, and take a parallel route."""
 
     def around(start: int, end: int) -> Period:
@@ -25,12 +26,12 @@ def kept(site: Site, train: Train, was: Itinerary, life: Period, slide: int) -> 
 
     legs = []
     for drive, before, after in zip(was.drives, was.visits, was.visits[1:], strict=False):
-        routes = _parallel(site, train, drive.route) if slide else (drive.route,)
+        routes = _parallel(instance, train, drive.route) if slide else (drive.route,)
         longest = max(drive.end - drive.start, *(route.duration(train.reverse_seconds) for route in routes))
         window = around(drive.start, drive.end)
-        if drive.start == life.start and _is_passing(site, before):
+        if drive.start == life.start and _is_passing(instance, before):
             window = Period(drive.start, min(life.end, drive.start + longest))
-        elif drive.end == life.end and not was.late and _is_passing(site, after):
+        elif drive.end == life.end and not was.late and _is_passing(instance, after):
             window = Period(max(life.start, drive.end - longest), drive.end)
         legs.append(LegChoice(routes, window, optional=False, was=drive))
     return Freedom(
@@ -44,13 +45,13 @@ def kept(site: Site, train: Train, was: Itinerary, life: Period, slide: int) -> 
     )
 
 
-def _is_passing(site: Site, visit: Visit) -> bool:
-    return visit.track not in site.standing and visit.track not in site.platforms and not visit.turn
+def _is_passing(instance: Instance, visit: Visit) -> bool:
+    return visit.track not in instance.standing and visit.track not in instance.platforms and not visit.turn
 
 
-def _parallel(site: Site, train: Train, route: Route) -> tuple[Route, ...]:
+def _parallel(instance: Instance, train: Train, route: Route) -> tuple[Route, ...]:
     """Those between the same ends and, if the route is a detour, the straight ones."""
-    found = site.routes(train, route.origin).get(route.destination, [])
+    found = instance.routes(train, route.origin).get(route.destination, [])
     others = [other for other in found if other.mirrors == route.mirrors]
     same_ends = [other for other in others if (other.exit, other.entry) == (route.exit, route.entry)]
     straight = [other for other in simplest(others) if other.reversals < route.reversals]
@@ -58,7 +59,7 @@ def _parallel(site: Site, train: Train, route: Route) -> tuple[Route, ...]:
 
 
 def layered(
-    site: Site,
+    instance: Instance,
     train: Train,
     starts: Sequence[str],
     layers: Iterable[tuple[Sequence[str], Drive | None]],
@@ -71,11 +72,11 @@ def layered(
     A layer comes with the drive that leads to it now, if any.
     """
     chosen: dict[tuple[str, str], list[Route]] = {}
-    closed = {part for when, parts in site.traffic.closures if when.meets(*life) for part in parts}
+    closed = {part for when, parts in instance.traffic.closures if when.meets(*life) for part in parts}
 
     def between(origin: str, destination: str) -> list[Route]:
         if (origin, destination) not in chosen:
-            found = site.routes(train, origin).get(destination, [])
+            found = instance.routes(train, origin).get(destination, [])
             some = _some_routes(found, rng)
             if closed and all(route.parts & closed for route in some):
                 some += _some_routes([route for route in found if not route.parts & closed], rng)

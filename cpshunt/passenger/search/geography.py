@@ -6,11 +6,11 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 
+from cpshunt.passenger.clock import Period
 from cpshunt.passenger.cost import driving_seconds
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Sink, Source, Target, Train
 from cpshunt.passenger.model.goals import as_planned
-from cpshunt.passenger.model.schedule import Period
-from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Block, Sink, Source, Target, Train
 from cpshunt.passenger.routes import Route, hops
 from cpshunt.passenger.search.tours import Tours
 
@@ -26,17 +26,17 @@ _PLATFORM_SECONDS = 480
 class Geography:
     """`rents`, `reserved` and `expected` are what a Freedom and a Domain take under those names."""
 
-    def __init__(self, site: Site) -> None:
-        self._site = site
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
         self._targets: dict[Block, tuple[Target, ...]] = {}
-        self.tours = Tours(site)
+        self.tours = Tours(instance)
         self.rents = self._rents()
         self.reserved = dict(self._reservations())
-        self.expected = {event: _first_minutes(event) for event in site.timetable if event.stand}
+        self.expected = {event: _first_minutes(event) for event in instance.timetable if event.stand}
 
     def flips(self, block: Block, track: str) -> set[bool]:
         """Whether the block can get to a track with its units in the same order from A to B, and mirrored."""
-        reached = self._site.reach(block, block.source.track)
+        reached = self._instance.reach(block, block.source.track)
         return {flipped for flipped in (False, True) if (track, flipped) in reached}
 
     def targets(self, block: Block) -> tuple[Target, ...]:
@@ -44,7 +44,7 @@ class Geography:
         if block not in self._targets:
             self._targets[block] = tuple(
                 target
-                for target in self._site.targets(block)
+                for target in self._instance.targets(block)
                 if target.sink.anywhere
                 or (
                     (flips := self.flips(block, target.sink.track))
@@ -59,7 +59,10 @@ class Geography:
         spare = _spare(block, sink)
         unplanned = bool(sink.planned) * (len(block.units) - as_planned(block, sink))
         tight = (
-            self._site.contested and sink.exit is not None and sink.track != source.track and spare < _TIGHT
+            self._instance.contested
+            and sink.exit is not None
+            and sink.track != source.track
+            and spare < _TIGHT
         )
         return 250 * (spare < 0) + 40 * tight + 15 * unplanned + max(0, spare - _DAY) // 3600
 
@@ -68,7 +71,7 @@ class Geography:
 
         The last drive of a part is left out, as it depends on where the others are.
         """
-        weights, sink = self._site.scenario.weights, target.sink
+        weights, sink = self._instance.scenario.weights, target.sink
         return (
             self.tours.cost(block, block.source.track, "" if block.is_coupled(target) else sink.track)
             + weights.split * (block.span.start > 0)
@@ -79,24 +82,26 @@ class Geography:
         )
 
     def connects(self, train: Train, origin: str, destination: str) -> bool:
-        reached = self._site.reach(train, origin)
+        reached = self._instance.reach(train, origin)
         return (destination, False) in reached or (destination, True) in reached
 
     def _rents(self) -> dict[str, int]:
         """In proportion to the share of trains that must cross a track, or be serviced on it."""
-        site = self._site
+        instance = self._instance
         need: dict[str, float] = defaultdict(float)
-        for source in site.sources:
-            block = site.blocks[source][0]
-            places = [site.workplaces(block, job.task) for job in block.jobs]
+        for source in instance.sources:
+            block = instance.blocks[source][0]
+            places = [instance.workplaces(block, job.task) for job in block.jobs]
             scarce = [tracks for tracks in places if len(tracks) <= FEW_TRACKS]
-            for tracks in (site.fitting(block, site.parking), *scarce):
+            for tracks in (instance.fitting(block, instance.parking), *scarce):
                 for track in tracks:
-                    routes = simplest(site.routes(block, source.track).get(track, []))
+                    routes = simplest(instance.routes(block, source.track).get(track, []))
                     for crossed in (crossed for route in routes for crossed in sorted(route.through)):
                         need[crossed] += 1 / len(tracks) / len(routes)
                     need[track] += 1 / len(tracks) if tracks in scarce else 0
-        rents = {track: round(_FULL_RENT * share / len(site.sources), -2) for track, share in need.items()}
+        rents = {
+            track: round(_FULL_RENT * share / len(instance.sources), -2) for track, share in need.items()
+        }
         return {track: int(rent) for track, rent in rents.items() if rent}
 
     def _reservations(self) -> Iterator[tuple[Source | Sink, Period]]:
@@ -104,13 +109,15 @@ class Geography:
 
         Each period ends halfway to the next event at the latest, so that no two overlap.
         """
-        site = self._site
-        events = [event for event in site.timetable if event.track not in site.standing and not event.stand]
+        instance = self._instance
+        events = [
+            event for event in instance.timetable if event.track not in instance.standing and not event.stand
+        ]
         times = sorted(event.time for event in events)
         quickest: dict[tuple[str, bool], int] = {}
-        for (origin, _), onward in hops(site.yard, electric=False).items():
+        for (origin, _), onward in hops(instance.yard, electric=False).items():
             for path in onward.values():
-                seconds = driving_seconds(site.yard, (origin, *path))
+                seconds = driving_seconds(instance.yard, (origin, *path))
                 for key in ((origin, False), (path[-1], True)):
                     quickest[key] = min(seconds, quickest.get(key, seconds))
         for event in events:

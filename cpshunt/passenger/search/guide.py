@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from cpshunt.passenger.instance.trains import Block, Target, Train
 from cpshunt.passenger.model.domain import Freedom
-from cpshunt.passenger.model.schedule import Schedule
-from cpshunt.passenger.model.trains import Block, Target, Train
 from cpshunt.passenger.model.variables import Model
+from cpshunt.passenger.schedule import Schedule
 
 
 class Guide:

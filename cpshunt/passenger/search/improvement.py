@@ -12,13 +12,13 @@ from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.lns import Scored, Step
 from cpshunt.passenger.cost import tally
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Sink, Target
 from cpshunt.passenger.model.actions import to_plan
 from cpshunt.passenger.model.build import build, objective_of, read_schedule
 from cpshunt.passenger.model.domain import Domain
 from cpshunt.passenger.model.pricing import cost_of
-from cpshunt.passenger.model.schedule import Schedule, placed_blocks
-from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Block, Sink, Target
+from cpshunt.passenger.schedule import Schedule, placed_blocks
 from cpshunt.passenger.search import selection
 from cpshunt.passenger.search.geography import Geography
 from cpshunt.passenger.search.guide import UNGUIDED, Guide
@@ -41,8 +41,8 @@ _SACRIFICE_CHANCE = 0.15
 """How often a step may be late, hold up other traffic or cancel a departure for the sake of other costs."""
 
 
-def scored(site: Site, schedule: Schedule, guide: Guide = UNGUIDED) -> Scored[Schedule]:
-    cost = tally(site.scenario, to_plan(site, schedule)).cost(site.scenario.weights)
+def scored(instance: Instance, schedule: Schedule, guide: Guide = UNGUIDED) -> Scored[Schedule]:
+    cost = tally(instance.scenario, to_plan(instance, schedule)).cost(instance.scenario.weights)
     return Scored(schedule, cost + guide.price(schedule))
 
 
@@ -54,7 +54,7 @@ class Replanning:
     One that `recuts` may cut their trains anew. One that `rescues` goes for a cancelled departure, if any.
     """
 
-    site: Site
+    instance: Instance
     geography: Geography
     control: Control
     guide: Guide
@@ -65,9 +65,9 @@ class Replanning:
     rescues: bool = False
 
     def __call__(self, start: Scored[Schedule], size: float, rng: Random) -> Step[Schedule]:
-        site, schedule = self.site, start.solution
+        instance, schedule = self.instance, start.solution
         domain = self._domain(schedule, int(size + rng.random()), rng)
-        model = build(site, domain, self.control)
+        model = build(instance, domain, self.control)
         self.guide.extend(model)
         before = self._cost_within(domain, schedule)
         limit = objective_of(_part_within(domain, schedule), before)
@@ -79,29 +79,36 @@ class Replanning:
             found = Scored(changed, start.cost - before + self._cost_within(domain, changed))
         work = work_of(limited, answer)
         return Step(
-            found=found, finished=answer.finished and (work < _BUSY_WORK or not site.contested), work=work
+            found=found, finished=answer.finished and (work < _BUSY_WORK or not instance.contested), work=work
         )
 
     def _cost_within(self, domain: Domain, schedule: Schedule) -> int:
-        return cost_of(self.site, _part_within(domain, schedule), domain.due or ()) + self.guide.price(
+        return cost_of(self.instance, _part_within(domain, schedule), domain.due or ()) + self.guide.price(
             schedule
         )
 
     def _domain(self, schedule: Schedule, count: int, rng: Random) -> Domain:
-        site, tours = self.site, self.geography.tours
-        lost = selection.cancelled(site, schedule) if self.rescues else []
+        instance, tours = self.instance, self.geography.tours
+        lost = selection.cancelled(instance, schedule) if self.rescues else []
         rescued = [rng.choice(lost)] if lost else []
         chosen = selection.able_to_serve(schedule, rescued[0], count - 1, rng) if rescued else []
-        chosen = chosen or selection.related(site, tours, schedule, self.distance, count + self.recuts, rng)
+        chosen = chosen or selection.related(
+            instance, tours, schedule, self.distance, count + self.recuts, rng
+        )
         sacrifices = bool(rescued) or rng.random() < _SACRIFICE_CHANCE
         freed = self._alternatives(schedule, chosen, rescued, cancels=sacrifices)
-        if site.platforms and not self.rematches and not sacrifices and rng.random() < _SAME_TARGET_CHANCE:
+        if (
+            instance.platforms
+            and not self.rematches
+            and not sacrifices
+            and rng.random() < _SAME_TARGET_CHANCE
+        ):
             placed = placed_blocks(schedule)
             freed = {block: [placed[block]] for block in freed}
         tardy = {target.sink for targets in freed.values() for target in targets} if sacrifices else set()
-        thins = site.contested and rng.random() < _THIN_CHANCE
+        thins = instance.contested and rng.random() < _THIN_CHANCE
         relaxation = Relaxation(
-            site,
+            instance,
             self.geography,
             schedule,
             rng,
@@ -110,11 +117,11 @@ class Replanning:
             max(_LEAST_ROUTES, rng.choice(_ROUTES) // len(chosen)) if thins else None,
         )
         trains = relaxation.freedoms(freed, afresh=freed, move_joints=_MOVE_JOINT_CHANCE)
-        domain = around(site, schedule, trains, self.guide, calm=rng.random() < _CALM_CHANCE)
+        domain = around(instance, schedule, trains, self.guide, calm=rng.random() < _CALM_CHANCE)
         sinks = (target.sink for freedom in domain.trains.values() for target in freedom.targets)
-        due = dict.fromkeys(s for s in sinks if not s.anywhere and site.outbound[s] not in domain.rest)
-        retimed = delayed_within(site, domain, rng) + (
-            in_the_way(site, domain, freed, rng) if sacrifices else []
+        due = dict.fromkeys(s for s in sinks if not s.anywhere and instance.outbound[s] not in domain.rest)
+        retimed = delayed_within(instance, domain, rng) + (
+            in_the_way(instance, domain, freed, rng) if sacrifices else []
         )
         return evolve(domain, due=due, retimed=dict.fromkeys(retimed))
 
@@ -135,7 +142,7 @@ class Replanning:
 
         if self.recuts:
             sources = dict.fromkeys(block.source for block in blocks)
-            blocks = [block for source in sources for block in self.site.blocks[source]]
+            blocks = [block for source in sources for block in self.instance.blocks[source]]
         options = {
             block: [t for t in self.guide.targets(block, self.geography.targets(block)) if is_open(block, t)]
             for block in blocks
@@ -149,10 +156,10 @@ def _part_within(domain: Domain, schedule: Schedule) -> Schedule:
 
 
 def neighbourhoods(
-    site: Site, geography: Geography, control: Control, guide: Guide = UNGUIDED
+    instance: Instance, geography: Geography, control: Control, guide: Guide = UNGUIDED
 ) -> list[Replanning | Restart]:
     """Those that can be of use in this scenario."""
-    by = partial(Replanning, site, geography, control, guide)
+    by = partial(Replanning, instance, geography, control, guide)
     found = [
         by("train", selection.by_company),
         by("time window", selection.in_time),
@@ -160,12 +167,12 @@ def neighbourhoods(
         by("matching", selection.by_type, rematches=True),
         by("composition", selection.by_composition, rematches=True, recuts=True, rescues=True),
     ]
-    if any(unit.tasks for unit in site.scenario.units):
+    if any(unit.tasks for unit in instance.scenario.units):
         found.append(by("facility queue", selection.by_queue))
     if (
-        site.platforms and not site.yard.throw_seconds
+        instance.platforms and not instance.yard.throw_seconds
     ):  # a train that stays may count on one that is taken out
-        score = partial(scored, site, guide=guide)
-        restart = Restart(site, geography, control, guide, score, found)
+        score = partial(scored, instance, guide=guide)
+        restart = Restart(instance, geography, control, guide, score, found)
         return [*found, restart, restart]  # it acts only when asked twice at one cost
     return [*found]

@@ -9,12 +9,13 @@ from attrs import evolve
 
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
+from cpshunt.passenger.clock import Period
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Passer, Sink, Target, Train
 from cpshunt.passenger.model.build import build, read_schedule
 from cpshunt.passenger.model.domain import Domain, Freedom
-from cpshunt.passenger.model.schedule import Period, Schedule, placed_blocks
-from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Block, Passer, Sink, Target, Train
 from cpshunt.passenger.model.variables import COST_SCALE
+from cpshunt.passenger.schedule import Schedule, placed_blocks
 from cpshunt.passenger.search.geography import Geography
 from cpshunt.passenger.search.guide import UNGUIDED, Guide
 from cpshunt.passenger.search.locality import around, in_the_way, joints_of, life_of
@@ -47,7 +48,7 @@ class Inserter:
 
     def __init__(
         self,
-        site: Site,
+        instance: Instance,
         geography: Geography,
         control: Control,
         rng: Random,
@@ -57,21 +58,23 @@ class Inserter:
         matching: Matching | None = None,
         afresh: bool = False,
     ) -> None:
-        self._site, self._geography, self._control, self._rng = site, geography, control, rng
+        self._instance, self._geography, self._control, self._rng = instance, geography, control, rng
         self._guide = guide
         self.schedule: Schedule = schedule or {}
         self._inherited = bool(schedule)
         # A given schedule, or a train that is late, may already be in the room that others will need.
-        self._insists = not schedule and not any(sink.most_late or sink.cancellable for sink in site.sinks)
+        self._insists = not schedule and not any(
+            sink.most_late or sink.cancellable for sink in instance.sinks
+        )
         self._matching: Matching = {}
         self._missing: list[Block] = []
         self._failures: Counter[str] = Counter()
         self._setbacks: Counter[tuple[Block, Target] | Sink] = Counter()
         self._favoured: Matching = {}
         self._rents = {} if afresh and rng.random() < _RENT_FREE_CHANCE else geography.rents
-        if site.platforms and not matching and (afresh or not schedule):
+        if instance.platforms and not matching and (afresh or not schedule):
             seed, keep = rng.getrandbits(31), placed_blocks(self.schedule)
-            cheapest = match(site, geography, geography.price, control, seed, guide, keep=keep)
+            cheapest = match(instance, geography, geography.price, control, seed, guide, keep=keep)
             matching = self._favoured = cheapest or {}
         self._rematch(wanted=matching)
 
@@ -93,7 +96,7 @@ class Inserter:
         """Try to insert one block, and return the work that it took."""
         block = self._missing[-1]
         target = self._matching[block]
-        model = build(self._site, self._domain(block), self._control)
+        model = build(self._instance, self._domain(block), self._control)
         self._guide.extend(model)
         problem = model.formula.to_cp_model()
         answer = cpsat.run(
@@ -117,7 +120,7 @@ class Inserter:
         """The more often the block has failed, the more may change for it."""
         rng, geography, failures = self._rng, self._geography, self._failures_of(block)
         freed = self._freedoms(block, failures)
-        domain = around(self._site, self.schedule, freed, self._guide, brisk=failures < _LINGER_AFTER)
+        domain = around(self._instance, self.schedule, freed, self._guide, brisk=failures < _LINGER_AFTER)
         ejection = {
             unit.name: _EJECTION * (1 + self._failures[unit.name])
             for other in domain.trains
@@ -132,7 +135,7 @@ class Inserter:
             reservation_price=None if self._insists else _EJECTION // 2,
             inherited=self._inherited,
             expected=geography.expected,
-            retimed=in_the_way(self._site, domain, [block], rng) if failures >= _HOLD_AFTER else (),
+            retimed=in_the_way(self._instance, domain, [block], rng) if failures >= _HOLD_AFTER else (),
         )
 
     def _freedoms(self, block: Block, failures: int) -> dict[Train, Freedom]:
@@ -155,7 +158,7 @@ class Inserter:
         width = rng.randint(_WIDTH, min(_MOST_WIDTH, _WIDTH + failures))
         tardy = [t.sink for b in afresh for t in freed[b]] if failures >= _LATE_AFTER else []
         routes = _ROUTES if self._is_easy(block) else None
-        relaxation = Relaxation(self._site, self._geography, self.schedule, rng, width, tardy, routes)
+        relaxation = Relaxation(self._instance, self._geography, self.schedule, rng, width, tardy, routes)
         trains = relaxation.freedoms(freed, afresh=afresh, move_joints=_MOVE_JOINT_CHANCE)
         return {
             train: evolve(freedom, rents=self._rents, droppable=self._droppable(train, failures))
@@ -170,7 +173,7 @@ class Inserter:
 
     def _is_easy(self, block: Block) -> bool:
         """Whether it is worth trying for the cheapest itinerary, and not just for any."""
-        return bool(self._site.platforms) and not self._failures_of(block)
+        return bool(self._instance.platforms) and not self._failures_of(block)
 
     def _failures_of(self, block: Block) -> int:
         return max(self._failures[unit.name] for unit in block.units)
@@ -213,7 +216,7 @@ class Inserter:
 
     def _rematch(self, *, near: Period | None = None, wanted: Matching | None = None) -> None:
         """Choose a matching that keeps what is placed, has few blocks, and avoids what has failed."""
-        placed, rng, site = placed_blocks(self.schedule), self._rng, self._site
+        placed, rng, instance = placed_blocks(self.schedule), self._rng, self._instance
 
         def price(block: Block, target: Target) -> int:
             setbacks = _SETBACK * self._setbacks[target.sink]
@@ -229,7 +232,7 @@ class Inserter:
         for keep in [far, {}] if (far := self._far_from(near)) else [{}]:
             seed = rng.getrandbits(31)
             matching = match(
-                site,
+                instance,
                 self._geography,
                 price,
                 self._control,
@@ -244,13 +247,13 @@ class Inserter:
 
     def _far_from(self, window: Period | None) -> Matching:
         """The part of a long timetable's matching that has nothing to do with this window."""
-        if window is None or self._site.scenario.end - self._site.scenario.start <= LONG_STAY:
+        if window is None or self._instance.scenario.end - self._instance.scenario.start <= LONG_STAY:
             return {}
         return {b: target for b, target in self._matching.items() if not window.meets(*life_of(b, target))}
 
     def _adopt(self, matching: Matching, placed: Matching) -> None:
         staying = [block for block in placed if matching.get(block) == placed[block]]
-        trains = {*staying, *(joint for b in staying for joint in joints_of(self._site, b, [placed[b]]))}
+        trains = {*staying, *(joint for b in staying for joint in joints_of(self._instance, b, [placed[b]]))}
         self.schedule = {t: was for t, was in self.schedule.items() if t in trains or isinstance(t, Passer)}
         waiting = dict.fromkeys(block for block in self._missing if block in matching)
         new = [block for block in matching if block not in trains and block not in waiting]

@@ -11,11 +11,12 @@ from random import Random
 
 from attrs import evolve
 
+from cpshunt.passenger.clock import Period
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Passer, Sink, Target, Train
 from cpshunt.passenger.model.domain import Domain, Freedom, LegChoice
-from cpshunt.passenger.model.schedule import Drive, Itinerary, Period, Schedule, delays, placed_blocks
-from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.switches import MEMORY
-from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Passer, Sink, Target, Train
+from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, delays, placed_blocks
 from cpshunt.passenger.search.freedom import SLIDE_SECONDS, kept
 from cpshunt.passenger.search.guide import Guide
 
@@ -30,7 +31,7 @@ def life_of(block: Block, target: Target, late: int = 0) -> Period:
 
 
 def around(
-    site: Site,
+    instance: Instance,
     schedule: Schedule,
     freed: Mapping[Train, Freedom],
     guide: Guide,
@@ -44,20 +45,20 @@ def around(
     and other services hardly. If it is `brisk`, trains do not linger at the platforms of a station.
     """
     trains = {train: guide.freedom(train, freedom, freed=True) for train, freedom in freed.items()}
-    window = _window(site, schedule, trains)
+    window = _window(instance, schedule, trains)
     moments = sorted(time for train, freedom in trains.items() for time in _moments(train, freedom))
-    near, rest = _divide(site, schedule, _reach(site, window))
+    near, rest = _divide(instance, schedule, _reach(instance, window))
     for train, was in near.items():
         if train in rest:
-            trains[train] = kept(site, train, was, _life(site, train, was), 0)
+            trains[train] = kept(instance, train, was, _life(instance, train, was), 0)
         elif train not in trains:
-            freedom = kept(site, train, was, _life(site, train, was), SLIDE_SECONDS)
+            freedom = kept(instance, train, was, _life(instance, train, was), SLIDE_SECONDS)
             if calm:
                 legs = tuple(_calmed(leg, moments) for leg in freedom.legs)
                 freedom = evolve(freedom, legs=legs, works_slide=_NEAR_SECONDS)
             trains[train] = guide.freedom(train, freedom, freed=False)
-    if brisk and site.platforms:
-        trains = {train: _brisk(site, train, freedom) for train, freedom in trains.items()}
+    if brisk and instance.platforms:
+        trains = {train: _brisk(instance, train, freedom) for train, freedom in trains.items()}
     confined = {train: _confined(freedom, window) for train, freedom in trains.items()}
     return Domain(trains=confined, window=window, rest=rest, delays=delays(schedule))
 
@@ -76,7 +77,7 @@ def _calmed(leg: LegChoice, moments: Sequence[int]) -> LegChoice:
     return leg if any(near.meets(moment, moment) for moment in moments) else _fixed(leg.was)
 
 
-def _brisk(site: Site, train: Train, freedom: Freedom) -> Freedom:
+def _brisk(instance: Instance, train: Train, freedom: Freedom) -> Freedom:
     """The drives from and to a platform get narrow windows, so that few others can meet them."""
     legs = list(freedom.legs)
 
@@ -89,15 +90,15 @@ def _brisk(site: Site, train: Train, freedom: Freedom) -> Freedom:
     arrives = isinstance(train, Inbound) or (isinstance(train, Block) and not train.is_cut)
     if legs and arrives and isinstance(train, Inbound | Block):
         source = train.source
-        if source.stand and source.track not in site.standing:
+        if source.stand and source.track not in instance.standing:
             narrow(0, source.time, source.time + source.stand + _PLATFORM_SECONDS)
     sinks = [target.sink for target in freedom.targets]
     if isinstance(train, Block) and any(train.is_coupled(target) for target in freedom.targets):
         sinks = []
     elif isinstance(train, Outbound):
         sinks = [train.sink]
-    if legs and sinks and all(sink.stand and sink.track not in site.standing for sink in sinks):
-        narrow(-1, min(sink.time - sink.stand for sink in sinks) - _PLATFORM_SECONDS, site.scenario.end)
+    if legs and sinks and all(sink.stand and sink.track not in instance.standing for sink in sinks):
+        narrow(-1, min(sink.time - sink.stand for sink in sinks) - _PLATFORM_SECONDS, instance.scenario.end)
     return evolve(freedom, legs=tuple(legs), brisk=True)
 
 
@@ -105,54 +106,54 @@ def _fixed(drive: Drive) -> LegChoice:
     return LegChoice((drive.route,), Period(drive.start, drive.end), False, drive)
 
 
-def _window(site: Site, schedule: Schedule, freed: Mapping[Train, Freedom]) -> Period:
+def _window(instance: Instance, schedule: Schedule, freed: Mapping[Train, Freedom]) -> Period:
     lives = []
     for block, freedom in freed.items():
         if isinstance(block, Block):
             lives += [life_of(block, t, min(t.sink.most_late, freedom.late[1])) for t in freedom.targets]
-            lives += [_life(site, block, schedule[block])] if block in schedule else []
-    first, last = site.scenario.start, site.scenario.end
+            lives += [_life(instance, block, schedule[block])] if block in schedule else []
+    first, last = instance.scenario.start, instance.scenario.end
     times = [time for life in lives for time in life]  # a departure may be due before its block arrives
     start, end = min(times, default=first), max(times, default=last)
     return Period(max(first, start - SLIDE_SECONDS), min(last, end + SLIDE_SECONDS))
 
 
-def _life(site: Site, train: Train, was: Itinerary) -> Period:
+def _life(instance: Instance, train: Train, was: Itinerary) -> Period:
     if isinstance(train, Outbound):
-        return Period(site.scenario.start, train.sink.time + was.late)
+        return Period(instance.scenario.start, train.sink.time + was.late)
     assert isinstance(train, Inbound | Block)
-    return Period(train.source.time, was.target.sink.time + was.late if was.target else site.scenario.end)
+    return Period(train.source.time, was.target.sink.time + was.late if was.target else instance.scenario.end)
 
 
-def _reach(site: Site, window: Period) -> Period:
+def _reach(instance: Instance, window: Period) -> Period:
     """The period whose trains can be in the way of what happens in the window."""
-    yard = site.yard
+    yard = instance.yard
     walk = max((walk.seconds for walk in yard.walks), default=0)
-    reach = window.widened(max(walk, site.headway, MEMORY * bool(yard.throw_seconds)))
+    reach = window.widened(max(walk, instance.headway, MEMORY * bool(yard.throw_seconds)))
     breaks = [
-        Period(rest.start, rest.end).widened(walk) for crew in site.scenario.crews for rest in crew.breaks
+        Period(rest.start, rest.end).widened(walk) for crew in instance.scenario.crews for rest in crew.breaks
     ]
     while partly := [rest for rest in breaks if reach.meets(*rest) and not reach.holds(*rest)]:
         reach = Period(min(reach.start, *(p.start for p in partly)), max(reach.end, *(p.end for p in partly)))
     return reach
 
 
-def _divide(site: Site, schedule: Schedule, reach: Period) -> tuple[Schedule, Schedule]:
+def _divide(instance: Instance, schedule: Schedule, reach: Period) -> tuple[Schedule, Schedule]:
     """The trains that are near, and the rest. One with parts of both kinds is in both."""
     near: dict[Train, Itinerary] = {}
     rest: dict[Train, Itinerary] = {}
     for block, target in placed_blocks(schedule).items():
         side = near if reach.meets(block.source.time, target.sink.time + schedule[block].late) else rest
-        for train in (block, *joints_of(site, block, [target])):
+        for train in (block, *joints_of(instance, block, [target])):
             side[train] = schedule[train]
     return near, rest
 
 
-def joints_of(site: Site, block: Block, targets: Iterable[Target]) -> Iterator[Inbound | Outbound]:
+def joints_of(instance: Instance, block: Block, targets: Iterable[Target]) -> Iterator[Inbound | Outbound]:
     """The train that the block is cut from, and those that it is coupled into."""
     if block.is_cut:
-        yield site.inbound[block.source]
-    yield from (site.outbound[target.sink] for target in targets if block.is_coupled(target))
+        yield instance.inbound[block.source]
+    yield from (instance.outbound[target.sink] for target in targets if block.is_coupled(target))
 
 
 def _confined(freedom: Freedom, window: Period) -> Freedom:
@@ -170,12 +171,12 @@ def _confined(freedom: Freedom, window: Period) -> Freedom:
     return evolve(freedom, legs=legs, window=joint, late=late)
 
 
-def delayed_within(site: Site, domain: Domain, rng: Random) -> list[Passer]:
+def delayed_within(instance: Instance, domain: Domain, rng: Random) -> list[Passer]:
     """Some of the passing trains whose delay the step could take back."""
-    return _some(site, domain, domain.delays, rng)
+    return _some(instance, domain, domain.delays, rng)
 
 
-def in_the_way(site: Site, domain: Domain, blocks: Iterable[Block], rng: Random) -> list[Passer]:
+def in_the_way(instance: Instance, domain: Domain, blocks: Iterable[Block], rng: Random) -> list[Passer]:
     """Some passing trains that may be delayed, of those that run while these blocks come or go."""
     periods = []
     for block in blocks:
@@ -183,14 +184,14 @@ def in_the_way(site: Site, domain: Domain, blocks: Iterable[Block], rng: Random)
         periods += [Period(block.source.time, block.source.time + block.source.stand)]
         periods += [Period(sink.time - sink.stand, sink.time) for sink in sinks]
     near = [period.widened(_NEAR_SECONDS) for period in periods]
-    delayable = (train for train in site.passers.values() if train.passing.most_delay_seconds)
+    delayable = (train for train in instance.passers.values() if train.passing.most_delay_seconds)
     return _some(
-        site, domain, (t for t in delayable if any(p.meets(t.start, t.latest_end) for p in near)), rng
+        instance, domain, (t for t in delayable if any(p.meets(t.start, t.latest_end) for p in near)), rng
     )
 
 
-def _some(site: Site, domain: Domain, trains: Iterable[Passer], rng: Random) -> list[Passer]:
+def _some(instance: Instance, domain: Domain, trains: Iterable[Passer], rng: Random) -> list[Passer]:
     """Of those that run within the window."""
-    first, last = site.scenario.start, site.scenario.end
+    first, last = instance.scenario.start, instance.scenario.end
     inside = [t for t in trains if not domain.is_settled(max(first, t.start), min(last, t.latest_end))]
     return inside if len(inside) <= _MOST_RETIMED else rng.sample(inside, _MOST_RETIMED)

@@ -10,8 +10,8 @@ from typing import TypeAlias
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import FALSE, TRUE, Formula, Literal
-from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Block, Sink, Target
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Sink, Target
 from cpshunt.passenger.search.geography import Geography
 from cpshunt.passenger.search.guide import UNGUIDED, Guide
 
@@ -24,7 +24,7 @@ _WORK = 1.0
 
 
 def match(
-    site: Site,
+    instance: Instance,
     geography: Geography,
     price: Price,
     control: Control,
@@ -35,10 +35,10 @@ def match(
     keep: Mapping[Block, Target] | None = None,
 ) -> Matching | None:
     """A cheap matching that gives every unit a slot, or None if there is none. See `matching_model`."""
-    is_long = site.scenario.end - site.scenario.start > LONG_STAY
+    is_long = instance.scenario.end - instance.scenario.start > LONG_STAY
     for longest in (LONG_STAY, math.inf) if is_long else (math.inf,):
         formula, choices = matching_model(
-            site, geography, price, control, guide, cancellation=cancellation, keep=keep, longest=longest
+            instance, geography, price, control, guide, cancellation=cancellation, keep=keep, longest=longest
         )
         model, work = formula.to_cp_model(), _WORK
         while not (answer := cpsat.run(model, control, seed=seed, work=work, linear=True)).values:
@@ -51,7 +51,7 @@ def match(
 
 
 def matching_model(
-    site: Site,
+    instance: Instance,
     geography: Geography,
     price: Price,
     control: Control,
@@ -67,11 +67,11 @@ def matching_model(
     """
     formula, keep = Formula(), keep or {}
     choices: dict[tuple[Block, Target], Literal] = dict.fromkeys(keep.items(), TRUE)
-    for block, target in _options(site, geography, control, guide, keep):
+    for block, target in _options(instance, geography, control, guide, keep):
         if target.sink.exit is None or target.sink.time - block.source.time <= longest:
             choices[block, target] = formula.boolean()
             formula.charge(choices[block, target], price(block, target))
-    holders: dict[str, list[Literal]] = {unit.name: [] for unit in site.scenario.units}
+    holders: dict[str, list[Literal]] = {unit.name: [] for unit in instance.scenario.units}
     takers: dict[tuple[Sink, int], list[Literal]] = defaultdict(list)
     for (block, target), chosen in choices.items():
         for unit in block.units:
@@ -81,8 +81,8 @@ def matching_model(
     for literals in holders.values():
         formula.exactly_one(literals)
     if cancellation is None:
-        cancellation = site.scenario.weights.cancelled_departure or 0
-    for sink in site.sinks:
+        cancellation = instance.scenario.weights.cancelled_departure or 0
+    for sink in instance.sinks:
         cancelled = formula.boolean() if sink.cancellable else FALSE
         formula.charge(cancelled, cancellation)
         for slot in range(len(sink.slots)):
@@ -92,11 +92,11 @@ def matching_model(
 
 
 def _options(
-    site: Site, geography: Geography, control: Control, guide: Guide, keep: Mapping[Block, Target]
+    instance: Instance, geography: Geography, control: Control, guide: Guide, keep: Mapping[Block, Target]
 ) -> Iterator[tuple[Block, Target]]:
     units = {unit.name for block in keep for unit in block.units}
     slots = {(target.sink, slot) for block, target in keep.items() for slot in block.slots(target)}
-    for block in (block for blocks in site.blocks.values() for block in blocks):
+    for block in (block for blocks in instance.blocks.values() for block in blocks):
         if units.isdisjoint(unit.name for unit in block.units):
             control.raise_if_stopped()
             for target in guide.targets(block, geography.targets(block)):

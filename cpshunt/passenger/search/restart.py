@@ -10,9 +10,9 @@ from attrs import define
 
 from cpshunt.engine.control import Control
 from cpshunt.engine.lns import Neighbourhood, Scored, Step
-from cpshunt.passenger.model.schedule import Schedule, placed_blocks
-from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Block, Passer
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Passer
+from cpshunt.passenger.schedule import Schedule, placed_blocks
 from cpshunt.passenger.search import selection
 from cpshunt.passenger.search.geography import Geography
 from cpshunt.passenger.search.guide import Guide
@@ -29,7 +29,7 @@ _SIZE = 1.4
 class Restart:
     """It is slow, so it does nothing unless the cost is the same as when it was last asked."""
 
-    site: Site
+    instance: Instance
     geography: Geography
     control: Control
     guide: Guide
@@ -44,7 +44,7 @@ class Restart:
             return Step(found=None, finished=True, work=0.0)
         kept = self._remainder(start.solution, rng)
         inserter = Inserter(
-            self.site, self.geography, self.control, rng, self.guide, schedule=kept, afresh=True
+            self.instance, self.geography, self.control, rng, self.guide, schedule=kept, afresh=True
         )
         work = sum(inserter.step() for _ in range(_TRIES_EACH * inserter.unplaced) if inserter.unplaced)
         if not inserter.is_complete:
@@ -58,13 +58,15 @@ class Restart:
 
     def _remainder(self, schedule: Schedule, rng: Random) -> Schedule:
         """Without some related blocks, and all that are split or coupled with them."""
-        site, placed = self.site, placed_blocks(schedule)
+        instance, placed = self.instance, placed_blocks(schedule)
         distance = rng.choice((selection.by_track, selection.by_queue, selection.by_composition))
-        out = selection.related(site, self.geography.tours, schedule, distance, rng.randint(*_BLOCKS), rng)
-        joints = {joint for block in out for joint in joints_of(site, block, [placed[block]])}
+        out = selection.related(
+            instance, self.geography.tours, schedule, distance, rng.randint(*_BLOCKS), rng
+        )
+        joints = {joint for block in out for joint in joints_of(instance, block, [placed[block]])}
 
         def stays(block: Block) -> bool:
-            return block not in out and joints.isdisjoint(joints_of(site, block, [placed[block]]))
+            return block not in out and joints.isdisjoint(joints_of(instance, block, [placed[block]]))
 
-        trains = {t for b in filter(stays, placed) for t in (b, *joints_of(site, b, [placed[b]]))}
+        trains = {t for b in filter(stays, placed) for t in (b, *joints_of(instance, b, [placed[b]]))}
         return {train: was for train, was in schedule.items() if train in trains or isinstance(train, Passer)}

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from random import Random
 from typing import TypeAlias
 
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Sink
 from cpshunt.passenger.model.pricing import itinerary_cost, undone_cost
-from cpshunt.passenger.model.schedule import Itinerary, Schedule, placed_blocks
-from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Block, Sink
+from cpshunt.passenger.schedule import Itinerary, Schedule, placed_blocks
 from cpshunt.passenger.search.locality import life_of
 from cpshunt.passenger.search.tours import Tours
 
@@ -24,12 +24,12 @@ _DAY = 24 * 3600
 
 
 def related(
-    site: Site, tours: Tours, schedule: Schedule, distance: Distance, count: int, rng: Random
+    instance: Instance, tours: Tours, schedule: Schedule, distance: Distance, count: int, rng: Random
 ) -> list[Block]:
     """The others come and go within a day's span of the first, which bounds the window of the step."""
     placed = placed_blocks(schedule)
     sample = rng.sample(list(placed), min(len(placed), _SAMPLE))
-    first = rng.choices(sample, [_trouble(site, tours, schedule, block) for block in sample])[0]
+    first = rng.choices(sample, [_trouble(instance, tours, schedule, block) for block in sample])[0]
     start, end = life = life_of(first, placed[first])
     others = [
         block
@@ -46,26 +46,26 @@ def related(
     return chosen
 
 
-def _trouble(site: Site, tours: Tours, schedule: Schedule, block: Block) -> float:
+def _trouble(instance: Instance, tours: Tours, schedule: Schedule, block: Block) -> float:
     """At a station most moves cannot be helped, so a block is judged by what it costs beyond its tour."""
     itinerary = schedule[block]
-    lost = bool(itinerary.late or undone_cost(site, schedule, block))
-    if site.platforms and itinerary.target:
+    lost = bool(itinerary.late or undone_cost(instance, schedule, block))
+    if instance.platforms and itinerary.target:
         end = "" if itinerary.target.sink.anywhere else itinerary.visits[-1].track
         least, cost = (
             tours.cost(block, itinerary.visits[0].track, end),
-            itinerary_cost(site, block, itinerary),
+            itinerary_cost(instance, block, itinerary),
         )
         joined = block.is_cut or block.is_coupled(itinerary.target)
         return _LEAST_TROUBLE * (1 + joined) + max(0, cost - least) / max(1, cost) + lost
     return (1 + sum(len(drive.route.moves) for drive in itinerary.drives) + _LOSS_IN_MOVES * lost) ** 2
 
 
-def cancelled(site: Site, schedule: Schedule) -> list[Sink]:
-    if site.scenario.weights.cancelled_departure is None:
+def cancelled(instance: Instance, schedule: Schedule) -> list[Sink]:
+    if instance.scenario.weights.cancelled_departure is None:
         return []
     served = {target.sink for target in placed_blocks(schedule).values()}
-    return [sink for sink in site.sinks if sink not in served]
+    return [sink for sink in instance.sinks if sink not in served]
 
 
 def able_to_serve(schedule: Schedule, sink: Sink, more: int, rng: Random) -> list[Block]:

@@ -9,10 +9,11 @@ from random import Random
 from attrs import evolve
 
 from cpshunt.engine.cpsat import Answer, Model
+from cpshunt.passenger.clock import Period
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Sink, Target, Train
 from cpshunt.passenger.model.domain import Freedom
-from cpshunt.passenger.model.schedule import Drive, Itinerary, Period, Schedule, placed_blocks
-from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Sink, Target, Train
+from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, placed_blocks
 from cpshunt.passenger.search.freedom import layered
 from cpshunt.passenger.search.geography import FEW_TRACKS, Geography, simplest
 from cpshunt.passenger.search.locality import joints_of
@@ -41,7 +42,7 @@ class Relaxation:
 
     def __init__(
         self,
-        site: Site,
+        instance: Instance,
         geography: Geography,
         schedule: Schedule,
         rng: Random,
@@ -49,7 +50,7 @@ class Relaxation:
         tardy: Collection[Sink] = (),
         most_routes: int | None = None,
     ) -> None:
-        self._site, self._geography, self._schedule, self._rng = site, geography, schedule, rng
+        self._instance, self._geography, self._schedule, self._rng = instance, geography, schedule, rng
         self._width, self._tardy, self._most_routes = width, tardy, most_routes
         self._placed = placed_blocks(schedule)
         self._late = {target.sink: schedule[block].late for block, target in self._placed.items()}
@@ -67,7 +68,7 @@ class Relaxation:
         """
         blocks, self._afresh = dict(blocks), set(afresh)
         for joint in dict.fromkeys(
-            j for block in blocks for j in joints_of(self._site, block, blocks[block])
+            j for block in blocks for j in joints_of(self._instance, block, blocks[block])
         ):
             if joint in self._schedule and self._rng.random() >= move_joints:
                 continue
@@ -76,14 +77,14 @@ class Relaxation:
             else:
                 self._free_outbound(joint)
         for block, target in self._placed.items() if self._freed else ():
-            if any(joint in self._freed for joint in joints_of(self._site, block, [target])):
+            if any(joint in self._freed for joint in joints_of(self._instance, block, [target])):
                 blocks.setdefault(block, [target])
         for block, targets in blocks.items():
             self._free_block(block, targets, afresh=block in self._afresh)
         return self._freed
 
     def _life(self, train: Train, targets: Sequence[Target] = ()) -> Period:
-        scenario = self._site.scenario
+        scenario = self._instance.scenario
         if isinstance(train, Outbound):
             return Period(scenario.start, train.sink.time + self._most_late(train.sink))
         assert isinstance(train, Inbound | Block)
@@ -105,23 +106,23 @@ class Relaxation:
 
         Among them is one for each task, and mostly one on the way to a task that has few tracks.
         """
-        site, connects, rng = self._site, self._geography.connects, self._rng
+        instance, connects, rng = self._instance, self._geography.connects, self._rng
         tracks = [
             track
-            for track in site.fitting(train, site.parking)
+            for track in instance.fitting(train, instance.parking)
             if (origin is None or connects(train, origin, track))
             and (not ends or any(connects(train, track, end) for end in ends))
         ]
         rng.shuffle(tracks)
-        if site.contested:
+        if instance.contested:
             tracks.sort(key=lambda track: self._reversals(train, origin, track, ends) + _NOISE * rng.random())
         some = tracks[: _THINNED_WIDTH if wide else self._width]
         for job in train.jobs:
-            places = site.workplaces(train, job.task)
+            places = instance.workplaces(train, job.task)
             if len(places) > FEW_TRACKS and not set(places) & set(some):
                 some += [track for track in tracks if track in places][:1]
             elif len(places) <= FEW_TRACKS and origin and rng.random() < _WAYPOINT_CHANCE:
-                routes = site.routes(train, origin)
+                routes = instance.routes(train, origin)
                 passed = {
                     t for place in places for r in simplest(routes.get(place, []))[:1] for t in r.through
                 }
@@ -132,7 +133,7 @@ class Relaxation:
         """On the way there and on. Among other traffic, a saw movement needs a longer gap than a move."""
 
         def between(start: str, end: str) -> int:
-            routes = self._site.routes(train, start).get(end)
+            routes = self._instance.routes(train, start).get(end)
             return routes[0].reversals if routes else 0
 
         return (between(origin, track) if origin else 0) + min(
@@ -141,12 +142,12 @@ class Relaxation:
 
     def _workplaces(self, train: Train) -> list[list[str]]:
         """A layer for each task that is not done on an ordinary parking track, in any allowed order."""
-        site, order = self._site, self._site.scenario.rules.task_order
+        instance, order = self._instance, self._instance.scenario.rules.task_order
         layers = {
             job.task: self._rng.sample(tracks, min(len(tracks), FEW_TRACKS))
             for job in train.jobs
-            if (tracks := site.workplaces(train, job.task))
-            and (len(tracks) <= FEW_TRACKS or not set(tracks) & set(site.parking))
+            if (tracks := instance.workplaces(train, job.task))
+            and (len(tracks) <= FEW_TRACKS or not set(tracks) & set(instance.parking))
         }
         tasks = self._rng.sample(list(layers), len(layers))
         ordered = (task for task in order if task in layers)
@@ -154,7 +155,7 @@ class Relaxation:
 
     def _free_inbound(self, train: Inbound) -> None:
         was, origin = self._schedule.get(train), train.source.track
-        here = [origin] if origin in self._site.parking else []
+        here = [origin] if origin in self._instance.parking else []
         tracks = _merged(self._tracks_of(train) if was else [], here, self._parking(train, origin, ()))
         layers: Layers = [(tracks, None)]
         if (
@@ -163,7 +164,7 @@ class Relaxation:
             and self._rng.random() < _WHOLE_SERVICE_CHANCE
             and (stops := self._workplaces(train))
         ):
-            last = [track for track in stops[-1] if track in self._site.parking]
+            last = [track for track in stops[-1] if track in self._instance.parking]
             tracks = _merged(tracks[:2], last)
             layers = _holding([(stop, None) for stop in (*stops, tracks)], was)
         elif was and was.drives:
@@ -175,51 +176,55 @@ class Relaxation:
 
     def _free_outbound(self, train: Outbound) -> None:
         """It may also be coupled where one of its parts stood before."""
-        site, was, ends = self._site, self._schedule.get(train), [train.sink.track]
+        instance, was, ends = self._instance, self._schedule.get(train), [train.sink.track]
         parts = [self._schedule[block] for block, target in self._placed.items() if target.sink is train.sink]
         near = [visit.track for part in parts for visit in part.visits[-2:]]
-        found = site.fitting(train, [*near, *ends, *self._parking(train, None, ends)])
-        tracks = self._sites[train] = _merged([track for track in found if track in site.parking])
+        found = instance.fitting(train, [*near, *ends, *self._parking(train, None, ends)])
+        tracks = self._sites[train] = _merged([track for track in found if track in instance.parking])
         self._allow(train, tracks, _present_layers(was) if was and was.drives else [(ends, None)], ends)
 
     def _allow(
         self, train: Train, starts: list[str], layers: Layers, ends: list[str], targets: Sequence[Target] = ()
     ) -> None:
-        freedom = layered(self._site, train, starts, layers, ends, self._life(train, targets), self._rng)
+        freedom = layered(self._instance, train, starts, layers, ends, self._life(train, targets), self._rng)
         late = 0, max((self._most_late(target.sink) for target in targets), default=0)
         self._freed[train] = evolve(freedom, targets=tuple(targets), was=self._schedule.get(train), late=late)
 
     def _ends(self, block: Block, target: Target, tracks: Sequence[str]) -> list[str]:
         """A block that remains does so on one of `tracks`, or where it is serviced."""
-        site = self._site
+        instance = self._instance
         if target.sink.anywhere:
-            places = (track for job in block.jobs for track in site.workplaces(block, job.task))
-            return [track for track in (*tracks, *places) if track in site.parking]
+            places = (track for job in block.jobs for track in instance.workplaces(block, job.task))
+            return [track for track in (*tracks, *places) if track in instance.parking]
         return (
-            self._tracks_of(site.outbound[target.sink]) if block.is_coupled(target) else [target.sink.track]
+            self._tracks_of(instance.outbound[target.sink])
+            if block.is_coupled(target)
+            else [target.sink.track]
         )
 
     def _free_block(self, block: Block, targets: Sequence[Target], *, afresh: bool) -> None:
-        site, was = self._site, self._schedule.get(block)
-        starts = self._tracks_of(site.inbound[block.source]) if block.is_cut else [block.source.track]
+        instance, was = self._instance, self._schedule.get(block)
+        starts = self._tracks_of(instance.inbound[block.source]) if block.is_cut else [block.source.track]
         goals = [target.sink.track for target in targets if not target.sink.anywhere]
         remains = len(goals) < len(targets)
         anew = afresh or not was
         wide = anew and self._most_routes is not None
         parking = self._parking(block, block.source.track, goals, wide=wide) if anew or remains else []
         if was:
-            parking = _merged([visit.track for visit in was.visits if visit.track in site.parking], parking)
+            parking = _merged(
+                [visit.track for visit in was.visits if visit.track in instance.parking], parking
+            )
         ends = _merged(*(self._ends(block, target, [*starts, *parking]) for target in targets))
         layers: Layers
         if was and not afresh:
             layers = _present_layers(was)
             for index, visit in enumerate(was.visits[1:]):
-                twins = [site.workplaces(block, work.task) for work in visit.works]
+                twins = [instance.workplaces(block, work.task) for work in visit.works]
                 scarce = [tracks for tracks in twins if len(tracks) <= FEW_TRACKS]
                 layers[index] = _merged([visit.track], *scarce), was.drives[index]
             if block.is_cut and len(starts) > 1:
                 layers.insert(0, ([was.visits[0].track], None))
-            if layers and was.visits[-1].track not in site.standing:
+            if layers and was.visits[-1].track not in instance.standing:
                 layers[-1] = ends, layers[-1][1]
             else:
                 layers.append((ends, None))
@@ -229,7 +234,7 @@ class Relaxation:
                 stops += [places, parking]
             if (
                 len(stops) == 1
-                and not any(joints_of(site, block, targets[:1]))
+                and not any(joints_of(instance, block, targets[:1]))
                 and self._rng.random() < _SECOND_PARKING_CHANCE
             ):
                 stops.append(parking)
@@ -240,7 +245,7 @@ class Relaxation:
             self._thin(block, ends, self._most_routes * len(targets) ** 0.5)
 
     def _thin(self, block: Block, ends: list[str], most: float) -> None:
-        parent = self._schedule.get(self._site.inbound[block.source]) if block.is_cut else None
+        parent = self._schedule.get(self._instance.inbound[block.source]) if block.is_cut else None
         done = {work.task for work in parent.works} if parent else set()
         tasks = [job.task for job in block.jobs if job.task not in done]
         freedom = self._freed[block]
@@ -251,8 +256,8 @@ class Relaxation:
             for track, since, until in stays(other, self._schedule[other])
             if freedom.window.meets(since, until)
         )
-        tolls = random_tolls(self._site, freedom, crowds, self._rng)
-        self._freed[block] = thinned(self._site, block, freedom, ends, tasks, int(most), tolls)
+        tolls = random_tolls(self._instance, freedom, crowds, self._rng)
+        self._freed[block] = thinned(self._instance, block, freedom, ends, tasks, int(most), tolls)
 
 
 def work_of(model: Model, answer: Answer) -> float:

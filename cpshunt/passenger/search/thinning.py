@@ -13,9 +13,9 @@ from typing import TypeAlias
 
 from attrs import evolve
 
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Train
 from cpshunt.passenger.model.domain import Freedom, pruned
-from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Train
 from cpshunt.passenger.routes import Route
 
 _State: TypeAlias = tuple[str, int, bool]
@@ -27,10 +27,12 @@ _NOISE, _CROWDING = 0.5, 0.3
 """As shares of the cheapest route: the most toll on an empty track, and what each train there adds."""
 
 
-def random_tolls(site: Site, freedom: Freedom, crowds: Mapping[str, int], rng: Random) -> dict[str, int]:
+def random_tolls(
+    instance: Instance, freedom: Freedom, crowds: Mapping[str, int], rng: Random
+) -> dict[str, int]:
     """What makes tracks dearer in one step, so that steps differ and favour the emptier tracks."""
     routes = [route for leg in freedom.legs for route in leg.routes]
-    unit = min(map(site.route_cost, routes), default=0) or 100
+    unit = min(map(instance.route_cost, routes), default=0) or 100
     return {
         track: int(unit * rng.random() * (_NOISE + _CROWDING * crowds.get(track, 0)))
         for track in dict.fromkeys(route.destination for route in routes)
@@ -38,7 +40,7 @@ def random_tolls(site: Site, freedom: Freedom, crowds: Mapping[str, int], rng: R
 
 
 def thinned(
-    site: Site,
+    instance: Instance,
     train: Train,
     freedom: Freedom,
     ends: Collection[str],
@@ -54,11 +56,11 @@ def thinned(
         return freedom
     offers: dict[str, int] = defaultdict(int)
     for index, task in enumerate(tasks):
-        for track in site.workplaces(train, task):
+        for track in instance.workplaces(train, task):
             offers[track] |= 1 << index
     excess: dict[tuple[int, Route], float] = {}
     for start in freedom.starts:
-        layers, costs = _forward(site, train, freedom, (start, offers[start], False), offers, tolls)
+        layers, costs = _forward(instance, train, freedom, (start, offers[start], False), offers, tolls)
         goals = {s: -cost for s, cost in costs[-1].items() if s[0] in ends and s[1] == 2 ** len(tasks) - 1}
         for key, extra in _backward(layers, costs, goals):
             excess[key] = min(extra, excess.get(key, math.inf))
@@ -74,7 +76,7 @@ def thinned(
 
 
 def _forward(
-    site: Site,
+    instance: Instance,
     train: Train,
     freedom: Freedom,
     first: _State,
@@ -87,7 +89,7 @@ def _forward(
     for leg in freedom.legs:
         leaving = defaultdict(list)
         for route in leg.routes:
-            leaving[route.origin].append((route, site.route_cost(route) + tolls[route.destination]))
+            leaving[route.origin].append((route, instance.route_cost(route) + tolls[route.destination]))
         arcs: list[_Arc] = []
         for state in costs[-1]:
             track, visited, mirrored = state

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Block
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block
 
 _BEAM = 12
 """The cheapest tracks for one task, from which the next is tried."""
 
 
 class Tours:
-    def __init__(self, site: Site) -> None:
-        self._site = site
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
         self._parked: dict[tuple[Block, str], dict[str, int]] = {}
         self._costs: dict[tuple[Block, str, str], int] = {}
 
@@ -26,18 +26,21 @@ class Tours:
         return self._costs[block, origin, end]
 
     def _until_parked(self, block: Block, origin: str) -> dict[str, int]:
-        site, order = self._site, self._site.scenario.rules.task_order
+        instance, order = self._instance, self._instance.scenario.rules.task_order
         tasks = sorted((job.task for job in block.jobs), key=lambda t: order.index(t) if t in order else -1)
         costs = {origin: 0}
-        for tracks in (*(site.workplaces(block, task) for task in tasks), site.fitting(block, site.parking)):
+        for tracks in (
+            *(instance.workplaces(block, task) for task in tasks),
+            instance.fitting(block, instance.parking),
+        ):
             costs = self._onward(block, costs, tracks) or costs
         return costs
 
     def _onward(self, block: Block, costs: dict[str, int], tracks: list[str]) -> dict[str, int]:
-        site, reached = self._site, []
+        instance, reached = self._instance, []
         for origin, cost in costs.items():
-            routes = site.routes(block, origin)
-            reached += [(cost + site.route_cost(routes[t][0]), t) for t in tracks if routes.get(t)]
+            routes = instance.routes(block, origin)
+            reached += [(cost + instance.route_cost(routes[t][0]), t) for t in tracks if routes.get(t)]
             reached += [(cost, origin)] if origin in tracks else []
         cheapest: dict[str, int] = {}
         for cost, track in sorted(reached):

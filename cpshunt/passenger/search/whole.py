@@ -6,11 +6,11 @@ from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Values
 from cpshunt.engine.lns import Best
+from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.model.build import build, read_schedule
-from cpshunt.passenger.model.schedule import Schedule
-from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.model.variables import COST_SCALE
 from cpshunt.passenger.model.whole import whole_domain
+from cpshunt.passenger.schedule import Schedule
 from cpshunt.passenger.search.improvement import scored
 
 _ROUNDS = (2, 3, 4)
@@ -30,8 +30,8 @@ LIMITS = (
 class WholeSearch:
     """Once it `is_exhausted`, the model has nothing better than the best plan, or no plan at all."""
 
-    def __init__(self, site: Site, best: Best[Schedule], control: Control, seed: int) -> None:
-        self._site, self._best, self._control, self._seed = site, best, control, seed
+    def __init__(self, instance: Instance, best: Best[Schedule], control: Control, seed: int) -> None:
+        self._instance, self._best, self._control, self._seed = instance, best, control, seed
         self._rounds = list(_ROUNDS)
 
     @property
@@ -40,14 +40,14 @@ class WholeSearch:
 
     def step(self, work: float) -> float | None:
         """Work on the present round, and return the work that it took; None if there is no round to do."""
-        site, control, best = self._site, self._control, self._best
-        domain = whole_domain(site, self._rounds[0], largest=_LARGEST) if self._rounds else None
+        instance, control, best = self._instance, self._control, self._best
+        domain = whole_domain(instance, self._rounds[0], largest=_LARGEST) if self._rounds else None
         if domain is None:
             return None
-        model = build(site, domain, control)
+        model = build(instance, domain, control)
 
         def offer(values: Values) -> None:
-            best.offer(scored(site, read_schedule(model, values)))
+            best.offer(scored(instance, read_schedule(model, values)))
 
         cheaper = best.current.cost * COST_SCALE - 1 if best.current else None
         problem = model.formula.to_cp_model(cost_at_most=cheaper)

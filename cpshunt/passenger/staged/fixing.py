@@ -9,9 +9,9 @@ from random import Random
 from attrs import evolve, frozen
 
 from cpshunt.engine.formula import FALSE, constant
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Target, Train
 from cpshunt.passenger.model.domain import Freedom, LegChoice
-from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Target, Train
 from cpshunt.passenger.model.variables import Model, ServiceChoice
 from cpshunt.passenger.routes import Route
 from cpshunt.passenger.search.freedom import layered
@@ -31,7 +31,7 @@ _WIDTH = 3
 class Fixing(Guide):
     """With `one_route`, there is one way between two tracks for each order of the units."""
 
-    site: Site
+    instance: Instance
     outline: Outline
     fixed: Decision
     rng: Random
@@ -66,8 +66,8 @@ class Fixing(Guide):
     def _is_parked_for(self, block: Block, target: Target) -> bool:
         parking = self.outline.parking
         if block.is_coupled(target):
-            return parking[block][-1:] == parking.get(self.site.outbound[target.sink])
-        return not target.sink.anywhere or bool({*parking[block][-1:]} & {*self.site.parking})
+            return parking[block][-1:] == parking.get(self.instance.outbound[target.sink])
+        return not target.sink.anywhere or bool({*parking[block][-1:]} & {*self.instance.parking})
 
     def _over_fixed_tracks(self, train: Train, freedom: Freedom) -> Freedom:
         """Every track of the train in turn. Only where it goes from the last depends on its target."""
@@ -103,16 +103,19 @@ class Fixing(Guide):
         if not booked or not freedom.legs or any(leg.was for leg in freedom.legs):
             return freedom
         offered = dict.fromkeys(route.destination for leg in freedom.legs for route in leg.routes)
-        others = [track for track in offered if track in self.site.parking and track not in booked]
+        others = [track for track in offered if track in self.instance.parking and track not in booked]
         present = [visit.track for visit in freedom.was.visits[1:]] if freedom.was else []
         parking = [*self.rng.sample(others, min(len(others), _WIDTH)), *(t for t in others if t in present)]
         parking = list(dict.fromkeys(parking))
         ends = list(dict.fromkeys(route.destination for route in freedom.legs[-1].routes))
         stops = [parking, *(layer for track in booked for layer in ([track], parking)), ends]
         if any(target.sink.anywhere for target in freedom.targets):
-            stops, ends = stops[:-1], [*parking, *(track for track in booked if track in self.site.parking)]
+            stops, ends = (
+                stops[:-1],
+                [*parking, *(track for track in booked if track in self.instance.parking)],
+            )
         layers = [(tracks, None) for tracks in stops]
-        rebuilt = layered(self.site, block, freedom.starts, layers, ends, freedom.window, self.rng)
+        rebuilt = layered(self.instance, block, freedom.starts, layers, ends, freedom.window, self.rng)
         return evolve(freedom, starts=rebuilt.starts, legs=rebuilt.legs)
 
     def _with_one_route(self, train: Train, leg: LegChoice) -> LegChoice:
@@ -121,7 +124,9 @@ class Fixing(Guide):
         return evolve(leg, routes=tuple(dict.fromkeys([*firsts, *([leg.was.route] if leg.was else [])])))
 
     def _routes(self, train: Train, origin: str, end: str, *, mirrors: bool) -> list[Route]:
-        return [route for route in self.site.routes(train, origin).get(end, []) if route.mirrors == mirrors]
+        return [
+            route for route in self.instance.routes(train, origin).get(end, []) if route.mirrors == mirrors
+        ]
 
 
 def _hold_to(model: Model, service: ServiceChoice, booking: Booking | None) -> None:

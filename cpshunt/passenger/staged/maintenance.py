@@ -13,8 +13,8 @@ from typing import TypeVar
 from attrs import frozen
 
 from cpshunt.engine.formula import FALSE, Formula, Integer, Interval, Literal, Values, constant, indicator
-from cpshunt.passenger.model.site import Resource, Site
-from cpshunt.passenger.model.trains import Block, Job, Sink, Target
+from cpshunt.passenger.instance import Instance, Resource
+from cpshunt.passenger.instance.trains import Block, Job, Sink, Target
 
 _T = TypeVar("_T")
 
@@ -44,14 +44,14 @@ class _Operation:
         return self.start.plus(self.job.seconds)
 
 
-def longest_move(site: Site) -> int:
+def longest_move(instance: Instance) -> int:
     """Seconds from the farthest track of arrival to the farthest place to stand, by the simplest route."""
     return max(
         (
             routes[0].duration(train.reverse_seconds)
-            for source, train in site.inbound.items()
-            for track, routes in site.routes(train, source.track).items()
-            if track in site.standing
+            for source, train in instance.inbound.items()
+            for track, routes in instance.routes(train, source.track).items()
+            if track in instance.standing
         ),
         default=0,
     )
@@ -60,9 +60,11 @@ def longest_move(site: Site) -> int:
 class Maintenance:
     """Adds its variables, constraints and costs to the `formula` in which `choices` make a matching."""
 
-    def __init__(self, site: Site, formula: Formula, choices: Mapping[tuple[Block, Target], Literal]) -> None:
-        self._site, self._scenario, self._formula = site, site.scenario, formula
-        self._move = longest_move(site)
+    def __init__(
+        self, instance: Instance, formula: Formula, choices: Mapping[tuple[Block, Target], Literal]
+    ) -> None:
+        self._instance, self._scenario, self._formula = instance, instance.scenario, formula
+        self._move = longest_move(instance)
         self._duties: dict[Resource, list[Interval]] = defaultdict(list)
         self._loads: dict[str, list[tuple[Interval, int]]] = defaultdict(list)
         self._lateness: dict[Sink, Integer] = {}
@@ -73,7 +75,7 @@ class Maintenance:
         for worker, intervals in self._duties.items():
             formula.at_most_at_once(intervals, worker.capacity)
         for track, loads in self._loads.items():
-            formula.cumulative(loads, site.room[track])
+            formula.cumulative(loads, instance.room[track])
 
     def bookings(self, block: Block, values: Values) -> tuple[Booking, ...]:
         """In order of time. A task that is cancelled has none."""
@@ -107,12 +109,12 @@ class Maintenance:
         return operations
 
     def _add_operation(self, block: Block, job: Job, present: Literal) -> _Operation:
-        site, formula = self._site, self._formula
+        instance, formula = self._instance, self._formula
         earliest = block.source.time + self._move * (block.source.entry is not None)
         if block.is_cut:
-            earliest += site.inbound[block.source].cut_seconds + self._move
-        reached = {track for track, _ in site.reach(block, block.source.track)}
-        teams, tracks = self._teams(job), [t for t in site.workplaces(block, job.task) if t in reached]
+            earliest += instance.inbound[block.source].cut_seconds + self._move
+        reached = {track for track, _ in instance.reach(block, block.source.track)}
+        teams, tracks = self._teams(job), [t for t in instance.workplaces(block, job.task) if t in reached]
         possible = teams and tracks and earliest + job.seconds <= self._scenario.end
         done = formula.boolean() if possible else FALSE
         operation = _Operation(
@@ -123,7 +125,7 @@ class Maintenance:
             dict(zip(teams, formula.one_of(len(teams), done), strict=True)),
         )
         formula.clause(present, ~done)
-        if (price := site.price_undone(job)) is None:
+        if (price := instance.price_undone(job)) is None:
             formula.clause(~present, done)
         else:
             formula.charge(formula.all_of(present, ~done), price)
@@ -138,9 +140,11 @@ class Maintenance:
     def _teams(self, job: Job) -> list[tuple[Resource, ...]]:
         """A crew, a facility, or a facility with a crew that has the skills."""
         teams: list[tuple[Resource, ...]] = []
-        for resource in self._site.able(job):
+        for resource in self._instance.able(job):
             needs_crew = job.skills and not resource.crew
-            teams += [(resource, crew) for crew in self._site.skilled(job)] if needs_crew else [(resource,)]
+            teams += (
+                [(resource, crew) for crew in self._instance.skilled(job)] if needs_crew else [(resource,)]
+            )
         return teams
 
     def _book(self, worker: Resource, operation: _Operation, chosen: Literal) -> None:
@@ -161,7 +165,7 @@ class Maintenance:
         size = constant(lead + operation.job.seconds)
         interval = formula.interval(operation.start.plus(-lead), size, operation.end, here)
         alone = rules.one_task_per_track or rules.protect_work
-        self._loads[track].append((interval, self._site.room[track] if alone else block.length))
+        self._loads[track].append((interval, self._instance.room[track] if alone else block.length))
         for closure in self._scenario.closures:
             if track in closure.parts:
                 before = formula.implies_at_most(operation.end, constant(closure.start))
@@ -189,7 +193,7 @@ class Maintenance:
         sink = target.sink
         margin = self._move * (sink.exit is not None)
         if block.is_coupled(target):
-            margin += self._site.outbound[sink].join_seconds + self._move
+            margin += self._instance.outbound[sink].join_seconds + self._move
         return self._late(sink).plus(sink.time - margin)
 
     def _late(self, sink: Sink) -> Integer:

@@ -10,8 +10,8 @@ from attrs import frozen
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Values
-from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Block, Target
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Target
 from cpshunt.passenger.search.geography import Geography
 from cpshunt.passenger.search.matching import Matching, matching_model
 from cpshunt.passenger.staged.maintenance import Booking, Maintenance
@@ -39,9 +39,11 @@ class Outline:
     parking: Parking
 
 
-def outline(site: Site, geography: Geography, decisions: Decision, control: Control, seed: int) -> Outline:
-    formula, choices = matching_model(site, geography, partial(_price, site), control)
-    maintenance = Maintenance(site, formula, choices) if Decision.MAINTENANCE in decisions else None
+def outline(
+    instance: Instance, geography: Geography, decisions: Decision, control: Control, seed: int
+) -> Outline:
+    formula, choices = matching_model(instance, geography, partial(_price, instance), control)
+    maintenance = Maintenance(instance, formula, choices) if Decision.MAINTENANCE in decisions else None
     model = formula.to_cp_model()
     for attempt in range(_ATTEMPTS):
         values = _solve(model, control, seed + attempt)
@@ -49,7 +51,7 @@ def outline(site: Site, geography: Geography, decisions: Decision, control: Cont
             raise NoOutline("found no matching" + (" with time for the tasks" if maintenance else ""))
         matching = {block: target for (block, target), chosen in choices.items() if values.holds(chosen)}
         bookings = {block: maintenance.bookings(block, values) for block in matching} if maintenance else {}
-        parking = park(site, matching, bookings) if Decision.PARKING in decisions else {}
+        parking = park(instance, matching, bookings) if Decision.PARKING in decisions else {}
         if parking is not None:
             return Outline(matching, bookings, parking)
     raise NoOutline("found no track for a train")
@@ -64,10 +66,10 @@ def _solve(model: cpsat.Model, control: Control, seed: int) -> Values | None:
     return answer.values
 
 
-def _price(site: Site, block: Block, target: Target) -> int:
+def _price(instance: Instance, block: Block, target: Target) -> int:
     """Its share in equation 1 of Kamenga et al.: every part but the first takes a cut, or a coupling."""
-    weights = site.scenario.weights
-    planned = (unit for d in site.scenario.departures if d.name != target.sink.name for unit in d.planned)
+    weights = instance.scenario.weights
+    planned = (unit for d in instance.scenario.departures if d.name != target.sink.name for unit in d.planned)
     changes = len({unit.name for unit in block.units}.intersection(planned))
     joints = weights.split * (block.span.start > 0) + weights.coupling * (target.offset > 0)
     return joints + weights.changed_match * changes

@@ -9,8 +9,8 @@ from typing import TypeAlias
 
 from attrs import Factory, define
 
-from cpshunt.passenger.model.site import Site
-from cpshunt.passenger.model.trains import Block, Inbound, Outbound, Target, Train
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Target, Train
 from cpshunt.passenger.routes import Route
 from cpshunt.passenger.staged.maintenance import Booking, longest_move
 from cpshunt.passenger.yard import Side
@@ -34,17 +34,20 @@ class _Slot:
 
 
 def park(
-    site: Site, matching: Mapping[Block, Target], bookings: Mapping[Block, Sequence[Booking]]
+    instance: Instance, matching: Mapping[Block, Target], bookings: Mapping[Block, Sequence[Booking]]
 ) -> Parking | None:
     """Tracks for every train, or None if some train finds none."""
-    return _Greedy(site, matching, bookings).run()
+    return _Greedy(instance, matching, bookings).run()
 
 
 class _Greedy:
     def __init__(
-        self, site: Site, matching: Mapping[Block, Target], bookings: Mapping[Block, Sequence[Booking]]
+        self,
+        instance: Instance,
+        matching: Mapping[Block, Target],
+        bookings: Mapping[Block, Sequence[Booking]],
     ) -> None:
-        self._site, self._matching, self._move = site, matching, longest_move(site)
+        self._instance, self._matching, self._move = instance, matching, longest_move(instance)
         self._taken: dict[str, list[_Slot]] = defaultdict(list)
         self._joints: dict[Train, _Slot] = {}
         self._chains = {block: self._maintenance_slots(block, bookings[block]) for block in matching}
@@ -71,9 +74,9 @@ class _Greedy:
 
     def _without_gaps(self, block: Block) -> list[_Slot]:
         """Stretch the slots of a block over its whole stay, and add slots with no track where that fails."""
-        site, target = self._site, self._matching[block]
-        split = [self._joint(site.inbound[block.source])] if block.is_cut else []
-        coupling = [self._joint(site.outbound[target.sink])] if block.is_coupled(target) else []
+        instance, target = self._instance, self._matching[block]
+        split = [self._joint(instance.inbound[block.source])] if block.is_cut else []
+        coupling = [self._joint(instance.outbound[target.sink])] if block.is_coupled(target) else []
         time = split[0].end if split else block.source.time
         chain: list[_Slot] = []
         for slot in self._chains[block]:
@@ -101,13 +104,19 @@ class _Greedy:
 
     def _is_free(self, slot: _Slot, start: int, end: int) -> bool:
         """Whether the slot's train could also have its track to itself from `start` to `end`."""
-        if not slot.track or slot.track not in self._site.parking or self._is_closed(slot.track, start, end):
+        if (
+            not slot.track
+            or slot.track not in self._instance.parking
+            or self._is_closed(slot.track, start, end)
+        ):
             return False
         others = (other for other in self._taken[slot.track] if other.train is not slot.train)
         return all(other.end + self._move <= start or end + self._move <= other.start for other in others)
 
     def _is_closed(self, track: str, start: int, end: int) -> bool:
-        return any(track in c.parts and c.start < end and start < c.end for c in self._site.scenario.closures)
+        return any(
+            track in c.parts and c.start < end and start < c.end for c in self._instance.scenario.closures
+        )
 
     def _joint(self, train: Inbound | Outbound) -> _Slot:
         if train not in self._joints:
@@ -130,9 +139,9 @@ class _Greedy:
 
         Where work is protected, a track comes last if the train would have to wait for that.
         """
-        site = self._site
+        instance = self._instance
         neighbours = {track for block in self._blocks(slot) for track in self._around(block, slot)}
-        spare = {track: self._spare(slot, track) for track in site.fitting(slot.train, site.parking)}
+        spare = {track: self._spare(slot, track) for track in instance.fitting(slot.train, instance.parking)}
         tracks = [t for t in spare if spare[t] >= 0 and not self._is_closed(t, slot.start, slot.end)]
         tracks.sort(key=lambda track: (track not in neighbours, self._disturbs(slot, track), spare[track]))
         for track in tracks:
@@ -152,10 +161,10 @@ class _Greedy:
         others = [other for other in self._taken[track] if other.start < slot.end and slot.start < other.end]
         moments = [slot.start, *(other.start for other in others if other.start > slot.start)]
         fullest = max(sum(o.train.length for o in others if o.start <= time < o.end) for time in moments)
-        return self._site.room[track] - fullest - slot.train.length
+        return self._instance.room[track] - fullest - slot.train.length
 
     def _disturbs(self, slot: _Slot, track: str) -> bool:
-        return self._site.scenario.rules.protect_work and any(
+        return self._instance.scenario.rules.protect_work and any(
             work.start - self._move < time < work.end + self._move
             for other in self._taken[track]
             for work in other.work
@@ -195,15 +204,18 @@ class _Greedy:
 
     def _sides(self, slot: _Slot, track: str) -> list[tuple[Side | None, Side | None]]:
         """The ways in and out, those of the simplest routes first. None where the train does not move."""
-        site, train = self._site, slot.train
+        instance, train = self._instance, slot.train
         before, after = self._around(self._blocks(slot)[0], slot)
-        coming, going = site.routes(train, before).get(track, []), site.routes(train, track).get(after, [])
+        coming, going = (
+            instance.routes(train, before).get(track, []),
+            instance.routes(train, track).get(after, []),
+        )
         entries: list[Side | None] = [None] if before == track else [route.entry for route in coming]
         exits: list[Side | None] = [None] if after in ("", track) else [route.exit for route in going]
         return list(itertools.product(dict.fromkeys(entries), dict.fromkeys(exits)))
 
     def _route(self, train: Train, origin: str, destination: str) -> Route | None:
-        routes = self._site.routes(train, origin).get(destination)
+        routes = self._instance.routes(train, origin).get(destination)
         return routes[0] if routes else None
 
 

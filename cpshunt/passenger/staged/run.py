@@ -15,11 +15,11 @@ from cpshunt.engine.result import Reason, Result, Status, Stop
 from cpshunt.engine.workers import Link, Team
 from cpshunt.passenger.finish import finished
 from cpshunt.passenger.follower import Codec, follow
+from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.model.actions import to_plan
-from cpshunt.passenger.model.schedule import Schedule
-from cpshunt.passenger.model.site import Site
 from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.scenario import Scenario
+from cpshunt.passenger.schedule import Schedule
 from cpshunt.passenger.search.geography import Geography
 from cpshunt.passenger.staged.outline import NoOutline, outline
 from cpshunt.passenger.staged.search import StagedSearch
@@ -60,8 +60,8 @@ class _Run:
         self, control: Control, scenario: Scenario, first: bool, on_plan: Callable[[Plan, int], object] | None
     ) -> None:
         self._control, self._first, self._on_plan = control, first, on_plan
-        self._site = Site(scenario, control.raise_if_stopped)
-        self._codec = Codec(self._site)
+        self._instance = Instance(scenario, control.raise_if_stopped)
+        self._codec = Codec(self._instance)
         self._best: Best[Schedule] = Best(control, on_better=self._share)
         self._lock = threading.Lock()
         self.team = Team(control, self._receive)
@@ -70,10 +70,10 @@ class _Run:
         self.reason: Reason | None = None
 
     def lead(self, name: str, workers: int, seed: int) -> None:
-        site, control, strategy = self._site, self._control, STRATEGIES[name]
-        geography = Geography(site)
+        instance, control, strategy = self._instance, self._control, STRATEGIES[name]
+        geography = Geography(instance)
         try:
-            decided = outline(site, geography, strategy.outlined, control, seed)
+            decided = outline(instance, geography, strategy.outlined, control, seed)
         except NoOutline as failure:
             self.reason = Reason(
                 text=f"Stage 1 of {name} {failure}. The default search may still find a plan."
@@ -84,11 +84,11 @@ class _Run:
             return
         message = self._codec.encode(decided)
         self.team.hire(
-            _Follower(site.scenario, message, strategy.fixed, f"{seed}/{index}", control.remaining)
+            _Follower(instance.scenario, message, strategy.fixed, f"{seed}/{index}", control.remaining)
             for index in range(1, workers)
         )
         search = StagedSearch(
-            site, geography, decided, strategy.fixed, self._best, control, Random(f"{seed}/0")
+            instance, geography, decided, strategy.fixed, self._best, control, Random(f"{seed}/0")
         )
         tried = None
         for _ in search.steps(control.remaining):
@@ -106,7 +106,7 @@ class _Run:
 
     def _adopt(self, schedule: Schedule) -> None:
         control = self._control
-        done = finished(self._site.scenario, to_plan(self._site, schedule), control)
+        done = finished(self._instance.scenario, to_plan(self._instance, schedule), control)
         with self._lock:
             if done is None or (self.cost is not None and self.cost <= done[1]):
                 return
@@ -131,13 +131,13 @@ class _Follower:
     seconds: float
 
     def __call__(self, link: Link) -> None:
-        site, control = Site(self.scenario), Control(math.inf)
-        codec = Codec(site)
+        instance, control = Instance(self.scenario), Control(math.inf)
+        codec = Codec(instance)
         decided = codec.decode(self.outline)
 
         def steps(best: Best[Schedule]) -> Iterable[object]:
             search = StagedSearch(
-                site, Geography(site), decided, self.fixed, best, control, Random(self.seed)
+                instance, Geography(instance), decided, self.fixed, best, control, Random(self.seed)
             )
             return search.steps(self.seconds)
 

@@ -11,8 +11,8 @@ from attrs import frozen
 from cpshunt.engine.control import Control
 from cpshunt.engine.lns import Best, Improver
 from cpshunt.passenger.attempt import patience
-from cpshunt.passenger.model.schedule import Schedule, placed_blocks
-from cpshunt.passenger.model.site import Site
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.schedule import Schedule, placed_blocks
 from cpshunt.passenger.search.geography import Geography
 from cpshunt.passenger.search.improvement import MOST_BLOCKS, neighbourhoods, scored
 from cpshunt.passenger.search.insertion import Inserter
@@ -28,7 +28,7 @@ _SHARE_OF_STAGE_2 = 0.4
 class StagedSearch:
     """One worker's search. All workers have the same `outline`, and share their `best` schedule."""
 
-    site: Site
+    instance: Instance
     geography: Geography
     outline: Outline
     fixed: Decision
@@ -38,9 +38,9 @@ class StagedSearch:
 
     def steps(self, seconds: float) -> Iterator[None]:
         """Ends when stage 3 stalls. Stage 2 gets its share of `seconds`, unless it stalls sooner."""
-        steps = patience(self.site.scenario)
+        steps = patience(self.instance.scenario)
         deadline = self.control.elapsed + _SHARE_OF_STAGE_2 * seconds
-        fix, var = (Fixing(self.site, self.outline, self.fixed, self.rng, one) for one in (True, False))
+        fix, var = (Fixing(self.instance, self.outline, self.fixed, self.rng, one) for one in (True, False))
         inserter = self._inserter(fix, {})
         for _ in self._stage(inserter, fix, most_insertions=steps // 2, most_idle=steps // 4):
             yield
@@ -52,7 +52,7 @@ class StagedSearch:
     def _inserter(self, guide: Fixing, schedule: Schedule) -> Inserter:
         matching = self.outline.matching | placed_blocks(schedule)
         return Inserter(
-            self.site, self.geography, self.control, self.rng, guide, schedule=schedule, matching=matching
+            self.instance, self.geography, self.control, self.rng, guide, schedule=schedule, matching=matching
         )
 
     def _stage(
@@ -64,9 +64,9 @@ class StagedSearch:
             insertions += 1
             control.report(steps=1, unplaced=inserter.unplaced)
             if inserter.is_complete:
-                best.offer(scored(self.site, inserter.schedule))
+                best.offer(scored(self.instance, inserter.schedule))
             yield
-        choices = neighbourhoods(self.site, self.geography, control, guide)
+        choices = neighbourhoods(self.instance, self.geography, control, guide)
         improver, idle = Improver(best, choices, self.rng, largest=MOST_BLOCKS), 0
         while (start := best.current) and idle < most_idle:
             improver.step(start)

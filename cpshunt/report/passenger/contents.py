@@ -39,8 +39,12 @@ class _Contents:
         self._scenario, self._plan, self._result = scenario, plan, result
         self._reason = result.reason if result else None
         self._omitted = result.omitted if result else None
-        # A best-effort plan was checked against the part that it serves.
-        self._faults = check(scenario, plan).violations if plan and not self._omitted else ()
+        self._is_attempt = plan is None and bool(result and result.attempt and result.attempt.actions)
+        if result and self._is_attempt:
+            plan = self._plan = result.attempt
+        # A best-effort plan was checked against the part that it serves, and an attempt lacks trains.
+        self._is_partial = self._is_attempt or bool(self._omitted)
+        self._faults = check(scenario, plan).violations if plan and not self._is_partial else ()
         self._wording = Wording(scenario)
         self._blockings = list(blockings(scenario, plan))
         self._spells = story.spells(scenario, plan) if plan else {}
@@ -84,7 +88,7 @@ class _Contents:
         main = self._timeline("track occupation", shown, occupation.links)
         workers = staff.workers(scenario, plan)
         loads = [staff.load(worker, scenario, wording) for worker in workers]
-        loads += [] if self._omitted else demand.levels(scenario, plan.cancelled)
+        loads += [] if self._is_partial else demand.levels(scenario, plan.cancelled)
         lists = [staff.work_list(worker, wording) for worker in workers if worker.duties]
         lists += [self._journal(plan), demand.timetable(scenario, journal=False)]
         return main, [
@@ -132,7 +136,7 @@ class _Contents:
             ("Units", str(len(scenario.units))),
             ("Trains in and out", f"{len(scenario.arrivals)} and {len(scenario.departures)}"),
         ]
-        if self._plan is None or self._faults or self._omitted:
+        if self._plan is None or self._faults or self._is_partial:
             return facts
         work = tally(scenario, self._plan)
         rare = {

@@ -1,0 +1,314 @@
+"""A scenario as the CP-SAT models, the kernel and the proofs read it. Routes are found when first wanted."""
+
+from __future__ import annotations
+
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import TypeAlias
+
+from attrs import frozen
+
+from cpshunt.passenger.cost import driving_seconds
+from cpshunt.passenger.instance.traffic import Traffic, ahead_of_closures
+from cpshunt.passenger.instance.trains import (
+    Block,
+    Inbound,
+    Job,
+    Outbound,
+    Passer,
+    Sink,
+    Source,
+    Target,
+    Train,
+    types_of,
+)
+from cpshunt.passenger.routes import Path, Route, RouteMap
+from cpshunt.passenger.scenario import Crew, Scenario, Slot, Unit, UnitType
+from cpshunt.passenger.yard import Junction, Side, millimetres
+
+Setting: TypeAlias = tuple[str, frozenset[str]]
+"""A junction, and the passage for which it lies."""
+
+
+@frozen(eq=False)
+class Resource:
+    """A facility, or else the `crew`."""
+
+    name: str
+    tasks: tuple[str, ...]
+    tracks: tuple[str, ...]
+    capacity: int
+    hours: tuple[tuple[int, int], ...] | None
+    overtime: int = 0
+    crew: Crew | None = None
+
+
+class Instance:
+    """`standing` names the tracks on which a train can park or be serviced, and `platforms` those on which
+    an arrival or a departure may stand. `shared` has all tracks on which it takes more than a lone driver
+    to keep trains apart. `pause` is called during long work, and may raise to end it.
+    """
+
+    def __init__(self, scenario: Scenario, pause: Callable[[], None] = lambda: None) -> None:
+        self.scenario, self.yard, self._pause = scenario, scenario.yard, pause
+        self.room = {track.name: millimetres(track.length) for track in self.yard.tracks}
+        self.parking = tuple(track.name for track in self.yard.tracks if track.parking)
+        self.resources = tuple(_resources(scenario, self.parking))
+        self.drivers = [r for r in self.resources if r.crew and r.crew.drives]
+        self.sources = tuple(_sources(scenario))
+        self.sinks = tuple(_sinks(scenario))
+        self.timetable: tuple[Source | Sink, ...] = (
+            *(source for source in self.sources if source.entry),
+            *(sink for sink in self.sinks if sink.exit),
+        )
+        needed = {task.name for unit in scenario.units for task in unit.tasks}
+        workplaces = (track for r in self.resources if needed & set(r.tasks) for track in r.tracks)
+        self.standing = {*self.parking, *workplaces}
+        self.platforms = {event.track for event in self.timetable if event.stand}
+        last_second = {a.track for a in scenario.arrivals if a.time == scenario.end}
+        alone = scenario.rules.drivers == 1
+        self.shared = self.standing | self.platforms | last_second if alone else set(self.room)
+        self.inbound = {s: Inbound(types_of(s.units), s.units, s) for s in self.sources}
+        self.outbound = {s: Outbound(types_of(s.slots), (), s) for s in self.sinks}
+        self.blocks = {source: tuple(_blocks(source)) for source in self.sources}
+        self.passers = {train.name: Passer((), (), train) for train in ahead_of_closures(scenario)}
+        self.longest_source = max((len(source.units) for source in self.sources), default=1)
+        self.ranks = 1 + max((source.rank for source in self.sources), default=0)
+        self.may_remain = scenario.rules.units_may_remain or scenario.weights.cancelled_departure is not None
+        self._pinned = {slot.unit for sink in self.sinks for slot in sink.slots}
+        self._targets: dict[Block, tuple[Target, ...]] = {}
+        self._remaining: dict[Block, Target] = {}
+        self._barred: dict[Train, frozenset[str]] = {}
+        self._workplaces: dict[tuple[Train, str], list[str]] = {}
+        self._route_costs: dict[Route, int] = {}
+        self._timings: dict[Path, tuple[int, tuple[Setting, ...]]] = {}
+
+    @cached_property
+    def traffic(self) -> Traffic:
+        return Traffic(self.scenario, self.passers.values())
+
+    @cached_property
+    def contested(self) -> bool:
+        """Whether a move may find its way taken by something other than a standing train."""
+        scenario, rules = self.scenario, self.scenario.rules
+        others = scenario.closures or scenario.passing or self.yard.sections
+        return bool(others or rules.drivers > 1 or rules.buffer_seconds or rules.protect_work)
+
+    @cached_property
+    def times_moves(self) -> bool:
+        """Whether some rule is about the single moves of a saw movement."""
+        return bool(self.contested or self.scenario.rules.quiet_hours or self.yard.throw_seconds)
+
+    @cached_property
+    def headway(self) -> int:
+        """The most seconds that a section or a buffer puts between two trains."""
+        sections = (section.setup_seconds + section.release_seconds for section in self.yard.sections)
+        return max([self.scenario.rules.buffer_seconds, *sections])
+
+    @cached_property
+    def _route_map(self) -> RouteMap:
+        junctions = frozenset(junction.name for junction in self.yard.junctions)
+        crowded = self.scenario.rules.drivers > 1 or self.yard.sections
+        return RouteMap(
+            self.yard,
+            self._pause,
+            contested=junctions if crowded else junctions & self.traffic.parts,
+            closed=self.traffic.always_closed,
+            avoid=self.traffic.long_closures,
+            reach_back=self.scenario.rules.reach_back,
+        )
+
+    def routes(self, train: Train, origin: str) -> dict[str, list[Route]]:
+        """By destination, those with the fewest reversals first."""
+        barred = self.barred(train)
+        return self._route_map.starting_at(
+            origin, length=train.length, electric=train.electric, barred=barred
+        )
+
+    def single_moves(self, origin: str, *, electric: bool) -> list[Route]:
+        return self._route_map.single_moves(origin, electric=electric)
+
+    def reach(self, train: Train, origin: str) -> set[tuple[str, bool]]:
+        barred = self.barred(train)
+        return self._route_map.reach(origin, length=train.length, electric=train.electric, barred=barred)
+
+    def route_cost(self, route: Route) -> int:
+        if route not in self._route_costs:
+            weights, preferred = self.scenario.weights, self.scenario.rules.preferred_tracks
+            self._route_costs[route] = sum(
+                weights.move
+                + weights.driving_second * self.timing(path)[0]
+                + weights.unpreferred_stop
+                * bool(preferred and path[-1] in self.parking and path[-1] not in preferred)
+                for path in route.moves
+            )
+        return self._route_costs[route]
+
+    def timing(self, path: Path) -> tuple[int, tuple[Setting, ...]]:
+        """The least seconds of a move, and the switches that take longer unless they lie right."""
+        if path not in self._timings:
+            settings = tuple(
+                (name, frozenset((before, after)))
+                for before, name, after in zip(path, path[1:], path[2:], strict=False)
+                if self.yard.throw_seconds
+                and isinstance(junction := self.yard.part(name), Junction)
+                and junction.switches
+                and len(junction.passages) > 1
+            )
+            self._timings[path] = driving_seconds(self.yard, path), settings
+        return self._timings[path]
+
+    def barred(self, train: Train) -> frozenset[str]:
+        """The tracks that are kept for other types of unit."""
+        if train not in self._barred:
+            self._barred[train] = frozenset(
+                track.name for track in self.yard.tracks if not _admits(track.types, train.types)
+            )
+        return self._barred[train]
+
+    def fitting(self, train: Train, tracks: Sequence[str]) -> list[str]:
+        barred = self.barred(train)
+        return [track for track in tracks if self.room[track] >= train.length and track not in barred]
+
+    def skilled(self, job: Job) -> list[Resource]:
+        return [r for r in self.resources if r.crew and job.skills.issubset(r.crew.skills)]
+
+    def able(self, job: Job) -> list[Resource]:
+        """The crews that can do a job, and the facilities if there is a crew for any skills that it takes."""
+        offering = [resource for resource in self.resources if job.task in resource.tasks]
+        if not job.skills:
+            return offering
+        skilled = self.skilled(job)
+        return [r for r in offering if r in skilled or (skilled and not r.crew)]
+
+    def workplaces(self, train: Train, task: str) -> list[str]:
+        """Where one of the train's jobs can be done."""
+        if (train, task) not in self._workplaces:
+            job = next((job for job in train.jobs if job.task == task), Job(task, 1, 0, 0))
+            tracks = (track for resource in self.able(job) for track in resource.tracks)
+            self._workplaces[train, task] = self.fitting(train, list(dict.fromkeys(tracks)))
+        return list(self._workplaces[train, task])
+
+    def price_undone(self, job: Job) -> int | None:
+        """None if the job must be done."""
+        weights = self.scenario.weights
+        if job.needed and weights.cancelled_task is None:
+            return None
+        return job.needed * (weights.cancelled_task or 0) + (job.count - job.needed) * weights.skipped_task
+
+    def leaves_with_another(self, sink: Sink) -> bool:
+        """Whether another train may leave its track in the same second."""
+        return sink.exit is not None and any(
+            other is not sink
+            and other.time <= sink.time + sink.most_late
+            and sink.time <= other.time + other.most_late
+            for other in self._departures_from[sink.track]
+        )
+
+    @cached_property
+    def _departures_from(self) -> dict[str, list[Sink]]:
+        departures = defaultdict(list)
+        for sink in self.sinks:
+            if sink.exit:
+                departures[sink.track].append(sink)
+        return departures
+
+    def remaining(self, block: Block) -> Target:
+        """The target of a block that no departure or final train takes."""
+        if block not in self._remaining:
+            sink = Sink("", "", self.scenario.end, None, tuple(Slot(type=kind) for kind in block.types), True)
+            self._remaining.setdefault(block, Target(sink, 0, None))
+        return self._remaining[block]
+
+    def targets(self, block: Block) -> tuple[Target, ...]:
+        """Every place in a sink that suits the block, and is late enough for its services."""
+        if block not in self._targets:
+            self._targets[block] = tuple(self._find_targets(block))
+        return self._targets[block]
+
+    def _find_targets(self, block: Block) -> Iterator[Target]:
+        required = [job for job in block.jobs if self.price_undone(job) is None]
+        if not all(self.workplaces(block, job.task) for job in required):
+            return
+        ready = block.source.time + sum(job.seconds for job in required)
+        for sink in self.sinks:
+            spare, latest = len(sink.slots) - len(block.units), sink.time + sink.most_late
+            if spare < 0 or latest < ready or (sink.exit and latest == block.source.time):
+                continue
+            if spare and len({slot.type.family for slot in sink.slots}) > 1:
+                continue
+            for offset in range(spare + 1):
+                slots = sink.slots[offset : offset + len(block.units)]
+                forward, backward = self._fills(block.units, slots), self._fills(block.units[::-1], slots)
+                if forward or backward:
+                    either = (forward and backward) or (sink.either_order and not spare)
+                    yield Target(sink, offset, None if either else backward)
+        if self.may_remain and ready <= self.scenario.end:
+            yield self.remaining(block)
+
+    def _fills(self, units: Sequence[Unit], slots: Sequence[Slot]) -> bool:
+        return all(
+            unit.type == slot.type and slot.unit == (unit.name if unit.name in self._pinned else None)
+            for unit, slot in zip(units, slots, strict=True)
+        )
+
+
+def _admits(names: tuple[str, ...] | None, types: Sequence[UnitType]) -> bool:
+    return names is None or all(kind.name in names or kind.family in names for kind in types)
+
+
+def _resources(scenario: Scenario, parking: tuple[str, ...]) -> Iterator[Resource]:
+    for f in scenario.yard.facilities:
+        yield Resource(f.name, f.tasks, f.tracks, f.capacity, f.hours, f.overtime_seconds)
+    for crew in scenario.crews:
+        tracks = parking if crew.tracks is None else crew.tracks
+        yield Resource(crew.name, crew.tasks, tracks, crew.capacity, crew.hours, crew.overtime_seconds, crew)
+
+
+def _sources(scenario: Scenario) -> Iterator[Source]:
+    ranks: Counter[tuple[str, int | None]] = Counter()
+    for train in scenario.initial:
+        yield Source(train.name, train.track, scenario.start, None, train.units, ranks[train.track, None])
+        ranks[train.track, None] += 1
+    for arrival in sorted(scenario.arrivals, key=lambda arrival: arrival.time):
+        units = arrival.units[::-1] if arrival.side is Side.A else arrival.units
+        moment = arrival.track, arrival.time
+        yield Source(
+            arrival.name,
+            arrival.track,
+            arrival.time,
+            arrival.side,
+            units,
+            ranks[moment],
+            arrival.stand_seconds,
+        )
+        ranks[moment] += 1
+
+
+def _sinks(scenario: Scenario) -> Iterator[Sink]:
+    most_late = 0 if scenario.weights.late_minute is None else scenario.rules.most_late_seconds
+    for departure in sorted(scenario.departures, key=lambda departure: departure.time):
+        slots = departure.slots if departure.side is Side.A else departure.slots[::-1]
+        either_order = departure.either_order or slots == slots[::-1]
+        yield Sink(
+            departure.name,
+            departure.track,
+            departure.time,
+            departure.side,
+            slots,
+            either_order,
+            stand=departure.stand_seconds,
+            most_late=max(0, min(most_late, scenario.end - departure.time)),
+            cancellable=scenario.weights.cancelled_departure is not None,
+            planned=frozenset(departure.planned),
+        )
+    for train in scenario.final:
+        yield Sink(train.name, train.track, scenario.end, None, train.slots, True, train.position)
+
+
+def _blocks(source: Source) -> Iterator[Block]:
+    for first, stop in itertools.combinations(range(len(source.units) + 1), 2):
+        units = source.units[first:stop]
+        yield Block(types_of(units), units, source, range(first, stop))

@@ -1,0 +1,90 @@
+"""To a first plan: a matching by CP-SAT, insertion by order of arrival, and ruin and recreate."""
+
+from __future__ import annotations
+
+from random import Random
+
+from cpshunt.engine.control import Control
+from cpshunt.passenger.instance.trains import Block, Target
+from cpshunt.passenger.kernel.export import to_matching, to_schedule
+from cpshunt.passenger.kernel.loading import load
+from cpshunt.passenger.kernel.partial import PartialSchedule, Snapshot
+from cpshunt.passenger.kernel.records import Records, haste
+from cpshunt.passenger.kernel.running import WORK_PER_LABEL, run
+from cpshunt.passenger.kernel.search import RuinAndRecreate
+from cpshunt.passenger.params import FIRST_PLAN, SHARES, SearchParameters
+from cpshunt.passenger.schedule import Schedule, placed_blocks, suited_to
+from cpshunt.passenger.search.geography import Geography
+from cpshunt.passenger.search.matching import Matching, match
+
+# The prices of the first matching, where `haste` is at most 75.
+_BLOCK, _KEPT_BLOCK, _NOISE = 100, 20, 5
+
+
+class Construction:
+    """It keeps what it can of the schedule to `start` from. `idle_steps` have passed since its last gain."""
+
+    def __init__(
+        self,
+        records: Records,
+        geography: Geography,
+        control: Control,
+        rng: Random,
+        start: Schedule,
+        params: SearchParameters = FIRST_PLAN,
+    ) -> None:
+        self._records, self._control = records, control
+        kept = placed_blocks(start)
+
+        def price(block: Block, target: Target) -> int:
+            if kept.get(block) == target:
+                return _KEPT_BLOCK
+            return _BLOCK + haste(block, target) + geography.risk(block, target) + rng.randrange(_NOISE)
+
+        matching = match(records.instance, geography, price, control, rng.getrandbits(31)) or {}
+        self._partial = partial = PartialSchedule(records.data, params.move_effort)
+        partial.counts_trains = params.counts_trains
+        load(records, partial, matching, suited_to(start, matching))
+        self._search = RuinAndRecreate(partial, params, rng.getrandbits(31))
+        self.idle_steps = 0
+        self._place_missing(at_any_price=False)
+        if self.unplaced:
+            self.run(SHARES.first_steps * len(matching), SHARES.first_work)
+        if self.unplaced:
+            partial.restore(self._search.best)
+            partial.retime()
+            self._place_missing(at_any_price=True)
+        self.work = WORK_PER_LABEL * self._search.insertion.work
+
+    @property
+    def unplaced(self) -> int:
+        """What its best partial schedule lacks: as a rule, in units."""
+        return self._search.best.missing
+
+    @property
+    def matching(self) -> Matching:
+        """Empty if there is none."""
+        return to_matching(self._search.best.options)
+
+    @property
+    def schedule(self) -> Schedule:
+        return self._export(self._search.best)
+
+    def run(self, most_steps: int, most_work: float) -> tuple[int, float]:
+        """Returns the steps and the work that it took."""
+        unplaced = self.unplaced
+        steps, work = run(self._search, self._control, most_steps, most_work)
+        self.idle_steps = 0 if self.unplaced < unplaced else self.idle_steps + steps
+        return steps, work
+
+    def _place_missing(self, *, at_any_price: bool) -> None:
+        for option in sorted(self._partial.options, key=lambda option: option.block.source.time):
+            self._control.raise_if_stopped()
+            if option.block.train.itinerary is None:
+                self._search.place(option.block, at_any_price)
+        self._search.start_afresh()
+
+    def _export(self, snapshot: Snapshot) -> Schedule:
+        self._partial.restore(snapshot)
+        self._partial.retime()
+        return to_schedule(self._records, self._partial)

@@ -1,0 +1,160 @@
+"""The moves by which a path goes on from a label."""
+
+from __future__ import annotations
+
+from cpshunt.passenger.kernel.constants import EITHER, FAR, KEY_BITS, MOVE, PARKED, SERVICE, TIE_LAST
+from cpshunt.passenger.kernel.data import Move
+from cpshunt.passenger.kernel.frontier import Frontier
+from cpshunt.passenger.kernel.labels import Goal, Label
+from cpshunt.passenger.kernel.stays import Stay
+from cpshunt.passenger.kernel.ways import WayFinder
+
+_AT_A_TIME = 6
+
+
+class Driving:
+    """Partial expansion (Yoshizumi, Miura and Ishida 2000): a label follows only the moves that look at most
+    `lead` dearer than the best open label, and only until a few have led somewhere. It then goes back into
+    the queue.
+    """
+
+    lead: int
+    _frontier: Frontier
+    _finder: WayFinder
+    _quiet_until: int
+
+    def __init__(self, frontier: Frontier) -> None:
+        self._frontier, self._finder, self.lead = frontier, WayFinder(frontier), 0
+
+    def expand(self, label: Label) -> None:
+        frontier, track, ways = self._frontier, label.stay.track, self._finder.of(label)
+        rival = max(label.priority, min(frontier.labels.least_priority(), label.priority + 2 * self.lead))
+        spare, open_sides, enough = frontier.bound - label.cost, 0, frontier.labels.count + _AT_A_TIME
+        if label.goal is not None:  # a train that has been coupled makes no detours
+            spare = min(spare, frontier.still_to_pay(label) + frontier.data.typical_move)
+        for at in range(0, label.stay.size, 3):
+            open_sides |= 1 << label.stay.exits[at]
+        if label.heading != EITHER and not (track.parking and track.reversal):
+            open_sides &= 1 << label.heading
+        for index in range(max(0, label.next_way), ways.count):
+            way = ways.ways[index]
+            if way.least > spare or not open_sides >> way.move.exit & 1:
+                continue
+            if label.cost + way.priority > rival + self.lead or frontier.labels.count >= enough:
+                label.next_way, label.priority = index, label.cost + way.priority
+                frontier.labels.push(label)
+                return
+            if way.goal is None:
+                self._follow(label, way.move, label.cost + way.cost, label.ready, FAR)
+            else:
+                self._drive_to_sink(label, way.move, label.cost + way.cost, way.goal)
+
+    def _drive_to_sink(self, label: Label, move: Move, cost: int, goal: Goal) -> None:
+        """Just in time, as the train may not wait there."""
+        sink = goal.option.sink
+        seconds = move.seconds + (label.train.profile.turn_seconds if move.entry == sink.exit else 0)
+        self._follow(label, move, cost, sink.time - sink.stand - seconds, goal.deadline - seconds)
+
+    def _follow(self, label: Label, move: Move, cost: int, start: int, latest: int) -> None:
+        """In each period in which the train's way off its track is clear."""
+        frontier, stay = self._frontier, label.stay
+        turns = label.heading != EITHER and label.heading != move.exit
+        start = max(start, frontier.turned_by(label) if turns else label.ready)
+        latest = min(latest, label.latest, label.closes - move.seconds)
+        latest = min(latest, frontier.deadline - label.work_left - move.seconds)
+        for at in range(0, stay.size, 3):
+            if stay.exits[at] == move.exit:
+                first_key = max(stay.exits[at + 1], label.key)
+                last_key = min(stay.exits[at + 2], frontier.last_key(label))
+                soonest = max(start, first_key >> KEY_BITS)
+                if first_key <= last_key and soonest <= latest:
+                    self._try_gaps(label, move, cost, soonest, latest, first_key, last_key)
+
+    def _try_gaps(
+        self, label: Label, move: Move, cost: int, start: int, latest: int, first_key: int, last_key: int
+    ) -> None:
+        """Between each two trains that come onto the destination or leave it."""
+        frontier, resource = self._frontier, move.destination.resource
+        first_key = max(first_key, frontier.windows.last_fixed(resource, start, start + move.seconds))
+        for gap in range(resource.gap_at(first_key), resource.count + 1):
+            if first_key > last_key or start > latest:
+                return
+            gap_key, gap_latest, next_key, next_start = last_key, latest, first_key, start
+            if gap < resource.count:
+                following = resource.activities[gap]
+                if following.kind == SERVICE:
+                    continue
+                gap_key = min(last_key, following.key - 1)
+                gap_latest = min(latest, frontier.windows.latest_start(following) - move.seconds)
+                next_key, next_start = following.key, max(start, following.end)
+            if first_key <= gap_key and start <= gap_latest:
+                stay = frontier.stays.entering(move.destination, gap, move.entry, label.train.length, 0)
+                if stay is not None and self._is_of_use(label, stay):
+                    self._try_windows(label, move, cost, stay, start, gap_latest, gap_key)
+            first_key, start = next_key, next_start
+
+    def _is_of_use(self, label: Label, stay: Stay) -> bool:
+        """A train that can never leave must be one that is to be split, coupled or left there."""
+        if stay.size > 0 or stay.limit is None or label.train.source is not None:
+            return True
+        train = stay.limit.train
+        if train is not None and train.sink is not None and train.sink.is_candidate:
+            return True
+        for goal in self._frontier.goals:
+            if goal.table.goal is stay.track and goal.option.sink.outbound.itinerary is not None:
+                return True
+        return False
+
+    def _try_windows(
+        self, label: Label, move: Move, cost: int, stay: Stay, start: int, latest: int, last_key: int
+    ) -> None:
+        """Where the train can wait, only the first window counts, until the track or the price changes."""
+        frontier, track = self._frontier, stay.track
+        data, windows = frontier.data, frontier.windows
+        may_skip = track.parking and len(data.quiet) == 0
+        windows.describe_move(move, last_key)
+        while start <= latest:
+            if may_skip and self._is_futile(self._draft(label, move, cost, stay, start, last_key)):
+                start = windows.reopens
+                continue
+            start = windows.earliest(start, latest, move.claims, data.drivers, data.permits)
+            if start >= FAR:
+                return
+            price = self._quiet_price(start)
+            arrived = self._draft(label, move, cost + price, stay, start, last_key)
+            arrived.lane, arrived.helper = windows.lane, windows.helper
+            if track.parking:
+                start = min(windows.reopens, self._quiet_until if price > 0 else FAR)
+            else:
+                arrived.until = min(windows.until, self._quiet_until - 1)
+                arrived.latest = min(arrived.latest, arrived.until + move.seconds)
+                start = arrived.until + 1
+            frontier.offer(arrived)
+
+    def _is_futile(self, draft: Label) -> bool:
+        return draft.ready > draft.latest or self._frontier.labels.is_dominated(draft)
+
+    def _draft(self, label: Label, move: Move, cost: int, stay: Stay, start: int, last_key: int) -> Label:
+        frontier = self._frontier
+        key = min((start << KEY_BITS) + TIE_LAST, last_key)
+        arrived = frontier.labels.after(label, MOVE, start, move.seconds, key)
+        arrived.move, arrived.stay, arrived.cost = move, stay, cost + frontier.idling(label, start)
+        arrived.heading, arrived.has_turned = 1 - move.entry, False
+        if label.flipped != EITHER:
+            arrived.flipped = label.flipped ^ move.mirrors
+        if stay.track.parking:
+            arrived.done |= PARKED
+        arrived.closes = frontier.windows.closes(stay.track.resource, start)
+        arrived.latest = frontier.must_leave(stay, arrived.closes)
+        return arrived
+
+    def _quiet_price(self, start: int) -> int:
+        """Of a move that starts then. It holds up to `_quiet_until`."""
+        price, self._quiet_until = 0, FAR
+        for quiet in self._frontier.data.quiet:
+            if start < quiet.start:
+                self._quiet_until = min(self._quiet_until, quiet.start)
+            elif start < quiet.end:
+                self._quiet_until = min(self._quiet_until, quiet.end)
+                price = max(price, self._frontier.data.quiet_move if quiet.moves < quiet.most_moves else FAR)
+        return price

@@ -1,0 +1,85 @@
+"""From the kernel's partial schedule to a schedule of the CP-SAT model, with all as early as it can be."""
+
+from __future__ import annotations
+
+from typing import cast
+
+from attrs import evolve
+
+from cpshunt.passenger.clock import Period
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Target, Train
+from cpshunt.passenger.kernel import data
+from cpshunt.passenger.kernel.constants import COUPLE, DEPART, SPLIT, TURN, B
+from cpshunt.passenger.kernel.partial import PartialSchedule
+from cpshunt.passenger.kernel.records import Records
+from cpshunt.passenger.routes import Route
+from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, Visit, Work, delayed
+from cpshunt.passenger.search.matching import Matching
+from cpshunt.passenger.yard import Side
+
+
+def to_matching(options: list[data.Option]) -> Matching:
+    return {cast(Block, option.block.train.model): cast(Target, option.target) for option in options}
+
+
+def to_schedule(records: Records, partial: PartialSchedule) -> Schedule:
+    """It must have been timed."""
+    trains = dict.fromkeys(activity.train for activity in partial.sequence if activity.train)
+    schedule = {cast(Train, train.model): _itinerary(records.instance, partial, train) for train in trains}
+    return schedule | {train: delayed(seconds) for train, seconds in records.delays.items()}
+
+
+def _itinerary(instance: Instance, partial: PartialSchedule, train: data.Train) -> Itinerary:
+    own, option = train.itinerary, train.block.option if train.block else None
+    assert own
+    sink, flipped = option.sink if option else train.sink, own.first_flipped
+    if train.sink:
+        flipped = partial.orientation(train.sink, None, 0, 0)
+    leaving = sink.outbound.itinerary or own if sink else own
+    last = leaving.activities[-1]
+    joint = next((activity for activity in own.activities if activity.kind in (SPLIT, COUPLE)), None)
+    visits, drives = _visits_and_drives(instance, cast(Train, train.model), own)
+    return Itinerary(
+        visits=tuple(visits),
+        drives=tuple(drives),
+        heading=Side.B if own.first_heading == B else Side.A,
+        flipped=flipped == 1,
+        position=partial.data.position_after(own.entered, own.rank) if own.entered else 0,
+        joint=Period(joint.early, joint.end) if joint else None,
+        target=cast(Target, option.target) if option else None,
+        late=last.early - last.due if last.kind == DEPART else 0,
+        crew=_driver(joint) if joint else None,
+    )
+
+
+def _visits_and_drives(
+    instance: Instance, train: Train, own: data.Itinerary
+) -> tuple[list[Visit], list[Drive]]:
+    track = own.leaves.origin if own.leaves else own.entered and own.entered.destination
+    assert track
+    visits, drives = [Visit(instance.yard.tracks[track.index].name, None, ())], []
+    for activity in own.activities:
+        if activity.turns and (previous := activity.previous):
+            start = previous.early + activity.lag - train.reverse_seconds
+            visits[-1] = evolve(visits[-1], turn=Period(start, start + train.reverse_seconds))
+        if activity.kind == TURN:
+            visits[-1] = evolve(visits[-1], turn=Period(activity.early, activity.end), crew=_driver(activity))
+        elif activity.job and activity.lane and activity.lane.name:
+            helper = activity.helper.name if activity.helper else None
+            work = Work(activity.job.task, activity.lane.name, activity.early, activity.end, helper)
+            visits[-1] = evolve(visits[-1], works=(*visits[-1].works, work))
+        elif activity.move:
+            route = cast(Route, activity.move.route)
+            lags = tuple(
+                len(instance.timing(path)[1]) * instance.yard.throw_seconds for path in route.moves[:-1]
+            )
+            drives.append(
+                Drive(route, activity.early, activity.end, (), lags if any(lags) else (), _driver(activity))
+            )
+            visits.append(Visit(route.destination, None, ()))
+    return visits, drives
+
+
+def _driver(activity: data.Activity) -> str | None:
+    return activity.lane.name if activity.lane else None

@@ -1,0 +1,172 @@
+"""The yard and its staff as the kernel's resources."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from cpshunt.passenger.instance import Instance, Resource
+from cpshunt.passenger.instance.traffic import Timeline
+from cpshunt.passenger.instance.trains import Passer
+from cpshunt.passenger.kernel import data
+from cpshunt.passenger.kernel.constants import ANYWHERE, BREAK, FAR, NOWHERE, SHIFT
+from cpshunt.passenger.kernel.integers import filled
+from cpshunt.passenger.scenario import Crew
+from cpshunt.passenger.yard import Junction
+
+
+class Resources:
+    """`all` of them. A facility or crew has a lane for each train that it can work on at once."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance, yard, rules = instance, instance.yard, instance.scenario.rules
+        self.all: list[data.Resource] = []
+        self._timelines: dict[data.Resource, Timeline] = {}
+        self._delays: Mapping[Passer, int] = {}
+        names = dict.fromkeys(name for walk in yard.walks for name in (walk.origin, walk.destination))
+        self._places = {name: number for number, name in enumerate(names, ANYWHERE + 1)}
+        self.places = len(self._places) + 2
+        self.walks = filled(self.places**2, 0)
+        self._fill_walks()
+        self.tracks = {track.name: self._track(index) for index, track in enumerate(yard.tracks)}
+        self._sections: dict[str, list[data.Resource]] = defaultdict(list)
+        self._add_sections()
+        self._junctions: dict[str, data.Resource] = {}
+        most_at_once = max(1, len(instance.scenario.units))
+        self.lanes = {
+            r: [self._lane(r) for _ in range(min(r.capacity, most_at_once))] for r in instance.resources
+        }
+        self.drivers = [lane for crew in instance.drivers for lane in self.lanes[crew]]
+        on_duty = _most_on_duty(instance.drivers) if instance.drivers else FAR
+        self.has_lone_driver = min(on_duty, rules.drivers) <= 1
+        count = min(rules.drivers, most_at_once) if rules.drivers < on_duty else 0
+        self.permits = [self._new(None, 0, []) for _ in range(count)]
+        if not instance.drivers:
+            self.drivers, self.permits = self.permits, []
+
+    def place(self, name: str | None) -> int:
+        return self._places.get(name or "", NOWHERE)
+
+    def claims(self, paths: Sequence[Sequence[str]]) -> list[data.Resource]:
+        """Of a drive. Like the CP-SAT model, it holds its origin too."""
+        claims: list[data.Resource] = []
+        for path in paths:
+            claims += [section for part in path[1:] for section in self._sections.get(part, ())]
+            claims += [resource for part in path if (resource := self.part(part))]
+        return list(dict.fromkeys(claims))
+
+    def part(self, name: str) -> data.Resource | None:
+        """None for a junction on which only the lone driver can be."""
+        if name in self.tracks:
+            return self.tracks[name].resource
+        if name not in self._junctions and (name in self._instance.traffic.parts or not self.has_lone_driver):
+            assert isinstance(self._instance.yard.part(name), Junction)
+            self._junctions[name] = self._shared(name, 0, self._instance.traffic.on([name]))
+        return self._junctions.get(name)
+
+    def apply(self, delays: Mapping[Passer, int]) -> None:
+        self._delays = delays
+        for resource, timeline in self._timelines.items():
+            resource.blocked = [data.Period(start, end) for start, end in timeline.delayed(delays)]
+
+    def duties(self) -> Iterator[list[data.Activity]]:
+        """For each crew that has any: its breaks, and where its shifts start and end."""
+        for resource, lanes in self.lanes.items():
+            if resource.crew and resource.capacity == 1:
+                duties = [*self._shifts(resource.crew), *self._breaks(resource.crew)]
+                for duty in duties:
+                    duty.claims = lanes
+                if duties:
+                    yield duties
+
+    def _shifts(self, crew: Crew) -> Iterator[data.Activity]:
+        scenario = self._instance.scenario
+        for opens, closes in sorted([(scenario.start, scenario.end)] if crew.hours is None else crew.hours):
+            if crew.starts_at is not None:
+                yield _duty(SHIFT, opens, opens, 0, NOWHERE, self.place(crew.starts_at))
+            if crew.ends_at is not None:
+                latest = closes + crew.overtime_seconds
+                yield _duty(SHIFT, latest, latest, 0, self.place(crew.ends_at), NOWHERE)
+
+    def _breaks(self, crew: Crew) -> Iterator[data.Activity]:
+        previous = None
+        for rest in sorted(crew.breaks, key=lambda rest: (rest.start, rest.end)):
+            place = self.place(rest.at)
+            after = ANYWHERE if rest.at is None else place
+            duty = _duty(BREAK, rest.start, rest.end - rest.seconds, rest.seconds, place, after)
+            if previous:
+                duty.previous, duty.lag = previous, previous.duration
+            yield (previous := duty)
+
+    def _new(self, name: str | None, lag: int, blocked: Iterable[tuple[int, int]]) -> data.Resource:
+        self.all.append(data.Resource(name, lag, [data.Period(start, end) for start, end in blocked]))
+        return self.all[-1]
+
+    def _shared(self, name: str, lag: int, timeline: Timeline) -> data.Resource:
+        """With closures and passing trains."""
+        resource = self._new(name, lag, timeline.delayed(self._delays))
+        self._timelines[resource] = timeline
+        return resource
+
+    def _track(self, index: int) -> data.Track:
+        instance, rules, given = (
+            self._instance,
+            self._instance.scenario.rules,
+            self._instance.yard.tracks[index],
+        )
+        resource = self._shared(given.name, rules.buffer_seconds, instance.traffic.on([given.name]))
+        resource.is_track = True
+        track = data.Track(index, instance.room[given.name], given.parking, given.reversal, resource)
+        track.place = self.place(given.name)
+        if given.name in instance.standing:
+            track.worked += [resource] if rules.protect_work else []
+            track.worked += [self._new(given.name, 0, [])] if rules.one_task_per_track else []
+        return track
+
+    def _add_sections(self) -> None:
+        for section in self._instance.yard.sections:
+            lag = section.setup_seconds + section.release_seconds
+            resource = self._shared(section.name, lag, self._instance.traffic.on_section(section.name))
+            for part in section.parts:
+                self._sections[part].append(resource)
+
+    def _lane(self, resource: Resource) -> data.Resource:
+        lane = self._new(resource.name, 0, [] if resource.hours is None else _times_off(resource.hours))
+        lane.overtime = resource.overtime if resource.hours else 0
+        if resource.crew and resource.capacity == 1 and self._instance.yard.walks:
+            lane.walks, lane.longest_lag = True, max(self.walks)
+        return lane
+
+    def _fill_walks(self) -> None:
+        walks = [
+            (self.place(w.origin), self.place(w.destination), w.seconds) for w in self._instance.yard.walks
+        ]
+        for origin, destination, seconds in (*((d, o, seconds) for o, d, seconds in walks), *walks):
+            self.walks[origin * self.places + destination] = seconds
+        for place in range(self.places):
+            self.walks[ANYWHERE * self.places + place] = max(self.walks[place :: self.places])
+
+
+def _duty(kind: int, release: int, deadline: int, seconds: int, origin: int, after: int) -> data.Activity:
+    duty = data.Activity(kind, None, seconds, 0)
+    duty.release, duty.deadline, duty.from_place, duty.to_place = release, deadline, origin, after
+    return duty
+
+
+def _times_off(hours: Iterable[tuple[int, int]]) -> Iterator[tuple[int, int]]:
+    """No duty runs from one period into the next, so a time off may be empty."""
+    since = -FAR
+    for opens, closes in sorted(hours, key=lambda period: (period[0], -period[1])):
+        if closes > since:
+            yield since, max(since, opens)
+            since = closes
+    yield since, FAR
+
+
+def _most_on_duty(crews: Sequence[Resource]) -> int:
+    hours = {crew: ((-FAR, FAR),) if crew.hours is None else crew.hours for crew in crews}
+    times = {opens for periods in hours.values() for opens, _ in periods}
+    return max(
+        (sum(c.capacity for c in crews if any(o <= time < e for o, e in hours[c])) for time in times),
+        default=0,
+    )

@@ -1,0 +1,104 @@
+"""What a train can do where it stands: be serviced, reverse with a driver, or be split."""
+
+from __future__ import annotations
+
+from cpshunt.passenger.kernel.constants import EITHER, FAR, KEY_BITS, SERVICE, SPLIT, TIE_LAST, TURN
+from cpshunt.passenger.kernel.data import Job, Offer, Resource
+from cpshunt.passenger.kernel.frontier import Frontier
+from cpshunt.passenger.kernel.labels import Label
+
+
+class Standing:
+    _frontier: Frontier
+    _nothing: list[Resource]
+
+    def __init__(self, frontier: Frontier) -> None:
+        self._frontier, self._nothing = frontier, []
+
+    def expand(self, label: Label) -> None:
+        track = label.stay.track
+        for job in label.train.jobs:
+            if not label.done & (job.bit | job.later) and not job.needs & ~label.done:
+                for offer in job.offers:
+                    if offer.tracks[track.index]:
+                        self._serve(label, job, offer, False)
+                        if offer.has_overtime:
+                            self._serve(label, job, offer, True)
+        if not track.parking:
+            if track.reversal and not label.has_turned and label.heading != EITHER:
+                self._turn(label)
+        elif label.train.source is not None:
+            self._split(label)
+
+    def _serve(self, label: Label, job: Job, offer: Offer, has_overtime: bool) -> None:
+        frontier, track = self._frontier, label.stay.track
+        frontier.windows.describe(job.seconds, track.place, track.place, frontier.last_key(label))
+        frontier.windows.as_service(has_overtime)
+        start = label.ready
+        while True:
+            served = self._fit(label, SERVICE, start, job.seconds, track.worked, offer.lanes, offer.helpers)
+            if served is None:
+                return
+            served.job = job
+            frontier.note_done(served, label.done | job.bit)
+            if has_overtime:
+                served.cost += frontier.schedule.overtime_cost(served.lane, served.start, served.ready)
+                served.cost += frontier.schedule.overtime_cost(served.helper, served.start, served.ready)
+            start = FAR if track.parking else served.until + 1
+            frontier.offer(served)
+
+    def _turn(self, label: Label) -> None:
+        frontier, data, place = self._frontier, self._frontier.data, label.stay.track.place
+        seconds = max(data.least_turn, label.train.profile.turn_seconds)
+        frontier.windows.describe(seconds, place, place, frontier.last_key(label))
+        start = label.ready
+        while True:
+            turned = self._fit(label, TURN, start, seconds, self._nothing, data.drivers, data.permits)
+            if turned is None:
+                return
+            turned.heading, turned.has_turned = 1 - label.heading, True
+            turned.cost += seconds if frontier.remaining.move_effort > 0 else 0
+            start = turned.until + 1
+            frontier.offer(turned)
+
+    def _split(self, label: Label) -> None:
+        frontier, data, stay = self._frontier, self._frontier.data, label.stay
+        block, track = frontier.block, stay.track
+        seconds = (block.source.pieces - 1) * block.source.cut_seconds
+        frontier.windows.describe(seconds, track.place, track.place, stay.last_key)
+        cut = self._fit(label, SPLIT, label.ready, seconds, self._nothing, data.drivers, data.permits)
+        if cut is None:
+            return
+        alone = frontier.stays.entering(
+            track, stay.gap, stay.entry, block.train.length, block.rank(label.flipped)
+        )
+        if alone is not None:
+            cut.train, cut.stay, cut.latest = block.train, alone, frontier.must_leave(alone, label.closes)
+            cut.flipped = label.flipped if frontier.minds_order else EITHER
+            frontier.offer(cut)
+
+    def _fit(
+        self,
+        label: Label,
+        kind: int,
+        start: int,
+        seconds: int,
+        claims: list[Resource],
+        lanes: list[Resource],
+        helpers: list[Resource],
+    ) -> Label | None:
+        """A draft for the first window from `start` on, of the activity that was last described."""
+        frontier, windows, parking = self._frontier, self._frontier.windows, label.stay.track.parking
+        latest = frontier.must_leave(label.stay, label.closes) - seconds
+        if not parking:
+            latest = min(latest, label.latest + frontier.most_wait)
+        start = windows.earliest(start, latest, claims, lanes, helpers) if start <= label.latest else FAR
+        if start > label.latest:
+            return None
+        key = min((start << KEY_BITS) + TIE_LAST, frontier.last_key(label))
+        draft = frontier.labels.after(label, kind, start, seconds, key)
+        draft.lane, draft.helper = windows.lane, windows.helper
+        draft.cost += frontier.idling(label, start)
+        if not parking:
+            draft.until, draft.latest = min(windows.until, label.latest), windows.until + seconds
+        return draft

@@ -1,0 +1,170 @@
+"""What a search that found no plan can still tell: the trains that it left out, and what was tightest."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+from cpshunt.engine.result import Reason
+from cpshunt.passenger.clock import Period, clock
+from cpshunt.passenger.instance import Instance, Resource
+from cpshunt.passenger.instance.trains import Block, Inbound, Sink, Source
+from cpshunt.passenger.schedule import Schedule, placed_blocks
+
+_STEP = 600
+_LEAST_STEPS = 12
+"""The load of a resource is measured every ten minutes, over two hours or more."""
+_NEARLY = 0.97
+"""A period is widened for as long as its load stays this close to the highest."""
+_MOST_NAMES = 6
+
+
+class _Load(NamedTuple):
+    share: float
+    period: Period
+    what: str
+    tracks: tuple[str, ...] = ()
+    tasks: tuple[str, ...] = ()
+
+
+def left_out(instance: Instance, schedule: Schedule) -> list[Source]:
+    placed = Counter(block.source for block in placed_blocks(schedule) for _ in block.units)
+    return [source for source in instance.sources if placed[source] < len(source.units)]
+
+
+def unserved(instance: Instance, schedule: Schedule) -> list[Sink]:
+    filled = Counter(target.sink for block, target in placed_blocks(schedule).items() for _ in block.units)
+    return [sink for sink in instance.sinks if filled[sink] < len(sink.slots)]
+
+
+def shortfall(instance: Instance, schedule: Schedule) -> Reason:
+    """Of a partial schedule. It is an observation, and proves nothing."""
+    sources, sinks = left_out(instance, schedule), unserved(instance, schedule)
+    placed = {unit.name for block in placed_blocks(schedule) for unit in block.units}
+    missing = [
+        b for s in sources for b in instance.blocks[s] if len(b.units) == 1 and b.units[0].name not in placed
+    ]
+    names = [
+        f"{source.name} ({'+'.join(b.units[0].name for b in missing if b.source is source)})"
+        for source in sources
+    ]
+    text = f"The best attempt placed {len(placed)} of {len(instance.scenario.units)} units. "
+    text += f"It left out {_listed(names)}"
+    text += f", and so cannot serve {_listed([sink.name for sink in sinks])}." if sinks else "."
+    start = min(source.time for source in sources)
+    end = instance.scenario.end if instance.may_remain else max((sink.time for sink in sinks), default=start)
+    period = Period(start, max(start + _STEP, end))
+    tightest = max(_loads(instance, schedule, missing, period), key=lambda load: load.share, default=None)
+    if tightest and tightest.share:
+        first, last = tightest.period
+        text += (
+            f" Tightest: {tightest.what}, {tightest.share:.0%} in use from {clock(first)} to {clock(last)}."
+        )
+    return Reason(
+        text=text,
+        arrivals=tuple(source.name for source in sources),
+        departures=tuple(sink.name for sink in sinks),
+        tracks=tightest.tracks if tightest else (),
+        tasks=tightest.tasks if tightest else (),
+        cause="search",
+    )
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
+    return ", ".join(names[:_MOST_NAMES]) + more
+
+
+def _loads(
+    instance: Instance, schedule: Schedule, missing: Sequence[Block], period: Period
+) -> Iterator[_Load]:
+    """Of all that the missing units need, while they would be in the yard."""
+    driving = [(*span, 1) for span in _driving(instance, schedule)]
+    most = instance.scenario.rules.drivers
+    on_duty = _hours(instance.drivers, period) if instance.drivers else [(*period, most)]
+    capacity = [min(most * _STEP, seconds) for seconds in _profile(on_duty, period)]
+    yield _peak(_profile(driving, period), capacity, period, "the driver" if most == 1 else "the drivers")
+    works = [work for itinerary in schedule.values() for work in itinerary.works]
+    for job in {(job.task, job.skills): job for block in missing for job in block.jobs}.values():
+        for resources in (instance.able(job), instance.skilled(job) if job.skills else []):
+            names = [resource.name for resource in resources]
+            busy = _profile([(w.start, w.end, 1) for w in works if {w.resource, w.crew} & set(names)], period)
+            load = _peak(busy, _profile(_hours(resources, period), period), period, _listed(names))
+            yield load._replace(tasks=(job.task,))
+    for tracks in dict.fromkeys(_parking_for(instance, block) for block in missing):
+        room = [(*period, instance.room[track]) for track in tracks]
+        room += [
+            (*off, -instance.room[track])
+            for track in tracks
+            for off in instance.traffic.on([track]).undelayed
+        ]
+        standing = [stay for track, stay in _stays(instance, schedule) if track in tracks]
+        what = "the parking tracks" if tracks == instance.parking else f"the parking tracks {_listed(tracks)}"
+        yield _peak(_profile(standing, period), _profile(room, period), period, what)._replace(tracks=tracks)
+
+
+def _driving(instance: Instance, schedule: Schedule) -> Iterator[Period]:
+    for itinerary in schedule.values():
+        yield from (Period(drive.start, drive.end) for drive in itinerary.drives)
+        yield from (
+            visit.turn for visit in itinerary.visits if visit.turn and visit.track not in instance.parking
+        )
+        yield from [itinerary.joint] if itinerary.joint else []
+
+
+def _hours(resources: Iterable[Resource], period: Period) -> list[tuple[int, int, int]]:
+    return [(*hours, r.capacity) for r in resources for hours in ((period,) if r.hours is None else r.hours)]
+
+
+def _parking_for(instance: Instance, block: Block) -> tuple[str, ...]:
+    reached = {track for track, _ in instance.reach(block, block.source.track)}
+    return tuple(track for track in instance.parking if track in reached)
+
+
+def _stays(instance: Instance, schedule: Schedule) -> Iterator[tuple[str, tuple[int, int, int]]]:
+    """Each with its track, and its start, end and length."""
+    for train, itinerary in schedule.items():
+        if not itinerary.visits:
+            continue
+        if isinstance(train, Block) and (target := itinerary.target):
+            head = schedule[instance.inbound[train.source]].joint if train.is_cut else None
+            tail = schedule[instance.outbound[target.sink]].joint if train.is_coupled(target) else None
+            first, last = head.start if head else train.source.time, tail.start if tail else target.sink.time
+        elif isinstance(train, Inbound) and itinerary.joint:
+            first, last = train.source.time, itinerary.joint.start
+        else:
+            first = itinerary.joint.start if itinerary.joint else 0
+            last = next(sink.time for sink, outbound in instance.outbound.items() if outbound is train)
+        times = [first, *(drive.start for drive in itinerary.drives), last]
+        for visit, start, end in zip(itinerary.visits, times, times[1:], strict=False):
+            yield visit.track, (start, end, train.length)
+
+
+def _profile(uses: Iterable[tuple[int, int, int]], period: Period) -> list[int]:
+    """For each step of the period, the sum of amounts times seconds."""
+    totals = [0] * -((period.start - period.end) // _STEP)
+    for start, end, amount in uses:
+        start, end = max(start, period.start) - period.start, min(end, period.end) - period.start
+        for step in range(start // _STEP, -(-end // _STEP)) if start < end else ():
+            totals[step] += amount * (min(end, (step + 1) * _STEP) - max(start, step * _STEP))
+    return totals
+
+
+def _peak(used: Sequence[int], capacity: Sequence[int], period: Period, what: str) -> _Load:
+    use, room = [0, *accumulate(used)], [0, *accumulate(capacity)]
+
+    def share(first: int, stop: int) -> float:
+        available = room[stop] - room[first]
+        return min(1.0, (use[stop] - use[first]) / available) if available > 0 else 0.0
+
+    width = min(_LEAST_STEPS, len(used))
+    first = max(range(len(used) - width + 1), key=lambda first: share(first, first + width))
+    stop, least = first + width, _NEARLY * share(first, first + width)
+    while first > 0 and share(first - 1, first) >= least:
+        first -= 1
+    while stop < len(used) and share(stop, stop + 1) >= least:
+        stop += 1
+    times = Period(period.start + first * _STEP, min(period.end, period.start + stop * _STEP))
+    return _Load(share(first, stop), times, what)

@@ -1,0 +1,67 @@
+"""On random yards under every rule, whatever the kernel gives is a valid plan at the cost that it reckons."""
+
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+
+import cpshunt
+from cpshunt.passenger.cost import tally
+from cpshunt.passenger.kernel.loading import load
+from cpshunt.passenger.kernel.partial import PartialSchedule
+from cpshunt.passenger.schedule import placed_blocks
+from cpshunt.passenger.search.improvement import neighbourhoods
+from cpshunt.testing import planted_scenarios
+from cpshunt.testing._ruled import RULES
+from tests.kernel.alone import Kernel
+from tests.solve.test_properties import examples
+
+INSTANCES = Path(__file__).parents[2] / "instances"
+
+
+def share_planned(rules, count):
+    planned = []
+
+    @examples(count)
+    @given(planted_scenarios(slack=True, rules=rules))
+    def plan(case):
+        kernel = Kernel(case[0])
+        found = kernel.first(steps=60)
+        planned.append(found is not None)
+        for each in (found, *kernel.improvements(found, 4)) if found else ():
+            kernel.verify(each)
+
+    plan()
+    return sum(planned) / len(planned)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_each_rule(rule):
+    """Planted plans are tight, and many split or couple a unit more often than a schedule can."""
+    assert share_planned([rule], 25) >= 0.4
+
+
+def test_rules_in_any_mix():
+    assert share_planned(True, 150) >= 0.5
+
+
+@pytest.mark.parametrize("name", ["dead-ends", "one-way-wash", "station/day", "station/night-closed-neck"])
+def test_the_kernel_and_cp_sat_take_over_from_each_other(name):
+    kernel = Kernel(cpshunt.read(INSTANCES / f"{name}.yaml"))
+    first = kernel.first()
+    repair = neighbourhoods(kernel.instance, kernel.geography, kernel.control)[0]
+    found = next(filter(None, (repair(first, 1, kernel.rng).found for _ in range(10))))
+    kernel.verify(found)
+    partial = PartialSchedule(kernel.records.data, 0)
+    assert load(kernel.records, partial, placed_blocks(found.solution), found.solution)
+    assert partial.cost == found.cost
+    better = list(kernel.improvements(found, 12))
+    assert better or "station" not in name
+    for each in better:
+        kernel.verify(each)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_first_plan_gives_up_no_task_that_a_little_search_can_fit(seed):
+    kernel = Kernel(cpshunt.read(INSTANCES / "station/night.yaml"), seed)
+    assert tally(kernel.scenario, kernel.plan(kernel.first())).cancelled_tasks == 0
