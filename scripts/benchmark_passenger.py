@@ -3,9 +3,10 @@
 Prints a line for each scenario, and then one for each family: names that differ only in a last number.
 Last come the totals of each neighbourhood.
 
-Each scenario is run again as the baseline: the whole model given to CP-SAT, with no LNS. Memory is the
-peak of the largest process times the workers, so it errs on the high side. Exits 1 if a command fails or a
-plan is refused. Needs a Unix, to measure memory.
+Each scenario is run again as the baseline: the whole model given to CP-SAT, with no LNS. With --against it
+is also run by an earlier commit, whose checker then judges all plans too. Memory is the peak of the largest
+process times the workers, so it errs on the high side. Exits 1 if a command fails or a plan is refused.
+Needs a Unix, to measure memory.
 """
 
 from __future__ import annotations
@@ -21,7 +22,7 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
@@ -31,7 +32,8 @@ from cpshunt.engine.control import cores
 from cpshunt.engine.lns import totals
 from cpshunt.engine.result import Effort
 
-COMMAND = [sys.executable, "-m", "cpshunt"]
+ROOT = Path(__file__).parents[1]
+COMMAND = (sys.executable, "-P", "-m", "cpshunt")
 
 
 @frozen(kw_only=True)
@@ -54,11 +56,28 @@ class Run:
         return self.status in ("optimal", "feasible", "infeasible")
 
 
-def run(scenario: Path, options: argparse.Namespace, flags: list[str]) -> Run:
+def installed(commit: str) -> tuple[str, ...]:
+    """The command of that commit. Its checkout stays under build/, for the next run."""
+    git = ["git", "-C", str(ROOT)]
+    name = subprocess.check_output([*git, "rev-parse", "--verify", f"{commit}^{{commit}}"], text=True).strip()
+    if not (checkout := ROOT / "build" / name).exists():
+        subprocess.run([*git, "clone", "--quiet", "--no-checkout", ".", checkout], check=True)
+    subprocess.run(["git", "-C", checkout, "checkout", "--quiet", "--detach", name], check=True)
+    subprocess.run([checkout / "scripts" / "run", "--version"], check=True, stdout=subprocess.DEVNULL)
+    return (str(checkout / ".venv" / "bin" / "python"), *COMMAND[1:])
+
+
+def run(
+    scenario: Path,
+    options: argparse.Namespace,
+    flags: list[str],
+    solver: Sequence[str] = COMMAND,
+    checkers: Sequence[Sequence[str]] = (COMMAND,),
+) -> Run:
     yard = ["--yard", options.yard] if options.yard else []
     with tempfile.TemporaryDirectory() as folder:
         plan, started = str(Path(folder, "plan.json")), time.monotonic()
-        command = [*COMMAND, "solve", str(scenario), *yard, "-o", plan, "--json", *flags]
+        command = [*solver, "solve", str(scenario), *yard, "-o", plan, "--json", *flags]
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
             output = process.stdout.read() if process.stdout else b""
             _, _, usage = os.wait4(process.pid, 0)
@@ -68,7 +87,7 @@ def run(scenario: Path, options: argparse.Namespace, flags: list[str]) -> Run:
         if not output:
             return Run(status="ERROR", seconds=seconds, megabytes=megabytes)
         answer = json.loads(output)
-        judges = [[*COMMAND, "check", str(scenario), plan, *yard]]
+        judges = [[*checker, "check", str(scenario), plan, *yard] for checker in checkers]
         if options.referee:
             judges.append(
                 [sys.executable, options.referee, options.yard, str(scenario), plan, "--one-driver"]
@@ -108,14 +127,22 @@ def main() -> int:
     parser.add_argument("--yard")
     parser.add_argument("--referee", help="a second judge, run as: REFEREE YARD SCENARIO PLAN --one-driver")
     parser.add_argument("--no-baseline", action="store_true")
+    parser.add_argument("--against", metavar="COMMIT", help="compare with this commit")
     options, flags = parser.parse_known_args()
     print(machine(), *flags)
-    searches = {"": flags} | ({} if options.no_baseline else {" (baseline)": [*flags, "--strategy", "whole"]})
+    searches: dict[str, tuple[Sequence[str], list[str]]] = {"": (COMMAND, flags)}
+    if not options.no_baseline:
+        searches[" (baseline)"] = COMMAND, [*flags, "--strategy", "whole"]
+    if options.against:
+        searches[f" ({options.against})"] = installed(options.against), flags
+    checkers = list(dict.fromkeys(solver for solver, _ in searches.values()))
     families = defaultdict(list)
+    efforts: dict[str, list[Effort]] = defaultdict(list)
     for path in options.scenarios:
         for scenario in sorted([*path.glob("*.json"), *path.glob("*.yaml")]) if path.is_dir() else [path]:
-            for search, settings in searches.items():
-                r = run(scenario, options, settings)
+            for search, (solver, settings) in searches.items():
+                r = run(scenario, options, settings, solver, checkers)
+                efforts[search] += r.efforts
                 families[re.sub(r"\d+$", "*", f"{scenario.parent.name}/{scenario.stem}") + search].append(r)
                 print(
                     f"{scenario.stem + search:40} {r.status:10} {r.seconds:5.1f} s {r.megabytes:5.0f} MB  "
@@ -126,8 +153,10 @@ def main() -> int:
     for family, runs in families.items():
         print(summary(family, runs))
     print()
-    for e in totals(effort for runs in families.values() for r in runs for effort in r.efforts):
-        print(f"{e.neighbourhood:40} {e.steps} steps in {e.seconds:.0f} s, {e.improvements} gained {e.gain}")
+    for search, spent in efforts.items():
+        for e in totals(spent):
+            steps = f"{e.steps} steps in {e.seconds:.0f} s ({e.steps / max(e.seconds, 0.001):.0f} a second)"
+            print(f"{e.neighbourhood + search:40} {steps}, {e.improvements} gained {e.gain}")
     return int(any(r.status.isupper() for runs in families.values() for r in runs))
 
 
