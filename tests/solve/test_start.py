@@ -31,7 +31,7 @@ DETOUR = Plan(
 )
 
 
-def test_a_detour_in_a_plan_made_by_hand_is_taken_out():
+def test_a_detour_in_a_given_plan_is_taken_out():
     costs = []
     result = solve(VISIT, start=DETOUR, on_plan=lambda plan, cost: costs.append(cost))
     assert (costs[0], result.objective) == (3000, 1500)
