@@ -14,13 +14,22 @@ import typing as _typing
 
 from cpshunt.engine.result import Change, Effort, Omissions, Reason, Result, Status, Stop
 from cpshunt.errors import InputError, InternalError
-from cpshunt.formats import read, write, write_scenario, write_work_lists
 from cpshunt.passenger.check import Verdict, Violation
 from cpshunt.passenger.check import check as _replay
-from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Shift, Split
-from cpshunt.passenger.request import Pin
-from cpshunt.passenger.rules import QuietHours, Rules, Weights
-from cpshunt.passenger.scenario import (
+from cpshunt.passenger.data.plan import (
+    Action,
+    Arrive,
+    Couple,
+    Depart,
+    Move,
+    Plan,
+    Reverse,
+    Service,
+    Shift,
+    Split,
+)
+from cpshunt.passenger.data.rules import QuietHours, Rules, Weights
+from cpshunt.passenger.data.scenario import (
     Arrival,
     Break,
     Crew,
@@ -35,8 +44,10 @@ from cpshunt.passenger.scenario import (
     Unit,
     UnitType,
 )
-from cpshunt.passenger.validate import validate as _validate
-from cpshunt.passenger.yard import Facility, Junction, Section, Side, Track, Walk, Yard
+from cpshunt.passenger.data.validate import validate as _validate
+from cpshunt.passenger.data.yard import Facility, Junction, Section, Side, Track, Walk, Yard
+from cpshunt.passenger.formats import read, write, write_scenario, write_work_lists
+from cpshunt.passenger.request import Pin
 
 __version__ = "0.1.0"
 
@@ -109,11 +120,11 @@ def check(scenario: Scenario, plan: Plan) -> Verdict:
 
 
 if _typing.TYPE_CHECKING:
-    from cpshunt.passenger.robustness import Disturbance, Risk, simulate
+    from cpshunt.passenger.modes.robust import Disturbance, Risk, simulate
     from cpshunt.passenger.solve import solve
 else:
     # OR-Tools, networkx and NumPy are slow to load, and only these need them.
-    _LAZY = {"solve": "solve", "simulate": "robustness", "Disturbance": "robustness", "Risk": "robustness"}
+    _LAZY = {"solve": "solve"} | dict.fromkeys(("simulate", "Disturbance", "Risk"), "modes.robust")
 
     def __getattr__(name: str) -> object:
         if name not in _LAZY:

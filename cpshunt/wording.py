@@ -1,6 +1,16 @@
 """Phrases that all three planning problems use."""
 
+from collections.abc import Iterable
+from difflib import get_close_matches
+
 
 def counted(number: int, noun: str) -> str:
     """Such as "1 move" or "3 moves"."""
     return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def suggestion(name: str, choices: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the closest known one, if any is close."""
+    folded = {other.casefold(): other for other in choices}
+    close = get_close_matches(str(name).casefold(), folded, n=1)
+    return f"; did you mean '{folded[close[0]]}'?" if close else ""

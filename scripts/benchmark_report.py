@@ -18,7 +18,7 @@ from attrs import evolve
 
 import cpshunt
 from cpshunt import Action, Arrival, Couple, Depart, Departure, Plan, Scenario, Split, report
-from cpshunt.passenger.clock import DAY
+from cpshunt.clock import DAY
 
 OFFLINE = [
     "--disable-gpu",

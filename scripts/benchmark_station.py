@@ -13,7 +13,7 @@ from pathlib import Path
 
 from benchmark_passenger import Run, machine, run
 
-from cpshunt.passenger.staged import STRATEGIES
+from cpshunt.passenger.modes.staged import STRATEGIES
 
 FOLDER = Path(__file__).parents[1] / "instances" / "station"
 SCENARIOS = [period + variant for period in ("night", "day") for variant in ("", "-late", "-closed-neck")]

@@ -17,8 +17,8 @@ from random import Random
 import cpshunt
 from cpshunt.engine.control import Control
 from cpshunt.errors import InternalError
-from cpshunt.passenger.cost import tally
-from cpshunt.passenger.proof import ladder
+from cpshunt.passenger.data.cost import tally
+from cpshunt.passenger.proof import infeasibility
 from cpshunt.passenger.proof.bounds import rising_bounds
 from cpshunt.passenger.proof.facts import Facts
 from cpshunt.testing._oracle import TooManyStates, cheapest_plan
@@ -70,7 +70,7 @@ def planted(seed: int) -> tuple[cpshunt.Scenario, cpshunt.Plan]:
 def contradiction(scenario: cpshunt.Scenario, plan: cpshunt.Plan) -> str | None:
     """What the proofs or the bounds claim, if this valid plan shows it to be false."""
     facts, cost = Facts(scenario, Control(3600)), tally(scenario, plan).cost(scenario.weights)
-    for conflict in chain(ladder.first_rungs(facts), islice(ladder.further_rungs(facts), _PIECES)):
+    for conflict in chain(infeasibility.quick_tests(facts), islice(infeasibility.slow_tests(facts), _PIECES)):
         if conflict:
             return conflict.argument.tell(facts, frozenset(conflict.names)).text
     bound = max(islice(rising_bounds(facts), _PIECES // 2))

@@ -14,9 +14,9 @@ from random import Random
 
 from station_layout import fan, wired
 
-from cpshunt.formats import write_scenario
-from cpshunt.passenger.scenario import Arrival, Crew, Departure, Scenario, Slot, Task, Unit, UnitType
-from cpshunt.passenger.yard import Facility, Side, Track, Yard
+from cpshunt.passenger.data.scenario import Arrival, Crew, Departure, Scenario, Slot, Task, Unit, UnitType
+from cpshunt.passenger.data.yard import Facility, Side, Track, Yard
+from cpshunt.passenger.formats import write_scenario
 
 MINUTE, HOUR = 60, 3600
 GROUPS = {group: [f"{group}{number}" for number in range(1, 10)] for group in "1234"}

@@ -15,9 +15,8 @@ from typing import TypeVar
 from attrs import evolve, frozen
 from station_layout import TYPES, reaches, station, throat
 
-from cpshunt.formats import write_scenario
-from cpshunt.passenger.rules import Rules, Weights
-from cpshunt.passenger.scenario import (
+from cpshunt.passenger.data.rules import Rules, Weights
+from cpshunt.passenger.data.scenario import (
     Arrival,
     Crew,
     Departure,
@@ -28,7 +27,8 @@ from cpshunt.passenger.scenario import (
     Task,
     Unit,
 )
-from cpshunt.passenger.yard import Side
+from cpshunt.passenger.data.yard import Side
+from cpshunt.passenger.formats import write_scenario
 
 NOTICE = "Drawn by scripts/make_station.py. It has the size of Metz-Ville, but it is not the Metz data."
 MINUTE, HOUR = 60, 3600

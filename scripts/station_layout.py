@@ -18,8 +18,8 @@ from itertools import product
 
 from attrs import evolve
 
-from cpshunt.passenger.scenario import UnitType
-from cpshunt.passenger.yard import Facility, Junction, Section, Side, Track, Yard
+from cpshunt.passenger.data.scenario import UnitType
+from cpshunt.passenger.data.yard import Facility, Junction, Section, Side, Track, Yard
 
 TYPES = tuple(
     UnitType(name=name, family=family, length=length, reverse_seconds=90, walk_seconds=walk, electric=wire)

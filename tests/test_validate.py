@@ -21,10 +21,10 @@ from cpshunt import (
     Weights,
     Yard,
 )
-from cpshunt.passenger.rules import QuietHours, Rules
-from cpshunt.passenger.scenario import Break, Occupation, PassingTrain
-from cpshunt.passenger.validate import faults, validate
-from cpshunt.passenger.yard import Section, Walk
+from cpshunt.passenger.data.rules import QuietHours, Rules
+from cpshunt.passenger.data.scenario import Break, Occupation, PassingTrain
+from cpshunt.passenger.data.validate import faults, validate
+from cpshunt.passenger.data.yard import Section, Walk
 
 SHORT = UnitType(name="S", family="F", length=50)
 LONG = UnitType(name="L", family="F", length=500)

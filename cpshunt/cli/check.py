@@ -9,12 +9,12 @@ from typing import Annotated
 import typer
 
 import cpshunt
-from cpshunt import formats
 from cpshunt.cli import payload
 from cpshunt.cli.exits import ExitCode
 from cpshunt.cli.inputs import Drivers, Preset, ScenarioFile, WeightSettings, YardFile, read_scenario
 from cpshunt.cli.options import AsJson, new_app
 from cpshunt.cli.streams import emit
+from cpshunt.passenger import formats
 
 app = new_app()
 

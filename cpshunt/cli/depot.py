@@ -16,8 +16,8 @@ from cpshunt.cli.progress import stop_on_interrupt, watching
 from cpshunt.cli.report import ReportFile, check_report, write_report
 from cpshunt.cli.tables import DateOrder, Encoding, TimeZone
 from cpshunt.engine.control import Control
-from cpshunt.formats.files import check_targets
-from cpshunt.formats.tables import write_table
+from cpshunt.io.files import check_targets
+from cpshunt.io.tables import write_table
 
 app = new_app("Assign trains to depot tracks so that none needs shunting.")
 

@@ -14,11 +14,11 @@ from cpshunt.cli import timetable
 from cpshunt.cli.payload import Extras
 from cpshunt.cli.streams import printable, write
 from cpshunt.cli.wording import cost_lines, rules_in_force
+from cpshunt.clock import clock
 from cpshunt.engine.result import Change, Effort, Omissions, Result, Status, Stop
 from cpshunt.passenger.check import Verdict
-from cpshunt.passenger.clock import clock
-from cpshunt.passenger.plan import Plan
-from cpshunt.passenger.scenario import Scenario
+from cpshunt.passenger.data.plan import Plan
+from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.wording import counted
 
 STATUSES = {

@@ -11,18 +11,18 @@ from typing import Annotated
 
 import typer
 
-from cpshunt import formats
 from cpshunt.cli.inputs import ScenarioFile, YardFile
 from cpshunt.cli.options import new_app
 from cpshunt.cli.streams import emit
 from cpshunt.errors import InputError
-from cpshunt.formats import convert as conversions
-from cpshunt.formats import outputs
-from cpshunt.formats.files import check_targets, write_file, write_files
-from cpshunt.formats.origin import origin_of
-from cpshunt.formats.starter import write_project
-from cpshunt.formats.tables import split_sheet
-from cpshunt.passenger.scenario import Scenario
+from cpshunt.io.files import check_targets, write_file, write_files
+from cpshunt.io.tables import split_sheet
+from cpshunt.passenger import formats
+from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.formats import convert as conversions
+from cpshunt.passenger.formats import outputs
+from cpshunt.passenger.formats.origin import origin_of
+from cpshunt.passenger.formats.starter import write_project
 
 app = new_app()
 
@@ -122,8 +122,8 @@ def schema(
     ] = None,
 ) -> None:
     """Print the JSON Schema of a kind of file, for editors."""
-    from cpshunt.formats.native.schema import SCHEMAS
     from cpshunt.freight.files import keys as freight
+    from cpshunt.passenger.formats.native.schema import SCHEMAS
     from cpshunt.study.files import keys as study
 
     text = json.dumps({**SCHEMAS, **freight.SCHEMAS, **study.SCHEMAS}[kind], indent=2)

@@ -19,12 +19,12 @@ from cpshunt.cli.streams import emit
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Result
 from cpshunt.errors import InputError
-from cpshunt.formats.files import check_targets, write_file
-from cpshunt.formats.tables import is_table, write_table
 from cpshunt.freight import sheets
 from cpshunt.freight.files.published import instance_files, read_instance
 from cpshunt.freight.files.scenario_text import scenario_text
 from cpshunt.freight.validate import MAX_COST
+from cpshunt.io.files import check_targets, write_file
+from cpshunt.io.tables import is_table, write_table
 from cpshunt.wording import counted
 
 app = new_app("Plan freight classification yards.")

@@ -10,11 +10,11 @@ from typing import Annotated, Any
 import typer
 from attrs import evolve, fields_dict
 
-from cpshunt import formats
 from cpshunt.errors import InputError
-from cpshunt.passenger.rules import Weights
-from cpshunt.passenger.scenario import Scenario
-from cpshunt.passenger.validate import validate
+from cpshunt.passenger import formats
+from cpshunt.passenger.data.rules import Weights
+from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.validate import validate
 
 _WEIGHT_NAMES = ", ".join(fields_dict(Weights))
 _MAY_BE_FORBIDDEN = [name for name, field in fields_dict(Weights).items() if field.default is None]

@@ -9,18 +9,18 @@ from typing import Annotated
 import typer
 from attrs import frozen
 
-from cpshunt import formats
 from cpshunt.cli import payload
 from cpshunt.cli.payload import Extras
 from cpshunt.cli.report import check_report, write_report
 from cpshunt.cli.streams import emit
 from cpshunt.engine.result import Result
-from cpshunt.formats.files import check_targets
-from cpshunt.formats.origin import origin_of
-from cpshunt.formats.outputs import check_kind
-from cpshunt.formats.tables import split_sheet
-from cpshunt.passenger.plan import Plan
-from cpshunt.passenger.scenario import Scenario
+from cpshunt.io.files import check_targets
+from cpshunt.io.tables import split_sheet
+from cpshunt.passenger import formats
+from cpshunt.passenger.data.plan import Plan
+from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.formats.origin import origin_of
+from cpshunt.passenger.formats.outputs import check_kind
 
 OutputFile = Annotated[
     Path | None,
@@ -66,7 +66,7 @@ class Outputs:
         finally:
             # A disk that has filled up during the search must not cost the planner the answer too.
             if with_risk and result.plan and not result.omitted:
-                from cpshunt.passenger.robustness import simulate
+                from cpshunt.passenger.modes.robust import simulate
 
                 extras.late_chance = simulate(scenario, result.plan).late_chance
             self._show(scenario, result, extras)

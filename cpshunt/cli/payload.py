@@ -10,10 +10,10 @@ from attrs import Factory, asdict, define
 
 from cpshunt.engine.result import Result
 from cpshunt.passenger.check import Verdict
-from cpshunt.passenger.cost import tally
+from cpshunt.passenger.data.cost import tally
+from cpshunt.passenger.data.plan import Depart, Plan
+from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.kernel import IS_COMPILED
-from cpshunt.passenger.plan import Depart, Plan
-from cpshunt.passenger.scenario import Scenario
 
 
 @define

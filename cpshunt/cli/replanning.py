@@ -8,10 +8,10 @@ from typing import Annotated
 
 import typer
 
+from cpshunt.clock import DAY
 from cpshunt.errors import InputError
-from cpshunt.passenger.clock import DAY
+from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.request import Pin
-from cpshunt.passenger.scenario import Scenario
 
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?([+-]\d{1,6})?", re.ASCII)
 _SECONDS = re.compile(r"-?\d{1,12}", re.ASCII)

@@ -10,16 +10,16 @@ from typing import Annotated, Any
 import typer
 
 import cpshunt
-from cpshunt import formats
 from cpshunt.cli.inputs import Drivers, Preset, WeightSettings, YardFile, read_scenario
 from cpshunt.cli.options import new_app
 from cpshunt.cli.streams import emit
 from cpshunt.cli.tables import DateOrder, Encoding, TimeZone
 from cpshunt.errors import InputError
-from cpshunt.formats.files import check_target
-from cpshunt.formats.node import Reading
-from cpshunt.formats.origin import origin_of
-from cpshunt.passenger.scenario import Scenario
+from cpshunt.io.files import check_target
+from cpshunt.io.node import Reading
+from cpshunt.passenger import formats
+from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.formats.origin import origin_of
 
 app = new_app()
 

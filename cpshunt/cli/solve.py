@@ -9,7 +9,6 @@ from typing import Annotated, Any
 
 import typer
 
-from cpshunt import formats
 from cpshunt.cli import exits
 from cpshunt.cli.inputs import Drivers, Preset, ScenarioFile, WeightSettings, YardFile, read_scenario
 from cpshunt.cli.options import AsJson, First, Seed, TimeLimit, Workers, new_app, result_if_stopped
@@ -21,10 +20,11 @@ from cpshunt.cli.streams import emit
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Result
 from cpshunt.errors import InternalError
+from cpshunt.passenger import formats
+from cpshunt.passenger.data.plan import Plan
+from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.kernel import IS_COMPILED
-from cpshunt.passenger.plan import Plan
 from cpshunt.passenger.request import STRATEGIES, Request, require_valid
-from cpshunt.passenger.scenario import Scenario
 
 _TIME_LIMIT = 60
 _DEMO_SECONDS = 5

@@ -11,15 +11,15 @@ from typing import Annotated
 
 import typer
 
-from cpshunt import formats
 from cpshunt.cli import study_output
 from cpshunt.cli.exits import ExitCode
 from cpshunt.cli.inputs import Drivers, Preset, ScenarioFile, WeightSettings, YardFile, read_scenario
 from cpshunt.cli.options import AsJson, Seed, Workers, new_app
 from cpshunt.cli.streams import emit
+from cpshunt.clock import span
 from cpshunt.errors import InputError
-from cpshunt.formats.files import check_target, write_file
-from cpshunt.passenger.clock import span
+from cpshunt.io.files import check_target, write_file
+from cpshunt.passenger import formats
 
 _LOG_EVERY_SECONDS = 15
 
@@ -160,8 +160,8 @@ def simulate(
     as_json: AsJson = False,
 ) -> None:
     """Replay a plan under late arrivals and task overruns, and find its weakest links."""
-    from cpshunt.passenger import robustness
     from cpshunt.passenger.check import check
+    from cpshunt.passenger.modes import robust as robustness
 
     scenario = read_scenario(scenario_file, yard, drivers=drivers, preset=preset, weights=weight)
     plan = formats.read(plan_file, scenario=scenario)

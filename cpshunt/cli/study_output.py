@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 from attrs import asdict
 
 from cpshunt.cli.columns import columns
+from cpshunt.clock import clock, span
 from cpshunt.passenger.check.wording import subject
-from cpshunt.passenger.clock import clock, span
-from cpshunt.passenger.plan import Action
+from cpshunt.passenger.data.plan import Action
 
 if TYPE_CHECKING:
-    from cpshunt.passenger.robustness import Risk
+    from cpshunt.passenger.modes.robust import Risk
     from cpshunt.study.findings import Bottleneck, Count, Curve, Findings
     from cpshunt.study.running import Progress
 

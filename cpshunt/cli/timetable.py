@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
-from cpshunt.passenger.clock import clock, span
-from cpshunt.passenger.cost import driving_seconds
-from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Service, Shift, Split
-from cpshunt.passenger.scenario import Scenario
-from cpshunt.passenger.yard import metres, millimetres
+from cpshunt.clock import clock, span
+from cpshunt.passenger.data.cost import driving_seconds
+from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Service, Shift, Split
+from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.yard import metres, millimetres
 
 HEADINGS = ("Time", "Until", "Units", "Track", "What happens")
 _SLOW_SECONDS = 600

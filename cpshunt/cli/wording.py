@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from cpshunt.passenger.clock import clock, span
-from cpshunt.passenger.cost import tally
-from cpshunt.passenger.plan import Plan
-from cpshunt.passenger.scenario import Scenario
+from cpshunt.clock import clock, span
+from cpshunt.passenger.data.cost import tally
+from cpshunt.passenger.data.plan import Plan
+from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.wording import counted
 
 _ITEMS = {

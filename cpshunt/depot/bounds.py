@@ -12,7 +12,7 @@ from cpshunt.depot.order import clique_rule
 from cpshunt.depot.part import WORK_PER_SLOT, Part
 from cpshunt.depot.window import Window, open_window
 from cpshunt.engine import cpsat, relaxation
-from cpshunt.engine.lns import Scored
+from cpshunt.engine.improver import Scored
 
 _FIRST_WORK = 0.3
 _FIRST_TILE, _LARGEST_TILE = 64, 500

@@ -12,10 +12,10 @@ from pathlib import Path
 from cpshunt.depot.data import Assignment, Depot, Placement, Side, Track, TrackType, Train, instant, when
 from cpshunt.depot.validate import LONGEST_MEAN_DELAY, MAX_TRACKS, amount_faults, choice_faults, stay_faults
 from cpshunt.errors import InputError
-from cpshunt.formats import dates
-from cpshunt.formats.conventions import Conventions
-from cpshunt.formats.node import Reading
-from cpshunt.formats.tables import Columns, Row, Table, read_table, split_sheet, write_table
+from cpshunt.io import dates
+from cpshunt.io.conventions import Conventions
+from cpshunt.io.node import Reading
+from cpshunt.io.tables import Columns, Row, Table, read_table, split_sheet, write_table
 from cpshunt.wording import counted
 
 _UNITS = {"length": "m", "mean_delay": "min"}

@@ -14,7 +14,7 @@ from cpshunt.depot import model
 from cpshunt.depot.anneal import anneal, first_fit, nearby
 from cpshunt.depot.part import WORK_PER_SLOT, Part
 from cpshunt.depot.problem import BB, Layout, Slot
-from cpshunt.engine.lns import Improver, Scored, Step
+from cpshunt.engine.improver import Improver, Scored, Step
 
 _WINDOW, _REGION = 140, 400
 """The trains of an annealed window, on average, and the most that are worked on together."""

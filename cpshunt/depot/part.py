@@ -16,7 +16,7 @@ from cpshunt.depot.problem import Layout, Problem
 from cpshunt.depot.window import Window, open_window
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
-from cpshunt.engine.lns import Best, Scored
+from cpshunt.engine.improver import Best, Scored
 from cpshunt.errors import InternalError
 
 # Work is CP-SAT's deterministic time, and is meant to be about a second whatever is done with it.

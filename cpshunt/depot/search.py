@@ -15,8 +15,7 @@ from cpshunt.depot.improve import blend, fill, repair, sweep
 from cpshunt.depot.model import FORMULATIONS
 from cpshunt.depot.part import Part
 from cpshunt.depot.problem import Layout, Problem, Slot
-from cpshunt.engine.control import Control
-from cpshunt.engine.nested import Nested
+from cpshunt.engine.control import Control, Nested
 from cpshunt.engine.result import Stop
 from cpshunt.errors import InternalError
 

@@ -22,8 +22,7 @@ from cpshunt.depot.problem import Problem, Slot, prepare
 from cpshunt.depot.search import Search
 from cpshunt.depot.validate import validate, validate_delays
 from cpshunt.depot.window import open_window
-from cpshunt.engine.control import Control, cores
-from cpshunt.engine.nested import Nested
+from cpshunt.engine.control import Control, Nested, cores
 from cpshunt.engine.result import Reason, Status, Stop
 from cpshunt.errors import InternalError, check_budget
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import threading
 import time
@@ -28,11 +29,16 @@ class Progress:
 
 
 class Control:
-    """`started` is a reading of time.monotonic(), for a caller whose clock began before the solve."""
+    """Stops a solve after `time_limit` seconds, or when the caller sets the event `stop`.
 
-    def __init__(self, time_limit: float, *, started: float | None = None) -> None:
+    `started` is a reading of time.monotonic(), for a caller whose clock began before the solve.
+    """
+
+    def __init__(
+        self, time_limit: float, *, started: float | None = None, stop: threading.Event | None = None
+    ) -> None:
         self._started = time.monotonic() if started is None else started
-        self._time_limit = time_limit
+        self._time_limit, self._event = time_limit, stop
         self._lock = threading.Lock()
         self._stop: Stop | None = None
         self._cancels: list[Callable[[], None]] = []
@@ -49,6 +55,8 @@ class Control:
 
     @property
     def stopped_by(self) -> Stop | None:
+        if self._event and self._event.is_set():
+            self.stop(Stop.INTERRUPT)
         if self._stop is None and not self.remaining:
             self.stop(Stop.TIME_LIMIT)
         return self._stop
@@ -120,6 +128,43 @@ class Control:
             with self._lock:
                 for cancel in self._cancels:
                     cancel()
+
+
+class Nested(Control):
+    """A search within a solve, on the same clock. It stops when `outer` does, or after `seconds`.
+
+    It also gives up if it has no plan after `seconds_to_plan`. Only an interrupt stops `outer` with it.
+    If it `reports`, its progress is shown as that of `outer`.
+    """
+
+    def __init__(
+        self,
+        outer: Control,
+        seconds: float = math.inf,
+        *,
+        seconds_to_plan: float = math.inf,
+        reports: bool = False,
+    ) -> None:
+        super().__init__(outer.elapsed + min(seconds, outer.remaining), started=outer._started)
+        self._outer, self._reports, self._plan_due = outer, reports, outer.elapsed + seconds_to_plan
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.progress.objective is None and self.elapsed > self._plan_due else super().remaining
+
+    @property
+    def stopped_by(self) -> Stop | None:
+        return super().stopped_by or self._outer.stopped_by
+
+    def stop(self, why: Stop) -> None:
+        super().stop(why)
+        if why is Stop.INTERRUPT:
+            self._outer.stop(why)
+
+    def report(self, *, steps: int = 0, **changes: float | None) -> None:
+        super().report(steps=steps, **changes)
+        if self._reports:
+            self._outer.report(steps=steps, **changes)
 
 
 def cores() -> int:

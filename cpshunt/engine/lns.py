@@ -3,31 +3,46 @@
 from __future__ import annotations
 
 import math
-import threading
 import time
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from random import Random
-from typing import Generic, TypeAlias, TypeVar
+from typing import Any, Generic, TypeVar
 
 from attrs import define, frozen
 
-from cpshunt.engine.control import Control
-from cpshunt.engine.result import Effort, Stop
+from cpshunt.engine.incumbent import Incumbent, Scored, effort_since
+from cpshunt.engine.turns import Share
 
 S = TypeVar("S")
 
-_MEMORY = 0.9
-"""How much of its score a neighbourhood keeps from one use to the next."""
-_LEAST_SHARE = 0.3
-"""The share of the choices that is spread evenly, so that no neighbourhood is written off."""
-_GROWTH = 1.1
 
+def lns(
+    incumbent: Incumbent[S, Any],
+    construction: Iterable[float],
+    selection: Selection[S],
+    annealing: Annealing[S] | None = None,
+) -> Iterator[float]:
+    """Construct a solution, then improve it. Yields the work of each step, so that others get their turn.
 
-@frozen
-class Scored(Generic[S]):
-    solution: S
-    cost: int
+    The `construction` offers what it builds to the incumbent, and is left as soon as any worker has a
+    solution. Each step then starts from the best solution, or from where the `annealing` has got to.
+    """
+    for work in construction:
+        yield work
+        if incumbent.current:
+            break
+    while incumbent.current:
+        start, began = annealing.current if annealing else incumbent.current, time.monotonic()
+        neighbourhood, size = selection.choose()
+        step = neighbourhood.repair(start, size, selection.rng)
+        gain = max(0, start.cost - step.found.cost) if step.found else 0
+        selection.learn(step, gain)
+        if step.found:
+            incumbent.offer(step.found)
+        if annealing:
+            annealing.consider(step.found)
+        incumbent.count(effort_since(began, neighbourhood.name, gain))
+        yield step.work
 
 
 @frozen(kw_only=True)
@@ -39,50 +54,94 @@ class Step(Generic[S]):
     work: float
 
 
-Neighbourhood: TypeAlias = Callable[[Scored[S], float, Random], Step[S]]
-"""Frees about so many things of a solution, keeps the rest, and repairs it."""
+@frozen
+class Neighbourhood(Generic[S]):
+    """`repair(start, size, rng)` frees about `size` things of a solution, keeps the rest, and repairs it."""
+
+    name: str
+    repair: Callable[[Scored[S], float, Random], Step[S]]
 
 
-class Best(Generic[S]):
-    """The best solution of all workers. It stops the solve after `patience` steps without a gain.
+@frozen
+class Group(Generic[S]):
+    """Neighbourhoods that together get a `share` of the work. None frees more than `largest` things."""
 
-    `on_better` sees each solution that is better than all before it, and may raise to refuse it.
+    neighbourhoods: Sequence[Neighbourhood[S]]
+    largest: float = 1
+    share: float = 1
+
+
+@frozen(kw_only=True)
+class SelectionParameters:
+    memory: float = 0.9
+    """How much of its score a neighbourhood keeps from one use to the next."""
+    exploration: float = 0.3
+    """The share of the choices that is spread evenly, so that no neighbourhood is written off."""
+    growth: float = 1.1
+    """A neighbourhood grows by this factor when its repair finishes, and else shrinks by its square."""
+
+
+SELECTION = SelectionParameters()
+
+
+@define
+class _Record(Generic[S]):
+    neighbourhood: Neighbourhood[S]
+    largest: float
+    size: float = 1.0
+    gain: float = 0.0
+    work: float = 0.0
+
+    @property
+    def score(self) -> float:
+        return self.gain / self.work if self.work else 0.0
+
+
+class Selection(Generic[S]):
+    """Roulette-wheel selection, which favours the neighbourhoods that gain most for their work.
+
+    The `groups` take turns by their shares. A step that gains does not count against its group's share.
     """
 
-    def __init__(
-        self, control: Control, *, patience: float = math.inf, on_better: Callable[[Scored[S]], None]
-    ) -> None:
-        self._control, self._patience, self._on_better = control, patience, on_better
-        self._lock = threading.Lock()
-        self._idle_steps = 0
-        self.current: Scored[S] | None = None
+    def __init__(self, groups: Sequence[Group[S]], rng: Random) -> None:
+        self.rng = rng
+        self._records = {
+            Share(share=group.share): [_Record(each, group.largest) for each in group.neighbourhoods]
+            for group in groups
+        }
 
-    def offer(self, found: Scored[S]) -> None:
-        """An equally good solution replaces the current one, so that the search drifts across plateaus."""
-        with self._lock:
-            if self.current is None or found.cost < self.current.cost:
-                self._on_better(found)
-                self._idle_steps = 0
-            if self.current is None or found.cost <= self.current.cost:
-                self.current = found
+    def choose(self) -> tuple[Neighbourhood[S], float]:
+        """The neighbourhood for the next step, and its size."""
+        self._turn = min(self._records, key=lambda turn: turn.spent)
+        records = self._records[self._turn]
+        scores = [record.score for record in records]
+        if not any(scores) or self.rng.random() < SELECTION.exploration:
+            self._chosen = self.rng.choice(records)
+        else:
+            (self._chosen,) = self.rng.choices(records, scores)
+        return self._chosen.neighbourhood, self._chosen.size
 
-    def count_step(self) -> None:
-        with self._lock:
-            self._idle_steps += 1
-            if self._idle_steps > self._patience:
-                self._control.stop(Stop.STALL)
-        self._control.report(steps=1)
+    def learn(self, step: Step[S], gain: int) -> None:
+        """From the step that the last choice led to."""
+        record = self._chosen
+        record.gain = SELECTION.memory * record.gain + gain
+        record.work = SELECTION.memory * record.work + step.work
+        size = record.size * SELECTION.growth if step.finished else record.size / SELECTION.growth**2
+        record.size = max(1.0, min(record.largest, size))
+        self._turn.spend(0 if gain else step.work)
 
 
 class Annealing(Generic[S]):
-    """One worker's walk, which also takes a worse solution, the less often the worse and the later it is.
+    """Simulated annealing: it accepts a worse solution too, the less often the worse and the later it is.
 
-    The temperature falls from `hottest` to `coldest` in `steps` steps. The walk then begins again from the
+    The temperature falls from `hottest` to `coldest` in `steps` steps. It then begins again from the
     best solution of all workers, to which it also jumps whenever that improves.
     """
 
-    def __init__(self, best: Best[S], rng: Random, *, hottest: float, coldest: float, steps: int) -> None:
-        self._best, self._rng = best, rng
+    def __init__(
+        self, incumbent: Incumbent[S, Any], rng: Random, *, hottest: float, coldest: float, steps: int
+    ) -> None:
+        self._incumbent, self._rng = incumbent, rng
         self._hottest, self._coldest, self._steps = hottest, coldest, steps
         self._step = 0
         self._record = math.inf
@@ -91,7 +150,7 @@ class Annealing(Generic[S]):
     @property
     def current(self) -> Scored[S]:
         """Where the next step starts. There must be a best solution by now."""
-        best = self._best.current
+        best = self._incumbent.current
         if best is None:
             raise ValueError("there is no solution to start from")
         if self._current is None or best.cost < self._record:
@@ -106,90 +165,3 @@ class Annealing(Generic[S]):
         self._step = (self._step + 1) % self._steps
         if not self._step:
             self._current = None
-
-
-@define
-class _Record(Generic[S]):
-    repair: Neighbourhood[S]
-    size: float = 1.0
-    gain: float = 0.0
-    work: float = 0.0
-
-    @property
-    def score(self) -> float:
-        return self.gain / self.work if self.work else 0.0
-
-
-class Improver(Generic[S]):
-    """One worker's search. It favours the neighbourhoods that gain most for their work.
-
-    Each neighbourhood grows while its repairs finish and shrinks when they do not, up to `largest`.
-    `tell` hears of each step, under the `name` that its neighbourhood has, if any.
-    """
-
-    def __init__(
-        self,
-        best: Best[S],
-        neighbourhoods: Sequence[Neighbourhood[S]],
-        rng: Random,
-        *,
-        largest: float,
-        tell: Callable[[Effort], None] = lambda effort: None,
-    ) -> None:
-        self._best, self._rng, self._largest, self._tell = best, rng, largest, tell
-        self._records = [_Record(repair) for repair in neighbourhoods]
-
-    def step(self, start: Scored[S]) -> float:
-        """Try to improve on `start`, and return the work that it took."""
-        return self._try(start).work
-
-    def anneal(self, walk: Annealing[S]) -> float:
-        """Take one step of the walk, and return the work that it took."""
-        step = self._try(walk.current)
-        walk.consider(step.found)
-        return step.work
-
-    def _try(self, start: Scored[S]) -> Step[S]:
-        record, began = self._choose(), time.monotonic()
-        step = record.repair(start, record.size, self._rng)
-        gain = max(0, start.cost - step.found.cost) if step.found else 0
-        record.gain = _MEMORY * record.gain + gain
-        record.work = _MEMORY * record.work + step.work
-        size = record.size * _GROWTH if step.finished else record.size / _GROWTH**2
-        record.size = max(1.0, min(self._largest, size))
-        if step.found:
-            self._best.offer(step.found)
-        self._best.count_step()
-        self._tell(one_step(getattr(record.repair, "name", ""), gain, began))
-        return step
-
-    def _choose(self) -> _Record[S]:
-        scores = [record.score for record in self._records]
-        if not any(scores) or self._rng.random() < _LEAST_SHARE:
-            return self._rng.choice(self._records)
-        return self._rng.choices(self._records, scores)[0]
-
-
-def one_step(neighbourhood: str, gain: int, began: float) -> Effort:
-    """For a step that `began` at this reading of time.monotonic(), and has just ended."""
-    seconds = time.monotonic() - began
-    return Effort(
-        neighbourhood=neighbourhood, steps=1, improvements=int(gain > 0), gain=gain, seconds=seconds
-    )
-
-
-def totals(efforts: Iterable[Effort]) -> tuple[Effort, ...]:
-    """One for each neighbourhood."""
-    groups: dict[str, list[Effort]] = defaultdict(list)
-    for effort in efforts:
-        groups[effort.neighbourhood].append(effort)
-    return tuple(
-        Effort(
-            neighbourhood=name,
-            steps=sum(effort.steps for effort in group),
-            improvements=sum(effort.improvements for effort in group),
-            gain=sum(effort.gain for effort in group),
-            seconds=round(sum(effort.seconds for effort in group), 3),
-        )
-        for name, group in groups.items()
-    )

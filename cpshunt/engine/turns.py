@@ -1,40 +1,63 @@
-"""Several lines of work on one thread, none of which starves the others."""
+"""Several routines that take turns, so that none starves the others: weighted fair scheduling.
+
+Turns are measured in work, which is CP-SAT's deterministic time. Unlike seconds, it is the same on every run.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+import threading
+from collections.abc import Callable, Iterable, Iterator
 
 from attrs import define
 
 from cpshunt.engine.control import Control
 
 
-@define(kw_only=True)
-class Strand:
-    """Each item of `pieces` is the work that a piece took. It gets `share` times as much as the usual.
+@define(kw_only=True, eq=False)
+class Share:
+    """Whoever has `spent` least goes next. With twice the `share`, work counts half."""
 
-    It begins once the others have `spent` that much, and only runs while it is `wanted`.
-    """
-
-    pieces: Iterator[float]
     share: float = 1.0
     spent: float = 0.0
+
+    def spend(self, work: float) -> None:
+        self.spent += work / self.share
+
+
+@define(eq=False)
+class Routine(Share):
+    """Each item of `steps` is the work that one step took. It runs only while it is `wanted`.
+
+    One that has `spent` something from the start waits until the others have spent as much.
+    """
+
+    steps: Iterator[float]
     wanted: Callable[[], bool] = lambda: True
 
 
-def take_turns(strands: Sequence[Strand], control: Control) -> None:
-    """Until none that is wanted has work left. Work, unlike time, is the same on every run."""
-    strands, now = list(strands), 0.0
-    while ready := [strand for strand in strands if strand.wanted()]:
-        control.raise_if_stopped()
-        strand = min(ready, key=lambda strand: strand.spent)
-        # A strand that was not wanted for a while has nothing to catch up on.
-        now = strand.spent = max(now, strand.spent)
-        work = next(strand.pieces, None)
-        if work is None:
-            strands = [other for other in strands if other is not strand]
-        else:
-            strand.spent += work / strand.share
+def take_turns(routines: Iterable[Routine], control: Control, *, threads: int = 1) -> None:
+    """Run the routines until the solve stops, or none that is wanted has a step left.
+
+    More `threads` help only where most of the time is spent in CP-SAT. A routine runs on one at a time.
+    """
+    waiting, lock, now = list(routines), threading.Lock(), 0.0
+
+    def run() -> None:
+        nonlocal now
+        while not control.stopped_by:
+            with lock:
+                ready = (routine for routine in waiting if routine.wanted())
+                if (routine := min(ready, key=lambda routine: routine.spent, default=None)) is None:
+                    return
+                waiting.remove(routine)
+                # A routine that was not wanted for a while has nothing to catch up on.
+                now = routine.spent = max(now, routine.spent)
+            if (work := next(routine.steps, None)) is not None:
+                routine.spend(work)
+                with lock:
+                    waiting.append(routine)
+
+    control.run([run] * threads)
 
 
 def doubling(step: Callable[[float], float | None], first: float) -> Iterator[float]:

@@ -101,7 +101,7 @@ class Worker:
             logging.getLogger("cpshunt").warning("a worker process died; the search goes on without it")
 
 
-class Team:
+class WorkerPool:
     """The workers of one search. `receive` gets their messages until it stops, as it does if one fails."""
 
     def __init__(self, control: Control, receive: Callable[[Any], None]) -> None:
@@ -122,7 +122,7 @@ class Team:
         if self._errors:
             raise self._errors[0]
 
-    def hire(self, jobs: Iterable[Job]) -> None:
+    def start(self, jobs: Iterable[Job]) -> None:
         """Where no process can be started, this one does all the work."""
         with contextlib.suppress(OSError):
             for job in jobs:

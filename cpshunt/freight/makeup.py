@@ -10,9 +10,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from cpshunt.engine import cpsat
-from cpshunt.engine.control import Control, Stopped
+from cpshunt.engine.control import Control, Nested, Stopped
 from cpshunt.engine.formula import TRUE, Formula, Integer, Literal, constant, indicator
-from cpshunt.engine.nested import Nested
 from cpshunt.engine.result import Reason
 from cpshunt.engine.shrink import shrink
 from cpshunt.errors import InternalError

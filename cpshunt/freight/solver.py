@@ -8,7 +8,7 @@ from functools import partial
 from random import Random
 
 from cpshunt.engine.control import Control, cores
-from cpshunt.engine.lns import Best, Scored
+from cpshunt.engine.improver import Best, Scored
 from cpshunt.engine.result import Reason, Result, Status, Stop
 from cpshunt.errors import InternalError, check_budget
 from cpshunt.freight.bounds import Prover

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from cpshunt import clock as seconds
 from cpshunt.freight.scenario import Scenario
-from cpshunt.passenger import clock as seconds
 
 _MOST_LISTED = 12
 

@@ -9,25 +9,25 @@ from collections.abc import Callable, Iterator
 from attrs import evolve, frozen
 
 from cpshunt.engine.control import Control
-from cpshunt.engine.lns import Best, Scored, totals
+from cpshunt.engine.improver import Best, Scored, totals
 from cpshunt.engine.result import Effort, Stop
-from cpshunt.engine.turns import Strand, doubling, take_turns
-from cpshunt.engine.workers import Team
+from cpshunt.engine.turns import Routine, doubling, take_turns
+from cpshunt.engine.workers import WorkerPool
 from cpshunt.errors import InternalError
 from cpshunt.passenger.baseline import unaided
-from cpshunt.passenger.cost import tally
+from cpshunt.passenger.cpsat.block.actions import to_plan
+from cpshunt.passenger.data.cost import tally
+from cpshunt.passenger.data.plan import Plan
+from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.finish import finished
 from cpshunt.passenger.follower import Codec, Follower
-from cpshunt.passenger.model.actions import to_plan
-from cpshunt.passenger.plan import Plan
-from cpshunt.passenger.proof import ladder
-from cpshunt.passenger.proof.argument import Conflict, Rung
+from cpshunt.passenger.lns.whole import WholeSearch
+from cpshunt.passenger.proof import infeasibility
+from cpshunt.passenger.proof.argument import Conflict, InfeasibilityTest
 from cpshunt.passenger.proof.bounds import rising_bounds
 from cpshunt.passenger.proof.exhaustion import MOST_UNITS, Exhaustion
 from cpshunt.passenger.proof.facts import Facts
-from cpshunt.passenger.scenario import Scenario
 from cpshunt.passenger.schedule import Schedule, placed_blocks
-from cpshunt.passenger.search.whole import WholeSearch
 from cpshunt.passenger.searcher import Searcher, Start, StepReport
 
 # In CP-SAT's units of deterministic time, which take a few seconds each.
@@ -98,7 +98,7 @@ class Attempt:
         self._known, self._steps = known, 0
         self._partial: Schedule | None = None
         self._codec = Codec(instance)
-        self._team = Team(control, self._receive)
+        self._team = WorkerPool(control, self._receive)
         self._efforts: list[Effort] = []
         self._lock = threading.Lock()
         self.plan: Plan | None = None
@@ -120,35 +120,35 @@ class Attempt:
         self._team.run(self._lead)
 
     def _lead(self) -> None:
-        for _ in self._prove(ladder.first_rungs(self._facts)):
+        for _ in self._prove(infeasibility.quick_tests(self._facts)):
             self._control.raise_if_stopped()
         if not self.scenario.units:
             self._adopt(to_plan(self._facts.instance, {}))
         self._bounds = rising_bounds(self._facts)
         self._raise_bound(next(self._bounds))
-        take_turns(self._unaided() if self._options.whole else self._strands(), self._control)
+        take_turns(self._unaided() if self._options.whole else self._routines(), self._control)
         self._control.raise_if_stopped()
         exhausted = not self._options.whole and (self.plan or not self._best.current)
         self._control.stop(Stop.MODEL_EXHAUSTED if exhausted else Stop.STALL)
 
-    def _unaided(self) -> list[Strand]:
+    def _unaided(self) -> list[Routine]:
         pieces = unaided(self._facts.instance, self._best, self._control, f"{self._options.seed}/0")
-        return [Strand(pieces=self._hire()), Strand(pieces=pieces)]
+        return [Routine(self._hire()), Routine(pieces)]
 
-    def _strands(self) -> list[Strand]:
+    def _routines(self) -> list[Routine]:
         def planless() -> bool:
             return self.plan is None
 
-        exhaustion = Strand(pieces=self._exhaust(), share=0.5, spent=4 * _FIRST_BUDGET, wanted=planless)
+        exhaustion = Routine(self._exhaust(), share=0.5, spent=4 * _FIRST_BUDGET, wanted=planless)
         if self._exact:
-            exhaustion = Strand(pieces=self._exhaust(), share=4, spent=2 * _FIRST_BUDGET)
-        proofs = self._prove(ladder.further_rungs(self._facts))
+            exhaustion = Routine(self._exhaust(), share=4, spent=2 * _FIRST_BUDGET)
+        proofs = self._prove(infeasibility.slow_tests(self._facts))
         return [
-            Strand(pieces=self._search(), wanted=lambda: not self._whole.is_exhausted),
-            Strand(pieces=self._hire(), spent=_ALONE if len(self.scenario.units) < 16 else -1),
-            Strand(pieces=proofs, share=_SHARE_OF_PROOFS, wanted=planless),
-            Strand(pieces=self._raise_bounds(), share=0.5, wanted=lambda: not planless()),
-            Strand(pieces=doubling(self._whole.step, _FIRST_BUDGET), spent=_FIRST_BUDGET),
+            Routine(self._search(), wanted=lambda: not self._whole.is_exhausted),
+            Routine(self._hire(), spent=_ALONE if len(self.scenario.units) < 16 else -1),
+            Routine(proofs, share=_SHARE_OF_PROOFS, wanted=planless),
+            Routine(self._raise_bounds(), share=0.5, wanted=lambda: not planless()),
+            Routine(doubling(self._whole.step, _FIRST_BUDGET), spent=_FIRST_BUDGET),
             exhaustion,
         ]
 
@@ -163,7 +163,7 @@ class Attempt:
     def _hire(self) -> Iterator[float]:
         options = self._options
         seeds = (f"{options.seed}/{index}" for index in range(1, options.workers))
-        self._team.hire(Follower(self.scenario, seed, options.whole) for seed in seeds)
+        self._team.start(Follower(self.scenario, seed, options.whole) for seed in seeds)
         if self._best.current:
             self._pass_on(self._best.current)
         yield 0.0
@@ -209,8 +209,8 @@ class Attempt:
         if self._team:
             self._team.send(self._codec.encode(found))
 
-    def _prove(self, rungs: Rung) -> Iterator[float]:
-        for conflict in rungs:
+    def _prove(self, tests: InfeasibilityTest) -> Iterator[float]:
+        for conflict in tests:
             if conflict:
                 self._refute(conflict)
             yield _PIECE_OF_PROOF

@@ -8,13 +8,13 @@ from random import Random
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Values
-from cpshunt.engine.lns import Best
+from cpshunt.engine.improver import Best
+from cpshunt.passenger.cpsat.block.build import build, read_schedule
+from cpshunt.passenger.cpsat.block.variables import Model
+from cpshunt.passenger.cpsat.block.whole import whole_domain
 from cpshunt.passenger.instance import Instance
-from cpshunt.passenger.model.build import build, read_schedule
-from cpshunt.passenger.model.variables import Model
-from cpshunt.passenger.model.whole import whole_domain
+from cpshunt.passenger.lns.improvement import scored
 from cpshunt.passenger.schedule import Schedule
-from cpshunt.passenger.search.improvement import scored
 
 _DRIVES = (2, 3)
 """In and out, and then once more from one parking track to another. Each task adds one."""

@@ -7,10 +7,10 @@ from attrs import evolve
 from cpshunt.engine.control import Control
 from cpshunt.errors import InternalError
 from cpshunt.passenger.check import Verdict, check
-from cpshunt.passenger.cost import tally
-from cpshunt.passenger.plan import Plan
-from cpshunt.passenger.positions import place
-from cpshunt.passenger.scenario import Scenario
+from cpshunt.passenger.data.cost import tally
+from cpshunt.passenger.data.plan import Plan
+from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.modes.positions import place
 
 
 def check_unplaced(scenario: Scenario, plan: Plan) -> Verdict:

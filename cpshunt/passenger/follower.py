@@ -11,11 +11,11 @@ from typing import Any
 from attrs import frozen
 
 from cpshunt.engine.control import Control
-from cpshunt.engine.lns import Best, Scored
+from cpshunt.engine.improver import Best, Scored
 from cpshunt.engine.workers import Link
 from cpshunt.passenger.baseline import unaided
+from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.instance import Instance
-from cpshunt.passenger.scenario import Scenario
 from cpshunt.passenger.schedule import Schedule
 from cpshunt.passenger.searcher import Searcher
 

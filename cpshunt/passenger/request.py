@@ -7,11 +7,11 @@ from itertools import combinations
 
 from attrs import frozen
 
+from cpshunt.clock import clock
 from cpshunt.errors import InputError
 from cpshunt.passenger.check import check
-from cpshunt.passenger.clock import clock
-from cpshunt.passenger.plan import Plan
-from cpshunt.passenger.scenario import Scenario
+from cpshunt.passenger.data.plan import Plan
+from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.wording import counted
 
 OWN_STRATEGIES = ("lns", "whole")

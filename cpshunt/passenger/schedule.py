@@ -8,11 +8,11 @@ from typing import TypeAlias
 
 from attrs import frozen
 
-from cpshunt.passenger.clock import Period
-from cpshunt.passenger.cost import driving_seconds
+from cpshunt.clock import Period
+from cpshunt.passenger.data.cost import driving_seconds
+from cpshunt.passenger.data.yard import Side, Yard
+from cpshunt.passenger.instance.routes import Route
 from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Passer, Sink, Source, Target, Train
-from cpshunt.passenger.routes import Route
-from cpshunt.passenger.yard import Side, Yard
 
 
 @frozen

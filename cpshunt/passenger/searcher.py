@@ -14,20 +14,20 @@ from typing import TypeAlias
 from attrs import evolve, frozen
 
 from cpshunt.engine.control import Control
-from cpshunt.engine.lns import Best, Improver, one_step
+from cpshunt.engine.improver import Best, Improver, one_step
 from cpshunt.engine.result import Effort
+from cpshunt.passenger.cpsat.block.actions import to_plan
 from cpshunt.passenger.finish import check_unplaced
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.kernel.annealing import Annealing
 from cpshunt.passenger.kernel.construction import Construction
 from cpshunt.passenger.kernel.records import Records
-from cpshunt.passenger.model.actions import to_plan
+from cpshunt.passenger.lns.geography import Geography
+from cpshunt.passenger.lns.improvement import MOST_BLOCKS, neighbourhoods, scored
+from cpshunt.passenger.lns.insertion import Inserter
+from cpshunt.passenger.lns.restart import Restart
 from cpshunt.passenger.params import SHARES
 from cpshunt.passenger.schedule import Schedule
-from cpshunt.passenger.search.geography import Geography
-from cpshunt.passenger.search.improvement import MOST_BLOCKS, neighbourhoods, scored
-from cpshunt.passenger.search.insertion import Inserter
-from cpshunt.passenger.search.restart import Restart
 
 FIRST_BY_KERNEL, FIRST_BY_CP_SAT = "first plan by ruin and recreate", "first plan by CP-SAT"
 Start: TypeAlias = Callable[[Instance, Geography], Schedule]

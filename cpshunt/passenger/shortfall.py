@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
+from cpshunt.clock import Period, clock
 from cpshunt.engine.result import Reason
-from cpshunt.passenger.clock import Period, clock
 from cpshunt.passenger.instance import Instance, Resource
 from cpshunt.passenger.instance.trains import Block, Inbound, Sink, Source
 from cpshunt.passenger.schedule import Schedule, placed_blocks

@@ -10,20 +10,19 @@ from typing import Any
 
 from attrs import evolve
 
-from cpshunt.engine.control import Control, Stopped, cores
-from cpshunt.engine.nested import Nested
+from cpshunt.engine.control import Control, Nested, Stopped, cores
 from cpshunt.engine.result import Omissions, Reason, Result, Status, Stop
 from cpshunt.errors import check_budget
 from cpshunt.passenger.attempt import Attempt, Options
-from cpshunt.passenger.cost import tally
-from cpshunt.passenger.model.actions import to_plan
-from cpshunt.passenger.plan import Plan
+from cpshunt.passenger.cpsat.block.actions import to_plan
+from cpshunt.passenger.data.cost import tally
+from cpshunt.passenger.data.plan import Plan
+from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.validate import validate
+from cpshunt.passenger.lns.whole import LIMITS
 from cpshunt.passenger.proof.argument import Conflict
 from cpshunt.passenger.request import OWN_STRATEGIES, Pin, Request, require_valid
-from cpshunt.passenger.scenario import Scenario
-from cpshunt.passenger.search.whole import LIMITS
 from cpshunt.passenger.shortfall import left_out, shortfall
-from cpshunt.passenger.validate import validate
 
 _TRIAL_SECONDS = 1.8
 """For all tries at a plan with a remedy applied."""
@@ -65,7 +64,7 @@ def solve(
     """
     check_budget(time_limit, workers)
     return solve_under(
-        _Stoppable(time_limit, stop) if stop else Control(time_limit),
+        Control(time_limit, stop=stop),
         scenario,
         workers=workers,
         seed=seed,
@@ -109,7 +108,11 @@ def solve_under(control: Control, scenario: Scenario, **wishes: Any) -> Result[P
 
 
 def _search(control: Control, scenario: Scenario, request: Request, options: Options) -> Result[Plan]:
-    search = _Search(control, _SHARE_FOR_THE_WHOLE * control.remaining if request.best_effort else math.inf)
+    search = Nested(
+        control,
+        reports=True,
+        seconds_to_plan=_SHARE_FOR_THE_WHOLE * control.remaining if request.best_effort else math.inf,
+    )
     attempt = _attempt(scenario, search, options, request)
     attempt.run()
     result = _result(search, attempt.plan, attempt.cost, attempt.conflict, attempt.bound)
@@ -134,7 +137,7 @@ def _search(control: Control, scenario: Scenario, request: Request, options: Opt
 def _attempt(scenario: Scenario, control: Control, options: Options, request: Request) -> Attempt:
     if request.start is None:
         return Attempt(scenario, control, options, request.on_plan)
-    from cpshunt.passenger.replan.start import as_schedule
+    from cpshunt.passenger.modes.replan.start import as_schedule
 
     require_valid(scenario, request.start)
     start = partial(as_schedule, request.start, control)
@@ -144,7 +147,7 @@ def _attempt(scenario: Scenario, control: Control, options: Options, request: Re
 def _best_effort(
     control: Control, failed: Attempt, request: Request, options: Options, result: Result[Plan]
 ) -> Result[Plan]:
-    from cpshunt.passenger.best_effort import BestEffort
+    from cpshunt.passenger.modes.best_effort.search import BestEffort
 
     def report(plan: Plan, omitted: Omissions) -> None:
         nonlocal result
@@ -162,10 +165,10 @@ def _best_effort(
 def _search_in_stages(
     control: Control, scenario: Scenario, request: Request, options: Options
 ) -> Result[Plan]:
-    from cpshunt.passenger.staged import solve_staged
+    from cpshunt.passenger.modes.staged import solve_staged
 
     return solve_staged(
-        _Search(control),
+        Nested(control, reports=True),
         scenario,
         request.strategy,
         workers=options.workers,
@@ -176,10 +179,10 @@ def _search_in_stages(
 
 
 def _replan(control: Control, scenario: Scenario, request: Request, options: Options) -> Result[Plan]:
-    from cpshunt.passenger.replan.changes import changes
-    from cpshunt.passenger.replan.repair import Repair
+    from cpshunt.passenger.modes.replan.changes import changes
+    from cpshunt.passenger.modes.replan.repair import Repair
 
-    search = _Search(control)
+    search = Nested(control, reports=True)
     repair = Repair(scenario, search, options, request)
     repair.run()
     plan = repair.keeper.plan
@@ -195,7 +198,7 @@ def _replan(control: Control, scenario: Scenario, request: Request, options: Opt
 def _with_slack(
     control: Control, scenario: Scenario, request: Request, options: Options, result: Result[Plan]
 ) -> Result[Plan]:
-    from cpshunt.passenger.robustness.slack import with_slack
+    from cpshunt.passenger.modes.robust.slack import with_slack
 
     assert result.plan
     plan = with_slack(
@@ -213,40 +216,6 @@ def _with_slack(
     return evolve(
         result, status=status, plan=plan, objective=cost, stopped_by=control.stopped_by or Stop.STALL
     )
-
-
-class _Stoppable(Control):
-    def __init__(self, time_limit: float, event: threading.Event) -> None:
-        super().__init__(time_limit)
-        self._event = event
-
-    @property
-    def stopped_by(self) -> Stop | None:
-        if self._event.is_set():
-            self.stop(Stop.INTERRUPT)
-        return super().stopped_by
-
-
-class _Search(Nested):
-    """Shows its clock and progress as those of the whole solve, and gives up with no plan in `patience`."""
-
-    def __init__(self, outer: Control, patience: float = math.inf) -> None:
-        super().__init__(outer)
-        self._patience = outer.elapsed + patience
-
-    @property
-    def elapsed(self) -> float:
-        return self._outer.elapsed
-
-    @property
-    def remaining(self) -> float:
-        if self.progress.objective is None and self.elapsed > self._patience:
-            return 0.0
-        return self._outer.remaining
-
-    def report(self, *, steps: int = 0, **changes: float | None) -> None:
-        super().report(steps=steps, **changes)
-        self._outer.report(steps=steps, **changes)
 
 
 def _result(

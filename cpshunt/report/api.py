@@ -10,11 +10,11 @@ from typing import Any, overload
 from cpshunt import depot, freight
 from cpshunt.engine.result import Result
 from cpshunt.errors import InputError
-from cpshunt.formats.files import write_file
-from cpshunt.formats.origin import origin_of
 from cpshunt.freight.files import inputs as freight_inputs
-from cpshunt.passenger.plan import Plan
-from cpshunt.passenger.scenario import Scenario
+from cpshunt.io.files import write_file
+from cpshunt.passenger.data.plan import Plan
+from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.formats.origin import origin_of
 from cpshunt.report.chart import chart
 from cpshunt.report.page import Page, html
 

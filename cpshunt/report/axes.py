@@ -7,7 +7,7 @@ from datetime import date, timedelta
 
 from attrs import frozen
 
-from cpshunt.passenger.clock import DAY, clock
+from cpshunt.clock import DAY, clock
 
 TIME_STEPS = (60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, DAY, 2 * DAY, 7 * DAY)
 MOST_TIME_TICKS = 14

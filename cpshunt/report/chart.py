@@ -11,7 +11,7 @@ from itertools import accumulate
 
 from markupsafe import Markup
 
-from cpshunt.passenger.clock import DAY
+from cpshunt.clock import DAY
 from cpshunt.report import svg
 from cpshunt.report.axes import Scale, time_label, time_ticks
 from cpshunt.report.colours import ALARM, BLUE, INK, MUTED, RULE, STRIPE, Look

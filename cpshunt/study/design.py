@@ -6,7 +6,7 @@ from pathlib import Path
 
 from attrs import frozen
 
-from cpshunt.passenger.scenario import Scenario
+from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.study.draw import Traffic
 
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 from attrs import evolve, frozen
 
 from cpshunt.errors import InputError
-from cpshunt.passenger.scenario import Arrival, Departure, Scenario, Slot, Task, Unit
-from cpshunt.passenger.yard import millimetres
+from cpshunt.passenger.data.scenario import Arrival, Departure, Scenario, Slot, Task, Unit
+from cpshunt.passenger.data.yard import millimetres
 from cpshunt.study.profile import Flow, Need, Profile
 
 MOST_UNITS = 1000

@@ -6,9 +6,9 @@ import statistics
 from collections.abc import Collection
 
 from cpshunt.errors import InputError
-from cpshunt.passenger.cost import driving_seconds
-from cpshunt.passenger.scenario import Scenario
-from cpshunt.passenger.yard import Side, Track, Yard
+from cpshunt.passenger.data.cost import driving_seconds
+from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.yard import Side, Track, Yard
 
 _LEAST_HEADWAY = 7 * 60
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 from attrs import frozen
 
-from cpshunt.passenger.scenario import UnitType
-from cpshunt.passenger.yard import Side
+from cpshunt.passenger.data.scenario import UnitType
+from cpshunt.passenger.data.yard import Side
 
 
 @frozen(kw_only=True)

@@ -11,7 +11,7 @@ from pathlib import Path
 from attrs import asdict
 
 from cpshunt.errors import InputError
-from cpshunt.formats.files import check_target, write_file
+from cpshunt.io.files import check_target, write_file
 from cpshunt.study.runs import Outcome, Verdict
 
 VERSION = 1

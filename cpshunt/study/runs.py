@@ -11,7 +11,7 @@ import cpshunt
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Reason, Status, Stop
 from cpshunt.errors import InputError
-from cpshunt.passenger.scenario import Scenario
+from cpshunt.passenger.data.scenario import Scenario
 
 
 class Verdict(StrEnum):

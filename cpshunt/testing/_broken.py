@@ -13,9 +13,9 @@ from typing import Any
 from attrs import evolve
 
 from cpshunt.passenger.check.verdict import Rule
-from cpshunt.passenger.cost import driving_seconds
-from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
-from cpshunt.passenger.scenario import (
+from cpshunt.passenger.data.cost import driving_seconds
+from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
+from cpshunt.passenger.data.scenario import (
     Arrival,
     Crew,
     Departure,
@@ -27,7 +27,7 @@ from cpshunt.passenger.scenario import (
     Unit,
     UnitType,
 )
-from cpshunt.passenger.yard import Facility, Side, Track
+from cpshunt.passenger.data.yard import Facility, Side, Track
 from cpshunt.testing._changes import with_resource
 from cpshunt.testing._dice import pick
 from cpshunt.testing._drive import side_towards

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias, TypeVar
 
 from attrs import evolve
 
-from cpshunt.passenger.plan import Action, Arrive, Depart, Move, Plan
-from cpshunt.passenger.scenario import Departure, Scenario, Unit
+from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Plan
+from cpshunt.passenger.data.scenario import Departure, Scenario, Unit
 from cpshunt.testing._dice import pick
 
 T = TypeVar("T")

@@ -13,10 +13,10 @@ from typing import Any
 
 from attrs import define, evolve
 
-from cpshunt.passenger.cost import driving_seconds
-from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Reverse, Service, Split
-from cpshunt.passenger.scenario import Crew, Scenario, Task, Unit
-from cpshunt.passenger.yard import Facility, Side, Track, millimetres
+from cpshunt.passenger.data.cost import driving_seconds
+from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Reverse, Service, Split
+from cpshunt.passenger.data.scenario import Crew, Scenario, Task, Unit
+from cpshunt.passenger.data.yard import Facility, Side, Track, millimetres
 from cpshunt.testing._dice import chance, pick
 
 _DRIVER = ""  # No facility or crew can have this name.

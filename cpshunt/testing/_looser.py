@@ -8,9 +8,9 @@ from typing import Any
 
 from attrs import evolve
 
-from cpshunt.passenger.plan import Arrive, Depart, Move, Plan, Reverse, Service
-from cpshunt.passenger.scenario import Departure, Scenario, Slot, Task
-from cpshunt.passenger.yard import Side, millimetres
+from cpshunt.passenger.data.plan import Arrive, Depart, Move, Plan, Reverse, Service
+from cpshunt.passenger.data.scenario import Departure, Scenario, Slot, Task
+from cpshunt.passenger.data.yard import Side, millimetres
 from cpshunt.testing._changes import (
     Case,
     a_while,

@@ -11,8 +11,8 @@ from operator import le
 from attrs import NOTHING, evolve, fields, has
 
 from cpshunt.passenger.check import check
-from cpshunt.passenger.plan import Action, Arrive, Depart, Move, Plan
-from cpshunt.passenger.scenario import Scenario
+from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Plan
+from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.testing._states import State
 from cpshunt.testing._steps import Step, Steps
 

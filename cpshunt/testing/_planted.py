@@ -8,8 +8,8 @@ from typing import TypeVar
 
 from attrs import evolve
 
-from cpshunt.passenger.plan import Arrive, Depart, Move, Plan, Service
-from cpshunt.passenger.scenario import (
+from cpshunt.passenger.data.plan import Arrive, Depart, Move, Plan, Service
+from cpshunt.passenger.data.scenario import (
     Arrival,
     Crew,
     Departure,
@@ -19,7 +19,7 @@ from cpshunt.passenger.scenario import (
     Task,
     Unit,
 )
-from cpshunt.passenger.yard import Facility, Side, Track, Yard, millimetres
+from cpshunt.passenger.data.yard import Facility, Side, Track, Yard, millimetres
 from cpshunt.testing._dice import chance, pick, shuffled, some
 from cpshunt.testing._drive import Drive, Goal, Train
 from cpshunt.testing._stock import TASK_SECONDS, random_groups, random_setting, random_slots

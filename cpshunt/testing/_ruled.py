@@ -11,9 +11,9 @@ from itertools import islice
 from random import Random
 
 from cpshunt.passenger.check import check
-from cpshunt.passenger.plan import Plan
-from cpshunt.passenger.scenario import Scenario
-from cpshunt.passenger.validate import faults
+from cpshunt.passenger.data.plan import Plan
+from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.validate import faults
 from cpshunt.testing import _looser as looser
 from cpshunt.testing import _staff as staff
 from cpshunt.testing import _stricter as stricter

@@ -8,9 +8,9 @@ from typing import TypeVar
 
 from attrs import evolve
 
-from cpshunt.passenger.cost import driving_seconds
-from cpshunt.passenger.plan import Couple, Move, Plan, Split
-from cpshunt.passenger.scenario import (
+from cpshunt.passenger.data.cost import driving_seconds
+from cpshunt.passenger.data.plan import Couple, Move, Plan, Split
+from cpshunt.passenger.data.scenario import (
     Arrival,
     Crew,
     Departure,
@@ -21,8 +21,8 @@ from cpshunt.passenger.scenario import (
     Task,
     Unit,
 )
-from cpshunt.passenger.validate import faults
-from cpshunt.passenger.yard import Facility, Side, Yard, millimetres
+from cpshunt.passenger.data.validate import faults
+from cpshunt.passenger.data.yard import Facility, Side, Yard, millimetres
 from cpshunt.testing._dice import chance, pick, shuffled
 from cpshunt.testing._planted import peak_loads, random_planted
 from cpshunt.testing._stock import TASK_SECONDS, random_groups, random_setting, random_slots

@@ -8,9 +8,9 @@ from random import Random
 
 from attrs import evolve
 
-from cpshunt.passenger.plan import Action, Couple, Move, Plan, Reverse, Service, Shift, Split
-from cpshunt.passenger.scenario import Break, Crew, Scenario
-from cpshunt.passenger.yard import Facility, Walk
+from cpshunt.passenger.data.plan import Action, Couple, Move, Plan, Reverse, Service, Shift, Split
+from cpshunt.passenger.data.scenario import Break, Crew, Scenario
+from cpshunt.passenger.data.yard import Facility, Walk
 from cpshunt.testing._changes import Case, Span, gaps, of_kind, with_resource, with_units, with_yard
 from cpshunt.testing._dice import chance, pick, shuffled
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import NamedTuple
 
-from cpshunt.passenger.yard import Side
+from cpshunt.passenger.data.yard import Side
 
 # Drivers, facilities and crews are numbered pools of places, each free from some second.
 DRIVER = 0

@@ -7,9 +7,9 @@ from functools import partial
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Reverse, Service, Split
-from cpshunt.passenger.scenario import Arrival, Crew, Departure, Scenario
-from cpshunt.passenger.yard import Facility, Side, millimetres
+from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Reverse, Service, Split
+from cpshunt.passenger.data.scenario import Arrival, Crew, Departure, Scenario
+from cpshunt.passenger.data.yard import Facility, Side, millimetres
 from cpshunt.testing._states import DRIVER, HELD, State, Train, let_go, take
 from cpshunt.testing._terms import Terms
 from cpshunt.testing._ways import ways

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from random import Random
 
-from cpshunt.passenger.rules import Rules, Weights
-from cpshunt.passenger.scenario import Crew, Scenario, Slot, Unit, UnitType
-from cpshunt.passenger.yard import Yard
+from cpshunt.passenger.data.rules import Rules, Weights
+from cpshunt.passenger.data.scenario import Crew, Scenario, Slot, Unit, UnitType
+from cpshunt.passenger.data.yard import Yard
 from cpshunt.testing._dice import chance, pick, some
 from cpshunt.testing._yards import TASKS, UNIT_METRES
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Collection
 from random import Random
 from typing import TypeVar
 
-from cpshunt.passenger.plan import Plan
-from cpshunt.passenger.scenario import Scenario
-from cpshunt.passenger.yard import Yard
+from cpshunt.passenger.data.plan import Plan
+from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.yard import Yard
 from cpshunt.testing._broken import random_broken
 from cpshunt.testing._planted import random_planted
 from cpshunt.testing._ruled import RULES, under_rules

@@ -9,10 +9,10 @@ from random import Random
 
 from attrs import evolve
 
-from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Service
-from cpshunt.passenger.rules import QuietHours
-from cpshunt.passenger.scenario import Occupation, PassingTrain, Scenario
-from cpshunt.passenger.yard import Section, Side, millimetres
+from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Service
+from cpshunt.passenger.data.rules import QuietHours
+from cpshunt.passenger.data.scenario import Occupation, PassingTrain, Scenario
+from cpshunt.passenger.data.yard import Section, Side, millimetres
 from cpshunt.testing._changes import (
     Case,
     a_while,

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection
 from itertools import combinations, permutations
 
-from cpshunt.passenger.scenario import Scenario, Slot
-from cpshunt.passenger.yard import Track
+from cpshunt.passenger.data.scenario import Scenario, Slot
+from cpshunt.passenger.data.yard import Track
 from cpshunt.testing._states import Row
 
 Work = Collection[tuple[str, str]]

@@ -9,9 +9,9 @@ from zlib import crc32
 
 from attrs import evolve, fields, has
 
-from cpshunt.passenger.plan import Action, Plan
-from cpshunt.passenger.scenario import Scenario
-from cpshunt.passenger.yard import Side, Track, millimetres
+from cpshunt.passenger.data.plan import Action, Plan
+from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.yard import Side, Track, millimetres
 from cpshunt.testing._dice import pick, shuffled
 
 T = TypeVar("T")

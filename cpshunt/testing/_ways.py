@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from cpshunt.passenger.cost import driving_seconds
-from cpshunt.passenger.yard import Junction, Side, Track, Yard
+from cpshunt.passenger.data.cost import driving_seconds
+from cpshunt.passenger.data.yard import Junction, Side, Track, Yard
 
 
 class Way(NamedTuple):

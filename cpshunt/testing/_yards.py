@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from random import Random
 
-from cpshunt.passenger.yard import Facility, Junction, Side, Track, Yard, millimetres
+from cpshunt.passenger.data.yard import Facility, Junction, Side, Track, Yard, millimetres
 from cpshunt.testing._dice import chance, pick, some
 
 # Tracks are cut to sums of these, so that exact fits and near misses are common.

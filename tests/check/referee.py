@@ -7,8 +7,8 @@ The referee takes any hashable id, so names serve as ids.
 import importlib.util
 import sys
 
-from cpshunt.passenger.plan import Arrive, Couple, Depart, Move, Reverse, Service, Split
-from cpshunt.passenger.yard import Side
+from cpshunt.passenger.data.plan import Arrive, Couple, Depart, Move, Reverse, Service, Split
+from cpshunt.passenger.data.yard import Side
 
 _KINDS = {
     Arrive: "Arrive",

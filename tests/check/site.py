@@ -13,10 +13,10 @@ from itertools import pairwise
 from attrs import evolve
 
 from cpshunt.passenger.check import check
-from cpshunt.passenger.cost import tally
-from cpshunt.passenger.plan import Arrive, Couple, Depart, Move, Plan, Reverse, Service, Shift, Split
-from cpshunt.passenger.rules import Rules
-from cpshunt.passenger.scenario import (
+from cpshunt.passenger.data.cost import tally
+from cpshunt.passenger.data.plan import Arrive, Couple, Depart, Move, Plan, Reverse, Service, Shift, Split
+from cpshunt.passenger.data.rules import Rules
+from cpshunt.passenger.data.scenario import (
     Arrival,
     Departure,
     FinalTrain,
@@ -27,7 +27,7 @@ from cpshunt.passenger.scenario import (
     Unit,
     UnitType,
 )
-from cpshunt.passenger.yard import Facility, Junction, Side, Track, Yard
+from cpshunt.passenger.data.yard import Facility, Junction, Side, Track, Yard
 
 SHORT = UnitType(name="short", family="S", length=50, reverse_seconds=100, walk_seconds=10)
 LONG = evolve(SHORT, name="long", length=100)

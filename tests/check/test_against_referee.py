@@ -11,7 +11,7 @@ from attrs import evolve
 import cpshunt
 from cpshunt.passenger.check import check
 from cpshunt.passenger.check.verdict import Rule
-from cpshunt.passenger.rules import Rules
+from cpshunt.passenger.data.rules import Rules
 from tests.check import wandering
 from tests.check.referee import Referee
 

@@ -3,8 +3,8 @@
 import pytest
 from attrs import evolve
 
-from cpshunt.passenger.scenario import Break, Crew
-from cpshunt.passenger.yard import Walk
+from cpshunt.passenger.data.scenario import Break, Crew
+from cpshunt.passenger.data.yard import Walk
 from tests.check.site import (
     CLEAN,
     END,

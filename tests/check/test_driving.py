@@ -4,7 +4,7 @@ import pytest
 from attrs import evolve
 
 from cpshunt.passenger.check import Violation
-from cpshunt.passenger.yard import Side
+from cpshunt.passenger.data.yard import Side
 from tests.check.site import (
     END,
     YARD,

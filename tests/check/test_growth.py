@@ -4,10 +4,10 @@ import cProfile
 import pstats
 
 from cpshunt.passenger.check import check
-from cpshunt.passenger.plan import Arrive, Depart, Move, Plan, Reverse, Service
-from cpshunt.passenger.rules import Rules
-from cpshunt.passenger.scenario import Arrival, Crew, Departure, Occupation, PassingTrain, Scenario, Unit
-from cpshunt.passenger.yard import Junction, Section, Side, Track, Yard
+from cpshunt.passenger.data.plan import Arrive, Depart, Move, Plan, Reverse, Service
+from cpshunt.passenger.data.rules import Rules
+from cpshunt.passenger.data.scenario import Arrival, Crew, Departure, Occupation, PassingTrain, Scenario, Unit
+from cpshunt.passenger.data.yard import Junction, Section, Side, Track, Yard
 from tests.check.site import CLEAN, SHORT, slots
 
 

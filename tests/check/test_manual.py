@@ -6,9 +6,9 @@ from pathlib import Path
 from attrs import asdict
 
 from cpshunt.passenger.check.verdict import Rule
-from cpshunt.passenger.cost import Tally
-from cpshunt.passenger.rules import Rules, Weights
-from cpshunt.passenger.validate import MAX_SIZES
+from cpshunt.passenger.data.cost import Tally
+from cpshunt.passenger.data.rules import Rules, Weights
+from cpshunt.passenger.data.validate import MAX_SIZES
 
 PAGE = (Path(__file__).parents[2] / "docs" / "rules.md").read_text(encoding="utf-8")
 FORMATS = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")

@@ -3,8 +3,8 @@
 import pytest
 from attrs import evolve
 
-from cpshunt.passenger.scenario import Crew, Occupation
-from cpshunt.passenger.yard import Side
+from cpshunt.passenger.data.scenario import Crew, Occupation
+from cpshunt.passenger.data.yard import Side
 from tests.check.site import (
     CLEAN,
     YARD,

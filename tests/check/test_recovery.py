@@ -7,10 +7,10 @@ from attrs import evolve, fields
 
 from cpshunt.passenger.check import check
 from cpshunt.passenger.check.verdict import Rule
-from cpshunt.passenger.plan import Action, Couple, Plan
-from cpshunt.passenger.rules import QuietHours, Rules, Weights
-from cpshunt.passenger.scenario import Break, Crew, Occupation, PassingTrain
-from cpshunt.passenger.yard import Section, Walk
+from cpshunt.passenger.data.plan import Action, Couple, Plan
+from cpshunt.passenger.data.rules import QuietHours, Rules, Weights
+from cpshunt.passenger.data.scenario import Break, Crew, Occupation, PassingTrain
+from cpshunt.passenger.data.yard import Section, Walk
 from tests.check.site import END, broken, busy_night, reverse, shift, violations, yard_with
 
 CASE, ACTIONS = busy_night()

@@ -3,8 +3,8 @@
 import pytest
 from attrs import evolve
 
-from cpshunt.passenger.rules import Rules
-from cpshunt.passenger.scenario import Crew
+from cpshunt.passenger.data.rules import Rules
+from cpshunt.passenger.data.scenario import Crew
 from tests.check.site import (
     CLEAN,
     arrival,

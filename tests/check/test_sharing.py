@@ -3,9 +3,9 @@
 import pytest
 from attrs import evolve
 
-from cpshunt.passenger.rules import QuietHours
-from cpshunt.passenger.scenario import Occupation, PassingTrain
-from cpshunt.passenger.yard import Junction, Section
+from cpshunt.passenger.data.rules import QuietHours
+from cpshunt.passenger.data.scenario import Occupation, PassingTrain
+from cpshunt.passenger.data.yard import Junction, Section
 from tests.check.site import (
     CLEAN,
     END,

@@ -3,9 +3,9 @@
 import pytest
 from attrs import evolve
 
-from cpshunt.passenger.cost import Tally
-from cpshunt.passenger.rules import Rules, Weights
-from cpshunt.passenger.yard import Side
+from cpshunt.passenger.data.cost import Tally
+from cpshunt.passenger.data.rules import Rules, Weights
+from cpshunt.passenger.data.yard import Side
 from tests.check.site import (
     CLEAN,
     END,

@@ -5,7 +5,7 @@ from itertools import permutations
 import pytest
 from attrs import evolve
 
-from cpshunt.passenger.yard import Side
+from cpshunt.passenger.data.yard import Side
 from tests.check.site import (
     arrival,
     arrive,

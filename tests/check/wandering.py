@@ -10,11 +10,10 @@ and track 6 has no wire.
 
 from attrs import evolve, fields
 
-from cpshunt.formats.robust_rail.trains import Trains
 from cpshunt.passenger.check import check
-from cpshunt.passenger.cost import driving_seconds
-from cpshunt.passenger.plan import Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
-from cpshunt.passenger.scenario import (
+from cpshunt.passenger.data.cost import driving_seconds
+from cpshunt.passenger.data.plan import Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
+from cpshunt.passenger.data.scenario import (
     Arrival,
     Departure,
     FinalTrain,
@@ -27,7 +26,8 @@ from cpshunt.passenger.scenario import (
     Unit,
     UnitType,
 )
-from cpshunt.passenger.yard import Facility, Junction, Side, Track, Yard
+from cpshunt.passenger.data.yard import Facility, Junction, Side, Track, Yard
+from cpshunt.passenger.formats.robust_rail.trains import Trains
 
 YARD = Yard(
     tracks=(

@@ -139,14 +139,14 @@ def test_flags_reach_the_search(run, solver, monkeypatch, flags, limit, options)
 
 
 def test_reading_counts_towards_the_time_limit(run, solver, monkeypatch):
-    now, read = [0.0], cpshunt.formats.read
+    now, read = [0.0], cpshunt.passenger.formats.read
 
     def slow_read(*args, **options):
         now[0] += 25
         return read(*args, **options)
 
     monkeypatch.setattr("time.monotonic", lambda: now[0])
-    monkeypatch.setattr(cpshunt.formats, "read", slow_read)
+    monkeypatch.setattr(cpshunt.passenger.formats, "read", slow_read)
     run("solve night.yaml --time-limit 30")
     assert solver.asked.control.remaining == 5
 
@@ -187,7 +187,7 @@ def test_the_plan_is_still_shown_if_writing_fails_after_the_search(run, solver):
 
 
 def test_warnings_go_to_stderr_and_into_the_json(run, solver, monkeypatch):
-    monkeypatch.setattr(cpshunt.formats, "caveats", lambda *_: ["mind the gap"])
+    monkeypatch.setattr(cpshunt.passenger.formats, "caveats", lambda *_: ["mind the gap"])
     outcome = run("solve night.yaml -o out.yaml --json")
     assert (outcome.json["warnings"], outcome.err) == (["mind the gap"], "warning: mind the gap\n")
 

@@ -15,9 +15,8 @@ from cpshunt.depot.problem import prepare
 from cpshunt.depot.search import Search
 from cpshunt.depot.window import open_window
 from cpshunt.engine import cpsat, relaxation
-from cpshunt.engine.control import Control
+from cpshunt.engine.control import Control, Nested
 from cpshunt.engine.formula import Formula, indicator
-from cpshunt.engine.nested import Nested
 from cpshunt.engine.result import Stop
 from tests.depot.helpers import brute_force, depots, timetable
 

@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 from cpshunt.engine.control import Control
-from cpshunt.engine.lns import Annealing, Best, Improver, Scored, Step
+from cpshunt.engine.improver import Annealing, Best, Improver, Scored, Step
 from cpshunt.engine.result import Stop
 
 

@@ -2,7 +2,7 @@ import itertools
 
 from cpshunt.engine.control import Control
 from cpshunt.engine.shrink import shrink
-from cpshunt.engine.turns import Strand, doubling, take_turns
+from cpshunt.engine.turns import Routine, doubling, take_turns
 
 
 def test_a_pair_in_a_long_list_is_found_with_few_questions():
@@ -15,14 +15,14 @@ def test_an_open_question_leaves_the_conflict_not_known_to_be_minimal():
     assert shrink([1, 2, 3], lambda part: 1 in part and (2 in part or None)) == ([1, 2], False)
 
 
-def test_strands_get_work_by_their_shares_until_none_is_wanted():
+def test_routines_get_work_by_their_shares_until_none_is_wanted():
     log = []
 
     def pieces(name):
         return (log.append(name) or 1.0 for _ in itertools.count())
 
-    strands = [Strand(pieces=pieces(share), share=share, wanted=lambda: len(log) < 40) for share in (1, 3)]
-    take_turns(strands, Control(240))
+    routines = [Routine(pieces(share), share=share, wanted=lambda: len(log) < 40) for share in (1, 3)]
+    take_turns(routines, Control(240))
     assert (log.count(1), log.count(3)) == (10, 30)
 
 

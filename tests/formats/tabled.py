@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import cpshunt
-from cpshunt.passenger.clock import clock
+from cpshunt.clock import clock
 
 _TEXT = """
 cpshunt: scenario

@@ -8,9 +8,9 @@ import pytest
 
 import cpshunt
 from cpshunt import InputError, Plan
-from cpshunt.formats import document, files
-from cpshunt.formats.files import check_targets
-from cpshunt.formats.origin import origin_of
+from cpshunt.io import document, files
+from cpshunt.io.files import check_targets
+from cpshunt.passenger.formats.origin import origin_of
 from tests.formats.support import NIGHT, SAMPLES, faults_of
 
 TEXT = NIGHT.read_text(encoding="utf-8").replace("north", "spår")

@@ -15,9 +15,10 @@ from openpyxl import Workbook
 from ruamel.yaml import YAML
 
 import cpshunt
-from cpshunt import InputError, depot, formats, freight
-from cpshunt.formats.starter import write_project
+from cpshunt import InputError, depot, freight
 from cpshunt.freight.files.published import read_instance
+from cpshunt.passenger import formats
+from cpshunt.passenger.formats.starter import write_project
 from cpshunt.study import read_study, read_traffic
 from tests.formats import robust_rail as rr
 from tests.formats.support import INSTANCES, SAMPLES

@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-from cpshunt.formats.tables import write_table
+from cpshunt.io.tables import write_table
 
 pytest.importorskip("resource")
 
@@ -31,8 +31,8 @@ import resource, signal, sys
 from pathlib import Path
 import openpyxl
 from cpshunt import InputError
-from cpshunt.formats.files import write_files
-from cpshunt.formats.tables import write_table
+from cpshunt.io.files import write_files
+from cpshunt.io.tables import write_table
 signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
 resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
 for write in (

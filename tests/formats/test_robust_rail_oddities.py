@@ -7,10 +7,11 @@ import pytest
 from attrs import evolve
 
 import cpshunt
-from cpshunt import Arrive, Move, Plan, Reverse, formats
+from cpshunt import Arrive, Move, Plan, Reverse
 from cpshunt.cli import main
-from cpshunt.formats.robust_rail.write_scenario import Export
-from cpshunt.passenger.cost import tally
+from cpshunt.passenger import formats
+from cpshunt.passenger.data.cost import tally
+from cpshunt.passenger.formats.robust_rail.write_scenario import Export
 from tests.formats import robust_rail as rr
 from tests.formats.tabled import warnings
 

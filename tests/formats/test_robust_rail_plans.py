@@ -8,7 +8,8 @@ import pytest
 from attrs import evolve
 
 import cpshunt
-from cpshunt import Couple, InputError, Move, Plan, Service, formats
+from cpshunt import Couple, InputError, Move, Plan, Service
+from cpshunt.passenger import formats
 from tests.formats import robust_rail as rr
 from tests.formats.support import NIGHT, faults_of
 

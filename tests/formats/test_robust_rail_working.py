@@ -8,11 +8,12 @@ import pytest
 from attrs import evolve
 
 import cpshunt
-from cpshunt import InputError, Move, Service, Split, formats
+from cpshunt import InputError, Move, Service, Split
 from cpshunt.cli import main
-from cpshunt.passenger.plan import Couple, Reverse
-from cpshunt.passenger.scenario import Break, Crew, Occupation, PassingTrain
-from cpshunt.passenger.yard import Junction, Track, Walk, Yard
+from cpshunt.passenger import formats
+from cpshunt.passenger.data.plan import Couple, Reverse
+from cpshunt.passenger.data.scenario import Break, Crew, Occupation, PassingTrain
+from cpshunt.passenger.data.yard import Junction, Track, Walk, Yard
 from tests.check.referee import Referee
 from tests.formats import robust_rail as rr
 from tests.formats.support import SAMPLES

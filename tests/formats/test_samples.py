@@ -33,7 +33,7 @@ from cpshunt import (
     Yard,
     depot,
 )
-from cpshunt.formats.native.values import VERSION
+from cpshunt.io.values import VERSION
 from tests.formats.support import DEMO, INSTANCES, ROOT, SAMPLES, at
 
 YARD = Yard(

@@ -7,7 +7,8 @@ from copy import deepcopy
 import pytest
 
 import cpshunt
-from cpshunt import InputError, formats
+from cpshunt import InputError
+from cpshunt.passenger import formats
 from tests.formats import robust_rail as rr
 from tests.formats.support import NIGHT, SAMPLES
 

@@ -9,8 +9,9 @@ from attrs import evolve
 from openpyxl import Workbook, load_workbook
 
 import cpshunt
-from cpshunt import InputError, Move, Plan, Service, depot, formats
-from cpshunt.formats.starter import write_project
+from cpshunt import InputError, Move, Plan, Service, depot
+from cpshunt.passenger import formats
+from cpshunt.passenger.formats.starter import write_project
 from tests.formats.support import SAMPLES, at, edited, faults_of
 
 HEADER = ["train", "time", "track", "units"]

@@ -10,17 +10,18 @@ from jsonschema import Draft7Validator
 from ruamel.yaml import YAML
 
 import cpshunt
-from cpshunt import InputError, formats
+from cpshunt import InputError
 from cpshunt.cli import main
-from cpshunt.formats.native import keys
-from cpshunt.formats.native.plan import ACTIONS, PLAN
-from cpshunt.formats.native.schema import SCHEMAS
-from cpshunt.formats.native.shape import Shape
-from cpshunt.formats.native.values import KINDS
-from cpshunt.passenger.plan import Shift
-from cpshunt.passenger.rules import QuietHours, Rules, Weights
-from cpshunt.passenger.scenario import Break, Crew, Occupation, PassingTrain, Task
-from cpshunt.passenger.yard import Section, Walk
+from cpshunt.io.shape import Shape
+from cpshunt.io.values import KINDS
+from cpshunt.passenger import formats
+from cpshunt.passenger.data.plan import Shift
+from cpshunt.passenger.data.rules import QuietHours, Rules, Weights
+from cpshunt.passenger.data.scenario import Break, Crew, Occupation, PassingTrain, Task
+from cpshunt.passenger.data.yard import Section, Walk
+from cpshunt.passenger.formats.native import keys
+from cpshunt.passenger.formats.native.plan import ACTIONS, PLAN
+from cpshunt.passenger.formats.native.schema import SCHEMAS
 from cpshunt.testing import scenarios
 from tests.formats.support import DEMO, INSTANCES, ROOT, SAMPLES, at, edited, faults_of
 
@@ -204,7 +205,7 @@ def schema_of(kind, capsys):
         *sorted((DEMO.parent / "study" / "profiles").glob("*.yaml")),
         INSTANCES / "study.yaml",
         DEMO,
-        DEMO.parent / "formats/starter/scenario.yaml",
+        DEMO.parent / "passenger/formats/starter/scenario.yaml",
         INSTANCES / "freight/small-hump.yaml",
     ],
     ids=lambda path: path.name,

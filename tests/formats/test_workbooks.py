@@ -12,7 +12,7 @@ from openpyxl import Workbook
 
 import cpshunt
 from cpshunt import Arrive, InputError, Plan, Reverse, depot
-from cpshunt.formats.tables.values import shown_number
+from cpshunt.io.tables.values import shown_number
 from tests.formats.support import at
 from tests.formats.tabled import night, seconds, times, warnings
 from tests.formats.test_fuzz import fuzz, spliced

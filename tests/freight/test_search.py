@@ -9,7 +9,7 @@ from cpshunt import freight
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Formula
-from cpshunt.engine.lns import Best
+from cpshunt.engine.improver import Best
 from cpshunt.freight.bounds import Prover, trades
 from cpshunt.freight.makeup import first_makeup
 from cpshunt.freight.model.pooling import Pooling

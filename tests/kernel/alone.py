@@ -3,15 +3,15 @@
 from random import Random
 
 from cpshunt.engine.control import Control
-from cpshunt.passenger.cost import tally
+from cpshunt.passenger.cpsat.block.actions import to_plan
+from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.finish import check_unplaced
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.kernel.annealing import Annealing
 from cpshunt.passenger.kernel.construction import Construction
 from cpshunt.passenger.kernel.records import Records
-from cpshunt.passenger.model.actions import to_plan
-from cpshunt.passenger.search.geography import Geography
-from cpshunt.passenger.search.improvement import scored
+from cpshunt.passenger.lns.geography import Geography
+from cpshunt.passenger.lns.improvement import scored
 from tests.solve.cases import UNLIMITED
 
 

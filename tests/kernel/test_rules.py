@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 
 import cpshunt
-from cpshunt.passenger.cost import tally
+from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.kernel.loading import load
 from cpshunt.passenger.kernel.partial import PartialSchedule
+from cpshunt.passenger.lns.improvement import neighbourhoods
 from cpshunt.passenger.schedule import placed_blocks
-from cpshunt.passenger.search.improvement import neighbourhoods
 from cpshunt.testing import planted_scenarios
 from cpshunt.testing._ruled import RULES
 from tests.kernel.alone import Kernel

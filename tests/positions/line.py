@@ -5,10 +5,10 @@ A unit is named by one letter, and a length of 1 is 100 m.
 
 from itertools import combinations
 
-from cpshunt.passenger.plan import Arrive, Depart, Plan, Reverse
-from cpshunt.passenger.rules import Rules
-from cpshunt.passenger.scenario import Arrival, Departure, Scenario, Slot, Unit, UnitType
-from cpshunt.passenger.yard import Side, Track, Yard
+from cpshunt.passenger.data.plan import Arrive, Depart, Plan, Reverse
+from cpshunt.passenger.data.rules import Rules
+from cpshunt.passenger.data.scenario import Arrival, Departure, Scenario, Slot, Unit, UnitType
+from cpshunt.passenger.data.yard import Side, Track, Yard
 
 
 def timetable(room, lengths, events, step=1000):

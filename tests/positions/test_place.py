@@ -6,11 +6,11 @@ from attrs import evolve
 
 from cpshunt.engine.control import Control
 from cpshunt.passenger.check import check
-from cpshunt.passenger.plan import Plan, Service, Shift
-from cpshunt.passenger.positions import place
-from cpshunt.passenger.rules import Rules
-from cpshunt.passenger.scenario import Break, Crew, Task
-from cpshunt.passenger.yard import Facility, Side, Walk
+from cpshunt.passenger.data.plan import Plan, Service, Shift
+from cpshunt.passenger.data.rules import Rules
+from cpshunt.passenger.data.scenario import Break, Crew, Task
+from cpshunt.passenger.data.yard import Facility, Side, Walk
+from cpshunt.passenger.modes.positions import place
 from tests.check import site, wandering
 from tests.positions.line import fewest_by_brute_force, random_events, timetable
 

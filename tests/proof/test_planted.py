@@ -10,7 +10,7 @@ import cpshunt
 from cpshunt import Status
 from cpshunt.engine.control import Control
 from cpshunt.passenger import solve as solving
-from cpshunt.passenger.proof import ladder, shunting
+from cpshunt.passenger.proof import infeasibility, shunting
 from cpshunt.passenger.proof.exploration import Exploration
 from cpshunt.passenger.proof.facts import Facts, name_of
 from cpshunt.testing import planted_scenarios, scenarios
@@ -66,5 +66,5 @@ def test_a_planted_scenario_is_often_refuted_without_its_licences():
     for seed in range(30):
         scenario, _ = planted(seed)
         basic = evolve(scenario, rules=cpshunt.Rules(), weights=cpshunt.Weights())
-        refuted += any(ladder.first_rungs(Facts(basic, Control(240))))
+        refuted += any(infeasibility.quick_tests(Facts(basic, Control(240))))
     assert refuted >= 6

@@ -9,11 +9,11 @@ from attrs import evolve
 import cpshunt
 from cpshunt import Scenario
 from cpshunt.engine.control import Control
-from cpshunt.passenger.proof import ladder
+from cpshunt.passenger.proof import infeasibility
 from cpshunt.passenger.proof.bounds import rising_bounds
 from cpshunt.passenger.proof.exhaustion import Exhaustion
 from cpshunt.passenger.proof.facts import Facts
-from cpshunt.passenger.proof.premises import EFFECTS, Licence, licences
+from cpshunt.passenger.proof.premises import EFFECTS, RelaxingRule, relaxing_rules
 from tests.solve.cases import IMPOSSIBLE
 
 
@@ -47,7 +47,7 @@ LOOSER = [
     (kind, name, effect)
     for kind, effects in EFFECTS.items()
     for name, effect in effects.items()
-    if isinstance(effect, Licence) and name != "most_late_seconds"  # which needs its price
+    if isinstance(effect, RelaxingRule) and name != "most_late_seconds"  # which needs its price
 ]
 
 
@@ -57,15 +57,15 @@ LOOSER = [
 def test_every_field_that_allows_more_is_noticed(kind, name, licence):
     case, crew = IMPOSSIBLE["driver"], cpshunt.Crew(name="crew", hours=((0, 10),))
     case = evolve(case, yard=IMPOSSIBLE["hours"].yard, crews=(crew,))
-    assert licences(case) is Licence.NONE
-    assert licence in licences(with_field(case, kind, name, 2))
+    assert relaxing_rules(case) is RelaxingRule.NONE
+    assert licence in relaxing_rules(with_field(case, kind, name, 2))
 
 
 @pytest.mark.parametrize("name", IMPOSSIBLE)
 def test_every_proof_stands_down_under_a_licence_that_it_does_not_know(name, monkeypatch):
     monkeypatch.setattr(Facts, "within", lambda facts, known: False)
     facts = Facts(IMPOSSIBLE[name], Control(240))
-    assert not any(ladder.first_rungs(facts))
-    assert not any(ladder.further_rungs(facts))
+    assert not any(infeasibility.quick_tests(facts))
+    assert not any(infeasibility.slow_tests(facts))
     assert set(rising_bounds(facts)) == {0}
     assert Exhaustion(facts, lambda: None, pytest.fail).step(1) is None

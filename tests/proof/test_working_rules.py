@@ -9,12 +9,12 @@ import cpshunt
 from cpshunt import Crew, Status, Task, Track
 from cpshunt.engine.control import Control
 from cpshunt.passenger import solve as solving
-from cpshunt.passenger.proof import closures, explanation, ladder, workload
+from cpshunt.passenger.data.rules import QuietHours
+from cpshunt.passenger.data.scenario import Occupation, PassingTrain
+from cpshunt.passenger.data.yard import Junction, Section
+from cpshunt.passenger.proof import closures, explanation, infeasibility, workload
 from cpshunt.passenger.proof.exhaustion import Exhaustion
 from cpshunt.passenger.proof.facts import Facts
-from cpshunt.passenger.rules import QuietHours
-from cpshunt.passenger.scenario import Occupation, PassingTrain
-from cpshunt.passenger.yard import Junction, Section
 from cpshunt.testing._changes import with_rules, with_weights, with_yard
 from tests.check.site import CLEAN, END, arrival, departure, final, initial, scenario, yard_with
 from tests.solve.cases import dead_ends, solve, until
@@ -33,8 +33,8 @@ def unhurried(monkeypatch):
 def why(case):
     """The reason from a cheap proof, if there is one."""
     facts = Facts(case, Control(240))
-    rungs = chain(ladder.first_rungs(facts), closures.on_the_way(facts), workload.by_scheduling(facts))
-    conflict = next(filter(None, rungs), None)
+    tests = chain(infeasibility.quick_tests(facts), closures.on_the_way(facts), workload.by_scheduling(facts))
+    conflict = next(filter(None, tests), None)
     return conflict and explanation.shrunk(case, conflict, facts.control)[0]
 
 
@@ -222,7 +222,7 @@ def test_the_unit_of_a_cancelled_departure_may_fill_another_place():
 
 def test_a_train_that_remains_may_stand_on_the_a_side_of_a_final_train():
     case = until(60, initial("a", "1"), initial("L", "1"), final("L", "1"), yard=dead_ends(200))
-    assert not any(ladder.further_rungs(Facts(with_rules(case, units_may_remain=True), Control(240))))
+    assert not any(infeasibility.slow_tests(Facts(with_rules(case, units_may_remain=True), Control(240))))
 
 
 def test_a_reversal_that_must_reach_back():

@@ -23,9 +23,9 @@ from cpshunt import (
     Weights,
 )
 from cpshunt.engine.control import Control
-from cpshunt.passenger.replan.keeper import Keeper
-from cpshunt.passenger.replan.past import Past
-from cpshunt.passenger.replan.pins import Pins
+from cpshunt.passenger.modes.replan.keeper import Keeper
+from cpshunt.passenger.modes.replan.past import Past
+from cpshunt.passenger.modes.replan.pins import Pins
 from cpshunt.testing._planted import random_planted
 from tests.replan.yard import (
     DRIVE,

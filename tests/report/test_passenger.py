@@ -7,9 +7,9 @@ from attrs import evolve
 import cpshunt
 from cpshunt import Arrive, Depart, Move, Omissions, Plan, Reason, Side, Split, report
 from cpshunt.engine.result import Change, Milestone
-from cpshunt.passenger.plan import Shift
-from cpshunt.passenger.scenario import Occupation, PassingTrain
-from cpshunt.passenger.yard import Section
+from cpshunt.passenger.data.plan import Shift
+from cpshunt.passenger.data.scenario import Occupation, PassingTrain
+from cpshunt.passenger.data.yard import Section
 from cpshunt.report.passenger.staff import workers
 from cpshunt.report.passenger.story import spells
 from cpshunt.testing._broken import random_broken

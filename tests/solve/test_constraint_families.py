@@ -6,12 +6,12 @@ from attrs import evolve
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Formula
-from cpshunt.passenger.exact import build as step_build
-from cpshunt.passenger.exact import rules
+from cpshunt.passenger.cpsat.block import build, composition, services, staffing, standing, tracks
+from cpshunt.passenger.cpsat.block.whole import whole_domain
+from cpshunt.passenger.cpsat.step import build as step_build
+from cpshunt.passenger.cpsat.step import rules
 from cpshunt.passenger.instance import Instance
-from cpshunt.passenger.model import build, composition, services, staffing, standing, tracks
-from cpshunt.passenger.model.whole import whole_domain
-from cpshunt.passenger.network import Network
+from cpshunt.passenger.instance.network import Network
 from cpshunt.testing._oracle import cheapest_plan
 from tests.solve.cases import IMPOSSIBLE
 

@@ -7,9 +7,9 @@ import cpshunt
 from cpshunt import Departure, Move, Plan, Side, Status, Track, Yard
 from cpshunt.engine.control import Control, Stopped
 from cpshunt.passenger import solve as solving
+from cpshunt.passenger.instance.routes import RouteMap
 from cpshunt.passenger.proof.exploration import Exploration
 from cpshunt.passenger.proof.facts import Facts, name_of
-from cpshunt.passenger.routes import RouteMap
 from tests.check.site import YARD, arrival, depart, departure, final, initial, move, reverse, slots
 from tests.solve.cases import dead_ends, solve, until
 

@@ -8,7 +8,7 @@ from attrs import evolve
 import cpshunt
 from cpshunt import Crew, Move, Service, Status, Stop, Task, Weights
 from cpshunt.passenger import attempt
-from cpshunt.passenger.cost import tally
+from cpshunt.passenger.data.cost import tally
 from tests.check.site import CLEAN, arrival, departure, final, initial, scenario, yard_with
 from tests.solve.cases import dead_ends, solve
 

@@ -9,25 +9,25 @@ from hypothesis import strategies as st
 
 import cpshunt
 from cpshunt import Status
+from cpshunt.clock import Period
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.passenger import solve as solving
-from cpshunt.passenger.clock import Period
-from cpshunt.passenger.cost import tally
-from cpshunt.passenger.exact import actions as step_actions
-from cpshunt.passenger.exact import build as step_build
+from cpshunt.passenger.cpsat.block.actions import to_plan
+from cpshunt.passenger.cpsat.block.build import build, objective_of, read_schedule
+from cpshunt.passenger.cpsat.block.domain import Domain
+from cpshunt.passenger.cpsat.block.variables import COST_SCALE
+from cpshunt.passenger.cpsat.block.whole import whole_domain
+from cpshunt.passenger.cpsat.step import actions as step_actions
+from cpshunt.passenger.cpsat.step import build as step_build
+from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.instance import Instance
-from cpshunt.passenger.model.actions import to_plan
-from cpshunt.passenger.model.build import build, objective_of, read_schedule
-from cpshunt.passenger.model.domain import Domain
-from cpshunt.passenger.model.variables import COST_SCALE
-from cpshunt.passenger.model.whole import whole_domain
-from cpshunt.passenger.proof import ladder
+from cpshunt.passenger.lns.freedom import kept
+from cpshunt.passenger.proof import infeasibility
 from cpshunt.passenger.proof.bounds import rising_bounds
 from cpshunt.passenger.proof.exhaustion import most_operations
 from cpshunt.passenger.proof.exploration import Exploration
 from cpshunt.passenger.proof.facts import Facts, name_of
-from cpshunt.passenger.search.freedom import kept
 from cpshunt.testing import _transforms as transforms
 from cpshunt.testing import planted_scenarios, scenarios
 from cpshunt.testing._oracle import cheapest_plan
@@ -65,9 +65,11 @@ def test_every_returned_plan_passes_the_checker(scenario):
 def test_no_rung_refutes_a_planted_scenario_and_no_bound_passes_its_cost(case):
     scenario, plan = case
     facts = Facts(scenario, Control(240))
-    assert not any(ladder.first_rungs(facts))
+    assert not any(infeasibility.quick_tests(facts))
     if scenario.units:
-        assert not any(conflict for conflict, _ in zip(ladder.further_rungs(facts), range(25), strict=False))
+        assert not any(
+            conflict for conflict, _ in zip(infeasibility.slow_tests(facts), range(25), strict=False)
+        )
         bounds = [bound for bound, _ in zip(rising_bounds(facts), range(4), strict=False)]
         assert max(bounds) <= cost_of(scenario, plan)
         operations = [a for a in plan.actions if isinstance(a, cpshunt.Move | cpshunt.Split | cpshunt.Couple)]
@@ -95,7 +97,7 @@ def test_the_step_model_alone_agrees_with_the_oracle(seed):
     """Given as many steps as the oracle's plan has, or a few where there is none."""
     scenario, control = random_tiny_scenario(Random(seed)), Control(240)
     facts, best = Facts(scenario, control), cheapest_plan(scenario)
-    if not scenario.units or any(ladder.first_rungs(facts)):
+    if not scenario.units or any(infeasibility.quick_tests(facts)):
         assert best is None or not best.actions
         return
     kinds = cpshunt.Move | cpshunt.Split | cpshunt.Couple

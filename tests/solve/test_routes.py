@@ -2,8 +2,8 @@
 
 from random import Random
 
-from cpshunt.passenger.network import Network
-from cpshunt.passenger.routes import RouteMap
+from cpshunt.passenger.instance.network import Network
+from cpshunt.passenger.instance.routes import RouteMap
 from cpshunt.testing._yards import random_yard
 from tests.check.site import YARD
 

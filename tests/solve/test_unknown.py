@@ -8,7 +8,7 @@ from attrs import evolve
 import cpshunt
 from cpshunt import Occupation, Status, Task, report
 from cpshunt.passenger.kernel import construction
-from cpshunt.passenger.proof import ladder
+from cpshunt.passenger.proof import infeasibility
 from cpshunt.passenger.searcher import FIRST_BY_CP_SAT
 from scripts.make_families import roads
 from tests.check.site import arrival, departure, scenario
@@ -21,8 +21,8 @@ GOING = {"a": 11_000, "b": 11_400, "x": 11_800}
 
 @pytest.fixture
 def no_proofs(monkeypatch):
-    monkeypatch.setattr(ladder, "first_rungs", lambda facts: iter(()))
-    monkeypatch.setattr(ladder, "further_rungs", lambda facts: iter(()))
+    monkeypatch.setattr(infeasibility, "quick_tests", lambda facts: iter(()))
+    monkeypatch.setattr(infeasibility, "slow_tests", lambda facts: iter(()))
 
 
 def night(tasks, yard):

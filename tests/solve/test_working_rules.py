@@ -10,15 +10,15 @@ from attrs import evolve
 import cpshunt
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
-from cpshunt.passenger.cost import tally
+from cpshunt.passenger.cpsat.block.actions import to_plan
+from cpshunt.passenger.cpsat.block.build import build, read_schedule
+from cpshunt.passenger.cpsat.block.pricing import cost_of
+from cpshunt.passenger.cpsat.block.whole import whole_domain
+from cpshunt.passenger.data.cost import tally
+from cpshunt.passenger.data.rules import QuietHours
+from cpshunt.passenger.data.scenario import Break, Crew, Occupation, PassingTrain, Task
+from cpshunt.passenger.data.yard import Facility, Junction, Section, Track, Walk, Yard
 from cpshunt.passenger.instance import Instance
-from cpshunt.passenger.model.actions import to_plan
-from cpshunt.passenger.model.build import build, read_schedule
-from cpshunt.passenger.model.pricing import cost_of
-from cpshunt.passenger.model.whole import whole_domain
-from cpshunt.passenger.rules import QuietHours
-from cpshunt.passenger.scenario import Break, Crew, Occupation, PassingTrain, Task
-from cpshunt.passenger.yard import Facility, Junction, Section, Track, Walk, Yard
 from tests.check.site import CLEAN, YARD, arrival, departure, final, initial, yard_with
 from tests.solve.cases import IMPOSSIBLE, dead_ends, solve, until
 

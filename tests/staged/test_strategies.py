@@ -9,13 +9,13 @@ import cpshunt
 from cpshunt import Facility, Service, Status
 from cpshunt.engine.control import Control
 from cpshunt.errors import InternalError
+from cpshunt.passenger.data.rules import Rules, Weights
+from cpshunt.passenger.data.scenario import Crew, Task
 from cpshunt.passenger.instance import Instance
-from cpshunt.passenger.rules import Rules, Weights
-from cpshunt.passenger.scenario import Crew, Task
-from cpshunt.passenger.search.geography import Geography
-from cpshunt.passenger.staged import STRATEGIES, run, search
-from cpshunt.passenger.staged.fixing import Fixing
-from cpshunt.passenger.staged.outline import NoOutline, outline
+from cpshunt.passenger.lns.geography import Geography
+from cpshunt.passenger.modes.staged import STRATEGIES, run, search
+from cpshunt.passenger.modes.staged.fixing import Fixing
+from cpshunt.passenger.modes.staged.outline import NoOutline, outline
 from tests.check.site import CLEAN, arrival, departure, final, initial
 from tests.solve.cases import IMPOSSIBLE, dead_ends, solve, until
 

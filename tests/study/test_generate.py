@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import cpshunt
-from cpshunt.passenger.validate import validate
+from cpshunt.passenger.data.validate import validate
 from cpshunt.study import read_study, read_traffic
 from tests.study.conftest import edit
 

@@ -7,15 +7,15 @@ from attrs import evolve
 
 import cpshunt
 from cpshunt.engine.control import Control
-from cpshunt.passenger.cost import tally
-from cpshunt.passenger.plan import Arrive, Depart, Move, Plan, Reverse, Service
-from cpshunt.passenger.robustness import Disturbance, simulate
-from cpshunt.passenger.robustness.disturbance import Draws
-from cpshunt.passenger.robustness.order import order_of_work
-from cpshunt.passenger.robustness.replay import replay
-from cpshunt.passenger.robustness.retiming import brought_forward
-from cpshunt.passenger.robustness.slack import with_slack
-from cpshunt.passenger.scenario import Occupation
+from cpshunt.passenger.data.cost import tally
+from cpshunt.passenger.data.plan import Arrive, Depart, Move, Plan, Reverse, Service
+from cpshunt.passenger.data.scenario import Occupation
+from cpshunt.passenger.modes.robust import Disturbance, simulate
+from cpshunt.passenger.modes.robust.disturbance import Draws
+from cpshunt.passenger.modes.robust.order import order_of_work
+from cpshunt.passenger.modes.robust.replay import replay
+from cpshunt.passenger.modes.robust.retiming import brought_forward
+from cpshunt.passenger.modes.robust.slack import with_slack
 from cpshunt.testing._planted import random_planted
 from tests.replan import yard
 

@@ -7,7 +7,7 @@ import pytest
 
 import cpshunt
 from cpshunt import Arrive, Couple, Depart, Move, Reverse, Service, Split
-from cpshunt.passenger.validate import faults
+from cpshunt.passenger.data.validate import faults
 from cpshunt.testing._broken import SPOILERS
 from cpshunt.testing._planted import peak_loads, random_planted
 from cpshunt.testing._scenarios import random_scenario, random_tiny_scenario

@@ -23,7 +23,7 @@ from cpshunt import (
     UnitType,
     Yard,
 )
-from cpshunt.passenger.cost import tally
+from cpshunt.passenger.data.cost import tally
 from cpshunt.testing._oracle import TooManyStates, cheapest_plan, search
 from cpshunt.testing._scenarios import random_tiny_planted, random_tiny_scenario
 from cpshunt.testing._steps import Steps

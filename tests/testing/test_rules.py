@@ -8,7 +8,7 @@ from attrs import evolve
 from hypothesis.errors import InvalidArgument
 
 import cpshunt
-from cpshunt.passenger.cost import tally
+from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.proof.premises import EFFECTS, Effect
 from cpshunt.testing import planted_scenarios
 from cpshunt.testing._changes import with_rules, with_weights

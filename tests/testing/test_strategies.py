@@ -13,8 +13,8 @@ from hypothesis.errors import InvalidArgument
 
 import cpshunt
 import cpshunt.testing
-from cpshunt.passenger.cost import tally
-from cpshunt.passenger.validate import faults
+from cpshunt.passenger.data.cost import tally
+from cpshunt.passenger.data.validate import faults
 from cpshunt.testing import broken_plans, planted_scenarios, scenarios, yards
 from cpshunt.testing._transforms import lengthened, mirrored, mirrors_exactly, renamed, reordered, shifted
 
@@ -44,7 +44,7 @@ def test_these_strategies_and_no_others_are_public():
 def test_the_oracle_needs_neither_hypothesis_nor_the_solver():
     code = (
         "import sys, cpshunt.testing._oracle, cpshunt.testing._scenarios, cpshunt.testing._transforms;"
-        "print(sorted({'hypothesis', 'ortools', 'networkx', 'cpshunt.passenger.routes'} & set(sys.modules)))"
+        "print(sorted({'hypothesis', 'ortools', 'networkx', 'cpshunt.passenger.instance'} & {*sys.modules}))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import overload
 
 from cpshunt.errors import InputError
-from cpshunt.formats.files import write_file
 from cpshunt.freight.checker import violations
 from cpshunt.freight.files.plan import plan_text, read_plan
 from cpshunt.freight.files.scenario import read_scenario
 from cpshunt.freight.plan import Plan
 from cpshunt.freight.scenario import Scenario
+from cpshunt.io.files import write_file
 
 _Path = str | PathLike[str]
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from cpshunt.formats.native.schema import file_schema
-from cpshunt.formats.native.shape import (
+from cpshunt.freight.files import plan
+from cpshunt.io.shape import (
     COUNT,
     DURATION,
     NAME,
@@ -11,10 +11,10 @@ from cpshunt.formats.native.shape import (
     TIME,
     Key,
     by_name,
+    file_schema,
     mapping,
     one_or_more,
 )
-from cpshunt.freight.files import plan
 
 KIND = "freight-scenario"
 VERSION = 1

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import NamedTuple, NoReturn
 
 from cpshunt.errors import InputError
-from cpshunt.formats.files import kind_at, read_text
 from cpshunt.freight.scenario import (
     Arrival,
     Block,
@@ -25,6 +24,7 @@ from cpshunt.freight.scenario import (
     Transitions,
 )
 from cpshunt.freight.validate import faults
+from cpshunt.io.files import kind_at, read_text
 
 # In the order of their numbers in the resource files.
 _SKILLS = (

@@ -5,9 +5,6 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TypeVar
 
-from cpshunt.formats.native.shape import key_names
-from cpshunt.formats.native.values import body_of, choices, duration, moment, named, names
-from cpshunt.formats.node import Node, Reading
 from cpshunt.freight.files import keys
 from cpshunt.freight.scenario import (
     Arrival,
@@ -21,7 +18,10 @@ from cpshunt.freight.scenario import (
     Transitions,
 )
 from cpshunt.freight.validate import BANK_COST, MAX_RESOURCES, faults
-from cpshunt.passenger.validate import suggestion
+from cpshunt.io.node import Node, Reading
+from cpshunt.io.shape import key_names
+from cpshunt.io.values import body_of, choices, duration, moment, named, names
+from cpshunt.wording import suggestion
 
 T = TypeVar("T")
 

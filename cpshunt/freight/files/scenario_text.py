@@ -8,9 +8,9 @@ from collections.abc import Collection
 
 from ruamel.yaml import YAML
 
-from cpshunt.formats.native.values import moment_text
 from cpshunt.freight.files.keys import KIND, VERSION
 from cpshunt.freight.scenario import Chain, Resource, Scenario, Transitions
+from cpshunt.io.values import moment_text
 
 
 def scenario_text(scenario: Scenario, *, as_json: bool) -> str:

@@ -17,7 +17,7 @@ from attrs import frozen
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import FALSE, TRUE, Formula, Literal
-from cpshunt.engine.lns import Scored, Step
+from cpshunt.engine.improver import Scored, Step
 from cpshunt.freight.model.roster import Lane, Roster, share_out
 from cpshunt.freight.model.timing import Timing
 from cpshunt.freight.problem import Job, Pool, Problem, Schedule

@@ -7,7 +7,7 @@ from functools import partial
 from random import Random
 
 from cpshunt.engine.control import Control
-from cpshunt.engine.lns import Annealing, Best, Improver, Scored, Step
+from cpshunt.engine.improver import Annealing, Best, Improver, Scored, Step
 from cpshunt.freight.makeup import loose_makeup
 from cpshunt.freight.problem import Problem, Schedule
 from cpshunt.freight.search.construct import construct, thin_out

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from cpshunt.clock import clock
 from cpshunt.passenger.check import driving, ending, formation, servicing, timetable
 from cpshunt.passenger.check.locate import locate
 from cpshunt.passenger.check.offsets import Offsets, shift
@@ -10,9 +11,19 @@ from cpshunt.passenger.check.rosters import check_rosters
 from cpshunt.passenger.check.sharing import check_sharing
 from cpshunt.passenger.check.staffing import engage_driver
 from cpshunt.passenger.check.verdict import Rule, Verdict, Violation
-from cpshunt.passenger.clock import clock
-from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Shift, Split
-from cpshunt.passenger.scenario import Scenario
+from cpshunt.passenger.data.plan import (
+    Action,
+    Arrive,
+    Couple,
+    Depart,
+    Move,
+    Plan,
+    Reverse,
+    Service,
+    Shift,
+    Split,
+)
+from cpshunt.passenger.data.scenario import Scenario
 
 __all__ = ["Verdict", "Violation", "check"]
 

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from cpshunt.passenger.check.replay import Replay, Train
-from cpshunt.passenger.scenario import Slot
-from cpshunt.passenger.yard import Side
+from cpshunt.passenger.data.scenario import Slot
+from cpshunt.passenger.data.yard import Side
 
 
 def fills(replay: Replay, train: Train, slots: Sequence[Slot], head: Side, either_order: bool) -> bool:

@@ -8,8 +8,8 @@ from cpshunt.passenger.check.reaching import reaches_back
 from cpshunt.passenger.check.replay import Replay, Train
 from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.check.wording import lasting, named
-from cpshunt.passenger.plan import Move, Reverse
-from cpshunt.passenger.yard import Side, Track
+from cpshunt.passenger.data.plan import Move, Reverse
+from cpshunt.passenger.data.yard import Side, Track
 
 
 def move(replay: Replay, action: Move, train: Train) -> None:

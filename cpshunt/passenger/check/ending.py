@@ -9,8 +9,8 @@ from cpshunt.passenger.check.replay import Replay, Train
 from cpshunt.passenger.check.servicing import check_work_done
 from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.check.wording import named
-from cpshunt.passenger.scenario import FinalTrain
-from cpshunt.passenger.yard import Side
+from cpshunt.passenger.data.scenario import FinalTrain
+from cpshunt.passenger.data.yard import Side
 
 
 def finish(replay: Replay) -> None:

@@ -8,7 +8,7 @@ from cpshunt.passenger.check.locate import locate, regroup
 from cpshunt.passenger.check.replay import Replay, Train
 from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.check.wording import named
-from cpshunt.passenger.plan import Couple, Split
+from cpshunt.passenger.data.plan import Couple, Split
 
 
 def split(replay: Replay, action: Split, train: Train) -> None:

@@ -9,7 +9,7 @@ from itertools import accumulate
 from operator import itemgetter
 from typing import Generic, NamedTuple, TypeVar
 
-from cpshunt.passenger.plan import Action
+from cpshunt.passenger.data.plan import Action
 
 T = TypeVar("T")
 

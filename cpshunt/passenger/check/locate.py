@@ -6,11 +6,11 @@ from collections.abc import Iterable
 
 from attrs import evolve
 
+from cpshunt.clock import clock
 from cpshunt.passenger.check.replay import Replay, Train
 from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.check.wording import named
-from cpshunt.passenger.clock import clock
-from cpshunt.passenger.plan import Action
+from cpshunt.passenger.data.plan import Action
 
 
 def locate(replay: Replay, action: Action, units: Iterable[str]) -> Train | None:

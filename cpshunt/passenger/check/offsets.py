@@ -5,8 +5,8 @@ from __future__ import annotations
 from cpshunt.passenger.check.replay import Replay, Train
 from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.check.wording import named
-from cpshunt.passenger.plan import Action, Arrive, Couple, Move, Shift
-from cpshunt.passenger.yard import Side, metres, millimetres
+from cpshunt.passenger.data.plan import Action, Arrive, Couple, Move, Shift
+from cpshunt.passenger.data.yard import Side, metres, millimetres
 
 _Stretch = tuple[int, int]
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from cpshunt.passenger.check.replay import Replay, Stay, Train
 from cpshunt.passenger.check.verdict import Rule
-from cpshunt.passenger.plan import Move, Reverse
-from cpshunt.passenger.yard import metres, millimetres
+from cpshunt.passenger.data.plan import Move, Reverse
+from cpshunt.passenger.data.yard import metres, millimetres
 
 
 def reaches_back(replay: Replay, action: Move, train: Train) -> bool:

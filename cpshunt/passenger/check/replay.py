@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from attrs import Factory, define
 
+from cpshunt.clock import clock, span
 from cpshunt.passenger.check.traffic import Traffic
 from cpshunt.passenger.check.verdict import Rule, Violation
 from cpshunt.passenger.check.wording import end_name, lasting, named, subject
-from cpshunt.passenger.clock import clock, span
-from cpshunt.passenger.plan import Action, Depart, Plan, Reverse, Service
-from cpshunt.passenger.scenario import Arrival, Crew, Scenario, UnitType
-from cpshunt.passenger.yard import Facility, Side, Track, metres, millimetres
+from cpshunt.passenger.data.plan import Action, Depart, Plan, Reverse, Service
+from cpshunt.passenger.data.scenario import Arrival, Crew, Scenario, UnitType
+from cpshunt.passenger.data.yard import Facility, Side, Track, metres, millimetres
 
 
 @define(eq=False, kw_only=True)

@@ -7,14 +7,14 @@ from itertools import groupby, pairwise
 from math import inf
 from typing import NamedTuple
 
+from cpshunt.clock import clock, span
 from cpshunt.passenger.check.replay import Replay
 from cpshunt.passenger.check.staffing import period_of
 from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.check.wording import subject
-from cpshunt.passenger.clock import clock, span
-from cpshunt.passenger.plan import Action, Move
-from cpshunt.passenger.scenario import Break, Crew
-from cpshunt.passenger.yard import Yard
+from cpshunt.passenger.data.plan import Action, Move
+from cpshunt.passenger.data.scenario import Break, Crew
+from cpshunt.passenger.data.yard import Yard
 
 
 class _Stop(NamedTuple):

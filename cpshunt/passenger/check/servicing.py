@@ -5,9 +5,9 @@ from __future__ import annotations
 from cpshunt.passenger.check.replay import Replay, Train
 from cpshunt.passenger.check.staffing import engage, named_crew
 from cpshunt.passenger.check.verdict import Rule
-from cpshunt.passenger.plan import Service
-from cpshunt.passenger.scenario import Crew
-from cpshunt.passenger.yard import Facility
+from cpshunt.passenger.data.plan import Service
+from cpshunt.passenger.data.scenario import Crew
+from cpshunt.passenger.data.yard import Facility
 
 
 def serve(replay: Replay, action: Service, train: Train) -> None:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
+from cpshunt.clock import clock, span
 from cpshunt.passenger.check.intervals import Claim, Diary, clashes
 from cpshunt.passenger.check.replay import Replay
 from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.check.wording import lasting, named, subject
-from cpshunt.passenger.clock import clock, span
-from cpshunt.passenger.plan import Action, Arrive, Depart, Move, Service, Shift
+from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Service, Shift
 
 
 def check_sharing(replay: Replay) -> None:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from cpshunt.clock import clock, span
 from cpshunt.passenger.check.replay import Replay
 from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.check.wording import lasting
-from cpshunt.passenger.clock import clock, span
-from cpshunt.passenger.plan import Action, Service
-from cpshunt.passenger.scenario import Crew
-from cpshunt.passenger.yard import Facility
+from cpshunt.passenger.data.plan import Action, Service
+from cpshunt.passenger.data.scenario import Crew
+from cpshunt.passenger.data.yard import Facility
 
 
 def engage(replay: Replay, action: Action, resource: Facility | Crew) -> None:

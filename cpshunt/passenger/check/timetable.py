@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+from cpshunt.clock import clock, span
 from cpshunt.passenger.check.composition import asked_for, fills, pins
 from cpshunt.passenger.check.locate import known_units
 from cpshunt.passenger.check.replay import Replay, Train
 from cpshunt.passenger.check.servicing import check_work_done
 from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.check.wording import lasting, named
-from cpshunt.passenger.clock import clock, span
-from cpshunt.passenger.plan import Arrive, Depart
-from cpshunt.passenger.scenario import Departure
-from cpshunt.passenger.yard import Side
+from cpshunt.passenger.data.plan import Arrive, Depart
+from cpshunt.passenger.data.scenario import Departure
+from cpshunt.passenger.data.yard import Side
 
 
 def start(replay: Replay) -> None:

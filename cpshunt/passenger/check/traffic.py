@@ -7,11 +7,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from cpshunt.clock import clock, span
 from cpshunt.passenger.check.intervals import Diary
 from cpshunt.passenger.check.verdict import Rule, Violation
-from cpshunt.passenger.clock import clock, span
-from cpshunt.passenger.plan import Plan
-from cpshunt.passenger.scenario import Occupation, Scenario
+from cpshunt.passenger.data.plan import Plan
+from cpshunt.passenger.data.scenario import Occupation, Scenario
 
 
 class Block(NamedTuple):

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from cpshunt.passenger.clock import clock
-from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Reverse, Service, Shift, Split
-from cpshunt.passenger.yard import Side
+from cpshunt.clock import clock
+from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Reverse, Service, Shift, Split
+from cpshunt.passenger.data.yard import Side
 
 _NOUNS: dict[type[Action], str] = {
     Arrive: "arrival",

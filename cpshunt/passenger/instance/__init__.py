@@ -10,7 +10,10 @@ from typing import TypeAlias
 
 from attrs import frozen
 
-from cpshunt.passenger.cost import driving_seconds
+from cpshunt.passenger.data.cost import driving_seconds
+from cpshunt.passenger.data.scenario import Crew, Scenario, Slot, Unit, UnitType
+from cpshunt.passenger.data.yard import Junction, Side, millimetres
+from cpshunt.passenger.instance.routes import Path, Route, RouteMap
 from cpshunt.passenger.instance.traffic import Traffic, ahead_of_closures
 from cpshunt.passenger.instance.trains import (
     Block,
@@ -24,9 +27,6 @@ from cpshunt.passenger.instance.trains import (
     Train,
     types_of,
 )
-from cpshunt.passenger.routes import Path, Route, RouteMap
-from cpshunt.passenger.scenario import Crew, Scenario, Slot, Unit, UnitType
-from cpshunt.passenger.yard import Junction, Side, millimetres
 
 Setting: TypeAlias = tuple[str, frozenset[str]]
 """A junction, and the passage for which it lies."""

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from cpshunt.passenger.clock import Period
+from cpshunt.clock import Period
+from cpshunt.passenger.data.scenario import Occupation, PassingTrain, Scenario
+from cpshunt.passenger.instance.routes import Path
 from cpshunt.passenger.instance.trains import Passer
-from cpshunt.passenger.routes import Path
-from cpshunt.passenger.scenario import Occupation, PassingTrain, Scenario
 
 _LONG_CLOSURE = 600
 _MOST_DETOURS = 4

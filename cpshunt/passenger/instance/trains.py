@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from attrs import frozen
 
-from cpshunt.passenger.scenario import PassingTrain, Slot, Unit, UnitType
-from cpshunt.passenger.yard import Side, millimetres
+from cpshunt.passenger.data.scenario import PassingTrain, Slot, Unit, UnitType
+from cpshunt.passenger.data.yard import Side, millimetres
 
 
 @frozen(eq=False)

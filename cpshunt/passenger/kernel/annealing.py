@@ -6,7 +6,7 @@ from collections.abc import Callable
 from random import Random
 
 from cpshunt.engine.control import Control
-from cpshunt.engine.lns import Scored, Step
+from cpshunt.engine.improver import Scored, Step
 from cpshunt.passenger.kernel.export import to_schedule
 from cpshunt.passenger.kernel.loading import load
 from cpshunt.passenger.kernel.partial import PartialSchedule

@@ -12,10 +12,10 @@ from cpshunt.passenger.kernel.partial import PartialSchedule, Snapshot
 from cpshunt.passenger.kernel.records import Records, haste
 from cpshunt.passenger.kernel.running import WORK_PER_LABEL, run
 from cpshunt.passenger.kernel.search import RuinAndRecreate
+from cpshunt.passenger.lns.geography import Geography
+from cpshunt.passenger.lns.matching import Matching, match
 from cpshunt.passenger.params import FIRST_PLAN, SHARES, SearchParameters
 from cpshunt.passenger.schedule import Schedule, placed_blocks, suited_to
-from cpshunt.passenger.search.geography import Geography
-from cpshunt.passenger.search.matching import Matching, match
 
 # The prices of the first matching, where `haste` is at most 75.
 _BLOCK, _KEPT_BLOCK, _NOISE = 100, 20, 5

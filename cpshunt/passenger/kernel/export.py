@@ -6,17 +6,17 @@ from typing import cast
 
 from attrs import evolve
 
-from cpshunt.passenger.clock import Period
+from cpshunt.clock import Period
+from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.routes import Route
 from cpshunt.passenger.instance.trains import Block, Target, Train
 from cpshunt.passenger.kernel import data
 from cpshunt.passenger.kernel.constants import COUPLE, DEPART, SPLIT, TURN, B
 from cpshunt.passenger.kernel.partial import PartialSchedule
 from cpshunt.passenger.kernel.records import Records
-from cpshunt.passenger.routes import Route
+from cpshunt.passenger.lns.matching import Matching
 from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, Visit, Work, delayed
-from cpshunt.passenger.search.matching import Matching
-from cpshunt.passenger.yard import Side
 
 
 def to_matching(options: list[data.Option]) -> Matching:

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 
 from attrs import define
 
+from cpshunt.passenger.data.yard import Side
+from cpshunt.passenger.instance.routes import route_along
 from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Sink, Train
 from cpshunt.passenger.kernel import data
 from cpshunt.passenger.kernel.constants import (
@@ -24,10 +26,8 @@ from cpshunt.passenger.kernel.constants import (
 from cpshunt.passenger.kernel.itineraries import ItineraryBuilder
 from cpshunt.passenger.kernel.partial import PartialSchedule
 from cpshunt.passenger.kernel.records import SIDES, Records
-from cpshunt.passenger.routes import route_along
+from cpshunt.passenger.lns.matching import Matching
 from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, Visit, delays, move_times
-from cpshunt.passenger.search.matching import Matching
-from cpshunt.passenger.yard import Side
 
 
 @define

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 
+from cpshunt.passenger.cpsat.block.goals import as_planned
+from cpshunt.passenger.cpsat.block.variables import started_minutes
+from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.routes import Route
 from cpshunt.passenger.instance.trains import Block, Job, Passer, Sink, Source, Target, Train
 from cpshunt.passenger.kernel import data
 from cpshunt.passenger.kernel.constants import EITHER, FAR, PARKED, TIE_ARRIVE, TIE_START, A, B
 from cpshunt.passenger.kernel.integers import integers
 from cpshunt.passenger.kernel.resources import Resources
-from cpshunt.passenger.model.goals import as_planned
-from cpshunt.passenger.model.variables import started_minutes
-from cpshunt.passenger.routes import Route
-from cpshunt.passenger.search.geography import Geography
-from cpshunt.passenger.yard import Side
+from cpshunt.passenger.lns.geography import Geography
 
 SIDES = {Side.A: A, Side.B: B, None: EITHER}
 _MOST_JOBS = 60

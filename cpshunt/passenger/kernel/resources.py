@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from cpshunt.passenger.data.scenario import Crew
+from cpshunt.passenger.data.yard import Junction
 from cpshunt.passenger.instance import Instance, Resource
 from cpshunt.passenger.instance.traffic import Timeline
 from cpshunt.passenger.instance.trains import Passer
 from cpshunt.passenger.kernel import data
 from cpshunt.passenger.kernel.constants import ANYWHERE, BREAK, FAR, NOWHERE, SHIFT
 from cpshunt.passenger.kernel.integers import filled
-from cpshunt.passenger.scenario import Crew
-from cpshunt.passenger.yard import Junction
 
 
 class Resources:

@@ -8,11 +8,11 @@ from typing import TypeAlias
 
 from attrs import frozen
 
+from cpshunt.clock import clock
 from cpshunt.engine.result import Reason
-from cpshunt.passenger.clock import clock
 from cpshunt.passenger.instance.trains import Sink, Source
 from cpshunt.passenger.proof.facts import Facts, Name, name_of
-from cpshunt.passenger.proof.premises import Licence
+from cpshunt.passenger.proof.premises import RelaxingRule
 
 _MOST_LISTED = 8
 
@@ -29,7 +29,7 @@ class Argument:
     cause: str
     test: Callable[[Facts, Collection[Name]], bool | None]
     tell: Callable[[Facts, Collection[Name]], Reason]
-    knows: Licence = Licence.NONE
+    knows: RelaxingRule = RelaxingRule.NONE
     about_time: bool = True
 
     def refutes(self, facts: Facts, names: Collection[Name]) -> bool | None:
@@ -39,7 +39,7 @@ class Argument:
 Finding: TypeAlias = Callable[[Facts, Collection[Name]], Reason | None]
 
 
-def from_finding(cause: str, finding: Finding, knows: Licence, *, about_time: bool = True) -> Argument:
+def from_finding(cause: str, finding: Finding, knows: RelaxingRule, *, about_time: bool = True) -> Argument:
     """For an argument that is as quickly worded as tested."""
 
     def tell(facts: Facts, names: Collection[Name]) -> Reason:
@@ -56,7 +56,7 @@ class Conflict:
     names: tuple[Name, ...]
 
 
-Rung: TypeAlias = Iterator[Conflict | None]
+InfeasibilityTest: TypeAlias = Iterator[Conflict | None]
 """Yields None after each short piece of work that has proved nothing."""
 
 

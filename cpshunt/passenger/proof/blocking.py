@@ -8,15 +8,15 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
+from cpshunt.clock import span
 from cpshunt.engine.control import Stopped
 from cpshunt.engine.result import Reason
-from cpshunt.passenger.clock import span
-from cpshunt.passenger.edits import without_task
+from cpshunt.passenger.data.edits import without_task
 from cpshunt.passenger.instance.trains import Sink, Source
 from cpshunt.passenger.proof.argument import (
     Argument,
     Conflict,
-    Rung,
+    InfeasibilityTest,
     cannot_be_served,
     listed,
     on_tracks,
@@ -36,23 +36,23 @@ _SETTING_UP = 100
 _Group = Sequence[Source | Sink]
 
 
-def confined(facts: Facts) -> Rung:
+def confined(facts: Facts) -> InfeasibilityTest:
     """The trains of one or two kinds of unit that have hardly any tracks to go to."""
     return _try_groups(facts, _by_kinds(facts, range(1, _FEW_TRACKS + 1)), 8)
 
 
-def tightest(facts: Facts) -> Rung:
+def tightest(facts: Facts) -> InfeasibilityTest:
     """The two trains with the least time between them, if that is no more than their moves take."""
     pairs = [pair for pair in _windows(facts, 2)[:1] if _spare_seconds(facts, pair) <= 0]
     return _try_groups(facts, pairs, 4, "gateway")
 
 
-def neighbours(facts: Facts) -> Rung:
+def neighbours(facts: Facts) -> InfeasibilityTest:
     """Trains that follow each other in the timetable, the closest first."""
     return _try_groups(facts, _windows(facts, 2), _FOR_A_PAIR, "gateway")
 
 
-def groups(facts: Facts) -> Rung:
+def groups(facts: Facts) -> InfeasibilityTest:
     """All trains if they are few, those of one or two kinds of unit, and longer runs of neighbours."""
     if len(facts.scenario.units) <= FEW_UNITS:
         yield from _try_groups(facts, [facts.trains], 120)
@@ -106,7 +106,9 @@ def _by_kinds(facts: Facts, tracks: range) -> Iterator[_Group]:
         yield [train for train in facts.trains if involves(train, pair)]
 
 
-def _try_groups(facts: Facts, groups: Iterable[_Group], pieces: int, cause: str = "blocking") -> Rung:
+def _try_groups(
+    facts: Facts, groups: Iterable[_Group], pieces: int, cause: str = "blocking"
+) -> InfeasibilityTest:
     """Most groups are settled at once, so a piece of work takes in as many as it has room for."""
     argument, work = Argument(cause, partial(_refutes, pieces * PIECE), _tell, KNOWS), 0
     for group in groups if facts.within(KNOWS) else ():

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 from cpshunt.engine import cpsat
 from cpshunt.engine.formula import Formula, Literal, indicator
+from cpshunt.passenger.data.yard import millimetres
 from cpshunt.passenger.instance.trains import Block, Sink
 from cpshunt.passenger.proof import gateways, shunting
 from cpshunt.passenger.proof.exploration import FEW_UNITS, PIECE, Exploration
 from cpshunt.passenger.proof.facts import Facts, Kind, name_of
-from cpshunt.passenger.proof.premises import IN_FACTS, Licence
+from cpshunt.passenger.proof.premises import IN_FACTS, RelaxingRule
 from cpshunt.passenger.proof.tours import SCALE, Tours
-from cpshunt.passenger.yard import millimetres
 
-_KNOWS = IN_FACTS | Licence.DRIVERS | Licence.REACH_BACK
+_KNOWS = IN_FACTS | RelaxingRule.DRIVERS | RelaxingRule.REACH_BACK
 _WORK = 1.0
 _PIECES = 400
 _BLOCKS_A_PIECE = 12
@@ -106,7 +106,7 @@ class _Matching:
                 self._hold(block, sink, fixed, tour, covered)
             if tour is not None:
                 self._option(fixed + tour, covered)
-        if Licence.REMAINING in facts.licences:
+        if RelaxingRule.REMAINING in facts.relaxing_rules:
             tour = tours.to_parking(jointed)
             if not block.is_cut:
                 tour = _cheaper(tours.to_parking(resting), tour, weights.coupling)

@@ -6,12 +6,20 @@ from collections.abc import Collection
 
 from attrs import evolve
 
+from cpshunt.clock import clock
 from cpshunt.engine.result import Reason
 from cpshunt.engine.shrink import shrink
-from cpshunt.passenger.clock import clock
 from cpshunt.passenger.instance.trains import Sink
 from cpshunt.passenger.proof import supply
-from cpshunt.passenger.proof.argument import Argument, Rung, attempt, described, from_finding, listed, reason
+from cpshunt.passenger.proof.argument import (
+    Argument,
+    InfeasibilityTest,
+    attempt,
+    described,
+    from_finding,
+    listed,
+    reason,
+)
 from cpshunt.passenger.proof.facts import Facts, Name
 from cpshunt.passenger.proof.obstacles import Obstacle, obstacles
 from cpshunt.passenger.proof.premises import FOR_ONE_UNIT
@@ -20,12 +28,12 @@ from cpshunt.passenger.proof.screens import task_out_of_reach
 _UNITS_A_PIECE = 10
 
 
-def on_gateways(facts: Facts) -> Rung:
+def on_gateways(facts: Facts) -> InfeasibilityTest:
     if facts.barred.bars:
         yield attempt(_obstructed(from_finding("", _track_barred, FOR_ONE_UNIT)), facts, facts.trains)
 
 
-def on_the_way(facts: Facts) -> Rung:
+def on_the_way(facts: Facts) -> InfeasibilityTest:
     """The proofs about single units once more, now that they must wait for each part to be free."""
     if not facts.barred.bars:
         return

@@ -8,19 +8,19 @@ from collections.abc import Callable, Collection
 from cpshunt.engine import cpsat
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.check import check
-from cpshunt.passenger.exact.actions import to_plan
-from cpshunt.passenger.exact.build import build
-from cpshunt.passenger.network import TooLarge
-from cpshunt.passenger.plan import Plan
+from cpshunt.passenger.cpsat.step.actions import to_plan
+from cpshunt.passenger.cpsat.step.build import build
+from cpshunt.passenger.data.plan import Plan
+from cpshunt.passenger.instance.network import TooLarge
 from cpshunt.passenger.proof.argument import Argument, Conflict, cannot_be_served, reason
 from cpshunt.passenger.proof.facts import Facts, Name, name_of
 from cpshunt.passenger.proof.gateways import forced_moves
-from cpshunt.passenger.proof.premises import Licence
+from cpshunt.passenger.proof.premises import RelaxingRule
 
 MOST_UNITS = 8
 MOST_OPERATIONS = 120
 _REMEDY_WORK = 0.2
-_KNOWS = Licence.NONE
+_KNOWS = RelaxingRule.NONE
 
 
 def most_operations(facts: Facts, cost: int | None) -> int | None:

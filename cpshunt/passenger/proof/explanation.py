@@ -7,16 +7,15 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from cpshunt.engine.control import Control, Stopped
-from cpshunt.engine.nested import Nested
+from cpshunt.clock import clock, span
+from cpshunt.engine.control import Control, Nested, Stopped
 from cpshunt.engine.result import Reason
 from cpshunt.engine.shrink import shrink
-from cpshunt.passenger.clock import clock, span
-from cpshunt.passenger.edits import moved, without_task
+from cpshunt.passenger.data.edits import moved, without_task
+from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.instance.trains import Source
 from cpshunt.passenger.proof.argument import Argument, Conflict, title
 from cpshunt.passenger.proof.facts import Facts, Name, name_of, names_in
-from cpshunt.passenger.scenario import Scenario
 
 _SHRINK_SECONDS, _REMEDY_SECONDS = 1.5, 1.0
 _SHIFTS = (60, 120, 300, 600, 1200, 2400, 3600, 7200)

@@ -8,7 +8,7 @@ import operator
 from collections import defaultdict
 from collections.abc import Collection
 
-from cpshunt.passenger.network import TooLarge
+from cpshunt.passenger.instance.network import TooLarge
 from cpshunt.passenger.proof.facts import Facts, Name
 from cpshunt.passenger.proof.shunting import Label, Shunting, State
 

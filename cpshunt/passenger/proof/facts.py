@@ -13,14 +13,14 @@ from attrs import frozen
 
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Reason
+from cpshunt.passenger.data.scenario import Crew, Scenario, Slot, Task, Unit, UnitType
+from cpshunt.passenger.data.yard import Facility, Side
 from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.network import Network
+from cpshunt.passenger.instance.routes import Port
 from cpshunt.passenger.instance.trains import Sink, Source
-from cpshunt.passenger.network import Network
 from cpshunt.passenger.proof.obstacles import Bars, Obstacle, obstacles
-from cpshunt.passenger.proof.premises import Licence, licences
-from cpshunt.passenger.routes import Port
-from cpshunt.passenger.scenario import Crew, Scenario, Slot, Task, Unit, UnitType
-from cpshunt.passenger.yard import Facility, Side
+from cpshunt.passenger.proof.premises import RelaxingRule, relaxing_rules
 
 
 class Name(NamedTuple):
@@ -81,7 +81,7 @@ class Facts:
         self.scenario, self.control = scenario, control
         self.instance = instance = Instance(scenario, control.raise_if_stopped)
         self.network = network or Network(scenario.yard, reach_back=scenario.rules.reach_back)
-        self.licences = licences(scenario)
+        self.relaxing_rules = relaxing_rules(scenario)
         self.units = scenario.units
         self.source_of = {unit.name: source for source in instance.sources for unit in source.units}
         offered: tuple[Facility | Crew, ...] = (*scenario.yard.facilities, *scenario.crews)
@@ -89,7 +89,9 @@ class Facts:
         self.bars = Bars()
         self._stands = {Name(True, train.name): train.stand_seconds for train in scenario.arrivals}
         self._stands |= {Name(False, train.name): train.stand_seconds for train in scenario.departures}
-        self._lateness = scenario.rules.most_late_seconds if Licence.LATENESS in self.licences else 0
+        self._lateness = (
+            scenario.rules.most_late_seconds if RelaxingRule.LATENESS in self.relaxing_rules else 0
+        )
         # The unit that a cancelled departure names is free to leave with another.
         self._pinned = {slot.unit for sink in instance.sinks if self.is_certain(sink) for slot in sink.slots}
         self._offering: dict[tuple[str, tuple[str, ...]], list[Provider]] = {}
@@ -105,9 +107,9 @@ class Facts:
     def barred(self) -> Facts:
         return self.obstructed(obstacles(self.scenario))
 
-    def within(self, known: Licence) -> bool:
+    def within(self, known: RelaxingRule) -> bool:
         """Whether a proof that knows just these licences holds here."""
-        return self.licences in known
+        return self.relaxing_rules in known
 
     @cached_property
     def trains(self) -> list[Source | Sink]:

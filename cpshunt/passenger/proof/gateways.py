@@ -12,11 +12,12 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import NamedTuple, TypeAlias
 
+from cpshunt.clock import clock, span
 from cpshunt.engine.result import Reason
-from cpshunt.passenger.clock import clock, span
+from cpshunt.passenger.data.rules import QuietHours
 from cpshunt.passenger.instance.trains import Sink, Source, types_of
 from cpshunt.passenger.proof.argument import (
-    Rung,
+    InfeasibilityTest,
     attempt,
     counted,
     from_finding,
@@ -26,10 +27,9 @@ from cpshunt.passenger.proof.argument import (
     timed,
 )
 from cpshunt.passenger.proof.facts import Facts, Name, members, name_of
-from cpshunt.passenger.proof.premises import IN_FACTS, Licence
-from cpshunt.passenger.rules import QuietHours
+from cpshunt.passenger.proof.premises import IN_FACTS, RelaxingRule
 
-KNOWS = IN_FACTS | Licence.DRIVERS | Licence.REACH_BACK
+KNOWS = IN_FACTS | RelaxingRule.DRIVERS | RelaxingRule.REACH_BACK
 _MOST_IN_A_ROW = 24
 
 _Train: TypeAlias = Source | Sink
@@ -114,10 +114,12 @@ def forced_moves(facts: Facts) -> list[int]:
     ]
 
 
-def rung(facts: Facts) -> Rung:
+def find_conflicts(facts: Facts) -> InfeasibilityTest:
     scenario = facts.scenario
     # One driver with no hours and no platforms is left to the state search, which sees more.
-    if facts.licences & (Licence.DRIVERS | Licence.STANDING) or any(crew.drives for crew in scenario.crews):
+    if facts.relaxing_rules & (RelaxingRule.DRIVERS | RelaxingRule.STANDING) or any(
+        crew.drives for crew in scenario.crews
+    ):
         yield attempt(from_finding("driver", _too_few_drivers, KNOWS), facts, facts.trains)
     if any(period.most_moves is not None for period in scenario.rules.quiet_hours):
         yield attempt(from_finding("quiet", _too_loud, KNOWS), facts, facts.trains)

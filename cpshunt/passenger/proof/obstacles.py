@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from cpshunt.passenger.clock import clock
-from cpshunt.passenger.scenario import Occupation, Scenario
+from cpshunt.clock import clock
+from cpshunt.passenger.data.scenario import Occupation, Scenario
 
 
 class Obstacle(NamedTuple):

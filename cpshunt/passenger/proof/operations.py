@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeAlias
 
 from attrs import evolve
 
+from cpshunt.passenger.data.scenario import UnitType
+from cpshunt.passenger.data.yard import Side, millimetres
 from cpshunt.passenger.proof.facts import Facts
-from cpshunt.passenger.scenario import UnitType
-from cpshunt.passenger.yard import Side, millimetres
 
 FROM_A, THERE, FROM_B = range(3)
 _MOST_TASKS = 4

@@ -9,14 +9,16 @@ from itertools import zip_longest
 
 from attrs import evolve, frozen
 
+from cpshunt.clock import clock
 from cpshunt.engine import cpsat
 from cpshunt.engine.formula import Formula, Integer
 from cpshunt.engine.result import Reason
-from cpshunt.passenger.clock import clock
+from cpshunt.passenger.data.scenario import UnitType
+from cpshunt.passenger.data.yard import metres, millimetres
 from cpshunt.passenger.instance.trains import Sink, Source, types_of
 from cpshunt.passenger.proof.argument import (
     Argument,
-    Rung,
+    InfeasibilityTest,
     attempt,
     counted,
     listed,
@@ -25,13 +27,11 @@ from cpshunt.passenger.proof.argument import (
     titles,
 )
 from cpshunt.passenger.proof.facts import Facts, Name, members, name_of
-from cpshunt.passenger.proof.premises import IN_FACTS, Licence
-from cpshunt.passenger.scenario import UnitType
-from cpshunt.passenger.yard import metres, millimetres
+from cpshunt.passenger.proof.premises import IN_FACTS, RelaxingRule
 
 _PEAKS = 3
 _WORK = 0.2
-_KNOWS = IN_FACTS | Licence.DRIVERS
+_KNOWS = IN_FACTS | RelaxingRule.DRIVERS
 
 
 @frozen
@@ -63,14 +63,14 @@ class _Moment:
         return self.length / max(1, self.length - self.excess(facts))
 
 
-def by_length(facts: Facts) -> Rung:
+def by_length(facts: Facts) -> InfeasibilityTest:
     def refutes(facts: Facts, names: Collection[Name]) -> bool:
         return any(moment.excess(facts) > 0 for moment in _moments_by_types(facts, names))
 
     yield attempt(Argument("parking", refutes, _tell_length, _KNOWS), facts, facts.instance.sources)
 
 
-def by_packing(facts: Facts) -> Rung:
+def by_packing(facts: Facts) -> InfeasibilityTest:
     for rank in range(_PEAKS):
         argument = Argument("parking", partial(_overflows, rank), partial(_tell_packing, rank), _KNOWS)
         yield attempt(argument, facts, facts.instance.sources)
@@ -153,7 +153,7 @@ def _needs_driver(facts: Facts, source: Source) -> bool:
     if source.time == facts.scenario.end or source.track in facts.instance.standing:
         return False
     # It may also wait as the departure that it is to be.
-    return Licence.STANDING not in facts.licences and not facts.may_pass_through(source)
+    return RelaxingRule.STANDING not in facts.relaxing_rules and not facts.may_pass_through(source)
 
 
 def _peaks(facts: Facts, names: Collection[Name]) -> list[_Moment]:

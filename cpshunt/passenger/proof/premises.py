@@ -1,8 +1,8 @@
 """What the proofs assume about the rules.
 
 A rule that only forbids or prices more may be ignored: every plan is still a plan without it, at no more
-cost. A rule that allows more is a `Licence`. A proof names the licences that it has been taught, and stands
-down under any other.
+cost. A rule that allows more is a `RelaxingRule`. A proof names those that it allows for, and is
+skipped under any other.
 """
 
 from __future__ import annotations
@@ -10,8 +10,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from enum import Enum, Flag, auto
 
-from cpshunt.passenger.rules import QuietHours, Rules, Weights
-from cpshunt.passenger.scenario import (
+from cpshunt.passenger.data.rules import QuietHours, Rules, Weights
+from cpshunt.passenger.data.scenario import (
     Arrival,
     Break,
     Crew,
@@ -26,10 +26,10 @@ from cpshunt.passenger.scenario import (
     Unit,
     UnitType,
 )
-from cpshunt.passenger.yard import Facility, Junction, Section, Track, Walk, Yard
+from cpshunt.passenger.data.yard import Facility, Junction, Section, Track, Walk, Yard
 
 
-class Licence(Flag):
+class RelaxingRule(Flag):
     """Something that a scenario allows and the basic problem does not."""
 
     NONE = 0
@@ -45,38 +45,38 @@ class Licence(Flag):
 
 # Spelt out, so that a new licence is in neither.
 IN_FACTS = (
-    Licence.STANDING
-    | Licence.REMAINING
-    | Licence.LATENESS
-    | Licence.CANCELLED_DEPARTURES
-    | Licence.CANCELLED_TASKS
-    | Licence.OVERTIME
+    RelaxingRule.STANDING
+    | RelaxingRule.REMAINING
+    | RelaxingRule.LATENESS
+    | RelaxingRule.CANCELLED_DEPARTURES
+    | RelaxingRule.CANCELLED_TASKS
+    | RelaxingRule.OVERTIME
 )
 """`Facts` gives the times, trains, tasks and hours that these leave certain."""
-FOR_ONE_UNIT = IN_FACTS | Licence.DRIVERS | Licence.REACH_BACK
+FOR_ONE_UNIT = IN_FACTS | RelaxingRule.DRIVERS | RelaxingRule.REACH_BACK
 """What a proof knows if it takes no more from `Facts` than what each unit can do alone."""
 
 
-def licences(scenario: Scenario) -> Licence:
-    found = Licence.NONE
+def relaxing_rules(scenario: Scenario) -> RelaxingRule:
+    found = RelaxingRule.NONE
     for licence, granted in _grants(scenario):
         if granted:
             found |= licence
     return found
 
 
-def _grants(scenario: Scenario) -> Iterator[tuple[Licence, bool]]:
+def _grants(scenario: Scenario) -> Iterator[tuple[RelaxingRule, bool]]:
     rules, weights, yard = scenario.rules, scenario.weights, scenario.yard
     trains: tuple[Arrival | Departure, ...] = (*scenario.arrivals, *scenario.departures)
     resources: tuple[Facility | Crew, ...] = (*yard.facilities, *scenario.crews)
-    yield Licence.DRIVERS, rules.drivers > 1
-    yield Licence.STANDING, any(t.stand_seconds and not yard.track(t.track).parking for t in trains)
-    yield Licence.REMAINING, rules.units_may_remain or weights.cancelled_departure is not None
-    yield Licence.LATENESS, weights.late_minute is not None and rules.most_late_seconds > 0
-    yield Licence.CANCELLED_DEPARTURES, weights.cancelled_departure is not None
-    yield Licence.CANCELLED_TASKS, weights.cancelled_task is not None
-    yield Licence.OVERTIME, any(r.overtime_seconds and r.hours is not None for r in resources)
-    yield Licence.REACH_BACK, rules.reach_back
+    yield RelaxingRule.DRIVERS, rules.drivers > 1
+    yield RelaxingRule.STANDING, any(t.stand_seconds and not yard.track(t.track).parking for t in trains)
+    yield RelaxingRule.REMAINING, rules.units_may_remain or weights.cancelled_departure is not None
+    yield RelaxingRule.LATENESS, weights.late_minute is not None and rules.most_late_seconds > 0
+    yield RelaxingRule.CANCELLED_DEPARTURES, weights.cancelled_departure is not None
+    yield RelaxingRule.CANCELLED_TASKS, weights.cancelled_task is not None
+    yield RelaxingRule.OVERTIME, any(r.overtime_seconds and r.hours is not None for r in resources)
+    yield RelaxingRule.REACH_BACK, rules.reach_back
 
 
 class Effect(Enum):
@@ -86,7 +86,7 @@ class Effect(Enum):
     """Only forbids or prices more."""
 
 
-def _fields(basic: str = "", stricter: str = "", **looser: Licence) -> dict[str, Effect | Licence]:
+def _fields(basic: str = "", stricter: str = "", **looser: RelaxingRule) -> dict[str, Effect | RelaxingRule]:
     return {
         **dict.fromkeys(basic.split(), Effect.BASIC),
         **dict.fromkeys(stricter.split(), Effect.STRICTER),
@@ -94,22 +94,22 @@ def _fields(basic: str = "", stricter: str = "", **looser: Licence) -> dict[str,
     }
 
 
-EFFECTS: dict[type, dict[str, Effect | Licence]] = {
+EFFECTS: dict[type, dict[str, Effect | RelaxingRule]] = {
     Rules: _fields(
         "reverse_during_service",
         "task_order one_task_per_track protect_work buffer_seconds quiet_hours preferred_tracks "
         "positions shift_seconds",
-        drivers=Licence.DRIVERS,
-        units_may_remain=Licence.REMAINING,
-        most_late_seconds=Licence.LATENESS,
-        reach_back=Licence.REACH_BACK,
+        drivers=RelaxingRule.DRIVERS,
+        units_may_remain=RelaxingRule.REMAINING,
+        most_late_seconds=RelaxingRule.LATENESS,
+        reach_back=RelaxingRule.REACH_BACK,
     ),
     Weights: _fields(
         "move driving_second split coupling skipped_task",
         "passing_delay_minute changed_match overtime_minute quiet_move unpreferred_stop shift",
-        cancelled_task=Licence.CANCELLED_TASKS,
-        cancelled_departure=Licence.CANCELLED_DEPARTURES,
-        late_minute=Licence.LATENESS,
+        cancelled_task=RelaxingRule.CANCELLED_TASKS,
+        cancelled_departure=RelaxingRule.CANCELLED_DEPARTURES,
+        late_minute=RelaxingRule.LATENESS,
     ),
     Scenario: _fields(
         "yard start end arrivals departures initial final crews rules weights name _origin",
@@ -120,11 +120,11 @@ EFFECTS: dict[type, dict[str, Effect | Licence]] = {
     ),
     Track: _fields("name length a b parking reversal electrified one_way_from", "types"),
     Junction: _fields("name passages switches electrified"),
-    Facility: _fields("name tasks tracks capacity hours", overtime_seconds=Licence.OVERTIME),
+    Facility: _fields("name tasks tracks capacity hours", overtime_seconds=RelaxingRule.OVERTIME),
     Crew: _fields(
         "name tasks tracks capacity hours",
         "skills drives breaks starts_at ends_at",
-        overtime_seconds=Licence.OVERTIME,
+        overtime_seconds=RelaxingRule.OVERTIME,
     ),
     UnitType: _fields(
         "name family length reverse_seconds walk_seconds split_seconds couple_seconds electric"
@@ -132,8 +132,10 @@ EFFECTS: dict[type, dict[str, Effect | Licence]] = {
     Task: _fields("name seconds optional", "skills"),
     Unit: _fields("name type tasks"),
     Slot: _fields("type unit"),
-    Arrival: _fields("name time track side units", stand_seconds=Licence.STANDING),
-    Departure: _fields("name time track side slots either_order", "planned", stand_seconds=Licence.STANDING),
+    Arrival: _fields("name time track side units", stand_seconds=RelaxingRule.STANDING),
+    Departure: _fields(
+        "name time track side slots either_order", "planned", stand_seconds=RelaxingRule.STANDING
+    ),
     InitialTrain: _fields("name track units", "offset"),
     FinalTrain: _fields("name track slots position"),
     Section: _fields(stricter="name parts setup_seconds release_seconds"),

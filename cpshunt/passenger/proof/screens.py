@@ -6,12 +6,14 @@ from collections import Counter
 from collections.abc import Collection
 from itertools import pairwise
 
+from cpshunt.clock import clock, span
 from cpshunt.engine.result import Reason
-from cpshunt.passenger.clock import clock, span
+from cpshunt.passenger.data.scenario import Task, Unit, UnitType
+from cpshunt.passenger.data.yard import metres, millimetres
+from cpshunt.passenger.instance.network import admits
 from cpshunt.passenger.instance.trains import Sink, Source, types_of
-from cpshunt.passenger.network import admits
 from cpshunt.passenger.proof.argument import (
-    Rung,
+    InfeasibilityTest,
     attempt,
     counted,
     described,
@@ -23,12 +25,10 @@ from cpshunt.passenger.proof.argument import (
     titles,
 )
 from cpshunt.passenger.proof.facts import Facts, Name, members
-from cpshunt.passenger.proof.premises import FOR_ONE_UNIT, Licence
-from cpshunt.passenger.scenario import Task, Unit, UnitType
-from cpshunt.passenger.yard import metres, millimetres
+from cpshunt.passenger.proof.premises import FOR_ONE_UNIT, RelaxingRule
 
 
-def rung(facts: Facts) -> Rung:
+def find_conflicts(facts: Facts) -> InfeasibilityTest:
     for cause, finding in (
         ("train", _too_long),
         ("parking", _too_many_remain),
@@ -150,7 +150,7 @@ def _unequal_counts(facts: Facts, names: Collection[Name]) -> Reason | None:
     taken = Counter(kind for sink in instance.sinks if facts.is_certain(sink) for kind in _types(sink))
     for kind in brought + taken:
         surplus = brought[kind] > taken[kind]
-        if brought[kind] == taken[kind] or (surplus and Licence.REMAINING in facts.licences):
+        if brought[kind] == taken[kind] or (surplus and RelaxingRule.REMAINING in facts.relaxing_rules):
             continue
         trains = [t for t in facts.named(names) if isinstance(t, Source) == surplus and kind in _types(t)]
         count, other = sum(_types(train).count(kind) for train in trains), min(brought[kind], taken[kind])

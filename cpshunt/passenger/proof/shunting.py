@@ -16,12 +16,12 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+from cpshunt.passenger.data.scenario import Slot, Unit
+from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance.trains import Sink, Source
 from cpshunt.passenger.proof.facts import Facts, Name
 from cpshunt.passenger.proof.operations import FROM_A, FROM_B, Car, Chore, Consist, Operations, Rows, with_row
-from cpshunt.passenger.proof.premises import IN_FACTS, Licence
-from cpshunt.passenger.scenario import Slot, Unit
-from cpshunt.passenger.yard import Side
+from cpshunt.passenger.proof.premises import IN_FACTS, RelaxingRule
 
 KNOWS = IN_FACTS
 """One clock orders all actions, so there must be one driver."""
@@ -217,7 +217,7 @@ class Shunting:
 
     def _within_reach(self, sink: Sink, count: int) -> range:
         """The places in a row from which a sink can take its train. None that remains is in the way."""
-        if not sink.exit and Licence.REMAINING in self._facts.licences:
+        if not sink.exit and RelaxingRule.REMAINING in self._facts.relaxing_rules:
             return range(count)
         return range(count)[-1:] if sink.exit is Side.B else range(count)[:1]
 

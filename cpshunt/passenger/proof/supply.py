@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection
 
+from cpshunt.clock import clock
 from cpshunt.engine.result import Reason
-from cpshunt.passenger.clock import clock
+from cpshunt.passenger.data.scenario import Unit
 from cpshunt.passenger.instance.trains import Sink
 from cpshunt.passenger.proof.argument import (
     Argument,
-    Rung,
+    InfeasibilityTest,
     attempt,
     counted,
     due,
@@ -20,12 +21,11 @@ from cpshunt.passenger.proof.argument import (
     titles,
 )
 from cpshunt.passenger.proof.facts import Facts, Kind, Name
-from cpshunt.passenger.proof.premises import FOR_ONE_UNIT, Licence
+from cpshunt.passenger.proof.premises import FOR_ONE_UNIT, RelaxingRule
 from cpshunt.passenger.proof.screens import barred_note
-from cpshunt.passenger.scenario import Unit
 
 
-def rung(facts: Facts) -> Rung:
+def find_conflicts(facts: Facts) -> InfeasibilityTest:
     stranded = Argument("supply", lambda *case: bool(_stranded(*case)), _tell_stranded, FOR_ONE_UNIT)
     yield attempt(stranded, facts, facts.instance.sources)
     yield attempt(shortage(), facts, facts.instance.sinks)
@@ -44,7 +44,7 @@ def _takers(facts: Facts) -> dict[Kind, list[Sink]]:
 
 
 def _stranded(facts: Facts, names: Collection[Name]) -> Unit | None:
-    takers, may_remain = _takers(facts), Licence.REMAINING in facts.licences
+    takers, may_remain = _takers(facts), RelaxingRule.REMAINING in facts.relaxing_rules
     for unit in (unit for source in facts.sources(names) for unit in source.units):
         remains = may_remain and facts.at_work(unit, facts.instance.parking) is not None
         if not remains and all(facts.ready(unit, sink) is None for sink in takers[facts.kind(unit)]):
@@ -59,7 +59,7 @@ def _tell_stranded(facts: Facts, names: Collection[Name]) -> Reason:
     tasks = [task.name for task in facts.required(unit)]
     exits = list(dict.fromkeys(sink.track for sink in sinks))
     goals = [f"{titles(sinks)} on track {' or '.join(exits)}"] if sinks else []
-    goals += ["any parking track"] if Licence.REMAINING in facts.licences else []
+    goals += ["any parking track"] if RelaxingRule.REMAINING in facts.relaxing_rules else []
     text = (
         f"unit {unit.name} of {timed(source)} has no way from track {source.track}"
         f"{f', by {listed(tasks)},' if tasks else ''} to {' or to '.join(goals) or 'any departure'}, "

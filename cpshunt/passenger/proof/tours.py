@@ -12,11 +12,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
+from cpshunt.passenger.data.scenario import Slot, Unit, UnitType
+from cpshunt.passenger.data.yard import millimetres
+from cpshunt.passenger.instance.network import admits
 from cpshunt.passenger.instance.trains import Block, Sink
-from cpshunt.passenger.network import admits
 from cpshunt.passenger.proof.facts import Facts
-from cpshunt.passenger.scenario import Slot, Unit, UnitType
-from cpshunt.passenger.yard import millimetres
 
 SCALE = 1000
 """Shares are counted in so many parts of a unit of cost, and rounded down."""

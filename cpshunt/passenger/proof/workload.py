@@ -10,15 +10,24 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 from attrs import frozen
 
+from cpshunt.clock import clock, span
 from cpshunt.engine import cpsat
 from cpshunt.engine.formula import TRUE, Formula, Integer, Interval, Literal, constant
 from cpshunt.engine.result import Reason
-from cpshunt.passenger.clock import clock, span
+from cpshunt.passenger.data.scenario import Task, Unit
 from cpshunt.passenger.instance.trains import Sink
-from cpshunt.passenger.proof.argument import Argument, Rung, attempt, due, listed, reason, timed, titles
+from cpshunt.passenger.proof.argument import (
+    Argument,
+    InfeasibilityTest,
+    attempt,
+    due,
+    listed,
+    reason,
+    timed,
+    titles,
+)
 from cpshunt.passenger.proof.facts import Facts, Kind, Name, Provider
-from cpshunt.passenger.proof.premises import FOR_ONE_UNIT, Licence
-from cpshunt.passenger.scenario import Task, Unit
+from cpshunt.passenger.proof.premises import FOR_ONE_UNIT, RelaxingRule
 
 T = TypeVar("T")
 
@@ -51,12 +60,12 @@ class _Load:
     capacity: int
 
 
-def by_hours(facts: Facts) -> Rung:
+def by_hours(facts: Facts) -> InfeasibilityTest:
     argument = Argument("workload", lambda *case: any(_overloads(*case)), _tell_hours, FOR_ONE_UNIT)
     yield attempt(argument, facts, facts.trains)
 
 
-def by_scheduling(facts: Facts) -> Rung:
+def by_scheduling(facts: Facts) -> InfeasibilityTest:
     if any(map(facts.required, facts.units)) and len(facts.units) <= _MOST_UNITS:
         yield attempt(
             Argument("workload", _has_no_schedule, _tell_schedule, FOR_ONE_UNIT), facts, facts.trains
@@ -133,7 +142,7 @@ def _deadlines(
             ways[key] = min((way for way in found if way is not None), default=0)
         end = max(end, facts.latest(sink) - ways[key])
         yield _Deadline(end, facts.latest(sink), leaving.copy())
-    if Licence.REMAINING in facts.licences:
+    if RelaxingRule.REMAINING in facts.relaxing_rules:
         yield _Deadline(facts.scenario.end, facts.scenario.end, Counter(map(facts.kind, facts.units)))
 
 

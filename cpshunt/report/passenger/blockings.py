@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
-from cpshunt.passenger.clock import span
-from cpshunt.passenger.plan import Plan
-from cpshunt.passenger.scenario import Scenario
+from cpshunt.clock import span
+from cpshunt.passenger.data.plan import Plan
+from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.report.colours import SAND, STRIPED_ALARM, Look
 from cpshunt.report.passenger.wording import period
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from cpshunt.clock import clock
 from cpshunt.engine.result import Omissions, Result
 from cpshunt.passenger.check import Violation, check
-from cpshunt.passenger.clock import clock
-from cpshunt.passenger.cost import tally
-from cpshunt.passenger.plan import Plan
-from cpshunt.passenger.scenario import Scenario
-from cpshunt.passenger.validate import validate
+from cpshunt.passenger.data.cost import tally
+from cpshunt.passenger.data.plan import Plan
+from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.validate import validate
 from cpshunt.report import outcome
 from cpshunt.report.page import Line, Page, Section, Table, numbered
 from cpshunt.report.passenger import demand, staff, story

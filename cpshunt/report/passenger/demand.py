@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from cpshunt.clock import clock, span
 from cpshunt.engine.result import Reason
-from cpshunt.passenger.clock import clock, span
-from cpshunt.passenger.scenario import Arrival, Departure, Scenario, UnitType
+from cpshunt.passenger.data.scenario import Arrival, Departure, Scenario, UnitType
 from cpshunt.report.legend import ARRIVAL, DEPARTURE, FAULT, Symbol
 from cpshunt.report.page import Line, Table
 from cpshunt.report.passenger.wording import named

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from cpshunt.clock import clock
 from cpshunt.passenger.check import Violation
-from cpshunt.passenger.clock import clock
-from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Service, Split
-from cpshunt.passenger.scenario import Scenario
+from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Service, Split
+from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.report.colours import ALARM, INK, MUTED, Look
 from cpshunt.report.legend import ARRIVAL, DEPARTURE, FAULT, Symbol
 from cpshunt.report.passenger.blockings import Blocking

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 
 from attrs import Factory, define
 
-from cpshunt.passenger.plan import Action, Couple, Move, Plan, Reverse, Service, Shift, Split
-from cpshunt.passenger.scenario import Scenario
+from cpshunt.passenger.data.plan import Action, Couple, Move, Plan, Reverse, Service, Shift, Split
+from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.report.colours import STRIPED, Look
 from cpshunt.report.page import Table
 from cpshunt.report.passenger.wording import HEADINGS, Wording, named

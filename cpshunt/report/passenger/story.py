@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 from attrs import evolve, frozen
 
-from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Split
-from cpshunt.passenger.scenario import Scenario
-from cpshunt.passenger.yard import Side
+from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Split
+from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.yard import Side
 from cpshunt.report import queues
 
 

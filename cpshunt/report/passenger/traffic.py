@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
 
 from cpshunt.passenger.check import Violation
-from cpshunt.passenger.plan import Move, Shift
-from cpshunt.passenger.scenario import Scenario
-from cpshunt.passenger.yard import Side
+from cpshunt.passenger.data.plan import Move, Shift
+from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.yard import Side
 from cpshunt.report.colours import Look
 from cpshunt.report.legend import FAULT
 from cpshunt.report.passenger.blockings import Blocking

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from cpshunt.passenger.clock import clock, span
-from cpshunt.passenger.plan import Action, Arrive, Couple, Depart, Move, Reverse, Service, Shift, Split
-from cpshunt.passenger.scenario import Scenario
+from cpshunt.clock import clock, span
+from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Reverse, Service, Shift, Split
+from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.report.colours import INK, STANDING, Look, colour
 from cpshunt.report.page import Line
 

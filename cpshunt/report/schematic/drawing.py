@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator
 
 from markupsafe import Markup
 
-from cpshunt.passenger.scenario import Scenario
-from cpshunt.passenger.yard import Side, Track
+from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.yard import Side, Track
 from cpshunt.report import svg
 from cpshunt.report.axes import nice_ticks
 from cpshunt.report.colours import ALARM, BLUE, INK, MUTED, Look

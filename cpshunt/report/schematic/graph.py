@@ -9,7 +9,7 @@ from typing import NamedTuple
 import networkx as nx
 from attrs import Factory, define
 
-from cpshunt.passenger.yard import Junction, Side, Track, Yard
+from cpshunt.passenger.data.yard import Junction, Side, Track, Yard
 
 
 @define(eq=False)

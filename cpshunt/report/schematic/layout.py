@@ -10,7 +10,7 @@ from statistics import fmean, median
 
 from attrs import frozen
 
-from cpshunt.passenger.yard import Yard
+from cpshunt.passenger.data.yard import Yard
 from cpshunt.report.schematic.graph import Link, Node, Way, graph_of
 from cpshunt.report.schematic.grid import arrange
 from cpshunt.report.svg import WIDTH, Point

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from cpshunt.formats.native import keys as site
-from cpshunt.formats.native.schema import file_schema
-from cpshunt.formats.native.shape import (
+from cpshunt.io.shape import (
     COUNT,
     DURATION,
     FLAG,
@@ -17,9 +15,11 @@ from cpshunt.formats.native.shape import (
     Schema,
     by_name,
     either,
+    file_schema,
     mapping,
     one_or_more,
 )
+from cpshunt.passenger.formats.native import keys as site
 
 _FILE = {"type": "string"}
 _SHARE = {"type": "number", "minimum": 0}

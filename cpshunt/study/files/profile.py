@@ -9,11 +9,12 @@ from typing import TypeVar
 
 from attrs import evolve, frozen
 
+from cpshunt.clock import DAY
 from cpshunt.errors import InputError
-from cpshunt.formats.files import kind_at
-from cpshunt.formats.native import keys
-from cpshunt.formats.native.shape import Context, key_names
-from cpshunt.formats.native.values import (
+from cpshunt.io.files import kind_at
+from cpshunt.io.node import Node, Reading
+from cpshunt.io.shape import Context, key_names
+from cpshunt.io.values import (
     MAX_DAILY_PERIODS,
     Horizon,
     body_of,
@@ -23,17 +24,16 @@ from cpshunt.formats.native.values import (
     named,
     names,
 )
-from cpshunt.formats.native.yard import track_end
-from cpshunt.formats.node import Node, Reading
-from cpshunt.passenger.clock import DAY
-from cpshunt.passenger.scenario import Scenario, UnitType
-from cpshunt.passenger.validate import suggestion
-from cpshunt.passenger.yard import Side, Yard
+from cpshunt.passenger.data.scenario import Scenario, UnitType
+from cpshunt.passenger.data.yard import Side, Yard
+from cpshunt.passenger.formats.native import keys
+from cpshunt.passenger.formats.native.yard import track_end
 from cpshunt.study import fitting
 from cpshunt.study.draw import name_among, offered_tasks
 from cpshunt.study.files.keys import FLOW, NEED, PROFILE
 from cpshunt.study.files.values import count_within, named_file, number_within
 from cpshunt.study.profile import Flow, Need, Profile
+from cpshunt.wording import suggestion
 
 T = TypeVar("T")
 

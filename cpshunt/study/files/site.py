@@ -8,16 +8,16 @@ from typing import TypeVar
 
 from attrs import asdict, evolve
 
-from cpshunt.formats.loading import load_yard
-from cpshunt.formats.native import keys
-from cpshunt.formats.native.shape import Context, Shape
-from cpshunt.formats.native.values import Horizon, metres, named
-from cpshunt.formats.native.yard import read_yard
-from cpshunt.formats.node import Node, Reading
-from cpshunt.passenger.scenario import Crew, Scenario
-from cpshunt.passenger.validate import suggestion
-from cpshunt.passenger.yard import Facility, Yard
+from cpshunt.io.node import Node, Reading
+from cpshunt.io.shape import Context, Shape
+from cpshunt.io.values import Horizon, metres, named
+from cpshunt.passenger.data.scenario import Crew, Scenario
+from cpshunt.passenger.data.yard import Facility, Yard
+from cpshunt.passenger.formats.loading import load_yard
+from cpshunt.passenger.formats.native import keys
+from cpshunt.passenger.formats.native.yard import read_yard
 from cpshunt.study.files.values import named_file
+from cpshunt.wording import suggestion
 
 _Resource = TypeVar("_Resource", Facility, Crew)
 

@@ -9,15 +9,15 @@ from pathlib import Path
 from attrs import evolve
 
 from cpshunt.errors import InputError
-from cpshunt.formats.native.values import named, names
-from cpshunt.formats.node import Node, Reading
-from cpshunt.formats.origin import Origin
-from cpshunt.passenger.rules import Rules
-from cpshunt.passenger.scenario import Scenario
-from cpshunt.passenger.validate import suggestion
+from cpshunt.io.node import Node, Reading
+from cpshunt.io.values import named, names
+from cpshunt.passenger.data.rules import Rules
+from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.formats.origin import Origin
 from cpshunt.study.draw import Traffic
 from cpshunt.study.files.profile import Layers, open_profile, read_profile
 from cpshunt.study.files.site import read_site
+from cpshunt.wording import suggestion
 
 ALL_TASKS = "all"
 

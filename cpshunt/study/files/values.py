@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from cpshunt.formats.files import kind_at
-from cpshunt.formats.node import Node
+from cpshunt.io.files import kind_at
+from cpshunt.io.node import Node
 
 
 def named_file(node: Node) -> Path:

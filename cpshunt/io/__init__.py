@@ -1,0 +1,1 @@
+"""Reading and writing that knows no railway: files, documents, keys and schemas, and tables."""

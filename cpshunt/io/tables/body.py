@@ -1,0 +1,186 @@
+"""Reading the rows round a table's header, so that no cell is lost or shifted unnoticed."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Sequence
+from itertools import islice
+
+from cpshunt.errors import InputError
+from cpshunt.io import dates
+from cpshunt.io.tables import delimited
+from cpshunt.io.tables.grid import MAX_ROWS, Broken, Grid, Moment, Number, Record
+from cpshunt.io.tables.header import Columns, headed_places
+from cpshunt.io.tables.table import Row, Table
+
+_CELLS_OF_DATA = 3
+"""A row with so many of the required cells filled is no title."""
+_PROSE = re.compile(r"[*#(\u2020]|[^\W\d]+:|\S+ \S+ \S")
+_TOTAL = re.compile(r"(grand )?(totals?|totaal|sum|summe)\b", re.IGNORECASE)
+
+
+class Body:
+    def __init__(self, table: Table, grid: Grid, header: Record, columns: Columns) -> None:
+        self.table, self.grid, self.header, self.columns = table, grid, header, columns
+        self.spans = headed_places(header, grid.layout)
+        self.headed = {place for span in self.spans.values() for place in span}
+
+    def read(self) -> None:
+        table, (start, headings, header_lines) = self.table, self.header
+        records = self._records(self.grid)
+        # A heading that is merged down takes the rows that it spans into the header.
+        blocks = (rows for rows, places in self.grid.layout.merged if places.start in table.columns.values())
+        first = max((rows.stop for rows in blocks if start in rows), default=start + 1)
+        for record in records:
+            if record.number < start and self._is_data(record.cells):
+                table.fault(record.number, f"looks like data, but is above the header in row {start}")
+            elif record.number < first:
+                self._pass_over(record, "a title")
+        body = [record for record in records if record.number >= first and record.cells != headings]
+        notes = []
+        while body and self._is_note(body[-1], body[-2].number if len(body) > 1 else start):
+            notes.append(body.pop())
+        for record in reversed(notes):
+            self._pass_over(record, "a note below the table")
+        self._add_all(body)
+        self._mind_the_layout()
+        # An open quote in the last heading would take the rows below into the header.
+        if any(self._is_data(line.split(table.delimiter)) for line in header_lines[1:]):
+            table.fault(start, "has a cell that holds other rows; is a quote left open?")
+
+    def _records(self, grid: Grid) -> list[Record]:
+        records = list[Record]()
+        try:
+            records.extend(islice(grid.records(), MAX_ROWS + 1))
+        except csv.Error:
+            self.table.fault(records[-1].number + 1, "has a cell that is far too long; is a quote left open?")
+        if len(records) > MAX_ROWS:
+            raise InputError(f"{self.table.name}: has more than the limit of {MAX_ROWS} rows")
+        return records
+
+    def _pass_over(self, record: Record, what: str) -> None:
+        beside = self.header.cells
+        cells = [cell for at, cell in enumerate(record.cells) if cell and beside[at : at + 1] != [cell]]
+        if cells and not (record.number == 1 and cells[0].startswith("sep=")):
+            self.table.warn(record.number, "", f"'%s' is taken for {what}, and is not read", ", ".join(cells))
+
+    def _is_note(self, record: Record, above: int) -> bool:
+        """Words that could not be a row of data. A row that is only half filled in must remain a fault."""
+        if self.columns.sparse or self._is_data(record.cells) or len(record.lines) > 1:
+            return False
+        first, *rest = filter(None, record.cells)
+        if _TOTAL.match(first):
+            return True
+        if _PROSE.match(first):
+            return not any(re.match(r"\d+[:.h]\d|\d+[/-]\d+[/-]", cell) for cell in rest)
+        return not rest and record.number > above + 1
+
+    def _add_all(self, body: list[Record]) -> None:
+        table, width = self.table, max(self.headed) + 1
+        # Some programs end every row with a delimiter. One row alone does not show that.
+        padded = len(body) > 1 and len({len(record.cells) for record in body}) == 1
+        for record in body:
+            number, cells, _ = record
+            if table.sheet:
+                self._add(record)
+            elif cause := self._quote_fault(record):
+                table.fault(number, cause)
+            elif any(cells[width:]) or (len(cells) > len(self.header.cells) and not padded):
+                advice = f"put quotes round a cell that holds {table.delimiter!r}"
+                table.fault(number, f"has more cells than the header; {advice}")
+            else:
+                self._add(record)
+
+    def _add(self, record: Record) -> None:
+        table, number, cells = self.table, record.number, dict[str, str]()
+        for place, cell in enumerate(record.cells):
+            if cell and place not in self.headed:
+                table.warn(number, place, "'%s' is under no heading, and is not read", cell)
+        for name in table.columns:
+            cells |= self._cells(record, name)
+        days = self.columns.times.values()
+        broken = [name for name, cell in cells.items() if isinstance(cell, Broken) and name not in days]
+        for name in broken:
+            table.fault(number, f"{name} {cells[name]}", name)
+        if cells and all(name in days for name in cells):
+            self._pass_over(record, "a title")
+        elif not broken and (cells or not table.sheet):
+            table.rows.append(Row(number, cells))
+
+    def _cells(self, record: Record, name: str) -> dict[str, str]:
+        """What stands under one heading, by column."""
+        span = self.spans[self.table.columns[name]]
+        filled = {
+            at: cell for at, cell in enumerate(record.cells[span.start : span.stop], span.start) if cell
+        }
+        if not filled:
+            return {}
+        cells, day = list(filled.values()), self.columns.times.get(name)
+        for place, cell in filled.items():
+            self._mind_the_format(record.number, place, name, cell)
+        if name in self.columns.lists and len(cells) > 1:
+            return {name: next((cell for cell in cells if isinstance(cell, Broken)), " | ".join(cells))}
+        if day and day not in self.table.columns and len(cells) == 2 and dates.is_day(cells[0]):
+            return {day: cells[0], name: cells[1]}
+        for place in list(filled)[1:]:
+            self.table.warn(record.number, place, "'%s' is a second %s, and is not read", filled[place], name)
+        return {name: cells[0]}
+
+    def _mind_the_format(self, number: int, place: int, name: str, cell: str) -> None:
+        """Times and amounts are judged when they are converted. A name is read as it is held."""
+        columns = self.columns
+        if name in columns.numeric or name in columns.times or name in columns.times.values():
+            return
+        if isinstance(cell, Moment):
+            self.table.warn(number, place, "%s is held as a date or time, and is read as '%s'", name, cell)
+        elif isinstance(cell, Number) and cell.shown.replace(",", ".") != cell:
+            self.table.warn(number, place, "%s is shown as '%s', but is read as '%s'", name, cell.shown, cell)
+
+    def _mind_the_layout(self) -> None:
+        """What a planner does not see, or has crossed out, is read all the same."""
+        table, layout = self.table, self.grid.layout
+        rows = {row.number for row in table.rows}
+        read = {place: name for name, first in table.columns.items() for place in self.spans[first]}
+        for number in sorted(rows & layout.hidden_rows):
+            table.warn(number, "", "is hidden, but is read; delete the row to leave it out")
+        for name, place in table.columns.items():
+            if any(place in hidden for hidden in layout.hidden_places):
+                table.warn(self.header.number, name, "the column '%s' is hidden, but is read", name)
+        # One cell is enough to name a row.
+        struck = {row: at for row, at in sorted(layout.struck, reverse=True) if row in rows and at in read}
+        for number, place in sorted(struck.items()):
+            table.warn(number, place, "is struck through, but is read; delete what no longer holds")
+        for number, place in sorted(layout.covered):
+            if number in rows and place in read:
+                table.warn(number, place, "lies hidden under a merged cell, but is read")
+        for lines, places in layout.merged:
+            own = read.get(places.start)
+            others = [name for name, place in table.columns.items() if place in places and name != own]
+            if lines.start in rows and others:
+                table.warn(lines.start, places.start, "is merged into %s, but is not read as that", others[0])
+
+    def _quote_fault(self, record: Record) -> str | None:
+        cells = record.cells
+        if any("\n" in cells[place] for place in self.table.columns.values() if place < len(cells)):
+            return "has a line break in a cell; is a quote left open?"
+        if not delimited.is_well_quoted("".join(record.lines), self.table.delimiter):
+            return "has a quote that is not closed at the end of its cell"
+        if self._swallows_rows(record):
+            return "has a cell that holds other rows; is a quote left open?"
+        return None
+
+    def _swallows_rows(self, record: Record) -> bool:
+        """With a note of several lines, at most one of them has the cells of the row."""
+        lines = record.lines
+        return len(lines) > 1 and sum(self._is_data(line.split(self.table.delimiter)) for line in lines) > 1
+
+    def _is_data(self, cells: Sequence[str]) -> bool:
+        if any(self.table.columns[name] >= len(cells) for name in self.columns.required):
+            return False
+        filled = {
+            name: cell for name in self.columns.required if (cell := cells[self.table.columns[name]].strip())
+        }
+        numbers = (cell for name, cell in filled.items() if name in self.table.numeric)
+        enough = len(filled) >= min(_CELLS_OF_DATA, len(self.columns.required))
+        return enough and all(re.search(r"\d", cell) for cell in numbers)

@@ -1,0 +1,212 @@
+"""The header of our files, and how they spell times, durations and lengths."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+
+from attrs import evolve, field, frozen
+
+from cpshunt.clock import DAY, clock
+from cpshunt.errors import InputError
+from cpshunt.io import dates
+from cpshunt.io.calendar import Calendar
+from cpshunt.io.node import Node, clean
+from cpshunt.passenger.data.validate import MAX_SECONDS
+
+VERSION = 1
+MAX_DAILY_PERIODS = 48
+HEADER = ("cpshunt", "version", "$schema")
+KINDS = {
+    "scenario": "cpshunt solve",
+    "yard": "",
+    "plan": "",
+    "freight-scenario": "cpshunt freight solve",
+    "freight-plan": "cpshunt freight check",
+    "study": "cpshunt capacity",
+    "profile": "cpshunt generate --profile",
+}
+"""Our kinds of file, and the command that is probably meant if one is given to another."""
+
+Periods = tuple[tuple[int, int], ...]
+
+_CLOCK = r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?"
+_TIME = re.compile(rf"{_CLOCK}(?:\s*([+-]\d{{1,6}}))?", re.ASCII)
+_PERIOD = re.compile(rf"{_CLOCK}\s*[-\u2013]\s*{_CLOCK}", re.ASCII)
+_AMOUNT = r"(\d{1,9}(?:\.\d{1,9})?)\s*"
+_DURATION = re.compile(rf"(?:{_AMOUNT}h\s*)?(?:{_AMOUNT}min\s*)?(?:{_AMOUNT}s)?", re.ASCII | re.IGNORECASE)
+_METRES = re.compile(rf"{_AMOUNT}m", re.ASCII)
+
+
+def body_of(root: Node, kind: str) -> Node:
+    """The keys of a file that must be of this kind, without its header."""
+    if not root.has("cpshunt"):
+        lines = f"'cpshunt: {kind}' and 'version: {VERSION}'"
+        raise InputError(f"{root.document.path}: is not a {kind}, which begins with the lines {lines}")
+    check_kind(root, kind_of(root), kind)
+    check_version(root)
+    return body(root)
+
+
+def kind_of(root: Node) -> str:
+    if not (found := root["cpshunt"].keyword("kind of file", KINDS)):
+        raise InputError(*root.reading.faults)
+    return found
+
+
+def check_kind(root: Node, found: str, wanted: str) -> None:
+    if found != wanted:
+        hint = f"; a {found} is for `{KINDS[found]}`" if KINDS[found] and "plan" not in wanted else ""
+        raise InputError(f"{root.document.path}: is a {found}, but a {wanted} is needed here{hint}")
+
+
+def check_version(root: Node) -> None:
+    """A newer file is refused before its keys are, which would only mislead."""
+    node = root["version"]
+    if not node.present:
+        node.fault(f"is missing; add the line 'version: {VERSION}'")
+    elif (version := node.integer()) > VERSION:
+        node.fault(f"version {version} is newer than this cpshunt reads (up to {VERSION}); upgrade cpshunt")
+        root.reading.stop_at_faults()
+    elif version < 1:
+        node.expected(f"{VERSION}")
+
+
+def body(root: Node) -> Node:
+    """A file without its header."""
+    return evolve(root, value={key: node.value for key, node in root.entries() if key not in HEADER})
+
+
+def named(table: Node) -> dict[str, Node]:
+    """The entries of a table whose keys are names."""
+    found: dict[str, Node] = {}
+    for key, node in table.entries():
+        if not (name := clean(key)):
+            node.fault("a name cannot be empty")
+        elif found.setdefault(name, node) is not node:
+            node.fault(f"'{name}' appears twice")
+    return found
+
+
+def names(node: Node) -> tuple[str, ...]:
+    return tuple(item.text() for item in node.one_or_more())
+
+
+def choices(node: Node, what: str, known: Collection[str]) -> tuple[str, ...]:
+    return tuple(filter(None, [item.choice(what, known) for item in node.one_or_more(known)]))
+
+
+def metres(node: Node) -> float:
+    if match := _METRES.fullmatch(node.scalar()):
+        return float(match[1])
+    return node.number(what="a length in metres, such as 162.5")
+
+
+def duration(node: Node, default: int | None = None) -> int:
+    """A bare number is refused: it would be minutes to one writer and seconds to another."""
+    if default is not None and not node.present:
+        return default
+    text = node.scalar()
+    if text and (match := _DURATION.fullmatch(text)):
+        hours, minutes, seconds = (float(group or 0) for group in match.groups())
+        return round(hours * 3600 + minutes * 60 + seconds)
+    if text != "0":
+        node.expected("a duration with its unit, such as '45 s', '20 min' or '1 h 30 min'")
+    return 0
+
+
+def duration_text(seconds: int) -> str:
+    """What `duration` reads as so many seconds."""
+    amounts = {"h": seconds // 3600, "min": seconds // 60 % 60, "s": seconds % 60}
+    return " ".join(f"{amount} {unit}" for unit, amount in amounts.items() if amount) or "0 s"
+
+
+def moment(node: Node, earliest: int) -> int:
+    """A clock time. Unless it says which day, it is the first such time from `earliest` on."""
+    match = _TIME.fullmatch(node.scalar())
+    if not match:
+        node.expected("a time such as 06:05, 06:05:30 or 06:05+1")
+        return earliest
+    time = _seconds(match.groups()[:3])
+    if match[4]:
+        return time + int(match[4]) * DAY
+    return time if time >= DAY else earliest + (time - earliest) % DAY
+
+
+def moment_text(time: int, earliest: int) -> str:
+    """What `moment` reads as this time."""
+    return clock(time) + ("+0" if 0 <= time < min(earliest, DAY) else "")
+
+
+@frozen
+class Horizon:
+    """The period of a scenario, by which its clock times are read and written."""
+
+    start: int
+    end: int
+    calendar: Calendar = field(factory=Calendar)
+    local: bool = True
+    """Times without a date are as the local clocks show them. In a plan they are not."""
+
+    def time(self, node: Node, *, ends: bool = False) -> int:
+        """A time at which something `ends` is never the very start, so 06:00 to 06:00 is a whole day."""
+        text = node.scalar()
+        try:
+            if not _TIME.fullmatch(text) and dates.has_date(text):
+                return self.calendar.dated(text)
+            time = moment(node, self.start + ends)
+            return self.calendar.steady(time) if self.local else time
+        except (ValueError, OverflowError) as error:
+            node.fault(f"'{text}' {error if isinstance(error, ValueError) else 'is far out of range'}")
+            return self.start + ends
+
+    def text(self, time: int, *, ends: bool = False) -> str:
+        return moment_text(time, self.start + ends)
+
+    def hours(self, node: Node) -> Periods:
+        """Daily periods such as 22:00-06:00, and then single ones with their own `start` and `end`."""
+        daily, single = [], []
+        for item in node.one_or_more():
+            if isinstance(item.value, dict):
+                item.only("start", "end")
+                single.append((self.time(item["start"]), self.time(item["end"], ends=True)))
+            elif period := _period(item):
+                daily.append(period)
+        if len(daily) > MAX_DAILY_PERIODS:
+            node.fault(f"has more than the limit of {MAX_DAILY_PERIODS} daily periods")
+            return ()
+        return (*self._lay_out(daily), *single)
+
+    def hours_text(self, periods: Periods) -> list[object]:
+        """Daily periods where they say the same, as they are shorter."""
+        daily = list(dict.fromkeys((a % DAY, a % DAY + b - a) for a, b in periods if 0 < b - a <= DAY))
+        if len(daily) <= MAX_DAILY_PERIODS and self._lay_out(daily) == periods:
+            return [f"{clock(opens)}-{clock(closes % DAY)}" for opens, closes in daily]
+        return [{"start": self.text(a), "end": self.text(b, ends=True)} for a, b in periods]
+
+    def _lay_out(self, daily: list[tuple[int, int]]) -> Periods:
+        """Each period on every day of the horizon, joined where they touch."""
+        days = range(self.start // DAY - 1, min(self.end, self.start + MAX_SECONDS) // DAY + 1)
+        periods: list[tuple[int, int]] = []
+        for opens, closes in sorted((day * DAY + a, day * DAY + b) for day in days for a, b in daily):
+            if periods and opens <= periods[-1][1]:
+                periods[-1] = (periods[-1][0], max(periods[-1][1], closes))
+            else:
+                periods.append((opens, closes))
+        steady = self.calendar.roughly_steady
+        clipped = ((max(steady(a), self.start), min(steady(b), self.end)) for a, b in periods)
+        return tuple((opens, closes) for opens, closes in clipped if opens < closes)
+
+
+def _period(node: Node) -> tuple[int, int] | None:
+    if match := _PERIOD.fullmatch(node.scalar()):
+        opens, closes = _seconds(match.groups()[:3]), _seconds(match.groups()[3:])
+        if opens < DAY and closes <= opens + DAY:
+            return opens, closes if closes > opens else closes + DAY
+    node.expected("daily hours such as 06:00-14:30")
+    return None
+
+
+def _seconds(groups: tuple[str | None, ...]) -> int:
+    hours, minutes, seconds = (int(group or 0) for group in groups)
+    return hours * 3600 + minutes * 60 + seconds

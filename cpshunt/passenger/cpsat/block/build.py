@@ -1,0 +1,127 @@
+"""From a domain to a CP-SAT model, and from its solution to a schedule."""
+
+from __future__ import annotations
+
+from attrs import evolve
+
+from cpshunt.clock import Period
+from cpshunt.engine.control import Control
+from cpshunt.engine.formula import Values
+from cpshunt.passenger.cpsat.block.claims import add_claims
+from cpshunt.passenger.cpsat.block.composition import add_trains
+from cpshunt.passenger.cpsat.block.domain import Domain
+from cpshunt.passenger.cpsat.block.occupations import add_occupations
+from cpshunt.passenger.cpsat.block.quiet import add_quiet_hours
+from cpshunt.passenger.cpsat.block.reservations import add_reservations
+from cpshunt.passenger.cpsat.block.services import add_services
+from cpshunt.passenger.cpsat.block.staffing import add_staffing
+from cpshunt.passenger.cpsat.block.standing import add_standing
+from cpshunt.passenger.cpsat.block.switches import add_switches
+from cpshunt.passenger.cpsat.block.tracks import add_tracks
+from cpshunt.passenger.cpsat.block.variables import COST_SCALE, Duty, Leg, Life, Model, Span, Stay
+from cpshunt.passenger.data.yard import Side
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Outbound, Train
+from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, Visit, Work, delayed
+
+
+def build(instance: Instance, domain: Domain, control: Control) -> Model:
+    model = Model(instance, domain)
+    for add in (
+        add_trains,
+        add_services,
+        add_standing,
+        add_staffing,
+        add_tracks,
+        add_occupations,
+        add_claims,
+        add_quiet_hours,
+        add_switches,
+        add_reservations,
+        _share_driver,
+    ):
+        control.raise_if_stopped()
+        add(model)
+    return model
+
+
+def _share_driver(model: Model) -> None:
+    model.formula.at_most_at_once(model.driver, model.instance.scenario.rules.drivers)
+
+
+def objective_of(schedule: Schedule, cost: int) -> int:
+    """What the model charges for these trains, which have this cost."""
+    turns = sum(visit.turn is not None for itinerary in schedule.values() for visit in itinerary.visits)
+    return cost * COST_SCALE + turns
+
+
+def read_schedule(model: Model, values: Values) -> Schedule:
+    """The trains of the model as they are now, with all others as they were."""
+    domain = model.domain
+    schedule: dict[Train, Itinerary] = {
+        train: _itinerary(model, life, values)
+        for train, life in model.lives.items()
+        if values.holds(life.present)
+    }
+    delays = {**domain.delays, **{train: values.of(delay) for train, delay in model.delays.items()}}
+    schedule |= {train: delayed(seconds) for train, seconds in delays.items() if seconds}
+    return {**schedule, **domain.rest}
+
+
+def _itinerary(model: Model, life: Life, values: Values) -> Itinerary:
+    stays = [stay for stay in life.stays if values.holds(stay.real)]
+    train, was = life.train, model.domain.trains[life.train].was
+    target = next((target for target, chosen in life.targets.items() if values.holds(chosen)), None)
+    sink = train.sink if isinstance(train, Outbound) else target.sink if target else None
+    itinerary = Itinerary(
+        visits=tuple(_visit(life, stay, values) for stay in stays),
+        drives=tuple(_drive(model, train, leg, values) for leg in life.legs if values.holds(leg.on)),
+        heading=Side.B if values.holds(stays[0].entry.heading_b) else Side.A,
+        flipped=values.holds(stays[0].entry.flipped),
+        position=values.of(stays[-1].entry.position),
+        joint=_period(life.joint, values) if life.joint else None,
+        target=target,
+        late=values.of(model.late[sink]) if sink in model.late else 0,
+        crew=_crew(life.duty, values),
+    )
+    if was and isinstance(train, Block) and sink and model.instance.outbound.get(sink) in model.domain.rest:
+        # Its position is compared with those of parts that are not in the model.
+        return evolve(itinerary, position=was.position)
+    return itinerary
+
+
+def _drive(model: Model, train: Train, leg: Leg, values: Values) -> Drive:
+    route = next(route for route, taken in leg.options if values.holds(taken))
+    times = [_period(move.span, values) for move in leg.movements[: len(route.moves)]]
+    turns = list(zip(route.moves, times, times[1:], strict=False))
+    waits = tuple(after.start - before.end - train.reverse_seconds for _, before, after in turns)
+    lags = tuple(before.end - before.start - model.instance.timing(path)[0] for path, before, _ in turns)
+    start, end = _period(leg.span, values)
+    return Drive(
+        route, start, end, waits if any(waits) else (), lags if any(lags) else (), _crew(leg.duty, values)
+    )
+
+
+def _visit(life: Life, stay: Stay, values: Values) -> Visit:
+    turn = None
+    if stay.turn and values.holds(stay.timed):
+        turn = _period(stay.turn, values)
+    elif values.holds(stay.turns):
+        ready = values.of(stay.entry.ready)
+        turn = Period(ready, ready + life.train.reverse_seconds)
+    works = tuple(
+        Work(service.job.task, resource.name, *_period(service.span, values), _crew(service.duty, values))
+        for service in life.services
+        for place, resource, chosen in service.options
+        if place is stay and values.holds(chosen)
+    )
+    track = next(track for track, here in stay.tracks.items() if values.holds(here))
+    return Visit(track, turn, works, _crew(stay.duty, values))
+
+
+def _crew(duty: Duty | None, values: Values) -> str | None:
+    return next((crew.name for crew, on in duty.crews.items() if values.holds(on)), None) if duty else None
+
+
+def _period(span: Span, values: Values) -> Period:
+    return Period(values.of(span.start), values.of(span.end))

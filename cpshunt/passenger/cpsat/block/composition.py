@@ -1,0 +1,296 @@
+"""Which blocks exist and where they go: matching, splitting and coupling."""
+
+from __future__ import annotations
+
+import itertools
+from collections import defaultdict
+
+from cpshunt.engine.formula import FALSE, TRUE, Integer, Literal, constant, indicator, truth
+from cpshunt.passenger.cpsat.block.goals import fill_sinks, leaving_time
+from cpshunt.passenger.cpsat.block.movement import add_life, at_last_stay, pick_exit, source_position
+from cpshunt.passenger.cpsat.block.variables import (
+    Duty,
+    Entry,
+    Event,
+    Exit,
+    Life,
+    Model,
+    fixed_span,
+    new_span,
+)
+from cpshunt.passenger.data.yard import Side
+from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Sink, Source, Target, Train
+
+
+def add_trains(model: Model) -> None:
+    _Composition(model).build()
+
+
+class _Composition:
+    def __init__(self, model: Model) -> None:
+        self._model, self._formula, self._instance = model, model.formula, model.instance
+        self._freedom = model.domain.trains
+        self._present = self._cover_units()
+        self._targets = self._fill_slots()
+        self._exits = self._sink_exits()
+        self._after_split: dict[Source, Entry] = {}
+        self._slot_positions: dict[Sink, dict[int, list[tuple[Literal, Integer]]]] = {}
+
+    def build(self) -> None:
+        pieces: dict[Source, list[Literal]] = defaultdict(list)
+        parts: dict[Sink, list[Literal]] = defaultdict(list)
+        for block, present in self._present.items():
+            if block.is_cut:
+                pieces[block.source].append(present)
+            for target, chosen in self._targets[block].items():
+                if block.is_coupled(target):
+                    parts[target.sink].append(chosen)
+        for source, literals in pieces.items():
+            self._add_inbound(self._instance.inbound[source], literals)
+        for sink, literals in parts.items():
+            self._add_outbound(self._instance.outbound[sink], literals)
+        for block in self._present:
+            self._add_block(block)
+        for sink in parts:
+            self._order_parts(sink)
+        self._list_events()
+        self._pin_settled_joints()
+
+    def _cover_units(self) -> dict[Block, Literal]:
+        """Each unit is in one block, or pays to be left out."""
+        formula, ejection = self._formula, self._model.domain.ejection
+        blocks = [train for train in self._freedom if isinstance(train, Block)]
+        holders = defaultdict(list)
+        for block in blocks:
+            for unit in block.units:
+                holders[unit.name].append(block)
+        certain = {found[0] for unit, found in holders.items() if len(found) == 1 and unit not in ejection}
+        present = {block: TRUE if block in certain else formula.boolean() for block in blocks}
+        for name, found in holders.items():
+            literals = [present[block] for block in found]
+            if name in ejection:
+                formula.at_most_one(literals)
+                self._model.charge(~formula.any_of(literals), ejection[name])
+            else:
+                formula.exactly_one(literals)
+        for block in blocks:
+            formula.hint_boolean(present[block], self._freedom[block].was is not None)
+        if (most := self._model.domain.most_ejected) is not None:
+            absent = [indicator(~present[block]) for block in blocks if self._freedom[block].was]
+            formula.sum_between(absent, 0, most)
+        return present
+
+    def _fill_slots(self) -> dict[Block, dict[Target, Literal]]:
+        targets = {}
+        for block, present in self._present.items():
+            choices = self._freedom[block].targets
+            targets[block] = dict(zip(choices, self._formula.one_of(len(choices), present), strict=True))
+            was = self._freedom[block].was
+            for target, chosen in targets[block].items() if was and len(choices) > 1 else ():
+                self._formula.hint_boolean(chosen, was is not None and target == was.target)
+        fill_sinks(self._model, targets)
+        return targets
+
+    def _sink_exits(self) -> dict[Sink, Exit]:
+        """Trains that remain are taken to leave by the A end after the horizon, which orders them."""
+        formula = self._formula
+        freedoms = defaultdict(list)
+        for block, targets in self._targets.items():
+            for target in targets:
+                freedoms[target.sink].append(self._freedom[block])
+        exits = {}
+        remaining = [sink for sink in freedoms if sink.exit is None]
+        for sink, takers in freedoms.items():
+            if sink.exit:
+                time, exits_b = leaving_time(self._model, sink, takers), truth(sink.exit is Side.B)
+                idle = constant(sink.time - sink.stand) if sink.stand else time
+                exits[sink] = Exit(time, time, time, exits_b, exits_b, time, idle)
+            else:
+                time, leave = constant(sink.time), formula.integer(sink.time + 1, sink.time + len(remaining))
+                exits[sink] = Exit(time, leave, leave.plus(1), FALSE, formula.boolean(), time, time)
+        ordered = [(sink.position, sink) for sink in remaining if sink.position is not None]
+        for (low, first), (high, second) in itertools.permutations(ordered, 2):
+            if first.track == second.track and low < high:
+                formula.at_most(exits[first].left, exits[second].leave)
+        return exits
+
+    def _add_inbound(self, train: Inbound, pieces: list[Literal]) -> None:
+        formula, source = self._formula, train.source
+        present = formula.any_of(pieces)
+        duty = self._joint(train, present, pieces, train.cut_seconds, self._instance.scenario.weights.split)
+        split = duty.span
+        heading_b = formula.boolean()
+        final = Exit(split.start, split.start, split.start, heading_b, heading_b, split.start, split.start)
+        life = add_life(self._model, train, present, {source.track: present}, self._arrival(source), final)
+        life.joint, life.duty = split, duty
+        duty.origins = duty.destinations = life.ends.items()
+        for track, here in life.ends.items():
+            if track not in self._instance.parking:
+                formula.clause(~here)
+        enter = at_last_stay(formula, life, lambda entry: entry.enter)
+        position = at_last_stay(formula, life, lambda entry: entry.position)
+        self._after_split[source] = Entry(enter, split.end, position, heading_b, life.flipped, enter)
+
+    def _add_outbound(self, train: Outbound, parts: list[Literal]) -> None:
+        formula, sink, freedom = self._formula, train.sink, self._freedom[train]
+        present = formula.any_of(parts)
+        duty = self._joint(
+            train, present, parts, train.join_seconds, self._instance.scenario.weights.coupling
+        )
+        coupling = duty.span
+        may_flip = sink.either_order or any(route.mirrors for leg in freedom.legs for route in leg.routes)
+        flipped = formula.boolean() if may_flip else FALSE
+        first = Entry(coupling.start, coupling.end, constant(0), formula.boolean(), flipped, coupling.start)
+        starts = dict(zip(freedom.starts, formula.one_of(len(freedom.starts), present), strict=True))
+        life = add_life(self._model, train, present, starts, first, self._exits[sink])
+        life.joint, life.duty = coupling, duty
+        duty.origins = duty.destinations = starts.items()
+        formula.clause(~present, life.ends.get(sink.track, FALSE))
+        if not sink.either_order:
+            formula.clause(~present, ~life.flipped)
+        if self._instance.leaves_with_another(sink):
+            # With equal leaving times, the crossing rule would let the other train stand between the parts.
+            formula.clause(~present, ~life.stays[0].last)
+        self._slot_positions[sink] = defaultdict(list)
+
+    def _joint(self, train: Train, present: Literal, parts: list[Literal], seconds: int, cost: int) -> Duty:
+        """A split or a coupling: one operation fewer than there are parts, one after another."""
+        formula, freedom = self._formula, self._freedom[train]
+        most = min(len(parts), len(train.types)) - 1
+        was = freedom.was.joint if freedom.was else None
+        settled = was == freedom.window
+        span = (
+            fixed_span(*freedom.window)
+            if settled
+            else new_span(formula, *freedom.window, seconds, most * seconds)
+        )
+        self._model.confine(span, freedom.window, present)
+        if most > 1 or settled:
+            used = [indicator(part, -seconds) for part in parts]
+            formula.sum_between([span.size, *used], -seconds, span.size.high, present)
+        self._model.charge(present, -cost)
+        for part in parts:
+            self._model.charge(part, cost)
+        duty = Duty(span, present)
+        if freedom.was and was:
+            formula.hint(span.start, was.start)
+            duty.was, duty.settled = freedom.was.crew, self._model.domain.is_settled(*was)
+        return self._model.hold_driver(duty)
+
+    def _arrival(self, source: Source) -> Entry:
+        heading_b = self._formula.boolean() if source.entry is None else truth(source.entry is Side.A)
+        time = constant(source.time)
+        return Entry(
+            time, time, source_position(self._instance, source), heading_b, FALSE, time, source.stand
+        )
+
+    def _add_block(self, block: Block) -> None:
+        formula, present, targets = self._formula, self._present[block], self._targets[block]
+        given = {target: TRUE if len(targets) == 1 else chosen for target, chosen in targets.items()}
+        exits = [(given[target], self._block_exit(block, target)) for target in targets]
+        if not exits:
+            return
+        starts, first = self._block_start(block)
+        life = add_life(self._model, block, present, starts, first, pick_exit(self._model, exits))
+        life.targets = targets
+        coupled = defaultdict(list)
+        for target, chosen in targets.items():
+            if block.is_coupled(target):
+                coupled[target.sink].append(given[target])
+            elif target.sink.anywhere:
+                formula.clause(
+                    ~chosen, *(here for t, here in life.ends.items() if t in self._instance.parking)
+                )
+            else:
+                if target.sink.exit and target.sink.time <= block.source.time:
+                    formula.at_most(constant(block.source.time + 1), self._exits[target.sink].leave, chosen)
+                formula.clause(~chosen, life.ends.get(target.sink.track, FALSE))
+                if target.backward is not None:
+                    formula.same(life.flipped, truth(target.backward), chosen)
+        for sink, literals in coupled.items():
+            joins = formula.any_of(literals)
+            for stay in life.stays:
+                stay.joins[sink] = formula.all_of(stay.last, joins)
+        if coupled:
+            self._bring_to_coupling(block, life)
+
+    def _block_start(self, block: Block) -> tuple[dict[str, Literal], Entry]:
+        formula, source, present = self._formula, block.source, self._present[block]
+        if not block.is_cut:
+            return {source.track: present}, self._arrival(source)
+        parent, entry = self._model.lives[self._instance.inbound[source]], self._after_split[source]
+        tracks = [track for track in self._freedom[block].starts if track in parent.ends]
+        starts = dict(zip(tracks, formula.one_of(len(tracks), present), strict=True))
+        for track, here in starts.items():
+            formula.clause(~here, parent.ends[track])
+        from_a, from_b = block.span.start, len(source.units) - block.span.stop
+        position = formula.pick(
+            [(~entry.flipped, entry.position.plus(from_a)), (entry.flipped, entry.position.plus(from_b))]
+        )
+        heading_b = entry.heading_b
+        if source.entry is None:  # it faces either way until it has moved
+            heading_b = formula.boolean()
+            formula.same(heading_b, entry.heading_b, ~parent.stays[0].last)
+        return starts, entry._replace(position=position, heading_b=heading_b)
+
+    def _block_exit(self, block: Block, target: Target) -> Exit:
+        if not block.is_coupled(target):
+            return self._exits[target.sink]
+        joined = self._model.lives[self._instance.outbound[target.sink]].stays[0]
+        due = joined.entry.enter
+        return joined.exit._replace(due=due, idle=due, heading_b=joined.entry.heading_b)
+
+    def _bring_to_coupling(self, block: Block, life: Life) -> None:
+        formula = self._formula
+        position = at_last_stay(formula, life, lambda entry: entry.position)
+        for target, chosen in life.targets.items():
+            if not block.is_coupled(target):
+                continue
+            joined = self._model.lives[self._instance.outbound[target.sink]].stays[0]
+            for track, here in life.ends.items():
+                formula.clause(~chosen, ~here, joined.tracks.get(track, FALSE))
+            for track, here in joined.tracks.items():
+                formula.clause(~chosen, ~here, life.ends.get(track, FALSE))
+            if target.backward is not None:
+                flipped = joined.entry.flipped
+                formula.same(life.flipped, ~flipped if target.backward else flipped, chosen)
+            self._slot_positions[target.sink][target.offset].append((chosen, position))
+
+    def _order_parts(self, sink: Sink) -> None:
+        """The parts stand in the order of their slots. The crossing rule keeps others from between them."""
+        formula = self._formula
+        flipped = self._model.lives[self._instance.outbound[sink]].stays[0].entry.flipped
+        heads = [
+            (formula.any_of(chosen for chosen, _ in cases), formula.pick(cases))
+            for _, cases in sorted(self._slot_positions[sink].items())
+        ]
+        for (first, low), (second, high) in itertools.combinations(heads, 2):
+            formula.at_most(low.plus(1), high, first, second, ~flipped)
+            formula.at_most(high.plus(1), low, first, second, flipped)
+
+    def _list_events(self) -> None:
+        """Also those that have no train yet, unless they may be late or cancelled."""
+        model, instance = self._model, self._instance
+        near = model.window.widened(instance.scenario.rules.buffer_seconds)
+        for event in instance.timetable:
+            if isinstance(event, Source):
+                if near.meets(event.time, event.time):
+                    model.events.append(
+                        Event(instance.inbound[event], event.track, constant(event.time), TRUE)
+                    )
+            elif near.meets(event.time, event.time + event.most_late):
+                on = model.served.get(event, FALSE) if event.cancellable or event.most_late else TRUE
+                time = self._exits[event].leave if event in self._exits else constant(event.time)
+                if on != FALSE:
+                    model.events.append(Event(instance.outbound[event], event.track, time, on))
+
+    def _pin_settled_joints(self) -> None:
+        """The parts that are not in the model rely on how these trains face and run."""
+        for train, life in self._model.lives.items():
+            if was := self._model.domain.rest.get(train):
+                first = life.stays[0].entry
+                self._formula.same(first.heading_b, truth(was.heading is Side.B), life.present)
+                self._formula.same(first.flipped, truth(was.flipped), life.present)
+                for stay, visit in zip(life.stays, was.visits, strict=True):
+                    turns = self._formula.differ(stay.entry.heading_b, stay.exit.heading_b)
+                    self._formula.same(turns, truth(visit.turn is not None), life.present)

@@ -1,0 +1,59 @@
+"""What a part of a schedule costs, so that a step need not price the whole plan."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection
+
+from cpshunt.passenger.cpsat.block.goals import as_planned
+from cpshunt.passenger.cpsat.block.variables import started_minutes
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Passer, Sink, Train
+from cpshunt.passenger.schedule import Itinerary, Schedule, Work, move_times, placed_blocks
+
+
+def cost_of(instance: Instance, schedule: Schedule, due: Collection[Sink]) -> int:
+    """As the model charges it. Those of the sinks `due` that have no block are cancelled."""
+    weights, placed = instance.scenario.weights, placed_blocks(schedule)
+    late = {target.sink: schedule[block].late for block, target in placed.items()}
+    pieces = Counter(block.source for block in placed)
+    parts = Counter(target.sink for target in placed.values())
+    planned = sum(len(sink.planned) for sink in late) - sum(as_planned(b, t.sink) for b, t in placed.items())
+    return (
+        sum(itinerary_cost(instance, train, itinerary) for train, itinerary in schedule.items())
+        + sum(undone_cost(instance, schedule, block) for block in placed)
+        + weights.split * (len(placed) - len(pieces))
+        + weights.coupling * (len(placed) - len(parts))
+        + weights.changed_match * planned
+        + (weights.late_minute or 0) * sum(map(started_minutes, late.values()))
+        + (weights.cancelled_departure or 0) * sum(sink not in late for sink in due)
+    )
+
+
+def itinerary_cost(instance: Instance, train: Train, itinerary: Itinerary) -> int:
+    """Its moves and overtime, or the delay of a passing train."""
+    weights, quiet_hours = instance.scenario.weights, instance.scenario.rules.quiet_hours
+    if isinstance(train, Passer):
+        return weights.passing_delay_minute * started_minutes(itinerary.late)
+    cost = sum(instance.route_cost(drive.route) for drive in itinerary.drives)
+    for drive in itinerary.drives if quiet_hours else ():
+        for start, _ in move_times(instance.yard, train, drive):
+            cost += weights.quiet_move * any(quiet.start <= start < quiet.end for quiet in quiet_hours)
+    return cost + weights.overtime_minute * sum(_overtime(instance, work) for work in itinerary.works)
+
+
+def undone_cost(instance: Instance, schedule: Schedule, block: Block) -> int:
+    works = schedule[block].works + (schedule[instance.inbound[block.source]].works if block.is_cut else [])
+    done = {work.task for work in works}
+    return sum(instance.price_undone(job) or 0 for job in block.jobs if job.task not in done)
+
+
+def _overtime(instance: Instance, work: Work) -> int:
+    return sum(
+        min(
+            (started_minutes(work.end - closes) for opens, closes in r.hours if opens <= work.start),
+            default=0,
+        )
+        for r in instance.resources
+        if r.overtime and r.hours and r.name in (work.resource, work.crew)
+    )

@@ -1,0 +1,137 @@
+"""What a plan costs."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from attrs import frozen
+
+from cpshunt.passenger.data.plan import Couple, Depart, Move, Plan, Service, Shift, Split
+from cpshunt.passenger.data.rules import Weights
+from cpshunt.passenger.data.scenario import Crew, Scenario
+from cpshunt.passenger.data.yard import Facility, Junction, Yard
+
+
+@frozen(kw_only=True)
+class Tally:
+    """The work in a plan. Driving is counted at its least duration, however slowly it is done."""
+
+    moves: int
+    driving_seconds: int
+    splits: int
+    couplings: int
+    skipped_tasks: int
+    cancelled_tasks: int = 0
+    cancelled_departures: int = 0
+    late_minutes: int = 0
+    passing_delay_minutes: int = 0
+    changed_matches: int = 0
+    overtime_minutes: int = 0
+    quiet_moves: int = 0
+    unpreferred_stops: int = 0
+    shifts: int = 0
+
+    def amounts(self) -> dict[str, int]:
+        """How often each weight is paid, by its name."""
+        return {
+            "move": self.moves,
+            "driving_second": self.driving_seconds,
+            "split": self.splits,
+            "coupling": self.couplings,
+            "skipped_task": self.skipped_tasks,
+            "cancelled_task": self.cancelled_tasks,
+            "cancelled_departure": self.cancelled_departures,
+            "late_minute": self.late_minutes,
+            "passing_delay_minute": self.passing_delay_minutes,
+            "changed_match": self.changed_matches,
+            "overtime_minute": self.overtime_minutes,
+            "quiet_move": self.quiet_moves,
+            "unpreferred_stop": self.unpreferred_stops,
+            "shift": self.shifts,
+        }
+
+    def costs(self, weights: Weights) -> dict[str, int]:
+        """The items of the cost that are not zero, by the name of their weight."""
+        items = ((name, amount * (getattr(weights, name) or 0)) for name, amount in self.amounts().items())
+        return {name: cost for name, cost in items if cost}
+
+    def cost(self, weights: Weights) -> int:
+        return sum(self.costs(weights).values())
+
+
+def driving_seconds(yard: Yard, path: Iterable[str]) -> int:
+    """The least duration of a move over `path`, which includes its origin and destination, without throws."""
+    parts = map(yard.part, path)
+    return max(
+        1,
+        sum(
+            p.switches * yard.switch_seconds if isinstance(p, Junction) else yard.track_seconds for p in parts
+        ),
+    )
+
+
+def tally(scenario: Scenario, plan: Plan) -> Tally:
+    """Count the work in a valid plan."""
+    moves = [a for a in plan.actions if isinstance(a, Move)]
+    services = [a for a in plan.actions if isinstance(a, Service)]
+    leaving = [a for a in plan.actions if isinstance(a, Depart)]
+    served = {(unit, service.task) for service in services for unit in service.units}
+    undone = [task for unit in scenario.units for task in unit.tasks if (unit.name, task.name) not in served]
+    quiet = scenario.rules.quiet_hours
+    return Tally(
+        moves=len(moves),
+        driving_seconds=sum(driving_seconds(scenario.yard, (m.track, *m.path)) for m in moves),
+        splits=sum(len(a.parts) - 1 for a in plan.actions if isinstance(a, Split)),
+        couplings=sum(len(a.parts) - 1 for a in plan.actions if isinstance(a, Couple)),
+        skipped_tasks=sum(task.optional for task in undone),
+        cancelled_tasks=sum(not task.optional for task in undone),
+        cancelled_departures=len(plan.cancelled),
+        late_minutes=_late_minutes(scenario, leaving),
+        passing_delay_minutes=sum(_started_minutes(seconds) for _, seconds in plan.delays),
+        changed_matches=_changed_matches(scenario, plan, leaving),
+        overtime_minutes=_overtime_minutes(scenario, services),
+        quiet_moves=sum(any(q.start <= m.start < q.end for q in quiet) for m in moves) if quiet else 0,
+        unpreferred_stops=_unpreferred_stops(scenario, moves),
+        shifts=sum(isinstance(a, Shift) for a in plan.actions),
+    )
+
+
+def _started_minutes(seconds: int) -> int:
+    return max(0, -(-seconds // 60))
+
+
+def _late_minutes(scenario: Scenario, leaving: list[Depart]) -> int:
+    left = {action.departure: action.start for action in leaving}
+    return sum(_started_minutes(left[d.name] - d.time) for d in scenario.departures if d.name in left)
+
+
+def _changed_matches(scenario: Scenario, plan: Plan, leaving: list[Depart]) -> int:
+    planned = [d for d in scenario.departures if d.planned and d.name not in plan.cancelled]
+    if not planned:
+        return 0
+    taken: defaultdict[object, set[str]] = defaultdict(set)
+    for action in leaving:
+        taken[action.departure or (action.start, action.track)].update(action.units)
+    return sum(len(set(d.planned) - (taken[d.name] or taken[d.time, d.track])) for d in planned)
+
+
+def _overtime_minutes(scenario: Scenario, services: list[Service]) -> int:
+    resources: tuple[Facility | Crew, ...] = (*scenario.yard.facilities, *scenario.crews)
+    hours = {r.name: r.hours for r in resources if r.overtime_seconds and r.hours}
+    return sum(
+        min(
+            (_started_minutes(s.end - closes) for opens, closes in hours[name] if opens <= s.start), default=0
+        )
+        for s in (services if hours else ())
+        for name in {s.resource, s.crew}
+        if name in hours
+    )
+
+
+def _unpreferred_stops(scenario: Scenario, moves: list[Move]) -> int:
+    preferred = scenario.rules.preferred_tracks
+    if not preferred:
+        return 0
+    others = {track.name for track in scenario.yard.tracks if track.parking}.difference(preferred)
+    return sum(move.path[-1] in others for move in moves)

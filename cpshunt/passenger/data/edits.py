@@ -1,0 +1,54 @@
+"""Small changes to a scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import TypeVar
+
+from attrs import evolve
+
+from cpshunt.passenger.data.scenario import Arrival, Departure, InitialTrain, Scenario
+
+_Timed = TypeVar("_Timed", Arrival, Departure)
+_Incoming = TypeVar("_Incoming", Arrival, InitialTrain)
+
+
+def moved(scenario: Scenario, name: str, seconds: int, *, incoming: bool) -> Scenario:
+    """With one arrival, or one departure, so many seconds later."""
+
+    def shifted(trains: tuple[_Timed, ...]) -> tuple[_Timed, ...]:
+        return tuple(evolve(t, time=t.time + seconds) if t.name == name else t for t in trains)
+
+    if incoming:
+        return evolve(scenario, arrivals=shifted(scenario.arrivals))
+    return evolve(scenario, departures=shifted(scenario.departures))
+
+
+def without_trains(scenario: Scenario, arrivals: Collection[str], departures: Collection[str]) -> Scenario:
+    """Final trains count as departures. A unit that does not come is no longer planned for any."""
+    absent = {unit.name for train in scenario.arrivals if train.name in arrivals for unit in train.units}
+    return evolve(
+        scenario,
+        arrivals=tuple(train for train in scenario.arrivals if train.name not in arrivals),
+        departures=tuple(
+            evolve(train, planned=tuple(name for name in train.planned if name not in absent))
+            for train in scenario.departures
+            if train.name not in departures
+        ),
+        final=tuple(train for train in scenario.final if train.name not in departures),
+    )
+
+
+def without_task(scenario: Scenario, unit: str, task: str) -> Scenario:
+    def relieved(train: _Incoming) -> _Incoming:
+        units = (
+            evolve(u, tasks=tuple(t for t in u.tasks if t.name != task)) if u.name == unit else u
+            for u in train.units
+        )
+        return evolve(train, units=tuple(units))
+
+    return evolve(
+        scenario,
+        arrivals=tuple(relieved(train) for train in scenario.arrivals),
+        initial=tuple(relieved(train) for train in scenario.initial),
+    )

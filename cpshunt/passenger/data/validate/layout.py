@@ -1,0 +1,96 @@
+"""Faults in the tracks, junctions, sections and walks of a yard."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from cpshunt.passenger.data.validate.values import (
+    MAX_COUNT,
+    MAX_SECONDS,
+    Faults,
+    are_texts,
+    is_whole,
+    label,
+    length,
+    listed,
+    names,
+    seconds,
+    whole,
+)
+from cpshunt.passenger.data.yard import Junction, Side, Track, Yard
+from cpshunt.wording import suggestion
+
+
+def _neighbours(part: Track | Junction) -> list[str]:
+    if isinstance(part, Track):
+        return [name for name in (part.a, part.b) if name is not None]
+    return list(dict.fromkeys(name for passage in part.passages for name in passage))
+
+
+def layout_faults(yard: Yard) -> Faults:
+    parts: tuple[Track | Junction, ...] = (*yard.tracks, *yard.junctions)
+    yield from names((*parts, *yard.sections))
+    if not yard.tracks:
+        yield yard, "the yard has no tracks"
+    yield from seconds(yard, "the driving time of a track", yard.track_seconds)
+    yield from seconds(yard, "the driving time of a switch", yard.switch_seconds)
+    yield from seconds(yard, "the time to throw a switch", yard.throw_seconds)
+    yield from _parts(yard)
+    yield from _connections(parts)
+    yield from _sections(yard, {part.name for part in parts})
+    yield from _walks(yard)
+
+
+def _parts(yard: Yard) -> Faults:
+    for track in yard.tracks:
+        yield from length(track)
+        if track.a is not None and track.a == track.b:
+            yield track, f"{label(track)} has both its ends on {track.a}"
+        if not isinstance(track.one_way_from, Side | None):
+            yield track, f"{label(track)}: one_way_from must be Side.A, Side.B or None"
+        if track.types is not None:
+            yield from listed(track, f"{label(track)}: the types", track.types)
+    for junction in yard.junctions:
+        yield from whole(
+            junction, f"{label(junction)}: the count of switches", junction.switches, 0, MAX_COUNT
+        )
+        if not junction.passages or any(len(pair) != 2 or pair[0] == pair[1] for pair in junction.passages):
+            yield junction, f"{label(junction)} needs passages, each between two different neighbours"
+
+
+def _connections(parts: tuple[Track | Junction, ...]) -> Faults:
+    neighbours = {part.name: _neighbours(part) for part in parts}
+    for part in parts:
+        for name in _neighbours(part):
+            if name == part.name:
+                yield part, f"{label(part)} leads to itself"
+            elif name not in neighbours:
+                yield (
+                    part,
+                    f"{label(part)} leads to the unknown '{name}'{suggestion(name, map(str, neighbours))}",
+                )
+            elif part.name not in neighbours[name]:
+                yield part, f"{label(part)} leads to {name}, but {name} does not lead back to it"
+
+
+def _sections(yard: Yard, parts: Collection[str]) -> Faults:
+    for section in yard.sections:
+        yield from listed(section, label(section), section.parts, "track or switch", parts)
+        if not section.parts:
+            yield section, f"{label(section)} has no parts"
+        yield from seconds(section, f"{label(section)}: the set-up time", section.setup_seconds)
+        yield from seconds(section, f"{label(section)}: the release time", section.release_seconds)
+
+
+def _walks(yard: Yard) -> Faults:
+    seen: dict[tuple[str, str], int] = {}
+    for walk in yard.walks:
+        what = f"the walk from {walk.origin} to {walk.destination}"
+        if not are_texts((walk.origin, walk.destination)):
+            yield walk, f"{what} needs a text as the name of each place"
+        elif not is_whole(walk.seconds, 0, MAX_SECONDS):
+            yield from seconds(walk, what, walk.seconds)
+        elif walk.origin == walk.destination and walk.seconds:
+            yield walk, f"{what} goes nowhere, and cannot take time"
+        elif seen.setdefault((walk.origin, walk.destination), walk.seconds) != walk.seconds:
+            yield walk, f"{what} is listed twice, with different times"

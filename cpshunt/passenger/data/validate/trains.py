@@ -1,0 +1,195 @@
+"""Faults in the horizon, the timetable and the units."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from numbers import Integral, Real
+
+from cpshunt.clock import DAY, clock
+from cpshunt.passenger.data.scenario import (
+    Arrival,
+    Departure,
+    FinalTrain,
+    InitialTrain,
+    Scenario,
+)
+from cpshunt.passenger.data.validate.values import (
+    MAX_COUNT,
+    MAX_METRES,
+    MAX_SECONDS,
+    MAX_TIME,
+    Faults,
+    Train,
+    are_texts,
+    is_length,
+    is_whole,
+    known,
+    label,
+    length,
+    listed,
+    names,
+    seconds,
+    whole,
+)
+from cpshunt.passenger.data.yard import Side, metres, millimetres
+from cpshunt.wording import suggestion
+
+
+def train_faults(scenario: Scenario) -> Faults:
+    yield from _horizon(scenario)
+    yield from _trains(scenario)
+    yield from _units(scenario)
+    yield from _types(scenario)
+    yield from _pins(scenario)
+    yield from _planned(scenario)
+    yield from _admitted(scenario)
+    yield from _initial_fit(scenario)
+    yield from _initial_offsets(scenario)
+
+
+def _horizon(scenario: Scenario) -> Faults:
+    start, end = scenario.start, scenario.end
+    if not (is_whole(start, 0, MAX_TIME) and is_whole(end, 0, MAX_TIME)):
+        yield (
+            scenario,
+            f"the start and end must be whole seconds from 0 to {MAX_TIME}, not {start!r} and {end!r}",
+        )
+        return
+    if end <= start:
+        yield scenario, f"the end, {clock(end)}, must be after the start, {clock(start)}"
+        return
+    if end - start > MAX_SECONDS:
+        yield scenario, f"the scenario lasts longer than the limit of {MAX_SECONDS // DAY} days"
+    timed: tuple[Arrival | Departure, ...] = (*scenario.arrivals, *scenario.departures)
+    for train in timed:
+        if not isinstance(train.time, Integral):
+            yield train, f"{label(train)}: the time must be whole seconds, not {train.time!r}"
+        elif not start <= train.time <= end:
+            horizon = f"{clock(start)} to {clock(end)}"
+            yield train, f"{label(train)} at {clock(train.time)} is outside the scenario, {horizon}"
+
+
+def _incoming(scenario: Scenario) -> tuple[InitialTrain | Arrival, ...]:
+    return (*scenario.initial, *scenario.arrivals)
+
+
+def _outgoing(scenario: Scenario) -> tuple[Departure | FinalTrain, ...]:
+    return (*scenario.departures, *scenario.final)
+
+
+def _trains(scenario: Scenario) -> Faults:
+    tracks = {track.name for track in scenario.yard.tracks}
+    yield from names(_incoming(scenario))
+    yield from names(_outgoing(scenario))
+    trains: tuple[Train, ...] = (*_incoming(scenario), *_outgoing(scenario))
+    for train in trains:
+        yield from known(train, label(train), "track", train.track, tracks)
+        if not (train.units if isinstance(train, Arrival | InitialTrain) else train.slots):
+            yield train, f"{label(train)} has no units"
+        if isinstance(train, Arrival | Departure) and not isinstance(train.side, Side):
+            yield train, f"{label(train)}: the side must be Side.A or Side.B, not {train.side!r}"
+        if isinstance(train, Arrival | Departure):
+            yield from seconds(train, f"{label(train)}: the time to stand", train.stand_seconds)
+        if isinstance(train, FinalTrain) and train.position is not None:
+            yield from whole(train, f"{label(train)}: the position", train.position, 0, MAX_COUNT)
+
+
+def _units(scenario: Scenario) -> Faults:
+    seen: dict[str, Train] = {}
+    for train in _incoming(scenario):
+        for unit in train.units:
+            if not isinstance(unit.name, str) or not unit.name:
+                yield train, f"{label(train)}: a unit needs a text as its name, not {unit.name!r}"
+            elif unit.name in seen:
+                yield (
+                    train,
+                    f"unit {unit.name} arrives twice: in {label(seen[unit.name])} and in {label(train)}",
+                )
+            seen.setdefault(unit.name, train)
+            for task in unit.tasks:
+                yield from seconds(unit, f"unit {unit.name}: the duration of {task.name}", task.seconds)
+            for name, count in Counter(task.name for task in unit.tasks).items():
+                if count > 1:
+                    yield unit, f"unit {unit.name} has the task {name} twice"
+
+
+def _types(scenario: Scenario) -> Faults:
+    wanted = [slot.type for train in _outgoing(scenario) for slot in train.slots]
+    types = dict.fromkeys([*(unit.type for unit in scenario.units), *wanted])
+    yield from names(types)
+    for kind in types:
+        yield from length(kind)
+        yield from seconds(kind, f"{label(kind)}: the time to reverse", kind.reverse_seconds)
+        yield from seconds(kind, f"{label(kind)}: the time to walk", kind.walk_seconds)
+        yield from seconds(kind, f"{label(kind)}: the time to split", kind.split_seconds)
+        yield from seconds(kind, f"{label(kind)}: the time to couple", kind.couple_seconds)
+
+
+def _pins(scenario: Scenario) -> Faults:
+    units = {unit.name: unit for unit in scenario.units}
+    seen: dict[str, Train] = {}
+    for train in _outgoing(scenario):
+        for slot in train.slots:
+            if slot.unit is None:
+                continue
+            asks = f"{label(train)} asks for unit {slot.unit}"
+            if slot.unit not in units:
+                yield train, f"{asks}, which never comes{suggestion(slot.unit, map(str, units))}"
+            elif units[slot.unit].type.name != slot.type.name:
+                yield (
+                    train,
+                    f"{asks} as type {slot.type.name}, but it is of type {units[slot.unit].type.name}",
+                )
+            elif slot.unit in seen:
+                yield train, f"{asks}, and so does {label(seen[slot.unit])}"
+            seen.setdefault(slot.unit, train)
+
+
+def _initial_fit(scenario: Scenario) -> Faults:
+    room = {track.name: track.length for track in scenario.yard.tracks if is_length(track.length)}
+    taken: dict[str, int] = defaultdict(int)
+    for train in scenario.initial:
+        taken[train.track] += sum(millimetres(u.type.length) for u in train.units if is_length(u.type.length))
+        if train.track in room and taken[train.track] > millimetres(room[train.track]):
+            need = f"{taken[train.track] / 1000:g} m of trains on {room[train.track]:g} m"
+            yield train, f"{label(train)} does not fit on track {train.track}: {need}"
+
+
+def _planned(scenario: Scenario) -> Faults:
+    units = {unit.name for unit in scenario.units}
+    seen: dict[str, Departure] = {}
+    for train in scenario.departures:
+        yield from listed(train, f"{label(train)}: the planned matching", train.planned, "unit", units)
+        for unit in train.planned if are_texts(train.planned) else ():
+            if unit in seen:
+                yield train, f"unit {unit} is planned twice: for {label(seen[unit])} and for {label(train)}"
+            seen.setdefault(unit, train)
+
+
+def _admitted(scenario: Scenario) -> Faults:
+    allowed = {t.name: t.types for t in scenario.yard.tracks if t.types is not None and are_texts(t.types)}
+    for train in _incoming(scenario):
+        for kind in dict.fromkeys(unit.type for unit in train.units) if train.track in allowed else ():
+            if {kind.name, kind.family}.isdisjoint(allowed[train.track]):
+                yield train, f"{label(train)} has a unit of type {kind.name}, which track {train.track} bars"
+
+
+def _initial_offsets(scenario: Scenario) -> Faults:
+    room = {track.name: track.length for track in scenario.yard.tracks if is_length(track.length)}
+    placed = {train.track for train in scenario.initial if train.offset is not None}
+    reached: dict[str, int] = defaultdict(int)
+    for train in (train for train in scenario.initial if train.track in placed):
+        offset: object = train.offset
+        if offset is None:
+            yield train, f"{label(train)} needs an offset, as another train on track {train.track} has one"
+        elif not (isinstance(offset, Real) and not offset < 0 and offset <= MAX_METRES):
+            yield train, f"{label(train)}: the offset must be from 0 to {MAX_METRES} m, not {offset!r}"
+        else:
+            low = millimetres(float(offset))
+            high = low + sum(millimetres(u.type.length) for u in train.units if is_length(u.type.length))
+            stands = f"{label(train)} stands from {metres(low)} to {metres(high)} on track {train.track}"
+            if low < reached[train.track]:
+                yield train, f"{stands}, but the train before it reaches to {metres(reached[train.track])}"
+            elif train.track in room and high > millimetres(room[train.track]):
+                yield train, f"{stands}, which is {metres(millimetres(room[train.track]))} long"
+            reached[train.track] = high

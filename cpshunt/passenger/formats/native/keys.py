@@ -1,0 +1,277 @@
+"""Every key of a yard and a scenario, with its kind and meaning."""
+
+from __future__ import annotations
+
+from attrs import fields
+
+from cpshunt.io.conventions import DATE_ORDERS
+from cpshunt.io.node import Node
+from cpshunt.io.shape import (
+    COUNT,
+    DURATION,
+    END,
+    END_TIME,
+    FLAG,
+    HOURS,
+    LENGTH,
+    NAME,
+    NAMES,
+    START,
+    TIME,
+    TITLE,
+    Context,
+    Key,
+    Kind,
+    Schema,
+    Shape,
+    by_name,
+    either,
+    name_of,
+    names_of,
+    one_or_more,
+)
+from cpshunt.passenger.data.rules import QuietHours, Rules, Weights
+from cpshunt.passenger.data.scenario import (
+    Arrival,
+    Break,
+    Crew,
+    Departure,
+    FinalTrain,
+    InitialTrain,
+    Occupation,
+    PassingTrain,
+    Scenario,
+    Task,
+    Unit,
+    UnitType,
+)
+from cpshunt.passenger.data.yard import Facility, Junction, Section, Side, Track, Walk, Yard
+
+NEVER = "never"
+PRESETS = {"site": Weights(), "station": Weights.station()}
+
+
+def _side(node: Node, _: Context) -> Side | None:
+    side = {side.value: side for side in Side}.get(node.scalar().lower())
+    if side is None:
+        node.expected("a or b")
+    return side
+
+
+def _or_table(schema: Schema) -> Schema:
+    return either(by_name(schema), _TABLE)
+
+
+_TABLE = {"type": "string", "examples": ["table.csv", "book.xlsx#Sheet"]}
+_PAIRS = {"type": "array", "items": {"type": "array", "items": NAME.schema, "minItems": 2, "maxItems": 2}}
+_SIDE = Kind({"enum": ["a", "b", "A", "B"]}, _side, lambda side, _: side.value)
+_PRICE = Kind(
+    either(COUNT.schema, {"const": NEVER}),
+    lambda node, _: None if node.scalar().lower() == NEVER else node.integer(),
+)
+_TRACKS = names_of("track")
+_WIRE = Key("electrified", FLAG, "There is an overhead wire.")
+_CAPACITY = Key("capacity", COUNT, "Trains served at once.")
+_HOURS = Key("hours", HOURS, "When it works.")
+_OVERTIME = Key("overtime", DURATION, "How long a service may run past its hours.", "overtime_seconds")
+
+TRACK = Shape(
+    Track,
+    Key("length", LENGTH, "The usable length in metres.", required=True),
+    Key("parking", FLAG, "Trains may wait, split and couple here."),
+    Key("reversal", FLAG, "Trains may change ends here."),
+    _WIRE,
+    Key("one_way_from", _SIDE, "Trains enter by this end and leave by the other."),
+    Key("types", NAMES, "Only units of these types or families may stop here."),
+)
+SWITCH = Shape(
+    Junction,
+    Key("from", NAMES.schema, "Track ends, such as north.a, and switches on one side."),
+    Key("to", NAMES.schema, "Track ends and switches on the other side."),
+    Key("pairs", _PAIRS, "Single ways through."),
+    Key("count", COUNT, "How many times switch_time it takes.", "switches"),
+    _WIRE,
+)
+FACILITY = Shape(
+    Facility,
+    Key("tasks", NAMES, "The tasks that it does.", required=True),
+    Key("tracks", _TRACKS, "Where it does them.", required=True),
+    _CAPACITY,
+    _HOURS,
+    _OVERTIME,
+)
+SECTION = Shape(
+    Section,
+    Key("parts", names_of("track or switch"), "What one train reserves together.", required=True),
+    Key("setup", DURATION, "Reserved so long before a move.", "setup_seconds"),
+    Key("release", DURATION, "Reserved so long after a move.", "release_seconds"),
+)
+WALK = Shape(
+    Walk,
+    Key("from", NAMES.schema, "Tracks or other places.", required=True),
+    Key("to", NAMES.schema, "Tracks or other places.", required=True),
+    Key("duration", DURATION, "From each of the first to each of the second.", "seconds", required=True),
+)
+YARD = Shape(
+    Yard,
+    Key("name", TITLE, "A title."),
+    Key("track_time", DURATION, "Driving time for each track of a move.", "track_seconds"),
+    Key("switch_time", DURATION, "Driving time for each switch.", "switch_seconds"),
+    Key("throw_time", DURATION, "More time for a switch that does not lie right.", "throw_seconds"),
+    Key("tracks", by_name(either(LENGTH.schema, TRACK.schema)), "Tracks by name.", required=True),
+    Key("switches", by_name(SWITCH.schema), "Switches by name."),
+    Key("joins", _PAIRS, "Track ends that meet with no switch."),
+    Key("sections", by_name(either(NAMES.schema, SECTION.schema)), "Track circuits and block sections."),
+    Key("facilities", by_name(FACILITY.schema), "Facilities by name."),
+    Key("walks", one_or_more(WALK.schema), "Walking times of crews."),
+)
+
+TYPE = Shape(
+    UnitType,
+    Key("length", LENGTH, "Of one unit, in metres.", required=True),
+    Key("family", NAME, "Only units of one family couple."),
+    Key("reverse", DURATION, "To change ends, if this type leads.", "reverse_seconds"),
+    Key("walk", DURATION, "More time to change ends, for each unit.", "walk_seconds"),
+    Key("split", DURATION, "For each cut.", "split_seconds"),
+    Key("couple", DURATION, "For each coupling.", "couple_seconds"),
+    Key("electric", FLAG, "Needs an overhead wire."),
+)
+TASK = Shape(
+    Task,
+    Key("duration", DURATION, "How long it takes for this unit.", "seconds", required=True),
+    Key("optional", FLAG, "It may be skipped at the price skipped_task."),
+    Key("skills", NAMES, "A crew with all of these does it, or attends."),
+)
+_TASKS = by_name(either(DURATION.schema, TASK.schema))
+UNIT = Shape(
+    Unit,
+    Key("type", NAME.schema, "The name of its type.", required=True),
+    Key("tasks", _TASKS, "Durations by task name."),
+    Key("optional_tasks", _TASKS, "The same, but each may be skipped."),
+)
+
+_WHEN = Key("time", TIME, "When it enters or leaves its track.", required=True)
+_GATEWAY = Key(
+    "track", NAME.schema, "The gateway or platform, with its end if need be: gate.a.", required=True
+)
+_STANDS_ON = Key("track", name_of("track"), "Where it stands.", required=True)
+_SLOTS = Key("units", NAMES.schema, "Types, or units to pin them, head first.", required=True)
+_STAND = Key("stand", DURATION, "How long it may stand on its track.", "stand_seconds")
+ARRIVAL = Shape(
+    Arrival, _WHEN, _GATEWAY, Key("units", NAMES.schema, "Its units, head first.", required=True), _STAND
+)
+DEPARTURE = Shape(
+    Departure,
+    _WHEN,
+    _GATEWAY,
+    _SLOTS,
+    Key("either_order", FLAG, "The mirror image will do too."),
+    _STAND,
+    Key("planned", names_of("unit"), "The units that the roster gave it."),
+)
+INITIAL = Shape(
+    InitialTrain,
+    _STANDS_ON,
+    Key("units", NAMES.schema, "Its units, from the a end.", required=True),
+    Key("position", COUNT.schema, "The order on its track, lowest at the a end."),
+    Key("offset", LENGTH, "Under the rule `positions`, its distance from the a end."),
+)
+FINAL = Shape(
+    FinalTrain, _STANDS_ON, _SLOTS, Key("position", COUNT, "The order on its track, lowest at the a end.")
+)
+
+BREAK = Shape(
+    Break,
+    START,
+    END,
+    Key("duration", DURATION, "Of the rest, which lies between start and end.", "seconds", required=True),
+    Key("at", NAME, "Where it is taken."),
+)
+CREW = Shape(
+    Crew,
+    Key("tasks", NAMES, "The tasks that it does."),
+    Key("tracks", _TRACKS, "Where it does them; every parking track if left out."),
+    _CAPACITY,
+    _HOURS,
+    _OVERTIME,
+    Key("skills", NAMES, "What tasks may ask for."),
+    Key("drives", FLAG, "It drives trains."),
+    Key("breaks", BREAK.listed, "Its rests."),
+    Key("starts_at", NAME, "Where each shift starts."),
+    Key("ends_at", NAME, "Where each shift ends."),
+)
+
+_PARTS = Key("parts", names_of("track, switch or section"), "Tracks, switches or sections.", required=True)
+CLOSURE = Shape(
+    Occupation,
+    _PARTS,
+    Key("start", TIME, "The start of the scenario if left out."),
+    Key("end", END_TIME, "The end of the scenario if left out."),
+)
+USE = Shape(Occupation, _PARTS, START, END)
+STEP = Shape(
+    Occupation,
+    _PARTS,
+    Key("enter", DURATION, "So long after the train's time; 0 if left out.", "start"),
+    Key("leave", DURATION, "So long after the train's time.", "end", required=True),
+)
+PASSING = Shape(
+    PassingTrain,
+    Key("path", NAME.schema, "One of the scenario's paths."),
+    Key("time", TIME.schema, "When it starts along its path."),
+    Key("every", DURATION.schema, "Another such train follows at this interval."),
+    Key("until", TIME.schema, "The latest time of those; the end of the scenario if left out."),
+    Key("uses", USE.listed, "What it occupies and when, instead of a path and a time."),
+    Key("most_delay", DURATION, "How long a plan may hold it up.", "most_delay_seconds"),
+)
+
+QUIET = Shape(QuietHours, START, END, Key("most_moves", COUNT, "So many moves may start in it."))
+RULES = Shape(
+    Rules,
+    Key("reverse_during_service", FLAG, "A train may change ends while it is serviced."),
+    Key("drivers", COUNT, "So many trains may be driven at once."),
+    Key("units_may_remain", FLAG, "Units that no train takes may stay on any parking track."),
+    Key("task_order", NAMES, "A unit gets these tasks in this order."),
+    Key("one_task_per_track", FLAG, "One service at a time on a track."),
+    Key("protect_work", FLAG, "No train enters or leaves a track during a service there."),
+    Key("buffer", DURATION, "Between two trains' uses of a track.", "buffer_seconds"),
+    Key("most_late", DURATION, "For a departure, once late_minute has a price.", "most_late_seconds"),
+    Key("quiet_hours", QUIET.listed, "When moves cost more, or are capped."),
+    Key("preferred_tracks", _TRACKS, "A stop on any other parking track has a price."),
+    Key("positions", FLAG, "Plans say where along its track each train stands."),
+    Key("shift_time", DURATION, "To shift a parked train along its track.", "shift_seconds"),
+    Key("reach_back", FLAG, "A reversing train may reach back over the tracks behind it."),
+)
+WEIGHTS = Shape(
+    Weights,
+    Key("preset", {"enum": list(PRESETS)}, "The prices that the other keys change."),
+    *(
+        Key(price.name, _PRICE if price.default is None else COUNT, f"The price of each {words}.")
+        for price in fields(Weights)
+        for words in [price.name.replace("_", " ")]
+    ),
+)
+
+SCENARIO = Shape(
+    Scenario,
+    Key("name", TITLE, "A title."),
+    Key("start", TIME.schema, "The start of the period to plan.", required=True),
+    Key("end", TIME.schema, "Its end.", required=True),
+    Key("time_zone", {"type": "string"}, "Such as Europe/Amsterdam, for a `start` that has a date."),
+    Key("date_order", {"enum": list(DATE_ORDERS)}, "How to read a date such as 03/04/2026."),
+    Key("encoding", {"type": "string"}, "The code page of CSV files that are not Unicode, such as cp1250."),
+    Key("yard", either({"type": "string"}, YARD.schema), "A yard, or the path of its file."),
+    Key("types", by_name(TYPE.schema), "Unit types by name."),
+    Key("units", _or_table(either(NAME.schema, UNIT.schema)), "Units by name."),
+    Key("tasks", _TABLE, "A table of the units' tasks."),
+    Key("initial", by_name(INITIAL.schema), "Trains in the yard at the start."),
+    Key("arrivals", _or_table(ARRIVAL.schema), "Trains that come, by name."),
+    Key("departures", _or_table(DEPARTURE.schema), "Trains that go, by name."),
+    Key("final", by_name(FINAL.schema), "Trains that must stand in the yard at the end."),
+    Key("crews", by_name(CREW.schema), "Crews by name."),
+    Key("closures", one_or_more(CLOSURE.schema), "What is out of use, and when."),
+    Key("paths", by_name(one_or_more(STEP.schema)), "The ways of passing trains, by name."),
+    Key("passing", _or_table(PASSING.schema), "Other traffic, by name."),
+    Key("rules", RULES.schema, "Working rules."),
+    Key("weights", WEIGHTS.schema, "What each thing in a plan costs."),
+)

@@ -1,0 +1,165 @@
+"""Reading a scenario of ours."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+
+from attrs import asdict, evolve
+
+from cpshunt.io.node import Node
+from cpshunt.io.shape import Context
+from cpshunt.io.values import Horizon, body, choices, duration, named
+from cpshunt.passenger.data.rules import Weights
+from cpshunt.passenger.data.scenario import (
+    Arrival,
+    Departure,
+    FinalTrain,
+    InitialTrain,
+    Scenario,
+    Slot,
+    Task,
+    Unit,
+    UnitType,
+)
+from cpshunt.passenger.data.yard import Side, Yard
+from cpshunt.passenger.formats.native import keys
+from cpshunt.passenger.formats.native.sheets import Sheets, without
+from cpshunt.passenger.formats.native.traffic import read_closures, read_passing
+from cpshunt.passenger.formats.native.yard import track_end
+
+
+def read_scenario(root: Node, yard: Yard, horizon: Horizon) -> Scenario:
+    sheets = Sheets(root, horizon)
+    reader = _Reader(root, sheets, yard, horizon)
+    context = reader.context
+    scenario = keys.SCENARIO.read(
+        body(root),
+        context,
+        yard=yard,
+        start=horizon.start,
+        end=horizon.end,
+        initial=reader.initial(named(root["initial"])),
+        arrivals=tuple(reader.arrival(*entry) for entry in sheets.entries("arrivals").items()),
+        departures=tuple(reader.departure(*entry) for entry in sheets.entries("departures").items()),
+        final=tuple(reader.final(*entry) for entry in named(root["final"]).items()),
+        crews=reader.crews,
+        closures=read_closures(root["closures"], context),
+        passing=read_passing(sheets.entries("passing"), root["paths"], context),
+        rules=keys.RULES.read(root["rules"].or_empty(), context),
+        weights=reader.weights,
+    )
+    # After any other fault, a unit may seem idle only because its train could not be read.
+    if not root.reading.faults:
+        for name in [name for name in reader.units if name not in reader.placed]:
+            reader.unit_nodes[name].fault(f"unit {name} is in no arrival or initial train")
+    return scenario
+
+
+def _weights(node: Node, context: Context) -> Weights:
+    preset = node["preset"].keyword("preset", keys.PRESETS) if node.has("preset") else None
+    return keys.WEIGHTS.read(node, context, **asdict(keys.PRESETS[preset] if preset else Weights()))
+
+
+class _Reader:
+    def __init__(self, root: Node, sheets: Sheets, yard: Yard, horizon: Horizon) -> None:
+        self.tracks = {track.name: track for track in yard.tracks}
+        self.ends = {f"{track}.{side}" for track in self.tracks for side in Side}
+        self.unit_nodes = sheets.entries("units")
+        parts = {*self.tracks, *(j.name for j in yard.junctions), *(s.name for s in yard.sections)}
+        self.context = context = Context(
+            horizon, {"track": self.tracks, "unit": self.unit_nodes, "track, switch or section": parts}
+        )
+        self.weights = _weights(root["weights"].or_empty(), context)
+        crews, types = named(root["crews"]).items(), named(root["types"]).items()
+        self.crews = tuple(keys.CREW.read(node, context, name=name) for name, node in crews)
+        self.offered = {task for facility in yard.facilities for task in facility.tasks}
+        self.offered.update(task for crew in self.crews for task in crew.tasks)
+        self.types = {name: keys.TYPE.read(node, context, name=name, family=name) for name, node in types}
+        self.skills = {skill for crew in self.crews for skill in crew.skills}
+        self.tabled_tasks: dict[str | None, list[Node]] = defaultdict(list)
+        for row in sheets.rows.get("tasks", ()):
+            self.tabled_tasks[row["unit"].choice("unit", self.unit_nodes)].append(row)
+        self.units = {name: self.unit(name, node) for name, node in self.unit_nodes.items()}
+        self.wanted = {*self.types, *self.units}
+        self.placed: set[str] = set()
+
+    def unit(self, name: str, node: Node) -> Unit:
+        if name in self.types:
+            node.fault(f"unit {name} has the name of a type, so a departure could not tell them apart")
+        kind, tasks = node, []
+        if isinstance(node.value, dict):
+            kind = node.only(*keys.UNIT.names)["type"]
+            for key, optional in (("tasks", False), ("optional_tasks", True)):
+                tasks += [self.task(*entry, optional=optional) for entry in named(node[key]).items()]
+        for row in self.tabled_tasks[name]:
+            tasks.append(
+                self.task(row["task"].name(self.offered), without(row, "unit", "task"), optional=False)
+            )
+        found = self.types.get(kind.choice("type", self.types) or "", UnitType(name="", family="", length=0))
+        return node.made(Unit(name=name, type=found, tasks=tuple(tasks)))
+
+    def task(self, name: str, node: Node, *, optional: bool) -> Task:
+        if isinstance(node.value, dict):
+            task = keys.TASK.read(node, self.context, name=name, optional=optional)
+        else:
+            task = node.made(Task(name=name, seconds=duration(node), optional=optional))
+        if node.has("skills") and node.document.cell_place:
+            skills = node["skills"].one_or_more(self.skills)
+            task = node.made(evolve(task, skills=tuple(skill.name(self.skills) for skill in skills)))
+        if name and not task.optional and name not in self.offered and self.weights.cancelled_task is None:
+            node.fault(
+                f"no facility or crew does the task '{name}'{node.reading.suggestion(name, self.offered)}"
+            )
+        return task
+
+    def arrival(self, name: str, node: Node) -> Arrival:
+        track, side = self.gateway(node["track"])
+        return keys.ARRIVAL.read(
+            node, self.context, name=name, track=track, side=side, units=self.members(node)
+        )
+
+    def departure(self, name: str, node: Node) -> Departure:
+        track, side = self.gateway(node["track"])
+        return keys.DEPARTURE.read(
+            node, self.context, name=name, track=track, side=side, slots=self.slots(node)
+        )
+
+    def initial(self, nodes: dict[str, Node]) -> tuple[InitialTrain, ...]:
+        trains = []
+        for name, node in nodes.items():
+            train = keys.INITIAL.read(node, self.context, name=name, units=self.members(node))
+            trains.append((node["position"].integer(0), train, node))
+        # The order of keys means nothing in YAML or JSON, so it cannot stand in for a position.
+        sharing = Counter(train.track for _, train, _ in trains)
+        places = Counter((train.track, position) for position, train, _ in trains)
+        for position, train, node in trains:
+            track = train.track
+            if track and sharing[track] > 1 and (places[track, position] > 1 or not node.has("position")):
+                node.fault(f"trains that share track {track} each need their own position, from the a end")
+        return tuple(train for _, train, _ in sorted(trains, key=lambda entry: entry[0]))
+
+    def final(self, name: str, node: Node) -> FinalTrain:
+        return keys.FINAL.read(node, self.context, name=name, slots=self.slots(node))
+
+    def gateway(self, node: Node) -> tuple[str, Side]:
+        """The main line lies at the end that no switch joins, unless the file names the end."""
+        if node.scalar() not in self.tracks and (end := track_end(node.name(self.ends), self.tracks)):
+            return end
+        name = node.choice("track", self.tracks)
+        if name is None:
+            return "", Side.A
+        free = [side for side in Side if self.tracks[name].neighbour(side) is None]
+        if len(free) != 1:
+            node.fault(f"say which end of track {name} leads to the main line: {name}.a or {name}.b")
+        return name, free[0] if free else Side.A
+
+    def members(self, train: Node) -> tuple[Unit, ...]:
+        listed = choices(train["units"], "unit", self.units)
+        self.placed.update(listed)
+        return tuple(self.units[name] for name in listed)
+
+    def slots(self, train: Node) -> tuple[Slot, ...]:
+        return tuple(
+            Slot(type=self.types[name]) if name in self.types else Slot(type=self.units[name].type, unit=name)
+            for name in choices(train["units"], "type or unit", self.wanted)
+        )

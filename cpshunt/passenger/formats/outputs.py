@@ -1,0 +1,70 @@
+"""Choosing the form of an output by its suffix and by where its scenario came from."""
+
+from __future__ import annotations
+
+import logging
+from pathlib import Path
+
+from cpshunt.errors import InputError
+from cpshunt.io.tables import is_table, table_content, workbook_content
+from cpshunt.io.tables.writing import Rows
+from cpshunt.io.text import file_text
+from cpshunt.passenger.data.plan import Plan
+from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.formats import work_lists
+from cpshunt.passenger.formats.native import plan_table
+from cpshunt.passenger.formats.native.plan import plan_entries
+from cpshunt.passenger.formats.origin import RobustRailIds, origin_of
+from cpshunt.passenger.formats.robust_rail.write_plan import beyond_the_format, plan_text
+
+_INSTEAD = "write the plan as .csv or .xlsx, or first turn the scenario into ours with `cpshunt convert`"
+
+_log = logging.getLogger("cpshunt")
+
+
+def plan_content(plan: Plan, scenario: Scenario, path: Path, ids: RobustRailIds | None) -> str | bytes:
+    """With `ids`, a plan that is not to be a table is Robust Rail's."""
+    if _is_workbook(path):
+        sheets: dict[str, Rows] = {plan_table.SHEET: plan_table.plan_rows(plan, scenario)}
+        for name, rows in _work_sheets(plan, scenario).items():
+            sheets[f"{name} (work)" if name == plan_table.SHEET else name] = rows
+        return workbook_content(path, sheets)
+    if is_table(path):
+        return table_content(path, plan_table.plan_rows(plan, scenario))
+    if ids is None:
+        return file_text("plan", plan_entries(plan, scenario), path)
+    if beyond := list(dict.fromkeys(beyond_the_format(plan, scenario, ids))):
+        raise InputError(f"{path}: a Robust Rail plan cannot carry {', '.join(beyond)}; {_INSTEAD}")
+    return plan_text(plan, scenario, ids)
+
+
+def work_lists_content(plan: Plan, scenario: Scenario, path: Path) -> str | bytes:
+    check_kind(scenario, path, work_lists=True)
+    if _is_workbook(path):
+        return workbook_content(path, _work_sheets(plan, scenario) or {"No work": [work_lists.HEADER]})
+    rows = [(name, *row) for name, rows in work_lists.work_lists(plan, scenario).items() for row in rows]
+    return table_content(path, [("for", *work_lists.HEADER), *rows])
+
+
+def check_kind(scenario: Scenario, path: Path, *, work_lists: bool) -> None:
+    """Refuse a kind of file that cannot hold the scenario's plans, and warn if it may not."""
+    if is_table(path):
+        return
+    if work_lists:
+        raise InputError(f"{path}: cannot be written: the name of work lists ends in .csv or .xlsx")
+    if origin_of(scenario).robust_rail is None:
+        return
+    if scenario.rules.positions:
+        raise InputError(f"{path}: a Robust Rail plan cannot carry positions along a track; {_INSTEAD}")
+    if scenario.weights.late_minute is not None or scenario.weights.cancelled_departure is not None:
+        _log.warning(
+            "%s will not be written if a departure is late or cancelled; to be safe, %s", path, _INSTEAD
+        )
+
+
+def _is_workbook(path: Path) -> bool:
+    return path.suffix.lower() == ".xlsx"
+
+
+def _work_sheets(plan: Plan, scenario: Scenario) -> dict[str, Rows]:
+    return {name: [work_lists.HEADER, *rows] for name, rows in work_lists.work_lists(plan, scenario).items()}

@@ -1,0 +1,184 @@
+"""Every way to drive, with none left out: what proofs need, where the search makes do with good routes."""
+
+from __future__ import annotations
+
+import heapq
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+from attrs import evolve, frozen
+
+from cpshunt.passenger.data.cost import driving_seconds
+from cpshunt.passenger.data.scenario import UnitType
+from cpshunt.passenger.data.yard import Junction, Side, Track, Yard, millimetres
+from cpshunt.passenger.instance.routes import Path, Port, hops_on_demand, side_towards
+
+_MOST_RUNS = 2000
+"""From one track. A yard with more is too tangled to reason about move by move."""
+
+Wait: TypeAlias = Callable[[str, int, int], int]
+"""Given a part, a time and some seconds: from when that part is next free for so long."""
+
+
+class TooLarge(Exception):
+    """There are more cases than a proof can go through."""
+
+
+@frozen(eq=False)
+class Run:
+    """One move. Its `path` begins with its origin, and the tracks of `through` must be empty."""
+
+    path: tuple[str, ...]
+    exit: Side
+    entry: Side
+    through: frozenset[str]
+    seconds: int
+
+    @property
+    def destination(self) -> str:
+        return self.path[-1]
+
+
+class _Place(NamedTuple):
+    """A unit on `part`. On a track, `side` is the end that it faces; on a junction, where it came from."""
+
+    part: str
+    side: str
+    stands: bool = False
+
+
+def admits(track: Track, kind: UnitType) -> bool:
+    return track.types is None or kind.name in track.types or kind.family in track.types
+
+
+class Network:
+    def __init__(self, yard: Yard, *, reach_back: bool = False) -> None:
+        self._yard, self._reach_back = yard, reach_back
+        self._hops = {electric: hops_on_demand(yard, electric=electric) for electric in (False, True)}
+        self._runs: dict[tuple[str, bool], list[Run]] = {}
+        self._steps: dict[UnitType, dict[_Place, list[tuple[_Place, int]]]] = defaultdict(dict)
+        self._times: dict[tuple[UnitType, tuple[Port, ...]], dict[Port, int]] = {}
+        self._quickest: dict[tuple[str, bool], dict[str, int]] = {}
+        self._first_moves: dict[tuple[str, bool], int | None] = {}
+        self._beyond: dict[tuple[str, str], list[str]] = defaultdict(list)
+        for junction in yard.junctions:
+            for first, second in junction.passages:
+                self._beyond[junction.name, first].append(second)
+                self._beyond[junction.name, second].append(first)
+
+    @cached_property
+    def _hops_backwards(self) -> Callable[[Port], dict[Port, Path]]:
+        tracks = (evolve(t, one_way_from=t.one_way_from and t.one_way_from.other) for t in self._yard.tracks)
+        return hops_on_demand(evolve(self._yard, tracks=tuple(tracks)), electric=False)
+
+    def runs(self, origin: str, *, electric: bool) -> list[Run]:
+        """All moves from a track, but for those that are no faster than another and need more tracks."""
+        if (origin, electric) not in self._runs:
+            self._runs[origin, electric] = [r for side in Side for r in self._explore(origin, side, electric)]
+        return self._runs[origin, electric]
+
+    def _explore(self, origin: str, side: Side, electric: bool) -> list[Run]:
+        kept: dict[Port, list[Run]] = defaultdict(list)
+        queue: deque[tuple[tuple[str, ...], Side, frozenset[str]]] = deque([((origin,), side, frozenset())])
+        for _ in range(_MOST_RUNS):
+            if not queue:
+                return [run for runs in kept.values() for run in runs]
+            behind, way_out, through = queue.popleft()
+            for (track, entry), hop in self._hops[electric]((behind[-1], way_out)).items():
+                path = behind + hop
+                run = Run(path, side, entry, through, driving_seconds(self._yard, path))
+                if any(r.seconds <= run.seconds and r.through <= through for r in kept[track, entry]):
+                    continue
+                kept[track, entry].append(run)
+                if track != origin:
+                    queue.append((path, entry.other, through | {track}))
+        raise TooLarge
+
+    def quickest_moves(self, origin: str, *, electric: bool) -> dict[str, int]:
+        """The least seconds of one move to each track, in an empty yard."""
+        if (origin, electric) not in self._quickest:
+            found: dict[str, int] = {}
+            queue: list[tuple[int, Side, tuple[str, ...]]] = [(0, side, (origin,)) for side in Side]
+            seen = set()
+            while queue:
+                seconds, way_out, path = heapq.heappop(queue)
+                if seconds:
+                    found.setdefault(path[-1], seconds)
+                if (port := (path[-1], way_out)) not in seen:
+                    seen.add(port)
+                    for (_, entry), hop in self._hops[electric](port).items():
+                        heapq.heappush(
+                            queue, (driving_seconds(self._yard, path + hop), entry.other, path + hop)
+                        )
+            self._quickest[origin, electric] = found
+        return self._quickest[origin, electric]
+
+    def first_move_seconds(self, track: str, *, inwards: bool) -> int | None:
+        """No move onto a track (`inwards`), or off it, is shorter. None if there is no such move."""
+        if (track, inwards) not in self._first_moves:
+            leaving = self._hops_backwards if inwards else self._hops[False]
+            paths = ((track, *path) for side in Side for path in leaving((track, side)).values())
+            seconds = (driving_seconds(self._yard, path) for path in paths)
+            self._first_moves[track, inwards] = min(seconds, default=None)
+        return self._first_moves[track, inwards]
+
+    def least_seconds(self, kind: UnitType, origins: Iterable[Port], ends: Iterable[Port]) -> int | None:
+        """No unit gets faster from standing on one track to standing on another, facing as the ports say.
+
+        None if it cannot get there, even alone in the yard.
+        """
+        if (key := (kind, tuple(origins))) not in self._times:
+            self._times[key] = self.earliest(kind, ((origin, 0) for origin in key[1]))
+        times = self._times[key]
+        return min((times[end] for end in ends if end in times), default=None)
+
+    def earliest(
+        self, kind: UnitType, starts: Iterable[tuple[Port, int]], wait: Wait | None = None
+    ) -> dict[Port, int]:
+        """When a unit can first stand at each port. It may `wait` anywhere for a part to be free."""
+        steps, reached = self._steps[kind], {}
+        queue = sorted((time, _Place(*port, stands=True)) for port, time in starts)
+        while queue:
+            time, place = heapq.heappop(queue)
+            if place in reached:
+                continue
+            reached[place] = time
+            if place not in steps:
+                steps[place] = list(self._steps_from(place, kind))
+            for following, seconds in steps[place]:
+                if following not in reached:
+                    start = wait(following.part, time, seconds) if wait and not following.stands else time
+                    heapq.heappush(queue, (start + seconds, following))
+        return {(place.part, Side(place.side)): time for place, time in reached.items() if place.stands}
+
+    def _steps_from(self, place: _Place, kind: UnitType) -> Iterator[tuple[_Place, int]]:
+        """A move pays for each part as it gets there, and for its origin as it sets off."""
+        part, seconds = self._yard.part(place.part), self._yard.track_seconds
+        if isinstance(part, Junction):
+            for name in self._beyond[part.name, place.side]:
+                yield from self._onto(name, part, kind)
+            return
+        facing = Side(place.side)
+        if place.stands:
+            yield _Place(part.name, facing), seconds
+            if part.reversal:
+                yield _Place(part.name, facing.other, stands=True), 0
+            return
+        if admits(part, kind):
+            if millimetres(part.length) >= millimetres(kind.length):
+                yield _Place(part.name, facing, stands=True), 0
+            elif self._reach_back and part.reversal:
+                yield _Place(part.name, facing.other), seconds
+        if (neighbour := part.neighbour(facing)) and part.one_way_from is not facing:
+            yield from self._onto(neighbour, part, kind)
+
+    def _onto(self, name: str, behind: Track | Junction, kind: UnitType) -> Iterator[tuple[_Place, int]]:
+        part = self._yard.part(name)
+        if kind.electric and not (part.electrified and behind.electrified):
+            return
+        if isinstance(part, Junction):
+            yield _Place(name, behind.name), part.switches * self._yard.switch_seconds
+        elif part.one_way_from in (None, entry := side_towards(part, behind.name)):
+            yield _Place(name, entry.other), self._yard.track_seconds

@@ -1,0 +1,106 @@
+"""How much one train may change in a step: hardly, around its present itinerary, or altogether."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from random import Random
+
+from cpshunt.clock import Period
+from cpshunt.passenger.cpsat.block.domain import Freedom, LegChoice, pruned
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.routes import Route
+from cpshunt.passenger.instance.trains import Train
+from cpshunt.passenger.lns.geography import simplest
+from cpshunt.passenger.schedule import Drive, Itinerary, Visit
+
+SLIDE_SECONDS = 1800
+_ROUTES_EACH = 3
+_DETOUR_CHANCE = 0.3
+
+
+def kept(instance: Instance, train: Train, was: Itinerary, life: Period, slide: int) -> Freedom:
+    """The train keeps its tracks and sides. It may slide in time, and take a parallel route."""
+
+    def around(start: int, end: int) -> Period:
+        return Period(max(life.start, start - slide), min(life.end, end + slide))
+
+    legs = []
+    for drive, before, after in zip(was.drives, was.visits, was.visits[1:], strict=False):
+        routes = _parallel(instance, train, drive.route) if slide else (drive.route,)
+        longest = max(drive.end - drive.start, *(route.duration(train.reverse_seconds) for route in routes))
+        window = around(drive.start, drive.end)
+        if drive.start == life.start and _is_passing(instance, before):
+            window = Period(drive.start, min(life.end, drive.start + longest))
+        elif drive.end == life.end and not was.late and _is_passing(instance, after):
+            window = Period(max(life.start, drive.end - longest), drive.end)
+        legs.append(LegChoice(routes, window, optional=False, was=drive))
+    return Freedom(
+        starts=(was.visits[0].track,),
+        legs=tuple(legs),
+        window=around(*was.joint) if was.joint else life,
+        targets=(was.target,) if was.target else (),
+        was=was,
+        late=(0 if slide else was.late, was.late),
+        droppable={job.task for job in train.jobs}.difference(work.task for work in was.works),
+    )
+
+
+def _is_passing(instance: Instance, visit: Visit) -> bool:
+    return visit.track not in instance.standing and visit.track not in instance.platforms and not visit.turn
+
+
+def _parallel(instance: Instance, train: Train, route: Route) -> tuple[Route, ...]:
+    """Those between the same ends and, if the route is a detour, the straight ones."""
+    found = instance.routes(train, route.origin).get(route.destination, [])
+    others = [other for other in found if other.mirrors == route.mirrors]
+    same_ends = [other for other in others if (other.exit, other.entry) == (route.exit, route.entry)]
+    straight = [other for other in simplest(others) if other.reversals < route.reversals]
+    return tuple(dict.fromkeys([route, *simplest(same_ends)[:_ROUTES_EACH], *straight[:_ROUTES_EACH]]))
+
+
+def layered(
+    instance: Instance,
+    train: Train,
+    starts: Sequence[str],
+    layers: Iterable[tuple[Sequence[str], Drive | None]],
+    ends: Collection[str],
+    life: Period,
+    rng: Random,
+) -> Freedom:
+    """The train may drive to one track of each layer in turn, or skip the layer.
+
+    A layer comes with the drive that leads to it now, if any.
+    """
+    chosen: dict[tuple[str, str], list[Route]] = {}
+    closed = {part for when, parts in instance.traffic.closures if when.meets(*life) for part in parts}
+
+    def between(origin: str, destination: str) -> list[Route]:
+        if (origin, destination) not in chosen:
+            found = instance.routes(train, origin).get(destination, [])
+            some = _some_routes(found, rng)
+            if closed and all(route.parts & closed for route in some):
+                some += _some_routes([route for route in found if not route.parts & closed], rng)
+            chosen[origin, destination] = some
+        return chosen[origin, destination]
+
+    legs = []
+    origins = dict.fromkeys(starts)
+    for tracks, drive in layers:
+        routes = [route for origin in origins for track in tracks for route in between(origin, track)]
+        if drive and drive.route not in routes:
+            routes.append(drive.route)
+        legs.append(LegChoice(tuple(routes), life, was=drive))
+        origins |= dict.fromkeys(tracks)
+    return pruned(Freedom(starts=tuple(starts), legs=tuple(legs), window=life), ends)
+
+
+def _some_routes(routes: list[Route], rng: Random) -> list[Route]:
+    """The simplest for each order of the units, and now and then a detour."""
+    some = []
+    for mirrors in (False, True):
+        best = simplest([route for route in routes if route.mirrors == mirrors])
+        some += best if len(best) <= _ROUTES_EACH else rng.sample(best, _ROUTES_EACH)
+    detours = simplest([route for route in routes if route not in some])
+    if detours and rng.random() < _DETOUR_CHANCE:
+        some.append(rng.choice(detours))
+    return some

@@ -1,0 +1,197 @@
+"""The domain of a step holds only what happens while the freed trains are there.
+
+Inside that window, other trains may slide. What they do outside it is constant, and trains that come nowhere
+near it are left out. So a step costs the same however long the timetable is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from random import Random
+
+from attrs import evolve
+
+from cpshunt.clock import Period
+from cpshunt.passenger.cpsat.block.domain import Domain, Freedom, LegChoice
+from cpshunt.passenger.cpsat.block.switches import MEMORY
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Passer, Sink, Target, Train
+from cpshunt.passenger.lns.freedom import SLIDE_SECONDS, kept
+from cpshunt.passenger.lns.guide import Guide
+from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, delays, placed_blocks
+
+_MOST_RETIMED = 10
+_NEAR_SECONDS = 600
+_PLATFORM_SECONDS = 1200
+"""For a reversal and a drive, beyond the time for which a train may stand at its platform."""
+
+
+def life_of(block: Block, target: Target, late: int = 0) -> Period:
+    return Period(block.source.time, target.sink.time + late)
+
+
+def around(
+    instance: Instance,
+    schedule: Schedule,
+    freed: Mapping[Train, Freedom],
+    guide: Guide,
+    *,
+    calm: bool = False,
+    brisk: bool = True,
+) -> Domain:
+    """The freed trains and their surroundings, each with the freedom that the guide leaves it.
+
+    If it is `calm`, other drives slide only about the times at which the freed trains come, go and drive,
+    and other services hardly. If it is `brisk`, trains do not linger at the platforms of a station.
+    """
+    trains = {train: guide.freedom(train, freedom, freed=True) for train, freedom in freed.items()}
+    window = _window(instance, schedule, trains)
+    moments = sorted(time for train, freedom in trains.items() for time in _moments(train, freedom))
+    near, rest = _divide(instance, schedule, _reach(instance, window))
+    for train, was in near.items():
+        if train in rest:
+            trains[train] = kept(instance, train, was, _life(instance, train, was), 0)
+        elif train not in trains:
+            freedom = kept(instance, train, was, _life(instance, train, was), SLIDE_SECONDS)
+            if calm:
+                legs = tuple(_calmed(leg, moments) for leg in freedom.legs)
+                freedom = evolve(freedom, legs=legs, works_slide=_NEAR_SECONDS)
+            trains[train] = guide.freedom(train, freedom, freed=False)
+    if brisk and instance.platforms:
+        trains = {train: _brisk(instance, train, freedom) for train, freedom in trains.items()}
+    confined = {train: _confined(freedom, window) for train, freedom in trains.items()}
+    return Domain(trains=confined, window=window, rest=rest, delays=delays(schedule))
+
+
+def _moments(train: Train, freedom: Freedom) -> Iterator[int]:
+    if isinstance(train, Block):
+        yield train.source.time
+    yield from (target.sink.time for target in freedom.targets)
+    yield from (drive.start for drive in (freedom.was.drives if freedom.was else ()))
+
+
+def _calmed(leg: LegChoice, moments: Sequence[int]) -> LegChoice:
+    if leg.was is None:
+        return leg
+    near = Period(leg.was.start, leg.was.end).widened(_NEAR_SECONDS)
+    return leg if any(near.meets(moment, moment) for moment in moments) else _fixed(leg.was)
+
+
+def _brisk(instance: Instance, train: Train, freedom: Freedom) -> Freedom:
+    """The drives from and to a platform get narrow windows, so that few others can meet them."""
+    legs = list(freedom.legs)
+
+    def narrow(index: int, start: int, end: int) -> None:
+        leg = legs[index]
+        if leg.was:
+            start, end = min(start, leg.was.start), max(end, leg.was.end)
+        legs[index] = evolve(leg, window=leg.window.within(Period(start, end)))
+
+    arrives = isinstance(train, Inbound) or (isinstance(train, Block) and not train.is_cut)
+    if legs and arrives and isinstance(train, Inbound | Block):
+        source = train.source
+        if source.stand and source.track not in instance.standing:
+            narrow(0, source.time, source.time + source.stand + _PLATFORM_SECONDS)
+    sinks = [target.sink for target in freedom.targets]
+    if isinstance(train, Block) and any(train.is_coupled(target) for target in freedom.targets):
+        sinks = []
+    elif isinstance(train, Outbound):
+        sinks = [train.sink]
+    if legs and sinks and all(sink.stand and sink.track not in instance.standing for sink in sinks):
+        narrow(-1, min(sink.time - sink.stand for sink in sinks) - _PLATFORM_SECONDS, instance.scenario.end)
+    return evolve(freedom, legs=tuple(legs), brisk=True)
+
+
+def _fixed(drive: Drive) -> LegChoice:
+    return LegChoice((drive.route,), Period(drive.start, drive.end), False, drive)
+
+
+def _window(instance: Instance, schedule: Schedule, freed: Mapping[Train, Freedom]) -> Period:
+    lives = []
+    for block, freedom in freed.items():
+        if isinstance(block, Block):
+            lives += [life_of(block, t, min(t.sink.most_late, freedom.late[1])) for t in freedom.targets]
+            lives += [_life(instance, block, schedule[block])] if block in schedule else []
+    first, last = instance.scenario.start, instance.scenario.end
+    times = [time for life in lives for time in life]  # a departure may be due before its block arrives
+    start, end = min(times, default=first), max(times, default=last)
+    return Period(max(first, start - SLIDE_SECONDS), min(last, end + SLIDE_SECONDS))
+
+
+def _life(instance: Instance, train: Train, was: Itinerary) -> Period:
+    if isinstance(train, Outbound):
+        return Period(instance.scenario.start, train.sink.time + was.late)
+    assert isinstance(train, Inbound | Block)
+    return Period(train.source.time, was.target.sink.time + was.late if was.target else instance.scenario.end)
+
+
+def _reach(instance: Instance, window: Period) -> Period:
+    """The period whose trains can be in the way of what happens in the window."""
+    yard = instance.yard
+    walk = max((walk.seconds for walk in yard.walks), default=0)
+    reach = window.widened(max(walk, instance.headway, MEMORY * bool(yard.throw_seconds)))
+    breaks = [
+        Period(rest.start, rest.end).widened(walk) for crew in instance.scenario.crews for rest in crew.breaks
+    ]
+    while partly := [rest for rest in breaks if reach.meets(*rest) and not reach.holds(*rest)]:
+        reach = Period(min(reach.start, *(p.start for p in partly)), max(reach.end, *(p.end for p in partly)))
+    return reach
+
+
+def _divide(instance: Instance, schedule: Schedule, reach: Period) -> tuple[Schedule, Schedule]:
+    """The trains that are near, and the rest. One with parts of both kinds is in both."""
+    near: dict[Train, Itinerary] = {}
+    rest: dict[Train, Itinerary] = {}
+    for block, target in placed_blocks(schedule).items():
+        side = near if reach.meets(block.source.time, target.sink.time + schedule[block].late) else rest
+        for train in (block, *joints_of(instance, block, [target])):
+            side[train] = schedule[train]
+    return near, rest
+
+
+def joints_of(instance: Instance, block: Block, targets: Iterable[Target]) -> Iterator[Inbound | Outbound]:
+    """The train that the block is cut from, and those that it is coupled into."""
+    if block.is_cut:
+        yield instance.inbound[block.source]
+    yield from (instance.outbound[target.sink] for target in targets if block.is_coupled(target))
+
+
+def _confined(freedom: Freedom, window: Period) -> Freedom:
+    legs = tuple(
+        _fixed(leg.was)
+        if leg.was and not window.holds(leg.was.start, leg.was.end)
+        else LegChoice(leg.routes, leg.window.within(window), leg.optional, leg.was)
+        for leg in freedom.legs
+    )
+    was, joint, late = freedom.was, freedom.window.within(window), freedom.late
+    if was and was.joint and not window.holds(*was.joint):
+        joint = was.joint
+    if was and was.target and not window.holds(was.target.sink.time, was.target.sink.time + was.late):
+        late = was.late, was.late
+    return evolve(freedom, legs=legs, window=joint, late=late)
+
+
+def delayed_within(instance: Instance, domain: Domain, rng: Random) -> list[Passer]:
+    """Some of the passing trains whose delay the step could take back."""
+    return _some(instance, domain, domain.delays, rng)
+
+
+def in_the_way(instance: Instance, domain: Domain, blocks: Iterable[Block], rng: Random) -> list[Passer]:
+    """Some passing trains that may be delayed, of those that run while these blocks come or go."""
+    periods = []
+    for block in blocks:
+        sinks: list[Sink] = [target.sink for target in domain.trains[block].targets if target.sink.exit]
+        periods += [Period(block.source.time, block.source.time + block.source.stand)]
+        periods += [Period(sink.time - sink.stand, sink.time) for sink in sinks]
+    near = [period.widened(_NEAR_SECONDS) for period in periods]
+    delayable = (train for train in instance.passers.values() if train.passing.most_delay_seconds)
+    return _some(
+        instance, domain, (t for t in delayable if any(p.meets(t.start, t.latest_end) for p in near)), rng
+    )
+
+
+def _some(instance: Instance, domain: Domain, trains: Iterable[Passer], rng: Random) -> list[Passer]:
+    """Of those that run within the window."""
+    first, last = instance.scenario.start, instance.scenario.end
+    inside = [t for t in trains if not domain.is_settled(max(first, t.start), min(last, t.latest_end))]
+    return inside if len(inside) <= _MOST_RETIMED else rng.sample(inside, _MOST_RETIMED)

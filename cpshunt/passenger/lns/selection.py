@@ -1,0 +1,141 @@
+"""Which blocks a step of the improvement frees: a costly one, and those that have most to do with it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from random import Random
+from typing import TypeAlias
+
+from cpshunt.passenger.cpsat.block.pricing import itinerary_cost, undone_cost
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Sink
+from cpshunt.passenger.lns.locality import life_of
+from cpshunt.passenger.lns.tours import Tours
+from cpshunt.passenger.schedule import Itinerary, Schedule, placed_blocks
+
+Distance: TypeAlias = Callable[[Schedule, Block, Block], float]
+"""How little the second block has to do with the first."""
+
+_SAMPLE = 40
+_LOSS_IN_MOVES = 3
+"""A block that is late or goes without a task is chosen as if it made so many more moves."""
+_LEAST_TROUBLE = 0.03
+_DAY = 24 * 3600
+
+
+def related(
+    instance: Instance, tours: Tours, schedule: Schedule, distance: Distance, count: int, rng: Random
+) -> list[Block]:
+    """The others come and go within a day's span of the first, which bounds the window of the step."""
+    placed = placed_blocks(schedule)
+    sample = rng.sample(list(placed), min(len(placed), _SAMPLE))
+    first = rng.choices(sample, [_trouble(instance, tours, schedule, block) for block in sample])[0]
+    start, end = life = life_of(first, placed[first])
+    others = [
+        block
+        for block, t in placed.items()
+        if block is not first and life.widened(_DAY // 2).meets(*life_of(block, t))
+    ]
+    others.sort(key=lambda block: distance(schedule, first, block) + rng.random())
+    chosen = [first]
+    for block in others:
+        since, until = life_of(block, placed[block])
+        if len(chosen) < count and max(end, until) - min(start, since) <= max(_DAY, end - start):
+            chosen.append(block)
+            start, end = min(start, since), max(end, until)
+    return chosen
+
+
+def _trouble(instance: Instance, tours: Tours, schedule: Schedule, block: Block) -> float:
+    """At a station most moves cannot be helped, so a block is judged by what it costs beyond its tour."""
+    itinerary = schedule[block]
+    lost = bool(itinerary.late or undone_cost(instance, schedule, block))
+    if instance.platforms and itinerary.target:
+        end = "" if itinerary.target.sink.anywhere else itinerary.visits[-1].track
+        least, cost = (
+            tours.cost(block, itinerary.visits[0].track, end),
+            itinerary_cost(instance, block, itinerary),
+        )
+        joined = block.is_cut or block.is_coupled(itinerary.target)
+        return _LEAST_TROUBLE * (1 + joined) + max(0, cost - least) / max(1, cost) + lost
+    return (1 + sum(len(drive.route.moves) for drive in itinerary.drives) + _LOSS_IN_MOVES * lost) ** 2
+
+
+def cancelled(instance: Instance, schedule: Schedule) -> list[Sink]:
+    if instance.scenario.weights.cancelled_departure is None:
+        return []
+    served = {target.sink for target in placed_blocks(schedule).values()}
+    return [sink for sink in instance.sinks if sink not in served]
+
+
+def able_to_serve(schedule: Schedule, sink: Sink, more: int, rng: Random) -> list[Block]:
+    """For each type in a cancelled departure some blocks that remain, and `more` that could change places."""
+    placed, types = placed_blocks(schedule), {slot.type for slot in sink.slots}
+    alike = [block for block in placed if not types.isdisjoint(block.types)]
+    rng.shuffle(alike)
+    chosen: list[Block] = []
+    for slot in sink.slots:
+        spare = [b for b in alike if placed[b].sink.anywhere and slot.type in b.types and b not in chosen]
+        chosen += sorted(spare, key=lambda block: block.source.time > sink.time)[:1]
+    others = [
+        b
+        for b in alike
+        if b not in chosen and life_of(b, placed[b]).widened(_DAY // 2).meets(sink.time, sink.time)
+    ]
+    return chosen + others[:more]
+
+
+def by_company(schedule: Schedule, block: Block, other: Block) -> float:
+    """Closest are those that stand on a track while the block stands on it or drives through it."""
+    needs = [
+        (track, d.start, d.end) for d in schedule[block].drives for track in d.route.through | d.route.turns
+    ]
+    needs += stays(block, schedule[block])
+    return -any(
+        track == there and start < until and since < end
+        for track, start, end in needs
+        for there, since, until in stays(other, schedule[other])
+    )
+
+
+def stays(block: Block, itinerary: Itinerary) -> list[tuple[str, int, int]]:
+    """Each track that the block stands on, since when and until when."""
+    assert itinerary.target
+    starts = [block.source.time, *(drive.end for drive in itinerary.drives)]
+    ends = [*(drive.start for drive in itinerary.drives), itinerary.target.sink.time]
+    return list(zip((visit.track for visit in itinerary.visits), starts, ends, strict=True))
+
+
+def in_time(schedule: Schedule, block: Block, other: Block) -> float:
+    """In quarters of an hour between their closest drives."""
+    gaps = (abs(a.start - b.start) for a in schedule[block].drives for b in schedule[other].drives)
+    return min(gaps, default=0) / 900
+
+
+def by_track(schedule: Schedule, block: Block, other: Block) -> float:
+    def tracks(train: Block) -> set[str]:
+        itinerary = schedule[train]
+        passed = {track for drive in itinerary.drives for track in drive.route.through | drive.route.turns}
+        return passed | {visit.track for visit in itinerary.visits}
+
+    return -len(tracks(block) & tracks(other)) / 2
+
+
+def by_queue(schedule: Schedule, block: Block, other: Block) -> float:
+    """In hours between their turns at a facility or crew, or for a task that the block went without."""
+    mine, theirs = schedule[block].works, schedule[other].works
+    undone = {job.task for job in block.jobs} - {work.task for work in mine}
+    gaps = [abs(a.start - b.start) / 3600 for a in mine for b in theirs if a.resource == b.resource]
+    return 0 if any(work.task in undone for work in theirs) else min(gaps, default=24)
+
+
+def by_type(schedule: Schedule, block: Block, other: Block) -> float:
+    return block.types not in (other.types, other.types[::-1])
+
+
+def by_composition(schedule: Schedule, block: Block, other: Block) -> float:
+    """Blocks that come or go together are closest, then those with a unit type in common."""
+    mine, theirs = schedule[block].target, schedule[other].target
+    if block.source is other.source or (mine and theirs and mine.sink is theirs.sink):
+        return -0.5
+    return set(block.types).isdisjoint(other.types)

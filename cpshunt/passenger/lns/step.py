@@ -1,0 +1,288 @@
+"""One step of the search: free some blocks, keep the rest, and let CP-SAT repair the schedule."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from random import Random
+
+from attrs import evolve
+
+from cpshunt.clock import Period
+from cpshunt.engine.cpsat import Answer, Model
+from cpshunt.passenger.cpsat.block.domain import Freedom
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Sink, Target, Train
+from cpshunt.passenger.lns.freedom import layered
+from cpshunt.passenger.lns.geography import FEW_TRACKS, Geography, simplest
+from cpshunt.passenger.lns.locality import joints_of
+from cpshunt.passenger.lns.selection import stays
+from cpshunt.passenger.lns.thinning import random_tolls, thinned
+from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, placed_blocks
+
+Layers = list[tuple[Sequence[str], Drive | None]]
+_WORK_PER_STEP, _WORK_PER_VARIABLE = 2e-3, 1e-5
+_WAYPOINT_CHANCE = 0.7
+_EARLY_SERVICE_CHANCE = 0.25
+_WHOLE_SERVICE_CHANCE = 0.5
+"""How often a train that is split may first go round all its workplaces as one."""
+_SECOND_PARKING_CHANCE = 0.5
+_WARM_CHANCE = 0.5
+"""How often a block that starts afresh is hinted as it is, which finds small changes but hides large ones."""
+_NOISE = 3
+_THINNED_WIDTH = 10
+
+
+class Relaxation:
+    """Collects the freedoms of a step. A freed train chooses among `width` parking tracks.
+
+    The departures that are `tardy` may be late, and others no later than they are. With `most_routes`, a
+    block that starts afresh looks at more tracks, and is left with about so many routes, the cheapest.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        geography: Geography,
+        schedule: Schedule,
+        rng: Random,
+        width: int,
+        tardy: Collection[Sink] = (),
+        most_routes: int | None = None,
+    ) -> None:
+        self._instance, self._geography, self._schedule, self._rng = instance, geography, schedule, rng
+        self._width, self._tardy, self._most_routes = width, tardy, most_routes
+        self._placed = placed_blocks(schedule)
+        self._late = {target.sink: schedule[block].late for block, target in self._placed.items()}
+        self._afresh: set[Block] = set()
+        self._freed: dict[Train, Freedom] = {}
+        self._sites: dict[Train, list[str]] = {}
+
+    def freedoms(
+        self, blocks: Mapping[Block, Sequence[Target]], *, afresh: Iterable[Block], move_joints: float
+    ) -> dict[Train, Freedom]:
+        """Free `blocks` to take one of their targets. Those `afresh` forget their present tracks.
+
+        Each of their splits and couplings may go to another track with the chance `move_joints`, which
+        loosens the other blocks that take part in it.
+        """
+        blocks, self._afresh = dict(blocks), set(afresh)
+        for joint in dict.fromkeys(
+            j for block in blocks for j in joints_of(self._instance, block, blocks[block])
+        ):
+            if joint in self._schedule and self._rng.random() >= move_joints:
+                continue
+            if isinstance(joint, Inbound):
+                self._free_inbound(joint)
+            else:
+                self._free_outbound(joint)
+        for block, target in self._placed.items() if self._freed else ():
+            if any(joint in self._freed for joint in joints_of(self._instance, block, [target])):
+                blocks.setdefault(block, [target])
+        for block, targets in blocks.items():
+            self._free_block(block, targets, afresh=block in self._afresh)
+        return self._freed
+
+    def _life(self, train: Train, targets: Sequence[Target] = ()) -> Period:
+        scenario = self._instance.scenario
+        if isinstance(train, Outbound):
+            return Period(scenario.start, train.sink.time + self._most_late(train.sink))
+        assert isinstance(train, Inbound | Block)
+        ends = (target.sink.time + self._most_late(target.sink) for target in targets)
+        return Period(train.source.time, max(ends, default=scenario.end))
+
+    def _most_late(self, sink: Sink) -> int:
+        return sink.most_late if sink in self._tardy else self._late.get(sink, 0)
+
+    def _tracks_of(self, joint: Train) -> list[str]:
+        if joint in self._sites:
+            return self._sites[joint]
+        return [self._schedule[joint].visits[-1 if isinstance(joint, Inbound) else 0].track]
+
+    def _parking(
+        self, train: Train, origin: str | None, ends: Sequence[str], *, wide: bool = False
+    ) -> list[str]:
+        """Some parking tracks between `origin` and one of `ends`.
+
+        Among them is one for each task, and mostly one on the way to a task that has few tracks.
+        """
+        instance, connects, rng = self._instance, self._geography.connects, self._rng
+        tracks = [
+            track
+            for track in instance.fitting(train, instance.parking)
+            if (origin is None or connects(train, origin, track))
+            and (not ends or any(connects(train, track, end) for end in ends))
+        ]
+        rng.shuffle(tracks)
+        if instance.contested:
+            tracks.sort(key=lambda track: self._reversals(train, origin, track, ends) + _NOISE * rng.random())
+        some = tracks[: _THINNED_WIDTH if wide else self._width]
+        for job in train.jobs:
+            places = instance.workplaces(train, job.task)
+            if len(places) > FEW_TRACKS and not set(places) & set(some):
+                some += [track for track in tracks if track in places][:1]
+            elif len(places) <= FEW_TRACKS and origin and rng.random() < _WAYPOINT_CHANCE:
+                routes = instance.routes(train, origin)
+                passed = {
+                    t for place in places for r in simplest(routes.get(place, []))[:1] for t in r.through
+                }
+                some += [track for track in tracks if track in passed and track not in places][:1]
+        return _merged(some)
+
+    def _reversals(self, train: Train, origin: str | None, track: str, ends: Sequence[str]) -> int:
+        """On the way there and on. Among other traffic, a saw movement needs a longer gap than a move."""
+
+        def between(start: str, end: str) -> int:
+            routes = self._instance.routes(train, start).get(end)
+            return routes[0].reversals if routes else 0
+
+        return (between(origin, track) if origin else 0) + min(
+            (between(track, end) for end in ends), default=0
+        )
+
+    def _workplaces(self, train: Train) -> list[list[str]]:
+        """A layer for each task that is not done on an ordinary parking track, in any allowed order."""
+        instance, order = self._instance, self._instance.scenario.rules.task_order
+        layers = {
+            job.task: self._rng.sample(tracks, min(len(tracks), FEW_TRACKS))
+            for job in train.jobs
+            if (tracks := instance.workplaces(train, job.task))
+            and (len(tracks) <= FEW_TRACKS or not set(tracks) & set(instance.parking))
+        }
+        tasks = self._rng.sample(list(layers), len(layers))
+        ordered = (task for task in order if task in layers)
+        return [layers[next(ordered) if task in order else task] for task in tasks]
+
+    def _free_inbound(self, train: Inbound) -> None:
+        was, origin = self._schedule.get(train), train.source.track
+        here = [origin] if origin in self._instance.parking else []
+        tracks = _merged(self._tracks_of(train) if was else [], here, self._parking(train, origin, ()))
+        layers: Layers = [(tracks, None)]
+        if (
+            was
+            and self._most_routes
+            and self._rng.random() < _WHOLE_SERVICE_CHANCE
+            and (stops := self._workplaces(train))
+        ):
+            last = [track for track in stops[-1] if track in self._instance.parking]
+            tracks = _merged(tracks[:2], last)
+            layers = _holding([(stop, None) for stop in (*stops, tracks)], was)
+        elif was and was.drives:
+            layers = [*_present_layers(was)[:-1], (tracks, was.drives[-1])]
+        elif self._rng.random() < _EARLY_SERVICE_CHANCE:
+            layers += [(stop, None) for places in self._workplaces(train)[:1] for stop in (places, tracks)]
+        self._sites[train] = tracks
+        self._allow(train, [origin], layers, tracks)
+
+    def _free_outbound(self, train: Outbound) -> None:
+        """It may also be coupled where one of its parts stood before."""
+        instance, was, ends = self._instance, self._schedule.get(train), [train.sink.track]
+        parts = [self._schedule[block] for block, target in self._placed.items() if target.sink is train.sink]
+        near = [visit.track for part in parts for visit in part.visits[-2:]]
+        found = instance.fitting(train, [*near, *ends, *self._parking(train, None, ends)])
+        tracks = self._sites[train] = _merged([track for track in found if track in instance.parking])
+        self._allow(train, tracks, _present_layers(was) if was and was.drives else [(ends, None)], ends)
+
+    def _allow(
+        self, train: Train, starts: list[str], layers: Layers, ends: list[str], targets: Sequence[Target] = ()
+    ) -> None:
+        freedom = layered(self._instance, train, starts, layers, ends, self._life(train, targets), self._rng)
+        late = 0, max((self._most_late(target.sink) for target in targets), default=0)
+        self._freed[train] = evolve(freedom, targets=tuple(targets), was=self._schedule.get(train), late=late)
+
+    def _ends(self, block: Block, target: Target, tracks: Sequence[str]) -> list[str]:
+        """A block that remains does so on one of `tracks`, or where it is serviced."""
+        instance = self._instance
+        if target.sink.anywhere:
+            places = (track for job in block.jobs for track in instance.workplaces(block, job.task))
+            return [track for track in (*tracks, *places) if track in instance.parking]
+        return (
+            self._tracks_of(instance.outbound[target.sink])
+            if block.is_coupled(target)
+            else [target.sink.track]
+        )
+
+    def _free_block(self, block: Block, targets: Sequence[Target], *, afresh: bool) -> None:
+        instance, was = self._instance, self._schedule.get(block)
+        starts = self._tracks_of(instance.inbound[block.source]) if block.is_cut else [block.source.track]
+        goals = [target.sink.track for target in targets if not target.sink.anywhere]
+        remains = len(goals) < len(targets)
+        anew = afresh or not was
+        wide = anew and self._most_routes is not None
+        parking = self._parking(block, block.source.track, goals, wide=wide) if anew or remains else []
+        if was:
+            parking = _merged(
+                [visit.track for visit in was.visits if visit.track in instance.parking], parking
+            )
+        ends = _merged(*(self._ends(block, target, [*starts, *parking]) for target in targets))
+        layers: Layers
+        if was and not afresh:
+            layers = _present_layers(was)
+            for index, visit in enumerate(was.visits[1:]):
+                twins = [instance.workplaces(block, work.task) for work in visit.works]
+                scarce = [tracks for tracks in twins if len(tracks) <= FEW_TRACKS]
+                layers[index] = _merged([visit.track], *scarce), was.drives[index]
+            if block.is_cut and len(starts) > 1:
+                layers.insert(0, ([was.visits[0].track], None))
+            if layers and was.visits[-1].track not in instance.standing:
+                layers[-1] = ends, layers[-1][1]
+            else:
+                layers.append((ends, None))
+        else:
+            stops = [parking]
+            for places in self._workplaces(block):
+                stops += [places, parking]
+            if (
+                len(stops) == 1
+                and not any(joints_of(instance, block, targets[:1]))
+                and self._rng.random() < _SECOND_PARKING_CHANCE
+            ):
+                stops.append(parking)
+            layers = [(tracks, None) for tracks in ([*stops, ends] if goals else stops)]
+            layers = _holding(layers, was) if was and (wide or self._rng.random() < _WARM_CHANCE) else layers
+        self._allow(block, starts, layers, ends, targets)
+        if anew and self._most_routes:
+            self._thin(block, ends, self._most_routes * len(targets) ** 0.5)
+
+    def _thin(self, block: Block, ends: list[str], most: float) -> None:
+        parent = self._schedule.get(self._instance.inbound[block.source]) if block.is_cut else None
+        done = {work.task for work in parent.works} if parent else set()
+        tasks = [job.task for job in block.jobs if job.task not in done]
+        freedom = self._freed[block]
+        crowds = Counter(
+            track
+            for other in self._placed
+            if other not in self._afresh
+            for track, since, until in stays(other, self._schedule[other])
+            if freedom.window.meets(since, until)
+        )
+        tolls = random_tolls(self._instance, freedom, crowds, self._rng)
+        self._freed[block] = thinned(self._instance, block, freedom, ends, tasks, int(most), tolls)
+
+
+def work_of(model: Model, answer: Answer) -> float:
+    """The solver's work, and as much again as building the model is worth."""
+    return answer.work + _WORK_PER_STEP + _WORK_PER_VARIABLE * len(model.proto.variables)
+
+
+def _present_layers(was: Itinerary) -> Layers:
+    return [([drive.route.destination], drive) for drive in was.drives]
+
+
+def _holding(layers: Layers, was: Itinerary) -> Layers:
+    """With each of the present drives in a layer, so that the solver can start from them."""
+    ahead = list(layers)
+    holding: Layers = []
+    for drive in reversed(was.drives):
+        track = drive.route.destination
+        fitting = [index for index, (tracks, _) in enumerate(ahead) if track in tracks]
+        if fitting:
+            holding = [(ahead[fitting[-1]][0], drive), *ahead[fitting[-1] + 1 :], *holding]
+            del ahead[fitting[-1] :]
+        else:
+            holding = [([track], drive), *holding]
+    return [*ahead, *holding]
+
+
+def _merged(*lists: Sequence[str]) -> list[str]:
+    return list(dict.fromkeys(track for tracks in lists for track in tracks))

@@ -1,0 +1,223 @@
+"""Which trains and tasks to give up: a small CP-SAT model that matches units and knows nothing of tracks."""
+
+from __future__ import annotations
+
+import copy
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from random import Random
+from typing import NamedTuple, TypeVar
+
+from attrs import evolve
+
+from cpshunt.engine import cpsat
+from cpshunt.engine.control import Control
+from cpshunt.engine.formula import FALSE, Formula, Literal, indicator
+from cpshunt.engine.result import Omissions, Reason
+from cpshunt.passenger.data.edits import without_task, without_trains
+from cpshunt.passenger.data.scenario import FinalTrain, Scenario, Slot, Unit
+from cpshunt.passenger.data.yard import millimetres
+from cpshunt.passenger.proof.facts import Facts, Name, name_of, names_in
+from cpshunt.passenger.proof.premises import RelaxingRule
+
+T = TypeVar("T")
+
+_TRAIN, _TASK, _UNIT_LEFT = 1000, 100, 1
+_UNSERVED = 5
+"""Off the price of a departure that an attempt did not serve."""
+_MOST_TAKEN_BACK = 4
+
+
+class Choice(NamedTuple):
+    """What is left of the scenario, what is not, and the literals that say so."""
+
+    scenario: Scenario
+    omitted: Omissions
+    given_up: frozenset[Literal]
+
+
+class Selection:
+    def __init__(self, scenario: Scenario, control: Control, rng: Random) -> None:
+        self._facts, self._rng = Facts(scenario, control), rng
+        self._formula = formula = Formula()
+        self._may_remain = RelaxingRule.REMAINING in self._facts.relaxing_rules
+        # Whether to cancel a departure that has a price is left to the search.
+        trains = [
+            *self._facts.instance.timetable,
+            *(sink for sink in self._facts.instance.sinks if not sink.exit),
+        ]
+        self._dropped = {name_of(t): formula.boolean() for t in trains if self._facts.is_certain(t)}
+        self._skipped = {
+            (u.name, t.name): formula.boolean() for u in scenario.units for t in self._facts.required(u)
+        }
+        self._stays = {unit.name: formula.boolean() for unit in scenario.units}
+        left = 0 if self._may_remain else _UNIT_LEFT
+        for literals, price in ((self._dropped, _TRAIN), (self._skipped, _TASK), (self._stays, left)):
+            for literal in literals.values():
+                formula.charge(literal, price)
+        self._fill_slots()
+        self._suspicions: list[list[Literal]] = []
+        self._doubts: list[frozenset[Literal]] = []
+
+    def _fill_slots(self) -> None:
+        facts, formula = self._facts, self._formula
+        fates: dict[str, list[Literal]] = defaultdict(list)
+        for sink in facts.sinks(self._dropped):
+            for kind, count in Counter(map(facts.kind, sink.slots)).items():
+                takers = []
+                for unit in facts.scenario.units:
+                    suits = unit.type == kind[0] and kind[1] in (None, unit.name)
+                    if suits and facts.source_of[unit.name].time <= facts.latest(sink):
+                        takers.append(formula.boolean())
+                        fates[unit.name].append(takers[-1])
+                        if not facts.can_fill(unit, sink):
+                            formula.clause(~takers[-1], *self._skips(unit))
+                dropped = indicator(self._dropped[name_of(sink)], count)
+                formula.sum_between([dropped, *map(indicator, takers)], count, count)
+        for name, stays in self._stays.items():
+            turned_away = self._dropped.get(name_of(facts.source_of[name]), FALSE)
+            formula.exactly_one([*fates[name], stays, turned_away])
+
+    def _skips(self, unit: Unit, tasks: Iterable[str] | None = None) -> list[Literal]:
+        return [
+            self._skipped[unit.name, t.name]
+            for t in self._facts.required(unit)
+            if tasks is None or t.name in tasks
+        ]
+
+    def rule_out(self, rest: Scenario, reason: Reason) -> None:
+        """One of its trains must go, or one more of its tasks. A final train of our own making cannot."""
+        names = names_in(reason)
+        involved = {unit.name for source in self._facts.sources(names) for unit in source.units}
+        units = [unit for unit in rest.units if unit.name in involved]
+        literals = [self._dropped[name] for name in names if name in self._dropped]
+        literals += [literal for unit in units for literal in self._skips(unit, reason.tasks)]
+        if literals:
+            self._formula.clause(*literals)
+
+    def suspect(self, rest: Scenario, troubles: list[str], count: int) -> None:
+        """Give up something more on each of so many trains that are left, the troublesome ones first."""
+        names = dict.fromkeys([*troubles, *(arrival.name for arrival in rest.arrivals)])
+        units = {unit.name: unit for unit in rest.units}
+        for name in itertools.islice(names, count):
+            (source,) = self._facts.sources([Name(True, name)])
+            skips = [literal for unit in source.units for literal in self._skips(units[unit.name])]
+            if source.entry or skips:
+                self._suspicions.append([self._dropped.get(name_of(source), FALSE), *skips])
+
+    def turn_away(self, arrivals: Iterable[str], departures: Iterable[str]) -> bool:
+        """Give up the arrivals that an attempt left out, and by preference the departures that it did.
+
+        False if one of them is a train that is in the yard from the start.
+        """
+        literals = [self._dropped.get(Name(True, name)) for name in arrivals]
+        self._suspicions += [[literal] for literal in literals if literal is not None]
+        for name in departures:
+            self._formula.charge(self._dropped.get(Name(False, name), FALSE), -_UNSERVED)
+        return None not in literals
+
+    def doubt(self, failed: Choice, current: Choice) -> None:
+        """Never take back again all that this choice took back, but for an arrival without its tasks."""
+        taken_back = current.given_up - failed.given_up
+        ways_out = set(taken_back)
+        for source in self._facts.sources(
+            {n for n, dropped in self._dropped.items() if dropped in taken_back}
+        ):
+            skips = [literal for unit in source.units for literal in self._skips(unit)]
+            if not failed.given_up.issuperset(skips):
+                ways_out.add(self._formula.all_of(*skips))
+        self._doubts.append(frozenset(ways_out))
+
+    def choose(self) -> Choice | None:
+        """The least loss that meets all conflicts and suspicions."""
+        formula = copy.deepcopy(self._formula)
+        for literals in self._suspicions:
+            formula.clause(*literals)
+        return self._solve(formula)
+
+    def choose_more(self, current: Choice) -> Choice | None:
+        """All that is served now, and a little more. An arrival may come back without some of its tasks."""
+        formula = copy.deepcopy(self._formula)
+        away = self._facts.sources({Name(True, name) for name in current.omitted.arrivals})
+        free = {literal for source in away for unit in source.units for literal in self._skips(unit)}
+        for literal in (*self._dropped.values(), *self._skipped.values()):
+            if literal not in current.given_up and literal not in free:
+                formula.clause(~literal)
+        formula.sum_between(
+            [indicator(~literal) for literal in sorted(current.given_up)], 1, _MOST_TAKEN_BACK
+        )
+        for literals in self._doubts:
+            formula.clause(*sorted(literals))
+        return self._solve(formula)
+
+    def _solve(self, formula: Formula) -> Choice | None:
+        model, control = formula.to_cp_model(), self._facts.control
+        values = cpsat.run(model, control, seed=self._rng.getrandbits(31), work=1, linear=True).values
+        if values is None:
+            return None
+
+        def given_up(literals: dict[T, Literal]) -> list[T]:
+            return [key for key, literal in literals.items() if values.holds(literal)]
+
+        dropped = given_up(self._dropped)
+        turned_away = {unit.name for source in self._facts.sources(dropped) for unit in source.units}
+        bereft = [
+            sink.name
+            for sink in self._facts.instance.sinks
+            if not self._facts.is_certain(sink) and any(slot.unit in turned_away for slot in sink.slots)
+        ]
+        omitted = Omissions(
+            arrivals=tuple(name for incoming, name in dropped if incoming),
+            departures=(*(name for incoming, name in dropped if not incoming), *bereft),
+            tasks=tuple(pair for pair in given_up(self._skipped) if pair[0] not in turned_away),
+            units=() if self._may_remain else tuple(given_up(self._stays)),
+        )
+        literals = (*self._dropped.values(), *self._skipped.values())
+        return Choice(self._rest(omitted), omitted, frozenset(filter(values.holds, literals)))
+
+    def _rest(self, omitted: Omissions) -> Scenario:
+        scenario = self._facts.scenario
+        for unit, task in omitted.tasks:
+            scenario = without_task(scenario, unit, task)
+        rest = without_trains(scenario, omitted.arrivals, omitted.departures)
+        return evolve(rest, final=(*rest.final, *self._staying(omitted.units, rest.final)))
+
+    def _staying(self, names: tuple[str, ...], final: Iterable[FinalTrain]) -> Iterator[FinalTrain]:
+        """Units stay as they came, on a track that they can reach; dead ends are least in the way."""
+        facts, instance = self._facts, self._facts.instance
+        room = Counter(instance.room)
+        for train in final:
+            room[train.track] -= sum(millimetres(slot.type.length) for slot in train.slots)
+        taken = {sink.name for sink in instance.sinks}
+        for source in instance.sources:
+            for stays, group in itertools.groupby(source.units, lambda unit: unit.name in names):
+                if not stays:
+                    continue
+                units = list(group)
+                length = sum(millimetres(unit.type.length) for unit in units)
+                tracks = [
+                    t for t in instance.parking if all(facts.at_work(u, [t]) is not None for u in units)
+                ]
+                track = max(
+                    tracks or [source.track],
+                    key=lambda t: (
+                        room[t] >= length and self._is_open(t, source.time),
+                        self._is_quiet(t) + 2 * self._rng.random(),
+                    ),
+                )
+                room[track] -= length
+                name = f"staying {units[0].name}"
+                while name in taken:
+                    name += "'"
+                slots = tuple(Slot(type=unit.type, unit=unit.name) for unit in units)
+                yield FinalTrain(name=name, track=track, slots=slots)
+
+    def _is_open(self, name: str, time: int) -> bool:
+        return self._facts.barred.bars.next_free(name, time, self._facts.scenario.end - time) == time
+
+    def _is_quiet(self, name: str) -> bool:
+        track = self._facts.instance.yard.track(name)
+        return None in (track.a, track.b) and all(
+            train.track != name for train in self._facts.instance.timetable
+        )

@@ -1,0 +1,98 @@
+"""The times at which a driver is free to shift a train, in a plan that is otherwise fixed."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from cpshunt.passenger.data.plan import Action, Couple, Move, Plan, Reverse, Service, Shift, Split
+from cpshunt.passenger.data.scenario import Crew, Scenario
+
+_Period = tuple[int, int]
+
+
+class Opening(NamedTuple):
+    """A shift may lie from `start` to `end`, driven by `crew` if crews drive."""
+
+    crew: str | None
+    start: int
+    end: int
+
+
+class Openings:
+    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+        self._scenario = scenario
+        self._walks = {(walk.destination, walk.origin): walk.seconds for walk in scenario.yard.walks}
+        self._walks |= {(walk.origin, walk.destination): walk.seconds for walk in scenario.yard.walks}
+        actions = sorted(plan.actions, key=lambda action: (action.start, action.end))
+        self.driven = [action for action in actions if self._needs_driver(action)]
+        self._services = [action for action in actions if isinstance(action, Service)]
+        self.crews = [crew for crew in scenario.crews if crew.drives]
+        self.duties = {crew.name: self._duties(crew) for crew in self.crews}
+        self._refused: defaultdict[tuple[str | None, str], list[_Period]] = defaultdict(list)
+
+    def walk(self, origin: str | None, destination: str | None) -> int:
+        return 0 if origin is None or destination is None else self._walks.get((origin, destination), 0)
+
+    def refuse(self, shift: Shift) -> None:
+        """Keep this crew from this track at this time."""
+        self._refused[shift.crew, shift.track].append((shift.start, shift.end))
+
+    def on(self, track: str) -> list[Opening]:
+        scenario = self._scenario
+        blocked = list(_full(self.driven, scenario.rules.drivers))
+        if scenario.rules.protect_work:
+            blocked += [(work.start, work.end) for work in self._services if work.track == track]
+        if not self.crews:
+            return [Opening(None, *free) for free in _without((scenario.start, scenario.end), blocked)]
+        return [
+            Opening(crew.name, *free)
+            for crew in self.crews
+            for period in self._free(crew, track)
+            for free in _without(
+                period,
+                [*blocked, *_full(self.duties[crew.name], crew.capacity), *self._refused[crew.name, track]],
+            )
+        ]
+
+    def _needs_driver(self, action: Action) -> bool:
+        if isinstance(action, Reverse):
+            return not self._scenario.yard.track(action.track).parking
+        return isinstance(action, Move | Split | Couple | Shift)
+
+    def _duties(self, crew: Crew) -> list[Action]:
+        duties: list[Action] = [work for work in self._services if crew.name in (work.resource, work.crew)]
+        duties += [action for action in self.driven if action.crew == crew.name]
+        return sorted(duties, key=lambda duty: (duty.start, duty.end))
+
+    def _free(self, crew: Crew, track: str) -> Iterator[_Period]:
+        """When the crew can be at the track, between the duties that it has."""
+        always = ((self._scenario.start, self._scenario.end),)
+        for opens, closes in always if crew.hours is None else crew.hours:
+            since = opens + self.walk(crew.starts_at, track)
+            for duty in self.duties[crew.name] if crew.capacity == 1 else ():
+                if duty.end > opens and duty.start < closes:
+                    yield since, duty.start - self.walk(track, duty.track)
+                    there = duty.path[-1] if isinstance(duty, Move) else duty.track
+                    since = duty.end + self.walk(there, track)
+            yield since, min(closes, closes + crew.overtime_seconds - self.walk(track, crew.ends_at))
+
+
+def _full(actions: list[Action], capacity: int) -> Iterator[_Period]:
+    """When the actions, in order of start, leave room for no other."""
+    ends: list[int] = []
+    for action in actions:
+        ends = [*(end for end in ends if end > action.start), action.end]
+        if len(ends) >= capacity:
+            yield action.start, min(ends)
+
+
+def _without(period: _Period, blocked: Iterable[_Period]) -> Iterator[_Period]:
+    since, until = period
+    for start, end in sorted(blocked):
+        if since < min(start, until):
+            yield since, min(start, until)
+        since = max(since, end)
+    if since < until:
+        yield since, until

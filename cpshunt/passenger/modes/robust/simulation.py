@@ -1,0 +1,89 @@
+"""How a plan stands up to late arrivals and tasks that overrun."""
+
+from __future__ import annotations
+
+import numpy as np
+from attrs import frozen
+
+from cpshunt.errors import InputError
+from cpshunt.passenger.check import check
+from cpshunt.passenger.data.plan import Plan
+from cpshunt.passenger.data.scenario import Departure, Scenario
+from cpshunt.passenger.data.validate import validate
+from cpshunt.passenger.modes.robust.blame import Blame, Cause, WeakLink
+from cpshunt.passenger.modes.robust.disturbance import Disturbance, Draws, Seconds
+from cpshunt.passenger.modes.robust.order import order_of_work
+from cpshunt.passenger.modes.robust.replay import replay
+from cpshunt.passenger.modes.robust.retiming import brought_forward
+
+MOST_RUNS = 20_000
+
+
+@frozen(kw_only=True)
+class DepartureRisk:
+    """`mean_seconds` is over the runs in which it is late. 95 % of all runs stay within `p95_seconds`."""
+
+    name: str
+    time: int
+    late_chance: float
+    mean_seconds: float
+    p95_seconds: float
+
+
+@frozen(kw_only=True)
+class Risk:
+    """`late_chance` is the share of the runs in which any departure is late."""
+
+    runs: int
+    disturbance: Disturbance
+    late_chance: float
+    departures: tuple[DepartureRisk, ...]
+    weak_links: tuple[WeakLink, ...]
+    causes: tuple[Cause, ...]
+
+
+def simulate(
+    scenario: Scenario,
+    plan: Plan,
+    disturbance: Disturbance | None = None,
+    *,
+    runs: int = 1000,
+    seed: int = 0,
+    early: bool = False,
+) -> Risk:
+    """Replay the plan's order of work under random delays. Raises InputError if the plan is not valid.
+
+    Nothing starts before its planned time or, with `early`, before the order of work allows.
+    """
+    if not 1 <= runs <= MOST_RUNS:
+        raise InputError(f"runs must be from 1 to {MOST_RUNS}, not {runs!r}")
+    validate(scenario)
+    if violations := check(scenario, plan).violations:
+        raise InputError(f"only a valid plan can be simulated, and in this one {violations[0].text}")
+    draws = Draws(disturbance or Disturbance(), runs, f"simulation/{seed}")
+    steps = order_of_work(scenario, brought_forward(scenario, plan) if early else plan)
+    times, tolerance = replay(steps, draws), draws.disturbance.tolerance_seconds
+    blame = Blame(steps, draws, times)
+    return Risk(
+        runs=runs,
+        disturbance=draws.disturbance,
+        late_chance=float(np.mean(times.worst > tolerance)),
+        departures=tuple(
+            _risk(step.departure, times.lateness[index], tolerance)
+            for index, step in enumerate(steps)
+            if step.departure
+        ),
+        weak_links=tuple(blame.weak_links()),
+        causes=tuple(blame.causes()),
+    )
+
+
+def _risk(departure: Departure, lateness: Seconds, tolerance: float) -> DepartureRisk:
+    late = lateness[lateness > tolerance]
+    return DepartureRisk(
+        name=departure.name,
+        time=departure.time,
+        late_chance=len(late) / len(lateness),
+        mean_seconds=float(late.mean()) if len(late) else 0.0,
+        p95_seconds=float(np.quantile(lateness, 0.95)),
+    )

@@ -1,0 +1,139 @@
+"""Buying slack: planning again as if the tasks that make trains late took longer.
+
+Every duration is a minimum, so such a plan is also valid for the real scenario. The simulation judges it.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from itertools import count
+
+import numpy as np
+from attrs import evolve, frozen
+
+from cpshunt.engine.control import Control, Nested
+from cpshunt.passenger.attempt import Attempt, Options
+from cpshunt.passenger.check import check
+from cpshunt.passenger.data.cost import tally
+from cpshunt.passenger.data.plan import Plan, Service
+from cpshunt.passenger.data.scenario import Scenario, Unit
+from cpshunt.passenger.modes.robust.blame import Blame
+from cpshunt.passenger.modes.robust.disturbance import Disturbance, Draws
+from cpshunt.passenger.modes.robust.order import order_of_work
+from cpshunt.passenger.modes.robust.replay import replay
+from cpshunt.passenger.modes.robust.retiming import brought_forward
+
+_RUNS = 4000
+_NEGLIGIBLE = 0.002
+"""A chance of a late departure that is not worth more work."""
+_FIRST_MARGIN, _MOST_MARGIN = 2.0, 8.0
+"""In mean overruns."""
+_TRIES_IN_THE_TIME = 4
+_MOST_IDLE_TRIES = 12
+
+
+@frozen
+class _Candidate:
+    plan: Plan
+    cost: int
+    chance: float
+    concessions: tuple[int, ...]
+
+    @property
+    def score(self) -> float:
+        """A tenth less risk is worth a tenth more cost."""
+        return (self.chance + _NEGLIGIBLE) * (self.cost + 1)
+
+
+def with_slack(
+    scenario: Scenario,
+    plan: Plan,
+    control: Control,
+    *,
+    workers: int = 1,
+    seed: int = 0,
+    iterations: int | None = None,
+    disturbance: Disturbance | None = None,
+) -> Plan:
+    """A checked plan that is no more likely to have a late departure than the valid `plan`.
+
+    It cancels, delays and skips no more. The delays that it is chosen on are not those of `simulate`.
+    """
+    search = _Search(scenario, plan, Draws(disturbance or Disturbance(), _RUNS, f"slack/{seed}"))
+    search.run(control, Options(workers=workers, seed=seed, first=True))
+    search.economise(control, Options(workers=workers, seed=seed, iterations=iterations))
+    return search.best.plan
+
+
+class _Search:
+    def __init__(self, scenario: Scenario, plan: Plan, draws: Draws) -> None:
+        self._scenario, self._draws = scenario, draws
+        self.best = self._given = self._judged(plan)
+        self._planned_for = scenario
+        self._offer(plan)
+
+    def run(self, control: Control, options: Options) -> None:
+        """The margin grows while there are plans for it, and shrinks when none is found."""
+        margin, idle, patience = _FIRST_MARGIN, 0, control.remaining / _TRIES_IN_THE_TIME
+        for number in count(options.seed + 1):
+            if control.stopped_by or self.best.chance <= _NEGLIGIBLE or idle == _MOST_IDLE_TRIES:
+                return
+            padded = _padded(self._scenario, self._shares(margin))
+            attempt = Attempt(padded, Nested(control, patience), evolve(options, seed=number))
+            attempt.run()
+            idle += 1
+            if attempt.plan and self._offer(attempt.plan):
+                idle, self._planned_for = 0, padded
+            margin = min(margin * 1.4, _MOST_MARGIN) if attempt.plan else margin * 0.6
+
+    def economise(self, control: Control, options: Options) -> None:
+        """An ordinary search under the best margin. Its plans differ much in risk, so each is judged."""
+        if not control.stopped_by:
+            Attempt(self._planned_for, Nested(control), options, lambda plan, _: self._offer(plan)).run()
+
+    def _shares(self, margin: float) -> dict[str, float]:
+        """How much longer to make each kind of task: most the kind that is to blame most often."""
+        steps = order_of_work(self._scenario, self.best.plan)
+        blamed: Counter[str] = Counter()
+        for cause in Blame(steps, self._draws, replay(steps, self._draws)).causes():
+            if isinstance(cause.action, Service):
+                blamed[cause.action.task] += round(cause.chance * _RUNS)
+        share, most = margin * self._draws.disturbance.overrun, max(blamed.values(), default=1)
+        tasks = {task.name for unit in self._scenario.units for task in unit.tasks}
+        return {task: share * (1 + blamed[task] / most) / 2 for task in tasks}
+
+    def _offer(self, plan: Plan) -> bool:
+        if not check(self._scenario, plan).valid:
+            return False
+        found, given = self._judged(brought_forward(self._scenario, plan)), self._given
+        concedes = any(new > old for new, old in zip(found.concessions, given.concessions, strict=True))
+        if concedes or found.chance > given.chance or found.score >= self.best.score:
+            return False
+        self.best = found
+        return True
+
+    def _judged(self, plan: Plan) -> _Candidate:
+        work, times = tally(self._scenario, plan), replay(order_of_work(self._scenario, plan), self._draws)
+        return _Candidate(
+            plan,
+            work.cost(self._scenario.weights),
+            float(np.mean(times.worst > self._draws.disturbance.tolerance_seconds)),
+            (work.cancelled_departures, work.cancelled_tasks, work.skipped_tasks, work.late_minutes),
+        )
+
+
+def _padded(scenario: Scenario, shares: Mapping[str, float]) -> Scenario:
+    def slower(units: tuple[Unit, ...]) -> tuple[Unit, ...]:
+        return tuple(
+            evolve(
+                u, tasks=tuple(evolve(t, seconds=round(t.seconds * (1 + shares[t.name]))) for t in u.tasks)
+            )
+            for u in units
+        )
+
+    return evolve(
+        scenario,
+        initial=tuple(evolve(train, units=slower(train.units)) for train in scenario.initial),
+        arrivals=tuple(evolve(train, units=slower(train.units)) for train in scenario.arrivals),
+    )

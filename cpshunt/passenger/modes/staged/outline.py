@@ -1,0 +1,75 @@
+"""Stage 1: the decisions that a strategy makes before it looks at routes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+
+from attrs import frozen
+
+from cpshunt.engine import cpsat
+from cpshunt.engine.control import Control
+from cpshunt.engine.formula import Values
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block, Target
+from cpshunt.passenger.lns.geography import Geography
+from cpshunt.passenger.lns.matching import Matching, matching_model
+from cpshunt.passenger.modes.staged.maintenance import Booking, Maintenance
+from cpshunt.passenger.modes.staged.parking import Parking, park
+from cpshunt.passenger.modes.staged.strategies import Decision
+
+_ATTEMPTS = 5
+"""The greedy parking may fail on one schedule and succeed on another that is as good."""
+_WORK = 1.0
+"""In CP-SAT's units of deterministic time, which take a few seconds each."""
+_WORK_PER_SECOND = 0.03
+"""So that a short time limit leaves most of its time to the later stages."""
+
+
+class NoOutline(Exception):
+    """Stage 1 failed, which says nothing of the whole problem."""
+
+
+@frozen
+class Outline:
+    """What was not decided is empty."""
+
+    matching: Matching
+    bookings: Mapping[Block, tuple[Booking, ...]]
+    parking: Parking
+
+
+def outline(
+    instance: Instance, geography: Geography, decisions: Decision, control: Control, seed: int
+) -> Outline:
+    formula, choices = matching_model(instance, geography, partial(_price, instance), control)
+    maintenance = Maintenance(instance, formula, choices) if Decision.MAINTENANCE in decisions else None
+    model = formula.to_cp_model()
+    for attempt in range(_ATTEMPTS):
+        values = _solve(model, control, seed + attempt)
+        if values is None:
+            raise NoOutline("found no matching" + (" with time for the tasks" if maintenance else ""))
+        matching = {block: target for (block, target), chosen in choices.items() if values.holds(chosen)}
+        bookings = {block: maintenance.bookings(block, values) for block in matching} if maintenance else {}
+        parking = park(instance, matching, bookings) if Decision.PARKING in decisions else {}
+        if parking is not None:
+            return Outline(matching, bookings, parking)
+    raise NoOutline("found no track for a train")
+
+
+def _solve(model: cpsat.Model, control: Control, seed: int) -> Values | None:
+    work = min(_WORK, _WORK_PER_SECOND * control.remaining)
+    while not (answer := cpsat.run(model, control, seed=seed, work=work, linear=True)).values:
+        if answer.finished:
+            return None
+        work *= 4
+    return answer.values
+
+
+def _price(instance: Instance, block: Block, target: Target) -> int:
+    """Its share in equation 1 of Kamenga et al.: every part but the first takes a cut, or a coupling."""
+    weights = instance.scenario.weights
+    planned = (unit for d in instance.scenario.departures if d.name != target.sink.name for unit in d.planned)
+    changes = len({unit.name for unit in block.units}.intersection(planned))
+    joints = weights.split * (block.span.start > 0) + weights.coupling * (target.offset > 0)
+    return joints + weights.changed_match * changes
