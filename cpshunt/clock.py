@@ -5,6 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 DAY = 24 * 3600
+MAX_SECONDS = 366 * DAY
+"""The longest duration that an input may give."""
 
 
 class Period(NamedTuple):

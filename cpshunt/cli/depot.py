@@ -11,10 +11,9 @@ import typer
 
 from cpshunt import depot
 from cpshunt.cli import depot_output, exits
-from cpshunt.cli.options import AsJson, Seed, TimeLimit, Workers, new_app
+from cpshunt.cli.options import AsJson, DateOrder, Encoding, Seed, TimeLimit, TimeZone, Workers, new_app
 from cpshunt.cli.progress import stop_on_interrupt, watching
 from cpshunt.cli.report import ReportFile, check_report, write_report
-from cpshunt.cli.tables import DateOrder, Encoding, TimeZone
 from cpshunt.engine.control import Control
 from cpshunt.io.files import check_targets
 from cpshunt.io.tables import write_table

@@ -9,10 +9,9 @@ from pathlib import Path
 
 from attrs import asdict
 
-from cpshunt.cli.columns import columns
 from cpshunt.cli.display import STOPS
 from cpshunt.cli.payload import head
-from cpshunt.cli.streams import emit
+from cpshunt.cli.streams import columns, emit
 from cpshunt.depot import Assignment, Depot, Result, Simulation, Train, Verdict
 from cpshunt.depot.data import figure, when, why_homeless
 from cpshunt.depot.delays import expected_conflicts

@@ -15,6 +15,7 @@ from cpshunt.cli.inputs import ScenarioFile, YardFile
 from cpshunt.cli.options import new_app
 from cpshunt.cli.streams import emit
 from cpshunt.errors import InputError
+from cpshunt.file_kinds import KINDS
 from cpshunt.io.files import check_targets, write_file, write_files
 from cpshunt.io.tables import split_sheet
 from cpshunt.passenger import formats
@@ -32,14 +33,8 @@ class Format(StrEnum):
     ROBUST_RAIL = "robust-rail"
 
 
-class FileKind(StrEnum):
-    SCENARIO = "scenario"
-    YARD = "yard"
-    PLAN = "plan"
-    FREIGHT_SCENARIO = "freight-scenario"
-    FREIGHT_PLAN = "freight-plan"
-    STUDY = "study"
-    PROFILE = "profile"
+FileKind = StrEnum("FileKind", {kind: kind for kind in KINDS})  # type: ignore[misc]
+_SCENARIO = FileKind("scenario")
 
 
 @app.command()
@@ -116,7 +111,7 @@ def _converted(
 
 @app.command()
 def schema(
-    kind: Annotated[FileKind, typer.Argument(help="The kind of file.")] = FileKind.SCENARIO,
+    kind: Annotated[FileKind, typer.Argument(help="The kind of file.")] = _SCENARIO,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write it here.")
     ] = None,

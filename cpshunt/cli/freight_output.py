@@ -10,10 +10,9 @@ from pathlib import Path
 
 from attrs import asdict
 
-from cpshunt.cli.columns import columns
 from cpshunt.cli.display import STATUSES, STOPS
 from cpshunt.cli.payload import head
-from cpshunt.cli.streams import emit
+from cpshunt.cli.streams import columns, emit
 from cpshunt.engine.result import Result, Status
 from cpshunt.freight import Plan, Scenario, Verdict, sheets
 from cpshunt.freight.plan import cost

@@ -39,6 +39,22 @@ Seed = Annotated[int, typer.Option(metavar="N", min=0, max=2**31 - 1, help="Seed
 First = Annotated[bool, typer.Option("--first", help="Stop at the first valid plan.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
+# These settle what a table leaves open.
+DateOrder = Annotated[
+    str | None,
+    typer.Option("--date-order", metavar="ORDER", help="How to read 03/04/2026: day-first or month-first."),
+]
+TimeZone = Annotated[
+    str | None,
+    typer.Option("--time-zone", metavar="ZONE", help="That of times with no offset, such as Europe/Zurich."),
+]
+Encoding = Annotated[
+    str | None,
+    typer.Option(
+        "--encoding", metavar="NAME", help="That of CSV files that are not Unicode, such as cp1250."
+    ),
+]
+
 
 def result_if_stopped(control: Control) -> Result[Any] | None:
     """OR-Tools takes a second to load. No other command waits for it, nor a solve whose time is over."""

@@ -11,9 +11,8 @@ import typer
 
 import cpshunt
 from cpshunt.cli.inputs import Drivers, Preset, WeightSettings, YardFile, read_scenario
-from cpshunt.cli.options import new_app
+from cpshunt.cli.options import DateOrder, Encoding, TimeZone, new_app
 from cpshunt.cli.streams import emit
-from cpshunt.cli.tables import DateOrder, Encoding, TimeZone
 from cpshunt.errors import InputError
 from cpshunt.io.files import check_target
 from cpshunt.io.node import Reading

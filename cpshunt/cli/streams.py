@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TextIO
 
@@ -15,6 +15,19 @@ from cpshunt.errors import InputError
 def printable(text: str) -> str:
     """Spell out control characters, so that a name in a file cannot steer the terminal."""
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def columns(rows: Iterable[Sequence[str]]) -> list[str]:
+    """Align rows in plain columns. A table of rich's would take seconds over thousands of rows."""
+    from rich.cells import cell_len
+
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    padded = (
+        (cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
+        for row in cells
+    )
+    return ["  ".join(row).rstrip() for row in padded]
 
 
 def emit(stream: TextIO | None, *lines: str) -> None:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from attrs import asdict
 
-from cpshunt.cli.columns import columns
+from cpshunt.cli.streams import columns
 from cpshunt.clock import clock, span
 from cpshunt.passenger.check.wording import subject
 from cpshunt.passenger.data.plan import Action

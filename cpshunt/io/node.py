@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import re
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from decimal import Decimal
 from pathlib import Path
 from typing import TypeVar
@@ -16,8 +16,6 @@ from cpshunt.errors import InputError
 from cpshunt.io import lists
 from cpshunt.io.document import Document, Keys, load
 from cpshunt.io.files import plain
-from cpshunt.passenger.data.scenario import Scenario
-from cpshunt.passenger.data.validate import faults
 from cpshunt.wording import suggestion
 
 T = TypeVar("T")
@@ -75,11 +73,15 @@ class Reading:
         if found := self.faults:
             raise InputError(*found)
 
-    def validate(self, scenario: Scenario) -> None:
-        """Raise the faults found so far or, failing those, the scenario's own, each at its place."""
+    def validate(self, whole: T, faults: Callable[[T], Iterable[tuple[object, str]]]) -> None:
+        """Raise InputError with the faults found while reading or, if there are none, with `faults(whole)`.
+
+        `faults` gives pairs of a thing and a cause. Each is reported where that thing was read, or else
+        where `whole` was.
+        """
         self.stop_at_faults()
-        for thing, cause in faults(scenario):
-            _, node = self._places.get(id(thing)) or self._places[id(scenario)]
+        for thing, cause in faults(whole):
+            _, node = self._places.get(id(thing)) or self._places[id(whole)]
             node.fault(cause)
         self.stop_at_faults()
 

@@ -7,26 +7,14 @@ from collections.abc import Collection
 
 from attrs import evolve, field, frozen
 
-from cpshunt.clock import DAY, clock
-from cpshunt.errors import InputError
+from cpshunt.clock import DAY, MAX_SECONDS, clock
 from cpshunt.io import dates
 from cpshunt.io.calendar import Calendar
 from cpshunt.io.node import Node, clean
-from cpshunt.passenger.data.validate import MAX_SECONDS
 
 VERSION = 1
 MAX_DAILY_PERIODS = 48
 HEADER = ("cpshunt", "version", "$schema")
-KINDS = {
-    "scenario": "cpshunt solve",
-    "yard": "",
-    "plan": "",
-    "freight-scenario": "cpshunt freight solve",
-    "freight-plan": "cpshunt freight check",
-    "study": "cpshunt capacity",
-    "profile": "cpshunt generate --profile",
-}
-"""Our kinds of file, and the command that is probably meant if one is given to another."""
 
 Periods = tuple[tuple[int, int], ...]
 
@@ -36,28 +24,6 @@ _PERIOD = re.compile(rf"{_CLOCK}\s*[-\u2013]\s*{_CLOCK}", re.ASCII)
 _AMOUNT = r"(\d{1,9}(?:\.\d{1,9})?)\s*"
 _DURATION = re.compile(rf"(?:{_AMOUNT}h\s*)?(?:{_AMOUNT}min\s*)?(?:{_AMOUNT}s)?", re.ASCII | re.IGNORECASE)
 _METRES = re.compile(rf"{_AMOUNT}m", re.ASCII)
-
-
-def body_of(root: Node, kind: str) -> Node:
-    """The keys of a file that must be of this kind, without its header."""
-    if not root.has("cpshunt"):
-        lines = f"'cpshunt: {kind}' and 'version: {VERSION}'"
-        raise InputError(f"{root.document.path}: is not a {kind}, which begins with the lines {lines}")
-    check_kind(root, kind_of(root), kind)
-    check_version(root)
-    return body(root)
-
-
-def kind_of(root: Node) -> str:
-    if not (found := root["cpshunt"].keyword("kind of file", KINDS)):
-        raise InputError(*root.reading.faults)
-    return found
-
-
-def check_kind(root: Node, found: str, wanted: str) -> None:
-    if found != wanted:
-        hint = f"; a {found} is for `{KINDS[found]}`" if KINDS[found] and "plan" not in wanted else ""
-        raise InputError(f"{root.document.path}: is a {found}, but a {wanted} is needed here{hint}")
 
 
 def check_version(root: Node) -> None:

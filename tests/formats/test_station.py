@@ -12,8 +12,8 @@ from ruamel.yaml import YAML
 import cpshunt
 from cpshunt import InputError
 from cpshunt.cli import main
+from cpshunt.file_kinds import KINDS
 from cpshunt.io.shape import Shape
-from cpshunt.io.values import KINDS
 from cpshunt.passenger import formats
 from cpshunt.passenger.data.plan import Shift
 from cpshunt.passenger.data.rules import QuietHours, Rules, Weights

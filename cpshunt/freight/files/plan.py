@@ -5,10 +5,10 @@ from __future__ import annotations
 import json
 from pathlib import Path
 
+from cpshunt.file_kinds import body_of
 from cpshunt.freight.plan import Assignment, Plan
 from cpshunt.freight.scenario import Scenario
 from cpshunt.io.node import Node, Reading
-from cpshunt.io.values import body_of
 
 KIND = "freight-plan"
 VERSION = 1

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TypeVar
 
+from cpshunt.file_kinds import body_of
 from cpshunt.freight.files import keys
 from cpshunt.freight.scenario import (
     Arrival,
@@ -20,7 +21,7 @@ from cpshunt.freight.scenario import (
 from cpshunt.freight.validate import BANK_COST, MAX_RESOURCES, faults
 from cpshunt.io.node import Node, Reading
 from cpshunt.io.shape import key_names
-from cpshunt.io.values import body_of, choices, duration, moment, named, names
+from cpshunt.io.values import choices, duration, moment, named, names
 from cpshunt.wording import suggestion
 
 T = TypeVar("T")

@@ -25,7 +25,7 @@ def holds_table(path: Path) -> bool:
 def read_table(path: Path, columns: Columns, conventions: Conventions | None = None) -> Table:
     """Find the header, in any order and letter case, and read the rows below it.
 
-    The path may name a sheet, as in `book.xlsx#Trains`. Raises InputError if there is no such table;
+    The path may name a sheet, as in `book.xlsx#Sheet2`. Raises InputError if there is no such table;
     faults of single rows are left in the Table.
     """
     conventions = conventions or Conventions()

@@ -67,7 +67,7 @@ class Table:
         return [text for _, text in sorted(self._faults, key=lambda fault: fault[0])]
 
     def place(self, row: int, column: str | int = "") -> str:
-        """Such as `trains.csv, row 4`, or `book.xlsx, sheet Trains, cell B4`."""
+        """Such as `table.csv, row 4`, or `book.xlsx, sheet Sheet2, cell B4`."""
         return f"{self.name}, {self._spot(row, column)}"
 
     def _spot(self, row: int, column: str | int) -> str:

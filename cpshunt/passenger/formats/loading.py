@@ -9,11 +9,13 @@ from attrs import evolve
 
 from cpshunt.clock import clock
 from cpshunt.errors import InputError
+from cpshunt.file_kinds import check_kind, kind_of
 from cpshunt.io.node import Node, Reading
 from cpshunt.io.tables import holds_table
-from cpshunt.io.values import VERSION, Horizon, check_kind, kind_of
+from cpshunt.io.values import VERSION, Horizon
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.validate import faults
 from cpshunt.passenger.data.yard import Yard
 from cpshunt.passenger.formats.native import plan as native_plan
 from cpshunt.passenger.formats.native import scenario as native_scenario
@@ -53,7 +55,7 @@ def load_scenario(path: Path, yard: Path | None) -> Scenario:
     else:
         scenario = robust_rail_scenario.read_scenario(root, read_location(location))
         origin = origin_of(scenario)
-    reading.validate(root.made(scenario))
+    reading.validate(root.made(scenario), faults)
     if _is_native(root) and any(root[key].scalar() for key in TABLES):
         _log.info("Read %s: %s", path, _summary(scenario))
     inputs = (*(document.path for document in reading.documents), *origin.inputs)

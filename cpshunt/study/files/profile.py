@@ -11,19 +11,11 @@ from attrs import evolve, frozen
 
 from cpshunt.clock import DAY
 from cpshunt.errors import InputError
+from cpshunt.file_kinds import body_of
 from cpshunt.io.files import kind_at
 from cpshunt.io.node import Node, Reading
 from cpshunt.io.shape import Context, key_names
-from cpshunt.io.values import (
-    MAX_DAILY_PERIODS,
-    Horizon,
-    body_of,
-    duration,
-    metres,
-    moment,
-    named,
-    names,
-)
+from cpshunt.io.values import MAX_DAILY_PERIODS, Horizon, duration, metres, moment, named, names
 from cpshunt.passenger.data.scenario import Scenario, UnitType
 from cpshunt.passenger.data.yard import Side, Yard
 from cpshunt.passenger.formats.native import keys

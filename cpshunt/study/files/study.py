@@ -8,9 +8,10 @@ from pathlib import Path
 from attrs import evolve
 
 from cpshunt.errors import InputError
+from cpshunt.file_kinds import body_of
 from cpshunt.io.node import Node, Reading
 from cpshunt.io.shape import key_names
-from cpshunt.io.values import body_of, choices, duration, named
+from cpshunt.io.values import choices, duration, named
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.study.binomial import successes_needed, trials_needed
 from cpshunt.study.design import Standard, Study

@@ -13,6 +13,7 @@ from cpshunt.io.node import Node, Reading
 from cpshunt.io.values import named, names
 from cpshunt.passenger.data.rules import Rules
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.validate import faults
 from cpshunt.passenger.formats.origin import Origin
 from cpshunt.study.draw import Traffic
 from cpshunt.study.files.profile import Layers, open_profile, read_profile
@@ -60,11 +61,11 @@ def checked_site(site: Scenario, node: Node) -> Scenario:
     reading = node.reading
     # Rules and tracks may name types and tasks, which only the trains bring.
     bare = evolve(site, rules=Rules())
-    reading.validate(node.made(bare))
+    reading.validate(node.made(bare), faults)
     return evolve(site, _origin=Origin(inputs=tuple(file.path.absolute() for file in reading.documents)))
 
 
 def checked(traffic: Traffic, node: Node) -> Traffic:
     """One small draw shows the faults of the types, and of the rules."""
-    node.reading.validate(node.made(traffic.draw(1, 0)))
+    node.reading.validate(node.made(traffic.draw(1, 0)), faults)
     return traffic

@@ -7,26 +7,8 @@ from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.validate.layout import layout_faults
 from cpshunt.passenger.data.validate.staff import staff_faults
 from cpshunt.passenger.data.validate.trains import train_faults
-from cpshunt.passenger.data.validate.values import (
-    MAX_COUNT,
-    MAX_METRES,
-    MAX_SECONDS,
-    MAX_TIME,
-    MAX_WEIGHT,
-    Faults,
-)
+from cpshunt.passenger.data.validate.values import Faults
 from cpshunt.passenger.data.validate.working import working_faults
-
-__all__ = [
-    "MAX_COUNT",
-    "MAX_METRES",
-    "MAX_SECONDS",
-    "MAX_SIZES",
-    "MAX_TIME",
-    "MAX_WEIGHT",
-    "faults",
-    "validate",
-]
 
 MAX_SIZES = {"tracks": 2000, "switches": 4000, "units": 5000, "passing trains": 20_000}
 

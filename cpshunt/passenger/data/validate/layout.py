@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+from cpshunt.clock import MAX_SECONDS
 from cpshunt.passenger.data.validate.values import (
     MAX_COUNT,
-    MAX_SECONDS,
     Faults,
     are_texts,
     is_whole,

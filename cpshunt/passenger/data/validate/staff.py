@@ -5,14 +5,13 @@ from __future__ import annotations
 from itertools import pairwise
 from numbers import Integral
 
-from cpshunt.clock import clock, span
+from cpshunt.clock import MAX_SECONDS, clock, span
 from cpshunt.passenger.data.scenario import (
     Crew,
     Scenario,
 )
 from cpshunt.passenger.data.validate.values import (
     MAX_COUNT,
-    MAX_SECONDS,
     MAX_TIME,
     Faults,
     are_texts,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from numbers import Integral, Real
 
-from cpshunt.clock import DAY, clock
+from cpshunt.clock import DAY, MAX_SECONDS, clock
 from cpshunt.passenger.data.scenario import (
     Arrival,
     Departure,
@@ -16,7 +16,6 @@ from cpshunt.passenger.data.scenario import (
 from cpshunt.passenger.data.validate.values import (
     MAX_COUNT,
     MAX_METRES,
-    MAX_SECONDS,
     MAX_TIME,
     Faults,
     Train,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator
 from numbers import Integral, Real
 
-from cpshunt.clock import DAY, clock
+from cpshunt.clock import DAY, MAX_SECONDS, clock
 from cpshunt.passenger.data.scenario import (
     Arrival,
     Crew,
@@ -20,7 +20,6 @@ from cpshunt.wording import suggestion
 
 # Far above real use, and low enough for every sum in the model to fit in 64 bits.
 MAX_METRES = 100_000
-MAX_SECONDS = 366 * DAY
 MAX_TIME = 10**10
 MAX_COUNT = 10_000
 MAX_WEIGHT = 1_000_000

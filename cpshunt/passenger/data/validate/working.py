@@ -7,6 +7,7 @@ from collections.abc import Collection
 
 from attrs import fields
 
+from cpshunt.clock import MAX_SECONDS
 from cpshunt.passenger.data.rules import Rules, Weights
 from cpshunt.passenger.data.scenario import (
     Crew,
@@ -15,7 +16,6 @@ from cpshunt.passenger.data.scenario import (
 )
 from cpshunt.passenger.data.validate.values import (
     MAX_COUNT,
-    MAX_SECONDS,
     MAX_WEIGHT,
     Faults,
     are_texts,

@@ -5,13 +5,12 @@ from __future__ import annotations
 import logging
 from datetime import timedelta
 
-from cpshunt.clock import clock
+from cpshunt.clock import MAX_SECONDS, clock
 from cpshunt.io import dates
 from cpshunt.io.calendar import Calendar
 from cpshunt.io.conventions import Conventions
 from cpshunt.io.node import Node
 from cpshunt.io.values import Horizon, body, check_version, moment
-from cpshunt.passenger.data.validate import MAX_SECONDS
 from cpshunt.passenger.formats.native import keys
 
 _log = logging.getLogger("cpshunt")
