@@ -7,10 +7,13 @@ import os
 import threading
 import time
 from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from attrs import evolve, frozen
 
 from cpshunt.engine.result import Milestone, Stop
+
+T = TypeVar("T")
 
 _POLL_SECONDS = 0.02
 GARBAGE_THRESHOLD = 50_000
@@ -122,6 +125,12 @@ class Control:
                 self.stop(Stop.INTERRUPT)
         if errors:
             raise errors[0]
+
+    def call(self, job: Callable[[], T]) -> T | None:
+        """Like `run` for one job. Returns what that does, or None if the solve stops first."""
+        results: list[T] = []
+        self.run([lambda: results.append(job())])
+        return results[0] if results else None
 
     def _cancel_if_stopped(self) -> None:
         if self.stopped_by:

@@ -69,7 +69,7 @@ class Incumbent(Generic[S, P]):
         most_steps: float = math.inf,
     ) -> None:
         self._control, self._check, self._on_plan = control, check, on_plan
-        self._first, self._patience = first, patience
+        self._first, self.patience = first, patience
         self._lock = threading.RLock()
         self._efforts: list[Effort] = []
         self._idle_steps, self._is_current_checked = 0, False
@@ -150,7 +150,7 @@ class Incumbent(Generic[S, P]):
             self.tell(effort)
             if not self.steps_left:
                 self._control.stop(Stop.ITERATION_LIMIT)
-            if self._idle_steps > self._patience:
+            if self._idle_steps > self.patience:
                 self._control.stop(Stop.STALL)
 
     def hear(self, news: News[S]) -> None:

@@ -7,10 +7,13 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 
 from attrs import define
 
 from cpshunt.engine.control import Control
+
+_NO_LOCK = nullcontext()
 
 
 @define(kw_only=True, eq=False)
@@ -35,27 +38,38 @@ class Routine(Share):
     wanted: Callable[[], bool] = lambda: True
 
 
+def in_turns(routines: list[Routine], lock: AbstractContextManager[object] = _NO_LOCK) -> Iterator[float]:
+    """Take a step of one routine after another, until none that is wanted has a step left.
+
+    Threads may share the list of `routines` under a `lock`. A routine is out of it while it runs.
+    """
+    now = 0.0
+    while True:
+        with lock:
+            ready = (routine for routine in routines if routine.wanted())
+            if (routine := min(ready, key=lambda routine: routine.spent, default=None)) is None:
+                return
+            routines.remove(routine)
+        # A routine that was not wanted for a while has nothing to catch up on.
+        now = routine.spent = max(now, routine.spent)
+        if (work := next(routine.steps, None)) is not None:
+            routine.spend(work)
+            with lock:
+                routines.append(routine)
+            yield work
+
+
 def take_turns(routines: Iterable[Routine], control: Control, *, threads: int = 1) -> None:
     """Run the routines until the solve stops, or none that is wanted has a step left.
 
-    More `threads` help only where most of the time is spent in CP-SAT. A routine runs on one at a time.
+    More `threads` help only where most of the time is spent in CP-SAT.
     """
-    waiting, lock, now = list(routines), threading.Lock(), 0.0
+    waiting, lock = list(routines), threading.Lock()
 
     def run() -> None:
-        nonlocal now
-        while not control.stopped_by:
-            with lock:
-                ready = (routine for routine in waiting if routine.wanted())
-                if (routine := min(ready, key=lambda routine: routine.spent, default=None)) is None:
-                    return
-                waiting.remove(routine)
-                # A routine that was not wanted for a while has nothing to catch up on.
-                now = routine.spent = max(now, routine.spent)
-            if (work := next(routine.steps, None)) is not None:
-                routine.spend(work)
-                with lock:
-                    waiting.append(routine)
+        control.raise_if_stopped()
+        for _ in in_turns(waiting, lock):
+            control.raise_if_stopped()
 
     control.run([run] * threads)
 

@@ -15,7 +15,6 @@ from cpshunt.engine.turns import Routine, doubling, take_turns
 from cpshunt.engine.workers import WorkerPool
 from cpshunt.errors import InternalError
 from cpshunt.passenger.baseline import unaided
-from cpshunt.passenger.cpsat.block.actions import to_plan
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
@@ -28,6 +27,7 @@ from cpshunt.passenger.proof.bounds import rising_bounds
 from cpshunt.passenger.proof.exhaustion import MOST_UNITS, Exhaustion
 from cpshunt.passenger.proof.facts import Facts
 from cpshunt.passenger.schedule import Schedule, placed_blocks
+from cpshunt.passenger.schedule.to_plan import to_plan
 from cpshunt.passenger.searcher import Searcher, Start, StepReport
 
 # In CP-SAT's units of deterministic time, which take a few seconds each.

@@ -16,7 +16,6 @@ from attrs import evolve, frozen
 from cpshunt.engine.control import Control
 from cpshunt.engine.improver import Best, Improver, one_step
 from cpshunt.engine.result import Effort
-from cpshunt.passenger.cpsat.block.actions import to_plan
 from cpshunt.passenger.finish import check_unplaced
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.kernel.annealing import Annealing
@@ -28,6 +27,7 @@ from cpshunt.passenger.lns.insertion import Inserter
 from cpshunt.passenger.lns.restart import Restart
 from cpshunt.passenger.params import SHARES
 from cpshunt.passenger.schedule import Schedule
+from cpshunt.passenger.schedule.to_plan import to_plan
 
 FIRST_BY_KERNEL, FIRST_BY_CP_SAT = "first plan by ruin and recreate", "first plan by CP-SAT"
 Start: TypeAlias = Callable[[Instance, Geography], Schedule]

@@ -14,7 +14,6 @@ from cpshunt.engine.control import Control, Nested, Stopped, cores
 from cpshunt.engine.result import Omissions, Reason, Result, Status, Stop
 from cpshunt.errors import check_budget
 from cpshunt.passenger.attempt import Attempt, Options
-from cpshunt.passenger.cpsat.block.actions import to_plan
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
@@ -22,6 +21,7 @@ from cpshunt.passenger.data.validate import validate
 from cpshunt.passenger.lns.whole import LIMITS
 from cpshunt.passenger.proof.argument import Conflict
 from cpshunt.passenger.request import OWN_STRATEGIES, Pin, Request, require_valid
+from cpshunt.passenger.schedule.to_plan import to_plan
 from cpshunt.passenger.shortfall import left_out, shortfall
 
 _TRIAL_SECONDS = 1.8

@@ -3,7 +3,6 @@
 from random import Random
 
 from cpshunt.engine.control import Control
-from cpshunt.passenger.cpsat.block.actions import to_plan
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.finish import check_unplaced
 from cpshunt.passenger.instance import Instance
@@ -12,6 +11,7 @@ from cpshunt.passenger.kernel.construction import Construction
 from cpshunt.passenger.kernel.records import Records
 from cpshunt.passenger.lns.geography import Geography
 from cpshunt.passenger.lns.improvement import scored
+from cpshunt.passenger.schedule.to_plan import to_plan
 from tests.solve.cases import UNLIMITED
 
 

@@ -13,7 +13,6 @@ from cpshunt.clock import Period
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.passenger import solve as solving
-from cpshunt.passenger.cpsat.block.actions import to_plan
 from cpshunt.passenger.cpsat.block.build import build, objective_of, read_schedule
 from cpshunt.passenger.cpsat.block.domain import Domain
 from cpshunt.passenger.cpsat.block.variables import COST_SCALE
@@ -22,12 +21,13 @@ from cpshunt.passenger.cpsat.step import actions as step_actions
 from cpshunt.passenger.cpsat.step import build as step_build
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.instance import Instance
-from cpshunt.passenger.lns.freedom import kept
+from cpshunt.passenger.lns.domains import kept
 from cpshunt.passenger.proof import infeasibility
 from cpshunt.passenger.proof.bounds import rising_bounds
 from cpshunt.passenger.proof.exhaustion import most_operations
 from cpshunt.passenger.proof.exploration import Exploration
 from cpshunt.passenger.proof.facts import Facts, name_of
+from cpshunt.passenger.schedule.to_plan import to_plan
 from cpshunt.testing import _transforms as transforms
 from cpshunt.testing import planted_scenarios, scenarios
 from cpshunt.testing._oracle import cheapest_plan

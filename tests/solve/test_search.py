@@ -10,20 +10,20 @@ from attrs import evolve
 import cpshunt
 from cpshunt.clock import Period
 from cpshunt.engine.control import Control
-from cpshunt.passenger.cpsat.block.actions import to_plan
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.rules import Rules, Weights
 from cpshunt.passenger.data.scenario import Unit
 from cpshunt.passenger.data.yard import Facility
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.lns import locality
-from cpshunt.passenger.lns.freedom import layered
+from cpshunt.passenger.lns.domains import layered
 from cpshunt.passenger.lns.geography import Geography
 from cpshunt.passenger.lns.guide import UNGUIDED, Guide
 from cpshunt.passenger.lns.improvement import neighbourhoods, scored
 from cpshunt.passenger.lns.insertion import Inserter
 from cpshunt.passenger.lns.thinning import thinned
 from cpshunt.passenger.schedule import placed_blocks
+from cpshunt.passenger.schedule.to_plan import to_plan
 from cpshunt.testing._planted import random_planted
 from cpshunt.testing._ruled import RULES, under_rules
 from cpshunt.testing._yards import random_yard

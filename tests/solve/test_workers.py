@@ -15,10 +15,10 @@ from cpshunt import Stop
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.passenger import attempt
-from cpshunt.passenger.cpsat.block.actions import to_plan
 from cpshunt.passenger.follower import Codec, Follower
 from cpshunt.passenger.lns.geography import Geography
 from cpshunt.passenger.lns.improvement import neighbourhoods
+from cpshunt.passenger.schedule.to_plan import to_plan
 from cpshunt.passenger.searcher import Searcher
 from tests.check.site import arrival, departure, scenario
 from tests.kernel.alone import Kernel

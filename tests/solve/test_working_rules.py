@@ -10,15 +10,15 @@ from attrs import evolve
 import cpshunt
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
-from cpshunt.passenger.cpsat.block.actions import to_plan
 from cpshunt.passenger.cpsat.block.build import build, read_schedule
-from cpshunt.passenger.cpsat.block.pricing import cost_of
 from cpshunt.passenger.cpsat.block.whole import whole_domain
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.rules import QuietHours
 from cpshunt.passenger.data.scenario import Break, Crew, Occupation, PassingTrain, Task
 from cpshunt.passenger.data.yard import Facility, Junction, Section, Track, Walk, Yard
 from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.schedule.cost import cost_of
+from cpshunt.passenger.schedule.to_plan import to_plan
 from tests.check.site import CLEAN, YARD, arrival, departure, final, initial, yard_with
 from tests.solve.cases import IMPOSSIBLE, dead_ends, solve, until
 

@@ -150,6 +150,10 @@ class Block(Train):
     def is_coupled(self, target: Target) -> bool:
         return len(self.span) < len(target.sink.slots)
 
+    def planned_for(self, sink: Sink) -> int:
+        """How many of its units the timetable has planned for this departure."""
+        return sum(unit.name in sink.planned for unit in self.units) if sink.planned else 0
+
     def slots(self, target: Target) -> range:
         return range(target.offset, target.offset + len(self.span))
 

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 
-from cpshunt.passenger.cpsat.block.goals import as_planned
-from cpshunt.passenger.cpsat.block.variables import started_minutes
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.routes import Route
@@ -15,6 +13,7 @@ from cpshunt.passenger.kernel.constants import EITHER, FAR, PARKED, TIE_ARRIVE, 
 from cpshunt.passenger.kernel.integers import integers
 from cpshunt.passenger.kernel.resources import Resources
 from cpshunt.passenger.lns.geography import Geography
+from cpshunt.passenger.schedule.cost import started_minutes
 
 SIDES = {Side.A: A, Side.B: B, None: EITHER}
 _MOST_JOBS = 60
@@ -160,7 +159,7 @@ class Records:
         made.slots = made.sink.slots[target.offset : target.offset + len(block.units)]
         made.slot = made.slots[0].number if made.slots else -1
         made.backward = EITHER if target.backward is None else int(target.backward)
-        made.cost = weights.split * (block.span.start > 0) - weights.changed_match * as_planned(block, sink)
+        made.cost = weights.split * (block.span.start > 0) - weights.changed_match * block.planned_for(sink)
         if target.offset:
             made.cost += weights.coupling
         else:

@@ -7,7 +7,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from cpshunt.clock import Period
-from cpshunt.passenger.cpsat.block.goals import as_planned
 from cpshunt.passenger.data.cost import driving_seconds
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.routes import Route, hops
@@ -57,7 +56,7 @@ class Geography:
         """What speaks against a target before it has been tried, where a block is worth 100."""
         sink, source = target.sink, block.source
         spare = _spare(block, sink)
-        unplanned = bool(sink.planned) * (len(block.units) - as_planned(block, sink))
+        unplanned = bool(sink.planned) * (len(block.units) - block.planned_for(sink))
         tight = (
             self._instance.contested
             and sink.exit is not None
@@ -76,7 +75,7 @@ class Geography:
             self.tours.cost(block, block.source.track, "" if block.is_coupled(target) else sink.track)
             + weights.split * (block.span.start > 0)
             + weights.coupling * (target.offset > 0)
-            + weights.changed_match * bool(sink.planned) * (len(block.units) - as_planned(block, sink))
+            + weights.changed_match * bool(sink.planned) * (len(block.units) - block.planned_for(sink))
             + (weights.late_minute or 0) * max(0, -_spare(block, sink) // 60)
             + weights.changed_match * (_spare(block, sink) < _TIGHT)
         )

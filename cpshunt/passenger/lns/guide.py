@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from cpshunt.passenger.cpsat.block.domain import Freedom
+from cpshunt.passenger.cpsat.block.domain import TrainDomain
 from cpshunt.passenger.cpsat.block.variables import Model
 from cpshunt.passenger.instance.trains import Block, Target, Train
 from cpshunt.passenger.schedule import Schedule
@@ -17,7 +17,7 @@ class Guide:
         """Those of `targets` that the block may take. With none, its source is not cut that way."""
         return targets
 
-    def freedom(self, train: Train, freedom: Freedom, *, freed: bool) -> Freedom:
+    def freedom(self, train: Train, freedom: TrainDomain, *, freed: bool) -> TrainDomain:
         """What the train may do in one step, given what the search would allow.
 
         A train that is not `freed` keeps its tracks and only slides in time. One that is far in time from

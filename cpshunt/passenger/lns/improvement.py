@@ -11,10 +11,8 @@ from attrs import evolve, frozen
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.improver import Scored, Step
-from cpshunt.passenger.cpsat.block.actions import to_plan
 from cpshunt.passenger.cpsat.block.build import build, objective_of, read_schedule
 from cpshunt.passenger.cpsat.block.domain import Domain
-from cpshunt.passenger.cpsat.block.pricing import cost_of
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Sink, Target
@@ -25,6 +23,8 @@ from cpshunt.passenger.lns.locality import around, delayed_within, in_the_way
 from cpshunt.passenger.lns.restart import Restart
 from cpshunt.passenger.lns.step import Relaxation, work_of
 from cpshunt.passenger.schedule import Schedule, placed_blocks
+from cpshunt.passenger.schedule.cost import cost_of
+from cpshunt.passenger.schedule.to_plan import to_plan
 
 MOST_BLOCKS = 8
 _WORK = 0.1

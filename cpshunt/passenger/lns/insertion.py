@@ -11,7 +11,7 @@ from cpshunt.clock import Period
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.passenger.cpsat.block.build import build, read_schedule
-from cpshunt.passenger.cpsat.block.domain import Domain, Freedom
+from cpshunt.passenger.cpsat.block.domain import Domain, TrainDomain
 from cpshunt.passenger.cpsat.block.variables import COST_SCALE
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Passer, Sink, Target, Train
@@ -138,7 +138,7 @@ class Inserter:
             retimed=in_the_way(self._instance, domain, [block], rng) if failures >= _HOLD_AFTER else (),
         )
 
-    def _freedoms(self, block: Block, failures: int) -> dict[Train, Freedom]:
+    def _freedoms(self, block: Block, failures: int) -> dict[Train, TrainDomain]:
         rng, life = self._rng, life_of(block, self._matching[block])
         placed = {b: t for b, t in placed_blocks(self.schedule).items() if life.meets(*life_of(b, t))}
         if self._favoured.get(block) == self._matching[block] and not failures:

@@ -12,11 +12,11 @@ from random import Random
 from attrs import evolve
 
 from cpshunt.clock import Period
-from cpshunt.passenger.cpsat.block.domain import Domain, Freedom, LegChoice
+from cpshunt.passenger.cpsat.block.domain import Domain, LegDomain, TrainDomain
 from cpshunt.passenger.cpsat.block.switches import MEMORY
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Passer, Sink, Target, Train
-from cpshunt.passenger.lns.freedom import SLIDE_SECONDS, kept
+from cpshunt.passenger.lns.domains import SLIDE_SECONDS, kept
 from cpshunt.passenger.lns.guide import Guide
 from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, delays, placed_blocks
 
@@ -33,7 +33,7 @@ def life_of(block: Block, target: Target, late: int = 0) -> Period:
 def around(
     instance: Instance,
     schedule: Schedule,
-    freed: Mapping[Train, Freedom],
+    freed: Mapping[Train, TrainDomain],
     guide: Guide,
     *,
     calm: bool = False,
@@ -63,21 +63,21 @@ def around(
     return Domain(trains=confined, window=window, rest=rest, delays=delays(schedule))
 
 
-def _moments(train: Train, freedom: Freedom) -> Iterator[int]:
+def _moments(train: Train, freedom: TrainDomain) -> Iterator[int]:
     if isinstance(train, Block):
         yield train.source.time
     yield from (target.sink.time for target in freedom.targets)
     yield from (drive.start for drive in (freedom.was.drives if freedom.was else ()))
 
 
-def _calmed(leg: LegChoice, moments: Sequence[int]) -> LegChoice:
+def _calmed(leg: LegDomain, moments: Sequence[int]) -> LegDomain:
     if leg.was is None:
         return leg
     near = Period(leg.was.start, leg.was.end).widened(_NEAR_SECONDS)
     return leg if any(near.meets(moment, moment) for moment in moments) else _fixed(leg.was)
 
 
-def _brisk(instance: Instance, train: Train, freedom: Freedom) -> Freedom:
+def _brisk(instance: Instance, train: Train, freedom: TrainDomain) -> TrainDomain:
     """The drives from and to a platform get narrow windows, so that few others can meet them."""
     legs = list(freedom.legs)
 
@@ -102,11 +102,11 @@ def _brisk(instance: Instance, train: Train, freedom: Freedom) -> Freedom:
     return evolve(freedom, legs=tuple(legs), brisk=True)
 
 
-def _fixed(drive: Drive) -> LegChoice:
-    return LegChoice((drive.route,), Period(drive.start, drive.end), False, drive)
+def _fixed(drive: Drive) -> LegDomain:
+    return LegDomain((drive.route,), Period(drive.start, drive.end), False, drive)
 
 
-def _window(instance: Instance, schedule: Schedule, freed: Mapping[Train, Freedom]) -> Period:
+def _window(instance: Instance, schedule: Schedule, freed: Mapping[Train, TrainDomain]) -> Period:
     lives = []
     for block, freedom in freed.items():
         if isinstance(block, Block):
@@ -156,11 +156,11 @@ def joints_of(instance: Instance, block: Block, targets: Iterable[Target]) -> It
     yield from (instance.outbound[target.sink] for target in targets if block.is_coupled(target))
 
 
-def _confined(freedom: Freedom, window: Period) -> Freedom:
+def _confined(freedom: TrainDomain, window: Period) -> TrainDomain:
     legs = tuple(
         _fixed(leg.was)
         if leg.was and not window.holds(leg.was.start, leg.was.end)
-        else LegChoice(leg.routes, leg.window.within(window), leg.optional, leg.was)
+        else LegDomain(leg.routes, leg.window.within(window), leg.optional, leg.was)
         for leg in freedom.legs
     )
     was, joint, late = freedom.was, freedom.window.within(window), freedom.late

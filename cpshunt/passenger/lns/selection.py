@@ -6,12 +6,12 @@ from collections.abc import Callable
 from random import Random
 from typing import TypeAlias
 
-from cpshunt.passenger.cpsat.block.pricing import itinerary_cost, undone_cost
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Sink
 from cpshunt.passenger.lns.locality import life_of
 from cpshunt.passenger.lns.tours import Tours
 from cpshunt.passenger.schedule import Itinerary, Schedule, placed_blocks
+from cpshunt.passenger.schedule.cost import itinerary_cost, undone_cost
 
 Distance: TypeAlias = Callable[[Schedule, Block, Block], float]
 """How little the second block has to do with the first."""

@@ -10,10 +10,10 @@ from attrs import evolve
 
 from cpshunt.clock import Period
 from cpshunt.engine.cpsat import Answer, Model
-from cpshunt.passenger.cpsat.block.domain import Freedom
+from cpshunt.passenger.cpsat.block.domain import TrainDomain
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Sink, Target, Train
-from cpshunt.passenger.lns.freedom import layered
+from cpshunt.passenger.lns.domains import layered
 from cpshunt.passenger.lns.geography import FEW_TRACKS, Geography, simplest
 from cpshunt.passenger.lns.locality import joints_of
 from cpshunt.passenger.lns.selection import stays
@@ -55,12 +55,12 @@ class Relaxation:
         self._placed = placed_blocks(schedule)
         self._late = {target.sink: schedule[block].late for block, target in self._placed.items()}
         self._afresh: set[Block] = set()
-        self._freed: dict[Train, Freedom] = {}
+        self._freed: dict[Train, TrainDomain] = {}
         self._sites: dict[Train, list[str]] = {}
 
     def freedoms(
         self, blocks: Mapping[Block, Sequence[Target]], *, afresh: Iterable[Block], move_joints: float
-    ) -> dict[Train, Freedom]:
+    ) -> dict[Train, TrainDomain]:
         """Free `blocks` to take one of their targets. Those `afresh` forget their present tracks.
 
         Each of their splits and couplings may go to another track with the chance `move_joints`, which

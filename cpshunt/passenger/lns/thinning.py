@@ -13,7 +13,7 @@ from typing import TypeAlias
 
 from attrs import evolve
 
-from cpshunt.passenger.cpsat.block.domain import Freedom, pruned
+from cpshunt.passenger.cpsat.block.domain import TrainDomain, pruned
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.routes import Route
 from cpshunt.passenger.instance.trains import Train
@@ -28,7 +28,7 @@ _NOISE, _CROWDING = 0.5, 0.3
 
 
 def random_tolls(
-    instance: Instance, freedom: Freedom, crowds: Mapping[str, int], rng: Random
+    instance: Instance, freedom: TrainDomain, crowds: Mapping[str, int], rng: Random
 ) -> dict[str, int]:
     """What makes tracks dearer in one step, so that steps differ and favour the emptier tracks."""
     routes = [route for leg in freedom.legs for route in leg.routes]
@@ -42,12 +42,12 @@ def random_tolls(
 def thinned(
     instance: Instance,
     train: Train,
-    freedom: Freedom,
+    freedom: TrainDomain,
     ends: Collection[str],
     tasks: Sequence[str],
     most: int,
     tolls: Mapping[str, int],
-) -> Freedom:
+) -> TrainDomain:
     """With about `most` routes and the present ones. An itinerary must pass a track for each of `tasks`.
 
     The cheapest from each start to each end is always kept, since other trains have a say in those.
@@ -78,7 +78,7 @@ def thinned(
 def _forward(
     instance: Instance,
     train: Train,
-    freedom: Freedom,
+    freedom: TrainDomain,
     first: _State,
     offers: dict[str, int],
     tolls: Mapping[str, int],

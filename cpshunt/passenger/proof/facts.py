@@ -77,9 +77,16 @@ class Provider:
 class Facts:
     """Long work on them ends when `control` stops. They know of closures only once they are `obstructed`."""
 
-    def __init__(self, scenario: Scenario, control: Control, network: Network | None = None) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        control: Control,
+        network: Network | None = None,
+        *,
+        instance: Instance | None = None,
+    ) -> None:
         self.scenario, self.control = scenario, control
-        self.instance = instance = Instance(scenario, control.raise_if_stopped)
+        self.instance = instance = instance or Instance(scenario, control.raise_if_stopped)
         self.network = network or Network(scenario.yard, reach_back=scenario.rules.reach_back)
         self.relaxing_rules = relaxing_rules(scenario)
         self.units = scenario.units

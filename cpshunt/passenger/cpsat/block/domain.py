@@ -13,7 +13,7 @@ from cpshunt.passenger.schedule import Drive, Itinerary, Schedule
 
 
 @frozen
-class LegChoice:
+class LegDomain:
     """One drive, by any of `routes`, within `window`. The solver tries the drive that it `was` first."""
 
     routes: tuple[Route, ...]
@@ -31,7 +31,7 @@ class LegChoice:
 
 
 @frozen(kw_only=True)
-class Freedom:
+class TrainDomain:
     """What one train may do: begin on one of `starts`, and take its `legs` in order.
 
     A split or coupling lies within `window`. With `in_turn`, only the last legs may be left out, which
@@ -45,7 +45,7 @@ class Freedom:
     """
 
     starts: tuple[str, ...]
-    legs: tuple[LegChoice, ...]
+    legs: tuple[LegDomain, ...]
     window: Period
     targets: tuple[Target, ...] = ()
     in_turn: bool = False
@@ -72,7 +72,7 @@ class Domain:
     The trains of an `inherited` schedule may count on switches that others have set, though it is incomplete.
     """
 
-    trains: Mapping[Train, Freedom]
+    trains: Mapping[Train, TrainDomain]
     ejection: Mapping[str, int] = field(factory=dict)
     most_ejected: int | None = None
     due: Collection[Sink] | None = None
@@ -94,7 +94,7 @@ class Domain:
         return sum(len(leg.routes) for freedom in self.trains.values() for leg in freedom.legs)
 
 
-def pruned(freedom: Freedom, ends: Collection[str]) -> Freedom:
+def pruned(freedom: TrainDomain, ends: Collection[str]) -> TrainDomain:
     """Without the routes that lie on no way from a start to one of `ends`."""
     reached = set(freedom.starts)
     forward = []
@@ -103,7 +103,7 @@ def pruned(freedom: Freedom, ends: Collection[str]) -> Freedom:
         forward.append(routes)
         reached = {route.destination for route in routes} | (reached if leg.optional else set())
     wanted = set(ends)
-    legs: list[LegChoice] = []
+    legs: list[LegDomain] = []
     for leg, routes in zip(reversed(freedom.legs), reversed(forward), strict=True):
         useful: Sequence[Route] = [route for route in routes if route.destination in wanted]
         if useful or not leg.optional:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from cpshunt.engine.formula import TRUE, Integer, Literal, constant
-from cpshunt.passenger.cpsat.block.domain import Freedom
+from cpshunt.passenger.cpsat.block.domain import TrainDomain
 from cpshunt.passenger.cpsat.block.variables import Model
 from cpshunt.passenger.instance.trains import Block, Sink, Target
 
@@ -19,7 +19,7 @@ def fill_sinks(model: Model, targets: Mapping[Block, Mapping[Target, Literal]]) 
         for target, chosen in choices.items():
             for slot in block.slots(target):
                 takers.setdefault(target.sink, defaultdict(list))[slot].append(chosen)
-            model.charge(chosen, -weights.changed_match * as_planned(block, target.sink))
+            model.charge(chosen, -weights.changed_match * block.planned_for(target.sink))
     for sink, slots in takers.items():
         if sink in due:
             served = formula.any_of(slots[0]) if sink.cancellable else TRUE
@@ -34,11 +34,7 @@ def fill_sinks(model: Model, targets: Mapping[Block, Mapping[Target, Literal]]) 
         model.charge(served, weights.changed_match * len(sink.planned))
 
 
-def as_planned(block: Block, sink: Sink) -> int:
-    return sum(unit.name in sink.planned for unit in block.units) if sink.planned else 0
-
-
-def leaving_time(model: Model, sink: Sink, takers: Sequence[Freedom]) -> Integer:
+def leaving_time(model: Model, sink: Sink, takers: Sequence[TrainDomain]) -> Integer:
     """A departure may be as late as any of the blocks that could take it."""
     if not sink.most_late:
         return constant(sink.time)

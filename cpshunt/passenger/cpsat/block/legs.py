@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from cpshunt.clock import Period
 from cpshunt.engine.formula import FALSE, TRUE, Formula, Literal
-from cpshunt.passenger.cpsat.block.domain import LegChoice
+from cpshunt.passenger.cpsat.block.domain import LegDomain
 from cpshunt.passenger.cpsat.block.variables import (
     Choice,
     Duty,
@@ -33,7 +33,7 @@ _FEW_TRAINS = 10
 
 
 def add_leg(
-    model: Model, train: Train, present: Literal, choice: LegChoice, options: Options, *, optional: bool
+    model: Model, train: Train, present: Literal, choice: LegDomain, options: Options, *, optional: bool
 ) -> Leg:
     formula, was = model.formula, choice.was
     on = formula.any_of(literal for _, literal in options) if optional else present
@@ -67,7 +67,7 @@ def last_moves(formula: Formula, movements: Sequence[Movement]) -> list[tuple[Mo
 
 
 class _Timer:
-    def __init__(self, model: Model, train: Train, choice: LegChoice, options: Options, on: Literal) -> None:
+    def __init__(self, model: Model, train: Train, choice: LegDomain, options: Options, on: Literal) -> None:
         self._model, self._formula, self._instance = model, model.formula, model.instance
         self._train, self._choice, self._options, self._on = train, choice, options, on
         self._was = move_times(model.instance.yard, train, choice.was) if choice.was else []

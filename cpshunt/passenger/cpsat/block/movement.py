@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 
 from cpshunt.engine.formula import FALSE, TRUE, Formula, Integer, Literal, constant
-from cpshunt.passenger.cpsat.block.domain import LegChoice
+from cpshunt.passenger.cpsat.block.domain import LegDomain
 from cpshunt.passenger.cpsat.block.legs import add_leg, last_moves, whether
 from cpshunt.passenger.cpsat.block.variables import Entry, Exit, Leg, Life, Model, Stay
 from cpshunt.passenger.data.yard import Side
@@ -82,7 +82,7 @@ def _last_stays(formula: Formula, life: Life) -> Iterable[tuple[Literal, Stay]]:
 
 
 def _choose_route(
-    formula: Formula, choice: LegChoice, where: dict[str, Literal]
+    formula: Formula, choice: LegDomain, where: dict[str, Literal]
 ) -> tuple[list[tuple[Route, Literal]], dict[str, Literal]]:
     """From wherever it is, the train takes one route, or waits."""
     leaving = defaultdict(list)

@@ -19,6 +19,7 @@ from cpshunt.passenger.instance import Instance, Resource
 from cpshunt.passenger.instance.routes import Path, Route
 from cpshunt.passenger.instance.trains import Job, Passer, Sink, Target, Train
 from cpshunt.passenger.schedule import Drive
+from cpshunt.passenger.schedule.cost import started_minutes
 
 T = TypeVar("T")
 
@@ -254,7 +255,3 @@ class Model:
     def confine(self, span: Span, period: Period, when: Literal) -> None:
         self.formula.at_most(constant(period.start), span.start, when)
         self.formula.at_most(span.end, constant(period.end), when)
-
-
-def started_minutes(seconds: int) -> int:
-    return max(0, -(-seconds // 60))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 
 from cpshunt.clock import Period
-from cpshunt.passenger.cpsat.block.domain import Domain, Freedom, LegChoice, pruned
+from cpshunt.passenger.cpsat.block.domain import Domain, LegDomain, TrainDomain, pruned
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Target, Train
 
@@ -16,7 +16,7 @@ def whole_domain(instance: Instance, drives: int, *, largest: int) -> Domain | N
     A block gets `drives`, and one more for each job. A train gets half as many before it is split, and
     after it is coupled.
     """
-    trains: dict[Train, Freedom] = {}
+    trains: dict[Train, TrainDomain] = {}
     size = 0
 
     def allow(train: Train, starts: Sequence[str], ends: Collection[str], count: int, window: Period) -> None:
@@ -26,9 +26,9 @@ def whole_domain(instance: Instance, drives: int, *, largest: int) -> Domain | N
             route for track in tracks for found in instance.routes(train, track).values() for route in found
         )
         targets: tuple[Target, ...] = instance.targets(train) if isinstance(train, Block) else ()
-        legs = (LegChoice(routes, window),) * count
+        legs = (LegDomain(routes, window),) * count
         starts = tuple(instance.fitting(train, starts))
-        freedom = Freedom(
+        freedom = TrainDomain(
             starts=starts,
             legs=legs,
             window=window,

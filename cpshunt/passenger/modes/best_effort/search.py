@@ -16,7 +16,6 @@ from attrs import evolve
 from cpshunt.engine.control import Control, Nested
 from cpshunt.engine.result import Omissions
 from cpshunt.passenger.attempt import Attempt, Options
-from cpshunt.passenger.cpsat.block.transfer import transferred
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.instance import Instance
@@ -30,6 +29,7 @@ from cpshunt.passenger.proof.argument import Conflict
 from cpshunt.passenger.proof.explanation import shrunk
 from cpshunt.passenger.proof.facts import Facts
 from cpshunt.passenger.schedule import Schedule
+from cpshunt.passenger.schedule.transfer import transferred
 from cpshunt.passenger.shortfall import left_out, unserved
 
 _MOST_TRIES = 12

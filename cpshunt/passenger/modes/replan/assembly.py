@@ -5,12 +5,12 @@ from __future__ import annotations
 from attrs import evolve
 
 from cpshunt.clock import Period
-from cpshunt.passenger.cpsat.block.actions import to_plan
 from cpshunt.passenger.data.plan import Plan, Reverse
 from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Train
 from cpshunt.passenger.modes.replan.changes import deed
 from cpshunt.passenger.modes.replan.earlier import Earlier
 from cpshunt.passenger.schedule import Itinerary, Schedule
+from cpshunt.passenger.schedule.to_plan import to_plan
 
 
 def assemble(earlier: Earlier, schedule: Schedule) -> Plan:

@@ -8,9 +8,9 @@ from random import Random
 from attrs import evolve
 
 from cpshunt.clock import Period
-from cpshunt.passenger.cpsat.block.domain import Freedom, LegChoice
+from cpshunt.passenger.cpsat.block.domain import LegDomain, TrainDomain
 from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Target, Train
-from cpshunt.passenger.lns.freedom import layered
+from cpshunt.passenger.lns.domains import layered
 from cpshunt.passenger.modes.replan.course import Course
 from cpshunt.passenger.modes.replan.earlier import Earlier
 from cpshunt.passenger.schedule import Drive
@@ -19,11 +19,11 @@ _Layers = list[tuple[Sequence[str], Drive | None]]
 _OLD_WAY_CHANCE = 0.6
 
 
-def fixed_leg(drive: Drive) -> LegChoice:
-    return LegChoice((drive.route,), Period(drive.start, drive.end), optional=False, was=drive)
+def fixed_leg(drive: Drive) -> LegDomain:
+    return LegDomain((drive.route,), Period(drive.start, drive.end), optional=False, was=drive)
 
 
-def sliding(earlier: Earlier, train: Train, freedom: Freedom) -> Freedom:
+def sliding(earlier: Earlier, train: Train, freedom: TrainDomain) -> TrainDomain:
     """For a train that keeps its tracks. Each drive may also go back to what it was."""
     course, frozen = earlier.course(train), earlier.frozen(train)
     if course is None or frozen is None:
@@ -36,7 +36,7 @@ def sliding(earlier: Earlier, train: Train, freedom: Freedom) -> Freedom:
     return evolve(freedom, legs=(*map(fixed_leg, frozen.drives), *legs), window=window)
 
 
-def _or_as_before(leg: LegChoice, drives: Iterable[Drive]) -> LegChoice:
+def _or_as_before(leg: LegDomain, drives: Iterable[Drive]) -> LegDomain:
     route = leg.routes[0]
     alike = [d for d in drives if (d.route.origin, d.route.destination) == (route.origin, route.destination)]
     if not alike:
@@ -46,7 +46,9 @@ def _or_as_before(leg: LegChoice, drives: Iterable[Drive]) -> LegChoice:
     return evolve(leg, routes=tuple(dict.fromkeys([*leg.routes, old.route])), window=window)
 
 
-def loosened(earlier: Earlier, train: Train, offered: Freedom, pinned: Sequence[str], rng: Random) -> Freedom:
+def loosened(
+    earlier: Earlier, train: Train, offered: TrainDomain, pinned: Sequence[str], rng: Random
+) -> TrainDomain:
     """For a train that the search has freed. `pinned` are tracks that it must be offered."""
     course, frozen = earlier.course(train), earlier.frozen(train)
     done = frozen.drives if frozen else ()
@@ -63,7 +65,7 @@ def loosened(earlier: Earlier, train: Train, offered: Freedom, pinned: Sequence[
     return evolve(offered, starts=offered.starts if done else future.starts, legs=legs)
 
 
-def _as_late_as_before(offered: Freedom, course: Course | None) -> Freedom:
+def _as_late_as_before(offered: TrainDomain, course: Course | None) -> TrainDomain:
     if course is None or course.sink is None or not course.late:
         return offered
     window = Period(offered.window.start, max(offered.window.end, course.sink.time + course.late))
@@ -73,7 +75,7 @@ def _as_late_as_before(offered: Freedom, course: Course | None) -> Freedom:
 def _layers(
     earlier: Earlier,
     train: Train,
-    offered: Freedom,
+    offered: TrainDomain,
     ahead: Sequence[Drive],
     pinned: Sequence[str],
     rng: Random,
@@ -96,7 +98,7 @@ def _layers(
     return [(list(dict.fromkeys([*tracks, *more])), was) for (tracks, was), more in widened], ends
 
 
-def _starts(earlier: Earlier, train: Train, offered: Freedom, pinned: Sequence[str]) -> tuple[str, ...]:
+def _starts(earlier: Earlier, train: Train, offered: TrainDomain, pinned: Sequence[str]) -> tuple[str, ...]:
     """Where the train's split or coupling is, was, or is pinned to be."""
     instance = earlier.instance
     if isinstance(train, Block) and train.is_cut:
@@ -115,7 +117,7 @@ def _starts(earlier: Earlier, train: Train, offered: Freedom, pinned: Sequence[s
     return tuple(instance.fitting(train, list(dict.fromkeys(tracks))))
 
 
-def _ends(earlier: Earlier, train: Train, offered: Freedom, tracks: list[str]) -> list[str]:
+def _ends(earlier: Earlier, train: Train, offered: TrainDomain, tracks: list[str]) -> list[str]:
     """A train that ends in a split or coupling, or just stays, may do so on any of the parking `tracks`."""
     instance, course, frozen = earlier.instance, earlier.course(train), earlier.frozen(train)
     if isinstance(train, Outbound):
@@ -166,16 +168,16 @@ def _still_needed(earlier: Earlier, train: Train, layers: _Layers) -> _Layers:
     ]
 
 
-def with_old_routes(leg: LegChoice, drives: Sequence[Drive]) -> LegChoice:
+def with_old_routes(leg: LegDomain, drives: Sequence[Drive]) -> LegDomain:
     pairs = {(route.origin, route.destination) for route in leg.routes}
     old = [drive.route for drive in drives if (drive.route.origin, drive.route.destination) in pairs]
     return evolve(leg, routes=tuple(dict.fromkeys([*leg.routes, *old])))
 
 
-def as_it_was(earlier: Earlier, train: Train, course: Course, targets: Sequence[Target]) -> Freedom:
+def as_it_was(earlier: Earlier, train: Train, course: Course, targets: Sequence[Target]) -> TrainDomain:
     """The same drives at the same times."""
     scenario = earlier.instance.scenario
-    return Freedom(
+    return TrainDomain(
         starts=(course.start,),
         legs=tuple(map(fixed_leg, course.drives)),
         window=Period(scenario.start, scenario.end),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.passenger.cpsat.block.build import build, read_schedule
-from cpshunt.passenger.cpsat.block.domain import Domain, Freedom
+from cpshunt.passenger.cpsat.block.domain import Domain, TrainDomain
 from cpshunt.passenger.instance.trains import Block, Train
 from cpshunt.passenger.lns.geography import Geography
 from cpshunt.passenger.lns.guide import Guide
@@ -32,7 +32,7 @@ def old_matching(earlier: Earlier, geography: Geography, guide: Guide) -> Matchi
 def salvage(earlier: Earlier, geography: Geography, guide: Guide, control: Control, seed: int) -> Schedule:
     """A conflict-free schedule for the blocks that can drive exactly as they did."""
     instance, courses = earlier.instance, earlier.courses
-    trains: dict[Train, Freedom] = {}
+    trains: dict[Train, TrainDomain] = {}
     losses: dict[str, int] = {}
     for block in old_matching(earlier, geography, guide):
         targets = earlier.same_targets(block, guide.targets(block, geography.targets(block)))

@@ -12,7 +12,6 @@ from cpshunt.engine.control import Control
 from cpshunt.engine.improver import Best, Improver, Scored, one_step
 from cpshunt.engine.result import Effort
 from cpshunt.passenger.attempt import patience
-from cpshunt.passenger.cpsat.block.actions import to_plan
 from cpshunt.passenger.data.plan import Depart, Plan
 from cpshunt.passenger.instance.trains import Train
 from cpshunt.passenger.lns.geography import Geography
@@ -30,6 +29,7 @@ from cpshunt.passenger.modes.replan.salvage import old_matching, salvage
 from cpshunt.passenger.modes.replan.steering import Steering
 from cpshunt.passenger.modes.replan.window import Window, WindowStep
 from cpshunt.passenger.schedule import Schedule, placed_blocks
+from cpshunt.passenger.schedule.to_plan import to_plan
 
 _WORK = 0.05
 _WINDOWS = 12

@@ -8,7 +8,7 @@ from random import Random
 from attrs import evolve
 
 from cpshunt.engine.formula import FALSE, TRUE, Literal
-from cpshunt.passenger.cpsat.block.domain import Freedom
+from cpshunt.passenger.cpsat.block.domain import TrainDomain
 from cpshunt.passenger.cpsat.block.variables import Life, Model
 from cpshunt.passenger.instance.trains import Block, Outbound, Target, Train
 from cpshunt.passenger.lns.guide import Guide
@@ -40,7 +40,7 @@ class Steering(Guide):
             and all(target.sink.exit and target.sink.name == name for name in names)
         ]
 
-    def freedom(self, train: Train, freedom: Freedom, *, freed: bool) -> Freedom:
+    def freedom(self, train: Train, freedom: TrainDomain, *, freed: bool) -> TrainDomain:
         if freedom.droppable is not None:
             freedom = evolve(freedom, droppable={*freedom.droppable, *self._earlier.given_up(train)})
         if not freed:

@@ -16,17 +16,18 @@ from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import constant
 from cpshunt.passenger.cpsat.block.build import build, read_schedule
-from cpshunt.passenger.cpsat.block.domain import Domain, Freedom, LegChoice
-from cpshunt.passenger.cpsat.block.variables import COST_SCALE, Life, Model, started_minutes
+from cpshunt.passenger.cpsat.block.domain import Domain, LegDomain, TrainDomain
+from cpshunt.passenger.cpsat.block.variables import COST_SCALE, Life, Model
 from cpshunt.passenger.data.plan import Action, Plan
 from cpshunt.passenger.instance.trains import Block, Train
-from cpshunt.passenger.lns.freedom import layered
+from cpshunt.passenger.lns.domains import layered
 from cpshunt.passenger.lns.guide import Guide
 from cpshunt.passenger.lns.locality import in_the_way
 from cpshunt.passenger.modes.replan import leeway
 from cpshunt.passenger.modes.replan.course import Course
 from cpshunt.passenger.modes.replan.earlier import Earlier
 from cpshunt.passenger.schedule import Drive, Schedule
+from cpshunt.passenger.schedule.cost import started_minutes
 
 _PARALLEL_ROUTES = 3
 _REJOIN_SECONDS = 900
@@ -89,7 +90,7 @@ class WindowStep:
             domain, retimed=dict.fromkeys(t for t in near if window.period.meets(t.start, t.latest_end))
         )
 
-    def _freedom(self, train: Train, course: Course) -> Freedom:
+    def _freedom(self, train: Train, course: Course) -> TrainDomain:
         earlier, window = self._earlier, self._window
         targets = (
             self._guide.targets(train, self._instance.targets(train)) if isinstance(train, Block) else ()
@@ -101,7 +102,7 @@ class WindowStep:
         done = len(frozen.drives) if frozen else 0
         first = max(done, sum(drive.end < window.period.start for drive in course.drives))
         stop = max(first, sum(drive.start <= window.period.end for drive in course.drives))
-        legs: Sequence[LegChoice] = [self._sliding(train, drive) for drive in course.drives[first:stop]]
+        legs: Sequence[LegDomain] = [self._sliding(train, drive) for drive in course.drives[first:stop]]
         if set(course.units) & set(window.diverted):
             legs, stop = self._diverted(train, course, first, stop), stop + 1
         late, sink = fixed.late, course.sink
@@ -113,14 +114,14 @@ class WindowStep:
         period = self._window.period
         return Period(min(period.start, drive.start), max(period.end, drive.end))
 
-    def _sliding(self, train: Train, drive: Drive) -> LegChoice:
+    def _sliding(self, train: Train, drive: Drive) -> LegDomain:
         route, old = drive.route, self._earlier.course(train)
         others = self._instance.routes(train, route.origin).get(route.destination, [])
         routes = [route, *[r for r in others if r.reversals <= route.reversals][:_PARALLEL_ROUTES]]
-        leg = LegChoice(tuple(dict.fromkeys(routes)), self._span(drive), optional=False, was=drive)
+        leg = LegDomain(tuple(dict.fromkeys(routes)), self._span(drive), optional=False, was=drive)
         return leeway.with_old_routes(leg, old.drives if old else ())
 
-    def _diverted(self, train: Train, course: Course, first: int, stop: int) -> list[LegChoice]:
+    def _diverted(self, train: Train, course: Course, first: int, stop: int) -> list[LegDomain]:
         """Other stops, and then the next drive after the period from wherever the train has got to."""
         instance, rng, window, old = self._instance, self._rng, self._window, self._earlier.course(train)
         drives, rejoining = course.drives[first:stop], course.drives[stop : stop + 1]

@@ -9,12 +9,12 @@ from random import Random
 from attrs import evolve, frozen
 
 from cpshunt.engine.formula import FALSE, constant
-from cpshunt.passenger.cpsat.block.domain import Freedom, LegChoice
+from cpshunt.passenger.cpsat.block.domain import LegDomain, TrainDomain
 from cpshunt.passenger.cpsat.block.variables import Model, ServiceChoice
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.routes import Route
 from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Target, Train
-from cpshunt.passenger.lns.freedom import layered
+from cpshunt.passenger.lns.domains import layered
 from cpshunt.passenger.lns.guide import Guide
 from cpshunt.passenger.modes.staged.maintenance import Booking
 from cpshunt.passenger.modes.staged.outline import Outline
@@ -44,7 +44,7 @@ class Fixing(Guide):
             return [target for target in targets if target == self.outline.matching[block]]
         return [target for target in targets if self._is_parked_for(block, target)]
 
-    def freedom(self, train: Train, freedom: Freedom, *, freed: bool) -> Freedom:
+    def freedom(self, train: Train, freedom: TrainDomain, *, freed: bool) -> TrainDomain:
         if freed and Decision.PARKING in self.fixed:
             freedom = self._over_fixed_tracks(train, freedom)
         elif freed and Decision.MAINTENANCE in self.fixed and isinstance(train, Block):
@@ -69,7 +69,7 @@ class Fixing(Guide):
             return parking[block][-1:] == parking.get(self.instance.outbound[target.sink])
         return not target.sink.anywhere or bool({*parking[block][-1:]} & {*self.instance.parking})
 
-    def _over_fixed_tracks(self, train: Train, freedom: Freedom) -> Freedom:
+    def _over_fixed_tracks(self, train: Train, freedom: TrainDomain) -> TrainDomain:
         """Every track of the train in turn. Only where it goes from the last depends on its target."""
         tracks = self.outline.parking[train]
         if isinstance(train, Inbound) or (isinstance(train, Block) and not train.is_cut):
@@ -86,7 +86,7 @@ class Fixing(Guide):
             legs.append(evolve(self._leg(train, freedom, tracks[-1], away), optional=tracks[-1] in ends))
         return evolve(freedom, starts=tracks[:1], legs=tuple(legs))
 
-    def _leg(self, train: Train, freedom: Freedom, origin: str, ends: Sequence[str]) -> LegChoice:
+    def _leg(self, train: Train, freedom: TrainDomain, origin: str, ends: Sequence[str]) -> LegDomain:
         routes = [
             route
             for end, mirrors in itertools.product(ends, (False, True))
@@ -95,9 +95,9 @@ class Fixing(Guide):
         drives = freedom.was.drives if freedom.was else ()
         same = [drive for drive in drives if drive.route.origin == origin and drive.route.destination in ends]
         routes = list(dict.fromkeys([*routes, *(drive.route for drive in same)]))
-        return LegChoice(tuple(routes), freedom.window, optional=False, was=same[0] if same else None)
+        return LegDomain(tuple(routes), freedom.window, optional=False, was=same[0] if same else None)
 
-    def _over_booked_tracks(self, block: Block, freedom: Freedom) -> Freedom:
+    def _over_booked_tracks(self, block: Block, freedom: TrainDomain) -> TrainDomain:
         """A block that is planned afresh visits its booked tracks, and may park before and after each."""
         booked = [track for track, _ in itertools.groupby(b.track for b in self.outline.bookings[block])]
         if not booked or not freedom.legs or any(leg.was for leg in freedom.legs):
@@ -118,7 +118,7 @@ class Fixing(Guide):
         rebuilt = layered(self.instance, block, freedom.starts, layers, ends, freedom.window, self.rng)
         return evolve(freedom, starts=rebuilt.starts, legs=rebuilt.legs)
 
-    def _with_one_route(self, train: Train, leg: LegChoice) -> LegChoice:
+    def _with_one_route(self, train: Train, leg: LegDomain) -> LegDomain:
         ways = dict.fromkeys((route.origin, route.destination, route.mirrors) for route in leg.routes)
         firsts = (self._routes(train, origin, end, mirrors=mirrors)[0] for origin, end, mirrors in ways)
         return evolve(leg, routes=tuple(dict.fromkeys([*firsts, *([leg.was.route] if leg.was else [])])))

@@ -13,7 +13,6 @@ from cpshunt.engine.control import Control
 from cpshunt.engine.improver import Best, Scored
 from cpshunt.engine.result import Reason, Result, Status, Stop
 from cpshunt.engine.workers import Link, WorkerPool
-from cpshunt.passenger.cpsat.block.actions import to_plan
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.finish import finished
@@ -24,6 +23,7 @@ from cpshunt.passenger.modes.staged.outline import NoOutline, outline
 from cpshunt.passenger.modes.staged.search import StagedSearch
 from cpshunt.passenger.modes.staged.strategies import STRATEGIES, Decision
 from cpshunt.passenger.schedule import Schedule
+from cpshunt.passenger.schedule.to_plan import to_plan
 
 
 def solve_staged(

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from random import Random
 
 from cpshunt.clock import Period
-from cpshunt.passenger.cpsat.block.domain import Freedom, LegChoice, pruned
+from cpshunt.passenger.cpsat.block.domain import LegDomain, TrainDomain, pruned
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.routes import Route
 from cpshunt.passenger.instance.trains import Train
@@ -18,7 +18,7 @@ _ROUTES_EACH = 3
 _DETOUR_CHANCE = 0.3
 
 
-def kept(instance: Instance, train: Train, was: Itinerary, life: Period, slide: int) -> Freedom:
+def kept(instance: Instance, train: Train, was: Itinerary, life: Period, slide: int) -> TrainDomain:
     """The train keeps its tracks and sides. It may slide in time, and take a parallel route."""
 
     def around(start: int, end: int) -> Period:
@@ -33,8 +33,8 @@ def kept(instance: Instance, train: Train, was: Itinerary, life: Period, slide: 
             window = Period(drive.start, min(life.end, drive.start + longest))
         elif drive.end == life.end and not was.late and _is_passing(instance, after):
             window = Period(max(life.start, drive.end - longest), drive.end)
-        legs.append(LegChoice(routes, window, optional=False, was=drive))
-    return Freedom(
+        legs.append(LegDomain(routes, window, optional=False, was=drive))
+    return TrainDomain(
         starts=(was.visits[0].track,),
         legs=tuple(legs),
         window=around(*was.joint) if was.joint else life,
@@ -66,7 +66,7 @@ def layered(
     ends: Collection[str],
     life: Period,
     rng: Random,
-) -> Freedom:
+) -> TrainDomain:
     """The train may drive to one track of each layer in turn, or skip the layer.
 
     A layer comes with the drive that leads to it now, if any.
@@ -89,9 +89,9 @@ def layered(
         routes = [route for origin in origins for track in tracks for route in between(origin, track)]
         if drive and drive.route not in routes:
             routes.append(drive.route)
-        legs.append(LegChoice(tuple(routes), life, was=drive))
+        legs.append(LegDomain(tuple(routes), life, was=drive))
         origins |= dict.fromkeys(tracks)
-    return pruned(Freedom(starts=tuple(starts), legs=tuple(legs), window=life), ends)
+    return pruned(TrainDomain(starts=tuple(starts), legs=tuple(legs), window=life), ends)
 
 
 def _some_routes(routes: list[Route], rng: Random) -> list[Route]:

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection
 
-from cpshunt.passenger.cpsat.block.goals import as_planned
-from cpshunt.passenger.cpsat.block.variables import started_minutes
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Passer, Sink, Train
 from cpshunt.passenger.schedule import Itinerary, Schedule, Work, move_times, placed_blocks
@@ -18,7 +16,7 @@ def cost_of(instance: Instance, schedule: Schedule, due: Collection[Sink]) -> in
     late = {target.sink: schedule[block].late for block, target in placed.items()}
     pieces = Counter(block.source for block in placed)
     parts = Counter(target.sink for target in placed.values())
-    planned = sum(len(sink.planned) for sink in late) - sum(as_planned(b, t.sink) for b, t in placed.items())
+    planned = sum(len(sink.planned) for sink in late) - sum(b.planned_for(t.sink) for b, t in placed.items())
     return (
         sum(itinerary_cost(instance, train, itinerary) for train, itinerary in schedule.items())
         + sum(undone_cost(instance, schedule, block) for block in placed)
@@ -57,3 +55,7 @@ def _overtime(instance: Instance, work: Work) -> int:
         for r in instance.resources
         if r.overtime and r.hours and r.name in (work.resource, work.crew)
     )
+
+
+def started_minutes(seconds: int) -> int:
+    return max(0, -(-seconds // 60))
