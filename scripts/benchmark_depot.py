@@ -28,7 +28,7 @@ from attrs import evolve, frozen
 from ortools.math_opt.python import mathopt
 
 from cpshunt import Stop, depot
-from cpshunt.depot.solving import solve_under
+from cpshunt.depot.search import solve_under
 from cpshunt.engine.control import Control
 
 _SIDES = {"LIFO": ["AA"], "FIFO": ["AB"], "FREE": ["AA", "AB", "BA", "BB"]}

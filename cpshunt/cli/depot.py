@@ -85,7 +85,7 @@ def solve(
 
     def search() -> depot.Result:
         # Imported here, so that no other command waits for OR-Tools.
-        from cpshunt.depot.solving import solve_under
+        from cpshunt.depot.search import solve_under
 
         return solve_under(
             control, site, robust=robust, gamma=gamma, formulation=formulation, workers=workers, seed=seed
@@ -118,7 +118,7 @@ def fit(
     site = depot.read(trains, tracks=tracks, date_order=date_order, time_zone=time_zone, encoding=encoding)
 
     def search() -> depot.Result:
-        from cpshunt.depot.solving import fit_under
+        from cpshunt.depot.search import fit_under
 
         return fit_under(control, site, robust=robust, workers=workers, seed=seed)
 
@@ -201,7 +201,7 @@ def sweep(
     check_report(report, ())
     with stop_on_interrupt(control):
         with watching(control, depot_output.describe):
-            from cpshunt.depot.solving import sweep_under
+            from cpshunt.depot.search import sweep_under
 
             results = sweep_under(
                 control, site, gammas=gamma or [], robusts=robust or [], workers=workers, seed=seed

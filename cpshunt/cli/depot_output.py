@@ -14,7 +14,7 @@ from cpshunt.cli.payload import head
 from cpshunt.cli.streams import columns, emit
 from cpshunt.depot import Assignment, Depot, Result, Simulation, Train, Verdict
 from cpshunt.depot.data import figure, when, why_homeless
-from cpshunt.depot.delays import expected_conflicts
+from cpshunt.depot.data.delays import expected_conflicts
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Status, Stop
 from cpshunt.wording import counted

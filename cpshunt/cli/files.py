@@ -117,9 +117,9 @@ def schema(
     ] = None,
 ) -> None:
     """Print the JSON Schema of a kind of file, for editors."""
-    from cpshunt.freight.files import keys as freight
+    from cpshunt.freight.formats import keys as freight
     from cpshunt.passenger.formats.native.schema import SCHEMAS
-    from cpshunt.study.files import keys as study
+    from cpshunt.study.formats import keys as study
 
     text = json.dumps({**SCHEMAS, **freight.SCHEMAS, **study.SCHEMAS}[kind], indent=2)
     if output:

@@ -19,10 +19,10 @@ from cpshunt.cli.streams import emit
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Result
 from cpshunt.errors import InputError
-from cpshunt.freight import sheets
-from cpshunt.freight.files.published import instance_files, read_instance
-from cpshunt.freight.files.scenario_text import scenario_text
-from cpshunt.freight.validate import MAX_COST
+from cpshunt.freight.data.validate import MAX_COST
+from cpshunt.freight.formats import sheets
+from cpshunt.freight.formats.published import instance_files, read_instance
+from cpshunt.freight.formats.scenario_text import scenario_text
 from cpshunt.io.files import check_targets, write_file
 from cpshunt.io.tables import is_table, write_table
 from cpshunt.wording import counted
@@ -139,7 +139,7 @@ def _search(
 ) -> Result[freight.Plan]:
     if result := result_if_stopped(control):
         return result
-    from cpshunt.freight.solver import solve_under
+    from cpshunt.freight.search import solve_under
 
     return solve_under(control, scenario, workers=workers, seed=seed, first=first)
 

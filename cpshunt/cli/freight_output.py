@@ -14,9 +14,9 @@ from cpshunt.cli.display import STATUSES, STOPS
 from cpshunt.cli.payload import head
 from cpshunt.cli.streams import columns, emit
 from cpshunt.engine.result import Result, Status
-from cpshunt.freight import Plan, Scenario, Verdict, sheets
-from cpshunt.freight.plan import cost
-from cpshunt.freight.wording import clock
+from cpshunt.freight import Plan, Scenario, Verdict
+from cpshunt.freight.data import clock, cost
+from cpshunt.freight.formats import sheets
 from cpshunt.wording import counted
 
 

@@ -10,10 +10,10 @@ from itertools import count
 from random import Random
 from typing import NamedTuple
 
-from cpshunt.depot import model
-from cpshunt.depot.order import OrderRule
-from cpshunt.depot.problem import Layout, Problem
-from cpshunt.depot.window import Window, open_window
+from cpshunt.depot.cpsat import model
+from cpshunt.depot.cpsat.order import OrderRule
+from cpshunt.depot.instance import Layout, Problem
+from cpshunt.depot.instance.window import Window, open_window
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.improver import Best, Scored

@@ -3,21 +3,51 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
-import numpy as np
-from numpy.typing import NDArray
+from attrs import frozen
 
+from cpshunt.depot.check import check
 from cpshunt.depot.data import Assignment, Depot, Placement, Side, Train, instant
-from cpshunt.depot.delays import by_track
-from cpshunt.depot.outcome import Simulation
+from cpshunt.depot.data.delays import by_track
+from cpshunt.errors import InputError
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 
-def run_scenarios(depot: Depot, assignment: Assignment, scenarios: int, seed: int) -> Simulation:
+@frozen(kw_only=True)
+class Simulation:
+    """A conflict is a pair of trains of which one blocks the other. `conflict_free` is a share."""
+
+    scenarios: int
+    mean_conflicts: float
+    standard_error: float
+    most_conflicts: int
+    conflict_free: float
+
+
+def simulate(depot: Depot, assignment: Assignment, *, scenarios: int = 10_000, seed: int = 0) -> Simulation:
+    """Delay the arrivals at random, and count the pairs of trains of which one then blocks the other.
+
+    Raises InputError if the assignment is invalid even without delays.
+    """
+    if scenarios < 1 or seed < 0:
+        raise ValueError(f"scenarios must be at least 1 and seed at least 0, not {scenarios} and {seed}")
+    if violations := check(depot, assignment).violations:
+        raise InputError(*(f"the assignment is invalid without delays: {v.text}" for v in violations))
+    return _run_scenarios(depot, assignment, scenarios, seed)
+
+
+def _run_scenarios(depot: Depot, assignment: Assignment, scenarios: int, seed: int) -> Simulation:
     """Arrivals are late, and departures, tracks and sides stay as planned.
 
     A train's delays depend on the seed and its place in the depot alone, so that two assignments
     are compared on the same scenarios.
     """
+    import numpy as np  # NumPy is slow to load, and only a simulation needs it.
+
     placements = {placement.train: placement for placement in assignment.placements}
     numbers = {train.name: number for number, train in enumerate(depot.trains)}
     conflicts = np.zeros(scenarios, dtype=np.int64)
@@ -51,6 +81,8 @@ def _blocked(
     ends: tuple[int, int],
 ) -> NDArray[np.bool_]:
     """In which scenarios the two stand in the wrong order for leaving, should they meet."""
+    import numpy as np
+
     if ends[0] == ends[1] and one.leave == other.leave:
         return np.zeros(len(comes), dtype=np.bool_)
     must_be_nearer_a = one.leave == Side.A if ends[0] <= ends[1] else other.leave == Side.B

@@ -9,25 +9,25 @@ The names in `__all__` are the public API; `Result` and the errors are those of 
 is private.
 """
 
-import typing as _typing
-
-from cpshunt.freight.checker import Verdict, Violation
-from cpshunt.freight.checker import violations as _violations
-from cpshunt.freight.files import read, write
-from cpshunt.freight.plan import Assignment, Plan
-from cpshunt.freight.scenario import (
+# Importing a submodule for the first time binds its name here. `check` and `solve` are therefore imported
+# at once, so that their functions replace them for good. None of these modules loads OR-Tools.
+from cpshunt.freight.check import Verdict, Violation, check
+from cpshunt.freight.data import (
     Arrival,
+    Assignment,
     Block,
     Chain,
     Departure,
     Hold,
+    Plan,
     Process,
     Request,
     Resource,
     Scenario,
     Transitions,
 )
-from cpshunt.freight.validate import validate as _validate
+from cpshunt.freight.formats import read, write
+from cpshunt.freight.solve import solve
 
 __all__ = [
     "Arrival",
@@ -49,27 +49,3 @@ __all__ = [
     "solve",
     "write",
 ]
-
-
-def check(scenario: Scenario, plan: Plan) -> Verdict:
-    """List every violation of the rules in anyone's plan. Banked requests break no rule.
-
-    Raises InputError if the scenario makes no sense. Whatever is wrong with the plan is a violation.
-    """
-    _validate(scenario)
-    return Verdict(violations=_violations(scenario, plan))
-
-
-if _typing.TYPE_CHECKING:
-    from cpshunt.freight.solver import solve
-else:
-    # OR-Tools is slow to load, and only `solve` needs it.
-    def __getattr__(name: str) -> object:
-        if name != "solve":
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from cpshunt.freight.solver import solve
-
-        return solve
-
-    def __dir__() -> list[str]:
-        return sorted({*globals(), "solve"})

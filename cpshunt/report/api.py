@@ -10,7 +10,7 @@ from typing import Any, overload
 from cpshunt import depot, freight
 from cpshunt.engine.result import Result
 from cpshunt.errors import InputError
-from cpshunt.freight.files import inputs as freight_inputs
+from cpshunt.freight.formats import inputs as freight_inputs
 from cpshunt.io.files import write_file
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario

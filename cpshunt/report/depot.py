@@ -9,7 +9,7 @@ from itertools import groupby
 
 from cpshunt.depot import Assignment, Depot, Placement, Result, Side, Track, Train, Violation, check
 from cpshunt.depot.data import figure, instant, when, why_homeless
-from cpshunt.depot.delays import NEGLIGIBLE, by_track, expected_conflicts, likely_swaps
+from cpshunt.depot.data.delays import NEGLIGIBLE, by_track, expected_conflicts, likely_swaps
 from cpshunt.report import outcome, queues
 from cpshunt.report.colours import ALARM, BLUE, STANDING, Look
 from cpshunt.report.legend import FAULT

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from markupsafe import Markup
 
 from cpshunt.freight import Arrival, Departure, Plan, Scenario
-from cpshunt.freight.wording import block_names, clock
+from cpshunt.freight.data import block_names, clock
 from cpshunt.report import svg
 from cpshunt.report.chart import numbers
 from cpshunt.report.colours import INK, MUTED, Look, colour

@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from cpshunt.engine.result import Result
-from cpshunt.freight import Arrival, Plan, Scenario, Violation, check, sheets
-from cpshunt.freight.plan import cost
-from cpshunt.freight.validate import validate
-from cpshunt.freight.wording import clock
+from cpshunt.freight import Arrival, Plan, Scenario, Violation, check
+from cpshunt.freight.data import clock, cost
+from cpshunt.freight.data.validate import validate
+from cpshunt.freight.formats import sheets
 from cpshunt.report import outcome
 from cpshunt.report.colours import ALARM, BLUE, ORANGE, SKY, Look
 from cpshunt.report.flow import flow

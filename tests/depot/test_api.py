@@ -39,6 +39,21 @@ def test_the_commands_load_without_the_solver():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
 
 
+@pytest.mark.parametrize("problem", ["depot", "freight"])
+def test_no_submodule_hides_the_function_of_its_name(problem):
+    code = f"""
+import importlib, inspect, pkgutil, sys
+import cpshunt.{problem}.solve, cpshunt.{problem}.check
+package = cpshunt.{problem}
+assert "ortools" not in sys.modules
+for module in pkgutil.walk_packages(package.__path__, "cpshunt.{problem}."):
+    importlib.import_module(module.name)
+assert "ortools" in sys.modules
+assert not any(inspect.ismodule(getattr(package, name)) for name in package.__all__)
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
 def test_a_senseless_depot_lists_all_its_faults():
     trains = [
         train("a", 2, 1, weight=0),

@@ -6,7 +6,7 @@ import pytest
 from attrs import evolve
 
 from cpshunt import InputError, Status
-from cpshunt.depot import Depot, check, simulate, solve, solving, sweep
+from cpshunt.depot import Depot, check, search, simulate, solve, sweep
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Stop
 from tests.depot.helpers import SIDES, assignment, timetable, tracks, train
@@ -99,15 +99,15 @@ def test_of_equal_assignments_a_sweep_shows_the_safest():
 
 
 def test_settings_never_begun_get_what_they_allow_of_the_others(monkeypatch):
-    control, solve_under = Control(60), solving.solve_under
+    control, solve_under = Control(60), search.solve_under
 
     def once(*arguments, **options):
         result = solve_under(*arguments, **options)
         control.stop(Stop.INTERRUPT)
         return result
 
-    monkeypatch.setattr(solving, "solve_under", once)
-    weighed, begun, strict = solving.sweep_under(control, PAIR, gammas=[0.5], robusts=[0.5, 0.9])
+    monkeypatch.setattr(search, "solve_under", once)
+    weighed, begun, strict = search.sweep_under(control, PAIR, gammas=[0.5], robusts=[0.5, 0.9])
     assert (begun.status, begun.objective, begun.bound) == (Status.OPTIMAL, 2, 2)
     assert (weighed.status, weighed.plan, weighed.bound) == (Status.FEASIBLE, begun.plan, None)
     assert weighed.objective == pytest.approx(1 - SWAP / 2)

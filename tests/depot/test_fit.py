@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cpshunt import Status
-from cpshunt.depot import Depot, check, fit, solving
-from cpshunt.depot.cores import screen
-from cpshunt.depot.problem import prepare
+from cpshunt.depot import Depot, check, fit, search, solve
+from cpshunt.depot.instance import prepare
+from cpshunt.depot.proof.infeasibility import screen
 from cpshunt.engine.control import Control, Stopped
 from tests.depot.helpers import brute_force, depots, timetable, tracks, train
 
@@ -71,7 +71,7 @@ def test_a_clash_may_be_a_chain_of_trains_that_never_all_meet():
 
 
 def test_with_no_time_the_answer_is_unknown():
-    result = solving.fit_under(Control(0), timetable(2, 6, ["LIFO 5000"]))
+    result = search.fit_under(Control(0), timetable(2, 6, ["LIFO 5000"]))
     assert (result.status, result.plan, result.reason) == (Status.UNKNOWN, None, None)
 
 
@@ -93,10 +93,10 @@ def test_the_screen_stops_with_the_clock_and_keeps_what_it_has():
 
 
 def test_by_default_there_is_a_worker_for_each_usable_core(monkeypatch):
-    monkeypatch.setattr(solving, "cores", lambda: 37)
+    monkeypatch.setattr(search, "cores", lambda: 37)
     asked = []
-    monkeypatch.setattr(solving.Search, "run", lambda search, workers: asked.append(workers))
-    solving.solve(Depot([train("a", 0, 1)], tracks("LIFO 1")))
+    monkeypatch.setattr(search.Search, "run", lambda search, workers: asked.append(workers))
+    solve(Depot([train("a", 0, 1)], tracks("LIFO 1")))
     assert asked == [37]
 
 

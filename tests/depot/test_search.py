@@ -7,13 +7,16 @@ import pytest
 from attrs import evolve
 from hypothesis import given, settings
 
-from cpshunt.depot import bounds, check, improve, model, solve
-from cpshunt.depot.delays import expected_conflicts
-from cpshunt.depot.order import clique_rule
+from cpshunt.depot import check, solve
+from cpshunt.depot.cpsat import model
+from cpshunt.depot.cpsat.order import clique_rule
+from cpshunt.depot.data.delays import expected_conflicts
+from cpshunt.depot.instance import prepare
+from cpshunt.depot.instance.window import open_window
+from cpshunt.depot.lns import neighbourhoods as improve
 from cpshunt.depot.part import Part
-from cpshunt.depot.problem import prepare
+from cpshunt.depot.proof import bounds
 from cpshunt.depot.search import Search
-from cpshunt.depot.window import open_window
 from cpshunt.engine import cpsat, relaxation
 from cpshunt.engine.control import Control, Nested
 from cpshunt.engine.formula import Formula, indicator

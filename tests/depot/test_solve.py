@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cpshunt import InternalError, Status, Stop
-from cpshunt.depot import Depot, check, read, search, solve, solving, write
-from cpshunt.depot.problem import Problem
+from cpshunt.depot import Depot, check, read, search, solve, write
+from cpshunt.depot.instance import Problem
 from cpshunt.engine.control import Control
 from tests.depot.helpers import INSTANCES, assignment, brute_force, clash, depots, timetable, tracks, train
 
@@ -111,7 +111,7 @@ def test_ctrl_c_returns_the_best_so_far(monkeypatch):
 
 
 def test_with_no_time_nothing_is_claimed():
-    result = solving.solve_under(Control(0), timetable(2, 20, ["LIFO 400", "FREE 400"]))
+    result = search.solve_under(Control(0), timetable(2, 20, ["LIFO 400", "FREE 400"]))
     assert (result.status, result.stopped_by) == (Status.FEASIBLE, Stop.TIME_LIMIT)
     assert (result.objective, result.bound) == (0, 40)
 

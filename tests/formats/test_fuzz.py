@@ -16,7 +16,7 @@ from ruamel.yaml import YAML
 
 import cpshunt
 from cpshunt import InputError, depot, freight
-from cpshunt.freight.files.published import read_instance
+from cpshunt.freight.formats.published import read_instance
 from cpshunt.passenger import formats
 from cpshunt.passenger.formats.starter import write_project
 from cpshunt.study import read_study, read_traffic

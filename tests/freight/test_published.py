@@ -8,8 +8,8 @@ import pytest
 from attrs import evolve
 
 from cpshunt import Status, freight
-from cpshunt.freight.files.plan import plan_text
-from cpshunt.freight.files.published import read_instance
+from cpshunt.freight.formats.plan import plan_text
+from cpshunt.freight.formats.published import read_instance
 
 FILES = {
     "set/trains7.csv": "id,to,room,in,out,inbound\n0,3,30,20,0,1\n1,3,30,0,300,0\n",

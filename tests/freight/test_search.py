@@ -10,16 +10,16 @@ from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Formula
 from cpshunt.engine.improver import Best
-from cpshunt.freight.bounds import Prover, trades
-from cpshunt.freight.makeup import first_makeup
-from cpshunt.freight.model.pooling import Pooling
-from cpshunt.freight.model.roster import whole_roster
-from cpshunt.freight.model.timing import Timing
-from cpshunt.freight.problem import Problem
-from cpshunt.freight.search.construct import construct
-from cpshunt.freight.search.removals import KINDS, Picker
-from cpshunt.freight.search.repair import repair, scored
-from cpshunt.freight.search.walk import walk
+from cpshunt.freight.cpsat.pooling import Pooling
+from cpshunt.freight.cpsat.roster import whole_roster
+from cpshunt.freight.cpsat.timing import Timing
+from cpshunt.freight.instance import Problem
+from cpshunt.freight.lns.construct import construct
+from cpshunt.freight.lns.removals import KINDS, Picker
+from cpshunt.freight.lns.repair import repair, scored
+from cpshunt.freight.lns.walk import walk
+from cpshunt.freight.proof.bounds import Prover, trades
+from cpshunt.freight.proof.makeup import first_makeup
 from tests.freight.yards import INSTANCES, arrival, departure, random_yard, yard
 
 CONTROL_SECONDS = 3600

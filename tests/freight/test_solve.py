@@ -9,8 +9,8 @@ from hypothesis import HealthCheck, given, reject, settings
 
 from cpshunt import InternalError, Status, Stop, freight
 from cpshunt.engine.control import Control
-from cpshunt.freight import solver
-from cpshunt.freight.plan import cost
+from cpshunt.freight import search as solver
+from cpshunt.freight.data import cost
 from tests.freight.brute_force import TooLarge, cheapest
 from tests.freight.yards import INSTANCES, OUTBOUND, RESOURCES, arrival, departure, tiny_yards, yard
 

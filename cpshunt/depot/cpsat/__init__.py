@@ -1,0 +1,1 @@
+"""The CP-SAT model of a depot (Gilg et al. 2017)."""

@@ -1,0 +1,116 @@
+"""Counts of tracks and cars at the moments when the yard can be fullest.
+
+They follow from the other rules: cars that are over the hump need open trains, and open trains need
+tracks. But they hold whichever block goes where, so one refutation covers many makeups.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+
+from cpshunt.engine.formula import FALSE, TRUE, Integer, Literal, constant, indicator
+from cpshunt.freight.cpsat.pooling import Pooling
+from cpshunt.freight.instance import Job, Load, Problem
+
+
+def moments(problem: Problem) -> list[int]:
+    """When an arrival takes a track, and the last minute for which a departure can hold one."""
+    operations = problem.operations
+    return sorted(
+        {
+            operations[job.first].latest
+            if job.train in problem.arrivals
+            else operations[job.last].latest + operations[job.last].duration - 1
+            for job in problem.jobs
+            if job.first != job.last
+        }
+    )
+
+
+def take_census(pooling: Pooling) -> None:
+    census = _Census(pooling)
+    problem = pooling.timing.problem
+    holds: dict[str, list[Job]] = defaultdict(list)
+    for job in pooling.banked:
+        if job.first != job.last:
+            holds[job.kind.skill].append(job)
+    for time in moments(problem):
+        for jobs in holds.values():
+            census.count_tracks(jobs, time)
+    for destination, trains in problem.serving.items():
+        if loads := [load for load in problem.loads if load.destination == destination]:
+            census.count_humped_cars(loads, trains)
+            census.count_waiting_cars(loads, trains)
+    census.keep_moments_in_order()
+
+
+class _Census:
+    def __init__(self, pooling: Pooling) -> None:
+        self.pooling, self.timing = pooling, pooling.timing
+        self.formula, self.problem = pooling.timing.formula, pooling.timing.problem
+        self.known: dict[int, dict[int, Literal]] = defaultdict(dict)
+
+    def started(self, operation: int, time: int) -> Literal:
+        """Whether the operation starts at this time or before."""
+        start = self.timing.start[operation]
+        if not start.low <= time < start.high:
+            return TRUE if time >= start.high else FALSE
+        if time not in self.known[operation]:
+            literal = self.known[operation][time] = self.formula.implies_at_most(start, constant(time))
+            self.formula.at_most(constant(time + 1), start, ~literal)
+            for earlier in self.problem.operations[operation].after:
+                self.formula.clause(~literal, self.ended(earlier, time))
+        return self.known[operation][time]
+
+    def ended(self, operation: int, time: int) -> Literal:
+        return self.started(operation, time - self.problem.operations[operation].duration)
+
+    def count_tracks(self, jobs: Sequence[Job], time: int) -> None:
+        terms = [indicator(x) for pool in self.problem.able[jobs[0].kind] for x in self.pooling.used[pool]]
+        for job in jobs:
+            absent = (~self.started(job.first, time), self.ended(job.last, time), self.pooling.banked[job])
+            if TRUE not in absent:
+                self.formula.clause(holding := self.formula.boolean(), *absent)
+                terms.append(indicator(holding, -1))
+        self.not_negative(terms)
+
+    def count_humped_cars(self, loads: Sequence[Load], trains: Sequence[int]) -> None:
+        """They fit in the trains that have been opened. That holds too for the blocks that come late."""
+        problem = self.problem
+        lead = min(problem.operations[problem.opening(train)].duration for train in trains)
+        times = sorted({time for train in trains for time in self.known[problem.opening(train)]})
+        for cut in sorted({trains.index(load.targets[0]) for load in loads}):
+            cars = _cars([load for load in loads if trains.index(load.targets[0]) >= cut])
+            for time in times:
+                room = [
+                    indicator(self.started(problem.opening(n), time), problem.capacity[n])
+                    for n in trains[cut:]
+                ]
+                humped = [indicator(self.started(problem.hump(n), time + lead), -cars[n]) for n in cars]
+                self.not_negative(room + humped)
+
+    def count_waiting_cars(self, loads: Sequence[Load], trains: Sequence[int]) -> None:
+        """They fit in the trains that have not been closed."""
+        problem, cars = self.problem, _cars(loads)
+        closing = {train: problem.closing(train)[0] for train in trains}
+        for time in sorted({t for n in trains for t in (problem.deadline[n], *self.known[closing[n]])}):
+            room = [indicator(~self.started(closing[n], time), problem.capacity[n]) for n in trains]
+            self.not_negative(room + [indicator(~self.ended(problem.hump(n), time), -cars[n]) for n in cars])
+
+    def keep_moments_in_order(self) -> None:
+        for literals in self.known.values():
+            for earlier, later in pairwise(sorted(literals)):
+                self.formula.clause(~literals[earlier], literals[later])
+
+    def not_negative(self, terms: Sequence[Integer]) -> None:
+        if sum(term.low for term in terms) < 0:
+            self.formula.sum_between(terms, 0, sum(term.high for term in terms))
+
+
+def _cars(loads: Sequence[Load]) -> Counter[int]:
+    cars: Counter[int] = Counter()
+    for load in loads:
+        cars[load.source] += load.cars
+    return cars

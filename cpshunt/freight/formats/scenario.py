@@ -1,0 +1,172 @@
+"""Reading a freight scenario as a planner writes it."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TypeVar
+
+from cpshunt.file_kinds import body_of
+from cpshunt.freight.data import (
+    Arrival,
+    Block,
+    Chain,
+    Departure,
+    Hold,
+    Process,
+    Resource,
+    Scenario,
+    Transitions,
+)
+from cpshunt.freight.data.validate import BANK_COST, MAX_RESOURCES, faults
+from cpshunt.freight.formats import keys
+from cpshunt.io.node import Node, Reading
+from cpshunt.io.shape import key_names
+from cpshunt.io.values import choices, duration, moment, named, names
+from cpshunt.wording import suggestion
+
+T = TypeVar("T")
+
+
+def read_scenario(path: Path) -> Scenario:
+    reading = Reading()
+    root = body_of(reading.open(path), keys.KIND)
+    reader = _Reader(root.only(*key_names(keys.SCENARIO)))
+    scenario = reader.scenario(path.absolute())
+    reading.stop_at_faults()
+    for thing, cause in faults(scenario):
+        reader.places.get(id(thing), root).fault(cause)
+    reading.stop_at_faults()
+    return scenario
+
+
+class _Reader:
+    def __init__(self, root: Node) -> None:
+        self.root = root
+        self.places: dict[int, Node] = {}
+        self.start = _minutes(root["start"], moment(root["start"], 0)) if root.has("start") else 0
+        self.skills: set[str] = set()
+        self.process_names = set(named(root["processes"]))
+        self.tables = {name: self.table(name, node) for name, node in named(root["transitions"]).items()}
+        self.resources: list[Resource] = []
+        for name, node in self.section("resources"):
+            self.resources += self.resource(name, node)
+        self.processes = {name: self.process(name, node) for name, node in self.section("processes")}
+        self.chains = {name: self.chain(name, node) for name, node in self.section("chains")}
+
+    def scenario(self, source: Path) -> Scenario:
+        arrivals = (self.arrival(name, node) for name, node in self.section("arrivals"))
+        departures = (self.departure(name, node) for name, node in self.section("departures"))
+        scenario = Scenario(
+            arrivals=tuple(filter(None, arrivals)),
+            departures=tuple(filter(None, departures)),
+            resources=tuple(self.resources),
+            start=self.start,
+            bank_cost=self.root["bank_cost"].integer(100),
+            _source=source,
+        )
+        self.made(self.root["bank_cost"], BANK_COST)
+        return scenario
+
+    def section(self, key: str) -> list[tuple[str, Node]]:
+        if not self.root.has(key):
+            self.root[key].expected(f"the {key}, by name")
+        return list(named(self.root[key]).items())
+
+    def made(self, node: Node, thing: T) -> T:
+        self.places[id(thing)] = node
+        return thing
+
+    def table(self, name: str, node: Node) -> Transitions:
+        minutes = {
+            (origin, target): _minutes(cell, duration(cell))
+            for origin, row in self.by_process(node)
+            for target, cell in self.by_process(row)
+        }
+        return self.made(node, Transitions(name=name, minutes=minutes))
+
+    def by_process(self, table: Node) -> list[tuple[str, Node]]:
+        entries = list(named(table).items())
+        for name, node in entries:
+            if name not in self.process_names:
+                node.fault(f"unknown process '{name}'{suggestion(name, self.process_names)}")
+        return entries
+
+    def resource(self, name: str, node: Node) -> list[Resource]:
+        node.only(*key_names(keys.RESOURCE))
+        skills, cost, count = names(node["skills"]), node["cost"].integer(10), node["count"].integer(1)
+        self.skills.update(skills)
+        table = (
+            node["transitions"].choice("table of transitions", self.tables)
+            if node.has("transitions")
+            else None
+        )
+        if not 0 <= count <= MAX_RESOURCES - len(self.resources):
+            node["count"].fault(f"must be 0 or more, and make at most {MAX_RESOURCES} resources in all")
+            return []
+        members = [f"{name}-{n}" for n in range(1, count + 1)] if node.has("count") else [name]
+        transitions = self.tables[table] if table else None
+        return [
+            self.made(node, Resource(name=m, skills=skills, cost=cost, transitions=transitions))
+            for m in members
+        ]
+
+    def skill(self, node: Node, name: str) -> str:
+        """A misspelt skill would silently put all its work in the bank."""
+        if name and name not in self.skills:
+            hint = suggestion(name, self.skills) or "; to plan without it, list one with 'count: 0'"
+            node.fault(f"no resource has the skill '{name}'{hint}")
+        return name
+
+    def process(self, name: str, node: Node) -> Process:
+        node.only(*key_names(keys.PROCESS))
+        needs = (
+            tuple(self.skill(n, n.text()) for n in node["needs"].one_or_more()) if node.has("needs") else ()
+        )
+        length = _minutes(node["duration"], duration(node["duration"]))
+        return self.made(node, Process(name=name, duration=length, needs=needs))
+
+    def chain(self, name: str, node: Node) -> Chain:
+        node.only(*key_names(keys.CHAIN))
+        steps = tuple(
+            tuple(self.processes[process] for process in choices(step, "process", self.processes))
+            for step in node["steps"].items(required=True)
+        )
+        holds = tuple(self.hold(item) for item in node["holds"].one_or_more()) if node.has("holds") else ()
+        return self.made(node, Chain(name=name, steps=steps, holds=holds))
+
+    def hold(self, node: Node) -> Hold:
+        node.only(*key_names(keys.HOLD))
+        first, last = (node[key].choice("process", self.processes) or "" for key in ("from", "to"))
+        return self.made(
+            node, Hold(skill=self.skill(node["skill"], node["skill"].text()), first=first, last=last)
+        )
+
+    def time(self, node: Node) -> int:
+        return _minutes(node, moment(node, self.start * 60))
+
+    def arrival(self, name: str, node: Node) -> Arrival | None:
+        node.only(*key_names(keys.ARRIVAL))
+        time, chain = self.time(node["time"]), node["chain"].choice("chain", self.chains)
+        blocks = tuple(self.block(item) for item in node["blocks"].one_or_more())
+        if chain is None:
+            return None
+        return self.made(node, Arrival(name=name, time=time, chain=self.chains[chain], blocks=blocks))
+
+    def block(self, node: Node) -> Block:
+        node.only(*key_names(keys.BLOCK))
+        return self.made(node, Block(destination=node["to"].text(), cars=node["cars"].integer()))
+
+    def departure(self, name: str, node: Node) -> Departure | None:
+        node.only(*key_names(keys.DEPARTURE))
+        time, chain = self.time(node["time"]), node["chain"].choice("chain", self.chains)
+        to, capacity = node["to"].text(), node["capacity"].integer()
+        if chain is None:
+            return None
+        train = Departure(name=name, time=time, chain=self.chains[chain], destination=to, capacity=capacity)
+        return self.made(node, train)
+
+
+def _minutes(node: Node, seconds: int) -> int:
+    if seconds % 60:
+        node.expected("whole minutes")
+    return seconds // 60

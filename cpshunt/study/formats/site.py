@@ -1,0 +1,89 @@
+"""The site of a study: a yard with its crews and rules, and changes to them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from attrs import asdict, evolve
+
+from cpshunt.io.node import Node, Reading
+from cpshunt.io.shape import Context, Shape
+from cpshunt.io.values import Horizon, metres, named
+from cpshunt.passenger.data.scenario import Crew, Scenario
+from cpshunt.passenger.data.yard import Facility, Yard
+from cpshunt.passenger.formats.loading import load_yard
+from cpshunt.passenger.formats.native import keys
+from cpshunt.passenger.formats.native.yard import read_yard
+from cpshunt.study.formats.values import named_file
+from cpshunt.wording import suggestion
+
+_Resource = TypeVar("_Resource", Facility, Crew)
+
+
+def read_site(reading: Reading, source: Path | Node, horizon: Horizon) -> Scenario:
+    """From a yard, written out or in a file, or from the yard, crews and rules of a scenario of ours."""
+    if isinstance(source, Node) and isinstance(source.value, dict):
+        return _empty(read_yard(source, horizon), horizon)
+    path = named_file(source) if isinstance(source, Node) else source
+    root = reading.open(path)
+    if root.has("cpshunt") and root["cpshunt"].scalar() == "scenario":
+        yard = root["yard"]
+        if isinstance(yard.value, dict):
+            return changed(_empty(read_yard(yard, horizon), horizon), root)
+        return changed(_yard_file(reading, named_file(yard), horizon), root)
+    return _yard_file(reading, path, horizon)
+
+
+def _yard_file(reading: Reading, path: Path, horizon: Horizon) -> Scenario:
+    is_ours = reading.open(path).has("cpshunt")
+    yard = load_yard(reading, path, horizon)
+    if not is_ours:
+        yard = evolve(yard, facilities=tuple(_from_the_start(f, horizon) for f in yard.facilities))
+    return _empty(yard, horizon)
+
+
+def _from_the_start(facility: Facility, horizon: Horizon) -> Facility:
+    """A Robust Rail location counts seconds from the start of its scenario, not from midnight."""
+    if facility.hours is None:
+        return facility
+    hours = ((horizon.start + a, min(horizon.start + b, horizon.end)) for a, b in facility.hours)
+    return evolve(facility, hours=tuple((opens, closes) for opens, closes in hours if opens < closes))
+
+
+def _empty(yard: Yard, horizon: Horizon) -> Scenario:
+    return Scenario(yard=yard, start=horizon.start, end=horizon.end)
+
+
+def changed(site: Scenario, node: Node) -> Scenario:
+    """With the node's tracks, facilities, crews and rules. What they do not mention stays as it is."""
+    tracks = {track.name: track for track in site.yard.tracks}
+    context = Context(Horizon(site.start, site.end), {"track": tracks})
+    for name, change in named(node["tracks"]).items():
+        if name not in tracks:
+            change.fault(f"unknown track '{name}'{suggestion(name, tracks)}; a new track needs another yard")
+        elif isinstance(change.value, dict):
+            tracks[name] = keys.TRACK.read(change, context, **asdict(tracks[name], recurse=False))
+        else:
+            tracks[name] = change.made(evolve(tracks[name], length=metres(change)))
+    facilities = _resources(site.yard.facilities, keys.FACILITY, node["facilities"], context)
+    return evolve(
+        site,
+        yard=evolve(site.yard, tracks=tuple(tracks.values()), facilities=facilities),
+        crews=_resources(site.crews, keys.CREW, node["crews"], context),
+        rules=keys.RULES.read(node["rules"].or_empty(), context, **asdict(site.rules, recurse=False)),
+    )
+
+
+def _resources(
+    present: Sequence[_Resource], shape: Shape[_Resource], node: Node, context: Context
+) -> tuple[_Resource, ...]:
+    by_name = {resource.name: resource for resource in present}
+    for name, change in named(node).items():
+        if name not in by_name and not (change.has("tasks") or change.has("drives") or change.has("skills")):
+            change.fault(f"'{name}' is new here, and has no tasks{suggestion(name, by_name)}")
+        else:
+            before = asdict(by_name[name], recurse=False) if name in by_name else {"name": name}
+            by_name[name] = shape.read(change, context, **before)
+    return tuple(by_name.values())
