@@ -72,7 +72,7 @@ def contradiction(scenario: cpshunt.Scenario, plan: cpshunt.Plan) -> str | None:
     facts, cost = Facts(scenario, Control(3600)), tally(scenario, plan).cost(scenario.weights)
     for conflict in chain(infeasibility.quick_tests(facts), islice(infeasibility.slow_tests(facts), _PIECES)):
         if conflict:
-            return conflict.argument.tell(facts, frozenset(conflict.names)).text
+            return conflict.argument.describe(facts, frozenset(conflict.names)).text
     bound = max(islice(rising_bounds(facts), _PIECES // 2))
     return f"The bound {bound} is above the cost {cost}." if bound > cost else None
 

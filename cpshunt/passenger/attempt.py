@@ -24,7 +24,7 @@ from cpshunt.passenger.lns.whole import WholeSearch
 from cpshunt.passenger.proof import infeasibility
 from cpshunt.passenger.proof.argument import Conflict, InfeasibilityTest
 from cpshunt.passenger.proof.bounds import rising_bounds
-from cpshunt.passenger.proof.exhaustion import MOST_UNITS, Exhaustion
+from cpshunt.passenger.proof.exact import ExactSearch
 from cpshunt.passenger.proof.facts import Facts
 from cpshunt.passenger.schedule import Schedule, placed_blocks
 from cpshunt.passenger.schedule.to_plan import to_plan
@@ -80,7 +80,7 @@ class Attempt:
         self.scenario, self._control, self._options, self._on_plan = scenario, control, options, on_plan
         self._facts = Facts(scenario, control)
         instance = self.instance = self._facts.instance
-        self._exact = options.exact and len(scenario.units) <= MOST_UNITS
+        self._exact = options.exact and len(scenario.units) <= self._facts.params.exact_units
         self._best: Best[Schedule] = Best(
             control, patience=math.inf if self._exact else patience(scenario), on_better=self._share
         )
@@ -222,7 +222,7 @@ class Attempt:
 
     def _exhaust(self) -> Iterator[float]:
         """Unless it was asked for, the step model gets only so much once all else has failed."""
-        exhaustion, left = Exhaustion(self._facts, lambda: self.cost, self._adopt), _LAST_RESORT
+        exhaustion, left = ExactSearch(self._facts, lambda: self.cost, self._adopt), _LAST_RESORT
         for work in doubling(exhaustion.step, _FIRST_BUDGET):
             if exhaustion.proved and self.cost is None:
                 self._refute(exhaustion.conflict())

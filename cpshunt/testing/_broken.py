@@ -1,6 +1,6 @@
 """Ways to spoil a planted plan, or the scenario under it, so that it breaks one rule and no other.
 
-None of them asks the checker what it thinks, or they could not test it.
+None of them calls the checker, or they could not test it. Each yields every such change that it can find.
 """
 
 from __future__ import annotations
@@ -28,11 +28,10 @@ from cpshunt.passenger.data.scenario import (
     UnitType,
 )
 from cpshunt.passenger.data.yard import Facility, Side, Track
-from cpshunt.testing._changes import with_resource
-from cpshunt.testing._dice import pick
-from cpshunt.testing._drive import side_towards
+from cpshunt.testing._changes import ends_on, needs_driver, swapped, with_resource, with_track, with_yard
+from cpshunt.testing._draws import pick
 from cpshunt.testing._planted import peak_loads
-from cpshunt.testing._transforms import with_track
+from cpshunt.testing._simulation import side_towards
 
 Cases = Iterator[tuple[Scenario, Plan]]
 
@@ -50,28 +49,14 @@ def _put(plan: Plan, index: int, *actions: Action) -> Plan:
     return Plan(actions=(*plan.actions[:index], *actions, *plan.actions[index + 1 :]))
 
 
-def _swap(things: tuple[Any, ...], old: object, **changes: Any) -> tuple[Any, ...]:
-    return tuple(evolve(thing, **changes) if thing == old else thing for thing in things)
-
-
-def _where(action: Action) -> str:
-    """The track on which the action leaves its train."""
-    return action.path[-1] if isinstance(action, Move) else action.track
-
-
 def _share_units(one: Action, other: Action) -> bool:
     return not set(one.units).isdisjoint(other.units)
-
-
-def _drives(scenario: Scenario, action: Action) -> bool:
-    unparked = not scenario.yard.track(action.track).parking
-    return isinstance(action, Move | Split | Couple) or (isinstance(action, Reverse) and unparked)
 
 
 def _overruns(scenario: Scenario, plan: Plan) -> Iterator[tuple[Plan, Rule]]:
     """A move or reversal that leaves its train parked, drawn out until it clashes with one later action."""
     for i, action in enumerate(plan.actions):
-        if not isinstance(action, Move | Reverse) or not scenario.yard.track(_where(action)).parking:
+        if not isinstance(action, Move | Reverse) or not scenario.yard.track(ends_on(action)).parking:
             continue
         later = plan.actions[i + 1 :]
         # A new end would put it in another place among the actions of its own second.
@@ -89,7 +74,7 @@ def _clash(scenario: Scenario, action: Move | Reverse, other: Action) -> Rule | 
         return None if beside and scenario.rules.reverse_during_service else Rule.BUSY
     if isinstance(action, Move) and isinstance(other, Arrive) and other.track in action.path:
         return Rule.GATEWAY
-    return Rule.DRIVER if _drives(scenario, action) and _drives(scenario, other) else None
+    return Rule.DRIVER if needs_driver(scenario, action) and needs_driver(scenario, other) else None
 
 
 def _overrun(rule: Rule) -> Callable[[Scenario, Plan], Cases]:
@@ -125,7 +110,7 @@ def _position(scenario: Scenario, plan: Plan) -> Cases:
 
 def _duration(scenario: Scenario, plan: Plan) -> Cases:
     for i, action in enumerate(plan.actions):
-        if isinstance(action, Move) and scenario.yard.track(_where(action)).parking:
+        if isinstance(action, Move) and scenario.yard.track(ends_on(action)).parking:
             least = driving_seconds(scenario.yard, (action.track, *action.path))
             yield scenario, _put(plan, i, evolve(action, end=action.start + least - 1))
 
@@ -185,8 +170,8 @@ def _electrification(scenario: Scenario, plan: Plan) -> Cases:
                 if isinstance(part, Track):
                     yield with_track(scenario, evolve(part, electrified=False)), plan
                 else:
-                    junctions = _swap(scenario.yard.junctions, part, electrified=False)
-                    yield evolve(scenario, yard=evolve(scenario.yard, junctions=junctions)), plan
+                    junctions = swapped(scenario.yard.junctions, part, electrified=False)
+                    yield with_yard(scenario, junctions=junctions), plan
 
 
 def _reversal(scenario: Scenario, plan: Plan) -> Cases:
@@ -271,15 +256,15 @@ def _gateway(scenario: Scenario, plan: Plan) -> Cases:
 def _task(scenario: Scenario, plan: Plan) -> Cases:
     for train in scenario.arrivals:
         for unit in train.units:
-            units = _swap(train.units, unit, tasks=(*unit.tasks, Task(name="paint", seconds=60)))
-            yield evolve(scenario, arrivals=_swap(scenario.arrivals, train, units=units)), plan
+            units = swapped(train.units, unit, tasks=(*unit.tasks, Task(name="paint", seconds=60)))
+            yield evolve(scenario, arrivals=swapped(scenario.arrivals, train, units=units)), plan
 
 
 def _arrival(scenario: Scenario, plan: Plan) -> Cases:
     for train in scenario.arrivals:
         for time in (train.time + 1, train.time - 1):
             if scenario.start <= time <= scenario.end:
-                yield evolve(scenario, arrivals=_swap(scenario.arrivals, train, time=time)), plan
+                yield evolve(scenario, arrivals=swapped(scenario.arrivals, train, time=time)), plan
 
 
 def _alone(plan: Plan, time: int) -> bool:
@@ -291,7 +276,7 @@ def _departure(scenario: Scenario, plan: Plan) -> Cases:
     for train in scenario.departures:
         for time in (train.time + 1, train.time - 1):
             if scenario.start <= time <= scenario.end and _alone(plan, train.time):
-                yield evolve(scenario, departures=_swap(scenario.departures, train, time=time)), plan
+                yield evolve(scenario, departures=swapped(scenario.departures, train, time=time)), plan
 
 
 def _composition(scenario: Scenario, plan: Plan) -> Cases:
@@ -301,7 +286,7 @@ def _composition(scenario: Scenario, plan: Plan) -> Cases:
             if train.slots[0].type != train.slots[-1].type and not train.either_order:
                 wrong.append(train.slots[::-1])
             for slots in wrong:
-                yield evolve(scenario, departures=_swap(scenario.departures, train, slots=slots)), plan
+                yield evolve(scenario, departures=swapped(scenario.departures, train, slots=slots)), plan
 
 
 def _final(scenario: Scenario, plan: Plan) -> Cases:

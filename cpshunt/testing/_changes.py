@@ -1,20 +1,23 @@
-"""Small changes to a scenario or a plan, and what is read off a plan, for the generators of rules."""
+"""Small changes to a scenario or a plan, and what is read off a plan, for the generators."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from random import Random
 from typing import Any, TypeAlias, TypeVar
 
 from attrs import evolve
 
-from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Plan
+from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Shift, Split
 from cpshunt.passenger.data.scenario import Departure, Scenario, Unit
-from cpshunt.testing._dice import pick
+from cpshunt.passenger.data.yard import Track
+from cpshunt.testing._draws import pick
 
 T = TypeVar("T")
 Case: TypeAlias = tuple[Scenario, Plan]
+Proposer: TypeAlias = Callable[[Random, Scenario, Plan], Iterator[Case]]
+"""Proposes ways to add one rule to a scenario and its plan. A proposal need not be valid."""
 Span: TypeAlias = tuple[int, int]
 
 
@@ -34,8 +37,15 @@ def with_yard(scenario: Scenario, **changes: Any) -> Scenario:
     return evolve(scenario, yard=evolve(scenario.yard, **changes))
 
 
+def with_track(scenario: Scenario, track: Track) -> Scenario:
+    """The scenario with this track in the place of the one of the same name."""
+    return with_yard(
+        scenario, tracks=tuple(track if t.name == track.name else t for t in scenario.yard.tracks)
+    )
+
+
 def with_units(scenario: Scenario, units: Iterable[Unit]) -> Scenario:
-    """Each put in the place of its namesake."""
+    """The scenario with these units in the place of those of the same names."""
     new = {unit.name: unit for unit in units}
 
     def changed(trains: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -54,6 +64,7 @@ def with_resource(scenario: Scenario, name: str, **changes: Any) -> Scenario:
 
 
 def swapped(things: tuple[Any, ...], old: Any, **changes: Any) -> tuple[Any, ...]:
+    """The things with `old` replaced by a changed copy."""
     return tuple(evolve(old, **changes) if thing is old else thing for thing in things)
 
 
@@ -65,8 +76,19 @@ def of_kind(plan: Plan, kind: type[T]) -> list[T]:
     return [action for action in plan.actions if isinstance(action, kind)]
 
 
+def ends_on(action: Action) -> str:
+    """The track on which the action leaves its train."""
+    return action.path[-1] if isinstance(action, Move) else action.track
+
+
+def needs_driver(scenario: Scenario, action: Action) -> bool:
+    if isinstance(action, Reverse):
+        return not scenario.yard.track(action.track).parking
+    return isinstance(action, Move | Split | Couple | Shift)
+
+
 def departure_of(scenario: Scenario, action: Depart) -> Departure:
-    """Of twins, which leave one track in one second, it may be the wrong one."""
+    """The departure that an action serves. If two leave one track in one second, it may be the other."""
     if action.departure:
         return next(d for d in scenario.departures if d.name == action.departure)
     return next(d for d in scenario.departures if (d.time, d.track) == (action.start, action.track))
@@ -77,7 +99,7 @@ def part_names(scenario: Scenario) -> list[str]:
 
 
 def uses(scenario: Scenario, plan: Plan) -> dict[str, list[Span]]:
-    """When some train is on each part."""
+    """The periods in which some train is on each part of the yard."""
     found = defaultdict(list)
     since = {unit.name: (train.track, scenario.start) for train in scenario.initial for unit in train.units}
     for action in plan.actions:
@@ -88,14 +110,14 @@ def uses(scenario: Scenario, plan: Plan) -> dict[str, list[Span]]:
             for part in action.path:
                 found[part].append((action.start, action.end))
         if isinstance(action, Move | Arrive):
-            track = action.path[-1] if isinstance(action, Move) else action.track
-            since |= dict.fromkeys(action.units, (track, action.start))
+            since |= dict.fromkeys(action.units, (ends_on(action), action.start))
     for track, start in since.values():
         found[track].append((start, scenario.end))
     return found
 
 
 def gaps(spans: Iterable[Span], start: int, end: int) -> list[Span]:
+    """The periods between `start` and `end` that no span covers."""
     found = []
     for first, last in (*sorted(spans), (end, end)):
         if first > start:

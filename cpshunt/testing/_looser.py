@@ -1,4 +1,7 @@
-"""Proposals for the rules that allow more. Each changes the scenario so that its plan needs the rule."""
+"""Ways to add a relaxing rule to a planted scenario, so that its plan needs the rule.
+
+A new rule needs a function here, and its line in `RULES`.
+"""
 
 from __future__ import annotations
 
@@ -13,6 +16,7 @@ from cpshunt.passenger.data.scenario import Departure, Scenario, Slot, Task
 from cpshunt.passenger.data.yard import Side, millimetres
 from cpshunt.testing._changes import (
     Case,
+    Proposer,
     a_while,
     departure_of,
     of_kind,
@@ -20,19 +24,20 @@ from cpshunt.testing._changes import (
     uses,
     with_actions,
     with_rules,
+    with_track,
     with_units,
     with_weights,
     with_yard,
 )
-from cpshunt.testing._dice import chance, pick, shuffled, some
-from cpshunt.testing._transforms import renamed, with_track
+from cpshunt.testing._draws import chance, pick, shuffled, some
+from cpshunt.testing._transforms import renamed
 from cpshunt.testing._yards import TASKS
 
 _PRICES = (10_000, 0, 7, 900)
 
 
 def drivers(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
-    """The rest of the plan starts before a move has ended, or else a twin of the yard works beside it."""
+    """Start the rest of the plan before a move has ended, or else add a second copy of the yard."""
     scenario = with_rules(scenario, drivers=pick(rng, (2, 2, 3)))
     awaited = [
         move
@@ -115,7 +120,10 @@ def reach_back(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
 
 
 def _with_approach(scenario: Scenario, plan: Plan, turn: Reverse, length: int) -> Case:
-    """Moves keep their times, so this needs a yard in which tracks take none, or moves that dawdle."""
+    """Put a new track in front of the one on which a train reverses, for the train to reach back over.
+
+    Moves keep their times, so tracks are made to take none.
+    """
     track = scenario.yard.track(turn.track)
     came = [m for m in of_kind(plan, Move) if m.end == turn.start and set(m.units) == set(turn.units)]
     if not came:
@@ -152,7 +160,7 @@ def remaining(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
 
 
 def _leaving_behind(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
-    """Nobody asks for the trains on parking tracks at the end, or for the last train to leave."""
+    """Drop the final trains on parking tracks, and perhaps one of the last departures."""
     yard = scenario.yard
     kept = tuple(train for train in scenario.final if not yard.track(train.track).parking or chance(rng, 25))
     scenario = evolve(scenario, final=kept)
@@ -208,3 +216,14 @@ def cancelled_task(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case
             tasks[name] = Task(name=name, seconds=a_while(rng))
         units.append(evolve(unit, tasks=tuple(tasks.values())))
     yield with_weights(with_units(scenario, units), cancelled_task=pick(rng, _PRICES)), plan
+
+
+RULES: dict[str, Proposer] = {
+    "drivers": drivers,
+    "stand_seconds": standing,
+    "reach_back": reach_back,
+    "units_may_remain": remaining,
+    "late_minute": lateness,
+    "cancelled_departure": cancelled_departure,
+    "cancelled_task": cancelled_task,
+}

@@ -14,14 +14,14 @@ from cpshunt.passenger.check import check
 from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.testing._states import State
-from cpshunt.testing._steps import Step, Steps
+from cpshunt.testing._transitions import Transition, Transitions
 
 # The steps that led to a state, the last first.
-Trail = tuple[Step, "Trail"] | None
+Trail = tuple[Transition, "Trail"] | None
 
 
 # The fields with a default that the oracle knows. Any other must have that default.
-_TAUGHT = frozenset(
+_SUPPORTED = frozenset(
     [
         "name",
         "_origin",
@@ -75,7 +75,7 @@ _TAUGHT = frozenset(
 )
 
 
-class NotTaught(Exception):
+class UnsupportedRule(Exception):
     """The scenario has a rule that the oracle does not know."""
 
 
@@ -86,58 +86,58 @@ class TooManyStates(Exception):
 def cheapest_plan(scenario: Scenario, *, max_states: int = 200_000) -> Plan | None:
     """A cheapest plan of a valid scenario, which the checker has accepted, or None if there is no plan.
 
-    Raises TooManyStates if that takes more than `max_states` states of the yard, and NotTaught for a rule
-    that it does not know.
+    Raises TooManyStates if that takes more than `max_states` states of the yard, and UnsupportedRule for a
+    rule that it does not know.
     """
-    if unknown := list(dict.fromkeys(_not_taught(scenario))):
-        raise NotTaught(f"the oracle does not know {', '.join(unknown)}")
+    if unknown := list(dict.fromkeys(_unsupported(scenario))):
+        raise UnsupportedRule(f"the oracle does not know {', '.join(unknown)}")
     for strict in (False, True):
-        plan = search(Steps(scenario, strict=strict), max_states)
+        plan = search(Transitions(scenario, strict=strict), max_states)
         if plan is None or (verdict := check(scenario, plan)):
             return plan
     raise AssertionError(f"the oracle and the checker disagree: {verdict.violations[0].text}")
 
 
-def _not_taught(thing: object) -> Iterator[str]:
+def _unsupported(thing: object) -> Iterator[str]:
     if isinstance(thing, tuple):
         for item in thing:
-            yield from _not_taught(item)
+            yield from _unsupported(item)
     elif has(kind := type(thing)):
         for field in fields(kind):
             value = getattr(thing, field.name)
-            if field.default is NOTHING or field.name in _TAUGHT:
-                yield from _not_taught(value)
+            if field.default is NOTHING or field.name in _SUPPORTED:
+                yield from _unsupported(value)
             elif value != field.default:
                 yield f"{kind.__name__}.{field.name}"
 
 
-def search(steps: Steps, max_states: int) -> Plan | None:
-    """Dijkstra's search, which drops a state if one of its shape is neither dearer nor later in anything."""
+def search(steps: Transitions, max_states: int) -> Plan | None:
+    """Dijkstra's search, which drops a state if one of the same shape is no dearer and nowhere later."""
     alias = _aliases(steps.scenario)
     fronts: defaultdict[Hashable, set[tuple[int, ...]]] = defaultdict(set)
     heap: list[tuple[int, int, int, tuple[int, ...], set[tuple[int, ...]], State | None, Trail]] = []
-    ticket = count()
+    counter = count()
 
     def push(state: State, cost: int, trail: Trail) -> None:
-        front, mark = fronts[state.shape(alias)], (cost, *state.times())
+        front, vector = fronts[state.shape(alias)], (cost, *state.times())
         for other in front:
-            if all(map(le, other, mark)):
+            if all(map(le, other, vector)):
                 return
-        front -= {other for other in front if all(map(le, mark, other))}
-        front.add(mark)
-        if (number := next(ticket)) >= max_states:
+        front -= {other for other in front if all(map(le, vector, other))}
+        front.add(vector)
+        if (number := next(counter)) >= max_states:
             raise TooManyStates(f"no verdict within {max_states} states")
-        heappush(heap, (cost, state.now, number, mark, front, state, trail))
+        heappush(heap, (cost, state.now, number, vector, front, state, trail))
 
     push(steps.first(), 0, None)
     while heap:
-        cost, _, _, mark, front, state, trail = heappop(heap)
+        cost, _, _, vector, front, state, trail = heappop(heap)
         if state is None:
             return _plan(steps.scenario, trail)
-        if mark not in front:
+        if vector not in front:
             continue
         if (rest := steps.cost_of_stopping(state)) is not None:
-            heappush(heap, (cost + rest, -1, next(ticket), mark, front, None, trail))
+            heappush(heap, (cost + rest, -1, next(counter), vector, front, None, trail))
         for step in steps.after(state):
             push(step.state, cost + step.cost, (step, trail))
     return None

@@ -1,4 +1,4 @@
-"""Scenarios that are known to have a plan: drive at random, then read the timetable off the drive."""
+"""Planted scenarios, which are known to have a plan: drive at random, then read off the timetable."""
 
 from __future__ import annotations
 
@@ -20,8 +20,9 @@ from cpshunt.passenger.data.scenario import (
     Unit,
 )
 from cpshunt.passenger.data.yard import Facility, Side, Track, Yard, millimetres
-from cpshunt.testing._dice import chance, pick, shuffled, some
-from cpshunt.testing._drive import Drive, Goal, Train
+from cpshunt.testing._changes import ends_on
+from cpshunt.testing._draws import chance, pick, shuffled, some
+from cpshunt.testing._simulation import Goal, SimulatedTrain, Simulation
 from cpshunt.testing._stock import TASK_SECONDS, random_groups, random_setting, random_slots
 from cpshunt.testing._yards import TASKS, random_entrances, random_yard
 
@@ -49,14 +50,14 @@ def random_planted(
     yard = yard or random_yard(rng, min_tracks=min_tracks, max_tracks=max_tracks)
     setting = evolve(random_setting(rng, yard), start=pick(rng, (0, 0, 600, 86_023)))
     count = rng.randint(min_units, max_units)
-    night = _Night(
+    planter = _Planter(
         rng, setting, random_groups(rng, count, max_units), chance(rng, 50) if slack is None else slack
     )
-    night.begin()
+    planter.begin()
     for _ in range(rng.randint(0, 3 * count if max_errands is None else max_errands)):
-        night.errand()
-    night.wind_up()
-    return night.read_off()
+        planter.errand()
+    planter.finish()
+    return planter.read_off()
 
 
 def peak_loads(scenario: Scenario, plan: Plan) -> Counter[str]:
@@ -71,17 +72,17 @@ def peak_loads(scenario: Scenario, plan: Plan) -> Counter[str]:
         if isinstance(action, Move | Depart):
             load[action.track] -= length
         if isinstance(action, Move | Arrive):
-            load[action.path[-1] if isinstance(action, Move) else action.track] += length
+            load[ends_on(action)] += length
         peak |= load
     return peak
 
 
-class _Night:
+class _Planter:
     """Chooses what the trains do. No errand ends with the driver on a track where parking is forbidden."""
 
     def __init__(self, rng: Random, setting: Scenario, groups: list[list[Unit]], slack: bool) -> None:
         self.rng, self.setting, self.yard, self.waiting = rng, setting, setting.yard, groups
-        self.drive = Drive(rng, setting, slack=slack)
+        self.simulation = Simulation(rng, setting, slack=slack)
         self.entrances = random_entrances(rng, self.yard)
         self.initial: list[InitialTrain] = []
         self.arrivals: list[Arrival] = []
@@ -93,40 +94,42 @@ class _Night:
     def begin(self) -> None:
         while self.waiting and chance(self.rng, 20):
             track = pick(self.rng, self.yard.tracks)
-            if not self.drive.fits(self.waiting[0], track):
+            if not self.simulation.fits(self.waiting[0], track):
                 return
-            train = self.drive.place(self.waiting[0], track)
-            legs = self.drive.way(train, lambda there, _: there.parking)
+            train = self.simulation.place(self.waiting[0], track)
+            legs = self.simulation.way(train, lambda there, _: there.parking)
             if legs is None:
-                self.drive.rows[track.name].remove(train)
+                self.simulation.rows[track.name].remove(train)
                 return
             name = f"I{len(self.initial) + 1}"
             self.initial.append(InitialTrain(name=name, track=track.name, units=tuple(self.waiting.pop(0))))
             if legs:
-                self.drive.follow(train, legs)
+                self.simulation.follow(train, legs)
                 return
 
     def errand(self) -> None:
-        if self.waiting and (not self.drive.trains or chance(self.rng, 60)):
+        if self.waiting and (not self.simulation.trains or chance(self.rng, 60)):
             self._arrive()
-        if trains := self.drive.trains:
+        if trains := self.simulation.trains:
             often = (self._serve, self._split, self._couple)
             pick(self.rng, (self._park, *often, *often, self._reverse, self._leave))(pick(self.rng, trains))
 
-    def wind_up(self) -> None:
+    def finish(self) -> None:
         for _ in range(2 * len(self.waiting)):
-            if self.waiting and not self._arrive() and self.drive.trains:
-                self._leave(pick(self.rng, self.drive.trains))
-        leaving = [train for train in shuffled(self.rng, self.drive.trains) if not chance(self.rng, 12)]
+            if self.waiting and not self._arrive() and self.simulation.trains:
+                self._leave(pick(self.rng, self.simulation.trains))
+        leaving = [train for train in shuffled(self.rng, self.simulation.trains) if not chance(self.rng, 12)]
         while gone := next((train for train in leaving if self._leave(train)), None):
             leaving.remove(gone)
-        if self.drive.trains and chance(self.rng, 25):
+        if self.simulation.trains and chance(self.rng, 25):
             target = pick(self.rng, self.yard.tracks)
-            self._go(pick(self.rng, self.drive.trains), lambda there, _: there is target)
+            self._go(pick(self.rng, self.simulation.trains), lambda there, _: there is target)
 
     def read_off(self) -> tuple[Scenario, Plan]:
-        end = self.drive.finish()
-        plan = Plan(actions=tuple(sorted(self.drive.actions, key=lambda action: (action.start, action.end))))
+        end = self.simulation.finish()
+        plan = Plan(
+            actions=tuple(sorted(self.simulation.actions, key=lambda action: (action.start, action.end)))
+        )
         scenario = evolve(
             self.setting,
             end=end,
@@ -140,7 +143,7 @@ class _Night:
                     slots=random_slots(self.rng, train.seen_from(pick(self.rng, tuple(Side)))),
                     position=i if chance(self.rng, 60) else None,
                 )
-                for i, train in enumerate(self.drive.trains)
+                for i, train in enumerate(self.simulation.trains)
             ),
             crews=tuple(self._with_hours(crew, plan) for crew in self.setting.crews),
         )
@@ -163,7 +166,7 @@ class _Night:
         return tuple(evolve(unit, tasks=tuple(self.tasks[unit.name])) for unit in units)
 
     def _with_hours(self, resource: Resource, plan: Plan) -> Resource:
-        """The drive pays no heed to opening hours, so those of a resource in use are read off it too."""
+        """The simulation ignores opening hours, so those of a resource in use are read off the plan."""
         used = [
             (a.start, a.end) for a in plan.actions if isinstance(a, Service) and a.resource == resource.name
         ]
@@ -175,36 +178,36 @@ class _Night:
     def _seconds(self) -> int:
         return pick(self.rng, TASK_SECONDS)
 
-    def _go(self, train: Train, goal: Goal) -> bool:
+    def _go(self, train: SimulatedTrain, goal: Goal) -> bool:
         # Shunning one part of the yard brings out routes other than the most direct.
         parts = [t.name for t in self.yard.tracks] + [j.name for j in self.yard.junctions]
         avoid = pick(self.rng, parts) if chance(self.rng, 10) else None
-        legs = self.drive.way(train, goal, avoid=avoid)
-        self.drive.follow(train, legs or [])
+        legs = self.simulation.way(train, goal, avoid=avoid)
+        self.simulation.follow(train, legs or [])
         return legs is not None
 
     def _arrive(self) -> bool:
         name, side = pick(self.rng, self.entrances)
         track = self.yard.track(name)
-        if track.one_way_from is side.other or not self.drive.fits(self.waiting[0], track):
+        if track.one_way_from is side.other or not self.simulation.fits(self.waiting[0], track):
             return False
-        train = self.drive.admit(self.waiting[0], track, side)
-        legs = self.drive.way(train, lambda there, _: there.parking)
+        train = self.simulation.admit(self.waiting[0], track, side)
+        legs = self.simulation.way(train, lambda there, _: there.parking)
         passing = legs is None or (bool(legs) and chance(self.rng, 8))
         if passing:
-            legs = self.drive.way(train, lambda there, exits: bool(self._ways_out(there, exits)))
+            legs = self.simulation.way(train, lambda there, exits: bool(self._ways_out(there, exits)))
         elif legs or chance(self.rng, 60):
             target = pick(self.rng, [other for other in self.yard.tracks if other.parking])
-            legs = self.drive.way(train, lambda there, _: there is target) or legs
+            legs = self.simulation.way(train, lambda there, _: there is target) or legs
         if legs is None:
-            self.drive.rows[name].remove(train)
+            self.simulation.rows[name].remove(train)
             return False
-        self.drive.announce(train)
+        self.simulation.announce(train)
         number, units = len(self.arrivals) + 1, tuple(self.waiting.pop(0))
         self.arrivals.append(
-            Arrival(name=f"A{number}", time=self.drive.now, track=name, side=side, units=units)
+            Arrival(name=f"A{number}", time=self.simulation.now, track=name, side=side, units=units)
         )
-        self.drive.follow(train, legs)
+        self.simulation.follow(train, legs)
         if passing:
             self._leave(train)
         return True
@@ -212,7 +215,7 @@ class _Night:
     def _ways_out(self, track: Track, exits: list[Side]) -> list[Side]:
         return [side for side in exits if (track.name, side) in self.entrances]
 
-    def _leave(self, train: Train) -> bool:
+    def _leave(self, train: SimulatedTrain) -> bool:
         sides: list[Side] = []
 
         def out(there: Track, exits: list[Side]) -> bool:
@@ -227,7 +230,7 @@ class _Night:
         units = train.seen_from(side.other if either and chance(self.rng, 50) else side)
         departure = Departure(
             name=f"D{len(self.departures) + 1}",
-            time=self.drive.depart(train),
+            time=self.simulation.depart(train),
             track=train.track.name,
             side=side,
             slots=random_slots(self.rng, units),
@@ -236,17 +239,20 @@ class _Night:
         self.departures.append(departure)
         return True
 
-    def _park(self, train: Train) -> None:
+    def _park(self, train: SimulatedTrain) -> None:
         target = pick(self.rng, self.yard.tracks)
         self._go(train, lambda there, _: there is target and there.parking)
 
-    def _reverse(self, train: Train) -> None:
+    def _reverse(self, train: SimulatedTrain) -> None:
         if train.track.parking and train.track.reversal:
-            self.drive.reverse(train)
+            self.simulation.reverse(train)
 
-    def _serve(self, train: Train) -> None:
+    def _serve(self, train: SimulatedTrain) -> None:
         offers = [
-            (r, task) for r in self.drive.resources if self.drive.available(r, train) for task in r.tasks
+            (r, task)
+            for r in self.simulation.resources
+            if self.simulation.available(r, train)
+            for task in r.tasks
         ]
         if not offers:
             return
@@ -254,11 +260,11 @@ class _Night:
         self._serve_at(train, resource, task)
         # A second train at once, so that queues and full facilities are not rare.
         if chance(self.rng, 50):
-            other = pick(self.rng, self.drive.trains)
-            if self.drive.available(resource, other):
+            other = pick(self.rng, self.simulation.trains)
+            if self.simulation.available(resource, other):
                 self._serve_at(other, resource, task)
 
-    def _serve_at(self, train: Train, resource: Facility | Crew, task: str) -> None:
+    def _serve_at(self, train: SimulatedTrain, resource: Facility | Crew, task: str) -> None:
         needy = [unit for unit in train.units if (unit.name, task) not in self.settled]
         where = resource.tracks
         if needy and self._go(
@@ -269,22 +275,30 @@ class _Night:
                 work.append(Task(name=task, seconds=self._seconds(), optional=chance(self.rng, 20)))
                 self.tasks[unit.name].append(work[-1])
             self.settled.update((unit.name, task) for unit in train.units)
-            self.drive.serve(train, resource, work)
+            self.simulation.serve(train, resource, work)
 
-    def _split(self, train: Train) -> None:
+    def _split(self, train: SimulatedTrain) -> None:
         if len(train.units) > 1 and self._go(train, lambda there, _: there.parking):
-            self.drive.split(train, some(self.rng, range(1, len(train.units)), 40))
+            self.simulation.split(train, some(self.rng, range(1, len(train.units)), 40))
 
-    def _couple(self, train: Train) -> None:
-        mates = [t for t in self.drive.trains if t is not train and t.track.parking and _akin([t, train])]
+    def _couple(self, train: SimulatedTrain) -> None:
+        mates = [
+            t
+            for t in self.simulation.trains
+            if t is not train and t.track.parking and _one_family([t, train])
+        ]
         if not mates:
             return
         track = pick(self.rng, mates).track
         if not self._go(train, lambda there, _: there is track):
             return
-        row = self.drive.rows[track.name]
+        row = self.simulation.rows[track.name]
         size = min(len(row), pick(self.rng, (2, 2, 3)))
-        runs = [run for i in range(len(row) - size + 1) if train in (run := row[i : i + size]) and _akin(run)]
+        runs = [
+            run
+            for i in range(len(row) - size + 1)
+            if train in (run := row[i : i + size]) and _one_family(run)
+        ]
         if not runs:
             return
         run = pick(self.rng, runs)
@@ -292,9 +306,9 @@ class _Night:
         contrary = [other for other in run if other.facing is facing.other]
         if track.reversal or not contrary:
             for other in contrary:
-                self.drive.reverse(other)
-            self.drive.couple(run)
+                self.simulation.reverse(other)
+            self.simulation.couple(run)
 
 
-def _akin(trains: list[Train]) -> bool:
+def _one_family(trains: list[SimulatedTrain]) -> bool:
     return len({unit.type.family for train in trains for unit in train.units}) == 1

@@ -23,7 +23,8 @@ from cpshunt.passenger.data.scenario import (
 )
 from cpshunt.passenger.data.validate import faults
 from cpshunt.passenger.data.yard import Facility, Side, Yard, millimetres
-from cpshunt.testing._dice import chance, pick, shuffled
+from cpshunt.testing._changes import with_yard
+from cpshunt.testing._draws import chance, pick, shuffled
 from cpshunt.testing._planted import peak_loads, random_planted
 from cpshunt.testing._stock import TASK_SECONDS, random_groups, random_setting, random_slots
 from cpshunt.testing._yards import TASKS, random_entrances, random_hours, random_yard
@@ -152,7 +153,7 @@ def _regroups(scenario: Scenario) -> bool:
 
 
 def random_tiny_scenario(rng: Random) -> Scenario:
-    """A scenario small enough for the oracle. Most are planted ones made harder, so near the edge."""
+    """A scenario small enough for the oracle. Most are planted ones made harder, to be borderline."""
     if chance(rng, 8):
         return random_scenario(rng, min_tracks=2, max_tracks=4, max_units=3, steps_per_unit=4)
     scenario, plan = random_tiny_planted(rng)
@@ -211,7 +212,7 @@ def _shorten_track(rng: Random, scenario: Scenario, plan: Plan) -> Scenario:
         scenario.yard.tracks,
         lambda t: t if t.name in gateways else evolve(t, length=(peak[t.name] - 1) / 1000),
     )
-    return evolve(scenario, yard=evolve(scenario.yard, tracks=tracks))
+    return with_yard(scenario, tracks=tracks)
 
 
 def _restrict_track(rng: Random, scenario: Scenario, _: Plan) -> Scenario:
@@ -227,7 +228,7 @@ def _restrict_track(rng: Random, scenario: Scenario, _: Plan) -> Scenario:
             ),
         ),
     )
-    return evolve(scenario, yard=evolve(scenario.yard, tracks=tracks))
+    return with_yard(scenario, tracks=tracks)
 
 
 def _add_work(rng: Random, scenario: Scenario, _: Plan) -> Scenario:

@@ -1,4 +1,4 @@
-"""Proposals for the rules about crews and hours, read off a plan."""
+"""Ways to add the rules about crews and hours to a planted scenario, so that its plan stays valid."""
 
 from __future__ import annotations
 
@@ -8,15 +8,26 @@ from random import Random
 
 from attrs import evolve
 
-from cpshunt.passenger.data.plan import Action, Couple, Move, Plan, Reverse, Service, Shift, Split
+from cpshunt.passenger.data.plan import Action, Plan, Service
 from cpshunt.passenger.data.scenario import Break, Crew, Scenario
 from cpshunt.passenger.data.yard import Facility, Walk
-from cpshunt.testing._changes import Case, Span, gaps, of_kind, with_resource, with_units, with_yard
-from cpshunt.testing._dice import chance, pick, shuffled
+from cpshunt.testing._changes import (
+    Case,
+    Proposer,
+    Span,
+    ends_on,
+    gaps,
+    needs_driver,
+    of_kind,
+    with_resource,
+    with_units,
+    with_yard,
+)
+from cpshunt.testing._draws import chance, pick, shuffled
 
 
 def _rosters(rng: Random, crew: Crew, duties: Sequence[Action]) -> Iterator[Crew]:
-    """The smallest crew for these duties, on duty for just as long if that will do."""
+    """Ever larger crews for these duties, each with hours that just cover them, and with no limit."""
     first, last = min(duty.start for duty in duties), max(duty.end for duty in duties)
     breaks = gaps(((duty.start, duty.end) for duty in duties), first, last)
     edges = [first, *(time for gap in breaks for time in gap), last]
@@ -54,12 +65,7 @@ def skills(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
 
 
 def driving_crews(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
-    duties = [
-        action
-        for action in plan.actions
-        if isinstance(action, Move | Split | Couple | Shift)
-        or (isinstance(action, Reverse) and not scenario.yard.track(action.track).parking)
-    ]
+    duties = [action for action in plan.actions if needs_driver(scenario, action)]
     for crew in _rosters(rng, Crew(name="drivers", drives=True), duties) if duties else ():
         yield evolve(scenario, crews=(*scenario.crews, crew)), _named(plan, duties, crew.name)
 
@@ -84,18 +90,14 @@ def _duties(scenario: Scenario, plan: Plan) -> Iterator[tuple[Crew, list[Action]
             yield crew, duties
 
 
-def _ends_on(duty: Action) -> str:
-    return duty.path[-1] if isinstance(duty, Move) else duty.track
-
-
 def walks(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
     """Each walk takes all the time that the crews have for it."""
     spare: dict[tuple[str, ...], int] = {}
     based = scenario
     for crew, duties in _duties(scenario, plan):
-        based = with_resource(based, crew.name, starts_at=duties[0].track, ends_at=_ends_on(duties[-1]))
+        based = with_resource(based, crew.name, starts_at=duties[0].track, ends_at=ends_on(duties[-1]))
         for done, following in pairwise(duties):
-            pair, seconds = tuple(sorted((_ends_on(done), following.track))), following.start - done.end
+            pair, seconds = tuple(sorted((ends_on(done), following.track))), following.start - done.end
             spare[pair] = min(seconds, spare.get(pair, seconds))
     found = tuple(Walk(origin=a, destination=b, seconds=s) for (a, b), s in spare.items() if a != b and s > 0)
     for staffed in (based, scenario)[chance(rng, 50) :]:
@@ -109,3 +111,12 @@ def breaks(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
         )[:3]:
             rest = Break(start=pick(rng, (start, scenario.start)), end=end, seconds=end - start)
             yield with_resource(scenario, crew.name, breaks=(rest,)), plan
+
+
+RULES: dict[str, Proposer] = {
+    "skills": skills,
+    "drives": driving_crews,
+    "overtime_seconds": overtime,
+    "walks": walks,
+    "breaks": breaks,
+}

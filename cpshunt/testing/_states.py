@@ -1,8 +1,8 @@
-"""The oracle's picture of a yard at one moment, and the clockwork that all its actions share.
+"""The oracle's state of a yard at one moment.
 
-A plan is a sequence of actions, and starting each as early as the sequence allows never harms, since
-all that bounds a start from above is a deadline. So the oracle tries sequences, not times. Where parking
-is forbidden, an action is left open: it keeps its driver or facility until it is let go.
+A plan is a sequence of actions. Starting each as early as the sequence allows never harms, since only
+deadlines bound a start from above. So the oracle tries sequences, not times. Where parking is forbidden, an
+action is left open: it keeps its driver or facility until the train's next action.
 """
 
 from __future__ import annotations
@@ -18,8 +18,8 @@ HELD = 2**62
 Pools = tuple[tuple[int, ...], ...]
 
 
-class Train(NamedTuple):
-    """`units` are listed from the A end. The train has changed ends at `turned`, and is serviced at `served`.
+class OracleTrain(NamedTuple):
+    """A train with `units` from the A end. Its reversal ends at `turned`, and its service at `served`.
 
     Its next action must start by `deadline`, and until then it `holds` a place in that pool.
     """
@@ -35,7 +35,7 @@ class Train(NamedTuple):
         return self.units[::-1] if side is Side.B else self.units
 
 
-Row = tuple[Train, ...]
+Row = tuple[OracleTrain, ...]
 
 
 class State(NamedTuple):
@@ -59,7 +59,7 @@ class State(NamedTuple):
     def with_row(self, track: int, row: Row) -> State:
         return State(self.now, (*self.rows[:track], row, *self.rows[track + 1 :]), *self[2:])
 
-    def with_trains(self, track: int, first: int, last: int, *trains: Train) -> State:
+    def with_trains(self, track: int, first: int, last: int, *trains: OracleTrain) -> State:
         """Put `trains` in the place of those from index `first` to `last`."""
         row = self.rows[track]
         return self.with_row(track, (*row[:first], *trains, *row[last + 1 :]))
@@ -68,7 +68,7 @@ class State(NamedTuple):
         return State(self.now, self.rows, pools, *self[3:])
 
     def times(self) -> tuple[int, ...]:
-        """Of two states with one `shape`, that whose times are all no later can do all that the other can."""
+        """Of two states of one `shape`, one whose times are all no later dominates the other."""
         now = self.now
         times = [now, *(time for pool in self.pools for time in pool)]
         for row in self.rows:

@@ -1,4 +1,4 @@
-"""What planted and unplanted scenarios draw alike: unit types, tasks, crews, rules and wanted trains."""
+"""Random unit types, trains, crews, weights and slots, for planted and other scenarios alike."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from random import Random
 from cpshunt.passenger.data.rules import Rules, Weights
 from cpshunt.passenger.data.scenario import Crew, Scenario, Slot, Unit, UnitType
 from cpshunt.passenger.data.yard import Yard
-from cpshunt.testing._dice import chance, pick, some
+from cpshunt.testing._draws import chance, pick, some
 from cpshunt.testing._yards import TASKS, UNIT_METRES
 
 TASK_SECONDS = (120, 300, 47, 211, 0)

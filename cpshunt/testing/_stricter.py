@@ -1,4 +1,7 @@
-"""Proposals for the rules that only forbid or price more, as tight as a plan lets them be."""
+"""Ways to add a rule that only forbids or prices more to a planted scenario, as tightly as its plan allows.
+
+A new rule needs a function here, and its line in `RULES`.
+"""
 
 from __future__ import annotations
 
@@ -13,10 +16,13 @@ from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Pl
 from cpshunt.passenger.data.rules import QuietHours
 from cpshunt.passenger.data.scenario import Occupation, PassingTrain, Scenario
 from cpshunt.passenger.data.yard import Section, Side, millimetres
+from cpshunt.testing import _staff
 from cpshunt.testing._changes import (
     Case,
+    Proposer,
     a_while,
     departure_of,
+    ends_on,
     gaps,
     of_kind,
     part_names,
@@ -25,8 +31,8 @@ from cpshunt.testing._changes import (
     with_rules,
     with_yard,
 )
-from cpshunt.testing._dice import chance, pick, shuffled, some
-from cpshunt.testing._drive import side_towards
+from cpshunt.testing._draws import chance, pick, shuffled, some
+from cpshunt.testing._simulation import side_towards
 
 _MARGINS = (300, 47, 1)
 
@@ -129,9 +135,7 @@ def types(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
     for train in scenario.initial:
         stopping[train.track] += [kinds[unit.name] for unit in train.units]
     for action in plan.actions:
-        stopping[action.path[-1] if isinstance(action, Move) else action.track] += map(
-            kinds.__getitem__, action.units
-        )
+        stopping[ends_on(action)] += map(kinds.__getitem__, action.units)
     for unused in ((), None):
         tracks = (
             evolve(track, types=tuple(dict.fromkeys(stopping[track.name])) or unused)
@@ -188,3 +192,22 @@ def planned(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
         departures = swapped(scenario.departures, departure, planned=tuple(names))
         actions = swapped(plan.actions, leaves, departure=departure.name)
         yield evolve(scenario, departures=departures), evolve(plan, actions=actions)
+
+
+# Those that change the plan come first, as the others are read off it.
+RULES: dict[str, Proposer] = {
+    "throw_seconds": throws,
+    "positions": positions,
+    **_staff.RULES,
+    "sections": sections,
+    "closures": closures,
+    "passing": passing,
+    "types": types,
+    "task_order": task_order,
+    "one_task_per_track": one_task_per_track,
+    "protect_work": protect_work,
+    "buffer_seconds": buffer,
+    "quiet_hours": quiet_hours,
+    "preferred_tracks": preferred_tracks,
+    "planned": planned,
+}

@@ -1,4 +1,4 @@
-"""Changes to a scenario that keep every plan valid. Only two of them need the plan changed too."""
+"""Changes to a scenario that keep every plan valid. `renamed` and `shifted` apply to the plan too."""
 
 from __future__ import annotations
 
@@ -11,8 +11,9 @@ from attrs import evolve, fields, has
 
 from cpshunt.passenger.data.plan import Action, Plan
 from cpshunt.passenger.data.scenario import Scenario
-from cpshunt.passenger.data.yard import Side, Track, millimetres
-from cpshunt.testing._dice import pick, shuffled
+from cpshunt.passenger.data.yard import Side, millimetres
+from cpshunt.testing._changes import with_track
+from cpshunt.testing._draws import pick, shuffled
 
 T = TypeVar("T")
 Timed = TypeVar("Timed", bound=Scenario | Plan)
@@ -139,9 +140,3 @@ def lengthened(scenario: Scenario, rng: Random) -> Scenario:
     track = pick(rng, parking)
     length = millimetres(track.length) + pick(rng, (1, 41_810, 100_000, 500_000))
     return with_track(scenario, evolve(track, length=length / 1000))
-
-
-def with_track(scenario: Scenario, track: Track) -> Scenario:
-    """The track put in the place of its namesake."""
-    tracks = tuple(track if other.name == track.name else other for other in scenario.yard.tracks)
-    return evolve(scenario, yard=evolve(scenario.yard, tracks=tracks))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from random import Random
 
 from cpshunt.passenger.data.yard import Facility, Junction, Side, Track, Yard, millimetres
-from cpshunt.testing._dice import chance, pick, some
+from cpshunt.testing._draws import chance, pick, some
 
 # Tracks are cut to sums of these, so that exact fits and near misses are common.
 UNIT_METRES = (100.0, 41.81, 69.36)

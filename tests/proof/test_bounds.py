@@ -16,7 +16,7 @@ FAR = 600 + 240
 
 
 def bound(case, monkeypatch):
-    monkeypatch.setattr(bounds, "FEW_UNITS", 0)
+    monkeypatch.setattr(Facts, "params", evolve(Facts.params, few_units=0))
     return max(bounds.rising_bounds(Facts(case, Control(240))))
 
 

@@ -11,8 +11,8 @@ from cpshunt import Status
 from cpshunt.engine.control import Control
 from cpshunt.passenger import solve as solving
 from cpshunt.passenger.proof import infeasibility, shunting
-from cpshunt.passenger.proof.exploration import Exploration
 from cpshunt.passenger.proof.facts import Facts, name_of
+from cpshunt.passenger.proof.state_search import StateSearch
 from cpshunt.testing import planted_scenarios, scenarios
 from cpshunt.testing._oracle import cheapest_plan
 from scripts.compare_with_oracle import contradiction, planted, tiny
@@ -38,8 +38,8 @@ def test_no_part_of_a_planted_scenario_is_refuted():
     for seed in range(40):
         facts, rng = Facts(planted(seed)[0], Control(240)), Random(seed)
         names = {name_of(train) for train in facts.trains if rng.random() < 0.6}
-        if facts.within(shunting.KNOWS) and shunting.followed(facts, names):
-            assert not Exploration(facts, names).advance(1000), seed
+        if facts.relaxed_only_by(shunting.ALLOWS_FOR) and shunting.followed(facts, names):
+            assert not StateSearch(facts, names).advance(1000), seed
             tried += 1
     assert tried >= 15
 
@@ -60,7 +60,7 @@ def test_no_proof_or_bound_contradicts_the_cheapest_plan():
     assert [seed for seed, (case, plan) in plans.items() if plan and contradiction(case, plan)] == []
 
 
-def test_a_planted_scenario_is_often_refuted_without_its_licences():
+def test_a_planted_scenario_is_often_refuted_without_its_relaxing_rules():
     """Or else the tests above would say little about the rules that allow more."""
     refuted = 0
     for seed in range(30):

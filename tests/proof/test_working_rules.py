@@ -13,7 +13,7 @@ from cpshunt.passenger.data.rules import QuietHours
 from cpshunt.passenger.data.scenario import Occupation, PassingTrain
 from cpshunt.passenger.data.yard import Junction, Section
 from cpshunt.passenger.proof import closures, explanation, infeasibility, workload
-from cpshunt.passenger.proof.exhaustion import Exhaustion
+from cpshunt.passenger.proof.exact import ExactSearch
 from cpshunt.passenger.proof.facts import Facts
 from cpshunt.testing._changes import with_rules, with_weights, with_yard
 from tests.check.site import CLEAN, END, arrival, departure, final, initial, scenario, yard_with
@@ -24,8 +24,7 @@ VISIT = scenario(arrival("a", 600, (CLEAN,)), departure("a", 6000))
 
 @pytest.fixture(autouse=True)
 def unhurried(monkeypatch):
-    monkeypatch.setattr(explanation, "_SHRINK_SECONDS", 100)
-    monkeypatch.setattr(explanation, "_REMEDY_SECONDS", 100)
+    monkeypatch.setattr(Facts, "params", evolve(Facts.params, shrink_seconds=100, remedy_seconds=100))
     monkeypatch.setattr(solving, "_TRIAL_SECONDS", 100)
     monkeypatch.setattr(solving, "_PROMPT_SECONDS", 0)
 
@@ -242,9 +241,9 @@ def test_a_reversal_that_must_reach_back():
 
 def test_the_step_model_hands_on_no_plan_that_a_rule_forbids_and_proves_nothing_by_it():
     case = closed(until(150, initial("a", "1"), final("a", "G"), yard=dead_ends(200)), ("W", 0, 150))
-    exhaustion = Exhaustion(Facts(case, Control(240)), lambda: None, pytest.fail)
-    assert exhaustion.step(5) is None
-    assert not exhaustion.proved
+    exact = ExactSearch(Facts(case, Control(240)), lambda: None, pytest.fail)
+    assert exact.step(5) is None
+    assert not exact.proved
 
 
 def test_best_effort_turns_away_the_train_of_a_closed_gateway():

@@ -8,17 +8,17 @@ from cpshunt import Departure, Move, Plan, Side, Status, Track, Yard
 from cpshunt.engine.control import Control, Stopped
 from cpshunt.passenger import solve as solving
 from cpshunt.passenger.instance.routes import RouteMap
-from cpshunt.passenger.proof.exploration import Exploration
 from cpshunt.passenger.proof.facts import Facts, name_of
+from cpshunt.passenger.proof.state_search import StateSearch
 from tests.check.site import YARD, arrival, depart, departure, final, initial, move, reverse, slots
 from tests.solve.cases import dead_ends, solve, until
 
 
 def relaxed_cost(case):
     facts = Facts(case, Control(240))
-    exploration = Exploration(facts, set(map(name_of, facts.trains)), cheapest=True)
-    assert exploration.advance(10**6) is False
-    return exploration.bound
+    search = StateSearch(facts, set(map(name_of, facts.trains)), cheapest=True)
+    assert search.advance(10**6) is False
+    return search.bound
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -75,7 +75,7 @@ def test_a_limit_of_the_model_is_not_passed_off_as_a_proof(monkeypatch):
     leaving = evolve(departure("a", 500), side=Side.B)
     case = until(1000, arrival("a", 500), leaving, yard=Yard(tracks=(Track(name="G", length=200),)))
     assert solve(case).status is Status.OPTIMAL
-    monkeypatch.setattr("cpshunt.passenger.proof.exhaustion.MOST_UNITS", 0)
+    monkeypatch.setattr(Facts, "params", evolve(Facts.params, exact_units=0))
     result = solve(case)
     assert result.status is Status.INFEASIBLE_WITHIN_LIMITS
     assert "between its arrival and departure" in result.reason.text

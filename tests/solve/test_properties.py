@@ -24,9 +24,9 @@ from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.lns.domains import kept
 from cpshunt.passenger.proof import infeasibility
 from cpshunt.passenger.proof.bounds import rising_bounds
-from cpshunt.passenger.proof.exhaustion import most_operations
-from cpshunt.passenger.proof.exploration import Exploration
+from cpshunt.passenger.proof.exact import most_operations
 from cpshunt.passenger.proof.facts import Facts, name_of
+from cpshunt.passenger.proof.state_search import StateSearch
 from cpshunt.passenger.schedule.to_plan import to_plan
 from cpshunt.testing import _transforms as transforms
 from cpshunt.testing import planted_scenarios, scenarios
@@ -84,7 +84,7 @@ def test_no_part_of_a_planted_scenario_is_refuted(case, rng):
     facts = Facts(case[0], Control(240))
     for _ in range(3):
         if names := {name_of(train) for train in facts.trains if rng.random() < 0.5}:
-            assert not Exploration(facts, names).advance(2000)
+            assert not StateSearch(facts, names).advance(2000)
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -5,7 +5,7 @@ from attrs import evolve
 
 from cpshunt import Arrival, Departure, Junction, Side, Slot, Status, Task, Track, Unit, UnitType
 from cpshunt.passenger import solve as solving
-from cpshunt.passenger.proof import explanation
+from cpshunt.passenger.proof.facts import Facts
 from tests.check.site import CLEAN, SHORT, arrival, departure, final, scenario, yard_with
 from tests.solve.cases import IMPOSSIBLE, dead_ends, solve
 
@@ -13,8 +13,7 @@ from tests.solve.cases import IMPOSSIBLE, dead_ends, solve
 @pytest.fixture(autouse=True)
 def unhurried(monkeypatch):
     """Explanations are cut short by the clock, which a test must not depend on."""
-    monkeypatch.setattr(explanation, "_SHRINK_SECONDS", 100)
-    monkeypatch.setattr(explanation, "_REMEDY_SECONDS", 100)
+    monkeypatch.setattr(Facts, "params", evolve(Facts.params, shrink_seconds=100, remedy_seconds=100))
     monkeypatch.setattr(solving, "_TRIAL_SECONDS", 100)
     monkeypatch.setattr(solving, "_PROMPT_SECONDS", 0)
 

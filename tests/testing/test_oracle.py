@@ -26,8 +26,8 @@ from cpshunt import (
 from cpshunt.passenger.data.cost import tally
 from cpshunt.testing._oracle import TooManyStates, cheapest_plan, search
 from cpshunt.testing._scenarios import random_tiny_planted, random_tiny_scenario
-from cpshunt.testing._steps import Steps
 from cpshunt.testing._transforms import lengthened, mirrored, mirrors_exactly, renamed, reordered, shifted
+from cpshunt.testing._transitions import Transitions
 
 X = UnitType(name="X", family="f", length=100, reverse_seconds=47)
 Y = evolve(X, name="Y")
@@ -204,7 +204,7 @@ def test_tiny_scenarios_fall_on_both_sides_whichever_way_they_are_written():
         costs.append(least := cost(scenario))
         same = shifted(renamed(reordered(scenario, rng)), 86_399)
         assert cost(mirrored(same) if mirrors_exactly(same) else same) == least, seed
-        plan = search(Steps(scenario, strict=True), 200_000)
+        plan = search(Transitions(scenario, strict=True), 200_000)
         assert (plan and tally(scenario, plan).cost(scenario.weights)) == least, seed
         assert least is None or cost(lengthened(scenario, rng)) <= least, seed
     assert 6 <= costs.count(None) <= 18

@@ -9,10 +9,10 @@ from hypothesis.errors import InvalidArgument
 
 import cpshunt
 from cpshunt.passenger.data.cost import tally
-from cpshunt.passenger.proof.premises import EFFECTS, Effect
+from cpshunt.passenger.proof.assumptions import EFFECTS, Effect
 from cpshunt.testing import planted_scenarios
 from cpshunt.testing._changes import with_rules, with_weights
-from cpshunt.testing._oracle import NotTaught, cheapest_plan
+from cpshunt.testing._oracle import UnsupportedRule, cheapest_plan
 from cpshunt.testing._planted import random_planted
 from cpshunt.testing._ruled import RULES, under_rules
 from tests.check.site import arrival, departure
@@ -88,7 +88,7 @@ def test_an_unknown_rule_is_refused_at_once():
 
 def test_the_oracle_refuses_by_name_what_it_does_not_know():
     case = until(900, evolve(arrival("a", 0), stand_seconds=60), departure("a", 900), yard=dead_ends(200))
-    with pytest.raises(NotTaught, match=r"does not know Arrival\.stand_seconds, Rules\.drivers$"):
+    with pytest.raises(UnsupportedRule, match=r"does not know Arrival\.stand_seconds, Rules\.drivers$"):
         cheapest_plan(with_rules(case, drivers=2))
 
 

@@ -1,4 +1,4 @@
-"""Every way to drive, with none left out: what proofs need, where the search makes do with good routes."""
+"""Every way to drive through a yard. Proofs need them all, where the search makes do with good routes."""
 
 from __future__ import annotations
 
@@ -28,7 +28,10 @@ class TooLarge(Exception):
 
 @frozen(eq=False)
 class Run:
-    """One move. Its `path` begins with its origin, and the tracks of `through` must be empty."""
+    """One way to make a move. `path` begins with its origin, and the tracks of `through` must be empty.
+
+    The train leaves its origin by the end `exit`, and enters its destination by the end `entry`.
+    """
 
     path: tuple[str, ...]
     exit: Side
@@ -42,7 +45,10 @@ class Run:
 
 
 class _Place(NamedTuple):
-    """A unit on `part`. On a track, `side` is the end that it faces; on a junction, where it came from."""
+    """A node of the search for earliest times: a unit on `part`, where it `stands` or drives.
+
+    On a track, `side` is the end that it faces. On a junction, it is the part that it came from.
+    """
 
     part: str
     side: str
@@ -50,10 +56,16 @@ class _Place(NamedTuple):
 
 
 def admits(track: Track, kind: UnitType) -> bool:
+    """Whether units of this type may stop on the track."""
     return track.types is None or kind.name in track.types or kind.family in track.types
 
 
 class Network:
+    """Answers questions about driving in an empty yard, and caches the answers.
+
+    With `reach_back`, a unit may reverse on a track that is too short for it.
+    """
+
     def __init__(self, yard: Yard, *, reach_back: bool = False) -> None:
         self._yard, self._reach_back = yard, reach_back
         self._hops = {electric: hops_on_demand(yard, electric=electric) for electric in (False, True)}
@@ -74,7 +86,10 @@ class Network:
         return hops_on_demand(evolve(self._yard, tracks=tuple(tracks)), electric=False)
 
     def runs(self, origin: str, *, electric: bool) -> list[Run]:
-        """All moves from a track, but for those that are no faster than another and need more tracks."""
+        """All moves from a track, except those dominated by one that is as fast and needs no other tracks.
+
+        Raises TooLarge if there are too many.
+        """
         if (origin, electric) not in self._runs:
             self._runs[origin, electric] = [r for side in Side for r in self._explore(origin, side, electric)]
         return self._runs[origin, electric]
@@ -116,7 +131,7 @@ class Network:
         return self._quickest[origin, electric]
 
     def first_move_seconds(self, track: str, *, inwards: bool) -> int | None:
-        """No move onto a track (`inwards`), or off it, is shorter. None if there is no such move."""
+        """The least seconds of any move off a track, or onto it (`inwards`). None if it has none."""
         if (track, inwards) not in self._first_moves:
             leaving = self._hops_backwards if inwards else self._hops[False]
             paths = ((track, *path) for side in Side for path in leaving((track, side)).values())
@@ -125,9 +140,10 @@ class Network:
         return self._first_moves[track, inwards]
 
     def least_seconds(self, kind: UnitType, origins: Iterable[Port], ends: Iterable[Port]) -> int | None:
-        """No unit gets faster from standing on one track to standing on another, facing as the ports say.
+        """A lower bound on the seconds from standing at one of `origins` to standing at one of `ends`.
 
-        None if it cannot get there, even alone in the yard.
+        A port is a track and the end that the unit faces. None if it cannot get there, even alone in the
+        yard.
         """
         if (key := (kind, tuple(origins))) not in self._times:
             self._times[key] = self.earliest(kind, ((origin, 0) for origin in key[1]))
@@ -154,7 +170,7 @@ class Network:
         return {(place.part, Side(place.side)): time for place, time in reached.items() if place.stands}
 
     def _steps_from(self, place: _Place, kind: UnitType) -> Iterator[tuple[_Place, int]]:
-        """A move pays for each part as it gets there, and for its origin as it sets off."""
+        """The next places, each with its seconds. A move pays for its origin and each part it enters."""
         part, seconds = self._yard.part(place.part), self._yard.track_seconds
         if isinstance(part, Junction):
             for name in self._beyond[part.name, place.side]:

@@ -1,4 +1,4 @@
-"""What every rung of the ladder of proofs offers, and the words that they share."""
+"""The form that every proof of infeasibility has, and the phrases for its reason."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from attrs import frozen
 from cpshunt.clock import clock
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.instance.trains import Sink, Source
+from cpshunt.passenger.proof.assumptions import RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Name, name_of
-from cpshunt.passenger.proof.premises import RelaxingRule
 
 _MOST_LISTED = 8
 
@@ -21,46 +21,57 @@ _MOST_LISTED = 8
 class Argument:
     """One way to show that a scenario has no plan, from the demands of some of its trains.
 
-    `test` says whether those named are enough for it, or None if it cannot tell. It assumes nothing of the
-    others that could be false in some plan, and holds under the licences that it `knows`. `tell` words a
-    refutation, and `cause` is the one word for it.
+    `test` says whether the named trains are in conflict, or None if it cannot tell. It assumes nothing about
+    the other trains that could be false in some plan, so a conflict can be shrunk by leaving trains out.
+
+    `describe` puts a conflict into words, and `cause` is the one word for it. The argument holds only under
+    the relaxing rules that it `allows_for`. If it is `about_time`, moving a train in the timetable may be a
+    remedy.
     """
 
     cause: str
     test: Callable[[Facts, Collection[Name]], bool | None]
-    tell: Callable[[Facts, Collection[Name]], Reason]
-    knows: RelaxingRule = RelaxingRule.NONE
+    describe: Callable[[Facts, Collection[Name]], Reason]
+    allows_for: RelaxingRule = RelaxingRule.NONE
     about_time: bool = True
 
     def refutes(self, facts: Facts, names: Collection[Name]) -> bool | None:
-        return self.test(facts, names) if facts.within(self.knows) else None
+        """The answer of `test`, or None under a relaxing rule that the argument does not allow for."""
+        return self.test(facts, names) if facts.relaxed_only_by(self.allows_for) else None
 
 
 Finding: TypeAlias = Callable[[Facts, Collection[Name]], Reason | None]
 
 
-def from_finding(cause: str, finding: Finding, knows: RelaxingRule, *, about_time: bool = True) -> Argument:
-    """For an argument that is as quickly worded as tested."""
+def from_finding(
+    cause: str, finding: Finding, allows_for: RelaxingRule, *, about_time: bool = True
+) -> Argument:
+    """An argument made of one function, which returns the reason if it finds a conflict."""
 
-    def tell(facts: Facts, names: Collection[Name]) -> Reason:
+    def describe(facts: Facts, names: Collection[Name]) -> Reason:
         found = finding(facts, names)
         assert found
         return found
 
-    return Argument(cause, lambda facts, names: finding(facts, names) is not None, tell, knows, about_time)
+    return Argument(
+        cause, lambda facts, names: finding(facts, names) is not None, describe, allows_for, about_time
+    )
 
 
 @frozen
 class Conflict:
+    """Trains that no plan can serve together, and the argument that shows it."""
+
     argument: Argument
     names: tuple[Name, ...]
 
 
 InfeasibilityTest: TypeAlias = Iterator[Conflict | None]
-"""Yields None after each short piece of work that has proved nothing."""
+"""A test in progress. After each short piece of work it yields a conflict, or None if it has none."""
 
 
-def attempt(argument: Argument, facts: Facts, trains: Iterable[Source | Sink]) -> Conflict | None:
+def conflict_among(argument: Argument, facts: Facts, trains: Iterable[Source | Sink]) -> Conflict | None:
+    """Try an argument on these trains."""
     names = tuple(map(name_of, trains))
     return Conflict(argument, names) if argument.refutes(facts, frozenset(names)) else None
 
@@ -68,6 +79,7 @@ def attempt(argument: Argument, facts: Facts, trains: Iterable[Source | Sink]) -
 def reason(
     text: str, trains: Iterable[Source | Sink], tracks: Iterable[str] = (), tasks: Iterable[str] = ()
 ) -> Reason:
+    """A reason with this text, which names these trains, tracks and tasks."""
     trains = list(trains)
     return Reason(
         text=text[0].upper() + text[1:],
@@ -93,15 +105,18 @@ def titles(trains: Iterable[Source | Sink]) -> str:
 
 
 def timed(train: Source | Sink) -> str:
+    """Such as "arrival 1 at 23:00"."""
     return f"{title(train)} at {clock(train.time)}"
 
 
 def due(facts: Facts, sink: Sink) -> str:
+    """Such as "departure 1 at 06:00 (or by 06:10)"."""
     latest = facts.latest(sink)
     return timed(sink) + (f" (or by {clock(latest)})" if latest > sink.time else "")
 
 
 def described(train: Source | Sink) -> str:
+    """Such as "arrival 1 at 23:00 (SLT-4 2401 + SLT-6 2601, track G)". The head of the train comes first."""
     if isinstance(train, Source):
         members = [f"{unit.type.name} {unit.name}" for unit in train.units]
         head_at_b = train.entry == "a"

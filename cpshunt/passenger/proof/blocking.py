@@ -1,4 +1,7 @@
-"""Small groups of trains that the driver cannot serve, for lack of time or of a way past each other."""
+"""Infeasibility of a small group of trains, for lack of time or of a way past each other.
+
+This module chooses the groups. For each, the state search tries every sequence of moves of its trains.
+"""
 
 from __future__ import annotations
 
@@ -22,53 +25,49 @@ from cpshunt.passenger.proof.argument import (
     on_tracks,
     reason,
 )
-from cpshunt.passenger.proof.exploration import FEW_UNITS, PIECE, Exploration
 from cpshunt.passenger.proof.facts import Facts, Kind, Name, members, name_of
-from cpshunt.passenger.proof.shunting import KNOWS, followed
-
-_MOST_PAIRS = 200
-_FOR_A_PAIR = 16
-_FEW_TRACKS = 3
-_UNHURRIED = 600
-_SETTING_UP = 100
-"""What it takes to begin an exploration, in states."""
+from cpshunt.passenger.proof.shunting import ALLOWS_FOR, followed
+from cpshunt.passenger.proof.state_search import StateSearch
 
 _Group = Sequence[Source | Sink]
 
 
 def confined(facts: Facts) -> InfeasibilityTest:
-    """The trains of one or two kinds of unit that have hardly any tracks to go to."""
-    return _try_groups(facts, _by_kinds(facts, range(1, _FEW_TRACKS + 1)), 8)
+    """Test the trains of one or two kinds of unit that can reach only a few tracks."""
+    few = range(1, facts.params.few_tracks + 1)
+    return _try_groups(facts, _by_kinds(facts, few), facts.params.pieces_for_kinds)
 
 
 def tightest(facts: Facts) -> InfeasibilityTest:
-    """The two trains with the least time between them, if that is no more than their moves take."""
-    pairs = [pair for pair in _windows(facts, 2)[:1] if _spare_seconds(facts, pair) <= 0]
-    return _try_groups(facts, pairs, 4, "gateway")
+    """Test the two trains with the least time between them, if that is no more than their moves take."""
+    pairs = [pair for pair in _consecutive(facts, 2)[:1] if _spare_seconds(facts, pair) <= 0]
+    return _try_groups(facts, pairs, facts.params.pieces_for_tightest, "gateway")
 
 
 def neighbours(facts: Facts) -> InfeasibilityTest:
-    """Trains that follow each other in the timetable, the closest first."""
-    return _try_groups(facts, _windows(facts, 2), _FOR_A_PAIR, "gateway")
+    """Test each two trains that follow each other in the timetable, the closest first."""
+    return _try_groups(facts, _consecutive(facts, 2), facts.params.pieces_for_pair, "gateway")
 
 
 def groups(facts: Facts) -> InfeasibilityTest:
-    """All trains if they are few, those of one or two kinds of unit, and longer runs of neighbours."""
-    if len(facts.scenario.units) <= FEW_UNITS:
-        yield from _try_groups(facts, [facts.trains], 120)
-    yield from _try_groups(facts, _by_kinds(facts, range(_FEW_TRACKS + 1, len(facts.instance.room) + 1)), 8)
-    for size in (3, 4, 6):
-        yield from _try_groups(facts, _windows(facts, size), 24)
+    """Test all trains if they are few, then those of one or two kinds, then more consecutive trains."""
+    if len(facts.scenario.units) <= facts.params.few_units:
+        yield from _try_groups(facts, [facts.trains], facts.params.pieces_for_all)
+    many = range(facts.params.few_tracks + 1, len(facts.instance.room) + 1)
+    yield from _try_groups(facts, _by_kinds(facts, many), facts.params.pieces_for_kinds)
+    for size in facts.params.longer_runs:
+        yield from _try_groups(facts, _consecutive(facts, size), facts.params.pieces_for_run)
 
 
-def _windows(facts: Facts, size: int) -> list[_Group]:
+def _consecutive(facts: Facts, size: int) -> list[_Group]:
+    """All groups of so many consecutive trains, those with the least time to spare first."""
     trains = followed(facts, frozenset(map(name_of, facts.trains)))
     windows: list[_Group] = [trains[first : first + size] for first in range(len(trains) - size + 1)]
     return sorted(windows, key=partial(_spare_seconds, facts))
 
 
 def _spare_seconds(facts: Facts, group: _Group) -> int:
-    """From the first train to the last, less the moves to and from gateways that fall in between."""
+    """The time from the first train to the last, less the forced moves that fall in between."""
     between: _Group = [
         *(t for t in group[:-1] if isinstance(t, Source)),
         *(t for t in group[1:] if isinstance(t, Sink)),
@@ -80,18 +79,21 @@ def _spare_seconds(facts: Facts, group: _Group) -> int:
     )
     seconds = sum(moves)
     # With no move between them, such as from a departure to an arrival, the driver has nothing to hurry for.
-    return group[-1].time - group[0].time - seconds + (0 if seconds else _UNHURRIED)
+    return group[-1].time - group[0].time - seconds + (0 if seconds else facts.params.unhurried_seconds)
 
 
 def _by_kinds(facts: Facts, tracks: range) -> Iterator[_Group]:
-    """Those with the fewest tracks to go to come first: only they can block each other for good."""
+    """The trains of each one or two kinds of unit that share a track, and can reach so many `tracks`.
+
+    Kinds with the fewest tracks come first, as they are the likeliest to block each other for good.
+    """
     units = defaultdict(list)
     for unit in facts.scenario.units:
         units[facts.kind(unit)].append(unit)
     places = {
         kind: {track for track in facts.instance.standing if facts.at_work(found[0], [track]) is not None}
         for kind, found in units.items()
-        if len(found) < FEW_UNITS
+        if len(found) < facts.params.few_units
     }
 
     def involves(train: Source | Sink, kinds: Collection[Kind]) -> bool:
@@ -102,36 +104,42 @@ def _by_kinds(facts: Facts, tracks: range) -> Iterator[_Group]:
         for pair in itertools.combinations_with_replacement(places, 2)
         if places[pair[0]] & places[pair[1]] and len(places[pair[0]] | places[pair[1]]) in tracks
     ]
-    for pair in sorted(pairs, key=lambda pair: len(places[pair[0]] | places[pair[1]]))[:_MOST_PAIRS]:
+    pairs.sort(key=lambda pair: len(places[pair[0]] | places[pair[1]]))
+    for pair in pairs[: facts.params.pairs_of_kinds]:
         yield [train for train in facts.trains if involves(train, pair)]
 
 
 def _try_groups(
     facts: Facts, groups: Iterable[_Group], pieces: int, cause: str = "blocking"
 ) -> InfeasibilityTest:
-    """Most groups are settled at once, so a piece of work takes in as many as it has room for."""
-    argument, work = Argument(cause, partial(_refutes, pieces * PIECE), _tell, KNOWS), 0
-    for group in groups if facts.within(KNOWS) else ():
+    """Search the states of each group, for at most so many `pieces` of work.
+
+    Most groups are settled at once, so one piece may cover several.
+    """
+    argument = Argument(cause, partial(_refutes, pieces), _describe, ALLOWS_FOR)
+    piece, work = facts.params.states_per_piece, 0
+    for group in groups if facts.relaxed_only_by(ALLOWS_FOR) else ():
         if not (names := tuple(map(name_of, followed(facts, frozenset(map(name_of, group)))))):
             continue
-        exploration, work = Exploration(facts, frozenset(names)), work + _SETTING_UP
+        search, work = StateSearch(facts, frozenset(names)), work + facts.params.states_to_set_up
         for _ in range(pieces):
-            before = exploration.looked_at
-            refuted = exploration.advance(PIECE)
-            work += exploration.looked_at - before
-            if refuted or work >= PIECE:
+            before = search.looked_at
+            refuted = search.advance(piece)
+            work += search.looked_at - before
+            if refuted or work >= piece:
                 yield Conflict(argument, names) if refuted else None
                 work = 0
             if refuted is not None:
                 break
 
 
-def _refutes(work: int, facts: Facts, names: Collection[Name]) -> bool | None:
-    return bool(followed(facts, names)) and Exploration(facts, names).advance(work)
+def _refutes(pieces: int, facts: Facts, names: Collection[Name]) -> bool | None:
+    work = pieces * facts.params.states_per_piece
+    return bool(followed(facts, names)) and StateSearch(facts, names).advance(work)
 
 
 def _tasks_that_matter(facts: Facts, names: Collection[Name]) -> list[str]:
-    """None of them, if the trains are known to conflict even without."""
+    """The required tasks of the named sources, or none if the conflict stands without them."""
     tasks = [
         (u.name, task.name)
         for source in facts.sources(names)
@@ -142,12 +150,13 @@ def _tasks_that_matter(facts: Facts, names: Collection[Name]) -> list[str]:
     for unit, task in tasks:
         scenario = without_task(scenario, unit, task)
     with suppress(Stopped):
-        if tasks and _refutes(8 * PIECE, Facts(scenario, facts.control, facts.network), names):
+        pieces = facts.params.pieces_without_tasks
+        if tasks and _refutes(pieces, Facts(scenario, facts.control, facts.network), names):
             return []
     return [task for _, task in tasks]
 
 
-def _tell(facts: Facts, names: Collection[Name]) -> Reason:
+def _describe(facts: Facts, names: Collection[Name]) -> Reason:
     trains = facts.named(names)
     gateways = list(dict.fromkeys(train.track for train in trains))
     units = [unit for source in facts.sources(names) for unit in source.units]

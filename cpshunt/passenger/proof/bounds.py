@@ -1,4 +1,4 @@
-"""What every plan must cost at least."""
+"""Lower bounds on the cost of every plan."""
 
 from __future__ import annotations
 
@@ -11,50 +11,51 @@ from cpshunt.engine.formula import Formula, Literal, indicator
 from cpshunt.passenger.data.yard import millimetres
 from cpshunt.passenger.instance.trains import Block, Sink
 from cpshunt.passenger.proof import gateways, shunting
-from cpshunt.passenger.proof.exploration import FEW_UNITS, PIECE, Exploration
+from cpshunt.passenger.proof.assumptions import IN_FACTS, RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Kind, name_of
-from cpshunt.passenger.proof.premises import IN_FACTS, RelaxingRule
+from cpshunt.passenger.proof.state_search import StateSearch
 from cpshunt.passenger.proof.tours import SCALE, Tours
 
-_KNOWS = IN_FACTS | RelaxingRule.DRIVERS | RelaxingRule.REACH_BACK
-_WORK = 1.0
-_PIECES = 400
-_BLOCKS_A_PIECE = 12
-_MOST_MOMENTS = 20
-_MOST_UNITS = 500
-"""The matching grows with their square, and beyond this CP-SAT has no bound for it in time."""
+_ALLOWS_FOR = IN_FACTS | RelaxingRule.DRIVERS | RelaxingRule.REACH_BACK
 _DEAREST = 2**40
 """A higher price is lowered to this, so that sums stay exact."""
 
 
 def rising_bounds(facts: Facts) -> Iterator[int]:
-    """Each after a short piece of work."""
-    if not facts.within(_KNOWS):
+    """Yield ever better bounds, each after a short piece of work.
+
+    First come the forced moves and the tasks that must be skipped, then the cheapest matching, and for a few
+    units the cheapest solution of the shunting relaxation.
+    """
+    if not facts.relaxed_only_by(_ALLOWS_FOR):
         yield 0
         return
     bound = _tasks_out_of_reach(facts) + sum(gateways.forced_moves(facts))
     yield bound
-    if len(facts.units) > _MOST_UNITS:
+    if len(facts.units) > facts.params.matching_units:
         return
     matching = _Matching(facts)
     for count, block in enumerate((b for blocks in facts.instance.blocks.values() for b in blocks), 1):
         matching.add(block)
-        if count % _BLOCKS_A_PIECE == 0:
+        if count % facts.params.blocks_per_piece == 0:
             yield bound
     bound = max(bound, matching.least_cost())
     yield bound
     names = frozenset(map(name_of, facts.trains))
-    follows_all = facts.within(shunting.KNOWS) and shunting.followed(facts, names) == facts.trains
-    if follows_all and 0 < len(facts.units) <= FEW_UNITS:
-        exploration = Exploration(facts, names, cheapest=True)
-        for _ in range(_PIECES):
-            ended = exploration.advance(PIECE) is not None
-            yield max(bound, exploration.bound)
+    follows_all = (
+        facts.relaxed_only_by(shunting.ALLOWS_FOR) and shunting.followed(facts, names) == facts.trains
+    )
+    if follows_all and 0 < len(facts.units) <= facts.params.few_units:
+        search = StateSearch(facts, names, cheapest=True)
+        for _ in range(facts.params.pieces_for_bound):
+            ended = search.advance(facts.params.states_per_piece) is not None
+            yield max(bound, search.bound)
             if ended:
                 return
 
 
 def _tasks_out_of_reach(facts: Facts) -> int:
+    """The price of the tasks that every plan skips, as their units can reach no workplace."""
     return sum(
         price
         for unit in facts.units
@@ -64,7 +65,7 @@ def _tasks_out_of_reach(facts: Facts) -> int:
 
 
 class _Hold(NamedTuple):
-    """If `chosen`, a train never parks, and has a driver from `start` to `end`."""
+    """If this option is `chosen`, a train never parks, and takes up a driver from `start` to `end`."""
 
     start: int
     end: int
@@ -72,7 +73,12 @@ class _Hold(NamedTuple):
 
 
 class _Matching:
-    """The runs of units that a plan never parts are blocks. Each pays for its joints and for its tour."""
+    """A set partitioning model that covers each unit and each slot with one option.
+
+    Any plan divides the units into blocks, which it never parts. An option sends a block to some slots, or
+    lets it remain, at the least price of its split, its coupling, its lateness and its tour. Cancelling a
+    departure is an option too.
+    """
 
     def __init__(self, facts: Facts) -> None:
         self._facts, self._weights, self._formula = facts, facts.scenario.weights, Formula()
@@ -90,42 +96,44 @@ class _Matching:
                 self._option(price, [(sink, index) for index in range(len(kinds))])
 
     def add(self, block: Block) -> None:
+        """Add the options of one block."""
         facts, weights, tours = self._facts, self._weights, self._tours
         facts.control.raise_if_stopped()
         names, cut = [unit.name for unit in block.units], SCALE * weights.split * (block.span.start > 0)
-        jointed = tours.rider(block, by_way_of=facts.instance.parking)
-        resting = tours.rider(block, alone=True, by_way_of=facts.instance.standing)
+        shared = tours.request(block, by_way_of=facts.instance.parking)
+        unshared = tours.request(block, alone=True, by_way_of=facts.instance.standing)
         for sink, offset in self._places[tuple(map(facts.kind, block.units))]:
             if not all(facts.can_fill(unit, sink) for unit in block.units):
                 continue
             covered = [*names, *((sink, offset + index) for index in range(len(names)))]
             fixed = cut + SCALE * weights.coupling * (offset > 0) + self._lateness(block, sink)
-            tour = tours.to_sink(jointed, sink)
+            tour = tours.to_sink(shared, sink)
             if not block.is_cut and len(names) == len(sink.slots):
-                tour = _cheaper(tours.to_sink(resting, sink), tour, weights.coupling + weights.split)
+                tour = _cheaper(tours.to_sink(unshared, sink), tour, weights.coupling + weights.split)
                 self._hold(block, sink, fixed, tour, covered)
             if tour is not None:
                 self._option(fixed + tour, covered)
         if RelaxingRule.REMAINING in facts.relaxing_rules:
-            tour = tours.to_parking(jointed)
+            tour = tours.to_parking(shared)
             if not block.is_cut:
-                tour = _cheaper(tours.to_parking(resting), tour, weights.coupling)
+                tour = _cheaper(tours.to_parking(unshared), tour, weights.coupling)
             if tour is not None:
                 self._option(cut + tour, [*names])
 
     def _hold(
-        self, block: Block, sink: Sink, fixed: int, resting: int | None, covered: Sequence[object]
+        self, block: Block, sink: Sink, fixed: int, unshared: int | None, covered: Sequence[object]
     ) -> None:
-        """The option in which a driver takes the train from its source to its sink without letting go."""
+        """Add the option in which a driver takes the train from its source to its sink without parking."""
         source, standing = block.source, self._facts.instance.standing
         if source.track in standing or sink.track in standing or not self._gateways.may_be_one(source, sink):
             return
-        tour = self._tours.to_sink(self._tours.rider(block, alone=True), sink)
-        if tour is not None and (resting is None or tour < resting):
+        tour = self._tours.to_sink(self._tours.request(block, alone=True), sink)
+        if tour is not None and (unshared is None or tour < unshared):
             chosen = self._option(fixed + tour, covered)
             self._holds.append(_Hold(self._gateways.driven(source), self._gateways.driven(sink), chosen))
 
     def _lateness(self, block: Block, sink: Sink) -> int:
+        """The block's share, by length, of the price of the delay that it forces on the sink."""
         if not self._weights.late_minute:
             return 0
         seconds = max(0, *((self._facts.ready(unit, sink) or 0) - sink.time for unit in block.units))
@@ -140,18 +148,24 @@ class _Matching:
         return chosen
 
     def least_cost(self) -> int:
+        """Solve the model, and return its bound."""
         formula, facts = self._formula, self._facts
         for literals in self._covers.values():
             formula.exactly_one(literals)
         moments = sorted({hold.start for hold in self._holds}, reverse=True)
-        for moment in moments[:: 1 + len(moments) // _MOST_MOMENTS]:
+        for moment in moments[:: 1 + len(moments) // facts.params.driver_moments]:
             held = [indicator(hold.chosen) for hold in self._holds if hold.start <= moment < hold.end]
             formula.sum_between(held, 0, facts.scenario.rules.drivers)
-        return -(-cpsat.run(formula.to_cp_model(), facts.control, work=_WORK, linear=True).bound // SCALE)
+        answer = cpsat.run(formula.to_cp_model(), facts.control, work=facts.params.matching_work, linear=True)
+        return -(-answer.bound // SCALE)
 
 
 def _cheaper(alone: int | None, shared: int | None, joints: int) -> int | None:
-    """A train that stays whole shares moves only by joints of its own, and a joint serves two trains."""
+    """The cheaper of two tours for a train that comes and goes whole.
+
+    It can share moves only by splits or couplings of its own, which cost `joints`. Each serves two trains, so
+    it pays half.
+    """
     if shared is None:
         return alone
     shared += SCALE * joints // 2

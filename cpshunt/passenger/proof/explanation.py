@@ -1,4 +1,4 @@
-"""From a proof to a reason: a small conflict, and a small change that lifts it."""
+"""From a conflict to a reason for the user: a minimal set of trains, and a small change as a remedy."""
 
 from __future__ import annotations
 
@@ -17,10 +17,6 @@ from cpshunt.passenger.instance.trains import Source
 from cpshunt.passenger.proof.argument import Argument, Conflict, title
 from cpshunt.passenger.proof.facts import Facts, Name, name_of, names_in
 
-_SHRINK_SECONDS, _REMEDY_SECONDS = 1.5, 1.0
-_SHIFTS = (60, 120, 300, 600, 1200, 2400, 3600, 7200)
-_MOST_TRAINS = 4
-_MOST_TRIALS = 3
 _ABOUT_DRIVERS = ("driver", "gateway", "blocking", "exhaustive")
 
 
@@ -30,10 +26,10 @@ class _Change(NamedTuple):
 
 
 def shrunk(scenario: Scenario, conflict: Conflict, control: Control) -> tuple[Reason, list[Name]]:
-    """The reason for as small a part of the conflict as there is time to find, and that part."""
-    facts, argument = Facts(scenario, Nested(control, _SHRINK_SECONDS)), conflict.argument
+    """Drop trains from a conflict while its argument holds and time lasts. Return its reason and trains."""
+    facts, argument = Facts(scenario, Nested(control, Facts.params.shrink_seconds)), conflict.argument
     names, minimal = shrink(conflict.names, lambda part: _ask(argument, facts, part))
-    return evolve(argument.tell(facts, frozenset(names)), minimal=minimal, cause=argument.cause), names
+    return evolve(argument.describe(facts, frozenset(names)), minimal=minimal, cause=argument.cause), names
 
 
 def explain(
@@ -43,19 +39,23 @@ def explain(
     report: Callable[[Reason], None],
     has_plan: Callable[[Scenario], bool],
 ) -> None:
-    """Report ever better reasons, so that the last one stands if the time runs out."""
+    """Pass ever better reasons to `report`, so that the last one stands if the time runs out.
+
+    The first has the shrunk conflict. The next adds a change that lifts it, so that its argument no longer
+    holds. The last has a change after which `has_plan` finds a plan.
+    """
     found, names = shrunk(scenario, conflict, control)
     report(found)
     facts, argument = Facts(scenario, control), conflict.argument
     involved = names_in(found)
-    brief = Nested(control, _REMEDY_SECONDS)
+    brief = Nested(control, facts.params.remedy_seconds)
 
     def lifts(changed: Scenario) -> bool:
         return _ask(argument, Facts(changed, brief, facts.network), names) is False
 
     changes = list(_shifts(facts, involved, lifts)) if argument.about_time else []
     changes += _skips(facts, involved, found.tasks, lifts)
-    trials = changes[:_MOST_TRIALS]
+    trials = changes[: facts.params.remedy_trials]
     if argument.cause in _ABOUT_DRIVERS:
         # Most of these proofs say nothing of several drivers, so only a plan can show that one more helps.
         more = _one_more_driver(scenario)
@@ -63,10 +63,12 @@ def explain(
         changes += [more] if lifts(more.scenario) else []
     if changes:
         report(evolve(found, remedy=f"This conflict is lifted if {changes[0].text}; others may remain."))
-    for change in trials:
-        if has_plan(change.scenario):
-            report(evolve(found, remedy=f"There is a checked plan if {change.text}."))
-            return
+    if change := _first_with_a_plan(trials, has_plan):
+        report(evolve(found, remedy=f"There is a checked plan if {change.text}."))
+
+
+def _first_with_a_plan(changes: list[_Change], has_plan: Callable[[Scenario], bool]) -> _Change | None:
+    return next((change for change in changes if has_plan(change.scenario)), None)
 
 
 def _one_more_driver(scenario: Scenario) -> _Change:
@@ -75,6 +77,7 @@ def _one_more_driver(scenario: Scenario) -> _Change:
 
 
 def _ask(argument: Argument, facts: Facts, names: Collection[Name]) -> bool | None:
+    """Whether the argument refutes these trains. None if it cannot tell, or the time is up."""
     try:
         facts.control.raise_if_stopped()
         return argument.refutes(facts, frozenset(names))
@@ -83,12 +86,12 @@ def _ask(argument: Argument, facts: Facts, names: Collection[Name]) -> bool | No
 
 
 def _shifts(facts: Facts, names: Collection[Name], lifts: Callable[[Scenario], bool]) -> Iterator[_Change]:
-    """The least whole minutes by which one train must be moved, for those that need the fewest."""
-    scenario = facts.scenario
+    """The smallest changes that lift the conflict by moving one train, by whole minutes."""
+    scenario, params = facts.scenario, facts.params
     trains = [train for train in facts.instance.timetable if name_of(train) in names]
     trains.sort(key=lambda train: -train.time)
-    trains = trains[: _MOST_TRAINS - 1] + trains[_MOST_TRAINS - 1 :][-1:]
-    for short, enough in zip((0, *_SHIFTS), _SHIFTS, strict=False):
+    trains = trains[: params.remedy_trains - 1] + trains[params.remedy_trains - 1 :][-1:]
+    for short, enough in zip((0, *params.remedy_shifts), params.remedy_shifts, strict=False):
         found = []
         for sign in (1, -1):
             for train in trains:
@@ -109,13 +112,15 @@ def _shifts(facts: Facts, names: Collection[Name], lifts: Callable[[Scenario], b
                 changed = moved(scenario, train.name, sign * high, incoming=incoming)
                 found.append((high, _Change(f"{title(train)} is {when}", changed)))
         if found:
-            yield from (change for _, change in sorted(found, key=lambda pair: pair[0])[: _MOST_TRIALS - 1])
+            found.sort(key=lambda pair: pair[0])
+            yield from (change for _, change in found[: params.remedy_trials - 1])
             return
 
 
 def _skips(
     facts: Facts, names: Collection[Name], tasks: Collection[str], lifts: Callable[[Scenario], bool]
 ) -> Iterator[_Change]:
+    """The first change that lifts the conflict by skipping one of these tasks, if there is one."""
     for unit in (unit for source in facts.sources(names) for unit in source.units):
         for task in facts.required(unit):
             if task.name in tasks and lifts(changed := without_task(facts.scenario, unit.name, task.name)):

@@ -1,4 +1,4 @@
-"""What holds for each unit in every plan, whatever the others do."""
+"""What holds for each unit in every plan, whatever the others do. All proofs start from this."""
 
 from __future__ import annotations
 
@@ -19,12 +19,13 @@ from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.network import Network
 from cpshunt.passenger.instance.routes import Port
 from cpshunt.passenger.instance.trains import Sink, Source
-from cpshunt.passenger.proof.obstacles import Bars, Obstacle, obstacles
-from cpshunt.passenger.proof.premises import RelaxingRule, relaxing_rules
+from cpshunt.passenger.proof.assumptions import RelaxingRule, relaxing_rules
+from cpshunt.passenger.proof.obstacles import BlockedTimes, Obstacle, obstacles
+from cpshunt.passenger.proof.params import ProofParameters
 
 
 class Name(NamedTuple):
-    """A source or a sink, in a form that survives a change to its scenario."""
+    """Identifies a source or a sink, also in a changed copy of its scenario."""
 
     incoming: bool
     name: str
@@ -51,7 +52,7 @@ def members(train: Source | Sink) -> Sequence[Unit | Slot]:
 
 @frozen(eq=False)
 class Provider:
-    """A facility or a crew. Its `hours` take in all overtime, and a facility has no `skills` of its own."""
+    """A facility or a crew. Its `hours` include all overtime. `skills` is None for a facility."""
 
     name: str
     tasks: tuple[str, ...]
@@ -75,7 +76,14 @@ class Provider:
 
 
 class Facts:
-    """Long work on them ends when `control` stops. They know of closures only once they are `obstructed`."""
+    """Answers questions about one unit or train, as if it were alone in the yard.
+
+    Its earliest times are lower bounds, and its latest times upper bounds. Closures and passing trains count
+    only in a copy `with_obstacles`. Long computations end when `control` stops. A `network` of the same yard
+    may be passed in, to reuse what it has worked out.
+    """
+
+    params = ProofParameters()
 
     def __init__(
         self,
@@ -93,7 +101,7 @@ class Facts:
         self.source_of = {unit.name: source for source in instance.sources for unit in source.units}
         offered: tuple[Facility | Crew, ...] = (*scenario.yard.facilities, *scenario.crews)
         self.providers = [_provider(resource, instance.parking) for resource in offered]
-        self.bars = Bars()
+        self.blocked = BlockedTimes()
         self._stands = {Name(True, train.name): train.stand_seconds for train in scenario.arrivals}
         self._stands |= {Name(False, train.name): train.stand_seconds for train in scenario.departures}
         self._lateness = (
@@ -105,22 +113,23 @@ class Facts:
         self._ready: dict[tuple[str, str, Side | None], int | None] = {}
         self._reached: dict[tuple[UnitType, tuple[tuple[Port, int], ...]], dict[Port, int]] = {}
 
-    def obstructed(self, some: Iterable[Obstacle]) -> Facts:
+    def with_obstacles(self, some: Iterable[Obstacle]) -> Facts:
+        """A copy in which units must wait for these obstacles to clear."""
         other = copy.copy(self)
-        other.bars, other._ready, other._reached = Bars(some), {}, {}
+        other.blocked, other._ready, other._reached = BlockedTimes(some), {}, {}
         return other
 
     @cached_property
-    def barred(self) -> Facts:
-        return self.obstructed(obstacles(self.scenario))
+    def with_all_obstacles(self) -> Facts:
+        return self.with_obstacles(obstacles(self.scenario))
 
-    def within(self, known: RelaxingRule) -> bool:
-        """Whether a proof that knows just these licences holds here."""
-        return self.relaxing_rules in known
+    def relaxed_only_by(self, allowed: RelaxingRule) -> bool:
+        """Whether no other relaxing rule is in force, so that a proof that allows for these holds."""
+        return self.relaxing_rules in allowed
 
     @cached_property
     def trains(self) -> list[Source | Sink]:
-        """In order of time."""
+        """All sources and sinks, in order of time."""
         trains: list[Source | Sink] = [*self.instance.sources, *self.instance.sinks]
         return sorted(trains, key=lambda train: train.time)
 
@@ -129,8 +138,13 @@ class Facts:
         """The tracks on which some train can, at some time, stand without a driver."""
         return self.instance.standing | {train.track for train in self.trains if self.stand(train)}
 
+    @cached_property
+    def mixes_families(self) -> bool:
+        """Whether some source has units of several families, which then move as one train."""
+        return any(len({unit.type.family for unit in source.units}) > 1 for source in self.instance.sources)
+
     def named(self, names: Collection[Name]) -> list[Source | Sink]:
-        """A departure that may be cancelled demands nothing, and is left out here and from `sinks`."""
+        """The named trains. Like `sinks`, it omits departures that may be cancelled: they demand nothing."""
         return [train for train in self.trains if name_of(train) in names and self.is_certain(train)]
 
     def sources(self, names: Collection[Name]) -> list[Source]:
@@ -140,16 +154,18 @@ class Facts:
         return [sink for sink in self.instance.sinks if name_of(sink) in names and self.is_certain(sink)]
 
     def is_certain(self, train: Source | Sink) -> bool:
+        """Whether every plan must serve this train."""
         return (
             self.scenario.weights.cancelled_departure is None or isinstance(train, Source) or not train.exit
         )
 
     def latest(self, train: Source | Sink) -> int:
-        """Its time, with all the delay that it may have."""
+        """The time of a train, plus all the delay that it may have."""
         late = isinstance(train, Sink) and self._lateness
         return min(train.time + late, self.scenario.end) if late else train.time
 
     def stand(self, train: Source | Sink) -> int:
+        """The seconds for which an arrival or a departure may stand on its track without a driver."""
         return self._stands.get(name_of(train), 0) if _side(train) else 0
 
     def kind(self, member: Unit | Slot) -> Kind:
@@ -157,6 +173,7 @@ class Facts:
         return member.type, name if name in self._pinned else None
 
     def skip_price(self, task: Task) -> int | None:
+        """The price of leaving a task undone, or None if it must be done."""
         weights = self.scenario.weights
         return weights.skipped_task if task.optional else weights.cancelled_task
 
@@ -164,9 +181,11 @@ class Facts:
         return [task for task in unit.tasks if self.skip_price(task) is None]
 
     def skilled(self, task: Task) -> list[Provider]:
+        """The crews that have all the skills that a task needs."""
         return [p for p in self.providers if p.skills is not None and p.skills.issuperset(task.skills)]
 
     def offering(self, task: Task) -> list[Provider]:
+        """The facilities and crews that can do a task. A facility needs a crew with the task's skills."""
         key = task.name, task.skills
         if key not in self._offering:
             skilled = self.skilled(task)
@@ -187,12 +206,13 @@ class Facts:
         return self._earliest(unit, ports(source), source.time, _either_way(tracks))
 
     def way_out(self, unit: Unit, tracks: Iterable[str], sink: Sink) -> int | None:
+        """The least seconds from one of these tracks to the sink's. None if there is no way."""
         return self.network.least_seconds(unit.type, _either_way(tracks), ports(sink))
 
     def done(self, provider: Provider, task: Task, earliest: int, track: str | None = None) -> int | None:
         """The earliest end of a task: within hours, with a skilled crew, and while the track is free."""
         while True:
-            start = self.bars.next_free(track, earliest, task.seconds) if track else earliest
+            start = self.blocked.next_free(track, earliest, task.seconds) if track else earliest
             end = provider.done(start, task.seconds)
             if end is not None and task.skills and provider.skills is None:
                 ends = (crew.done(end - task.seconds, task.seconds) for crew in self.skilled(task))
@@ -209,19 +229,21 @@ class Facts:
         return self._ready[key]
 
     def can_fill(self, unit: Unit, sink: Sink) -> bool:
+        """Whether the unit can be ready in time for the sink. Its kind is not looked at."""
         ready = self.ready(unit, sink)
         return ready is not None and ready <= self.latest(sink)
 
     def _earliest(self, unit: Unit, origins: list[Port], time: int, ends: list[Port]) -> int | None:
-        if not self.bars:
+        if not self.blocked:
             seconds = self.network.least_seconds(unit.type, origins, ends)
             return None if seconds is None else time + seconds
         key = unit.type, tuple((origin, time) for origin in origins)
         if key not in self._reached:
-            self._reached[key] = self.network.earliest(*key, self.bars.next_free)
+            self._reached[key] = self.network.earliest(*key, self.blocked.next_free)
         return min((self._reached[key][end] for end in ends if end in self._reached[key]), default=None)
 
     def _find_ready(self, unit: Unit, sink: Sink) -> int | None:
+        """The unit needs time to drive and for all its tasks, and a detour for each task in turn."""
         source, tasks = self.source_of[unit.name], self.required(unit)
         direct = self.network.least_seconds(unit.type, ports(source), ports(sink))
         if direct is None:
@@ -234,7 +256,7 @@ class Facts:
         return None if None in times else max(time for time in times if time is not None)
 
     def _by_way_of(self, unit: Unit, task: Task, provider: Provider, work: int, sink: Sink) -> int | None:
-        """`work` is the time for all the tasks of the unit, of which some may be done on the way."""
+        """When the unit can be at the sink if this provider does the task. All its tasks take `work`."""
         source, tracks = self.source_of[unit.name], provider.tracks
         there = self.network.least_seconds(unit.type, ports(source), _either_way(tracks))
         back, done = self.way_out(unit, tracks, sink), self.done_at(unit, task, provider)
@@ -245,7 +267,7 @@ class Facts:
 
     def done_at(self, unit: Unit, task: Task, provider: Provider) -> int | None:
         """The earliest end of one of the unit's tasks at this provider."""
-        if not self.bars:
+        if not self.blocked:
             there = self.at_work(unit, provider.tracks)
             return None if there is None else self.done(provider, task, there)
         reached = ((track, self.at_work(unit, [track])) for track in provider.tracks)
@@ -260,7 +282,10 @@ class Facts:
         return found
 
     def least_stay(self, train: Source | Sink) -> int | None:
-        """For how long it is on its track if it comes and goes without a move. None if it cannot."""
+        """The least time that a train spends on its track if it comes and goes without a move.
+
+        That needs a sink on the track of a source, or a source on the track of a sink. None if there is none.
+        """
         others = self._on_track.get((train.track, isinstance(train, Sink)), [])
         if isinstance(train, Source):
             index = bisect_left(others, train.time, key=self.latest)
@@ -269,7 +294,7 @@ class Facts:
         return max(0, train.time - others[index - 1].time) if index else None
 
     def may_pass_through(self, train: Source | Sink) -> bool:
-        """Whether it can come and go in the same second, and so do without a driver on any track."""
+        """Whether a train can come and go in the same second, and so needs no driver on any track."""
         return self.least_stay(train) == 0
 
 

@@ -1,7 +1,8 @@
-"""The moves that the timetable forces, and the drivers and quiet hours that cannot take them.
+"""The moves that the timetable forces. They give a bound, and can be too many for drivers or quiet hours.
 
-Where it can neither park nor be serviced, an arrival needs a move off its track and a departure one onto
-it. The exception is a train that a driver takes from one to the other without letting go.
+On a track where a train can neither park nor be serviced, an arrival needs a move off it and a departure a
+move onto it. The exception is an arrival that a driver holds, without ever parking it, until it is a
+departure.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from cpshunt.clock import clock, span
 from cpshunt.engine.result import Reason
@@ -18,7 +19,7 @@ from cpshunt.passenger.data.rules import QuietHours
 from cpshunt.passenger.instance.trains import Sink, Source, types_of
 from cpshunt.passenger.proof.argument import (
     InfeasibilityTest,
-    attempt,
+    conflict_among,
     counted,
     from_finding,
     listed,
@@ -26,17 +27,17 @@ from cpshunt.passenger.proof.argument import (
     reason,
     timed,
 )
+from cpshunt.passenger.proof.assumptions import IN_FACTS, RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Name, members, name_of
-from cpshunt.passenger.proof.premises import IN_FACTS, RelaxingRule
 
-KNOWS = IN_FACTS | RelaxingRule.DRIVERS | RelaxingRule.REACH_BACK
-_MOST_IN_A_ROW = 24
-
-_Train: TypeAlias = Source | Sink
+_ALLOWS_FOR = IN_FACTS | RelaxingRule.DRIVERS | RelaxingRule.REACH_BACK
 
 
 class Gateways:
-    """`trains` are those of the named, or of all, that are on such a track."""
+    """Works out which trains need a move of their own.
+
+    `trains` are those on a track where they can neither park nor be serviced: of the named trains, or of all.
+    """
 
     def __init__(self, facts: Facts, names: Collection[Name] | None = None) -> None:
         self._facts = facts
@@ -52,32 +53,33 @@ class Gateways:
             and not facts.may_pass_through(train)
         ]
         self._longest_stand = max(map(facts.stand, everyone), default=0)
-        self._alike: dict[tuple[bool, frozenset[object]], list[_Train]] = defaultdict(list)
+        self._alike: dict[tuple[bool, frozenset[object]], list[Source | Sink]] = defaultdict(list)
         for train in everyone:
-            self._alike[isinstance(train, Source), _make_up(train)].append(train)
+            self._alike[isinstance(train, Source), _composition(train)].append(train)
 
     def can_hold(self, start: int, end: int) -> bool:
-        """Whether a driver can stay with one train all that time."""
+        """Whether a driver can stay with one train from `start` to `end`, as no other train needs one."""
         index = bisect_right(self._driven, start)
         return (
             self._facts.scenario.rules.drivers > 1 or index == len(self._driven) or self._driven[index] >= end
         )
 
-    def driven(self, train: _Train) -> int:
-        """From when an arrival that has not moved needs a driver; until when a departure does."""
+    def driven(self, train: Source | Sink) -> int:
+        """The time from which an arrival needs a driver, or until which a departure needs one."""
         return train.time + self._facts.stand(train) * (1 if isinstance(train, Source) else -1)
 
     def may_be_one(self, source: Source, sink: Sink) -> bool:
+        """Whether a driver has time to hold this arrival until it leaves as this departure."""
         return source.time <= self._facts.latest(sink) and self.can_hold(
             self.driven(source), self.driven(sink)
         )
 
-    def partners(self, train: _Train, within: float = math.inf) -> Iterator[_Train]:
-        """The departures that an arrival may become, or the reverse, without ever parking.
+    def partners(self, train: Source | Sink, within: float = math.inf) -> Iterator[Source | Sink]:
+        """The departures that an arrival may become without ever parking, or the reverse.
 
-        Only those for which the driver need not hold it longer than `within` seconds.
+        Only those count for which a driver need not hold the train longer than `within` seconds.
         """
-        others, latest = self._alike[isinstance(train, Sink), _make_up(train)], self._facts.latest
+        others, latest = self._alike[isinstance(train, Sink), _composition(train)], self._facts.latest
         driven, onwards = self.driven(train), isinstance(train, Source)
 
         def can_wait(time: int) -> bool:
@@ -94,12 +96,12 @@ class Gateways:
             if can_wait(self.driven(other)):
                 yield other
 
-    def seconds(self, train: _Train) -> int:
-        """Of its move, at least. 0 if there is no such move."""
+    def seconds(self, train: Source | Sink) -> int:
+        """The least duration of the train's move off or onto its track. 0 if there is no such move."""
         return self._facts.network.first_move_seconds(train.track, inwards=isinstance(train, Sink)) or 0
 
 
-def _make_up(train: _Train) -> frozenset[object]:
+def _composition(train: Source | Sink) -> frozenset[object]:
     names = tuple(kind.name for kind in types_of(members(train)))
     return frozenset((names, names[::-1]))
 
@@ -115,29 +117,31 @@ def forced_moves(facts: Facts) -> list[int]:
 
 
 def find_conflicts(facts: Facts) -> InfeasibilityTest:
+    """Test whether the forced moves fit the drivers' time, and the limits of quiet hours."""
     scenario = facts.scenario
-    # One driver with no hours and no platforms is left to the state search, which sees more.
+    # One driver with no hours and no platforms is left to the state search, which is stronger.
     if facts.relaxing_rules & (RelaxingRule.DRIVERS | RelaxingRule.STANDING) or any(
         crew.drives for crew in scenario.crews
     ):
-        yield attempt(from_finding("driver", _too_few_drivers, KNOWS), facts, facts.trains)
+        yield conflict_among(from_finding("driver", _too_few_drivers, _ALLOWS_FOR), facts, facts.trains)
     if any(period.most_moves is not None for period in scenario.rules.quiet_hours):
-        yield attempt(from_finding("quiet", _too_loud, KNOWS), facts, facts.trains)
+        yield conflict_among(from_finding("quiet", _too_many_moves, _ALLOWS_FOR), facts, facts.trains)
 
 
 class _Duty(NamedTuple):
-    """The train has a driver for so many `seconds` between `start` and `end`."""
+    """The train needs a driver for so many `seconds` between `start` and `end`."""
 
     start: int
     end: int
     seconds: int
-    train: _Train
+    train: Source | Sink
 
 
 def _duties(facts: Facts, names: Collection[Name]) -> Iterator[_Duty]:
+    """The forced moves. A train whose move may be shared with one of its `partners` is left out."""
     gateways, scenario = Gateways(facts, names), facts.scenario
 
-    def window(train: _Train) -> tuple[int, int]:
+    def window(train: Source | Sink) -> tuple[int, int]:
         if isinstance(train, Source):
             return train.time, gateways.driven(train) + gateways.seconds(train)
         return gateways.driven(train) - gateways.seconds(train), facts.latest(train)
@@ -150,11 +154,13 @@ def _duties(facts: Facts, names: Collection[Name]) -> Iterator[_Duty]:
 
 
 def _too_few_drivers(facts: Facts, names: Collection[Name]) -> Reason | None:
+    """In some period, the forced moves take longer than the drivers have (energetic reasoning)."""
     duties = sorted(_duties(facts, names), key=lambda duty: duty.start)
     drivers, driving = facts.scenario.rules.drivers, {c.name for c in facts.scenario.crews if c.drives}
     crews = [provider for provider in facts.providers if provider.name in driving]
     for index, (start, *_) in enumerate(duties):
-        row, work = sorted(duties[index : index + _MOST_IN_A_ROW], key=lambda duty: duty.end), 0
+        row = sorted(duties[index : index + facts.params.driver_duties], key=lambda duty: duty.end)
+        work = 0
         for count, (_, end, seconds, _) in enumerate(row, 1):
             work += seconds
             capacity, who = drivers * (end - start), counted(drivers, "driver")
@@ -173,7 +179,8 @@ def _too_few_drivers(facts: Facts, names: Collection[Name]) -> Reason | None:
     return None
 
 
-def _too_loud(facts: Facts, names: Collection[Name]) -> Reason | None:
+def _too_many_moves(facts: Facts, names: Collection[Name]) -> Reason | None:
+    """More forced moves start in some quiet hours than those allow."""
     gateways = Gateways(facts, names)
     for period in facts.scenario.rules.quiet_hours:
         trains = [train for train in gateways.trains if _falls_in(facts, gateways, train, period)]
@@ -195,8 +202,8 @@ def _too_loud(facts: Facts, names: Collection[Name]) -> Reason | None:
     return None
 
 
-def _falls_in(facts: Facts, gateways: Gateways, train: _Train, period: QuietHours) -> bool:
-    """Whether it has a move of its own in the period, unless a driver holds it across one of the ends."""
+def _falls_in(facts: Facts, gateways: Gateways, train: Source | Sink, period: QuietHours) -> bool:
+    """Whether the train has a move of its own in the period, unless a driver holds it past one end."""
     driven = gateways.driven(train)
     if isinstance(train, Source):
         inside, within = period.start <= train.time and driven < period.end, period.end - 1 - driven
@@ -205,7 +212,8 @@ def _falls_in(facts: Facts, gateways: Gateways, train: _Train, period: QuietHour
     return inside and not any(gateways.partners(train, within))
 
 
-def _can_be_held_over(facts: Facts, gateways: Gateways, train: _Train, period: QuietHours) -> bool:
+def _can_be_held_over(facts: Facts, gateways: Gateways, train: Source | Sink, period: QuietHours) -> bool:
+    """Whether a driver can hold a departure from before the period, or an arrival until after it."""
     if isinstance(train, Sink):
         return gateways.can_hold(period.start, gateways.driven(train))
     # A slow reversal is its only way to wait.

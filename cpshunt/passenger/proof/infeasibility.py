@@ -1,15 +1,15 @@
-"""The proofs of infeasibility, from cheap to dear."""
+"""The infeasibility tests, from cheap to expensive. docs/proofs.md has a table of them."""
 
 from __future__ import annotations
 
-from cpshunt.passenger.proof import blocking, closures, gateways, parking, screens, supply, workload
+from cpshunt.passenger.proof import blocking, closures, elementary, gateways, parking, supply, workload
 from cpshunt.passenger.proof.argument import InfeasibilityTest
 from cpshunt.passenger.proof.facts import Facts
 
 
 def quick_tests(facts: Facts) -> InfeasibilityTest:
-    """These come before any search, which relies on them."""
-    yield from screens.find_conflicts(facts)
+    """The tests that run before any search. A search may assume that the scenario has passed them."""
+    yield from elementary.find_conflicts(facts)
     yield from supply.find_conflicts(facts)
     yield from parking.by_length(facts)
     yield from workload.by_hours(facts)
@@ -19,6 +19,7 @@ def quick_tests(facts: Facts) -> InfeasibilityTest:
 
 
 def slow_tests(facts: Facts) -> InfeasibilityTest:
+    """The tests that take turns with the search for a first plan."""
     yield from closures.on_the_way(facts)
     yield from blocking.confined(facts)
     yield from blocking.neighbours(facts)

@@ -1,4 +1,4 @@
-"""When closures and passing trains bar a track or junction, whatever the plan does about them."""
+"""The times at which closures and passing trains block a track or junction in every plan."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from cpshunt.passenger.data.scenario import Occupation, Scenario
 
 
 class Obstacle(NamedTuple):
-    """A part is barred from `start` to `end` by a closure, or by a passing `train`."""
+    """A part of the yard is blocked from `start` to `end`, by a closure or by a passing `train`."""
 
     part: str
     start: int
@@ -25,7 +25,7 @@ class Obstacle(NamedTuple):
 
 
 def obstacles(scenario: Scenario) -> Iterator[Obstacle]:
-    """Of a passing train that may be delayed, only the time that every delay has in common."""
+    """All obstacles. A passing train that may be delayed blocks only what all its delays have in common."""
     sections = {section.name: section.parts for section in scenario.yard.sections}
 
     def parts(use: Occupation) -> Iterator[str]:
@@ -40,8 +40,11 @@ def obstacles(scenario: Scenario) -> Iterator[Obstacle]:
                 yield from (Obstacle(part, start, use.end, train.name) for part in parts(use))
 
 
-class Bars:
-    """Obstacles by part, joined where they overlap. A train can pass in no time between two that touch."""
+class BlockedTimes:
+    """The obstacles of each part, merged where they overlap.
+
+    Two that only touch stay apart, as a train can pass between them in no time.
+    """
 
     def __init__(self, found: Iterable[Obstacle] = ()) -> None:
         self._starts: dict[str, list[int]] = defaultdict(list)

@@ -1,4 +1,4 @@
-"""The units that are in the yard at one moment must fit on its tracks."""
+"""Infeasibility for lack of room: the units that are in the yard at one moment must fit on its tracks."""
 
 from __future__ import annotations
 
@@ -19,24 +19,26 @@ from cpshunt.passenger.instance.trains import Sink, Source, types_of
 from cpshunt.passenger.proof.argument import (
     Argument,
     InfeasibilityTest,
-    attempt,
+    conflict_among,
     counted,
     listed,
     on_tracks,
     reason,
     titles,
 )
+from cpshunt.passenger.proof.assumptions import IN_FACTS, RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Name, members, name_of
-from cpshunt.passenger.proof.premises import IN_FACTS, RelaxingRule
 
-_PEAKS = 3
-_WORK = 0.2
-_KNOWS = IN_FACTS | RelaxingRule.DRIVERS
+_ALLOWS_FOR = IN_FACTS | RelaxingRule.DRIVERS
 
 
 @frozen
 class _Moment:
-    """The second after `time`: the least units in the yard, and the tracks open to each type."""
+    """The second after `time`, with the fewest `units` that are then in the yard.
+
+    `places` has the tracks on which each type can stand. If a train is `arriving` then, it is not counted,
+    and it takes up one driver.
+    """
 
     time: int
     units: Counter[UnitType]
@@ -57,6 +59,7 @@ class _Moment:
         return list(dict.fromkeys([*standing, *self.passing, *self.held]))
 
     def excess(self, facts: Facts) -> int:
+        """By how many millimetres the units are longer than their tracks."""
         return self.length - sum(facts.instance.room[track] for track in self.tracks)
 
     def fullness(self, facts: Facts) -> float:
@@ -64,16 +67,23 @@ class _Moment:
 
 
 def by_length(facts: Facts) -> InfeasibilityTest:
+    """Test whether the total length of the units ever exceeds that of the tracks open to them."""
+
     def refutes(facts: Facts, names: Collection[Name]) -> bool:
         return any(moment.excess(facts) > 0 for moment in _moments_by_types(facts, names))
 
-    yield attempt(Argument("parking", refutes, _tell_length, _KNOWS), facts, facts.instance.sources)
+    yield conflict_among(
+        Argument("parking", refutes, _describe_length, _ALLOWS_FOR), facts, facts.instance.sources
+    )
 
 
 def by_packing(facts: Facts) -> InfeasibilityTest:
-    for rank in range(_PEAKS):
-        argument = Argument("parking", partial(_overflows, rank), partial(_tell_packing, rank), _KNOWS)
-        yield attempt(argument, facts, facts.instance.sources)
+    """Test whether whole units can be divided over the tracks at the fullest moments (bin packing)."""
+    for rank in range(facts.params.packing_peaks):
+        argument = Argument(
+            "parking", partial(_overflows, rank), partial(_describe_packing, rank), _ALLOWS_FOR
+        )
+        yield conflict_among(argument, facts, facts.instance.sources)
 
 
 def _places(facts: Facts, sources: list[Source]) -> dict[UnitType, list[str]]:
@@ -86,12 +96,12 @@ def _places(facts: Facts, sources: list[Source]) -> dict[UnitType, list[str]]:
 
 
 def _moments(facts: Facts, names: Collection[Name]) -> Iterator[_Moment]:
-    """Every departure is taken to use units of the named sources, which leaves the fewest."""
-    instance, drivers, places = (
-        facts.instance,
-        facts.scenario.rules.drivers,
-        _places(facts, facts.sources(names)),
-    )
+    """The moments between trains, with the units of the named sources.
+
+    Every departure is assumed to take units of those sources, which leaves the fewest in the yard.
+    """
+    instance, drivers = facts.instance, facts.scenario.rules.drivers
+    places = _places(facts, facts.sources(names))
     others = sorted(
         (t for t in instance.room if t not in instance.standing), key=lambda track: -instance.room[track]
     )
@@ -106,7 +116,7 @@ def _moments(facts: Facts, names: Collection[Name]) -> Iterator[_Moment]:
         held = [track for track in others if track not in passing][: drivers - arriving]
         return _Moment(time, units, places, passing, tuple(held), arriving)
 
-    for (train, units), following in zip_longest(_stock(facts, trains), trains[1:]):
+    for (train, units), following in zip_longest(_least_present(facts, trains), trains[1:]):
         if (following.time if following else facts.scenario.end) > train.time:
             yield moment(train.time, units)
             # From an arrival on a gateway without parking, a driver holds that train and no other.
@@ -114,7 +124,9 @@ def _moments(facts: Facts, names: Collection[Name]) -> Iterator[_Moment]:
                 yield moment(following.time, units - leaving[following.time], arriving=True)
 
 
-def _stock(facts: Facts, trains: list[Source | Sink]) -> Iterator[tuple[Source | Sink, Counter[UnitType]]]:
+def _least_present(
+    facts: Facts, trains: list[Source | Sink]
+) -> Iterator[tuple[Source | Sink, Counter[UnitType]]]:
     """The fewest units in the yard after each train. A departure takes one as soon as there is one."""
     units: Counter[UnitType] = Counter()
     wanted_until: dict[UnitType, deque[int]] = defaultdict(deque)
@@ -131,7 +143,7 @@ def _stock(facts: Facts, trains: list[Source | Sink]) -> Iterator[tuple[Source |
 
 
 def _moments_by_types(facts: Facts, names: Collection[Name]) -> Iterator[_Moment]:
-    """With all units, and with just those that are confined to the tracks of some one type."""
+    """Each moment with all its units, and with just those confined to the tracks of some one type."""
     groups = None
     for moment in _moments(facts, names):
         yield moment
@@ -144,12 +156,14 @@ def _moments_by_types(facts: Facts, names: Collection[Name]) -> Iterator[_Moment
 
 
 def _stand(facts: Facts, train: Source | Sink) -> tuple[int, int]:
+    """The period in which a train may stand on its track without a driver."""
     if isinstance(train, Source):
         return train.time, train.time + facts.stand(train)
     return train.time - facts.stand(train), facts.latest(train)
 
 
 def _needs_driver(facts: Facts, source: Source) -> bool:
+    """Whether a driver must be with this train as it arrives."""
     if source.time == facts.scenario.end or source.track in facts.instance.standing:
         return False
     # It may also wait as the departure that it is to be.
@@ -161,14 +175,14 @@ def _peaks(facts: Facts, names: Collection[Name]) -> list[_Moment]:
 
 
 def _overflows(rank: int, facts: Facts, names: Collection[Name]) -> bool | None:
-    """Whether the units of one of the fullest moments do not fit even one by one, in any order."""
+    """Whether no packing exists at the moment of this `rank`, where 0 is the fullest."""
     peaks = _peaks(facts, names)
     if rank >= len(peaks):
         return False
     moment = peaks[rank]
     formula, room = Formula(), facts.instance.room
     loads: dict[str, list[Integer]] = {track: [] for track in moment.tracks}
-    # Which tracks the drivers hold is open, but none is longer than those that stand in for them.
+    # The drivers may hold trains on other tracks than `held`, but those are no longer.
     for kind, count in moment.units.items():
         length = millimetres(kind.length)
         tracks = [track for track in loads if track in (*moment.places[kind], *moment.passing, *moment.held)]
@@ -178,10 +192,12 @@ def _overflows(rank: int, facts: Facts, names: Collection[Name]) -> bool | None:
             loads[track].append(share.times(length))
     for track, load in loads.items():
         formula.sum_between(load, 0, room[track])
-    return cpsat.is_infeasible(formula.to_cp_model(), facts.control, work=_WORK, linear=True)
+    return cpsat.is_infeasible(
+        formula.to_cp_model(), facts.control, work=facts.params.packing_work, linear=True
+    )
 
 
-def _tell(
+def _describe(
     facts: Facts, names: Collection[Name], moment: _Moment, ending: str, *, confined: bool = False
 ) -> Reason:
     sources = facts.sources(names)
@@ -196,13 +212,13 @@ def _tell(
     return reason(text, sources, moment.tracks)
 
 
-def _tell_length(facts: Facts, names: Collection[Name]) -> Reason:
+def _describe_length(facts: Facts, names: Collection[Name]) -> Reason:
     moment = max(_moments(facts, names), key=lambda moment: moment.excess(facts))
     if confined := moment.excess(facts) <= 0:
         moment = max(_moments_by_types(facts, names), key=lambda moment: moment.excess(facts))
-    return _tell(facts, names, moment, f": short by {metres(moment.excess(facts))}.", confined=confined)
+    return _describe(facts, names, moment, f": short by {metres(moment.excess(facts))}.", confined=confined)
 
 
-def _tell_packing(rank: int, facts: Facts, names: Collection[Name]) -> Reason:
+def _describe_packing(rank: int, facts: Facts, names: Collection[Name]) -> Reason:
     moment = _peaks(facts, names)[rank]
-    return _tell(facts, names, moment, ", but whole units cannot be divided over those so that they fit.")
+    return _describe(facts, names, moment, ", but whole units cannot be divided over those so that they fit.")

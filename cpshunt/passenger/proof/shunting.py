@@ -1,12 +1,16 @@
-"""A relaxation that follows some of the trains move by move.
+"""A relaxation that follows some of the trains move by move, and erases the others.
 
-Take any plan and erase all units but those of the named sources and those that stood in the yard
-before the first named train and leave with a named sink. What remains is a run of this search, in
-which no facility or crew is ever full and a train may wait wherever it has driven to. The second
-sort of units are "hidden": each shows up only when it first acts, on any track and behind whatever
-has entered since. A slot may stay empty if an erased arrival can fill it, and a unit may vanish once
-an erased departure can have taken it. A departure that may be late or cancelled is always erased, and a
-track on which some train may stand for a while lets all stand for good.
+Take any plan. Keep the units of the named sources, and those that were in the yard before the first named
+train and leave with a named sink. Erase all other units. What remains is a solution of this relaxation,
+because it allows the following. So if the relaxation has no solution, there is no plan.
+
+- No facility or crew is ever full, and a train may wait wherever it has driven to.
+- The units that were there before are "hidden". Each shows up only when it first acts, on any track, behind
+  whatever has entered that track since.
+- A slot may stay empty if an erased arrival could fill it.
+- A unit may vanish once an erased departure could have taken it.
+- A departure that may be late or cancelled is always erased.
+- A track on which some train may stand for a while lets all trains stand for good.
 """
 
 from __future__ import annotations
@@ -19,21 +23,30 @@ from typing import NamedTuple
 from cpshunt.passenger.data.scenario import Slot, Unit
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance.trains import Sink, Source
+from cpshunt.passenger.proof.assumptions import IN_FACTS, RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Name
-from cpshunt.passenger.proof.operations import FROM_A, FROM_B, Car, Chore, Consist, Operations, Rows, with_row
-from cpshunt.passenger.proof.premises import IN_FACTS, RelaxingRule
+from cpshunt.passenger.proof.operations import (
+    FROM_A,
+    FROM_B,
+    OpenTask,
+    Operations,
+    RelaxedTrain,
+    RelaxedUnit,
+    Rows,
+    with_row,
+)
 
-KNOWS = IN_FACTS
+ALLOWS_FOR = IN_FACTS
 """One clock orders all actions, so there must be one driver."""
-_MOST_HIDDEN = 4
 
 
 def followed(facts: Facts, names: Collection[Name]) -> list[Source | Sink]:
+    """The named trains that the relaxation follows: those whose time is fixed."""
     return [train for train in facts.named(names) if facts.latest(train) == train.time]
 
 
 class State(NamedTuple):
-    """`pending` numbers the events still to come, and `hidden` the kinds of the units not yet seen."""
+    """The trains on each track, the numbers of the `pending` events, and the kinds of the `hidden` units."""
 
     rows: Rows
     pending: tuple[int, ...]
@@ -41,14 +54,16 @@ class State(NamedTuple):
 
 
 class Label(NamedTuple):
-    """The driver is free from `clock`."""
+    """A state, reached at some `cost`. The driver is free from `clock`."""
 
     state: State
     clock: int
     cost: int
 
 
-class Shunting:
+class ShuntingRelaxation:
+    """The start states, goal and transitions for the named trains. An event is a source or sink."""
+
     def __init__(self, facts: Facts, names: Collection[Name]) -> None:
         self._facts = facts
         instance = facts.instance
@@ -67,7 +82,7 @@ class Shunting:
         self._erases = len(self._events) < len(facts.trains)
         types = [kind for kind, _ in self._kinds]
         self._yard = Operations(facts, types, erases=self._erases, hides=bool(self._hidden))
-        self._couples_at_once = any(not kind.couple_seconds for kind, _ in self._kinds)
+        self._couples_in_no_time = any(not kind.couple_seconds for kind, _ in self._kinds)
 
     def _kind(self, member: Unit | Slot) -> int:
         return self._kinds[self._facts.kind(member)]
@@ -86,19 +101,19 @@ class Shunting:
                     self._supplied.setdefault(kind, train.time)
         wanted = Counter(self._kind(slot) for e in self._events if isinstance(e, Sink) for slot in e.slots)
         hidden = before & wanted
-        if hidden.total() > _MOST_HIDDEN:
+        if hidden.total() > self._facts.params.hidden_units:
             self._supplied |= dict.fromkeys(hidden, self._start)
             return ()
         return tuple(sorted(hidden.elements()))
 
     def starts(self) -> Iterator[Label]:
-        """The driver may be holding one train of hidden units."""
+        """The labels at the first event, when the driver may be holding a train of hidden units."""
         rows: Rows = ((),) * len(self._yard.index)
         pending = []
         for number, event in enumerate(self._events):
             if isinstance(event, Source) and event.entry is None:
                 track = self._yard.index[event.track]
-                rows = with_row(rows, track, (*rows[track], Consist(self._cars(event), event.time)))
+                rows = with_row(rows, track, (*rows[track], RelaxedTrain(self._relaxed(event), event.time)))
             else:
                 pending.append(number)
         state = State(rows, tuple(pending), self._hidden)
@@ -116,7 +131,11 @@ class Shunting:
         return isinstance(event, Sink) and bool(state.rows[self._yard.index[event.track]])
 
     def without_times(self, label: Label) -> tuple[State, tuple[int, ...]]:
-        """The state, and its times. A run from it is also open to a state that has no later times."""
+        """Split a label into a state without times, and its times.
+
+        Of two labels with the same such state, one whose times are all no later can do all that the other
+        can.
+        """
         rows = list(label.state.rows)
         times = [label.clock]
         # A departure from a parking track does not wait for the driver.
@@ -128,12 +147,15 @@ class Shunting:
         return label.state._replace(rows=tuple(rows)), tuple(times)
 
     def successors(self, label: Label) -> Iterator[Label]:
-        """Time can pass only while the driver has at most one train to hold, and acts on no other."""
+        """The labels after the next event, a unit that vanishes, or an action of the driver.
+
+        Time can pass only while the driver has at most one train to hold, and acts on no other.
+        """
         state, clock, cost = label
         due = self._due(state)
         held = self._held(state)
-        restless = any(train.restless for track in self._yard.with_driver for train in state.rows[track])
-        for number in state.pending if clock >= due or (held <= 1 and not restless) else ():
+        must_act = any(train.must_act for track in self._yard.with_driver for train in state.rows[track])
+        for number in state.pending if clock >= due or (held <= 1 and not must_act) else ():
             event = self._events[number]
             if event.time == due and (clock <= due or self._driverless[number]):
                 rest = state._replace(pending=tuple(other for other in state.pending if other != number))
@@ -145,7 +167,7 @@ class Shunting:
         if clock == due:  # a train that leaves in this second needs no driver any more
             held -= sum(self._leaves_at_once(number, due) for number in state.pending)
         present = ((state, track, i) for track, row in enumerate(state.rows) for i in range(len(row)))
-        hidden = self._revealed(state, self._yard.standing if held <= 0 or self._couples_at_once else ())
+        hidden = self._revealed(state, self._yard.standing if held <= 0 or self._couples_in_no_time else ())
         for before, track, index in itertools.chain(present, hidden):
             is_free = held <= (track in self._yard.with_driver)
             for rows, start, seconds, price in self._yard.actions(before.rows, track, index, clock):
@@ -158,27 +180,31 @@ class Shunting:
         return isinstance(event, Sink) and event.time == time and unparked and self._driverless[number]
 
     def _due(self, state: State) -> int:
+        """The time of the next event, or of the last if none is left."""
         return self._events[state.pending[0] if state.pending else -1].time
 
     def _held(self, state: State) -> int:
+        """The number of trains that stand where they need the driver."""
         return sum(len(state.rows[track]) for track in self._yard.with_driver)
 
-    def _cars(self, source: Source) -> tuple[Car, ...]:
-        """Optional tasks matter only for the cost, which is of no use once trains are erased."""
-        facts, cars = self._facts, []
+    def _relaxed(self, source: Source) -> tuple[RelaxedUnit, ...]:
+        """The units of a source. Optional tasks only add cost, so they go if any train is erased."""
+        facts, units = self._facts, []
         for unit in source.units:
             tasks = facts.required(unit) if self._erases else unit.tasks
-            cars.append(
-                Car(self._kind(unit), tuple(Chore(t.name, t.seconds, facts.skip_price(t)) for t in tasks))
+            units.append(
+                RelaxedUnit(
+                    self._kind(unit), tuple(OpenTask(t.name, t.seconds, facts.skip_price(t)) for t in tasks)
+                )
             )
-        return tuple(cars)
+        return tuple(units)
 
     def _revealed(self, state: State, tracks: Collection[int]) -> Iterator[tuple[State, int, int]]:
         """Each way in which hidden units can turn out to stand as one train, and where that is."""
         sizes = range(1, len(state.hidden) + 1) if tracks else ()
         for kinds in dict.fromkeys(k for size in sizes for k in itertools.permutations(state.hidden, size)):
             hidden = tuple(sorted((Counter(state.hidden) - Counter(kinds)).elements()))
-            train = Consist(tuple(map(Car, kinds)), self._start)
+            train = RelaxedTrain(tuple(map(RelaxedUnit, kinds)), self._start)
             for track in tracks:
                 row = state.rows[track]
                 if self._yard.fits(track, (train, *row)):
@@ -189,13 +215,16 @@ class Shunting:
 
     def _arrive(self, state: State, source: Source) -> Iterator[tuple[State, int]]:
         assert source.entry
-        track, cars = self._yard.index[source.track], self._cars(source)
-        restless = track in self._yard.with_driver
-        if rows := self._yard.entered(state.rows, track, cars, source.entry, source.time, restless):
+        track, units = self._yard.index[source.track], self._relaxed(source)
+        must_act = track in self._yard.with_driver
+        if rows := self._yard.entered(state.rows, track, units, source.entry, source.time, must_act):
             yield state._replace(rows=rows), 0
 
     def _leave(self, state: State, sink: Sink) -> Iterator[tuple[State, int]]:
-        """With the cost of the tasks skipped. Final trains are taken off by the A end, in their order."""
+        """The states after a sink has taken its train, each with the price of the tasks skipped.
+
+        Final trains are taken off by the A end, in their order.
+        """
         if any(_comes_first(self._events[number], sink) for number in state.pending):
             return
         track, slots = self._yard.index[sink.track], [self._kind(slot) for slot in sink.slots]
@@ -207,36 +236,43 @@ class Shunting:
             for index in self._within_reach(sink, len(row)):
                 train, rest = row[index], row[:index] + row[index + 1 :]
                 skipped = [
-                    sum(chore.price or 0 for car in cars for chore in car.undone)
-                    for cars, ready in self._yard.preparations(train, track, sink.exit)
+                    sum(task.price or 0 for unit in units for task in unit.undone)
+                    for units, ready in self._yard.preparations(train, track, sink.exit)
                     for order in ((slots, slots[::-1]) if sink.either_order else (slots,))
-                    if ready <= sink.time and self._fills(cars, order, sink.time)
+                    if ready <= sink.time and self._fills(units, order, sink.time)
                 ]
                 if skipped:
                     yield before._replace(rows=with_row(before.rows, track, rest)), min(skipped)
 
     def _within_reach(self, sink: Sink, count: int) -> range:
-        """The places in a row from which a sink can take its train. None that remains is in the way."""
+        """The places in a row from which a sink can take its train.
+
+        Trains that may remain are not in the way of a final train.
+        """
         if not sink.exit and RelaxingRule.REMAINING in self._facts.relaxing_rules:
             return range(count)
         return range(count)[-1:] if sink.exit is Side.B else range(count)[:1]
 
-    def _fills(self, cars: tuple[Car, ...], slots: list[int], time: int) -> bool:
+    def _fills(self, units: tuple[RelaxedUnit, ...], slots: list[int], time: int) -> bool:
+        """Whether these units fill the slots in order, with erased arrivals filling any gaps."""
         if not slots:
-            return not cars
-        suits = cars and cars[0].kind == slots[0] and all(chore.price is not None for chore in cars[0].undone)
-        if suits and self._fills(cars[1:], slots[1:], time):
+            return not units
+        suits = (
+            units and units[0].kind == slots[0] and all(task.price is not None for task in units[0].undone)
+        )
+        if suits and self._fills(units[1:], slots[1:], time):
             return True
-        return self._supplied.get(slots[0], time + 1) <= time and self._fills(cars, slots[1:], time)
+        return self._supplied.get(slots[0], time + 1) <= time and self._fills(units, slots[1:], time)
 
     def _vanish(self, label: Label, due: int) -> Iterator[Label]:
+        """The labels after an erased departure has taken one unit."""
         state, clock, cost = label
         for track, row in enumerate(state.rows if self._vanishes else ()):
             for index, train in enumerate(row):
-                for place, car in enumerate(train.cars):
-                    if (time := self._vanishes.get(car.kind, due + 1)) <= due:
-                        cars = train.cars[:place] + train.cars[place + 1 :]
-                        rest = [train._replace(cars=cars)] if cars else []
+                for place, unit in enumerate(train.units):
+                    if (time := self._vanishes.get(unit.kind, due + 1)) <= due:
+                        units = train.units[:place] + train.units[place + 1 :]
+                        rest = [train._replace(units=units)] if units else []
                         rows = with_row(state.rows, track, (*row[:index], *rest, *row[index + 1 :]))
                         yield Label(state._replace(rows=rows), max(clock, time), cost)
 

@@ -1,4 +1,7 @@
-"""Every slot needs a unit of its own that can get there in time, and every unit a slot (Hall's theorem)."""
+"""Infeasibility by bipartite matching (Hall's theorem).
+
+Every slot of a sink needs a unit of its own that can be there in time, and every unit needs somewhere to end.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +15,7 @@ from cpshunt.passenger.instance.trains import Sink
 from cpshunt.passenger.proof.argument import (
     Argument,
     InfeasibilityTest,
-    attempt,
+    conflict_among,
     counted,
     due,
     listed,
@@ -20,22 +23,24 @@ from cpshunt.passenger.proof.argument import (
     timed,
     titles,
 )
+from cpshunt.passenger.proof.assumptions import FOR_ONE_UNIT, RelaxingRule
+from cpshunt.passenger.proof.elementary import barred_note
 from cpshunt.passenger.proof.facts import Facts, Kind, Name
-from cpshunt.passenger.proof.premises import FOR_ONE_UNIT, RelaxingRule
-from cpshunt.passenger.proof.screens import barred_note
 
 
 def find_conflicts(facts: Facts) -> InfeasibilityTest:
-    stranded = Argument("supply", lambda *case: bool(_stranded(*case)), _tell_stranded, FOR_ONE_UNIT)
-    yield attempt(stranded, facts, facts.instance.sources)
-    yield attempt(shortage(), facts, facts.instance.sinks)
+    stranded = Argument("supply", lambda *case: bool(_stranded(*case)), _describe_stranded, FOR_ONE_UNIT)
+    yield conflict_among(stranded, facts, facts.instance.sources)
+    yield conflict_among(shortage(), facts, facts.instance.sinks)
 
 
 def shortage() -> Argument:
-    return Argument("supply", lambda *case: bool(_shortage(*case)), _tell_shortage, FOR_ONE_UNIT)
+    """The argument that the slots of the named sinks cannot all get a unit."""
+    return Argument("supply", lambda *case: bool(_shortage(*case)), _describe_shortage, FOR_ONE_UNIT)
 
 
 def _takers(facts: Facts) -> dict[Kind, list[Sink]]:
+    """The sinks that have a slot for each kind of unit."""
     takers = defaultdict(list)
     for sink in facts.instance.sinks:
         for kind in dict.fromkeys(map(facts.kind, sink.slots)):
@@ -44,6 +49,7 @@ def _takers(facts: Facts) -> dict[Kind, list[Sink]]:
 
 
 def _stranded(facts: Facts, names: Collection[Name]) -> Unit | None:
+    """A unit of the named sources that can reach no sink of its kind, and may not remain either."""
     takers, may_remain = _takers(facts), RelaxingRule.REMAINING in facts.relaxing_rules
     for unit in (unit for source in facts.sources(names) for unit in source.units):
         remains = may_remain and facts.at_work(unit, facts.instance.parking) is not None
@@ -52,7 +58,7 @@ def _stranded(facts: Facts, names: Collection[Name]) -> Unit | None:
     return None
 
 
-def _tell_stranded(facts: Facts, names: Collection[Name]) -> Reason:
+def _describe_stranded(facts: Facts, names: Collection[Name]) -> Reason:
     unit = _stranded(facts, names)
     assert unit
     source, sinks = facts.source_of[unit.name], _takers(facts)[facts.kind(unit)]
@@ -69,6 +75,7 @@ def _tell_stranded(facts: Facts, names: Collection[Name]) -> Reason:
 
 
 def _shortage(facts: Facts, names: Collection[Name]) -> Kind | None:
+    """A kind of unit whose slots in the named sinks cannot all be filled in time."""
     slots, units = defaultdict(list), defaultdict(list)
     for sink in facts.sinks(names):
         for slot in sink.slots:
@@ -79,30 +86,33 @@ def _shortage(facts: Facts, names: Collection[Name]) -> Kind | None:
 
 
 def _can_match(facts: Facts, units: list[Unit], slots: list[Sink]) -> bool:
-    """By augmenting paths. Both come in order of time, so the first unit that is free nearly always does."""
+    """Whether every slot can have a unit of its own, by augmenting paths.
+
+    Units and slots come in order of time, so the first free unit nearly always does.
+    """
     free, holder = list(range(len(units))), dict[int, int]()
     for slot in range(len(slots)):
         queue, unseen = [slot], list(holder)
-        robbed_by: dict[int, tuple[int, int]] = {}
+        displaced_by: dict[int, tuple[int, int]] = {}
         for wanting in queue:
             unit = next((u for u in free if facts.can_fill(units[u], slots[wanting])), None)
             if unit is not None:
                 break
-            robbed = {holder[u]: (wanting, u) for u in unseen if facts.can_fill(units[u], slots[wanting])}
-            unseen = [u for u in unseen if holder[u] not in robbed]
-            robbed_by |= robbed
-            queue += robbed
+            displaced = {holder[u]: (wanting, u) for u in unseen if facts.can_fill(units[u], slots[wanting])}
+            unseen = [u for u in unseen if holder[u] not in displaced]
+            displaced_by |= displaced
+            queue += displaced
         else:
             return False
         free.remove(unit)
         holder[unit] = wanting
         while wanting != slot:
-            wanting, unit = robbed_by[wanting]
+            wanting, unit = displaced_by[wanting]
             holder[unit] = wanting
     return True
 
 
-def _tell_shortage(facts: Facts, names: Collection[Name]) -> Reason:
+def _describe_shortage(facts: Facts, names: Collection[Name]) -> Reason:
     kind = _shortage(facts, names)
     assert kind
     sinks = [sink for sink in facts.sinks(names) if kind in map(facts.kind, sink.slots)]

@@ -1,8 +1,8 @@
-"""The least that a run of units pays for its moves, from its source by its workplaces to its sink.
+"""The least that a block pays for its moves, from its source by its workplaces to its sink, in an empty yard.
 
-Coupled trains move as one, so the units of a move share its cost in proportion to their lengths. A run is
-taken to ride in the longest train that the two tracks of the move can hold. Only where parking is
-forbidden is its train known: that of its source for the first move, and that of its sink for the last.
+Coupled trains move as one, so the units of a move share its cost in proportion to their lengths. For a lower
+bound, a block is assumed to ride in the longest train that both tracks of the move can hold. Only where
+parking is forbidden is its train known: its source for the first move, and its sink for the last.
 """
 
 from __future__ import annotations
@@ -20,20 +20,23 @@ from cpshunt.passenger.proof.facts import Facts
 
 SCALE = 1000
 """Shares are counted in so many parts of a unit of cost, and rounded down."""
-_MOST_CALLS = 4
 _LONGEST_FITTED = 2_000_000
 """In millimetres. On a longer track a train is taken to fill it exactly."""
 
 
 class _Call(NamedTuple):
-    """The run stops on one of these tracks, or else pays the price, if there is one."""
+    """The block must stop on one of these tracks, or else pay the price, if there is one."""
 
     tracks: frozenset[str]
     price: int | None
 
 
-class Rider(NamedTuple):
-    """All that the tours of a block depend on. It shares no move if it is `alone`."""
+class TourRequest(NamedTuple):
+    """All that the tours of a block depend on, so that like blocks share one search.
+
+    It starts on `track`, in a train of length `first_train` (0 if unknown). It shares no move if it is
+    `alone`.
+    """
 
     types: tuple[UnitType, ...]
     track: str
@@ -43,13 +46,14 @@ class Rider(NamedTuple):
 
 
 _State: TypeAlias = tuple[str, int, bool]
-"""A track, a bit for each call that has been made, and whether the run has moved yet."""
+"""A track, a bit for each call that has been made, and whether the block has moved yet."""
 
 
 class Tours:
+    """Finds cheapest tours by Dijkstra's search. Costs are multiplied by `SCALE`, and None is no tour."""
+
     def __init__(self, facts: Facts) -> None:
         self._facts, self._parking = facts, frozenset(facts.instance.parking)
-        self._mixed = any(len({unit.type.family for unit in s.units}) > 1 for s in facts.instance.sources)
         self._families: dict[str, list[int]] = defaultdict(list)
         for unit in facts.units:
             self._families[self._family(unit.type)].append(millimetres(unit.type.length))
@@ -59,11 +63,16 @@ class Tours:
         }
         self._sums = {family: _sums(lengths) for family, lengths in self._families.items()}
         self._moves: dict[tuple[tuple[UnitType, ...], str], list[tuple[str, int, int]]] = {}
-        self._reached: dict[Rider, dict[_State, int]] = {}
-        self._ends: dict[tuple[Rider, str, int], int | None] = {}
+        self._reached: dict[TourRequest, dict[_State, int]] = {}
+        self._ends: dict[tuple[TourRequest, str, int], int | None] = {}
 
-    def rider(self, block: Block, *, alone: bool = False, by_way_of: Iterable[str] | None = None) -> Rider:
-        """Only a few calls are kept, first those that must be made. To leave one out loses only strength."""
+    def request(
+        self, block: Block, *, alone: bool = False, by_way_of: Iterable[str] | None = None
+    ) -> TourRequest:
+        """The request for a block, which must also stop on one of the tracks `by_way_of`, if given.
+
+        Only a few calls are kept, first those that must be made. Leaving one out only weakens the bound.
+        """
         facts, prices = self._facts, defaultdict(list)
         for task in (task for unit in block.units for task in unit.tasks):
             prices[frozenset(facts.workplaces(task))].append(facts.skip_price(task))
@@ -78,53 +87,56 @@ class Tours:
         calls.sort(key=lambda call: (call.price is not None, len(call.tracks), sorted(call.tracks)))
         source, types = block.source, tuple(sorted(block.types, key=lambda kind: kind.name))
         first_train = 0 if source.track in self._parking else _length(source.units)
-        return Rider(types, source.track, first_train, tuple(calls[:_MOST_CALLS]), alone)
+        return TourRequest(
+            types, source.track, first_train, tuple(calls[: facts.params.calls_per_tour]), alone
+        )
 
-    def to_sink(self, rider: Rider, sink: Sink) -> int | None:
-        """None if there is no such tour."""
-        return self._end(rider, sink.track, 0 if sink.track in self._parking else _length(sink.slots))
+    def to_sink(self, request: TourRequest, sink: Sink) -> int | None:
+        """The cost of the cheapest tour that ends at this sink."""
+        return self._end(request, sink.track, 0 if sink.track in self._parking else _length(sink.slots))
 
-    def to_parking(self, rider: Rider) -> int | None:
-        return _least(self._end(rider, track, 0) for track in self._parking)
+    def to_parking(self, request: TourRequest) -> int | None:
+        """The cost of the cheapest tour that ends on any parking track."""
+        return _least(self._end(request, track, 0) for track in self._parking)
 
-    def _end(self, rider: Rider, goal: str, last_train: int) -> int | None:
-        if (rider, goal, last_train) not in self._ends:
-            options, there = [], _calls_at(rider, goal)
-            for (track, made, moved), cost in self._explore(rider).items():
-                if (missed := _price_of_missing(rider, made | there)) is None:
+    def _end(self, request: TourRequest, goal: str, last_train: int) -> int | None:
+        if (request, goal, last_train) not in self._ends:
+            options, there = [], _calls_at(request, goal)
+            for (track, made, moved), cost in self._explore(request).items():
+                if (missed := _price_of_missing(request, made | there)) is None:
                     continue
                 if track == goal and not (last_train and moved):
                     options.append(cost + missed)
-                for destination, price, _ in self._moves_from(rider.types, track) if last_train else ():
+                for destination, price, _ in self._moves_from(request.types, track) if last_train else ():
                     if destination == goal:
-                        options.append(cost + missed + _share(rider, price, last_train))
-            self._ends[rider, goal, last_train] = _least(options)
-        return self._ends[rider, goal, last_train]
+                        options.append(cost + missed + _share(request, price, last_train))
+            self._ends[request, goal, last_train] = _least(options)
+        return self._ends[request, goal, last_train]
 
-    def _explore(self, rider: Rider) -> dict[_State, int]:
-        if rider in self._reached:
-            return self._reached[rider]
+    def _explore(self, request: TourRequest) -> dict[_State, int]:
+        if request in self._reached:
+            return self._reached[request]
         self._facts.control.raise_if_stopped()
-        calls = {track: _calls_at(rider, track) for track in self._room}
+        calls = {track: _calls_at(request, track) for track in self._room}
         reached: dict[_State, int] = {}
-        queue, length = [(0, (rider.track, calls[rider.track], False))], _length_of(rider.types)
+        queue, length = [(0, (request.track, calls[request.track], False))], _length_of(request.types)
         while queue:
             cost, state = heapq.heappop(queue)
             if state in reached:
                 continue
             reached[state] = cost
             track, made, moved = state
-            for destination, price, longest in self._moves_from(rider.types, track):
+            for destination, price, longest in self._moves_from(request.types, track):
                 if (following := (destination, made | calls[destination], True)) not in reached:
-                    train = longest if moved else rider.first_train or longest
+                    train = longest if moved else request.first_train or longest
                     heapq.heappush(
-                        queue, (cost + (price if rider.alone else price * length // train), following)
+                        queue, (cost + (price if request.alone else price * length // train), following)
                     )
-        self._reached[rider] = reached
+        self._reached[request] = reached
         return reached
 
     def _moves_from(self, types: tuple[UnitType, ...], origin: str) -> list[tuple[str, int, int]]:
-        """Each destination, with the cost of the move and the longest train in which the run can make it."""
+        """Each destination, with the cost of the move and the longest train that the block can ride in."""
         if (types, origin) not in self._moves:
             facts, length, found = self._facts, _length_of(types), []
             weights, preferred = facts.scenario.weights, facts.scenario.rules.preferred_tracks
@@ -143,6 +155,7 @@ class Tours:
         return self._moves[types, origin]
 
     def _longest(self, types: tuple[UnitType, ...], room: int) -> int:
+        """An upper bound on the length of a train with these types that fits in `room`."""
         family, length = self._family(types[0]), _length_of(types)
         spare = min(room, sum(self._families[family])) - length
         if spare < _LONGEST_FITTED:
@@ -150,28 +163,28 @@ class Tours:
         return length + spare
 
     def _family(self, kind: UnitType) -> str:
-        return "" if self._mixed else kind.family
+        return "" if self._facts.mixes_families else kind.family
 
 
 def _sums(lengths: list[int]) -> int:
-    """Bit n is set if some of the lengths add up to n."""
+    """The subset sums of these lengths: bit n is set if some of them add up to n."""
     sums, mask = 1, (1 << _LONGEST_FITTED) - 1
     for length in lengths:
         sums |= (sums << min(length, _LONGEST_FITTED)) & mask
     return sums
 
 
-def _calls_at(rider: Rider, track: str) -> int:
-    return sum(1 << number for number, call in enumerate(rider.calls) if track in call.tracks)
+def _calls_at(request: TourRequest, track: str) -> int:
+    return sum(1 << number for number, call in enumerate(request.calls) if track in call.tracks)
 
 
-def _price_of_missing(rider: Rider, made: int) -> int | None:
-    prices = [call.price for number, call in enumerate(rider.calls) if not made >> number & 1]
+def _price_of_missing(request: TourRequest, made: int) -> int | None:
+    prices = [call.price for number, call in enumerate(request.calls) if not made >> number & 1]
     return None if None in prices else sum(filter(None, prices))
 
 
-def _share(rider: Rider, price: int, train: int) -> int:
-    return price if rider.alone else price * _length_of(rider.types) // train
+def _share(request: TourRequest, price: int, train: int) -> int:
+    return price if request.alone else price * _length_of(request.types) // train
 
 
 def _length_of(types: Iterable[UnitType]) -> int:

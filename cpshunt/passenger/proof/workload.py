@@ -1,4 +1,4 @@
-"""Facilities and crews must get through the tasks of the units that leave."""
+"""Infeasibility for lack of facilities or crews: they must do the tasks of the units that leave, in time."""
 
 from __future__ import annotations
 
@@ -19,29 +19,24 @@ from cpshunt.passenger.instance.trains import Sink
 from cpshunt.passenger.proof.argument import (
     Argument,
     InfeasibilityTest,
-    attempt,
+    conflict_among,
     due,
     listed,
     reason,
     timed,
     titles,
 )
+from cpshunt.passenger.proof.assumptions import FOR_ONE_UNIT, RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Kind, Name, Provider
-from cpshunt.passenger.proof.premises import FOR_ONE_UNIT, RelaxingRule
 
 T = TypeVar("T")
 
-_MOST_WINDOW_ENDS = 40
-_MOST_UNITS = 80
-_WORK = 0.5
-
-
 _Pool: TypeAlias = tuple[Provider, ...]
-"""A task holds one of these for as long as it lasts."""
+"""Interchangeable providers. A service takes up one of them for as long as it lasts."""
 
 
 class _Deadline(NamedTuple):
-    """The units that are `leaving` by the time `due` have had their tasks at `end`."""
+    """The units that are `leaving` by the time `due` must have had their tasks done by `end`."""
 
     end: int
     due: int
@@ -61,37 +56,43 @@ class _Load:
 
 
 def by_hours(facts: Facts) -> InfeasibilityTest:
-    argument = Argument("workload", lambda *case: any(_overloads(*case)), _tell_hours, FOR_ONE_UNIT)
-    yield attempt(argument, facts, facts.trains)
+    """Test whether some period holds more work than capacity (energetic reasoning)."""
+    argument = Argument("workload", lambda *case: any(_overloads(*case)), _describe_hours, FOR_ONE_UNIT)
+    yield conflict_among(argument, facts, facts.trains)
 
 
 def by_scheduling(facts: Facts) -> InfeasibilityTest:
-    if any(map(facts.required, facts.units)) and len(facts.units) <= _MOST_UNITS:
-        yield attempt(
-            Argument("workload", _has_no_schedule, _tell_schedule, FOR_ONE_UNIT), facts, facts.trains
+    """Test whether any matching and order of services fits the capacities and hours (CP-SAT)."""
+    if any(map(facts.required, facts.units)) and len(facts.units) <= facts.params.schedule_units:
+        yield conflict_among(
+            Argument("workload", _has_no_schedule, _describe_schedule, FOR_ONE_UNIT), facts, facts.trains
         )
 
 
-def _benches(facts: Facts) -> dict[str, Provider]:
+def _track_places(facts: Facts) -> dict[str, Provider]:
     """Under `one_task_per_track`, a track is like a facility with one place."""
     tracks = facts.instance.room if facts.scenario.rules.one_task_per_track else {}
     return {track: Provider(f"track {track}", (), (track,), 1) for track in tracks}
 
 
-def _pools(facts: Facts, task: Task, benches: dict[str, Provider]) -> dict[str, _Pool]:
-    """By what the task needs them for. One crew may both do the work and have the skills."""
+def _pools(facts: Facts, task: Task, places: dict[str, Provider]) -> dict[str, _Pool]:
+    """The pools that a task needs at once: for the work, for its skills, and for its track.
+
+    They are counted apart, as one crew may both do the work and have the skills.
+    """
     pools = {"work": tuple(facts.offering(task))}
     if task.skills:
         pools["skills"] = tuple(facts.skilled(task))
-    if benches:
-        pools["track"] = tuple(benches[track] for track in benches if track in facts.workplaces(task))
+    if places:
+        pools["track"] = tuple(places[track] for track in places if track in facts.workplaces(task))
     return pools
 
 
 def _overloads(facts: Facts, names: Collection[Name]) -> Iterator[_Load]:
-    units, benches = [unit for source in facts.sources(names) for unit in source.units], _benches(facts)
+    """The overloaded periods of each pool, counting every task that has to use that pool."""
+    units, places = [unit for source in facts.sources(names) for unit in source.units], _track_places(facts)
     tasks = dict.fromkeys(task for unit in units for task in facts.required(unit))
-    needs = {task: _pools(facts, task, benches).values() for task in tasks}
+    needs = {task: _pools(facts, task, places).values() for task in tasks}
     for pool in dict.fromkeys(pool for pools in needs.values() for pool in pools if pool):
         served = tuple(task for task, pools in needs.items() if any(set(p) <= set(pool) for p in pools))
         yield from _overloads_of(facts, pool, served, units, facts.sinks(names))
@@ -100,25 +101,29 @@ def _overloads(facts: Facts, names: Collection[Name]) -> Iterator[_Load]:
 def _overloads_of(
     facts: Facts, pool: _Pool, tasks: tuple[Task, ...], units: list[Unit], sinks: list[Sink]
 ) -> Iterator[_Load]:
-    """Of each kind, the departures up to some time take the units with the least work in the period."""
+    """The periods in which this pool has more work than capacity.
+
+    A unit's work lies within a period if the unit cannot reach a workplace before its start, and must leave
+    by its end. Which units leave is open, so those of each kind with the least such work are counted.
+    """
     tracks, served = _tracks(facts, tasks), set(tasks)
     work = {unit.name: sum(task.seconds for task in unit.tasks if task in served) for unit in units}
     released = {u.name: at for u in units if work[u.name] and (at := facts.at_work(u, tracks)) is not None}
     typical = list({unit.type: unit for unit in units if unit.name in released}.values())
     starts = sorted(set(released.values()))
     everyone = [(facts.source_of[unit.name].time, facts.kind(unit), unit.name) for unit in facts.units]
-    for end, by, leaving in _thinned(list(_deadlines(facts, tracks, typical, sinks))):
-        jobs = defaultdict(list)
+    for end, by, leaving in _sample(facts, list(_deadlines(facts, tracks, typical, sinks))):
+        of_kind = defaultdict(list)
         for time, kind, name in everyone:
             if time <= by:
-                jobs[kind].append((released[name], work[name]) if name in released else (0, 0))
-        by_release = sorted(job for some in jobs.values() for job in some)
+                of_kind[kind].append((released[name], work[name]) if name in released else (0, 0))
+        by_release = sorted(pair for some in of_kind.values() for pair in some)
         at_most = [*accumulate((seconds for _, seconds in reversed(by_release)), initial=0)][::-1]
-        for start in _thinned(starts[: bisect_left(starts, end)]):
+        for start in _sample(facts, starts[: bisect_left(starts, end)]):
             capacity = sum(provider.seconds_within(start, end) for provider in pool)
             if at_most[bisect_left(by_release, (start, 0))] > capacity:
                 least = sum(
-                    sum(sorted(seconds * (release >= start) for release, seconds in jobs[kind])[:count])
+                    sum(sorted(seconds * (release >= start) for release, seconds in of_kind[kind])[:count])
                     for kind, count in leaving.items()
                 )
                 if least > capacity:
@@ -132,6 +137,7 @@ def _tracks(facts: Facts, tasks: Iterable[Task]) -> list[str]:
 def _deadlines(
     facts: Facts, tracks: list[str], typical: list[Unit], sinks: list[Sink]
 ) -> Iterator[_Deadline]:
+    """A deadline for each sink: its latest time, less the drive from the nearest of these tracks."""
     leaving: Counter[Kind] = Counter()
     ways: dict[tuple[str, object], int] = {}
     end = facts.scenario.start
@@ -146,16 +152,16 @@ def _deadlines(
         yield _Deadline(facts.scenario.end, facts.scenario.end, Counter(map(facts.kind, facts.units)))
 
 
-def _thinned(items: list[T]) -> list[T]:
-    """The first, the last, and a bounded number between them."""
-    return [*items[: -1 : 1 + len(items) // _MOST_WINDOW_ENDS], *items[-1:]]
+def _sample(facts: Facts, items: list[T]) -> list[T]:
+    """The first item, the last, and a bounded number between them."""
+    return [*items[: -1 : 1 + len(items) // facts.params.workload_windows], *items[-1:]]
 
 
 def _in_time_for(facts: Facts, sinks: list[Sink]) -> str:
     return listed(due(facts, sink) for sink in sinks) or f"the end, {clock(facts.scenario.end)}"
 
 
-def _tell_hours(facts: Facts, names: Collection[Name]) -> Reason:
+def _describe_hours(facts: Facts, names: Collection[Name]) -> Reason:
     load = max(_overloads(facts, names), key=lambda load: load.work - load.capacity)
     sources, sinks = facts.sources(names), facts.sinks(names)
     who, tasks = listed(p.name for p in load.pool), list(dict.fromkeys(task.name for task in load.tasks))
@@ -183,30 +189,30 @@ def _has_no_schedule(facts: Facts, names: Collection[Name]) -> bool | None:
                 goes[unit.name][sink] = share.variable
     for choices in goes.values():
         formula.at_most_one(choices.values())
-    bookings: dict[tuple[str, Provider], list[Interval]] = defaultdict(list)
-    benches = _benches(facts)
+    services: dict[tuple[str, Provider], list[Interval]] = defaultdict(list)
+    places = _track_places(facts)
     for unit in (unit for source in facts.sources(names) for unit in source.units):
         intervals = []
         for task in (task for task in facts.required(unit) if task.seconds):
             start = formula.integer(facts.scenario.start, facts.scenario.end - task.seconds)
             intervals.append(formula.interval(start, constant(task.seconds), start.plus(task.seconds), TRUE))
-            for need, pool in _pools(facts, task, benches).items():
-                for provider, chosen, interval in _book(formula, facts, pool, start, task.seconds):
-                    bookings[need, provider].append(interval)
+            for need, pool in _pools(facts, task, places).items():
+                for provider, chosen, interval in _assign(formula, facts, pool, start, task.seconds):
+                    services[need, provider].append(interval)
                     if need == "work":
                         _travel(
                             formula, facts, unit, provider, (start, task.seconds), chosen, goes[unit.name]
                         )
         formula.no_overlap(intervals)
-    for (_, provider), intervals in bookings.items():
+    for (_, provider), intervals in services.items():
         formula.at_most_at_once(intervals, provider.capacity)
-    return cpsat.is_infeasible(formula.to_cp_model(), facts.control, work=_WORK)
+    return cpsat.is_infeasible(formula.to_cp_model(), facts.control, work=facts.params.schedule_work)
 
 
-def _book(
+def _assign(
     formula: Formula, facts: Facts, pool: _Pool, start: Integer, seconds: int
 ) -> Iterator[tuple[Provider, Literal, Interval]]:
-    """One period of one of the pool holds the work."""
+    """Require a service to lie within one opening period of one provider of the pool. Yields the options."""
     always, end = [(facts.scenario.start, facts.scenario.end)], start.plus(seconds)
     options = [(p, *period) for p in pool for period in (always if p.hours is None else p.hours)]
     for (provider, opens, closes), chosen in zip(options, formula.one_of(len(options), TRUE), strict=True):
@@ -224,7 +230,7 @@ def _travel(
     chosen: Literal,
     goes: dict[Sink, Literal],
 ) -> None:
-    """The unit has time to get to the work, and from there to its sink."""
+    """If the provider is `chosen`, require time for the unit to get there, and from there to its sink."""
     (start, seconds), there = work, facts.at_work(unit, provider.tracks)
     if there is None:
         formula.clause(~chosen)
@@ -235,7 +241,7 @@ def _travel(
         formula.at_most(start.plus(seconds), constant(facts.latest(sink) - way), chosen, taken)
 
 
-def _tell_schedule(facts: Facts, names: Collection[Name]) -> Reason:
+def _describe_schedule(facts: Facts, names: Collection[Name]) -> Reason:
     sources, sinks = facts.sources(names), facts.sinks(names)
     tasks = list(dict.fromkeys(t for source in sources for u in source.units for t in facts.required(u)))
     who = dict.fromkeys(p.name for task in tasks for pool in _pools(facts, task, {}).values() for p in pool)

@@ -23,7 +23,7 @@ def to_plan(model: StepModel, values: Values) -> Plan:
 
 
 class _Reader:
-    """Its actions come with their least durations."""
+    """Reads the actions of one step from a solution, each with its least duration."""
 
     def __init__(self, model: StepModel, step: Step, values: Values) -> None:
         self._model, self._step, self._values = model, step, values
@@ -79,7 +79,7 @@ class _Reader:
                 yield Depart(**shared), 0
         for run in (run for run, taken in step.runs.items() if holds(taken)):
             yield Move(**shared, path=run.path[1:]), run.seconds
-        for task, resource, _ in (booking for booking, chosen in step.bookings.items() if holds(chosen)):
+        for task, resource, _ in (option for option, chosen in step.services.items() if holds(chosen)):
             work = [
                 t
                 for u in order
@@ -96,7 +96,7 @@ class _Reader:
 
 
 def _tidied(scenario: Scenario, found: list[tuple[Action, int]]) -> Plan:
-    """The model is free to dawdle and to reverse for nothing. Undo that wherever the plan stays valid."""
+    """Shorten actions and drop reversals wherever the plan stays valid, as the model prices neither."""
     actions = [action for action, _ in found]
     for index, (action, least) in reversed(list(enumerate(found))):
         options: list[list[Action]] = [[]] if isinstance(action, Reverse) else []

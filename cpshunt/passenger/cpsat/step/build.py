@@ -7,7 +7,7 @@ import itertools
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import FALSE, TRUE, constant, truth
 from cpshunt.passenger.cpsat.step import rules
-from cpshunt.passenger.cpsat.step.variables import Booking, Snapshot, Step, StepModel
+from cpshunt.passenger.cpsat.step.variables import ServiceOption, Snapshot, Step, StepModel
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.network import Network
@@ -17,9 +17,10 @@ from cpshunt.passenger.instance.trains import Sink, Source
 def build(
     instance: Instance, network: Network, operations: int, control: Control, *, lenient: bool = False
 ) -> StepModel:
-    """Holds every plan with at most this many moves, splits and couplings, up to needless reversals.
+    """Build a model that holds every plan with at most this many moves, splits and couplings.
 
-    If `lenient`, an action that takes no time needs no driver, and a solution need not be a plan.
+    Needless reversals are left out. If `lenient`, an action that takes no time needs no driver, and a
+    solution need not be a plan.
     """
     model = StepModel(instance, instance.scenario.units, lenient)
     formula, snapshot = model.formula, _first_snapshot(model)
@@ -58,12 +59,14 @@ def _first_snapshot(model: StepModel) -> Snapshot:
         left={(u, v): truth(order[u] < order[v]) for u, v in model.pairs},
         coupled={(u, v): truth(sources[u] is sources[v]) for u, v in model.pairs},
         facing_b=[truth(source.entry is Side.A) for source in sources],
-        loose=[truth(source.entry is None) for source in sources],
+        unmoved=[truth(source.entry is None) for source in sources],
         ready=times,
         since=times,
         undone=[{task.name: TRUE for task in unit.tasks} for unit in model.units],
         pending=dict.fromkeys(events, TRUE),
-        vacant={(r, i): start for r in instance.resources for i in range(min(r.capacity, len(model.units)))},
+        free_from={
+            (r, i): start for r in instance.resources for i in range(min(r.capacity, len(model.units)))
+        },
         driver_free=start,
     )
     return _with_ends(model, snapshot)
@@ -81,12 +84,12 @@ def _next_snapshot(model: StepModel, before: Snapshot) -> Snapshot:
         left=left,
         coupled=coupled,
         facing_b=[formula.boolean() for _ in model.units],
-        loose=[FALSE if loose == FALSE else formula.boolean() for loose in before.loose],
+        unmoved=[FALSE if unmoved == FALSE else formula.boolean() for unmoved in before.unmoved],
         ready=[formula.integer(ready.low, scenario.end) for ready in before.ready],
         since=[formula.integer(since.low, scenario.end + 1) for since in before.since],
         undone=[{task: formula.boolean() for task in undone} for undone in before.undone],
         pending={event: formula.boolean() for event in before.pending},
-        vacant={place: formula.integer(scenario.start, scenario.end) for place in before.vacant},
+        free_from={place: formula.integer(scenario.start, scenario.end) for place in before.free_from},
         driver_free=formula.integer(scenario.start, scenario.end),
     )
     for at in snapshot.at:
@@ -95,6 +98,7 @@ def _next_snapshot(model: StepModel, before: Snapshot) -> Snapshot:
 
 
 def _with_ends(model: StepModel, snapshot: Snapshot) -> Snapshot:
+    """Add the literals that say which units are at the ends of their trains."""
     formula, coupled, left = model.formula, snapshot.coupled, snapshot.left
     behind = {(u, v): formula.all_of(coupled[u, v], left[u, v]) for u, v in model.pairs}
     for u in model.numbers:
@@ -111,9 +115,11 @@ def _new_step(model: StepModel, network: Network, before: Snapshot) -> Step:
     runs = {
         r: formula.boolean() for t in instance.room for wire in wires for r in network.runs(t, electric=wire)
     }
-    bookings = {Booking(t, r, i): formula.boolean() for r, i in before.vacant for t in tasks if t in r.tasks}
+    services = {
+        ServiceOption(t, r, i): formula.boolean() for r, i in before.free_from for t in tasks if t in r.tasks
+    }
     idle, split, couple = formula.boolean(), formula.boolean(), formula.boolean()
-    formula.exactly_one([idle, split, couple, *events.values(), *runs.values(), *bookings.values()])
+    formula.exactly_one([idle, split, couple, *events.values(), *runs.values(), *services.values()])
     on = dict(zip(instance.room, formula.one_of(len(instance.room), ~idle), strict=True))
     start, end = (formula.integer(scenario.start, scenario.end) for _ in range(2))
     size = formula.length(start, end)
@@ -126,12 +132,12 @@ def _new_step(model: StepModel, network: Network, before: Snapshot) -> Step:
         end=end,
         events=events,
         runs=runs,
-        bookings=bookings,
+        services=services,
         idle=idle,
         move=formula.any_of(runs.values()),
         split=split,
         couple=couple,
-        service=formula.any_of(bookings.values()),
+        service=formula.any_of(services.values()),
         arrive=formula.any_of(chosen for event, chosen in events.items() if isinstance(event, Source)),
         leave=formula.any_of(chosen for event, chosen in events.items() if isinstance(event, Sink)),
         on=on,

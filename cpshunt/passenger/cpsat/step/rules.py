@@ -1,4 +1,4 @@
-"""What each kind of step needs, and what it changes."""
+"""The constraints of the step model: what each kind of step needs, and what it changes."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ class Filling(NamedTuple):
 
 
 def assign_slots(model: StepModel) -> dict[Sink, Filling]:
+    """Each slot of a sink takes one unit that suits it, and each unit takes one slot."""
     formula, fillings = model.formula, {}
     for sink in model.instance.sinks:
         slots = []
@@ -36,6 +37,7 @@ def assign_slots(model: StepModel) -> dict[Sink, Filling]:
 
 
 def _at_least(model: StepModel, value: Integer, terms: list[Integer], *when: Literal) -> None:
+    """Require `value` to be at least the sum of `terms`, if all of `when` hold."""
     negated = [term.times(-1) for term in terms]
     model.formula.sum_between([value, *negated], 0, value.high + sum(term.high for term in negated), *when)
 
@@ -66,9 +68,9 @@ def turn(model: StepModel, step: Step) -> None:
         member, kind = step.member[u], unit.type
         formula.clause(~once[u], member)
         formula.clause(~once[u], ~twice)
-        formula.clause(~before.loose[u], ~member, ~turning, ~step.parked, ~once[u])
-        formula.clause(~before.loose[u], ~member, ~twice)
-        step.facing_b.append(formula.differ(before.facing_b[u], formula.all_of(once[u], ~before.loose[u])))
+        formula.clause(~before.unmoved[u], ~member, ~turning, ~step.parked, ~once[u])
+        formula.clause(~before.unmoved[u], ~member, ~twice)
+        step.facing_b.append(formula.differ(before.facing_b[u], formula.all_of(once[u], ~before.unmoved[u])))
         others = [v for v in model.numbers if v != u]
         for v in others:
             formula.clause(~once[u], ~before.coupled[u, v], once[v])
@@ -86,7 +88,10 @@ def turn(model: StepModel, step: Step) -> None:
 
 
 def move(model: StepModel, step: Step, network: Network) -> None:
-    """Also what arriving has in common with the end of a move, and leaving with its beginning."""
+    """A move takes its time, passes only empty tracks and meets no arrival. No track is ever too full.
+
+    An arrival enters its track as a move does, and a departure leaves as one does, so they are covered too.
+    """
     formula, instance, before, after = model.formula, model.instance, step.before, step.after
     weights, member = instance.scenario.weights, step.member
     electric = formula.any_of(member[u] for u, unit in enumerate(model.units) if unit.type.electric)
@@ -115,7 +120,10 @@ def move(model: StepModel, step: Step, network: Network) -> None:
 
 
 def _leave_by_a_free_end(model: StepModel, step: Step) -> None:
-    """Final trains are taken off by the A end, whichever way they face."""
+    """A train leaves by the end that it faces, and no other stands in its way.
+
+    Final trains are taken off by the A end, whichever way they face.
+    """
     formula, member, left = model.formula, step.member, step.before.left
     sinks = [(sink, chosen) for sink, chosen in step.events.items() if isinstance(sink, Sink)]
     final = formula.any_of(chosen for sink, chosen in sinks if not sink.exit)
@@ -128,7 +136,7 @@ def _leave_by_a_free_end(model: StepModel, step: Step) -> None:
         )
         for u in model.numbers:
             facing = step.facing_b[u] if side is Side.B else ~step.facing_b[u]
-            formula.clause(~leaves, ~member[u], facing, step.before.loose[u], final)
+            formula.clause(~leaves, ~member[u], facing, step.before.unmoved[u], final)
         for u, v in model.pairs:
             formula.clause(
                 ~leaves, ~member[u], member[v], ~step.here[v], left[(u, v) if side is Side.A else (v, u)]
@@ -136,6 +144,7 @@ def _leave_by_a_free_end(model: StepModel, step: Step) -> None:
 
 
 def _enter_by_an_end(model: StepModel, step: Step) -> None:
+    """A train that enters a track stands outermost, facing inwards. All others keep their order."""
     formula, member, before, after = model.formula, step.member, step.before, step.after
     enters = formula.any_of([step.move, step.arrive])
     by_a = formula.any_of(
@@ -156,12 +165,13 @@ def _enter_by_an_end(model: StepModel, step: Step) -> None:
         formula.same(after.facing_b[u], by_a, member[u], enters)
         formula.same(after.facing_b[u], before.facing_b[u], ~member[u])
         formula.same(after.facing_b[u], step.facing_b[u], ~enters, ~step.couple)
-        formula.clause(~member[u], ~step.move, ~after.loose[u])
-        formula.same(after.loose[u], before.loose[u], ~member[u])
-        formula.same(after.loose[u], before.loose[u], ~step.move, ~step.couple)
+        formula.clause(~member[u], ~step.move, ~after.unmoved[u])
+        formula.same(after.unmoved[u], before.unmoved[u], ~member[u])
+        formula.same(after.unmoved[u], before.unmoved[u], ~step.move, ~step.couple)
 
 
 def split_and_couple(model: StepModel, step: Step) -> None:
+    """Only splits and couplings change trains, on parking tracks, at a time and price for each joint."""
     formula, weights = model.formula, model.instance.scenario.weights
     member, before, after, left = step.member, step.before, step.after, step.before.left
     for u, v in itertools.combinations(model.numbers, 2):
@@ -171,17 +181,17 @@ def split_and_couple(model: StepModel, step: Step) -> None:
         if model.units[u].type.family != model.units[v].type.family:
             formula.clause(~step.couple, ~member[u], ~member[v])
         formula.same(after.facing_b[u], after.facing_b[v], after.coupled[u, v])
-        formula.same(after.loose[u], after.loose[v], after.coupled[u, v])
+        formula.same(after.unmoved[u], after.unmoved[v], after.coupled[u, v])
     for u, w, v in itertools.permutations(model.numbers, 3):
         formula.clause(~after.coupled[u, w], ~after.coupled[w, v], after.coupled[u, v])
         between = [~member[u], ~after.coupled[u, v], ~step.here[w], ~left[u, w], ~left[w, v]]
         formula.clause(*between, step.move, step.arrive, after.coupled[u, w])
-    settled = [formula.all_of(member[u], ~before.loose[u]) for u in model.numbers]
+    moved = [formula.all_of(member[u], ~before.unmoved[u]) for u in model.numbers]
     for u in model.numbers:
-        formula.same(after.facing_b[u], step.facing_b[u], step.couple, settled[u])
-        formula.clause(~settled[u], ~after.loose[u])
-        formula.clause(~step.couple, ~member[u], after.loose[u], *settled)
-        formula.clause(~after.loose[u], ~after.facing_b[u])
+        formula.same(after.facing_b[u], step.facing_b[u], step.couple, moved[u])
+        formula.clause(~moved[u], ~after.unmoved[u])
+        formula.clause(~step.couple, ~member[u], after.unmoved[u], *moved)
+        formula.clause(~after.unmoved[u], ~after.facing_b[u])
     cuts = [formula.all_of(step.split, after.a_end[u], ~before.a_end[u]) for u in model.numbers]
     joins = [formula.all_of(step.couple, before.a_end[u], ~after.a_end[u]) for u in model.numbers]
     for kind, joints, whole, price in (
@@ -199,9 +209,10 @@ def split_and_couple(model: StepModel, step: Step) -> None:
 
 
 def serve(model: StepModel, step: Step) -> None:
+    """A service does one task for a train, at a free place of an open resource. No required task is left."""
     formula, before, after = model.formula, step.before, step.after
     for name in dict.fromkeys(task for undone in before.undone for task in undone):
-        doing = formula.any_of(chosen for booking, chosen in step.bookings.items() if booking.task == name)
+        doing = formula.any_of(chosen for option, chosen in step.services.items() if option.task == name)
         served = []
         for u, unit in enumerate(model.units):
             for task in (task for task in unit.tasks if task.name == name):
@@ -212,22 +223,23 @@ def serve(model: StepModel, step: Step) -> None:
                     formula.clause(~step.leave, ~step.member[u], ~before.undone[u][name])
         formula.clause(~doing, *(now for now, _ in served))
         _at_least(model, step.size, [indicator(now, seconds) for now, seconds in served], doing)
-    for (resource, place), vacant in before.vacant.items():
-        booked = formula.any_of(
-            x for b, x in step.bookings.items() if (b.resource, b.place) == (resource, place)
+    for (resource, place), free_from in before.free_from.items():
+        in_use = formula.any_of(
+            x for b, x in step.services.items() if (b.resource, b.place) == (resource, place)
         )
-        formula.clause(~booked, *(step.on[track] for track in resource.tracks))
-        formula.at_most(vacant, step.start, booked)
-        formula.at_most(step.end, after.vacant[resource, place], booked)
-        formula.at_most(vacant, after.vacant[resource, place])
+        formula.clause(~in_use, *(step.on[track] for track in resource.tracks))
+        formula.at_most(free_from, step.start, in_use)
+        formula.at_most(step.end, after.free_from[resource, place], in_use)
+        formula.at_most(free_from, after.free_from[resource, place])
         if resource.hours is not None:
-            periods = formula.one_of(len(resource.hours), booked)
+            periods = formula.one_of(len(resource.hours), in_use)
             for (opens, closes), within in zip(resource.hours, periods, strict=True):
                 formula.at_most(constant(opens), step.start, within)
                 formula.at_most(step.end, constant(closes), within)
 
 
 def come_and_go(model: StepModel, step: Step, fillings: dict[Sink, Filling]) -> None:
+    """Each source and sink has one step, at its time and on its track, with its units in their order."""
     formula, before, after = model.formula, step.before, step.after
     for event, chosen in step.events.items():
         formula.clause(~chosen, before.pending[event])
@@ -250,6 +262,7 @@ def come_and_go(model: StepModel, step: Step, fillings: dict[Sink, Filling]) -> 
 
 
 def advance_clocks(model: StepModel, step: Step) -> None:
+    """A step waits for its units and, if it needs one, for the driver. They are busy until its end."""
     formula, instance, before, after = model.formula, model.instance, step.before, step.after
     drives = formula.any_of([step.move, step.split, step.couple])
     model.hold_driver(step.start, step.size, step.end, drives)

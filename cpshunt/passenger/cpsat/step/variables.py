@@ -14,8 +14,8 @@ from cpshunt.passenger.instance.network import Run
 from cpshunt.passenger.instance.trains import Sink, Source
 
 
-class Booking(NamedTuple):
-    """A task, done at one of the places that a resource has for trains."""
+class ServiceOption(NamedTuple):
+    """A service that a step may be: a task, done at one of the places that a resource has for trains."""
 
     task: str
     resource: Resource
@@ -24,22 +24,27 @@ class Booking(NamedTuple):
 
 @define(kw_only=True)
 class Snapshot:
-    """The yard between two steps. A unit that has not come yet, or has gone, is `at` no track.
+    """The yard between two steps. Lists have an entry for each unit.
 
-    `left` says which of two units on one track is nearer its A end. A `loose` unit has not moved since
-    the start and may set off either way. A unit can act from `ready`, and begin a reversal from `since`.
+    - `at`: the unit is on this track. One that has not come yet, or has gone, is on none.
+    - `left`: the first of two units on one track is nearer its A end.
+    - `unmoved`: the unit has not moved since the start, and may set off either way.
+    - `ready`, `since`: from when it can act, and from when it can begin a reversal.
+    - `undone`, `pending`: the tasks, and the sources and sinks, that are still to come.
+    - `free_from`, `driver_free`: from when each place of a resource is free, and the driver.
+    - `a_end`, `b_end`: the unit is at that end of its train.
     """
 
     at: list[dict[str, Literal]]
     left: dict[tuple[int, int], Literal]
     coupled: dict[tuple[int, int], Literal]
     facing_b: list[Literal]
-    loose: list[Literal]
+    unmoved: list[Literal]
     ready: list[Integer]
     since: list[Integer]
     undone: list[dict[str, Literal]]
     pending: dict[Source | Sink, Literal]
-    vacant: dict[tuple[Resource, int], Integer]
+    free_from: dict[tuple[Resource, int], Integer]
     driver_free: Integer
     a_end: list[Literal] = Factory(list)
     b_end: list[Literal] = Factory(list)
@@ -47,9 +52,11 @@ class Snapshot:
 
 @define(kw_only=True)
 class Step:
-    """One action of the units that are `member`, who stand `on` one track and may first reverse.
+    """One action, which leads from the snapshot `before` to the snapshot `after`.
 
-    They face as `facing_b` says after those reversals.
+    Exactly one of `events`, `runs`, `services`, `idle`, `split` and `couple` holds. The units that take part
+    are `member`. They stand `on` one track, and all units on that track are `here`. They may first reverse
+    once or twice, and then face as `facing_b` says.
     """
 
     before: Snapshot
@@ -59,7 +66,7 @@ class Step:
     end: Integer
     events: dict[Source | Sink, Literal]
     runs: dict[Run, Literal]
-    bookings: dict[Booking, Literal]
+    services: dict[ServiceOption, Literal]
     idle: Literal
     move: Literal
     split: Literal
@@ -78,6 +85,8 @@ class Step:
 
 @define
 class StepModel:
+    """The steps, the formula that they are written to, and the intervals in which the `driver` is busy."""
+
     instance: Instance
     units: tuple[Unit, ...]
     lenient: bool
@@ -86,6 +95,7 @@ class StepModel:
     driver: list[Interval] = Factory(list)
 
     def hold_driver(self, start: Integer, size: Integer, end: Integer, when: Literal) -> None:
+        """Keep the driver busy during this interval, `when` the literal holds."""
         if self.lenient:
             when = self.formula.all_of(when, ~self.formula.implies_at_most(size, constant(0)))
         self.driver.append(self.formula.interval(start, size, end, when))

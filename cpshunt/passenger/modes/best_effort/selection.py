@@ -18,8 +18,8 @@ from cpshunt.engine.result import Omissions, Reason
 from cpshunt.passenger.data.edits import without_task, without_trains
 from cpshunt.passenger.data.scenario import FinalTrain, Scenario, Slot, Unit
 from cpshunt.passenger.data.yard import millimetres
+from cpshunt.passenger.proof.assumptions import RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Name, name_of, names_in
-from cpshunt.passenger.proof.premises import RelaxingRule
 
 T = TypeVar("T")
 
@@ -214,7 +214,8 @@ class Selection:
                 yield FinalTrain(name=name, track=track, slots=slots)
 
     def _is_open(self, name: str, time: int) -> bool:
-        return self._facts.barred.bars.next_free(name, time, self._facts.scenario.end - time) == time
+        blocked = self._facts.with_all_obstacles.blocked
+        return blocked.next_free(name, time, self._facts.scenario.end - time) == time
 
     def _is_quiet(self, name: str) -> bool:
         track = self._facts.instance.yard.track(name)

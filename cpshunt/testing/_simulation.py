@@ -1,6 +1,6 @@
-"""A yard in which trains are driven about, one action at a time, and the record of what they did.
+"""Simulates a yard in which trains are driven about, one action at a time, and records the actions.
 
-It knows the rules afresh, so that the checker's verdict on a planted plan is a test of both.
+It implements the rules anew, so that the checker's verdict on a planted plan is a test of both.
 """
 
 from __future__ import annotations
@@ -17,17 +17,18 @@ from cpshunt.passenger.data.cost import driving_seconds
 from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Reverse, Service, Split
 from cpshunt.passenger.data.scenario import Crew, Scenario, Task, Unit
 from cpshunt.passenger.data.yard import Facility, Side, Track, millimetres
-from cpshunt.testing._dice import chance, pick
+from cpshunt.testing._draws import chance, pick
 
 _DRIVER = ""  # No facility or crew can have this name.
 _HELD = 2**62
 
 
 @define(eq=False)
-class Train:
-    """`units` are listed from the A end. The train has changed ends at `turned`, and is serviced at `served`.
+class SimulatedTrain:
+    """A train with `units` from the A end. Its reversal ends at `turned`, and its service at `served`.
 
-    Where parking is forbidden, action number `last` goes on, and keeps what it `holds`, until the next.
+    Where parking is forbidden, its action number `last` goes on until its next one, and keeps the driver or
+    the resource that it `holds`.
     """
 
     units: list[Unit]
@@ -56,40 +57,42 @@ def side_towards(track: Track, neighbour: str) -> Side:
     return Side.A if track.a == neighbour else Side.B
 
 
-class Drive:
+class Simulation:
     """Each action starts as early as it can and lasts as little as it may, unless there is `slack`."""
 
     def __init__(self, rng: Random, setting: Scenario, *, slack: bool) -> None:
         self.rng, self.setting, self.yard, self.slack = rng, setting, setting.yard, slack
         self.now = setting.start
         self.actions: list[Action] = []
-        self.rows: dict[str, list[Train]] = {track.name: [] for track in self.yard.tracks}
+        self.rows: dict[str, list[SimulatedTrain]] = {track.name: [] for track in self.yard.tracks}
         self.resources: tuple[Facility | Crew, ...] = (*self.yard.facilities, *setting.crews)
         self.free = {_DRIVER: [self.now]} | {r.name: [self.now] * r.capacity for r in self.resources}
 
     @property
-    def trains(self) -> list[Train]:
+    def trains(self) -> list[SimulatedTrain]:
         return [train for row in self.rows.values() for train in row]
 
-    def fits(self, units: list[Unit], track: Track, *, but: Train | None = None) -> bool:
+    def fits(self, units: list[Unit], track: Track, *, but: SimulatedTrain | None = None) -> bool:
         standing = [unit for train in self.rows[track.name] if train is not but for unit in train.units]
         return sum(millimetres(unit.type.length) for unit in (*units, *standing)) <= millimetres(track.length)
 
-    def available(self, resource: Facility | Crew, train: Train) -> bool:
+    def available(self, resource: Facility | Crew, train: SimulatedTrain) -> bool:
         return train.holds == resource.name or min(self.free[resource.name]) < _HELD
 
-    def place(self, units: list[Unit], track: Track) -> Train:
-        train = Train(units, track, None, self.now, self.now)
+    def place(self, units: list[Unit], track: Track) -> SimulatedTrain:
+        train = SimulatedTrain(units, track, None, self.now, self.now)
         self.rows[track.name].append(train)
         return train
 
-    def admit(self, units: list[Unit], track: Track, side: Side) -> Train:
+    def admit(self, units: list[Unit], track: Track, side: Side) -> SimulatedTrain:
         """Put a train on its gateway. Until `announce`, it can be taken off again without a trace."""
-        train = Train(units[::-1] if side is Side.A else units[:], track, side.other, self.now, self.now)
+        train = SimulatedTrain(
+            units[::-1] if side is Side.A else units[:], track, side.other, self.now, self.now
+        )
         self._enter(train, side)
         return train
 
-    def announce(self, train: Train) -> None:
+    def announce(self, train: SimulatedTrain) -> None:
         """Record the arrival of an admitted train, which must act next if it may not park."""
         name = train.track.name
         moves = [action for action in self.actions if isinstance(action, Move)]
@@ -101,14 +104,14 @@ class Drive:
         self.now, train.turned, train.served = time, time + (end > time), time + (end > time)
         self.actions.append(Arrive(start=time, end=end, units=train.names, track=name))
 
-    def depart(self, train: Train) -> int:
+    def depart(self, train: SimulatedTrain) -> int:
         self._act(Depart, [train], 0, None)
         action = self.actions.pop()
         self.actions.append(evolve(action, end=self._after_move(action.track, action.start)))
         self.rows[action.track].remove(train)
         return action.start
 
-    def follow(self, train: Train, legs: list[Leg]) -> None:
+    def follow(self, train: SimulatedTrain, legs: list[Leg]) -> None:
         for path in legs:
             if path is None:
                 self.reverse(train)
@@ -124,17 +127,17 @@ class Drive:
             train.track, train.facing = destination, way_in.other
             self._enter(train, way_in)
 
-    def reverse(self, train: Train) -> None:
+    def reverse(self, train: SimulatedTrain) -> None:
         types = [unit.type for unit in train.seen_from(train.facing)]
         least = types[0].reverse_seconds + sum(kind.walk_seconds for kind in types)
         self._act(Reverse, [train], least, None if train.track.parking else _DRIVER)
         train.facing = train.facing and train.facing.other
 
-    def serve(self, train: Train, resource: Facility | Crew, work: list[Task]) -> None:
+    def serve(self, train: SimulatedTrain, resource: Facility | Crew, work: list[Task]) -> None:
         least = sum(task.seconds for task in work)
         self._act(Service, [train], least, resource.name, task=work[0].name, resource=resource.name)
 
-    def split(self, train: Train, cuts: tuple[int, ...]) -> None:
+    def split(self, train: SimulatedTrain, cuts: tuple[int, ...]) -> None:
         pieces = [train.units[i:j] for i, j in pairwise((0, *cuts, len(train.units)))]
         parts = tuple(evolve(train, units=piece).names for piece in pieces)
         least = len(cuts) * train.seen_from(train.facing)[0].type.split_seconds
@@ -143,7 +146,7 @@ class Drive:
         at = row.index(train)
         row[at : at + 1] = [evolve(train, units=piece) for piece in pieces]
 
-    def couple(self, trains: list[Train]) -> None:
+    def couple(self, trains: list[SimulatedTrain]) -> None:
         """Join neighbours, listed from the A end, of which none faces the other way."""
         facing = next((train.facing for train in trains if train.facing), None)
         joined = evolve(trains[0], units=[unit for train in trains for unit in train.units], facing=facing)
@@ -161,7 +164,7 @@ class Drive:
             self._let_go(train, end)
         return end
 
-    def way(self, train: Train, goal: Goal, *, avoid: str | None = None) -> list[Leg] | None:
+    def way(self, train: SimulatedTrain, goal: Goal, *, avoid: str | None = None) -> list[Leg] | None:
         """The fewest legs that take a train to its goal, with every other train where it is now."""
         row = self.rows[train.track.name]
         clear = tuple(side for side, outer in zip(Side, (row[0], row[-1]), strict=True) if outer is train)
@@ -187,7 +190,7 @@ class Drive:
         return None
 
     def _paths(
-        self, train: Train, origin: Track, side: Side, avoid: str | None
+        self, train: SimulatedTrain, origin: Track, side: Side, avoid: str | None
     ) -> Iterator[tuple[tuple[str, ...], Side]]:
         electric = any(unit.type.electric for unit in train.units)
         first = origin.neighbour(side)
@@ -213,10 +216,10 @@ class Drive:
             if beyond and part is not origin and not self._taken(part.name, train):
                 queue.append((*path, beyond))
 
-    def _taken(self, track: str, but: Train) -> bool:
+    def _taken(self, track: str, but: SimulatedTrain) -> bool:
         return any(train is not but for train in self.rows[track])
 
-    def _enter(self, train: Train, side: Side) -> None:
+    def _enter(self, train: SimulatedTrain, side: Side) -> None:
         row = self.rows[train.track.name]
         row.insert(0 if side is Side.A else len(row), train)
 
@@ -228,7 +231,8 @@ class Drive:
         moves = (a for a in self.actions if isinstance(a, Move) and (a.track, a.start) == (track, time))
         return next((move.end for move in moves), time)
 
-    def _let_go(self, train: Train, time: int) -> None:
+    def _let_go(self, train: SimulatedTrain, time: int) -> None:
+        """End the train's open action at this time, and free what it holds."""
         if train.last is not None:
             self.actions[train.last] = evolve(self.actions[train.last], end=time)
         if train.holds is not None:
@@ -239,16 +243,17 @@ class Drive:
     def _act(
         self,
         kind: type[Action],
-        trains: list[Train],
+        trains: list[SimulatedTrain],
         least: int,
         needs: str | None,
         *,
         onto: Track | None = None,
         **details: Any,
     ) -> None:
+        """Record an action that lasts at least `least` seconds, and `needs` the driver or a resource."""
         train = trains[0]
-        beside = self.setting.rules.reverse_during_service and train.track.parking
-        turns, serves = not (beside and kind is Service), not (beside and kind is Reverse)
+        overlap = self.setting.rules.reverse_during_service and train.track.parking
+        turns, serves = not (overlap and kind is Service), not (overlap and kind is Reverse)
         start = max(self.now, *(t.turned for t in trains if turns), *(t.served for t in trains if serves))
         if needs is not None and needs != train.holds:
             start = max(start, min(self.free[needs]))

@@ -1,6 +1,6 @@
-"""Random choices whose lowest draw is the plainest, which is what lets Hypothesis shrink a generator.
+"""Random draws in which the lowest number gives the simplest choice, so that Hypothesis can shrink them.
 
-For the same reason the generators draw whole numbers only, and list the plainest choice first.
+For the same reason the generators draw whole numbers only, and list the simplest choice first.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""The last rung: the step model, with more steps in each round until no plan can need more."""
+"""Settles a tiny scenario with the step model, given more steps in each round until no plan can need more."""
 
 from __future__ import annotations
 
@@ -13,20 +13,18 @@ from cpshunt.passenger.cpsat.step.build import build
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.instance.network import TooLarge
 from cpshunt.passenger.proof.argument import Argument, Conflict, cannot_be_served, reason
+from cpshunt.passenger.proof.assumptions import RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Name, name_of
 from cpshunt.passenger.proof.gateways import forced_moves
-from cpshunt.passenger.proof.premises import RelaxingRule
 
-MOST_UNITS = 8
-MOST_OPERATIONS = 120
-_REMEDY_WORK = 0.2
-_KNOWS = RelaxingRule.NONE
+_ALLOWS_FOR = RelaxingRule.NONE
 
 
 def most_operations(facts: Facts, cost: int | None) -> int | None:
-    """No plan that costs less than `cost` has more moves, splits and couplings. None if nothing limits them.
+    """The most moves, splits and couplings of any plan cheaper than `cost`. None if there is no limit.
 
-    Each takes driver time and has a price, and but for the first few, splits and couplings come in pairs.
+    Each takes some of the driver's time and has a price. Splits and couplings come in pairs, but for as many
+    as the numbers of sources and sinks differ by.
     """
     instance, weights, units = facts.instance, facts.scenario.weights, facts.scenario.units
     times = [train.time for train in facts.trains]
@@ -48,24 +46,25 @@ def most_operations(facts: Facts, cost: int | None) -> int | None:
     return unpaired + min(limits) if limits else None
 
 
-class Exhaustion:
-    """`best` gives the cost of the best plan so far, and `offer` takes each plan that this finds.
+class ExactSearch:
+    """Proves that the best plan is optimal, or that there is none.
 
-    The model ignores the rules that only forbid or price more, so a solution need not be a plan.
+    `best` gives the cost of the best plan so far, and `offer` takes each plan that this finds. The model
+    ignores the rules that only forbid or price more, so each solution goes to the checker first.
     """
 
     def __init__(self, facts: Facts, best: Callable[[], int | None], offer: Callable[[Plan], None]) -> None:
         self._facts, self._best, self._offer = facts, best, offer
-        self._operations = len(facts.trains) + 4
+        self._operations = len(facts.trains) + facts.params.spare_operations
         self.proved = False
         """Whether there is no plan that is cheaper than the best, or none at all."""
 
     def step(self, work: float) -> float | None:
         """Work on the present round, and return the work that it took; None if there is no round to do."""
         facts, cost = self._facts, self._best()
-        if self.proved or len(facts.scenario.units) > MOST_UNITS or self._operations > MOST_OPERATIONS:
+        if len(facts.units) > facts.params.exact_units or self._operations > facts.params.exact_operations:
             return None
-        if not facts.within(_KNOWS):
+        if self.proved or not facts.relaxed_only_by(_ALLOWS_FOR):
             return None
         limit = most_operations(facts, cost)
         operations = self._operations if limit is None or limit > 1.5 * self._operations else limit
@@ -80,7 +79,7 @@ class Exhaustion:
         if not answer.finished:
             return work
         if answer.values and ((best := self._best()) is None or best > answer.bound):
-            return None  # its best solution is not a plan at that cost, and stands in the way of any proof
+            return None  # its best solution is not a plan at that cost, so the model can prove nothing
         limit = most_operations(facts, self._best())
         if limit is None or operations < limit:
             self._operations = 2 * operations
@@ -95,7 +94,11 @@ class Exhaustion:
             self._offer(plan)
 
     def _is_confirmed(self, operations: int, work: float) -> bool:
-        """A driver's action that takes no time may also fall between two reversals of a waiting train."""
+        """Solve again without presolve, to confirm that there is no cheaper solution.
+
+        An action that takes no time may also fall between two reversals of a waiting train, which only the
+        lenient model allows.
+        """
         facts, cost = self._facts, self._best()
         types = [unit.type for unit in facts.scenario.units]
         instant = any(
@@ -106,19 +109,26 @@ class Exhaustion:
         return cpsat.confirm_infeasible(problem, facts.control, work=4 * work)
 
     def conflict(self) -> Conflict:
+        """The conflict of all trains, once it is `proved` that there is no plan."""
         names = tuple(map(name_of, self._facts.trains))
-        return Conflict(Argument("exhaustive", _refutes, _tell, _KNOWS), names)
+        return Conflict(Argument("exhaustive", _refutes, _describe, _ALLOWS_FOR), names)
 
 
 def _refutes(facts: Facts, names: Collection[Name]) -> bool | None:
-    """The step model cannot leave trains out, so it says nothing of a part of them."""
+    """False if a short search finds a solution, else None. This serves to try remedies.
+
+    The step model cannot leave trains out, so it says nothing about a part of them.
+    """
     if len(names) < len(facts.trains):
         return None
-    model = build(facts.instance, facts.network, len(facts.trains) + 4, facts.control)
-    return False if cpsat.run(model.formula.to_cp_model(), facts.control, work=_REMEDY_WORK).values else None
+    model = build(
+        facts.instance, facts.network, len(facts.trains) + facts.params.spare_operations, facts.control
+    )
+    answer = cpsat.run(model.formula.to_cp_model(), facts.control, work=facts.params.exact_remedy_work)
+    return False if answer.values else None
 
 
-def _tell(facts: Facts, names: Collection[Name]) -> Reason:
+def _describe(facts: Facts, names: Collection[Name]) -> Reason:
     tasks = [task.name for unit in facts.scenario.units for task in facts.required(unit)]
     text = (
         f"{cannot_be_served(facts.trains)} The driver has time for at most "

@@ -1,4 +1,4 @@
-"""What a scenario asks and charges whatever the time is, for the oracle."""
+"""The requirements and prices of a scenario that do not depend on time, for the oracle."""
 
 from __future__ import annotations
 
@@ -9,11 +9,11 @@ from cpshunt.passenger.data.scenario import Scenario, Slot
 from cpshunt.passenger.data.yard import Track
 from cpshunt.testing._states import Row
 
-Work = Collection[tuple[str, str]]
+Tasks = Collection[tuple[str, str]]
 """Tasks, as (unit, name)."""
 
 
-class Terms:
+class Requirements:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, rules, weights = scenario, scenario.rules, scenario.weights
         self._types = {unit.name: unit.type for unit in scenario.units}
@@ -25,7 +25,7 @@ class Terms:
         self._may_remain = rules.units_may_remain or weights.cancelled_departure is not None
         self.must_name_departures = any(departure.planned for departure in scenario.departures)
 
-    def price_of_undone(self, work: Work) -> int | None:
+    def price_of_undone(self, work: Tasks) -> int | None:
         prices = [self._prices[key] for key in work]
         return None if None in prices else sum(filter(None, prices))
 
@@ -34,7 +34,7 @@ class Terms:
         unwelcome = preferred and track.parking and track.name not in preferred
         return self._scenario.weights.unpreferred_stop if unwelcome else 0
 
-    def is_in_order(self, work: Work, undone: Work) -> bool:
+    def is_in_order(self, work: Tasks, undone: Tasks) -> bool:
         """Whether none of these units has had a task that is to come later."""
         order = self._scenario.rules.task_order
         later = [

@@ -10,13 +10,13 @@ from typing import NamedTuple
 from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Reverse, Service, Split
 from cpshunt.passenger.data.scenario import Arrival, Crew, Departure, Scenario
 from cpshunt.passenger.data.yard import Facility, Side, millimetres
-from cpshunt.testing._states import DRIVER, HELD, State, Train, let_go, take
-from cpshunt.testing._terms import Terms
+from cpshunt.testing._requirements import Requirements
+from cpshunt.testing._states import DRIVER, HELD, OracleTrain, State, let_go, take
 from cpshunt.testing._ways import ways
 
 
-class Step(NamedTuple):
-    """`action` makes the action, which few steps are ever asked for. It is None for an action's end."""
+class Transition(NamedTuple):
+    """A step to the next `state`. `action` builds its action on demand; None if it starts none."""
 
     state: State
     cost: int
@@ -24,7 +24,7 @@ class Step(NamedTuple):
     cancels: str | None = None
 
 
-class Steps:
+class Transitions:
     """The rules of one scenario.
 
     Actions of one second take effect in order of their ends. That matters in one case: a train may arrive
@@ -34,7 +34,7 @@ class Steps:
 
     def __init__(self, scenario: Scenario, *, strict: bool) -> None:
         self.scenario, self.strict, self.weights, self.end = scenario, strict, scenario.weights, scenario.end
-        self.tracks, self.terms = scenario.yard.tracks, Terms(scenario)
+        self.tracks, self.requirements = scenario.yard.tracks, Requirements(scenario)
         self.number = {track.name: i for i, track in enumerate(self.tracks)}
         self.room = [millimetres(track.length) for track in self.tracks]
         self.ways = [{side: ways(scenario.yard, track, side) for side in Side} for track in self.tracks]
@@ -43,13 +43,15 @@ class Steps:
         self.tasks = {(unit.name, task.name): task for unit in scenario.units for task in unit.tasks}
         self.resources: tuple[Facility | Crew, ...] = (*scenario.yard.facilities, *scenario.crews)
         timed: tuple[Arrival | Departure, ...] = (*scenario.arrivals, *scenario.departures)
-        self.timetable = sorted(timed, key=_turn)
+        self.timetable = sorted(timed, key=_event_order)
 
     def first(self) -> State:
         now = self.scenario.start
         rows = tuple(
             tuple(
-                Train(tuple(u.name for u in train.units), None, now, now, self.end if track.parking else now)
+                OracleTrain(
+                    tuple(u.name for u in train.units), None, now, now, self.end if track.parking else now
+                )
                 for train in self.scenario.initial
                 if train.track == track.name
             )
@@ -63,11 +65,11 @@ class Steps:
         if state.due or any(train.deadline < self.end for row in state.rows for train in row):
             return None
         ended = all(
-            self.terms.may_end(track, row) for track, row in zip(self.tracks, state.rows, strict=True)
+            self.requirements.may_end(track, row) for track, row in zip(self.tracks, state.rows, strict=True)
         )
-        return self.terms.price_of_undone(state.undone) if ended else None
+        return self.requirements.price_of_undone(state.undone) if ended else None
 
-    def after(self, state: State) -> Iterator[Step]:
+    def after(self, state: State) -> Iterator[Transition]:
         trains = [(k, i, train) for k, row in enumerate(state.rows) for i, train in enumerate(row)]
         # Nothing can start after a deadline that has yet to be met.
         next_due = self.timetable[state.due[0]].time if state.due else self.end
@@ -81,7 +83,7 @@ class Steps:
                     continue
                 yield from self._depart(then, event)
                 if (price := self.weights.cancelled_departure) is not None:
-                    yield Step(state._replace(due=then.due), price, None, event.name)
+                    yield Transition(state._replace(due=then.due), price, None, event.name)
         for k, i, train in trains:
             yield from self._move(state, latest, k, i, train)
             yield from self._reverse(state, latest, k, i, train)
@@ -92,17 +94,19 @@ class Steps:
             elif train.holds is not None and len(trains) > 1:
                 yield from self._hand_over(state, latest, k, i, train)
 
-    def _arrive(self, state: State, arrival: Arrival) -> Iterator[Step]:
+    def _arrive(self, state: State, arrival: Arrival) -> Iterator[Transition]:
         k, now = self.number[arrival.track], state.now
         track, units = self.tracks[k], tuple(unit.name for unit in arrival.units)
         if track.one_way_from is not arrival.side.other:
-            train = Train(units, Side.A, now, now, self.end if track.parking else now)
+            train = OracleTrain(units, Side.A, now, now, self.end if track.parking else now)
             if state.vacated == k:
                 state = state._replace(late=state.late + units)
             if entered := self._enter(state, k, train, arrival.side):
-                yield Step(entered, 0, partial(Arrive, start=now, end=now, units=units, track=track.name))
+                yield Transition(
+                    entered, 0, partial(Arrive, start=now, end=now, units=units, track=track.name)
+                )
 
-    def _depart(self, state: State, departure: Departure) -> Iterator[Step]:
+    def _depart(self, state: State, departure: Departure) -> Iterator[Transition]:
         k, side, now = self.number[departure.track], departure.side, state.now
         row, track = state.rows[k], self.tracks[k]
         if not row or track.one_way_from is side:
@@ -112,15 +116,15 @@ class Steps:
         if train.facing is side.other or max(train.turned, train.served) > now:
             return
         left = {key for key in state.undone if key[0] in units}
-        price = self.terms.price_of_undone(left)
-        if price is not None and self.terms.fills(units, departure.slots, departure.either_order):
+        price = self.requirements.price_of_undone(left)
+        if price is not None and self.requirements.fills(units, departure.slots, departure.either_order):
             gone = state.with_trains(k, i, i).with_pools(let_go(state.pools, train.holds, now))
-            name = departure.name if self.terms.must_name_departures else None
+            name = departure.name if self.requirements.must_name_departures else None
             action = partial(Depart, start=now, end=now, units=units, track=track.name, departure=name)
             price += self.weights.changed_match * len(set(departure.planned) - set(units))
-            yield Step(gone._replace(undone=state.undone - left), price, action)
+            yield Transition(gone._replace(undone=state.undone - left), price, action)
 
-    def _move(self, state: State, latest: int, k: int, i: int, train: Train) -> Iterator[Step]:
+    def _move(self, state: State, latest: int, k: int, i: int, train: OracleTrain) -> Iterator[Transition]:
         start = self._earliest(state, train, DRIVER)
         if start > latest:
             return
@@ -142,49 +146,51 @@ class Steps:
                 if any(state.rows[self.number[name]] for name in way.through):
                     continue
                 then, moved = self._occupy(
-                    lifted, train, Train(units, Side.A, end, end, by), onto, DRIVER, end
+                    lifted, train, OracleTrain(units, Side.A, end, end, by), onto, DRIVER, end
                 )
                 if entered := self._enter(then, onto, moved, way.way_in):
                     cost = self.weights.move + way.seconds * self.weights.driving_second
-                    cost += self.terms.price_of_stop(self.tracks[onto])
+                    cost += self.requirements.price_of_stop(self.tracks[onto])
                     action = partial(Move, start=start, end=end, units=units, track=origin, path=way.path)
-                    yield Step(entered, cost, action)
+                    yield Transition(entered, cost, action)
 
-    def _reverse(self, state: State, latest: int, k: int, i: int, train: Train) -> Iterator[Step]:
+    def _reverse(self, state: State, latest: int, k: int, i: int, train: OracleTrain) -> Iterator[Transition]:
         track, units = self.tracks[k], train.seen_from(train.facing)
         if not track.reversal:
             return
-        pool, beside = None if track.parking else DRIVER, self._beside(k)
+        pool, overlap = None if track.parking else DRIVER, self._may_overlap(k)
         least = self.types[units[0]].reverse_seconds + sum(self.types[unit].walk_seconds for unit in units)
-        earliest = max(state.now, train.turned) if beside else self._earliest(state, train, pool)
+        earliest = max(state.now, train.turned) if overlap else self._earliest(state, train, pool)
         for then, end in self._spans(state, train, earliest, latest, least, self.end):
-            turned = Train(
+            turned = OracleTrain(
                 train.units,
                 train.facing and train.facing.other,
                 end,
-                train.served if beside else end,
+                train.served if overlap else end,
                 self.end,
             )
             action = partial(Reverse, start=then.now, end=end, units=units, track=track.name)
             then, turned = self._occupy(then, train, turned, k, pool, end)
-            yield Step(then.with_trains(k, i, i, turned), 0, action)
+            yield Transition(then.with_trains(k, i, i, turned), 0, action)
 
-    def _serve(self, state: State, latest: int, k: int, i: int, train: Train) -> Iterator[Step]:
-        track, units, beside = self.tracks[k], train.seen_from(train.facing), self._beside(k)
+    def _serve(self, state: State, latest: int, k: int, i: int, train: OracleTrain) -> Iterator[Transition]:
+        track, units, overlap = self.tracks[k], train.seen_from(train.facing), self._may_overlap(k)
         for name in sorted({name for unit, name in state.undone if unit in units}):
             work = state.undone & {(unit, name) for unit in units}
-            if not self.terms.is_in_order(work, state.undone):
+            if not self.requirements.is_in_order(work, state.undone):
                 continue
             least = sum(self.tasks[key].seconds for key in work)
             for pool, resource in enumerate(self.resources, 1):
                 here = track.parking if resource.tracks is None else track.name in resource.tracks
                 if not here or name not in resource.tasks:
                     continue
-                earliest = self._earliest(state, train._replace(turned=state.now) if beside else train, pool)
+                earliest = self._earliest(state, train._replace(turned=state.now) if overlap else train, pool)
                 for opens, closes in ((0, self.end),) if resource.hours is None else resource.hours:
                     by = min(closes, self.end)
                     for then, end in self._spans(state, train, max(earliest, opens), latest, least, by):
-                        served = Train(train.units, train.facing, train.turned if beside else end, end, by)
+                        served = OracleTrain(
+                            train.units, train.facing, train.turned if overlap else end, end, by
+                        )
                         action = partial(
                             Service,
                             start=then.now,
@@ -195,11 +201,11 @@ class Steps:
                             resource=resource.name,
                         )
                         then, served = self._occupy(then, train, served, k, pool, end)
-                        yield Step(
+                        yield Transition(
                             then.with_trains(k, i, i, served)._replace(undone=state.undone - work), 0, action
                         )
 
-    def _split(self, state: State, latest: int, k: int, i: int, train: Train) -> Iterator[Step]:
+    def _split(self, state: State, latest: int, k: int, i: int, train: OracleTrain) -> Iterator[Transition]:
         start, units = self._earliest(state, train, DRIVER), train.seen_from(train.facing)
         # Several cuts at once are timed by one leader, so they may be quicker than one after another.
         for count in range(1, len(units)):
@@ -209,7 +215,7 @@ class Steps:
             then = state.at(start).with_pools(take(state.pools, DRIVER, end))
             for cuts in combinations(range(1, len(units)), count):
                 parts = tuple(train.units[a:b] for a, b in pairwise((0, *cuts, len(units))))
-                pieces = (Train(part, train.facing, end, end, self.end) for part in parts)
+                pieces = (OracleTrain(part, train.facing, end, end, self.end) for part in parts)
                 action = partial(
                     Split,
                     start=start,
@@ -218,9 +224,9 @@ class Steps:
                     track=self.tracks[k].name,
                     parts=_head_first(parts, train.facing),
                 )
-                yield Step(then.with_trains(k, i, i, *pieces), count * self.weights.split, action)
+                yield Transition(then.with_trains(k, i, i, *pieces), count * self.weights.split, action)
 
-    def _couple(self, state: State, latest: int, k: int, i: int) -> Iterator[Step]:
+    def _couple(self, state: State, latest: int, k: int, i: int) -> Iterator[Transition]:
         for j in range(i + 1, len(state.rows[k])):
             run = state.rows[k][i : j + 1]
             units, facings = tuple(u for train in run for u in train.units), {t.facing for t in run} - {None}
@@ -230,7 +236,7 @@ class Steps:
             facing = facings.pop() if facings else None
             end = start + (j - i) * self.types[units[-1 if facing is Side.B else 0]].couple_seconds
             if end <= self.end:
-                joined = Train(units, facing, end, end, self.end)
+                joined = OracleTrain(units, facing, end, end, self.end)
                 then = state.at(start).with_pools(take(state.pools, DRIVER, end)).with_trains(k, i, j, joined)
                 parts = _head_first([train.units for train in run], facing)
                 action = partial(
@@ -241,9 +247,11 @@ class Steps:
                     track=self.tracks[k].name,
                     parts=parts,
                 )
-                yield Step(then, (j - i) * self.weights.coupling, action)
+                yield Transition(then, (j - i) * self.weights.coupling, action)
 
-    def _hand_over(self, state: State, latest: int, k: int, i: int, train: Train) -> Iterator[Step]:
+    def _hand_over(
+        self, state: State, latest: int, k: int, i: int, train: OracleTrain
+    ) -> Iterator[Transition]:
         """End an open action, so that other trains can act in the same second before this one must.
 
         Two trains can swap a driver for a facility in no other way. The second is one at which something
@@ -252,15 +260,15 @@ class Steps:
         openings = (opens for resource in self.resources for opens, _ in resource.hours or ())
         for time in sorted({*state.times(), *openings, latest, state.now + bool(state.late)}):
             if max(state.now, train.served) <= time <= latest:
-                yield Step(self._end(state.at(time), k, i, time), 0, None)
+                yield Transition(self._end(state.at(time), k, i, time), 0, None)
 
     def _end(self, state: State, k: int, i: int, time: int) -> State:
         train = state.rows[k][i]
-        idle = Train(train.units, train.facing, time, time, time)
+        idle = OracleTrain(train.units, train.facing, time, time, time)
         return state.with_trains(k, i, i, idle).with_pools(let_go(state.pools, train.holds, time))
 
     def _spans(
-        self, state: State, train: Train, earliest: int, latest: int, least: int, by: int
+        self, state: State, train: OracleTrain, earliest: int, latest: int, least: int, by: int
     ) -> Iterator[tuple[State, int]]:
         """The state at the start of a reversal or service, and its end."""
         if earliest == state.now and train.units[0] in state.late:
@@ -283,35 +291,35 @@ class Steps:
                     for time in range(train.served, train.deadline + 1):
                         yield self._end(state, k, i, time), time
 
-    def _earliest(self, state: State, train: Train, pool: int | None) -> int:
+    def _earliest(self, state: State, train: OracleTrain, pool: int | None) -> int:
         ready = max(state.now, train.turned, train.served)
         return ready if pool is None or pool == train.holds else max(ready, state.pools[pool][0])
 
     def _occupy(
-        self, state: State, old: Train, new: Train, k: int, pool: int | None, end: int
-    ) -> tuple[State, Train]:
+        self, state: State, old: OracleTrain, new: OracleTrain, k: int, pool: int | None, end: int
+    ) -> tuple[State, OracleTrain]:
         """Start the action that makes `new` of `old` on track `k`. It must end by the deadline of `new`."""
         pools, parked = let_go(state.pools, old.holds, state.now), self.tracks[k].parking
-        train = Train(*new[:4], self.end) if parked else Train(*new[:5], pool)
+        train = OracleTrain(*new[:4], self.end) if parked else OracleTrain(*new[:5], pool)
         return state.with_pools(take(pools, pool, end if parked else HELD)), train
 
-    def _enter(self, state: State, k: int, train: Train, side: Side) -> State | None:
+    def _enter(self, state: State, k: int, train: OracleTrain, side: Side) -> State | None:
         """Put a train that is listed head first on track `k`, if it fits."""
         row = state.rows[k]
-        if not self.terms.admits(self.tracks[k], train.units):
+        if not self.requirements.admits(self.tracks[k], train.units):
             return None
         if sum(self.lengths[unit] for other in (train, *row) for unit in other.units) > self.room[k]:
             return None
         if side is Side.A:
-            return state.with_row(k, (Train(train.units[::-1], Side.B, *train[2:]), *row))
+            return state.with_row(k, (OracleTrain(train.units[::-1], Side.B, *train[2:]), *row))
         return state.with_row(k, (*row, train))
 
-    def _beside(self, k: int) -> bool:
+    def _may_overlap(self, k: int) -> bool:
         return self.scenario.rules.reverse_during_service and self.tracks[k].parking
 
 
-def _turn(event: Arrival | Departure) -> tuple[int, bool, bool]:
-    """Departures of one second are tried as the checker matches them, the choosiest first."""
+def _event_order(event: Arrival | Departure) -> tuple[int, bool, bool]:
+    """Departures of one second are tried as the checker matches them: the most specific first."""
     if isinstance(event, Arrival):
         return event.time, True, True
     return event.time, not any(slot.unit for slot in event.slots), event.either_order

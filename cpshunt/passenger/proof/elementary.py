@@ -1,4 +1,4 @@
-"""Faults of a single train, and of the counts."""
+"""Infeasibility tests that look at one train or one task, or that only count units."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from cpshunt.passenger.instance.network import admits
 from cpshunt.passenger.instance.trains import Sink, Source, types_of
 from cpshunt.passenger.proof.argument import (
     InfeasibilityTest,
-    attempt,
+    conflict_among,
     counted,
     described,
     from_finding,
@@ -24,8 +24,8 @@ from cpshunt.passenger.proof.argument import (
     timed,
     titles,
 )
+from cpshunt.passenger.proof.assumptions import FOR_ONE_UNIT, RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Name, members
-from cpshunt.passenger.proof.premises import FOR_ONE_UNIT, RelaxingRule
 
 
 def find_conflicts(facts: Facts) -> InfeasibilityTest:
@@ -39,7 +39,7 @@ def find_conflicts(facts: Facts) -> InfeasibilityTest:
         ("counts", _families_joined),
     ):
         argument = from_finding(cause, finding, FOR_ONE_UNIT, about_time=finding is task_out_of_reach)
-        yield attempt(argument, facts, facts.trains)
+        yield conflict_among(argument, facts, facts.trains)
 
 
 def _types(train: Source | Sink) -> tuple[UnitType, ...]:
@@ -47,6 +47,7 @@ def _types(train: Source | Sink) -> tuple[UnitType, ...]:
 
 
 def _too_long(facts: Facts, names: Collection[Name]) -> Reason | None:
+    """A train is longer than the track on which it comes or goes."""
     for train in facts.named(names):
         length, room = (
             sum(millimetres(kind.length) for kind in _types(train)),
@@ -62,6 +63,7 @@ def _too_long(facts: Facts, names: Collection[Name]) -> Reason | None:
 
 
 def _too_many_remain(facts: Facts, names: Collection[Name]) -> Reason | None:
+    """The final trains of a track are longer than it."""
     remaining = [sink for sink in facts.sinks(names) if not sink.exit]
     for track, room in facts.instance.room.items() if remaining else ():
         trains = [sink for sink in remaining if sink.track == track]
@@ -76,6 +78,7 @@ def _too_many_remain(facts: Facts, names: Collection[Name]) -> Reason | None:
 
 
 def _wrong_way(facts: Facts, names: Collection[Name]) -> Reason | None:
+    """A train comes or goes against a one-way track."""
     for train in facts.named(names):
         comes_from = train.entry if isinstance(train, Source) else train.exit and train.exit.other
         if comes_from and facts.instance.yard.track(train.track).one_way_from is comes_from.other:
@@ -84,6 +87,7 @@ def _wrong_way(facts: Facts, names: Collection[Name]) -> Reason | None:
 
 
 def _not_admitted(facts: Facts, names: Collection[Name]) -> Reason | None:
+    """A train comes or goes on a track where one of its types may not stop."""
     for train in facts.named(names):
         track = facts.instance.yard.track(train.track)
         if not all(admits(track, kind) for kind in _types(train)):
@@ -94,20 +98,22 @@ def _not_admitted(facts: Facts, names: Collection[Name]) -> Reason | None:
 
 
 def task_out_of_reach(facts: Facts, names: Collection[Name]) -> Reason | None:
+    """A required task cannot be done, even if its unit is alone in the yard."""
     for source in facts.sources(names):
         for unit in source.units:
             for task in facts.required(unit):
-                if hindrance := _hindrance(facts, unit, task):
-                    text = f"unit {unit.name} of {timed(source)} needs {task.name}, but {hindrance}."
+                if why := _why_impossible(facts, unit, task):
+                    text = f"unit {unit.name} of {timed(source)} needs {task.name}, but {why}."
                     return reason(text, [source], facts.workplaces(task), [task.name])
     return None
 
 
-def _hindrance(facts: Facts, unit: Unit, task: Task) -> str | None:
+def _why_impossible(facts: Facts, unit: Unit, task: Task) -> str | None:
+    """Why the task cannot be done, as the end of a sentence. None if it can."""
     providers, end = facts.offering(task), facts.scenario.end
     ends = [done for p in providers if (done := facts.done_at(unit, task, p)) is not None]
-    # Where nothing is barred, the proof of supply has the better words for a task that ends too late.
-    if ends and (min(ends) <= end or not facts.bars):
+    # Without obstacles, a task that ends too late is left to `supply`, whose reason is clearer.
+    if ends and (min(ends) <= end or not facts.blocked):
         return None
     tracks = facts.workplaces(task)
     if ends:
@@ -133,6 +139,7 @@ def _hindrance(facts: Facts, unit: Unit, task: Task) -> str | None:
 
 
 def barred_note(facts: Facts, kind: UnitType) -> str:
+    """A remark in brackets on the parts of the yard that this type cannot use, if there are any."""
     yard, notes = facts.instance.yard, []
     bare = [track.name for track in yard.tracks if not track.electrified]
     bare += [junction.name for junction in yard.junctions if not junction.electrified]

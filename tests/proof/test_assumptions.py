@@ -10,10 +10,10 @@ import cpshunt
 from cpshunt import Scenario
 from cpshunt.engine.control import Control
 from cpshunt.passenger.proof import infeasibility
+from cpshunt.passenger.proof.assumptions import EFFECTS, RelaxingRule, relaxing_rules
 from cpshunt.passenger.proof.bounds import rising_bounds
-from cpshunt.passenger.proof.exhaustion import Exhaustion
+from cpshunt.passenger.proof.exact import ExactSearch
 from cpshunt.passenger.proof.facts import Facts
-from cpshunt.passenger.proof.premises import EFFECTS, RelaxingRule, relaxing_rules
 from tests.solve.cases import IMPOSSIBLE
 
 
@@ -27,7 +27,7 @@ def classes_in(kind):
 
 @pytest.mark.parametrize("kind", dict.fromkeys(classes_in(Scenario)), ids=lambda kind: kind.__name__)
 def test_every_field_is_classed(kind):
-    """If this fails, say in proof/premises.py whether the new field forbids more or allows more."""
+    """If this fails, say in proof/assumptions.py whether the new field forbids more or allows more."""
     assert set(EFFECTS.get(kind, ())) == set(attrs.fields_dict(kind))
 
 
@@ -43,7 +43,7 @@ def with_field(case, kind, name, value):
     return change(case)
 
 
-LOOSER = [
+RELAXING = [
     (kind, name, effect)
     for kind, effects in EFFECTS.items()
     for name, effect in effects.items()
@@ -51,21 +51,19 @@ LOOSER = [
 ]
 
 
-@pytest.mark.parametrize(
-    ("kind", "name", "licence"), LOOSER, ids=lambda part: getattr(part, "__name__", part)
-)
-def test_every_field_that_allows_more_is_noticed(kind, name, licence):
+@pytest.mark.parametrize(("kind", "name", "rule"), RELAXING, ids=lambda part: getattr(part, "__name__", part))
+def test_every_field_that_allows_more_is_noticed(kind, name, rule):
     case, crew = IMPOSSIBLE["driver"], cpshunt.Crew(name="crew", hours=((0, 10),))
     case = evolve(case, yard=IMPOSSIBLE["hours"].yard, crews=(crew,))
     assert relaxing_rules(case) is RelaxingRule.NONE
-    assert licence in relaxing_rules(with_field(case, kind, name, 2))
+    assert rule in relaxing_rules(with_field(case, kind, name, 2))
 
 
 @pytest.mark.parametrize("name", IMPOSSIBLE)
-def test_every_proof_stands_down_under_a_licence_that_it_does_not_know(name, monkeypatch):
-    monkeypatch.setattr(Facts, "within", lambda facts, known: False)
+def test_every_proof_is_skipped_under_a_relaxing_rule_that_it_does_not_allow_for(name, monkeypatch):
+    monkeypatch.setattr(Facts, "relaxed_only_by", lambda facts, known: False)
     facts = Facts(IMPOSSIBLE[name], Control(240))
     assert not any(infeasibility.quick_tests(facts))
     assert not any(infeasibility.slow_tests(facts))
     assert set(rising_bounds(facts)) == {0}
-    assert Exhaustion(facts, lambda: None, pytest.fail).step(1) is None
+    assert ExactSearch(facts, lambda: None, pytest.fail).step(1) is None

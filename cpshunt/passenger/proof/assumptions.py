@@ -1,8 +1,10 @@
-"""What the proofs assume about the rules.
+"""What the proofs assume about the rules. A new rule is classed here, and needs nothing else in this package.
 
 A rule that only forbids or prices more may be ignored: every plan is still a plan without it, at no more
-cost. A rule that allows more is a `RelaxingRule`. A proof names those that it allows for, and is
-skipped under any other.
+cost. List its fields as `stricter` in `EFFECTS`.
+
+A rule that allows more is a relaxing rule. Give it a member of `RelaxingRule`, a line in `_in_force`, and its
+fields in `EFFECTS`. Each proof lists the relaxing rules that it allows for, and is skipped under any other.
 """
 
 from __future__ import annotations
@@ -43,7 +45,7 @@ class RelaxingRule(Flag):
     REACH_BACK = auto()
 
 
-# Spelt out, so that a new licence is in neither.
+# Spelt out, so that a new relaxing rule is in neither.
 IN_FACTS = (
     RelaxingRule.STANDING
     | RelaxingRule.REMAINING
@@ -52,20 +54,21 @@ IN_FACTS = (
     | RelaxingRule.CANCELLED_TASKS
     | RelaxingRule.OVERTIME
 )
-"""`Facts` gives the times, trains, tasks and hours that these leave certain."""
+"""`Facts` allows for these: it gives only the times, trains, tasks and hours that they leave certain."""
 FOR_ONE_UNIT = IN_FACTS | RelaxingRule.DRIVERS | RelaxingRule.REACH_BACK
-"""What a proof knows if it takes no more from `Facts` than what each unit can do alone."""
+"""What a proof allows for if it only asks `Facts` what each unit could do alone in the yard."""
 
 
 def relaxing_rules(scenario: Scenario) -> RelaxingRule:
+    """The relaxing rules that are in force in this scenario."""
     found = RelaxingRule.NONE
-    for licence, granted in _grants(scenario):
-        if granted:
-            found |= licence
+    for rule, applies in _in_force(scenario):
+        if applies:
+            found |= rule
     return found
 
 
-def _grants(scenario: Scenario) -> Iterator[tuple[RelaxingRule, bool]]:
+def _in_force(scenario: Scenario) -> Iterator[tuple[RelaxingRule, bool]]:
     rules, weights, yard = scenario.rules, scenario.weights, scenario.yard
     trains: tuple[Arrival | Departure, ...] = (*scenario.arrivals, *scenario.departures)
     resources: tuple[Facility | Crew, ...] = (*yard.facilities, *scenario.crews)
@@ -80,6 +83,8 @@ def _grants(scenario: Scenario) -> Iterator[tuple[RelaxingRule, bool]]:
 
 
 class Effect(Enum):
+    """What a field of a scenario means to the proofs, unless it belongs to a relaxing rule."""
+
     BASIC = auto()
     """Part of the problem that every proof was written for."""
     STRICTER = auto()

@@ -1,0 +1,98 @@
+"""The tuning constants of the proofs. They decide how much is tried, and never whether a proof is true."""
+
+from __future__ import annotations
+
+from attrs import frozen
+
+
+@frozen(kw_only=True)
+class ProofParameters:
+    """Limits on the effort of each proof. Every proof reads them from `Facts.params`.
+
+    The proofs take turns with the search, so they work in short pieces. A `work` is in CP-SAT's units of
+    deterministic time.
+    """
+
+    # Counting arguments
+    packing_peaks: int = 3
+    """Packing is tried at so many of the fullest moments."""
+    packing_work: float = 0.2
+    """For each of those moments."""
+    workload_windows: int = 40
+    """About so many starts, and as many ends, are tried for the window of an overload."""
+    schedule_units: int = 80
+    """The most units whose services are scheduled."""
+    schedule_work: float = 0.5
+    """For that schedule."""
+    driver_duties: int = 24
+    """The most forced moves in a row that are added up against the drivers' time."""
+    units_per_piece: int = 10
+    """The units whose earliest times among closures are worked out in one piece."""
+
+    # The state search
+    states_per_piece: int = 750
+    """The states that it looks at in one piece."""
+    states_to_set_up: int = 100
+    """Starting a search counts as so many states."""
+    few_units: int = 6
+    """The most units that are worth following all at once."""
+    few_tracks: int = 3
+    """Units that can reach no more parking tracks than this are tried first."""
+    pairs_of_kinds: int = 200
+    """The most pairs of kinds of unit whose trains are tried as a group."""
+    longer_runs: tuple[int, ...] = (3, 4, 6)
+    """The sizes of the groups of consecutive trains that are tried after the pairs."""
+    unhurried_seconds: int = 600
+    """Trains with no move between them are ranked as if they had this much more time to spare."""
+    pieces_for_tightest: int = 4
+    """For the one pair of trains that is tried before the search."""
+    pieces_for_pair: int = 16
+    """For each pair of consecutive trains."""
+    pieces_for_kinds: int = 8
+    """For the trains of one or two kinds of unit."""
+    pieces_for_run: int = 24
+    """For each longer run of consecutive trains."""
+    pieces_for_all: int = 120
+    """For all trains together, if the units are few."""
+    pieces_without_tasks: int = 8
+    """To see whether a conflict stands without its tasks."""
+    hidden_units: int = 4
+    """With more hidden units than this, they are taken to appear wherever they are wanted."""
+    tasks_per_track: int = 4
+    """If a train could have more tasks than this on one track, they are taken to need no time."""
+
+    # The exact search
+    exact_units: int = 8
+    """The most units for which the step model is built."""
+    exact_operations: int = 120
+    """The most moves, splits and couplings that it is given."""
+    spare_operations: int = 4
+    """Its first round has one of those for each train, and so many more."""
+    exact_remedy_work: float = 0.2
+    """To see whether a changed scenario has a solution."""
+
+    # Bounds
+    matching_units: int = 500
+    """The matching grows with the square of the units, and beyond this CP-SAT has no bound for it in time."""
+    matching_work: float = 1.0
+    """For solving the matching."""
+    blocks_per_piece: int = 12
+    """The blocks that are added to the matching in one piece."""
+    driver_moments: int = 20
+    """At about so many moments, the matching limits the trains that drivers hold."""
+    calls_per_tour: int = 4
+    """The most sets of workplaces that the cheapest tour of a block must call at."""
+    pieces_for_bound: int = 400
+    """For the cheapest run of the state search."""
+
+    # Reasons and remedies
+    shrink_seconds: float = 1.5
+    """For making a conflict smaller."""
+    remedy_seconds: float = 1.0
+    """For finding changes that lift it."""
+    remedy_shifts: tuple[int, ...] = (60, 120, 300, 600, 1200, 2400, 3600, 7200)
+    """The seconds by which a train is moved, in turn. The first that is enough is refined by bisection."""
+    remedy_trains: int = 4
+    """The most trains that are moved: the first of the conflict, and its last ones."""
+    remedy_trials: int = 3
+    """The most changes for which a plan is sought, besides one more driver."""
