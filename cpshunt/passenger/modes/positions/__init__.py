@@ -10,62 +10,60 @@ from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.data.plan import Plan, Shift
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.yard import Side
-from cpshunt.passenger.modes.positions.openings import Openings
-from cpshunt.passenger.modes.positions.packing import pack
-from cpshunt.passenger.modes.positions.shifting import fewest_shifts
-from cpshunt.passenger.modes.positions.spots import rows_of
+from cpshunt.passenger.modes.positions.adjacency import track_graphs
+from cpshunt.passenger.modes.positions.drivers import Drivers
+from cpshunt.passenger.modes.positions.shifting import SHIFTING, fewest_shifts
+from cpshunt.passenger.replay import in_order
 
 __all__ = ["place"]
 
-_ATTEMPTS = 20
-
 
 def place(scenario: Scenario, plan: Plan, control: Control, *, keep_before: int | None = None) -> Plan | None:
-    """A checked plan with offsets and the fewest shifts, from one that is valid but for the rule `positions`.
+    """Add offsets and the fewest shifts to a plan that is valid but for the rule `positions`, and check it.
 
-    No action is moved, so None, for no shifts that fit, proves nothing about other plans. The offsets and
-    shifts that start before `keep_before` are kept, and none is added there; later ones are made afresh.
-    Like any search, this raises Stopped once `control` has stopped, but only if shifts are needed.
+    None means that no shifts were found to fit. As no action is moved in time, that proves nothing about
+    other plans. The offsets and shifts that start before `keep_before` are kept, and none is added there;
+    later ones are made afresh. If shifts are needed, this raises Stopped once `control` has stopped.
     """
     if not scenario.rules.positions:
         return plan
     now = scenario.start if keep_before is None else keep_before
     plan = evolve(plan, actions=tuple(a for a in plan.actions if a.start < now or not isinstance(a, Shift)))
-    crowded = {track: row for track, row in rows_of(scenario, plan, now).items() if pack(row, Side.A) is None}
+    crowded = [graph for graph in track_graphs(scenario, plan, now) if graph.offsets(Side.A) is None]
     if not crowded:
         return _with_offsets(scenario, plan, now)
-    openings = Openings(scenario, plan)
-    for _ in range(_ATTEMPTS):
-        shifts = fewest_shifts(scenario, crowded, openings, now, control)
+    drivers = Drivers(scenario, plan)
+    for _ in range(SHIFTING.attempts):
+        shifts = fewest_shifts(scenario, crowded, drivers, now, control)
         if shifts is None:
             return None
         if placed := _with_offsets(scenario, _adding(plan, shifts), now):
             return placed
-        if not (culprit := _upsets_roster(scenario, plan, shifts)):
+        if not (upsetting := _upsets_roster(scenario, plan, shifts)):
             return None
-        openings.refuse(culprit)
+        drivers.refuse(upsetting)
     return None
 
 
 def _adding(plan: Plan, shifts: list[Shift]) -> Plan:
-    return evolve(plan, actions=tuple(sorted((*plan.actions, *shifts), key=lambda a: (a.start, a.end))))
+    return evolve(plan, actions=tuple(in_order((*plan.actions, *shifts))))
 
 
 def _with_offsets(scenario: Scenario, plan: Plan, keep_before: int) -> Plan | None:
-    actions = list(plan.actions)
-    for track, row in rows_of(scenario, plan, keep_before).items():
-        offsets = pack(row, scenario.far_end(track))
+    """The plan with each train as far in as it can stand. None if they do not fit, or the checker objects."""
+    metres = {}
+    for graph in track_graphs(scenario, plan, keep_before):
+        offsets = graph.offsets(scenario.far_end(graph.track.name))
         if offsets is None:
             return None
-        for spot, offset in offsets.items():
-            if spot.action is not None:
-                actions[spot.action] = evolve(actions[spot.action], offset=offset / 1000)
+        metres.update({node.action: offset / 1000 for node, offset in offsets.items()})
+    actions = (evolve(a, offset=metres[a]) if a in metres else a for a in plan.actions)
     placed = evolve(plan, actions=tuple(actions))
     return placed if check(scenario, placed) else None
 
 
 def _upsets_roster(scenario: Scenario, plan: Plan, shifts: list[Shift]) -> Shift | None:
-    """The model leaves out the walks to and from a break, so a shift may leave a crew short of time."""
+    """The first shift that leaves a crew short of time, as the model omits the walks to and from breaks."""
     for count, shift in enumerate(shifts, 1):
         violations = check(scenario, _adding(plan, shifts[:count])).violations
         if any(violation.rule in (Rule.WALK, Rule.BREAK) for violation in violations):

@@ -6,81 +6,88 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from cpshunt.passenger.data.plan import Action, Couple, Move, Plan, Reverse, Service, Shift, Split
+from cpshunt.passenger.data.plan import Action, Move, Plan, Service, Shift
 from cpshunt.passenger.data.scenario import Crew, Scenario
+from cpshunt.passenger.replay import in_order, needs_driver
 
 _Period = tuple[int, int]
 
 
-class Opening(NamedTuple):
-    """A shift may lie from `start` to `end`, driven by `crew` if crews drive."""
+class Window(NamedTuple):
+    """A period in which a shift can be made. `crew` is its driver, or None if no crews drive."""
 
     crew: str | None
     start: int
     end: int
 
 
-class Openings:
+class Drivers:
+    """What the drivers do in a plan.
+
+    `driven` has the actions that need a driver, `crews` the crews that drive, and `duties` the actions of
+    each.
+    """
+
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
         self._scenario = scenario
         self._walks = {(walk.destination, walk.origin): walk.seconds for walk in scenario.yard.walks}
         self._walks |= {(walk.origin, walk.destination): walk.seconds for walk in scenario.yard.walks}
-        actions = sorted(plan.actions, key=lambda action: (action.start, action.end))
-        self.driven = [action for action in actions if self._needs_driver(action)]
+        actions = in_order(plan.actions)
+        self.driven = [action for action in actions if needs_driver(scenario.yard, action)]
         self._services = [action for action in actions if isinstance(action, Service)]
         self.crews = [crew for crew in scenario.crews if crew.drives]
         self.duties = {crew.name: self._duties(crew) for crew in self.crews}
         self._refused: defaultdict[tuple[str | None, str], list[_Period]] = defaultdict(list)
 
-    def walk(self, origin: str | None, destination: str | None) -> int:
+    def walk_seconds(self, origin: str | None, destination: str | None) -> int:
         return 0 if origin is None or destination is None else self._walks.get((origin, destination), 0)
 
     def refuse(self, shift: Shift) -> None:
-        """Keep this crew from this track at this time."""
+        """Rule out this shift's crew on its track for as long as it lasts."""
         self._refused[shift.crew, shift.track].append((shift.start, shift.end))
 
-    def on(self, track: str) -> list[Opening]:
+    def windows(self, track: str) -> list[Window]:
+        """The periods in which a train on this track can be shifted."""
         scenario = self._scenario
-        blocked = list(_full(self.driven, scenario.rules.drivers))
+        blocked = list(_fully_used(self.driven, scenario.rules.drivers))
         if scenario.rules.protect_work:
             blocked += [(work.start, work.end) for work in self._services if work.track == track]
         if not self.crews:
-            return [Opening(None, *free) for free in _without((scenario.start, scenario.end), blocked)]
+            return [Window(None, *free) for free in _without((scenario.start, scenario.end), blocked)]
         return [
-            Opening(crew.name, *free)
+            Window(crew.name, *free)
             for crew in self.crews
             for period in self._free(crew, track)
             for free in _without(
                 period,
-                [*blocked, *_full(self.duties[crew.name], crew.capacity), *self._refused[crew.name, track]],
+                [
+                    *blocked,
+                    *_fully_used(self.duties[crew.name], crew.capacity),
+                    *self._refused[crew.name, track],
+                ],
             )
         ]
-
-    def _needs_driver(self, action: Action) -> bool:
-        if isinstance(action, Reverse):
-            return not self._scenario.yard.track(action.track).parking
-        return isinstance(action, Move | Split | Couple | Shift)
 
     def _duties(self, crew: Crew) -> list[Action]:
         duties: list[Action] = [work for work in self._services if crew.name in (work.resource, work.crew)]
         duties += [action for action in self.driven if action.crew == crew.name]
-        return sorted(duties, key=lambda duty: (duty.start, duty.end))
+        return in_order(duties)
 
     def _free(self, crew: Crew, track: str) -> Iterator[_Period]:
         """When the crew can be at the track, between the duties that it has."""
         always = ((self._scenario.start, self._scenario.end),)
         for opens, closes in always if crew.hours is None else crew.hours:
-            since = opens + self.walk(crew.starts_at, track)
+            since = opens + self.walk_seconds(crew.starts_at, track)
             for duty in self.duties[crew.name] if crew.capacity == 1 else ():
                 if duty.end > opens and duty.start < closes:
-                    yield since, duty.start - self.walk(track, duty.track)
+                    yield since, duty.start - self.walk_seconds(track, duty.track)
                     there = duty.path[-1] if isinstance(duty, Move) else duty.track
-                    since = duty.end + self.walk(there, track)
-            yield since, min(closes, closes + crew.overtime_seconds - self.walk(track, crew.ends_at))
+                    since = duty.end + self.walk_seconds(there, track)
+            yield since, min(closes, closes + crew.overtime_seconds - self.walk_seconds(track, crew.ends_at))
 
 
-def _full(actions: list[Action], capacity: int) -> Iterator[_Period]:
-    """When the actions, in order of start, leave room for no other."""
+def _fully_used(actions: list[Action], capacity: int) -> Iterator[_Period]:
+    """The periods in which `capacity` of the actions are under way. They must be in order of start."""
     ends: list[int] = []
     for action in actions:
         ends = [*(end for end in ends if end > action.start), action.end]
@@ -89,6 +96,7 @@ def _full(actions: list[Action], capacity: int) -> Iterator[_Period]:
 
 
 def _without(period: _Period, blocked: Iterable[_Period]) -> Iterator[_Period]:
+    """The parts of a period that are not blocked."""
     since, until = period
     for start, end in sorted(blocked):
         if since < min(start, until):
