@@ -12,8 +12,8 @@ from cpshunt.passenger.data.plan import Arrive, Depart, Move, Plan, Reverse, Ser
 from cpshunt.passenger.data.scenario import Occupation
 from cpshunt.passenger.modes.robust import Disturbance, simulate
 from cpshunt.passenger.modes.robust.disturbance import Draws
-from cpshunt.passenger.modes.robust.order import order_of_work
-from cpshunt.passenger.modes.robust.replay import replay
+from cpshunt.passenger.modes.robust.execution import execute
+from cpshunt.passenger.modes.robust.partial_order import partial_order_schedule
 from cpshunt.passenger.modes.robust.retiming import brought_forward
 from cpshunt.passenger.modes.robust.slack import with_slack
 from cpshunt.testing._planted import random_planted
@@ -99,9 +99,9 @@ def test_a_late_move_waits_for_a_closure_to_end(night):
 
 def test_with_no_disturbance_the_plan_is_reproduced(planted):
     for scenario, plan in planted:
-        steps = order_of_work(scenario, plan)
-        times = replay(steps, Draws(CALM, 1, ""))
-        assert list(times.starts[:, 0]) == [step.action.start for step in steps]
+        activities = partial_order_schedule(scenario, plan)
+        times = execute(activities, Draws(CALM, 1, ""))
+        assert list(times.starts[:, 0]) == [activity.action.start for activity in activities]
 
 
 def test_a_disturbed_run_breaks_no_rule_of_order(planted):
@@ -121,12 +121,12 @@ def test_a_disturbed_run_breaks_no_rule_of_order(planted):
     for scenario, plan in planted:
         if any(isinstance(action, Arrive) and action.end > action.start for action in plan.actions):
             continue  # Its length only sets its turn within a second, which times alone cannot show.
-        steps = order_of_work(scenario, plan)
-        times = replay(steps, Draws(Disturbance(arrival_seconds=900, overrun=0.5), 2, ""))
+        activities = partial_order_schedule(scenario, plan)
+        times = execute(activities, Draws(Disturbance(arrival_seconds=900, overrun=0.5), 2, ""))
         for starts, ends in zip(times.starts.T, times.ends.T, strict=True):
             actions = [
-                evolve(step.action, start=int(start), end=int(end))
-                for step, start, end in zip(steps, starts, ends, strict=True)
+                evolve(activity.action, start=int(start), end=int(end))
+                for activity, start, end in zip(activities, starts, ends, strict=True)
             ]
             violations = cpshunt.check(scenario, evolve(plan, actions=tuple(actions))).violations
             assert [violation.text for violation in violations if violation.rule in of_order] == []

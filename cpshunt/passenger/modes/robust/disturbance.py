@@ -1,4 +1,4 @@
-"""What goes wrong in a simulated run."""
+"""The random delays of a simulation."""
 
 from __future__ import annotations
 
@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from cpshunt.errors import InputError
 from cpshunt.passenger.data.plan import Arrive
-from cpshunt.passenger.modes.robust.order import Step
+from cpshunt.passenger.modes.robust.partial_order import Activity
 
 Seconds: TypeAlias = NDArray[np.float64]
-"""One figure for each run, or a row of them for each step."""
+"""One figure for each run, or a row of them for each activity."""
 
 
 @frozen(kw_only=True)
@@ -36,17 +36,17 @@ class Disturbance:
 
 
 class Draws:
-    """The delays of so many runs. They go by the names of units, so all plans meet the same ones."""
+    """The random delays of all runs. They depend on the names of units, so every plan meets the same ones."""
 
     def __init__(self, disturbance: Disturbance, runs: int, seed: str) -> None:
         self.disturbance, self.runs, self._seed = disturbance, runs, seed
         self._drawn: dict[tuple[str, ...], Seconds] = {}
 
-    def delay(self, step: Step) -> Seconds | float:
+    def delay(self, activity: Activity) -> Seconds | float:
         """How late an arrival is, or how much longer a service takes."""
-        if isinstance(step.action, Arrive):
-            return self.disturbance.arrival_seconds * self._draw(min(step.action.units))
-        overruns = (task.seconds * self._draw(unit, task.name) for unit, task in step.tasks)
+        if isinstance(activity.action, Arrive):
+            return self.disturbance.arrival_seconds * self._draw(min(activity.action.units))
+        overruns = (task.seconds * self._draw(unit, task.name) for unit, task in activity.tasks)
         return self.disturbance.overrun * sum(overruns, 0.0)
 
     def _draw(self, *names: str) -> Seconds:

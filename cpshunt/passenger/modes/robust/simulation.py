@@ -10,10 +10,9 @@ from cpshunt.passenger.check import check
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Departure, Scenario
 from cpshunt.passenger.data.validate import validate
-from cpshunt.passenger.modes.robust.blame import Blame, Cause, WeakLink
 from cpshunt.passenger.modes.robust.disturbance import Disturbance, Draws, Seconds
-from cpshunt.passenger.modes.robust.order import order_of_work
-from cpshunt.passenger.modes.robust.replay import replay
+from cpshunt.passenger.modes.robust.execution import Cause, CriticalPaths, WeakLink, execute
+from cpshunt.passenger.modes.robust.partial_order import partial_order_schedule
 from cpshunt.passenger.modes.robust.retiming import brought_forward
 
 MOST_RUNS = 20_000
@@ -61,20 +60,20 @@ def simulate(
     if violations := check(scenario, plan).violations:
         raise InputError(f"only a valid plan can be simulated, and in this one {violations[0].text}")
     draws = Draws(disturbance or Disturbance(), runs, f"simulation/{seed}")
-    steps = order_of_work(scenario, brought_forward(scenario, plan) if early else plan)
-    times, tolerance = replay(steps, draws), draws.disturbance.tolerance_seconds
-    blame = Blame(steps, draws, times)
+    activities = partial_order_schedule(scenario, brought_forward(scenario, plan) if early else plan)
+    times, tolerance = execute(activities, draws), draws.disturbance.tolerance_seconds
+    paths = CriticalPaths(activities, draws, times)
     return Risk(
         runs=runs,
         disturbance=draws.disturbance,
         late_chance=float(np.mean(times.worst > tolerance)),
         departures=tuple(
-            _risk(step.departure, times.lateness[index], tolerance)
-            for index, step in enumerate(steps)
-            if step.departure
+            _risk(activity.departure, times.lateness[index], tolerance)
+            for index, activity in enumerate(activities)
+            if activity.departure
         ),
-        weak_links=tuple(blame.weak_links()),
-        causes=tuple(blame.causes()),
+        weak_links=tuple(paths.weak_links()),
+        causes=tuple(paths.causes()),
     )
 
 

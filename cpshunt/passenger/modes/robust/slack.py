@@ -18,10 +18,9 @@ from cpshunt.passenger.check import check
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Plan, Service
 from cpshunt.passenger.data.scenario import Scenario, Unit
-from cpshunt.passenger.modes.robust.blame import Blame
 from cpshunt.passenger.modes.robust.disturbance import Disturbance, Draws
-from cpshunt.passenger.modes.robust.order import order_of_work
-from cpshunt.passenger.modes.robust.replay import replay
+from cpshunt.passenger.modes.robust.execution import CriticalPaths, execute
+from cpshunt.passenger.modes.robust.partial_order import partial_order_schedule
 from cpshunt.passenger.modes.robust.retiming import brought_forward
 
 _RUNS = 4000
@@ -94,9 +93,9 @@ class _Search:
 
     def _shares(self, margin: float) -> dict[str, float]:
         """How much longer to make each kind of task: most the kind that is to blame most often."""
-        steps = order_of_work(self._scenario, self.best.plan)
+        steps = partial_order_schedule(self._scenario, self.best.plan)
         blamed: Counter[str] = Counter()
-        for cause in Blame(steps, self._draws, replay(steps, self._draws)).causes():
+        for cause in CriticalPaths(steps, self._draws, execute(steps, self._draws)).causes():
             if isinstance(cause.action, Service):
                 blamed[cause.action.task] += round(cause.chance * _RUNS)
         share, most = margin * self._draws.disturbance.overrun, max(blamed.values(), default=1)
@@ -114,7 +113,10 @@ class _Search:
         return True
 
     def _judged(self, plan: Plan) -> _Candidate:
-        work, times = tally(self._scenario, plan), replay(order_of_work(self._scenario, plan), self._draws)
+        work, times = (
+            tally(self._scenario, plan),
+            execute(partial_order_schedule(self._scenario, plan), self._draws),
+        )
         return _Candidate(
             plan,
             work.cost(self._scenario.weights),
