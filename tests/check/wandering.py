@@ -27,7 +27,7 @@ from cpshunt.passenger.data.scenario import (
     UnitType,
 )
 from cpshunt.passenger.data.yard import Facility, Junction, Side, Track, Yard
-from cpshunt.passenger.formats.robust_rail.trains import Trains
+from cpshunt.passenger.replay import Replay
 
 YARD = Yard(
     tracks=(
@@ -138,7 +138,7 @@ def _units(rng, name):
 
 
 def _trains(case, actions):
-    trains = Trains(case)
+    trains = Replay(case)
     for action in actions:
         trains.apply(action)
     return trains
@@ -169,7 +169,8 @@ def _next_action(case, trains, units, time, rng):
         end = time + seconds + rng.choice([0, 0, 0, 40])
         return kind(start=time, end=end, units=units, track=track, **more)
 
-    options = [lasting(Reverse, trains.reversal_seconds(train))]
+    walk = sum(unit.type.walk_seconds for unit in case.units if unit.name in units)
+    options = [lasting(Reverse, leader.reverse_seconds + walk)]
     if path := _path(track, train.facing or rng.choice(list(Side)), rng):
         options += [lasting(Move, driving_seconds(YARD, (track, *path)), path=path)] * 4
     if track in GATEWAYS and train.facing is not GATEWAYS[track].other:

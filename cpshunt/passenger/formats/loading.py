@@ -25,8 +25,8 @@ from cpshunt.passenger.formats.native.sheets import TABLES, named_file
 from cpshunt.passenger.formats.native.yard import read_yard, read_yard_file
 from cpshunt.passenger.formats.origin import Origin, origin_of
 from cpshunt.passenger.formats.robust_rail import read_plan as robust_rail_plan
-from cpshunt.passenger.formats.robust_rail import scenario as robust_rail_scenario
-from cpshunt.passenger.formats.robust_rail.location import read_location
+from cpshunt.passenger.formats.robust_rail import read_scenario as robust_rail_scenario
+from cpshunt.passenger.formats.robust_rail.read_location import read_location
 from cpshunt.wording import counted
 
 # The keys that give a Robust Rail file away. Plans come first, as old ones have `trackParts` too.

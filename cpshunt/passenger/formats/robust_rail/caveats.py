@@ -12,7 +12,8 @@ from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Pl
 from cpshunt.passenger.data.scenario import Arrival, Departure, FinalTrain, InitialTrain, Scenario
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.formats.origin import RobustRailIds
-from cpshunt.passenger.formats.robust_rail.trains import Trains, in_order
+from cpshunt.passenger.formats.robust_rail.reversals import way_out
+from cpshunt.passenger.replay import Replay, in_order
 
 # A defect, as the end of a sentence about the evaluator, and one thing that trips it.
 _Found = Iterator[tuple[str, str]]
@@ -61,14 +62,14 @@ def _scenario(scenario: Scenario, ids: RobustRailIds) -> _Found:
 
 
 def _splits(actions: list[Action], scenario: Scenario) -> _Found:
-    trains = Trains(scenario)
+    replay = Replay(scenario)
     for action in actions:
-        if isinstance(action, Split) and len(action.units) > 2 and (train := trains.find(action.units)):
+        if isinstance(action, Split) and len(action.units) > 2 and (train := replay.find(action.units)):
             if len(action.parts) > 2 or train.head_first[:1] not in action.parts:
                 yield "only ever splits off the leading unit", _case(action)
             else:
                 yield "may mirror the rest when it splits three or more units", _case(action)
-        trains.apply(action)
+        replay.apply(action)
 
 
 def _split_ids(actions: list[Action], scenario: Scenario) -> _Found:
@@ -97,9 +98,9 @@ def _split_ids(actions: list[Action], scenario: Scenario) -> _Found:
 
 def _standing(actions: list[Action], scenario: Scenario, ids: RobustRailIds) -> _Found:
     """We let a standing train start either way. To the evaluator it faces away from its `entryTrackPart`."""
-    trains = Trains(scenario)
+    replay = Replay(scenario)
     for standing in scenario.initial:
-        entry, train = ids.entries.get(standing.name), trains.find(unit.name for unit in standing.units)
+        entry, train = ids.entries.get(standing.name), replay.find(unit.name for unit in standing.units)
         if train and entry and entry.side:
             train.facing = entry.side.other
     unmoved = {unit.name for standing in scenario.initial for unit in standing.units}
@@ -108,11 +109,11 @@ def _standing(actions: list[Action], scenario: Scenario, ids: RobustRailIds) -> 
     types = {unit.name: unit.type for unit in scenario.units}
     for action in actions:
         if isinstance(action, Couple) and unmoved.intersection(action.units):
-            if {Side.A, Side.B} <= {part.facing for part in map(trains.find, action.parts) if part}:
+            if {Side.A, Side.B} <= {part.facing for part in map(replay.find, action.parts) if part}:
                 yield "refuses to couple a standing train that it takes to face the other way", _case(action)
         elif isinstance(action, Move | Depart) and unmoved.issuperset(action.units):
-            train, way_out = trains.find(action.units), trains.way_out(action)
-            if train and len(train.units) > 1 and way_out and train.facing is way_out.other:
+            train, side = replay.find(action.units), way_out(scenario, action)
+            if train and len(train.units) > 1 and side and train.facing is side.other:
                 kinds = [types[unit] for unit in train.units]
                 if ordered.intersection(train.units) or (ids.version >= 3 and kinds != kinds[::-1]):
                     yield (
@@ -121,7 +122,7 @@ def _standing(actions: list[Action], scenario: Scenario, ids: RobustRailIds) -> 
                     )
         if isinstance(action, Move):
             unmoved.difference_update(action.units)
-        trains.apply(action)
+        replay.apply(action)
 
 
 def _couplings(actions: list[Action]) -> _Found:

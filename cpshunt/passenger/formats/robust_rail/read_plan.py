@@ -11,10 +11,10 @@ from cpshunt.io.node import Node
 from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.formats.origin import RobustRailIds
-from cpshunt.passenger.formats.robust_rail.common import schema_version, zero_if_legacy
-from cpshunt.passenger.formats.robust_rail.drivers import drivers_in, move_key
+from cpshunt.passenger.formats.robust_rail import schema_version, zero_if_legacy
 from cpshunt.passenger.formats.robust_rail.reversals import with_hidden_reversals
-from cpshunt.passenger.formats.robust_rail.trains import Trains, in_order
+from cpshunt.passenger.formats.robust_rail.write_plan import drivers_in, move_key
+from cpshunt.passenger.replay import Replay, in_order
 
 _SIMPLE: dict[str, type[Action]] = {"Arrive": Arrive, "Exit": Depart, "Reverse": Reverse}
 _IDLE = ("Wait", "StandIn", "StandOut")
@@ -36,15 +36,16 @@ def read_plan(root: Node, scenario: Scenario, ids: RobustRailIds) -> Plan:
 
 def _where_trains_stand(actions: Iterable[Action], scenario: Scenario) -> Iterator[Action]:
     """Only the `location` of a move has a meaning, so any other action gets the track of its train."""
-    trains = Trains(scenario)
+    replay = Replay(scenario)
+    gateways = {frozenset(unit.name for unit in train.units): train.track for train in scenario.arrivals}
     for action in actions:
         if isinstance(action, Arrive):
-            action = evolve(action, track=trains.gateway(action.units) or action.track)
-        elif not isinstance(action, Move):
-            train = trains.find(action.parts[0] if isinstance(action, Couple) else action.units)
-            action = evolve(action, track=train.track if train else action.track)
-        trains.apply(action)
-        yield action
+            track = gateways.get(frozenset(action.units), action.track)
+        else:
+            train = replay.find(action.parts[0] if isinstance(action, Couple) else action.units)
+            track = train.track if train else action.track
+        replay.apply(located := evolve(action, track=track))
+        yield action if isinstance(action, Move) else located
 
 
 def _members(train: Node) -> tuple[str, ...]:

@@ -23,7 +23,11 @@ class _Port(NamedTuple):
 
 
 class Parts:
-    """The `trackParts` of a yard, and the ids that stand for each of its names."""
+    """The `trackParts` of a yard, as `entries`.
+
+    `ids` has the parts that stand for each of our names. `ways` has the parts along each (from, over, to)
+    through a junction that became several. `retimed` names the junctions whose driving time changes.
+    """
 
     def __init__(self, yard: Yard) -> None:
         self.entries: list[Entry] = []
@@ -45,13 +49,14 @@ class Parts:
         return number
 
     def place(self, name: str) -> int:
-        """A place of the staff that is no track or switch becomes a building."""
+        """The id of a place of the staff. One that is no track or switch is added as a building."""
         if not self.ids[name]:
             self._taken.add(name)
             self._add(name, "Building", 0, 0)
         return self.ids[name][0]
 
     def _add(self, owner: str, kind: str, a: int, b: int, **more: object) -> int:
+        """Add a part for our track or junction `owner`, with room for `a` and `b` neighbours."""
         name = owner
         if self.ids[owner]:
             labels = (f"{owner}-{number}" for number in count(len(self.ids[owner]) + 1))
@@ -76,7 +81,7 @@ class Parts:
             if neighbour := track.neighbour(side):
                 self._ports[track.name, neighbour] = _Port(number, side)
             else:
-                self._stop(track.name, _Port(number, side))
+                self._add_bumper(track.name, _Port(number, side))
 
     def _junction(self, junction: Junction) -> None:
         pairs = list({frozenset(pair): pair for pair in junction.passages}.values())
@@ -89,7 +94,7 @@ class Parts:
             self.retimed.append(junction.name)
 
     def _single(self, junction: Junction, kind: str, a: list[str], b: list[str]) -> int:
-        """One that takes longer than its ways suggest is a larger switch, with bumpers for the rest."""
+        """Add a junction as one part. If it counts for more switches, a larger one with bumpers is taken."""
         sizes = len(a), len(b)
         if kind in ("RailRoad", "Switch") and junction.switches > _SWITCHES.get(kind, 0):
             kind, sizes = ("Switch", (1, 2)) if junction.switches == 1 else ("EnglishSwitch", (2, 2))
@@ -99,16 +104,19 @@ class Parts:
                 if place < len(names):
                     self._ports[junction.name, names[place]] = _Port(number, side, place)
                 else:
-                    self._stop(junction.name, _Port(number, side, place))
+                    self._add_bumper(junction.name, _Port(number, side, place))
         return number
 
-    def _stop(self, owner: str, port: _Port) -> None:
+    def _add_bumper(self, owner: str, port: _Port) -> None:
         bumper = self._add(owner, "Bumper", int(port.side is Side.B), int(port.side is Side.A))
         self._link(port, _Port(bumper, port.side.other))
         self.ids[owner].pop()  # a closure of the owner leaves its bumpers alone
 
     def _fans(self, junction: Junction, pairs: list[tuple[str, str]]) -> list[tuple[int, ...]]:
-        """Each neighbour fans out to as many branches as it has ways, and the branches are joined."""
+        """Add a junction as several parts, and return the parts of each passage.
+
+        Each neighbour fans out to as many branches as it has passages, and the branches are joined.
+        """
         branches = {}
         for name, degree in Counter(name for pair in pairs for name in pair).items():
             self._ports[junction.name, name], branches[name] = self._fan(junction, degree)
@@ -121,7 +129,7 @@ class Parts:
         return ways
 
     def _fan(self, junction: Junction, degree: int) -> tuple[_Port, list[tuple[_Port, tuple[int, ...]]]]:
-        """The stem, and each branch with the parts that lead to it."""
+        """Add switches that give `degree` branches. Return the stem, and each branch with its parts."""
         wired = junction.electrified
         stem = _Port(self._add(junction.name, "RailRoad", 1, 1, isElectrified=wired), Side.A)
         branches: list[tuple[_Port, tuple[int, ...]]] = [(_Port(stem.part, Side.B), (stem.part,))]

@@ -1,12 +1,15 @@
 """Writing a plan as Robust Rail schemaVersion 3.
 
-No Wait is written: gaps are allowed, and evaluators before 2.0 misread one.
+No Wait is written: gaps are allowed, and evaluators before 2.0 misread one. The drivers of moves go into the
+plan's free text, `origin`, because other tools take every resource of a move for a part of its path, and the
+schema allows no keys of our own.
 """
 
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import count
 
 from attrs import define, field
@@ -29,9 +32,12 @@ from cpshunt.passenger.data.plan import (
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.formats.origin import RobustRailIds, origin_of
-from cpshunt.passenger.formats.robust_rail.common import VERSION
-from cpshunt.passenger.formats.robust_rail.drivers import move_key, origin_text
-from cpshunt.passenger.formats.robust_rail.trains import Trains, in_order
+from cpshunt.passenger.formats.robust_rail import VERSION
+from cpshunt.passenger.formats.robust_rail.reversals import way_out
+from cpshunt.passenger.replay import Replay, in_order
+
+_DRIVERS = "cpshunt; drivers (shuntingUnit@startTime=worker):"
+_DRIVER = re.compile(r"(\S+)=(-?\d{1,18})", re.ASCII)
 
 
 @define
@@ -46,6 +52,8 @@ class _ShuntingUnit:
 
 @define
 class _Entry:
+    """One action of a Robust Rail plan."""
+
     start: int
     end: int
     task: dict[str, str]
@@ -86,14 +94,30 @@ def plan_text(plan: Plan, scenario: Scenario, ids: RobustRailIds) -> str:
         raise InputError(
             f"the plan names {error}, which the scenario's Robust Rail files do not have"
         ) from None
-    origin = origin_text({move_key(e.train.id, e.start): e.driver for e in entries if e.driver is not None})
+    origin = _origin_text({move_key(e.train.id, e.start): e.driver for e in entries if e.driver is not None})
     head = {"schemaVersion": VERSION, **_verdict(plan, scenario, ids), "origin": origin}
     lines = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in head.items())
     return f'{{\n{lines}  "actions": [\n{actions}\n  ]\n}}\n'
 
 
+def move_key(shunting_unit: int | str, start: int) -> str:
+    """How `origin` names a move."""
+    return f"{shunting_unit}@{start}"
+
+
+def _origin_text(drivers: Mapping[str, int]) -> str:
+    entries = (f"{move}={worker}" for move, worker in drivers.items())
+    return " ".join([_DRIVERS, *entries]) if drivers else "cpshunt"
+
+
+def drivers_in(origin: str) -> dict[str, int]:
+    """The id of the worker who drives each move, by its `move_key`."""
+    words = origin.removeprefix(_DRIVERS).split() if origin.startswith(_DRIVERS) else []
+    return {match[1]: int(match[2]) for match in map(_DRIVER.fullmatch, words) if match}
+
+
 def _verdict(plan: Plan, scenario: Scenario, ids: RobustRailIds) -> dict[str, object]:
-    """Our checker's. It says nothing of a converted scenario, whose rules may differ."""
+    """The keys `feasibility` and `cost`. Feasibility is unknown after a conversion, as rules may differ."""
     valid, converted = check(scenario, plan).valid, ids is not origin_of(scenario).robust_rail
     feasibility = "Unknown" if converted else "Feasible" if valid else "Infeasible"
     return {"feasibility": feasibility} | (
@@ -120,8 +144,7 @@ def _action(entry: _Entry, ids: RobustRailIds) -> dict[str, object]:
 class _Writer:
     def __init__(self, scenario: Scenario, ids: RobustRailIds) -> None:
         self.scenario, self.ids = scenario, ids
-        self.trains = Trains(scenario)
-        self.tasks = {unit.name: {task.name for task in unit.tasks} for unit in scenario.units}
+        self.replay = Replay(scenario)
         self.numbers = count()
         self.current: dict[frozenset[str], _ShuntingUnit] = {}
         self.written: list[_Entry] = []
@@ -146,7 +169,7 @@ class _Writer:
 
     def add(self, kind: str, start: int, end: int, units: tuple[str, ...], track: str) -> _Entry:
         train = self.current.get(frozenset(units)) or self.new(units)
-        found = self.trains.find(units)
+        found = self.replay.find(units)
         members = found.head_first if found else units
         train.last = _Entry(start, end, {"predefined": kind}, train, members, self.ids.parts[track], [])
         self.written.append(train.last)
@@ -159,8 +182,8 @@ class _Writer:
                 self.arrive(action)
                 return
             case Move():
-                if action.path and (train := self.trains.find(action.units)) and train.facing is None:
-                    train.facing = self.trains.side(action.track, action.path[0])
+                if (train := self.replay.find(action.units)) and train.facing is None:
+                    train.facing = way_out(self.scenario, action)
                 entry = self.add("Move", *when, action.units, action.track)
                 entry.resources = [("trackPart", number) for number in self.path(action)]
             case Reverse():
@@ -170,7 +193,7 @@ class _Writer:
                 self.link([parent], [self.new(part) for part in action.parts])
             case Couple():
                 # The evaluator joins two single units rightly only if the one at the A end comes first.
-                row = [set(train.units) for train in self.trains.rows[action.track]]
+                row = [set(train.units) for train in self.replay.rows[action.track]]
                 operands = sorted(
                     action.parts, key=lambda part: row.index(set(part)) if set(part) in row else 0
                 )
@@ -181,18 +204,19 @@ class _Writer:
             case Depart():
                 entry = self.add("Exit", *when, action.units, action.track)
                 due = [d for d in self.scenario.departures if d.track == action.track]
-                train = self.trains.find(action.units)
+                train = self.replay.find(action.units)
                 due.sort(key=lambda d: (d.time != action.start, not train or d.side is not train.facing))
                 entry.resources = [("trackPart", self.ids.exits[d.name].part) for d in due[:1]]
-        self.trains.apply(action)
+        self.replay.apply(action)
 
     def path(self, move: Move) -> Iterator[int]:
+        """The ids of the parts that a move drives over."""
         names = (move.track, *move.path, "")
         for before, name, after in zip(names, names[1:], names[2:], strict=False):
             yield from self.ids.ways.get((before, name, after)) or [self.ids.parts[name]]
 
     def arrive(self, action: Arrive) -> None:
-        self.trains.apply(action)
+        self.replay.apply(action)
         entry = self.add("Arrive", action.start, action.end, action.units, action.track)
         entry.resources = [("trackPart", entry.location)]
         for arrival in self.scenario.arrivals:
@@ -209,7 +233,10 @@ class _Writer:
             entry.resources.append(("staff", self.ids.staff[action.resource]))
         # The evaluator wants the first member to have the task, and lets a move end where parking is
         # forbidden only if the next action lists the same members in the same order.
-        first = next((unit for unit in entry.members if action.task in self.tasks[unit]), None)
+        needing = (
+            unit for unit in entry.members for task in self.replay.undone[unit] if task.name == action.task
+        )
+        first = next(needing, None)
         entry.members = tuple(sorted(entry.members, key=lambda unit: unit != first))
         if (
             before
@@ -217,8 +244,6 @@ class _Writer:
             and not self.scenario.yard.track(action.track).parking
         ):
             before.members = entry.members
-        for unit in action.units:
-            self.tasks[unit].discard(action.task)
 
     @staticmethod
     def link(parents: list[_ShuntingUnit], children: list[_ShuntingUnit]) -> None:
@@ -238,6 +263,6 @@ class _Writer:
         """The evaluator pulls each train out by its leaving end, so the nearest comes first."""
         end = self.scenario.end
         sides = {train.track: self.ids.exits[train.name].side for train in self.scenario.final}
-        for track, row in self.trains.rows.items():
+        for track, row in self.replay.rows.items():
             for train in reversed(row) if sides.get(track) is Side.B else row:
                 self.add("StandOut", end, end, train.units, track)

@@ -22,7 +22,7 @@ from cpshunt.passenger.data.scenario import (
 )
 from cpshunt.passenger.data.yard import Facility, Side
 from cpshunt.passenger.formats.origin import End, RobustRailIds
-from cpshunt.passenger.formats.robust_rail.common import VERSION
+from cpshunt.passenger.formats.robust_rail import VERSION
 from cpshunt.passenger.formats.robust_rail.write_location import Entry, Parts
 
 _TRAIN_ID_GAP = 100
@@ -30,7 +30,7 @@ _TRAIN_ID_GAP = 100
 
 
 def is_worker(crew: Crew) -> bool:
-    """A crew that only does tasks becomes a facility, as Robust Rail's workers do none by themselves."""
+    """Whether a crew becomes a worker. One that only does tasks becomes a facility instead."""
     return bool(crew.skills or crew.drives or not crew.tasks)
 
 
@@ -56,7 +56,10 @@ def _standing_indices(places: Iterable[tuple[str, int | None]]) -> list[int | No
 
 
 def _carriages(types: Iterable[UnitType]) -> dict[UnitType, int]:
-    """A type is known by its family and its carriages, which only a name such as SLT-4 tells."""
+    """A number of carriages for each type, which with its family must tell it from all others.
+
+    It is taken from a name such as SLT-4, and is otherwise the first that is free.
+    """
     found, taken = {}, set[tuple[str, int]]()
     named = {kind: re.fullmatch(re.escape(kind.family) + "-([1-9][0-9]?)", kind.name) for kind in types}
     for kind in sorted(named, key=lambda kind: not named[kind]):
@@ -67,7 +70,7 @@ def _carriages(types: Iterable[UnitType]) -> dict[UnitType, int]:
 
 
 class Export:
-    """The two documents, and the `ids` by which a plan for them is written."""
+    """A scenario as the documents `location` and `scenario`, with the `ids` that a plan for them uses."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.source, yard = scenario, scenario.yard

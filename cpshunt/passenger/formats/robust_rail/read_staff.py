@@ -8,8 +8,8 @@ from pathlib import Path
 
 from cpshunt.io.node import Node
 from cpshunt.passenger.data.scenario import Break, Crew, Scenario
-from cpshunt.passenger.formats.robust_rail.common import zero_if_legacy
-from cpshunt.passenger.formats.robust_rail.location import Location, by_id, place, unique_names
+from cpshunt.passenger.formats.robust_rail import zero_if_legacy
+from cpshunt.passenger.formats.robust_rail.read_location import Location, by_id, place, unique_names
 
 _log = logging.getLogger("cpshunt")
 
@@ -51,13 +51,13 @@ def _worker(node: Node, name: str, version: int, location: Location) -> Crew:
 
 
 def _interval(node: Node, version: int) -> tuple[int, int]:
-    """The whole seconds within it."""
+    """A period, narrowed to whole seconds."""
     start, end = (node[key].number(zero_if_legacy(version)) for key in ("start", "end"))
     return ceil(start), floor(end)
 
 
 def warn_of_missing_skills(scenario: Scenario, path: Path) -> None:
-    """A file may mean several workers for one task, which would here be planned as impossible."""
+    """Warn if no one worker has all skills of a task. The file may mean several to share it; we cannot."""
     needs = dict.fromkeys(task.skills for unit in scenario.units for task in unit.tasks if task.skills)
     for skills in needs:
         if not any(set(skills) <= set(crew.skills) for crew in scenario.crews):

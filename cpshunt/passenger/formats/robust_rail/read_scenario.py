@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+import logging
+from collections import Counter, defaultdict
 
 from attrs import define, field
 
@@ -13,6 +14,8 @@ from cpshunt.passenger.data.scenario import (
     Departure,
     FinalTrain,
     InitialTrain,
+    Occupation,
+    PassingTrain,
     Scenario,
     Slot,
     Task,
@@ -21,13 +24,14 @@ from cpshunt.passenger.data.scenario import (
 )
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.formats.origin import End, Origin, RobustRailIds
-from cpshunt.passenger.formats.robust_rail.common import VERSION, schema_version, zero_if_legacy
-from cpshunt.passenger.formats.robust_rail.location import Location
-from cpshunt.passenger.formats.robust_rail.staff import read_workers, warn_of_missing_skills
-from cpshunt.passenger.formats.robust_rail.traffic import read_traffic
+from cpshunt.passenger.formats.robust_rail import VERSION, schema_version, zero_if_legacy
+from cpshunt.passenger.formats.robust_rail.read_location import Location, place
+from cpshunt.passenger.formats.robust_rail.read_staff import read_workers, warn_of_missing_skills
 
 _ANY_UNIT = ("", "****")
 _NO_TYPE = UnitType(name="", family="", length=0)
+
+_log = logging.getLogger("cpshunt")
 
 
 def read_scenario(root: Node, location: Location) -> Scenario:
@@ -39,7 +43,10 @@ def read_scenario(root: Node, location: Location) -> Scenario:
 
 
 def _is_unified(root: Node) -> bool:
-    """One 1.x dialect names a train's track otherwise, and the other keeps each list in a mapping."""
+    """Whether a scenario has the layout of schemaVersion 1 and later.
+
+    One 1.x dialect names a train's track otherwise, and the other keeps each list in a mapping.
+    """
     listed = (root[key] for key in ("in", "out", "inStanding", "outStanding"))
     trains = [train for node in listed if isinstance(node.value, list) for train in node.items()]
     return any(train.has("firstParkingTrackPart") or train.has("lastParkingTrackPart") for train in trains)
@@ -50,7 +57,7 @@ class _Reader:
     root: Node
     location: Location
     version: int
-    table: dict[str, Node] = field(factory=dict)
+    type_nodes: dict[str, Node] = field(factory=dict)
     types: dict[UnitType, UnitType] = field(factory=dict)
     unit_ids: dict[str, int | str] = field(factory=dict)
     entries: dict[str, End] = field(factory=dict)
@@ -61,16 +68,16 @@ class _Reader:
         for node in root["trainUnitTypes"].items():
             alias = "" if self.version else node["displayName"].text("")
             for name in (_type_name(node), alias):
-                if name and self.table.setdefault(name, node).value != node.value:
+                if name and self.type_nodes.setdefault(name, node).value != node.value:
                     node.fault(f"type {name} is defined twice")
         arrivals = tuple(map(self.arrival, self.trains("in")))
         standing = sorted(self.trains("inStanding"), key=lambda node: node["standingIndex"].number(0))
         initial = tuple(map(self.initial, standing))
-        self.mind_the_order(standing, initial)
+        self.warn_of_equal_indices(standing, initial)
         departures = tuple(map(self.departure, self.trains("out")))
         final = self.final(self.trains("outStanding"))
         workers = read_workers(root["workers"], self.version, self.location)
-        closures, passing = read_traffic(root, self.version, self.location)
+        closures, passing = _traffic(root, self.version, self.location)
         ids = RobustRailIds(
             staff={crew.name: number for number, crew in workers.items()},
             version=self.version,
@@ -104,7 +111,7 @@ class _Reader:
         return listed.items()
 
     def arrival(self, node: Node) -> Arrival:
-        name, track, side = self.place(node, incoming=True, moving=True)
+        name, track, side = self.whereabouts(node, incoming=True, moving=True)
         units = self.units(node)
         time = node.first("arrival", "time").integer(zero_if_legacy(self.version))
         # Before version 3 the last unit listed leads.
@@ -112,10 +119,10 @@ class _Reader:
         return node.made(Arrival(name=name, time=time, track=track, side=side, units=units))
 
     def initial(self, node: Node) -> InitialTrain:
-        name, track, _ = self.place(node, incoming=True, moving=False)
+        name, track, _ = self.whereabouts(node, incoming=True, moving=False)
         return node.made(InitialTrain(name=name, track=track, units=self.units(node)))
 
-    def mind_the_order(self, nodes: list[Node], trains: tuple[InitialTrain, ...]) -> None:
+    def warn_of_equal_indices(self, nodes: list[Node], trains: tuple[InitialTrain, ...]) -> None:
         indices: dict[str, list[Node]] = defaultdict(list)
         for node, train in zip(nodes, trains, strict=True):
             indices[train.track].append(node["standingIndex"])
@@ -124,7 +131,7 @@ class _Reader:
                 row[-1].warn(f"is not distinct for each train on track {track}; equal ones stand as listed")
 
     def departure(self, node: Node) -> Departure:
-        name, track, side = self.place(node, incoming=False, moving=True)
+        name, track, side = self.whereabouts(node, incoming=False, moving=True)
         time = node.first("departure", "time").integer(zero_if_legacy(self.version))
         slots, either = self.slots(node), self.version < 3
         return node.made(
@@ -137,15 +144,15 @@ class _Reader:
         order = sorted({index for index in indices if index is not None})
         trains = []
         for node, index in zip(nodes, indices, strict=True):
-            name, track, _ = self.place(node, incoming=False, moving=False)
+            name, track, _ = self.whereabouts(node, incoming=False, moving=False)
             position = None if index is None or len(order) == 1 else order.index(index)
             trains.append(
                 node.made(FinalTrain(name=name, track=track, slots=self.slots(node), position=position))
             )
         return tuple(trains)
 
-    def place(self, node: Node, *, incoming: bool, moving: bool) -> tuple[str, str, Side]:
-        """A train's name, its track, and the end by which it comes or goes."""
+    def whereabouts(self, node: Node, *, incoming: bool, moving: bool) -> tuple[str, str, Side]:
+        """A train's name, its track, and the end by which it comes or goes. Also notes that end's id."""
         name = node.first("id", "displayName").text(f"{node.keys[0]}[{node.keys[-1]}]")
         on = node.first("firstParkingTrackPart" if incoming else "lastParkingTrackPart", "parkingTrackPart")
         by = node.first("entryTrackPart" if incoming else "leaveTrackPart", "sideTrackPart")
@@ -177,6 +184,7 @@ class _Reader:
         return tuple(units)
 
     def tasks(self, listed: Node, *, ranked: bool) -> tuple[Task, ...]:
+        """A unit's tasks, one of each name. If they are `ranked`, a priority above 1 makes one optional."""
         tasks: dict[str, Task] = {}
         for node in listed.items():
             name = node["type"]["other"].text()
@@ -207,10 +215,12 @@ class _Reader:
             if not (label := unit.first("typePrefix", "typeDisplayName").text()):
                 return _NO_TYPE
             name = _type_name(unit) if unit.has("typePrefix") else label
-            if name not in self.table:
-                unit.fault(f"type {name} is not in trainUnitTypes{unit.reading.suggestion(name, self.table)}")
+            if name not in self.type_nodes:
+                unit.fault(
+                    f"type {name} is not in trainUnitTypes{unit.reading.suggestion(name, self.type_nodes)}"
+                )
                 return _NO_TYPE
-            node = self.table[name]
+            node = self.type_nodes[name]
         if node["startUpTime"].integer(0):
             node["startUpTime"].fault("a start-up time other than 0 is not supported")
         kind = UnitType(
@@ -226,8 +236,38 @@ class _Reader:
         return self.types.setdefault(kind, node.made(kind))
 
 
+def _traffic(
+    root: Node, version: int, location: Location
+) -> tuple[tuple[Occupation, ...], tuple[PassingTrain, ...]]:
+    """The closures and the passing trains, without the parts that no train drives over."""
+    yard, ignored = location.yard, dict[str, None]()
+    driven = {*(track.name for track in yard.tracks), *(junction.name for junction in yard.junctions)}
+
+    def occupation(node: Node, parts: list[Node]) -> Occupation | None:
+        names = dict.fromkeys(place(part, version, location.places) for part in parts)
+        ignored.update((name, None) for name in names if name and name not in driven)
+        start, end = (node[key].integer(zero_if_legacy(version)) for key in ("arrival", "departure"))
+        end += end == start  # no move may span even an instant
+        kept = tuple(name for name in names if name in driven)
+        return node.made(Occupation(parts=kept, start=start, end=end)) if kept else None
+
+    listed = [*root["disabledTrackPart"].items(), *root["disabledTrackParts"].items()]
+    closures = [occupation(node, [node["trackPart"]]) for node in listed]
+    trains, passing = root["nonServiceTraffic"].items(), []
+    counts = Counter(node["id"].text("") for node in trains)
+    for index, node in enumerate(trains):
+        name = node["id"].text("")
+        if use := occupation(node, node.first("memberIDs", "members").items(required=bool(version))):
+            name = name if name and counts[name] == 1 else f"nonServiceTraffic[{index}]"
+            passing.append(node.made(PassingTrain(name=name, uses=(use,))))
+    if ignored:
+        cause = "no train drives over a bumper or building, or a part that leads only to one"
+        _log.warning("%s: closing %s has no effect, as %s", root.document.path, ", ".join(ignored), cause)
+    return tuple(filter(None, closures)), tuple(passing)
+
+
 def _family(node: Node) -> str:
-    """A display name is the family, with or without the number of carriages."""
+    """The family of a unit type. A display name is the family, with or without the number of carriages."""
     return node.first("typePrefix", "displayName").text().removesuffix(f"-{node['carriages'].integer(0)}")
 
 

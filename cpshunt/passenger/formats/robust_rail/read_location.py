@@ -11,7 +11,7 @@ from attrs import frozen
 
 from cpshunt.io.node import Node
 from cpshunt.passenger.data.yard import Facility, Junction, Side, Track, Walk, Yard
-from cpshunt.passenger.formats.robust_rail.common import schema_version, zero_if_legacy
+from cpshunt.passenger.formats.robust_rail import schema_version, zero_if_legacy
 
 # For each type: its numbers of neighbours on the two sides, and for how many switches it counts.
 _TYPES = {
@@ -26,6 +26,8 @@ _TYPES = {
 
 @frozen(kw_only=True)
 class Part:
+    """One of the `trackParts`. `a` and `b` are the ids of its neighbours on either side."""
+
     node: Node
     type: str
     a: tuple[int, ...]
@@ -50,6 +52,8 @@ class Part:
 
 @frozen(kw_only=True)
 class Location:
+    """A yard, and what its ids stand for. `names` names each rail part, and `facilities` gives ids."""
+
     yard: Yard
     parts: dict[int, Part]
     names: dict[int, str]
@@ -106,6 +110,7 @@ def read_location(root: Node) -> Location:
 
 
 def by_id(nodes: list[Node], version: int) -> dict[int, Node]:
+    """The listed nodes by their ids. An id that is used twice is a fault."""
     found: dict[int, Node] = {}
     for node in nodes:
         number = node["id"].integer(zero_if_legacy(version))
@@ -139,7 +144,7 @@ def _parts(listed: Node, version: int) -> dict[int, Part]:
 
 
 def _type(part: Node, version: int) -> str:
-    """That of a part which names none, by its neighbours."""
+    """Guess the type of a part that names none from its neighbours."""
     sides = sorted(len(part[side].items()) for side in ("aSide", "bSide"))
     kind = {(0, 0): "Building", (1, 2): "Switch", (2, 2): "Intersection"}.get(
         (sides[0], sides[1]), "RailRoad"
@@ -151,7 +156,7 @@ def _type(part: Node, version: int) -> str:
 
 
 def unique_names(labels: dict[int, str], reserved: Collection[str] = ()) -> dict[int, str]:
-    """Each label that is unique, and otherwise the id, marked if that is another's label."""
+    """A name for each id: its label if that is unique, or else the id, with a # if another has that name."""
     counts = Counter([*labels.values(), *reserved])
     names = {number: label for number, label in labels.items() if label and counts[label] == 1}
     taken = {*names.values(), *reserved}
@@ -169,13 +174,14 @@ def _places(listed: Node, version: int, names: dict[int, str]) -> dict[int, str]
 
 
 def place(node: Node, version: int, places: dict[int, str]) -> str:
+    """The name of the rail part or building whose id is in `node`."""
     if (number := node.integer(zero_if_legacy(version))) not in places:
         node.fault(f"unknown track part {number}")
     return places.get(number, "")
 
 
 def _walks(listed: Node, version: int, places: dict[int, str]) -> tuple[Walk, ...]:
-    """The longest time that is given for each pair of places."""
+    """The walks, with the longest time that is given for each pair of places."""
     walks, dangling = dict[tuple[str, str], Walk](), []
     for node in listed.items():
         ends = [node[key].integer(zero_if_legacy(version)) for key in ("fromTrackPartId", "toTrackPartId")]
@@ -210,7 +216,7 @@ def _live_links(parts: dict[int, Part]) -> dict[int, set[int]]:
 
 
 def _facility_nodes(listed: Node, version: int) -> dict[int, Node]:
-    """By id, in the order listed. A plan must name each, so one without an id gets the first that is free."""
+    """The facilities by id, in the order listed. One without an id gets the first free one."""
     if not version:
         return by_id(listed.items(), version)
     known = by_id([node for node in listed.items() if node.has("id")], version)
