@@ -19,7 +19,7 @@ class InternalError(RuntimeError):
 
 
 def check_budget(time_limit: float, workers: int | None) -> None:
-    """Refuse what no search can run with."""
+    """Raise ValueError unless the time limit is finite and positive, and there is at least one worker."""
     if not 0 < time_limit < math.inf:
         raise ValueError(f"time_limit must be a number of seconds above 0, not {time_limit!r}")
     if workers is not None and workers < 1:

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 
 def counted(number: int, noun: str) -> str:
-    """Such as "1 move" or "3 moves"."""
+    """A number with its noun, such as "1 move" or "3 moves"."""
     return f"{number} {noun}{'' if number == 1 else 's'}"
 
 

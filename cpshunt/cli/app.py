@@ -19,7 +19,7 @@ _GROUPS = ("depot", "freight")
 
 
 def app_for(args: Sequence[str]) -> typer.Typer:
-    """A command that is named after its module loads only that one."""
+    """Build the application. Where the command in `args` has a module of its name, only that is loaded."""
     app = new_app("Plan railway shunting yards, and check anyone's plans.")
     app.callback()(_options)
     for name in [name for name in args[:1] if name in ("solve", "check", *_GROUPS)] or _MODULES:

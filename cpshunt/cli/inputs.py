@@ -15,6 +15,7 @@ from cpshunt.passenger import formats
 from cpshunt.passenger.data.rules import Weights
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.validate import validate
+from cpshunt.passenger.formats.native.keys import PRESETS
 
 _WEIGHT_NAMES = ", ".join(fields_dict(Weights))
 _MAY_BE_FORBIDDEN = [name for name, field in fields_dict(Weights).items() if field.default is None]
@@ -58,13 +59,13 @@ def read_scenario(
     preset: Prices | None = None,
     weights: Sequence[str] | None = None,
 ) -> Scenario:
-    """The flags win over the file, and a single weight wins over the preset."""
+    """Read a scenario and apply the flags: they win over the file, and a weight over the preset."""
     settings: dict[str, Any] = dict(map(_parse_weight, weights or ()))
     scenario = as_read = formats.read(path, yard=yard)
     if drivers is not None:
         scenario = evolve(scenario, rules=evolve(scenario.rules, drivers=drivers))
     if preset is not None:
-        scenario = evolve(scenario, weights=Weights.station() if preset is Prices.STATION else Weights())
+        scenario = evolve(scenario, weights=PRESETS[preset])
     if settings:
         scenario = evolve(scenario, weights=evolve(scenario.weights, **settings))
     if scenario is not as_read:

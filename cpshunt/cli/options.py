@@ -57,7 +57,7 @@ Encoding = Annotated[
 
 
 def result_if_stopped(control: Control) -> Result[Any] | None:
-    """OR-Tools takes a second to load. No other command waits for it, nor a solve whose time is over."""
+    """The result to give if the search is over before it begins, which saves loading OR-Tools."""
     if not (stop := control.stopped_by):
         return None
     return Result(

@@ -20,7 +20,7 @@ from cpshunt.passenger import formats
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.formats.origin import origin_of
-from cpshunt.passenger.formats.outputs import check_kind
+from cpshunt.passenger.formats.outputs import check_suffix
 
 OutputFile = Annotated[
     Path | None,
@@ -41,7 +41,7 @@ WorkListsFile = Annotated[
 
 @frozen(kw_only=True)
 class Outputs:
-    """The `earlier` plan is an input, which none of them may replace."""
+    """The files that `solve` writes, and how it prints. None of them may replace the `earlier` plan."""
 
     plan: Path | None = None
     work_lists: Path | None = None
@@ -51,15 +51,17 @@ class Outputs:
     statistics: bool = False
 
     def check(self, scenario: Scenario) -> None:
+        """Raise InputError now for a file that could not be written after the search."""
         earlier = [] if self.earlier is None else [split_sheet(self.earlier)[0]]
         check_targets([self.plan, self.work_lists, self.page], [*origin_of(scenario).inputs, *earlier])
         check_report(self.page, ())
         if self.plan is not None:
-            check_kind(scenario, self.plan, work_lists=False)
+            check_suffix(scenario, self.plan, work_lists=False)
         if self.work_lists is not None:
-            check_kind(scenario, self.work_lists, work_lists=True)
+            check_suffix(scenario, self.work_lists, work_lists=True)
 
     def deliver(self, scenario: Scenario, result: Result[Plan], *, with_risk: bool) -> None:
+        """Write the files and print the result. `with_risk` adds the simulated chance of a late train."""
         extras = Extras()
         try:
             self._write(scenario, result, extras)

@@ -70,6 +70,7 @@ def of_verdict(scenario: Scenario, plan: Plan, verdict: Verdict) -> str:
 
 
 def _about(scenario: Scenario, plan: Plan | None, *, priced: bool = True) -> dict[str, object]:
+    """The keys that describe a plan and the rules. Its costs are left out unless it is `priced`."""
     rules = {"rules": asdict(scenario.rules), "weights": asdict(scenario.weights)}
     if plan is None:
         return dict.fromkeys(["work", "costs", "cancelled", "late", "delayed"]) | rules

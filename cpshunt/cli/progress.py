@@ -1,4 +1,4 @@
-"""The user's hold on a running search: a live line of progress, and Ctrl-C."""
+"""What the user sees and can do while a search runs: a live line of progress, and Ctrl-C."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The flags of `solve` that start from an earlier plan, or take decisions out of its hands."""
+"""The flags of `solve` that start from an earlier plan, or pin some decisions."""
 
 from __future__ import annotations
 
@@ -8,12 +8,11 @@ from typing import Annotated
 
 import typer
 
-from cpshunt.clock import DAY
 from cpshunt.errors import InputError
+from cpshunt.io.values import parse_moment
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.request import Pin
 
-_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?([+-]\d{1,6})?", re.ASCII)
 _SECONDS = re.compile(r"-?\d{1,12}", re.ASCII)
 
 EarlierFile = Annotated[
@@ -35,18 +34,16 @@ PinSettings = Annotated[
 
 
 def parse_now(text: str, scenario: Scenario) -> int:
-    """Seconds on the scenario's clock, or a time of day as in our files: the first such from the start on."""
+    """Parse `--now`: whole seconds on the scenario's clock, or a time of day as in our files."""
     if _SECONDS.fullmatch(text):
         return int(text)
-    if not (match := _CLOCK.fullmatch(text)):
+    if (time := parse_moment(text, scenario.start)) is None:
         raise InputError(f"--now {text}: needs a time such as 02:30, 02:30:15 or 02:30+1, or whole seconds")
-    hours, minutes, seconds, days = (int(group or 0) for group in match.groups())
-    time = days * DAY + hours * 3600 + minutes * 60 + seconds
-    return time if match[4] or time >= DAY else scenario.start + (time - scenario.start) % DAY
+    return time
 
 
 def parse_pin(text: str, scenario: Scenario) -> Pin:
-    """A name may itself hold = or @, so the longest known name that the text begins with is the train."""
+    """Parse `--pin`. A name may itself hold = or @, so the longest known name that fits is the train."""
     names = [
         train.name for trains in (scenario.units, scenario.arrivals, scenario.initial) for train in trains
     ]

@@ -33,7 +33,7 @@ _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def check_report(page: Path | None, inputs: Iterable[Path] = ()) -> None:
-    """Refuse now what would be refused, or overwritten, after the search."""
+    """Raise InputError now if the page could not be written after the search."""
     if page is not None:
         from cpshunt.report.api import wants_svg
 
@@ -42,7 +42,7 @@ def check_report(page: Path | None, inputs: Iterable[Path] = ()) -> None:
 
 
 def write_report(page: Path | None, scenario: Any, answer: Any, inputs: Iterable[Path] = ()) -> None:
-    """`answer` is whatever `cpshunt.report.draw` takes with this scenario."""
+    """Draw and write the page, if one is asked for. `answer` is what `cpshunt.report.draw` takes."""
     if page is not None:
         from cpshunt.report import draw
 

@@ -1,4 +1,4 @@
-"""Writing to streams that may be closed, or unable to show a user's names."""
+"""Writing plain text to streams that may be closed, or unable to show a user's names."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ def emit(stream: TextIO | None, *lines: str) -> None:
 
 
 def write(stream: TextIO | None, text: str) -> None:
-    """A reader who has gone away, as `head` does, changes neither the work nor the exit code."""
+    """Write text. A reader that has gone away, as `head` does, changes neither the work nor the exit code."""
     if stream is None:
         return
     encoding = stream.encoding or "utf-8"

@@ -18,6 +18,8 @@ _SLOW_SECONDS = 600
 
 @frozen
 class Line:
+    """One thing that happens. It is `timetabled` if it concerns the main line, and is then shown in bold."""
+
     start: int
     end: int
     units: tuple[str, ...]
@@ -91,7 +93,7 @@ def _event(scenario: Scenario, action: Action) -> str:
 
 
 def _pace(scenario: Scenario, move: Move) -> str:
-    """Durations are only minimums, so a plan may let a train wait on its way."""
+    """A remark for a move that lasts much longer than its drive, as the train waits on its way."""
     seconds = driving_seconds(scenario.yard, (move.track, *move.path))
     return (
         f", slowly (the drive takes {span(seconds)})"

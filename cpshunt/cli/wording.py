@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from cpshunt.clock import clock, span
+from attrs import evolve
+
+from cpshunt.clock import span
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.formats.native.keys import RULES
 from cpshunt.wording import counted
 
 _ITEMS = {
-    "move": "{} move[s]",
-    "split": "{} split[s]",
-    "coupling": "{} coupling[s]",
     "skipped_task": "{} optional task[s] skipped",
     "cancelled_task": "{} task[s] cancelled",
     "cancelled_departure": "{} departure[s] cancelled",
@@ -23,6 +23,7 @@ _ITEMS = {
     "unpreferred_stop": "{} stop[s] off the preferred tracks",
     "shift": "{} shift[s] along a track",
 }
+"""How to say what a weight is paid for, where its own name will not do."""
 
 
 def cost_lines(scenario: Scenario, plan: Plan) -> list[str]:
@@ -40,28 +41,20 @@ def cost_lines(scenario: Scenario, plan: Plan) -> list[str]:
 def _item(weight: str, amount: int) -> str:
     if weight == "driving_second":
         return f"{span(amount)} of driving"
+    if weight not in _ITEMS:
+        return counted(amount, weight.replace("_", " "))
     return _ITEMS[weight].format(amount).replace("[s]", "" if amount == 1 else "s")
 
 
 def rules_in_force(scenario: Scenario) -> list[str]:
-    """The drivers, and whatever else differs from a plain service site."""
+    """Name the number of drivers, and whatever else differs from a plain service site.
+
+    The phrase for each rule is the `summary` of its key.
+    """
     rules, weights = scenario.rules, scenario.weights
-    quiet = ", ".join(
-        f"{clock(q.start)} to {clock(q.end)}"
-        + ("" if q.most_moves is None else f" (at most {counted(q.most_moves, 'move')})")
-        for q in rules.quiet_hours
-    )
-    optional = [
-        (rules.reverse_during_service, "a parked train may reverse during a service"),
-        (rules.units_may_remain or weights.cancelled_departure is not None, "units may remain"),
-        (rules.task_order, f"tasks in the order {', '.join(rules.task_order)}"),
-        (rules.one_task_per_track, "one task at a time on a track"),
-        (rules.protect_work, "no train enters or leaves a track during work there"),
-        (rules.buffer_seconds, f"{span(rules.buffer_seconds)} between trains"),
-        (quiet, f"quiet from {quiet}"),
-        (rules.preferred_tracks, counted(len(rules.preferred_tracks), "preferred track")),
-        (rules.positions, "positions along tracks"),
-        (rules.reach_back, "a reversing train may reach back"),
+    if weights.cancelled_departure is not None:  # the units of a cancelled departure stay behind
+        rules = evolve(rules, units_may_remain=True)
+    others = [
         (scenario.yard.throw_seconds, f"{span(scenario.yard.throw_seconds)} to throw a switch"),
         (scenario.yard.sections, counted(len(scenario.yard.sections), "section")),
         (scenario.closures, counted(len(scenario.closures), "closure")),
@@ -71,4 +64,4 @@ def rules_in_force(scenario: Scenario) -> list[str]:
         (weights.cancelled_task is not None, "tasks may be cancelled"),
     ]
     drivers = "one driver" if rules.drivers == 1 else f"{rules.drivers} drivers"
-    return [drivers, *(text for applies, text in optional if applies)]
+    return [drivers, *RULES.summaries(rules), *(text for applies, text in others if applies)]

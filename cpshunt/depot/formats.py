@@ -111,7 +111,7 @@ def _read_depot(trains_path: Path, tracks_path: Path, conventions: Conventions) 
         # With a row lost, a name that a train mentions may be in it.
         track_names = None if table.faults else {row["track"] for row in table.rows}
         tracks = list(_tracks(table))
-        table.tell_doubts()
+        table.log_warnings()
         faults += table.faults if table.faults or tracks else [f"{tracks_path}: lists no tracks"]
     except InputError as error:
         faults += error.faults
@@ -120,7 +120,7 @@ def _read_depot(trains_path: Path, tracks_path: Path, conventions: Conventions) 
         if not table.rows and not table.faults:
             _log.warning("%s lists no trains", trains_path)
         trains = list(_trains(table, track_names))
-        table.tell_doubts()
+        table.log_warnings()
         faults[:0] = table.faults
     except InputError as error:
         faults[:0] = error.faults
@@ -142,7 +142,7 @@ def _summary(trains: list[Train], tracks: list[Track]) -> str:
 def _warn_of_clock_change(trains: list[Train], table: Table) -> None:
     """Only a warning: the order of the trains is all that counts, except within the hour of the change."""
     times = [time for train in trains for time in (train.arrival, train.departure) if not time.tzinfo]
-    if times and (day := dates.usual_change(min(times), max(times))):
+    if times and (day := dates.likely_clock_change(min(times), max(times))):
         advice = f"set {table.conventions.option('time_zone')} to the depot's zone, or to UTC for none"
         _log.warning("%s: many clocks change on %s, and the times do not say so; %s", table.name, day, advice)
 
@@ -166,7 +166,7 @@ def _read_assignment(path: Path, depot: Depot, conventions: Conventions) -> Assi
         enter, leave = (table.parse(Row(row.number, sides), column, _side) for column in sides)
         if enter and leave:
             placements.append(Placement(train, track, enter, leave))
-    table.tell_doubts()
+    table.log_warnings()
     if table.faults:
         raise InputError(*table.faults)
     _log.info("Read %s: %s parked", path, counted(len(placements), "train"))

@@ -1,6 +1,7 @@
-"""A scenario that starts on a date: how dates and local times lie on its clock.
+"""Converting dates and local times to the seconds of a scenario, and back.
 
-That clock never jumps. If the local clocks change, it goes on as they ran at the start.
+Those seconds count from the midnight before its start, and never jump: if the local clocks change, they go on
+as the clocks ran at the start.
 """
 
 from __future__ import annotations
@@ -17,12 +18,13 @@ _YEARS = range(1970, 3000)
 
 @frozen
 class Calendar:
-    """`start` is None if the scenario has no date."""
+    """The date and time at which a scenario starts, or None if it has no date, and how it writes dates."""
 
     conventions: Conventions = field(factory=lambda: Conventions(as_keys=True))
     start: datetime | None = None
 
     def starting(self, text: str) -> Calendar:
+        """This calendar with the start that `text` gives. Raises ValueError if that is no usable date."""
         start, zone = self._parse(text), self.conventions.zone
         if start.year not in _YEARS:
             raise ValueError(f"is not in the years {_YEARS[0]} to {_YEARS[-1]}")
@@ -30,27 +32,32 @@ class Calendar:
 
     @property
     def midnight(self) -> datetime:
+        """The midnight from which seconds are counted. Raises ValueError if the start has no date."""
         if self.start is None:
             raise ValueError("has a date, so the scenario's `start` needs one too, as in 2026-03-02 22:00")
         return datetime.combine(self.start.date(), time())
 
-    def dated(self, text: str) -> int:
+    def seconds_at(self, text: str) -> int:
+        """The second of the scenario that a date with a time stands for."""
         return self._seconds(self._parse(text))
 
-    def steady(self, local: int) -> int:
-        """The second of a local time, which is counted from the first midnight as the clocks show it."""
+    def from_local(self, local: int) -> int:
+        """Convert a time as the local clocks show it, counted from the first midnight, to a second.
+
+        Raises ValueError if a change of the clocks skips that time or repeats it.
+        """
         if not (self.start and self.conventions.zone):
             return local
         return self._seconds(self.midnight + timedelta(seconds=local))
 
-    def roughly_steady(self, local: int) -> int:
-        """The same for opening hours, which may well lie within the hour of a change."""
+    def from_local_leniently(self, local: int) -> int:
+        """Like `from_local`, but a skipped or repeated time is accepted, as opening hours need."""
         if not (self.start and (zone := self.conventions.zone)):
             return local
         return self._seconds((self.midnight + timedelta(seconds=local)).replace(tzinfo=zone))
 
-    def local(self, second: int) -> int:
-        """What the local clocks show at this second."""
+    def to_local(self, second: int) -> int:
+        """Convert a second of the scenario to the time that the local clocks then show."""
         if not (self.start and (zone := self.conventions.zone)):
             return second
         moment = self.midnight.replace(tzinfo=self.start.tzinfo) + timedelta(seconds=second)

@@ -1,4 +1,4 @@
-"""Turning the rows of a table into the mappings of our format, so that one reader serves both."""
+"""Turning the rows of a table into nodes like those of a YAML file, so that one reader serves both."""
 
 from __future__ import annotations
 
@@ -20,11 +20,15 @@ _YES = ("true", "yes", "y", "x", "1", "ja", "waar", "wahr", "oui", "vrai")
 _NO = ("false", "no", "n", "-", "0", "nee", "nein", "onwaar", "falsch", "non", "faux")
 
 
-class Cell(NamedTuple):
-    """How the cells of a column are respelled, and what stands in for one at fault."""
+class CellKind(NamedTuple):
+    """What a column holds.
+
+    `convert` rewrites a cell as a YAML file would spell it. `placeholder` replaces a cell that is at fault,
+    so that reading can go on.
+    """
 
     convert: Callable[[Table, Row, str, Horizon], str]
-    stand_in: str
+    placeholder: str
 
 
 def _time(table: Table, row: Row, column: str, horizon: Horizon) -> str:
@@ -33,29 +37,31 @@ def _time(table: Table, row: Row, column: str, horizon: Horizon) -> str:
     seconds, days = table.clock(row, column)
     if (by_date := _days_by_date(table, row, column, seconds, horizon)) is not None:
         if days not in (None, by_date):
-            table.doubt(row, DATE, "is not read, as %s names another day", column)
+            table.warn_of_cell(row, DATE, "is not read, as %s names another day", column)
         days = by_date if days is None else days
     return clock_text(seconds) + ("" if days is None else f"{days:+}")
 
 
 def _days_by_date(table: Table, row: Row, column: str, seconds: int, horizon: Horizon) -> int | None:
-    """On which day of the scenario the row's date puts a time, if it has one that can be used."""
+    """The day of the scenario, from 0, on which the row's date puts a time. None without a usable date."""
     start, instead = horizon.calendar.start, "the time is the first such from the start on"
     if not row[DATE] and DATE in table.columns and start and horizon.end - horizon.start > DAY:
         table.warn(row.number, DATE, f"has no date, so {instead}")
     if not (day := table.day(row, column)):
         return None
     if start is None:
-        table.doubt(row, DATE, "is not read, as the scenario's `start` has no date, as in 2026-03-02 22:00")
+        table.warn_of_cell(
+            row, DATE, "is not read, as the scenario's `start` has no date, as in 2026-03-02 22:00"
+        )
         return None
     days, first = (day - start.date()).days, next(name for name in table.times if name in table.columns)
     # The date is that on which the row begins; it may end after midnight.
     if column != first and row[first] and _time_of_day(table, row, first) > seconds:
         days += 1
     # Roughly first, as a date in the year 9999 cannot be put in a time zone.
-    local, steady = days * DAY + seconds, horizon.calendar.roughly_steady
-    if not (-DAY < local < horizon.end + DAY and horizon.start <= steady(local) <= horizon.end):
-        table.doubt(row, DATE, f"is not read, as it puts the row outside the scenario; {instead}")
+    local, from_local = days * DAY + seconds, horizon.calendar.from_local_leniently
+    if not (-DAY < local < horizon.end + DAY and horizon.start <= from_local(local) <= horizon.end):
+        table.warn_of_cell(row, DATE, f"is not read, as it puts the row outside the scenario; {instead}")
         return None
     return days
 
@@ -79,14 +85,14 @@ def _flag(_: Table, row: Row, column: str, __: Horizon) -> str:
     return str(text in _YES)
 
 
-TIME = Cell(_time, "00:00")
-DURATION = Cell(_duration, "0")
-FLAG = Cell(_flag, "false")
-LENGTH = Cell(lambda table, row, column, _: repr(table.amount(row, column, "m")), "0")
+TIME = CellKind(_time, "00:00")
+DURATION = CellKind(_duration, "0")
+FLAG = CellKind(_flag, "false")
+LENGTH = CellKind(lambda table, row, column, _: repr(table.amount(row, column, "m")), "0")
 
 
-def row_nodes(table: Table, kinds: Mapping[str, Cell], horizon: Horizon, reading: Reading) -> list[Node]:
-    """Each row as a mapping of its filled cells. Columns without a kind hold text."""
+def row_nodes(table: Table, kinds: Mapping[str, CellKind], horizon: Horizon, reading: Reading) -> list[Node]:
+    """Make each row a mapping of its filled cells. Columns that are not among the `kinds` hold text."""
 
     def place(keys: Keys) -> str:
         row, column = table.rows[int(keys[0])].number, str(keys[1]) if len(keys) > 1 else ""
@@ -95,10 +101,10 @@ def row_nodes(table: Table, kinds: Mapping[str, Cell], horizon: Horizon, reading
     def respelled(row: Row, column: str) -> str:
         if column not in kinds:
             return str(row[column])
-        convert, stand_in = kinds[column]
-        return table.parse(row, column, lambda _: convert(table, row, column, horizon)) or stand_in
+        convert, placeholder = kinds[column]
+        return table.parse(row, column, lambda _: convert(table, row, column, horizon)) or placeholder
 
     rows = [{name: respelled(row, name) for name in row.cells if name != DATE} for row in table.rows]
-    table.tell_doubts()
+    table.log_warnings()
     reading.documents.append(document := Document(table.path, rows, faults=table.faults, cell_place=place))
     return Node(rows, (), document, reading).items()

@@ -1,4 +1,4 @@
-"""What a file cannot always say for itself, and how its user can."""
+"""The settings by which a user says what a file leaves open: its encoding, date order and time zone."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ DAY_FIRST, MONTH_FIRST = DATE_ORDERS = ("day-first", "month-first")
 
 @frozen(kw_only=True)
 class Conventions:
-    """`as_keys` if these are given as keys of a scenario, and not as options of a command."""
+    """The three settings. `as_keys` says that the user gives them in a file, and not as options."""
 
     encoding: str | None = None
     date_order: str | None = None
@@ -22,6 +22,7 @@ class Conventions:
     as_keys: bool = False
 
     def option(self, name: str) -> str:
+        """What to call a setting in a message that advises the user to set it."""
         return f"the scenario's key `{name}`" if self.as_keys else f"--{name.replace('_', '-')}"
 
     @property
@@ -32,7 +33,7 @@ class Conventions:
             return None
 
     def faults(self) -> Iterator[tuple[str, str]]:
-        """Each setting that makes no sense, and why."""
+        """The name of each setting that makes no sense, with the cause."""
         if self.date_order not in (None, *DATE_ORDERS):
             yield "date_order", f"expected {DAY_FIRST} or {MONTH_FIRST}, found '{self.date_order}'"
         if self.time_zone and not self.zone:

@@ -1,4 +1,7 @@
-"""Dates and times of day as people and spreadsheets spell them. Each ValueError ends a sentence about one."""
+"""Parsing dates and times of day as people and spreadsheets spell them.
+
+The text of each ValueError is the rest of a sentence that begins with the value, such as "is not a date".
+"""
 
 from __future__ import annotations
 
@@ -25,6 +28,7 @@ _SUNDAY = 6
 
 
 def has_date(text: str) -> bool:
+    """Whether this is a date with a time, and not only a time of day."""
     text = _tidy(text)
     return bool(_DATE.fullmatch(text) or _SERIAL.fullmatch(text) or re.match(r"\d{8}T\d", text))
 
@@ -35,12 +39,16 @@ def is_day(text: str) -> bool:
 
 
 def may_start_with_year(text: str) -> bool:
-    """26-03-02 is read like 26/03/02, but it may be short for 2026-03-02."""
+    """Whether a date looks like 26-03-02, which is read like 26/03/02 but may mean 2026-03-02."""
     return bool(re.match(r"\d\d-\d\d-\d\d[ T]", text))
 
 
 def parse(text: str, order: str | None, option: str) -> datetime:
-    """`order` says whether the day or the month comes first, and `option` how the user can."""
+    """Parse a date with a time.
+
+    `order` says whether the day or the month comes first, if that is known. `option` names the setting by
+    which the user can say so.
+    """
     text = _tidy(text)
     if _SERIAL.fullmatch(text):  # a spreadsheet's count of days, from a cell that lost its format
         return _SERIAL_ZERO + timedelta(seconds=round(float(text.replace(",", ".")) * 86_400))
@@ -63,21 +71,21 @@ def parse(text: str, order: str | None, option: str) -> datetime:
 
 
 def hour_of_day(hour: int, half: str | None) -> int:
-    """`half` is the A or P of a twelve-hour clock."""
+    """The hour on a 24-hour clock. `half` is the A or P of a twelve-hour clock, if one is used."""
     if half and not 1 <= hour <= 12:
         raise ValueError(f"has {half}M with an hour that is not from 1 to 12")
     return hour % 12 + (12 if half == "P" else 0) if half else hour
 
 
-def order_shown(cells: Iterable[str]) -> str | None:
-    """The order of day and month, if some number above 12 shows it and none gainsays it."""
+def evident_order(cells: Iterable[str]) -> str | None:
+    """The order of day and month, if a number above 12 shows it and no other cell contradicts it."""
     days = [day for cell in cells if (day := _DATE.match(cell)) and len(day[1]) < 3 and len(day[4]) > 1]
     shown = {order for day in days for order, at in ((DAY_FIRST, 1), (MONTH_FIRST, 3)) if int(day[at]) > 12}
     return shown.pop() if len(shown) == 1 else None
 
 
 def in_zone(time: datetime, zone: tzinfo) -> datetime:
-    """A local time with the UTC offset then in force. One that has its own keeps it."""
+    """Give a local time the UTC offset then in force in the zone. One that has its own keeps it."""
     if time.tzinfo:
         return time
     first, second = (time.replace(tzinfo=zone, fold=fold) for fold in (0, 1))
@@ -90,8 +98,8 @@ def in_zone(time: datetime, zone: tzinfo) -> datetime:
     return time.replace(tzinfo=timezone(before))
 
 
-def usual_change(start: datetime, end: datetime) -> date | None:
-    """The first day within a period in whose small hours Europe or North America changes its clocks."""
+def likely_clock_change(start: datetime, end: datetime) -> date | None:
+    """The first day in a period on which Europe or North America changes its clocks, if any."""
     for ordinal in range(start.toordinal(), min(end.toordinal(), start.toordinal() + 366) + 1):
         day = datetime.fromordinal(ordinal)
         europe = day.month in (3, 10) and day.day >= 25
@@ -107,7 +115,7 @@ def usual_change(start: datetime, end: datetime) -> date | None:
 
 
 def _tidy(text: str) -> str:
-    """In capitals, and with a month's name as its number."""
+    """The text in capitals, with the name of a month replaced by its number."""
     text = " ".join(text[:100].upper().split())
     if wordy := _WORDY.fullmatch(text):
         for number, month in enumerate(_MONTHS, 1):

@@ -41,12 +41,13 @@ class Document:
     most_values: int = field(factory=lambda: MAX_VALUES)
 
     def note(self, keys: Keys, line: int) -> None:
+        """Record the line on which the value at `keys` stands, and enforce the limits on depth and size."""
         self.lines.setdefault(keys, line)
         if len(keys) > MAX_DEPTH:
             raise InputError(f"{self.path}, line {line}: is nested too deeply")
-        self.admit(len(self.lines))
+        self.check_count(len(self.lines))
 
-    def admit(self, values: int) -> None:
+    def check_count(self, values: int) -> None:
         if values > self.most_values:
             raise InputError(
                 f"{self.path}: holds more than the limit of {self.most_values} values, counting aliases"
@@ -56,7 +57,7 @@ class Document:
         self.faults.append(f"{self.path}, line {line}: '{key}' appears twice (first on line {first})")
 
     def place(self, keys: Keys) -> str:
-        """Such as `night.yaml, line 7, arrivals.IC1.time`."""
+        """Where a value stands, such as `night.yaml, line 7, arrivals.IC1.time`."""
         if self.cell_place:
             return self.cell_place(keys)
         known = (keys[:n] for n in range(len(keys), 0, -1) if keys[:n] in self.lines)
@@ -66,6 +67,7 @@ class Document:
 
 
 def load(path: Path) -> Document:
+    """Parse a YAML or JSON file. Raises InputError if it is broken, empty or too large."""
     if holds_table(path):
         raise InputError(f"{path}: is a table, but YAML or JSON is needed here; a scenario names its tables")
     text = read_text(path)
@@ -121,7 +123,7 @@ def _parse_json(text: str, document: Document) -> object:
             return integer(digits[:-2])
         return digits if "e" in digits.lower() else Decimal(digits)  # as a name, 1.10 is not 1.1
 
-    document.admit(sum(map(text.count, ",[{")) // 2)  # before the parser builds them all
+    document.check_count(sum(map(text.count, ",[{")) // 2)  # before the parser builds them all
     value = json.loads(text, parse_int=integer, parse_float=fraction, parse_constant=str)
     _note_json_lines(text, document)
     return value
@@ -162,7 +164,7 @@ def _parse_yaml(text: str, document: Document) -> None:
     if len(text) > MAX_YAML_CHARACTERS:
         raise InputError(f"{document.path}: is larger than the limit of 2 MB for YAML; use JSON or tables")
     document.most_values = min(document.most_values, MAX_YAML_VALUES)
-    document.admit(sum(map(text.count, (",", "[", "{", "- ", "-\n", ":\n", "? "))))
+    document.check_count(sum(map(text.count, (",", "[", "{", "- ", "-\n", ":\n", "? "))))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -184,6 +186,7 @@ def _parse_yaml(text: str, document: Document) -> None:
 
 
 def _plain(node: nodes.Node, keys: Keys, document: Document) -> object:
+    """Turn a YAML node into texts, lists and dicts, and note their lines in the document."""
     document.note(keys, node.start_mark.line + 1)
     if isinstance(node, nodes.ScalarNode):
         return None if not node.style and node.value in ("", "~", "null") else node.value

@@ -45,7 +45,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def kind_at(path: Path) -> str | None:
-    """A "file", a "folder" or nothing. Unlike pathlib, this does not raise if the name is too long."""
+    """Say what is at a path: "file", "folder" or None. A name that is too long raises no error."""
     with suppress(OSError):
         return "file" if path.is_file() else "folder" if path.is_dir() else None
     return None
@@ -56,9 +56,9 @@ def read_text(path: Path) -> str:
 
 
 def as_text(data: bytes, path: Path, encoding: str | None = None, option: str = "") -> str:
-    """The text of a file as editors save it, with plain newlines and spaces, and composed accents.
+    """Decode a file however an editor saved it, and normalise its newlines, spaces and accents.
 
-    `encoding` is for a file that is not Unicode. `option` is how the user can give it, if at all.
+    `encoding` is used if the file is not Unicode. `option` names the setting by which the user can give it.
     """
     # DOS tools end a file with Ctrl-Z.
     text = _decode(data, path, encoding, option).lstrip("\ufeff").removesuffix("\x1a")
@@ -68,7 +68,7 @@ def as_text(data: bytes, path: Path, encoding: str | None = None, option: str = 
 
 
 def plain(text: str) -> str:
-    """One spelling for what looks the same: text pasted from a web page has no-break spaces."""
+    """Give one spelling to texts that look alike: ordinary spaces, and composed accents."""
     return unicodedata.normalize("NFC", re.sub("[\xa0\u2007\u2009\u202f]", " ", text))
 
 
@@ -108,7 +108,7 @@ def check_target(path: Path, inputs: Iterable[Path] = ()) -> None:
 
 
 def check_targets(paths: Iterable[Path | None], inputs: Iterable[Path] = ()) -> None:
-    """The same for all the outputs of a command, of which None was not asked for."""
+    """Run `check_target` on each output of a command, and refuse two with one name. None is skipped."""
     inputs, seen = tuple(inputs), set()
     for path in filter(None, paths):
         check_target(path, inputs)
@@ -125,30 +125,30 @@ def write_file(path: Path, content: str | bytes, inputs: Iterable[Path] = ()) ->
 
 def write_files(contents: Mapping[Path, str | bytes], inputs: Iterable[Path] = ()) -> None:
     """Replace files that belong together, none of them until all are safely on the disk."""
-    inputs, drafts = tuple(inputs), dict[Path, tuple[Path, Path]]()
+    inputs, temporaries = tuple(inputs), dict[Path, tuple[Path, Path]]()
     try:
         for path, content in contents.items():
             target = _target(path, inputs)
-            if any(target == other for _, other in drafts.values()):
+            if any(target == other for _, other in temporaries.values()):
                 raise OSError("it is given for two different outputs")
-            drafts[path] = (draft := _create_beside(target)), target
-            with draft.open("wb") as file:
+            temporaries[path] = (temporary := _create_beside(target)), target
+            with temporary.open("wb") as file:
                 file.write(content.encode() if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
             with suppress(OSError):
-                shutil.copymode(target, draft)
-        for path in drafts:
-            Path.replace(*drafts[path])
+                shutil.copymode(target, temporary)
+        for path in temporaries:
+            Path.replace(*temporaries[path])
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be written: {cause_of(error)}") from None
     finally:
-        for draft, _ in drafts.values():
-            draft.unlink(missing_ok=True)
+        for temporary, _ in temporaries.values():
+            temporary.unlink(missing_ok=True)
 
 
 def _target(path: Path, inputs: Iterable[Path]) -> Path:
-    """The file to replace: a link is followed, and stays a link."""
+    """The real file to replace, so that a link stays a link. Raises OSError if it must not be replaced."""
     if path.suffix.lower() in (".ods", ".xls"):
         raise OSError("workbooks are written only as .xlsx")
     if path.exists():
@@ -164,10 +164,11 @@ def _target(path: Path, inputs: Iterable[Path]) -> Path:
 
 
 def _create_beside(target: Path) -> Path:
-    draft = target.with_name(f".cpshunt-{secrets.token_hex(6)}.tmp")
-    draft.touch(exist_ok=False)
-    return draft
+    temporary = target.with_name(f".cpshunt-{secrets.token_hex(6)}.tmp")
+    temporary.touch(exist_ok=False)
+    return temporary
 
 
 def cause_of(error: Exception) -> str:
+    """The reason for an error of the operating system, as the end of a message."""
     return (getattr(error, "strerror", None) or "").lower() or str(error)

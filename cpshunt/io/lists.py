@@ -1,4 +1,4 @@
-"""Several names in one cell."""
+"""Writing several names into one cell of a table, and reading them back."""
 
 from __future__ import annotations
 
@@ -10,16 +10,20 @@ _NAME = re.compile(rf'"((?:[^"]|"")++)"|([^\s{_SEPARATORS}][^{_SEPARATORS}]*)')
 _GROUP = re.compile(r'(?:"(?:[^"]|"")++"|[^|])++')
 
 
-def joined(names: Iterable[str], separator: str = " + ") -> str:
-    """A name that holds a separator or a quote is quoted."""
+def join_names(names: Iterable[str], separator: str = " + ") -> str:
+    """Join names into one text. A name that holds a separator or a quote is quoted."""
     return separator.join(
         '"' + name.replace('"', '""') + '"' if re.search(f'["{_SEPARATORS}]', name) else name
         for name in names
     )
 
 
-def parted(text: str, is_known: Callable[[str], bool]) -> list[str]:
-    """Spaces and slashes part names too, and a name needs no quotes, where the known names leave no doubt."""
+def split_names(text: str, is_known: Callable[[str], bool]) -> list[str]:
+    """Split a cell into names.
+
+    Where `is_known` leaves no doubt, spaces and slashes separate names too, and a name that holds a separator
+    needs no quotes.
+    """
     names = [quoted.replace('""', '"') or bare.strip() for quoted, bare in _NAME.findall(text)]
     if not names or (is_known(text) and not all(map(is_known, names))):
         return [text]
@@ -34,6 +38,6 @@ def parted(text: str, is_known: Callable[[str], bool]) -> list[str]:
     return found
 
 
-def groups(text: str) -> list[str]:
-    """The lists of a cell that holds several, parted by bars."""
+def split_groups(text: str) -> list[str]:
+    """Split a cell that holds several lists of names, at the bars between them."""
     return [group.strip() for group in _GROUP.findall(text)]

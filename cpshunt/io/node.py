@@ -10,7 +10,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import TypeVar
 
-from attrs import define, field, frozen
+from attrs import define, evolve, field, frozen
 
 from cpshunt.errors import InputError
 from cpshunt.io import lists
@@ -31,7 +31,7 @@ _log = logging.getLogger("cpshunt")
 
 @define
 class Reading:
-    """One call of `read`: the files it opened, and where each thing that it built came from."""
+    """The state of reading one input: its documents, and the node from which each object was built."""
 
     documents: list[Document] = field(factory=list)
     _places: dict[int, tuple[object, Node]] = field(factory=dict)
@@ -39,14 +39,17 @@ class Reading:
     _alike: dict[int, tuple[object, Mapping[str, list[str]]]] = field(factory=dict)
 
     def suggestion(self, name: str, known: Collection[str]) -> str:
-        """The closest known name, until looking for it would hold up a file with very many faults."""
+        """Suggest the closest known name. This gives up once a file with very many faults makes it slow."""
         self._compared += len(known)
         if name.isdigit() and (padded := self.spelling(name, known, zeros=True)) != name:
             return f"; did you mean '{padded}'? A spreadsheet drops zeros unless the cell is text"
         return suggestion(name[:100], known) if self._compared < _MOST_COMPARISONS else ""
 
     def spelling(self, name: str, known: Collection[str], *, zeros: bool = False) -> str:
-        """The one known name that differs only in letter case or, if asked, in leading zeros; else `name`."""
+        """The one known name that differs only in letter case (or, with `zeros`, in leading zeros).
+
+        If there is none, or more than one, `name` is returned as it is.
+        """
         if name in known:
             return name
         if id(known) not in self._alike:
@@ -59,6 +62,7 @@ class Reading:
         return found[0] if len(found) == 1 else name
 
     def open(self, path: Path) -> Node:
+        """Parse a file, and return its root."""
         self.documents.append(document := load(path))
         return Node(document.value, (), document, self)
 
@@ -70,6 +74,7 @@ class Reading:
         return list(dict.fromkeys(fault for document in self.documents for fault in document.faults))
 
     def stop_at_faults(self) -> None:
+        """Raise InputError with the faults found so far, if there are any."""
         if found := self.faults:
             raise InputError(*found)
 
@@ -88,17 +93,17 @@ class Reading:
 
 @frozen
 class Node:
-    """A value and its place. Null counts as absent.
+    """A value in a document, with the `keys` that lead to it. Null counts as absent.
 
-    A wrong value is recorded as a fault and replaced by a stand-in, so that reading goes on.
-    A value without a default is required.
+    Its methods convert the value. If it is wrong, they record a fault and return a placeholder, so that
+    reading goes on and all faults are reported at once. Where no default is passed, the value is required.
     """
 
     value: object
     keys: Keys
     document: Document
     reading: Reading
-    muted: bool = False  # what should have held this value is itself at fault
+    muted: bool = False  # its parent is at fault, so faults of its own would only repeat that
 
     @property
     def present(self) -> bool:
@@ -109,14 +114,16 @@ class Node:
         return self.document.place(self.keys)
 
     def fault(self, cause: str) -> None:
+        """Record a fault at this node's place."""
         if not self.muted:
             self.document.faults.append(f"{self.place}: {cause}")
 
-    def warn(self, doubt: str, others: int = 0) -> None:
-        """For what is odd, but can be read. `others` counts the places that are like this one."""
-        _log.warning("%s: %s%s", self.place, doubt, f" (likewise {others} more)" if others else "")
+    def warn(self, warning: str, others: int = 0) -> None:
+        """Log a warning about something that is odd but can be read. `others` counts similar places."""
+        _log.warning("%s: %s%s", self.place, warning, f" (likewise {others} more)" if others else "")
 
     def expected(self, what: str) -> None:
+        """Record the fault that the value is missing, or is not `what` was expected."""
         if not self.present:
             return self.fault(f"is {'empty' if self.document.cell_place else 'missing'}; expected {what}")
         kinds: dict[type, str] = {dict: "a mapping", list: "a list"}
@@ -138,7 +145,7 @@ class Node:
         return Node(value, (*self.keys, key), self.document, self.reading, self.muted)
 
     def or_empty(self) -> Node:
-        """A mapping that may be left out, as all its keys have defaults."""
+        """This node, or an empty mapping if it is absent."""
         return self if self.present else Node({}, self.keys, self.document, self.reading, self.muted)
 
     def has(self, key: str) -> bool:
@@ -149,14 +156,19 @@ class Node:
         return self[next(filter(self.has, keys), keys[0])]
 
     def only(self, *known: str) -> Node:
-        """Refuse every other key."""
+        """Record a fault for each key that is not among the `known` ones, and return this node."""
         for key, child in self.entries():
             if key not in known:
                 hint = self.reading.suggestion(key, known) or f"; the keys are {', '.join(known)}"
                 child.fault(f"unknown key{hint}")
         return self
 
+    def without(self, *keys: str) -> Node:
+        """This mapping with some keys left out."""
+        return evolve(self, value={key: node.value for key, node in self.entries() if key not in keys})
+
     def entries(self) -> list[tuple[str, Node]]:
+        """The keys and values of a mapping."""
         if isinstance(self.value, dict):
             return [(key, self._child(key, value)) for key, value in self.value.items()]
         if self.present and self.value != []:
@@ -164,6 +176,7 @@ class Node:
         return []
 
     def items(self, *, required: bool = False) -> list[Node]:
+        """The items of a list."""
         if isinstance(self.value, list):
             return [self._child(index, value) for index, value in enumerate(self.value)]
         if self.present or required:
@@ -171,9 +184,9 @@ class Node:
         return []
 
     def one_or_more(self, known: Collection[str] = ()) -> list[Node]:
-        """The items of a list; a single value needs no brackets. The `known` names help to part a cell."""
+        """The items of a list, or the single value. `known` names help to split the cell of a table."""
         if self.document.cell_place and isinstance(self.value, str):
-            parts = lists.parted(self.value, lambda name: self.reading.spelling(name, known) in known)
+            parts = lists.split_names(self.value, lambda name: self.reading.spelling(name, known) in known)
             return [self._child(index, name) for index, name in enumerate(parts)]
         return self.items() if isinstance(self.value, list) else [self]
 
@@ -196,11 +209,11 @@ class Node:
         return self.reading.spelling(self.text(), known) if self.document.cell_place else self.text()
 
     def choice(self, what: str, known: Collection[str]) -> str | None:
-        """One of the `known` names, or None after a fault."""
+        """One of the `known` names, or None after a fault. `what` is their noun, for the message."""
         return self._among(self.name(known), what, known)
 
     def keyword(self, what: str, known: Collection[str]) -> str | None:
-        """The same for a word of the format, in which letter case means nothing."""
+        """Like `choice`, for a word of the format itself, whose letter case never matters."""
         return self._among(self.reading.spelling(self.text(), known), what, known)
 
     def _among(self, name: str, what: str, known: Collection[str]) -> str | None:
@@ -237,7 +250,7 @@ class Node:
 
 
 def _folded(name: str) -> str:
-    """Tools that know only floats write the unit 2401 as 2401.0."""
+    """A name in lower case, and without the .0 that tools add when they take 2401 for a float."""
     return re.sub(r"^(\d+)[.,]0$", r"\1", name).casefold()
 
 

@@ -17,7 +17,7 @@ Schema = Mapping[str, Any]
 
 @define
 class Context:
-    """What values are read by: the period, and the names known so far by what they stand for."""
+    """What is needed to read a value: the scenario's horizon, and the `known` names for each noun."""
 
     horizon: Horizon
     known: dict[str, Collection[str]] = field(factory=dict)
@@ -29,7 +29,7 @@ def _as_is(value: object, _: Context) -> object:
 
 @frozen
 class Kind:
-    """A kind of value."""
+    """A kind of value, such as a duration: its JSON Schema, and how to read and write it."""
 
     schema: Schema
     read: Callable[[Node, Context], Any]
@@ -38,9 +38,11 @@ class Kind:
 
 @frozen
 class Key:
-    """Stands for the attribute `attribute`, or that of its own name.
+    """One key of a mapping in a file.
 
-    With only a schema for its `kind`, it is left to the code that reads and writes the class.
+    `meaning` describes it in the schema. It fills the attribute `attribute`, by default that of its own name.
+    If `kind` is only a schema, the caller of `Shape.read` and `Shape.write` handles the value. `summary` is
+    how a command's output mentions the key when it is set: a text, or a function of the value.
     """
 
     name: str
@@ -48,10 +50,11 @@ class Key:
     meaning: str
     attribute: str = ""
     required: bool = False
+    summary: str | Callable[[Any], str] = ""
 
 
 class Shape(Generic[T]):
-    """The keys of a class. Those whose attribute has a default may be left out."""
+    """The keys by which an attrs class is written. A key whose attribute has a default may be left out."""
 
     def __init__(self, cls: type[T], *keys: Key) -> None:
         self.cls, self.keys = cls, keys
@@ -64,7 +67,11 @@ class Shape(Generic[T]):
         ]
 
     def read(self, node: Node, context: Context, /, **given: object) -> T:
-        """`given` holds the attributes that have no plain key, and defaults other than the class's."""
+        """Build an object from a mapping.
+
+        `given` holds the attributes that the caller has read itself, and defaults that replace those of the
+        class.
+        """
         node.only(*self.names)
         for key, kind, attribute in self._plain:
             if node.has(key.name) or (attribute.default is NOTHING and attribute.name not in given):
@@ -72,11 +79,22 @@ class Shape(Generic[T]):
         return node.made(self.cls(**given))
 
     def write(self, thing: T, context: Context, /, **given: object) -> dict[str, object]:
-        """`given` holds the values of keys that are not plain; None leaves a key out."""
+        """The mapping for an object, without the values that are defaults.
+
+        `given` holds the values of the keys that the caller writes itself. None leaves a key out.
+        """
         for key, kind, attribute in self._plain:
             if key.name not in given and (value := getattr(thing, attribute.name)) != attribute.default:
                 given[key.name] = kind.write(value, context)
         return {name: given[name] for name in self.names if given.get(name) is not None}
+
+    def summaries(self, thing: T) -> list[str]:
+        """The `summary` of each key that has one, if its value in `thing` is not false, zero or empty."""
+        return [
+            key.summary if isinstance(key.summary, str) else key.summary(value)
+            for key, _, attribute in self._plain
+            if key.summary and (value := getattr(thing, attribute.name))
+        ]
 
     @property
     def schema(self) -> Schema:
@@ -84,7 +102,7 @@ class Shape(Generic[T]):
 
     @property
     def listed(self) -> Kind:
-        """A list of these, for a class whose keys are all plain."""
+        """The kind of a list of such objects. Every key must have a `Kind`."""
         return Kind(
             one_or_more(self.schema),
             lambda node, context: tuple(self.read(item, context) for item in node.one_or_more()),
@@ -93,6 +111,7 @@ class Shape(Generic[T]):
 
 
 def mapping(*keys: Key) -> Schema:
+    """The schema of a mapping with these keys and no others."""
     schemas = {
         key.name: {
             "description": key.meaning,
@@ -105,6 +124,7 @@ def mapping(*keys: Key) -> Schema:
 
 
 def file_schema(kind: str, *own: Key, version: int = values.VERSION) -> Schema:
+    """The schema of a whole file of this kind: its header, and its `own` keys."""
     header = (
         Key("cpshunt", {"const": kind}, "What the file holds.", required=True),
         Key("version", {"const": version}, "The version of the format.", required=True),
@@ -127,15 +147,17 @@ def one_or_more(schema: Schema) -> Schema:
 
 
 def by_name(schema: Schema) -> Schema:
+    """The schema of a mapping from names of the user's choice to such values."""
     return {"type": "object", "additionalProperties": schema}
 
 
 def names_of(what: str) -> Kind:
-    """Names that the context knows as `what`."""
+    """The kind of a list of names, each of which must be in `context.known[what]`."""
     return Kind(NAMES.schema, lambda node, context: values.choices(node, what, context.known[what]))
 
 
 def name_of(what: str) -> Kind:
+    """The kind of a name that must be in `context.known[what]`."""
     return Kind(NAME.schema, lambda node, context: node.choice(what, context.known[what]) or "")
 
 

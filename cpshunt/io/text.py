@@ -20,7 +20,7 @@ _PLAIN = re.compile(
 
 
 def file_text(kind: str, content: Mapping[str, object], path: Path, comment: str = "") -> str:
-    """A whole file with its header: JSON if the path ends in .json, and else YAML."""
+    """The text of a whole file with its header: JSON if the path ends in .json, and else YAML."""
     whole = {"cpshunt": kind, "version": VERSION, **content}
     if is_table(path):
         raise InputError(f"{path}: cannot be written: a {kind} is .yaml or .json, not a table")
@@ -35,7 +35,7 @@ def json_text(content: Mapping[str, object]) -> str:
 
 
 def _is_spread(value: object, depth: int, line: str) -> bool:
-    """Whether a value takes several lines: one of the file's own keys does, and a long mapping."""
+    """Whether a value is written on several lines: near the top of the file, or if `line` is too long."""
     if isinstance(value, Mapping):
         table = depth == 2 and all(isinstance(item, Mapping) for item in value.values())
         return bool(value) and (depth < 2 or table or len(line) + 2 * depth > _WIDTH)
@@ -72,6 +72,7 @@ def _yaml(entries: Mapping[str, object], depth: int) -> Iterator[str]:
 
 
 def _flow(value: object) -> str:
+    """A value as YAML on one line."""
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{_flow(key)}: {_flow(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):

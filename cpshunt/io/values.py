@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
-from attrs import evolve, field, frozen
+from attrs import field, frozen
 
 from cpshunt.clock import DAY, MAX_SECONDS, clock
 from cpshunt.io import dates
@@ -27,7 +27,7 @@ _METRES = re.compile(rf"{_AMOUNT}m", re.ASCII)
 
 
 def check_version(root: Node) -> None:
-    """A newer file is refused before its keys are, which would only mislead."""
+    """Check a file's version. A newer one is refused at once, as faults in its keys would mislead."""
     node = root["version"]
     if not node.present:
         node.fault(f"is missing; add the line 'version: {VERSION}'")
@@ -39,12 +39,12 @@ def check_version(root: Node) -> None:
 
 
 def body(root: Node) -> Node:
-    """A file without its header."""
-    return evolve(root, value={key: node.value for key, node in root.entries() if key not in HEADER})
+    """The root of a file without the keys of its header."""
+    return root.without(*HEADER)
 
 
 def named(table: Node) -> dict[str, Node]:
-    """The entries of a table whose keys are names."""
+    """The entries of a mapping whose keys are names, which must be distinct and not empty."""
     found: dict[str, Node] = {}
     for key, node in table.entries():
         if not (name := clean(key)):
@@ -59,6 +59,7 @@ def names(node: Node) -> tuple[str, ...]:
 
 
 def choices(node: Node, what: str, known: Collection[str]) -> tuple[str, ...]:
+    """Read one or more of the `known` names. `what` is their noun, for the message."""
     return tuple(filter(None, [item.choice(what, known) for item in node.one_or_more(known)]))
 
 
@@ -69,7 +70,7 @@ def metres(node: Node) -> float:
 
 
 def duration(node: Node, default: int | None = None) -> int:
-    """A bare number is refused: it would be minutes to one writer and seconds to another."""
+    """Read a duration in seconds. It needs its unit: a bare number could be minutes or seconds."""
     if default is not None and not node.present:
         return default
     text = node.scalar()
@@ -82,25 +83,34 @@ def duration(node: Node, default: int | None = None) -> int:
 
 
 def duration_text(seconds: int) -> str:
-    """What `duration` reads as so many seconds."""
+    """Write a duration so that `duration` reads it back."""
     amounts = {"h": seconds // 3600, "min": seconds // 60 % 60, "s": seconds % 60}
     return " ".join(f"{amount} {unit}" for unit, amount in amounts.items() if amount) or "0 s"
 
 
-def moment(node: Node, earliest: int) -> int:
-    """A clock time. Unless it says which day, it is the first such time from `earliest` on."""
-    match = _TIME.fullmatch(node.scalar())
-    if not match:
-        node.expected("a time such as 06:05, 06:05:30 or 06:05+1")
-        return earliest
+def parse_moment(text: str, earliest: int) -> int | None:
+    """The second that a clock time stands for, or None if the text is no such time.
+
+    Unless it names its day, as 06:05+1 and 30:05 do, it is the first such time from `earliest` on.
+    """
+    if not (match := _TIME.fullmatch(text)):
+        return None
     time = _seconds(match.groups()[:3])
     if match[4]:
         return time + int(match[4]) * DAY
     return time if time >= DAY else earliest + (time - earliest) % DAY
 
 
+def moment(node: Node, earliest: int) -> int:
+    """Read a clock time, as `parse_moment` does."""
+    if (time := parse_moment(node.scalar(), earliest)) is None:
+        node.expected("a time such as 06:05, 06:05:30 or 06:05+1")
+        return earliest
+    return time
+
+
 def moment_text(time: int, earliest: int) -> str:
-    """What `moment` reads as this time."""
+    """Write a time so that `moment` reads it back."""
     return clock(time) + ("+0" if 0 <= time < min(earliest, DAY) else "")
 
 
@@ -112,25 +122,26 @@ class Horizon:
     end: int
     calendar: Calendar = field(factory=Calendar)
     local: bool = True
-    """Times without a date are as the local clocks show them. In a plan they are not."""
+    """Whether times without a date are as the local clocks show them. A plan's never jump."""
 
     def time(self, node: Node, *, ends: bool = False) -> int:
-        """A time at which something `ends` is never the very start, so 06:00 to 06:00 is a whole day."""
+        """Read a time. With `ends`, it is never the very start, so that 06:00 to 06:00 is a whole day."""
         text = node.scalar()
         try:
             if not _TIME.fullmatch(text) and dates.has_date(text):
-                return self.calendar.dated(text)
+                return self.calendar.seconds_at(text)
             time = moment(node, self.start + ends)
-            return self.calendar.steady(time) if self.local else time
+            return self.calendar.from_local(time) if self.local else time
         except (ValueError, OverflowError) as error:
             node.fault(f"'{text}' {error if isinstance(error, ValueError) else 'is far out of range'}")
             return self.start + ends
 
     def text(self, time: int, *, ends: bool = False) -> str:
+        """Write a time so that `time` reads it back."""
         return moment_text(time, self.start + ends)
 
     def hours(self, node: Node) -> Periods:
-        """Daily periods such as 22:00-06:00, and then single ones with their own `start` and `end`."""
+        """Read opening hours: daily periods such as 22:00-06:00, and single ones with a start and an end."""
         daily, single = [], []
         for item in node.one_or_more():
             if isinstance(item.value, dict):
@@ -141,17 +152,17 @@ class Horizon:
         if len(daily) > MAX_DAILY_PERIODS:
             node.fault(f"has more than the limit of {MAX_DAILY_PERIODS} daily periods")
             return ()
-        return (*self._lay_out(daily), *single)
+        return (*self._repeat_daily(daily), *single)
 
     def hours_text(self, periods: Periods) -> list[object]:
-        """Daily periods where they say the same, as they are shorter."""
+        """Write opening hours, as daily periods if those say the same."""
         daily = list(dict.fromkeys((a % DAY, a % DAY + b - a) for a, b in periods if 0 < b - a <= DAY))
-        if len(daily) <= MAX_DAILY_PERIODS and self._lay_out(daily) == periods:
+        if len(daily) <= MAX_DAILY_PERIODS and self._repeat_daily(daily) == periods:
             return [f"{clock(opens)}-{clock(closes % DAY)}" for opens, closes in daily]
         return [{"start": self.text(a), "end": self.text(b, ends=True)} for a, b in periods]
 
-    def _lay_out(self, daily: list[tuple[int, int]]) -> Periods:
-        """Each period on every day of the horizon, joined where they touch."""
+    def _repeat_daily(self, daily: list[tuple[int, int]]) -> Periods:
+        """Repeat daily periods on every day of the horizon, and join those that touch."""
         days = range(self.start // DAY - 1, min(self.end, self.start + MAX_SECONDS) // DAY + 1)
         periods: list[tuple[int, int]] = []
         for opens, closes in sorted((day * DAY + a, day * DAY + b) for day in days for a, b in daily):
@@ -159,8 +170,8 @@ class Horizon:
                 periods[-1] = (periods[-1][0], max(periods[-1][1], closes))
             else:
                 periods.append((opens, closes))
-        steady = self.calendar.roughly_steady
-        clipped = ((max(steady(a), self.start), min(steady(b), self.end)) for a, b in periods)
+        from_local = self.calendar.from_local_leniently
+        clipped = ((max(from_local(a), self.start), min(from_local(b), self.end)) for a, b in periods)
         return tuple((opens, closes) for opens, closes in clipped if opens < closes)
 
 

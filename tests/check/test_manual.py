@@ -5,6 +5,7 @@ from pathlib import Path
 
 from attrs import asdict
 
+from cpshunt.passenger.check.options import OPTIONAL_RULES
 from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.data.cost import Tally
 from cpshunt.passenger.data.rules import Rules, Weights
@@ -27,7 +28,7 @@ def written(value):
 
 
 def test_each_rule_is_explained_once():
-    assert sorted(row[0] for row in rows("Rule")) == sorted(Rule)
+    assert sorted(row[0] for row in rows("Rule")) == sorted([*Rule, *OPTIONAL_RULES])
 
 
 def test_each_option_is_given_with_its_default():

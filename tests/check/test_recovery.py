@@ -6,6 +6,7 @@ import pytest
 from attrs import evolve, fields
 
 from cpshunt.passenger.check import check
+from cpshunt.passenger.check.options import OPTIONAL_RULES
 from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.data.plan import Action, Couple, Plan
 from cpshunt.passenger.data.rules import QuietHours, Rules, Weights
@@ -117,6 +118,6 @@ def test_no_plan_is_too_strange_to_judge(case):
             name = rng.choice(fields(type(actions[index]))).name
             actions[index : index + rng.randrange(2)] = [evolve(actions[index], **{name: values[name]()})]
         found = violations(case, *actions, **lists)
-        assert all(violation.rule in list(Rule) and violation.text for violation in found)
+        assert all(violation.rule in [*Rule, *OPTIONAL_RULES] and violation.text for violation in found)
         rejected += bool(found)
     assert rejected > 475

@@ -21,7 +21,6 @@ from cpshunt.passenger.data.scenario import Break, Crew, Occupation, PassingTrai
 from cpshunt.passenger.data.yard import Section, Walk
 from cpshunt.passenger.formats.native import keys
 from cpshunt.passenger.formats.native.plan import ACTIONS, PLAN
-from cpshunt.passenger.formats.native.schema import SCHEMAS
 from cpshunt.testing import scenarios
 from tests.formats.support import DEMO, INSTANCES, ROOT, SAMPLES, at, edited, faults_of
 
@@ -236,8 +235,8 @@ def test_the_frozen_samples_use_every_key_of_every_format(capsys):
     assert {key for schema in schemas for key in schema.get("properties", ())} - used == set()
 
 
-def test_schema_and_reader_refuse_an_unknown_key_anywhere(tmp_path):
-    content, schema = loaded(STATION), Draft7Validator(SCHEMAS["scenario"])
+def test_schema_and_reader_refuse_an_unknown_key_anywhere(tmp_path, capsys):
+    content, schema = loaded(STATION), schema_of("scenario", capsys)
     for mapping in list(mappings(content)):
         mapping["surprise"] = {"at": "all"}
         (tmp_path / "odd.json").write_text(json.dumps(content))

@@ -10,8 +10,8 @@ from itertools import islice
 from cpshunt.errors import InputError
 from cpshunt.io import dates
 from cpshunt.io.tables import delimited
-from cpshunt.io.tables.grid import MAX_ROWS, Broken, Grid, Moment, Number, Record
-from cpshunt.io.tables.header import Columns, headed_places
+from cpshunt.io.tables.grid import MAX_ROWS, BrokenCell, Grid, NumberCell, Record, TimeCell
+from cpshunt.io.tables.header import Columns, headed_positions
 from cpshunt.io.tables.table import Row, Table
 
 _CELLS_OF_DATA = 3
@@ -20,31 +20,35 @@ _PROSE = re.compile(r"[*#(\u2020]|[^\W\d]+:|\S+ \S+ \S")
 _TOTAL = re.compile(r"(grand )?(totals?|totaal|sum|summe)\b", re.IGNORECASE)
 
 
-class Body:
+class BodyReader:
+    """Adds the rows of a grid to a table, with a fault or a warning for each cell that is not read."""
+
     def __init__(self, table: Table, grid: Grid, header: Record, columns: Columns) -> None:
         self.table, self.grid, self.header, self.columns = table, grid, header, columns
-        self.spans = headed_places(header, grid.layout)
-        self.headed = {place for span in self.spans.values() for place in span}
+        self.spans = headed_positions(header, grid.layout)
+        self.headed = {position for span in self.spans.values() for position in span}
 
     def read(self) -> None:
         table, (start, headings, header_lines) = self.table, self.header
         records = self._records(self.grid)
         # A heading that is merged down takes the rows that it spans into the header.
-        blocks = (rows for rows, places in self.grid.layout.merged if places.start in table.columns.values())
+        blocks = (
+            rows for rows, positions in self.grid.layout.merged if positions.start in table.columns.values()
+        )
         first = max((rows.stop for rows in blocks if start in rows), default=start + 1)
         for record in records:
             if record.number < start and self._is_data(record.cells):
                 table.fault(record.number, f"looks like data, but is above the header in row {start}")
             elif record.number < first:
-                self._pass_over(record, "a title")
+                self._skip(record, "a title")
         body = [record for record in records if record.number >= first and record.cells != headings]
         notes = []
         while body and self._is_note(body[-1], body[-2].number if len(body) > 1 else start):
             notes.append(body.pop())
         for record in reversed(notes):
-            self._pass_over(record, "a note below the table")
+            self._skip(record, "a note below the table")
         self._add_all(body)
-        self._mind_the_layout()
+        self._warn_of_layout()
         # An open quote in the last heading would take the rows below into the header.
         if any(self._is_data(line.split(table.delimiter)) for line in header_lines[1:]):
             table.fault(start, "has a cell that holds other rows; is a quote left open?")
@@ -59,14 +63,14 @@ class Body:
             raise InputError(f"{self.table.name}: has more than the limit of {MAX_ROWS} rows")
         return records
 
-    def _pass_over(self, record: Record, what: str) -> None:
+    def _skip(self, record: Record, what: str) -> None:
         beside = self.header.cells
         cells = [cell for at, cell in enumerate(record.cells) if cell and beside[at : at + 1] != [cell]]
         if cells and not (record.number == 1 and cells[0].startswith("sep=")):
             self.table.warn(record.number, "", f"'%s' is taken for {what}, and is not read", ", ".join(cells))
 
     def _is_note(self, record: Record, above: int) -> bool:
-        """Words that could not be a row of data. A row that is only half filled in must remain a fault."""
+        """Whether a last row is a note or a total. A half-filled row of data is not: it must be a fault."""
         if self.columns.sparse or self._is_data(record.cells) or len(record.lines) > 1:
             return False
         first, *rest = filter(None, record.cells)
@@ -94,22 +98,22 @@ class Body:
 
     def _add(self, record: Record) -> None:
         table, number, cells = self.table, record.number, dict[str, str]()
-        for place, cell in enumerate(record.cells):
-            if cell and place not in self.headed:
-                table.warn(number, place, "'%s' is under no heading, and is not read", cell)
+        for position, cell in enumerate(record.cells):
+            if cell and position not in self.headed:
+                table.warn(number, position, "'%s' is under no heading, and is not read", cell)
         for name in table.columns:
             cells |= self._cells(record, name)
         days = self.columns.times.values()
-        broken = [name for name, cell in cells.items() if isinstance(cell, Broken) and name not in days]
+        broken = [name for name, cell in cells.items() if isinstance(cell, BrokenCell) and name not in days]
         for name in broken:
             table.fault(number, f"{name} {cells[name]}", name)
         if cells and all(name in days for name in cells):
-            self._pass_over(record, "a title")
+            self._skip(record, "a title")
         elif not broken and (cells or not table.sheet):
             table.rows.append(Row(number, cells))
 
     def _cells(self, record: Record, name: str) -> dict[str, str]:
-        """What stands under one heading, by column."""
+        """The cells of a row that stand under the heading `name`, by the column that each is read as."""
         span = self.spans[self.table.columns[name]]
         filled = {
             at: cell for at, cell in enumerate(record.cells[span.start : span.stop], span.start) if cell
@@ -117,52 +121,60 @@ class Body:
         if not filled:
             return {}
         cells, day = list(filled.values()), self.columns.times.get(name)
-        for place, cell in filled.items():
-            self._mind_the_format(record.number, place, name, cell)
+        for position, cell in filled.items():
+            self._warn_of_format(record.number, position, name, cell)
         if name in self.columns.lists and len(cells) > 1:
-            return {name: next((cell for cell in cells if isinstance(cell, Broken)), " | ".join(cells))}
+            return {name: next((cell for cell in cells if isinstance(cell, BrokenCell)), " | ".join(cells))}
         if day and day not in self.table.columns and len(cells) == 2 and dates.is_day(cells[0]):
             return {day: cells[0], name: cells[1]}
-        for place in list(filled)[1:]:
-            self.table.warn(record.number, place, "'%s' is a second %s, and is not read", filled[place], name)
+        for position in list(filled)[1:]:
+            self.table.warn(
+                record.number, position, "'%s' is a second %s, and is not read", filled[position], name
+            )
         return {name: cells[0]}
 
-    def _mind_the_format(self, number: int, place: int, name: str, cell: str) -> None:
-        """Times and amounts are judged when they are converted. A name is read as it is held."""
+    def _warn_of_format(self, number: int, position: int, name: str, cell: str) -> None:
+        """Warn if a name is shown otherwise than it is held. Times and amounts are checked later."""
         columns = self.columns
         if name in columns.numeric or name in columns.times or name in columns.times.values():
             return
-        if isinstance(cell, Moment):
-            self.table.warn(number, place, "%s is held as a date or time, and is read as '%s'", name, cell)
-        elif isinstance(cell, Number) and cell.shown.replace(",", ".") != cell:
-            self.table.warn(number, place, "%s is shown as '%s', but is read as '%s'", name, cell.shown, cell)
+        if isinstance(cell, TimeCell):
+            self.table.warn(number, position, "%s is held as a date or time, and is read as '%s'", name, cell)
+        elif isinstance(cell, NumberCell) and cell.shown.replace(",", ".") != cell:
+            self.table.warn(
+                number, position, "%s is shown as '%s', but is read as '%s'", name, cell.shown, cell
+            )
 
-    def _mind_the_layout(self) -> None:
-        """What a planner does not see, or has crossed out, is read all the same."""
+    def _warn_of_layout(self) -> None:
+        """Warn of cells that are read although they are hidden, struck through or merged away."""
         table, layout = self.table, self.grid.layout
         rows = {row.number for row in table.rows}
-        read = {place: name for name, first in table.columns.items() for place in self.spans[first]}
+        read = {position: name for name, first in table.columns.items() for position in self.spans[first]}
         for number in sorted(rows & layout.hidden_rows):
             table.warn(number, "", "is hidden, but is read; delete the row to leave it out")
-        for name, place in table.columns.items():
-            if any(place in hidden for hidden in layout.hidden_places):
+        for name, position in table.columns.items():
+            if any(position in hidden for hidden in layout.hidden_columns):
                 table.warn(self.header.number, name, "the column '%s' is hidden, but is read", name)
         # One cell is enough to name a row.
         struck = {row: at for row, at in sorted(layout.struck, reverse=True) if row in rows and at in read}
-        for number, place in sorted(struck.items()):
-            table.warn(number, place, "is struck through, but is read; delete what no longer holds")
-        for number, place in sorted(layout.covered):
-            if number in rows and place in read:
-                table.warn(number, place, "lies hidden under a merged cell, but is read")
-        for lines, places in layout.merged:
-            own = read.get(places.start)
-            others = [name for name, place in table.columns.items() if place in places and name != own]
+        for number, position in sorted(struck.items()):
+            table.warn(number, position, "is struck through, but is read; delete what no longer holds")
+        for number, position in sorted(layout.covered):
+            if number in rows and position in read:
+                table.warn(number, position, "lies hidden under a merged cell, but is read")
+        for lines, positions in layout.merged:
+            own = read.get(positions.start)
+            others = [
+                name for name, position in table.columns.items() if position in positions and name != own
+            ]
             if lines.start in rows and others:
-                table.warn(lines.start, places.start, "is merged into %s, but is not read as that", others[0])
+                table.warn(
+                    lines.start, positions.start, "is merged into %s, but is not read as that", others[0]
+                )
 
     def _quote_fault(self, record: Record) -> str | None:
         cells = record.cells
-        if any("\n" in cells[place] for place in self.table.columns.values() if place < len(cells)):
+        if any("\n" in cells[position] for position in self.table.columns.values() if position < len(cells)):
             return "has a line break in a cell; is a quote left open?"
         if not delimited.is_well_quoted("".join(record.lines), self.table.delimiter):
             return "has a quote that is not closed at the end of its cell"
@@ -171,11 +183,12 @@ class Body:
         return None
 
     def _swallows_rows(self, record: Record) -> bool:
-        """With a note of several lines, at most one of them has the cells of the row."""
+        """Whether several lines of one row look like data, which means that a quote was left open."""
         lines = record.lines
         return len(lines) > 1 and sum(self._is_data(line.split(self.table.delimiter)) for line in lines) > 1
 
     def _is_data(self, cells: Sequence[str]) -> bool:
+        """Whether enough of the required cells are filled for this to be a row of data."""
         if any(self.table.columns[name] >= len(cells) for name in self.columns.required):
             return False
         filled = {

@@ -20,7 +20,7 @@ _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
 
 def grids(text: str, path: Path) -> list[Grid]:
-    """The text cut at each delimiter; the header will tell which is right."""
+    """One grid for each possible delimiter. The caller picks the one in which the header is found."""
     if text.count("\n") > LAST_ROW or max(map(text.count, _DELIMITERS)) > MAX_CELLS:
         raise InputError(f"{path}: has more than the limit of {LAST_ROW} lines or {MAX_CELLS} cells")
     lines = io.StringIO(text).readlines()
@@ -28,7 +28,7 @@ def grids(text: str, path: Path) -> list[Grid]:
 
 
 def _records(lines: list[str], delimiter: str) -> Iterator[Record]:
-    """Lenient about quotes, so that the rows after a faulty one are read too."""
+    """Yield the rows. Wrong quotes are tolerated here, so that the rows after them are read too."""
     reader, done = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
     for number, cells in enumerate(reader, 1):
         if any(cells) and any(values := [cell and _value(cell) for cell in cells]):
@@ -58,10 +58,11 @@ def is_well_quoted(row: str, delimiter: str) -> bool:
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([_guarded(cell) for cell in row] for row in rows)
+    csv.writer(text, lineterminator="\n").writerows([_escaped(cell) for cell in row] for row in rows)
     return text.getvalue()
 
 
-def _guarded(cell: object) -> object:
+def _escaped(cell: object) -> object:
+    """Put an apostrophe before a text that a spreadsheet would take for a formula."""
     risky = isinstance(cell, str) and _FORMULA.match(cell) and not _NEGATIVE.fullmatch(cell)
     return f"'{cell}" if risky else cell

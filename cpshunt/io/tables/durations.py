@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from cpshunt.clock import span
 from cpshunt.io.tables.clocks import Warn, fields
-from cpshunt.io.tables.grid import Moment, Number
+from cpshunt.io.tables.grid import NumberCell, TimeCell
 
 UNITS = ("s", "sec", "seconds", "m", "min", "minutes", "h", "hours")
 
@@ -20,10 +20,14 @@ _PART_OF_DAY = re.compile(r"0[.,]\d{4,}", re.ASCII)
 
 
 def read(cell: str, heading: str, default: str, number: Callable[[str], float], warn: Warn) -> float | None:
-    """The seconds. A bare number is in the unit of the `heading`, else in the `default`, and else None."""
-    if isinstance(cell, Moment) and (held := _SPAN.fullmatch(cell)):
-        return _timed(fields(held[0]), cell.shown, heading, warn)
-    if isinstance(cell, Number) and (seconds := _formatted(cell, heading, warn)) is not None:
+    """Read a duration in seconds.
+
+    A bare number is in the unit that the `heading` names, or else in the `default` unit. With neither, the
+    result is None.
+    """
+    if isinstance(cell, TimeCell) and (held := _SPAN.fullmatch(cell)):
+        return _held_as_time(fields(held[0]), cell.shown, heading, warn)
+    if isinstance(cell, NumberCell) and (seconds := _formatted(cell, heading, warn)) is not None:
         return seconds
     words = " ".join(cell.lower().split())
     if _SPAN.fullmatch(words):
@@ -42,14 +46,19 @@ def read(cell: str, heading: str, default: str, number: Callable[[str], float], 
 def _with_colons(amounts: tuple[int, ...], heading: str, warn: Warn) -> int:
     first, second, third = (*amounts, 0)[:3]
     if len(amounts) == 2 and heading.startswith(("m", "s")) and any(amounts):
-        doubt = "is read as %s min %s s, as the heading says (%s); if it is hours and minutes, write %s h %s"
-        warn(f"{doubt} min", first, second, heading, first, second)
+        warning = (
+            "is read as %s min %s s, as the heading says (%s); if it is hours and minutes, write %s h %s"
+        )
+        warn(f"{warning} min", first, second, heading, first, second)
         return first * 60 + second
     return first * 3600 + second * 60 + third
 
 
-def _timed(held: tuple[int, ...], text: str, heading: str, warn: Warn) -> int:
-    """A spreadsheet takes a typed 2:30 for hours and minutes, whatever the heading says."""
+def _held_as_time(held: tuple[int, ...], text: str, heading: str, warn: Warn) -> int:
+    """The seconds of a cell that a workbook holds as a time, and shows as `text`.
+
+    A spreadsheet takes a typed 2:30 for hours and minutes, whatever the heading says.
+    """
     shown, seconds = fields(text), held[0] * 3600 + held[1] * 60 + held[2]
     if shown == held[:2] and not held[2]:
         return _with_colons(shown, heading, warn)
@@ -60,8 +69,8 @@ def _timed(held: tuple[int, ...], text: str, heading: str, warn: Warn) -> int:
     return seconds
 
 
-def _formatted(cell: Number, heading: str, warn: Warn) -> float | None:
-    """The seconds, if the format adds a unit or a colon."""
+def _formatted(cell: NumberCell, heading: str, warn: Warn) -> float | None:
+    """The seconds of a number whose format adds a unit or a colon, and else None."""
     shown = cell.shown.lower()
     if _SPAN.fullmatch(shown) and float(shown.replace(":", "")) == float(cell):
         return _with_colons(fields(shown), heading, warn)

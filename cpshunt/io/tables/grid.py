@@ -1,4 +1,7 @@
-"""Rows of cells before anything is known of their header: what CSV and workbooks have in common."""
+"""Rows of raw cells, before their header is found: what CSV and workbooks have in common.
+
+Rows count from 1. The position of a cell in its row counts from 0.
+"""
 
 from __future__ import annotations
 
@@ -20,8 +23,8 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff"))
 _SHEET = re.compile(r"(.+?\.(?:xls[xm]?|ods))#(.+)", re.IGNORECASE)
 
 
-class Formatted(str):
-    """A value in our spelling. Its cell's format makes it look like `shown`."""
+class FormattedCell(str):
+    """The value of a workbook's cell as text, with the way in which its format has it `shown`."""
 
     shown: str
 
@@ -31,16 +34,16 @@ class Formatted(str):
         return cell
 
 
-class Number(Formatted):
+class NumberCell(FormattedCell):
     """A cell that a workbook holds as a number, so that its decimal mark is in no doubt."""
 
 
-class Moment(Formatted):
+class TimeCell(FormattedCell):
     """A cell that a workbook holds as a time, such as 25:10:00, or as a date with a time."""
 
 
-class Broken(str):
-    """Stands for a cell that has no usable value, and says why."""
+class BrokenCell(str):
+    """A cell that has no usable value. Its text says why."""
 
 
 class Record(NamedTuple):
@@ -51,27 +54,27 @@ class Record(NamedTuple):
     lines: Sequence[str] = ()
 
 
-class Block(NamedTuple):
-    """The cells that are merged into one. Rows count from 1, and places in a row from 0."""
+class MergedCells(NamedTuple):
+    """A rectangle of cells that are merged into one."""
 
     rows: range
-    places: range
+    positions: range
 
 
 @define
 class Layout:
-    """What a sheet shows besides its values. A cell is given by its row and its place in that row."""
+    """What a sheet shows besides its values. A single cell is given as (row, position)."""
 
-    merged: list[Block] = field(factory=list)
+    merged: list[MergedCells] = field(factory=list)
     hidden_rows: set[int] = field(factory=set)
-    hidden_places: list[range] = field(factory=list)
+    hidden_columns: list[range] = field(factory=list)
     struck: set[tuple[int, int]] = field(factory=set)
     covered: set[tuple[int, int]] = field(factory=set)
     """The cells that have content of their own under a merged one."""
 
 
 class Sheet(NamedTuple):
-    """`read` gives the rows in order, and notes in a Layout what it meets."""
+    """One sheet of a workbook. `read` yields its rows in order, and fills in the Layout that it is given."""
 
     title: str
     hidden: bool
@@ -93,9 +96,9 @@ def trimmed(cell: str) -> str:
     return (cell if cell.isascii() else plain(cell).translate(_INVISIBLE)).strip()
 
 
-def letters(place: int) -> str:
-    """What a spreadsheet calls the column at this place: A for 0."""
-    before, last = divmod(place, 26)
+def letters(position: int) -> str:
+    """What a spreadsheet calls the column at this position: A for 0."""
+    before, last = divmod(position, 26)
     return (letters(before - 1) if before else "") + chr(ord("A") + last)
 
 

@@ -90,7 +90,7 @@ def find_header(grid: Grid, columns: Columns) -> Record:
 
 
 def choose_sheet(grids: list[Grid], name: str | None, columns: Columns, path: Path) -> Grid:
-    """The sheet with the `name` that the user gave, else the one named like the table, else by its header."""
+    """Pick the sheet to read: the one with the `name` given, named like the table, or with its header."""
 
     def found(grid: Grid) -> set[str]:
         return columns.found_in(find_header(grid, columns).cells)
@@ -118,33 +118,36 @@ def choose_sheet(grids: list[Grid], name: str | None, columns: Columns, path: Pa
         others = alike or [grid for grid in others if not grid.hidden]
     elif named:
         others = [] if name else alike
-    rivals = list[Grid]()
+    alternatives = list[Grid]()
     with suppress(InputError):  # a sheet that is not read may be too large, or damaged
-        rivals = fitting(others)
-    _warn_of_sheets(chosen, rivals, path)
+        alternatives = fitting(others)
+    _warn_of_sheets(chosen, alternatives, path)
     return chosen
 
 
-def _warn_of_sheets(chosen: Grid, rivals: list[Grid], path: Path) -> None:
+def _warn_of_sheets(chosen: Grid, alternatives: list[Grid], path: Path) -> None:
     def title(grid: Grid) -> str:
         return f"the {'hidden ' * grid.hidden}sheet '{grid.sheet}'"
 
-    if rivals:
-        others, example = " or ".join(map(title, rivals)), f"{path.name}#{rivals[0].sheet}"
+    if alternatives:
+        others, example = " or ".join(map(title, alternatives)), f"{path.name}#{alternatives[0].sheet}"
         _log.warning("%s: %s is read, and not %s; to choose, write %s", path, title(chosen), others, example)
     elif chosen.hidden:
         _log.warning("%s: %s is read", path, title(chosen))
 
 
 def read_header(table: Table, header: Record, columns: Columns) -> None:
+    """Note the position and the unit of each column in the table. Raises InputError if one is missing."""
     meanings = columns.meanings(header.cells)
     names = [name for name, _ in meanings]
     if not any(names):
         raise InputError(f"{table.name}: has no header with the columns {', '.join(columns.required)}")
     unknown = [heading for heading, name in zip(header.cells, names, strict=False) if heading and not name]
-    strays = {_key(heading)[:100]: heading for heading in unknown}
+    unknown_by_key = {_key(heading)[:100]: heading for heading in unknown}
     for name in columns.names:
-        close = [strays[key] for key in get_close_matches(_key(name), strays, n=1, cutoff=0.75)]
+        close = [
+            unknown_by_key[key] for key in get_close_matches(_key(name), unknown_by_key, n=1, cutoff=0.75)
+        ]
         if names.count(name) > 1:
             table.fault(header.number, f"the column '{name}' appears twice")
         elif name not in names and name in columns.required:
@@ -157,16 +160,16 @@ def read_header(table: Table, header: Record, columns: Columns) -> None:
     if unknown:
         read = ", ".join(dict.fromkeys([*columns.names, *columns.fallbacks.values()]))
         _log.warning("%s: ignoring the columns %a; those read are %s", table.name, unknown, read)
-    table.columns = {name: place for place, name in enumerate(names) if name}
+    table.columns = {name: position for position, name in enumerate(names) if name}
     table.units = {name: unit for name, unit in meanings if unit}
 
 
-def headed_places(header: Record, layout: Layout) -> dict[int, range]:
-    """For the place of each heading, the places under it: several if it is merged across."""
+def headed_positions(header: Record, layout: Layout) -> dict[int, range]:
+    """For the position of each heading, the positions that it covers: several if it is merged."""
     cells = header.cells
-    spans = {place: range(place, place + 1) for place, heading in enumerate(cells) if heading}
-    for rows, places in layout.merged:
-        if header.number in rows and places.start in spans:
-            free = takewhile(lambda place: place not in spans, places[1:_WIDEST_HEADER])
-            spans[places.start] = places[: 1 + len(list(free))]
+    spans = {position: range(position, position + 1) for position, heading in enumerate(cells) if heading}
+    for rows, positions in layout.merged:
+        if header.number in rows and positions.start in spans:
+            free = takewhile(lambda position: position not in spans, positions[1:_WIDEST_HEADER])
+            spans[positions.start] = positions[: 1 + len(list(free))]
     return spans

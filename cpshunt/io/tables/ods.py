@@ -10,7 +10,7 @@ from itertools import chain, islice, repeat
 from xml.etree.ElementTree import Element, fromstring
 
 from cpshunt.io.tables import values
-from cpshunt.io.tables.grid import Block, Layout, Record, Sheet, trimmed
+from cpshunt.io.tables.grid import Layout, MergedCells, Record, Sheet, trimmed
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
@@ -62,14 +62,16 @@ class _Reader:
     def records(self, table: Element, layout: Layout) -> Iterator[Record]:
         each = (repeat(column, _count(column, "columns-repeated")) for column in _all(table, "column"))
         columns = list(islice(chain.from_iterable(each), _WIDEST))
-        layout.hidden_places += [range(at, at + 1) for at, column in enumerate(columns) if _is_hidden(column)]
+        layout.hidden_columns += [
+            range(at, at + 1) for at, column in enumerate(columns) if _is_hidden(column)
+        ]
         first = 1
         for row in _all(table, "row"):
             numbers = range(first, first := first + _count(row, "rows-repeated"))
             cells, struck = self.row(row, numbers.start, columns, layout)
             # The empty rest of a sheet is one row that is repeated a million times.
             for number in numbers if cells else ():
-                layout.struck.update((number, place) for place in struck)
+                layout.struck.update((number, position) for position in struck)
                 if _is_hidden(row):
                     layout.hidden_rows.add(number)
                 yield Record(number, [*cells])
@@ -77,25 +79,27 @@ class _Reader:
     def row(
         self, row: Element, number: int, columns: list[Element], layout: Layout
     ) -> tuple[list[str], list[int]]:
-        """The cells, and the places of those that are struck through."""
+        """The cells of a row, and the positions of those that are struck through."""
         cells, struck, first = list[str](), list[int](), 0
         for cell in row:
-            places = range(first, first := first + _count(cell, "columns-repeated"))
+            positions = range(first, first := first + _count(cell, "columns-repeated"))
             height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
             if not (text := self.text(cell)):
                 continue
-            if places.stop > _WIDEST:
+            if positions.stop > _WIDEST:
                 raise ValueError(f"it has more than {_WIDEST} columns")
             if height * width > 1:
                 layout.merged.append(
-                    Block(range(number, number + height), range(places.start, places.start + width))
+                    MergedCells(
+                        range(number, number + height), range(positions.start, positions.start + width)
+                    )
                 )
-            cells += [""] * (places.start - len(cells)) + [text] * len(places)
-            struck += [at for at in places if self.is_struck(cell, [row, *columns[at : at + 1]])]
+            cells += [""] * (positions.start - len(cells)) + [text] * len(positions)
+            struck += [at for at in positions if self.is_struck(cell, [row, *columns[at : at + 1]])]
         return cells, struck
 
     def is_struck(self, cell: Element, lines: list[Element]) -> bool:
-        """A cell with no style has that of its row or column. A part of its text may have another."""
+        """Whether any of a cell's text is struck through, by its own style or its row's or column's."""
         defaults = filter(None, (line.get(f"{_TABLE}default-cell-style-name") for line in lines))
         styles = [cell.get(f"{_TABLE}style-name") or next(defaults, None)]
         styles += [span.get(f"{_TEXT}style-name") for span in cell.iterfind(f"{_TEXT}p//{_TEXT}span")]

@@ -15,7 +15,7 @@ from attrs import define, field, frozen
 from cpshunt.io import dates
 from cpshunt.io.conventions import Conventions
 from cpshunt.io.tables import clocks, durations
-from cpshunt.io.tables.grid import Broken, Moment, Number, letters
+from cpshunt.io.tables.grid import BrokenCell, NumberCell, TimeCell, letters
 
 T = TypeVar("T")
 
@@ -30,7 +30,7 @@ _log = logging.getLogger("cpshunt")
 
 @frozen
 class Row:
-    """`number` is the row as a spreadsheet shows it. Cells are trimmed, and empty where missing."""
+    """A row's cells by column, trimmed, and empty where missing. `number` is the spreadsheet's own."""
 
     number: int
     cells: Mapping[str, str]
@@ -41,7 +41,7 @@ class Row:
 
 @define(slots=False)
 class Table:
-    """The rows of a file. It gathers faults and doubts, so that all are told at once."""
+    """The rows of a file. It collects faults and warnings, so that all are reported at once."""
 
     path: Path
     delimiter: str = ""
@@ -55,8 +55,8 @@ class Table:
     """The unit that a heading ends in, by column."""
     rows: list[Row] = field(factory=list)
     _faults: list[tuple[int, str]] = field(factory=list)
-    _doubts: dict[str, tuple[str, list[str]]] = field(factory=dict)
-    """By kind: the first in full, and the places of the others."""
+    _warnings: dict[str, tuple[str, list[str]]] = field(factory=dict)
+    """For each kind of warning: the text of the first, and the places of the others."""
 
     @property
     def name(self) -> str:
@@ -67,41 +67,41 @@ class Table:
         return [text for _, text in sorted(self._faults, key=lambda fault: fault[0])]
 
     def place(self, row: int, column: str | int = "") -> str:
-        """Such as `table.csv, row 4`, or `book.xlsx, sheet Sheet2, cell B4`."""
-        return f"{self.name}, {self._spot(row, column)}"
+        """Where a cell is, such as `table.csv, row 4`, or `book.xlsx, sheet Sheet2, cell B4`."""
+        return f"{self.name}, {self._cell_name(row, column)}"
 
-    def _spot(self, row: int, column: str | int) -> str:
-        """A column is given by its name, or else by its place."""
-        place = self.columns.get(column) if isinstance(column, str) else column
-        return f"cell {letters(place)}{row}" if self.sheet and place is not None else f"row {row}"
+    def _cell_name(self, row: int, column: str | int) -> str:
+        """Name a cell, or in CSV its row. The column is given by its name or by its position."""
+        position = self.columns.get(column) if isinstance(column, str) else column
+        return f"cell {letters(position)}{row}" if self.sheet and position is not None else f"row {row}"
 
     def fault(self, row: int, cause: str, column: str = "") -> None:
         self._faults.append((row, f"{self.place(row, column)}: {cause}"))
 
-    def warn(self, row: int, column: str | int, doubt: str, *details: object) -> None:
-        """Note a doubt for `tell_doubts`. The `details` fill each %s in it."""
-        if doubt in self._doubts:
-            self._doubts[doubt][1].append(self._spot(row, column))
+    def warn(self, row: int, column: str | int, warning: str, *details: object) -> None:
+        """Note a warning for `log_warnings`. The `details` fill each %s in it."""
+        if warning in self._warnings:
+            self._warnings[warning][1].append(self._cell_name(row, column))
         else:
-            text = doubt % tuple(str(detail)[:200] for detail in details)
-            self._doubts[doubt] = f"{self.place(row, column)}: {text}", []
+            text = warning % tuple(str(detail)[:200] for detail in details)
+            self._warnings[warning] = f"{self.place(row, column)}: {text}", []
 
-    def doubt(self, row: Row, column: str, doubt: str, *details: object) -> None:
-        """The same, as the end of a sentence about one cell."""
-        self.warn(row.number, column, f"%s '%s' {doubt}", column, row[column][:60], *details)
+    def warn_of_cell(self, row: Row, column: str, warning: str, *details: object) -> None:
+        """Note a warning that begins with the column and the content of a cell."""
+        self.warn(row.number, column, f"%s '%s' {warning}", column, row[column][:60], *details)
 
-    def tell_doubts(self) -> None:
-        """One warning for each kind, so that a habit does not fill the screen."""
-        for text, others in self._doubts.values():
-            spots = list(dict.fromkeys(others))
-            more = f" and {len(spots) - _MOST_PLACES} more" if len(spots) > _MOST_PLACES else ""
+    def log_warnings(self) -> None:
+        """Log each kind of warning once, with the other places to which it applies."""
+        for text, others in self._warnings.values():
+            places = list(dict.fromkeys(others))
+            more = f" and {len(places) - _MOST_PLACES} more" if len(places) > _MOST_PLACES else ""
             _log.warning(
-                "%s%s", text, f" (likewise {', '.join(spots[:_MOST_PLACES])}{more})" if spots else ""
+                "%s%s", text, f" (likewise {', '.join(places[:_MOST_PLACES])}{more})" if places else ""
             )
-        self._doubts.clear()
+        self._warnings.clear()
 
     def parse(self, row: Row, column: str, convert: Callable[[str], T]) -> T | None:
-        """The converted cell, or None after noting that it is empty or the ValueError of `convert`."""
+        """Convert a cell. If it is empty or `convert` raises ValueError, note a fault and return None."""
         if not row[column]:
             self.fault(row.number, f"{column} is empty", column)
             return None
@@ -113,7 +113,7 @@ class Table:
 
     def number(self, text: str, unit: str = "") -> float:
         """A number with a decimal point or comma, perhaps in groups of three and followed by its unit."""
-        if isinstance(text, Number):
+        if isinstance(text, NumberCell):
             return float(text)
         text = " ".join(text.replace("\u2212", "-").lower().removesuffix(unit).split())
         if unclear := _DECIMAL_OR_THOUSANDS.fullmatch(text):
@@ -131,26 +131,28 @@ class Table:
         return float(text)
 
     def amount(self, row: Row, column: str, unit: str = "") -> float:
-        """The number in a cell, whose format may show it in another unit."""
+        """The number in a cell, with a warning if its format shows another unit than `unit`."""
         cell = row[column]
-        if isinstance(cell, Number) and re.sub(r"[\d.,'\u2019\s-]|e[+-]", "", cell.shown.lower()) not in (
+        if isinstance(cell, NumberCell) and re.sub(r"[\d.,'\u2019\s-]|e[+-]", "", cell.shown.lower()) not in (
             "",
             unit,
         ):
-            self.doubt(row, column, "is shown as %s, but is read as %s", cell.shown, f"{cell} {unit}".strip())
+            self.warn_of_cell(
+                row, column, "is shown as %s, but is read as %s", cell.shown, f"{cell} {unit}".strip()
+            )
         return self.number(cell, unit)
 
     def seconds(self, row: Row, column: str, unit: str = "") -> float:
-        """A duration. `unit` is that of a bare number, if the heading names none."""
-        number, warn = partial(self.number, unit=unit), partial(self.doubt, row, column)
+        """The duration in a cell. `unit` is that of a bare number, if the heading names none."""
+        number, warn = partial(self.number, unit=unit), partial(self.warn_of_cell, row, column)
         found = durations.read(row[column], self.units.get(column, ""), unit, number, warn)
         if found is None:
             raise ValueError(f"needs its unit: write '20 min' or 0:20, or head the column '{column} (min)'")
         return found
 
     def clock(self, row: Row, column: str) -> clocks.Time:
-        """A time without a date."""
-        return clocks.read(row[column], self._habits, partial(self.doubt, row, column))
+        """The time of day in a cell that has no date."""
+        return clocks.read(row[column], self._notations, partial(self.warn_of_cell, row, column))
 
     def day(self, row: Row, column: str) -> date | None:
         """The date that stands beside the time in `column`. One that cannot be read gets a warning."""
@@ -158,12 +160,12 @@ class Table:
         if not (cell := row[beside]):
             return None
         try:
-            if isinstance(cell, Broken):
+            if isinstance(cell, BrokenCell):
                 raise ValueError("is no date")
             return self._dated(row, beside, cell if dates.has_date(cell) else f"{cell} 0:00").date()
         except ValueError as error:
             cause = str(error).replace(" with a time", "").replace(" 18:30", "").replace(" and time", "")
-            self.doubt(row, beside, "is not read, as it %s", cause)
+            self.warn_of_cell(row, beside, "is not read, as it %s", cause)
             return None
 
     def time(self, row: Row, column: str) -> datetime:
@@ -177,27 +179,36 @@ class Table:
                 raise ValueError("is far out of range") from None
         found = self._dated(row, column, cell)
         if day and day != found.date():
-            self.doubt(row, self.times[column], "is not read, as %s has another date", column)
-        if isinstance(cell, Moment | Number) and found.time() == time() and not clocks.fields(cell.shown):
-            self.doubt(row, column, "shows no time of day, and is read as midnight")
+            self.warn_of_cell(row, self.times[column], "is not read, as %s has another date", column)
+        if (
+            isinstance(cell, TimeCell | NumberCell)
+            and found.time() == time()
+            and not clocks.fields(cell.shown)
+        ):
+            self.warn_of_cell(row, column, "shows no time of day, and is read as midnight")
         return found
 
     def _dated(self, row: Row, column: str, text: str) -> datetime:
         order = self.conventions.date_order or self._date_order
         found = dates.parse(text, order, self.conventions.option("date_order"))
         if dates.may_start_with_year(text):
-            self.doubt(row, column, "is read as %s; if the year is first, give it four digits", found.date())
+            self.warn_of_cell(
+                row, column, "is read as %s; if the year is first, give it four digits", found.date()
+            )
         return found
 
     @cached_property
-    def _habits(self) -> set[clocks.Habit]:
-        return clocks.habits(row[column] for row in self.rows for column in self.times)
+    def _notations(self) -> set[clocks.Notation]:
+        return clocks.notations(row[column] for row in self.rows for column in self.times)
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        """The marks of those numbers that can only be fractions. A name such as 3.1 shows nothing."""
+        """The decimal marks that the numeric columns clearly use. A number such as 1.250 shows none."""
         cells = (
-            row[column] for row in self.rows for column in self.numeric if not isinstance(row[column], Number)
+            row[column]
+            for row in self.rows
+            for column in self.numeric
+            if not isinstance(row[column], NumberCell)
         )
         found = (_FRACTION.fullmatch(cell) for cell in cells if not _DECIMAL_OR_THOUSANDS.fullmatch(cell))
         return {match[1] for match in found if match}
@@ -205,4 +216,4 @@ class Table:
     @cached_property
     def _date_order(self) -> str | None:
         days = (f"{row[column]} 0:00" for row in self.rows for column in self.times.values())
-        return dates.order_shown([*(cell for row in self.rows for cell in row.cells.values()), *days])
+        return dates.evident_order([*(cell for row in self.rows for cell in row.cells.values()), *days])

@@ -1,4 +1,4 @@
-"""A workbook's numbers and times in one spelling, with what their formats make of them."""
+"""Turning a workbook's numbers and times into cells, and working out how their formats show them."""
 
 from __future__ import annotations
 
@@ -6,26 +6,26 @@ import re
 from datetime import datetime, timedelta
 from functools import lru_cache
 
-from cpshunt.io.tables.grid import Broken, Moment, Number
+from cpshunt.io.tables.grid import BrokenCell, NumberCell, TimeCell
 
-NO_RESULT = Broken("is a formula with no saved result; save the file in a spreadsheet")
+NO_RESULT = BrokenCell("is a formula with no saved result; save the file in a spreadsheet")
 
 _LONGEST_SPAN = 367
 """In days. A spreadsheet keeps 25:10 as a date just after its day zero."""
 _TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general|am/pm|.', re.IGNORECASE)
-_PLACES = ("0", "#", "?")
+_DIGIT_MARKS = ("0", "#", "?")
 
 
-def error(code: str) -> Broken:
-    return Broken(f"holds the error {code}")
+def error(code: str) -> BrokenCell:
+    return BrokenCell(f"holds the error {code}")
 
 
-def number(value: float, shown: str | None = None) -> Number:
-    """Zeros that the format puts in front are kept: they are part of a name."""
+def number(value: float, shown: str | None = None) -> NumberCell:
+    """The cell for a number. Zeros that its format puts in front are kept, as they are part of a name."""
     digits = f"{value:.15g}"
     shown = digits if shown is None else shown.strip()
     padded = digits.isdigit() and shown == digits.zfill(len(shown))
-    return Number(shown if padded else digits, shown)
+    return NumberCell(shown if padded else digits, shown)
 
 
 def moment(days: float, zero: datetime, shown: str) -> str:
@@ -33,10 +33,10 @@ def moment(days: float, zero: datetime, shown: str) -> str:
     try:
         seconds = round(days * 86_400)
         if days >= _LONGEST_SPAN:
-            return Moment((zero + timedelta(seconds=seconds)).isoformat(" "), shown)
+            return TimeCell((zero + timedelta(seconds=seconds)).isoformat(" "), shown)
     except (OverflowError, ValueError):
-        return Broken("holds a date that is far out of range")
-    return Moment("-" * (seconds < 0) + clock_text(abs(seconds)), shown)
+        return BrokenCell("holds a date that is far out of range")
+    return TimeCell("-" * (seconds < 0) + clock_text(abs(seconds)), shown)
 
 
 def clock_text(seconds: int) -> str:
@@ -46,7 +46,7 @@ def clock_text(seconds: int) -> str:
 def shown_number(value: float, code: str) -> str:
     """A number under a format code of Excel's, such as `00.00` or `0 "min"`, without groups of thousands."""
     tokens = [token for token in _tokens(code) if token != ","]
-    places = [at for at, token in enumerate(tokens) if token in _PLACES]
+    places = [at for at, token in enumerate(tokens) if token in _DIGIT_MARKS]
     plain = f"{value:.15g}"
     if {"E", "e", "/"} & set(tokens):  # powers of ten and fractions say what the value does
         return plain
@@ -82,7 +82,7 @@ def shown_clock(days: float, code: str) -> str:
 
 @lru_cache(maxsize=256)
 def _tokens(code: str) -> tuple[str, ...]:
-    """Those for a positive number. No spreadsheet allows a longer code."""
+    """The tokens of the part of a format code that is for positive numbers."""
     tokens = [*_TOKEN.findall(code[:255]), ";"]
     return tuple(tokens[: tokens.index(";")])
 

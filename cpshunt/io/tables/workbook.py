@@ -33,11 +33,11 @@ def is_workbook(data: bytes) -> bool:
 
 
 def grids(data: bytes, path: Path) -> list[Grid]:
-    """Each sheet; it is parsed when its records are first asked for."""
-    with _guarded(path):
+    """One grid for each sheet. A sheet is parsed when its records are first asked for."""
+    with _as_input_error(path):
         sheets = _sheets(data, path)
     _limit_sheets(len(sheets), path)
-    return list(map(_Book(path).grid, sheets))
+    return list(map(_BookReader(path).grid, sheets))
 
 
 def _sheets(data: bytes, path: Path) -> list[Sheet]:
@@ -59,8 +59,8 @@ def _sheets(data: bytes, path: Path) -> list[Sheet]:
 
 
 @contextmanager
-def _guarded(path: Path) -> Iterator[None]:
-    """A damaged workbook can make the libraries raise nearly anything."""
+def _as_input_error(path: Path) -> Iterator[None]:
+    """Turn any error into an InputError: a damaged workbook can make the libraries raise anything."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -73,6 +73,7 @@ def _guarded(path: Path) -> Iterator[None]:
 
 
 def _unpack(data: bytes, path: Path) -> dict[str, bytes]:
+    """The files in a zip archive, once it is known that they are within the limits."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
         if len(members) > MAX_MEMBERS or sum(member.file_size for member in members) > MAX_UNPACKED:
@@ -101,8 +102,8 @@ def _limit_sheets(sheets: int, path: Path) -> None:
 
 
 @define
-class _Book:
-    """Counts what is read of all sheets together."""
+class _BookReader:
+    """Reads the sheets of one workbook, and enforces the limits on all of them together."""
 
     path: Path
     cells: int = 0
@@ -115,7 +116,7 @@ class _Book:
 
     def _records(self, sheet: Sheet, layout: Layout) -> list[Record]:
         found = []
-        with _guarded(self.path):
+        with _as_input_error(self.path):
             for record in sheet.read(layout):
                 self._count(record.number, len(record.cells) + 1, sum(map(len, record.cells)))
                 if any(record.cells):
@@ -130,18 +131,20 @@ class _Book:
             raise InputError(f"{self.path}: has more than the limit of {MAX_CELLS} cells, or too much text")
 
     def _fill_merged(self, records: list[Record], layout: Layout) -> None:
-        """A cell that is merged down holds for each of its rows."""
+        """Copy the value of a cell that is merged downwards into each of its rows."""
         numbers = [record.number for record in records]
-        for rows, places in layout.merged:
-            value, left = "", places.start
+        for rows, positions in layout.merged:
+            value, left = "", positions.start
             for index in range(bisect_left(numbers, rows.start), bisect_left(numbers, rows.stop)):
                 number, cells, _ = records[index]
-                within = cells[left : places.stop]
+                within = cells[left : positions.stop]
                 if number == rows.start and within:
                     value = within[0]
                 self._count(number, 1 + len(within) + max(0, left - len(cells)), len(value))
                 layout.covered.update(
-                    (number, place) for place, cell in enumerate(within, left) if cell not in ("", value)
+                    (number, position)
+                    for position, cell in enumerate(within, left)
+                    if cell not in ("", value)
                 )
                 if value and not any(within[:1]):
                     cells.extend([""] * (left + 1 - len(cells)))

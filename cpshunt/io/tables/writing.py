@@ -33,7 +33,7 @@ def write_table(
 
 
 def table_content(path: Path, rows: Rows) -> str | bytes:
-    """A workbook if the path ends in .xlsx, and else plain CSV."""
+    """The content of a file for these rows: a workbook if the path ends in .xlsx, and else CSV."""
     return workbook_content(path, {path.stem: rows}) if path.suffix.lower() == ".xlsx" else csv_text(rows)
 
 
@@ -47,11 +47,11 @@ def workbook_content(path: Path, sheets: Mapping[str, Rows]) -> bytes:
         sheet = book.create_sheet(_title(name, {title.casefold() for title in book.sheetnames}))
         sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
         for number, row in enumerate(rows, 1):
-            for place, value in enumerate(row, 1):
+            for position, value in enumerate(row, 1):
                 if isinstance(value, int | float):
-                    sheet.cell(number, place, value)
+                    sheet.cell(number, position, value)
                 elif value:
-                    cell = sheet.cell(number, place, _storable(str(value), path))
+                    cell = sheet.cell(number, position, _storable(str(value), path))
                     cell.data_type, cell.number_format = "s", "@"
         for heading, column in zip(sheet[1], sheet.iter_cols(values_only=True), strict=False):
             heading.font = bold
@@ -72,7 +72,7 @@ def _storable(text: str, path: Path) -> str:
 
 
 def _title(name: str, taken: Collection[str]) -> str:
-    """The nearest that Excel allows."""
+    """The title nearest to `name` that Excel allows for a sheet, and that is not `taken`."""
     stem = re.sub(r"[][\\*?:/']", "_", _NOT_IN_XML.sub("_", name)) or "_"
     endings = (f" ({number})" if number > 1 else "" for number in count(1))
     titles = (stem[: _LONGEST_TITLE - len(ending)] + ending for ending in endings)

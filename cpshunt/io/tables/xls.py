@@ -11,7 +11,7 @@ from typing import Any
 import xlrd
 
 from cpshunt.io.tables import values
-from cpshunt.io.tables.grid import MAX_CELLS, Block, Layout, Record, Sheet, trimmed
+from cpshunt.io.tables.grid import MAX_CELLS, Layout, MergedCells, Record, Sheet, trimmed
 
 _ZEROS = (datetime(1899, 12, 30), datetime(1904, 1, 1))
 
@@ -32,13 +32,15 @@ def sheets(data: bytes) -> list[Sheet]:
 
 def _records(sheet: Any, layout: Layout) -> Iterator[Record]:
     for top, bottom, left, right in sheet.merged_cells:
-        layout.merged.append(Block(range(top + 1, bottom + 1), range(left, right)))
+        layout.merged.append(MergedCells(range(top + 1, bottom + 1), range(left, right)))
     layout.hidden_rows.update(index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden)
-    layout.hidden_places += [range(at, at + 1) for at, column in sheet.colinfo_map.items() if column.hidden]
+    layout.hidden_columns += [range(at, at + 1) for at, column in sheet.colinfo_map.items() if column.hidden]
     for index in range(sheet.nrows):
         cells = [_text(cell, sheet.book) for cell in sheet.row(index)]
         layout.struck.update(
-            (index + 1, place) for place, text in enumerate(cells) if text and _is_struck(sheet, index, place)
+            (index + 1, position)
+            for position, text in enumerate(cells)
+            if text and _is_struck(sheet, index, position)
         )
         yield Record(index + 1, cells)
 
@@ -57,7 +59,7 @@ def _text(cell: Any, book: Any) -> str:
     return values.number(value, values.shown_number(value, code))
 
 
-def _is_struck(sheet: Any, index: int, place: int) -> bool:
-    book, runs = sheet.book, sheet.rich_text_runlist_map.get((index, place), ())
-    fonts = [book.xf_list[sheet.cell_xf_index(index, place)].font_index, *(font for _, font in runs)]
+def _is_struck(sheet: Any, index: int, position: int) -> bool:
+    book, runs = sheet.book, sheet.rich_text_runlist_map.get((index, position), ())
+    fonts = [book.xf_list[sheet.cell_xf_index(index, position)].font_index, *(font for _, font in runs)]
     return any(book.font_list[font].struck_out for font in fonts)

@@ -21,7 +21,7 @@ from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 from openpyxl.utils.datetime import to_excel
 
 from cpshunt.io.tables import values
-from cpshunt.io.tables.grid import Block, Layout, Record, Sheet, trimmed
+from cpshunt.io.tables.grid import Layout, MergedCells, Record, Sheet, trimmed
 
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 
@@ -53,9 +53,9 @@ def _records(load: Callable[[bool], Any], index: int, xml: bytes, layout: Layout
     for number, (row, written) in enumerate(zip(rows(results=True), formulas, strict=False), 1):
         cells = ["" if cell.value is None else _text(cell, zero) for cell in row]
         layout.struck.update((number, at) for at, text in enumerate(cells) if text and _is_struck(row[at]))
-        for place, cell in enumerate(written):
-            if cell.data_type == "f" and row[place].value is None and row[place].data_type != "str":
-                cells[place] = values.NO_RESULT
+        for position, cell in enumerate(written):
+            if cell.data_type == "f" and row[position].value is None and row[position].data_type != "str":
+                cells[position] = values.NO_RESULT
         yield Record(number, cells)
     _note_layout(xml, layout)
 
@@ -103,9 +103,9 @@ def _note_layout(xml: bytes, layout: Layout) -> None:
             if hidden:
                 layout.hidden_rows.add(number)
         elif tag == "col" and hidden:
-            layout.hidden_places.append(range(int(element.get("min", 1)) - 1, int(element.get("max", 0))))
+            layout.hidden_columns.append(range(int(element.get("min", 1)) - 1, int(element.get("max", 0))))
         elif tag == "mergeCell":
             left, top, right, bottom = range_boundaries(element.get("ref", "A1"))
             if left and top and right and bottom:
-                layout.merged.append(Block(range(top, bottom + 1), range(left - 1, right)))
+                layout.merged.append(MergedCells(range(top, bottom + 1), range(left - 1, right)))
         element.clear()

@@ -1,4 +1,8 @@
-"""Replays anyone's plan against the rules. It shares only the data classes with the solver."""
+"""The checker: it replays anyone's plan and lists each violation of the rules.
+
+It shares only the data classes with the solver, and has a replay of its own on purpose, so that a mistake in
+the solver's cannot hide itself. `state` holds the yard as the replay goes on.
+"""
 
 from __future__ import annotations
 
@@ -6,10 +10,11 @@ from cpshunt.clock import clock
 from cpshunt.passenger.check import driving, ending, formation, servicing, timetable
 from cpshunt.passenger.check.locate import locate
 from cpshunt.passenger.check.offsets import Offsets, shift
-from cpshunt.passenger.check.replay import Replay
-from cpshunt.passenger.check.rosters import check_rosters
+from cpshunt.passenger.check.options import check_options
+from cpshunt.passenger.check.rosters import check_walks_and_breaks
 from cpshunt.passenger.check.sharing import check_sharing
-from cpshunt.passenger.check.staffing import engage_driver
+from cpshunt.passenger.check.staffing import check_driver_crew
+from cpshunt.passenger.check.state import YardState
 from cpshunt.passenger.check.verdict import Rule, Verdict, Violation
 from cpshunt.passenger.data.plan import (
     Action,
@@ -29,54 +34,56 @@ __all__ = ["Verdict", "Violation", "check"]
 
 
 def check(scenario: Scenario, plan: Plan) -> Verdict:
-    """List the violations of `plan`, in order of time. The scenario must be valid; the plan may be anything.
+    """List the violations of `plan`, in order of time. The scenario must be valid; the plan need not be.
 
-    After a violation the replay carries on as the plan seems to intend, so that a fault is
-    reported where it is made and not again at each of its consequences.
+    After a violation the replay carries on as the plan seems to intend, so that a mistake is reported where
+    it is made and not again at each of its consequences.
     """
-    replay = Replay(scenario, plan)
-    timetable.start(replay)
-    offsets = Offsets(replay) if scenario.rules.positions else None
-    for action in replay:
-        _check_times(replay, action)
-        _perform(replay, action)
-        if replay.driving and replay.driving[-1] is action:
-            engage_driver(replay, action)
+    state = YardState(scenario, plan)
+    timetable.start(state)
+    offsets = Offsets(state) if scenario.rules.positions else None
+    for action in state:
+        _check_times(state, action)
+        _perform(state, action)
+        if state.driving and state.driving[-1] is action:
+            check_driver_crew(state, action)
         if offsets:
             offsets.follow(action)
-    timetable.finish(replay)
-    ending.finish(replay)
-    check_sharing(replay)
-    check_rosters(replay)
-    return Verdict(violations=tuple(sorted(replay.violations, key=lambda violation: violation.time)))
+    timetable.finish(state)
+    ending.finish(state)
+    check_sharing(state)
+    check_options(state)
+    check_walks_and_breaks(state)
+    return Verdict(violations=tuple(sorted(state.violations, key=lambda violation: violation.time)))
 
 
-def _check_times(replay: Replay, action: Action) -> None:
-    start, end = replay.scenario.start, replay.scenario.end
+def _check_times(state: YardState, action: Action) -> None:
+    start, end = state.scenario.start, state.scenario.end
     if action.end < action.start:
-        replay.fault(Rule.DURATION, action, f"ends at {clock(action.end)}, before it starts")
+        state.report(Rule.DURATION, action, f"ends at {clock(action.end)}, before it starts")
     if action.start < start or action.end > end:
-        replay.fault(Rule.HORIZON, action, f"lies outside the period from {clock(start)} to {clock(end)}")
+        state.report(Rule.HORIZON, action, f"lies outside the period from {clock(start)} to {clock(end)}")
 
 
-def _perform(replay: Replay, action: Action) -> None:
+def _perform(state: YardState, action: Action) -> None:
+    """Check one action and apply it to the state."""
     if isinstance(action, Arrive):
-        timetable.arrive(replay, action)
+        timetable.arrive(state, action)
     elif isinstance(action, Couple):
-        formation.couple(replay, action)
-    elif train := locate(replay, action, action.units):
+        formation.couple(state, action)
+    elif train := locate(state, action, action.units):
         match action:
             case Move():
-                driving.move(replay, action, train)
+                driving.move(state, action, train)
             case Reverse():
-                driving.reverse(replay, action, train)
+                driving.reverse(state, action, train)
             case Shift():
-                shift(replay, action, train)
+                shift(state, action, train)
             case Split():
-                formation.split(replay, action, train)
+                formation.split(state, action, train)
             case Service():
-                servicing.serve(replay, action, train)
+                servicing.serve(state, action, train)
             case Depart():
-                timetable.depart(replay, action, train)
+                timetable.depart(state, action, train)
             case _:
-                replay.fault(Rule.TRAIN, action, "is nothing that a train can do")
+                state.report(Rule.TRAIN, action, "is nothing that a train can do")

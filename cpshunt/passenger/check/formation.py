@@ -1,69 +1,80 @@
-"""Splits and couplings."""
+"""The make-up of trains: splits, couplings, and whether a train has the units that are asked for."""
 
 from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
 
 from attrs import evolve
 
 from cpshunt.passenger.check.locate import locate, regroup
-from cpshunt.passenger.check.replay import Replay, Train
+from cpshunt.passenger.check.state import TrainState, YardState
 from cpshunt.passenger.check.verdict import Rule
-from cpshunt.passenger.check.wording import named
+from cpshunt.passenger.check.wording import train_name
 from cpshunt.passenger.data.plan import Couple, Split
+from cpshunt.passenger.data.scenario import Slot
+from cpshunt.passenger.data.yard import Side
 
 
-def split(replay: Replay, action: Split, train: Train) -> None:
+def split(state: YardState, action: Split, train: TrainState) -> None:
     if not train.track.parking:
-        replay.fault(Rule.SPLIT, action, f"is on track {train.track.name}, which is not a parking track")
+        state.report(Rule.SPLIT, action, f"is on track {train.track.name}, which is not a parking track")
     pieces = [[unit for unit in train.units if unit in part] for part in action.parts]
     if not _divides(action.parts, train.units):
-        replay.fault(
+        state.report(
             Rule.SPLIT, action, f"must divide its units over two or more parts, not {_parts(action)}"
         )
         pieces = [train.units]
     pieces.sort(key=lambda piece: train.units.index(piece[0]))
-    if not train.jumbled and [unit for piece in pieces for unit in piece] != train.units:
-        predicate = f"cannot give {_parts(action)}: the units stand in the order {named(train.head_first)}"
-        replay.fault(Rule.SPLIT, action, predicate)
-        train.lost = train.jumbled = True
-    replay.occupy(action, train, least=(len(pieces) - 1) * replay.leader(train).split_seconds, driver=True)
-    index = replay.remove(train)
+    if not train.order_unknown and [unit for piece in pieces for unit in piece] != train.units:
+        predicate = (
+            f"cannot give {_parts(action)}: the units stand in the order {train_name(train.head_first)}"
+        )
+        state.report(Rule.SPLIT, action, predicate)
+        train.place_unknown = train.order_unknown = True
+    state.occupy(
+        action, train, least=(len(pieces) - 1) * state.leading_type(train).split_seconds, driver=True
+    )
+    index = state.remove(train)
     for piece in reversed(pieces):
-        # The parts of a jumbled train stand in an unknown order.
-        replay.insert(evolve(train, units=piece, lost=train.lost or train.jumbled), index)
+        # The parts of a train whose order is unknown stand in an unknown order too.
+        state.insert(
+            evolve(train, units=piece, place_unknown=train.place_unknown or train.order_unknown), index
+        )
 
 
-def couple(replay: Replay, action: Couple) -> None:
+def couple(state: YardState, action: Couple) -> None:
     parts = action.parts
     if not _divides(parts, list(action.units)):
         predicate = f"must join two or more parts that hold just these units, not {_parts(action)}"
-        replay.fault(Rule.COUPLING, action, predicate)
-        holders = dict.fromkeys(replay.train_of[u] for u in action.units if u in replay.train_of)
+        state.report(Rule.COUPLING, action, predicate)
+        holders = dict.fromkeys(state.train_of[u] for u in action.units if u in state.train_of)
         parts = tuple(tuple(train.units) for train in holders)
-    trains = [train for part in parts if (train := locate(replay, action, part))]
+    trains = [train for part in parts if (train := locate(state, action, part))]
     if not trains:
         return
-    _check_couplable(replay, action, trains)
-    joined = regroup(replay, trains, [unit for train in trains for unit in train.units])
-    least = (len(trains) - 1) * replay.leader(joined).couple_seconds
-    replay.occupy(action, *trains, least=least, driver=True)
-    joined.doing, joined.idle_since = [action], action.end
+    _check_couplable(state, action, trains)
+    joined = regroup(state, trains, [unit for train in trains for unit in train.units])
+    least = (len(trains) - 1) * state.leading_type(joined).couple_seconds
+    state.occupy(action, *trains, least=least, driver=True)
+    joined.running, joined.idle_since = [action], action.end
 
 
-def _check_couplable(replay: Replay, action: Couple, trains: list[Train]) -> None:
+def _check_couplable(state: YardState, action: Couple, trains: list[TrainState]) -> None:
     track = trains[0].track
     if not track.parking:
-        replay.fault(Rule.COUPLING, action, f"is on track {track.name}, which is not a parking track")
-    row = replay.standing(track.name)
+        state.report(Rule.COUPLING, action, f"is on track {track.name}, which is not a parking track")
+    row = state.standing(track.name)
     if all(train in row for train in trains):
         places = [row.index(train) for train in trains]
         if between := [train for train in row[min(places) : max(places)] if train not in trains]:
-            names = ", ".join(named(train.units) for train in between)
-            replay.fault(Rule.COUPLING, action, f"joins trains that have {names} between them")
+            names = ", ".join(train_name(train.units) for train in between)
+            state.report(Rule.COUPLING, action, f"joins trains that have {names} between them")
     if len({train.facing for train in trains} - {None}) > 1:
-        replay.fault(Rule.COUPLING, action, "joins trains that face opposite ways; one must reverse first")
-    families = sorted({replay.types[unit].family for train in trains for unit in train.units})
+        state.report(Rule.COUPLING, action, "joins trains that face opposite ways; one must reverse first")
+    families = sorted({state.types[unit].family for train in trains for unit in train.units})
     if len(families) > 1:
-        replay.fault(Rule.COUPLING, action, f"joins units of different families: {', '.join(families)}")
+        state.report(Rule.COUPLING, action, f"joins units of different families: {', '.join(families)}")
 
 
 def _divides(parts: tuple[tuple[str, ...], ...], units: list[str]) -> bool:
@@ -72,4 +83,26 @@ def _divides(parts: tuple[tuple[str, ...], ...], units: list[str]) -> bool:
 
 
 def _parts(action: Split | Couple) -> str:
-    return " and ".join(map(named, action.parts)) or "none"
+    return " and ".join(map(train_name, action.parts)) or "none"
+
+
+def fills(state: YardState, train: TrainState, slots: Sequence[Slot], head: Side, either_order: bool) -> bool:
+    """Whether the train's units match the slots, counted from the end `head` or, if allowed, either end."""
+    if train.order_unknown:
+        types_agree = Counter(s.type for s in slots) == Counter(state.types[unit] for unit in train.units)
+        return types_agree and named_units(slots) <= set(train.units)
+    orders = [train.seen_from(side) for side in Side if either_order or side is head]
+    return len(slots) == len(train.units) and any(
+        all(state.types[u] == s.type and s.unit in (None, u) for s, u in zip(slots, order, strict=True))
+        for order in orders
+    )
+
+
+def named_units(slots: Sequence[Slot]) -> set[str]:
+    """The units that these slots ask for by name."""
+    return {slot.unit for slot in slots if slot.unit is not None}
+
+
+def asked_for(slots: Sequence[Slot]) -> str:
+    """The slots, as a violation lists them."""
+    return ", ".join(s.type.name if s.unit is None else f"{s.type.name} {s.unit}" for s in slots)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from itertools import accumulate
 from operator import itemgetter
@@ -22,8 +22,8 @@ class Claim(NamedTuple):
     action: Action
 
 
-class Diary(Generic[T]):
-    """Entries (start, end, thing), to be looked up by time."""
+class IntervalIndex(Generic[T]):
+    """Entries (start, end, thing), sorted so that an overlap is found by bisection."""
 
     def __init__(self, entries: Iterable[tuple[int, int, T]]) -> None:
         ordered = sorted(entries, key=lambda entry: entry[0])
@@ -40,10 +40,20 @@ class Diary(Generic[T]):
         return None
 
 
-def clashes(claims: Iterable[Claim]) -> Iterator[tuple[Claim, Claim]]:
-    """Each claim that overlaps an earlier one of a train with none of its units, and that earlier one.
+def clashes(claims: Mapping[str, list[Claim]]) -> Iterator[tuple[str, Claim, Claim]]:
+    """Given the claims on each place, yield (place, claim, earlier claim) once for each two actions."""
+    seen = set()
+    for place, here in claims.items():
+        for claim, earlier in _overlaps(here):
+            if (pair := frozenset((id(claim.action), id(earlier.action)))) not in seen:
+                seen.add(pair)
+                yield place, claim, earlier
 
-    A claim is forgotten once it has clashed: one that is hours too long is still one fault.
+
+def _overlaps(claims: Iterable[Claim]) -> Iterator[tuple[Claim, Claim]]:
+    """Pair each claim with an earlier one that it overlaps, unless their trains share a unit.
+
+    A claim is forgotten once it has clashed, so that one which is hours too long gives one violation.
     """
     running: list[Claim] = []
     for claim in sorted(claims, key=lambda claim: claim[:2]):

@@ -8,7 +8,10 @@ from attrs import frozen
 
 
 class Rule(StrEnum):
-    """The names of the rules. Users' scripts match on them, and docs/rules.md explains each."""
+    """The names that violations carry, besides those in `options.OPTIONAL_RULES`.
+
+    Users' scripts match on them, and docs/rules.md explains each.
+    """
 
     HORIZON = "horizon"
     TRAIN = "train"
@@ -40,13 +43,9 @@ class Rule(StrEnum):
     SECTION = "section"
     CLOSURE = "closure"
     PASSING = "passing"
-    BUFFER = "buffer"
     TYPE = "type"
     REACH = "reach"
-    QUIET = "quiet"
     TASK_ORDER = "task-order"
-    ONE_TASK = "one-task"
-    PROTECTION = "protection"
     SKILL = "skill"
     CREW = "crew"
     WALK = "walk"

@@ -19,7 +19,7 @@ _NOUNS: dict[type[Action], str] = {
 }
 
 
-def named(units: Iterable[str]) -> str:
+def train_name(units: Iterable[str]) -> str:
     """A train, such as 2401+2402."""
     return "+".join(units) or "no units"
 
@@ -27,10 +27,11 @@ def named(units: Iterable[str]) -> str:
 def subject(action: Action) -> str:
     """An action, such as: the move of 2401+2402."""
     noun = f"service '{action.task}'" if isinstance(action, Service) else _NOUNS.get(type(action), "action")
-    return f"the {noun} of {named(action.units)}"
+    return f"the {noun} of {train_name(action.units)}"
 
 
-def lasting(action: Action) -> str:
+def subject_until(action: Action) -> str:
+    """An action with its end, such as: the move of 2401 until 23:10."""
     return f"{subject(action)} until {clock(action.end)}"
 
 

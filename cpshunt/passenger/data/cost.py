@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 
-from attrs import frozen
+from attrs import fields_dict, frozen
 
 from cpshunt.passenger.data.plan import Couple, Depart, Move, Plan, Service, Shift, Split
 from cpshunt.passenger.data.rules import Weights
 from cpshunt.passenger.data.scenario import Crew, Scenario
 from cpshunt.passenger.data.yard import Facility, Junction, Yard
+
+_COUNTS = {name: name + ("es" if name.endswith("ch") else "s") for name in fields_dict(Weights)}
+"""The field of `Tally` that counts each weight: the same name, in the plural."""
 
 
 @frozen(kw_only=True)
@@ -34,22 +37,7 @@ class Tally:
 
     def amounts(self) -> dict[str, int]:
         """How often each weight is paid, by its name."""
-        return {
-            "move": self.moves,
-            "driving_second": self.driving_seconds,
-            "split": self.splits,
-            "coupling": self.couplings,
-            "skipped_task": self.skipped_tasks,
-            "cancelled_task": self.cancelled_tasks,
-            "cancelled_departure": self.cancelled_departures,
-            "late_minute": self.late_minutes,
-            "passing_delay_minute": self.passing_delay_minutes,
-            "changed_match": self.changed_matches,
-            "overtime_minute": self.overtime_minutes,
-            "quiet_move": self.quiet_moves,
-            "unpreferred_stop": self.unpreferred_stops,
-            "shift": self.shifts,
-        }
+        return {weight: getattr(self, count) for weight, count in _COUNTS.items()}
 
     def costs(self, weights: Weights) -> dict[str, int]:
         """The items of the cost that are not zero, by the name of their weight."""
@@ -72,7 +60,7 @@ def driving_seconds(yard: Yard, path: Iterable[str]) -> int:
 
 
 def tally(scenario: Scenario, plan: Plan) -> Tally:
-    """Count the work in a valid plan."""
+    """Count everything in a valid plan that has a price."""
     moves = [a for a in plan.actions if isinstance(a, Move)]
     services = [a for a in plan.actions if isinstance(a, Service)]
     leaving = [a for a in plan.actions if isinstance(a, Depart)]

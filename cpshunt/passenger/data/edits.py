@@ -1,4 +1,4 @@
-"""Small changes to a scenario."""
+"""Copies of a scenario with one small change."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _Incoming = TypeVar("_Incoming", Arrival, InitialTrain)
 
 
 def moved(scenario: Scenario, name: str, seconds: int, *, incoming: bool) -> Scenario:
-    """With one arrival, or one departure, so many seconds later."""
+    """The scenario with one arrival (if `incoming`) or one departure so many seconds later."""
 
     def shifted(trains: tuple[_Timed, ...]) -> tuple[_Timed, ...]:
         return tuple(evolve(t, time=t.time + seconds) if t.name == name else t for t in trains)
@@ -25,7 +25,10 @@ def moved(scenario: Scenario, name: str, seconds: int, *, incoming: bool) -> Sce
 
 
 def without_trains(scenario: Scenario, arrivals: Collection[str], departures: Collection[str]) -> Scenario:
-    """Final trains count as departures. A unit that does not come is no longer planned for any."""
+    """The scenario without the named trains. `departures` may name final trains too.
+
+    A unit that no longer arrives is also taken out of each departure's `planned` units.
+    """
     absent = {unit.name for train in scenario.arrivals if train.name in arrivals for unit in train.units}
     return evolve(
         scenario,
@@ -40,6 +43,8 @@ def without_trains(scenario: Scenario, arrivals: Collection[str], departures: Co
 
 
 def without_task(scenario: Scenario, unit: str, task: str) -> Scenario:
+    """The scenario in which this unit does not need this task."""
+
     def relieved(train: _Incoming) -> _Incoming:
         units = (
             evolve(u, tasks=tuple(t for t in u.tasks if t.name != task)) if u.name == unit else u

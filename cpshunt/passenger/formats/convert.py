@@ -17,7 +17,7 @@ from cpshunt.passenger.formats.robust_rail.write_scenario import Export
 
 @frozen
 class Conversion:
-    """The files to write, what they lack, and the ids for a plan of theirs."""
+    """The `files` to write, what they cannot carry over, and the `ids` to write a Robust Rail plan by."""
 
     files: dict[Path, str]
     losses: list[str]

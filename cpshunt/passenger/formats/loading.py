@@ -1,4 +1,4 @@
-"""Telling what a file holds, and handing it to the reader for that."""
+"""Recognising the format of a file, and handing it to the reader for that format."""
 
 from __future__ import annotations
 
@@ -19,9 +19,9 @@ from cpshunt.passenger.data.validate import faults
 from cpshunt.passenger.data.yard import Yard
 from cpshunt.passenger.formats.native import plan as native_plan
 from cpshunt.passenger.formats.native import scenario as native_scenario
-from cpshunt.passenger.formats.native.period import read_horizon
+from cpshunt.passenger.formats.native.horizon import read_horizon
 from cpshunt.passenger.formats.native.plan_table import read_plan_table
-from cpshunt.passenger.formats.native.sheets import TABLES, named_file
+from cpshunt.passenger.formats.native.tables import TABLES, named_file
 from cpshunt.passenger.formats.native.yard import read_yard, read_yard_file
 from cpshunt.passenger.formats.origin import Origin, origin_of
 from cpshunt.passenger.formats.robust_rail import read_plan as robust_rail_plan
@@ -64,6 +64,7 @@ def load_scenario(path: Path, yard: Path | None) -> Scenario:
 
 
 def load_plan(path: Path, scenario: Scenario, *, any_names: bool = False) -> Plan:
+    """Read a plan of any format. With `any_names`, names that the scenario lacks are no fault."""
     reading, context = Reading(), native_plan.plan_context(scenario, any_names=any_names)
     if holds_table(path):
         plan = read_plan_table(path, context, reading)
@@ -81,13 +82,13 @@ def load_plan(path: Path, scenario: Scenario, *, any_names: bool = False) -> Pla
 
 
 def load_yard(reading: Reading, path: Path, horizon: Horizon) -> Yard:
-    """A yard file of either format. Its faults may be left in `reading`."""
+    """Read a yard file of either format. Its faults may be left in `reading`."""
     root = _open(reading, path, "yard")
     return read_yard_file(root, horizon) if _is_native(root) else read_location(root).yard
 
 
 def _summary(scenario: Scenario) -> str:
-    """What was understood, so that a misread table shows."""
+    """Count what was read, so that the user can see if a table was misread."""
     counts = {
         "arrival": len(scenario.arrivals),
         "departure": len(scenario.departures),
@@ -108,6 +109,7 @@ def _is_native(root: Node) -> bool:
 
 
 def _open(reading: Reading, path: Path, wanted: str) -> Node:
+    """Parse a file, and check that it is of the kind `wanted`, in our format or in Robust Rail's."""
     root = reading.open(path)
     found = None
     if _is_native(root):
@@ -124,6 +126,7 @@ def _open(reading: Reading, path: Path, wanted: str) -> Node:
 
 
 def _native_yard(scenario: Node, path: Path | None, horizon: Horizon) -> Yard:
+    """Read the yard of a scenario of ours: from `path` if given, and else as the scenario says."""
     node, reading = scenario["yard"], scenario.reading
     if path is None and isinstance(node.value, dict):
         return read_yard(node, horizon)

@@ -37,7 +37,11 @@ class RobustRailIds:
 
 @frozen(kw_only=True)
 class Origin:
-    """The files that a plan must never overwrite, and their ids unless they are in our own format."""
+    """Where a scenario came from.
+
+    `inputs` are its files, which no output may overwrite. `robust_rail` holds their ids if they are in that
+    format, and `calendar` the scenario's date and time zone.
+    """
 
     inputs: tuple[Path, ...] = ()
     robust_rail: RobustRailIds | None = None

@@ -23,7 +23,7 @@ _log = logging.getLogger("cpshunt")
 
 
 def plan_content(plan: Plan, scenario: Scenario, path: Path, ids: RobustRailIds | None) -> str | bytes:
-    """With `ids`, a plan that is not to be a table is Robust Rail's."""
+    """The content of a plan's file: a table if its suffix says so, else Robust Rail's given `ids`."""
     if _is_workbook(path):
         sheets: dict[str, Rows] = {plan_table.SHEET: plan_table.plan_rows(plan, scenario)}
         for name, rows in _work_sheets(plan, scenario).items():
@@ -39,15 +39,15 @@ def plan_content(plan: Plan, scenario: Scenario, path: Path, ids: RobustRailIds 
 
 
 def work_lists_content(plan: Plan, scenario: Scenario, path: Path) -> str | bytes:
-    check_kind(scenario, path, work_lists=True)
+    check_suffix(scenario, path, work_lists=True)
     if _is_workbook(path):
         return workbook_content(path, _work_sheets(plan, scenario) or {"No work": [work_lists.HEADER]})
     rows = [(name, *row) for name, rows in work_lists.work_lists(plan, scenario).items() for row in rows]
     return table_content(path, [("for", *work_lists.HEADER), *rows])
 
 
-def check_kind(scenario: Scenario, path: Path, *, work_lists: bool) -> None:
-    """Refuse a kind of file that cannot hold the scenario's plans, and warn if it may not."""
+def check_suffix(scenario: Scenario, path: Path, *, work_lists: bool) -> None:
+    """Refuse a type of file that cannot hold the scenario's plans, and warn of one that might not."""
     if is_table(path):
         return
     if work_lists:

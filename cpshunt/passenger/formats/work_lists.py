@@ -37,7 +37,10 @@ def work_lists(plan: Plan, scenario: Scenario) -> dict[str, list[_Row]]:
 
 
 def _drivers(actions: list[Action], scenario: Scenario) -> list[list[Action]]:
-    """As few as will do. A train keeps its driver where that one is free."""
+    """Share the driving that names no crew among as few drivers as will do.
+
+    A train keeps its driver where that one is free.
+    """
     parking = {track.name for track in scenario.yard.tracks if track.parking}
     drivers: list[list[Action]] = []
     for action in actions:
@@ -70,5 +73,5 @@ def _rows(actions: list[Action], owner: str, scenario: Scenario) -> Iterator[_Ro
                 ]
         if action.offset is not None:
             details.append(f"{metres(millimetres(action.offset))} from the a end")
-        start, end = (clock(calendar.local(time)) for time in (action.start, action.end))
+        start, end = (clock(calendar.to_local(time)) for time in (action.start, action.end))
         yield start, end, work, " + ".join(action.units), action.track, to, "; ".join(details)

@@ -9,13 +9,13 @@ from cpshunt.passenger.data.validate.values import (
     MAX_COUNT,
     Faults,
     are_texts,
+    check_length,
+    check_listed,
+    check_names,
+    check_seconds,
+    check_whole,
     is_whole,
     label,
-    length,
-    listed,
-    names,
-    seconds,
-    whole,
 )
 from cpshunt.passenger.data.yard import Junction, Side, Track, Yard
 from cpshunt.wording import suggestion
@@ -29,12 +29,12 @@ def _neighbours(part: Track | Junction) -> list[str]:
 
 def layout_faults(yard: Yard) -> Faults:
     parts: tuple[Track | Junction, ...] = (*yard.tracks, *yard.junctions)
-    yield from names((*parts, *yard.sections))
+    yield from check_names((*parts, *yard.sections))
     if not yard.tracks:
         yield yard, "the yard has no tracks"
-    yield from seconds(yard, "the driving time of a track", yard.track_seconds)
-    yield from seconds(yard, "the driving time of a switch", yard.switch_seconds)
-    yield from seconds(yard, "the time to throw a switch", yard.throw_seconds)
+    yield from check_seconds(yard, "the driving time of a track", yard.track_seconds)
+    yield from check_seconds(yard, "the driving time of a switch", yard.switch_seconds)
+    yield from check_seconds(yard, "the time to throw a switch", yard.throw_seconds)
     yield from _parts(yard)
     yield from _connections(parts)
     yield from _sections(yard, {part.name for part in parts})
@@ -43,15 +43,15 @@ def layout_faults(yard: Yard) -> Faults:
 
 def _parts(yard: Yard) -> Faults:
     for track in yard.tracks:
-        yield from length(track)
+        yield from check_length(track)
         if track.a is not None and track.a == track.b:
             yield track, f"{label(track)} has both its ends on {track.a}"
         if not isinstance(track.one_way_from, Side | None):
             yield track, f"{label(track)}: one_way_from must be Side.A, Side.B or None"
         if track.types is not None:
-            yield from listed(track, f"{label(track)}: the types", track.types)
+            yield from check_listed(track, f"{label(track)}: the types", track.types)
     for junction in yard.junctions:
-        yield from whole(
+        yield from check_whole(
             junction, f"{label(junction)}: the count of switches", junction.switches, 0, MAX_COUNT
         )
         if not junction.passages or any(len(pair) != 2 or pair[0] == pair[1] for pair in junction.passages):
@@ -75,11 +75,11 @@ def _connections(parts: tuple[Track | Junction, ...]) -> Faults:
 
 def _sections(yard: Yard, parts: Collection[str]) -> Faults:
     for section in yard.sections:
-        yield from listed(section, label(section), section.parts, "track or switch", parts)
+        yield from check_listed(section, label(section), section.parts, "track or switch", parts)
         if not section.parts:
             yield section, f"{label(section)} has no parts"
-        yield from seconds(section, f"{label(section)}: the set-up time", section.setup_seconds)
-        yield from seconds(section, f"{label(section)}: the release time", section.release_seconds)
+        yield from check_seconds(section, f"{label(section)}: the set-up time", section.setup_seconds)
+        yield from check_seconds(section, f"{label(section)}: the release time", section.release_seconds)
 
 
 def _walks(yard: Yard) -> Faults:
@@ -89,7 +89,7 @@ def _walks(yard: Yard) -> Faults:
         if not are_texts((walk.origin, walk.destination)):
             yield walk, f"{what} needs a text as the name of each place"
         elif not is_whole(walk.seconds, 0, MAX_SECONDS):
-            yield from seconds(walk, what, walk.seconds)
+            yield from check_seconds(walk, what, walk.seconds)
         elif walk.origin == walk.destination and walk.seconds:
             yield walk, f"{what} goes nowhere, and cannot take time"
         elif seen.setdefault((walk.origin, walk.destination), walk.seconds) != walk.seconds:

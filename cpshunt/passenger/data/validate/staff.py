@@ -15,14 +15,14 @@ from cpshunt.passenger.data.validate.values import (
     MAX_TIME,
     Faults,
     are_texts,
+    check_known,
+    check_listed,
+    check_names,
+    check_period,
+    check_seconds,
+    check_whole,
     is_whole,
-    known,
     label,
-    listed,
-    names,
-    period,
-    seconds,
-    whole,
 )
 from cpshunt.passenger.data.yard import Facility, Yard
 from cpshunt.wording import suggestion
@@ -31,25 +31,25 @@ from cpshunt.wording import suggestion
 def staff_faults(scenario: Scenario) -> Faults:
     resources: tuple[Facility | Crew, ...] = (*scenario.yard.facilities, *scenario.crews)
     tracks = {track.name for track in scenario.yard.tracks}
-    yield from names(resources)
+    yield from check_names(resources)
     for resource in resources:
-        yield from whole(resource, f"{label(resource)}: the capacity", resource.capacity, 1, MAX_COUNT)
+        yield from check_whole(resource, f"{label(resource)}: the capacity", resource.capacity, 1, MAX_COUNT)
         if isinstance(resource.tasks, str) or isinstance(resource.tracks, str):
             yield resource, f"{label(resource)}: tasks and tracks must be tuples of names, not one text"
             continue
         for track in resource.tracks or ():
-            yield from known(resource, label(resource), "track", track, tracks)
+            yield from check_known(resource, label(resource), "track", track, tracks)
         for opens, closes in resource.hours or ():
             if not (is_whole(opens, -MAX_TIME, 2**63) and is_whole(closes, opens, 2**63)):
                 yield resource, f"{label(resource)} cannot be open from second {opens!r} until {closes!r}"
-        yield from seconds(resource, f"{label(resource)}: the overtime", resource.overtime_seconds)
+        yield from check_seconds(resource, f"{label(resource)}: the overtime", resource.overtime_seconds)
     for crew in scenario.crews:
-        yield from listed(crew, f"{label(crew)}: the skills", crew.skills)
-        yield from _roster(crew, scenario.yard)
+        yield from check_listed(crew, f"{label(crew)}: the skills", crew.skills)
+        yield from _places_and_breaks(crew, scenario.yard)
     yield from _skills(scenario)
 
 
-def _roster(crew: Crew, yard: Yard) -> Faults:
+def _places_and_breaks(crew: Crew, yard: Yard) -> Faults:
     places = [at for at in (crew.starts_at, crew.ends_at, *(b.at for b in crew.breaks)) if at is not None]
     if (places or crew.breaks) and is_whole(crew.capacity, 2, MAX_COUNT):
         cause = "only a crew with a capacity of 1 has breaks, or a place to start or end"
@@ -62,7 +62,7 @@ def _roster(crew: Crew, yard: Yard) -> Faults:
         choices = {place for walk in yard.walks for place in (walk.origin, walk.destination)}
         choices.update([track.name for track in yard.tracks], [part.name for part in yard.junctions])
         for place in places:
-            yield from known(crew, label(crew), "place", place, choices)
+            yield from check_known(crew, label(crew), "place", place, choices)
     if crew.starts_at is not None or crew.ends_at is not None:
         yield from _separate_periods(crew)
     yield from _breaks(crew)
@@ -81,7 +81,7 @@ def _breaks(crew: Crew) -> Faults:
     sound = []
     for rest in crew.breaks:
         what = f"a break of {label(crew)}"
-        found = [*period(crew, what, rest.start, rest.end), *seconds(crew, what, rest.seconds)]
+        found = [*check_period(crew, what, rest.start, rest.end), *check_seconds(crew, what, rest.seconds)]
         yield from found
         sound += [] if found else [rest]
     free = -MAX_TIME
@@ -100,7 +100,7 @@ def _skills(scenario: Scenario) -> Faults:
     reported = set()
     for unit in scenario.units:
         for task in unit.tasks:
-            yield from listed(unit, f"unit {unit.name}: the skills of {task.name}", task.skills)
+            yield from check_listed(unit, f"unit {unit.name}: the skills of {task.name}", task.skills)
             for skill in task.skills if are_texts(task.skills) else ():
                 if skill not in had and skill not in reported:
                     reported.add(skill)

@@ -17,18 +17,18 @@ from cpshunt.passenger.data.validate.values import (
     MAX_COUNT,
     MAX_METRES,
     MAX_TIME,
+    AnyTrain,
     Faults,
-    Train,
     are_texts,
+    check_known,
+    check_length,
+    check_listed,
+    check_names,
+    check_seconds,
+    check_whole,
     is_length,
     is_whole,
-    known,
     label,
-    length,
-    listed,
-    names,
-    seconds,
-    whole,
 )
 from cpshunt.passenger.data.yard import Side, metres, millimetres
 from cpshunt.wording import suggestion
@@ -39,9 +39,9 @@ def train_faults(scenario: Scenario) -> Faults:
     yield from _trains(scenario)
     yield from _units(scenario)
     yield from _types(scenario)
-    yield from _pins(scenario)
+    yield from _named_units(scenario)
     yield from _planned(scenario)
-    yield from _admitted(scenario)
+    yield from _barred_types(scenario)
     yield from _initial_fit(scenario)
     yield from _initial_offsets(scenario)
 
@@ -78,23 +78,23 @@ def _outgoing(scenario: Scenario) -> tuple[Departure | FinalTrain, ...]:
 
 def _trains(scenario: Scenario) -> Faults:
     tracks = {track.name for track in scenario.yard.tracks}
-    yield from names(_incoming(scenario))
-    yield from names(_outgoing(scenario))
-    trains: tuple[Train, ...] = (*_incoming(scenario), *_outgoing(scenario))
+    yield from check_names(_incoming(scenario))
+    yield from check_names(_outgoing(scenario))
+    trains: tuple[AnyTrain, ...] = (*_incoming(scenario), *_outgoing(scenario))
     for train in trains:
-        yield from known(train, label(train), "track", train.track, tracks)
+        yield from check_known(train, label(train), "track", train.track, tracks)
         if not (train.units if isinstance(train, Arrival | InitialTrain) else train.slots):
             yield train, f"{label(train)} has no units"
         if isinstance(train, Arrival | Departure) and not isinstance(train.side, Side):
             yield train, f"{label(train)}: the side must be Side.A or Side.B, not {train.side!r}"
         if isinstance(train, Arrival | Departure):
-            yield from seconds(train, f"{label(train)}: the time to stand", train.stand_seconds)
+            yield from check_seconds(train, f"{label(train)}: the time to stand", train.stand_seconds)
         if isinstance(train, FinalTrain) and train.position is not None:
-            yield from whole(train, f"{label(train)}: the position", train.position, 0, MAX_COUNT)
+            yield from check_whole(train, f"{label(train)}: the position", train.position, 0, MAX_COUNT)
 
 
 def _units(scenario: Scenario) -> Faults:
-    seen: dict[str, Train] = {}
+    seen: dict[str, AnyTrain] = {}
     for train in _incoming(scenario):
         for unit in train.units:
             if not isinstance(unit.name, str) or not unit.name:
@@ -106,7 +106,7 @@ def _units(scenario: Scenario) -> Faults:
                 )
             seen.setdefault(unit.name, train)
             for task in unit.tasks:
-                yield from seconds(unit, f"unit {unit.name}: the duration of {task.name}", task.seconds)
+                yield from check_seconds(unit, f"unit {unit.name}: the duration of {task.name}", task.seconds)
             for name, count in Counter(task.name for task in unit.tasks).items():
                 if count > 1:
                     yield unit, f"unit {unit.name} has the task {name} twice"
@@ -115,18 +115,18 @@ def _units(scenario: Scenario) -> Faults:
 def _types(scenario: Scenario) -> Faults:
     wanted = [slot.type for train in _outgoing(scenario) for slot in train.slots]
     types = dict.fromkeys([*(unit.type for unit in scenario.units), *wanted])
-    yield from names(types)
+    yield from check_names(types)
     for kind in types:
-        yield from length(kind)
-        yield from seconds(kind, f"{label(kind)}: the time to reverse", kind.reverse_seconds)
-        yield from seconds(kind, f"{label(kind)}: the time to walk", kind.walk_seconds)
-        yield from seconds(kind, f"{label(kind)}: the time to split", kind.split_seconds)
-        yield from seconds(kind, f"{label(kind)}: the time to couple", kind.couple_seconds)
+        yield from check_length(kind)
+        yield from check_seconds(kind, f"{label(kind)}: the time to reverse", kind.reverse_seconds)
+        yield from check_seconds(kind, f"{label(kind)}: the time to walk", kind.walk_seconds)
+        yield from check_seconds(kind, f"{label(kind)}: the time to split", kind.split_seconds)
+        yield from check_seconds(kind, f"{label(kind)}: the time to couple", kind.couple_seconds)
 
 
-def _pins(scenario: Scenario) -> Faults:
+def _named_units(scenario: Scenario) -> Faults:
     units = {unit.name: unit for unit in scenario.units}
-    seen: dict[str, Train] = {}
+    seen: dict[str, AnyTrain] = {}
     for train in _outgoing(scenario):
         for slot in train.slots:
             if slot.unit is None:
@@ -158,14 +158,14 @@ def _planned(scenario: Scenario) -> Faults:
     units = {unit.name for unit in scenario.units}
     seen: dict[str, Departure] = {}
     for train in scenario.departures:
-        yield from listed(train, f"{label(train)}: the planned matching", train.planned, "unit", units)
+        yield from check_listed(train, f"{label(train)}: the planned matching", train.planned, "unit", units)
         for unit in train.planned if are_texts(train.planned) else ():
             if unit in seen:
                 yield train, f"unit {unit} is planned twice: for {label(seen[unit])} and for {label(train)}"
             seen.setdefault(unit, train)
 
 
-def _admitted(scenario: Scenario) -> Faults:
+def _barred_types(scenario: Scenario) -> Faults:
     allowed = {t.name: t.types for t in scenario.yard.tracks if t.types is not None and are_texts(t.types)}
     for train in _incoming(scenario):
         for kind in dict.fromkeys(unit.type for unit in train.units) if train.track in allowed else ():

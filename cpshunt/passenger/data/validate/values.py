@@ -27,8 +27,8 @@ MAX_WEIGHT = 1_000_000
 # The thing at fault, by which a reader finds its place in the file, and the cause.
 Faults = Iterator[tuple[object, str]]
 
-Train = Arrival | Departure | InitialTrain | FinalTrain
-Named = Train | Track | Junction | Facility | Crew | UnitType | Section | PassingTrain
+AnyTrain = Arrival | Departure | InitialTrain | FinalTrain
+Named = AnyTrain | Track | Junction | Facility | Crew | UnitType | Section | PassingTrain
 _NOUNS = {
     Junction: "switch",
     InitialTrain: "initial train",
@@ -39,6 +39,7 @@ _NOUNS = {
 
 
 def label(thing: Named) -> str:
+    """What a message calls a thing, such as "track 52"."""
     return f"{_NOUNS.get(type(thing), type(thing).__name__.lower())} {thing.name}"
 
 
@@ -50,22 +51,23 @@ def is_length(value: object) -> bool:
     return isinstance(value, Real) and not value < 0.001 and value <= MAX_METRES
 
 
-def whole(thing: object, what: str, value: object, low: int, high: int) -> Faults:
+def check_whole(thing: object, what: str, value: object, low: int, high: int) -> Faults:
     if not is_whole(value, low, high):
         yield thing, f"{what} must be a whole number from {low} to {high}, not {value!r}"
 
 
-def seconds(thing: object, what: str, value: object) -> Faults:
+def check_seconds(thing: object, what: str, value: object) -> Faults:
     if not is_whole(value, 0, MAX_SECONDS):
         yield thing, f"{what} must be whole seconds, from 0 to {MAX_SECONDS // DAY} days, not {value!r}"
 
 
-def length(thing: Track | UnitType) -> Faults:
+def check_length(thing: Track | UnitType) -> Faults:
     if not is_length(thing.length):
         yield thing, f"{label(thing)} must be from 0.001 to {MAX_METRES} m long, not {thing.length!r}"
 
 
-def names(things: Iterable[Named]) -> Faults:
+def check_names(things: Iterable[Named]) -> Faults:
+    """Check that each thing has a name, and that no two share one."""
     seen: dict[str, Named] = {}
     for thing in things:
         if not isinstance(thing.name, str) or not thing.name:
@@ -76,7 +78,8 @@ def names(things: Iterable[Named]) -> Faults:
             seen[thing.name] = thing
 
 
-def known(thing: object, who: str, noun: str, name: str, choices: Collection[str]) -> Faults:
+def check_known(thing: object, who: str, noun: str, name: str, choices: Collection[str]) -> Faults:
+    """Check that `name` is among the `choices`. `who` names it, and `noun` says what it should be."""
     if name not in choices:
         yield thing, f"{who} names the unknown {noun} '{name}'{suggestion(name, map(str, choices))}"
 
@@ -85,19 +88,19 @@ def are_texts(value: object) -> bool:
     return isinstance(value, tuple | list) and all(isinstance(item, str) for item in value)
 
 
-def listed(
+def check_listed(
     thing: object, what: str, value: Iterable[str], noun: str = "", choices: Collection[str] | None = None
 ) -> Faults:
-    """Several names, which are among the `choices` if those are given."""
+    """Check that `value` is a tuple of names, each among the `choices` if those are given."""
     if not are_texts(value):
         given = "one text" if isinstance(value, str) else repr(value)
         yield thing, f"{what} must be a tuple of names, not {given}"
     elif choices is not None:
         for name in value:
-            yield from known(thing, what, noun, name, choices)
+            yield from check_known(thing, what, noun, name, choices)
 
 
-def period(thing: object, what: str, start: int, end: int) -> Faults:
+def check_period(thing: object, what: str, start: int, end: int) -> Faults:
     if not (is_whole(start, -MAX_TIME, MAX_TIME) and is_whole(end, -MAX_TIME, MAX_TIME)):
         yield thing, f"{what} must start and end at whole seconds up to {MAX_TIME}, not {start!r} and {end!r}"
     elif end <= start:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from attrs import fields
 
+from cpshunt.clock import clock, span
 from cpshunt.io.conventions import DATE_ORDERS
 from cpshunt.io.node import Node
 from cpshunt.io.shape import (
@@ -26,6 +27,7 @@ from cpshunt.io.shape import (
     Shape,
     by_name,
     either,
+    file_schema,
     name_of,
     names_of,
     one_or_more,
@@ -46,6 +48,7 @@ from cpshunt.passenger.data.scenario import (
     UnitType,
 )
 from cpshunt.passenger.data.yard import Facility, Junction, Section, Side, Track, Walk, Yard
+from cpshunt.wording import counted
 
 NEVER = "never"
 PRESETS = {"site": Weights(), "station": Weights.station()}
@@ -56,6 +59,14 @@ def _side(node: Node, _: Context) -> Side | None:
     if side is None:
         node.expected("a or b")
     return side
+
+
+def _quiet_summary(periods: tuple[QuietHours, ...]) -> str:
+    return "quiet from " + ", ".join(
+        f"{clock(quiet.start)} to {clock(quiet.end)}"
+        + ("" if quiet.most_moves is None else f" (at most {counted(quiet.most_moves, 'move')})")
+        for quiet in periods
+    )
 
 
 def _or_table(schema: Schema) -> Schema:
@@ -228,19 +239,65 @@ PASSING = Shape(
 QUIET = Shape(QuietHours, START, END, Key("most_moves", COUNT, "So many moves may start in it."))
 RULES = Shape(
     Rules,
-    Key("reverse_during_service", FLAG, "A train may change ends while it is serviced."),
+    Key(
+        "reverse_during_service",
+        FLAG,
+        "A train may change ends while it is serviced.",
+        summary="a parked train may reverse during a service",
+    ),
     Key("drivers", COUNT, "So many trains may be driven at once."),
-    Key("units_may_remain", FLAG, "Units that no train takes may stay on any parking track."),
-    Key("task_order", NAMES, "A unit gets these tasks in this order."),
-    Key("one_task_per_track", FLAG, "One service at a time on a track."),
-    Key("protect_work", FLAG, "No train enters or leaves a track during a service there."),
-    Key("buffer", DURATION, "Between two trains' uses of a track.", "buffer_seconds"),
+    Key(
+        "units_may_remain",
+        FLAG,
+        "Units that no train takes may stay on any parking track.",
+        summary="units may remain",
+    ),
+    Key(
+        "task_order",
+        NAMES,
+        "A unit gets these tasks in this order.",
+        summary=lambda tasks: f"tasks in the order {', '.join(tasks)}",
+    ),
+    Key(
+        "one_task_per_track",
+        FLAG,
+        "One service at a time on a track.",
+        summary="one task at a time on a track",
+    ),
+    Key(
+        "protect_work",
+        FLAG,
+        "No train enters or leaves a track during a service there.",
+        summary="no train enters or leaves a track during work there",
+    ),
+    Key(
+        "buffer",
+        DURATION,
+        "Between two trains' uses of a track.",
+        "buffer_seconds",
+        summary=lambda seconds: f"{span(seconds)} between trains",
+    ),
     Key("most_late", DURATION, "For a departure, once late_minute has a price.", "most_late_seconds"),
-    Key("quiet_hours", QUIET.listed, "When moves cost more, or are capped."),
-    Key("preferred_tracks", _TRACKS, "A stop on any other parking track has a price."),
-    Key("positions", FLAG, "Plans say where along its track each train stands."),
+    Key("quiet_hours", QUIET.listed, "When moves cost more, or are capped.", summary=_quiet_summary),
+    Key(
+        "preferred_tracks",
+        _TRACKS,
+        "A stop on any other parking track has a price.",
+        summary=lambda tracks: counted(len(tracks), "preferred track"),
+    ),
+    Key(
+        "positions",
+        FLAG,
+        "Plans say where along its track each train stands.",
+        summary="positions along tracks",
+    ),
     Key("shift_time", DURATION, "To shift a parked train along its track.", "shift_seconds"),
-    Key("reach_back", FLAG, "A reversing train may reach back over the tracks behind it."),
+    Key(
+        "reach_back",
+        FLAG,
+        "A reversing train may reach back over the tracks behind it.",
+        summary="a reversing train may reach back",
+    ),
 )
 WEIGHTS = Shape(
     Weights,
@@ -275,3 +332,5 @@ SCENARIO = Shape(
     Key("rules", RULES.schema, "Working rules."),
     Key("weights", WEIGHTS.schema, "What each thing in a plan costs."),
 )
+
+SCHEMAS = {"scenario": file_schema("scenario", *SCENARIO.keys), "yard": file_schema("yard", *YARD.keys)}

@@ -17,6 +17,7 @@ from cpshunt.io.shape import (
     Shape,
     by_name,
     either,
+    file_schema,
     name_of,
     names_of,
 )
@@ -88,14 +89,18 @@ PLAN = Shape(
     Key("delays", by_name(DURATION.schema), "How long each passing train is held up."),
     Key("actions", {"type": "array", "items": _ANY_ACTION}, "In order of time.", required=True),
 )
+SCHEMAS = {"plan": file_schema("plan", *PLAN.keys)}
 
 
 class _AnyName(frozenset[str]):
+    """A set that holds every name."""
+
     def __contains__(self, name: object) -> bool:
         return bool(name)
 
 
 def plan_context(scenario: Scenario, *, any_names: bool = False) -> Context:
+    """The names and the horizon by which a plan for this scenario is read and written."""
     yard = scenario.yard
     tracks, crews = {track.name for track in yard.tracks}, {crew.name for crew in scenario.crews}
     known = {
@@ -137,6 +142,7 @@ def read_action(node: Node, context: Context) -> Action | None:
 
 
 def plan_entries(plan: Plan, scenario: Scenario) -> dict[str, Any]:
+    """A plan as the plain values that its file holds."""
     context = plan_context(scenario)
     delays = {name: duration_text(seconds) for name, seconds in plan.delays}
     actions = [_entry(action, context) for action in plan.actions]

@@ -14,7 +14,6 @@ from cpshunt.io.values import duration
 from cpshunt.passenger.data.plan import Action, Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.formats.native.plan import ACTIONS, plan_entries, read_action
-from cpshunt.passenger.formats.native.sheets import without
 
 SHEET = "Plan"
 
@@ -39,7 +38,7 @@ _ROWS = {
 
 
 def plan_rows(plan: Plan, scenario: Scenario) -> list[list[object]]:
-    """With the header. A column that no row needs is left out."""
+    """The rows of a plan's table, header first. A column that no row needs is left out."""
     entries = plan_entries(plan, scenario)
     rows = [{key: _cell(key, value) for key, value in action.items()} for action in entries["actions"]]
     rows += [{"action": _CANCEL, "departure": name} for name in plan.cancelled]
@@ -54,8 +53,8 @@ def _cell(key: str, value: object) -> object:
     if not isinstance(value, tuple | list):
         return value
     if key == "parts":
-        return " | ".join(map(lists.joined, value))
-    return lists.joined(value, " > " if key == "path" else " + ")
+        return " | ".join(map(lists.join_names, value))
+    return lists.join_names(value, " > " if key == "path" else " + ")
 
 
 def read_plan_table(path: Path, context: Context, reading: Reading) -> Plan:
@@ -77,7 +76,7 @@ def read_plan_table(path: Path, context: Context, reading: Reading) -> Plan:
             elif name:
                 delays[name] = duration(row["delay"])
         else:
-            actions.append(read_action(_with_parts(without(row, *unused)), context))
+            actions.append(read_action(_with_parts(row.without(*unused)), context))
     return Plan(
         actions=tuple(filter(None, actions)), cancelled=tuple(cancelled), delays=tuple(delays.items())
     )
@@ -86,4 +85,4 @@ def read_plan_table(path: Path, context: Context, reading: Reading) -> Plan:
 def _with_parts(row: Node) -> Node:
     if not (isinstance(row.value, dict) and row.has("parts")):
         return row
-    return evolve(row, value={**row.value, "parts": lists.groups(row["parts"].scalar())})
+    return evolve(row, value={**row.value, "parts": lists.split_groups(row["parts"].scalar())})

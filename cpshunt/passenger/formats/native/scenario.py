@@ -23,14 +23,14 @@ from cpshunt.passenger.data.scenario import (
 )
 from cpshunt.passenger.data.yard import Side, Yard
 from cpshunt.passenger.formats.native import keys
-from cpshunt.passenger.formats.native.sheets import Sheets, without
+from cpshunt.passenger.formats.native.tables import ScenarioTables
 from cpshunt.passenger.formats.native.traffic import read_closures, read_passing
 from cpshunt.passenger.formats.native.yard import track_end
 
 
 def read_scenario(root: Node, yard: Yard, horizon: Horizon) -> Scenario:
-    sheets = Sheets(root, horizon)
-    reader = _Reader(root, sheets, yard, horizon)
+    tables = ScenarioTables(root, horizon)
+    reader = _Reader(root, tables, yard, horizon)
     context = reader.context
     scenario = keys.SCENARIO.read(
         body(root),
@@ -39,12 +39,12 @@ def read_scenario(root: Node, yard: Yard, horizon: Horizon) -> Scenario:
         start=horizon.start,
         end=horizon.end,
         initial=reader.initial(named(root["initial"])),
-        arrivals=tuple(reader.arrival(*entry) for entry in sheets.entries("arrivals").items()),
-        departures=tuple(reader.departure(*entry) for entry in sheets.entries("departures").items()),
+        arrivals=tuple(reader.arrival(*entry) for entry in tables.entries("arrivals").items()),
+        departures=tuple(reader.departure(*entry) for entry in tables.entries("departures").items()),
         final=tuple(reader.final(*entry) for entry in named(root["final"]).items()),
         crews=reader.crews,
         closures=read_closures(root["closures"], context),
-        passing=read_passing(sheets.entries("passing"), root["paths"], context),
+        passing=read_passing(tables.entries("passing"), root["paths"], context),
         rules=keys.RULES.read(root["rules"].or_empty(), context),
         weights=reader.weights,
     )
@@ -61,10 +61,12 @@ def _weights(node: Node, context: Context) -> Weights:
 
 
 class _Reader:
-    def __init__(self, root: Node, sheets: Sheets, yard: Yard, horizon: Horizon) -> None:
+    """Reads the units and trains of a scenario, which refer to its types, crews and tracks by name."""
+
+    def __init__(self, root: Node, tables: ScenarioTables, yard: Yard, horizon: Horizon) -> None:
         self.tracks = {track.name: track for track in yard.tracks}
         self.ends = {f"{track}.{side}" for track in self.tracks for side in Side}
-        self.unit_nodes = sheets.entries("units")
+        self.unit_nodes = tables.entries("units")
         parts = {*self.tracks, *(j.name for j in yard.junctions), *(s.name for s in yard.sections)}
         self.context = context = Context(
             horizon, {"track": self.tracks, "unit": self.unit_nodes, "track, switch or section": parts}
@@ -76,9 +78,9 @@ class _Reader:
         self.offered.update(task for crew in self.crews for task in crew.tasks)
         self.types = {name: keys.TYPE.read(node, context, name=name, family=name) for name, node in types}
         self.skills = {skill for crew in self.crews for skill in crew.skills}
-        self.tabled_tasks: dict[str | None, list[Node]] = defaultdict(list)
-        for row in sheets.rows.get("tasks", ()):
-            self.tabled_tasks[row["unit"].choice("unit", self.unit_nodes)].append(row)
+        self.task_rows: dict[str | None, list[Node]] = defaultdict(list)
+        for row in tables.rows.get("tasks", ()):
+            self.task_rows[row["unit"].choice("unit", self.unit_nodes)].append(row)
         self.units = {name: self.unit(name, node) for name, node in self.unit_nodes.items()}
         self.wanted = {*self.types, *self.units}
         self.placed: set[str] = set()
@@ -91,9 +93,9 @@ class _Reader:
             kind = node.only(*keys.UNIT.names)["type"]
             for key, optional in (("tasks", False), ("optional_tasks", True)):
                 tasks += [self.task(*entry, optional=optional) for entry in named(node[key]).items()]
-        for row in self.tabled_tasks[name]:
+        for row in self.task_rows[name]:
             tasks.append(
-                self.task(row["task"].name(self.offered), without(row, "unit", "task"), optional=False)
+                self.task(row["task"].name(self.offered), row.without("unit", "task"), optional=False)
             )
         found = self.types.get(kind.choice("type", self.types) or "", UnitType(name="", family="", length=0))
         return node.made(Unit(name=name, type=found, tasks=tuple(tasks)))
@@ -142,7 +144,7 @@ class _Reader:
         return keys.FINAL.read(node, self.context, name=name, slots=self.slots(node))
 
     def gateway(self, node: Node) -> tuple[str, Side]:
-        """The main line lies at the end that no switch joins, unless the file names the end."""
+        """The track and the end by which a train comes or goes: the unconnected end, unless one is named."""
         if node.scalar() not in self.tracks and (end := track_end(node.name(self.ends), self.tracks)):
             return end
         name = node.choice("track", self.tracks)

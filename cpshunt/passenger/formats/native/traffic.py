@@ -48,12 +48,13 @@ def read_passing(trains: dict[str, Node], listed_paths: Node, context: Context) 
             break
         for time in times:
             label = f"{name} {clock(time)}" if node.has("every") else name
-            moved = tuple(node.made(use) for use in _moved(path, time))
-            found.append(node.made(evolve(train, name=label, uses=moved)))
+            uses_then = tuple(node.made(use) for use in _delayed(path, time))
+            found.append(node.made(evolve(train, name=label, uses=uses_then)))
     return tuple(found)
 
 
 def _times(node: Node, context: Context) -> range:
+    """The times of the trains that one entry stands for: one, or one for each interval `every`."""
     first = context.horizon.time(node["time"])
     if not node.has("every"):
         if node.has("until"):
@@ -68,14 +69,14 @@ def _times(node: Node, context: Context) -> range:
     return range(first, last + 1, step)
 
 
-def _moved(uses: _Path, seconds: int) -> _Path:
+def _delayed(uses: _Path, seconds: int) -> _Path:
     return tuple(evolve(use, start=use.start + seconds, end=use.end + seconds) for use in uses)
 
 
 def passing_entries(trains: tuple[PassingTrain, ...], context: Context) -> dict[str, object]:
-    """The keys `paths` and `passing`. A path is named if several trains take it."""
+    """The values of the keys `paths` and `passing`. A path gets a name if several trains take it."""
     times = [min((use.start for use in train.uses), default=0) for train in trains]
-    paths = [_moved(train.uses, -time) for train, time in zip(trains, times, strict=True)]
+    paths = [_delayed(train.uses, -time) for train, time in zip(trains, times, strict=True)]
     shared = [path for path, count in Counter(paths).items() if path and count > 1]
     names = {path: f"path{number}" for number, path in enumerate(shared, 1)}
     passing = {}

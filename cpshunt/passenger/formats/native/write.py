@@ -23,7 +23,7 @@ from cpshunt.passenger.data.scenario import Arrival, Departure, FinalTrain, Scen
 from cpshunt.passenger.data.validate import validate
 from cpshunt.passenger.data.yard import Junction, Side, Track, Yard
 from cpshunt.passenger.formats.native import keys
-from cpshunt.passenger.formats.native.period import read_horizon
+from cpshunt.passenger.formats.native.horizon import read_horizon
 from cpshunt.passenger.formats.native.scenario import read_scenario
 from cpshunt.passenger.formats.native.traffic import passing_entries
 from cpshunt.passenger.formats.native.yard import read_yard
@@ -32,6 +32,7 @@ _Entries = dict[str, object]
 
 
 def scenario_files(scenario: Scenario, path: Path, yard_path: Path | None, comment: str) -> dict[Path, str]:
+    """The text of the scenario's file and, given `yard_path`, of its yard's, by path."""
     validate(scenario)
     context = Context(Horizon(scenario.start, scenario.end))
     yard = _yard(scenario.yard, context)
@@ -52,7 +53,10 @@ def scenario_files(scenario: Scenario, path: Path, yard_path: Path | None, comme
 
 
 def _read_back(entries: _Entries, scenario: Scenario, path: Path) -> None:
-    """Refuse what the format cannot say, such as a name that ends in a space, rather than change it."""
+    """Check that the entries read back as the scenario, and raise InputError if they do not.
+
+    That catches what the format cannot say, such as a name that ends in a space.
+    """
     document = Document(path, {"version": VERSION, **json.loads(json.dumps(entries), parse_float=str)})
     root = Node(document.value, (), document, Reading())
     horizon = read_horizon(root)
@@ -69,8 +73,8 @@ def _by_name(shape: Shape[Any], things: Iterable[Any], context: Context) -> _Ent
     return {thing.name: shape.write(thing, context) for thing in things} or None
 
 
-def _short(entries: Mapping[str, object], key: str) -> object:
-    """A mapping with only its main key is written as the value of that."""
+def _shorthand(entries: Mapping[str, object], key: str) -> object:
+    """Write a mapping that has only its main `key` as the value of that key."""
     return entries[key] if len(entries) == 1 else entries
 
 
@@ -86,17 +90,17 @@ def _yard(yard: Yard, context: Context) -> _Entries:
     return keys.YARD.write(
         yard,
         context,
-        tracks={track.name: _short(keys.TRACK.write(track, context), "length") for track in yard.tracks},
+        tracks={track.name: _shorthand(keys.TRACK.write(track, context), "length") for track in yard.tracks},
         switches={junction.name: _switch(junction, tracks, context) for junction in yard.junctions} or None,
         joins=joins or None,
-        sections={s.name: _short(keys.SECTION.write(s, context), "parts") for s in yard.sections} or None,
+        sections={s.name: _shorthand(keys.SECTION.write(s, context), "parts") for s in yard.sections} or None,
         facilities=_by_name(keys.FACILITY, yard.facilities, context),
         walks=walks or None,
     )
 
 
 def _end(part: str, neighbour: str, tracks: Mapping[str, Track]) -> str:
-    """A switch, or the end of a track at which `neighbour` lies."""
+    """What a file calls `part` as seen from `neighbour`: the name of a switch, or the end of a track."""
     if part not in tracks:
         return part
     return f"{part}.{Side.A if tracks[part].a == neighbour else Side.B}"
@@ -141,8 +145,8 @@ def _scenario(scenario: Scenario, yard: _Entries, context: Context) -> _Entries:
 
 
 def _unit(unit: Unit, context: Context) -> object:
-    tasks = {task.name: _short(keys.TASK.write(task, context), "duration") for task in unit.tasks}
-    return _short(keys.UNIT.write(unit, context, type=unit.type.name, tasks=tasks or None), "type")
+    tasks = {task.name: _shorthand(keys.TASK.write(task, context), "duration") for task in unit.tasks}
+    return _shorthand(keys.UNIT.write(unit, context, type=unit.type.name, tasks=tasks or None), "type")
 
 
 def _slots(slots: Iterable[Slot]) -> list[str]:
@@ -169,7 +173,7 @@ def _initial(scenario: Scenario, context: Context) -> _Entries:
 
 
 def _weights(weights: Weights) -> _Entries:
-    """The changes to the nearest preset."""
+    """Write weights as the preset that is nearest, and the prices that differ from it."""
     ways: list[_Entries] = []
     for name, preset in keys.PRESETS.items():
         changed = {key: price for key, price in asdict(weights).items() if price != getattr(preset, key)}

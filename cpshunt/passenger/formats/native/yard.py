@@ -40,15 +40,15 @@ def read_yard(node: Node, horizon: Horizon) -> Yard:
         node["tracks"].expected("a mapping of names to tracks")
     tracks, switches = named(node["tracks"]), named(node["switches"])
     context = Context(horizon, {"track": tracks, "track or switch": tracks | switches})
-    wiring = _Wiring(tracks, switches, context)
-    junctions = tuple(wiring.junction(name, switch) for name, switch in switches.items())
+    connections = _Connections(tracks, switches, context)
+    junctions = tuple(connections.junction(name, switch) for name, switch in switches.items())
     for one, other in _pairs(node["joins"]):
-        wiring.abut(one, other)
+        connections.join_tracks(one, other)
     facilities = named(node["facilities"]).items()
     return keys.YARD.read(
         node,
         context,
-        tracks=tuple(wiring.track(name, track) for name, track in tracks.items()),
+        tracks=tuple(connections.track(name, track) for name, track in tracks.items()),
         junctions=junctions,
         facilities=tuple(keys.FACILITY.read(facility, context, name=name) for name, facility in facilities),
         sections=tuple(_section(name, section, context) for name, section in named(node["sections"]).items()),
@@ -87,8 +87,8 @@ def _pairs(listed: Node) -> Iterator[list[Node]]:
             pair.expected("a pair of ends, such as [1.b, 2.a]")
 
 
-class _Wiring:
-    """Switches name the ends that they join, so they are read first, and tracks learn their neighbours."""
+class _Connections:
+    """Works out the neighbours of each track from the switches, which name the ends that they join."""
 
     def __init__(self, tracks: Collection[str], switches: Collection[str], context: Context) -> None:
         self.tracks, self.switches, self.context = tracks, switches, context
@@ -107,7 +107,7 @@ class _Wiring:
         self.passages += len(pairs)
         return keys.SWITCH.read(node, self.context, name=name, passages=tuple(dict.fromkeys(pairs)))
 
-    def abut(self, one: Node, other: Node) -> None:
+    def join_tracks(self, one: Node, other: Node) -> None:
         """Connect two track ends directly."""
         for here, there in ((one, other), (other, one)):
             if here.scalar() in self.switches:

@@ -8,14 +8,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cpshunt.clock import clock, span
-from cpshunt.passenger.check.intervals import Diary
+from cpshunt.passenger.check.intervals import IntervalIndex
 from cpshunt.passenger.check.verdict import Rule, Violation
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Occupation, Scenario
 
 
-class Block(NamedTuple):
-    """A closure, or a use by the passing train `train`, whose times include its `delay`."""
+class BlockedTime(NamedTuple):
+    """A closure, or a use by the passing train `train`. The times include that train's `delay`."""
 
     start: int
     end: int
@@ -31,38 +31,39 @@ class Block(NamedTuple):
         return f"{state} from {clock(self.start)} to {clock(self.end)}"
 
 
-class Traffic:
-    """The blocks on each track, junction and section. A block on a section is also one on its parts."""
+class BlockedTimes:
+    """When each track, junction and section is blocked. Blocking a section blocks its parts too."""
 
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
         self._scenario, self._delays = scenario, plan.delays
         self._sections = {section.name: section.parts for section in scenario.yard.sections}
-        self._blocks: defaultdict[str, list[Block]] = defaultdict(list)
+        self._blocked: defaultdict[str, list[BlockedTime]] = defaultdict(list)
         delays = dict(plan.delays)
         for closure in scenario.closures:
             self._add(closure, None, 0)
         for train in scenario.passing:
             for use in train.uses:
                 self._add(use, train.name, delays.get(train.name, 0))
-        self._diaries = {
-            name: Diary((block.start, block.end, block) for block in blocks)
-            for name, blocks in self._blocks.items()
+        self._indexes = {
+            name: IntervalIndex((blocked.start, blocked.end, blocked) for blocked in blocked_times)
+            for name, blocked_times in self._blocked.items()
         }
         self._passed = {
-            name: sorted(block.start for block in blocks if block.train is not None)
-            for name, blocks in self._blocks.items()
+            name: sorted(blocked.start for blocked in blocked_times if blocked.train is not None)
+            for name, blocked_times in self._blocked.items()
         }
 
     def __bool__(self) -> bool:
-        return bool(self._blocks)
+        return bool(self._blocked)
 
     def _add(self, use: Occupation, train: str | None, delay: int) -> None:
-        block = Block(use.start + delay, use.end + delay, train, delay)
-        for name in dict.fromkeys(n for named in use.parts for n in (named, *self._sections.get(named, ()))):
-            self._blocks[name].append(block)
+        blocked = BlockedTime(use.start + delay, use.end + delay, train, delay)
+        for name in dict.fromkeys(n for part in use.parts for n in (part, *self._sections.get(part, ()))):
+            self._blocked[name].append(blocked)
 
-    def during(self, name: str, start: int, end: int) -> Block | None:
-        return self._diaries[name].during(start, end) if name in self._diaries else None
+    def during(self, name: str, start: int, end: int) -> BlockedTime | None:
+        """A blocked time of this part or section that overlaps the time given, if there is one."""
+        return self._indexes[name].during(start, end) if name in self._indexes else None
 
     def passed(self, name: str, since: int, until: int) -> bool:
         """Whether a passing train has come onto this part after `since`, and by `until`."""
@@ -73,7 +74,7 @@ class Traffic:
         """What is wrong with the plan's delays."""
         if self._delays:
             yield from self._unlawful_delays()
-            yield from self._caught_up()
+            yield from self._delays_that_block()
 
     def _unlawful_delays(self) -> Iterator[Violation]:
         trains = {train.name: train for train in self._scenario.passing}
@@ -91,10 +92,11 @@ class Traffic:
                 yield _violation(time, f"passing train {name} is delayed by {seconds} s, not {allowed}")
             seen.add(name)
 
-    def _caught_up(self) -> Iterator[Violation]:
+    def _delays_that_block(self) -> Iterator[Violation]:
+        """Report delayed passing trains that run into a later closure or passing train."""
         pairs = set()
-        for part, blocks in self._blocks.items():
-            for ahead, behind in _out_of_order(blocks):
+        for part, blocked_times in self._blocked.items():
+            for ahead, behind in _out_of_order(blocked_times):
                 if ahead.train is not None and (ahead.train, behind.train) not in pairs:
                     pairs.add((ahead.train, behind.train))
                     when, late = clock(behind.start), f"is delayed there until {clock(ahead.end)}"
@@ -107,16 +109,16 @@ class Traffic:
                     yield _violation(behind.start, text, part)
 
 
-def _out_of_order(blocks: list[Block]) -> Iterator[tuple[Block, Block]]:
+def _out_of_order(blocked_times: list[BlockedTime]) -> Iterator[tuple[BlockedTime, BlockedTime]]:
     """Pairs of which the first ends before the second starts in the timetable, but not in the plan."""
-    waiting = sorted(blocks, key=lambda block: block.end - block.delay, reverse=True)
-    ahead: Block | None = None
-    for block in sorted(blocks, key=lambda block: block.start - block.delay):
-        while waiting and waiting[-1].end - waiting[-1].delay <= block.start - block.delay:
+    waiting = sorted(blocked_times, key=lambda blocked: blocked.end - blocked.delay, reverse=True)
+    ahead: BlockedTime | None = None
+    for blocked in sorted(blocked_times, key=lambda blocked: blocked.start - blocked.delay):
+        while waiting and waiting[-1].end - waiting[-1].delay <= blocked.start - blocked.delay:
             gone = waiting.pop()
             ahead = gone if ahead is None or gone.end > ahead.end else ahead
-        if ahead and ahead.end > block.start:
-            yield ahead, block
+        if ahead and ahead.end > blocked.start:
+            yield ahead, blocked
 
 
 def _violation(time: int, text: str, part: str = "") -> Violation:

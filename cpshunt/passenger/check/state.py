@@ -10,20 +10,23 @@ from typing import NamedTuple
 from attrs import Factory, define
 
 from cpshunt.clock import clock, span
-from cpshunt.passenger.check.traffic import Traffic
+from cpshunt.passenger.check.blocked_times import BlockedTimes
 from cpshunt.passenger.check.verdict import Rule, Violation
-from cpshunt.passenger.check.wording import end_name, lasting, named, subject
-from cpshunt.passenger.data.plan import Action, Depart, Plan, Reverse, Service
+from cpshunt.passenger.check.wording import end_name, subject, subject_until, train_name
+from cpshunt.passenger.data.plan import Action, Depart, Move, Plan, Reverse, Service
 from cpshunt.passenger.data.scenario import Arrival, Crew, Scenario, UnitType
 from cpshunt.passenger.data.yard import Facility, Side, Track, metres, millimetres
 
 
 @define(eq=False, kw_only=True)
-class Train:
-    """Coupled units, listed from the A end of their track. `facing` is None if either way will do.
+class TrainState:
+    """A train as it stands during the replay.
 
-    `lost` and `jumbled` are set only where a violation is reported. They say that the train's place on
-    its track, or the order of its units, is anyone's guess, and so no ground for another violation.
+    `units` are listed from the A end of the track. `facing` is the end that its head points to, or None if it
+    may set off either way. `running` holds its actions that may not have ended yet.
+
+    `place_unknown` and `order_unknown` are set only after a violation. They say that the train's place on its
+    track, or the order of its units, is in doubt, and so is no ground for another violation.
     """
 
     units: list[str]
@@ -31,11 +34,12 @@ class Train:
     facing: Side | None
     idle_since: int
     may_stand_until: int = 0
-    doing: list[Action] = Factory(list)
-    lost: bool = False
-    jumbled: bool = False
+    running: list[Action] = Factory(list)
+    place_unknown: bool = False
+    order_unknown: bool = False
 
     def seen_from(self, side: Side | None) -> list[str]:
+        """The units, listed from this end of the track."""
         return self.units[::-1] if side is Side.B else self.units[:]
 
     @property
@@ -43,8 +47,11 @@ class Train:
         return self.seen_from(self.facing)
 
 
-class Stay(NamedTuple):
-    """From the start of the move that brings units onto a part, to the end of the one that takes them off."""
+class RecordedStay(NamedTuple):
+    """The time for which a train was on a track or junction.
+
+    It runs from the start of the move that brought the train there to the end of the one that took it away.
+    """
 
     part: str
     start: int
@@ -52,108 +59,123 @@ class Stay(NamedTuple):
     units: tuple[str, ...]
 
 
-class Replay:
-    """Iterating yields the plan's actions in the order in which they take effect."""
+class YardState:
+    """Where every train stands, what is in use, and the violations found so far.
+
+    Iterating over it yields the plan's actions in the order in which they take effect.
+    """
 
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
         self.scenario, self.plan = scenario, plan
         self.actions = sorted(plan.actions, key=lambda action: (action.start, action.end))
+        self.moves = [action for action in self.actions if isinstance(action, Move)]
         self.violations: list[Violation] = []
         self.tracks = {track.name: track for track in scenario.yard.tracks}
         self.junctions = {junction.name: junction for junction in scenario.yard.junctions}
         self.types = {unit.name: unit.type for unit in scenario.units}
         self.tasks = {unit.name: unit.tasks for unit in scenario.units}
         self.undone = {unit: list(tasks) for unit, tasks in self.tasks.items()}
-        self.rows: dict[str, list[Train]] = {name: [] for name in self.tracks}  # each from its A end
-        self.train_of: dict[str, Train] = {}
+        self.rows: dict[str, list[TrainState]] = {name: [] for name in self.tracks}  # each from its A end
+        self.train_of: dict[str, TrainState] = {}
+        # The arrival of each unit that has not come in yet.
         self.expected = {unit.name: arrival for arrival in scenario.arrivals for unit in arrival.units}
         self.arrivals = dict(self.expected)  # by unit, until the plan has an action for them
-        self.departures = {departure.name: departure for departure in scenario.departures}
-        self.timetable = defaultdict(list)
+        self.departures = {departure.name: departure for departure in scenario.departures}  # still to leave
+        self.timetable = defaultdict(list)  # the departures due at each time
         for departure in scenario.departures:
             self.timetable[departure.time].append(departure)
         leaving = [action for action in self.actions if isinstance(action, Depart)]
         self.leaving_times = {action.start for action in leaving}
-        self.claimed = {action.departure for action in leaving}
-        self.strangers: set[str] = set()
-        self.traffic = Traffic(scenario, plan)
+        self.named_departures = {action.departure for action in leaving}
+        self.unknown_units: set[str] = set()
+        self.blocked_times = BlockedTimes(scenario, plan)
         self.held: dict[str, Action] = {}  # the last action to hold each track and junction
         self.last_passage: dict[str, tuple[set[str], int]] = {}  # over each junction, and when
-        self.stays: list[Stay] = []
+        self.stays: list[RecordedStay] = []
         resources: tuple[Facility | Crew, ...] = (*scenario.yard.facilities, *scenario.crews)
         self.resources = {resource.name: resource for resource in resources}
         self.crews_drive = any(crew.drives for crew in scenario.crews)
-        self.serving: defaultdict[str, list[Action]] = defaultdict(list)
-        self.duties: defaultdict[str, list[Action]] = defaultdict(list)
-        self.driving: list[Action] = []
+        self.using: defaultdict[str, list[Action]] = defaultdict(list)  # each facility or crew, of late
+        self.duties: defaultdict[str, list[Action]] = defaultdict(list)  # all that each has done
+        self.driving: list[Action] = []  # the actions that may still hold a driver
         self._here_since: dict[str, int] = {}
         self._waits: defaultdict[str, list[Violation]] = defaultdict(list)
-        self._unparked: dict[Train, None] = {}
-        self._ahead: defaultdict[str, deque[Action]] = defaultdict(deque)
+        self._off_parking: dict[TrainState, None] = {}  # the trains on tracks that allow no parking
+        self._ahead: defaultdict[str, deque[Action]] = defaultdict(deque)  # each unit's actions to come
         for action in self.actions:
             for unit in action.units:
                 self._ahead[unit].append(action)
 
     def __iter__(self) -> Iterator[Action]:
         for action in self.actions:
-            self._lose_stranded_trains(action.start)
+            self._set_aside_forgotten_trains(action.start)
             for unit in action.units:
                 self._ahead[unit].popleft()
             yield action
 
-    def _lose_stranded_trains(self, now: int) -> None:
-        """A train forgotten on a gateway is one fault, reported later, though all traffic runs into it."""
-        for train in [t for t in self._unparked if max(t.idle_since, t.may_stand_until) < now]:
-            del self._unparked[train]
-            train.lost |= self.next_track(train) is not train.track
+    def _set_aside_forgotten_trains(self, now: int) -> None:
+        """Stop counting a train that the plan forgot on a track where it may not park.
 
-    def coming(self, train: Train, count: int) -> list[Action]:
+        That is reported once, later, and not for each train that would run into it.
+        """
+        for train in [t for t in self._off_parking if max(t.idle_since, t.may_stand_until) < now]:
+            del self._off_parking[train]
+            train.place_unknown |= self.next_track(train) is not train.track
+
+    def next_actions(self, train: TrainState, count: int) -> list[Action]:
         """The next few actions of the train."""
         return list(islice(self._ahead[train.units[0]], count))
 
-    def next_track(self, train: Train) -> Track | None:
-        """Where the plan next has this train."""
-        coming = [self._ahead[unit][0] for unit in train.units if self._ahead[unit]]
-        return self.tracks.get(min(coming, key=lambda action: action.start).track) if coming else None
-
-    def report(self, rule: Rule, units: Iterable[str], track: str, time: int, text: str) -> None:
-        self.violations.append(
-            Violation(rule=rule.value, units=tuple(units), track=track, time=time, text=text)
+    def next_track(self, train: TrainState) -> Track | None:
+        """The track on which the train's next action starts."""
+        next_actions = [self._ahead[unit][0] for unit in train.units if self._ahead[unit]]
+        return (
+            self.tracks.get(min(next_actions, key=lambda action: action.start).track)
+            if next_actions
+            else None
         )
 
-    def fault(self, rule: Rule, action: Action, predicate: str, *, track: str | None = None) -> None:
-        """Report a sentence whose subject is the action."""
-        self.report(rule, action.units, track or action.track, action.start, f"{subject(action)} {predicate}")
+    def report_at(self, rule: str, units: Iterable[str], track: str, time: int, text: str) -> None:
+        """Add a violation with this text."""
+        self.violations.append(
+            Violation(rule=str(rule), units=tuple(units), track=track, time=time, text=text)
+        )
 
-    def leader(self, train: Train) -> UnitType:
+    def report(self, rule: str, action: Action, predicate: str, *, track: str | None = None) -> None:
+        """Add a violation by an action. `predicate` is the rest of a sentence that begins with it."""
+        self.report_at(
+            rule, action.units, track or action.track, action.start, f"{subject(action)} {predicate}"
+        )
+
+    def leading_type(self, train: TrainState) -> UnitType:
         return self.types[train.head_first[0]]
 
-    def length(self, train: Train) -> int:
-        """In millimetres."""
+    def length(self, train: TrainState) -> int:
+        """The length of a train, in millimetres."""
         return sum(millimetres(self.types[unit].length) for unit in train.units)
 
-    def standing(self, track: str) -> list[Train]:
+    def standing(self, track: str) -> list[TrainState]:
         """The trains that are known to be on a track, from its A end."""
-        return [train for train in self.rows[track] if not train.lost]
+        return [train for train in self.rows[track] if not train.place_unknown]
 
-    def insert(self, train: Train, index: int) -> None:
+    def insert(self, train: TrainState, index: int) -> None:
         self.rows[train.track.name].insert(index, train)
         self.train_of.update(dict.fromkeys(train.units, train))
         if not train.track.parking:
-            self._unparked[train] = None
+            self._off_parking[train] = None
 
-    def remove(self, train: Train) -> int:
+    def remove(self, train: TrainState) -> int:
         """Take a train off its track, and return the index that it had there."""
         row = self.rows[train.track.name]
         index = row.index(train)
         del row[index]
-        self._unparked.pop(train, None)
+        self._off_parking.pop(train, None)
         for unit in train.units:
             del self.train_of[unit]
         return index
 
-    def enter(self, train: Train, side: Side, time: int, *, sticks_out: bool = False) -> None:
-        """Put a train on its track by the end `side`. The track must hold all that then stands on it."""
+    def enter(self, train: TrainState, side: Side, time: int, *, sticks_out: bool = False) -> None:
+        """Put a train on its track by the end `side`, and check that the track has room for it."""
         track = train.track
         self.insert(train, 0 if side is Side.A else len(self.rows[track.name]))
         self._here_since.update(dict.fromkeys(train.units, time))
@@ -161,99 +183,103 @@ class Replay:
         others = [other for other in self.standing(track.name) if other is not train]
         needed = sum(map(self.length, (train, *others)))
         if needed > millimetres(track.length) and not sticks_out:
-            company = f" with {', '.join(named(other.units) for other in others)}" if others else ""
+            company = f" with {', '.join(train_name(other.units) for other in others)}" if others else ""
             text = (
-                f"{named(train.head_first)}{company} needs {metres(needed)}, "
+                f"{train_name(train.head_first)}{company} needs {metres(needed)}, "
                 f"but track {track.name} holds {metres(millimetres(track.length))}"
             )
-            self.report(Rule.LENGTH, train.head_first, track.name, time, text)
+            self.report_at(Rule.LENGTH, train.head_first, track.name, time, text)
 
-    def _check_types(self, train: Train, time: int) -> None:
+    def _check_types(self, train: TrainState, time: int) -> None:
         track = train.track
         if track.types is None:
             return
         kinds = (self.types[unit] for unit in train.units)
         if barred := sorted({k.name for k in kinds if {k.name, k.family}.isdisjoint(track.types or ())}):
-            text = (
-                f"{named(train.head_first)} stops on track {track.name}, which is not for {', '.join(barred)}"
-            )
-            self.report(Rule.TYPE, train.head_first, track.name, time, text)
+            name = train_name(train.head_first)
+            text = f"{name} stops on track {track.name}, which is not for {', '.join(barred)}"
+            self.report_at(Rule.TYPE, train.head_first, track.name, time, text)
 
-    def end_stay(self, train: Train, time: int, *, may_stand_from: int | None = None) -> None:
-        """The train is clear of its track at `time`. Only now is it known whether it was allowed to wait."""
+    def end_stay(self, train: TrainState, time: int, *, may_stand_from: int | None = None) -> None:
+        """Record that the train is clear of its track at `time`, and report its forbidden waits there.
+
+        Waits from `may_stand_from` on are allowed, as the train then stood ready for its departure.
+        """
         since = min(self._here_since[unit] for unit in train.units)
-        self.stays.append(Stay(train.track.name, since, time, tuple(train.head_first)))
+        self.stays.append(RecordedStay(train.track.name, since, time, tuple(train.head_first)))
         for unit in train.units:
             waits = self._waits.pop(unit, ())
             self.violations += [
                 wait for wait in waits if may_stand_from is None or wait.time < may_stand_from
             ]
 
-    def waiting_since(self, train: Train) -> int | None:
+    def waiting_since(self, train: TrainState) -> int | None:
         """When the train first waited on this track in a way that only its departure can allow."""
         return min((wait.time for unit in train.units for wait in self._waits.get(unit, ())), default=None)
 
-    def admit(self, arrival: Arrival, time: int) -> None:
+    def bring_in(self, arrival: Arrival, time: int) -> None:
         """Bring in an arriving train, whose head ends up farthest from the end it enters by."""
         units = [unit.name for unit in arrival.units]
         for unit in units:
             del self.expected[unit]
         if arrival.side is Side.A:
             units.reverse()
-        train = Train(
+        train = TrainState(
             units=units, track=self.tracks[arrival.track], facing=arrival.side.other, idle_since=time
         )
         train.may_stand_until = time + arrival.stand_seconds
         self.enter(train, arrival.side, time)
 
-    def check_way_out(self, action: Action, train: Train, side: Side) -> None:
-        """A train leaves forwards, by an end at which no other train stands."""
+    def check_way_out(self, action: Action, train: TrainState, side: Side) -> None:
+        """Check that the train can leave by this end: it faces that way, and no other is in front."""
         way = f"leaves track {train.track.name} by its {end_name(side)}"
         if train.facing is side.other:
-            self.fault(Rule.DIRECTION, action, f"{way}, but the train faces the other way and must reverse")
+            self.report(Rule.DIRECTION, action, f"{way}, but the train faces the other way and must reverse")
         self.check_one_way(action, train.track, side.other)
-        if not train.lost:
+        if not train.place_unknown:
             row = self.standing(train.track.name)
             index = row.index(train)
             if between := (row[:index] if side is Side.A else row[index + 1 :]):
-                names = ", ".join(named(other.units) for other in between)
-                self.fault(Rule.CROSSING, action, f"{way}, which is blocked by {names}")
+                names = ", ".join(train_name(other.units) for other in between)
+                self.report(Rule.CROSSING, action, f"{way}, which is blocked by {names}")
 
     def check_one_way(self, action: Action, track: Track, coming_from: Side) -> None:
         if track.one_way_from is coming_from.other:
             allowed = f"from its {end_name(coming_from.other)} to its {end_name(coming_from)}"
             predicate = f"goes the wrong way on track {track.name}, which is driven {allowed} only"
-            self.fault(Rule.ONE_WAY, action, predicate, track=track.name)
+            self.report(Rule.ONE_WAY, action, predicate, track=track.name)
 
-    def check_wait(self, train: Train, until: int) -> None:
+    def check_wait(self, train: TrainState, until: int) -> None:
+        """Note it if the train has stood idle where it may not park. `end_stay` decides what to report."""
         since = max(train.idle_since, train.may_stand_until)
         if not train.track.parking and since < until:
             units, track = tuple(train.head_first), train.track.name
             text = (
-                f"{named(units)} stands on track {track} from "
+                f"{train_name(units)} stands on track {track} from "
                 f"{clock(since)} to {clock(until)}, but parking is not allowed there"
             )
             wait = Violation(rule=Rule.PARKING.value, units=units, track=track, time=since, text=text)
             self._waits[units[0]].append(wait)
 
-    def occupy(self, action: Action, *trains: Train, least: int = 0, driver: bool = False) -> None:
-        """Have the action hold its trains, and perhaps the driver, for `least` seconds or more.
+    def occupy(self, action: Action, *trains: TrainState, least: int = 0, driver: bool = False) -> None:
+        """Check that the action's trains, and a driver if it needs one, are free, and make them busy.
 
-        An action is forgotten once it has clashed: one that is hours too long is still one fault.
+        The action must last `least` seconds or more. An earlier action is forgotten once it has clashed, so
+        that one which is hours too long gives one violation.
         """
         clashes: list[Action] = []
         for train in trains:
             self.check_wait(train, action.start)
-            running = [other for other in train.doing if other.end > action.start]
+            running = [other for other in train.running if other.end > action.start]
             allowed = [other for other in running if self._may_overlap(action, other, train.track)]
             clashes += [other for other in running if other not in allowed and other not in clashes]
-            train.doing, train.idle_since = [*allowed, action], action.end
+            train.running, train.idle_since = [*allowed, action], action.end
             if not train.track.parking and self.train_of.get(train.units[0]) is train:
-                self._unparked[train] = None
+                self._off_parking[train] = None
         for other in clashes:
-            self.fault(Rule.BUSY, action, f"starts while the train is busy with {lasting(other)}")
+            self.report(Rule.BUSY, action, f"starts while the train is busy with {subject_until(other)}")
         if 0 <= (seconds := action.end - action.start) < least:
-            self.fault(Rule.DURATION, action, f"lasts {span(seconds)}, but needs {span(least)}")
+            self.report(Rule.DURATION, action, f"lasts {span(seconds)}, but needs {span(least)}")
         if driver:
             self._take_driver(action, clashes)
 
@@ -262,7 +288,9 @@ class Replay:
         running = [other for other in self.driving if other.end > action.start and other not in clashes]
         if len(running) >= drivers:
             who = "the driver, who is" if drivers == 1 else f"a driver, but all {drivers} are"
-            self.fault(Rule.DRIVER, action, f"needs {who} busy with {' and '.join(map(lasting, running))}")
+            self.report(
+                Rule.DRIVER, action, f"needs {who} busy with {' and '.join(map(subject_until, running))}"
+            )
             running.remove(max(running, key=lambda other: other.end))
         self.driving = [*running, action]
 

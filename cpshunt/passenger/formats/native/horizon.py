@@ -17,7 +17,7 @@ _log = logging.getLogger("cpshunt")
 
 
 def read_horizon(root: Node) -> Horizon:
-    """The first thing to read: a yard's daily hours are laid out over it."""
+    """Read the start and end of a scenario. This comes first, as all other times depend on it."""
     check_version(root)
     node = body(root).only(*keys.SCENARIO.names)["start"]
     calendar = Calendar(_conventions(root))
@@ -27,14 +27,14 @@ def read_horizon(root: Node) -> Horizon:
         except ValueError as error:
             node.fault(f"'{text}' {error}")
             root.reading.stop_at_faults()
-        start = calendar.dated(calendar.start.isoformat()) if calendar.start else 0
+        start = calendar.seconds_at(calendar.start.isoformat()) if calendar.start else 0
     else:
         start = moment(node, 0)
         if root.has("time_zone"):
             node.fault("needs its date, as in 2026-03-02 22:00, for `time_zone` to mean anything")
     horizon = Horizon(start, Horizon(start, start, calendar).time(root["end"], ends=True), calendar)
     if calendar.start and 0 < horizon.end - start <= MAX_SECONDS:
-        _mind_the_clocks(root, horizon)
+        _check_clock_change(root, horizon)
     return horizon
 
 
@@ -48,13 +48,14 @@ def _conventions(root: Node) -> Conventions:
     return conventions
 
 
-def _mind_the_clocks(root: Node, horizon: Horizon) -> None:
+def _check_clock_change(root: Node, horizon: Horizon) -> None:
+    """Ask for a time zone if the clocks may change in the horizon, and warn if they do."""
     calendar = horizon.calendar
     start, end = (calendar.midnight + timedelta(seconds=second) for second in (horizon.start, horizon.end))
-    if calendar.start and not calendar.start.tzinfo and (day := dates.usual_change(start, end)):
+    if calendar.start and not calendar.start.tzinfo and (day := dates.likely_clock_change(start, end)):
         advice = "add `time_zone`, such as Europe/Amsterdam, or UTC if yours do not"
         root["start"].fault(f"many clocks change on {day}, which makes the night longer or shorter; {advice}")
-    elif (local := calendar.local(horizon.end)) != horizon.end:
+    elif (local := calendar.to_local(horizon.end)) != horizon.end:
         _log.warning(
             "%s: the clocks change in this period. Plans keep the clock of its start, on which its end, %s, "
             "is %s. Work lists show local times.",

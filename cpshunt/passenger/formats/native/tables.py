@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from attrs import evolve
-
 from cpshunt.errors import InputError
 from cpshunt.io import cells
 from cpshunt.io.node import Node
@@ -60,8 +58,8 @@ def named_file(node: Node) -> Path | None:
     return node.document.path.parent / name.replace("\\", "/") if name else None
 
 
-class Sheets:
-    """Reads every table that a scenario names, and then gives its entries like those written in place."""
+class ScenarioTables:
+    """The rows of every table that a scenario names."""
 
     def __init__(self, root: Node, horizon: Horizon) -> None:
         self.root, self.rows = root, dict[str, list[Node]]()
@@ -78,6 +76,7 @@ class Sheets:
             root.reading.stop_at_faults()  # every unit would be reported as unknown
 
     def entries(self, key: str) -> dict[str, Node]:
+        """The entries under a key by name, whether they are in a table or written in place."""
         if not self.root[key].scalar():
             return named(self.root[key])
         column, found = TABLES[key].required[0], dict[str, Node]()
@@ -85,9 +84,5 @@ class Sheets:
             if (name := row[column].text()) in found:
                 row[column].fault(f"'{name}' appears twice (first in {found[name].place})")
             elif name:
-                found[name] = without(row, column)
+                found[name] = row.without(column)
         return found
-
-
-def without(row: Node, *columns: str) -> Node:
-    return evolve(row, value={key: node.value for key, node in row.entries() if key not in columns})
