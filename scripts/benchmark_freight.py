@@ -26,7 +26,7 @@ from attrs import evolve
 
 from cpshunt import freight
 from cpshunt.freight.formats.published import read_instance
-from cpshunt.freight.formats.scenario_text import scenario_text
+from cpshunt.freight.formats.scenario import scenario_text
 
 SETS = {"I1": range(1, 487), "I2": range(501, 717)}
 SMALL_YARD = Path(__file__).resolve().parents[1] / "instances" / "freight" / "small-hump.yaml"

@@ -13,7 +13,7 @@ from cpshunt.cli.display import STOPS
 from cpshunt.cli.payload import head
 from cpshunt.cli.streams import columns, emit
 from cpshunt.depot import Assignment, Depot, Result, Simulation, Train, Verdict
-from cpshunt.depot.data import figure, when, why_homeless
+from cpshunt.depot.data import figure, when, why_no_track_fits
 from cpshunt.depot.data.delays import expected_conflicts
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Status, Stop
@@ -55,7 +55,10 @@ def show_result(depot: Depot, result: Result, written: Path | None, *, as_json: 
             parked = ((*_cells(trains[p.train]), p.track, p.enter, p.leave) for p in result.plan.placements)
             tables.append([(*_TRAIN_HEADINGS, "Track", "Enter", "Leave"), *parked])
         if result.left_out:
-            out = [(*_cells(trains[n]), why_homeless(trains[n], depot.tracks) or "") for n in result.left_out]
+            out = [
+                (*_cells(trains[n]), why_no_track_fits(trains[n], depot.tracks) or "")
+                for n in result.left_out
+            ]
             tables.append([("Left out", *_TRAIN_HEADINGS[1:], ""), *out])
         facts += _facts(depot, result.plan)
         if result.objective != len(result.plan.placements):

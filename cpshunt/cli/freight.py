@@ -22,7 +22,7 @@ from cpshunt.errors import InputError
 from cpshunt.freight.data.validate import MAX_COST
 from cpshunt.freight.formats import sheets
 from cpshunt.freight.formats.published import instance_files, read_instance
-from cpshunt.freight.formats.scenario_text import scenario_text
+from cpshunt.freight.formats.scenario import scenario_text
 from cpshunt.io.files import check_targets, write_file
 from cpshunt.io.tables import is_table, write_table
 from cpshunt.wording import counted

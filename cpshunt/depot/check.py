@@ -1,4 +1,4 @@
-"""Replays anyone's assignment, track by track. It shares no code with the models or the search."""
+"""The checker, which replays anyone's assignment track by track. It shares only the data with the search."""
 
 from __future__ import annotations
 
@@ -74,7 +74,7 @@ def check(depot: Depot, assignment: Assignment, *, robust: float | None = None) 
 
 
 def replay(depot: Depot, assignment: Assignment, *, robust: float | None = None) -> Verdict:
-    """Every violation: first those of the list itself, then the others in order of time."""
+    """List every violation: first those of the list itself, then the others in order of time."""
     trains = {train.name: train for train in depot.trains}
     tracks = {track.name: track for track in depot.tracks}
     found: list[Violation] = []
@@ -142,7 +142,7 @@ def _replay_track(track: Track, visits: list[_Visit]) -> Iterator[Violation]:
 
 
 def _arrive(row: deque[_Visit], visits: list[_Visit]) -> None:
-    """Trains that are due together at one end come in the order that suits their departures."""
+    """Add trains to the row. Those that are due together come in the order that suits their departures."""
     for side, enter in ((Side.A, row.appendleft), (Side.B, row.append)):
         here = sorted((v for v in visits if v.enter == side), key=lambda v: instant(v.train.departure))
         for visit in here:
@@ -154,7 +154,7 @@ def _arrive(row: deque[_Visit], visits: list[_Visit]) -> None:
 
 
 def _depart(track: Track, row: deque[_Visit], visits: list[_Visit]) -> Iterator[Violation]:
-    """Trains that leave together go in any order that works. A blocked one is lifted off the track."""
+    """Take trains from the row, in any order that works. A blocked one is reported, and lifted off."""
     due = {visit.train.name: visit for visit in visits}
     while due:
         if row[0].train.name in due and row[0].leave == Side.A:

@@ -1,4 +1,4 @@
-"""The three tables: trains, tracks and assignments."""
+"""Reading and writing the three tables of a depot: trains, tracks and assignments."""
 
 from __future__ import annotations
 
@@ -133,14 +133,14 @@ def _read_depot(trains_path: Path, tracks_path: Path, conventions: Conventions) 
 
 
 def _summary(trains: list[Train], tracks: list[Track]) -> str:
-    """What was understood, so that a misread table shows."""
+    """Say what was understood, so that a misread table shows."""
     times = sorted((time for train in trains for time in (train.arrival, train.departure)), key=instant)
     period = f", from {when(times[0])} to {when(times[-1])}" if times else ""
     return f"{counted(len(trains), 'train')} for {counted(len(tracks), 'track')}{period}"
 
 
 def _warn_of_clock_change(trains: list[Train], table: Table) -> None:
-    """Only a warning: the order of the trains is all that counts, except within the hour of the change."""
+    """Warn of times without a zone that span a clock change. Only near it can their order be wrong."""
     times = [time for train in trains for time in (train.arrival, train.departure) if not time.tzinfo]
     if times and (day := dates.likely_clock_change(min(times), max(times))):
         advice = f"set {table.conventions.option('time_zone')} to the depot's zone, or to UTC for none"
@@ -148,7 +148,10 @@ def _warn_of_clock_change(trains: list[Train], table: Table) -> None:
 
 
 def _read_assignment(path: Path, depot: Depot, conventions: Conventions) -> Assignment:
-    """Sides may be left empty where the track gives no choice. Unknown names are for the checker."""
+    """Read an assignment. Sides may be empty where the track gives no choice.
+
+    Unknown names are left for the checker to report.
+    """
     columns = Columns("assignment", _ASSIGNMENT[:2], _ASSIGNMENT[2:], sparse=True)
     table = read_table(path, columns, conventions)
     trains, spelling = {train.name for train in depot.trains}, Reading().spelling
@@ -190,7 +193,7 @@ def _tracks(table: Table) -> Iterator[Track]:
 
 
 def _trains(table: Table, tracks: Collection[str] | None) -> Iterator[Train]:
-    """`tracks` is None if their names could not be read."""
+    """Yield the trains of the valid rows. `tracks` is None if their names could not be read."""
     first_time: datetime | None = None
     zone, spelling = table.conventions.zone, partial(Reading().spelling, known=tracks or ())
 
@@ -235,7 +238,7 @@ def _amount(table: Table, row: Row, column: str) -> float | None:
 
 
 def _track_list(text: str, tracks: Collection[str], spelling: Callable[[str], str]) -> set[str]:
-    """Names are parted by bars, or else by semicolons, commas or spaces where that spoils no name."""
+    """Split a list of tracks at bars, or else at semicolons, commas or spaces where that spoils no name."""
     names = [text]
     for separator in (r"\|", "[;,]", r"\s"):
         parts = ([name] if spelling(name) in tracks else re.split(separator, name) for name in names)

@@ -1,155 +1,42 @@
-"""Sharing the workers among the parts of a depot, and among the ways to improve each."""
+"""The search behind `solve`, `fit` and `sweep`.
+
+It parks the pinned trains, cuts the depot into independent parts, and lets the proofs and the LNS of all
+parts take turns. The assignment is checked before it is returned.
+"""
 
 from __future__ import annotations
 
-import heapq
 import math
 import threading
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from itertools import count
 from random import Random
 from typing import NamedTuple
 
-from attrs import define, evolve, field
+from attrs import evolve
 
 from cpshunt.depot.check import replay
 from cpshunt.depot.cpsat import model
-from cpshunt.depot.cpsat.model import FORMULATIONS
 from cpshunt.depot.data import Assignment, Depot
 from cpshunt.depot.data.delays import expected_conflicts, riskiest_swap, tolerated
 from cpshunt.depot.data.validate import validate, validate_delays
-from cpshunt.depot.instance import Layout, Problem, Slot, prepare
+from cpshunt.depot.instance import Instance, Layout, Slot, compile_depot
 from cpshunt.depot.instance.window import open_window
-from cpshunt.depot.lns.neighbourhoods import blend, fill, repair, sweep
+from cpshunt.depot.lns.neighbourhoods import anneal_from_scratch, park_first_fit, recombine, repair
+from cpshunt.depot.params import SHARES
 from cpshunt.depot.part import Part
 from cpshunt.depot.proof.bounds import prove
-from cpshunt.depot.proof.infeasibility import Core, Failed, park_all, quick_clash, screen
+from cpshunt.depot.proof.infeasibility import Clash, Failed, find_obvious_clash, length_test, park_all
 from cpshunt.depot.solve import Result
 from cpshunt.engine.control import Control, Nested, cores
 from cpshunt.engine.result import Reason, Status, Stop
+from cpshunt.engine.turns import Routine, take_turns
 from cpshunt.errors import InternalError
 
 GAMMAS = (0.1, 0.2, 0.3, 0.4, 0.9)
 ROBUSTS = (0.99, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5)
 """The settings of tables 3 and 5 of Gilg et al. (2017)."""
-
-
-_HEAD_START = 0.005
-"""The work per train that proofs and annealing get before anything else, as they settle most parts."""
-_ONE_NIGHT = 60
-"""Parts of up to so many trains are mostly solved outright, so their proof gets most of the work."""
-
-
-@define(order=True)
-class _Job:
-    """The job that has had the least work for its `share` goes next."""
-
-    turn: float
-    number: int
-    part: Part = field(order=False)
-    steps: Iterator[float] = field(order=False)
-    share: float = field(order=False)
-
-
-class Search:
-    """Starts from `pins`, a valid layout of the pinned trains, and only ever improves on it."""
-
-    def __init__(
-        self, problem: Problem, pins: Layout, control: Control, *, formulation: str = "auto", seed: int = 0
-    ) -> None:
-        self._outer, self._control = control, Nested(control)
-        self._anneals, self._rng = formulation == "auto", Random(seed)
-        self._lock = threading.Lock()
-        self._jobs: list[_Job] = []
-        self._numbers = count()
-        self._objective, self._unit = 0, problem.unit
-        trains = [train for train, stay in enumerate(problem.stays) if stay.tracks]
-        rule = FORMULATIONS[formulation]
-        self.parts = [Part(problem, p, pins, rule, self._control, self._gain) for p in problem.parts(trains)]
-        self._all_gains = sum(problem.stays[train].gain for train in trains)
-        self._objective = self._all_gains - sum(part.current.cost for part in self.parts)
-        self._bounds = dict.fromkeys(self.parts, 0)
-        self._bound, self._open = self._all_gains, set(self.parts)
-        self._until_loss = False
-        self.first_plan_seconds = control.elapsed
-
-    @property
-    def layout(self) -> dict[int, Slot]:
-        return {train: slot for part in self.parts for train, slot in part.current.solution.items()}
-
-    @property
-    def bound(self) -> int:
-        return self._all_gains - sum(part.bound for part in self.parts)
-
-    @property
-    def solved(self) -> bool:
-        return all(part.solved for part in self.parts)
-
-    def run(self, workers: int, *, until_loss: bool = False) -> None:
-        """Search until every part is solved or, `until_loss`, until one is proved to cost something."""
-        self._until_loss = until_loss
-        self._control.run([self._start])
-        for part in self.parts:
-            self._review(part)
-            if not part.solved and not self._control.stopped_by:
-                self._add_jobs(part, workers)
-        if self._jobs:
-            self._control.run([self._work] * workers)
-        if any(part.bound > part.current.cost for part in self.parts):
-            raise InternalError("a depot assignment is better than its bound")
-
-    def _start(self) -> None:
-        for part in self.parts:
-            fill(part, self._rng)
-        self.first_plan_seconds = self._outer.elapsed
-        for part in self.parts if self._anneals else ():
-            if not part.solved:
-                sweep(part, self._rng)
-
-    def _add_jobs(self, part: Part, workers: int) -> None:
-        """Enough for every worker to find one, however few parts are left."""
-        small, each = len(part.trains) <= _ONE_NIGHT, 1 / workers
-        kinds = [(prove, 0.0, 3 if small else 0.06)]
-        kinds += [(blend, 0.0, each)] * workers if self._anneals else []
-        kinds += [(repair, _HEAD_START, 0.04 * each if self._anneals else each)] * workers
-        for kind, turn, share in kinds:
-            steps = kind(part, Random(self._rng.getrandbits(64)))
-            heapq.heappush(self._jobs, _Job(turn, next(self._numbers), part, steps, share * len(part.trains)))
-
-    def _work(self) -> None:
-        while not self._control.stopped_by:
-            with self._lock:
-                if not self._jobs:
-                    return
-                job = heapq.heappop(self._jobs)
-            work = None if job.part.solved else next(job.steps, None)
-            self._review(job.part)
-            if work is not None:
-                job.turn += work / job.share
-                with self._lock:
-                    heapq.heappush(self._jobs, job)
-
-    def _review(self, part: Part) -> None:
-        with self._lock:
-            bound = part.bound
-            self._bound -= bound - self._bounds[part]
-            self._bounds[part] = bound
-            self._outer.report(objective=self._worth(self._objective), bound=self._worth(self._bound))
-            if part.solved:
-                self._open.discard(part)
-            if not self._open or (self._until_loss and bound):
-                self._control.stop(Stop.PROOF)
-
-    def _gain(self, gain: int) -> None:
-        with self._lock:
-            self._objective += gain
-            self._outer.report(objective=self._worth(self._objective))
-
-    def _worth(self, units: int) -> float:
-        worth = units * self._unit
-        return int(worth) if worth.denominator == 1 else round(float(worth), 3)
 
 
 def solve_under(
@@ -162,38 +49,40 @@ def solve_under(
     workers: int | None = None,
     seed: int = 0,
 ) -> Result:
+    """Do what `solve` does, on the caller's clock."""
     if formulation not in model.FORMULATIONS:
         raise ValueError(f"formulation must be one of {', '.join(model.FORMULATIONS)}, not {formulation!r}")
     workers = workers or cores()
-    run = _Run(control, depot, robust, gamma)
-    control.run([run.place_pins])
-    if run.problem is None or run.pins is None:
-        return run.without_plan()
-    search = Search(run.problem, run.pins, control, formulation=formulation, seed=seed)
+    question = _Question(control, depot, robust, gamma)
+    control.run([question.place_pins])
+    if question.instance is None or question.pins is None:
+        return question.without_plan()
+    search = Search(question.instance, question.pins, control, formulation=formulation, seed=seed)
     search.run(workers)
     status = Status.OPTIMAL if search.solved else Status.FEASIBLE
-    result = run.with_plan(run.problem.assignment(search.layout), status, search)
-    return result if search.solved else evolve(result, bound=_number(search.bound * run.problem.unit))
+    result = question.with_plan(question.instance.assignment(search.layout), status, search)
+    return result if search.solved else evolve(result, bound=_number(search.bound * question.instance.unit))
 
 
 def fit_under(
     control: Control, depot: Depot, *, robust: float | None = None, workers: int | None = None, seed: int = 0
 ) -> Result:
+    """Do what `fit` does, on the caller's clock."""
     workers = workers or cores()
-    run = _Run(control, depot, robust, 1)
-    control.run([lambda: run.place_pins(everyone=True)])
-    problem = run.problem
-    if problem is None or run.pins is None:
-        return run.without_plan()
+    question = _Question(control, depot, robust, 1)
+    control.run([lambda: question.place_pins(everyone=True)])
+    instance = question.instance
+    if instance is None or question.pins is None:
+        return question.without_plan()
     # Whether all fit does not depend on the weights, and a bound on a count is found sooner.
-    problem = evolve(problem, stays=[stay._replace(gain=1) for stay in problem.stays], unit=Fraction(1))
-    search = Search(problem, run.pins, control, seed=seed)
+    instance = evolve(instance, stays=[stay._replace(gain=1) for stay in instance.stays], unit=Fraction(1))
+    search = Search(instance, question.pins, control, seed=seed)
     search.run(workers, until_loss=True)
     if len(search.layout) == len(depot.trains):
-        return run.with_plan(problem.assignment(search.layout), Status.FEASIBLE, search)
-    if witnesses := [part.witness for part in search.parts if part.bound]:
-        control.run([lambda: run.confirm(problem, min(witnesses, key=len))])
-    return run.without_plan()
+        return question.with_plan(instance.assignment(search.layout), Status.FEASIBLE, search)
+    if clashes := [part.clash for part in search.parts if part.bound]:
+        control.run([lambda: question.confirm(instance, min(clashes, key=len))])
+    return question.without_plan()
 
 
 def sweep_under(
@@ -205,6 +94,7 @@ def sweep_under(
     workers: int | None = None,
     seed: int = 0,
 ) -> tuple[Result, ...]:
+    """Do what `sweep` does, on the caller's clock."""
     if not gammas and not robusts:
         gammas, robusts = GAMMAS, ROBUSTS
     settings: list[tuple[float, float | None]] = [(gamma, None) for gamma in gammas]
@@ -217,21 +107,22 @@ def sweep_under(
         if results and control.stopped_by:
             break
         gamma, robust = settings[number]
-        share = Nested(control, control.remaining / (len(settings) - len(results)))
-        results[number] = solve_under(share, depot, robust=robust, gamma=gamma, workers=workers, seed=seed)
+        its_time = Nested(control, control.remaining / (len(settings) - len(results)))
+        results[number] = solve_under(its_time, depot, robust=robust, gamma=gamma, workers=workers, seed=seed)
     strictest = min(map(tolerated, robusts), default=1)
     found = {r.plan: r for r in results.values() if r.plan is not None}
-    offers = [
-        _Offer(r, _weight(depot, plan), riskiest_swap(depot, plan, strictest)) for plan, r in found.items()
+    candidates = [
+        _Candidate(r, _weight(depot, plan), riskiest_swap(depot, plan, strictest))
+        for plan, r in found.items()
     ]
     rows = (
-        results.get(number) or _Run(control, depot, robust, gamma).without_plan()
+        results.get(number) or _Question(control, depot, robust, gamma).without_plan()
         for number, (gamma, robust) in enumerate(settings)
     )
-    return tuple(_best_for(row, offers) for row in rows)
+    return tuple(_best_for(row, candidates) for row in rows)
 
 
-class _Offer(NamedTuple):
+class _Candidate(NamedTuple):
     """An assignment of a sweep, with the weight that it parks and its greatest chance of a swap."""
 
     result: Result
@@ -239,14 +130,14 @@ class _Offer(NamedTuple):
     risk: float
 
 
-def _best_for(row: Result, offers: Sequence[_Offer]) -> Result:
+def _best_for(row: Result, candidates: Sequence[_Candidate]) -> Result:
     """Give a row the best assignment that its setting allows; of equals, that with the fewest conflicts."""
 
-    def merit(offer: _Offer) -> tuple[float, float]:
+    def merit(offer: _Candidate) -> tuple[float, float]:
         conflicts = offer.result.expected_conflicts or 0
         return _objective(row.gamma, offer.weight, conflicts), -conflicts
 
-    allowed = [offer for offer in offers if row.robust is None or offer.risk <= tolerated(row.robust)]
+    allowed = [offer for offer in candidates if row.robust is None or offer.risk <= tolerated(row.robust)]
     if not allowed:
         return row
     best = max(allowed, key=merit)
@@ -263,49 +154,56 @@ def _best_for(row: Result, offers: Sequence[_Offer]) -> Result:
     )
 
 
-class _Run:
-    """What comes before and after the search. `pins` stays None until the pinned trains are parked."""
+class _Question:
+    """A depot with its options: what comes before the search, and the result that comes after it.
+
+    `pins` stays None until the pinned trains are parked.
+    """
 
     def __init__(self, control: Control, depot: Depot, robust: float | None, gamma: float) -> None:
         validate(depot)
         validate_delays(robust=robust, gamma=gamma)
         self._control, self._depot, self._robust, self._gamma = control, depot, robust, gamma
         self._reason: Reason | None = None
-        self.problem: Problem | None = None
+        self.instance: Instance | None = None
         self.pins: dict[int, Slot] | None = None
 
     def place_pins(self, *, everyone: bool = False) -> None:
+        """Compile the depot and park its pinned trains, or find why they clash.
+
+        If `everyone` must be parked, it also looks for an obvious clash among all trains.
+        """
         control = self._control
-        self.problem = problem = prepare(self._depot, control, robust=self._robust, gamma=self._gamma)
+        self.instance = instance = compile_depot(self._depot, control, robust=self._robust, gamma=self._gamma)
         pinned = defaultdict(list)
-        for train, stay in enumerate(problem.stays):
+        for train, stay in enumerate(instance.stays):
             if stay.pinned:
                 pinned[stay.tracks].append(train)
         for trains in pinned.values():
-            if core := screen(problem, trains, control):
-                return self._refute(problem, core)
-        if everyone and (core := quick_clash(problem, control)):
-            return self._refute(problem, core)
+            if clash := length_test(instance, trains, control):
+                return self._refute(instance, clash)
+        if everyone and (clash := find_obvious_clash(instance, control)):
+            return self._refute(instance, clash)
         pins: dict[int, Slot] = {}
         for trains in pinned.values():
-            for part in problem.parts(trains):
-                layout = park_all(open_window(problem, part, control), control)
+            for part in instance.parts(trains):
+                layout = park_all(open_window(instance, part, control), control)
                 if isinstance(layout, Failed):
-                    return self._refute(problem, part) if layout is Failed.IMPOSSIBLE else None
+                    return self._refute(instance, part) if layout is Failed.IMPOSSIBLE else None
                 pins.update(layout)
         self.pins = pins
         return None
 
-    def confirm(self, problem: Problem, trains: list[int]) -> None:
+    def confirm(self, instance: Instance, trains: list[int]) -> None:
         """Ask a second model about trains of which a bound says that they do not all fit."""
-        layout = park_all(open_window(problem, trains, self._control), self._control)
+        layout = park_all(open_window(instance, trains, self._control), self._control)
         if layout is Failed.IMPOSSIBLE:
-            self._refute(problem, trains)
+            self._refute(instance, trains)
         elif layout is not Failed.UNDECIDED:
             raise InternalError("two depot models disagree on whether some trains fit")
 
-    def _refute(self, problem: Problem, trains: list[int]) -> None:
-        self._reason = Core(problem, trains, self._control).explain()
+    def _refute(self, instance: Instance, trains: list[int]) -> None:
+        self._reason = Clash(instance, trains, self._control).explain()
 
     def without_plan(self) -> Result:
         return Result(
@@ -355,6 +253,107 @@ def _objective(gamma: float, weight: float, conflicts: float) -> float:
 
 
 def _number(value: float | Fraction) -> float:
-    """A count of trains stays an int, and prints as one."""
+    """Round a score, so that a count of trains stays an int and prints as one."""
     rounded = round(float(value), 9)
     return int(rounded) if rounded.is_integer() else rounded
+
+
+class Search:
+    """The search of all parts of a depot. It starts from `pins`, a valid layout of the pinned trains."""
+
+    def __init__(
+        self, instance: Instance, pins: Layout, control: Control, *, formulation: str = "auto", seed: int = 0
+    ) -> None:
+        self._outer, self._control = control, Nested(control)
+        self._anneals, self._rng = formulation == "auto", Random(seed)
+        self._lock = threading.Lock()
+        self._objective, self._unit = 0, instance.unit
+        trains = [train for train, stay in enumerate(instance.stays) if stay.tracks]
+        rule = model.FORMULATIONS[formulation]
+        self.parts = [
+            Part(instance, its_trains, pins, rule, self._control, self._report_gain)
+            for its_trains in instance.parts(trains)
+        ]
+        all_gains = sum(instance.stays[train].gain for train in trains)
+        self._objective = all_gains - sum(part.current.cost for part in self.parts)
+        self._bounds, self._unsolved = dict.fromkeys(self.parts, 0), set(self.parts)
+        self._all_gains = self._bound = all_gains
+        self._until_loss = False
+        self.first_plan_seconds = control.elapsed
+
+    @property
+    def layout(self) -> dict[int, Slot]:
+        return {train: slot for part in self.parts for train, slot in part.current.solution.items()}
+
+    @property
+    def bound(self) -> int:
+        """No layout gains more."""
+        return self._all_gains - sum(part.bound for part in self.parts)
+
+    @property
+    def solved(self) -> bool:
+        return all(part.solved for part in self.parts)
+
+    def run(self, workers: int, *, until_loss: bool = False) -> None:
+        """Search until every part is solved or, `until_loss`, until one is proved to cost something."""
+        self._until_loss = until_loss
+        self._control.run([self._construct])
+        for part in self.parts:
+            self._report_bound(part)
+        unsolved = [part for part in self.parts if not part.solved]
+        if unsolved and not self._control.stopped_by:
+            routines = [routine for part in unsolved for routine in self._routines(part, workers)]
+            take_turns(routines, self._control, threads=workers)
+
+    def _construct(self) -> None:
+        for part in self.parts:
+            park_first_fit(part, self._rng)
+        self.first_plan_seconds = self._outer.elapsed
+        for part in self.parts if self._anneals else ():
+            if not part.solved:
+                anneal_from_scratch(part, self._rng)
+
+    def _routines(self, part: Part, workers: int) -> list[Routine]:
+        """One proof, and searches enough for every thread to find one, however few parts are left."""
+
+        def routine(
+            steps: Callable[[Part, Random], Iterator[float]], share: float, waits: float = 0
+        ) -> Routine:
+            its_steps = self._until_solved(part, steps(part, Random(self._rng.getrandbits(64))))
+            return Routine(its_steps, share=share * len(part.trains), spent=waits)
+
+        is_small = len(part.trains) <= SHARES.small_part
+        routines = [routine(prove, SHARES.proof_of_small_part if is_small else SHARES.proof_of_large_part)]
+        if self._anneals:
+            routines += [routine(recombine, 1 / workers) for _ in range(workers)]
+        share = SHARES.repair if self._anneals else 1
+        return routines + [routine(repair, share / workers, SHARES.repair_waits) for _ in range(workers)]
+
+    def _until_solved(self, part: Part, steps: Iterator[float]) -> Iterator[float]:
+        while not part.solved and (work := next(steps, None)) is not None:
+            self._report_bound(part)
+            yield work
+        self._report_bound(part)
+
+    def _report_bound(self, part: Part) -> None:
+        """Take the part's bound into that of the depot, and stop if the question is answered."""
+        with self._lock:
+            bound = part.bound
+            self._bound -= bound - self._bounds[part]
+            self._bounds[part] = bound
+            self._outer.report(objective=self._worth(self._objective), bound=self._worth(self._bound))
+            if part.solved:
+                self._unsolved.discard(part)
+            if not self._unsolved or (self._until_loss and bound):
+                self._control.stop(Stop.PROOF)
+
+    def _report_gain(self, gain: int) -> None:
+        if gain:
+            with self._lock:
+                self._objective += gain
+                self._outer.report(objective=self._worth(self._objective))
+
+    def _worth(self, gain: int) -> float:
+        """Convert a gain into the user's objective."""
+        worth = gain * self._unit
+        return int(worth) if worth.denominator == 1 else round(float(worth), 3)

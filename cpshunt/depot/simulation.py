@@ -19,7 +19,10 @@ if TYPE_CHECKING:
 
 @frozen(kw_only=True)
 class Simulation:
-    """A conflict is a pair of trains of which one blocks the other. `conflict_free` is a share."""
+    """The conflicts under random delays. A conflict is a pair of trains of which one blocks the other.
+
+    `conflict_free` is the share of the scenarios that have none.
+    """
 
     scenarios: int
     mean_conflicts: float
@@ -41,10 +44,10 @@ def simulate(depot: Depot, assignment: Assignment, *, scenarios: int = 10_000, s
 
 
 def _run_scenarios(depot: Depot, assignment: Assignment, scenarios: int, seed: int) -> Simulation:
-    """Arrivals are late, and departures, tracks and sides stay as planned.
+    """Draw late arrivals, and keep departures, tracks and sides as planned.
 
-    A train's delays depend on the seed and its place in the depot alone, so that two assignments
-    are compared on the same scenarios.
+    A train's delays depend on the seed and its place in the depot alone, so that two assignments are compared
+    on the same scenarios.
     """
     import numpy as np  # NumPy is slow to load, and only a simulation needs it.
 

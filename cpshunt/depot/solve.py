@@ -22,10 +22,10 @@ T = TypeVar("T")
 
 @frozen(kw_only=True)
 class Result(result.Result[Assignment]):
-    """Here `objective` is maximised, and no assignment scores more than `bound`.
+    """The outcome of a depot solve. `objective` is maximised, and no assignment scores more than `bound`.
 
-    The objective is `gamma` times the weight parked, less 1 - `gamma` times `expected_conflicts`:
-    by default, the number of trains parked. `left_out` names the others, in the order of the depot.
+    The objective is `gamma` times the weight parked, less 1 - `gamma` times `expected_conflicts`: by default,
+    the number of trains parked. `left_out` names the others, in the order of the depot.
     """
 
     objective: float | None  # type: ignore[assignment]
@@ -105,6 +105,7 @@ def _interruptible(
 ) -> T:
     """Run the search in a thread, so that Ctrl-C at any moment is only a request to stop."""
     check_budget(min(time_limit, sys.maxsize), workers)  # here the limit may be infinite
-    control, results = Control(time_limit), []
-    control.run([lambda: results.append(search(control, depot))])
-    return results[0]
+    control = Control(time_limit)
+    answer = control.call(lambda: search(control, depot))
+    assert answer is not None  # a search that is stopped still gives its answer
+    return answer

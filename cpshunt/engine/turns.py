@@ -8,6 +8,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
+from operator import attrgetter
 
 from attrs import define
 
@@ -46,8 +47,8 @@ def in_turns(routines: list[Routine], lock: AbstractContextManager[object] = _NO
     now = 0.0
     while True:
         with lock:
-            ready = (routine for routine in routines if routine.wanted())
-            if (routine := min(ready, key=lambda routine: routine.spent, default=None)) is None:
+            routines.sort(key=attrgetter("spent"))  # quick for thousands, as they are nearly in order
+            if (routine := next((routine for routine in routines if routine.wanted()), None)) is None:
                 return
             routines.remove(routine)
         # A routine that was not wanted for a while has nothing to catch up on.

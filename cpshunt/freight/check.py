@@ -1,4 +1,4 @@
-"""The rules of a plan, applied to anyone's. It shares only the data classes with the solver."""
+"""The checker, which applies the rules to anyone's plan. It shares only the data classes with the solver."""
 
 from __future__ import annotations
 
@@ -65,7 +65,7 @@ def check(scenario: Scenario, plan: Plan) -> Verdict:
 
 
 def violations(scenario: Scenario, plan: Plan) -> tuple[Violation, ...]:
-    """Every breach. A plan that does not fit the scenario's numbering is judged no further."""
+    """List every violation. A plan that does not fit the scenario's numbering is judged no further."""
     if misfits := tuple(_numbering(scenario, plan)):
         return misfits
     replay = _Replay(scenario, plan)

@@ -1,4 +1,4 @@
-"""A scenario as the solver sees it: operations with windows, jobs, blocks and pools of like resources."""
+"""A scenario compiled for the solver: operations with windows, jobs, blocks and pools of like resources."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ class Operation:
 
 
 class Kind(NamedTuple):
-    """All that decides who can do a job, and how soon after another."""
+    """A kind of job: the skill that it needs, and the names of its first and its last process."""
 
     skill: str
     first: str
@@ -34,7 +34,10 @@ class Kind(NamedTuple):
 
 @frozen(eq=False)
 class Job:
-    """What one resource does in one go: a request, or the two that block and free a track."""
+    """What one resource does in one go: a request, or the two that take and free a track.
+
+    `first` and `last` are operations, and `price` is that of banking it.
+    """
 
     kind: Kind
     train: int
@@ -45,7 +48,10 @@ class Job:
 
 
 class Load(NamedTuple):
-    """A block, with the departures that it fits and can catch, in order of time."""
+    """A block as the solver sees it.
+
+    `source` is its arrival, and `targets` are the departures that it fits and can catch, in order of time.
+    """
 
     source: int
     destination: str
@@ -83,10 +89,17 @@ class Schedule:
 
     starts: Sequence[int]
     targets: Sequence[int]
-    servers: Sequence[int | None]
+    resources: Sequence[int | None]
 
 
-class Problem:
+class Instance:
+    """The compiled scenario. Trains are numbered as in `Scenario.trains`.
+
+    `steps` holds the operations of each train, `serving` the departures to each destination, and `able` the
+    pools that can do each kind of job. A departure must have all its blocks by its `deadline`. Every cost is
+    a multiple of `cost_step`.
+    """
+
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.trains = scenario, scenario.trains
         self.arrivals = range(len(scenario.arrivals))
@@ -111,9 +124,11 @@ class Problem:
         self.cost_step = gcd(scenario.bank_cost, *(pool.cost for pool in self.pools)) or 1
 
     def hump(self, arrival: int) -> int:
+        """The operation that takes an arrival over the hump."""
         return self.steps[arrival][-1][0]
 
     def opening(self, departure: int) -> int:
+        """The operation after which a departure can receive blocks."""
         return self.steps[departure][0][0]
 
     def closing(self, departure: int) -> Sequence[int]:
@@ -135,21 +150,21 @@ class Problem:
 
     def cost(self, schedule: Schedule, jobs: Iterable[Job] | None = None) -> int:
         """The cost of a schedule, or of the part of it that does these jobs."""
-        servers = dict(zip(self.jobs, schedule.servers, strict=True))
-        servers = servers if jobs is None else {job: servers[job] for job in jobs}
-        banked = sum(job.price for job, server in servers.items() if server is None)
+        resources = dict(zip(self.jobs, schedule.resources, strict=True))
+        resources = resources if jobs is None else {job: resources[job] for job in jobs}
+        banked = sum(job.price for job, resource in resources.items() if resource is None)
         return banked + sum(
-            self.pool_of[server].cost for server in set(servers.values()) if server is not None
+            self.pool_of[resource].cost for resource in set(resources.values()) if resource is not None
         )
 
     def plan(self, schedule: Schedule) -> Plan:
-        """Of like resources, the plan takes those that the scenario lists first."""
-        in_use, renamed = set(schedule.servers), dict[int | None, int]()
+        """Convert a schedule into a plan. Of like resources, it takes those that the scenario lists first."""
+        in_use, renamed = set(schedule.resources), dict[int | None, int]()
         for pool in self.pools:
             renamed.update(zip((m for m in pool.members if m in in_use), pool.members, strict=False))
         assignments = [
-            Assignment(request=request, start=schedule.starts[operation], resource=renamed.get(server))
-            for job, server in zip(self.jobs, schedule.servers, strict=True)
+            Assignment(request=request, start=schedule.starts[operation], resource=renamed.get(resource))
+            for job, resource in zip(self.jobs, schedule.resources, strict=True)
             for request, operation in zip(job.requests, (job.first, job.last), strict=False)
         ]
         assignments.sort(key=lambda assignment: assignment.request)
@@ -212,7 +227,10 @@ class Problem:
 def padding(
     kinds: Collection[Kind], tables: Iterable[tuple[Collection[Kind], Mapping[tuple[str, str], int]]]
 ) -> Padding:
-    """Padding that asks no more than any table does between two of the kinds that it is used for."""
+    """Work out the most padding that asks for no longer gaps than any of the `tables` does.
+
+    Each table comes with the kinds of job that it is used for.
+    """
     gaps: dict[tuple[Kind, Kind], int] = {}
     for served, minutes in tables:
         shared = [kind for kind in kinds if kind in served]

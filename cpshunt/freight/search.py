@@ -1,127 +1,81 @@
-"""From a scenario to a checked plan and a bound, or to the reason why there is no plan."""
+"""The search behind `solve`: find a makeup, construct a plan, and let the bound and the LNS take turns."""
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Iterator
-from functools import partial
+from itertools import chain
 from random import Random
 
+from attrs import evolve
+
 from cpshunt.engine.control import Control, cores
-from cpshunt.engine.improver import Best, Scored
+from cpshunt.engine.incumbent import Checked, Incumbent
 from cpshunt.engine.result import Reason, Result, Status, Stop
+from cpshunt.engine.turns import Routine, take_turns
 from cpshunt.errors import InternalError
 from cpshunt.freight.check import violations
 from cpshunt.freight.data import Plan, Scenario, cost
 from cpshunt.freight.data.validate import validate
-from cpshunt.freight.instance import Problem, Schedule
-from cpshunt.freight.lns.construct import bank_the_dear, construct
+from cpshunt.freight.instance import Instance, Schedule
+from cpshunt.freight.lns.construct import bank_where_cheaper, construct
+from cpshunt.freight.lns.improve import improve
 from cpshunt.freight.lns.repair import scored
-from cpshunt.freight.lns.walk import walk
-from cpshunt.freight.proof.bounds import Prover
+from cpshunt.freight.proof.bounds import prove
 from cpshunt.freight.proof.makeup import first_makeup
 
 
 def solve_under(
     control: Control, scenario: Scenario, *, workers: int | None, seed: int, first: bool
 ) -> Result[Plan]:
+    """Do what `solve` does, on the caller's clock."""
     validate(scenario)
-    return _Solve(control, Problem(scenario), seed).run(workers or cores(), first)
+    instance, workers = Instance(scenario), workers or cores()
+    incumbent = new_incumbent(instance, control, first=first)
+    reason = control.call(lambda: _construct_or_refute(instance, incumbent, control))
+    if not control.stopped_by:
+        take_turns(_routines(instance, incumbent, control, workers, seed), control, threads=workers)
+    result = evolve(incumbent.result(), reason=reason)
+    is_proved = result.status in (Status.OPTIMAL, Status.INFEASIBLE)
+    return evolve(result, stopped_by=Stop.PROOF) if is_proved else result
 
 
-class _Solve:
-    def __init__(self, control: Control, problem: Problem, seed: int) -> None:
-        self._control, self._problem, self._seed = control, problem, seed
-        self._best: Best[Schedule] = Best(control, on_better=self._adopt)
-        self._lock = threading.Lock()
-        self._plan: Plan | None = None
-        self._reason: Reason | None = None
+def new_incumbent(instance: Instance, control: Control, *, first: bool = False) -> Incumbent[Schedule, Plan]:
+    """Make an incumbent that keeps no plan without the checker's consent."""
 
-    def run(self, workers: int, first: bool) -> Result[Plan]:
-        control = self._control
-        control.run([self._begin])
-        if first and self._plan:
-            control.stop(Stop.FIRST_PLAN)
-        if not control.stopped_by:
-            searches = [partial(self._search, index) for index in range(1, workers)]
-            control.run([partial(self._prove, alone=workers == 1), *searches])
-        progress = control.progress
-        if self._plan is None:
-            status = Status.INFEASIBLE if self._reason else Status.UNKNOWN
-        else:
-            status = Status.OPTIMAL if progress.objective == (progress.bound or 0) else Status.FEASIBLE
-        proved = status in (Status.OPTIMAL, Status.INFEASIBLE)
-        return Result(
-            status=status,
-            plan=self._plan,
-            objective=progress.objective,
-            bound=0 if progress.objective == 0 else progress.bound,
-            seconds=control.elapsed,
-            first_plan_seconds=progress.first_plan_seconds,
-            reason=self._reason,
-            stopped_by=Stop.PROOF if proved else control.stopped_by or Stop.STALL,
-            history=tuple(control.history),
-        )
-
-    def _begin(self) -> None:
-        makeup = first_makeup(self._problem, self._control)
-        if isinstance(makeup, Reason):
-            self._reason = makeup
-            self._control.stop(Stop.PROOF)
-        else:
-            self._offer(construct(self._problem, makeup, self._control))
-
-    def _search(self, index: int) -> None:
-        for _ in self._walk(index, leading=index == 1):
-            pass
-
-    def _walk(self, index: int, *, leading: bool) -> Iterator[float]:
-        return walk(
-            self._problem, self._best, self._control, Random(f"{self._seed}/{index}"), leading=leading
-        )
-
-    def _prove(self, *, alone: bool) -> None:
-        """A worker that is alone takes turns, with equal work for the bound and for the search."""
-        prover = Prover(
-            self._problem,
-            self._control,
-            Random(self._seed),
-            incumbent=self._incumbent,
-            offer=self._offer,
-            on_bound=lambda bound: self._note(bound=bound),
-        )
-        search, lead = self._walk(0, leading=alone), 0.0
-        for work in prover.steps():
-            lead += work
-            while alone and lead > 0:
-                lead -= next(search)
-        for _ in search:
-            pass
-
-    def _incumbent(self) -> Schedule:
-        if self._best.current is None:
-            raise InternalError("the search began without a plan")
-        return self._best.current.solution
-
-    def _offer(self, schedule: Schedule) -> None:
-        self._best.offer(scored(self._problem, bank_the_dear(self._problem, schedule)))
-
-    def _adopt(self, found: Scored[Schedule]) -> None:
-        problem, progress = self._problem, self._control.progress
-        if progress.objective is not None and problem.cost(found.solution) >= progress.objective:
-            return
-        plan = problem.plan(found.solution)
-        if broken := violations(problem.scenario, plan):
+    def check(schedule: Schedule) -> Checked[Plan]:
+        if incumbent.best and instance.cost(schedule) >= incumbent.best.cost:
+            return incumbent.best  # only its score is better, so the plan stays
+        plan = instance.plan(schedule)
+        if broken := violations(instance.scenario, plan):
             raise InternalError(f"a plan of ours breaks the rules: {broken[0].text}")
-        self._plan = plan
-        first = progress.first_plan_seconds or self._control.elapsed
-        self._note(objective=cost(problem.scenario, plan), first_plan_seconds=first)
+        return Checked(plan, cost(instance.scenario, plan))
 
-    def _note(self, **news: float) -> None:
-        with self._lock:
-            self._control.report(steps=0, **news)
-            objective, bound = self._control.progress.objective, self._control.progress.bound or 0
-        if objective is not None and objective < bound:
-            raise InternalError(f"a plan of ours costs {objective}, which is below our bound of {bound}")
-        if objective == bound:
-            self._control.stop(Stop.PROOF)
+    def on_plan(plan: Plan, its_cost: int) -> None:
+        if not its_cost:
+            incumbent.raise_bound(0)  # no cost is negative
+
+    incumbent: Incumbent[Schedule, Plan] = Incumbent(control, check, on_plan=on_plan, first=first)
+    return incumbent
+
+
+def _construct_or_refute(
+    instance: Instance, incumbent: Incumbent[Schedule, Plan], control: Control
+) -> Reason | None:
+    """Give the incumbent its first schedule, or return the reason why there is none."""
+    makeup = first_makeup(instance, control)
+    if isinstance(makeup, Reason):
+        incumbent.refute()
+        return makeup
+    incumbent.offer(scored(instance, bank_where_cheaper(instance, construct(instance, makeup, control))))
+    return None
+
+
+def _routines(
+    instance: Instance, incumbent: Incumbent[Schedule, Plan], control: Control, workers: int, seed: int
+) -> list[Routine]:
+    """One thread proves for as long as it can, and the others search. One alone does as much of each."""
+    proof = prove(instance, incumbent, control, Random(seed))
+    own, *others = (
+        improve(instance, incumbent, control, Random(f"{seed}/{n}"), leading=n == min(1, workers - 1))
+        for n in range(workers)
+    )
+    return [Routine(steps) for steps in ([chain(proof, own), *others] if others else [proof, own])]

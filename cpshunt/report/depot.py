@@ -8,7 +8,7 @@ from datetime import datetime
 from itertools import groupby
 
 from cpshunt.depot import Assignment, Depot, Placement, Result, Side, Track, Train, Violation, check
-from cpshunt.depot.data import figure, instant, when, why_homeless
+from cpshunt.depot.data import figure, instant, when, why_no_track_fits
 from cpshunt.depot.data.delays import NEGLIGIBLE, by_track, expected_conflicts, likely_swaps
 from cpshunt.report import outcome, queues
 from cpshunt.report.colours import ALARM, BLUE, STANDING, Look
@@ -163,7 +163,7 @@ class _Contents:
             yield self._line(train, *((place.track, place.enter, place.leave) if place else ("", "", "")))
 
     def _left_out(self) -> list[Section]:
-        lines = [self._line(train, why_homeless(train, self._depot.tracks) or "") for train in self._out]
+        lines = [self._line(train, why_no_track_fits(train, self._depot.tracks) or "") for train in self._out]
         return (
             [Section("left-out", "Trains left out", tables=[Table((*_HEADINGS, ""), lines)])] if lines else []
         )

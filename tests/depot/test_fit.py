@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from cpshunt import Status
 from cpshunt.depot import Depot, check, fit, search, solve
-from cpshunt.depot.instance import prepare
-from cpshunt.depot.proof.infeasibility import screen
+from cpshunt.depot.instance import compile_depot
+from cpshunt.depot.proof.infeasibility import length_test
 from cpshunt.engine.control import Control, Stopped
 from tests.depot.helpers import brute_force, depots, timetable, tracks, train
 
@@ -81,15 +81,15 @@ def test_the_reason_gives_the_peak_and_its_metres():
     assert f"some track is too short. {peak}" in fit(depot).reason.text
 
 
-def test_the_screen_stops_with_the_clock_and_keeps_what_it_has():
+def test_the_length_test_stops_with_the_clock_and_keeps_what_it_has():
     trains = [train("a", 0, 2), train("b", 1, 2), train("c", 3, 5, 2), train("d", 4, 5, 2)]
-    roomy = prepare(Depot(trains, tracks("LIFO 3")), Control(60))
-    assert screen(roomy, range(4), Control(60)) == [2, 3]
+    roomy = compile_depot(Depot(trains, tracks("LIFO 3")), Control(60))
+    assert length_test(roomy, range(4), Control(60)) == [2, 3]
     with pytest.raises(Stopped):
-        screen(roomy, range(4), Control(0))
+        length_test(roomy, range(4), Control(0))
     trains[2:] = [train("c", 3, 5)]
-    tight = prepare(Depot(trains, tracks("LIFO 1")), Control(60))
-    assert screen(tight, range(3), Control(0)) == [0, 1]
+    tight = compile_depot(Depot(trains, tracks("LIFO 1")), Control(60))
+    assert length_test(tight, range(3), Control(0)) == [0, 1]
 
 
 def test_by_default_there_is_a_worker_for_each_usable_core(monkeypatch):

@@ -11,9 +11,10 @@ from cpshunt.depot import check, solve
 from cpshunt.depot.cpsat import model
 from cpshunt.depot.cpsat.order import clique_rule
 from cpshunt.depot.data.delays import expected_conflicts
-from cpshunt.depot.instance import prepare
+from cpshunt.depot.instance import compile_depot
 from cpshunt.depot.instance.window import open_window
-from cpshunt.depot.lns import neighbourhoods as improve
+from cpshunt.depot.lns import neighbourhoods
+from cpshunt.depot.params import LNS, MODEL
 from cpshunt.depot.part import Part
 from cpshunt.depot.proof import bounds
 from cpshunt.depot.search import Search
@@ -28,27 +29,29 @@ TRACKS = ["LIFO 300", "FIFO 300", "FIFO 250", "FREE 350"]
 
 def whole(depot, **options):
     control = Control(600)
-    problem = prepare(depot, control, **options)
-    return Part(problem, list(range(len(depot.trains))), {}, clique_rule, control, lambda _: None)
+    instance = compile_depot(depot, control, **options)
+    return Part(instance, list(range(len(depot.trains))), {}, clique_rule, control, lambda _: None)
 
 
 @pytest.mark.parametrize(("robust", "gamma"), [(None, 1), (0.7, 0.4)])
 def test_interleaved_windows_keep_the_layout_valid_and_its_cost_true(monkeypatch, robust, gamma):
-    for name, value in {"_WINDOW": 10, "_REGION": 24, "_TRIES": 3, "_REGION_STEPS": 20}.items():
-        monkeypatch.setattr(improve, name, value)
-    monkeypatch.setattr(improve, "_BLEND_WORK", 0.01)
-    monkeypatch.setattr(improve, "_REPAIR_WORK", 0.01)
+    small = evolve(
+        LNS, window=10, region=24, runs=3, region_steps=20, recombination_work=0.01, repair_work=0.01
+    )
+    monkeypatch.setattr(neighbourhoods, "LNS", small)
     depot = timetable(5, 12, TRACKS)
     part, rng = whole(depot, robust=robust, gamma=gamma), Random(1)
-    improve.fill(part, rng)
-    jobs = [job(part, rng) for job in (improve.blend, improve.blend, improve.repair)]
+    neighbourhoods.park_first_fit(part, rng)
+    jobs = [
+        job(part, rng) for job in (neighbourhoods.recombine, neighbourhoods.recombine, neighbourhoods.repair)
+    ]
     costs = [part.current.cost]
     for job in rng.choices(jobs, [3, 3, 1], k=70):
         next(job)
-        plan = part.problem.assignment(part.current.solution)
+        plan = part.instance.assignment(part.current.solution)
         assert check(depot, plan, robust=robust).valid
         cost = gamma * (60 - len(plan.placements)) + (1 - gamma) * expected_conflicts(depot, plan)
-        assert float(part.current.cost * part.problem.unit) == pytest.approx(cost, abs=1e-6)
+        assert float(part.current.cost * part.instance.unit) == pytest.approx(cost, abs=1e-6)
         costs.append(part.current.cost)
     assert costs == sorted(costs, reverse=True)
     assert costs[-1] < costs[0]
@@ -63,12 +66,12 @@ def test_pinned_trains_survive_every_step():
     assert pinned == ["T4", "T4"]
 
 
-def test_tiles_bound_a_part_that_is_too_large_to_solve_whole(monkeypatch):
+def test_stretches_bound_a_part_that_is_too_large_to_solve_whole(monkeypatch):
     depot = timetable(4, 14, ["LIFO 300", "FIFO 300"])
     least = len(solve(depot, workers=1).left_out)
-    monkeypatch.setattr(model, "_LARGEST_MODEL", 1500)
+    monkeypatch.setattr(model, "MODEL", evolve(MODEL, most_terms=1500))
     part = whole(depot)
-    assert not model.is_small(part.problem, part.trains)
+    assert not model.is_affordable(part.instance, part.trains)
     list(islice(bounds.prove(part, Random(0)), 12))
     assert least / 2 < part.bound <= least
 
@@ -77,10 +80,10 @@ def test_tiles_bound_a_part_that_is_too_large_to_solve_whole(monkeypatch):
 @given(depots(extras=False))
 def test_no_relaxation_exceeds_the_optimum(depot):
     part, least = whole(depot), len(depot.trains) - brute_force(depot)
-    problem, control = part.problem, part.control
-    built = model.build(open_window(problem, part.trains, control), clique_rule, control, hint={})
+    instance, control = part.instance, part.control
+    built = model.build(open_window(instance, part.trains, control), clique_rule, control, hint={})
     assert relaxation.lower_bound(built.cp, control) <= least
-    packing = model.packing(problem, problem.fullest_peak(part.trains))
+    packing = model.packing(instance, instance.fullest_peak(part.trains))
     assert cpsat.run(packing, control).bound <= least
 
 
@@ -98,8 +101,8 @@ def test_the_linear_bound_is_rounded_up():
 
 def test_the_hint_is_complete_and_feasible():
     part = whole(timetable(2, 12, TRACKS), gamma=0.5)
-    improve.sweep(part, Random(0))
-    window = open_window(part.problem, part.trains, part.control)
+    neighbourhoods.anneal_from_scratch(part, Random(0))
+    window = open_window(part.instance, part.trains, part.control)
     cp = model.build(window, clique_rule, part.control, hint=part.current.solution).cp
     hint = cp.proto.solution_hint
     assert len(hint.vars) == len(cp.proto.variables) - 1  # all but the constant
@@ -115,8 +118,8 @@ def test_nights_that_do_not_touch_are_separate_parts_unless_delays_link_them():
     depot = timetable(3, 4, TRACKS)
     depot = evolve(depot, trains=[t for t in depot.trains if (t.departure - t.arrival).days == 0])
     control = Control(600)
-    assert len(Search(prepare(depot, control), {}, control).parts) == 3
-    assert len(Search(prepare(depot, control, robust=1 - 1e-14), {}, control).parts) == 1
+    assert len(Search(compile_depot(depot, control), {}, control).parts) == 3
+    assert len(Search(compile_depot(depot, control, robust=1 - 1e-14), {}, control).parts) == 1
 
 
 def test_a_nested_solve_passes_on_only_an_interrupt():

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from cpshunt import InternalError, Status, Stop
 from cpshunt.depot import Depot, check, read, search, solve, write
-from cpshunt.depot.instance import Problem
+from cpshunt.depot.instance import Instance
 from cpshunt.engine.control import Control
 from tests.depot.helpers import INSTANCES, assignment, brute_force, clash, depots, timetable, tracks, train
 
@@ -91,7 +91,7 @@ def test_one_worker_repeats_itself():
 
 
 def test_a_plan_that_fails_the_checker_is_never_returned(example, monkeypatch):
-    monkeypatch.setattr(Problem, "assignment", lambda *_: assignment(i1="T1 AA", i2="T1 AA"))
+    monkeypatch.setattr(Instance, "assignment", lambda *_: assignment(i1="T1 AA", i2="T1 AA"))
     with pytest.raises(InternalError, match="i1 cannot leave"):
         solve(example)
 

@@ -7,7 +7,7 @@ import attrs
 import pytest
 
 from cpshunt import InputError, freight
-from cpshunt.freight.formats.scenario_text import scenario_text
+from cpshunt.freight.formats.scenario import scenario_text
 from tests.freight.yards import INSTANCES, SAMPLES
 
 TEXT = (SAMPLES / "scenario-v1.yaml").read_text(encoding="utf-8")

@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, given, reject, settings
 
 from cpshunt import InternalError, Status, Stop, freight
 from cpshunt.engine.control import Control
-from cpshunt.freight import search as solver
+from cpshunt.freight import search
 from cpshunt.freight.data import cost
 from tests.freight.brute_force import TooLarge, cheapest
 from tests.freight.yards import INSTANCES, OUTBOUND, RESOURCES, arrival, departure, tiny_yards, yard
@@ -104,24 +104,24 @@ def test_the_first_plan_claims_no_bound():
 
 
 def test_ctrl_c_returns_the_best_plan_so_far(monkeypatch):
-    def interrupt(self):
+    def interrupt(*_):
         yield 0.3  # a turn for the search, during which the calling thread settles down to wait
         signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 
-    monkeypatch.setattr(solver.Prover, "steps", interrupt)
+    monkeypatch.setattr(search, "prove", interrupt)
     result = solve(freight.read(INSTANCES / "small-hump.yaml"))
     assert (result.status, result.stopped_by) == (Status.FEASIBLE, Stop.INTERRUPT)
 
 
 def test_with_no_time_left_all_work_is_banked_and_nothing_is_claimed():
     scenario = yard(arrival("A", 10, 4), departure("D", 100))
-    result = solver.solve_under(Control(0), scenario, workers=1, seed=0, first=False)
+    result = search.solve_under(Control(0), scenario, workers=1, seed=0, first=False)
     assert (result.status, result.objective, result.stopped_by) == (Status.FEASIBLE, 800, Stop.TIME_LIMIT)
 
 
 def test_a_plan_that_fails_the_checker_is_never_returned(monkeypatch):
-    construct = solver.construct
-    monkeypatch.setattr(solver, "construct", lambda *given: evolve(construct(*given), targets=[0]))
+    construct = search.construct
+    monkeypatch.setattr(search, "construct", lambda *given: evolve(construct(*given), targets=[0]))
     with pytest.raises(InternalError, match="breaks the rules"):
         solve(yard(arrival("A", 10, 4), departure("D", 100)))
 

@@ -8,14 +8,13 @@ from typing import TypeAlias
 
 from attrs import frozen
 
-from cpshunt.depot.instance import AA, AB, BA, BB, Layout, Problem, Slot, Stay
+from cpshunt.depot.instance import AA, AB, BA, BB, Instance, Layout, Slot, Stay
+from cpshunt.depot.params import MODEL
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Formula, Literal, indicator
 
 _ANY = (AA, AB, BA, BB)
 _ENTER_A, _ENTER_B, _LEAVE_A, _LEAVE_B = (AA, AB), (BA, BB), (AA, BA), (AB, BB)
-_FRESH_SHARE = 0.25
-"""A peak gets clique constraints of its own once this share of its trains is new, which bounds their size."""
 
 _Ways: TypeAlias = tuple[int, ...]
 
@@ -25,7 +24,7 @@ class TrackVariables:
     """The literal of each way of each train on one track, with the trains in order of arrival."""
 
     formula: Formula
-    problem: Problem
+    instance: Instance
     track: int
     literals: Mapping[int, Mapping[int, Literal]]
     hint: Layout
@@ -36,7 +35,7 @@ class TrackVariables:
 
     def meetings(self) -> Iterator[tuple[int, int]]:
         """Each two trains that are in the depot together, in order of arrival and then of departure."""
-        stays, trains = self.problem.stays, list(self.literals)
+        stays, trains = self.instance.stays, list(self.literals)
         for place, train in enumerate(trains):
             self.control.raise_if_stopped()
             for later in range(place + 1, len(trains)):
@@ -60,7 +59,7 @@ def departure_rule(track: TrackVariables) -> None:
 
     They are silent on trains that leave together, for which the conflict constraints stand in.
     """
-    stays = track.problem.stays
+    stays = track.instance.stays
     for pair in track.meetings():
         if stays[pair[0]].departure == stays[pair[1]].departure:
             _exclude(track, *pair)
@@ -80,12 +79,12 @@ def departure_rule(track: TrackVariables) -> None:
 
 
 def clique_rule(track: TrackVariables) -> None:
-    """All cliques of conflicts at the main peaks, and the conflict constraints for the pairs they miss."""
+    """Exclude all cliques of conflicts at the main peaks, and the pairs that those miss one by one."""
     covered: dict[int, int] = dict.fromkeys(track.literals, 0)  # a bit for each such peak of a train
     bit = 1
-    for peak in track.problem.peaks(track.literals):
+    for peak in track.instance.peaks(track.literals):
         track.control.raise_if_stopped()
-        if sum(not covered[train] for train in peak) >= _FRESH_SHARE * len(peak):
+        if sum(not covered[train] for train in peak) >= MODEL.new_share * len(peak):
             _exclude_cliques(track, peak)
             for train in peak:
                 covered[train] |= bit
@@ -96,7 +95,7 @@ def clique_rule(track: TrackVariables) -> None:
 
 
 def _exclude(track: TrackVariables, first: int, second: int) -> None:
-    for ways, other_ways in _conflicts(track.problem.stays[first], track.problem.stays[second]):
+    for ways, other_ways in _conflicts(track.instance.stays[first], track.instance.stays[second]):
         literals, other_literals = track.of(first, ways), track.of(second, other_ways)
         if literals and other_literals:
             track.formula.at_most_one(literals + other_literals)
@@ -117,11 +116,12 @@ def _conflicts(first: Stay, second: Stay) -> Sequence[tuple[_Ways, _Ways]]:
 
 
 def _exclude_cliques(track: TrackVariables, peak: list[int]) -> None:
-    """Among trains that all meet, "stands nearer A but must be nearer B" is a partial order.
+    """Allow at most one slot of each clique of conflicts among the trains of a peak.
 
-    Its chains are the cliques of conflicts. `taken` says that a slot, or one below it, is in use.
+    Among trains that all meet, "stands nearer A but must be nearer B" is a partial order, and its chains are
+    the cliques. `taken` says that a slot, or one below it, is in use.
     """
-    formula, stays = track.formula, track.problem.stays
+    formula, stays = track.formula, track.instance.stays
     slots = sorted(
         (comes, goes, train, way)
         for train in peak

@@ -96,16 +96,16 @@ class Assignment:
 
 
 def instant(time: datetime) -> int:
-    """Microseconds since 1970. Python would compare two times of one zone by the wall clock."""
+    """Count the microseconds since 1970. Python would compare two times of one zone by the wall clock."""
     return (time - (_EPOCH if time.utcoffset() is None else _EPOCH_UTC)) // _MICROSECOND
 
 
 def micrometres(length: float) -> int:
-    """Lengths are added as whole numbers, so that 0.1 m and 0.2 m fit into 0.3 m."""
+    """Make a length a whole number, so that 0.1 m and 0.2 m fit into 0.3 m."""
     return round(length * 1_000_000)
 
 
-def why_homeless(train: Train, tracks: Iterable[Track]) -> str | None:
+def why_no_track_fits(train: Train, tracks: Iterable[Track]) -> str | None:
     """Why a train fits no track even when it is alone; None if it does."""
     allowed, length = [], micrometres(train.length)
     for track in tracks:
@@ -121,8 +121,10 @@ def why_homeless(train: Train, tracks: Iterable[Track]) -> str | None:
 
 
 def when(time: datetime) -> str:
+    """Write a time for a message."""
     return time.isoformat(" ", "auto" if time.second or time.microsecond else "minutes")
 
 
 def figure(number: float) -> str:
+    """Write a number for a message, without needless zeros."""
     return f"{number:.6f}".rstrip("0").rstrip(".")

@@ -1,4 +1,4 @@
-"""What makes a depot or an option senseless, whether it came from a file or from Python."""
+"""The checks that a depot and its options make sense, whether they came from a file or from Python."""
 
 from __future__ import annotations
 

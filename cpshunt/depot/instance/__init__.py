@@ -1,4 +1,4 @@
-"""A depot in whole numbers, as the models and the search see it, and its independent parts."""
+"""A depot compiled into whole numbers, as the models and the search see it."""
 
 from __future__ import annotations
 
@@ -24,6 +24,8 @@ _DIGITS = 9
 
 
 class Slot(NamedTuple):
+    """One way to park a train: on which track, and by which ends it comes and goes."""
+
     train: int
     track: int
     way: int
@@ -34,7 +36,10 @@ Layout: TypeAlias = Mapping[int, Slot]
 
 
 class Stay(NamedTuple):
-    """Times are ranks from 1. `reach` is the last train that this one can affect."""
+    """A train's time in the depot. Times are ranks from 1, and `gain` is what parking it is worth.
+
+    `tracks` are those that it may use. `last_affected` is the last train that it meets or may swap with.
+    """
 
     arrival: int
     departure: int
@@ -42,13 +47,14 @@ class Stay(NamedTuple):
     gain: int
     tracks: tuple[int, ...]
     pinned: bool
-    reach: int
+    last_affected: int
 
     def meets(self, other: Stay) -> bool:
         return self.arrival < other.departure and other.arrival < self.departure
 
     def places(self, way: int) -> tuple[int, float]:
-        """Where it stands, counting from A: as its arrival puts it, and as its departure needs it.
+        """Give its place on a track, counted from A: where its arrival puts it, and where it must be to
+        leave.
 
         Two trains that meet on a track block each other exactly if these two orders disagree.
         """
@@ -58,11 +64,11 @@ class Stay(NamedTuple):
 
 
 @frozen(kw_only=True)
-class Problem:
-    """Trains are numbered in order of arrival. The cost to minimise is the gain forgone plus the prices.
+class Instance:
+    """The compiled depot. Trains are numbered in order of arrival, and tracks as in the depot.
 
-    Two trains that are `apart` may not share a track, and two with a price pay it if they do.
-    A cost of 1 is worth `unit` in the user's objective.
+    The cost to minimise is the gain of the trains left out, plus the `prices` of the pairs that share a
+    track. Two trains that are `apart` may not share one. A cost of 1 is worth `unit` in the user's objective.
     """
 
     depot: Depot
@@ -75,18 +81,18 @@ class Problem:
     unit: Fraction
 
     def parts(self, trains: Iterable[int]) -> list[list[int]]:
-        """Cut ascending trains wherever none before the cut can affect any after it."""
+        """Cut trains, given in ascending order, wherever none before the cut affects any after it."""
         parts: list[list[int]] = []
-        reach = -1
+        last_affected = -1
         for train in trains:
-            if train > reach:
+            if train > last_affected:
                 parts.append([])
             parts[-1].append(train)
-            reach = max(reach, self.stays[train].reach)
+            last_affected = max(last_affected, self.stays[train].last_affected)
         return parts
 
     def peaks(self, trains: Iterable[int], control: Control | None = None) -> Iterator[list[int]]:
-        """Each largest set of these trains that are in the depot together, in order of time.
+        """Yield each largest set of these trains that are in the depot together, in order of time.
 
         Thousands of large sets take seconds to go through, so a `control` may stop it between two.
         """
@@ -117,8 +123,13 @@ class Problem:
         )
 
 
-def prepare(depot: Depot, control: Control, *, robust: float | None = None, gamma: float = 1) -> Problem:
-    """Gains are rounded up and prices down, so that a bound on the cost holds for the exact objective."""
+def compile_depot(
+    depot: Depot, control: Control, *, robust: float | None = None, gamma: float = 1
+) -> Instance:
+    """Compile a valid depot.
+
+    Gains are rounded up and prices down, so that a bound on the cost holds for the exact objective.
+    """
     trains = sorted(depot.trains, key=lambda train: instant(train.arrival))
     arrivals, departures = [instant(t.arrival) for t in trains], [instant(t.departure) for t in trains]
     rank = {time: number for number, time in enumerate(sorted({*arrivals, *departures}), 1)}
@@ -163,11 +174,13 @@ def prepare(depot: Depot, control: Control, *, robust: float | None = None, gamm
             gain=gains[train.weight] // common,
             tracks=usable(rooms[bisect_left(rooms, micrometres(train.length))], train.pinned, train.barred),
             pinned=train.pinned is not None,
-            reach=max([bisect_left(arrivals, departures[number]) - 1, *apart[number], *prices[number]]),
+            last_affected=max(
+                [bisect_left(arrivals, departures[number]) - 1, *apart[number], *prices[number]]
+            ),
         )
         for number, train in enumerate(trains)
     ]
-    return Problem(
+    return Instance(
         depot=depot,
         trains=trains,
         stays=stays,

@@ -12,15 +12,9 @@ from itertools import groupby
 from random import Random
 
 from cpshunt.depot.instance import Layout, Slot
-from cpshunt.depot.instance.window import Lane, Window
+from cpshunt.depot.instance.window import TrackDomain, Window
+from cpshunt.depot.params import ANNEALING
 from cpshunt.engine.control import Control
-
-_HOT, _COLD, _COLD_WITH_PRICES = 0.6, 0.15, 0.02
-"""Temperatures, as shares of the gain of a train."""
-_PICK_LEFT_OUT = 0.6
-_EJECT_TWO = 0.3
-_DROP = 0.1
-_STEPS_PER_TEMPERATURE = 200
 
 
 class _Option:
@@ -29,59 +23,63 @@ class _Option:
     __slots__ = ("bit", "excludes", "length", "loads", "prices", "slot", "track", "train", "worth")
 
     def __init__(self, window: Window, slot: Slot, bit: int) -> None:
-        stay = window.problem.stays[slot.train]
+        stay = window.instance.stays[slot.train]
         self.slot, self.train, self.track, self.bit = slot, slot.train, slot.track, bit
         self.length = stay.length
-        self.worth = stay.gain - window.lanes[slot.track].tolls[slot.train]
-        self.prices = window.problem.prices[slot.train]
+        self.worth = stay.gain - window.domains[slot.track].fixed_prices[slot.train]
+        self.prices = window.instance.prices[slot.train]
         self.excludes = 0
         self.loads: list[int] = []
 
 
-class _Board:
-    """A layout of a window that is valid after every change."""
+class _State:
+    """A layout of a window that can be changed quickly, and is valid after every change."""
 
     def __init__(self, window: Window, start: Layout, control: Control) -> None:
         self.options: dict[int, list[_Option]] = {train: [] for train in window.trains}
         self.parked: dict[int, _Option] = {}
-        self.in_use = [0] * len(window.problem.ways)
+        self.in_use = [0] * len(window.instance.ways)
         self._on_track: dict[int, list[_Option]] = {}
         self._room: list[int] = []
         self._members: list[int] = []
-        for lane in window.lanes.values():
+        for domain in window.domains.values():
             control.raise_if_stopped()
-            self._add_lane(window, lane)
+            self._add_track(window, domain)
         for train in start.keys() & self.options.keys():
             self.put(next(option for option in self.options[train] if option.slot == start[train]))
 
-    def _add_lane(self, window: Window, lane: Lane) -> None:
-        stays = window.problem.stays
-        slots = [Slot(train, lane.track, way) for train, ways in lane.ways.items() for way in ways]
-        options = self._on_track[lane.track] = [_Option(window, s, 1 << n) for n, s in enumerate(slots)]
-        bits = dict.fromkeys(lane.ways, 0)
-        loads: dict[int, list[int]] = {train: [] for train in lane.ways}
+    def _add_track(self, window: Window, domain: TrackDomain) -> None:
+        stays = window.instance.stays
+        slots = [Slot(train, domain.track, way) for train, ways in domain.ways.items() for way in ways]
+        options = self._on_track[domain.track] = [_Option(window, s, 1 << n) for n, s in enumerate(slots)]
+        bits = dict.fromkeys(domain.ways, 0)
+        loads: dict[int, list[int]] = {train: [] for train in domain.ways}
         for option in options:
             bits[option.train] |= option.bit
             option.loads = loads[option.train]
             self.options[option.train].append(option)
-        for load in lane.loads:
+        for load in domain.loads:
             for train in load.trains:
                 loads[train].append(len(self._room))
             self._room.append(load.room)
             self._members.append(sum(bits[train] for train in load.trains))
-        meets = dict.fromkeys(lane.ways, 0)
-        for peak in window.problem.peaks(lane.ways):
+        meets = dict.fromkeys(domain.ways, 0)
+        for peak in window.instance.peaks(domain.ways):
             together = sum(bits[train] for train in peak)
             for train in peak:
                 meets[train] |= together
         places = [stays[slot.train].places(slot.way) for slot in slots]
-        comes, goes = _sides([place[0] for place in places]), _sides([place[1] for place in places])
-        apart = {train: sum(bits.get(other, 0) for other in window.problem.apart[train]) for train in bits}
+        comes, goes = (
+            _smaller_and_larger([place[0] for place in places]),
+            _smaller_and_larger([place[1] for place in places]),
+        )
+        apart = {train: sum(bits.get(other, 0) for other in window.instance.apart[train]) for train in bits}
         for number, option in enumerate(options):
             crossed = comes[number][0] & goes[number][1] | comes[number][1] & goes[number][0]
             option.excludes = crossed & meets[option.train] & ~bits[option.train] | apart[option.train]
 
     def worth(self, option: _Option) -> int:
+        """What the option gains, less the prices that it pays to the trains now on its track."""
         worth = option.worth
         if option.prices:
             for other in self._among(option.track, -1):
@@ -119,7 +117,7 @@ class _Board:
         return ejected, lost
 
     def best_gap(self, train: int, rng: Random) -> tuple[_Option | None, int]:
-        """A random one of the best options that eject nothing and lose nothing, and its worth."""
+        """Choose one of the best options that eject no train and lose nothing, and give its worth too."""
         in_use, room = self.in_use, self._room
         best, most = [], 0
         for option in self.options[train]:
@@ -136,6 +134,7 @@ class _Board:
         return (best[int(rng.random() * len(best))] if best else None), most
 
     def _among(self, track: int, bits: int) -> list[_Option]:
+        """The options in use on a track whose bits are among `bits`."""
         bits &= self.in_use[track]
         options, found = self._on_track[track], []
         while bits:
@@ -145,7 +144,7 @@ class _Board:
         return found
 
 
-def _sides(values: Sequence[float]) -> Mapping[int, tuple[int, int]]:
+def _smaller_and_larger(values: Sequence[float]) -> Mapping[int, tuple[int, int]]:
     """For each position, the bits of the positions with a smaller value and with a larger one."""
     sides, smaller = {}, 0
     for _, group in groupby(sorted(range(len(values)), key=values.__getitem__), key=values.__getitem__):
@@ -158,91 +157,93 @@ def _sides(values: Sequence[float]) -> Mapping[int, tuple[int, int]]:
 
 def first_fit(window: Window, start: Layout, rng: Random, control: Control) -> dict[int, Slot]:
     """Add to `start` each train for which there is a gap, in order of arrival."""
-    board = _Board(window, start, control)
+    state = _State(window, start, control)
     for train in window.trains:
-        if train not in board.parked and (gap := board.best_gap(train, rng)[0]):
-            board.put(gap)
-    return {train: option.slot for train, option in board.parked.items()}
+        if train not in state.parked and (gap := state.best_gap(train, rng)[0]):
+            state.put(gap)
+    return {train: option.slot for train, option in state.parked.items()}
 
 
 def anneal(window: Window, start: Layout, steps: int, rng: Random, control: Control) -> dict[int, Slot]:
-    """The best layout met, which is no worse than `start`. It pays no heed to pins: leave those out."""
-    board = _Board(window, start, control)
-    trains = [train for train in window.trains if board.options[train]]
-    gains = [window.problem.stays[train].gain for train in trains]
-    best = _cool(board, trains, gains, steps, rng, control) if any(gains) else board.parked
+    """Take so many steps from `start`, and return the best layout met. It ignores pins: leave those out."""
+    state = _State(window, start, control)
+    trains = [train for train in window.trains if state.options[train]]
+    gains = [window.instance.stays[train].gain for train in trains]
+    best = _anneal(state, trains, gains, steps, rng, control) if any(gains) else state.parked
     return {train: option.slot for train, option in best.items()}
 
 
 def nearby(window: Window, layout: Layout, control: Control) -> set[Slot]:
     """The slots that conflict with at most one of the layout's, which include those themselves."""
-    board = _Board(window, layout, control)
+    state = _State(window, layout, control)
     return {
         option.slot
-        for options in board.options.values()
+        for options in state.options.values()
         for option in options
-        if (option.excludes & board.in_use[option.track]).bit_count() <= 1
+        if (option.excludes & state.in_use[option.track]).bit_count() <= 1
     }
 
 
-def _cool(
-    board: _Board, trains: list[int], gains: list[int], steps: int, rng: Random, control: Control
+def _anneal(
+    state: _State, trains: list[int], gains: list[int], steps: int, rng: Random, control: Control
 ) -> dict[int, _Option]:
-    parked, in_use, random = board.parked, board.in_use, rng.random
-    priced = any(board.options[train][0].prices for train in trains)
-    hot, cold = _HOT * sum(gains) / len(gains), (_COLD_WITH_PRICES if priced else _COLD) * min(gains)
+    """Each step parks one train or drops it, and parks again what that ejects. A loss may be undone."""
+    parked, in_use, random = state.parked, state.in_use, rng.random
+    priced = any(state.options[train][0].prices for train in trains)
+    hot = ANNEALING.hottest * sum(gains) / len(gains)
+    cold = (ANNEALING.coldest_with_prices if priced else ANNEALING.coldest) * min(gains)
     left_out = [train for train in trains if train not in parked]
-    best, behind, temperature = dict(parked), 0, hot
+    best, below_best, temperature = dict(parked), 0, hot
     for step in range(steps):
-        if not step % _STEPS_PER_TEMPERATURE:
+        if not step % ANNEALING.steps_per_temperature:
             if control.stopped_by:
                 break
             temperature = hot * (cold / hot) ** (step / steps)
         if not left_out and not priced:
             break
-        pool = left_out if left_out and random() < _PICK_LEFT_OUT else trains
-        train = pool[int(random() * len(pool))]
-        old, most = parked.get(train), 2 if random() < _EJECT_TWO else 1
+        candidates = left_out if left_out and random() < ANNEALING.pick_left_out else trains
+        train = candidates[int(random() * len(candidates))]
+        old, most = parked.get(train), 2 if random() < ANNEALING.eject_two else 1
         choices = [
             option
-            for option in board.options[train]
+            for option in state.options[train]
             if (option.excludes & in_use[option.track]).bit_count() <= most and option is not old
         ]
-        dropping = priced and old and random() < _DROP
+        dropping = priced and old and random() < ANNEALING.leave_out
         if not choices and not dropping:
             continue
 
-        gain, ejected, added, homeless = 0, list[_Option](), [], []
+        gain, ejected, added, unparked = 0, list[_Option](), [], []
         if old:
-            gain -= board.worth(old)
-            board.take(old)
+            gain -= state.worth(old)
+            state.take(old)
         if dropping:
-            homeless.append(train)
+            unparked.append(train)
         else:
             new = choices[int(random() * len(choices))]
-            ejected, lost = board.clear_for(new, rng)
-            gain += board.worth(new) - lost
-            board.put(new)
+            ejected, lost = state.clear_for(new, rng)
+            gain += state.worth(new) - lost
+            state.put(new)
             added.append(new)
         for other in ejected:
-            gap, worth = board.best_gap(other.train, rng)
+            gap, worth = state.best_gap(other.train, rng)
             if gap:
                 gain += worth
-                board.put(gap)
+                state.put(gap)
                 added.append(gap)
             else:
-                homeless.append(other.train)
+                unparked.append(other.train)
 
         if gain >= 0 or gain > temperature * math.log(1 - random()):
             if not old:
                 left_out.remove(train)
-            left_out += homeless
-            behind -= gain
-            if behind <= 0:
-                best, behind = dict(parked), 0
+            left_out += unparked
+            below_best -= gain
+            if below_best <= 0:
+                best, below_best = dict(parked), 0
         else:
             for option in added:
-                board.take(option)
+                state.take(option)
             for option in (*ejected, old) if old else ejected:
-                board.put(option)
+                state.put(option)
     return best

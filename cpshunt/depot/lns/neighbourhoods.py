@@ -1,6 +1,6 @@
-"""Making the layout of a part better, one stretch of time at once, so that effort grows with its length.
+"""The two constructions of a layout, and the two searches that improve it.
 
-Each generator takes one step at a time and yields its work. Several may run side by side.
+All of them work on one stretch of time at once, so that the effort grows in step with the timetable.
 """
 
 from __future__ import annotations
@@ -13,141 +13,156 @@ from random import Random
 from cpshunt.depot.cpsat import model
 from cpshunt.depot.instance import BB, Layout, Slot
 from cpshunt.depot.lns.annealing import anneal, first_fit, nearby
-from cpshunt.depot.part import WORK_PER_SLOT, Part
-from cpshunt.engine.improver import Improver, Scored, Step
-
-_WINDOW, _REGION = 140, 400
-"""The trains of an annealed window, on average, and the most that are worked on together."""
-_FIRST_STEPS, _WINDOW_STEPS, _REGION_STEPS = 100, 50, 300
-"""Annealing steps per train."""
-_TRIES = 16
-_SLOTS_PER_TRAIN = 2.2
-"""How much choice CP-SAT is given: about the most that it can still search to the end."""
-_RECALLED_PER_TRAIN = 1.4
-_WORK_PER_STEP = 4e-6
-_REPAIR_WORK, _BLEND_WORK = 0.3, 0.7
+from cpshunt.depot.params import ANNEALING, LNS, MODEL
+from cpshunt.depot.part import Part
+from cpshunt.engine.incumbent import Scored
+from cpshunt.engine.lns import Group, Neighbourhood, Selection, Step, lns
 
 
-def fill(part: Part, rng: Random) -> None:
+def park_first_fit(part: Part, rng: Random) -> None:
     """Park each train for which there is a gap, in order of arrival."""
-    for first in range(0, len(part.trains), _WINDOW):
-        opening = part.open(part.current, part.trains[first : first + _WINDOW])
-        layout = first_fit(opening.window, opening.start.solution, rng, part.control)
-        part.best.offer(part.close(opening, layout))
+    for first in range(0, len(part.trains), LNS.window):
+        subproblem = part.free(part.current, part.trains[first : first + LNS.window])
+        layout = first_fit(subproblem.window, subproblem.start.solution, rng, part.control)
+        part.incumbent.offer(part.merge(subproblem, layout))
 
 
-def sweep(part: Part, rng: Random) -> None:
-    """Anneal the part from start to end, from nothing: a poor layout further on would only be in the way."""
-    stays, before = part.problem.stays, part.current.solution
-    rival, reach = part.fork(part.score({t: slot for t, slot in before.items() if stays[t].pinned})), -1
+def anneal_from_scratch(part: Part, rng: Random) -> None:
+    """Anneal the part window by window, from an empty depot, and offer the result.
+
+    It ignores the current layout, whose later trains would only be in the way.
+    """
+    stays, before = part.instance.stays, part.current.solution
+    alternative, last_affected = (
+        part.fork(part.score({t: slot for t, slot in before.items() if stays[t].pinned})),
+        -1,
+    )
     try:
-        for first in range(0, len(part.trains), _WINDOW * 2 // 3):
-            if trains := _unpinned(part, part.trains[first : first + _WINDOW]):
-                opening = part.open(rival.current, trains)
-                layout = anneal(opening.window, {}, _FIRST_STEPS * len(trains), rng, part.control)
-                rival.best.offer(rival.close(opening, first_fit(opening.window, layout, rng, part.control)))
-                reach = max(reach, *(stays[train].reach for train in trains))
-            if first + _WINDOW >= len(part.trains):
+        for first in range(0, len(part.trains), LNS.window * 2 // 3):
+            if trains := _unpinned(part, part.trains[first : first + LNS.window]):
+                subproblem = part.free(alternative.current, trains)
+                layout = anneal(subproblem.window, {}, LNS.first_steps * len(trains), rng, part.control)
+                alternative.incumbent.offer(
+                    alternative.merge(subproblem, first_fit(subproblem.window, layout, rng, part.control))
+                )
+                last_affected = max(last_affected, *(stays[train].last_affected for train in trains))
+            if first + LNS.window >= len(part.trains):
                 break
     finally:
-        untouched = {train: slot for train, slot in before.items() if train > reach}
-        part.best.offer(part.score({**untouched, **rival.current.solution}))
+        untouched = {train: slot for train, slot in before.items() if train > last_affected}
+        part.incumbent.offer(part.score({**untouched, **alternative.current.solution}))
 
 
-def blend(part: Part, rng: Random) -> Iterator[float]:
-    """Annealing seldom finds the best layout, but a few of its layouts often hold all the slots of it.
+def recombine(part: Part, rng: Random) -> Iterator[float]:
+    """Improve the part by annealing it many times, and letting CP-SAT choose among the slots of the results.
 
-    So CP-SAT is set to choose among those slots only, which is far easier than among all.
+    Annealing seldom finds the best layout, but a few of its layouts often hold all the slots of it, and to
+    choose among those is far easier than among all. Yields the work of each step.
     """
-    while _unpinned(part, part.trains):
-        region = part.next_region(_REGION)
-        while not model.is_small(part.problem, region) and len(region) > 1:
+    if _unpinned(part, part.trains):
+        steps = _recombine_regions(part, rng)
+        neighbourhood = Neighbourhood[Layout]("recombination", lambda start, size, rng: next(steps))
+        yield from lns(part.incumbent, (), Selection([Group([neighbourhood])], Random(0)))
+
+
+def repair(part: Part, rng: Random) -> Iterator[float]:
+    """Improve the part by solving a stretch of time on a few tracks. Yields the work of each step."""
+    counts = sorted({min(count, len(part.instance.ways)) for count in LNS.repair_tracks})
+    neighbourhoods = [Neighbourhood(f"{count} tracks", partial(_repair, part, count)) for count in counts]
+    largest = min(len(part.trains), LNS.region) / LNS.trains_per_size
+    return lns(part.incumbent, (), Selection([Group(neighbourhoods, largest)], rng))
+
+
+def _recombine_regions(part: Part, rng: Random) -> Iterator[Step[Layout]]:
+    """The steps of recombination, for one region after another and without end."""
+    while True:
+        region = part.next_region(LNS.region)
+        while not model.is_affordable(part.instance, region) and len(region) > 1:
             region = _stretch(region, len(region) // 2, rng)
         before = part.current.cost
-        yield from _polish(part, region, rng)
+        yield from _recombine_windows(part, region, rng)
         if len(region) < len(part.trains) and part.current.cost < before:
             continue  # other regions have such cheap gains waiting too
         if trains := _unpinned(part, region):
-            # Which track takes the long stays is a choice that outlives every window. Try another.
-            opening, steps = part.open(part.current, trains), len(trains) * _REGION_STEPS
-            fresh = anneal(opening.window, {}, steps, rng, part.control)
-            yield steps * _WORK_PER_STEP
-            if part.current.cost == before and len(region) > _WINDOW:
-                rival = part.fork(opening.apply(opening.start, fresh))
-                yield from _polish(rival, region, rng)
-                fresh = {train: slot for train in trains if (slot := rival.current.solution.get(train))}
-            yield _choose(part, region, {*fresh.values(), *_images(part, fresh, rng)}, rng)
-        yield _recall(part, region, {}, rng)
+            # No window is long enough to change which track takes the long stays, so start from nothing.
+            subproblem, steps = part.free(part.current, trains), len(trains) * LNS.region_steps
+            fresh = anneal(subproblem.window, {}, steps, rng, part.control)
+            yield _step(None, steps * ANNEALING.work_per_step)
+            if part.current.cost == before and len(region) > LNS.window:
+                alternative = part.fork(subproblem.apply(subproblem.start, fresh))
+                for step in _recombine_windows(alternative, region, rng):
+                    if step.found:
+                        alternative.incumbent.offer(step.found)
+                    yield _step(None, step.work)
+                fresh = {train: slot for train in trains if (slot := alternative.current.solution.get(train))}
+            yield _solve_among(part, region, {*fresh.values(), *_symmetric_slots(part, fresh, rng)}, rng)
+        yield _recombine_with_earlier(part, region, {}, rng)
 
 
-def _polish(part: Part, region: list[int], rng: Random) -> Iterator[float]:
-    """Windows that between them cover the region, in any order."""
-    count = math.ceil(1.2 * len(region) / _WINDOW) if len(region) > _WINDOW else 1
+def _recombine_windows(part: Part, region: list[int], rng: Random) -> Iterator[Step[Layout]]:
+    """Recombine windows that between them cover the region, in random order."""
+    count = math.ceil(1.2 * len(region) / LNS.window) if len(region) > LNS.window else 1
     for place in rng.sample(range(count), count):
-        size = min(len(region), round(_WINDOW * rng.uniform(0.65, 1.3)))
+        size = min(len(region), round(LNS.window * rng.uniform(0.65, 1.3)))
         first = (
             (len(region) - size) * place // (count - 1) if count > 1 else rng.randint(0, len(region) - size)
         )
         if trains := _unpinned(part, region[first : first + size]):
-            piece = yield from _blend_window(part, trains, rng)
-            yield _recall(part, region, piece, rng)
+            best = yield from _recombine_window(part, trains, rng)
+            yield _recombine_with_earlier(part, region, best, rng)
 
 
-def repair(part: Part, rng: Random) -> Iterator[float]:
-    """Free a stretch of time on some tracks, and solve that with CP-SAT."""
-    counts = sorted({min(count, len(part.problem.ways)) for count in (2, 3, 5)})
-    repairs = [partial(_repair, part, count) for count in counts]
-    improver = Improver(part.best, repairs, rng, largest=min(len(part.trains), _REGION) / 10)
-    while True:
-        yield improver.step(part.current)
-
-
-def _blend_window(part: Part, trains: list[int], rng: Random) -> Generator[float, None, Layout]:
-    opening, layouts = part.open(part.current, trains), list[Layout]()
-    steps = len(trains) * _WINDOW_STEPS
-    for _ in range(_TRIES):
-        layouts.append(anneal(opening.window, {}, steps, rng, part.control))
-        part.best.offer(part.close(opening, layouts[-1]))
-        yield steps * _WORK_PER_STEP
-    layouts.sort(key=opening.window.cost)
+def _recombine_window(part: Part, trains: list[int], rng: Random) -> Generator[Step[Layout], None, Layout]:
+    """Anneal these trains several times, solve among the slots of the best runs, and return that layout."""
+    subproblem, layouts = part.free(part.current, trains), list[Layout]()
+    steps = len(trains) * LNS.window_steps
+    for _ in range(LNS.runs):
+        layouts.append(anneal(subproblem.window, {}, steps, rng, part.control))
+        yield _step(part.merge(subproblem, layouts[-1]), steps * ANNEALING.work_per_step)
+    layouts.sort(key=subproblem.window.cost)
     slots: set[Slot] = set()
     for layout in layouts:
-        if len(slots) < _SLOTS_PER_TRAIN * len(trains):
+        if len(slots) < LNS.slots_per_train * len(trains):
             slots.update(layout.values())
-    solved = part.solve(opening.window.only(slots), layouts[0], _BLEND_WORK, rng)
-    best = layouts[0] if solved.layout is None else solved.layout
-    part.best.offer(part.close(opening, best))
-    yield solved.work
+    answer = part.solve(subproblem.window.only(slots), layouts[0], LNS.recombination_work, rng)
+    best = layouts[0] if answer.layout is None else answer.layout
+    yield _step(part.merge(subproblem, best), answer.work)
     return best
 
 
-def _recall(part: Part, region: list[int], piece: Layout, rng: Random) -> float:
-    """Layouts of equal cost are good in different places, and together may hold a better one."""
-    earlier = list(part.history)
-    part.history.append(part.current.solution)
-    slots = set(piece.values())
+def _recombine_with_earlier(part: Part, region: list[int], also: Layout, rng: Random) -> Step[Layout]:
+    """Solve the region among the slots of `also` and of earlier layouts.
+
+    Layouts of equal cost are good in different places, and together may hold a better one.
+    """
+    earlier = list(part.earlier_layouts)
+    part.earlier_layouts.append(part.current.solution)
+    slots = set(also.values())
     for layout in rng.sample(earlier, len(earlier)):
-        if len(slots) < _RECALLED_PER_TRAIN * len(region):
+        if len(slots) < LNS.earlier_slots_per_train * len(region):
             slots.update(layout[train] for train in region if train in layout)
-    return _choose(part, region, slots, rng)
+    return _solve_among(part, region, slots, rng)
 
 
-def _choose(part: Part, region: list[int], slots: set[Slot], rng: Random) -> float:
-    """Solve among these slots and those near the layout.
+def _solve_among(part: Part, region: list[int], slots: set[Slot], rng: Random) -> Step[Layout]:
+    """Solve the region among these slots and those near the current layout.
 
     Given no hint, CP-SAT tends to return another layout of the same cost, so the search moves on.
     """
-    opening = part.open(part.current, region)
-    near = nearby(opening.window, opening.start.solution, part.control)
-    solved = part.solve(opening.window.only(slots | near), {}, _BLEND_WORK, rng)
-    if solved.layout is not None:
-        part.best.offer(part.close(opening, solved.layout))
-    return solved.work
+    subproblem = part.free(part.current, region)
+    near = nearby(subproblem.window, subproblem.start.solution, part.control)
+    answer = part.solve(subproblem.window.only(slots | near), {}, LNS.recombination_work, rng)
+    return _step(None if answer.layout is None else part.merge(subproblem, answer.layout), answer.work)
 
 
-def _images(part: Part, layout: Layout, rng: Random) -> set[Slot]:
-    """The same pattern with FREE tracks turned round, and moved on to other tracks of the same type."""
-    ways, moved = part.problem.ways, dict[int, int]()
+def _step(found: Scored[Layout] | None, work: float) -> Step[Layout]:
+    """A step of recombination, which has no size to adapt."""
+    return Step(found=found, finished=True, work=work)
+
+
+def _symmetric_slots(part: Part, layout: Layout, rng: Random) -> set[Slot]:
+    """The slots of the same layout with FREE tracks turned round, and tracks of one type exchanged."""
+    ways, moved = part.instance.ways, dict[int, int]()
     for kind in dict.fromkeys(ways):
         alike = [track for track, its_ways in enumerate(ways) if its_ways == kind]
         rng.shuffle(alike)
@@ -158,23 +173,24 @@ def _images(part: Part, layout: Layout, rng: Random) -> set[Slot]:
 
 
 def _repair(part: Part, tracks: int, start: Scored[Layout], size: float, rng: Random) -> Step[Layout]:
-    chosen, layout = set(rng.sample(range(len(part.problem.ways)), tracks)), start.solution
-    stretch = _stretch(part.trains, math.ceil(10 * size), rng)
+    """Free a stretch of trains on so many random `tracks`, and solve that with CP-SAT."""
+    chosen, layout = set(rng.sample(range(len(part.instance.ways)), tracks)), start.solution
+    stretch = _stretch(part.trains, math.ceil(LNS.trains_per_size * size), rng)
     trains = [train for train in stretch if train not in layout or layout[train].track in chosen]
     if not trains:
-        return Step(found=None, finished=True, work=WORK_PER_SLOT)
-    opening = part.open(start, trains, chosen)
-    solved = part.solve(opening.window, layout, _REPAIR_WORK, rng)
-    found = None if solved.layout is None else part.close(opening, solved.layout)
-    return Step(found=found, finished=solved.finished, work=solved.work)
+        return Step(found=None, finished=True, work=MODEL.work_per_slot)
+    subproblem = part.free(start, trains, chosen)
+    answer = part.solve(subproblem.window, layout, LNS.repair_work, rng)
+    found = None if answer.layout is None else part.merge(subproblem, answer.layout)
+    return Step(found=found, finished=answer.finished, work=answer.work)
 
 
 def _unpinned(part: Part, trains: Sequence[int]) -> list[int]:
-    return [train for train in trains if not part.problem.stays[train].pinned]
+    return [train for train in trains if not part.instance.stays[train].pinned]
 
 
 def _stretch(trains: list[int], count: int, rng: Random) -> list[int]:
-    """`count` trains that arrive one after another. The first and last get their fair share."""
+    """Choose `count` trains that arrive one after another. The first and the last train are not slighted."""
     if len(trains) <= count:
         return trains
     first = rng.randrange(-count // 2, len(trains) - count // 2)

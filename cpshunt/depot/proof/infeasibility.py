@@ -1,4 +1,7 @@
-"""Whether given trains can all be parked and, if not, a small set that cannot, and why."""
+"""Infeasibility tests: whether some trains can all be parked and, if not, which clash and why.
+
+A clash is a set of trains that cannot share the depot, whatever becomes of the others.
+"""
 
 from __future__ import annotations
 
@@ -13,25 +16,22 @@ from attrs import evolve
 
 from cpshunt.depot.cpsat import model
 from cpshunt.depot.cpsat.order import OrderRule, clique_rule
-from cpshunt.depot.data import figure, micrometres, when, why_homeless
-from cpshunt.depot.instance import Layout, Problem
+from cpshunt.depot.data import figure, micrometres, when, why_no_track_fits
+from cpshunt.depot.instance import Instance, Layout
 from cpshunt.depot.instance.window import Window, open_window
 from cpshunt.depot.lns.annealing import anneal
+from cpshunt.depot.params import INFEASIBILITY
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control, Stopped
 from cpshunt.engine.result import Reason
 from cpshunt.engine.shrink import shrink
 
-_FIRST_WORK = 0.1
-_TRIAL_ROUNDS = 2
-_TRIAL_STEPS = 200
-_MOST_UNDECIDED = 3
-"""After so many trials without an answer, a smaller set is not worth the wait."""
-_PEAKS_TRIED = 3
 _NAMES_SHOWN = 12
 
 
 class Failed(Enum):
+    """Why a test gave no layout."""
+
     IMPOSSIBLE = auto()
     UNDECIDED = auto()
 
@@ -39,16 +39,17 @@ class Failed(Enum):
 def park_all(
     window: Window, control: Control, *, rounds: int | None = None, rule: OrderRule | None = clique_rule
 ) -> Layout | Failed:
-    """A layout of every train of the window, sought in so many rounds of growing work, or to the end.
+    """Find a layout that parks every train of the window, in so many `rounds` of growing work or in any
+    number.
 
     IMPOSSIBLE is confirmed by a second solve.
     """
-    problem, built = window.problem, None
-    may_overflow = any(lane.loads for lane in window.lanes.values())
+    instance, built = window.instance, None
+    may_overflow = any(domain.loads for domain in window.domains.values())
     for number in islice(count(), rounds):
-        work = _FIRST_WORK * 3**number
+        work = INFEASIBILITY.first_work * INFEASIBILITY.work_growth**number
         if may_overflow:
-            packing = model.packing(problem, problem.fullest_peak(window.trains, control), all_parked=True)
+            packing = model.packing(instance, instance.fullest_peak(window.trains, control), all_parked=True)
             too_long = cpsat.is_infeasible(packing, control, work=work, linear=True)
             if too_long:
                 return Failed.IMPOSSIBLE
@@ -63,67 +64,70 @@ def park_all(
     return Failed.UNDECIDED
 
 
-def trial(problem: Problem, trains: list[int], control: Control) -> Layout | Failed:
-    """A quick try to park these trains in an empty depot."""
-    if not model.is_small(problem, trains):
+def try_to_park(instance: Instance, trains: list[int], control: Control) -> Layout | Failed:
+    """Make a quick attempt to park these trains in an empty depot."""
+    if not model.is_affordable(instance, trains):
         return Failed.UNDECIDED
-    window = open_window(problem, trains, control)
-    layout = anneal(window, {}, _TRIAL_STEPS * len(trains), Random(0), control)
-    return layout if len(layout) == len(trains) else park_all(window, control, rounds=_TRIAL_ROUNDS)
+    window = open_window(instance, trains, control)
+    layout = anneal(window, {}, INFEASIBILITY.quick_steps * len(trains), Random(0), control)
+    return (
+        layout if len(layout) == len(trains) else park_all(window, control, rounds=INFEASIBILITY.quick_rounds)
+    )
 
 
-def quick_clash(problem: Problem, control: Control) -> list[int] | None:
-    """Trains that cannot all be parked, if their lengths or one of the busiest moments show it."""
-    everyone = range(len(problem.stays))
-    if core := screen(problem, everyone, control):
-        return core
-    for peak in heapq.nlargest(_PEAKS_TRIED, problem.peaks(everyone, control), key=len):
-        outcome = trial(problem, peak, control)
+def find_obvious_clash(instance: Instance, control: Control) -> list[int] | None:
+    """Find a clash, if the lengths of the trains or one of the busiest moments show one."""
+    everyone = range(len(instance.stays))
+    if clash := length_test(instance, everyone, control):
+        return clash
+    for peak in heapq.nlargest(INFEASIBILITY.peaks, instance.peaks(everyone, control), key=len):
+        outcome = try_to_park(instance, peak, control)
         if isinstance(outcome, Failed):
             return peak if outcome is Failed.IMPOSSIBLE else None
     return None
 
 
-def screen(problem: Problem, trains: Sequence[int], control: Control) -> list[int] | None:
-    """The fewest trains that cannot be parked by their lengths alone, where a sum shows it.
+def length_test(instance: Instance, trains: Sequence[int], control: Control) -> list[int] | None:
+    """Find the fewest trains that meet and are together longer than all the tracks open to them.
 
-    If time runs out, they are the fewest so far; with none so far, it raises Stopped.
+    If time runs out, it returns the fewest so far. With none so far, it raises Stopped.
     """
-    stays = problem.stays
-    if homeless := [train for train in trains if not stays[train].tracks]:
-        return homeless[:1]
+    stays = instance.stays
+    if unparked := [train for train in trains if not stays[train].tracks]:
+        return unparked[:1]
     fewest: list[int] | None = None
     try:
-        for peak in problem.peaks(trains, control):
-            core = _too_long(problem, peak)
-            if core and (fewest is None or len(core) < len(fewest)):
-                fewest = core
+        for peak in instance.peaks(trains, control):
+            clash = _too_long(instance, peak)
+            if clash and (fewest is None or len(clash) < len(fewest)):
+                fewest = clash
     except Stopped:
         if fewest is None:
             raise
     return fewest
 
 
-def _too_long(problem: Problem, peak: Sequence[int]) -> list[int] | None:
-    room = sum(micrometres(problem.depot.tracks[track].length) for track in _tracks_of(problem, peak))
-    longest = sorted(peak, key=lambda train: -problem.stays[train].length)
+def _too_long(instance: Instance, peak: Sequence[int]) -> list[int] | None:
+    """The fewest trains of a peak that are longer than all its tracks, or None if the whole peak is not."""
+    room = sum(micrometres(instance.depot.tracks[track].length) for track in _tracks_of(instance, peak))
+    longest = sorted(peak, key=lambda train: -instance.stays[train].length)
     for number, train in enumerate(longest, 1):
-        room -= micrometres(problem.trains[train].length)
+        room -= micrometres(instance.trains[train].length)
         if room < 0:
             return sorted(longest[:number])
     return None
 
 
-def _tracks_of(problem: Problem, trains: Sequence[int]) -> list[int]:
-    return sorted(set().union(*{problem.stays[train].tracks for train in trains}))
+def _tracks_of(instance: Instance, trains: Sequence[int]) -> list[int]:
+    return sorted(set().union(*{instance.stays[train].tracks for train in trains}))
 
 
-class Core:
-    """Trains that are proved not to fit together, at every moment of making them fewer."""
+class Clash:
+    """A set of trains that is proved not to fit. It stays proved while `explain` makes it smaller."""
 
-    def __init__(self, problem: Problem, trains: list[int], control: Control) -> None:
+    def __init__(self, instance: Instance, trains: list[int], control: Control) -> None:
         self.trains, self.minimal = trains, len(trains) == 1
-        self._problem, self._control = problem, control
+        self._problem, self._control = instance, control
         self._fitting: list[set[int]] = []
         self._undecided = 0
         self._cause = "every way to share them out overfills a track or blocks a departure"
@@ -133,11 +137,11 @@ class Core:
         with suppress(Stopped):
             self._shrink()
             self._find_cause()
-        problem = self._problem
-        names = tuple(problem.trains[train].name for train in self.trains)
-        tracks = tuple(problem.depot.tracks[track].name for track in _tracks_of(problem, self.trains))
+        instance = self._problem
+        names = tuple(instance.trains[train].name for train in self.trains)
+        tracks = tuple(instance.depot.tracks[track].name for track in _tracks_of(instance, self.trains))
         if len(names) == 1:
-            text = f"{names[0]} {why_homeless(problem.trains[self.trains[0]], problem.depot.tracks)}"
+            text = f"{names[0]} {why_no_track_fits(instance.trains[self.trains[0]], instance.depot.tracks)}"
         else:
             shown = ", ".join(names[:_NAMES_SHOWN]) + (", ..." if len(names) > _NAMES_SHOWN else "")
             cause = (
@@ -151,24 +155,24 @@ class Core:
 
     def _shrink(self) -> None:
         """Try the fullest moments first. Then delete trains: by time or, if all meet, the shortest first."""
-        problem = self._problem
-        peaks = heapq.nlargest(_PEAKS_TRIED, problem.peaks(self.trains, self._control), key=len)
-        if len(peaks) == 1 or any(map(self._clash, peaks)):
-            order = sorted(self.trains, key=lambda train: problem.stays[train].length)
+        instance = self._problem
+        peaks = heapq.nlargest(INFEASIBILITY.peaks, instance.peaks(self.trains, self._control), key=len)
+        if len(peaks) == 1 or any(map(self._still_clash, peaks)):
+            order = sorted(self.trains, key=lambda train: instance.stays[train].length)
         else:
             order = self.trains
-        _, self.minimal = shrink(order, self._clash)
+        _, self.minimal = shrink(order, self._still_clash)
 
-    def _clash(self, trains: list[int]) -> bool | None:
-        """Whether these trains cannot all be parked, in which case they become the core."""
-        problem, control, trains = self._problem, self._control, sorted(trains)
+    def _still_clash(self, trains: list[int]) -> bool | None:
+        """Whether these trains cannot all be parked either, in which case they become the clash."""
+        instance, control, trains = self._problem, self._control, sorted(trains)
         control.raise_if_stopped()
         if any(fitting.issuperset(trains) for fitting in self._fitting):
             return False
-        if not screen(problem, trains, control):
-            if self._undecided >= _MOST_UNDECIDED:
+        if not length_test(instance, trains, control):
+            if self._undecided >= INFEASIBILITY.most_undecided:
                 return None
-            outcome = trial(problem, trains, control)
+            outcome = try_to_park(instance, trains, control)
             if outcome is Failed.UNDECIDED:
                 self._undecided += 1
                 return None
@@ -179,37 +183,43 @@ class Core:
         return True
 
     def _find_cause(self) -> None:
-        problem = self._problem
-        close = any(not problem.apart[train].isdisjoint(self.trains) for train in self.trains)
+        """Find one rule that makes the clash on its own: the lengths, the order or the swaps."""
+        instance = self._problem
+        close = any(not instance.apart[train].isdisjoint(self.trains) for train in self.trains)
         if close:
             self._cause += ", or puts two trains on one track whose arrivals are too likely to swap"
-        if len(self.trains) == 1 or self._too_long() or not model.is_small(problem, self.trains):
+        if len(self.trains) == 1 or self._too_long() or not model.is_affordable(instance, self.trains):
             return
-        window = open_window(problem, self.trains, self._control)
-        endless = evolve(window, lanes={n: evolve(lane, loads=()) for n, lane in window.lanes.items()})
-        punctual = evolve(problem, apart=[set()] * len(problem.stays))
+        window = open_window(instance, self.trains, self._control)
+        any_length = evolve(
+            window, domains={n: evolve(domain, loads=()) for n, domain in window.domains.items()}
+        )
+        punctual = evolve(instance, apart=[set()] * len(instance.stays))
         causes = [
-            (evolve(window, problem=punctual), None, "however they are shared out, some track is too short"),
-            (evolve(endless, problem=punctual), clique_rule, "on whichever tracks, one blocks another"),
-            (endless, None, "two would share a track whose arrivals are too likely to swap"),
+            (evolve(window, instance=punctual), None, "however they are shared out, some track is too short"),
+            (evolve(any_length, instance=punctual), clique_rule, "on whichever tracks, one blocks another"),
+            (any_length, None, "two would share a track whose arrivals are too likely to swap"),
         ]
         for relaxed, rule, cause in causes:
-            if park_all(relaxed, self._control, rounds=_TRIAL_ROUNDS, rule=rule) is Failed.IMPOSSIBLE:
+            if (
+                park_all(relaxed, self._control, rounds=INFEASIBILITY.quick_rounds, rule=rule)
+                is Failed.IMPOSSIBLE
+            ):
                 self._cause = cause
                 return
 
     def _too_long(self) -> bool:
         """Whether they are all in the depot together, and longer than all their tracks."""
-        problem = self._problem
-        together = len(next(problem.peaks(self.trains))) == len(self.trains)
-        return together and _too_long(problem, self.trains) is not None
+        instance = self._problem
+        together = len(next(instance.peaks(self.trains))) == len(self.trains)
+        return together and _too_long(instance, self.trains) is not None
 
     def _peak(self) -> str:
-        """Their fullest moment, with the metres needed and those available."""
-        problem = self._problem
-        peak = problem.fullest_peak(self.trains)
-        needed = sum(problem.trains[train].length for train in peak)
-        room = sum(problem.depot.tracks[track].length for track in _tracks_of(problem, peak))
-        time = when(problem.trains[peak[-1]].arrival)
+        """Describe their fullest moment, with the metres needed and those available."""
+        instance = self._problem
+        peak = instance.fullest_peak(self.trains)
+        needed = sum(instance.trains[train].length for train in peak)
+        room = sum(instance.depot.tracks[track].length for track in _tracks_of(instance, peak))
+        time = when(instance.trains[peak[-1]].arrival)
         who = "they" if len(peak) == len(self.trains) else "those present"
         return f"{time} {who} need {figure(needed)} m, and the tracks open to them have {figure(room)} m"

@@ -1,7 +1,7 @@
-"""Counts of tracks and cars at the moments when the yard can be fullest.
+"""Redundant constraints that count tracks and cars at the moments when the yard can be fullest.
 
-They follow from the other rules: cars that are over the hump need open trains, and open trains need
-tracks. But they hold whichever block goes where, so one refutation covers many makeups.
+They follow from the other rules: cars that are over the hump need open trains, and open trains need tracks.
+But they hold whichever block goes where, so one refutation covers many makeups.
 """
 
 from __future__ import annotations
@@ -12,44 +12,45 @@ from itertools import pairwise
 
 from cpshunt.engine.formula import FALSE, TRUE, Integer, Literal, constant, indicator
 from cpshunt.freight.cpsat.pooling import Pooling
-from cpshunt.freight.instance import Job, Load, Problem
+from cpshunt.freight.instance import Instance, Job, Load
 
 
-def moments(problem: Problem) -> list[int]:
-    """When an arrival takes a track, and the last minute for which a departure can hold one."""
-    operations = problem.operations
+def busiest_moments(instance: Instance) -> list[int]:
+    """The minutes at which an arrival takes a track, and the last for which a departure can hold one."""
+    operations = instance.operations
     return sorted(
         {
             operations[job.first].latest
-            if job.train in problem.arrivals
+            if job.train in instance.arrivals
             else operations[job.last].latest + operations[job.last].duration - 1
-            for job in problem.jobs
+            for job in instance.jobs
             if job.first != job.last
         }
     )
 
 
-def take_census(pooling: Pooling) -> None:
-    census = _Census(pooling)
-    problem = pooling.timing.problem
+def add_counting_cuts(pooling: Pooling) -> None:
+    """Add all these constraints to a pooled model."""
+    cuts = _Cuts(pooling)
+    instance = pooling.timing.instance
     holds: dict[str, list[Job]] = defaultdict(list)
     for job in pooling.banked:
         if job.first != job.last:
             holds[job.kind.skill].append(job)
-    for time in moments(problem):
+    for time in busiest_moments(instance):
         for jobs in holds.values():
-            census.count_tracks(jobs, time)
-    for destination, trains in problem.serving.items():
-        if loads := [load for load in problem.loads if load.destination == destination]:
-            census.count_humped_cars(loads, trains)
-            census.count_waiting_cars(loads, trains)
-    census.keep_moments_in_order()
+            cuts.count_tracks(jobs, time)
+    for destination, trains in instance.serving.items():
+        if loads := [load for load in instance.loads if load.destination == destination]:
+            cuts.count_humped_cars(loads, trains)
+            cuts.count_waiting_cars(loads, trains)
+    cuts.keep_moments_in_order()
 
 
-class _Census:
+class _Cuts:
     def __init__(self, pooling: Pooling) -> None:
         self.pooling, self.timing = pooling, pooling.timing
-        self.formula, self.problem = pooling.timing.formula, pooling.timing.problem
+        self.formula, self.instance = pooling.timing.formula, pooling.timing.instance
         self.known: dict[int, dict[int, Literal]] = defaultdict(dict)
 
     def started(self, operation: int, time: int) -> Literal:
@@ -60,15 +61,16 @@ class _Census:
         if time not in self.known[operation]:
             literal = self.known[operation][time] = self.formula.implies_at_most(start, constant(time))
             self.formula.at_most(constant(time + 1), start, ~literal)
-            for earlier in self.problem.operations[operation].after:
+            for earlier in self.instance.operations[operation].after:
                 self.formula.clause(~literal, self.ended(earlier, time))
         return self.known[operation][time]
 
     def ended(self, operation: int, time: int) -> Literal:
-        return self.started(operation, time - self.problem.operations[operation].duration)
+        return self.started(operation, time - self.instance.operations[operation].duration)
 
     def count_tracks(self, jobs: Sequence[Job], time: int) -> None:
-        terms = [indicator(x) for pool in self.problem.able[jobs[0].kind] for x in self.pooling.used[pool]]
+        """The trains that hold a track at this time fit on the tracks in use."""
+        terms = [indicator(x) for pool in self.instance.able[jobs[0].kind] for x in self.pooling.used[pool]]
         for job in jobs:
             absent = (~self.started(job.first, time), self.ended(job.last, time), self.pooling.banked[job])
             if TRUE not in absent:
@@ -77,27 +79,30 @@ class _Census:
         self.not_negative(terms)
 
     def count_humped_cars(self, loads: Sequence[Load], trains: Sequence[int]) -> None:
-        """They fit in the trains that have been opened. That holds too for the blocks that come late."""
-        problem = self.problem
-        lead = min(problem.operations[problem.opening(train)].duration for train in trains)
-        times = sorted({time for train in trains for time in self.known[problem.opening(train)]})
+        """The cars that are over the hump fit in the trains that have been opened.
+
+        That holds too for the blocks that can only catch the later trains, and those trains.
+        """
+        instance = self.instance
+        lead = min(instance.operations[instance.opening(train)].duration for train in trains)
+        times = sorted({time for train in trains for time in self.known[instance.opening(train)]})
         for cut in sorted({trains.index(load.targets[0]) for load in loads}):
             cars = _cars([load for load in loads if trains.index(load.targets[0]) >= cut])
             for time in times:
                 room = [
-                    indicator(self.started(problem.opening(n), time), problem.capacity[n])
+                    indicator(self.started(instance.opening(n), time), instance.capacity[n])
                     for n in trains[cut:]
                 ]
-                humped = [indicator(self.started(problem.hump(n), time + lead), -cars[n]) for n in cars]
+                humped = [indicator(self.started(instance.hump(n), time + lead), -cars[n]) for n in cars]
                 self.not_negative(room + humped)
 
     def count_waiting_cars(self, loads: Sequence[Load], trains: Sequence[int]) -> None:
-        """They fit in the trains that have not been closed."""
-        problem, cars = self.problem, _cars(loads)
-        closing = {train: problem.closing(train)[0] for train in trains}
-        for time in sorted({t for n in trains for t in (problem.deadline[n], *self.known[closing[n]])}):
-            room = [indicator(~self.started(closing[n], time), problem.capacity[n]) for n in trains]
-            self.not_negative(room + [indicator(~self.ended(problem.hump(n), time), -cars[n]) for n in cars])
+        """The cars that are not yet over the hump fit in the trains that have not been closed."""
+        instance, cars = self.instance, _cars(loads)
+        closing = {train: instance.closing(train)[0] for train in trains}
+        for time in sorted({t for n in trains for t in (instance.deadline[n], *self.known[closing[n]])}):
+            room = [indicator(~self.started(closing[n], time), instance.capacity[n]) for n in trains]
+            self.not_negative(room + [indicator(~self.ended(instance.hump(n), time), -cars[n]) for n in cars])
 
     def keep_moments_in_order(self) -> None:
         for literals in self.known.values():

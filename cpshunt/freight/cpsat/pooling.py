@@ -1,4 +1,4 @@
-"""What holds for resources in bulk, whoever does which job. On its own, this is a relaxation."""
+"""The pooled relaxation, which counts the resources of each pool and does not say who does which job."""
 
 from __future__ import annotations
 
@@ -7,9 +7,8 @@ from itertools import pairwise, permutations
 
 from cpshunt.engine.formula import FALSE, TRUE, Literal, constant, indicator
 from cpshunt.freight.cpsat.timing import Timing
-from cpshunt.freight.instance import Job, Kind, Padding, Pool, Problem, padding
-
-_MOST_UNIONS = 32
+from cpshunt.freight.instance import Instance, Job, Kind, Padding, Pool, padding
+from cpshunt.freight.params import PROOF
 
 
 def limit_overlap(
@@ -32,16 +31,17 @@ def limit_overlap(
 class Pooling:
     """Which of the jobs are banked, and how many members of each pool are used for the others.
 
-    `budgets` holds the jobs, each with the most that its trade may cost. What that rules out is not built.
+    `budgets` holds the jobs, each with the most that its component may cost. What that rules out is not
+    built.
     """
 
     def __init__(self, timing: Timing, budgets: Mapping[Job, float]) -> None:
-        self.timing, self._formula, self._problem = timing, timing.formula, timing.problem
+        self.timing, self._formula, self._instance = timing, timing.formula, timing.instance
         self.banked = {
             job: self._formula.boolean() if job.price <= most else FALSE for job, most in budgets.items()
         }
         self._kinds = list(dict.fromkeys(job.kind for job in self.banked))
-        affordable = {pool: most for job, most in budgets.items() for pool in self._problem.able[job.kind]}
+        affordable = {pool: most for job, most in budgets.items() for pool in self._instance.able[job.kind]}
         self.used = {
             pool: [
                 self._formula.boolean() if (n + 1) * pool.cost <= most else FALSE
@@ -55,11 +55,12 @@ class Pooling:
 
     def costs(self, jobs: Sequence[Job]) -> list[tuple[Literal, int]]:
         """The prices of banking these jobs, and of the resources that can do them."""
-        pools = _able(self._problem, (job.kind for job in jobs))
+        pools = _able(self._instance, (job.kind for job in jobs))
         hired = [(literal, pool.cost) for pool in pools for literal in self.used[pool]]
         return hired + [(self.banked[job], job.price) for job in jobs]
 
     def _use_the_best_first(self) -> None:
+        """Break symmetry: use a pool's members in order, and use up a pool before one that it can replace."""
         for literals in self.used.values():
             for earlier, later in pairwise(literals):
                 self._formula.clause(earlier, ~later)
@@ -68,17 +69,18 @@ class Pooling:
                 self._formula.clause(self.used[better][-1], ~self.used[worse][0])
 
     def _bottlenecks(self) -> list[tuple[Kind, ...]]:
-        """Sets of kinds that compete for the same pools, as in Hall's theorem.
+        """Find sets of kinds of job that compete for the same pools, as in Hall's theorem.
 
-        Each bowl is also taken alone: its transitions are more alike, so its padding can be longer.
+        Inbound and outbound jobs are also taken alone: their transitions are more alike, so their padding can
+        be longer.
         """
-        able = {kind: frozenset(self._problem.able[kind]) for kind in self._kinds}
+        able = {kind: frozenset(self._instance.able[kind]) for kind in self._kinds}
         unions = list(dict.fromkeys(able.values()))
-        most = len(unions) + _MOST_UNIONS
+        most = len(unions) + PROOF.most_unions
         for union in unions:
             wider = dict.fromkeys(union | pools for pools in able.values() if union & pools)
             unions += [pools for pools in wider if pools not in unions][: most - len(unions)]
-        inbound = {job.kind for job in self.banked if job.train in self._problem.arrivals}
+        inbound = {job.kind for job in self.banked if job.train in self._instance.arrivals}
         found = []
         for union in unions:
             kinds = tuple(kind for kind in self._kinds if able[kind] <= union)
@@ -90,7 +92,8 @@ class Pooling:
         return [kinds for kinds in dict.fromkeys(found) if kinds]
 
     def _limit(self, kinds: Sequence[Kind]) -> None:
-        pools = _able(self._problem, kinds)
+        """Limit the jobs of these kinds to what the members in use of their pools can do."""
+        pools = _able(self._instance, kinds)
         used = [literal for pool in pools for literal in self.used[pool]]
         jobs = [(job, ~banked) for job, banked in self.banked.items() if job.kind in kinds]
         pads = padding(kinds, [(pool.kinds, pool.minutes) for pool in pools])
@@ -108,7 +111,7 @@ class Pooling:
         start, end, rows = self.timing.start, self.timing.end, []
         for job in jobs:
             before, after = pads[job.kind]
-            work = before + self._problem.shortest(job) + after
+            work = before + self._instance.shortest(job) + after
             rows.append((end[job.last].high + after, start[job.first].low - before, work, job))
         rows.sort(key=lambda row: row[0])
         busiest = (0.0, 0, 0)
@@ -128,8 +131,8 @@ class Pooling:
         self._formula.sum_between(terms, 0, len(used) * (finish - begin))
 
 
-def _able(problem: Problem, kinds: Iterable[Kind]) -> list[Pool]:
-    return list(dict.fromkeys(pool for kind in kinds for pool in problem.able[kind]))
+def _able(instance: Instance, kinds: Iterable[Kind]) -> list[Pool]:
+    return list(dict.fromkeys(pool for kind in kinds for pool in instance.able[kind]))
 
 
 def _replaces(better: Pool, worse: Pool) -> bool:

@@ -1,4 +1,4 @@
-"""Who does which job, with exact transition times."""
+"""The part of the model that says who does which job, with exact transition times."""
 
 from __future__ import annotations
 
@@ -12,12 +12,12 @@ from cpshunt.engine.formula import FALSE, TRUE, Literal, Values
 from cpshunt.errors import InternalError
 from cpshunt.freight.cpsat.pooling import Pooling, limit_overlap
 from cpshunt.freight.cpsat.timing import Timing
-from cpshunt.freight.instance import Job, Pool, Problem
+from cpshunt.freight.instance import Instance, Job, Pool
 
 
 @frozen(eq=False)
-class Lane:
-    """Members of one pool among which a model does not choose. Only an exact pool's can be several."""
+class Subpool:
+    """Members of one pool that a model does not tell apart. It has several only if the pool is exact."""
 
     pool: Pool
     members: tuple[int, ...]
@@ -25,24 +25,24 @@ class Lane:
 
 
 class Roster:
-    """`choices` gives each job a literal for each lane that may do it; at most one of them holds."""
+    """The choice of a subpool for each job. Of a job's literals in `choices`, at most one holds."""
 
-    def __init__(self, timing: Timing, choices: Mapping[Job, Mapping[Lane, Literal]]) -> None:
+    def __init__(self, timing: Timing, choices: Mapping[Job, Mapping[Subpool, Literal]]) -> None:
         self._timing, self._formula, self._choices = timing, timing.formula, choices
         self._orders: dict[tuple[Job, Job, int], Literal] = {}
-        self.lanes: dict[Lane, list[tuple[Job, Literal]]] = defaultdict(list)
+        self.subpools: dict[Subpool, list[tuple[Job, Literal]]] = defaultdict(list)
         for job, choice in choices.items():
-            for lane, literal in choice.items():
-                self.lanes[lane].append((job, literal))
-                self._formula.clause(~literal, lane.used[0])
+            for subpool, literal in choice.items():
+                self.subpools[subpool].append((job, literal))
+                self._formula.clause(~literal, subpool.used[0])
 
-    def keep_apart(self, lane: Lane, order: Sequence[Job] = ()) -> None:
-        """No member of the lane has two jobs too close together. Those in `order` keep to it."""
-        jobs = self.lanes[lane]
-        if lane.pool.exact:
-            limit_overlap(self._timing, jobs, lane.pool.padding, lane.used)
+    def keep_apart(self, subpool: Subpool, order: Sequence[Job] = ()) -> None:
+        """No member of the subpool has two jobs too close together. Those in `order` keep to it."""
+        jobs = self.subpools[subpool]
+        if subpool.pool.exact:
+            limit_overlap(self._timing, jobs, subpool.pool.padding, subpool.used)
             return
-        start, end, gap = self._timing.start, self._timing.end, lane.pool.gap
+        start, end, gap = self._timing.start, self._timing.end, subpool.pool.gap
         ordered = set(order)
         for index, later in enumerate(order):
             between = 0
@@ -50,7 +50,7 @@ class Roster:
                 if (needed := gap(earlier.kind, later.kind)) >= between:
                     self._formula.at_most(end[earlier.last].plus(needed), start[later.first])
                 # A transition can outlast the jobs that are done in between.
-                if (between := between + self._timing.problem.shortest(earlier)) >= lane.pool.longest_gap:
+                if (between := between + self._timing.instance.shortest(earlier)) >= subpool.pool.longest_gap:
                     break
         loose = [(job, literal) for job, literal in jobs if job not in ordered]
         pairs = [(one, (job, TRUE)) for one in loose for job in order]
@@ -70,53 +70,62 @@ class Roster:
             self._orders[key] = self._formula.implies_at_most(ready, start)
         return self._orders[key]
 
-    def decode(self, values: Values) -> dict[Job, Lane]:
-        """The lane of each job that is not banked."""
-        return {job: lane for lane, jobs in self.lanes.items() for job, x in jobs if values.holds(x)}
+    def decode(self, values: Values) -> dict[Job, Subpool]:
+        """The subpool of each job that is not banked."""
+        return {job: subpool for subpool, jobs in self.subpools.items() for job, x in jobs if values.holds(x)}
 
 
-def whole_roster(pooling: Pooling) -> Roster:
+def exact_roster(pooling: Pooling) -> Roster:
     """Add to the pooled relaxation what makes it exact."""
     timing = pooling.timing
-    formula, problem = timing.formula, timing.problem
-    lanes = {
-        pool: [Lane(pool, pool.members, used)]
+    formula, instance = timing.formula, timing.instance
+    subpools = {
+        pool: [Subpool(pool, pool.members, used)]
         if pool.exact
-        else [Lane(pool, (member,), [literal]) for member, literal in zip(pool.members, used, strict=False)]
+        else [
+            Subpool(pool, (member,), [literal]) for member, literal in zip(pool.members, used, strict=False)
+        ]
         for pool, used in pooling.used.items()
     }
     choices = {}
     for job, banked in pooling.banked.items():
-        able = [lane for pool in problem.able[job.kind] for lane in lanes[pool] if lane.used[0] != FALSE]
+        able = [
+            subpool
+            for pool in instance.able[job.kind]
+            for subpool in subpools[pool]
+            if subpool.used[0] != FALSE
+        ]
         choices[job] = dict(zip(able, formula.one_of(len(able), ~banked), strict=True))
     roster = Roster(timing, choices)
-    for lane in list(roster.lanes):
+    for subpool in list(roster.subpools):
         # The relaxation is exact already for a pool that shares no work with another.
-        if not lane.pool.exact or any(len(problem.able[kind]) > 1 for kind in lane.pool.kinds):
-            roster.keep_apart(lane)
+        if not subpool.pool.exact or any(len(instance.able[kind]) > 1 for kind in subpool.pool.kinds):
+            roster.keep_apart(subpool)
     return roster
 
 
-def share_out(problem: Problem, starts: Sequence[int], lanes: Mapping[Job, Lane]) -> list[int | None]:
-    """A resource for each job: in order of time, the first member of its lane that is free.
+def assign_members(
+    instance: Instance, starts: Sequence[int], subpools: Mapping[Job, Subpool]
+) -> list[int | None]:
+    """A resource for each job: in order of time, the first member of its subpool that is free.
 
     That takes as many members as there are jobs at once, and no more.
     """
-    servers: dict[Job, int] = {}
+    resources: dict[Job, int] = {}
     free_from: dict[int, int] = {}
-    for begin, end, job in _padded(problem, starts, lanes):
-        free = (m for m in lanes[job].members if free_from.get(m, begin) <= begin)
+    for begin, end, job in _padded(instance, starts, subpools):
+        free = (m for m in subpools[job].members if free_from.get(m, begin) <= begin)
         if (member := next(free, None)) is None:
             raise InternalError("the model gave a pool more work at once than it has members")
-        servers[job], free_from[member] = member, end
-    return [servers.get(job) for job in problem.jobs]
+        resources[job], free_from[member] = member, end
+    return [resources.get(job) for job in instance.jobs]
 
 
 def _padded(
-    problem: Problem, starts: Sequence[int], lanes: Mapping[Job, Lane]
+    instance: Instance, starts: Sequence[int], subpools: Mapping[Job, Subpool]
 ) -> Iterable[tuple[int, int, Job]]:
     rows = []
-    for job, lane in lanes.items():
-        (begin, end), (before, after) = problem.span(job, starts), lane.pool.padding[job.kind]
+    for job, subpool in subpools.items():
+        (begin, end), (before, after) = instance.span(job, starts), subpool.pool.padding[job.kind]
         rows.append((begin - before, end + after, job))
     return sorted(rows, key=lambda row: row[:2])

@@ -1,4 +1,4 @@
-"""A classification yard and its traffic (Ruf and Cordeau 2020). Times and durations are whole minutes."""
+"""A classification yard, its traffic and a plan for it (Ruf and Cordeau 2020). Times are whole minutes."""
 
 from __future__ import annotations
 
@@ -181,18 +181,21 @@ class Plan:
 
 
 def cost(scenario: Scenario, plan: Plan) -> int:
+    """The cost of the resources that a plan uses, and of the requests that it banks."""
     return sum(scenario.resources[r].cost for r in plan.resources) + scenario.bank_cost * len(plan.banked)
 
 
 def clock(minute: int) -> str:
+    """Write a minute as a time of day."""
     return seconds.clock(minute * 60)
 
 
 def listed(items: Sequence[str]) -> str:
+    """Join the first few items, and count the rest."""
     more = len(items) - _MOST_LISTED
     return ", ".join(items[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
 
 
 def block_names(scenario: Scenario) -> list[str]:
-    """Such as `IN7/2` for the second block of the arrival IN7."""
+    """Name each block, such as `IN7/2` for the second block of the arrival IN7."""
     return [f"{train.name}/{n}" for train in scenario.arrivals for n in range(1, len(train.blocks) + 1)]

@@ -1,4 +1,4 @@
-"""Whether a scenario makes sense. One that merely has no plan does."""
+"""The checks that a scenario makes sense. One that has no plan may still make sense."""
 
 from __future__ import annotations
 

@@ -38,8 +38,8 @@ def plan_text(plan: Plan, scenario: Scenario) -> str:
     requests, trains, rows = scenario.requests, scenario.trains, []
     for given in plan.assignments:
         request = requests[given.request]
-        server = "NOBODY" if given.resource is None else scenario.resources[given.resource].name
-        note = f"{trains[request.train].name}, {request.process.name}, {request.skill}: {server}"
+        name = "NOBODY" if given.resource is None else scenario.resources[given.resource].name
+        note = f"{trains[request.train].name}, {request.process.name}, {request.skill}: {name}"
         entry = {"id": given.request, "start": given.start, "resource": given.resource, "note": note}
         rows.append(f"    {json.dumps(entry, ensure_ascii=False, default=int)}")
     head = (

@@ -60,7 +60,7 @@ class _Row(NamedTuple):
         return names[self.number(column)]
 
     def expect_process(self, name: str) -> None:
-        """A misspelt one would silently lose its transition times."""
+        """Refuse an unknown process, as a misspelt one would silently lose its transition times."""
         if name not in (*_PROCESSES, "Depot"):
             self.refuse(f"unknown process {name[:40]!r}; the processes are {', '.join(_PROCESSES)}")
 
@@ -70,6 +70,8 @@ class _Row(NamedTuple):
 
 
 class _Listed(NamedTuple):
+    """A request as the published file lists it."""
+
     row: _Row
     process: str
     duration: int
@@ -80,7 +82,7 @@ class _Listed(NamedTuple):
 
 
 def instance_files(folder: Path, number: int) -> list[Path]:
-    """Its trains, blocks, resources, requests and transition times."""
+    """Find the files of an instance: its trains, blocks, resources, requests and transition times."""
     if kind_at(folder) != "folder":
         raise InputError(f"{folder}: no such folder")
     names = [f"{stem}{number}.csv" for stem in ("trains", "blocks", "resources")]
@@ -138,7 +140,7 @@ def _rows(path: Path, *headings: str, open_ended: bool = False) -> list[_Row]:
 
 
 def _warn_of_unread(rows: list[_Row], width: int) -> None:
-    """The published trains end in a `type`, which only describes their requests in words."""
+    """Warn of cells beyond the first `width` columns, except the `type` that only describes a train."""
     described = {place for place, heading in enumerate(rows[0].cells) if heading.lower() == "type"}
     unread = [
         (row.place, cell, place + 1)

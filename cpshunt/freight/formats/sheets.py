@@ -1,4 +1,4 @@
-"""A valid plan in a planner's words: each train's timeline, each resource's duties, and what nobody does."""
+"""A valid plan as tables for planners: each train's timeline, and each resource's duties."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ class Duty:
 
 
 def duties(scenario: Scenario, plan: Plan) -> list[Duty]:
-    """In order of time."""
+    """List all duties in order of time."""
     requests, trains = scenario.requests, scenario.trains
     given, found = {a.request: a for a in plan.assignments}, []
     for number, request in enumerate(requests):
@@ -48,7 +48,7 @@ def duties(scenario: Scenario, plan: Plan) -> list[Duty]:
 
 
 def duty_rows(scenario: Scenario, plan: Plan) -> Iterator[tuple[str, ...]]:
-    """Resource by resource. Banked work comes last, with no resource."""
+    """Yield the duties resource by resource. Banked work comes last, with no resource."""
     last = len(scenario.resources)
     for duty in sorted(duties(scenario, plan), key=lambda d: last if d.resource is None else d.resource):
         name = "" if duty.resource is None else scenario.resources[duty.resource].name
@@ -56,7 +56,7 @@ def duty_rows(scenario: Scenario, plan: Plan) -> Iterator[tuple[str, ...]]:
 
 
 def timeline_rows(scenario: Scenario, plan: Plan) -> Iterator[tuple[str, ...]]:
-    """Train by train, in order of the timetable, one row for each process."""
+    """Yield a row for each process, train by train in the order of the timetable."""
     requests, trains, blocks = scenario.requests, scenario.trains, _block_notes(scenario, plan)
     staffing: dict[tuple[int, str], list[tuple[Request, Assignment]]] = defaultdict(list)
     for given in sorted(plan.assignments, key=lambda a: a.request):

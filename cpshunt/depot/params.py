@@ -1,0 +1,123 @@
+"""The tuning constants of the depot search. models/depot.md describes the search.
+
+Work is CP-SAT's deterministic time, in which one unit is about a second.
+"""
+
+from __future__ import annotations
+
+from attrs import frozen
+
+
+@frozen(kw_only=True)
+class AnnealingParameters:
+    """Simulated annealing on one window. Temperatures are shares of the gain of a train."""
+
+    hottest: float = 0.6
+    coldest: float = 0.15
+    coldest_with_prices: float = 0.02
+    """The last temperature where swaps are priced, since a price is far smaller than a gain."""
+    steps_per_temperature: int = 200
+    pick_left_out: float = 0.6
+    """The chance that a step moves a train that is left out, rather than any train."""
+    eject_two: float = 0.3
+    """The chance that a step may eject two trains that are in its way, rather than one."""
+    leave_out: float = 0.1
+    """Where swaps are priced, the chance that a step only takes a train out."""
+    work_per_step: float = 4e-6
+
+
+@frozen(kw_only=True)
+class LnsParameters:
+    """The neighbourhoods. Sizes are in trains."""
+
+    window: int = 140
+    """The average size of a window that is annealed."""
+    region: int = 400
+    """The most trains that are improved together."""
+    first_steps: int = 100
+    """Annealing steps per train for the first layout."""
+    window_steps: int = 50
+    """Annealing steps per train for each run on a window."""
+    region_steps: int = 300
+    """Annealing steps per train for a new layout of a whole region."""
+    runs: int = 16
+    """How often a window is annealed before CP-SAT recombines the results."""
+    slots_per_train: float = 2.2
+    """How many slots of those results CP-SAT gets: about the most that it can search to the end."""
+    earlier_slots_per_train: float = 1.4
+    """How many slots of earlier layouts it gets."""
+    layouts_kept: int = 24
+    """How many earlier layouts are remembered."""
+    recombination_work: float = 0.7
+    repair_work: float = 0.3
+    repair_tracks: tuple[int, ...] = (2, 3, 5)
+    """There is one neighbourhood for each of these numbers of tracks to free."""
+    trains_per_size: int = 10
+    """How many trains it frees for each unit of its size."""
+
+
+@frozen(kw_only=True)
+class ModelParameters:
+    """The size of CP-SAT models, and the work that they count as."""
+
+    most_terms: int = 400_000
+    """A larger model takes too much memory, and CP-SAT too long to stop while it loads."""
+    most_room: int = 500_000
+    """A track with more units of length than this is not cut down to what its trains can fill."""
+    new_share: float = 0.25
+    """A peak gets clique constraints once this share of its trains is in no earlier such peak."""
+    work_per_slot: float = 3e-5
+    """The work of building and loading a model, which CP-SAT does not count."""
+    speed_without_lp: int = 3
+    """Without the LP, CP-SAT's deterministic time passes this much faster."""
+
+
+@frozen(kw_only=True)
+class BoundParameters:
+    """The lower bounds. Each round gets more work than the one before, and longer stretches."""
+
+    first_work: float = 0.3
+    work_growth: int = 3
+    first_stretch: int = 64
+    """In trains."""
+    longest_stretch: int = 500
+    stretch_growth: float = 1.5
+    lp_work_per_slot: float = 3e-4
+    """The work that a linear relaxation counts as."""
+
+
+@frozen(kw_only=True)
+class InfeasibilityParameters:
+    """The tests of whether some trains can all be parked."""
+
+    first_work: float = 0.1
+    work_growth: int = 3
+    quick_rounds: int = 2
+    """The rounds of CP-SAT in a quick test."""
+    quick_steps: int = 200
+    """The annealing steps per train that come before them."""
+    most_undecided: int = 3
+    """After so many quick tests without an answer, a smaller clash is not worth the wait."""
+    peaks: int = 3
+    """How many of the busiest moments are tested on their own."""
+
+
+@frozen(kw_only=True)
+class Shares:
+    """The work that each routine gets for each train of its part, where recombination gets 1."""
+
+    small_part: int = 60
+    """A part of up to so many trains is mostly solved outright."""
+    proof_of_small_part: float = 3
+    proof_of_large_part: float = 0.06
+    repair: float = 0.04
+    repair_waits: float = 0.005
+    """The work per train that the others get before the first repair, as they settle most parts."""
+
+
+ANNEALING = AnnealingParameters()
+LNS = LnsParameters()
+MODEL = ModelParameters()
+BOUNDS = BoundParameters()
+INFEASIBILITY = InfeasibilityParameters()
+SHARES = Shares()
