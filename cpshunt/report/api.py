@@ -1,4 +1,4 @@
-"""The way in: from a problem and its answer to a report."""
+"""The public functions and classes of the report."""
 
 from __future__ import annotations
 
@@ -53,6 +53,7 @@ class Report:
 
 
 def wants_svg(path: Path) -> bool:
+    """Whether the path asks for the main chart alone. Raises InputError for an unknown suffix."""
     if path.suffix.lower() not in (".html", ".htm", ".svg"):
         raise InputError(f"{path}: a report must end in .html, or in .svg for the main chart alone")
     return path.suffix.lower() == ".svg"

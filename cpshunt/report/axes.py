@@ -37,6 +37,7 @@ def nice_ticks(low: float, high: float, most: int = 6, *, whole: bool = False) -
 
 
 def time_ticks(start: float, end: float) -> range:
+    """The round times at which a time axis is labelled."""
     least = (end - start) / MOST_TIME_TICKS
     longest = TIME_STEPS[-1]
     step = next((step for step in TIME_STEPS if step >= least), math.ceil(least / longest) * longest)
@@ -44,7 +45,7 @@ def time_ticks(start: float, end: float) -> range:
 
 
 def time_label(time: int, first_day: date | None) -> str:
-    """With a calendar, each midnight shows its date."""
+    """The label of a tick. With a calendar, each midnight shows its date."""
     if first_day is None:
         return clock(time)
     return clock(time % DAY) if time % DAY else (first_day + timedelta(seconds=time)).isoformat()

@@ -9,7 +9,7 @@ _Band = tuple[tuple[int, float, float], ...]
 
 
 def capacity_plot(findings: Findings) -> str:
-    """The true share of scenarios with a plan lies between each line and the top of its band."""
+    """Plot each variant as SVG. Its true share of scenarios with a plan lies within its band."""
     # Variants that change nothing would hide each other, so they share a line.
     names: dict[_Band, list[str]] = {}
     for curve in findings.curves:

@@ -22,18 +22,18 @@ from cpshunt.report.timeline import Bar, Curve, Row, Timeline
 LEFT, RIGHT = 170, WIDTH - 34
 _LANE, _PADDING, _AXIS, _LABEL_SIZE, _INSET = 14, 3, 20, 10, 3
 _HEADING_SIZE = 12
-"""To measure a bold heading by."""
+"""The font size at which the width of a bold heading is estimated."""
 _LIMIT = Symbol("capacity", "m-9 0h5m2 0h5m2 0h4", "none", INK)
 
 
-def numbers(who: Iterable[str], cast: Mapping[str, int]) -> str | None:
-    """For `data-u`. The script knows a unit by its number, so no name ever enters a selector."""
-    return " ".join(str(cast[name]) for name in who if name in cast) or None
+def numbers(who: Iterable[str], numbering: Mapping[str, int]) -> str | None:
+    """The value of `data-u`: the numbers of these units, so that no name enters a script's selector."""
+    return " ".join(str(numbering[name]) for name in who if name in numbering) or None
 
 
-def chart(timeline: Timeline, cast: Mapping[str, int] | None = None) -> Markup:
-    """With the `cast` of units to follow it is for the page, and without it stands alone under its title."""
-    return _Chart(timeline, cast).drawn()
+def chart(timeline: Timeline, numbering: Mapping[str, int] | None = None) -> Markup:
+    """Draw a timeline. With a `numbering` of the units it is for the page; without, it has its own title."""
+    return _Chart(timeline, numbering).drawn()
 
 
 def _is_stacked(row: Row) -> bool:
@@ -43,10 +43,10 @@ def _is_stacked(row: Row) -> bool:
 
 
 class _Chart:
-    def __init__(self, timeline: Timeline, cast: Mapping[str, int] | None) -> None:
-        self._timeline, self._cast, self._alone = timeline, cast or {}, cast is None
+    def __init__(self, timeline: Timeline, numbering: Mapping[str, int] | None) -> None:
+        self._timeline, self._numbering, self._alone = timeline, numbering or {}, numbering is None
         self._x = Scale(timeline.start, timeline.end, 0, RIGHT - LEFT)
-        self._legend, bottom = legend(self._explained(), LEFT, RIGHT, 26 if self._alone else 2)
+        self._legend, bottom = legend(self._legend_entries(), LEFT, RIGHT, 26 if self._alone else 2)
         self._top = bottom + _AXIS + 2
         self._heights = {
             row: max(row.lanes, 1 + _is_stacked(row)) * _LANE + 2 * _PADDING for row in timeline.rows
@@ -57,7 +57,9 @@ class _Chart:
     def drawn(self) -> Markup:
         timeline, height = self._timeline, self._bottom + _AXIS
         rows, title = timeline.rows, svg.shortened(timeline.title, RIGHT - LEFT, 14)
-        shapes = tag("g", *(s for row in rows for s in self._shapes(row)), *self._links(), class_="stretch")
+        shapes = tag(
+            "g", *(s for row in rows for s in self._shapes(row)), *self._connectors(), class_="stretch"
+        )
         labels = tag("g", *(t for row in rows for t in self._labels(row)), font_size=_LABEL_SIZE)
         marks = (mark for row in rows for mark in self._marks(row))
         # A margin lets the symbols at the first and last moment show whole.
@@ -82,7 +84,7 @@ class _Chart:
             data_bottom=self._bottom,
         )
 
-    def _explained(self) -> Iterator[Look | Symbol]:
+    def _legend_entries(self) -> Iterator[Look | Symbol]:
         rows = self._timeline.rows
         yield from sorted({bar.look for row in rows for bar in row.bars}, key=lambda look: look.rank)
         yield from (mark.symbol for row in rows for mark in row.marks)
@@ -131,12 +133,12 @@ class _Chart:
                     width=width,
                     height=bottom - top,
                     fill=bar.look.fill,
-                    data_u=numbers(bar.who, self._cast),
+                    data_u=numbers(bar.who, self._numbering),
                 )
-        yield from self._partings(row)
+        yield from self._separators(row)
 
-    def _partings(self, row: Row) -> Iterator[Markup]:
-        """Where one train follows another without a gap, they would look like one."""
+    def _separators(self, row: Row) -> Iterator[Markup]:
+        """White lines where one train follows another without a gap, so that they do not look like one."""
         ends = {(bar.end, bar.lane, bar.look): bar.who for bar in row.bars}
         for bar in row.bars:
             if ends.get((bar.start, bar.lane, bar.look), bar.who) != bar.who:
@@ -158,17 +160,18 @@ class _Chart:
         if curve.limit is not None:
             yield tag("path", d=f"M0 {y(curve.limit):.1f}H{RIGHT - LEFT}", stroke=INK, stroke_dasharray="5 2")
 
-    def _links(self) -> Iterator[Markup]:
-        lines = (
-            tag(
-                "path",
-                d=f"M{number(self._x(link.time))} {self._y(*link.origin)}V{self._y(*link.destination)}",
-                data_u=numbers(link.who, self._cast),
+    def _connectors(self) -> Iterator[Markup]:
+        lines = []
+        for connector in self._timeline.connectors:
+            x, start, end = (
+                self._x(connector.time),
+                self._y(*connector.origin),
+                self._y(*connector.destination),
             )
-            for link in self._timeline.links
-        )
-        faintness = 0.45 if len(self._timeline.links) < 40 else 0.22
-        yield tag("g", *lines, class_="links", stroke=INK, stroke_width=0.8, stroke_opacity=faintness)
+            who = numbers(connector.who, self._numbering)
+            lines.append(tag("path", d=f"M{number(x)} {start}V{end}", data_u=who))
+        opacity = 0.45 if len(self._timeline.connectors) < 40 else 0.22
+        yield tag("g", *lines, class_="links", stroke=INK, stroke_width=0.8, stroke_opacity=opacity)
 
     def _labels(self, row: Row) -> Iterator[Markup]:
         for bar in row.bars:
@@ -193,7 +196,7 @@ class _Chart:
         who: tuple[str, ...],
         inset: int = _INSET,
     ) -> Markup:
-        """A label is whole or absent: a cut one could be read as the name of another unit."""
+        """A label, with `more` if that fits. It is never cut, or it could be read as another unit's name."""
         long = f"{label} · {more}" if more else label
         short_need, long_need = (round(svg.text_width(t, _LABEL_SIZE) + 1.5 * inset) for t in (label, long))
         room = span[1] - span[0]
@@ -213,11 +216,11 @@ class _Chart:
             data_fixed=None if inset == _INSET else 1,
             data_short=label,
             data_long=long,
-            data_u=numbers(who, self._cast),
+            data_u=numbers(who, self._numbering),
         )
 
     def _marks(self, row: Row) -> Iterator[Markup]:
         for mark in row.marks:
-            x, y, who = self._x(mark.time), self._y(row, mark.lane), numbers(mark.who, self._cast)
+            x, y, who = self._x(mark.time), self._y(row, mark.lane), numbers(mark.who, self._numbering)
             who = None if mark.symbol.fill == ALARM else who  # What is wrong is never faded out.
             yield mark.symbol.drawn(x, y, tip(mark.tip), data_x=f"{number(x)} {y}", data_u=who)

@@ -7,7 +7,7 @@ from attrs import frozen
 INK, MUTED, RULE, STRIPE = "#1c2530", "#5a6673", "#d5dae0", "#f4f6f8"
 BLUE, ORANGE, GREEN, PURPLE, SKY, YELLOW = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#f0e442"
 ALARM = "#d55e00"
-"""Kept for what is wrong."""
+"""Used only for what is wrong."""
 STRIPED, STRIPED_ALARM = "url(#cpshunt-grey)", "url(#cpshunt-red)"
 SAND = "#d9c9a3"
 
@@ -24,11 +24,12 @@ class Look:
 
     @property
     def ink(self) -> str:
+        """The colour of text on this fill."""
         return "#fff" if self.fill in _DARK else INK
 
     @property
     def rank(self) -> tuple[bool, str]:
-        """For a legend: the plain states first, and then the kinds of work."""
+        """The sort key for a legend: the plain states first, and then the kinds of work."""
         return self.fill in _KINDS, self.name
 
 

@@ -12,8 +12,8 @@ from cpshunt.depot.data import figure, instant, when, why_no_track_fits
 from cpshunt.depot.data.delays import NEGLIGIBLE, by_track, expected_conflicts, likely_swaps
 from cpshunt.report import outcome, queues
 from cpshunt.report.colours import ALARM, BLUE, STANDING, Look
-from cpshunt.report.legend import FAULT
-from cpshunt.report.page import Line, Page, Section, Table, numbered
+from cpshunt.report.legend import VIOLATION
+from cpshunt.report.page import Line, Page, Panel, Table, numbered
 from cpshunt.report.plot import Series, plot
 from cpshunt.report.timeline import Bar, Mark, Row, Timeline, level_row, packed, running_total
 
@@ -27,15 +27,15 @@ _Swap = tuple[float, Train, Train, str]
 
 
 def depot_page(depot: Depot, plan: Assignment | None, result: Result | None, sweep: Sequence[Result]) -> Page:
-    faults = check(depot, plan or Assignment(())).violations  # This also validates the depot.
-    return _Contents(depot, plan, result, faults if plan else ()).page(sweep)
+    violations = check(depot, plan or Assignment(())).violations  # This also validates the depot.
+    return _Contents(depot, plan, result, violations if plan else ()).page(sweep)
 
 
 class _Contents:
     def __init__(
-        self, depot: Depot, plan: Assignment | None, result: Result | None, faults: Sequence[Violation]
+        self, depot: Depot, plan: Assignment | None, result: Result | None, violations: Sequence[Violation]
     ) -> None:
-        self._depot, self._plan, self._result, self._faults = depot, plan, result, faults
+        self._depot, self._plan, self._result, self._violations = depot, plan, result, violations
         first = min((train.arrival for train in depot.trains), key=instant, default=datetime(2000, 1, 1))
         self._day = first.date()
         self._zero = instant(first) // 10**6 - (first.hour * 3600 + first.minute * 60 + first.second)
@@ -60,37 +60,35 @@ class _Contents:
         )
         note = "Within a track the trains are in order, with the A end at the top." if plan else ""
         note += " Of all settings, this assignment parks the most." if plan and sweep else ""
-        sections = [
-            Section("occupation", "Track occupation" if plan else "Demand", note, None, main, [listed])
-        ]
-        if plan and not self._faults:
+        panels = [Panel("occupation", "Track occupation" if plan else "Demand", note, None, main, [listed])]
+        if plan and not self._violations:
             facts += [("Parked", str(len(self._places))), ("Left out", str(len(self._out)))]
             facts.append(("Expected conflicts", f"{expected_conflicts(depot, plan):.2f}"))
             facts += [("Score", figure(self._result.objective or 0))] if self._result and not sweep else []
-            sections += [*self._left_out(), self._robustness(sweep)]
-        faults = [
+            panels += [*self._left_out(), self._robustness(sweep)]
+        violations = [
             Line((when(v.time) if v.time else "", v.rule, v.text), v.trains, self._moment(v))
-            for v in self._faults
+            for v in self._violations
         ]
         return Page(
             title=main.title,
-            headline=outcome.headline(self._result, planned=plan is not None, violations=len(faults)),
+            headline=outcome.headline(self._result, planned=plan is not None, violations=len(violations)),
             facts=facts + ([] if sweep else outcome.bound_and_time(self._result)),
             main=main,
-            troubles=[
-                *outcome.violations(("Time", "Rule", "Violation"), faults),
+            problem_panels=[
+                *outcome.violations(("Time", "Rule", "Violation"), violations),
                 *outcome.conflict(self._result),
             ],
-            sections=[*sections, *outcome.search(self._result, "Score")],
-            cast=numbered(train.name for train in depot.trains),
+            panels=[*panels, *outcome.search(self._result, "Score")],
+            numbering=numbered(train.name for train in depot.trains),
         )
 
     def _seconds(self, time: datetime) -> int:
         return instant(time) // 10**6 - self._zero
 
-    def _moment(self, fault: Violation) -> int | None:
-        arrivals = (train.arrival for train in self._depot.trains if train.name in fault.trains)
-        time = fault.time or max(arrivals, key=instant, default=None)
+    def _moment(self, violation: Violation) -> int | None:
+        arrivals = (train.arrival for train in self._depot.trains if train.name in violation.trains)
+        time = violation.time or max(arrivals, key=instant, default=None)
         return None if time is None else self._seconds(time)
 
     def _timeline(self) -> Timeline:
@@ -100,10 +98,10 @@ class _Contents:
         rest = Row("Left out" if self._plan else "Trains")
         looks = {True: _CLASHING, False: _LEFT_OUT if self._plan else Look("to be parked", STANDING.fill)}
         rest.bars = packed(self._bar(train, looks[train.name in clashing]) for train in self._out)
-        for fault in self._faults:
-            row = rows.get(fault.track or "", rest)
-            if (time := self._moment(fault)) is not None:
-                row.marks.append(Mark(time, FAULT, tip=fault.text, who=fault.trains))
+        for violation in self._violations:
+            row = rows.get(violation.track or "", rest)
+            if (time := self._moment(violation)) is not None:
+                row.marks.append(Mark(time, VIOLATION, tip=violation.text, who=violation.trains))
                 row.alarming = True
         changes = [(self._seconds(train.arrival), train.length) for train in depot.trains]
         changes += [(self._seconds(train.departure), -train.length) for train in depot.trains]
@@ -130,7 +128,7 @@ class _Contents:
         return row
 
     def _queues(self, trains: Sequence[Train]) -> tuple[list[int], list[queues.Queue]]:
-        """After each departure and arrival on one track, its time and the trains from the A end."""
+        """The time of each arrival and departure on one track, and the trains there after it."""
         events = [(instant(t.arrival), True, self._entering_order(t), t) for t in trains]
         events += [(instant(t.departure), False, 0, t) for t in trains]
         times, history, row = [], list[queues.Queue](), list[tuple[str]]()
@@ -144,7 +142,7 @@ class _Contents:
         return times, history
 
     def _entering_order(self, train: Train) -> float:
-        """Trains that are due together come in the order that lets them leave."""
+        """A sort key by which trains that are due together come in an order that lets them leave."""
         place, stay = self._places[train.name], instant(train.departure) - instant(train.arrival)
         return 1 / stay if place.enter == place.leave else -1 / stay
 
@@ -162,16 +160,16 @@ class _Contents:
             place: Placement | None = self._places.get(train.name)
             yield self._line(train, *((place.track, place.enter, place.leave) if place else ("", "", "")))
 
-    def _left_out(self) -> list[Section]:
+    def _left_out(self) -> list[Panel]:
         lines = [self._line(train, why_no_track_fits(train, self._depot.tracks) or "") for train in self._out]
         return (
-            [Section("left-out", "Trains left out", tables=[Table((*_HEADINGS, ""), lines)])] if lines else []
+            [Panel("left-out", "Trains left out", tables=[Table((*_HEADINGS, ""), lines)])] if lines else []
         )
 
-    def _robustness(self, sweep: Sequence[Result]) -> Section:
-        thinned = list(_thinned(len(self._places), self._swaps))
-        series = [Series("this assignment", thinned[:1], style="dots")]
-        series += [Series("leaving out its riskiest trains, one by one", thinned)] if thinned[1:] else []
+    def _robustness(self, sweep: Sequence[Result]) -> Panel:
+        trade_off = list(_without_riskiest(len(self._places), self._swaps))
+        series = [Series("this assignment", trade_off[:1], style="dots")]
+        series += [Series("leaving out its riskiest trains, one by one", trade_off)] if trade_off[1:] else []
         solved = [(len(r.plan.placements), r.expected_conflicts or 0, r) for r in sweep if r.plan]
         series += [Series("settings of the sweep", [s[:2] for s in solved], style="dots")] if solved else []
         picture = plot(
@@ -199,21 +197,21 @@ class _Contents:
             Table(("Setting", "Parked", "Expected conflicts", "Status"), settings),
             Table(("Track", "Due first", "Due next", "Chance of a swap"), pairs, "Pairs at risk"),
         ]
-        return Section("robustness", "Robustness", note, picture, tables=tables)
+        return Panel("robustness", "Robustness", note, picture, tables=tables)
 
 
-def _thinned(parked: int, swaps: Sequence[_Swap]) -> Iterator[tuple[float, float]]:
-    """Trains parked and expected conflicts, as the train with the most conflicts goes. Pinned ones stay."""
-    rivals = defaultdict[Train, dict[Train, float]](dict)
+def _without_riskiest(parked: int, swaps: Sequence[_Swap]) -> Iterator[tuple[float, float]]:
+    """The trains parked and the expected conflicts, as the riskiest unpinned train is left out in turn."""
+    partners = defaultdict[Train, dict[Train, float]](dict)
     for chance, one, other, _ in swaps:
-        rivals[one][other] = rivals[other][one] = chance
-    risks = {train: sum(own.values()) for train, own in rivals.items() if not train.pinned}
+        partners[one][other] = partners[other][one] = chance
+    risks = {train: sum(own.values()) for train, own in partners.items() if not train.pinned}
     conflicts = sum(swap[0] for swap in swaps)
     yield parked, conflicts
     while risks and risks[worst := max(risks, key=risks.__getitem__)] > 10 * NEGLIGIBLE:
         parked, conflicts = parked - 1, max(0, conflicts - risks.pop(worst))
-        for rival in rivals[worst].keys() & risks.keys():
-            risks[rival] -= rivals[worst][rival]
+        for partner in partners[worst].keys() & risks.keys():
+            risks[partner] -= partners[worst][partner]
         yield parked, conflicts
 
 

@@ -15,12 +15,12 @@ from cpshunt.report.colours import INK, MUTED, Look, colour
 from cpshunt.report.legend import legend
 from cpshunt.report.svg import WIDTH, tag, tip
 
-_LEFT, _RIGHT, _POST, _GAP, _LEAST = 240, WIDTH - 330, 8, 8, 10
+_LEFT, _RIGHT, _BOX, _GAP, _LEAST = 240, WIDTH - 330, 8, 8, 10
 _USUAL_TRAIN = 34
-"""In pixels."""
+"""The height in pixels of a train with the mean number of cars."""
 
 
-def flow(scenario: Scenario, plan: Plan, cast: Mapping[str, int]) -> Markup:
+def flow(scenario: Scenario, plan: Plan, numbering: Mapping[str, int]) -> Markup:
     trains, blocks = scenario.trains, scenario.blocks
     sources = [n for n, train in enumerate(scenario.arrivals) for _ in train.blocks]
     # An invalid plan may send a block to an inbound train.
@@ -40,10 +40,16 @@ def flow(scenario: Scenario, plan: Plan, cast: Mapping[str, int]) -> Markup:
         source, target = trains[sources[n]].name, trains[plan.blocks[n]].name
         text = f"{names[n]}: {blocks[n].cars} cars for {blocks[n].destination}, from {source} to {target}"
         outline, fill = _band(starts[n], ends[n], blocks[n].cars * scale), looks[blocks[n].destination].fill
-        bands.append(tag("path", tip(text), d=outline, fill=fill, data_u=numbers((source, target), cast)))
-    posts = (part for n, y in tops.items() for part in _post(trains[n], cars[n], y, cars[n] * scale, cast))
+        bands.append(
+            tag("path", tip(text), d=outline, fill=fill, data_u=numbers((source, target), numbering))
+        )
+    boxes = (
+        part
+        for n, y in tops.items()
+        for part in _train_box(trains[n], cars[n], y, cars[n] * scale, numbering)
+    )
     return svg.document(
-        "The flow of railcars", WIDTH, bottom, key, tag("g", *bands, fill_opacity=0.65), *posts
+        "The flow of railcars", WIDTH, bottom, key, tag("g", *bands, fill_opacity=0.65), *boxes
     )
 
 
@@ -59,7 +65,7 @@ def _stacked(scenario: Scenario, heights: Mapping[int, float], top: float) -> tu
 def _slots(
     order: list[int], train_of: list[int], tops: Mapping[int, float], scenario: Scenario, scale: float
 ) -> dict[int, float]:
-    """The top of each block within its train."""
+    """The y of each block within its train, when the blocks are stacked in this `order`."""
     edges, slots, blocks = dict(tops), {}, scenario.blocks
     for n in order:
         slots[n] = edges[train_of[n]]
@@ -74,16 +80,17 @@ def _band(start: float, end: float, width: float) -> str:
     return f"{there}v{width:.1f}{back}z"
 
 
-def _post(
-    train: Arrival | Departure, cars: int, top: float, height: float, cast: Mapping[str, int]
+def _train_box(
+    train: Arrival | Departure, cars: int, top: float, height: float, numbering: Mapping[str, int]
 ) -> Iterator[Markup]:
-    who, height = numbers([train.name], cast), max(height, 1)
+    """The box and the caption of a train."""
+    who, height = numbers([train.name], numbering), max(height, 1)
     if isinstance(train, Arrival):
-        x, text_x, anchor, load = _LEFT - _POST, _LEFT - 2 * _POST, "end", f"{cars} cars"
+        x, text_x, anchor, load = _LEFT - _BOX, _LEFT - 2 * _BOX, "end", f"{cars} cars"
     else:
-        x, text_x, anchor = _RIGHT, _RIGHT + 2 * _POST, "start"
+        x, text_x, anchor = _RIGHT, _RIGHT + 2 * _BOX, "start"
         load = f"{cars} of {train.capacity} cars for {svg.shortened(train.destination, 70)}"
-    yield tag("rect", tip(train.name), x=x, y=top, width=_POST, height=height, fill=INK, data_u=who)
+    yield tag("rect", tip(train.name), x=x, y=top, width=_BOX, height=height, fill=INK, data_u=who)
     name = tag("tspan", svg.shortened(train.name, 90), font_weight=600)
     note = tag("tspan", f" {clock(train.time)}, {load}", fill=MUTED)
     yield tag("text", name, note, x=text_x, y=top + height / 2 + 4, text_anchor=anchor, data_u=who)

@@ -13,13 +13,13 @@ from cpshunt.freight.formats import sheets
 from cpshunt.report import outcome
 from cpshunt.report.colours import ALARM, BLUE, ORANGE, SKY, Look
 from cpshunt.report.flow import flow
-from cpshunt.report.legend import ARRIVAL, DEPARTURE, FAULT, Symbol
-from cpshunt.report.page import Headline, Line, Page, Section, Table, numbered
+from cpshunt.report.legend import ARRIVAL, DEPARTURE, VIOLATION, Symbol
+from cpshunt.report.page import Headline, Line, Page, Panel, Table, numbered
 from cpshunt.report.timeline import Bar, Mark, Row, Timeline, level_row, packed, running_total
 from cpshunt.wording import counted
 
 _TITLE = "Freight yard"
-_BANKED = Look("done by nobody", ALARM)
+_UNASSIGNED = Look("done by nobody", ALARM)
 _LOOKS = {  # by whether the train is inbound, and whether the resource is only held
     (True, False): Look("work on an inbound train", BLUE),
     (True, True): Look("held by an inbound train", SKY),
@@ -31,20 +31,24 @@ _HEADINGS = ("Start", "End", "Train", "Process", "Resource", "Skill")
 
 def freight_page(scenario: Scenario, plan: Plan | None, result: Result[Plan] | None) -> Page:
     validate(scenario)
-    faults = check(scenario, plan).violations if plan else ()
+    violations = check(scenario, plan).violations if plan else ()
     # A plan with the wrong numbering is for another scenario, and cannot be drawn on this one.
-    drawn = None if any(fault.rule == "numbering" for fault in faults) else plan
-    return _Contents(scenario, drawn, result, faults).page()
+    drawn = None if any(violation.rule == "numbering" for violation in violations) else plan
+    return _Contents(scenario, drawn, result, violations).page()
 
 
 class _Contents:
     def __init__(
-        self, scenario: Scenario, plan: Plan | None, result: Result[Plan] | None, faults: Sequence[Violation]
+        self,
+        scenario: Scenario,
+        plan: Plan | None,
+        result: Result[Plan] | None,
+        violations: Sequence[Violation],
     ) -> None:
-        self._scenario, self._plan, self._result, self._faults = scenario, plan, result, faults
+        self._scenario, self._plan, self._result, self._violations = scenario, plan, result, violations
         self._duties = sheets.duties(scenario, plan) if plan else []
         self._requests, self._trains = scenario.requests, scenario.trains
-        self._cast = numbered(train.name for train in self._trains)
+        self._numbering = numbered(train.name for train in self._trains)
         self._title = f"{_TITLE}: {scenario._source.stem}" if scenario._source else _TITLE
 
     def page(self) -> Page:
@@ -52,73 +56,81 @@ class _Contents:
         times = [train.time for train in self._trains] + [t for d in self._duties for t in (d.start, d.end)]
         rows = [*self._timetable(), *self._resources(), *self._railcars()]
         main = Timeline(self._title, 60 * min(times, default=0) - 600, 60 * max(times, default=0) + 600, rows)
-        sections = [Section("resources", "Resources" if plan else "Demand over time", timeline=main)]
+        panels = [Panel("resources", "Resources" if plan else "Demand over time", timeline=main)]
         facts = [
             ("Trains in and out", f"{len(scenario.arrivals)} and {len(scenario.departures)}"),
             ("Railcars", f"{sum(block.cars for block in scenario.blocks):,}"),
         ]
-        headline = outcome.headline(result, planned=plan is not None, violations=len(self._faults))
+        headline = outcome.headline(result, planned=plan is not None, violations=len(self._violations))
         if plan:
             facts += [("Resources", f"{len(plan.resources)} of {len(scenario.resources)}")]
-            facts += [] if self._faults else [("Cost", f"{cost(scenario, plan):,}")]
+            facts += [] if self._violations else [("Cost", f"{cost(scenario, plan):,}")]
             note = "Each band is a block, as wide as it has cars. Trains are in the order of the timetable."
-            sections.append(Section("flow", "The flow of railcars", note, flow(scenario, plan, self._cast)))
-            sections.append(Section("lists", "Work lists", tables=list(self._work_lists(plan))))
-            if plan.banked and not self._faults:
+            panels.append(Panel("flow", "The flow of railcars", note, flow(scenario, plan, self._numbering)))
+            panels.append(Panel("lists", "Work lists", tables=list(self._work_lists(plan))))
+            if plan.banked and not self._violations:
                 headline = Headline(f"Nobody does some work: {counted(len(plan.banked), 'request')}", "bad")
-        faults = [Line((v.rule, v.text), v.trains, self._moment(v)) for v in self._faults]
+        violations = [Line((v.rule, v.text), v.trains, self._moment(v)) for v in self._violations]
         return Page(
             title=self._title,
             headline=headline,
             facts=facts + outcome.bound_and_time(result),
             main=main,
-            troubles=[*outcome.violations(("Rule", "Violation"), faults), *outcome.conflict(result)],
-            sections=sections + outcome.search(result),
-            cast=self._cast,
+            problem_panels=[
+                *outcome.violations(("Rule", "Violation"), violations),
+                *outcome.conflict(result),
+            ],
+            panels=panels + outcome.search(result),
+            numbering=self._numbering,
         )
 
     def _resource(self, duty: sheets.Duty) -> str | None:
         return None if duty.resource is None else self._scenario.resources[duty.resource].name
 
-    def _moment(self, fault: Violation) -> int | None:
-        """When the last of its trains comes to its resource, or else is due."""
-        times = [
-            duty.start
-            for train in fault.trains
-            for duty in [d for d in self._duties if d.train == train and self._resource(d) == fault.resource][
-                :1
-            ]
-            if fault.resource
-        ]
-        times = times or [train.time for train in self._trains if train.name in fault.trains]
+    def _moment(self, violation: Violation) -> int | None:
+        """Where to mark a violation: when its last train comes to its resource, or else is due."""
+        there = [d for d in self._duties if violation.resource and self._resource(d) == violation.resource]
+        first = {duty.train: duty.start for duty in reversed(there)}
+        times = [first[train] for train in violation.trains if train in first]
+        times = times or [train.time for train in self._trains if train.name in violation.trains]
         return 60 * max(times) if times else None
 
     def _marks(self, resource: str | None) -> list[Mark]:
-        own = ((fault, self._moment(fault)) for fault in self._faults if fault.resource == resource)
+        own = (
+            (violation, self._moment(violation))
+            for violation in self._violations
+            if violation.resource == resource
+        )
         return [
-            Mark(time, FAULT, tip=fault.text, who=fault.trains) for fault, time in own if time is not None
+            Mark(time, VIOLATION, tip=violation.text, who=violation.trains)
+            for violation, time in own
+            if time is not None
         ]
 
     def _timetable(self) -> list[Row]:
         reason = self._result.reason if self._result else None
-        clashing = Symbol("in the conflict", FAULT.outline, FAULT.fill)
+        clashing = Symbol("in the conflict", VIOLATION.outline, VIOLATION.fill)
         inbound, outbound = Row("Arrivals"), Row("Departures")
         for train in self._trains:
             comes = isinstance(train, Arrival)
-            blamed = reason and train.name in (reason.arrivals if comes else reason.departures)
-            symbol = clashing if blamed else ARRIVAL if comes else DEPARTURE
+            in_conflict = reason and train.name in (reason.arrivals if comes else reason.departures)
+            symbol = clashing if in_conflict else ARRIVAL if comes else DEPARTURE
             mark = Mark(
                 60 * train.time, symbol, 0, train.name, f"{clock(train.time)}: {train.name}", (train.name,)
             )
             (inbound if comes else outbound).marks.append(mark)
-        faults = self._marks(None)
-        return [inbound, outbound, *([Row("Violations", marks=faults, alarming=True)] if faults else [])]
+        violations = self._marks(None)
+        return [
+            inbound,
+            outbound,
+            *([Row("Violations", marks=violations, alarming=True)] if violations else []),
+        ]
 
     def _resources(self) -> Iterator[Row]:
         bars = defaultdict[int | None, list[Bar]](list)
         for duty in self._duties:
             inbound = isinstance(self._trains[self._requests[duty.requests[0]].train], Arrival)
-            look = _BANKED if duty.resource is None else _LOOKS[inbound, len(duty.requests) > 1]
+            look = _UNASSIGNED if duty.resource is None else _LOOKS[inbound, len(duty.requests) > 1]
             tip = f"{clock(duty.start)} to {clock(duty.end)}: {duty.train}, {duty.process} ({duty.skill})"
             bar = Bar(60 * duty.start, 60 * duty.end, look, 0, duty.train, duty.process, tip, (duty.train,))
             bars[duty.resource].append(bar)

@@ -30,11 +30,11 @@ class Symbol:
 
 ARRIVAL = Symbol("arrival", "m-8-5.5 9 5.5-9 5.5z")
 DEPARTURE = Symbol("departure", "m0-4.5 8 4.5-8 4.5z", "#fff", INK)
-FAULT = Symbol("violation", "m0-9 9 16h-18zm0 5.5v5m0 1.5v2", ALARM)
+VIOLATION = Symbol("violation", "m0-9 9 16h-18zm0 5.5v5m0 1.5v2", ALARM)
 
 
 def patterns() -> Markup:
-    """The stripes are level, so that zooming the time does not distort them."""
+    """The striped fills. Their stripes are level, so that zooming the time does not distort them."""
 
     def stripes(name: str, colour: str, ground: str) -> Markup:
         parts = tag("rect", width=8, height=4, fill=ground), tag("rect", width=8, height=1, fill=colour)
@@ -46,7 +46,7 @@ def patterns() -> Markup:
 
 
 def legend(entries: Iterable[Look | Symbol], left: float, right: float, top: float) -> tuple[Markup, float]:
-    """The legend, wrapped to its width, and where it ends below."""
+    """Draw a legend, wrapped from `left` to `right`. Return it and the y of its lower edge."""
     parts, x, y = [], left, top + _LINE / 2
     for entry in dict.fromkeys(entries):
         name = shortened(entry.name, 260)

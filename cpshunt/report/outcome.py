@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from cpshunt.engine.result import Reason, Result, Status
-from cpshunt.report.page import Headline, Line, Section, Table
+from cpshunt.report.page import Headline, Line, Panel, Table
 from cpshunt.report.plot import Series, plot
 from cpshunt.wording import counted
 
@@ -30,17 +30,17 @@ def headline(result: Result[Any] | None, *, planned: bool, violations: int) -> H
     return Headline(f"{verdict.text}. This one serves only a part", verdict.tone) if planned else verdict
 
 
-def violations(headings: Sequence[str], lines: Sequence[Line]) -> list[Section]:
+def violations(headings: Sequence[str], lines: Sequence[Line]) -> list[Panel]:
     note = "Each is marked in the charts. Click one to go there."
-    return [Section("violations", "Violations", note, tables=[Table(headings, lines)])] if lines else []
+    return [Panel("violations", "Violations", note, tables=[Table(headings, lines)])] if lines else []
 
 
-def conflict(result: Result[Any] | None) -> list[Section]:
+def conflict(result: Result[Any] | None) -> list[Panel]:
     if result is None or (reason := result.reason) is None:
         return []
     titles = {Status.INFEASIBLE: "The conflict", Status.UNKNOWN: "What the best attempt lacks"}
     title = titles.get(result.status, "Why there is no plan")
-    return [Section("conflict", title, reason.text, tables=[Table((), _involved(reason))])]
+    return [Panel("conflict", title, reason.text, tables=[Table((), _involved(reason))])]
 
 
 def _involved(reason: Reason) -> list[Line]:
@@ -61,7 +61,8 @@ def bound_and_time(result: Result[Any] | None) -> list[tuple[str, str]]:
     return [*bound, ("Search", f"{result.seconds:.1f} s")]
 
 
-def search(result: Result[Any] | None, measure: str = "Cost") -> list[Section]:
+def search(result: Result[Any] | None, measure: str = "Cost") -> list[Panel]:
+    """The panel that plots the best objective and the bound over time, if there is anything to plot."""
     if result is None or not result.history or result.status is Status.INFEASIBLE:
         return []
     milestones = result.history[:: len(result.history) // _MOST_MILESTONES + 1]
@@ -71,13 +72,13 @@ def search(result: Result[Any] | None, measure: str = "Cost") -> list[Section]:
     if not best and not any(level for _, level in bound):
         return []
     picture = plot(series, title=f"{measure} and bound", x_label="Seconds", y_label=measure, from_origin=True)
-    return [Section("search", "The search", "No plan is better than the bound.", picture)]
+    return [Panel("search", "The search", "No plan is better than the bound.", picture)]
 
 
 def _levels(
     readings: Sequence[tuple[float, float | None]], end: float, last: float | None
 ) -> list[tuple[float, float]]:
-    """Each change of a level, and where it stood at the end."""
+    """The (seconds, level) points at which a level changed, and its `last` value at the `end`."""
     changes: list[tuple[float, float]] = []
     for seconds, level in readings:
         if level is not None and (not changes or changes[-1][1] != level):

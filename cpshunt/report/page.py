@@ -21,7 +21,7 @@ from cpshunt.report.timeline import Timeline
 
 @frozen
 class Line:
-    """A row of a table. A click on it goes to its `time`, and follows the first of `who`."""
+    """A row of a table. A click on it goes to its `time`, and highlights the first unit of `who`."""
 
     cells: Sequence[str]
     who: tuple[str, ...] = ()
@@ -30,7 +30,10 @@ class Line:
 
 @frozen
 class Table:
-    """One with a `title` is folded. The lines of the `journal` make up the story of whoever is followed."""
+    """A table, which is folded away if it has a `title`.
+
+    A page has one `journal`. Its lines about the unit that the reader follows are shown in a side panel.
+    """
 
     headings: Sequence[str]
     lines: Sequence[Line]
@@ -39,7 +42,9 @@ class Table:
 
 
 @frozen
-class Section:
+class Panel:
+    """A part of the page under one heading. `key` is its id in the HTML."""
+
     key: str
     title: str
     note: str = ""
@@ -56,17 +61,22 @@ class Headline:
 
 @frozen
 class Page:
-    """`troubles` come first. `cast` names those that can be followed, and `traffic` animates the yard."""
+    """All that a page shows.
+
+    `main` is the chart that can be saved by itself. `problem_panels` come before the other `panels`.
+    `numbering` numbers the units or trains that the reader can follow, and `follows` is the word for one.
+    `animation` is the data with which the script moves trains over the schematic.
+    """
 
     title: str
     headline: Headline
     facts: Sequence[tuple[str, str]]
     main: Timeline
-    troubles: Sequence[Section]
-    sections: Sequence[Section]
-    cast: Mapping[str, int]
+    problem_panels: Sequence[Panel]
+    panels: Sequence[Panel]
+    numbering: Mapping[str, int]
     follows: str = "train"
-    traffic: Mapping[str, object] | None = None
+    animation: Mapping[str, object] | None = None
 
 
 def numbered(names: Iterable[str]) -> dict[str, int]:
@@ -82,7 +92,7 @@ def html(page: Page) -> str:
         "frame": [LEFT, RIGHT, WIDTH],
         "steps": axes.TIME_STEPS,
         "mostTicks": axes.MOST_TIME_TICKS,
-        "traffic": page.traffic,
+        "traffic": page.animation,
     }
     text = (
         _templates()
@@ -90,8 +100,8 @@ def html(page: Page) -> str:
         .render(
             page=page,
             data=data,
-            chart=partial(chart, cast=page.cast),
-            numbers=partial(numbers, cast=page.cast),
+            chart=partial(chart, numbering=page.numbering),
+            numbers=partial(numbers, numbering=page.numbering),
             style=Markup(_asset("report.css")),
             script=Markup(script),
             script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

@@ -27,7 +27,7 @@ _MARKERS = (
 
 @frozen
 class Series:
-    """`band` holds (x, low, high), such as a confidence interval."""
+    """Points to plot. `band` holds (x, low, high), such as a confidence interval."""
 
     label: str
     points: Sequence[Point]

@@ -1,6 +1,6 @@
-"""Where trains stand along a track, of which a plan gives only their order.
+"""Chooses where to draw trains along a track, when a plan gives only their order.
 
-The same serves metres on the schematic and lanes in a chart.
+It is used both for metres on the schematic and for lanes in a chart.
 """
 
 from __future__ import annotations
@@ -23,8 +23,9 @@ def places(
 ) -> list[dict[str, float]]:
     """For each queue in turn, how far each unit is from the A end.
 
-    A train that comes leaves room for all that will stand on either side of it, and is moved only if it
-    must be. For each queue, `given` may fix the places of trains, by their first units.
+    A train that comes leaves room for all that will stand on either side of it, and is moved only if it must
+    be. It stands towards the A end, unless `centred`. `size` gives the length of a unit, and `length` that of
+    the track. For each queue, `given` may fix the places of trains, by their first units.
     """
     found: list[dict[str, float]] = []
     for step, (queue, room) in enumerate(zip(history, _room_to_leave(history, size), strict=True)):
@@ -53,7 +54,7 @@ def lanes(history: Sequence[Queue]) -> list[dict[str, float]]:
 
 
 def steady_lanes(history: Sequence[Queue]) -> list[dict[str, float]]:
-    """For lone units that come once: each keeps its lane, unless that takes over twice as many lanes."""
+    """Lanes for single units that each come once. Each keeps its lane, unless that doubles the lanes."""
     above: dict[str, set[str]] = {unit: set() for queue in history for (unit,) in queue}
     for queue in history:
         for (upper,), (lower,) in pairwise(queue):
@@ -84,7 +85,7 @@ def _room_to_leave(
 
 
 def _apart(starts: list[float], sizes: list[float], length: float) -> list[float]:
-    """Push trains off each other and onto the track. What is too much sticks out at both ends alike."""
+    """Move trains apart and onto the track. If they are too long, they stick out equally at both ends."""
     excess = max(0, sum(sizes) - length) / 2
     edge = -excess
     for n, size in enumerate(sizes):

@@ -28,7 +28,7 @@ def number(value: float, digits: int = 3) -> str:
 
 
 def tag(name: str, /, *children: str, **attributes: str | float | None) -> Markup:
-    """`stroke_width=2` gives stroke-width="2", and `class_` gives class. None leaves an attribute out."""
+    """An element. `stroke_width=2` gives stroke-width="2", `class_` gives class, and None is left out."""
     head = name + "".join(
         f' {key.rstrip("_").replace("_", "-")}="{escape(v) if isinstance(v, str) else number(v)}"'
         for key, v in attributes.items()
@@ -39,7 +39,7 @@ def tag(name: str, /, *children: str, **attributes: str | float | None) -> Marku
 
 
 def document(title: str, width: float, height: float, *children: str, **attributes: str | float) -> Markup:
-    """A picture that is whole by itself, and leaks no style into a page or notebook around it."""
+    """A complete SVG document, which leaks no style into a page or notebook around it."""
     whole = tag(
         "svg",
         tag("rect", width=width, height=height, fill="#fff"),
@@ -60,6 +60,7 @@ def document(title: str, width: float, height: float, *children: str, **attribut
 
 
 def tip(text: str) -> str:
+    """A tooltip for the enclosing element."""
     return tag("title", text) if text else ""
 
 
@@ -68,7 +69,7 @@ def path(points: Iterable[Point]) -> str:
 
 
 def text_width(text: str, size: float = FONT_SIZE) -> float:
-    """An estimate on the wide side, since the reader's font is not known."""
+    """Estimate the width in pixels. It errs on the wide side, as the reader's font is not known."""
     return size * sum(map(_ems, text))
 
 

@@ -15,9 +15,10 @@ from cpshunt.report.legend import Symbol
 
 @frozen
 class Bar:
-    """It fills its `lane`, or the whole row if that is None. `more` follows the label where there is room.
+    """A bar that fills its `lane`, or the whole row if that is None.
 
-    `joined` says whether it touches the bars in the lanes above and below, as coupled units do.
+    `more` follows the label where there is room. `joined` says whether the bar touches those in the lanes
+    above and below, as coupled units do.
     """
 
     start: float
@@ -45,7 +46,7 @@ class Mark:
 
 @frozen
 class Curve:
-    """A level from each (time, level) on, and the `limit` that it should stay within."""
+    """A step function, as (time, level) pairs, and the `limit` that it should stay within."""
 
     steps: Sequence[tuple[float, float]]
     limit: float | None = None
@@ -57,6 +58,8 @@ class Curve:
 
 @define(eq=False)
 class Row:
+    """One row of a chart. An `alarming` row is highlighted."""
+
     label: str
     note: str = ""
     bars: list[Bar] = Factory(list)
@@ -71,8 +74,8 @@ class Row:
 
 
 @frozen
-class Link:
-    """A line from one (row, lane) to another."""
+class Connector:
+    """A vertical line from one (row, lane) to another, such as for a move."""
 
     time: float
     origin: tuple[Row, float]
@@ -82,18 +85,18 @@ class Link:
 
 @frozen
 class Timeline:
-    """Second 0 is the midnight that begins `first_day`, if there is a calendar."""
+    """A chart of rows against time. If there is a calendar, second 0 is the start of `first_day`."""
 
     title: str
     start: float
     end: float
     rows: Sequence[Row]
-    links: Sequence[Link] = ()
+    connectors: Sequence[Connector] = ()
     first_day: date | None = None
 
 
 def packed(bars: Iterable[Bar]) -> list[Bar]:
-    """In order of time, each in the first lane that is free."""
+    """The bars in order of time, each in the first lane that is free."""
     ends: list[float] = []
     placed = []
     for bar in sorted(bars, key=lambda bar: (bar.start, bar.end)):
@@ -104,6 +107,7 @@ def packed(bars: Iterable[Bar]) -> list[Bar]:
 
 
 def running_total(changes: Iterable[tuple[float, float]], limit: float | None = None) -> Curve:
+    """The curve that (time, change) pairs add up to."""
     net: defaultdict[float, float] = defaultdict(float)
     for time, change in changes:
         net[time] += change

@@ -7,6 +7,7 @@ import pytest
 import cpshunt
 from cpshunt import Junction, Track, Yard
 from cpshunt.report.schematic.layout import lay_out
+from cpshunt.report.schematic.params import LayoutParameters
 from cpshunt.testing._yards import random_yard
 from tests.report.conftest import INSTANCES
 
@@ -105,17 +106,28 @@ def test_a_switch_is_drawn_only_where_the_rail_forks():
     assert [name for name, _ in lay_out(ODD_YARDS["balloon loop"]).switches] == ["S"]
 
 
-def test_a_yard_too_large_to_sift_is_still_laid_out(monkeypatch):
-    monkeypatch.setattr("cpshunt.report.schematic.ordering._SIFTING", 0)
-    monkeypatch.setattr("cpshunt.report.schematic.grid._LINKS_IN_ALL_ROUNDS", 0)
+def test_a_yard_too_large_to_sift_is_still_laid_out():
     yard = random_yard(Random(1), max_tracks=9)
-    assert_sound(yard, lay_out(yard))
+    assert_sound(yard, lay_out(yard, LayoutParameters(sifting_pairs=0, links_in_all_rounds=0)))
 
 
 def test_the_station_crosses_only_at_its_two_scissors():
     yard = cpshunt.read(INSTANCES / "station" / "night.yaml").yard
     assert_sound(yard, layout := lay_out(yard))
     assert layout.crossings == 2
+
+
+def test_sidings_between_two_ladders_listed_in_any_order_have_one_slope_and_no_crossing():
+    """Siding n leaves the west ladder at switch Wn, and joins the east ladder at switch En."""
+    tracks, switches = [track("W0", b="W1"), track("E0", a="E1"), track("6", "W5", "E5")], []
+    for n in (3, 1, 5, 2, 4):
+        tracks.append(track(str(n), f"W{n}", f"E{n}"))
+        for end in "WE":
+            switches.append(switch(f"{end}{n}", f"{end}{n - 1}", str(n), f"{end}{n + 1}" if n < 5 else "6"))
+    yard = Yard(tracks=tuple(tracks), junctions=tuple(switches))
+    assert_sound(yard, layout := lay_out(yard))
+    assert layout.crossings == 0
+    assert len(slopes(layout) - {0}) == 1
 
 
 def test_kleine_binckhorst_has_ladders_and_no_crossing(shared):

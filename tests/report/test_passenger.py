@@ -1,3 +1,4 @@
+import re
 from itertools import combinations, pairwise
 from random import Random
 
@@ -5,13 +6,12 @@ import pytest
 from attrs import evolve
 
 import cpshunt
-from cpshunt import Arrive, Depart, Move, Omissions, Plan, Reason, Side, Split, report
+from cpshunt import Arrive, Depart, Move, Omissions, Plan, Reason, Split, report
 from cpshunt.engine.result import Change, Milestone
 from cpshunt.passenger.data.plan import Shift
 from cpshunt.passenger.data.scenario import Occupation, PassingTrain
 from cpshunt.passenger.data.yard import Section
-from cpshunt.report.passenger.staff import workers
-from cpshunt.report.passenger.story import spells
+from cpshunt.report.passenger.segments import segments_by_unit
 from cpshunt.testing._broken import random_broken
 from cpshunt.testing._planted import random_planted
 from scripts.benchmark_report import repeated
@@ -39,16 +39,20 @@ def test_in_valid_plans_units_stand_apart_within_their_tracks_and_can_leave():
     for seed in range(25):
         scenario, plan = random_planted(Random(seed))
         length = {unit.name: unit.type.length for unit in scenario.units}
-        story = spells(scenario, plan)
-        assert story.keys() == length.keys()
-        assert all(a.end == b.start for own in story.values() for a, b in pairwise(own))
-        lasting = [(unit, spell) for unit, own in story.items() for spell in own if spell.start < spell.end]
-        for unit, spell in lasting:
+        by_unit = segments_by_unit(scenario, plan)
+        assert by_unit.keys() == length.keys()
+        assert all(a.end == b.start for own in by_unit.values() for a, b in pairwise(own))
+        lasting = [
+            (unit, segment) for unit, own in by_unit.items() for segment in own if segment.start < segment.end
+        ]
+        for unit, segment in lasting:
             assert (
-                -0.01 <= spell.metres <= scenario.yard.track(spell.train.track).length - length[unit] + 0.01
+                -0.01
+                <= segment.metres
+                <= scenario.yard.track(segment.stay.track).length - length[unit] + 0.01
             )
         for (unit, one), (other_unit, other) in combinations(lasting, 2):
-            if one.train.track == other.train.track and one.start < other.end and other.start < one.end:
+            if one.stay.track == other.stay.track and one.start < other.end and other.start < one.end:
                 assert one.lane != other.lane
                 gap = other.metres - one.metres
                 assert (
@@ -58,9 +62,9 @@ def test_in_valid_plans_units_stand_apart_within_their_tracks_and_can_leave():
                 )
         for move in (action for action in plan.actions if isinstance(action, Move)):
             there = [
-                (u, s) for u, s in lasting if s.train.track == move.track and s.start < move.start == s.end
+                (u, s) for u, s in lasting if s.stay.track == move.track and s.start < move.start == s.end
             ]
-            staying = [s for _, s in lasting if s.train.track == move.track and s.start < move.start < s.end]
+            staying = [s for _, s in lasting if s.stay.track == move.track and s.start < move.start < s.end]
             sign = 1 if scenario.yard.track(move.track).a == move.path[0] else -1
             assert all(sign * (s.lane - own.lane) > 0 for u, own in there if u in move.units for s in staying)
 
@@ -70,7 +74,8 @@ def test_every_violation_of_a_broken_plan_is_marked():
         rng = Random(seed)
         scenario, plan, _ = random_broken(rng, *random_planted(rng))
         marks = "\n".join(tips(report.draw(scenario, plan).svg))
-        assert all(violation.text in marks for violation in cpshunt.check(scenario, plan).violations)
+        violations = cpshunt.check(scenario, plan).violations
+        assert violations and all(violation.text in marks for violation in violations)
 
 
 def test_a_senseless_plan_is_drawn(thesis):
@@ -93,9 +98,17 @@ def test_offsets_of_the_plan_place_the_trains(thesis):
         Split(start=NOON + 150, end=NOON + 300, units=("2", "1"), track="3", parts=(("2",), ("1",))),
         Shift(start=NOON + 300, end=NOON + 420, units=("1",), track="3", offset=1),
     )
-    story = spells(scenario, Plan(actions=actions))
-    assert [spell.metres for spell in story["1"]] == [0, 6, 6, 1, 1]
-    assert (story["2"][-1].metres, story["2"][-1].train.facing) == (88, Side.B)
+    units = {
+        unit["name"]: unit for unit in traffic(report.draw(scenario, Plan(actions=actions)).html)["units"]
+    }
+
+    def metres(name):
+        """Where the unit is drawn after the split, from the A end. Both units are 82 m long."""
+        pixels = units[name]["length"]
+        return [round((leg[4] - pixels / 2) * 82 / pixels) for leg in units[name]["legs"][1:]]
+
+    assert (metres("1"), metres("2")) == ([6, 1, 1], [88, 88])
+    assert [units[name]["legs"][-1][6] for name in "12"] == [1, 1]  # each heads for the B end
 
 
 def test_closures_and_delayed_passing_trains_take_the_parts_of_their_sections(thesis):
@@ -113,13 +126,19 @@ def test_closures_and_delayed_passing_trains_take_the_parts_of_their_sections(th
     assert [len(blocking[3]) for blocking in traffic(drawn.html)["blockings"]] == [1, 2]
 
 
+def work_lists(scenario, plan):
+    """The number of lines in each work list of the page."""
+    folded = re.findall(r"<summary>(.*?) <small>(\d+)", report.draw(scenario, plan).html)
+    return {title: int(lines) for title, lines in folded if not title.startswith("The ")}
+
+
 def test_work_is_listed_by_driver_crew_and_facility(thesis):
     scenario, plan = thesis
-    assert {w.name: len(w.duties) for w in workers(scenario, plan)} == {"Driver": 13, "platform": 2}
+    assert work_lists(scenario, plan) == {"Driver": 13, "platform": 2}
     move = next(action for action in plan.actions if isinstance(action, Move))
     three = Plan(actions=(move, move, evolve(move, crew="Ada")))
-    found = workers(evolve(scenario, rules=cpshunt.Rules(drivers=3)), three)
-    assert [w.name for w in found if w.duties] == ["Driver 1", "Driver 2", "Ada"]
+    found = work_lists(evolve(scenario, rules=cpshunt.Rules(drivers=3)), three)
+    assert found == {"Driver 1": 1, "Driver 2": 1, "Ada": 1}
 
 
 def test_without_a_plan_the_demand_is_drawn(thesis):

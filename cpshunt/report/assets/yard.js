@@ -1,5 +1,5 @@
 
-// The trains on the schematic. report/passenger/traffic.py says what the numbers mean.
+// The trains on the schematic. report/passenger/animation.py says what the numbers mean.
 class Route {
   constructor(points) {
     this.points = points;

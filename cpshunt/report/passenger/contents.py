@@ -1,4 +1,4 @@
-"""The sections of the page, for a plan or for a scenario by itself."""
+"""The panels of the page, for a plan or for a scenario by itself."""
 
 from __future__ import annotations
 
@@ -11,22 +11,24 @@ from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.validate import validate
+from cpshunt.passenger.replay import in_order
 from cpshunt.report import outcome
-from cpshunt.report.page import Line, Page, Section, Table, numbered
-from cpshunt.report.passenger import demand, staff, story
-from cpshunt.report.passenger.blockings import blockings
-from cpshunt.report.passenger.occupation import Occupation, track_rows
-from cpshunt.report.passenger.traffic import Traffic
+from cpshunt.report.page import Line, Page, Panel, Table, numbered
+from cpshunt.report.passenger import demand, staff
+from cpshunt.report.passenger.animation import Animation
+from cpshunt.report.passenger.blocked import blocked_periods
+from cpshunt.report.passenger.occupation import OccupationChart, track_rows
+from cpshunt.report.passenger.segments import segments_by_unit
 from cpshunt.report.passenger.wording import HEADINGS, Wording, named, period
 from cpshunt.report.schematic.drawing import drawing
 from cpshunt.report.schematic.layout import lay_out
-from cpshunt.report.timeline import Link, Row, Timeline
+from cpshunt.report.timeline import Connector, Row, Timeline
 
 _OCCUPATION = (
     "Each bar is a unit. Within a track they are in order, the A end at the top, and coupled units touch. "
     "A thin line joins the origin of a move to its destination."
 )
-_LOOSE = " The plan gives their order on a track; their exact places are for illustration."
+_NO_OFFSETS = " The plan gives their order on a track; their exact places are for illustration."
 
 
 def passenger_page(scenario: Scenario, plan: Plan | None, result: Result[Plan] | None) -> Page:
@@ -44,80 +46,84 @@ class _Contents:
             plan = self._plan = result.attempt
         # A best-effort plan was checked against the part that it serves, and an attempt lacks trains.
         self._is_partial = self._is_attempt or bool(self._omitted)
-        self._faults = check(scenario, plan).violations if plan and not self._is_partial else ()
+        self._violations = check(scenario, plan).violations if plan and not self._is_partial else ()
         self._wording = Wording(scenario)
-        self._blockings = list(blockings(scenario, plan))
-        self._spells = story.spells(scenario, plan) if plan else {}
+        self._blocked = list(blocked_periods(scenario, plan))
+        self._segments = segments_by_unit(scenario, plan) if plan else {}
         self._name = scenario.name or scenario.yard.name or "Shunt plan"
 
     def page(self) -> Page:
         scenario, plan, result = self._scenario, self._plan, self._result
-        traffic = Traffic(scenario, layout := lay_out(scenario.yard), self._wording)
-        data = traffic.data(self._spells, self._blockings, self._faults)
-        looks = sorted(traffic.looks, key=lambda look: look.rank)
+        animation = Animation(scenario, layout := lay_out(scenario.yard), self._wording)
+        data = animation.data(self._segments, self._blocked, self._violations)
+        looks = sorted(animation.looks, key=lambda look: look.rank)
         picture = drawing(scenario, layout, looks, self._reason.tracks if self._reason else ())
-        note = "Tracks and trains are to scale." + ("" if scenario.rules.positions or not plan else _LOOSE)
-        main, sections = self._with_plan(plan) if plan else self._without_plan()
+        note = "Tracks and trains are to scale." + (
+            "" if scenario.rules.positions or not plan else _NO_OFFSETS
+        )
+        main, panels = self._with_plan(plan) if plan else self._without_plan()
         return Page(
             title=self._name,
-            headline=outcome.headline(result, planned=plan is not None, violations=len(self._faults)),
+            headline=outcome.headline(result, planned=plan is not None, violations=len(self._violations)),
             facts=[*self._facts(), *outcome.bound_and_time(result)],
             main=main,
-            troubles=[
-                *outcome.violations(("Time", "Rule", "Track", "Violation"), list(map(_line, self._faults))),
+            problem_panels=[
+                *outcome.violations(
+                    ("Time", "Rule", "Track", "Violation"), list(map(_line, self._violations))
+                ),
                 *outcome.conflict(result),
                 *_omissions(self._omitted),
             ],
-            sections=[
-                Section("yard", "The yard", note, picture),
-                *sections,
+            panels=[
+                Panel("yard", "The yard", note, picture),
+                *panels,
                 *_changes(result),
                 *outcome.search(result),
             ],
-            cast=numbered(unit.name for unit in scenario.units),
+            numbering=numbered(unit.name for unit in scenario.units),
             follows="unit",
-            traffic=data if plan or self._blockings else None,
+            animation=data if plan or self._blocked else None,
         )
 
-    def _with_plan(self, plan: Plan) -> tuple[Timeline, list[Section]]:
+    def _with_plan(self, plan: Plan) -> tuple[Timeline, list[Panel]]:
         scenario, wording, rows = self._scenario, self._wording, self._track_rows()
-        occupation = Occupation(scenario, rows, wording)
-        occupation.add_plan(plan, self._spells)
-        occupation.add_violations(self._faults)
+        occupation = OccupationChart(scenario, rows, wording)
+        occupation.add_plan(plan, self._segments)
+        occupation.add_violations(self._violations)
         shown = [row for name, row in rows.items() if name or row.bars or row.marks]
-        main = self._timeline("track occupation", shown, occupation.links)
-        workers = staff.workers(scenario, plan)
-        loads = [staff.load(worker, scenario, wording) for worker in workers]
+        main = self._timeline("track occupation", shown, occupation.connectors)
+        rosters = staff.rosters(scenario, plan)
+        loads = [staff.load(roster, scenario, wording) for roster in rosters]
         loads += [] if self._is_partial else demand.levels(scenario, plan.cancelled)
-        lists = [staff.work_list(worker, wording) for worker in workers if worker.duties]
+        lists = [staff.work_list(roster, wording) for roster in rosters if roster.duties]
         lists += [self._journal(plan), demand.timetable(scenario, journal=False)]
         return main, [
-            Section("occupation", "Track occupation", _OCCUPATION, timeline=main),
-            Section("load", "Drivers, crews and facilities", timeline=self._timeline("load", loads)),
-            Section("lists", "Work lists", tables=lists),
+            Panel("occupation", "Track occupation", _OCCUPATION, timeline=main),
+            Panel("load", "Drivers, crews and facilities", timeline=self._timeline("load", loads)),
+            Panel("lists", "Work lists", tables=lists),
         ]
 
-    def _without_plan(self) -> tuple[Timeline, list[Section]]:
+    def _without_plan(self) -> tuple[Timeline, list[Panel]]:
         scenario, rows = self._scenario, self._track_rows()
         demand.mark_timetable(scenario, rows)
         used = [row for row in rows.values() if row.bars or row.marks or row.alarming]
         levels = [*demand.levels(scenario), *demand.work(scenario)]
         main = self._timeline("demand", [*demand.conflict_rows(scenario, self._reason), *used, *levels])
         tables = [demand.timetable(scenario, journal=True)]
-        return main, [Section("demand", "Demand over time", timeline=main, tables=tables)]
+        return main, [Panel("demand", "Demand over time", timeline=main, tables=tables)]
 
     def _track_rows(self) -> dict[str, Row]:
-        rows = track_rows(self._scenario, self._blockings)
+        rows = track_rows(self._scenario, self._blocked)
         for track in filter(rows.__contains__, self._reason.tracks if self._reason else ()):
             rows[track].alarming = True
         return rows
 
-    def _timeline(self, subject: str, rows: Sequence[Row], links: Sequence[Link] = ()) -> Timeline:
+    def _timeline(self, subject: str, rows: Sequence[Row], connectors: Sequence[Connector] = ()) -> Timeline:
         start, end = self._scenario.start, self._scenario.end
-        # What strays outside the period is shown, but a slip of the pen must not shrink the rest to nothing.
+        # Times outside the period are shown, unless so far outside that the rest would shrink to nothing.
         stray = [time for a in (self._plan.actions if self._plan else ()) for time in (a.start, a.end)]
         times = [start, end, *(time for time in stray if 2 * start - end <= time <= 2 * end - start)]
-        return Timeline(f"{self._name}: {subject}", min(times), max(*times, start + 60), rows, links)
+        return Timeline(f"{self._name}: {subject}", min(times), max(*times, start + 60), rows, connectors)
 
     def _journal(self, plan: Plan) -> Table:
         start, lines = self._scenario.start, []
@@ -126,7 +132,7 @@ class _Contents:
             lines.append(
                 Line((clock(start), "", named(units), train.track, "stands in the yard"), units, start)
             )
-        lines += map(self._wording.line, sorted(plan.actions, key=lambda action: (action.start, action.end)))
+        lines += map(self._wording.line, in_order(plan.actions))
         return Table(HEADINGS, lines, "The whole plan", journal=True)
 
     def _facts(self) -> list[tuple[str, str]]:
@@ -136,7 +142,7 @@ class _Contents:
             ("Units", str(len(scenario.units))),
             ("Trains in and out", f"{len(scenario.arrivals)} and {len(scenario.departures)}"),
         ]
-        if self._plan is None or self._faults or self._is_partial:
+        if self._plan is None or self._violations or self._is_partial:
             return facts
         work = tally(scenario, self._plan)
         rare = {
@@ -156,18 +162,22 @@ class _Contents:
         return facts + [(name, f"{count:,}") for name, count in counts.items()]
 
 
-def _line(fault: Violation) -> Line:
-    return Line((clock(fault.time), fault.rule, fault.track, fault.text), fault.units, fault.time)
+def _line(violation: Violation) -> Line:
+    return Line(
+        (clock(violation.time), violation.rule, violation.track, violation.text),
+        violation.units,
+        violation.time,
+    )
 
 
-def _changes(result: Result[Plan] | None) -> list[Section]:
+def _changes(result: Result[Plan] | None) -> list[Panel]:
     changes = result.changes if result else None
     lines = [Line((clock(c.time), c.kind, "+".join(c.units), c.text), c.units, c.time) for c in changes or ()]
     table = Table(("Time", "Change", "Units", "What happens"), lines)
-    return [Section("changes", "Changes to the earlier plan", tables=[table])] if lines else []
+    return [Panel("changes", "Changes to the earlier plan", tables=[table])] if lines else []
 
 
-def _omissions(omitted: Omissions | None) -> list[Section]:
+def _omissions(omitted: Omissions | None) -> list[Panel]:
     if omitted is None:
         return []
     parts = {
@@ -177,4 +187,4 @@ def _omissions(omitted: Omissions | None) -> list[Section]:
         "Units that stay behind": omitted.units,
     }
     lines = [Line((what, ", ".join(names))) for what, names in parts.items() if names]
-    return [Section("omitted", "Left out of this plan", tables=[Table((), lines)])]
+    return [Panel("omitted", "Left out of this plan", tables=[Table((), lines)])]

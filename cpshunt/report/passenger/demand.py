@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from cpshunt.clock import clock, span
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.data.scenario import Arrival, Departure, Scenario, UnitType
-from cpshunt.report.legend import ARRIVAL, DEPARTURE, FAULT, Symbol
+from cpshunt.report.legend import ARRIVAL, DEPARTURE, VIOLATION, Symbol
 from cpshunt.report.page import Line, Table
 from cpshunt.report.passenger.wording import named
 from cpshunt.report.timeline import Mark, Row, level_row, running_total
@@ -17,6 +17,7 @@ _MOST_CONFLICT_ROWS = 12
 
 
 def levels(scenario: Scenario, cancelled: tuple[str, ...] = ()) -> list[Row]:
+    """The rows that show how many units, and how many metres of train, the yard must hold."""
     changes = [(scenario.start, 1, unit.type) for train in scenario.initial for unit in train.units]
     for train in _timetable(scenario):
         if isinstance(train, Arrival) or train.name not in cancelled:
@@ -52,11 +53,16 @@ def mark_timetable(scenario: Scenario, rows: dict[str, Row]) -> None:
 
 def conflict_rows(scenario: Scenario, reason: Reason | None) -> list[Row]:
     trains = [train for train in _timetable(scenario) if reason and _is_in(train, reason)]
-    symbol = Symbol("in the conflict", FAULT.outline, FAULT.fill)
+    symbol = Symbol("in the conflict", VIOLATION.outline, VIOLATION.fill)
     if len(trains) > _MOST_CONFLICT_ROWS:
         return [Row("The conflict", marks=[_mark(t, symbol, 0, t.name) for t in trains], alarming=True)]
     return [
-        Row(_title(t), clock(t.time), marks=[_mark(t, symbol, 0, f"{t.track}: {_load(t)}")], alarming=True)
+        Row(
+            _title(t),
+            clock(t.time),
+            marks=[_mark(t, symbol, 0, f"{t.track}: {_composition(t)}")],
+            alarming=True,
+        )
         for t in trains
     ]
 
@@ -64,7 +70,7 @@ def conflict_rows(scenario: Scenario, reason: Reason | None) -> list[Row]:
 def timetable(scenario: Scenario, *, journal: bool) -> Table:
     lines = [
         Line(
-            (clock(train.time), _title(train), train.track, _load(train), _tasks(train)),
+            (clock(train.time), _title(train), train.track, _composition(train), _tasks(train)),
             _who(train),
             train.time,
         )
@@ -83,7 +89,7 @@ def _is_in(train: _Train, reason: Reason) -> bool:
 
 
 def _mark(train: _Train, symbol: Symbol, lane: int, label: str) -> Mark:
-    text = f"{clock(train.time)}, {train.track}: {_title(train)}, {_load(train)}"
+    text = f"{clock(train.time)}, {train.track}: {_title(train)}, {_composition(train)}"
     return Mark(train.time, symbol, lane, label, text, _who(train))
 
 
@@ -101,7 +107,8 @@ def _who(train: _Train) -> tuple[str, ...]:
     return tuple(slot.unit for slot in train.slots if slot.unit)
 
 
-def _load(train: _Train) -> str:
+def _composition(train: _Train) -> str:
+    """The units or the types of a train, as text."""
     types = ", ".join(kind.name for kind in _types(train))
     return f"{named(_who(train))} ({types})" if _who(train) else types
 

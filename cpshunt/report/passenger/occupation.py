@@ -9,11 +9,11 @@ from cpshunt.passenger.check import Violation
 from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Service, Split
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.report.colours import ALARM, INK, MUTED, Look
-from cpshunt.report.legend import ARRIVAL, DEPARTURE, FAULT, Symbol
-from cpshunt.report.passenger.blockings import Blocking
-from cpshunt.report.passenger.story import Spell
+from cpshunt.report.legend import ARRIVAL, DEPARTURE, VIOLATION, Symbol
+from cpshunt.report.passenger.blocked import BlockedPeriod
+from cpshunt.report.passenger.segments import Segment
 from cpshunt.report.passenger.wording import Wording, period
-from cpshunt.report.timeline import Bar, Link, Mark, Row, packed
+from cpshunt.report.timeline import Bar, Connector, Mark, Row, packed
 
 _SPLIT = Symbol("split", "m-5-5h10l-5 5 5 5h-10l5-5z", "#fff", INK)
 _COUPLING = Symbol("coupling", "m0-6 5 6-5 6-5-6z")
@@ -22,13 +22,15 @@ _CANCELLED = Symbol("cancelled departure", "m-6-4 2-2 4 4 4-4 2 2-4 4 4 4-2 2-4-
 _THROUGH = Look("driving through", MUTED)
 
 
-def track_rows(scenario: Scenario, blockings: Iterable[Blocking]) -> dict[str, Row]:
+def track_rows(scenario: Scenario, blocked: Iterable[BlockedPeriod]) -> dict[str, Row]:
     """A row for each track, and one under the empty name for what blocks only switches."""
     rows = {track.name: Row(track.name, f"{track.length:.0f} m") for track in scenario.yard.tracks}
     elsewhere = []
-    for blocking in blockings:
-        bar = Bar(blocking.start, blocking.end, blocking.look, None, tip=blocking.text)
-        tracks = [part for part in blocking.parts if part in rows]
+    for blocked_period in blocked:
+        bar = Bar(
+            blocked_period.start, blocked_period.end, blocked_period.look, None, tip=blocked_period.text
+        )
+        tracks = [part for part in blocked_period.parts if part in rows]
         for track in tracks:
             rows[track].bars.append(bar)
         if not tracks:
@@ -36,18 +38,20 @@ def track_rows(scenario: Scenario, blockings: Iterable[Blocking]) -> dict[str, R
     return rows | {"": Row("Switches", bars=packed(elsewhere))}
 
 
-class Occupation:
+class OccupationChart:
+    """Adds the bars and marks of a plan to the `rows` of the tracks, and collects its `connectors`."""
+
     def __init__(self, scenario: Scenario, rows: dict[str, Row], wording: Wording) -> None:
         self._scenario, self._rows, self._wording = scenario, rows, wording
         self._types = {unit.name: unit.type.name for unit in scenario.units}
-        self._spells: Mapping[str, Sequence[Spell]] = {}
-        self.links: list[Link] = []
+        self._segments: Mapping[str, Sequence[Segment]] = {}
+        self.connectors: list[Connector] = []
 
-    def add_plan(self, plan: Plan, spells: Mapping[str, Sequence[Spell]]) -> None:
-        self._spells = spells
-        for unit, own in spells.items():
-            for spell in own:
-                self._rows[spell.train.track].bars.append(self._bar(unit, spell))
+    def add_plan(self, plan: Plan, segments: Mapping[str, Sequence[Segment]]) -> None:
+        self._segments = segments
+        for unit, own in segments.items():
+            for segment in own:
+                self._rows[segment.stay.track].bars.append(self._bar(unit, segment))
         for action in plan.actions:
             if action.track and action.track in self._rows:
                 self._add_action(action)
@@ -57,23 +61,23 @@ class Occupation:
                 self._rows[departure.track].marks.append(Mark(departure.time, _CANCELLED, tip=text))
 
     def add_violations(self, violations: Iterable[Violation]) -> None:
-        for fault in violations:
-            row = self._rows.get(fault.track, self._rows[""])
-            lane = self._lane(fault.units, fault.track, fault.time)
-            text = f"{clock(fault.time)}, {fault.rule}: {fault.text}"
-            row.marks.append(Mark(fault.time, FAULT, lane, tip=text, who=fault.units))
+        for violation in violations:
+            row = self._rows.get(violation.track, self._rows[""])
+            lane = self._lane(violation.units, violation.track, violation.time)
+            text = f"{clock(violation.time)}, {violation.rule}: {violation.text}"
+            row.marks.append(Mark(violation.time, VIOLATION, lane, tip=text, who=violation.units))
             row.alarming = True
         if self._rows[""].marks:
             self._rows[""].label = "Elsewhere"
 
-    def _bar(self, unit: str, spell: Spell) -> Bar:
-        action, units = spell.action, spell.train.units
-        standing = f"{period(spell.start, spell.end)}: {unit} ({self._types[unit]})"
+    def _bar(self, unit: str, segment: Segment) -> Bar:
+        action, units = segment.action, segment.stay.units
+        standing = f"{period(segment.start, segment.end)}: {unit} ({self._types[unit]})"
         return Bar(
-            spell.start,
-            spell.end,
+            segment.start,
+            segment.end,
             self._wording.look(action),
-            spell.lane,
+            segment.lane,
             label=unit,
             more=action.task if isinstance(action, Service) else "" if action else self._types[unit],
             tip=self._wording.sentence(action) if action else standing,
@@ -89,8 +93,10 @@ class Occupation:
             row.marks.append(Mark(time, symbol, lane, tip=text, who=action.units))
         if isinstance(action, Move) and action.path and action.path[-1] in self._rows:
             far = self._lane(action.units, action.path[-1], action.start)
-            self.links.append(
-                Link(action.start, (row, lane or 0), (self._rows[action.path[-1]], far or 0), action.units)
+            self.connectors.append(
+                Connector(
+                    action.start, (row, lane or 0), (self._rows[action.path[-1]], far or 0), action.units
+                )
             )
             for passed in filter(self._rows.__contains__, action.path[:-1]):
                 self._rows[passed].bars.append(
@@ -103,12 +109,12 @@ class Occupation:
         return {Arrive: ARRIVAL, Split: _SPLIT, Couple: _COUPLING}.get(type(action))
 
     def _lane(self, units: Iterable[str], track: str, time: int) -> float | None:
-        """The middle of these units on this track."""
+        """The mean lane of these units on this track at this time, if they are there."""
         there = (
             [
                 s.lane
-                for s in self._spells.get(unit, ())
-                if s.train.track == track and s.start <= time <= s.end
+                for s in self._segments.get(unit, ())
+                if s.stay.track == track and s.start <= time <= s.end
             ]
             for unit in units
         )

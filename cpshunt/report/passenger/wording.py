@@ -54,10 +54,10 @@ class Wording:
         )
 
     def event(self, action: Action) -> str:
-        return self._deed(action) + (f", with {action.crew}" if action.crew else "")
+        return self._predicate(action) + (f", with {action.crew}" if action.crew else "")
 
     def train(self, action: Arrive | Depart) -> str:
-        """Its name in the timetable, if it has one."""
+        """The name of the train in the timetable, or each name that it may have."""
         if isinstance(action, Arrive):
             return next((self._arrivals[unit] for unit in action.units if unit in self._arrivals), "")
         due = (d.name for d in self._departures.values() if (d.time, d.track) == (action.start, action.track))
@@ -67,7 +67,7 @@ class Wording:
         departure = self._departures.get(action.departure or "")
         return max(0, action.start - departure.time) if departure else 0
 
-    def _deed(self, action: Action) -> str:
+    def _predicate(self, action: Action) -> str:
         match action:
             case Arrive():
                 return f"arrives as {self.train(action)}".removesuffix(" as ")

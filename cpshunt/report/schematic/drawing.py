@@ -24,7 +24,7 @@ _MAIN_LINE = Symbol("main line", "m-9 0h3m2 0h3m2 0h3m2 0h3", "none", INK)
 def drawing(
     scenario: Scenario, layout: Layout, explained: Collection[Look | Symbol], alarming: Collection[str]
 ) -> Markup:
-    """`alarming` names the tracks of a conflict."""
+    """Draw the yard. `explained` is added to its legend, and `alarming` names the tracks of a conflict."""
     gates = {(train.track, train.side) for train in scenario.arrivals}
     gates |= {(train.track, train.side) for train in scenario.departures}
     main_line = [_MAIN_LINE for track, side in gates if scenario.yard.track(track).neighbour(side) is None]

@@ -23,6 +23,8 @@ class Node:
 
 @define(eq=False)
 class Link:
+    """A piece of rail between two nodes."""
+
     left: Node
     right: Node
 
@@ -46,6 +48,8 @@ class Graph(NamedTuple):
 
 
 class _Port(NamedTuple):
+    """One side of a node."""
+
     node: Node
     side: Side
 
@@ -66,7 +70,7 @@ def graph_of(yard: Yard) -> Graph:
                 ports[track.name, neighbour].append(_Port(node, side))
     onward: dict[tuple[str, str], str] = {}
     for junction in yard.junctions:
-        for sides in _fans(junction):
+        for sides in _groups(junction):
             if len(sides) == 2:  # Plain rail, or one road of a crossing, needs no place of its own.
                 one, other = sides
                 onward[junction.name, one], onward[junction.name, other] = other, one
@@ -79,7 +83,7 @@ def graph_of(yard: Yard) -> Graph:
     return _linked(nodes, joints)
 
 
-def _fans(junction: Junction) -> Iterator[dict[str, Side]]:
+def _groups(junction: Junction) -> Iterator[dict[str, Side]]:
     """Each group of neighbours that passages connect, with the side of the junction on which each lies."""
     passages: nx.Graph[str] = nx.Graph(junction.passages)
     seen: set[str] = set()
@@ -95,6 +99,7 @@ def _fans(junction: Junction) -> Iterator[dict[str, Side]]:
 def _joints(
     ports: dict[tuple[str, str], list[_Port]], onward: dict[tuple[str, str], str]
 ) -> Iterator[_Joint]:
+    """The pairs of ports that rail joins, with the parts along it. `onward` leads over plain junctions."""
     done = set()
     for hop, starts in ports.items():
         parts = list(hop)
@@ -126,7 +131,7 @@ def _orient(nodes: list[Node], joints: list[_Joint]) -> None:
 
 
 def _linked(nodes: list[Node], joints: list[_Joint]) -> Graph:
-    """A way that would run backwards, as in a loop or a triangle, gets one or two bends."""
+    """Make the links. A way that would run backwards, as in a loop or a triangle, gets one or two bends."""
     order: nx.DiGraph[Node] = nx.DiGraph()
     order.add_nodes_from(nodes)
     links: dict[tuple[Node, Node], Link] = {}

@@ -13,6 +13,7 @@ from attrs import frozen
 from cpshunt.passenger.data.yard import Yard
 from cpshunt.report.schematic.graph import Link, Node, Way, graph_of
 from cpshunt.report.schematic.grid import arrange
+from cpshunt.report.schematic.params import LayoutParameters
 from cpshunt.report.svg import WIDTH, Point
 
 _MARGIN, _PITCH = 36, 31
@@ -22,9 +23,10 @@ _COLUMNS_OF_USUAL_TRACK, _COLUMNS_OF_LONGEST_TRACK = 8, 40
 
 @frozen
 class Layout:
-    """`tracks` gives the A and B end of each, and `scale` is in pixels a metre.
+    """The coordinates of all that the schematic shows. `scale` is in pixels a metre.
 
-    `ways` gives the rail that leads from a track or switch into a neighbour, as far as the next such.
+    `tracks` gives the A and B end of each track, and `centres` the middle of each track and junction. `ways`
+    gives the rail from a track or switch into a neighbour, up to the next track or switch.
     """
 
     width: float
@@ -32,13 +34,13 @@ class Layout:
     scale: float
     tracks: dict[str, tuple[Point, Point]]
     switches: list[tuple[str, Point]]
-    spots: dict[str, Point]
+    centres: dict[str, Point]
     rails: list[list[Point]]
     ways: dict[tuple[str, str], list[Point]]
     crossings: int
 
     def route(self, parts: Sequence[str]) -> list[Point] | None:
-        """From the far end of the first track to the far end of the last; None if the parts do not join."""
+        """The line along a path, over the whole of its first and last track. None if it is no path."""
         if len(parts) < 2 or not {parts[0], parts[-1]} <= self.tracks.keys():
             return None
         if any(hop not in self.ways for hop in pairwise(parts)):
@@ -51,12 +53,12 @@ class Layout:
         return _corners([first, *points, last])
 
 
-def lay_out(yard: Yard) -> Layout:
+def lay_out(yard: Yard, params: LayoutParameters | None = None) -> Layout:
     graph = graph_of(yard)
     lengths = [track.length for track in yard.tracks]
     metres = max(median(lengths) / _COLUMNS_OF_USUAL_TRACK, max(lengths) / _COLUMNS_OF_LONGEST_TRACK, 1)
     widths = {n: max(2, math.ceil(n.track.length / metres)) if n.track else 0 for n in graph.nodes}
-    grid = arrange(graph, widths)
+    grid = arrange(graph, widths, params or LayoutParameters())
     columns = max(column + widths[node] for node, (column, _) in grid.nodes.items())
     levels = max(level for cells in (grid.nodes.values(), *grid.links.values()) for _, level in cells)
     step = min(max((WIDTH - 2 * _MARGIN) / columns, _NARROWEST), _WIDEST)
@@ -79,11 +81,11 @@ def lay_out(yard: Yard) -> Layout:
         _round_off(bend, rails)
     rails = {link: _corners(points) for link, points in rails.items()}
     ways: dict[tuple[str, str], list[Point]] = {}
-    spots: dict[str, Point] = {}
+    centres: dict[str, Point] = {}
     for way in graph.ways:
         points = [p for link, forwards in way.links for p in rails[link][:: 1 if forwards else -1]]
-        _note(way, points, ways, spots)
-    spots |= {node.name: _middle(ends(node)) for node in graph.nodes if node.name}
+        _record_way(way, points, ways, centres)
+    centres |= {node.name: _middle(ends(node)) for node in graph.nodes if node.name}
     # Two roads between the same switches are drawn as one, which may leave a switch with nothing to choose.
     arms = Counter(node for link in graph.links for node in (link.left, link.right))
     return Layout(
@@ -92,7 +94,7 @@ def lay_out(yard: Yard) -> Layout:
         scale=step / metres,
         tracks={n.track.name: ends(n)[::-1] if n.flipped else ends(n) for n in graph.nodes if n.track},
         switches=[(n.name, ends(n)[0]) for n in graph.nodes if n.name and not n.track and arms[n] > 2],
-        spots=spots,
+        centres=centres,
         rails=list(rails.values()),
         ways=ways,
         crossings=grid.crossings,
@@ -114,13 +116,14 @@ def _round_off(bend: Node, rails: dict[Link, list[Point]]) -> None:
         rails[link] = [*before, *arc][::way]
 
 
-def _note(
-    way: Way, points: list[Point], ways: dict[tuple[str, str], list[Point]], spots: dict[str, Point]
+def _record_way(
+    way: Way, points: list[Point], ways: dict[tuple[str, str], list[Point]], centres: dict[str, Point]
 ) -> None:
+    """Enter a way into `ways` in both directions, and the junctions along it into `centres`."""
     for parts, along in ((way.parts, points), (way.parts[::-1], points[::-1])):
         for n, hop in enumerate(pairwise(parts)):
             ways[hop] = [] if n else along
-    spots.update(dict.fromkeys(way.parts[1:-1], _middle(points)))
+    centres.update(dict.fromkeys(way.parts[1:-1], _middle(points)))
 
 
 def _middle(points: Sequence[Point]) -> Point:
@@ -129,7 +132,7 @@ def _middle(points: Sequence[Point]) -> Point:
 
 
 def _corners(points: Sequence[Point]) -> list[Point]:
-    """Without the points that repeat, or lie within a level stretch."""
+    """The points, without those that repeat or lie within a level stretch."""
     kept = [points[0]]
     for x, y in points[1:]:
         if (x, y) == kept[-1]:

@@ -11,18 +11,20 @@ from cpshunt.passenger.data.plan import Move, Shift
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.yard import Side
 from cpshunt.report.colours import Look
-from cpshunt.report.legend import FAULT
-from cpshunt.report.passenger.blockings import Blocking
-from cpshunt.report.passenger.story import Spell
+from cpshunt.report.legend import VIOLATION
+from cpshunt.report.passenger.blocked import BlockedPeriod
+from cpshunt.report.passenger.segments import Segment
 from cpshunt.report.passenger.wording import Wording
 from cpshunt.report.schematic.layout import Layout
 from cpshunt.report.svg import Point
 
-_FAULT_SECONDS = 300
+_VIOLATION_SECONDS = 300
 """How long a violation stays marked, so that playing does not skip it."""
 
 
-class Traffic:
+class Animation:
+    """Makes the data for assets/yard.js. Routes and `looks` are listed once, and referred to by index."""
+
     def __init__(self, scenario: Scenario, layout: Layout, wording: Wording) -> None:
         self._scenario, self._layout, self._wording = scenario, layout, wording
         self._lengths = {unit.name: unit.type.length * layout.scale for unit in scenario.units}
@@ -31,65 +33,72 @@ class Traffic:
 
     def data(
         self,
-        spells: Mapping[str, Sequence[Spell]],
-        blockings: Iterable[Blocking],
-        faults: Iterable[Violation],
+        segments: Mapping[str, Sequence[Segment]],
+        blocked: Iterable[BlockedPeriod],
+        violations: Iterable[Violation],
     ) -> dict[str, object]:
-        """Units are in the order of the scenario, as in the cast."""
+        """All that the script needs. Units are in the order of the scenario, as in the page's numbering."""
         units = [
             {
                 "name": unit.name,
                 "type": unit.type.name,
                 "length": round(self._lengths[unit.name], 1),
-                "legs": list(self._legs(unit.name, spells.get(unit.name, ()))),
+                "legs": list(self._legs(unit.name, segments.get(unit.name, ()))),
             }
             for unit in self._scenario.units
         ]
-        spots = self._layout.spots
+        centres = self._layout.centres
         return {
             "units": units,
-            "blockings": [(b.start, b.end, self._look(b.look), self._places(b), b.text) for b in blockings],
+            "blockings": [(b.start, b.end, self._look(b.look), self._places(b), b.text) for b in blocked],
             "faults": [
-                (fault.time, fault.time + _FAULT_SECONDS, *spots[fault.track], fault.text)
-                for fault in faults
-                if fault.track in spots
+                (
+                    violation.time,
+                    violation.time + _VIOLATION_SECONDS,
+                    *centres[violation.track],
+                    violation.text,
+                )
+                for violation in violations
+                if violation.track in centres
             ],
-            "faultSymbol": (FAULT.outline, FAULT.fill),
+            "faultSymbol": (VIOLATION.outline, VIOLATION.fill),
             "routes": list(self._routes),
             "looks": [(look.fill, look.ink) for look in self.looks],
         }
 
-    def _legs(self, unit: str, spells: Sequence[Spell]) -> Iterator[tuple[float, ...]]:
-        """Each is (start, end, route, the unit's middle at the start and at the end, look, head, coupled).
+    def _legs(self, unit: str, segments: Sequence[Segment]) -> Iterator[tuple[float, ...]]:
+        """The legs of a unit, in each of which it stands still or drives at one speed.
 
+        A leg is (start, end, route, the unit's middle at the start and at the end, look, head, coupled).
         `head` is 1 or -1 if the unit leads its train along or against the route, and `coupled` is 1 or -1 on
-        the side where the next unit towards the A end hangs on.
+        the side where the next unit towards the A end is attached.
         """
-        before: Spell | None = None
-        for action, group in groupby(spells, lambda spell: spell.action):
+        before: Segment | None = None
+        for action, group in groupby(segments, lambda segment: segment.action):
             run = list(group)
             if isinstance(action, Move | Shift) and before and (leg := self._drive(unit, before, run)):
                 yield leg
             else:
-                yield from (self._stand(unit, spell) for spell in run if spell.end > spell.start)
+                yield from (self._stand(unit, segment) for segment in run if segment.end > segment.start)
             before = run[-1]
 
-    def _stand(self, unit: str, spell: Spell) -> tuple[float, ...]:
-        route, middle = self._route(self._layout.tracks[spell.train.track]), self._middle(unit, spell)
-        look = self._look(self._wording.look(spell.action))
-        return spell.start, spell.end, route, middle, middle, look, *_ends(unit, spell, 1)
+    def _stand(self, unit: str, segment: Segment) -> tuple[float, ...]:
+        route, middle = self._route(self._layout.tracks[segment.stay.track]), self._middle(unit, segment)
+        look = self._look(self._wording.look(segment.action))
+        return segment.start, segment.end, route, middle, middle, look, *_ends(unit, segment, 1)
 
-    def _drive(self, unit: str, before: Spell, run: Sequence[Spell]) -> tuple[float, ...] | None:
+    def _drive(self, unit: str, before: Segment, run: Sequence[Segment]) -> tuple[float, ...] | None:
+        """The leg of a move or a shift. None if its path cannot be drawn."""
         action, after, tracks = run[0].action, run[-1], self._layout.tracks
         start, end, look = run[0].start, after.end, self._look(self._wording.look(action))
         origin, destination = self._middle(unit, before), self._middle(unit, after)
         if not isinstance(action, Move):
-            route = self._route(tracks[after.train.track])
+            route = self._route(tracks[after.stay.track])
             return start, end, route, origin, destination, look, *_ends(unit, after, 1)
         points = self._layout.route((action.track, *action.path))
-        if points is None or (before.train.track, after.train.track) != (action.track, action.path[-1]):
+        if points is None or (before.stay.track, after.stay.track) != (action.track, action.path[-1]):
             return None
-        first, last = tracks[action.track], tracks[after.train.track]
+        first, last = tracks[action.track], tracks[after.stay.track]
         origin = origin if points[0] == first[0] else math.dist(*first) - origin
         towards_b = points[-1] == last[1]
         short_of_end = math.dist(*last) - destination if towards_b else destination
@@ -97,13 +106,13 @@ class Traffic:
         ends = _ends(unit, after, 1 if towards_b else -1)
         return start, end, self._route(points), round(origin, 1), round(destination, 1), look, *ends
 
-    def _middle(self, unit: str, spell: Spell) -> float:
-        return round(spell.metres * self._layout.scale + self._lengths[unit] / 2, 1)
+    def _middle(self, unit: str, segment: Segment) -> float:
+        return round(segment.metres * self._layout.scale + self._lengths[unit] / 2, 1)
 
-    def _places(self, blocking: Blocking) -> list[int]:
+    def _places(self, blocked_period: BlockedPeriod) -> list[int]:
         layout = self._layout
-        known = (part for part in blocking.parts if part in layout.spots)
-        return [self._route(layout.tracks.get(part) or (layout.spots[part],) * 2) for part in known]
+        known = (part for part in blocked_period.parts if part in layout.centres)
+        return [self._route(layout.tracks.get(part) or (layout.centres[part],) * 2) for part in known]
 
     def _route(self, points: Sequence[Point]) -> int:
         return self._routes.setdefault(tuple(points), len(self._routes))
@@ -112,9 +121,10 @@ class Traffic:
         return self.looks.setdefault(look, len(self.looks))
 
 
-def _ends(unit: str, spell: Spell, towards_b: int) -> tuple[int, int]:
-    train = spell.train
+def _ends(unit: str, segment: Segment, towards_b: int) -> tuple[int, int]:
+    """The `head` and `coupled` of a leg. `towards_b` is 1 if its route runs towards the B end, or else -1."""
+    train = segment.stay
     leads_a, leads_b = (
-        train.facing is side and unit == train.units[n] for n, side in ((0, Side.A), (-1, Side.B))
+        segment.facing is side and unit == train.units[n] for n, side in ((0, Side.A), (-1, Side.B))
     )
     return (leads_b - leads_a) * towards_b, 0 if unit == train.units[0] else -towards_b

@@ -16,8 +16,8 @@ CLOSED, PASSING = Look("closed", STRIPED_ALARM), Look("passing train", SAND)
 
 
 @frozen
-class Blocking:
-    """`parts` are tracks and junctions."""
+class BlockedPeriod:
+    """A closure, or one use by a passing train. `parts` are the tracks and junctions that it takes."""
 
     start: int
     end: int
@@ -26,7 +26,8 @@ class Blocking:
     text: str
 
 
-def blockings(scenario: Scenario, plan: Plan | None) -> Iterator[Blocking]:
+def blocked_periods(scenario: Scenario, plan: Plan | None) -> Iterator[BlockedPeriod]:
+    """Those within the scenario's period, with passing trains delayed as the plan says."""
     sections = {section.name: section.parts for section in scenario.yard.sections}
     delays = dict(plan.delays) if plan else {}
     uses = [(closure, 0, CLOSED, "closed") for closure in scenario.closures]
@@ -38,4 +39,6 @@ def blockings(scenario: Scenario, plan: Plan | None) -> Iterator[Blocking]:
         start, end = use.start + delay, use.end + delay
         if start < scenario.end and scenario.start < end:
             parts = tuple(dict.fromkeys(part for name in use.parts for part in sections.get(name, (name,))))
-            yield Blocking(start, end, parts, look, f"{period(start, end)}, {', '.join(use.parts)}: {what}")
+            yield BlockedPeriod(
+                start, end, parts, look, f"{period(start, end)}, {', '.join(use.parts)}: {what}"
+            )

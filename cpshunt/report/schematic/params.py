@@ -1,0 +1,35 @@
+"""The tuning constants of the schematic's layout."""
+
+from __future__ import annotations
+
+from attrs import frozen
+
+
+@frozen(kw_only=True)
+class LayoutParameters:
+    """What makes a layout ugly, and how much work may go into finding a better one."""
+
+    rounds: int = 6
+    """How often steep links are made longer and all is laid out again."""
+    links_in_all_rounds: int = 2400
+    """A large yard gets fewer rounds, so that all rounds together lay out at most so many links."""
+    crossing: int = 6
+    """In choosing the best round, a crossing counts as so many levels of steepness."""
+
+    steepness: float = 4
+    """The price of each further level that a link climbs in one column. Any level climbed costs 1."""
+    height: float = 1.5
+    """The price of each level of the whole picture."""
+    late_climb: float = 0.02
+    """The price of a climb for each column that it lies from its switch."""
+
+    random_starts: int = 40
+    """The most random orders from which sifting starts."""
+    random_start_pairs: int = 400_000
+    """A large yard gets fewer, so that they look at about so many pairs of elements."""
+    sifting_rounds: int = 8
+    """How often each element of one order is sifted, at most."""
+    sifting_pairs: int = 3_000_000
+    """The like limit for sifting one order. A yard of many hundreds of tracks is not sifted at all."""
+    smoothing_rounds: int = 20
+    """How often each switch is moved midway between its neighbours, in making an order to start from."""
