@@ -1,7 +1,6 @@
 """What Robust Rail's own tools load is read with a warning, and what is written suits its evaluator."""
 
 import json
-from itertools import pairwise
 
 import pytest
 from attrs import evolve
@@ -11,7 +10,6 @@ from cpshunt import Arrive, Move, Plan, Reverse
 from cpshunt.cli import main
 from cpshunt.passenger import formats
 from cpshunt.passenger.data.cost import tally
-from cpshunt.passenger.formats.robust_rail.write_scenario import Export
 from tests.formats import robust_rail as rr
 from tests.formats.tabled import warnings
 
@@ -99,19 +97,34 @@ def test_a_converted_plan_claims_no_verdict(tmp_path, monkeypatch):
     assert json.loads((tmp_path / "p.json").read_text())["feasibility"] == "Unknown"
 
 
+def converted(folder, night):
+    """The Robust Rail scenario that `cpshunt convert` makes."""
+    formats.write_scenario(night, folder / "ours.yaml")
+    assert main(["convert", str(folder / "ours.yaml"), "-o", str(folder / "theirs.json")]) == 0
+    return json.loads((folder / "theirs.json").read_bytes())
+
+
 def test_train_ids_are_written_far_apart(tmp_path):
     night = rr.read(tmp_path)
-    ids = Export(evolve(night, arrivals=(evolve(night.arrivals[0], name="150"),))).trains
-    assert ids == {"150": 150, "8": 300, "9": 400, "6": 6}
-    assert all(b - a >= 100 for a, b in pairwise(sorted(Export(night).trains.values())))
+    written = converted(tmp_path, evolve(night, arrivals=(evolve(night.arrivals[0], name="150"),)))
+    # The trains are called 150, 8, 9 and 6.
+    assert [written[key][0]["id"] for key in ("in", "inStanding", "out", "outStanding")] == [150, 300, 400, 6]
 
 
 def test_standing_indices_count_from_0_on_each_track(tmp_path):
     night = rr.read(tmp_path)
+    (standing,), (wanted,) = night.initial, night.final
     places = [("a", "west", 7), ("b", "east", 5), ("c", "west", 2)]
-    initial = tuple(evolve(night.initial[0], name=name, track=track) for name, track, _ in places)
-    final = tuple(evolve(night.final[0], name=n, track=track, position=at) for n, track, at in places)
-    written = Export(evolve(night, initial=initial, final=final)).scenario
+    initial = tuple(
+        evolve(standing, name=name, track=track, units=(evolve(standing.units[0], name=name),))
+        for name, track, _ in places
+    )
+    final = tuple(
+        evolve(wanted, name=name.upper(), track=track, position=at, slots=wanted.slots[:1])
+        for name, track, at in places
+    )
+    rules = cpshunt.Rules(units_may_remain=True)
+    written = converted(tmp_path, evolve(night, initial=initial, final=final, rules=rules))
     assert [train["standingIndex"] for train in written["inStanding"]] == [0, 0, 1]
     assert [train["standingIndex"] for train in written["outStanding"]] == [1, 0, 0]
 

@@ -8,7 +8,7 @@ import pytest
 from attrs import evolve
 
 import cpshunt
-from cpshunt import Couple, InputError, Move, Plan, Service
+from cpshunt import Couple, InputError, Move, Plan, Reverse, Service
 from cpshunt.passenger import formats
 from tests.formats import robust_rail as rr
 from tests.formats.support import NIGHT, faults_of
@@ -101,6 +101,81 @@ def test_a_hidden_reversal_needs_its_time(tmp_path):
     plan = hidden(rr.written(tmp_path, night))
     next(action for action in plan["actions"] if action["startTime"] == 1900)["startTime"] += 1
     assert rules_broken(night, reread(tmp_path, night, plan)) == ["duration"]
+
+
+def faults(folder, night, plan):
+    found = cpshunt.check(night, reread(folder, night, plan)).violations
+    return [(violation.rule, violation.track, violation.time) for violation in found]
+
+
+def starting(plan, time, name):
+    return next(action for action in plan["actions"] if (action["startTime"], kind(action)) == (time, name))
+
+
+def test_a_service_may_leave_no_time_for_a_hidden_reversal(tmp_path):
+    night = rr.read(tmp_path)
+    plan = hidden(rr.written(tmp_path, night))
+    starting(plan, 570, "Clean")["endTime"] = 1900
+    assert faults(tmp_path, night, plan) == [("duration", "east", 1900)]
+
+
+def test_a_wait_on_the_gateway_is_parking_there(tmp_path):
+    night = rr.read(tmp_path)
+    plan = hidden(rr.written(tmp_path, night))
+    move = starting(plan, 1650, "Move")
+    move.update(startTime=1600, endTime=1750)
+    wait = {"startTime": 1750, "endTime": 1800, "taskType": {"predefined": "Wait"}, "resources": []}
+    plan["actions"].append(move | wait | {"location": 0})
+    assert faults(tmp_path, night, plan) == [("parking", "gate", 1750)]
+
+
+def test_a_late_exit_is_a_violation(tmp_path):
+    night = rr.read(tmp_path)
+    plan = hidden(rr.written(tmp_path, night))
+    starting(plan, 1650, "Move").update(startTime=1700, endTime=1850)
+    starting(plan, 1800, "Exit").update(startTime=1850, endTime=1850)
+    assert faults(tmp_path, night, plan) == [("departure", "gate", 1850)]
+
+
+def test_a_train_that_is_longer_than_the_gateway_is_read_and_refused(tmp_path):
+    site = rr.location()
+    site["trackParts"][1]["length"] = 174
+    night = rr.read(tmp_path, site=site)
+    assert faults(tmp_path, night, hidden(rr.written(tmp_path, night))) == [("length", "gate", 300)]
+
+
+def test_only_the_location_of_a_move_has_a_meaning(tmp_path):
+    night = rr.read(tmp_path)
+    plan = rr.written(tmp_path, night)
+    for action in plan["actions"]:
+        action["location"] = action["location"] if kind(action) == "Move" else 1
+    assert reread(tmp_path, night, plan) == rr.PLAN
+    starting(plan, 300, "Move")["location"] = 4
+    assert {time for _, _, time in faults(tmp_path, night, plan)} == {300}
+
+
+def test_parts_are_turned_before_their_coupling_if_there_is_no_time_after_it(tmp_path):
+    two, both = {"units": rr.TWO}, {"units": rr.BOTH}
+    actions = (
+        *rr.PLAN.actions[:4],
+        Move(start=730, end=880, track="east", path=("link", "W", "gate"), **two),
+        Reverse(start=880, end=1040, track="gate", **two),
+        Move(start=1040, end=1190, track="gate", path=("W", "link", "east"), **two),
+        Couple(start=1400, end=1580, track="east", parts=(rr.TWO, rr.ONE), **both),
+        Move(start=1580, end=1730, track="east", path=("link", "W", "gate"), **both),
+    )
+    night = rr.read(tmp_path)
+    plan = rr.written(tmp_path, night, Plan(actions=actions))
+    old = {"schemaVersion": 1, "actions": [a for a in plan["actions"] if kind(a) != "Reverse"]}
+    added = [
+        (a.units, a.track, a.start) for a in reread(tmp_path, night, old).actions if isinstance(a, Reverse)
+    ]
+    assert added == [
+        (rr.ONE, "east", 570),
+        (rr.TWO, "east", 570),
+        (rr.TWO, "gate", 880),
+        (rr.TWO, "east", 1190),
+    ]
 
 
 @pytest.mark.parametrize("dialect", ["evaluator-1x", "solver-1x"])

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from itertools import pairwise
 
 import pytest
 from attrs import evolve
@@ -109,6 +110,31 @@ def test_a_move_lists_only_its_path_but_may_name_its_driver_there(tmp_path):
     moves[0]["resources"].append({"kind": "staff", "id": 6})
     again = cpshunt.read(rr.save(written, tmp_path / "plan.json"), scenario=night)
     assert [a.crew for a in again.actions if isinstance(a, Move)] == ["6"] + ["7"] * (len(moves) - 1)
+
+
+@pytest.mark.parametrize("staff", [True, False])
+def test_their_scenario_is_solved_round_closures_and_other_traffic(tmp_path, monkeypatch, staff):
+    monkeypatch.chdir(tmp_path)
+    shifts = {1: {"start": 0, "end": 1000}, 2: {"start": 1000, "end": 3600}}
+    read(
+        tmp_path,
+        disabledTrackPart=[{"trackPart": 2, "arrival": 1000, "departure": 1600}],
+        nonServiceTraffic=[{"id": 1, "memberIDs": [1], "arrival": 1900, "departure": 2400}],
+        workers=[{"id": n, "canMoveTrains": True, "shifts": [s]} for n, s in shifts.items() if staff],
+    )
+    flags = "--yard location.json" + ("" if staff else " --drivers 2")
+    assert run(f"solve scenario.json {flags} -o plan.json --first --workers 1 --time-limit 300") == 0
+    assert run(f"check scenario.json plan.json {flags}") == 0
+    moves = moves_in(tmp_path / "plan.json")
+    assert len(moves) >= 4
+    for part, start, end in ((2, 1000, 1600), (1, 1900, 2400)):
+        assert all(move["endTime"] <= start or end <= move["startTime"] for move, way in moves if part in way)
+
+
+def moves_in(path):
+    """Each move of a Robust Rail plan, with the ids of its origin and its path."""
+    moves = (a for a in json.loads(path.read_bytes())["actions"] if a["taskType"] == {"predefined": "Move"})
+    return [(move, [move["location"], *(part["id"] for part in move["resources"])]) for move in moves]
 
 
 @pytest.mark.parametrize("staff", [True, False])
@@ -229,7 +255,9 @@ def test_a_switch_keeps_its_driving_time(tmp_path, pairs, count):
     assert cpshunt.read(tmp_path / "s.json", yard=tmp_path / "s-location.json") == ours
 
 
-def test_the_referee_accepts_a_new_project_after_conversion(tmp_path, monkeypatch, shared):
+@pytest.fixture
+def converted_project(tmp_path, monkeypatch):
+    """A new project, whose one switch has three branches, solved and converted with its plan."""
     monkeypatch.chdir(tmp_path)
     assert run("new .") == 0
     yard = (tmp_path / "yard.yaml").read_text()
@@ -237,6 +265,18 @@ def test_the_referee_accepts_a_new_project_after_conversion(tmp_path, monkeypatc
     (tmp_path / "yard.yaml").write_text(yard[: yard.index("  W1:")] + fan + yard[yard.index("facilities") :])
     assert run("solve scenario.yaml -o plan.csv --first --workers 1 --time-limit 120") == 0
     assert run("convert scenario.yaml -o s.json --plan plan.csv --plan-output p.json") == 0
+
+
+def test_a_converted_plan_drives_over_each_part_that_a_switch_became(tmp_path, converted_project):
+    assert run("check s.json p.json --yard s-location.json") == 0
+    parts = json.loads((tmp_path / "s-location.json").read_bytes())["trackParts"]
+    neighbours = {part["id"]: part["aSide"] + part["bSide"] for part in parts}
+    ways = [way for _, way in moves_in(tmp_path / "p.json")]
+    assert min(map(len, ways)) > 3
+    assert all(other in neighbours[one] for way in ways for one, other in pairwise(way))
+
+
+def test_the_referee_accepts_a_new_project_after_conversion(shared, converted_project):
     referee = [sys.executable, shared / "referee" / "site_referee.py", "s-location.json", "s.json", "p.json"]
     assert subprocess.run(referee, capture_output=True, text=True).stdout.startswith("valid")
 

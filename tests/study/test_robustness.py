@@ -9,7 +9,8 @@ import cpshunt
 from cpshunt.engine.control import Control
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Arrive, Depart, Move, Plan, Reverse, Service
-from cpshunt.passenger.data.scenario import Occupation
+from cpshunt.passenger.data.scenario import Break, Occupation
+from cpshunt.passenger.data.yard import Section, Walk
 from cpshunt.passenger.modes.robust import Disturbance, simulate
 from cpshunt.passenger.modes.robust.disturbance import Draws
 from cpshunt.passenger.modes.robust.execution import execute
@@ -17,6 +18,7 @@ from cpshunt.passenger.modes.robust.partial_order import partial_order_schedule
 from cpshunt.passenger.modes.robust.retiming import brought_forward
 from cpshunt.passenger.modes.robust.slack import with_slack
 from cpshunt.testing._planted import random_planted
+from cpshunt.testing._ruled import under_rules
 from tests.replan import yard
 
 CALM = Disturbance(arrival_seconds=0, overrun=0, tolerance_seconds=0)
@@ -68,7 +70,13 @@ def planted():
     samples = Path(__file__).parents[1] / "samples" / "v1"
     station = cpshunt.read(samples / "station.yaml")
     plan = cpshunt.read(samples / "station-plan.yaml", scenario=station)
-    return [(station, plan), *(random_planted(Random(seed)) for seed in range(120))]
+    plain = [random_planted(Random(seed)) for seed in range(40)]
+    rules = ("sections", "one_task_per_track", "protect_work", "buffer_seconds", "closures", "passing")
+    ruled = [
+        under_rules(rng, *random_planted(rng), ["drivers", *rng.sample(rules, 3)])
+        for rng in map(Random, range(40, 120))
+    ]
+    return [(station, plan), *plain, *ruled]
 
 
 def test_the_chance_is_that_of_the_theory(night):
@@ -95,6 +103,35 @@ def test_a_late_move_waits_for_a_closure_to_end(night):
     closed = evolve(night, closures=(Occupation(parts=("W",), start=14400, end=18000),))
     first = simulate(closed, PLAN).departures[0]
     assert first.mean_seconds >= 3600 + 150 > simulate(night, PLAN).departures[0].mean_seconds
+
+
+def weak_links(scenario, plan):
+    assert cpshunt.check(scenario, plan).valid
+    return {(link.shared, link.slack_seconds) for link in simulate(scenario, plan).weak_links}
+
+
+def test_a_crew_walks_and_rests_between_its_duties(night):
+    """There are 900 s between the two services."""
+    plan = Plan(actions=(*visit("1", "north", 3600, 10350, 14400), *visit("2", "south", 5400, 5850, 25200)))
+    assert ("cleaners", 900) in weak_links(night, plan)
+    night = evolve(
+        night, yard=evolve(night.yard, walks=(Walk(origin="north", destination="south", seconds=100),))
+    )
+    assert ("cleaners", 800) in weak_links(night, plan)
+    rested = evolve(night.crews[0], breaks=(Break(start=9000, end=10350, seconds=300),))
+    assert ("cleaners", 500) in weak_links(evolve(night, crews=(rested,)), plan)
+
+
+def test_a_reserved_section_holds_up_moves_but_no_arrival(night):
+    """The setup time binds only a move onto the section, so a late arrival waits a second at most."""
+    section = Section(name="S", parts=("gate",), setup_seconds=7000)
+    closed = evolve(
+        night,
+        yard=evolve(night.yard, sections=(section,)),
+        closures=(Occupation(parts=("S",), start=6000, end=6001),),
+    )
+    assert cpshunt.check(closed, PLAN).valid
+    assert simulate(closed, PLAN).late_chance == pytest.approx(simulate(night, PLAN).late_chance, abs=0.05)
 
 
 def test_with_no_disturbance_the_plan_is_reproduced(planted):
