@@ -45,7 +45,7 @@ def tiny(seed: int, *, rules: bool) -> cpshunt.Scenario:
     return made_harder(rng, *under_rules(rng, *random_tiny_planted(rng), rng.sample(ORACLE_RULES, 2)))
 
 
-def compare(seed: int, time_limit: float, *, rules: bool = False) -> str:
+def compare(seed: int, time_limit: float, *, rules: bool = False, iterations: int | None = None) -> str:
     """The outcome for one scenario; a disagreement is in capitals."""
     scenario = tiny(seed, rules=rules)
     try:
@@ -53,7 +53,7 @@ def compare(seed: int, time_limit: float, *, rules: bool = False) -> str:
     except TooManyStates:
         return "too large for the oracle"
     least = tally(scenario, plan).cost(scenario.weights) if plan else None
-    result = cpshunt.solve(scenario, exact=True, workers=1, time_limit=time_limit)
+    result = cpshunt.solve(scenario, exact=True, workers=1, time_limit=time_limit, iterations=iterations)
     if result.status in (cpshunt.Status.OPTIMAL, cpshunt.Status.INFEASIBLE):
         return f"agreed: {result.status}" if result.objective == least else "DISAGREED"
     if least is None:

@@ -1,4 +1,4 @@
-"""The bound of the matching, on cases whose optimum is plain. A move to the next track costs 750."""
+"""The bounds, on cases whose optimum is plain. A move to the next track costs 750."""
 
 from attrs import evolve
 
@@ -8,7 +8,8 @@ from cpshunt.passenger.proof import bounds
 from cpshunt.passenger.proof.facts import Facts
 from cpshunt.passenger.proof.gateways import Gateways
 from cpshunt.testing._changes import with_rules, with_weights, with_yard
-from tests.check.site import CLEAN, SHORT, arrival, departure, scenario, yard_with
+from tests.check.site import CLEAN, SHORT, arrival, departure, final, initial, scenario, yard_with
+from tests.solve.cases import dead_ends
 
 WASH = Task(name="wash", seconds=60)
 FAR = 600 + 240
@@ -65,6 +66,27 @@ def test_late_and_cancelled_departures_count(monkeypatch):
     case = with_weights(scenario(arrival("a", 0, (CLEAN,)), departure("a", 600)), late_minute=100)
     assert bound(case, monkeypatch) == 2 * 750 + 5 * 100
     assert bound(with_weights(case, cancelled_departure=1000), monkeypatch) == 750 + 1000
+
+
+def first_bound(case):
+    return next(bounds.rising_bounds(Facts(case, Control(240))))
+
+
+def test_the_first_bound_has_the_gateway_moves_and_the_tasks_that_nobody_does():
+    def night(*tasks):
+        return scenario(arrival("a", 0, tasks), arrival("x", 600), departure("a", 9000), departure("x", 9900))
+
+    assert first_bound(night()) == 4 * 750
+    paint = Task(name="paint", seconds=60, optional=True)
+    assert first_bound(with_weights(night(paint), skipped_task=77)) == 4 * 750 + 77
+
+
+def test_only_the_state_search_counts_the_moves_out_of_the_way(monkeypatch):
+    """x must leave track 1 for a, and come back: four moves beside the one of a."""
+    trains = initial("x", "1"), initial("a", "1"), departure("a", 2000), final("x", "1")
+    case = scenario(*trains, yard=dead_ends(200, 200))
+    assert max(bounds.rising_bounds(Facts(case, Control(240)))) == 5 * 750
+    assert bound(case, monkeypatch) == 750
 
 
 def test_a_long_timetable_is_not_compared_pair_by_pair(monkeypatch):

@@ -9,15 +9,14 @@ from hypothesis import given
 import cpshunt
 from cpshunt import Status
 from cpshunt.engine.control import Control
-from cpshunt.passenger import solve as solving
 from cpshunt.passenger.proof import infeasibility, shunting
 from cpshunt.passenger.proof.facts import Facts, name_of
 from cpshunt.passenger.proof.state_search import StateSearch
 from cpshunt.testing import planted_scenarios, scenarios
 from cpshunt.testing._oracle import cheapest_plan
 from scripts.compare_with_oracle import contradiction, planted, tiny
-from tests.solve.cases import solve
-from tests.solve.test_properties import examples
+from tests.proof.remedies import try_no_remedies
+from tests.solve.test_properties import checked_statuses, examples
 
 
 @examples(30)
@@ -44,14 +43,10 @@ def test_no_part_of_a_planted_scenario_is_refuted():
     assert tried >= 15
 
 
-@examples(12)
-@given(scenarios(max_units=3, rules=True))
-def test_every_plan_of_the_solver_passes_the_checker(scenario):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(solving, "_TRIAL_SECONDS", 0)
-        result = solve(scenario, first=True, time_limit=0.3)
-    assert (result.plan is not None) == (result.status in (Status.OPTIMAL, Status.FEASIBLE))
-    assert result.plan is None or cpshunt.check(scenario, result.plan)
+def test_every_plan_of_the_solver_passes_the_checker(monkeypatch):
+    try_no_remedies(monkeypatch)
+    statuses = checked_statuses(scenarios(max_units=3, rules=True), 24)
+    assert statuses[Status.OPTIMAL] + statuses[Status.FEASIBLE] >= 10
 
 
 def test_no_proof_or_bound_contradicts_the_cheapest_plan():

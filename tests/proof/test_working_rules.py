@@ -8,7 +8,6 @@ from attrs import evolve
 import cpshunt
 from cpshunt import Crew, Status, Task, Track
 from cpshunt.engine.control import Control
-from cpshunt.passenger import solve as solving
 from cpshunt.passenger.data.rules import QuietHours
 from cpshunt.passenger.data.scenario import Occupation, PassingTrain
 from cpshunt.passenger.data.yard import Junction, Section
@@ -17,6 +16,7 @@ from cpshunt.passenger.proof.exact import ExactSearch
 from cpshunt.passenger.proof.facts import Facts
 from cpshunt.testing._changes import with_rules, with_weights, with_yard
 from tests.check.site import CLEAN, END, arrival, departure, final, initial, scenario, yard_with
+from tests.proof.remedies import explain_without_a_clock
 from tests.solve.cases import dead_ends, solve, until
 
 VISIT = scenario(arrival("a", 600, (CLEAN,)), departure("a", 6000))
@@ -24,9 +24,7 @@ VISIT = scenario(arrival("a", 600, (CLEAN,)), departure("a", 6000))
 
 @pytest.fixture(autouse=True)
 def unhurried(monkeypatch):
-    monkeypatch.setattr(Facts, "params", evolve(Facts.params, shrink_seconds=100, remedy_seconds=100))
-    monkeypatch.setattr(solving, "_TRIAL_SECONDS", 100)
-    monkeypatch.setattr(solving, "_PROMPT_SECONDS", 0)
+    explain_without_a_clock(monkeypatch)
 
 
 def why(case):

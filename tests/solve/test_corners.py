@@ -6,7 +6,6 @@ from attrs import evolve
 import cpshunt
 from cpshunt import Departure, Move, Plan, Side, Status, Track, Yard
 from cpshunt.engine.control import Control, Stopped
-from cpshunt.passenger import solve as solving
 from cpshunt.passenger.instance.routes import RouteMap
 from cpshunt.passenger.proof.facts import Facts, name_of
 from cpshunt.passenger.proof.state_search import StateSearch
@@ -87,11 +86,10 @@ def test_best_effort_cannot_turn_away_trains_that_are_there():
     assert (result.status, result.plan, result.omitted) == (Status.INFEASIBLE, None, None)
 
 
-def test_a_best_effort_that_serves_everything_is_a_plan(monkeypatch):
-    monkeypatch.setattr(solving, "_SHARE_FOR_THE_WHOLE", 0)
+def test_best_effort_omits_nothing_where_there_is_a_plan():
     result = solve(until(3000, arrival("a", 0), departure("a", 2000), yard=YARD), best_effort=True)
-    assert (result.status, result.omitted) == (Status.FEASIBLE, None)
-    assert result.objective is not None
+    assert result.status in (Status.OPTIMAL, Status.FEASIBLE)
+    assert result.omitted is None
 
 
 def test_finding_routes_can_be_stopped():

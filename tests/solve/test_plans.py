@@ -7,10 +7,10 @@ from attrs import evolve
 
 import cpshunt
 from cpshunt import Crew, Move, Service, Status, Stop, Task, Weights
-from cpshunt.passenger import attempt
+from cpshunt.passenger.check import ending
 from cpshunt.passenger.data.cost import tally
 from tests.check.site import CLEAN, arrival, departure, final, initial, scenario, yard_with
-from tests.solve.cases import dead_ends, solve
+from tests.solve.cases import dead_ends, solve, until
 
 ROOT = Path(__file__).parents[2]
 
@@ -87,17 +87,31 @@ def test_an_empty_scenario_has_an_empty_plan():
     assert (result.status, result.plan.actions) == (Status.OPTIMAL, ())
 
 
-def test_a_large_case_is_improved_until_the_search_stalls(monkeypatch):
-    monkeypatch.setattr(attempt, "patience", lambda scenario: 15)
+def test_only_the_step_model_proves_that_a_full_platform_costs_a_task():
+    """Two cleanings of 600 s do not fit in 1000 s. The bounds know no capacity, and stay at 0."""
+    dirty = (evolve(CLEAN, optional=True),)
+    trains = initial("a", "1", dirty), initial("x", "2", dirty), final("a", "1"), final("x", "2")
+    case = until(1000, *trains, yard=dead_ends(200, 200, tracks=("1", "2")))
+    result = planned(case, exact=True)
+    assert (result.status, result.objective) == (Status.OPTIMAL, case.weights.skipped_task)
+
+
+def test_a_first_plan_is_improved():
     case = cpshunt.read(ROOT / "instances" / "dead-ends.yaml")
     for seed in range(8):
         costs = []
-        result = planned(case, seed=seed, on_plan=lambda plan, cost, costs=costs: costs.append(cost))
-        assert result.stopped_by is Stop.STALL
+        result = planned(case, seed=seed, iterations=2000, on_plan=lambda _, cost, to=costs: to.append(cost))
         assert costs == sorted(set(costs), reverse=True)
         if result.objective < costs[0]:
             return
     pytest.fail("no first plan was improved")
+
+
+def test_a_search_that_cannot_prove_its_plan_optimal_stops_when_it_stalls():
+    """With two drivers, no bound counts the moves of x. With so many tracks, the whole model is large."""
+    trains = initial("x", "1"), initial("a", "1"), departure("a", 2000), final("x", "1")
+    result = planned(scenario(*trains, yard=dead_ends(*[200] * 30), rules=cpshunt.Rules(drivers=2)))
+    assert (result.status, result.stopped_by) == (Status.FEASIBLE, Stop.STALL)
 
 
 def test_one_worker_repeats_its_plan_for_a_seed():
@@ -112,8 +126,8 @@ def test_with_no_time_the_status_is_unknown():
 
 
 def test_a_plan_that_fails_the_checker_is_never_returned(monkeypatch):
-    written = attempt.to_plan
-    monkeypatch.setattr(attempt, "to_plan", lambda *args: cpshunt.Plan(actions=written(*args).actions[:-1]))
+    fault = cpshunt.Violation(rule="final", units=(), track="", text="made up", time=0)
+    monkeypatch.setattr(ending, "finish", lambda replay: replay.violations.append(fault))
     with pytest.raises(cpshunt.InternalError, match="the checker refused"):
         solve(scenario(arrival("a", 0), departure("a", 2000)))
 

@@ -1,5 +1,6 @@
 """Properties of the solver on random yards."""
 
+from collections import Counter
 from random import Random
 
 import pytest
@@ -12,16 +13,14 @@ from cpshunt import Status
 from cpshunt.clock import Period
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
-from cpshunt.passenger import solve as solving
 from cpshunt.passenger.cpsat.block.build import build, objective_of, read_schedule
-from cpshunt.passenger.cpsat.block.domain import Domain
+from cpshunt.passenger.cpsat.block.domain import Domain, LegDomain, TrainDomain
 from cpshunt.passenger.cpsat.block.variables import COST_SCALE
 from cpshunt.passenger.cpsat.block.whole import whole_domain
 from cpshunt.passenger.cpsat.step import actions as step_actions
 from cpshunt.passenger.cpsat.step import build as step_build
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.instance import Instance
-from cpshunt.passenger.lns.domains import kept
 from cpshunt.passenger.proof import infeasibility
 from cpshunt.passenger.proof.bounds import rising_bounds
 from cpshunt.passenger.proof.exact import most_operations
@@ -33,7 +32,11 @@ from cpshunt.testing import planted_scenarios, scenarios
 from cpshunt.testing._oracle import cheapest_plan
 from cpshunt.testing._scenarios import random_tiny_planted, random_tiny_scenario
 from scripts.compare_with_oracle import compare
-from tests.solve.cases import solve
+from tests.proof.remedies import try_no_remedies
+from tests.solve.cases import UNLIMITED, solve
+
+ITERATIONS = 10_000
+"""For one tiny scenario. A test that allows undecided cases also says how many must be decided."""
 
 
 def examples(count):
@@ -45,24 +48,41 @@ def examples(count):
 
 @pytest.fixture(autouse=True)
 def no_trials_of_remedies(monkeypatch):
-    monkeypatch.setattr(solving, "_TRIAL_SECONDS", 0)
+    try_no_remedies(monkeypatch)
 
 
 def cost_of(scenario, plan):
     return tally(scenario, plan).cost(scenario.weights)
 
 
-@examples(30)
-@given(scenarios())
-def test_every_returned_plan_passes_the_checker(scenario):
-    result = solve(scenario, first=True, time_limit=0.5)
-    assert (result.plan is not None) == (result.status in (Status.OPTIMAL, Status.FEASIBLE))
-    assert result.plan is None or cpshunt.check(scenario, result.plan)
+def checked_statuses(cases, count):
+    """How often each status comes up. Every plan must pass the checker, and come with its status."""
+    statuses = Counter()
+
+    @examples(count)
+    @given(cases)
+    def solve_one(scenario):
+        result = solve(scenario, first=True, iterations=500)
+        assert (result.plan is not None) == (result.status in (Status.OPTIMAL, Status.FEASIBLE))
+        assert result.plan is None or cpshunt.check(scenario, result.plan)
+        statuses[result.status] += 1
+
+    solve_one()
+    return statuses
+
+
+def test_every_returned_plan_passes_the_checker():
+    """Most scenarios that are drawn blindly have no plan, so the plans come from planted ones."""
+    blind = checked_statuses(scenarios(), 30)
+    assert blind[Status.INFEASIBLE] >= 7
+    planted = checked_statuses(planted_scenarios().map(lambda case: case[0]), 30)
+    assert planted[Status.OPTIMAL] + planted[Status.FEASIBLE] >= 20
+    assert planted[Status.INFEASIBLE] == 0
 
 
 @examples(70)
 @given(planted_scenarios() | planted_scenarios(slack=False))
-def test_no_rung_refutes_a_planted_scenario_and_no_bound_passes_its_cost(case):
+def test_no_proof_refutes_a_planted_scenario_and_no_bound_passes_its_cost(case):
     scenario, plan = case
     facts = Facts(scenario, Control(240))
     assert not any(infeasibility.quick_tests(facts))
@@ -87,9 +107,13 @@ def test_no_part_of_a_planted_scenario_is_refuted(case, rng):
             assert not StateSearch(facts, names).advance(2000)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_exact_agrees_with_the_oracle(seed):
-    assert compare(seed, time_limit=2) != "DISAGREED"
+def test_exact_agrees_with_the_oracle():
+    outcomes = {seed: compare(seed, UNLIMITED, iterations=ITERATIONS) for seed in range(40)}
+    assert [seed for seed, outcome in outcomes.items() if outcome == "DISAGREED"] == []
+    # By the oracle, 26 of them have a plan.
+    counts = Counter(outcomes.values())
+    assert counts["agreed: optimal"] >= 20
+    assert counts["agreed: infeasible"] >= 10
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -141,12 +165,20 @@ def test_the_block_model_pinned_to_a_plan_agrees_with_the_checker():
     assert outcomes.count((False, False)) > 30
 
 
+def _as_it_was(instance, was):
+    """The domain of a train that keeps its drives and its joint."""
+    return TrainDomain(
+        starts=(was.visits[0].track,),
+        legs=tuple(LegDomain((d.route,), Period(d.start, d.end), optional=False, was=d) for d in was.drives),
+        window=Period(*(was.joint or (instance.scenario.start, instance.scenario.end))),
+        targets=(was.target,) if was.target else (),
+        was=was,
+    )
+
+
 def _pinned(instance, schedule, control, cost):
-    horizon = Period(instance.scenario.start, instance.scenario.end)
     model = build(
-        instance,
-        Domain(trains={t: kept(instance, t, was, horizon, 0) for t, was in schedule.items()}),
-        control,
+        instance, Domain(trains={t: _as_it_was(instance, was) for t, was in schedule.items()}), control
     )
     values = cpsat.run(model.formula.to_cp_model(cost_at_most=objective_of(schedule, cost)), control).values
     if values:
@@ -157,7 +189,7 @@ def _pinned(instance, schedule, control, cost):
 
 
 def verdict(scenario):
-    result = solve(scenario, exact=True, time_limit=2)
+    result = solve(scenario, exact=True, iterations=ITERATIONS)
     return (result.status, result.objective) if result.status in (Status.OPTIMAL, Status.INFEASIBLE) else None
 
 
@@ -171,7 +203,7 @@ def test_a_change_of_names_order_sides_or_clock_changes_no_verdict():
         if (expected := verdict(scenario)) and (found := verdict(twin)):
             assert found == expected, seed
             compared += 1
-    assert compared >= 4
+    assert compared >= 6
 
 
 def test_a_longer_parking_track_never_takes_a_plan_away():
@@ -184,4 +216,4 @@ def test_a_longer_parking_track_never_takes_a_plan_away():
             assert status is Status.OPTIMAL, seed
             assert cost <= cost_of(scenario, plan), seed
             compared += 1
-    assert compared >= 4
+    assert compared >= 6

@@ -4,18 +4,14 @@ import pytest
 from attrs import evolve
 
 from cpshunt import Arrival, Departure, Junction, Side, Slot, Status, Task, Track, Unit, UnitType
-from cpshunt.passenger import solve as solving
-from cpshunt.passenger.proof.facts import Facts
 from tests.check.site import CLEAN, SHORT, arrival, departure, final, scenario, yard_with
+from tests.proof.remedies import explain_without_a_clock, try_no_remedies
 from tests.solve.cases import IMPOSSIBLE, dead_ends, solve
 
 
 @pytest.fixture(autouse=True)
 def unhurried(monkeypatch):
-    """Explanations are cut short by the clock, which a test must not depend on."""
-    monkeypatch.setattr(Facts, "params", evolve(Facts.params, shrink_seconds=100, remedy_seconds=100))
-    monkeypatch.setattr(solving, "_TRIAL_SECONDS", 100)
-    monkeypatch.setattr(solving, "_PROMPT_SECONDS", 0)
+    explain_without_a_clock(monkeypatch)
 
 
 def refuted(case, **options):
@@ -62,11 +58,18 @@ def test_a_train_too_long():
     assert (reason.arrivals, reason.departures, reason.tracks) == (("in-LMa",), (), ("G",))
 
 
+def test_final_trains_too_long_for_their_track():
+    trains = arrival("LM", 0), arrival("a", 1000), final("LM", "1"), final("a", "1")
+    reason = refuted(scenario(*trains, yard=dead_ends(200, 200)))
+    assert reason.text.endswith("need 250 m of track 1, which holds 200 m: short by 50 m.")
+
+
 def test_a_train_against_a_one_way_track():
     reason = refuted(
         scenario(arrival("a", 0), departure("a", 5000), yard=yard_with("G", one_way_from=Side.A))
     )
     assert (reason.arrivals, reason.departures) == ((), ("out-a",))
+    assert "against its one-way track" in reason.text
 
 
 def test_units_of_different_families():
@@ -89,6 +92,12 @@ def test_an_unreachable_facility():
     assert reason.remedy == "There is a checked plan if unit a skips clean."
 
 
+def test_the_solver_tries_a_remedy_by_itself(monkeypatch):
+    """The search has most of a second for this, and needs a few milliseconds."""
+    monkeypatch.undo()
+    assert refuted(IMPOSSIBLE["hours"]).remedy == "There is a checked plan if unit a skips clean."
+
+
 def test_a_task_that_nobody_does():
     reason = refuted(scenario(arrival("a", 0, (Task(name="paint", seconds=60),)), departure("a", 9000)))
     assert (reason.tasks, reason.tracks) == (("paint",), ())
@@ -98,6 +107,20 @@ def test_gateway_timing():
     reason = refuted(IMPOSSIBLE["driver"])
     assert (reason.arrivals, reason.departures, reason.minimal) == (("in-a", "in-x"), (), True)
     assert reason.remedy == "There is a checked plan if arrival in-x is 1 min later, at 00:02:40."
+
+
+def test_a_conflict_that_only_the_step_model_sees():
+    reason = refuted(IMPOSSIBLE["gateway"], exact=True)
+    assert reason.cause == "exhaustive"
+    # The move of a takes 150 s, and x comes after 100 s.
+    assert reason.remedy == "There is a checked plan if arrival in-x is 1 min later, at 00:02:40."
+
+
+def test_a_task_is_named_only_if_the_conflict_needs_it():
+    """In, clean, reverse and out take 150 + 600 + 110 + 150 s, and without the cleaning 410 s."""
+    assert refuted(IMPOSSIBLE["service"]).tasks == ("clean",)
+    dirty = arrival("x", 100, (CLEAN,))
+    assert refuted(scenario(arrival("a", 0), dirty, departure("a", 5000), departure("x", 6000))).tasks == ()
 
 
 def test_facility_overload():
@@ -166,13 +189,13 @@ def visit(name, track, comes, goes):
 
 
 def test_two_trains_too_close_in_a_long_night(monkeypatch):
-    monkeypatch.setattr(solving, "_TRIAL_SECONDS", 0)
+    try_no_remedies(monkeypatch)
     reason = refuted(night_of_28_units(*visit("p", "G", 2650, 10_000), *visit("q", "G", 2750, 10_500)))
     assert (reason.arrivals, reason.departures, reason.minimal) == (("in-p", "in-q"), (), True)
     assert reason.remedy.endswith("others may remain.")
 
 
 def test_two_trains_that_block_each_other_in_a_long_night(monkeypatch):
-    monkeypatch.setattr(solving, "_TRIAL_SECONDS", 0)
+    try_no_remedies(monkeypatch)
     reason = refuted(night_of_28_units(*visit("p", "H", 300, 12_500), *visit("q", "H", 5100, 17_300)))
     assert (reason.arrivals, reason.departures) == (("in-q",), ("out-p",))
