@@ -5,26 +5,31 @@ from attrs import evolve
 
 from cpshunt import (
     Arrival,
+    Break,
     Crew,
     Departure,
     Facility,
     InitialTrain,
     InputError,
     Junction,
+    Occupation,
+    PassingTrain,
+    Plan,
+    QuietHours,
+    Rules,
     Scenario,
+    Section,
     Side,
     Slot,
     Task,
     Track,
     Unit,
     UnitType,
+    Walk,
     Weights,
     Yard,
+    check,
 )
-from cpshunt.passenger.data.rules import QuietHours, Rules
-from cpshunt.passenger.data.scenario import Break, Occupation, PassingTrain
-from cpshunt.passenger.data.validate import faults, validate
-from cpshunt.passenger.data.yard import Section, Walk
 
 SHORT = UnitType(name="S", family="F", length=50)
 LONG = UnitType(name="L", family="F", length=500)
@@ -37,6 +42,7 @@ IN = Arrival(name="in", time=100, track="gate", side=Side.A, units=(UNIT,))
 OUT = Departure(name="out", time=900, track="gate", side=Side.A, slots=(Slot(type=SHORT),))
 NIGHT = Scenario(yard=YARD, start=0, end=1000, arrivals=(IN,), departures=(OUT,))
 CLEAN = Task(name="clean", seconds=60)
+NO_ACTIONS = Plan(actions=())
 NAN = float("nan")
 WALK = Walk(origin="mess", destination="gate", seconds=60)
 REST = Break(start=0, end=100, seconds=60)
@@ -104,7 +110,7 @@ def standing(*lengths):
     ],
 )
 def test_having_no_plan_is_no_fault(changes):
-    assert list(faults(evolve(NIGHT, **changes))) == []
+    assert not check(evolve(NIGHT, **changes), NO_ACTIONS).valid  # and raises no InputError
 
 
 @pytest.mark.parametrize(
@@ -197,12 +203,12 @@ def test_having_no_plan_is_no_fault(changes):
 )
 def test_each_fault_is_reported_once(changes, cause):
     with pytest.raises(InputError) as caught:
-        validate(evolve(NIGHT, **changes))
+        check(evolve(NIGHT, **changes), NO_ACTIONS)
     (fault,) = caught.value.faults
     assert cause in fault
 
 
 def test_all_faults_are_reported_at_once():
     with pytest.raises(InputError) as caught:
-        validate(evolve(NIGHT, **yard(switch_seconds=-1), **arrival(track="x"), **asking()))
+        check(evolve(NIGHT, **yard(switch_seconds=-1), **arrival(track="x"), **asking()), NO_ACTIONS)
     assert len(caught.value.faults) == 3

@@ -7,8 +7,7 @@ The referee takes any hashable id, so names serve as ids.
 import importlib.util
 import sys
 
-from cpshunt.passenger.data.plan import Arrive, Couple, Depart, Move, Reverse, Service, Split
-from cpshunt.passenger.data.yard import Side
+from cpshunt import Arrive, Couple, Depart, Move, Reverse, Service, Side, Split
 
 _KINDS = {
     Arrive: "Arrive",

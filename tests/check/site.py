@@ -12,22 +12,34 @@ from itertools import pairwise
 
 from attrs import evolve
 
-from cpshunt.passenger.check import check
-from cpshunt.passenger.data.cost import tally
-from cpshunt.passenger.data.plan import Arrive, Couple, Depart, Move, Plan, Reverse, Service, Shift, Split
-from cpshunt.passenger.data.rules import Rules
-from cpshunt.passenger.data.scenario import (
+from cpshunt import (
     Arrival,
+    Arrive,
+    Couple,
+    Depart,
     Departure,
+    Facility,
     FinalTrain,
     InitialTrain,
+    Junction,
+    Move,
+    Plan,
+    Reverse,
+    Rules,
     Scenario,
+    Service,
+    Shift,
+    Side,
     Slot,
+    Split,
     Task,
+    Track,
     Unit,
     UnitType,
+    Yard,
+    check,
 )
-from cpshunt.passenger.data.yard import Facility, Junction, Side, Track, Yard
+from cpshunt.passenger.data.cost import tally
 
 SHORT = UnitType(name="short", family="S", length=50, reverse_seconds=100, walk_seconds=10)
 LONG = evolve(SHORT, name="long", length=100)

@@ -3,8 +3,7 @@
 import pytest
 from attrs import evolve
 
-from cpshunt.passenger.data.scenario import Break, Crew
-from cpshunt.passenger.data.yard import Walk
+from cpshunt import Break, Crew, Walk
 from tests.check.site import (
     CLEAN,
     END,
@@ -36,8 +35,12 @@ def by(crew, action):
 
 
 def test_tasks_are_done_in_the_order_of_the_rule():
+    washers = Crew(name="washers", tasks=("wash",))
+
     def case(*order):
-        return open_ended(initial("a", "1", (CLEAN, CHECK)), crews=(ANN,), rules={"task_order": order})
+        return open_ended(
+            initial("a", "1", (CLEAN, CHECK)), crews=(ANN, washers), rules={"task_order": order}
+        )
 
     actions = clean("a", 0, "1"), clean("a", 600, "1", by="Ann", task="check")
     assert broken(case("clean", "check"), *actions) == broken(case("check"), *actions) == []

@@ -3,8 +3,7 @@
 import pytest
 from attrs import evolve
 
-from cpshunt.passenger.check import Violation
-from cpshunt.passenger.data.yard import Side
+from cpshunt import Side, Violation
 from tests.check.site import (
     END,
     YARD,
@@ -124,7 +123,7 @@ def test_reversing_needs_a_track_that_allows_it():
 @pytest.mark.parametrize(("seconds", "rules"), [(319, ["duration"]), (320, [])])
 def test_a_reversal_takes_the_time_of_the_leading_unit_and_a_walk_along_all(seconds, rules):
     train = arrival("ab", 0)
-    slow = evolve(train.units[0], type=evolve(train.units[0].type, reverse_seconds=300))
+    slow = evolve(train.units[0], type=evolve(train.units[0].type, name="slow", reverse_seconds=300))
     case = scenario(evolve(train, units=(slow, train.units[1])))
     found = broken(case, *come("ab", 0, "1"), reverse("ab", 200, "1", seconds))
     assert found == [*rules, "final"]

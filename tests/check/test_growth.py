@@ -3,11 +3,28 @@
 import cProfile
 import pstats
 
+from cpshunt import (
+    Arrival,
+    Arrive,
+    Crew,
+    Depart,
+    Departure,
+    Junction,
+    Move,
+    Occupation,
+    PassingTrain,
+    Plan,
+    Reverse,
+    Rules,
+    Scenario,
+    Section,
+    Service,
+    Side,
+    Track,
+    Unit,
+    Yard,
+)
 from cpshunt.passenger.check import check
-from cpshunt.passenger.data.plan import Arrive, Depart, Move, Plan, Reverse, Service
-from cpshunt.passenger.data.rules import Rules
-from cpshunt.passenger.data.scenario import Arrival, Crew, Departure, Occupation, PassingTrain, Scenario, Unit
-from cpshunt.passenger.data.yard import Junction, Section, Side, Track, Yard
 from tests.check.site import CLEAN, SHORT, slots
 
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from attrs import asdict
 
+from cpshunt import Rules, Weights
 from cpshunt.passenger.check.options import OPTIONAL_RULES
 from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.data.cost import Tally
-from cpshunt.passenger.data.rules import Rules, Weights
 from cpshunt.passenger.data.validate import MAX_SIZES
 
 PAGE = (Path(__file__).parents[2] / "docs" / "rules.md").read_text(encoding="utf-8")

@@ -3,8 +3,7 @@
 import pytest
 from attrs import evolve
 
-from cpshunt.passenger.data.scenario import Crew, Occupation
-from cpshunt.passenger.data.yard import Side
+from cpshunt import Crew, Occupation, Side
 from tests.check.site import (
     CLEAN,
     YARD,

@@ -5,13 +5,23 @@ import random
 import pytest
 from attrs import evolve, fields
 
-from cpshunt.passenger.check import check
+from cpshunt import (
+    Action,
+    Break,
+    Couple,
+    Crew,
+    Occupation,
+    PassingTrain,
+    Plan,
+    QuietHours,
+    Rules,
+    Section,
+    Walk,
+    Weights,
+    check,
+)
 from cpshunt.passenger.check.options import OPTIONAL_RULES
 from cpshunt.passenger.check.verdict import Rule
-from cpshunt.passenger.data.plan import Action, Couple, Plan
-from cpshunt.passenger.data.rules import QuietHours, Rules, Weights
-from cpshunt.passenger.data.scenario import Break, Crew, Occupation, PassingTrain
-from cpshunt.passenger.data.yard import Section, Walk
 from tests.check.site import END, broken, busy_night, reverse, shift, violations, yard_with
 
 CASE, ACTIONS = busy_night()
@@ -74,7 +84,15 @@ def test_an_action_of_no_known_kind_is_a_violation():
 def with_every_rule():
     use = Occupation(parts=("neck", "1"), start=3000, end=3100)
     rest = Break(start=0, end=3000, seconds=900, at="4")
-    crew = Crew(name="Ann", drives=True, hours=((0, 7000),), starts_at="4", ends_at="G", breaks=(rest,))
+    crew = Crew(
+        name="Ann",
+        tasks=("paint",),
+        drives=True,
+        hours=((0, 7000),),
+        starts_at="4",
+        ends_at="G",
+        breaks=(rest,),
+    )
     yard = evolve(
         yard_with("3", length=40, types=("long",)),
         throw_seconds=5,

@@ -3,8 +3,7 @@
 import pytest
 from attrs import evolve
 
-from cpshunt.passenger.data.rules import Rules
-from cpshunt.passenger.data.scenario import Crew
+from cpshunt import Crew, Rules
 from tests.check.site import (
     CLEAN,
     arrival,

@@ -3,9 +3,7 @@
 import pytest
 from attrs import evolve
 
-from cpshunt.passenger.data.rules import QuietHours
-from cpshunt.passenger.data.scenario import Occupation, PassingTrain
-from cpshunt.passenger.data.yard import Junction, Section
+from cpshunt import Junction, Occupation, PassingTrain, QuietHours, Section
 from tests.check.site import (
     CLEAN,
     END,

@@ -3,9 +3,8 @@
 import pytest
 from attrs import evolve
 
+from cpshunt import Rules, Side, Weights
 from cpshunt.passenger.data.cost import Tally
-from cpshunt.passenger.data.rules import Rules, Weights
-from cpshunt.passenger.data.yard import Side
 from tests.check.site import (
     CLEAN,
     END,

@@ -5,7 +5,7 @@ from itertools import permutations
 import pytest
 from attrs import evolve
 
-from cpshunt.passenger.data.yard import Side
+from cpshunt import Side
 from tests.check.site import (
     arrival,
     arrive,
@@ -93,7 +93,7 @@ def test_a_train_departs_forwards():
     ],
 )
 def test_a_departure_takes_the_types_and_units_it_asks_for(wanted, pinned, rules):
-    case = scenario(initial("a", "1"), departure(wanted, 1000, pinned))
+    case = scenario(initial("a", "1"), initial("b", "4"), final("c", "4"), departure(wanted, 1000, pinned))
     assert broken(case, *go("a", 1000, "1")) == rules
 
 

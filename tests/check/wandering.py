@@ -10,23 +10,34 @@ and track 6 has no wire.
 
 from attrs import evolve, fields
 
-from cpshunt.passenger.check import check
-from cpshunt.passenger.data.cost import driving_seconds
-from cpshunt.passenger.data.plan import Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
-from cpshunt.passenger.data.scenario import (
+from cpshunt import (
     Arrival,
+    Arrive,
+    Couple,
+    Depart,
     Departure,
+    Facility,
     FinalTrain,
     InitialTrain,
+    Junction,
+    Move,
     Occupation,
     PassingTrain,
+    Plan,
+    Reverse,
     Scenario,
+    Service,
+    Side,
     Slot,
+    Split,
     Task,
+    Track,
     Unit,
     UnitType,
+    Yard,
 )
-from cpshunt.passenger.data.yard import Facility, Junction, Side, Track, Yard
+from cpshunt.passenger.check import check
+from cpshunt.passenger.data.cost import driving_seconds
 from cpshunt.passenger.replay import Replay
 
 YARD = Yard(

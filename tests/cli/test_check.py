@@ -3,7 +3,9 @@
 from pathlib import Path
 
 import pytest
+from attrs import fields
 
+from cpshunt import Rules
 from tests.cli.night import edit
 
 
@@ -83,3 +85,27 @@ def test_the_flags_set_the_rules_and_prices_of_the_verdict(run):
     assert "2 drivers; units may remain; departures may be 60 min late" in shown.out
     assert (printed.json["late"], printed.json["costs"]["late_minute"]) == ({"D1": 300}, 4500)
     assert printed.json["rules"]["drivers"] == 2
+
+
+def rules_shown(run):
+    return run("check night.yaml plan.yaml").out.splitlines()[-1].removeprefix("Rules").strip().split("; ")
+
+
+@pytest.mark.parametrize("rule", [field.name for field in fields(Rules) if field.default is False])
+def test_each_rule_that_is_switched_on_is_named(run, rule):
+    edit("types:", f"rules: {{{rule}: true}}\ntypes:", "night.yaml")
+    assert len(rules_shown(run)) == 2  # with the number of drivers
+
+
+def test_rules_are_named_with_their_values(run):
+    quiet = '[{start: "01:00", end: "02:00", most_moves: 1}, {start: "03:00", end: "04:00"}]'
+    rules = f"task_order: clean, buffer: 90 s, quiet_hours: {quiet}, preferred_tracks: siding"
+    edit("types:", f"rules: {{{rules}, one_task_per_track: true, shift_time: 1 min}}\ntypes:", "night.yaml")
+    assert rules_shown(run) == [
+        "one driver",
+        "tasks in the order clean",
+        "one task at a time on a track",
+        "1 min 30 s between trains",
+        "quiet from 01:00+1 to 02:00+1 (at most 1 move), 03:00+1 to 04:00+1",
+        "1 preferred track",
+    ]

@@ -9,6 +9,7 @@ import pytest
 from cpshunt import Stop
 from tests.cli.night import edit
 from tests.cli.process import call, plain, terminal
+from tests.formats import robust_rail
 
 
 def write_crowded_night(trains=16):
@@ -92,15 +93,24 @@ def test_ctrl_c_before_any_plan_is_undecided_and_progress_stays_out_of_the_json(
     ]
 
 
-@pytest.mark.parametrize("dialect", ["", "evaluator-1x"])
-def test_a_robust_rail_scenario_gets_a_robust_rail_plan(run, shared, dialect):
-    Path("example").symlink_to(shared / "robust-rail" / "accepted-example")
-    Path("data").symlink_to(shared / "data" / "robust-rail")
-    yard = "data/evaluator-1x/location.json" if dialect else "example/location.json"
-    files = f"{Path('example', dialect, 'scenario.json')} --yard {yard}"
+def assert_gets_a_robust_rail_plan(run, files):
     assert run(f"solve {files} --first --workers 1 -o out.json").code == 0
     assert json.loads(Path("out.json").read_text())["schemaVersion"] == 3
     assert run(f"check {files} out.json").code == 0
+
+
+@pytest.mark.parametrize("dialect", ["v3", "evaluator-1x"])
+def test_a_robust_rail_scenario_gets_a_robust_rail_plan(run, folder, dialect):
+    robust_rail.read(folder, dialect)  # which saves both files
+    assert_gets_a_robust_rail_plan(run, "scenario.json --yard location.json")
+
+
+@pytest.mark.parametrize("dialect", ["", "evaluator-1x"])
+def test_the_example_of_robust_rail_gets_a_robust_rail_plan(run, shared, dialect):
+    Path("example").symlink_to(shared / "robust-rail" / "accepted-example")
+    Path("data").symlink_to(shared / "data" / "robust-rail")
+    yard = "data/evaluator-1x/location.json" if dialect else "example/location.json"
+    assert_gets_a_robust_rail_plan(run, f"{Path('example', dialect, 'scenario.json')} --yard {yard}")
 
 
 def test_a_throat_with_billions_of_ways_through_it_is_planned(run):

@@ -8,7 +8,6 @@ from attrs import evolve
 
 import cpshunt
 from cpshunt import Effort, Pin, Reason, Status, Stop, Weights
-from cpshunt.cli import timetable
 from cpshunt.cli.progress import describe
 from cpshunt.engine.control import Control
 from tests.cli.night import edit
@@ -263,7 +262,14 @@ def test_statistics_are_shown_on_request(run, solver):
     assert run("solve night.yaml --json").json["statistics"][0]["gain"] == 600
 
 
-def test_the_timetable_shows_crews_places_and_disruptions():
+def events(run, solver, plan, scenario="night.yaml"):
+    """The last column of the timetable that is shown for a plan."""
+    solver.answer = {"plan": plan}
+    heading, *rows = run(f"solve {scenario}").out.partition("\n\n")[0].splitlines()
+    return [row[heading.index("What happens") :] for row in rows]
+
+
+def test_the_timetable_shows_crews_places_and_disruptions(run, solver):
     night = cpshunt.read("night.yaml")
     arrive, move, *_, depart = cpshunt.read("plan.yaml", scenario=night).actions
     use = cpshunt.Occupation(parts=("W",), start=24 * 3600, end=24 * 3600 + 60)
@@ -276,7 +282,8 @@ def test_the_timetable_shows_crews_places_and_disruptions():
     late = evolve(depart, start=depart.start + 90, end=depart.end + 90, departure="D1")
     actions = (arrive, evolve(move, crew="Ann", offset=60), shift, late)
     plan = cpshunt.Plan(actions=actions, cancelled=("D2",), delays=(("P1", 120),))
-    assert [line.event for line in timetable.lines(night, plan)] == [
+    cpshunt.write_scenario(night, "busy.yaml")
+    assert events(run, solver, plan, "busy.yaml") == [
         "arrives as A1",
         "drives to siding, with Ann, 60 m from the A end",
         "is shifted, 12.5 m from the A end",
@@ -286,8 +293,8 @@ def test_the_timetable_shows_crews_places_and_disruptions():
     ]
 
 
-def test_the_timetable_says_where_a_train_drives_slowly():
+def test_the_timetable_says_where_a_train_drives_slowly(run, solver):
     night = cpshunt.read("night.yaml")
     move = cpshunt.read("plan.yaml", scenario=night).actions[1]
     plan = cpshunt.Plan(actions=(evolve(move, end=move.start + 3600),))
-    assert timetable.lines(night, plan)[0].event == "drives to siding, slowly (the drive takes 2 min 30 s)"
+    assert events(run, solver, plan) == ["drives to siding, slowly (the drive takes 2 min 30 s)"]

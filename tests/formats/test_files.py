@@ -8,9 +8,8 @@ import pytest
 
 import cpshunt
 from cpshunt import InputError, Plan
+from cpshunt.cli import main
 from cpshunt.io import document, files
-from cpshunt.io.files import check_targets
-from cpshunt.passenger.formats.origin import origin_of
 from tests.formats.support import NIGHT, SAMPLES, faults_of
 
 TEXT = NIGHT.read_text(encoding="utf-8").replace("north", "spår")
@@ -105,19 +104,21 @@ def scenario(tmp_path):
         ("nowhere/plan.yaml", "there is no folder"),
     ],
 )
-def test_a_bad_target_is_refused_early_and_late(tmp_path, scenario, target, cause):
+def test_a_bad_target_is_refused_early_and_late(tmp_path, scenario, capsys, target, cause):
     os.link(tmp_path / "yard.yaml", tmp_path / "link.yaml")
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    with pytest.raises(InputError, match=cause):
-        check_targets([tmp_path / target], origin_of(scenario).inputs)
+    assert main(["solve", str(tmp_path / "scenario.yaml"), "-o", str(tmp_path / target)]) == 2
+    printed = capsys.readouterr()
+    assert cause in printed.err and not printed.out  # a search would have printed its result
     with pytest.raises(InputError, match=cause):
         cpshunt.write(EMPTY, tmp_path / target, scenario=scenario)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
-def test_asking_leaves_no_file_behind(tmp_path):
+def test_trying_a_target_leaves_no_file_behind(tmp_path, scenario):
     before = set(tmp_path.iterdir())
-    check_targets([tmp_path / "plan.yaml"])
+    no_time = ["--time-limit", "1e-9"]
+    assert main(["solve", str(tmp_path / "scenario.yaml"), "-o", str(tmp_path / "plan.yaml"), *no_time]) == 3
     assert set(tmp_path.iterdir()) == before
 
 

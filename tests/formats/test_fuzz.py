@@ -16,9 +16,9 @@ from ruamel.yaml import YAML
 
 import cpshunt
 from cpshunt import InputError, depot, freight
+from cpshunt.cli import main
 from cpshunt.freight.formats.published import read_instance
 from cpshunt.passenger import formats
-from cpshunt.passenger.formats.starter import write_project
 from cpshunt.study import read_study, read_traffic
 from tests.formats import robust_rail as rr
 from tests.formats.support import INSTANCES, SAMPLES
@@ -110,7 +110,8 @@ TABLES = [
 def readers(tmp_path_factory):
     """For a sound file of each kind: its path, its content, and the call that reads it."""
     at = tmp_path_factory.mktemp("fuzz").joinpath
-    project = write_project(at())[0]
+    assert main(["new", str(at())]) == 0
+    project = at("scenario.yaml")
     project.write_text(project.read_text().replace('"22:00"', "2026-10-24 22:00\ntime_zone: Europe/Paris", 1))
     dated = {
         "start": "2026-10-17 20:00",

@@ -10,8 +10,7 @@ from openpyxl import Workbook, load_workbook
 
 import cpshunt
 from cpshunt import InputError, Move, Plan, Service, depot
-from cpshunt.passenger import formats
-from cpshunt.passenger.formats.starter import write_project
+from cpshunt.cli import main
 from tests.formats.support import SAMPLES, at, edited, faults_of
 
 HEADER = ["train", "time", "track", "units"]
@@ -21,7 +20,8 @@ HEADER = ["train", "time", "track", "units"]
 def project(tmp_path, monkeypatch):
     """The project of `cpshunt new`, in the current folder."""
     monkeypatch.chdir(tmp_path)
-    return write_project(tmp_path.relative_to(tmp_path))[0]
+    assert main(["new", "."]) == 0
+    return Path("scenario.yaml")
 
 
 def change(path, *changes):
@@ -246,7 +246,7 @@ def test_work_lists_give_each_driver_one_thing_at_a_time(project):
         crew="cleaners",
     )
     plan = Plan(actions=(first, second, third, work))
-    formats.write_work_lists(plan, "work.csv", scenario=night)
+    cpshunt.write_work_lists(plan, "work.csv", scenario=night)
     assert project.with_name("work.csv").read_text().splitlines()[1:] == [
         "Driver 1,23:00,23:05,move,2401,gate,north,over W1",
         "Driver 2,23:02,23:04,move,2402,gate,north,over W1",
@@ -254,10 +254,10 @@ def test_work_lists_give_each_driver_one_thing_at_a_time(project):
         "cleaners,00:00+1,01:00+1,inspect,2402,shed,,with pit",
         "pit,00:00+1,01:00+1,inspect,2402,shed,,with cleaners",
     ]
-    formats.write_work_lists(plan, "work.xlsx", scenario=night)
+    cpshunt.write_work_lists(plan, "work.xlsx", scenario=night)
     assert load_workbook("work.xlsx").sheetnames == ["Driver 1", "Driver 2", "cleaners", "pit"]
     with pytest.raises(InputError, match=r"ends in \.csv or \.xlsx"):
-        formats.write_work_lists(plan, "work.txt", scenario=night)
+        cpshunt.write_work_lists(plan, "work.txt", scenario=night)
 
 
 @pytest.mark.parametrize("cell", ["<b> + 2601 + 2402", "<b>;2601;2402"])

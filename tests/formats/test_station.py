@@ -10,15 +10,24 @@ from jsonschema import Draft7Validator
 from ruamel.yaml import YAML
 
 import cpshunt
-from cpshunt import InputError
+from cpshunt import (
+    Break,
+    Crew,
+    InputError,
+    Occupation,
+    PassingTrain,
+    QuietHours,
+    Rules,
+    Section,
+    Shift,
+    Task,
+    Walk,
+    Weights,
+)
 from cpshunt.cli import main
 from cpshunt.file_kinds import KINDS
 from cpshunt.io.shape import Shape
 from cpshunt.passenger import formats
-from cpshunt.passenger.data.plan import Shift
-from cpshunt.passenger.data.rules import QuietHours, Rules, Weights
-from cpshunt.passenger.data.scenario import Break, Crew, Occupation, PassingTrain, Task
-from cpshunt.passenger.data.yard import Section, Walk
 from cpshunt.passenger.formats.native import keys
 from cpshunt.passenger.formats.native.plan import ACTIONS, PLAN
 from cpshunt.testing import scenarios
@@ -143,30 +152,30 @@ def test_a_fault_in_a_new_key_is_named(tmp_path, old, new, message):
 @pytest.mark.parametrize("source", [STATION, SAMPLES / "scenario.yaml"])
 def test_a_written_scenario_reads_back_the_same(tmp_path, source, name):
     scenario = cpshunt.read(source)
-    formats.write_scenario(scenario, tmp_path / name, comment="Two\nlines")
+    cpshunt.write_scenario(scenario, tmp_path / name, comment="Two\nlines")
     assert cpshunt.read(tmp_path / name) == scenario
     (tmp_path / "sub").mkdir()
-    formats.write_scenario(scenario, tmp_path / "sub" / name, yard=tmp_path / "yard.yaml")
+    cpshunt.write_scenario(scenario, tmp_path / "sub" / name, yard=tmp_path / "yard.yaml")
     assert cpshunt.read(tmp_path / "sub" / name) == scenario
 
 
 @given(scenarios())
 @settings(max_examples=25, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 def test_any_scenario_reads_back_the_same(tmp_path, scenario):
-    formats.write_scenario(scenario, tmp_path / "any.json")
+    cpshunt.write_scenario(scenario, tmp_path / "any.json")
     assert cpshunt.read(tmp_path / "any.json") == scenario
 
 
 def test_passing_trains_take_one_line_each(tmp_path, station):
     busy = evolve(station, passing=tuple(through(f"T{n}", at(21) + 150 * n) for n in range(240)))
-    formats.write_scenario(busy, tmp_path / "busy.yaml")
+    cpshunt.write_scenario(busy, tmp_path / "busy.yaml")
     assert len(re.findall(r"T\d+: \{path: path1, time: \S+\}\n", (tmp_path / "busy.yaml").read_text())) == 240
 
 
 def test_what_would_not_read_back_is_not_written(tmp_path, station):
     odd = evolve(station, passing=(through("IC1 ", at(21)),))
     with pytest.raises(InputError, match="its passing would change"):
-        formats.write_scenario(odd, tmp_path / "odd.yaml")
+        cpshunt.write_scenario(odd, tmp_path / "odd.yaml")
     assert not list(tmp_path.iterdir())
 
 
