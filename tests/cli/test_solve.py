@@ -298,3 +298,18 @@ def test_the_timetable_says_where_a_train_drives_slowly(run, solver):
     move = cpshunt.read("plan.yaml", scenario=night).actions[1]
     plan = cpshunt.Plan(actions=(evolve(move, end=move.start + 3600),))
     assert events(run, solver, plan) == ["drives to siding, slowly (the drive takes 2 min 30 s)"]
+
+
+def test_the_timetable_begins_with_the_trains_in_the_yard(run, solver):
+    edit(
+        "  u2: S\n", "  u2: S\n  u3: S\ninitial: {I1: {track: siding, units: u3, offset: 20}}\n", "night.yaml"
+    )
+    edit("types:", "rules: {positions: true}\ntypes:", "night.yaml")
+    assert events(run, solver, cpshunt.Plan(actions=())) == ["stands in the yard, 20 m from the A end"]
+
+
+def test_what_a_best_effort_leaves_out_is_shown_instead_of_a_cost(run, solver):
+    solver.answer = {"omitted": cpshunt.Omissions(departures=("D2",), tasks=(("u1", "clean"),))}
+    shown = run("solve night.yaml --best-effort").out
+    assert "departures cancelled: D2" in shown and "tasks skipped: clean on u1" in shown
+    assert "turned away" not in shown and "Cost" not in shown

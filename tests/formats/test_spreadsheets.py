@@ -307,3 +307,24 @@ def test_the_dates_of_a_depot_can_be_settled(project, caplog):
     )
     with pytest.raises(InputError, match="--time-zone: unknown time zone"):
         depot.read("trains.csv", tracks="tracks.csv", time_zone="../Mars")
+
+
+def test_a_row_above_the_header_is_not_taken_for_a_title(project):
+    rows = "A1,22:30,gate,2401 + 2601\ntrain,time,track,units\nA2,00:15,gate,2402\n"
+    project.with_name("arrivals.csv").write_text(rows)
+    assert "arrivals.csv, row 1: looks like data, but is above the header in row 2" in faults_of(project)
+
+
+def test_rows_that_an_open_quote_takes_into_a_note_are_not_lost_unnoticed(project):
+    rows = 'train,time,track,units,note\nA1,22:30,gate,2401 + 2601,"late\nA2,00:15,gate,2402,early"\n'
+    project.with_name("arrivals.csv").write_text(rows)
+    assert "arrivals.csv, row 2: has a cell that holds other rows; is a quote left open?" in faults_of(
+        project
+    )
+
+
+def test_a_workbook_with_too_many_sheets_is_refused(project, monkeypatch):
+    monkeypatch.setattr("cpshunt.io.tables.workbook.MAX_SHEETS", 1)
+    book("book.xlsx", arrivals=[HEADER], notes=[])
+    change(project, ("arrivals: arrivals.csv", "arrivals: book.xlsx"))
+    assert "book.xlsx: has more than the limit of 1 sheets" in faults_of(project)

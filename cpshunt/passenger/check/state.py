@@ -95,8 +95,8 @@ class YardState:
         resources: tuple[Facility | Crew, ...] = (*scenario.yard.facilities, *scenario.crews)
         self.resources = {resource.name: resource for resource in resources}
         self.crews_drive = any(crew.drives for crew in scenario.crews)
-        self.using: defaultdict[str, list[Action]] = defaultdict(list)  # each facility or crew, of late
-        self.duties: defaultdict[str, list[Action]] = defaultdict(list)  # all that each has done
+        self.using: defaultdict[str, list[Action]] = defaultdict(list)  # may still hold each resource
+        self.duties: defaultdict[str, list[Action]] = defaultdict(list)  # all that each resource has done
         self.driving: list[Action] = []  # the actions that may still hold a driver
         self._here_since: dict[str, int] = {}
         self._waits: defaultdict[str, list[Violation]] = defaultdict(list)
