@@ -80,7 +80,7 @@ def _undone(scenario: Scenario, plan: Plan) -> list[sheets.Duty]:
 
 
 def _warn_of_banked(scenario: Scenario, plan: Plan) -> None:
-    """On stderr, so that it is seen wherever the plan goes."""
+    """List the banked work on stderr, so that it is seen wherever the plan goes."""
     if plan.banked:
         rows = [
             (

@@ -176,7 +176,7 @@ def simulate(
 
 @contextmanager
 def _status_line() -> Iterator[Callable[[str], None]]:
-    """One live line on a terminal. A log gets a line now and then."""
+    """Give a function that shows progress: as one live line on a terminal, and now and then in a log."""
     if sys.stderr is not None and sys.stderr.isatty():
         from rich.console import Console
 

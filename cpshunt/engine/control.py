@@ -17,12 +17,12 @@ T = TypeVar("T")
 
 _POLL_SECONDS = 0.02
 GARBAGE_THRESHOLD = 50_000
-"""For processes that are ours alone. A search makes many small objects, and few cycles."""
+"""The garbage collector's threshold in our own processes. A search makes many objects, and few cycles."""
 
 
 @frozen(kw_only=True)
 class Progress:
-    """How far a search is. Until there is a plan, `unplaced` is the least that was still missing."""
+    """How far a search is. Until there is a plan, `unplaced` is the fewest things that any attempt lacked."""
 
     steps: int = 0
     unplaced: int | None = None
@@ -32,7 +32,7 @@ class Progress:
 
 
 class Control:
-    """Stops a solve after `time_limit` seconds, or when the caller sets the event `stop`.
+    """The clock of a solve. It stops after `time_limit` seconds, or when the caller sets the event `stop`.
 
     `started` is a reading of time.monotonic(), for a caller whose clock began before the solve.
     """
@@ -81,7 +81,7 @@ class Control:
                 self.history.append(Milestone(seconds=self.elapsed, objective=now.objective, bound=now.bound))
 
     def watch(self, cancel: Callable[[], None]) -> None:
-        """Have `cancel` called, again and again, once the solve is to stop."""
+        """Have `cancel` called once the solve is to stop, and again until it is unwatched."""
         with self._lock:
             self._cancels.append(cancel)
 
@@ -89,18 +89,18 @@ class Control:
         with self._lock:
             self._cancels.remove(cancel)
 
-    def run(self, jobs: Sequence[Callable[[], None]]) -> None:
-        """Run each job in a thread until all have ended, and raise the first error among them.
+    def run(self, functions: Sequence[Callable[[], None]]) -> None:
+        """Run each function in a thread until all have ended, and raise the first error among them.
 
-        The calling thread only waits, so Ctrl-C reaches it at once and becomes a stop. A solver
-        misses a cancellation that comes before it has begun, hence the repetition.
+        The calling thread only waits, so Ctrl-C reaches it at once and becomes a stop. It cancels repeatedly,
+        since a solver misses a cancellation that comes before it has begun.
         """
         errors: list[BaseException] = []
         ended: list[threading.Event] = []
 
-        def guarded(job: Callable[[], None], done: threading.Event) -> None:
+        def guarded(function: Callable[[], None], done: threading.Event) -> None:
             try:
-                job()
+                function()
             except Stopped:
                 pass
             except BaseException as error:
@@ -110,9 +110,9 @@ class Control:
                 done.set()
 
         try:
-            for job in jobs:
+            for function in functions:
                 done = threading.Event()
-                threading.Thread(target=guarded, args=(job, done), daemon=True).start()
+                threading.Thread(target=guarded, args=(function, done), daemon=True).start()
                 ended.append(done)
         except KeyboardInterrupt:
             self.stop(Stop.INTERRUPT)
@@ -126,10 +126,10 @@ class Control:
         if errors:
             raise errors[0]
 
-    def call(self, job: Callable[[], T]) -> T | None:
-        """Like `run` for one job. Returns what that does, or None if the solve stops first."""
+    def call(self, function: Callable[[], T]) -> T | None:
+        """Run one function as `run` does. Returns its result, or None if it raised Stopped."""
         results: list[T] = []
-        self.run([lambda: results.append(job())])
+        self.run([lambda: results.append(function())])
         return results[0] if results else None
 
     def _cancel_if_stopped(self) -> None:
@@ -140,10 +140,10 @@ class Control:
 
 
 class Nested(Control):
-    """A search within a solve, on the same clock. It stops when `outer` does, or after `seconds`.
+    """The control of a search within a solve. It stops when `outer` does, or after `seconds`.
 
-    It also gives up if it has no plan after `seconds_to_plan`. Only an interrupt stops `outer` with it.
-    If it `reports`, its progress is shown as that of `outer`.
+    It also gives up if it has no plan after `seconds_to_plan`. Only an interrupt stops `outer` with it. If it
+    `reports`, its progress is shown as that of `outer`.
     """
 
     def __init__(
@@ -177,9 +177,9 @@ class Nested(Control):
 
 
 def cores() -> int:
-    """Those that this process may use."""
+    """Count the cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Stopped(Exception):
-    """Unwinds a job that is in the middle of long work when the solve stops."""
+    """Raised in the middle of long work when the solve stops. `Control.run` catches it."""

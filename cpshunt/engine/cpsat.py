@@ -23,7 +23,10 @@ class Model(Protocol):
 
 @frozen(kw_only=True)
 class Answer:
-    """`finished` says that the search ran to its end: `values` is then optimal, or None as none exist."""
+    """What a run of CP-SAT gave, and the deterministic time that it took as `work`.
+
+    `finished` says that the search ran to its end: `values` is then optimal, or None as there is no solution.
+    """
 
     values: Values | None
     finished: bool
@@ -65,10 +68,10 @@ def run(
 
 
 def ascend(model: Model, control: Control, *, seed: int, work: float) -> Answer:
-    """Like `run`, but raises the bound by unsatisfiable cores, which suits objectives that count things.
+    """Minimise by core-guided search, which raises the bound fast for an objective that counts things.
 
-    The bound holds even if no solution was found. It rests on no presolve, which has been known to
-    cut off solutions. The objective must not be able to fall below 0.
+    The bound holds even if no solution was found. It rests on no presolve, which has been known to cut off
+    solutions. The objective must not be able to fall below 0.
     """
     settings = _settings(control, seed, work)
     settings.optimize_with_core = True
@@ -80,7 +83,10 @@ def ascend(model: Model, control: Control, *, seed: int, work: float) -> Answer:
 
 
 def _settings(control: Control, seed: int, work: float | None) -> sat.SatParameters:
-    """In scheduling models with many optional intervals, probing and symmetry cost more than they give."""
+    """Make the settings that all runs share.
+
+    Probing and symmetry are off: in models with many optional intervals, they cost more than they give.
+    """
     control.raise_if_stopped()
     settings = sat.SatParameters()
     settings.num_workers = 1
@@ -124,7 +130,7 @@ def _solve(
 
 
 def is_infeasible(model: Model, control: Control, *, work: float, linear: bool = False) -> bool | None:
-    """True only once it is confirmed, and None if the work does not settle it."""
+    """Whether the model has no solution: True only after a second solve, and None if it stays open."""
     answer = run(model, control, work=work, linear=linear)
     if answer.values:
         return False

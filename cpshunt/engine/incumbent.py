@@ -111,6 +111,7 @@ class Incumbent(Generic[S, P]):
                 self.offer_plan(checked)
 
     def offer_partial(self, found: Partial[S]) -> None:
+        """Keep a partial solution if less is missing from it than from any before."""
         with self._lock:
             if self.partial is None or found.missing < self.partial.missing:
                 self.partial = found
@@ -128,19 +129,19 @@ class Incumbent(Generic[S, P]):
             self._conclude()
 
     def raise_bound(self, bound: int) -> None:
-        """No plan costs less."""
+        """Record the proof that no plan costs less than `bound`."""
         with self._lock:
             self.bound = bound if self.bound is None else max(self.bound, bound)
             self._conclude()
 
     def refute(self) -> None:
-        """It has been proved that there is no plan."""
+        """Record the proof that there is no plan."""
         with self._lock:
             self.is_infeasible = True
             self._conclude()
 
     def count(self, effort: Effort) -> None:
-        """Some steps have been taken. A stall is counted in calls, once there is a solution to improve."""
+        """Record some steps. For `patience`, each call counts as one, once there is a solution to improve."""
         with self._lock:
             effort = evolve(effort, steps=int(min(effort.steps, self.steps_left)))
             self._efforts.append(effort)
@@ -193,7 +194,7 @@ class Incumbent(Generic[S, P]):
 
 
 def effort_since(began: float, neighbourhood: str, gain: int, steps: int = 1) -> Effort:
-    """For steps that `began` at this reading of time.monotonic(), and have just ended."""
+    """Describe steps that `began` at this reading of time.monotonic(), and have just ended."""
     seconds = time.monotonic() - began
     return Effort(
         neighbourhood=neighbourhood, steps=steps, improvements=int(gain > 0), gain=gain, seconds=seconds
@@ -201,7 +202,7 @@ def effort_since(began: float, neighbourhood: str, gain: int, steps: int = 1) ->
 
 
 def totals(efforts: Iterable[Effort]) -> tuple[Effort, ...]:
-    """One for each neighbourhood."""
+    """Add up the efforts of each neighbourhood."""
     groups: dict[str, list[Effort]] = defaultdict(list)
     for effort in efforts:
         groups[effort.neighbourhood].append(effort)

@@ -56,7 +56,7 @@ class Step(Generic[S]):
 
 @frozen
 class Neighbourhood(Generic[S]):
-    """`repair(start, size, rng)` frees about `size` things of a solution, keeps the rest, and repairs it."""
+    """A way to change a solution. `repair(start, size, rng)` frees and redoes about `size` things."""
 
     name: str
     repair: Callable[[Scored[S], float, Random], Step[S]]
@@ -122,7 +122,7 @@ class Selection(Generic[S]):
         return self._chosen.neighbourhood, self._chosen.size
 
     def learn(self, step: Step[S], gain: int) -> None:
-        """From the step that the last choice led to."""
+        """Update the score and the size of the last neighbourhood chosen, from the `step` that it took."""
         record = self._chosen
         record.gain = SELECTION.memory * record.gain + gain
         record.work = SELECTION.memory * record.work + step.work

@@ -26,7 +26,7 @@ class _Row(NamedTuple):
 
 
 def lower_bound(model: Model, control: Control) -> int | None:
-    """No solution of the model, which minimises, costs less. None if PDLP gave nothing to work with.
+    """Bound the objective of a model that minimises, or return None if the LP solver PDLP gives nothing.
 
     PDLP is inexact, so only its dual values are used: any values at all give a valid Lagrangian bound.
     """
@@ -60,7 +60,7 @@ def lower_bound(model: Model, control: Control) -> int | None:
 
 
 def _rows(model: Model, control: Control) -> Iterator[_Row]:
-    """The constraints that are plainly linear. Leaving out the others only relaxes the model further."""
+    """Yield the constraints that are plainly linear. To leave out the others only relaxes the model."""
     for constraint in model.proto.constraints:
         control.raise_if_stopped()
         if len(constraint.enforcement_literal):
@@ -77,6 +77,7 @@ def _rows(model: Model, control: Control) -> Iterator[_Row]:
 
 
 def _count(literals: list[int], low: float, high: float) -> _Row:
+    """The row that says that between `low` and `high` of the literals hold."""
     negated = sum(literal < 0 for literal in literals)
     return _Row([(x, 1) if x >= 0 else (~x, -1) for x in literals], low - negated, high - negated)
 

@@ -1,4 +1,4 @@
-"""Shrinking a set of things that conflict."""
+"""Shrinking a set of things that conflict to a minimal one, by a deletion filter."""
 
 from __future__ import annotations
 
@@ -9,10 +9,10 @@ T = TypeVar("T")
 
 
 def shrink(items: Sequence[T], conflicts: Callable[[list[T]], bool | None]) -> tuple[list[T], bool]:
-    """A part of `items` that still conflicts, and whether none of its members can be spared.
+    """Find a part of `items` that still conflicts, and say whether none of its members can be spared.
 
-    `conflicts` may answer None where it cannot tell. Earlier items are the first to go, in long runs
-    while that works, so that a small conflict in a long list takes few questions.
+    `conflicts` may answer None where it cannot tell. Earlier items are the first to go, in long runs while
+    that works, so that a small conflict in a long list takes few questions.
     """
     kept = list(items)
     run = max(1, len(kept) // 2)

@@ -19,7 +19,7 @@ _NO_LOCK = nullcontext()
 
 @define(kw_only=True, eq=False)
 class Share:
-    """Whoever has `spent` least goes next. With twice the `share`, work counts half."""
+    """An account of work. Whoever has `spent` least goes next. With twice the `share`, work counts half."""
 
     share: float = 1.0
     spent: float = 0.0
@@ -30,9 +30,10 @@ class Share:
 
 @define(eq=False)
 class Routine(Share):
-    """Each item of `steps` is the work that one step took. It runs only while it is `wanted`.
+    """Something that takes turns. Each item of `steps` takes one step, and is the work that this took.
 
-    One that has `spent` something from the start waits until the others have spent as much.
+    It runs only while it is `wanted`. One that has `spent` something from the start waits until the others
+    have spent as much.
     """
 
     steps: Iterator[float]
@@ -76,9 +77,10 @@ def take_turns(routines: Iterable[Routine], control: Control, *, threads: int = 
 
 
 def doubling(step: Callable[[float], float | None], first: float) -> Iterator[float]:
-    """For work that cannot be resumed: `step` gets a budget, which doubles whenever it uses all of it.
+    """Make the steps of work that cannot be resumed, by starting it again with a larger budget.
 
-    It returns what it used, or None once it has nothing more to do.
+    `step` gets a budget, which doubles whenever it uses all of it. It returns what it used, or None once it
+    has nothing more to do.
     """
     budget = first
     while (used := step(budget)) is not None:

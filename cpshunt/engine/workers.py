@@ -1,4 +1,4 @@
-"""Searches in other processes, as Python threads cannot share out Python's own work.
+"""Workers: other processes that search, since Python's threads cannot share out Python's own work.
 
 Each is a fresh interpreter that talks through its pipes. Unlike `multiprocessing`, that never imports the
 caller's main module, so it works the same in unguarded scripts, notebooks and daemons, on any system.
@@ -25,11 +25,11 @@ from cpshunt.engine.control import GARBAGE_THRESHOLD, Control, Stopped
 from cpshunt.engine.result import Stop
 from cpshunt.errors import InternalError
 
-Job: TypeAlias = Callable[["Link"], None]
+Program: TypeAlias = Callable[["Link"], None]
 """What a worker does until it is ended. It must be picklable."""
 
 # Ctrl-C is for the parent alone, which then ends its workers.
-_PROGRAM = (
+_COMMAND = (
     "import pickle, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
     "sys.path[:] = pickle.load(sys.stdin.buffer); from cpshunt.engine.workers import serve; serve()"
 )
@@ -41,24 +41,35 @@ class _Failure:
     text: str
 
 
-class Worker:
-    """One process that runs `job`. `receive` gets each of its messages, on a thread of its own.
+def _warn_of_death(code: int) -> None:
+    logging.getLogger("cpshunt").warning("a worker process died; the search goes on without it")
 
-    What `receive` raises, or the job, is passed to `fail`. A worker that is killed is only warned of.
+
+class Worker:
+    """One process that runs `program`. `receive` gets each of its messages, on a thread of its own.
+
+    What `receive` or the program raises is passed to `fail`. If the process dies, `on_death` gets its exit
+    code.
     """
 
     def __init__(
-        self, job: Job, receive: Callable[[Any], None], fail: Callable[[BaseException], None]
+        self,
+        program: Program,
+        receive: Callable[[Any], None],
+        fail: Callable[[BaseException], None],
+        on_death: Callable[[int], None] = _warn_of_death,
     ) -> None:
-        self._receive, self._fail, self._ending = receive, fail, False
+        self._receive, self._fail, self._on_death = receive, fail, on_death
+        self._ending = False
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self.send(sys.path)
-        self.send(job)
+        self.send(program)
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _PROGRAM],
+            [sys.executable, "-P", "-c", _COMMAND],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},  # or NumPy starts a thread a core in each
             start_new_session=True,
             creationflags=_WINDOWS_NEW_PROCESS_GROUP if os.name == "nt" else 0,
         )
@@ -67,11 +78,11 @@ class Worker:
             thread.start()
 
     def send(self, message: object) -> None:
-        """Never waits."""
+        """Send a message to the program, without waiting."""
         self._outbox.put(pickle.dumps(message))
 
     def end(self) -> None:
-        """At once: whatever it found, it has sent."""
+        """Kill the process. Nothing is lost, since a program sends what it finds at once."""
         self._ending = True
         self._process.kill()
         self._outbox.put(None)
@@ -98,11 +109,15 @@ class Worker:
                 self._fail(error)
                 return
         if not self._ending:
-            logging.getLogger("cpshunt").warning("a worker process died; the search goes on without it")
+            self._process.kill()  # in case only its pipe is broken
+            self._on_death(self._process.wait())
 
 
 class WorkerPool:
-    """The workers of one search. `receive` gets their messages until it stops, as it does if one fails."""
+    """The workers of one search. `receive` gets their messages until the search stops.
+
+    An error in any of them stops the search.
+    """
 
     def __init__(self, control: Control, receive: Callable[[Any], None]) -> None:
         self._control, self._receive = control, receive
@@ -122,11 +137,11 @@ class WorkerPool:
         if self._errors:
             raise self._errors[0]
 
-    def start(self, jobs: Iterable[Job]) -> None:
-        """Where no process can be started, this one does all the work."""
+    def start(self, programs: Iterable[Program]) -> None:
+        """Start a worker for each program. Where no process can be started, the search goes on without."""
         with contextlib.suppress(OSError):
-            for job in jobs:
-                self._workers.append(Worker(job, self._hear, self._fail))
+            for program in programs:
+                self._workers.append(Worker(program, self._hear, self._fail))
 
     def send(self, message: object) -> None:
         for worker in self._workers:
@@ -153,15 +168,19 @@ class Link:
         pickle.dump(message, self._pipe)
         self._pipe.flush()
 
+    def receive(self) -> Any:
+        """Wait for the next message."""
+        return self._inbox.get()
+
     def latest(self) -> Any:
-        """The last message that came since this was last asked, or None."""
+        """Take all messages that have come, and return the last of them, or None."""
         message = None
         while not self._inbox.empty():
             message = self._inbox.get()
         return message
 
     def listen(self, pipe: IO[bytes]) -> NoReturn:
-        """The pipe closes when the parent is gone, however that came about."""
+        """Collect messages, and end the process when the pipe closes, as it does however the parent ends."""
         while (message := _next(pipe)) is not None:
             self._inbox.put(message)
         os._exit(0)
@@ -175,14 +194,14 @@ def _next(pipe: IO[bytes]) -> Any:
 
 
 def serve() -> None:
-    """The worker's main program."""
+    """The worker's main function: run the program that the parent sends, and wait to be ended."""
     gc.set_threshold(GARBAGE_THRESHOLD)
     link = Link(os.fdopen(os.dup(1), "wb"))
     os.dup2(2, 1)  # so that nothing a library prints is taken for a message
     try:
-        job = pickle.load(sys.stdin.buffer)
+        program = pickle.load(sys.stdin.buffer)
         threading.Thread(target=link.listen, args=(sys.stdin.buffer,), daemon=True).start()
-        job(link)
+        program(link)
     except Exception:
         link.send(_Failure(traceback.format_exc()))
     threading.Event().wait()

@@ -8,6 +8,8 @@ from functools import cache
 
 
 def _at_least(successes: int, trials: int, chance: float) -> float:
+    """The probability of so many successes or more."""
+
     def log_ways(count: int) -> float:
         return math.lgamma(trials + 1) - math.lgamma(count + 1) - math.lgamma(trials - count + 1)
 
@@ -19,7 +21,7 @@ def _at_least(successes: int, trials: int, chance: float) -> float:
 
 @cache
 def lower_limit(successes: int, trials: int, confidence: float) -> float:
-    """One-sided: a smaller chance would give so many successes only with 1 - `confidence`."""
+    """The one-sided lower confidence limit for the chance of a success."""
     low, high = 0.0, 1.0
     for _ in range(30 if successes else 0):
         middle = (low + high) / 2
@@ -33,10 +35,10 @@ def upper_limit(successes: int, trials: int, confidence: float) -> float:
 
 @cache
 def successes_needed(trials: int, chance: float, confidence: float) -> int:
-    """To show that the true chance is above `chance`. More than `trials` if they are too few for that."""
+    """The successes that show the true chance to be above `chance`, or more than `trials` if none can."""
     return bisect_left(range(trials + 1), True, key=lambda n: _at_least(n, trials, chance) <= 1 - confidence)
 
 
 def trials_needed(chance: float, confidence: float) -> int:
-    """The fewest that can show it, if all succeed."""
+    """The fewest trials that can show the true chance to be above `chance`, if all succeed."""
     return math.ceil(math.log(1 - confidence) / math.log(chance))

@@ -1,4 +1,4 @@
-"""Running jobs on a Dask cluster, which hands the job of a lost worker to another by itself."""
+"""Performing runs on a Dask cluster, which itself hands the run of a lost worker to another."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from concurrent.futures import Future
 from typing import Any
 
 from cpshunt.errors import InputError
-from cpshunt.study.runs import Job, Outcome, perform
+from cpshunt.study.runs import Outcome, Run, perform
 
 _CONNECT_SECONDS = 10
 _COUNT_EVERY_SECONDS = 2
@@ -27,7 +27,7 @@ class ClusterPool:
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
         self._executor = self._client.get_executor(pure=False)
-        # The scheduler unpacks each job too, so it imports cpshunt as the workers do.
+        # The scheduler unpacks each run too, so it imports cpshunt as the workers do.
         for who, run in (
             ("scheduler needs", self._client.run_on_scheduler),
             ("workers need", self._client.run),
@@ -41,7 +41,7 @@ class ClusterPool:
                 pass  # A worker is just leaving.
 
     def slots(self) -> int:
-        """Workers may come and go."""
+        """Count the cluster's threads now and then, since workers may come and go."""
         if time.monotonic() > self._counted + _COUNT_EVERY_SECONDS:
             try:
                 threads = self._connected().nthreads()
@@ -50,9 +50,9 @@ class ClusterPool:
             self._slots, self._counted = sum(threads.values()), time.monotonic()
         return self._slots
 
-    def submit(self, job: Job) -> Future[Outcome]:
+    def submit(self, run: Run) -> Future[Outcome]:
         self._connected()
-        future: Future[Outcome] = self._executor.submit(perform, job)
+        future: Future[Outcome] = self._executor.submit(perform, run)
         return future
 
     def close(self) -> None:

@@ -1,4 +1,4 @@
-"""What a capacity study asks."""
+"""The question that a capacity study asks."""
 
 from __future__ import annotations
 
@@ -12,9 +12,10 @@ from cpshunt.study.draw import Traffic
 
 @frozen(kw_only=True)
 class Standard:
-    """A size is reliable if the share `reliability` of its scenarios has a plan.
+    """When a size counts as reliable: if the share `reliability` of its scenarios has a plan.
 
-    That is judged on up to `draws` scenarios. Every size gets `least_draws`, to give the whole curve.
+    That is judged with this `confidence`, on up to `draws` scenarios. Every size gets `least_draws`, to give
+    the whole curve.
     """
 
     reliability: float = 0.8
@@ -25,7 +26,10 @@ class Standard:
 
 @frozen(kw_only=True)
 class Study:
-    """`variants` begins with the yard as it is. The draws of each size have the seeds from `seed` upwards."""
+    """A capacity study: which `sizes` of traffic to try on which `variants` of a yard.
+
+    The first variant is the yard as it is. The draws of each size have the seeds from `seed` upwards.
+    """
 
     name: str
     variants: dict[str, Traffic]

@@ -1,27 +1,70 @@
-"""One scenario from a profile. Units, trains and tasks each have random numbers of their own.
+"""A traffic profile, and the scenarios that are drawn from it.
 
-So a change to the chance of a task, or to the yard, leaves the timetable as it was.
+Units, trains and tasks each have random numbers of their own. So a change to the chance of a task, or to the
+yard, leaves the timetable as it was.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from random import Random
 from typing import NamedTuple
 
 from attrs import evolve, frozen
 
 from cpshunt.errors import InputError
-from cpshunt.passenger.data.scenario import Arrival, Departure, Scenario, Slot, Task, Unit
-from cpshunt.passenger.data.yard import millimetres
-from cpshunt.study.profile import Flow, Need, Profile
+from cpshunt.passenger.data.scenario import Arrival, Departure, Scenario, Slot, Task, Unit, UnitType
+from cpshunt.passenger.data.yard import Side, millimetres
 
 MOST_UNITS = 1000
 _FREE_TRIES, _TRIES = 10, 30
+"""How often a timetable is drawn at free times, and how often at all, before the hours count as too short."""
 
 
-class _Train(NamedTuple):
+@frozen(kw_only=True)
+class Need:
+    """A task, with its chance and duration by type of unit. A yard may know it by any of its `names`."""
+
+    names: tuple[str, ...]
+    chances: Mapping[str, float]
+    seconds: Mapping[str, int]
+    optional: bool = False
+
+
+@frozen(kw_only=True)
+class Flow:
+    """The trains that come, or those that go. `minutes` gives the weight of each time at which one may."""
+
+    minutes: Mapping[int, float]
+    gateways: tuple[tuple[str, Side], ...]
+    longest_train: float
+
+
+@frozen(kw_only=True)
+class Profile:
+    """The chances from which scenarios are drawn for one yard.
+
+    `shares` weighs the types of unit, and `train_units` the numbers of units in a train. Trains are
+    `headway_seconds` apart, and a departure twice that after an arrival, since a move out of the gateway and
+    one into it lie between them.
+    """
+
+    name: str
+    start: int
+    end: int
+    shares: Mapping[UnitType, float]
+    needs: tuple[Need, ...]
+    train_units: Mapping[int, float]
+    arrivals: Flow
+    departures: Flow
+    headway_seconds: int
+    least_stay_seconds: int
+
+
+class _TimedUnits(NamedTuple):
+    """The units that arrive or depart together, and when."""
+
     time: int
     units: Sequence[Unit]
 
@@ -35,7 +78,10 @@ class Traffic:
     without: frozenset[str] = frozenset()
 
     def draw(self, units: int, seed: int) -> Scenario:
-        """The same arguments give the same scenario. Raises InputError if the hours hold too few trains."""
+        """Draw a scenario, the same for the same arguments.
+
+        Raises InputError if its trains overfill the hours.
+        """
         if not 1 <= units <= MOST_UNITS:
             raise InputError(f"the number of units must be from 1 to {MOST_UNITS}, not {units}")
         profile, rng = self.profile, Random(f"trains/{units}/{seed}")
@@ -60,8 +106,8 @@ class Traffic:
         offered = offered_tasks(self.site)
         for need in self.profile.needs:
             name = name_among(need, offered)
-            luck = Random(f"tasks/{seed}/{unit.name}/{need.names[0]}").random()
-            if name and self.without.isdisjoint(need.names) and luck < need.chances.get(unit.type.name, 0):
+            drawn = Random(f"tasks/{seed}/{unit.name}/{need.names[0]}").random()
+            if name and self.without.isdisjoint(need.names) and drawn < need.chances.get(unit.type.name, 0):
                 yield Task(name=name, seconds=need.seconds[unit.type.name], optional=need.optional)
 
 
@@ -71,25 +117,31 @@ def offered_tasks(site: Scenario) -> set[str]:
 
 
 def name_among(need: Need, offered: Collection[str]) -> str | None:
+    """The name under which the yard offers a task, if it does."""
     return next((name for name in need.names if name in offered), None)
 
 
-def _timetable(profile: Profile, fleet: list[Unit], rng: Random) -> tuple[list[_Train], list[_Train]]:
+def _timetable(
+    profile: Profile, fleet: list[Unit], rng: Random
+) -> tuple[list[_TimedUnits], list[_TimedUnits]]:
+    """Draw the arrivals and the departures of a fleet."""
     closings = [time for time in profile.departures.minutes if time + 60 not in profile.departures.minutes]
     for attempt in range(_TRIES):
         # Times drawn freely leave gaps too short to use, so crowded hours are filled at regular intervals.
-        slots = _Slots(profile.headway_seconds, rng, regular=attempt >= _FREE_TRIES)
+        times = _FreeTimes(profile.headway_seconds, rng, regular=attempt >= _FREE_TRIES)
         try:
             coming = [
-                _Train(slots.take(profile.arrivals, profile.start, arriving=True), units)
+                _TimedUnits(times.take(profile.arrivals, profile.start, arriving=True), units)
                 for units in _trains(profile, profile.arrivals, dict.fromkeys(fleet, 0), rng)
             ]
-            ready = {unit: time + _stay(profile, unit) for time, units in coming for unit in units}
-            missed = {unit: sum(end < ready[unit] for end in closings) for unit in fleet}
-            leaving = _trains(profile, profile.departures, missed, rng)
+            ready = {unit: time + _least_stay(profile, unit) for time, units in coming for unit in units}
+            periods_missed = {unit: sum(end < ready[unit] for end in closings) for unit in fleet}
+            leaving = _trains(profile, profile.departures, periods_missed, rng)
             leaving.sort(key=lambda units: -max(ready[unit] for unit in units))
             going = [
-                _Train(slots.take(profile.departures, max(ready[u] for u in units), arriving=False), units)
+                _TimedUnits(
+                    times.take(profile.departures, max(ready[u] for u in units), arriving=False), units
+                )
                 for units in leaving
             ]
         except _NoTimeLeft:
@@ -101,18 +153,18 @@ def _timetable(profile: Profile, fleet: list[Unit], rng: Random) -> tuple[list[_
     )
 
 
-def _stay(profile: Profile, unit: Unit) -> int:
+def _least_stay(profile: Profile, unit: Unit) -> int:
     return profile.least_stay_seconds + sum(need.seconds.get(unit.type.name, 0) for need in profile.needs)
 
 
-def _trains(profile: Profile, flow: Flow, missed: dict[Unit, int], rng: Random) -> list[list[Unit]]:
-    """Each of one family, and of units that have `missed` as many periods of the flow.
+def _trains(profile: Profile, flow: Flow, periods_missed: dict[Unit, int], rng: Random) -> list[list[Unit]]:
+    """Group units into trains. A train has units of one family that are too late for equally many periods.
 
-    A train is shorter than drawn if such units run out, or the next does not fit.
+    It is shorter than drawn if such units run out, or the next does not fit.
     """
     families: dict[tuple[str, int], list[Unit]] = defaultdict(list)
-    for unit in rng.sample(list(missed), len(missed)):
-        families[unit.type.family, missed[unit]].append(unit)
+    for unit in rng.sample(list(periods_missed), len(periods_missed)):
+        families[unit.type.family, periods_missed[unit]].append(unit)
     trains = []
     for rest in families.values():
         while rest:
@@ -132,8 +184,8 @@ class _NoTimeLeft(Exception):
     pass
 
 
-class _Slots:
-    """Hands out times that keep their distance from each other."""
+class _FreeTimes:
+    """The times that are still free for a train, given the headway to those already taken."""
 
     def __init__(self, headway: int, rng: Random, *, regular: bool) -> None:
         self._headway, self._rng = -(-headway // 60) * 60, rng

@@ -14,7 +14,7 @@ from cpshunt.study.runs import Outcome, Verdict
 
 @frozen(kw_only=True)
 class Count:
-    """The draws of one size."""
+    """How many draws of one size had each verdict."""
 
     units: int
     planned: int
@@ -27,7 +27,7 @@ class Count:
         return self.planned + self.impossible + self.undecided
 
     def interval(self, count: int) -> tuple[float, float]:
-        """For the share of one verdict. Each end holds with the confidence of the study."""
+        """The confidence interval for the share of a verdict that so many draws had."""
         confidence = self.standard.confidence
         return lower_limit(count, self.draws, confidence), upper_limit(count, self.draws, confidence)
 
@@ -35,20 +35,20 @@ class Count:
     # Looking at the runs as they come therefore adds no error.
     @property
     def plans_missing(self) -> int:
-        """So many more plans show that this size is reliable."""
+        """How many more plans would show that this size is reliable."""
         s = self.standard
         return max(0, successes_needed(s.draws, s.reliability, s.confidence) - self.planned)
 
     @property
     def proofs_missing(self) -> int:
-        """So many more proofs show that it is not, whoever does the planning."""
+        """How many more proofs would show that this size is not reliable, whoever does the planning."""
         s = self.standard
         return max(0, successes_needed(s.draws, 1 - s.reliability, s.confidence) - self.impossible)
 
 
 @frozen(kw_only=True)
 class Bottleneck:
-    """The `cause` of so many `proofs`, with the `tasks` that they name, and the words of one."""
+    """A `cause` that so many `proofs` share, with the `tasks` that they name and the text of one."""
 
     cause: str
     tasks: tuple[str, ...]
@@ -58,7 +58,11 @@ class Bottleneck:
 
 @frozen(kw_only=True)
 class Curve:
-    """One variant. It reliably takes `at_least` units, and cannot take `less_than`; None if not shown."""
+    """The results of one variant, size by size.
+
+    It reliably takes `at_least` so many units, and its capacity is `less_than` so many. Each is None if not
+    shown.
+    """
 
     name: str
     counts: tuple[Count, ...]
@@ -76,7 +80,11 @@ class Curve:
 
 @frozen(kw_only=True)
 class Findings:
-    """`new_runs` were not saved before. `failures` tell of runs that broke, which count as undecided."""
+    """The results of a study, with one curve for each variant.
+
+    `new_runs` counts those that were not saved before. `failures` describe runs that broke, which count as
+    undecided.
+    """
 
     name: str
     standard: Standard

@@ -1,4 +1,4 @@
-"""What a profile takes from the yard, so that no draw is impossible for a trivial reason."""
+"""The values that a profile takes from the yard, so that no scenario is impossible for a trivial reason."""
 
 from __future__ import annotations
 
@@ -9,18 +9,19 @@ from cpshunt.errors import InputError
 from cpshunt.passenger.data.cost import driving_seconds
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.yard import Side, Track, Yard
+from cpshunt.passenger.instance.routes import RouteMap
 
 _LEAST_HEADWAY = 7 * 60
 
 
 def open_end(track: Track) -> Side | None:
-    """The one end that is joined to nothing."""
+    """The end of a track that is joined to nothing, if there is exactly one."""
     free = [side for side in Side if track.neighbour(side) is None]
     return free[0] if len(free) == 1 else None
 
 
 def gateway(yard: Yard) -> tuple[str, Side]:
-    """The longest track with an open end on which no train may park and no facility works."""
+    """Guess the gateway: the longest track with an open end on which no train parks and no facility works."""
     worked = {track for facility in yard.facilities for track in facility.tracks}
     for track in sorted(yard.tracks, key=lambda track: -track.length):
         if not track.parking and track.name not in worked and (side := open_end(track)):
@@ -29,12 +30,13 @@ def gateway(yard: Yard) -> tuple[str, Side]:
 
 
 def longest_train(yard: Yard, gateways: Collection[str]) -> float:
-    """It fits every gateway, and some parking track."""
+    """The length of the longest train that fits every gateway, and some parking track."""
     parking = max((track.length for track in yard.tracks if track.parking), default=0)
     return min([parking, *(yard.track(name).length for name in gateways)])
 
 
 def longest_workplace(site: Scenario, task: str) -> float:
+    """The length of the longest track on which the task can be done."""
     parking = tuple(track.name for track in site.yard.tracks if track.parking)
     places = [facility.tracks for facility in site.yard.facilities if task in facility.tasks]
     places += [crew.tracks or parking for crew in site.crews if task in crew.tasks]
@@ -42,16 +44,15 @@ def longest_workplace(site: Scenario, task: str) -> float:
 
 
 def headway(yard: Yard, gateways: Collection[str]) -> int:
-    """Time enough for the one driver to take a train between a gateway and half of the parking tracks."""
-    import networkx as nx  # Slow to load, and the workers of a study never need it.
+    """The seconds in which one driver can take a train from a gateway to half of the parking tracks.
 
-    graph: nx.Graph[str] = nx.Graph()
-    graph.add_nodes_from(gateways)
-    graph.add_edges_from((t.name, end) for t in yard.tracks for end in (t.a, t.b) if end)
-    graph.add_edges_from((j.name, end) for j in yard.junctions for ends in j.passages for end in ends)
-    seconds = _LEAST_HEADWAY
-    for name in gateways:
-        paths = nx.single_source_shortest_path(graph, name)
-        drives = [driving_seconds(yard, paths[t.name]) for t in yard.tracks if t.parking and t.name in paths]
+    The routes are those of the shortest train. Tracks that it cannot get to do not count.
+    """
+    route_map, seconds = RouteMap(yard), _LEAST_HEADWAY
+    for name in set(gateways):
+        routes = route_map.starting_at(name, length=0, electric=False)
+        parking = [track.name for track in yard.tracks if track.parking and track.name in routes]
+        drives = [min(route.seconds for route in routes[track]) for track in parking]
+        drives += [driving_seconds(yard, [name])] if yard.track(name).parking else []
         seconds = max(seconds, statistics.median_low(drives or [0]))
     return seconds

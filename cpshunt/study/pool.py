@@ -1,90 +1,82 @@
-"""Running jobs on this machine's cores.
+"""Performing the runs of a study on this machine's cores.
 
 The pools of the standard library do not serve: they break as a whole when one process dies, cannot end a
-running job, and import the caller's script again.
+run that is under way, and import the caller's script again.
 """
 
 from __future__ import annotations
 
-import os
-import pickle
-import subprocess
-import sys
 import threading
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from concurrent.futures import Future
 from typing import Protocol
 
-from cpshunt.study.runs import Job, Outcome
+from cpshunt.engine.workers import Link, Worker
+from cpshunt.study.runs import Outcome, Run, perform
 
 
 class Pool(Protocol):
-    def slots(self) -> int:
-        """How many jobs can run at once just now."""
+    """Where runs are performed: on this machine, or on a cluster."""
 
-    def submit(self, job: Job) -> Future[Outcome]: ...
+    def slots(self) -> int:
+        """How many runs can be under way at once just now. The caller submits no more."""
+
+    def submit(self, run: Run) -> Future[Outcome]: ...
 
     def close(self) -> None:
-        """Give up the jobs that have not ended."""
+        """Give up the runs that have not ended."""
 
 
 class LocalPool:
-    """A process for each running job. If one dies, its job fails with ChildProcessError, and no other."""
+    """A worker for each run under way. If one dies, its run fails with ChildProcessError, and no other."""
 
     def __init__(self, workers: int) -> None:
-        self._workers, self._threads = workers, ThreadPoolExecutor(workers)
-        self._lock, self._closed = threading.Lock(), False
-        self._started: list[subprocess.Popen[bytes]] = []
-        self._idle: list[subprocess.Popen[bytes]] = []
+        self._slots, self._lock = workers, threading.Lock()
+        self._workers: list[Worker] = []
+        self._idle: list[Worker] = []
+        self._busy: dict[Worker, Future[Outcome]] = {}
 
     def slots(self) -> int:
-        return self._workers
+        return self._slots
 
-    def submit(self, job: Job) -> Future[Outcome]:
-        return self._threads.submit(self._perform, job)
+    def submit(self, run: Run) -> Future[Outcome]:
+        future: Future[Outcome] = Future()
+        with self._lock:
+            try:
+                worker = self._idle.pop() if self._idle else self._start()
+            except OSError as error:
+                future.set_exception(error)
+            else:
+                self._busy[worker] = future
+                worker.send(run)
+        return future
 
     def close(self) -> None:
-        with self._lock:
-            self._closed = True
-        for process in self._started:
-            process.kill()
-        self._threads.shutdown(cancel_futures=True)
-        for process in self._started:
-            with suppress(OSError), process:
-                pass  # Leaving closes its pipes, and waits for it.
+        for worker in self._workers:
+            worker.end()
 
-    def _perform(self, job: Job) -> Outcome:
-        process = self._process()
-        assert process.stdin and process.stdout
-        try:
-            pickle.dump(job, process.stdin)
-            process.stdin.flush()
-            answer: Outcome | Exception = pickle.load(process.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            process.kill()
-            raise ChildProcessError(f"its worker ended with code {process.wait()}") from None
-        self._idle.append(process)
-        if isinstance(answer, Exception):
-            raise answer
-        return answer
+    def _start(self) -> Worker:
+        """Start a worker. The caller holds the lock, so its answers wait until it has been given a run."""
 
-    def _process(self) -> subprocess.Popen[bytes]:
-        with self._lock:
-            if self._closed:
-                raise ChildProcessError("the study has ended")
-            if self._idle:
-                return self._idle.pop()
-            self._started.append(_start())
-            return self._started[-1]
+        def finish(outcome: Outcome) -> None:
+            with self._lock:
+                self._idle.append(worker)
+                self._busy.pop(worker).set_result(outcome)
+
+        def fail(error: BaseException) -> None:
+            with self._lock:
+                if worker in self._idle:
+                    self._idle.remove(worker)
+                elif worker in self._busy:
+                    self._busy.pop(worker).set_exception(error)
+
+        def on_death(code: int) -> None:
+            fail(ChildProcessError(f"its worker ended with code {code}"))
+
+        worker = Worker(_perform_runs, finish, fail, on_death)
+        self._workers.append(worker)
+        return worker
 
 
-def _start() -> subprocess.Popen[bytes]:
-    """In a session of its own, so that Ctrl-C reaches only the study."""
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "cpshunt.study.worker"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
-        start_new_session=True,
-        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-    )
+def _perform_runs(link: Link) -> None:
+    while True:
+        link.send(perform(link.receive()))

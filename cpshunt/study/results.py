@@ -50,7 +50,7 @@ class Results:
             self.outcomes[key] = outcome
 
     def add(self, key: str, outcome: Outcome, **labels: object) -> None:
-        """The `labels` are for those who read the file. Only the key says what a result is for."""
+        """Save an outcome under its `key`. The `labels` are only for people who read the file."""
         if self._path:
             self._append(self._path, json.dumps({**labels, **asdict(outcome), "scenario": key}))
         self._keep(key, outcome)
@@ -67,7 +67,7 @@ class Results:
 
 
 def _lines(path: Path) -> list[bytes]:
-    """Empty if there is nothing to lose. Raises InputError if the file is something else."""
+    """Read the lines of a results file, if there is one. Raises InputError if the file is something else."""
     try:
         lines = path.read_bytes().splitlines(keepends=True) if path.exists() else []
     except OSError as error:

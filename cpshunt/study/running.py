@@ -19,21 +19,23 @@ from cpshunt.errors import InputError, InternalError
 from cpshunt.study.cluster import ClusterPool
 from cpshunt.study.design import Study
 from cpshunt.study.findings import Findings
-from cpshunt.study.ledger import Draw, Ledger
 from cpshunt.study.pool import LocalPool, Pool
 from cpshunt.study.results import Results
-from cpshunt.study.runs import Job, Outcome, Verdict
+from cpshunt.study.runs import Outcome, Run, Verdict
+from cpshunt.study.sampling import Draw, Sampler
 
 _POLL_SECONDS = 0.2
 _TRIES = 3
+"""How often a run is started whose worker dies."""
 _MOST_FAILURES = 5
+"""After so many runs have failed for good, the study gives up."""
 
 _log = logging.getLogger("cpshunt")
 
 
 @frozen(kw_only=True)
 class Progress:
-    """What is left is an estimate, since each result decides which runs follow."""
+    """How far a study is. What is left is an estimate, since each result decides which runs follow."""
 
     runs_done: int
     runs_left: int
@@ -59,26 +61,28 @@ def run_study(
         raise InputError("workers must be at least 1, and cannot be set for a cluster, which has its own")
     started = time.monotonic()
     with closing(LocalPool(workers or cores()) if scheduler is None else ClusterPool(scheduler)) as pool:
-        ledger = Ledger(study, Results(None if results is None else Path(results), study.inputs, fresh=fresh))
-        runner = Runner(study, ledger, pool)
+        sampler = Sampler(
+            study, Results(None if results is None else Path(results), study.inputs, fresh=fresh)
+        )
+        runner = _Runner(study, sampler, pool)
         runner.run(on_progress)
     return Findings(
         name=study.name,
         standard=study.standard,
         time_limit=study.time_limit,
-        curves=ledger.curves,
-        complete=ledger.is_complete,
+        curves=sampler.curves,
+        complete=sampler.is_complete,
         new_runs=runner.new_runs,
         seconds=time.monotonic() - started,
         failures=tuple(runner.failures),
     )
 
 
-class Runner:
-    """Keeps a pool busy until the ledger wants no more."""
+class _Runner:
+    """Keeps a pool busy until the sampler wants no more runs."""
 
-    def __init__(self, study: Study, ledger: Ledger, pool: Pool) -> None:
-        self._study, self._ledger, self._pool = study, ledger, pool
+    def __init__(self, study: Study, sampler: Sampler, pool: Pool) -> None:
+        self._study, self._sampler, self._pool = study, sampler, pool
         self._running: dict[Future[Outcome], Draw] = {}
         self._tries: Counter[Draw] = Counter()
         self.new_runs = 0
@@ -86,7 +90,7 @@ class Runner:
 
     def run(self, on_progress: Callable[[Progress], None]) -> None:
         try:
-            while not self._ledger.is_complete:
+            while not self._sampler.is_complete:
                 slots = self._pool.slots()
                 self._fill(max(1, slots))
                 on_progress(self._progress(slots))
@@ -99,9 +103,9 @@ class Runner:
                     self._collect(future)
 
     def _fill(self, slots: int) -> None:
-        while len(self._running) < slots and (draw := self._ledger.next_draw(self._running.values())):
-            job = Job(self._study.scenario(*draw), self._study.time_limit, cpshunt.__version__)
-            self._running[self._pool.submit(job)] = draw
+        while len(self._running) < slots and (draw := self._sampler.next_draw(self._running.values())):
+            run = Run(self._study.scenario(*draw), self._study.time_limit, cpshunt.__version__)
+            self._running[self._pool.submit(run)] = draw
 
     def _collect(self, future: Future[Outcome]) -> None:
         draw = self._running[future]
@@ -112,12 +116,12 @@ class Runner:
         except Exception as error:
             self._failed(draw, error)
         else:
-            self._ledger.add(draw, outcome)
+            self._sampler.add(draw, outcome)
             self.new_runs += 1
         del self._running[future]
 
     def _failed(self, draw: Draw, error: Exception) -> None:
-        """A fault of ours, or a run that keeps killing its worker, says nothing about the yard."""
+        """Start a run again, or count it as undecided without saving that: it says nothing about the yard."""
         which = f"the run of {draw.units} units with seed {self._study.seed + draw.number} ({draw.variant})"
         self._tries[draw] += 1
         if self._tries[draw] < _TRIES and not isinstance(error, InternalError):
@@ -126,12 +130,12 @@ class Runner:
         self.failures.append(f"{which} failed: {error}")
         if len(self.failures) >= _MOST_FAILURES:
             raise InternalError(f"{len(self.failures)} runs failed, the last being {which}") from error
-        self._ledger.add(draw, Outcome(verdict=Verdict.UNDECIDED, seconds=0, time_limit=0), save=False)
+        self._sampler.add(draw, Outcome(verdict=Verdict.UNDECIDED, seconds=0, time_limit=0), save=False)
 
     def _progress(self, slots: int) -> Progress:
-        runs, seconds = self._ledger.work_left()
+        runs, seconds = self._sampler.work_left()
         return Progress(
-            runs_done=sum(count.draws for curve in self._ledger.curves for count in curve.counts),
+            runs_done=sum(count.draws for curve in self._sampler.curves for count in curve.counts),
             runs_left=runs,
             seconds_left=seconds / min(slots, runs) if seconds is not None and slots and runs else None,
             workers=slots,

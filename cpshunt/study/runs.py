@@ -1,4 +1,4 @@
-"""One scenario of a study, and what came of it."""
+"""One run of a study, which solves one scenario, and its outcome."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ class Verdict(StrEnum):
 
 @frozen(kw_only=True)
 class Outcome:
-    """If it is impossible, the proof gives the kind of `cause`, the `tasks` concerned and the `reason`."""
+    """What a run showed. If the scenario is impossible, its proof gives the `cause`, `tasks` and `reason`."""
 
     verdict: Verdict
     seconds: float
@@ -32,32 +32,35 @@ class Outcome:
     reason: str = ""
 
     def stands_for(self, time_limit: float) -> bool:
-        """A plan or a proof holds for good, but more time may settle what is undecided."""
+        """Whether a run with this time limit is needless. Only an undecided one may gain from more time."""
         return self.verdict is not Verdict.UNDECIDED or self.time_limit >= time_limit
 
 
 @frozen
-class Job:
+class Run:
+    """A scenario to solve, with the `version` of cpshunt that is to do it."""
+
     scenario: Scenario
     time_limit: float
     version: str
 
 
 def fingerprint(scenario: Scenario) -> str:
-    """Differs if anything but a title does, or the version of cpshunt."""
+    """Hash a scenario and the version of cpshunt. Only titles make no difference."""
     untitled = evolve(scenario, name="", yard=evolve(scenario.yard, name=""))
     return hashlib.sha256(ascii((cpshunt.__version__, untitled)).encode()).hexdigest()[:32]
 
 
-def perform(job: Job) -> Outcome:
+def perform(run: Run) -> Outcome:
+    """Search for a first plan or a proof, on one core."""
     from cpshunt.passenger.solve import solve_under
 
-    if job.version != cpshunt.__version__:
-        raise InputError(f"a worker has cpshunt {cpshunt.__version__}, but the study runs {job.version}")
-    result = solve_under(Control(job.time_limit), job.scenario, workers=1, first=True, remedy=False)
+    if run.version != cpshunt.__version__:
+        raise InputError(f"a worker has cpshunt {cpshunt.__version__}, but the study runs {run.version}")
+    result = solve_under(Control(run.time_limit), run.scenario, workers=1, first=True, remedy=False)
     if result.stopped_by is Stop.INTERRUPT:
         raise InterruptedError("the search was interrupted")
-    outcome = Outcome(verdict=Verdict.UNDECIDED, seconds=round(result.seconds, 3), time_limit=job.time_limit)
+    outcome = Outcome(verdict=Verdict.UNDECIDED, seconds=round(result.seconds, 3), time_limit=run.time_limit)
     if result.plan is not None:
         return evolve(outcome, verdict=Verdict.PLANNED)
     if result.status is Status.INFEASIBLE:

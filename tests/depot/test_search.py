@@ -19,9 +19,7 @@ from cpshunt.depot.part import Part
 from cpshunt.depot.proof import bounds
 from cpshunt.depot.search import Search
 from cpshunt.engine import cpsat, relaxation
-from cpshunt.engine.control import Control, Nested
-from cpshunt.engine.formula import Formula, indicator
-from cpshunt.engine.result import Stop
+from cpshunt.engine.control import Control
 from tests.depot.helpers import brute_force, depots, timetable
 
 TRACKS = ["LIFO 300", "FIFO 300", "FIFO 250", "FREE 350"]
@@ -87,18 +85,6 @@ def test_no_relaxation_exceeds_the_optimum(depot):
     assert cpsat.run(packing, control).bound <= least
 
 
-def test_the_linear_bound_is_rounded_up():
-    """Covering a five-cycle takes 2.5 nodes in the relaxation; the sixth variable adds 4 when false."""
-    formula = Formula()
-    nodes, sixth = [formula.boolean() for _ in range(5)], formula.boolean()
-    for number, node in enumerate(nodes):
-        formula.clause(node, nodes[number - 1])
-        formula.charge(node, 1)
-    formula.sum_between([indicator(sixth, 3)], 0, 0)
-    formula.charge(~sixth, 4)
-    assert relaxation.lower_bound(formula.to_cp_model(), Control(600)) == 7
-
-
 def test_the_hint_is_complete_and_feasible():
     part = whole(timetable(2, 12, TRACKS), gamma=0.5)
     neighbourhoods.anneal_from_scratch(part, Random(0))
@@ -120,12 +106,3 @@ def test_nights_that_do_not_touch_are_separate_parts_unless_delays_link_them():
     control = Control(600)
     assert len(Search(compile_depot(depot, control), {}, control).parts) == 3
     assert len(Search(compile_depot(depot, control, robust=1 - 1e-14), {}, control).parts) == 1
-
-
-def test_a_nested_solve_passes_on_only_an_interrupt():
-    outer = Control(600)
-    first, second, third = Nested(outer), Nested(outer), Nested(outer)
-    first.stop(Stop.PROOF)
-    assert outer.stopped_by is None
-    second.stop(Stop.INTERRUPT)
-    assert outer.stopped_by is third.stopped_by is Stop.INTERRUPT

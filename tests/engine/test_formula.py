@@ -4,9 +4,9 @@ import itertools
 
 import pytest
 
-from cpshunt.engine import cpsat
+from cpshunt.engine import cpsat, relaxation
 from cpshunt.engine.control import Control
-from cpshunt.engine.formula import Formula, constant, truth
+from cpshunt.engine.formula import Formula, constant, indicator, truth
 
 OPERATIONS = {
     "any_of": (lambda f, a, b, c: f.any_of([a, b, c]), lambda a, b, c: a or b or c),
@@ -54,3 +54,15 @@ def test_a_cost_limit_counts_the_constant_costs():
         formula.charge(literal, price)
     assert solution(formula, cost_at_most=13)
     assert not solution(formula, cost_at_most=12)
+
+
+def test_the_linear_bound_is_rounded_up():
+    """Covering a five-cycle takes 2.5 nodes in the relaxation; the sixth variable adds 4 when false."""
+    formula = Formula()
+    nodes, sixth = [formula.boolean() for _ in range(5)], formula.boolean()
+    for number, node in enumerate(nodes):
+        formula.clause(node, nodes[number - 1])
+        formula.charge(node, 1)
+    formula.sum_between([indicator(sixth, 3)], 0, 0)
+    formula.charge(~sixth, 4)
+    assert relaxation.lower_bound(formula.to_cp_model(), Control(600)) == 7

@@ -10,8 +10,7 @@ import pytest
 
 from cpshunt.engine.workers import Worker
 from cpshunt.errors import InternalError
-
-PATIENCE = 60
+from tests.engine.processes import PATIENCE, has_ended
 
 
 def double(link):
@@ -23,6 +22,11 @@ def double(link):
         time.sleep(0.01)
 
 
+def look_up(link):
+    while True:
+        link.send(os.environ[link.receive()])
+
+
 def crash(link):
     raise ZeroDivisionError("by design")
 
@@ -31,8 +35,8 @@ def crash(link):
 def start():
     workers, heard = [], queue.Queue()
 
-    def start(job):
-        workers.append(Worker(job, heard.put, heard.put))
+    def start(program):
+        workers.append(Worker(program, heard.put, heard.put))
         return workers[-1], lambda: heard.get(timeout=PATIENCE)
 
     yield start
@@ -45,6 +49,15 @@ def test_messages_go_both_ways(start):
     assert hear() != os.getpid()
     worker.send(21)
     assert hear() == 42
+
+
+def test_a_worker_answers_each_message_and_has_one_blas_thread(start, monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "8")
+    monkeypatch.setenv("GREETING", "hello")
+    worker, hear = start(look_up)
+    worker.send("GREETING")
+    worker.send("OPENBLAS_NUM_THREADS")
+    assert (hear(), hear()) == ("hello", "1")
 
 
 def test_an_error_in_a_worker_is_a_bug_of_ours(start):
@@ -80,15 +93,4 @@ def test_a_worker_does_not_outlive_an_unguarded_script_that_is_killed(tmp_path):
     )
     started, pid = subprocess.run([sys.executable, script], capture_output=True, text=True).stdout.split()
     assert started == "started"
-    for _ in range(100 * PATIENCE):
-        if not _is_running(pid):
-            break
-        time.sleep(0.01)
-    assert not _is_running(pid)
-
-
-def _is_running(pid):
-    try:
-        return ") Z" not in Path(f"/proc/{pid}/stat").read_text()
-    except OSError:
-        return False
+    assert has_ended(pid)

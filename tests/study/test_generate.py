@@ -44,6 +44,20 @@ def test_no_draw_is_impossible_for_a_trivial_reason(profile):
         assert not +stock
 
 
+@pytest.mark.parametrize(
+    ("switch", "tracks", "switches"),
+    [("{from: gate.b, to: [neck.a, north.a]}", 2, 1), ("{from: neck.a, to: [gate.b, north.a]}", 4, 2)],
+)
+def test_the_headway_allows_for_the_ways_that_a_switch_has(switch, tracks, switches):
+    """No train gets from one branch of a switch to the other without turning round on the neck."""
+    Path("slow.yaml").write_text(
+        "cpshunt: yard\nversion: 1\ntrack_time: 5 min\nswitch_time: 1 min\n"
+        "tracks: {gate: {length: 300, parking: false}, neck: {length: 200, parking: false}, north: 220}\n"
+        f"switches: {{W1: {switch}}}\n"
+    )
+    assert read_traffic("slow.yaml").profile.headway_seconds == 300 * tracks + 60 * switches
+
+
 def test_the_shipped_profile_has_the_mix_of_the_thesis():
     edit("yard.yaml", "150", "400")
     edit("yard.yaml", "110", "400")

@@ -5,11 +5,17 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import closing
 from pathlib import Path
 
 import pytest
+from attrs import evolve
 
-from cpshunt.study import pool, read_study, run_study
+import cpshunt
+from cpshunt.study import read_study, run_study
+from cpshunt.study.pool import LocalPool
+from cpshunt.study.runs import Run
+from tests.engine.processes import children_of, has_ended
 from tests.study.conftest import edit
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -30,10 +36,27 @@ def bracket(findings):
     return findings.complete, curve.at_least, curve.less_than, findings.failures
 
 
-def test_a_dead_worker_costs_nothing_but_time(monkeypatch):
-    started, start = [], pool._start
-    monkeypatch.setattr(pool, "_start", lambda: started.append(start()) or started[-1])
+@pytest.fixture
+def started(monkeypatch):
+    """The processes that have been started."""
+    started, start = [], subprocess.Popen
+    monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: started.append(start(*a, **k)) or started[-1])
+    return started
 
+
+def test_a_worker_that_dies_fails_its_own_run_and_no_other(started):
+    run = Run(read_study("quick.yaml").scenario("as it is", 1, 0), 120, cpshunt.__version__)
+    with closing(LocalPool(2)) as pool:
+        doomed, other = pool.submit(run), pool.submit(run)
+        started[0].kill()
+        assert isinstance(doomed.exception(120), ChildProcessError)
+        assert other.result(120).verdict == "planned"
+        broken = pool.submit(evolve(run, scenario=None))
+        assert isinstance(broken.exception(120), cpshunt.InternalError)
+    assert [process.poll() is None for process in started] == [False, False]
+
+
+def test_a_dead_worker_costs_nothing_but_time(started):
     def kill_the_first(progress):
         if progress.runs_done:
             started[0].kill()
@@ -45,7 +68,7 @@ def test_a_dead_worker_costs_nothing_but_time(monkeypatch):
     assert all(process.poll() is not None for process in started)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="sends signals")
+@pytest.mark.skipif(not Path("/proc").is_dir(), reason="looks for processes in /proc")
 @pytest.mark.parametrize(("how", "code"), [("SIGINT", 130), ("SIGKILL", -9)])
 def test_a_stopped_command_leaves_its_runs_and_no_process(how, code):
     edit("quick.yaml", "draws: 5\nleast_draws: 2", "draws: 300\nleast_draws: 300")
@@ -59,10 +82,11 @@ def test_a_stopped_command_leaves_its_runs_and_no_process(how, code):
     ) as command:
         while command.poll() is None and not (saved.exists() and saved.read_text().count("\n") > 2):
             time.sleep(0.05)
+        workers = children_of(command.pid)
         command.send_signal(getattr(signal, how))
-        # The worker shares this stderr, so it only closes once the worker has gone too.
         _, err = command.communicate(timeout=120)
     assert (command.returncode, "Traceback" in err) == (code, False), err
+    assert [has_ended(pid) for pid in workers] == [True]
 
     def stop(_):
         raise KeyboardInterrupt

@@ -53,8 +53,7 @@ class Stay(NamedTuple):
         return self.arrival < other.departure and other.arrival < self.departure
 
     def places(self, way: int) -> tuple[int, float]:
-        """Give its place on a track, counted from A: where its arrival puts it, and where it must be to
-        leave.
+        """Give two places on a track, counted from A: where it arrives, and where it must be to leave.
 
         Two trains that meet on a track block each other exactly if these two orders disagree.
         """

@@ -39,10 +39,9 @@ class Failed(Enum):
 def park_all(
     window: Window, control: Control, *, rounds: int | None = None, rule: OrderRule | None = clique_rule
 ) -> Layout | Failed:
-    """Find a layout that parks every train of the window, in so many `rounds` of growing work or in any
-    number.
+    """Find a layout that parks every train of the window. IMPOSSIBLE is confirmed by a second solve.
 
-    IMPOSSIBLE is confirmed by a second solve.
+    It takes so many `rounds` of growing work or, given None, as many as it needs.
     """
     instance, built = window.instance, None
     may_overflow = any(domain.loads for domain in window.domains.values())

@@ -169,9 +169,7 @@ class _Prover:
             stride = 2 * stride if easy else 1 if careful else (stride + 1) // 2
 
     def _find_cheaper(self, *, exact: bool) -> Iterator[float]:
-        """Ask for ever cheaper solutions of the whole yard, but not for the cost that `_refute_costs` just
-        tried.
-        """
+        """Ask for ever cheaper solutions of the whole yard, but not at a cost that was just tried."""
         whole, step = self._whole, self._instance.cost_step
         while (most := self._least_feasible(whole, exact) - step) >= whole.bound + (0 if exact else step):
             if not (
@@ -231,9 +229,7 @@ class _Prover:
             self._guide = self._best
 
     def _solve_near(self, guide: Schedule, most: int) -> float:
-        """Ask the exact model for a plan near the `guide` that costs no more than `most`, and return the
-        work.
-        """
+        """Ask the exact model for a plan near the `guide` that costs at most `most`. Returns the work."""
         windows = [
             (
                 max(operation.earliest, start - PROOF.shift_minutes),

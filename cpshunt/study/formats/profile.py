@@ -21,10 +21,9 @@ from cpshunt.passenger.data.yard import Side, Yard
 from cpshunt.passenger.formats.native import keys
 from cpshunt.passenger.formats.native.yard import track_end
 from cpshunt.study import fitting
-from cpshunt.study.draw import name_among, offered_tasks
+from cpshunt.study.draw import Flow, Need, Profile, name_among, offered_tasks
 from cpshunt.study.formats.keys import FLOW, NEED, PROFILE
 from cpshunt.study.formats.values import count_within, named_file, number_within
-from cpshunt.study.profile import Flow, Need, Profile
 from cpshunt.wording import suggestion
 
 T = TypeVar("T")
@@ -56,7 +55,10 @@ class Layers:
 
 
 def open_profile(reading: Reading, source: str | Path | Node) -> Layers:
-    """`source` is the name of a shipped profile, a path, or a node with either or with a profile's keys."""
+    """Open a profile and those that it is like.
+
+    `source` is the name of a shipped profile, a path, or a node with either or with a profile's keys.
+    """
     nodes: list[Node] = []
     while not nodes or (source := nodes[-1]["like"]).present:
         nodes.append(_open(reading, source).only(*key_names(PROFILE)))
@@ -83,7 +85,10 @@ def _open(reading: Reading, source: str | Path | Node) -> Node:
 def read_profile(
     layers: Layers, site: Scenario, without: Collection[str] = (), gateways: Sequence[str] = ()
 ) -> Profile:
-    """`gateways` replace the profile's own. The tasks named in `without` need not be on offer."""
+    """Read a profile and fit it to the site.
+
+    `gateways` replace the profile's own. The tasks named in `without` need not be on offer.
+    """
     reading, horizon = layers.nodes[0].reading, Horizon(site.start, site.end)
     reading.stop_at_faults()
     shares = _shares(layers["types"], horizon)
@@ -181,7 +186,7 @@ def _gateway(text: str, yard: Yard, fault: Callable[[str], None]) -> tuple[str, 
 
 
 def _minutes(node: Node, horizon: Horizon) -> dict[int, float]:
-    """Daily periods, each with its share of the trains spread evenly over it."""
+    """Weigh each minute of some daily periods, by spreading each period's share evenly over it."""
     if isinstance(node.value, dict):
         periods = [(evolve(n, value=key), number_within(n, 0, _HEAVIEST)) for key, n in node.entries()]
     else:
@@ -229,12 +234,12 @@ def _by_type(node: Node, kinds: Collection[UnitType], read: Callable[[Node], T])
 
 
 def _is_shipped(node: Node) -> bool:
-    """Those profiles are written for no yard in particular, so what does not suit is not a slip."""
+    """Whether the node is in a shipped profile. Those are for any yard, so what does not suit is no fault."""
     return node.document.path in SHIPPED.values()
 
 
 def _fitted(need: Need, node: Node, site: Scenario, kinds: Mapping[UnitType, float]) -> Need:
-    """No unit needs a task that it could not get even in an empty yard."""
+    """Take a task from the types of unit that could not get it even in an empty yard."""
     offered = offered_tasks(site)
     if not (name := name_among(need, offered)):
         cause = f"no facility or crew does the task '{need.names[0]}'"

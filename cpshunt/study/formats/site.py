@@ -23,7 +23,7 @@ _Resource = TypeVar("_Resource", Facility, Crew)
 
 
 def read_site(reading: Reading, source: Path | Node, horizon: Horizon) -> Scenario:
-    """From a yard, written out or in a file, or from the yard, crews and rules of a scenario of ours."""
+    """Read a site from a yard, written out or in a file, or from the yard, crews and rules of a scenario."""
     if isinstance(source, Node) and isinstance(source.value, dict):
         return _empty(read_yard(source, horizon), horizon)
     path = named_file(source) if isinstance(source, Node) else source
@@ -45,7 +45,7 @@ def _yard_file(reading: Reading, path: Path, horizon: Horizon) -> Scenario:
 
 
 def _from_the_start(facility: Facility, horizon: Horizon) -> Facility:
-    """A Robust Rail location counts seconds from the start of its scenario, not from midnight."""
+    """Shift the hours of a Robust Rail facility, which count from the start and not from midnight."""
     if facility.hours is None:
         return facility
     hours = ((horizon.start + a, min(horizon.start + b, horizon.end)) for a, b in facility.hours)
@@ -57,7 +57,7 @@ def _empty(yard: Yard, horizon: Horizon) -> Scenario:
 
 
 def changed(site: Scenario, node: Node) -> Scenario:
-    """With the node's tracks, facilities, crews and rules. What they do not mention stays as it is."""
+    """Apply the node's tracks, facilities, crews and rules. What they do not mention stays as it is."""
     tracks = {track.name: track for track in site.yard.tracks}
     context = Context(Horizon(site.start, site.end), {"track": tracks})
     for name, change in named(node["tracks"]).items():

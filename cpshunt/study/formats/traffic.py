@@ -1,4 +1,4 @@
-"""A profile and a yard, read together."""
+"""Reading a profile and a yard together."""
 
 from __future__ import annotations
 
@@ -57,7 +57,7 @@ def task_names(layers: Layers) -> list[str]:
 
 
 def checked_site(site: Scenario, node: Node) -> Scenario:
-    """Faults that have no place of their own are put at `node`. The site remembers the files read so far."""
+    """Validate a site, and note the files read so far as its inputs. Faults with no place go to `node`."""
     reading = node.reading
     # Rules and tracks may name types and tasks, which only the trains bring.
     bare = evolve(site, rules=Rules())
@@ -66,6 +66,6 @@ def checked_site(site: Scenario, node: Node) -> Scenario:
 
 
 def checked(traffic: Traffic, node: Node) -> Traffic:
-    """One small draw shows the faults of the types, and of the rules."""
+    """Validate one small scenario of the traffic, which shows the faults of the types and of the rules."""
     node.reading.validate(node.made(traffic.draw(1, 0)), faults)
     return traffic

@@ -1,4 +1,4 @@
-"""What the files of profiles and studies share."""
+"""Reading the values that both profiles and studies have."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from cpshunt.io.node import Node
 
 
 def named_file(node: Node) -> Path:
-    """Relative to the file that names it."""
+    """The path that a node gives, relative to the file that it is in."""
     path = node.document.path.parent / node.text().replace("\\", "/")
     if node.scalar() and kind_at(path) != "file":
         node.fault(f"there is no file {path}")
