@@ -8,7 +8,7 @@ import pytest
 from attrs import evolve
 
 import cpshunt
-from cpshunt import Couple, InputError, Move, Plan, Reverse, Service
+from cpshunt import Arrive, Couple, InputError, Move, Plan, Reverse, Service, Split
 from cpshunt.passenger import formats
 from tests.formats import robust_rail as rr
 from tests.formats.support import NIGHT, faults_of
@@ -154,6 +154,33 @@ def test_only_the_location_of_a_move_has_a_meaning(tmp_path):
     assert {time for _, _, time in faults(tmp_path, night, plan)} == {300}
 
 
+def test_of_two_trains_that_face_each_other_one_is_turned_for_their_coupling(tmp_path):
+    trains = rr.scenario()
+    (first,) = trains["in"]
+    from_b = {"id": 70, "arrival": 1200, "firstParkingTrackPart": 3, "entryTrackPart": 11}
+    trains["in"].append(first | from_b | {"members": [first["members"][1] | {"id": 4}]})
+    night = rr.read(tmp_path, trains=trains)
+    arrive = Arrive(start=1200, end=1200, units=("4",), track="east")
+    couple = Couple(start=1400, end=1580, units=("2", "1", "4"), track="east", parts=(rr.BOTH, ("4",)))
+    plan = rr.written(tmp_path, night, Plan(actions=(*rr.PLAN.actions[:2], arrive, couple)))
+    found = reread(tmp_path, night, plan | {"schemaVersion": 1}).actions
+    assert [(a.units, a.start) for a in found if isinstance(a, Reverse)] == [(rr.BOTH, 450)]
+
+
+@pytest.mark.parametrize(("parking", "driven"), [(True, [1, 2]), (False, [2, 1])])
+def test_a_service_lists_first_a_unit_that_needs_it(tmp_path, parking, driven):
+    """Where parking is forbidden, the evaluator wants the move before it to list the same order."""
+    site, trains = rr.location(), rr.scenario()
+    site["trackParts"][4]["parkingAllowed"] = parking
+    first, second = trains["in"][0]["members"]
+    first["tasks"], second["tasks"] = [], first["tasks"]
+    service = evolve(rr.PLAN.actions[4], start=450, units=rr.BOTH)
+    night = rr.read(tmp_path, site=site, trains=trains)
+    plan = rr.written(tmp_path, night, Plan(actions=(*rr.PLAN.actions[:2], service)))
+    assert starting(plan, 450, "Clean")["shuntingUnit"]["memberIDs"] == [2, 1]
+    assert starting(plan, 300, "Move")["shuntingUnit"]["memberIDs"] == driven
+
+
 def test_parts_are_turned_before_their_coupling_if_there_is_no_time_after_it(tmp_path):
     two, both = {"units": rr.TWO}, {"units": rr.BOTH}
     actions = (
@@ -228,6 +255,34 @@ def test_the_location_is_never_overwritten(tmp_path):
 def test_a_plain_plan_has_no_caveats(tmp_path):
     assert formats.caveats(rr.PLAN, rr.read(tmp_path)) == []
     assert formats.caveats(Plan(actions=()), cpshunt.read(NIGHT)) == []
+
+
+@pytest.mark.parametrize(
+    ("parts", "defect"),
+    [
+        ((rr.ONE, ("2", "4")), "may mirror the rest"),
+        ((rr.BOTH, ("4",)), "only ever splits off the leading unit"),
+    ],
+)
+def test_a_split_of_three_units_is_a_caveat(tmp_path, parts, defect):
+    trains, units = rr.scenario(), ("1", "2", "4")
+    members = trains["in"][0]["members"]
+    members.append(members[1] | {"id": 4})
+    split = Split(start=450, end=570, units=units, track="east", parts=parts)
+    plan = Plan(actions=(*(evolve(action, units=units) for action in rr.PLAN.actions[:2]), split))
+    (caveat,) = formats.caveats(plan, rr.read(tmp_path, trains=trains))
+    assert defect in caveat
+
+
+def test_a_second_facility_a_skipped_task_and_a_stop_without_reversal_are_caveats(tmp_path):
+    site, trains = rr.location(), rr.scenario()
+    site["facilities"].insert(0, site["facilities"][0] | {"id": 21, "type": "Wash"})
+    site["trackParts"][5]["sawMovementAllowed"] = False
+    trains["in"][0]["members"][1]["tasks"] = [{"type": {"other": "Clean"}, "duration": 60, "optional": True}]
+    facility, task, stop = formats.caveats(rr.PLAN, rr.read(tmp_path, site=site, trains=trains))
+    assert "uses only the first facility" in facility
+    assert task.endswith("demands optional tasks too: Clean of unit 2.")
+    assert stop.endswith("sawMovementAllowed is set as well: 1 on track west at 00:39, and 1 more.")
 
 
 def test_an_old_evaluator_is_a_caveat(tmp_path):

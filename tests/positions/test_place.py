@@ -177,6 +177,14 @@ def test_the_past_is_kept():
     assert placed(case, old, keep_before=1881) is None
 
 
+def test_a_train_keeps_clear_of_the_place_that_a_shift_is_still_leaving():
+    case, plan = timetable(3, dict.fromkeys("ab", 1), "aA bB")
+    first, second = plan.actions
+    under_way = Shift(start=1950, end=2070, units=("a",), track="T", offset=0)
+    old = Plan(actions=(evolve(first, offset=100), under_way, second))
+    assert placed(case, old, keep_before=1990).actions[-1].offset == 200
+
+
 def test_an_initial_train_is_shifted_out_of_the_way():
     first = evolve(site.initial("L", "1"), offset=20)
     case = site.scenario(first, site.arrival("M", 500), rules=Rules(positions=True, units_may_remain=True))

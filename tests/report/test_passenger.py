@@ -6,7 +6,7 @@ import pytest
 from attrs import evolve
 
 import cpshunt
-from cpshunt import Arrive, Depart, Move, Omissions, Plan, Reason, Split, report
+from cpshunt import Arrive, Depart, Move, Omissions, Plan, Reason, Service, Split, report
 from cpshunt.engine.result import Change, Milestone
 from cpshunt.passenger.data.plan import Shift
 from cpshunt.passenger.data.scenario import Occupation, PassingTrain
@@ -90,6 +90,13 @@ def test_a_senseless_plan_is_drawn(thesis):
     assert "Invalid plan" in report.draw(scenario, Plan(actions=actions, cancelled=("ghost",))).html
 
 
+def test_a_move_from_the_wrong_track_is_driven_as_it_is_written(thesis):
+    arrive = Arrive(start=NOON, end=NOON, units=("2", "1"), track="G")
+    move = Move(start=NOON + 60, end=NOON + 200, units=("2", "1"), track="1", path=("alpha", "3"))
+    legs = traffic(report.draw(thesis[0], Plan(actions=(arrive, move))).html)["units"][0]["legs"]
+    assert [leg[:2] for leg in legs if leg[3] != leg[4]] == [[move.start, move.end]]
+
+
 def test_offsets_of_the_plan_place_the_trains(thesis):
     scenario, _ = thesis
     actions = (
@@ -139,6 +146,14 @@ def test_work_is_listed_by_driver_crew_and_facility(thesis):
     three = Plan(actions=(move, move, evolve(move, crew="Ada")))
     found = work_lists(evolve(scenario, rules=cpshunt.Rules(drivers=3)), three)
     assert found == {"Driver 1": 1, "Driver 2": 1, "Ada": 1}
+
+
+def test_the_load_of_a_facility_is_of_its_opening_hours(thesis):
+    scenario, plan = thesis
+    seconds = sum(action.end - action.start for action in plan.actions if isinstance(action, Service))
+    platform = evolve(scenario.yard.facilities[0], capacity=1, hours=((NOON, NOON + seconds),))
+    html = report.draw(evolve(scenario, yard=evolve(scenario.yard, facilities=(platform,))), plan).html
+    assert ">100% busy<" in html and ">off duty<" in html
 
 
 def test_without_a_plan_the_demand_is_drawn(thesis):

@@ -9,8 +9,8 @@ import cpshunt
 from cpshunt.engine.control import Control
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Arrive, Depart, Move, Plan, Reverse, Service
-from cpshunt.passenger.data.scenario import Break, Occupation
-from cpshunt.passenger.data.yard import Section, Walk
+from cpshunt.passenger.data.scenario import Break, Occupation, PassingTrain
+from cpshunt.passenger.data.yard import Facility, Section, Walk
 from cpshunt.passenger.modes.robust import Disturbance, simulate
 from cpshunt.passenger.modes.robust.disturbance import Draws
 from cpshunt.passenger.modes.robust.execution import execute
@@ -19,6 +19,7 @@ from cpshunt.passenger.modes.robust.retiming import brought_forward
 from cpshunt.passenger.modes.robust.slack import with_slack
 from cpshunt.testing._planted import random_planted
 from cpshunt.testing._ruled import under_rules
+from tests.positions.line import timetable
 from tests.replan import yard
 
 CALM = Disturbance(arrival_seconds=0, overrun=0, tolerance_seconds=0)
@@ -120,6 +121,43 @@ def test_a_crew_walks_and_rests_between_its_duties(night):
     assert ("cleaners", 800) in weak_links(night, plan)
     rested = evolve(night.crews[0], breaks=(Break(start=9000, end=10350, seconds=300),))
     assert ("cleaners", 500) in weak_links(evolve(night, crews=(rested,)), plan)
+
+
+def test_a_facility_passes_delays_on_unless_it_has_room_for_both(night):
+    for capacity, expected in ((1, {("shed", 0)}), (2, set())):
+        shed = Facility(name="shed", tasks=("clean",), tracks=("north", "south"), capacity=capacity)
+        actions = (evolve(a, resource="shed") if isinstance(a, Service) else a for a in PLAN.actions)
+        scenario = evolve(night, yard=evolve(night.yard, facilities=(shed,)))
+        assert weak_links(scenario, Plan(actions=tuple(actions))) == expected
+
+
+def test_with_one_task_to_a_track_services_there_pass_delays_on(night):
+    first, second = night.arrivals
+    night = evolve(
+        night,
+        yard=evolve(night.yard, tracks=tuple(evolve(track, length=200) for track in night.yard.tracks)),
+        arrivals=(evolve(first, units=second.units), evolve(second, units=first.units)),
+        crews=(evolve(night.crews[0], capacity=2),),
+    )
+    plan = Plan(actions=(*visit("2", "north", 3600, 6450, 25200), *visit("1", "north", 5400, 10050, 14400)))
+    assert weak_links(night, plan) == set()
+    assert weak_links(evolve(night, rules=cpshunt.Rules(one_task_per_track=True)), plan) == {
+        ("track north", 0)
+    }
+
+
+def test_a_late_move_waits_for_a_passing_train_as_the_plan_delays_it(night):
+    use = Occupation(parts=("W",), start=10800, end=14000)
+    busy = evolve(night, passing=(PassingTrain(name="IC", uses=(use,), most_delay_seconds=3600),))
+    delayed = simulate(busy, evolve(PLAN, delays=(("IC", 3600),))).departures[0]
+    assert delayed.mean_seconds >= 3200 + 150 > simulate(busy, PLAN).departures[0].mean_seconds
+
+
+def test_a_late_train_waits_for_its_platform_to_open():
+    scenario, plan = timetable(1, {"a": 1}, "aA aB")  # It is due to leave at second 2000.
+    closure = Occupation(parts=("T",), start=2000, end=9000)
+    closed = evolve(scenario, end=9000, rules=cpshunt.Rules(), closures=(closure,))
+    assert simulate(closed, plan).departures[0].mean_seconds == 7000
 
 
 def test_a_reserved_section_holds_up_moves_but_no_arrival(night):

@@ -50,9 +50,10 @@ def simulate(
     seed: int = 0,
     early: bool = False,
 ) -> Risk:
-    """Replay the plan's order of work under random delays. Raises InputError if the plan is not valid.
+    """Carry out the plan many times under random delays. Raises InputError if the plan is not valid.
 
-    Nothing starts before its planned time or, with `early`, before the order of work allows.
+    Each train, track, driver, crew and facility keeps the plan's order of actions. Nothing starts before its
+    planned time or, with `early`, before that order allows.
     """
     if not 1 <= runs <= MOST_RUNS:
         raise InputError(f"runs must be from 1 to {MOST_RUNS}, not {runs!r}")
