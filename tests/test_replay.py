@@ -34,7 +34,7 @@ def undone(replay):
 def test_after_every_action_of_a_valid_plan_the_yard_is_as_the_checker_has_it(monkeypatch):
     states, kinds = [], set()
 
-    class Watched(checker.Replay):
+    class Watched(checker.YardState):
         def __iter__(self):
             for action in super().__iter__():
                 due = set(self.departures)
@@ -48,7 +48,7 @@ def test_after_every_action_of_a_valid_plan_the_yard_is_as_the_checker_has_it(mo
     for scenario, plan in cases:
         states.clear()
         with monkeypatch.context() as patch:
-            patch.setattr(checker, "Replay", Watched)
+            patch.setattr(checker, "YardState", Watched)
             assert cpshunt.check(scenario, plan).valid
         replay = Replay(scenario)
         for effect, state in zip(replay.follow(plan), states, strict=True):
