@@ -7,6 +7,7 @@ from pathlib import Path
 from random import Random
 
 from hypothesis import strategies as st
+from ortools.sat.python import cp_model
 
 from cpshunt.depot import Assignment, Depot, Placement, Side, Track, TrackType, Train
 
@@ -121,3 +122,27 @@ def brute_force(depot, *, robust=None, gamma=1, everyone=False):
         if all(holds(track, group) and _has_sides(track, group) for track, group in groups.items()):
             best = score
     return best
+
+
+def most_parked(depot):
+    """The optimum of the paper's conflict model, for a depot that is too large for brute force."""
+    model = cp_model.CpModel()
+    slots = {
+        track: {(t, sides): model.new_bool_var("") for t in depot.trains for sides in SIDES[track.type]}
+        for track in depot.tracks
+    }
+    for t in depot.trains:
+        model.add_at_most_one(slots[track][t, sides] for track in slots for sides in SIDES[track.type])
+    for track, chosen in slots.items():
+        for one, other in combinations(chosen, 2):
+            if one[0] is not other[0] and clash(one, other):
+                model.add_at_most_one(chosen[one], chosen[other])
+        for moment in (t.arrival for t in depot.trains):
+            present = (t.length * x for (t, _), x in chosen.items() if t.arrival <= moment < t.departure)
+            model.add(sum(present) <= int(track.length))
+    model.maximize(sum(x for chosen in slots.values() for x in chosen.values()))
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers, solver.parameters.catch_sigint_signal = 1, False
+    solver.parameters.linearization_level = 2
+    assert solver.solve(model) == cp_model.OPTIMAL
+    return round(solver.objective_value)

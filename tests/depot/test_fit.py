@@ -5,8 +5,9 @@ from hypothesis import strategies as st
 
 from cpshunt import Status
 from cpshunt.depot import Depot, check, fit, search, solve
+from cpshunt.depot.cpsat import model
 from cpshunt.depot.instance import compile_depot
-from cpshunt.depot.proof.infeasibility import length_test
+from cpshunt.depot.proof.infeasibility import Clash, length_test
 from cpshunt.engine.control import Control, Stopped
 from tests.depot.helpers import brute_force, depots, timetable, tracks, train
 
@@ -70,8 +71,27 @@ def test_a_clash_may_be_a_chain_of_trains_that_never_all_meet():
     assert (result.status, result.reason.arrivals) == (Status.INFEASIBLE, ("a", "b", "c"))
 
 
+@pytest.mark.parametrize(
+    ("stays", "its_tracks", "needless"),
+    [
+        ([(0, 9, 4), (1, 8, 4)], ["LIFO 7"], "packing"),
+        ([(0, 9, 4), (1, 8, 4), (2, 7, 4)], ["LIFO 7", "LIFO 7"], "build"),
+        ([(0, 7, 1), (1, 8, 1)], ["LIFO 7"], "packing"),
+    ],
+    ids=["a sum", "bin packing", "the order at a peak"],
+)
+def test_each_quick_test_refutes_without_the_search_or_another_model(
+    monkeypatch, stays, its_tracks, needless
+):
+    monkeypatch.delattr(search, "Search")
+    monkeypatch.delattr(model, needless)
+    monkeypatch.setattr(Clash, "_shrink", lambda clash: None)
+    depot = Depot([train(f"t{n}", *stay) for n, stay in enumerate(stays)], tracks(*its_tracks))
+    assert fit(depot).status is Status.INFEASIBLE
+
+
 def test_with_no_time_the_answer_is_unknown():
-    result = search.fit_under(Control(0), timetable(2, 6, ["LIFO 5000"]))
+    result = fit(timetable(2, 6, ["LIFO 5000"]), time_limit=1e-9)
     assert (result.status, result.plan, result.reason) == (Status.UNKNOWN, None, None)
 
 

@@ -7,20 +7,20 @@ import pytest
 from attrs import evolve
 from hypothesis import given, settings
 
-from cpshunt.depot import check, solve
+from cpshunt.depot import Depot, check, search, solve
 from cpshunt.depot.cpsat import model
 from cpshunt.depot.cpsat.order import clique_rule
 from cpshunt.depot.data.delays import expected_conflicts
 from cpshunt.depot.instance import compile_depot
 from cpshunt.depot.instance.window import open_window
 from cpshunt.depot.lns import neighbourhoods
-from cpshunt.depot.params import LNS, MODEL
+from cpshunt.depot.params import BOUNDS, LNS, MODEL
 from cpshunt.depot.part import Part
 from cpshunt.depot.proof import bounds
 from cpshunt.depot.search import Search
 from cpshunt.engine import cpsat, relaxation
 from cpshunt.engine.control import Control
-from tests.depot.helpers import brute_force, depots, timetable
+from tests.depot.helpers import brute_force, depots, timetable, tracks, train
 
 TRACKS = ["LIFO 300", "FIFO 300", "FIFO 250", "FREE 350"]
 
@@ -55,6 +55,47 @@ def test_interleaved_windows_keep_the_layout_valid_and_its_cost_true(monkeypatch
     assert costs[-1] < costs[0]
 
 
+def parked_by(monkeypatch, **steps):
+    """The trains that a solve parks with only the means that are named, each for so many steps."""
+    with monkeypatch.context() as patch:
+        for name in {"park_first_fit", "anneal_from_scratch"} - steps.keys():
+            patch.setattr(search, name, lambda part, rng: None)
+        for name in ("prove", "recombine", "repair"):
+            routine, most = getattr(search, name), steps.get(name, 0)
+            patch.setattr(
+                search, name, lambda *given, routine=routine, most=most: islice(routine(*given), most)
+            )
+        return solve(timetable(3, 12, TRACKS), workers=1).objective
+
+
+@pytest.mark.parametrize(
+    ("means", "steps"), [("anneal_from_scratch", 1), ("recombine", 3), ("repair", 20), ("prove", 2)]
+)
+def test_each_means_of_search_alone_improves_on_first_fit(monkeypatch, means, steps):
+    assert (
+        0
+        < parked_by(monkeypatch, park_first_fit=1)
+        < parked_by(monkeypatch, park_first_fit=1, **{means: steps})
+    )
+
+
+def test_cp_sat_recombines_poor_layouts_into_a_better_one(monkeypatch):
+    """After the four runs of annealing, CP-SAT chooses among their slots, and then among those nearby."""
+    monkeypatch.setattr(neighbourhoods, "LNS", evolve(LNS, runs=4, window_steps=1))
+    assert (
+        parked_by(monkeypatch, recombine=4)
+        < parked_by(monkeypatch, recombine=5)
+        < parked_by(monkeypatch, recombine=6)
+    )
+
+
+def test_the_first_bound_packs_the_fullest_moment():
+    """Two tracks of 7 m hold only two of these three trains of 4 m."""
+    part = whole(Depot([train(f"t{n}", n, 9 - n, 4) for n in range(3)], tracks("LIFO 7", "LIFO 7")))
+    next(bounds.prove(part, Random(0)))
+    assert part.bound == 1
+
+
 def test_pinned_trains_survive_every_step():
     depot = timetable(3, 12, TRACKS)
     depot = evolve(
@@ -64,13 +105,17 @@ def test_pinned_trains_survive_every_step():
     assert pinned == ["T4", "T4"]
 
 
-def test_stretches_bound_a_part_that_is_too_large_to_solve_whole(monkeypatch):
+@pytest.mark.parametrize("without", ["_linear_bound", "_cp_sat_bound"])
+def test_either_bound_on_stretches_serves_a_part_that_is_too_large_to_solve_whole(monkeypatch, without):
     depot = timetable(4, 14, ["LIFO 300", "FIFO 300"])
     least = len(solve(depot, workers=1).left_out)
     monkeypatch.setattr(model, "MODEL", evolve(MODEL, most_terms=1500))
+    monkeypatch.setattr(bounds, "BOUNDS", evolve(BOUNDS, first_stretch=20))
+    monkeypatch.setattr(bounds, "_bound_by_lengths", lambda part: 0)
+    monkeypatch.setattr(bounds, without, lambda *given: (0, 0))
     part = whole(depot)
     assert not model.is_affordable(part.instance, part.trains)
-    list(islice(bounds.prove(part, Random(0)), 12))
+    list(islice(bounds.prove(part, Random(0)), 16))
     assert least / 2 < part.bound <= least
 
 

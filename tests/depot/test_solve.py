@@ -1,4 +1,5 @@
 import _thread
+import csv
 import subprocess
 import sys
 from itertools import combinations
@@ -11,9 +12,21 @@ from hypothesis import strategies as st
 from cpshunt import InternalError, Status, Stop
 from cpshunt.depot import Depot, check, read, search, solve, write
 from cpshunt.depot.instance import Instance
-from cpshunt.engine.control import Control
-from tests.depot.helpers import INSTANCES, assignment, brute_force, clash, depots, timetable, tracks, train
+from tests.depot.helpers import (
+    INSTANCES,
+    SIDES,
+    assignment,
+    brute_force,
+    clash,
+    depots,
+    holds,
+    most_parked,
+    timetable,
+    tracks,
+    train,
+)
 
+NO_TIME = 1e-9
 FORMULATIONS = ["auto", "conflict", "departure"]
 
 
@@ -111,9 +124,25 @@ def test_ctrl_c_returns_the_best_so_far(monkeypatch):
 
 
 def test_with_no_time_nothing_is_claimed():
-    result = search.solve_under(Control(0), timetable(2, 20, ["LIFO 400", "FREE 400"]))
+    result = solve(timetable(2, 20, ["LIFO 400", "FREE 400"]), time_limit=NO_TIME)
     assert (result.status, result.stopped_by) == (Status.FEASIBLE, Stop.TIME_LIMIT)
     assert (result.objective, result.bound) == (0, 40)
+
+
+def test_the_file_for_a_week_holds_an_optimum_of_the_papers_model(tmp_path):
+    depot = timetable(7, 6, ["LIFO 300", "FIFO 250", "FREE 200"])
+    result = solve(depot, workers=1)
+    write(result.plan, tmp_path / "out.csv", depot=depot)
+    with (tmp_path / "out.csv").open(encoding="utf-8-sig", newline="") as file:
+        rows = {row["train"]: row for row in csv.DictReader(file) if row["track"]}
+    for track in depot.tracks:
+        here = [t for t in depot.trains if t.name in rows and rows[t.name]["track"] == track.name]
+        visits = [(t, rows[t.name]["enter"] + rows[t.name]["leave"]) for t in here]
+        assert holds(track, here)
+        assert all(sides in SIDES[track.type] for _, sides in visits)
+        assert not any(clash(*pair) for pair in combinations(visits, 2))
+    assert (result.status, result.objective) == (Status.OPTIMAL, len(rows))
+    assert len(rows) == most_parked(depot) < len(depot.trains)
 
 
 @pytest.mark.parametrize(("number", "best"), [("02", 44), ("06", 114), ("09", 82), ("10", 236), ("12", 174)])

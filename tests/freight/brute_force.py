@@ -1,12 +1,14 @@
-"""The cheapest plan of a tiny yard, by trying everything. It uses nothing of the solver or the checker."""
+"""The cheapest plan of a tiny yard, by trying everything, and a judge. They share only the data classes."""
 
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise, product
+from functools import partial
+from itertools import combinations, pairwise, product
 
-from cpshunt.freight import Arrival, Departure, Scenario
+from cpshunt.freight import Arrival, Departure, Plan, Scenario
 
 Times = dict[str, int]
 Duty = tuple[int, int, str, str]  # start, end, first process, last process
@@ -113,3 +115,50 @@ class _Search:
                     chosen, rest, tours | {number: (*tour, duty)}, cost + (0 if tour else resource.cost)
                 )
         self.serve(chosen, rest, tours, cost + requests * self.scenario.bank_cost)
+
+
+def is_valid(scenario: Scenario, plan: Plan) -> bool:
+    """A second judge, for a plan that lists its requests in order."""
+    trains, requests, given = scenario.trains, scenario.requests, plan.assignments
+    times: list[Times] = [{} for _ in trains]
+    tours: dict[int, list[Duty]] = defaultdict(list)
+    for number, request in enumerate(requests):
+        start, resource, name = given[number].start, given[number].resource, request.process.name
+        partner = number if request.partner is None else request.partner
+        if times[request.train].setdefault(name, start) != start or given[partner].resource != resource:
+            return False
+        if resource is not None and partner >= number:
+            if request.skill not in scenario.resources[resource].skills:
+                return False
+            last = requests[partner].process
+            tours[resource].append((start, given[partner].start + last.duration, name, last.name))
+    for resource, tour in tours.items():
+        table = scenario.resources[resource].transitions
+        walk = table.minutes if table else {}
+        if any(a[1] + walk.get((a[3], b[2]), 0) > b[0] for a, b in combinations(sorted(tour), 2)):
+            return False
+    return all(map(partial(_is_on_time, scenario), trains, times)) and _is_makeup(scenario, plan, times)
+
+
+def _is_on_time(scenario: Scenario, train: Arrival | Departure, times: Times) -> bool:
+    fixed = train.chain.processes[0 if isinstance(train, Arrival) else -1]
+    pairs = [(p, q) for a, b in pairwise(train.chain.steps) for p in a for q in b]
+    in_order = all(times[p.name] + p.duration <= times[q.name] for p, q in pairs)
+    return in_order and times[fixed.name] == train.time and min(times.values()) >= scenario.start
+
+
+def _is_makeup(scenario: Scenario, plan: Plan, times: list[Times]) -> bool:
+    periods = list(map(_period, scenario.trains, times))
+    room = {n: train.capacity for n, train in enumerate(scenario.trains) if isinstance(train, Departure)}
+    blocks = [(n, block) for n, train in enumerate(scenario.arrivals) for block in train.blocks]
+    for (source, block), target in zip(blocks, plan.blocks, strict=True):
+        if target not in room or scenario.trains[target].destination != block.destination:
+            return False
+        room[target] -= block.cars
+        if (
+            room[target] < 0
+            or periods[source][0] < periods[target][0]
+            or periods[source][1] > periods[target][1]
+        ):
+            return False
+    return True

@@ -10,6 +10,8 @@ from attrs import evolve
 from cpshunt import Status, freight
 from cpshunt.freight.formats.plan import plan_text
 from cpshunt.freight.formats.published import read_instance
+from tests.freight.brute_force import is_valid
+from tests.freight.yards import INSTANCES
 
 FILES = {
     "set/trains7.csv": "id,to,room,in,out,inbound\n0,3,30,20,0,1\n1,3,30,0,300,0\n",
@@ -91,6 +93,18 @@ def test_import_refuses_what_it_cannot_convert_faithfully(run, old, new, fault):
     assert fault in outcome.err
 
 
+@pytest.mark.parametrize(("leaves", "cost"), [(300, 50), (106, 50), (98, 150), (97, None)])
+def test_an_imported_instance_is_solved_even_with_no_minute_to_spare(run, leaves, cost):
+    """All five resources are needed. Coupling takes 40 minutes, from 58 if banked and else from 66."""
+    lay_out()
+    run("import data 7 -o seven.yaml")
+    scenario = freight.read("seven.yaml")
+    scenario = evolve(scenario, departures=(evolve(scenario.departures[0], time=leaves),))
+    result = freight.solve(scenario, workers=1, time_limit=600)
+    assert (result.status, result.objective) == (Status.OPTIMAL if cost else Status.INFEASIBLE, cost)
+    assert not cost or is_valid(scenario, result.plan)
+
+
 def judged(referee, published, number, scenario, plan):
     try:
         return referee.judge(published, number, json.loads(plan_text(plan, scenario)))
@@ -110,10 +124,9 @@ def test_a_makeup_with_no_minute_to_spare_is_possible(published):
     assert freight.solve(read_instance(published, 511), first=True).status is Status.FEASIBLE
 
 
-def test_the_checker_and_the_referee_agree_on_damaged_plans(referee, published, monkeypatch):
-    scenario, rng, verdicts = read_instance(published, 75), Random(0), []
-    loaded = referee.load(published, 75)
-    monkeypatch.setattr(referee, "load", lambda *_: loaded)
+def agree_on_damaged_plans(scenario, judge):
+    """Change one thing after another in a plan, and go on from each change that leaves it valid."""
+    rng, verdicts = Random(0), []
     plan, requests = freight.solve(scenario, first=True).plan, scenario.requests
     for _ in range(600):
         chosen, change = rng.randrange(len(requests)), rng.randrange(3)
@@ -131,6 +144,17 @@ def test_the_checker_and_the_referee_agree_on_damaged_plans(referee, published, 
             blocks[rng.randrange(len(blocks))] = rng.randrange(len(scenario.trains))
         damaged = freight.Plan(blocks=tuple(blocks), assignments=tuple(rows))
         verdicts.append(freight.check(scenario, damaged).valid)
-        assert verdicts[-1] == bool(judged(referee, published, 75, scenario, damaged))
+        assert verdicts[-1] == judge(damaged)
         plan = damaged if verdicts[-1] else plan
     assert 100 < sum(verdicts) < 500
+
+
+def test_the_checker_and_a_second_judge_agree_on_damaged_plans():
+    scenario = freight.read(INSTANCES / "small-hump.yaml")
+    agree_on_damaged_plans(scenario, lambda plan: is_valid(scenario, plan))
+
+
+def test_the_checker_and_the_referee_agree_on_damaged_plans(referee, published, monkeypatch):
+    scenario, loaded = read_instance(published, 75), referee.load(published, 75)
+    monkeypatch.setattr(referee, "load", lambda *_: loaded)
+    agree_on_damaged_plans(scenario, lambda plan: bool(judged(referee, published, 75, scenario, plan)))

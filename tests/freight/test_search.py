@@ -4,25 +4,33 @@ from itertools import islice
 from random import Random
 
 import pytest
+from attrs import evolve
 
-from cpshunt import freight
+from cpshunt import Status, freight
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Formula
+from cpshunt.freight import search
+from cpshunt.freight.cpsat import pooling as pooling_module
+from cpshunt.freight.cpsat.cuts import add_counting_cuts
 from cpshunt.freight.cpsat.pooling import Pooling
 from cpshunt.freight.cpsat.roster import exact_roster
 from cpshunt.freight.cpsat.timing import Timing
 from cpshunt.freight.instance import Instance
+from cpshunt.freight.lns import improve as improve_module
 from cpshunt.freight.lns.construct import construct
 from cpshunt.freight.lns.improve import improve
 from cpshunt.freight.lns.removals import REMOVALS, Remover
 from cpshunt.freight.lns.repair import repair, scored
+from cpshunt.freight.params import LNS
+from cpshunt.freight.proof import bounds
 from cpshunt.freight.proof.bounds import components, prove
 from cpshunt.freight.proof.makeup import first_makeup
 from cpshunt.freight.search import new_incumbent
 from tests.freight.yards import INSTANCES, arrival, departure, random_yard, yard
 
 CONTROL_SECONDS = 3600
+EXAMPLE = freight.read(INSTANCES / "small-hump.yaml")
 
 
 def started(scenario):
@@ -77,12 +85,31 @@ def test_steps_on_a_long_timetable_respect_the_trains_that_they_leave_out():
     assert found > len(REMOVALS)
 
 
-def test_the_search_alone_improves_on_its_start():
-    instance, control, schedule = started(freight.read(INSTANCES / "small-hump.yaml"))
-    incumbent = starting_from(instance, schedule)
-    list(islice(improve(instance, incumbent, control, Random(0), leading=False), 30))
-    assert valid(instance, incumbent.current.solution)
-    assert incumbent.cost < instance.cost(schedule)
+def test_the_search_alone_improves_on_the_first_plan(monkeypatch):
+    monkeypatch.setattr(search, "prove", lambda *given: iter(()))
+    monkeypatch.setattr(search, "improve", lambda *given, leading: islice(improve(*given, leading=False), 30))
+    first, best = (freight.solve(EXAMPLE, workers=1, first=first) for first in (True, False))
+    assert (best.status, best.bound) == (Status.FEASIBLE, None)
+    assert best.objective < first.objective
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_constructions_with_fewer_resources_improve_on_the_first_plan(monkeypatch, workers):
+    monkeypatch.setattr(search, "prove", lambda *given: iter(()))
+    monkeypatch.setattr(improve_module, "lns", lambda *given: ())
+    monkeypatch.setattr(improve_module, "LNS", evolve(LNS, margins=()))
+    first, best = (freight.solve(EXAMPLE, workers=workers, first=first) for first in (True, False))
+    assert best.objective < first.objective
+
+
+def test_a_construction_with_looser_connections_banks_less(monkeypatch):
+    """To catch D, both trains need the one hump at once. For E they can take turns."""
+    monkeypatch.setattr(search, "prove", lambda *given: iter(()))
+    monkeypatch.setattr(improve_module, "lns", lambda *given: ())
+    scenario = yard(arrival("A", 10, 4), arrival("B", 10, 4), departure("D", 75), departure("E", 300))
+    first, best = (freight.solve(scenario, workers=1, first=first) for first in (True, False))
+    assert (first.plan.blocks, best.plan.blocks) == ((2, 2), (3, 3))
+    assert len(best.plan.banked) < len(first.plan.banked)
 
 
 def optimum(instance, control):
@@ -105,8 +132,67 @@ def test_the_prover_alone_climbs_to_the_optimum_and_no_further(index):
     assert incumbent.bound == incumbent.cost == optimum(instance, control)
 
 
+def test_each_means_of_proof_makes_progress_on_the_example():
+    """Its optimum is 215."""
+    instance, control, schedule = started(EXAMPLE)
+
+    def after(*means):
+        incumbent = starting_from(instance, schedule)
+        prover = bounds._Prover(instance, incumbent, control, Random(0))
+        for steps in means:
+            list(steps(prover))
+        return incumbent.bound or 0, incumbent.cost
+
+    def relaxation(prover):
+        return prover._refute_costs(prover._whole, 1)
+
+    assert 0 < after(lambda prover: prover._bound_component(prover._components[0]))[0] <= 215
+    assert 0 < after(bounds._Prover._offer_few_tracks)[0] <= 215
+    assert 0 < after(relaxation)[0] <= 215
+    assert after(lambda prover: prover._find_cheaper(exact=True)) == (215, 215)
+    assert 215 <= after(relaxation, bounds._Prover._improve_near_guide)[1] < after(relaxation)[1]
+
+
+def test_cores_alone_count_the_jobs_that_must_be_banked(monkeypatch):
+    """Three trains come at once for two receiving tracks."""
+    monkeypatch.setattr(bounds._Prover, "_refute_costs", lambda *given: ())
+    instance, control, schedule = started(
+        yard(*(arrival(name, 10, 1) for name in "ABC"), departure("D", 300))
+    )
+    incumbent = starting_from(instance, schedule)
+    prover = bounds._Prover(instance, incumbent, control, Random(0))
+    list(prover._bound_component(prover._components[0]))
+    assert incumbent.bound == 200 + 3 * 10
+
+
+def least_cost_of(skills, scenario, add=lambda pooling: None):
+    instance = Instance(scenario)
+    pooling = Pooling(Timing(Formula(), instance), dict.fromkeys(instance.jobs, float("inf")))
+    add(pooling)
+    for literal, price in pooling.costs([job for job in instance.jobs if job.kind.skill in skills]):
+        pooling.timing.formula.charge(literal, price)
+    return cpsat.run(pooling.timing.formula.to_cp_model(), Control(CONTROL_SECONDS)).bound
+
+
+def test_the_counting_cuts_alone_see_that_cars_need_tracks(monkeypatch):
+    """When C comes, either two trains wait on receiving tracks, or 16 cars fill two classification tracks."""
+    trains = arrival("A", 10, 8), arrival("B", 50, 8), arrival("C", 90, 1)
+    scenario, tracks = yard(*trains, departure("D", 300), departure("E", 600)), ("receive", "classify")
+    assert least_cost_of(tracks, scenario) == 30
+    monkeypatch.setattr(Pooling, "_limit", lambda *given: None)
+    monkeypatch.setattr(Timing, "_keep_capacities", lambda timing: None)
+    assert (least_cost_of(tracks, scenario), least_cost_of(tracks, scenario, add_counting_cuts)) == (0, 30)
+
+
+def test_the_workload_alone_sees_that_one_shunter_is_too_few(monkeypatch):
+    """Four cuts of 20 minutes must fall between 15 and 60."""
+    monkeypatch.setattr(pooling_module, "limit_overlap", lambda *given: None)
+    scenario = yard(*(arrival(name, 10, 1) for name in "ABCD"), departure("E", 100))
+    assert least_cost_of(["shunt"], scenario) >= 20
+
+
 def test_components_share_no_resource():
-    instance = Instance(freight.read(INSTANCES / "small-hump.yaml"))
+    instance = Instance(EXAMPLE)
     assert [sorted({job.kind.skill for job in jobs}) for jobs in components(instance)] == [
         ["classification", "departure", "receiving"],
         ["inspection", "shunting"],

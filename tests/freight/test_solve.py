@@ -8,10 +8,8 @@ from attrs import evolve
 from hypothesis import HealthCheck, given, reject, settings
 
 from cpshunt import InternalError, Status, Stop, freight
-from cpshunt.engine.control import Control
 from cpshunt.freight import search
-from cpshunt.freight.data import cost
-from tests.freight.brute_force import TooLarge, cheapest
+from tests.freight.brute_force import TooLarge, cheapest, is_valid
 from tests.freight.yards import INSTANCES, OUTBOUND, RESOURCES, arrival, departure, tiny_yards, yard
 
 AMPLE = 600
@@ -20,8 +18,9 @@ AMPLE = 600
 def solve(scenario, **options):
     result = freight.solve(scenario, **{"workers": 1, "time_limit": AMPLE} | options)
     if result.plan:
-        assert freight.check(scenario, result.plan)
-        assert cost(scenario, result.plan) == result.objective
+        assert is_valid(scenario, result.plan)
+        hired = sum(scenario.resources[number].cost for number in result.plan.resources)
+        assert result.objective == hired + scenario.bank_cost * len(result.plan.banked)
     return result
 
 
@@ -115,7 +114,7 @@ def test_ctrl_c_returns_the_best_plan_so_far(monkeypatch):
 
 def test_with_no_time_left_all_work_is_banked_and_nothing_is_claimed():
     scenario = yard(arrival("A", 10, 4), departure("D", 100))
-    result = search.solve_under(Control(0), scenario, workers=1, seed=0, first=False)
+    result = solve(scenario, time_limit=1e-9)
     assert (result.status, result.objective, result.stopped_by) == (Status.FEASIBLE, 800, Stop.TIME_LIMIT)
 
 

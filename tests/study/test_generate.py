@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import cpshunt
-from cpshunt.passenger.data.validate import validate
 from cpshunt.study import read_study, read_traffic
+from tests.formats import robust_rail
 from tests.study.conftest import edit
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -30,7 +30,7 @@ def test_no_draw_is_impossible_for_a_trivial_reason(profile):
     assert headway >= 420
     for seed in range(10):
         scenario = traffic.draw(16, seed)
-        validate(scenario)
+        cpshunt.check(scenario, cpshunt.Plan(actions=()))  # raises if the scenario makes no sense
         events = [(a.time, 1, [unit.type for unit in a.units]) for a in scenario.arrivals]
         events += [(d.time, -1, [slot.type for slot in d.slots]) for d in scenario.departures]
         events.sort(key=lambda event: event[0])
@@ -104,10 +104,25 @@ def test_variants_meet_the_same_trains():
     assert (longer.crews[0].tasks, longer.crews[0].capacity) == (("check",), 2)
 
 
-def test_the_hours_of_a_robust_rail_location_count_from_the_start(shared):
-    scenario = read_traffic(shared / "data/robust-rail/v3/location.json").draw(8, 0)
-    assert scenario.yard.facilities[0].hours == ((scenario.start, scenario.end),)
-    assert {arrival.track for arrival in scenario.arrivals} == {"906a"}
+def test_the_hours_of_a_robust_rail_location_count_from_the_start():
+    location = robust_rail.location()
+    location["facilities"][0] |= {
+        "taskTypes": [{"other": "clean"}],
+        "timeWindow": {"start": 600, "end": 10**6},
+    }
+    scenario = read_traffic(robust_rail.save(location, Path("location.json"))).draw(8, 0)
+    assert scenario.yard.facilities[0].hours == ((scenario.start + 600, scenario.end),)
+    assert {arrival.track for arrival in scenario.arrivals} == {"gate"}
+    assert all(unit.tasks for unit in scenario.units)
+
+
+def test_the_profile_fits_kleine_binckhorst(shared):
+    traffic = read_traffic(shared / "data/robust-rail/v3/location.json")
+    scenario = traffic.draw(8, 0)
+    assert ({arrival.track for arrival in scenario.arrivals}, traffic.profile.headway_seconds) == (
+        {"906a"},
+        420,
+    )
     assert all(unit.tasks for unit in scenario.units)
 
 
