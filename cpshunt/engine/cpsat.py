@@ -67,7 +67,7 @@ def run(
     return _solve(settings, model, control, on_solution)[0]
 
 
-def ascend(model: Model, control: Control, *, seed: int, work: float) -> Answer:
+def run_core_guided(model: Model, control: Control, *, seed: int, work: float) -> Answer:
     """Minimise by core-guided search, which raises the bound fast for an objective that counts things.
 
     The bound holds even if no solution was found. It rests on no presolve, which has been known to cut off

@@ -23,7 +23,7 @@ _FREE_TRIES, _TRIES = 10, 30
 
 
 @frozen(kw_only=True)
-class Need:
+class TaskProfile:
     """A task, with its chance and duration by type of unit. A yard may know it by any of its `names`."""
 
     names: tuple[str, ...]
@@ -54,7 +54,7 @@ class Profile:
     start: int
     end: int
     shares: Mapping[UnitType, float]
-    needs: tuple[Need, ...]
+    needs: tuple[TaskProfile, ...]
     train_units: Mapping[int, float]
     arrivals: Flow
     departures: Flow
@@ -116,7 +116,7 @@ def offered_tasks(site: Scenario) -> set[str]:
     return {task for some in tasks for task in some}
 
 
-def name_among(need: Need, offered: Collection[str]) -> str | None:
+def name_among(need: TaskProfile, offered: Collection[str]) -> str | None:
     """The name under which the yard offers a task, if it does."""
     return next((name for name in need.names if name in offered), None)
 

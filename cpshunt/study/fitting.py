@@ -53,6 +53,7 @@ def headway(yard: Yard, gateways: Collection[str]) -> int:
         routes = route_map.starting_at(name, length=0, electric=False)
         parking = [track.name for track in yard.tracks if track.parking and track.name in routes]
         drives = [min(route.seconds for route in routes[track]) for track in parking]
-        drives += [driving_seconds(yard, [name])] if yard.track(name).parking else []
+        if yard.track(name).parking:  # no route leads to the gateway itself
+            drives.append(driving_seconds(yard, [name]))
         seconds = max(seconds, statistics.median_low(drives or [0]))
     return seconds

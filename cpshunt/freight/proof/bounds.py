@@ -145,7 +145,9 @@ class _Prover:
         formula = pooling.timing.formula
         for literal, price in costs:
             formula.charge(literal, price)
-        answer = cpsat.ascend(formula.to_cp_model(), self._control, seed=self._rng.getrandbits(31), work=work)
+        answer = cpsat.run_core_guided(
+            formula.to_cp_model(), self._control, seed=self._rng.getrandbits(31), work=work
+        )
         if answer.finished and not answer.values:
             raise InternalError("a relaxation has no solution, although the scenario has a plan")
         return answer

@@ -46,7 +46,7 @@ FLOW = (
     ),
     _GATEWAY,
 )
-NEED = (
+TASK = (
     Key("time", _by_type(DURATION.schema), "For all units, or by type or family.", required=True),
     Key("chance", _by_type(_CHANCE), "That a unit needs it; for all, or by type or family."),
     Key("optional", FLAG, "It may be skipped at the price skipped_task."),
@@ -57,7 +57,7 @@ PROFILE = (
     Key("start", TIME, "The start of each scenario."),
     Key("end", TIME, "Its end."),
     Key("types", by_name(mapping(*_TYPE)), "Unit types by name."),
-    Key("tasks", by_name(mapping(*NEED)), "Tasks by name."),
+    Key("tasks", by_name(mapping(*TASK)), "Tasks by name."),
     Key("train_units", by_name(_SHARE), "Shares of trains by their number of units."),
     Key("arrivals", mapping(*FLOW), "When trains come."),
     Key("departures", mapping(*FLOW), "When trains go."),

@@ -21,8 +21,8 @@ from cpshunt.passenger.data.yard import Side, Yard
 from cpshunt.passenger.formats.native import keys
 from cpshunt.passenger.formats.native.yard import track_end
 from cpshunt.study import fitting
-from cpshunt.study.draw import Flow, Need, Profile, name_among, offered_tasks
-from cpshunt.study.formats.keys import FLOW, NEED, PROFILE
+from cpshunt.study.draw import Flow, Profile, TaskProfile, name_among, offered_tasks
+from cpshunt.study.formats.keys import FLOW, PROFILE, TASK
 from cpshunt.study.formats.values import count_within, named_file, number_within
 from cpshunt.wording import suggestion
 
@@ -206,14 +206,14 @@ def _minutes(node: Node, horizon: Horizon) -> dict[int, float]:
     return dict(sorted(weights.items()))
 
 
-def _need(name: str, node: Node, kinds: Collection[UnitType]) -> Need:
-    node.only(*key_names(NEED))
+def _need(name: str, node: Node, kinds: Collection[UnitType]) -> TaskProfile:
+    node.only(*key_names(TASK))
     seconds = _by_type(node["time"], kinds, duration)
     chances = _by_type(node["chance"], kinds, lambda chance: number_within(chance, 0, 1, 1))
     if isinstance(node["chance"].value, dict):
         for kind in [kind for kind, chance in chances.items() if chance and kind not in seconds]:
             node["time"].fault(f"has no time for type {kind}")
-    return Need(
+    return TaskProfile(
         names=(name, *(names(node["also_called"]) if node.has("also_called") else ())),
         chances={kind: chance for kind, chance in chances.items() if kind in seconds},
         seconds=seconds,
@@ -238,7 +238,7 @@ def _is_shipped(node: Node) -> bool:
     return node.document.path in SHIPPED.values()
 
 
-def _fitted(need: Need, node: Node, site: Scenario, kinds: Mapping[UnitType, float]) -> Need:
+def _fitted(need: TaskProfile, node: Node, site: Scenario, kinds: Mapping[UnitType, float]) -> TaskProfile:
     """Take a task from the types of unit that could not get it even in an empty yard."""
     offered = offered_tasks(site)
     if not (name := name_among(need, offered)):
