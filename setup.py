@@ -22,6 +22,7 @@ MODULES = (
     *("constants", "chance", "data", "driving", "endings", "frontier", "insertion", "itineraries", "labels"),
     *(
         "partial",
+        "past",
         "remaining",
         "rematching",
         "ruin",

@@ -29,7 +29,7 @@ from pathlib import Path
 from attrs import field, frozen
 
 from cpshunt.engine.control import cores
-from cpshunt.engine.improver import totals
+from cpshunt.engine.incumbent import totals
 from cpshunt.engine.result import Effort
 
 ROOT = Path(__file__).parents[1]

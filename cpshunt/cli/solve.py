@@ -137,7 +137,7 @@ class _DemoControl(Control):
 
 
 def _plan(control: Control, scenario: Scenario, wishes: dict[str, Any], outputs: Outputs) -> None:
-    request = Request(**wishes)
+    request = Request(**{name: wish for name, wish in wishes.items() if name not in ("workers", "seed")})
     if not IS_COMPILED:
         emit(sys.stderr, _INTERPRETED)
     with stop_on_interrupt(control):
@@ -152,10 +152,10 @@ def _plan(control: Control, scenario: Scenario, wishes: dict[str, Any], outputs:
 def _search(control: Control, scenario: Scenario, wishes: dict[str, Any]) -> Result[Plan]:
     if result := result_if_stopped(control):
         return result
-    from cpshunt.passenger.solve import solve_under
+    from cpshunt.passenger.solve import solve
 
     try:
-        return solve_under(control, scenario, **wishes)
+        return solve(scenario, **wishes, _control=control)
     except (EOFError, BrokenPipeError) as error:
         # typer would swallow these and exit 1, which means that no plan exists.
         raise InternalError("the search broke off") from error

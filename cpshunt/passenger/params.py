@@ -1,4 +1,7 @@
-"""The tuning constants of the search. models/search.md says how they were chosen."""
+"""The tuning constants of the search. models/search.md says how they were chosen.
+
+Work is CP-SAT's deterministic time, of which a unit takes a few seconds. A chance is from 0 to 1.
+"""
 
 from __future__ import annotations
 
@@ -111,6 +114,8 @@ class Shares:
     most: float = 4.0
     even_at: int = 6
     """With so many blocks, CP-SAT gets as much as the kernel."""
+    stall: float = 4
+    """The steps without a gain that make a stall, for the square of the number of blocks."""
     first_steps: int = 20
     first_work: float = 0.05
     """For so many steps a block, or this much work, the kernel runs before anything else has a turn."""
@@ -123,7 +128,249 @@ class Shares:
 
     def patience(self, blocks: int) -> int:
         """The steps without a gain after which CP-SAT joins the search for a first plan."""
-        return 10 + 4 * blocks**2
+        return 10 + int(self.stall * blocks**2)
 
 
-COOLING, SHARES = Cooling(), Shares()
+@frozen(kw_only=True)
+class Turns:
+    """How the LNS, the proofs and the bounds share the leading worker. The LNS has a share of 1."""
+
+    proofs: float = 0.2
+    bounds: float = 0.5
+    step_model: float = 0.5
+    step_model_if_exact: float = 4
+    first_budget: float = 0.1
+    """The work for the first call of a whole model. It doubles with each call that uses it up."""
+    last_resort: float = 2.0
+    """The work that the step model gets once all else has failed."""
+    step_of_proof: float = 0.006
+    work_per_model: float = 2e-3
+    work_per_variable: float = 1e-5
+    """What a step of a proof, and building a model, count as."""
+    few_units: int = 16
+    alone: float = 0.03
+    """With fewer units, the other workers start only after so much work."""
+    remedy_seconds: float = 1.8
+    """For all tries at a plan with a remedy applied."""
+    prompt_seconds: float = 4.0
+    """A proof that comes before this time is not held up beyond it by those tries."""
+
+    def patience(self, units: int) -> int:
+        """The steps without a gain after which the search has stalled."""
+        return 40 + 10 * units
+
+
+@frozen(kw_only=True)
+class Whole:
+    """Of the whole block model. A block gets so many `drives` in each round, and one more for each task."""
+
+    drives: tuple[int, ...] = (2, 3, 4)
+    largest: int = 2500
+    """Routes to choose from. A larger model is left to the LNS."""
+    work_of_building: float = 0.01
+    baseline_drives: tuple[int, ...] = (2, 3)
+    baseline_largest: int = 400_000
+    """A larger model does not fit in 2 GB."""
+
+
+@frozen(kw_only=True)
+class EstimateParameters:
+    """Of the estimates that steer insertion."""
+
+    few_tracks: int = 3
+    """A task that can be done on no more tracks than this is worth a drive of its own."""
+    full_blocking_penalty: int = 3000
+    """For parking on a track that every train needs."""
+    tight_seconds: int = 3600
+    """A block with less time to spare is a risk among other traffic."""
+    platform_seconds: int = 480
+    """About how long a train needs its platform if it is shunted as soon as it can be."""
+    seconds_to_reach_a_task: int = 900
+
+
+@frozen(kw_only=True)
+class MatchingParameters:
+    """Of the matching that a construction starts from."""
+
+    block: int = 100
+    kept_block: int = 20
+    """The price of a block, and of one that keeps its target."""
+    noise: int = 5
+    setback: int = 15
+    """For each time that CP-SAT has failed to insert the block for that target."""
+    cancellation: int = 800
+    """So that a departure is given up after some twenty failures to serve it."""
+    long_stay: int = 36 * 3600
+    """In a timetable of many days, a matching in which no departing unit stays longer is tried first."""
+    work: float = 1.0
+
+
+@frozen(kw_only=True)
+class Domains:
+    """Of what a train may choose from in a CP-SAT step."""
+
+    slide_seconds: int = 1800
+    """How far a train that is not freed may move in time."""
+    near_seconds: int = 600
+    """How far its services may move in a calm step, and how near to a freed train a drive must be to move."""
+    platform_seconds: int = 1200
+    """For a reversal and a drive, beyond the time for which a train may stand at its platform."""
+    routes: int = 3
+    """Between two tracks, for each order of the units."""
+    most_retimed: int = 10
+    """Passing trains whose delay may change."""
+    alternatives: int = 2
+    """Other tracks beside each that a train had in an earlier plan."""
+    noise: int = 3
+    """On the reversals by which parking tracks are ranked."""
+    detour: float = 0.3
+    """The chance of a route with more reversals than needed."""
+    waypoint: float = 0.7
+    """The chance of a parking track on the way to a facility."""
+    service_before_split: float = 0.25
+    second_parking: float = 0.5
+    hinted: float = 0.5
+    """The chance that a freed block is hinted as it is, which finds small changes but hides large ones."""
+    earlier_way: float = 0.6
+    """The chance that a freed train is offered the tracks of its earlier plan."""
+
+
+@frozen(kw_only=True)
+class Insertion:
+    """Of insertion by CP-SAT."""
+
+    work: float = 0.1
+    gap: int = 700
+    """A step ends once it is within this cost of the best."""
+    salvage_work: float = 2.0
+    ejection: int = 10_000
+    """The price of ejecting a unit, which it pays once more for each time that it has failed."""
+    most_ejected: int = 3
+    width: int = 3
+    most_width: int = 8
+    """The parking tracks that a block is offered at first, and after many failures."""
+    swap: float = 0.4
+    """The chance that it may take the departure of a placed block."""
+    move_joint: float = 0.35
+    """The chance that its split or coupling may go to another track."""
+    delay_others_after: int = 1
+    late_after: int = 2
+    skip_tasks_after: int = 3
+    linger_after: int = 6
+    """After so many failures, a block may delay other traffic, be late, skip tasks, and hold a platform."""
+
+
+@frozen(kw_only=True)
+class Neighbourhoods:
+    """Of improvement by CP-SAT."""
+
+    most_blocks: int = 8
+    work: float = 0.1
+    work_among_traffic: float = 0.05
+    """A neighbourhood shrinks after a longer step there, as many small steps then do better."""
+    width: int = 3
+    """The parking tracks that a freed block is offered."""
+    sample: int = 40
+    """The blocks among which the first to be freed is drawn."""
+    loss_in_moves: int = 3
+    """A block that is late or goes without a task is drawn as if it made so many more moves."""
+    move_joint: float = 0.7
+    """The chance that a split or coupling may go to another track."""
+    calm: float = 0.8
+    """The chance that other trains may move only where a freed one comes near."""
+    same_target: float = 0.75
+    """The chance that blocks keep their departures, at a station."""
+    sacrifice: float = 0.15
+    """The chance that a step may be late, hold up other traffic or cancel a departure to save other costs."""
+
+
+@frozen(kw_only=True)
+class WindowParameters:
+    """Of the search that stays close to an earlier plan."""
+
+    work: float = 0.05
+    seconds: int = 5400
+    """The usual length of a window."""
+    lead_seconds: int = 1800
+    """By which the first window begins before the first fault."""
+    growth: float = 1.2
+    """Of the window around the faults, with each try."""
+    most_tries: int = 36
+    most_lost: int = 8
+    """With more units that cannot do what they did, no such window is tried."""
+    most_diverted: int = 4
+    width: int = 2
+    most_width: int = 5
+    parallel_routes: int = 3
+    rejoin_seconds: int = 900
+    """How far the first drive after a window may slide, if it sets off from another track."""
+    earlier_way: float = 0.5
+    """The chance that a diverted train is offered the tracks of its earlier plan."""
+    head_start: float = 0.05
+    """The work that those windows get before the kernel begins."""
+    share_of_cp_sat: float = 0.3
+    share_of_kernel: float = 0.1
+    """Of the other neighbourhoods, where the windows have 1."""
+    patience: int = 16
+    """Steps without a gain. It is four times that while the plan is later, or does less, than the earlier."""
+    share_of_time: float = 0.6
+    """Of what is left, for each way of replanning to find a plan before the next is tried."""
+
+
+@frozen(kw_only=True)
+class Stages:
+    """Of the staged algorithms (Kamenga et al. 2021)."""
+
+    share_of_stage_2: float = 0.4
+    """Of the time. The paper gives it 600 s, and stage 3 900 s."""
+    slip_seconds: int = 1800
+    """How far a fixed service may move in time, since stage 1 only guessed how long the moves take."""
+    routes: int = 5
+    """Between two fixed tracks, for each order of the units: the k shortest of their section 5.4."""
+    attempts: int = 5
+    """The greedy parking may fail on one solution of stage 1 and succeed on another that is as good."""
+    work: float = 1.0
+    work_per_second: float = 0.03
+    """Of stage 1, so that a short time limit leaves most of its time to the later stages."""
+
+
+@frozen(kw_only=True)
+class BestEffortParameters:
+    """Shares are of the time that is left."""
+
+    share_for_the_whole: float = 0.5
+    """For the whole scenario to show a first plan."""
+    share_of_proofs: float = 0.1
+    """For conflicts to lead to a plan."""
+    share_of_kernel: float = 0.4
+    """For the kernel then to find out which trains to leave out."""
+    share_of_a_choice: float = 0.2
+    """For one choice of what to give up to show a plan."""
+    most_tries: int = 12
+    """Of one choice, which can differ in where its units stay behind, before more is given up."""
+    patience: int = 8
+    """The kernel stops sooner after so many times the steps without a gain that make a stall."""
+
+
+@frozen(kw_only=True)
+class SlackParameters:
+    """Of the search for a robust plan. A margin is the time added to a task, in mean overruns."""
+
+    runs: int = 4000
+    negligible: float = 0.002
+    """A chance of a late departure that is not worth more work."""
+    first_margin: float = 2.0
+    most_margin: float = 8.0
+    growth: float = 1.4
+    shrinkage: float = 0.6
+    """Of the margin, when a plan is found for it and when none is."""
+    tries_in_the_time: int = 4
+    most_idle_tries: int = 12
+
+
+COOLING, SHARES, TURNS, WHOLE = Cooling(), Shares(), Turns(), Whole()
+RESTRICTED_SHARES = evolve(SHARES, least=3, stall=0.5)
+"""For a first plan under restrictions, which often needs what only CP-SAT can do: delay other traffic."""
+ESTIMATES, MATCHING, DOMAINS = EstimateParameters(), MatchingParameters(), Domains()
+INSERTION, NEIGHBOURHOODS, WINDOWS = Insertion(), Neighbourhoods(), WindowParameters()
+STAGES, BEST_EFFORT, SLACK = Stages(), BestEffortParameters(), SlackParameters()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from itertools import combinations
 
 from attrs import frozen
@@ -33,10 +32,8 @@ class Pin:
 
 @frozen(kw_only=True)
 class Request:
-    """The keywords of `solve`. Without `remedy`, a proof is explained, but no way out is looked for."""
+    """The keywords of `solve` that say what is wanted. Raises InputError for those that clash."""
 
-    workers: int | None = None
-    seed: int = 0
     first: bool = False
     exact: bool = False
     best_effort: bool = False
@@ -47,13 +44,10 @@ class Request:
     now: int | None = None
     start: Plan | None = None
     pins: tuple[Pin, ...] = ()
-    on_plan: Callable[[Plan, int], object] = lambda plan, cost: None
-    remedy: bool = True
 
     def __attrs_post_init__(self) -> None:
-        for name, count in (("workers", self.workers), ("iterations", self.iterations)):
-            if count is not None and count < 1:
-                raise InputError(f"{name} must be at least 1, not {count!r}")
+        if self.iterations is not None and self.iterations < 1:
+            raise InputError(f"iterations must be at least 1, not {self.iterations!r}")
         if self.strategy not in STRATEGIES:
             raise InputError(f"the strategy must be one of {', '.join(STRATEGIES)}, not {self.strategy!r}")
         if self.now is not None and self.earlier is None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
@@ -10,8 +9,8 @@ from typing import NamedTuple
 from cpshunt.clock import Period, clock
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.instance import Instance, Resource
-from cpshunt.passenger.instance.trains import Block, Inbound, Sink, Source
-from cpshunt.passenger.schedule import Schedule, placed_blocks
+from cpshunt.passenger.instance.trains import Block, Inbound
+from cpshunt.passenger.schedule import Schedule, left_out, placed_blocks, unserved
 
 _STEP = 600
 _LEAST_STEPS = 12
@@ -27,16 +26,6 @@ class _Load(NamedTuple):
     what: str
     tracks: tuple[str, ...] = ()
     tasks: tuple[str, ...] = ()
-
-
-def left_out(instance: Instance, schedule: Schedule) -> list[Source]:
-    placed = Counter(block.source for block in placed_blocks(schedule) for _ in block.units)
-    return [source for source in instance.sources if placed[source] < len(source.units)]
-
-
-def unserved(instance: Instance, schedule: Schedule) -> list[Sink]:
-    filled = Counter(target.sink for block, target in placed_blocks(schedule).items() for _ in block.units)
-    return [sink for sink in instance.sinks if filled[sink] < len(sink.slots)]
 
 
 def shortfall(instance: Instance, schedule: Schedule) -> Reason:

@@ -8,7 +8,6 @@ from enum import StrEnum
 from attrs import evolve, frozen
 
 import cpshunt
-from cpshunt.engine.control import Control
 from cpshunt.engine.result import Reason, Status, Stop
 from cpshunt.errors import InputError
 from cpshunt.passenger.data.scenario import Scenario
@@ -53,11 +52,11 @@ def fingerprint(scenario: Scenario) -> str:
 
 def perform(run: Run) -> Outcome:
     """Search for a first plan or a proof, on one core."""
-    from cpshunt.passenger.solve import solve_under
+    from cpshunt.passenger.solve import solve
 
     if run.version != cpshunt.__version__:
         raise InputError(f"a worker has cpshunt {cpshunt.__version__}, but the study runs {run.version}")
-    result = solve_under(Control(run.time_limit), run.scenario, workers=1, first=True, remedy=False)
+    result = solve(run.scenario, time_limit=run.time_limit, workers=1, first=True, _remedy=False)
     if result.stopped_by is Stop.INTERRUPT:
         raise InterruptedError("the search was interrupted")
     outcome = Outcome(verdict=Verdict.UNDECIDED, seconds=round(result.seconds, 3), time_limit=run.time_limit)

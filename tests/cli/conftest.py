@@ -52,8 +52,8 @@ def solver(monkeypatch):
     """
     stub = SimpleNamespace(answer={}, meanwhile=lambda: None, asked=None)
 
-    def solve_under(control, scenario, **options):
-        stub.asked = SimpleNamespace(control=control, scenario=scenario, options=options)
+    def solve(scenario, _control, **options):
+        stub.asked = SimpleNamespace(control=_control, scenario=scenario, options=options)
         result = {
             "status": cpshunt.Status.FEASIBLE,
             "plan": cpshunt.read("plan.yaml", scenario=scenario),
@@ -67,5 +67,5 @@ def solver(monkeypatch):
         stub.meanwhile()
         return cpshunt.Result(**result | stub.answer)
 
-    monkeypatch.setitem(sys.modules, "cpshunt.passenger.solve", SimpleNamespace(solve_under=solve_under))
+    monkeypatch.setitem(sys.modules, "cpshunt.passenger.solve", SimpleNamespace(solve=solve))
     return stub

@@ -9,7 +9,7 @@ import cpshunt
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.kernel.loading import load
 from cpshunt.passenger.kernel.partial import PartialSchedule
-from cpshunt.passenger.lns.improvement import neighbourhoods
+from cpshunt.passenger.lns.neighbourhoods import neighbourhoods
 from cpshunt.passenger.schedule import placed_blocks
 from cpshunt.testing import planted_scenarios
 from cpshunt.testing._ruled import RULES
@@ -49,7 +49,7 @@ def test_rules_in_any_mix():
 def test_the_kernel_and_cp_sat_take_over_from_each_other(name):
     kernel = Kernel(cpshunt.read(INSTANCES / f"{name}.yaml"))
     first = kernel.first()
-    repair = neighbourhoods(kernel.instance, kernel.geography, kernel.control)[0]
+    repair = neighbourhoods(kernel.instance, kernel.restrictions, kernel.control)[0].repair
     found = next(filter(None, (repair(first, 1, kernel.rng).found for _ in range(10))))
     kernel.verify(found)
     partial = PartialSchedule(kernel.records.data, 0)

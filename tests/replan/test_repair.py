@@ -23,7 +23,7 @@ from cpshunt import (
     Weights,
 )
 from cpshunt.engine.control import Control
-from cpshunt.passenger.modes.replan.keeper import Keeper
+from cpshunt.passenger.modes.replan.finish import Finisher
 from cpshunt.passenger.modes.replan.past import Past
 from cpshunt.passenger.modes.replan.pins import Pins
 from cpshunt.testing._planted import random_planted
@@ -67,9 +67,11 @@ def test_a_train_that_a_draft_changes_for_nothing_gets_its_old_life_back():
         for a in good.actions
     )
     past, pins = Past(LATE, PLAN, None, ()), Pins(LATE, (), has_earlier_plan=True)
-    keeper = Keeper(past, pins, Control(60), lambda plan, cost: None, first=False)
-    assert keeper.offer_draft(idle)
-    assert set(keeper.plan.actions) == set(good.actions) != set(idle.actions)
+    assert (
+        set(Finisher(past, pins, Control(60)).finished(idle).plan.actions)
+        == set(good.actions)
+        != set(idle.actions)
+    )
 
 
 def test_the_services_of_a_cancelled_arrival_are_not_searched_for():

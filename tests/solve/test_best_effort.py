@@ -9,6 +9,7 @@ from attrs import evolve
 import cpshunt
 from cpshunt import Omissions, Status, Task
 from cpshunt.cli import main
+from cpshunt.passenger import search
 from cpshunt.passenger import solve as solving
 from cpshunt.testing._changes import with_rules
 from cpshunt.testing._scenarios import random_tiny_scenario
@@ -68,15 +69,25 @@ def test_a_train_that_can_neither_leave_nor_stay_is_turned_away():
     assert omissions(case) == Omissions(arrivals=("in-ab",), departures=("out-ab",))
 
 
-def test_a_search_that_ran_out_of_time_keeps_its_status(monkeypatch):
-    monkeypatch.setattr(solving, "_SHARE_FOR_THE_WHOLE", 0)
+@pytest.fixture
+def no_time_for_the_whole(monkeypatch):
+    monkeypatch.setattr(solving, "BEST_EFFORT", evolve(solving.BEST_EFFORT, share_for_the_whole=0))
+
+
+def test_a_plan_that_turns_out_to_serve_everything_is_an_ordinary_one(no_time_for_the_whole):
+    result = solve(scenario(arrival("a", 0), departure("a", 2000)), best_effort=True, first=True)
+    assert (result.status, result.omitted) == (Status.FEASIBLE, None)
+    assert result.objective == sum(result.costs.values()) > 0
+
+
+def test_a_search_that_ran_out_of_time_keeps_its_status(no_time_for_the_whole):
     result = solve(IMPOSSIBLE["crossing"], best_effort=True, first=True)
     assert (result.status, result.omitted.departures) == (Status.UNKNOWN, ("out-a",))
 
 
 @pytest.mark.parametrize("seed", range(25))
 def test_random_scenarios_that_start_with_an_empty_yard(monkeypatch, seed):
-    monkeypatch.setattr(solving, "_TRIAL_SECONDS", 0)
+    monkeypatch.setattr(search, "TURNS", evolve(search.TURNS, remedy_seconds=0))
     case = evolve(random_tiny_scenario(Random(seed)), initial=(), final=())
     named = {unit.name for unit in case.units} | {None}
     case = evolve(case, departures=tuple(d for d in case.departures if {s.unit for s in d.slots} <= named))

@@ -9,7 +9,6 @@ import pytest
 import cpshunt
 from cpshunt import InputError, Plan
 from cpshunt.cli import main
-from cpshunt.passenger.searcher import FIRST_BY_KERNEL
 from cpshunt.testing._planted import random_planted
 from cpshunt.testing._ruled import under_rules
 from tests.check.site import arrival, arrive, depart, departure, move, reverse, scenario, yard_with
@@ -43,9 +42,8 @@ def test_the_search_begins_with_the_plan_and_not_beside_it():
     assert good.objective < solve(case, first=True, seed=1).objective
     result = solve(case, start=good.plan, seed=1, iterations=2, on_plan=lambda plan, cost: costs.append(cost))
     assert costs[0] == good.objective >= result.objective
-    first, improving = result.statistics
-    assert (first.neighbourhood, first.steps) == (FIRST_BY_KERNEL, 1)
-    assert improving.gain == good.objective - result.objective
+    assert not any(effort.neighbourhood.startswith("first plan") for effort in result.statistics)
+    assert sum(effort.gain for effort in result.statistics) == good.objective - result.objective
 
 
 def test_any_valid_plan_will_do_and_nothing_worse_comes_back():

@@ -8,8 +8,8 @@ from attrs import evolve
 import cpshunt
 from cpshunt import Occupation, Status, Task, report
 from cpshunt.passenger.kernel import construction
+from cpshunt.passenger.lns.construction import BY_CP_SAT
 from cpshunt.passenger.proof import infeasibility
-from cpshunt.passenger.searcher import FIRST_BY_CP_SAT
 from scripts.make_families import roads
 from tests.check.site import arrival, departure, scenario
 from tests.solve.cases import dead_ends, solve
@@ -84,4 +84,4 @@ def test_cp_sat_takes_over_when_the_checker_refuses_the_kernels_schedule(monkeyp
     case = scenario(arrival("a", 0), departure("a", 2000))
     result = solve(case, first=True)
     assert cpshunt.check(case, result.plan)
-    assert FIRST_BY_CP_SAT in [effort.neighbourhood for effort in result.statistics]
+    assert BY_CP_SAT in [effort.neighbourhood for effort in result.statistics]

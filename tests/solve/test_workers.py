@@ -1,11 +1,12 @@
 """Several workers, limits on steps, and what a step costs."""
 
+import itertools
 import os
-import pickle
 import subprocess
 import sys
 from pathlib import Path
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 from attrs import evolve
@@ -14,12 +15,13 @@ import cpshunt
 from cpshunt import Stop
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
-from cpshunt.passenger import attempt
-from cpshunt.passenger.follower import Codec, Follower
-from cpshunt.passenger.lns.geography import Geography
-from cpshunt.passenger.lns.improvement import neighbourhoods
+from cpshunt.engine.incumbent import Checked, Incumbent
+from cpshunt.engine.sharing import Codec, follow
+from cpshunt.passenger import search
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.lns.neighbourhoods import neighbourhoods
+from cpshunt.passenger.restrictions import UNRESTRICTED
 from cpshunt.passenger.schedule.to_plan import to_plan
-from cpshunt.passenger.searcher import Searcher
 from tests.check.site import arrival, departure, scenario
 from tests.kernel.alone import Kernel
 from tests.solve.cases import dead_ends, solve
@@ -33,36 +35,24 @@ def planned(case):
     return kernel.instance, kernel.first()
 
 
-def test_the_leader_takes_the_plan_of_another_process(monkeypatch):
-    def idle(self):
-        while True:
-            yield 0.01
-
-    monkeypatch.setattr(Searcher, "steps", idle)
-    monkeypatch.setattr(attempt, "_FIRST_BUDGET", 1e9)
-    case = cpshunt.read(NIGHT)
-    result = solve(case, first=True, workers=2)
+@pytest.mark.parametrize("options", [{}, {"strategy": "S-FM"}, {"pins": [cpshunt.Pin(train="a", track="2")]}])
+def test_the_leader_takes_the_plan_of_another_process(monkeypatch, options):
+    monkeypatch.setattr(search, "lns", lambda *operators: itertools.repeat(0.01))
+    monkeypatch.setattr(search, "TURNS", evolve(search.TURNS, first_budget=1e9))
+    case = scenario(arrival("a", 0), departure("a", 2000), yard=dead_ends(200, 200))
+    result = solve(case, first=True, workers=2, **options)
     assert cpshunt.check(case, result.plan)
 
 
-def test_a_follower_goes_on_from_the_plan_that_it_is_sent(monkeypatch):
+def test_a_worker_goes_on_from_the_schedule_that_it_is_sent():
     case = cpshunt.read(NIGHT)
     instance, found = planned(case)
-    held = []
-
-    def watch(self):
-        yield 0.0
-        held.append(to_plan(self._instance, self._best.current.solution))
-
-    class Link:
-        send = held.append
-
-        def latest(self):
-            return Codec(instance).encode(found)
-
-    monkeypatch.setattr(Searcher, "steps", watch)
-    pickle.loads(pickle.dumps(Follower(case, "1", whole=False)))(Link())
-    assert held == [to_plan(instance, found.solution)]
+    own, control, sent = Instance(case), Control(240), []
+    link = SimpleNamespace(send=sent.append, latest=lambda: Codec(instance.things).encode(found))
+    incumbent = Incumbent(control, lambda schedule: Checked(None, 0))
+    follow(incumbent, Codec(own.things), link, [0.0])
+    assert to_plan(own, incumbent.current.solution) == to_plan(instance, found.solution)
+    assert not sent
 
 
 def test_the_statistics_count_every_step_up_to_the_limit():
@@ -110,7 +100,7 @@ def test_the_model_of_a_step_does_not_grow_with_the_timetable(monkeypatch, name)
     def largest_model(count):
         instance, found = planned(nights(count))
         repair = next(
-            n for n in neighbourhoods(instance, Geography(instance), Control(240)) if n.name == name
+            n.repair for n in neighbourhoods(instance, UNRESTRICTED, Control(240)) if n.name == name
         )
         sizes.clear()
         for seed in range(5):

@@ -1,7 +1,5 @@
 """The staged strategies keep what they fix, and claim nothing that they have not shown."""
 
-from random import Random
-
 import pytest
 from attrs import evolve
 
@@ -9,13 +7,12 @@ import cpshunt
 from cpshunt import Facility, Service, Status
 from cpshunt.engine.control import Control
 from cpshunt.errors import InternalError
+from cpshunt.passenger import search
 from cpshunt.passenger.data.rules import Rules, Weights
 from cpshunt.passenger.data.scenario import Crew, Task
 from cpshunt.passenger.instance import Instance
-from cpshunt.passenger.lns.geography import Geography
-from cpshunt.passenger.modes.staged import STRATEGIES, run, search
-from cpshunt.passenger.modes.staged.fixing import Fixing
-from cpshunt.passenger.modes.staged.outline import NoOutline, outline
+from cpshunt.passenger.modes.staged import STRATEGIES, restrictions
+from cpshunt.passenger.modes.staged.outline import outline
 from tests.check.site import CLEAN, arrival, departure, final, initial
 from tests.solve.cases import IMPOSSIBLE, dead_ends, solve, until
 
@@ -34,14 +31,9 @@ CROSSED = until(
 """a is planned to leave first, but stands behind b on the only siding."""
 
 
-@pytest.fixture(autouse=True)
-def impatient(monkeypatch):
-    monkeypatch.setattr(search, "patience", lambda scenario: 8)
-
-
 def outlined(case, strategy):
     instance = Instance(case)
-    return outline(instance, Geography(instance), STRATEGIES[strategy].outlined, Control(240), 0)
+    return outline(instance, STRATEGIES[strategy].outlined, Control(240), 0)
 
 
 def names(train):
@@ -80,13 +72,13 @@ def test_a_fixed_matching_can_lose_every_plan_which_is_no_proof():
 @pytest.mark.parametrize(("strategy", "count"), [("S-FMMP", 1), ("S-FP", 2)])
 def test_only_fixed_parking_leaves_the_matching_open(strategy, count):
     instance = Instance(CLEANING)
-    decided = outline(instance, Geography(instance), STRATEGIES[strategy].outlined, Control(240), 0)
-    guide = Fixing(instance, decided, STRATEGIES[strategy].fixed, Random(0), one_route=False)
-    assert {len(guide.targets(block, instance.targets(block))) for block in decided.matching} == {count}
+    decided = outline(instance, STRATEGIES[strategy].outlined, Control(240), 0)
+    fixed = restrictions(instance, decided, STRATEGIES[strategy].fixed)
+    assert {len(fixed.targets_of(instance, block)) for block in decided.matching} == {count}
 
 
 def test_a_plan_that_the_checker_refuses_is_not_returned(monkeypatch):
-    monkeypatch.setattr(run, "to_plan", lambda instance, schedule: cpshunt.Plan(actions=()))
+    monkeypatch.setattr(search, "to_plan", lambda instance, schedule: cpshunt.Plan(actions=()))
     with pytest.raises(InternalError, match="the checker refused"):
         solve(CLEANING, strategy="S-FM")
 
@@ -132,8 +124,7 @@ def test_greedy_parking_takes_the_fullest_track_that_causes_no_crossing():
 
 def test_greedy_parking_gives_up_on_a_full_yard():
     trains = arrival("a", 0), arrival("x", 1000), departure("a", 4000), departure("x", 6000)
-    with pytest.raises(NoOutline, match="no track"):
-        outlined(until(9000, *trains, yard=dead_ends(200)), "S-FMMP")
+    assert outlined(until(9000, *trains, yard=dead_ends(200)), "S-FMMP") == "found no track for a train"
 
 
 @pytest.mark.parametrize("strategy", ["S-FMM", "S-FMMP"])

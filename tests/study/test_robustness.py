@@ -17,6 +17,7 @@ from cpshunt.passenger.modes.robust.execution import execute
 from cpshunt.passenger.modes.robust.partial_order import partial_order_schedule
 from cpshunt.passenger.modes.robust.retiming import brought_forward
 from cpshunt.passenger.modes.robust.slack import with_slack
+from cpshunt.passenger.search import Options
 from cpshunt.testing._planted import random_planted
 from cpshunt.testing._ruled import under_rules
 from tests.positions.line import timetable
@@ -218,7 +219,7 @@ def test_work_brought_forward_is_valid_and_no_dearer(planted):
 
 
 def test_slack_halves_the_risk_where_starting_early_does_not(night):
-    plan = with_slack(night, PLAN, Control(600))
+    plan = with_slack(night, PLAN, Control(600), Options())
     assert cpshunt.check(night, plan).valid
     assert simulate(night, plan).late_chance < simulate(night, PLAN, early=True).late_chance / 2
 
@@ -231,13 +232,13 @@ def test_a_plan_that_is_safe_enough_is_still_made_cheaper():
         yard.act(Move, "u3", 4 * yard.HOUR + 390, yard.DRIVE, "gate", path=("W", "s3")),
     ]
     wasteful = yard.plan_of([*yard.PLAN.actions, *detour])
-    plan = with_slack(yard.NIGHT, wasteful, Control(600), iterations=5)
+    plan = with_slack(yard.NIGHT, wasteful, Control(600), Options(iterations=5))
     assert simulate(yard.NIGHT, plan).late_chance == simulate(yard.NIGHT, wasteful).late_chance == 0
     assert sum(isinstance(action, Move) for action in plan.actions) == 6
 
 
 def test_with_no_time_left_slack_still_gives_a_plan(night):
-    assert with_slack(night, PLAN, Control(0)) == brought_forward(night, PLAN)
+    assert with_slack(night, PLAN, Control(0), Options()) == brought_forward(night, PLAN)
 
 
 def test_the_command(night, run):

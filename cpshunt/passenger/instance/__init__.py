@@ -13,6 +13,7 @@ from attrs import frozen
 from cpshunt.passenger.data.cost import driving_seconds
 from cpshunt.passenger.data.scenario import Crew, Scenario, Slot, Unit, UnitType
 from cpshunt.passenger.data.yard import Junction, Side, millimetres
+from cpshunt.passenger.instance.estimates import Estimates
 from cpshunt.passenger.instance.routes import Path, Route, RouteMap
 from cpshunt.passenger.instance.traffic import Traffic, ahead_of_closures
 from cpshunt.passenger.instance.trains import (
@@ -88,6 +89,17 @@ class Instance:
     @cached_property
     def traffic(self) -> Traffic:
         return Traffic(self.scenario, self.passers.values())
+
+    @cached_property
+    def estimates(self) -> Estimates:
+        return Estimates(self)
+
+    @property
+    def things(self) -> list[object]:
+        """All that a schedule refers to by identity, in an order that is the same in every process."""
+        blocks = [block for blocks in self.blocks.values() for block in blocks]
+        trains = [*self.inbound.values(), *self.outbound.values(), *blocks, *self.passers.values()]
+        return [*self.sources, *self.sinks, *trains, *(self.remaining(block).sink for block in blocks)]
 
     @cached_property
     def contested(self) -> bool:

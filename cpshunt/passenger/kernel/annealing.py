@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from functools import cached_property
 from random import Random
 
 from cpshunt.engine.control import Control
-from cpshunt.engine.improver import Scored, Step
+from cpshunt.engine.incumbent import Scored
+from cpshunt.engine.lns import Step
 from cpshunt.passenger.kernel.export import to_schedule
 from cpshunt.passenger.kernel.loading import load
 from cpshunt.passenger.kernel.partial import PartialSchedule
@@ -15,27 +16,28 @@ from cpshunt.passenger.kernel.running import run
 from cpshunt.passenger.kernel.search import RuinAndRecreate
 from cpshunt.passenger.params import COOLING, IMPROVEMENT
 from cpshunt.passenger.schedule import Schedule, placed_blocks
+from cpshunt.passenger.schedule.to_plan import is_valid
 
 
-class Annealing:
+class KernelAnnealing:
     """Simulated annealing in rounds, each longer than the last, and each from the best plan of all workers.
 
     If it cannot load that plan, it goes on from its own, or else builds one with the same matching.
-    It begins again when a schedule of its own fails `is_valid`.
+    It begins again when a schedule of its own breaks a rule that the kernel does not know.
     """
 
-    name = "ruin and recreate"
+    def __init__(self, records: Records, control: Control, rng: Random) -> None:
+        self._records, self._control, self._seed = records, control, rng.getrandbits(31)
+        self._round = self._steps_left = 0
 
-    def __init__(
-        self, records: Records, control: Control, rng: Random, is_valid: Callable[[Schedule], bool]
-    ) -> None:
-        self._records, self._control, self._is_valid = records, control, is_valid
-        self._partial = PartialSchedule(records.data, 0)
-        self._search = RuinAndRecreate(self._partial, IMPROVEMENT, rng.getrandbits(31))
-        self._hottest, self._round, self._steps_left = self._search.temperature, 0, 0
+    @cached_property
+    def _search(self) -> RuinAndRecreate:
+        search = RuinAndRecreate(PartialSchedule(self._records.data, 0), IMPROVEMENT, self._seed)
+        self._partial, self._hottest = search.schedule, search.temperature
+        return search
 
     def __call__(self, start: Scored[Schedule], size: float, rng: Random) -> Step[Schedule]:
-        search = self._search
+        records, search = self._records, self._search
         if self._steps_left <= 0:
             self._begin_round(start)
         record, blocks = search.best, len(search.best.options)
@@ -48,8 +50,9 @@ class Annealing:
         if search.best is not record and not search.best.missing and search.best.cost <= start.cost:
             self._partial.restore(search.best)
             self._partial.retime()
-            found = Scored(to_schedule(self._records, self._partial), search.best.cost)
-            if not self._is_valid(found.solution):
+            schedule, cost = to_schedule(records, self._partial), search.best.cost - self._partial.change_cost
+            found = Scored(schedule, cost + records.restrictions.price_of_change(records.instance, schedule))
+            if not is_valid(records.instance, schedule):
                 found, self._steps_left = None, 0
                 self._partial.clear()
                 search.start_afresh()
@@ -58,7 +61,8 @@ class Annealing:
     def _begin_round(self, start: Scored[Schedule]) -> None:
         records, search, delays = self._records, self._search, self._records.delays
         has_own = bool(search.best.options) and not search.best.missing
-        if not has_own or start.cost < search.best.cost:
+        # The kernel knows only a part of the price of change, so its own costs do not compare then.
+        if not has_own or start.cost < search.best.cost or records.restrictions.prices:
             if load(records, self._partial, placed_blocks(start.solution), start.solution) or not has_own:
                 search.start_afresh()
             else:

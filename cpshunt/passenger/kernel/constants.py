@@ -23,6 +23,8 @@ NOWHERE, ANYWHERE = 0, 1
 PARKED = 1
 """Among the bits of a train's tasks, this one says that it has been on a parking track."""
 
+ALL_JOBS = -1
+
 RUINS = 5
 BY_DEPARTURE, BY_TRACK, BY_TYPE, BY_ACTIVITY, AT_RANDOM = range(RUINS)
 """What makes blocks related, so that they are taken out together."""

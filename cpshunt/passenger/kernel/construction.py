@@ -5,46 +5,52 @@ from __future__ import annotations
 from random import Random
 
 from cpshunt.engine.control import Control
+from cpshunt.passenger.cpsat.matching import Matching, match
 from cpshunt.passenger.instance.trains import Block, Target
 from cpshunt.passenger.kernel.export import to_matching, to_schedule
 from cpshunt.passenger.kernel.loading import load
 from cpshunt.passenger.kernel.partial import PartialSchedule, Snapshot
-from cpshunt.passenger.kernel.records import Records, haste
+from cpshunt.passenger.kernel.records import Records
 from cpshunt.passenger.kernel.running import WORK_PER_LABEL, run
 from cpshunt.passenger.kernel.search import RuinAndRecreate
-from cpshunt.passenger.lns.geography import Geography
-from cpshunt.passenger.lns.matching import Matching, match
-from cpshunt.passenger.params import FIRST_PLAN, SHARES, SearchParameters
+from cpshunt.passenger.params import FIRST_PLAN, MATCHING, SHARES, SearchParameters
 from cpshunt.passenger.schedule import Schedule, placed_blocks, suited_to
 
-# The prices of the first matching, where `haste` is at most 75.
-_BLOCK, _KEPT_BLOCK, _NOISE = 100, 20, 5
 
+class KernelConstruction:
+    """Keeps what it can of the schedule to `start` from, and of the matching that is `wanted`.
 
-class Construction:
-    """It keeps what it can of the schedule to `start` from. `idle_steps` have passed since its last gain."""
+    It `has_lost_start` if the kernel cannot express that schedule. `idle_steps` have passed since its
+    last gain.
+    """
 
     def __init__(
         self,
         records: Records,
-        geography: Geography,
         control: Control,
         rng: Random,
         start: Schedule,
+        wanted: Matching | None = None,
         params: SearchParameters = FIRST_PLAN,
     ) -> None:
         self._records, self._control = records, control
-        kept = placed_blocks(start)
+        instance, restrictions, placed = records.instance, records.restrictions, placed_blocks(start)
+        wanted = {**(wanted or {}), **placed}
 
         def price(block: Block, target: Target) -> int:
-            if kept.get(block) == target:
-                return _KEPT_BLOCK
-            return _BLOCK + haste(block, target) + geography.risk(block, target) + rng.randrange(_NOISE)
+            if wanted.get(block) == target:
+                return MATCHING.kept_block
+            usual = (
+                2 * MATCHING.kept_block if restrictions.is_as_earlier(block, target.sink) else MATCHING.block
+            )
+            risk = instance.estimates.haste(block, target) + instance.estimates.risk(block, target)
+            return usual + risk + rng.randrange(MATCHING.noise)
 
-        matching = match(records.instance, geography, price, control, rng.getrandbits(31)) or {}
+        keep = {block: target for block, target in placed.items() if restrictions.longest_stay_of(block)}
+        matching = match(instance, price, control, rng.getrandbits(31), restrictions, keep=keep) or {}
         self._partial = partial = PartialSchedule(records.data, params.move_effort)
         partial.counts_trains = params.counts_trains
-        load(records, partial, matching, suited_to(start, matching))
+        self.has_lost_start = not load(records, partial, matching, suited_to(start, matching))
         self._search = RuinAndRecreate(partial, params, rng.getrandbits(31))
         self.idle_steps = 0
         self._place_missing(at_any_price=False)

@@ -5,7 +5,7 @@ What is listed under "state" changes during the search; the rest is fixed when t
 
 from __future__ import annotations
 
-from cpshunt.passenger.kernel.constants import EITHER, FAR, KEY_BITS, NOWHERE, B
+from cpshunt.passenger.kernel.constants import EITHER, FAR, JOIN, KEY_BITS, NOWHERE, B
 from cpshunt.passenger.kernel.integers import Integers, filled
 
 
@@ -34,6 +34,7 @@ class Resource:
 
     `lag` lies between the activities of two trains, and `longest_lag` allows for walks too. `blocked` are
     its closures, passing trains or times off, in order. A service may run `overtime` into one of them.
+    Nothing new claims it before it is `free_from` what it was doing.
     """
 
     name: str | None
@@ -42,6 +43,7 @@ class Resource:
     lag: int
     longest_lag: int
     overtime: int
+    free_from: int
     blocked: list[Period]
     # state: the first `count` activities claim it, in that order, and have these keys.
     activities: list[Activity]
@@ -51,7 +53,7 @@ class Resource:
 
     def __init__(self, name: str | None, lag: int, blocked: list[Period]) -> None:
         self.name, self.lag, self.longest_lag, self.blocked = name, lag, lag, blocked
-        self.is_track, self.walks, self.overtime = False, False, 0
+        self.is_track, self.walks, self.overtime, self.free_from = False, False, 0, -FAR
         self.activities, self.count, self.reserved = [], 0, []
         self.keys = filled(1, 0)
 
@@ -149,7 +151,7 @@ class Job:
     """A train's tasks of one name. Left undone, it costs `price`, which is FAR if it must be done.
 
     Sets of jobs are bits, numbered alike for all trains from one source. It comes after those that it
-    `needs`, and not after any of the `later` ones.
+    `needs`, and not after any of the `later` ones. It starts between its `release` and its `deadline`.
     """
 
     task: str
@@ -158,6 +160,8 @@ class Job:
     price: int
     needs: int
     later: int
+    release: int
+    deadline: int
     offers: list[Offer]
 
 
@@ -168,10 +172,32 @@ class Profile:
     turn_seconds: int
 
 
+class Step:
+    """An activity that is given, from `start` to `end`. It takes one of `lanes` and one of `helpers`."""
+
+    kind: int
+    start: int
+    end: int
+    lanes: list[Resource]
+    helpers: list[Resource]
+    move: Move | None
+    job: Job | None
+    lane: Resource | None
+    helper: Resource | None
+
+    def __init__(
+        self, kind: int, start: int, end: int, lanes: list[Resource], helpers: list[Resource]
+    ) -> None:
+        self.kind, self.start, self.end, self.lanes, self.helpers = kind, start, end, lanes, helpers
+        self.move, self.job = None, None
+        self.lane = self.helper = None
+
+
 class Train:
     """An inbound train of a `source`, an outbound train of a `sink`, or the train of a `block`.
 
-    Trains of one `kind` have the same profile and jobs.
+    Trains of one `kind` have the same profile and jobs. Its itinerary begins with its `past`. Unless it
+    `is_finished` then, it goes on when it is `free_from` that. It may have a fixed `joint_track`.
     """
 
     model: object
@@ -182,8 +208,18 @@ class Train:
     source: Source | None
     sink: Sink | None
     block: Block | None
+    past: list[Step]
+    is_finished: bool
+    free_from: int
+    joint_track: Track | None
     # state
     itinerary: Itinerary | None
+
+    def may_join_on(self, track: Track) -> bool:
+        """Whether a path may split or couple the train there. It may not if that lies in the past."""
+        if self.sink is not None and len(self.past) > 0:
+            return False
+        return self.joint_track is None or self.joint_track is track
 
     def shares_a_unit(self, other: Train) -> bool:
         if self is other:
@@ -216,6 +252,7 @@ class Source:
     track: Track
     time: int
     entry: int
+    heading: int
     tie: int
     stand: int
     cut_seconds: int
@@ -289,6 +326,7 @@ class Block:
     """The `units` of a source from the index `first` on. Blocks of one `type` have like units.
 
     `options` are by the number of their first slot. It is part of the matching while it has an `option`.
+    If it `is_kept`, the kernel never plans it, but keeps it as it was loaded.
     """
 
     source: Source
@@ -298,6 +336,7 @@ class Block:
     train: Train
     units: list[Member]
     options: dict[int, Option]
+    is_kept: bool
     # state
     option: Option | None
 
@@ -315,6 +354,7 @@ class Activity:
 
     It takes a train from `origin` to `destination`, either of which is None outside the yard. If it ends a
     stay, that began with the activity `entered`. `turns` says that the train reverses first, while parked.
+    One that `is_past` has a fixed time. One that was loaded and should stay as it is was `planned` for then.
     """
 
     kind: int
@@ -343,6 +383,8 @@ class Activity:
     penalty: int
     final_position: int
     due: int
+    is_past: bool
+    planned: int
     # state: its times, and the lengths and positions of what it brings onto a track and takes off one
     index: int
     key: int
@@ -364,6 +406,7 @@ class Activity:
         self.from_place = self.to_place = NOWHERE
         self.exit = self.entry = EITHER
         self.turns, self.rank, self.penalty, self.final_position = False, 0, 0, FAR
+        self.is_past, self.planned = False, -FAR
         self.due = self.index = self.lowest = self.highest = 0
         self.early = self.late = self.end = key >> KEY_BITS
         self.length_in = self.length_out = 0 if train is None else train.length
@@ -374,6 +417,8 @@ class Itinerary:
 
     Its last stay began with `entered`, where it has this `rank`; it ends up facing `heading`, perhaps
     `flipped`, with the jobs `done`. An outbound train's first stay ends with `leaves`.
+    If its activities have planned times, it was `loaded` from that itinerary of a schedule, and may be the
+    same as in the earlier plan.
     """
 
     activities: list[Activity]
@@ -385,12 +430,22 @@ class Itinerary:
     heading: int
     flipped: int
     done: int
+    loaded: object
+    is_as_earlier: bool
 
     def __init__(self, heading: int, flipped: int, entered: Activity | None, rank: int, done: int) -> None:
         self.activities, self.leaves = [], None
         self.first_heading = self.heading = heading
         self.first_flipped = self.flipped = flipped
         self.entered, self.rank, self.done = entered, rank, done
+        self.loaded, self.is_as_earlier = None, False
+
+    def is_on_time(self) -> bool:
+        """Whether it was loaded, and every activity starts when it was planned to."""
+        for activity in self.activities:
+            if activity.early != activity.planned and activity.kind != JOIN:
+                return False
+        return self.loaded is not None
 
 
 class Data:
@@ -399,6 +454,7 @@ class Data:
 
     `duties` are the breaks and shifts of each crew. `walks` is a square table over the `places`.
     A schedule's cost starts from that of all `cancellations`, and from the `delay_cost` of passing trains.
+    Each unit that does not do what it did in an earlier plan costs the `change_price`.
     """
 
     end: int
@@ -420,6 +476,7 @@ class Data:
     overtime_minute: int
     cancellations: int
     delay_cost: int
+    change_price: int
     typical_move: int
     typical_seconds: int
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from cpshunt.passenger.kernel.constants import (
+    ALL_JOBS,
     COUPLE,
     DEPART,
     EITHER,
@@ -17,8 +18,6 @@ from cpshunt.passenger.kernel.constants import (
 from cpshunt.passenger.kernel.data import Activity, Itinerary, Resource, Sink
 from cpshunt.passenger.kernel.frontier import Frontier
 from cpshunt.passenger.kernel.labels import Goal, Label
-
-_ALL_JOBS = -1
 
 
 class Endings:
@@ -102,8 +101,12 @@ class Endings:
         """The block is the first of its outbound train to be placed, and so decides where that is coupled."""
         frontier, sink, stay = self._frontier, goal.option.sink, label.stay
         data, windows, track = frontier.data, frontier.windows, stay.track
-        least = label.cost + cost + goal.outbound_table.cost(_ALL_JOBS, track, heading)
-        if sink.outbound.length > track.room or least > frontier.bound:
+        least = label.cost + cost + goal.outbound_table.cost(ALL_JOBS, track, heading)
+        if (
+            sink.outbound.length > track.room
+            or least > frontier.bound
+            or not sink.outbound.may_join_on(track)
+        ):
             return
         seconds = (sink.parts - 1) * sink.join_seconds
         last = min(sink.time - self._seconds_to_sink(label, goal, heading), label.latest) - seconds
@@ -121,8 +124,8 @@ class Endings:
         if frontier.stays.load(track, track.resource.gap_at(key)) + sink.outbound.length > track.room:
             return
         joined = frontier.labels.after(label, COUPLE, start, seconds, key)
-        joined.lane, joined.helper = windows.lane, windows.helper
-        joined.goal, joined.train, joined.heading, joined.done = goal, sink.outbound, heading, _ALL_JOBS
+        joined.lane, joined.helper, joined.has_turned = windows.lane, windows.helper, False
+        joined.goal, joined.train, joined.heading, joined.done = goal, sink.outbound, heading, ALL_JOBS
         joined.cost += cost + frontier.idling(label, start)
         is_free = sink.either_order or goal.option.backward == EITHER
         joined.flipped = EITHER if is_free else label.flipped ^ goal.option.backward

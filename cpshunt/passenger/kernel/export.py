@@ -7,15 +7,14 @@ from typing import cast
 from attrs import evolve
 
 from cpshunt.clock import Period
+from cpshunt.passenger.cpsat.matching import Matching
 from cpshunt.passenger.data.yard import Side
-from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.routes import Route
 from cpshunt.passenger.instance.trains import Block, Target, Train
 from cpshunt.passenger.kernel import data
 from cpshunt.passenger.kernel.constants import COUPLE, DEPART, SPLIT, TURN, B
 from cpshunt.passenger.kernel.partial import PartialSchedule
 from cpshunt.passenger.kernel.records import Records
-from cpshunt.passenger.lns.matching import Matching
 from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, Visit, Work, delayed
 
 
@@ -26,11 +25,11 @@ def to_matching(options: list[data.Option]) -> Matching:
 def to_schedule(records: Records, partial: PartialSchedule) -> Schedule:
     """It must have been timed."""
     trains = dict.fromkeys(activity.train for activity in partial.sequence if activity.train)
-    schedule = {cast(Train, train.model): _itinerary(records.instance, partial, train) for train in trains}
+    schedule = {cast(Train, train.model): _itinerary(records, partial, train) for train in trains}
     return schedule | {train: delayed(seconds) for train, seconds in records.delays.items()}
 
 
-def _itinerary(instance: Instance, partial: PartialSchedule, train: data.Train) -> Itinerary:
+def _itinerary(records: Records, partial: PartialSchedule, train: data.Train) -> Itinerary:
     own, option = train.itinerary, train.block.option if train.block else None
     assert own
     sink, flipped = option.sink if option else train.sink, own.first_flipped
@@ -39,7 +38,7 @@ def _itinerary(instance: Instance, partial: PartialSchedule, train: data.Train) 
     leaving = sink.outbound.itinerary or own if sink else own
     last = leaving.activities[-1]
     joint = next((activity for activity in own.activities if activity.kind in (SPLIT, COUPLE)), None)
-    visits, drives = _visits_and_drives(instance, cast(Train, train.model), own)
+    visits, drives = _visits_and_drives(records, cast(Train, train.model), own)
     return Itinerary(
         visits=tuple(visits),
         drives=tuple(drives),
@@ -54,14 +53,28 @@ def _itinerary(instance: Instance, partial: PartialSchedule, train: data.Train) 
 
 
 def _visits_and_drives(
-    instance: Instance, train: Train, own: data.Itinerary
+    records: Records, train: Train, own: data.Itinerary
 ) -> tuple[list[Visit], list[Drive]]:
+    """What has not changed since it was loaded, or lies in the past, is given back exactly as it was."""
+    instance, restrictions = records.instance, records.restrictions
+    if own.is_on_time():
+        loaded = cast(Itinerary, own.loaded)
+        return list(loaded.visits), list(loaded.drives)
     track = own.leaves.origin if own.leaves else own.entered and own.entered.destination
     assert track
-    visits, drives = [Visit(instance.yard.tracks[track.index].name, None, ())], []
-    for activity in own.activities:
+    visits = [Visit(instance.yard.tracks[track.index].name, None, ())]
+    drives: list[Drive] = []
+    if records.trains[train].past:
+        past = restrictions.past[train]
+        visits, drives = list(past.visits), list(past.drives)
+    for activity in (activity for activity in own.activities if not activity.is_past):
         if activity.turns and (previous := activity.previous):
             start = previous.early + activity.lag - train.reverse_seconds
+            start = (
+                start
+                if train in restrictions.finished
+                else max(start, restrictions.free_from.get(train, start))
+            )
             visits[-1] = evolve(visits[-1], turn=Period(start, start + train.reverse_seconds))
         if activity.kind == TURN:
             visits[-1] = evolve(visits[-1], turn=Period(activity.early, activity.end), crew=_driver(activity))

@@ -104,7 +104,9 @@ class Frontier:
         return min(label.stay.last_key, label.key)
 
     def turned_by(self, label: Label) -> int:
-        """When a parked train can be facing the other way."""
+        """When a parked train can be facing the other way. It reverses at most once in a stay."""
+        if label.has_turned:
+            return FAR
         seconds = label.train.profile.turn_seconds
         if self.data.reverse_during_service and label.kind == SERVICE and label.duration >= seconds:
             return label.ready

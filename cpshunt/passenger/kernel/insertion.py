@@ -31,6 +31,7 @@ from cpshunt.passenger.kernel.frontier import Frontier
 from cpshunt.passenger.kernel.itineraries import ItineraryBuilder
 from cpshunt.passenger.kernel.labels import Goal, Label
 from cpshunt.passenger.kernel.partial import PartialSchedule
+from cpshunt.passenger.kernel.past import Past
 from cpshunt.passenger.kernel.remaining import RemainingCosts
 from cpshunt.passenger.kernel.standing import Standing
 from cpshunt.passenger.kernel.stays import Stay
@@ -57,6 +58,7 @@ class Insertion:
     rejected: bool
     _schedule: PartialSchedule
     _standing: Standing
+    _past: Past
     _builder: ItineraryBuilder
     _reserved: list[Resource]
 
@@ -65,7 +67,7 @@ class Insertion:
         self.driving, self._standing, self.endings = Driving(frontier), Standing(frontier), Endings(frontier)
         self._schedule, self._builder, self._reserved = schedule, ItineraryBuilder(schedule.data), []
         self.detour, self.most_labels, self.reserves = FAR // 2, FAR, False
-        self.work, self.rejected = 0, False
+        self._past, self.work, self.rejected = Past(frontier), 0, False
 
     def insert(self, block: Block, others: list[Block], most: int) -> bool:
         """On a path that costs at `most` so much. It may exchange its option with one of the `others`."""
@@ -77,7 +79,7 @@ class Insertion:
         self._set_goals(block, others)
         if self.reserves:
             self._reserve(block)
-        is_placed = self._start(block, most) and self._search()
+        is_placed = not block.is_kept and self._start(block, most) and self._search()
         self.work += frontier.labels.count
         for goal in frontier.goals:
             goal.option.sink.is_candidate = False
@@ -132,17 +134,20 @@ class Insertion:
                 self._reserved.append(event.resources[index])
 
     def _start(self, block: Block, most: int) -> bool:
-        frontier, source, label = self.frontier, block.source, self.frontier.labels.draft()
-        head = source.inbound.itinerary
-        if not (self._start_at_source(label) if head is None else self._start_at_split(label, head)):
+        frontier, first, head = self.frontier, self.frontier.labels.draft(), block.source.inbound.itinerary
+        if not (self._start_at_source(first) if head is None else self._start_at_split(first, head)):
             return False
-        label.parent, label.goal, label.cost, label.has_turned = None, None, 0, False
+        first.parent, first.goal, first.cost, first.has_turned = None, None, 0, False
+        first.work_left = 0
+        label = self._past.follow(first)
+        if label is None:
+            return False
         if label.stay.track.parking or not self._must_park(label):
             label.done |= PARKED
         if label.train is block.train and not frontier.minds_order:
             label.flipped = EITHER
         frontier.note_done(label, label.done)
-        least = frontier.still_to_pay(label)
+        least = label.cost + frontier.still_to_pay(label)
         frontier.bound = min(most, least + self.detour + self._optional_cost(label), FAR // 2)
         frontier.offer(label)
         return True
@@ -152,7 +157,7 @@ class Insertion:
         track, is_initial, key = source.track, source.entry == EITHER, self._key_of(source)
         label.begin(START if is_initial else ARRIVE, source.time, 0, key)
         label.train = source.inbound if source.pieces > 1 else frontier.block.train
-        label.heading, label.flipped, label.done = EITHER if is_initial else 1 - source.entry, 0, 0
+        label.heading, label.flipped, label.done = source.heading, 0, 0
         frontier.windows.describe(0, NOWHERE, NOWHERE, key)
         if (
             not is_initial
@@ -230,8 +235,10 @@ class Insertion:
             if not label.is_dominated and labels.count < self.most_labels:
                 if label.next_way < 0:
                     self.endings.expand(label)
+                if label.next_way < 0 and not label.train.is_finished:
                     self._standing.expand(label)
-                self.driving.expand(label)
+                if not label.train.is_finished:
+                    self.driving.expand(label)
 
     def _commit(self, last: Label) -> bool:
         schedule, block, goal = self._schedule, self.frontier.block, last.goal
@@ -261,7 +268,7 @@ class Insertion:
             time = max(min(time, label.until + label.duration), sink.time - sink.stand)
         while label is not None:
             label.chosen_start, label.chosen_duration = label.start, label.duration
-            if not label.stay.track.parking and label.parent is not None:
+            if not label.stay.track.parking and label.parent is not None and not label.is_past:
                 label.chosen_start = min(label.until, time - label.duration)
                 label.chosen_duration = time - label.chosen_start
             path.append(label)
@@ -271,6 +278,7 @@ class Insertion:
 
     def _build(self, label: Label, goal: Goal) -> None:
         builder, block, sink = self._builder, self.frontier.block, goal.option.sink
+        builder.is_past = label.is_past
         if label.kind == COUPLE and label.parent is not None:
             builder.at(label.chosen_start, 0, label.parent.key, None, None)
             builder.join(label.heading)

@@ -37,11 +37,13 @@ from cpshunt.passenger.kernel.data import (
 class ItineraryBuilder:
     """One of the `begin` methods starts an `itinerary` for a `train`, and each of the others adds to it.
 
-    They go by the last call of `at`. A parked train reverses by itself where it has to.
+    They go by the last call of `at`, and by whether that `is_past`. A parked train
+    reverses by itself where it has to.
     """
 
     train: Train
     itinerary: Itinerary
+    is_past: bool
     _data: Data
     _track: Track
     _previous: Activity | None
@@ -52,14 +54,14 @@ class ItineraryBuilder:
     _helper: Resource | None
 
     def __init__(self, data: Data) -> None:
-        self._data = data
+        self._data, self.is_past = data, False
 
     def at(self, start: int, duration: int, key: int, lane: Resource | None, helper: Resource | None) -> None:
         self._start, self._duration, self._key, self._lane, self._helper = start, duration, key, lane, helper
 
     def begin_at_source(self, train: Train, source: Source, key: int) -> None:
         is_initial = source.entry == EITHER
-        self._begin(train, Itinerary(EITHER if is_initial else 1 - source.entry, 0, None, 0, 0), source.track)
+        self._begin(train, Itinerary(source.heading, 0, None, 0, 0), source.track)
         self.at(source.time, 0, key, None, None)
         activity = self._add(START if is_initial else ARRIVE, source.track.touched)
         activity.release = activity.deadline = source.time
@@ -94,7 +96,9 @@ class ItineraryBuilder:
         self.itinerary.heading = 1 - self.itinerary.heading
 
     def serve(self, job: Job) -> None:
-        self._add(SERVICE, self._track.worked).job = job
+        activity = self._add(SERVICE, self._track.worked)
+        activity.job, activity.release = job, max(activity.release, job.release)
+        activity.deadline = min(activity.deadline, job.deadline)
         self.itinerary.done |= job.bit
 
     def split(self) -> None:
@@ -137,19 +141,26 @@ class ItineraryBuilder:
             activity.claims.append(self._helper)
         activity.from_place = activity.to_place = self._track.place
         activity.deadline = self._data.end - self._duration
+        activity.release = -FAR if self.train.is_finished else self.train.free_from
         for resource in activity.claims:
             self._keep_between_blocked(activity, resource)
         if previous is not None:
             activity.previous, activity.lag = previous, previous.duration
             if not self._track.parking:
                 activity.most_wait = previous.due - previous.release if previous.kind == ARRIVE else 0
+        if self.is_past:
+            activity.release = activity.deadline = self._start
+            activity.is_past, activity.lag, activity.most_wait = True, 0, FAR
         self.itinerary.activities.append(activity)
         self._previous = activity
         return activity
 
     def _keep_between_blocked(self, activity: Activity, resource: Resource) -> None:
         """A service that runs into overtime may not run further."""
-        index = resource.next_blocked(self._start)
+        index, activity.release = (
+            resource.next_blocked(self._start),
+            max(activity.release, resource.free_from),
+        )
         if index > 0:
             activity.release = max(activity.release, resource.blocked[index - 1].end)
         if index < len(resource.blocked):
@@ -176,10 +187,11 @@ class ItineraryBuilder:
         itinerary, previous, seconds = self.itinerary, activity.previous, self.train.profile.turn_seconds
         if itinerary.heading == EITHER:
             itinerary.first_heading = side
-        elif itinerary.heading != side and previous is not None:
+        elif itinerary.heading != side and previous is not None and not activity.is_past:
             is_long_service = previous.kind == SERVICE and previous.duration >= seconds
             activity.turns = True
             activity.lag += 0 if self._data.reverse_during_service and is_long_service else seconds
+            activity.release = max(activity.release, self.train.free_from + seconds)
         itinerary.heading = side
 
     def _charge_undone(self, activity: Activity) -> None:

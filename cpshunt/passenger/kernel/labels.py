@@ -59,13 +59,14 @@ class Label:
     work_left: int
     priority: int
     next_way: int
+    is_past: bool
     is_dominated: bool
     next_in_stay: int
 
     def begin(self, kind: int, start: int, duration: int, key: int) -> None:
         self.kind, self.start, self.until, self.duration, self.key = kind, start, start, duration, key
         self.ready, self.next_way = start + duration, -1
-        self.is_dominated = False
+        self.is_dominated = self.is_past = False
         self.move, self.job = None, None
         self.lane = self.helper = None
 
@@ -106,6 +107,10 @@ class Labels:
         if self.count == len(self._pool):
             self._grow()
         return self._pool[self.count]
+
+    def keep(self) -> None:
+        """Keep the draft as the parent of others, without opening it."""
+        self.count += 1
 
     def _grow(self) -> None:
         for number in range(self.count, 2 * self.count + 64):

@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
-from attrs import define
-
+from cpshunt.passenger.cpsat.matching import Matching
 from cpshunt.passenger.data.yard import Side
-from cpshunt.passenger.instance.routes import route_along
 from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Sink, Train
 from cpshunt.passenger.kernel import data
 from cpshunt.passenger.kernel.constants import (
@@ -15,9 +11,9 @@ from cpshunt.passenger.kernel.constants import (
     COUPLE,
     EITHER,
     FAR,
+    JOIN,
     KEY_BITS,
     MOVE,
-    SERVICE,
     SPLIT,
     TIE_DEPART,
     TIE_LAST,
@@ -26,27 +22,8 @@ from cpshunt.passenger.kernel.constants import (
 from cpshunt.passenger.kernel.itineraries import ItineraryBuilder
 from cpshunt.passenger.kernel.partial import PartialSchedule
 from cpshunt.passenger.kernel.records import SIDES, Records
-from cpshunt.passenger.lns.matching import Matching
-from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, Visit, delays, move_times
-
-
-@define
-class _Step:
-    """An activity from `start` to `end`, which needs one of the `lanes` and one of the `helpers`."""
-
-    kind: int
-    start: int
-    end: int
-    lanes: list[data.Resource]
-    helpers: list[data.Resource]
-    move: data.Move | None = None
-    job: data.Job | None = None
-    lane: data.Resource | None = None
-    helper: data.Resource | None = None
-
-
-class _Inexpressible(Exception):
-    pass
+from cpshunt.passenger.kernel.steps import Inexpressible, Steps, assign_lanes
+from cpshunt.passenger.schedule import Itinerary, Schedule, delays, joints_of, placed_blocks
 
 
 def load(records: Records, partial: PartialSchedule, matching: Matching, schedule: Schedule) -> bool:
@@ -64,7 +41,7 @@ def load(records: Records, partial: PartialSchedule, matching: Matching, schedul
     try:
         if not schedule or _Loader(records, partial, schedule).load():
             return True
-    except _Inexpressible:
+    except Inexpressible:
         pass
     partial.restore(empty)
     partial.retime()
@@ -77,7 +54,12 @@ class _Loader:
     def __init__(self, records: Records, partial: PartialSchedule, schedule: Schedule) -> None:
         self._records, self._partial, self._schedule = records, partial, schedule
         self._instance, self._builder = records.instance, ItineraryBuilder(records.data)
-        self._lanes = {resource.name: lanes for resource, lanes in records.resources.lanes.items()}
+        self._kept = {
+            train
+            for block, target in placed_blocks(schedule).items()
+            if records.options[block, target].block.is_kept
+            for train in (block, *joints_of(records.instance, block, [target]))
+        }
 
     def load(self) -> bool:
         partial = self._partial
@@ -87,8 +69,8 @@ class _Loader:
         trains = [
             train for kind in (Inbound, Outbound, Block) for train in self._schedule if type(train) is kind
         ]
-        steps = {train: list(self._steps(train, self._schedule[train])) for train in trains}
-        _assign_lanes([step for own in steps.values() for step in own])
+        steps = {train: self._steps(train) for train in trains}
+        assign_lanes(step for own in steps.values() for step in own)
         for train in trains:
             self._build(train, self._schedule[train], steps[train])
         return partial.retime() and all(map(self._add_break, partial.breaks))
@@ -106,47 +88,20 @@ class _Loader:
             partial.sequence.remove(rest)
         return False
 
-    def _steps(self, train: Train, itinerary: Itinerary) -> Iterator[_Step]:
-        if isinstance(train, Outbound) and itinerary.joint:
-            yield self._driven(COUPLE, *itinerary.joint, itinerary.crew)
-        for visit, drive in zip(itinerary.visits, (*itinerary.drives, None), strict=True):
-            yield from sorted(self._visit(train, visit), key=lambda step: (step.start, step.end))
-            yield from self._drive(train, drive) if drive else ()
-        if isinstance(train, Inbound) and itinerary.joint:
-            yield self._driven(SPLIT, *itinerary.joint, itinerary.crew)
+    def _steps(self, train: Train) -> list[data.Step]:
+        """Those of its past, and then the others."""
+        past = self._records.trains[train].past
+        known = {(step.kind, step.start) for step in past}
+        steps = Steps(self._records).of(train, self._schedule[train])
+        past_turn = max((step.start for step in past if step.kind == TURN), default=-FAR)
+        last_move = max((step.start for step in past if step.kind in (MOVE, COUPLE)), default=-FAR)
+        new = [step for step in steps if (step.kind, step.start) not in known]
+        next_move = min((step.start for step in new if step.kind == MOVE), default=FAR)
+        # A schedule need not give a parked reversal of the past its true time.
+        since = next_move if past_turn >= last_move and past_turn > -FAR else last_move
+        return [*past, *(step for step in new if step.kind != TURN or step.start > since)]
 
-    def _driven(self, kind: int, start: int, end: int, crew: str | None) -> _Step:
-        made = self._records.data
-        return _Step(kind, start, end, self._lanes[crew] if crew else made.drivers, made.permits)
-
-    def _visit(self, train: Train, visit: Visit) -> Iterator[_Step]:
-        if visit.turn and visit.track not in self._instance.parking:
-            yield self._driven(TURN, *visit.turn, visit.crew)
-        jobs = {job.task: job for job in self._records.trains[train].jobs}
-        for work in visit.works:
-            if work.task not in jobs:
-                raise _Inexpressible
-            helpers = self._lanes[work.crew] if work.crew and work.crew != work.resource else []
-            yield _Step(
-                SERVICE, work.start, work.end, self._lanes[work.resource], helpers, job=jobs[work.task]
-            )
-
-    def _drive(self, train: Train, drive: Drive) -> Iterator[_Step]:
-        instance = self._instance
-        routes, times = [drive.route], [(drive.start, drive.end)]
-        if not drive.route.covers:
-            routes = [route_along(instance.yard, path) for path in drive.route.moves]
-            times = list(move_times(instance.yard, train, drive))
-        elif instance.scenario.rules.quiet_hours:
-            raise _Inexpressible
-        for index, (route, (start, end)) in enumerate(zip(routes, times, strict=True)):
-            if index and route.origin not in instance.parking:
-                yield self._driven(TURN, times[index - 1][1], start, drive.crew)
-            step = self._driven(MOVE, start, end, drive.crew)
-            step.move = self._records.move(train, route)
-            yield step
-
-    def _build(self, train: Train, itinerary: Itinerary, steps: list[_Step]) -> None:
+    def _build(self, train: Train, itinerary: Itinerary, steps: list[data.Step]) -> None:
         records, builder, made = self._records, self._builder, self._records.trains[train]
         if isinstance(train, Block | Inbound):
             source = records.sources[train.source]
@@ -155,7 +110,9 @@ class _Loader:
             else:
                 builder.begin_at_source(made, source, (source.time << KEY_BITS) + source.tie)
         for step in steps:
+            builder.is_past = step in made.past
             self._add(train, itinerary, step)
+        builder.is_past = False
         if isinstance(train, Outbound):
             self._end(train.sink, itinerary)
         elif isinstance(train, Block) and (target := itinerary.target):
@@ -165,13 +122,28 @@ class _Loader:
                 builder.join(tail.first_heading)
             else:
                 self._end(target.sink, itinerary)
+        self._hold(train, itinerary, builder.itinerary)
         self._partial.place(made, builder.itinerary)
 
-    def _add(self, train: Train, itinerary: Itinerary, step: _Step) -> None:
+    def _hold(self, train: Train, itinerary: Itinerary, built: data.Itinerary) -> None:
+        """A train that is as in the earlier plan does nothing sooner, and one that is kept nothing later."""
+        restrictions, is_kept = self._records.restrictions, train in self._kept
+        if restrictions.prices and not any(
+            True for _ in restrictions.changes(self._instance, train, itinerary)
+        ):
+            target = itinerary.target
+            built.is_as_earlier = not (isinstance(train, Block) and target) or restrictions.is_as_earlier(
+                train, target.sink
+            )
+        if is_kept or built.is_as_earlier:
+            built.loaded = itinerary
+            for activity in (activity for activity in built.activities if activity.kind != JOIN):
+                activity.planned = activity.early
+                activity.release = max(activity.release, activity.planned)
+                activity.deadline = min(activity.deadline, activity.planned if is_kept else FAR)
+
+    def _add(self, train: Train, itinerary: Itinerary, step: data.Step) -> None:
         builder, seconds = self._builder, step.end - step.start
-        if step.move:
-            can_wait = step.move.origin.parking or step.move.destination.parking
-            seconds = step.move.seconds if can_wait else max(seconds, step.move.seconds)
         builder.at(step.start, seconds, (step.start << KEY_BITS) + TIE_LAST, step.lane, step.helper)
         if step.move:
             builder.move(step.move)
@@ -182,10 +154,10 @@ class _Loader:
             builder.begin_at_coupling(sink, track, SIDES[itinerary.heading])
         elif step.kind == SPLIT:
             builder.split()
-        elif builder.itinerary.heading == EITHER:
-            raise _Inexpressible
-        else:
+        elif builder.itinerary.heading != EITHER:
             builder.turn()
+        elif step.lanes:
+            raise Inexpressible
 
     def _end(self, sink: Sink, itinerary: Itinerary) -> None:
         """Of trains that leave a track in one second, the outermost goes first."""
@@ -199,17 +171,3 @@ class _Loader:
             time, 0, (time << KEY_BITS) + (TIE_DEPART + ahead if sink.exit else TIE_LAST), None, None
         )
         self._builder.end(self._records.sinks[sink])
-
-
-def _assign_lanes(steps: list[_Step]) -> None:
-    """In order of time, each takes a lane that has been free longest."""
-    free_from: dict[data.Resource, int] = {}
-
-    def take(lanes: list[data.Resource], until: int) -> data.Resource | None:
-        lane = min(lanes, key=lambda lane: free_from.get(lane, -FAR), default=None)
-        if lane:
-            free_from[lane] = until
-        return lane
-
-    for step in sorted(steps, key=lambda step: (step.start, step.end)):
-        step.lane, step.helper = take(step.lanes, step.end), take(step.helpers, step.end)

@@ -37,7 +37,8 @@ class PartialSchedule:
     """It fixes the order of the activities on each resource, and leaves their times as free as that allows.
 
     `sequence` holds all of them, by their earliest end. `options` is the matching. `cost` is that of a
-    plan, as far as it goes. `effort` has the drivers' time in place of the price of the moves. All that
+    plan, as far as it goes, plus the `change_cost`.
+    `effort` has the drivers' time in place of the price of the moves. All that
     depends on times is right only after `retime`.
     """
 
@@ -47,6 +48,7 @@ class PartialSchedule:
     finishes: list[Activity]
     breaks: list[Activity]
     cost: int
+    change_cost: int
     effort: int
     move_effort: int
     counts_trains: bool
@@ -254,8 +256,12 @@ class PartialSchedule:
     def _price(self) -> bool:
         data = self.data
         penalty, moves, effort = data.cancellations + data.delay_cost, 0, 0
+        self.change_cost = 0
         for option in self.options:
             penalty += option.cost
+            if data.change_price > 0 and not self._is_untouched(option):
+                self.change_cost += data.change_price * len(option.block.units)
+        penalty += self.change_cost
         for quiet in data.quiet:
             quiet.moves = 0
         for activity in self.sequence:
@@ -276,6 +282,23 @@ class PartialSchedule:
             if quiet.moves > quiet.most_moves:
                 return False
         return True
+
+    def _is_untouched(self, option: Option) -> bool:
+        """Whether the block and its inbound and outbound trains do what they did in the earlier plan."""
+        own, head, tail = (
+            option.block.train.itinerary,
+            option.block.source.inbound.itinerary,
+            option.sink.outbound.itinerary,
+        )
+        return (
+            own is not None
+            and self._is_as_earlier(own)
+            and self._is_as_earlier(head)
+            and self._is_as_earlier(tail)
+        )
+
+    def _is_as_earlier(self, itinerary: Itinerary | None) -> bool:
+        return itinerary is None or (itinerary.is_as_earlier and itinerary.is_on_time())
 
     def _count_if_quiet(self, time: int) -> int:
         cost = 0

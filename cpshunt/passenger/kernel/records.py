@@ -2,49 +2,77 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
+from itertools import pairwise
 
+from attrs import evolve
+
+from cpshunt.clock import Period
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.routes import Route
-from cpshunt.passenger.instance.trains import Block, Job, Passer, Sink, Source, Target, Train
-from cpshunt.passenger.kernel import data
+from cpshunt.passenger.instance.trains import (
+    Block,
+    Inbound,
+    Job,
+    Outbound,
+    Passer,
+    Sink,
+    Source,
+    Target,
+    Train,
+)
+from cpshunt.passenger.kernel import data as kernel
 from cpshunt.passenger.kernel.constants import EITHER, FAR, PARKED, TIE_ARRIVE, TIE_START, A, B
 from cpshunt.passenger.kernel.integers import integers
 from cpshunt.passenger.kernel.resources import Resources
-from cpshunt.passenger.lns.geography import Geography
+from cpshunt.passenger.kernel.steps import Inexpressible, Steps, assign_lanes
+from cpshunt.passenger.restrictions import UNRESTRICTED, FixedService, Restrictions
+from cpshunt.passenger.schedule import Itinerary, placed_blocks
 from cpshunt.passenger.schedule.cost import started_minutes
 
 SIDES = {Side.A: A, Side.B: B, None: EITHER}
 _MOST_JOBS = 60
 """Of one arrival, as each takes a bit of a whole number. A train with more is left to CP-SAT."""
-_SECONDS_TO_REACH_A_JOB = 900
+
+_NO_OFFERS: list[kernel.Offer] = []
 
 
 class Records:
-    """The kernel's `data`, and which of its records stands for what in the instance."""
+    """The kernel's `data` for an instance under restrictions, and which record stands for what.
+
+    The records are made when `data` is first wanted. `pause` is called meanwhile, and may raise.
+    """
 
     def __init__(
-        self, instance: Instance, geography: Geography, pause: Callable[[], None] = lambda: None
+        self,
+        instance: Instance,
+        restrictions: Restrictions = UNRESTRICTED,
+        pause: Callable[[], None] = lambda: None,
     ) -> None:
-        self.instance, self._geography = instance, geography
-        self.resources = Resources(instance)
-        self.tracks = self.resources.tracks
-        self._claims: dict[Route, list[data.Resource]] = {}
-        self._profiles: dict[object, data.Profile] = {}
+        self.instance, self.restrictions, self._pause = instance, restrictions, pause
+        self._claims: dict[Route, list[kernel.Resource]] = {}
+        self._profiles: dict[object, kernel.Profile] = {}
         self._kinds: dict[object, int] = {}
         self._types: dict[object, int] = {}
-        self._offers: dict[object, list[data.Offer]] = {}
+        self._offers: dict[object, list[kernel.Offer]] = {}
         self._slots = 0
-        self.trains: dict[Train, data.Train] = {}
-        self.sinks = {sink: self._sink(sink) for sink in instance.sinks}
-        self.options: dict[tuple[Block, Target], data.Option] = {}
-        self.sources = {}
-        for source in instance.sources:
-            pause()
-            self.sources[source] = self._source(source)
-        self.data = self._data()
+        self.trains: dict[Train, kernel.Train] = {}
+        self.options: dict[tuple[Block, Target], kernel.Option] = {}
+        self.sources: dict[Source, kernel.Source] = {}
         self.delays: Mapping[Passer, int] = {}
+
+    @cached_property
+    def data(self) -> kernel.Data:
+        self.resources = Resources(self.instance, self.restrictions.busy_until)
+        self.tracks = self.resources.tracks
+        self.sinks = {sink: self._sink(sink) for sink in self.instance.sinks}
+        for source in self.instance.sources:
+            self._pause()
+            self.sources[source] = self._source(source)
+        self._add_past()
+        return self._data()
 
     def delay_passing_trains(self, delays: Mapping[Passer, int]) -> None:
         """The kernel plans around these delays, and leaves it to CP-SAT to change them."""
@@ -54,8 +82,8 @@ class Records:
             minutes = sum(map(started_minutes, delays.values()))
             self.data.delay_cost = minutes * self.instance.scenario.weights.passing_delay_minute
 
-    def move(self, train: Train, route: Route) -> data.Move:
-        instance, move = self.instance, data.Move()
+    def move(self, train: Train, route: Route) -> kernel.Move:
+        instance, move = self.instance, kernel.Move()
         move.route, move.origin, move.destination = (
             route,
             self.tracks[route.origin],
@@ -70,8 +98,8 @@ class Records:
         move.through = [self.tracks[name] for name in sorted(route.through | route.turns)]
         return move
 
-    def _data(self) -> data.Data:
-        scenario, resources, made = self.instance.scenario, self.resources, data.Data()
+    def _data(self) -> kernel.Data:
+        scenario, resources, made = self.instance.scenario, self.resources, kernel.Data()
         rules, weights = scenario.rules, scenario.weights
         made.end, made.tracks, made.resources = scenario.end, list(self.tracks.values()), resources.all
         made.drivers, made.permits, made.duties = (
@@ -81,13 +109,14 @@ class Records:
         )
         made.sources, made.sinks = list(self.sources.values()), [self.sinks[s] for s in self.instance.sinks]
         made.quiet = [
-            data.QuietPeriod(q.start, q.end, FAR if q.most_moves is None else q.most_moves)
+            kernel.QuietPeriod(q.start, q.end, FAR if q.most_moves is None else q.most_moves)
             for q in rules.quiet_hours
         ]
         made.places, made.walks = resources.places, resources.walks
         made.longest_source, made.least_turn = self.instance.longest_source, int(bool(self.instance.drivers))
         made.reverse_during_service = rules.reverse_during_service
         made.quiet_move, made.overtime_minute = weights.quiet_move, weights.overtime_minute
+        made.change_price = self.restrictions.prices.unit if self.restrictions.prices else 0
         made.late_minute, made.delay_cost = weights.late_minute or 0, 0
         made.cancellations = sum(s.cancellable for s in self.instance.sinks) * (
             weights.cancelled_departure or 0
@@ -95,30 +124,32 @@ class Records:
         moves = [move for profile in self._profiles.values() for moves in profile.moves for move in moves]
         made.typical_move = max(1, sum(move.cost for move in moves) // max(1, len(moves)))
         made.typical_seconds = sum(move.seconds for move in moves) // max(1, len(moves))
-        for name, penalty in self._geography.rents.items():
+        for name, penalty in self.instance.estimates.blocking_penalties.items():
             self.tracks[name].blocking_penalty = penalty
         return made
 
-    def _sink(self, sink: Sink) -> data.Sink:
-        instance, made = self.instance, data.Sink()
+    def _sink(self, sink: Sink) -> kernel.Sink:
+        instance, made = self.instance, kernel.Sink()
         made.track, made.time, made.exit = self.tracks.get(sink.track), sink.time, SIDES[sink.exit]
         made.stand, made.most_late, made.either_order = sink.stand, sink.most_late, sink.either_order
         made.position = FAR if sink.position is None else sink.position
         made.cancellable, made.leaves_with_another = sink.cancellable, instance.leaves_with_another(sink)
         made.parts, made.placed, made.is_candidate = 0, 0, False
         made.event, made.slots, made.join_seconds = self._event(sink), [], 0
-        made.outbound = data.Train()
+        made.outbound = kernel.Train()
         made.outbound.itinerary = None
         if not sink.anywhere:
-            made.slots = [data.Member(self._slots + index) for index in range(len(sink.slots))]
+            made.slots = [kernel.Member(self._slots + index) for index in range(len(sink.slots))]
             self._slots += len(sink.slots)
             made.outbound = self._train(instance.outbound[sink], {})
             made.outbound.sink, made.join_seconds = made, instance.outbound[sink].join_seconds
         return made
 
-    def _source(self, source: Source) -> data.Source:
-        instance, made, inbound = self.instance, data.Source(), self.instance.inbound[source]
+    def _source(self, source: Source) -> kernel.Source:
+        instance, made, inbound = self.instance, kernel.Source(), self.instance.inbound[source]
         made.track, made.time, made.entry = self.tracks[source.track], source.time, SIDES[source.entry]
+        facing = source.entry.other if source.entry else self.restrictions.headings.get(source.units[0].name)
+        made.heading = SIDES[facing]
         made.tie = (TIE_ARRIVE if source.entry else TIE_START) + source.rank
         made.stand, made.cut_seconds, made.size = source.stand, inbound.cut_seconds, len(source.units)
         made.pieces, made.placed, made.event = 0, 0, self._event(source)
@@ -126,14 +157,14 @@ class Records:
         bits = {job.task: 2 * PARKED << index for index, job in enumerate(by_scarcity[:_MOST_JOBS])}
         made.inbound = self._train(inbound, bits)
         made.inbound.source = made
-        units = [data.Member(index) for index in range(len(source.units))]
+        units = [kernel.Member(index) for index in range(len(source.units))]
         made.blocks = [self._block(block, made, units, bits) for block in instance.blocks[source]]
         return made
 
     def _block(
-        self, block: Block, source: data.Source, units: list[data.Member], bits: dict[str, int]
-    ) -> data.Block:
-        made = data.Block()
+        self, block: Block, source: kernel.Source, units: list[kernel.Member], bits: dict[str, int]
+    ) -> kernel.Block:
+        made = kernel.Block()
         made.source, made.first, made.units = (
             source,
             block.span.start,
@@ -142,17 +173,27 @@ class Records:
         made.type = self._types.setdefault(tuple(sorted(kind.name for kind in block.types)), len(self._types))
         made.family = self._types.setdefault(block.types[0].family, len(self._types))
         made.train, made.option, made.options = self._train(block, bits), None, {}
-        made.train.block = made
+        made.train.block, made.is_kept = made, self._is_kept(block)
         if len(made.train.jobs) < len(block.jobs):
             made.train.length = FAR
-        for target in self._geography.targets(block):
+        for target in self.restrictions.targets_of(self.instance, block):
             option = self.options[block, target] = self._option(block, target)
             option.block = made
             made.options[option.slot] = option
         return made
 
-    def _option(self, block: Block, target: Target) -> data.Option:
-        weights, sink, made = self.instance.scenario.weights, target.sink, data.Option()
+    def _is_kept(self, block: Block) -> bool:
+        """Whether nothing is left to decide for it, or it has a longest stay to make, which is for CP-SAT."""
+        restrictions = self.restrictions
+        past = restrictions.past.get(block)
+        if past and past.target and block in restrictions.finished:
+            joined = self.instance.outbound[past.target.sink] if block.is_coupled(past.target) else block
+            if joined in restrictions.finished:
+                return True
+        return bool(restrictions.longest_stay_of(block))
+
+    def _option(self, block: Block, target: Target) -> kernel.Option:
+        weights, sink, made = self.instance.scenario.weights, target.sink, kernel.Option()
         if sink not in self.sinks:
             self.sinks[sink] = self._sink(sink)
         made.target, made.sink, made.offset = target, self.sinks[sink], target.offset
@@ -165,43 +206,46 @@ class Records:
         else:
             made.cost += weights.changed_match * len(sink.planned)
             made.cost -= sink.cancellable * (weights.cancelled_departure or 0)
-        made.risk, made.score = haste(block, target), 0
+        made.risk, made.score = self.instance.estimates.haste(block, target), 0
         return made
 
-    def _event(self, event: Source | Sink) -> data.Event:
+    def _event(self, event: Source | Sink) -> kernel.Event:
         """Its platform, or else its track and what every move to or from that needs."""
-        made, needs = data.Event(), []
-        if period := self._geography.expected.get(event):
+        made, needs = kernel.Event(), []
+        if period := self.instance.estimates.expected.get(event):
             needs = [self.tracks[event.track].resource]
-        elif period := self._geography.reserved.get(event):
+        elif period := self.instance.estimates.reserved.get(event):
             track, resources = self.instance.yard.track(event.track), self.resources
             neighbours = [name for side in Side if (name := track.neighbour(side))]
             parts = [event.track, *(neighbours if len(neighbours) == 1 else ())]
             needs = [resource for name in parts if (resource := resources.part(name))]
             needs += resources.drivers if resources.has_lone_driver else []
-        made.resources, made.periods = needs, [data.Period(*period) for _ in needs if period]
+        made.resources, made.periods = needs, [kernel.Period(*period) for _ in needs if period]
         return made
 
-    def _train(self, train: Train, bits: dict[str, int]) -> data.Train:
-        made = self.trains[train] = data.Train()
+    def _train(self, train: Train, bits: dict[str, int]) -> kernel.Train:
+        made = self.trains[train] = kernel.Train()
         made.model, made.length, made.profile = train, train.length, self._profile(train)
         made.jobs = [self._job(train, job, bits) for job in train.jobs if job.task in bits]
         made.source, made.sink, made.block, made.itinerary = None, None, None, None
+        restrictions = self.restrictions
+        made.past, made.is_finished = [], train in restrictions.finished
+        made.free_from = restrictions.free_from.get(train, -FAR)
+        fixed = () if isinstance(train, Block) else restrictions.tracks.get(train, ())
+        made.joint_track = self.tracks[fixed[0]] if fixed else None
         key = (made.profile, *((job.bit, job.price, id(job.offers)) for job in made.jobs))
         made.kind = self._kinds.setdefault(key, len(self._kinds))
         return made
 
-    def _profile(self, train: Train) -> data.Profile:
-        instance = self.instance
+    def _profile(self, train: Train) -> kernel.Profile:
+        instance, restrictions = self.instance, self.restrictions
         stops = frozenset(instance.fitting(train, list(instance.room)))
+        length = instance.scenario.rules.reach_back and train.length
         key = (
-            stops,
-            train.electric,
-            train.reverse_seconds,
-            instance.scenario.rules.reach_back and train.length,
+            train if train in restrictions.tracks else (stops, train.electric, train.reverse_seconds, length)
         )
         if key not in self._profiles:
-            profile = self._profiles[key] = data.Profile()
+            profile = self._profiles[key] = kernel.Profile()
             profile.turn_seconds = train.reverse_seconds
             profile.moves = [
                 [
@@ -215,17 +259,58 @@ class Records:
             ]
         return self._profiles[key]
 
-    def _routes(self, train: Train, origin: str) -> Iterator[Route]:
-        """Single moves, and saw movements that no single moves add up to, as the train reaches back."""
-        rules = self.instance.scenario.rules
-        yield from self.instance.single_moves(origin, electric=train.electric)
-        if rules.reach_back and not rules.quiet_hours:
-            yield from (
-                r for routes in self.instance.routes(train, origin).values() for r in routes if r.covers
-            )
+    def _routes(self, train: Train, origin: str) -> list[Route]:
+        """Single moves, and saw movements that no single moves add up to, as the train reaches back.
 
-    def _job(self, train: Train, job: Job, bits: dict[str, int]) -> data.Job:
-        instance, made, order = self.instance, data.Job(), self.instance.scenario.rules.task_order
+        A train with fixed tracks gets whole routes from each to the next, as it may stand nowhere between.
+        """
+        instance, restrictions, rules = self.instance, self.restrictions, self.instance.scenario.rules
+        if train in restrictions.tracks:
+            ends = [end for start, end in self._fixed_ways(train) if start == origin]
+            routes = [route for end in ends for route in instance.routes(train, origin).get(end, [])]
+        else:
+            routes = list(instance.single_moves(origin, electric=train.electric))
+            if rules.reach_back:
+                routes += [r for found in instance.routes(train, origin).values() for r in found if r.covers]
+        routes = [route for route in routes if not (route.reversals and rules.quiet_hours)]
+        if restrictions.one_route or train in restrictions.tracks:
+            ends = list(dict.fromkeys(route.destination for route in routes))
+            return [
+                r
+                for end in ends
+                for r in restrictions.open_routes([r for r in routes if r.destination == end])
+            ]
+        return routes
+
+    def _fixed_ways(self, train: Train) -> Iterable[tuple[str, str]]:
+        """Those of a block also lead from its source and to its sink, for the sake of its remaining costs."""
+        tracks = self.restrictions.tracks[train]
+        if isinstance(train, Block | Inbound):
+            tracks = (train.source.track, *tracks)
+        sinks = [train.sink] if isinstance(train, Outbound) else []
+        if isinstance(train, Block):
+            sinks = [target.sink for target in self.restrictions.targets_of(self.instance, train)]
+        return dict.fromkeys([*pairwise(tracks), *((tracks[-1], sink.track) for sink in sinks)])
+
+    def _add_past(self) -> None:
+        """An arrival has the same past, on the same lanes, whether it is now to be split or not."""
+        steps, restrictions = Steps(self), self.restrictions
+        alike: dict[object, kernel.Step] = {}
+        for train, past in restrictions.past.items():
+            try:
+                self.trains[train].past = list(
+                    steps.of(train, _with_usual_joint(restrictions, train, past), is_past=True)
+                )
+            except Inexpressible:
+                self.trains[train].length = FAR
+        pasts = [((t.units or t, s.kind, s.start), s) for t in restrictions.past for s in self.trains[t].past]
+        alike.update(pasts)
+        assign_lanes(alike.values())
+        for key, step in pasts:
+            step.lane, step.helper = alike[key].lane, alike[key].helper
+
+    def _job(self, train: Train, job: Job, bits: dict[str, int]) -> kernel.Job:
+        instance, made, order = self.instance, kernel.Job(), self.instance.scenario.rules.task_order
         price = instance.price_undone(job)
         made.task, made.bit, made.seconds = job.task, bits[job.task], job.seconds
         made.price, made.needs, made.later = FAR if price is None else price, 0, 0
@@ -234,16 +319,21 @@ class Records:
                 made.later |= bits.get(other.task, 0)
             elif other.task in order and other is not job and instance.price_undone(other) is None:
                 made.needs |= bits.get(other.task, 0)
-        if (key := (job.task, job.skills)) not in self._offers:
-            self._offers[key] = list(self._find_offers(job))
-        made.offers = self._offers[key]
+        fixed = self.restrictions.services.get(train, {}).get(job.task)
+        made.release, made.deadline = fixed.starts if fixed else (-FAR, FAR)
+        if (key := (job.task, job.skills, fixed)) not in self._offers:
+            self._offers[key] = list(self._find_offers(job, fixed))
+        made.offers = _NO_OFFERS if self.restrictions.leaves_undone(train, job.task) else self._offers[key]
         return made
 
-    def _find_offers(self, job: Job) -> Iterator[data.Offer]:
+    def _find_offers(self, job: Job, fixed: FixedService | None) -> Iterator[kernel.Offer]:
         lanes = self.resources.lanes
         for resource in self.instance.able(job):
-            made, tracks = data.Offer(), set(resource.tracks)
+            made, tracks = kernel.Offer(), set(resource.tracks)
             helpers = self.instance.skilled(job) if job.skills and not resource.crew else []
+            if fixed:
+                tracks = {fixed.track} if resource.name == fixed.resource else set()
+                helpers = [crew for crew in helpers if crew.name == fixed.crew] or helpers
             made.tracks = integers(name in tracks for name in self.tracks)
             made.lanes, made.helpers = lanes[resource], [lane for crew in helpers for lane in lanes[crew]]
             made.has_overtime = any(lane.overtime for lane in (*made.lanes, *made.helpers))
@@ -254,7 +344,15 @@ class Records:
         return {track for resource in self.instance.able(job) for track in resource.tracks}
 
 
-def haste(block: Block, target: Target) -> int:
-    """From 0, if the block has all the time in the world for its jobs, to 75."""
-    work = sum(job.seconds + _SECONDS_TO_REACH_A_JOB for job in block.jobs)
-    return 75 * work // (work + max(0, target.sink.time - block.source.time) + 1)
+def _with_usual_joint(restrictions: Restrictions, train: Train, past: Itinerary) -> Itinerary:
+    """A split or coupling takes as long as the kernel reckons, whatever the earlier plan allowed for it."""
+    if past.joint is None:
+        return past
+    if isinstance(train, Inbound):
+        parts = sum(isinstance(t, Block) and t.source is train.source for t in restrictions.earlier)
+        seconds = train.cut_seconds
+    else:
+        assert isinstance(train, Outbound)
+        parts = sum(target.sink is train.sink for target in placed_blocks(restrictions.earlier).values())
+        seconds = train.join_seconds
+    return evolve(past, joint=Period(past.joint.start, past.joint.start + (parts - 1) * seconds))

@@ -18,7 +18,8 @@ from cpshunt.passenger.kernel.integers import filled
 class Resources:
     """`all` of them. A facility or crew has a lane for each train that it can work on at once."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, busy_until: Mapping[str, int]) -> None:
+        self._busy_until = busy_until
         self._instance, yard, rules = instance, instance.yard, instance.scenario.rules
         self.all: list[data.Resource] = []
         self._timelines: dict[data.Resource, Timeline] = {}
@@ -132,6 +133,7 @@ class Resources:
 
     def _lane(self, resource: Resource) -> data.Resource:
         lane = self._new(resource.name, 0, [] if resource.hours is None else _times_off(resource.hours))
+        lane.free_from = self._busy_until.get(resource.name, -FAR)
         lane.overtime = resource.overtime if resource.hours else 0
         if resource.crew and resource.capacity == 1 and self._instance.yard.walks:
             lane.walks, lane.longest_lag = True, max(self.walks)

@@ -7,7 +7,7 @@ counters of Christiaens and Vanden Berghe (2020). A full schedule is then made c
 from __future__ import annotations
 
 from cpshunt.passenger.kernel.chance import Chance
-from cpshunt.passenger.kernel.constants import AT_RANDOM, EITHER, FAR, RUINS
+from cpshunt.passenger.kernel.constants import AT_RANDOM, FAR, RUINS
 from cpshunt.passenger.kernel.data import Block, Option, Sink
 from cpshunt.passenger.kernel.insertion import Insertion
 from cpshunt.passenger.kernel.partial import PartialSchedule, Snapshot
@@ -110,6 +110,9 @@ class RuinAndRecreate:
         queue: list[Block] = self._ruin.related(seed, chance.below(RUINS), count)
         if is_missing:
             queue.append(seed.block)
+        for index in range(len(queue) - 1, -1, -1):
+            if queue[index].is_kept:
+                del queue[index]
         queue = self._take_out(queue, seed)
         for index in range(len(queue) if is_missing else 0):
             if seed.block.units[0] in queue[index].units:
@@ -138,6 +141,8 @@ class RuinAndRecreate:
         leeway = self._share(self._params.leeway)
         dearest -= self._prizes(self._missing())
         for block in queue:
+            if block.is_kept:
+                return False
             dearest += self._prize(block) - self._least_cost(block)
         for block in queue:
             spare, least = dearest - self._value_now(), self._least_cost(block)
@@ -252,7 +257,7 @@ class RuinAndRecreate:
         """What its path costs in an empty yard; 0 if it has none."""
         assert block.option is not None
         source, table = block.source, self._remaining.to_sink(block.train, block.option.sink)
-        cost = table.cost(0, source.track, EITHER if source.entry == EITHER else 1 - source.entry)
+        cost = table.cost(0, source.track, source.heading)
         return cost if cost < FAR // 2 else 0
 
     def _least_cost(self, block: Block) -> int:

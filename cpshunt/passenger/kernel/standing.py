@@ -27,19 +27,19 @@ class Standing:
         if not track.parking:
             if track.reversal and not label.has_turned and label.heading != EITHER:
                 self._turn(label)
-        elif label.train.source is not None:
+        elif label.train.source is not None and label.train.may_join_on(track):
             self._split(label)
 
     def _serve(self, label: Label, job: Job, offer: Offer, has_overtime: bool) -> None:
         frontier, track = self._frontier, label.stay.track
         frontier.windows.describe(job.seconds, track.place, track.place, frontier.last_key(label))
         frontier.windows.as_service(has_overtime)
-        start = label.ready
+        start = max(label.ready, job.release)
         while True:
             served = self._fit(label, SERVICE, start, job.seconds, track.worked, offer.lanes, offer.helpers)
-            if served is None:
+            if served is None or served.start > job.deadline:
                 return
-            served.job = job
+            served.job, served.until = job, min(served.until, job.deadline)
             frontier.note_done(served, label.done | job.bit)
             if has_overtime:
                 served.cost += frontier.schedule.overtime_cost(served.lane, served.start, served.ready)
@@ -74,6 +74,7 @@ class Standing:
         )
         if alone is not None:
             cut.train, cut.stay, cut.latest = block.train, alone, frontier.must_leave(alone, label.closes)
+            cut.has_turned = False
             cut.flipped = label.flipped if frontier.minds_order else EITHER
             frontier.offer(cut)
 

@@ -136,6 +136,7 @@ class Windows:
 
     def _clear(self, resource: Resource, time: int) -> int:
         """The same time if the resource can be had then. If not, a later one before which it cannot."""
+        time = max(time, resource.free_from)
         if len(resource.blocked) > 0:
             time = self._after_blocked(resource, time)
         for period in resource.reserved:

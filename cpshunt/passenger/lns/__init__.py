@@ -1,1 +1,50 @@
-"""What a step of the search frees, and how it repairs."""
+"""The construction and the neighbourhoods of the passenger problem, over CP-SAT and the kernel."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from random import Random
+from typing import Any
+
+from cpshunt.engine.control import Control
+from cpshunt.engine.incumbent import Incumbent
+from cpshunt.engine.lns import Group, Neighbourhood, Selection
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.kernel.annealing import KernelAnnealing
+from cpshunt.passenger.kernel.records import Records
+from cpshunt.passenger.lns.construction import Construction
+from cpshunt.passenger.lns.neighbourhoods import neighbourhoods
+from cpshunt.passenger.lns.window import Windows
+from cpshunt.passenger.params import NEIGHBOURHOODS, SHARES, WINDOWS
+from cpshunt.passenger.restrictions import Restrictions
+from cpshunt.passenger.schedule import Schedule
+
+
+def operators(
+    instance: Instance,
+    restrictions: Restrictions,
+    incumbent: Incumbent[Schedule, Any],
+    control: Control,
+    seed: str,
+    start: Schedule,
+    patience: float = math.inf,
+) -> tuple[Iterator[float], Selection[Schedule]]:
+    """What one worker's LNS loop needs: a construction from `start`, and the neighbourhoods to select from.
+
+    The kernel's ruin and recreate is one neighbourhood. Those of CP-SAT share work with it, and get the less
+    the larger the scenario is. With an earlier plan, windows around the changes get most.
+    """
+    rng, records = Random(seed), Records(instance, restrictions, control.raise_if_stopped)
+    windows = Windows(instance, restrictions, control)
+    kernel = Neighbourhood("ruin and recreate", KernelAnnealing(records, control, rng))
+    cp_sat, most = neighbourhoods(instance, restrictions, control), NEIGHBOURHOODS.most_blocks
+    groups = [Group([kernel]), Group(cp_sat, most, SHARES.of_cp_sat(len(instance.scenario.units)))]
+    if restrictions.prices:
+        groups = [
+            Group([Neighbourhood("polishing", windows.around_changes)]),
+            Group(cp_sat, most, WINDOWS.share_of_cp_sat),
+            Group([kernel], share=WINDOWS.share_of_kernel),
+        ]
+    construction = Construction(records, windows, incumbent, control, rng)
+    return construction.steps(start, patience), Selection(groups, rng)

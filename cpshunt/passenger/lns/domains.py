@@ -4,18 +4,44 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
 from random import Random
+from typing import TypeAlias
+
+from attrs import evolve
 
 from cpshunt.clock import Period
 from cpshunt.passenger.cpsat.block.domain import LegDomain, TrainDomain, pruned
 from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.estimates import simplest
 from cpshunt.passenger.instance.routes import Route
-from cpshunt.passenger.instance.trains import Train
-from cpshunt.passenger.lns.geography import simplest
+from cpshunt.passenger.instance.trains import Target, Train
+from cpshunt.passenger.params import DOMAINS
 from cpshunt.passenger.schedule import Drive, Itinerary, Visit
 
-SLIDE_SECONDS = 1800
-_ROUTES_EACH = 3
-_DETOUR_CHANCE = 0.3
+Layers: TypeAlias = list[tuple[Sequence[str], Drive | None]]
+"""The tracks to which each leg in turn may lead, with the drive that it now is, if any."""
+
+
+def fixed_leg(drive: Drive) -> LegDomain:
+    return LegDomain((drive.route,), Period(drive.start, drive.end), optional=False, was=drive)
+
+
+def with_routes_of(drives: Sequence[Drive], leg: LegDomain) -> LegDomain:
+    """The leg with the routes of those drives too that join the same tracks as one of its own."""
+    pairs = {(route.origin, route.destination) for route in leg.routes}
+    more = [drive.route for drive in drives if (drive.route.origin, drive.route.destination) in pairs]
+    return evolve(leg, routes=tuple(dict.fromkeys([*leg.routes, *more])))
+
+
+def as_it_was(instance: Instance, train: Train, was: Itinerary, targets: Sequence[Target]) -> TrainDomain:
+    """The train makes the same drives at the same times, and is serviced and reversed in between."""
+    return TrainDomain(
+        starts=(was.visits[0].track,),
+        legs=tuple(map(fixed_leg, was.drives)),
+        window=Period(instance.scenario.start, instance.scenario.end),
+        targets=tuple(targets),
+        late=(was.late, was.late),
+        droppable={job.task for job in train.jobs} - {work.task for work in was.works},
+    )
 
 
 def kept(instance: Instance, train: Train, was: Itinerary, life: Period, slide: int) -> TrainDomain:
@@ -55,7 +81,7 @@ def _parallel(instance: Instance, train: Train, route: Route) -> tuple[Route, ..
     others = [other for other in found if other.mirrors == route.mirrors]
     same_ends = [other for other in others if (other.exit, other.entry) == (route.exit, route.entry)]
     straight = [other for other in simplest(others) if other.reversals < route.reversals]
-    return tuple(dict.fromkeys([route, *simplest(same_ends)[:_ROUTES_EACH], *straight[:_ROUTES_EACH]]))
+    return tuple(dict.fromkeys([route, *simplest(same_ends)[: DOMAINS.routes], *straight[: DOMAINS.routes]]))
 
 
 def layered(
@@ -99,8 +125,8 @@ def _some_routes(routes: list[Route], rng: Random) -> list[Route]:
     some = []
     for mirrors in (False, True):
         best = simplest([route for route in routes if route.mirrors == mirrors])
-        some += best if len(best) <= _ROUTES_EACH else rng.sample(best, _ROUTES_EACH)
+        some += best if len(best) <= DOMAINS.routes else rng.sample(best, DOMAINS.routes)
     detours = simplest([route for route in routes if route not in some])
-    if detours and rng.random() < _DETOUR_CHANCE:
+    if detours and rng.random() < DOMAINS.detour:
         some.append(rng.choice(detours))
     return some

@@ -16,14 +16,11 @@ from cpshunt.passenger.cpsat.block.domain import Domain, LegDomain, TrainDomain
 from cpshunt.passenger.cpsat.block.switches import MEMORY
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Passer, Sink, Target, Train
-from cpshunt.passenger.lns.domains import SLIDE_SECONDS, kept
-from cpshunt.passenger.lns.guide import Guide
-from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, delays, placed_blocks
-
-_MOST_RETIMED = 10
-_NEAR_SECONDS = 600
-_PLATFORM_SECONDS = 1200
-"""For a reversal and a drive, beyond the time for which a train may stand at its platform."""
+from cpshunt.passenger.lns.domains import fixed_leg, kept
+from cpshunt.passenger.lns.restricted import Restricting
+from cpshunt.passenger.params import DOMAINS
+from cpshunt.passenger.restrictions import Restrictions
+from cpshunt.passenger.schedule import Itinerary, Schedule, delays, joints_of, placed_blocks
 
 
 def life_of(block: Block, target: Target, late: int = 0) -> Period:
@@ -34,17 +31,21 @@ def around(
     instance: Instance,
     schedule: Schedule,
     freed: Mapping[Train, TrainDomain],
-    guide: Guide,
+    restrictions: Restrictions,
+    rng: Random,
     *,
     calm: bool = False,
     brisk: bool = True,
 ) -> Domain:
-    """The freed trains and their surroundings, each with the freedom that the guide leaves it.
+    """The freed trains and their surroundings, each with the domain that the restrictions leave it.
 
     If it is `calm`, other drives slide only about the times at which the freed trains come, go and drive,
     and other services hardly. If it is `brisk`, trains do not linger at the platforms of a station.
     """
-    trains = {train: guide.freedom(train, freedom, freed=True) for train, freedom in freed.items()}
+    trains = {
+        train: Restricting(instance, restrictions, train, rng).freed(freedom)
+        for train, freedom in freed.items()
+    }
     window = _window(instance, schedule, trains)
     moments = sorted(time for train, freedom in trains.items() for time in _moments(train, freedom))
     near, rest = _divide(instance, schedule, _reach(instance, window))
@@ -52,15 +53,17 @@ def around(
         if train in rest:
             trains[train] = kept(instance, train, was, _life(instance, train, was), 0)
         elif train not in trains:
-            freedom = kept(instance, train, was, _life(instance, train, was), SLIDE_SECONDS)
+            freedom = kept(instance, train, was, _life(instance, train, was), DOMAINS.slide_seconds)
             if calm:
                 legs = tuple(_calmed(leg, moments) for leg in freedom.legs)
-                freedom = evolve(freedom, legs=legs, works_slide=_NEAR_SECONDS)
-            trains[train] = guide.freedom(train, freedom, freed=False)
+                freedom = evolve(freedom, legs=legs, works_slide=DOMAINS.near_seconds)
+            trains[train] = Restricting(instance, restrictions, train, rng).kept(freedom)
     if brisk and instance.platforms:
         trains = {train: _brisk(instance, train, freedom) for train, freedom in trains.items()}
     confined = {train: _confined(freedom, window) for train, freedom in trains.items()}
-    return Domain(trains=confined, window=window, rest=rest, delays=delays(schedule))
+    return Domain(
+        trains=confined, window=window, rest=rest, delays=delays(schedule), restrictions=restrictions
+    )
 
 
 def _moments(train: Train, freedom: TrainDomain) -> Iterator[int]:
@@ -73,8 +76,8 @@ def _moments(train: Train, freedom: TrainDomain) -> Iterator[int]:
 def _calmed(leg: LegDomain, moments: Sequence[int]) -> LegDomain:
     if leg.was is None:
         return leg
-    near = Period(leg.was.start, leg.was.end).widened(_NEAR_SECONDS)
-    return leg if any(near.meets(moment, moment) for moment in moments) else _fixed(leg.was)
+    near = Period(leg.was.start, leg.was.end).widened(DOMAINS.near_seconds)
+    return leg if any(near.meets(moment, moment) for moment in moments) else fixed_leg(leg.was)
 
 
 def _brisk(instance: Instance, train: Train, freedom: TrainDomain) -> TrainDomain:
@@ -91,19 +94,19 @@ def _brisk(instance: Instance, train: Train, freedom: TrainDomain) -> TrainDomai
     if legs and arrives and isinstance(train, Inbound | Block):
         source = train.source
         if source.stand and source.track not in instance.standing:
-            narrow(0, source.time, source.time + source.stand + _PLATFORM_SECONDS)
+            narrow(0, source.time, source.time + source.stand + DOMAINS.platform_seconds)
     sinks = [target.sink for target in freedom.targets]
     if isinstance(train, Block) and any(train.is_coupled(target) for target in freedom.targets):
         sinks = []
     elif isinstance(train, Outbound):
         sinks = [train.sink]
     if legs and sinks and all(sink.stand and sink.track not in instance.standing for sink in sinks):
-        narrow(-1, min(sink.time - sink.stand for sink in sinks) - _PLATFORM_SECONDS, instance.scenario.end)
+        narrow(
+            -1,
+            min(sink.time - sink.stand for sink in sinks) - DOMAINS.platform_seconds,
+            instance.scenario.end,
+        )
     return evolve(freedom, legs=tuple(legs), brisk=True)
-
-
-def _fixed(drive: Drive) -> LegDomain:
-    return LegDomain((drive.route,), Period(drive.start, drive.end), False, drive)
 
 
 def _window(instance: Instance, schedule: Schedule, freed: Mapping[Train, TrainDomain]) -> Period:
@@ -115,7 +118,7 @@ def _window(instance: Instance, schedule: Schedule, freed: Mapping[Train, TrainD
     first, last = instance.scenario.start, instance.scenario.end
     times = [time for life in lives for time in life]  # a departure may be due before its block arrives
     start, end = min(times, default=first), max(times, default=last)
-    return Period(max(first, start - SLIDE_SECONDS), min(last, end + SLIDE_SECONDS))
+    return Period(max(first, start - DOMAINS.slide_seconds), min(last, end + DOMAINS.slide_seconds))
 
 
 def _life(instance: Instance, train: Train, was: Itinerary) -> Period:
@@ -149,16 +152,9 @@ def _divide(instance: Instance, schedule: Schedule, reach: Period) -> tuple[Sche
     return near, rest
 
 
-def joints_of(instance: Instance, block: Block, targets: Iterable[Target]) -> Iterator[Inbound | Outbound]:
-    """The train that the block is cut from, and those that it is coupled into."""
-    if block.is_cut:
-        yield instance.inbound[block.source]
-    yield from (instance.outbound[target.sink] for target in targets if block.is_coupled(target))
-
-
 def _confined(freedom: TrainDomain, window: Period) -> TrainDomain:
     legs = tuple(
-        _fixed(leg.was)
+        fixed_leg(leg.was)
         if leg.was and not window.holds(leg.was.start, leg.was.end)
         else LegDomain(leg.routes, leg.window.within(window), leg.optional, leg.was)
         for leg in freedom.legs
@@ -183,7 +179,7 @@ def in_the_way(instance: Instance, domain: Domain, blocks: Iterable[Block], rng:
         sinks: list[Sink] = [target.sink for target in domain.trains[block].targets if target.sink.exit]
         periods += [Period(block.source.time, block.source.time + block.source.stand)]
         periods += [Period(sink.time - sink.stand, sink.time) for sink in sinks]
-    near = [period.widened(_NEAR_SECONDS) for period in periods]
+    near = [period.widened(DOMAINS.near_seconds) for period in periods]
     delayable = (train for train in instance.passers.values() if train.passing.most_delay_seconds)
     return _some(
         instance, domain, (t for t in delayable if any(p.meets(t.start, t.latest_end) for p in near)), rng
@@ -194,4 +190,4 @@ def _some(instance: Instance, domain: Domain, trains: Iterable[Passer], rng: Ran
     """Of those that run within the window."""
     first, last = instance.scenario.start, instance.scenario.end
     inside = [t for t in trains if not domain.is_settled(max(first, t.start), min(last, t.latest_end))]
-    return inside if len(inside) <= _MOST_RETIMED else rng.sample(inside, _MOST_RETIMED)
+    return inside if len(inside) <= DOMAINS.most_retimed else rng.sample(inside, DOMAINS.most_retimed)

@@ -1,26 +1,29 @@
-"""Small cases go to CP-SAT whole, with more drives for each train in each round."""
+"""The whole block model given to CP-SAT at once, with more drives for each train in each round."""
 
 from __future__ import annotations
+
+from collections.abc import Iterator
+from random import Random
+from typing import Any
 
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Values
-from cpshunt.engine.improver import Best
+from cpshunt.engine.incumbent import Incumbent
 from cpshunt.passenger.cpsat.block.build import build, read_schedule
+from cpshunt.passenger.cpsat.block.domain import Domain
 from cpshunt.passenger.cpsat.block.variables import COST_SCALE
 from cpshunt.passenger.cpsat.block.whole import whole_domain
 from cpshunt.passenger.instance import Instance
-from cpshunt.passenger.lns.improvement import scored
+from cpshunt.passenger.params import WHOLE
+from cpshunt.passenger.restrictions import UNRESTRICTED
 from cpshunt.passenger.schedule import Schedule
-
-_ROUNDS = (2, 3, 4)
-_LARGEST = 2500
-_BUILDING = 0.01
 
 LIMITS = (
     "The model has no plan within its limits. Each train is split once and coupled once, is serviced before "
-    f"it is coupled, and drives at most {_ROUNDS[-1]} times in between (once more for each task), by one of "
-    "the best few routes. It takes at least a second for each action and between its arrival and departure, "
+    f"it is coupled, and drives at most {WHOLE.drives[-1]} times in between (once more for each task), "
+    "by one of the best few routes. It takes at least a second for each action and between its arrival and "
+    "departure, "
     "and is timed by its slowest unit. Some working rules are read a little more strictly than the checker "
     "does: a saw movement holds its driver and tracks throughout, a move holds the track that it leaves, and "
     "walks, breaks and switches may get more time than they need. Try --exact if the scenario is tiny."
@@ -28,33 +31,52 @@ LIMITS = (
 
 
 class WholeSearch:
-    """Once it `is_exhausted`, the model has nothing better than the best plan, or no plan at all."""
+    """Once it `is_exhausted`, the model has nothing better than the incumbent, or no schedule at all."""
 
-    def __init__(self, instance: Instance, best: Best[Schedule], control: Control, seed: int) -> None:
-        self._instance, self._best, self._control, self._seed = instance, best, control, seed
-        self._rounds = list(_ROUNDS)
+    def __init__(
+        self, instance: Instance, incumbent: Incumbent[Schedule, Any], control: Control, seed: str
+    ) -> None:
+        self._instance, self._incumbent, self._control = instance, incumbent, control
+        self._seed, self._rounds = Random(seed).getrandbits(31), list(WHOLE.drives)
 
     @property
     def is_exhausted(self) -> bool:
         return not self._rounds
 
     def step(self, work: float) -> float | None:
-        """Work on the present round, and return the work that it took; None if there is no round to do."""
-        instance, control, best = self._instance, self._control, self._best
-        domain = whole_domain(instance, self._rounds[0], largest=_LARGEST) if self._rounds else None
+        """Work on the present round of a small scenario, and return the work that it took.
+
+        None if there is no round to do, or its model would be too large.
+        """
+        domain = (
+            whole_domain(self._instance, self._rounds[0], largest=WHOLE.largest) if self._rounds else None
+        )
         if domain is None:
             return None
-        model = build(instance, domain, control)
-
-        def offer(values: Values) -> None:
-            best.offer(scored(instance, read_schedule(model, values)))
-
-        cheaper = best.current.cost * COST_SCALE - 1 if best.current else None
-        problem = model.formula.to_cp_model(cost_at_most=cheaper)
-        answer = cpsat.run(problem, control, seed=self._seed, work=work, on_solution=offer)
+        problem, answer = self._solve(domain, work)
         if not answer.finished or not (
-            best.current or cpsat.confirm_infeasible(problem, control, work=4 * work)
+            self._incumbent.current or cpsat.confirm_infeasible(problem, self._control, work=4 * work)
         ):
             return work
         self._rounds.pop(0)
-        return min(work / 2, answer.work + _BUILDING)
+        return min(work / 2, answer.work + WHOLE.work_of_building)
+
+    def baseline(self) -> Iterator[float]:
+        """Solve each model to the end, however large: what the search is measured against."""
+        for drives in WHOLE.baseline_drives:
+            if domain := whole_domain(self._instance, drives, largest=WHOLE.baseline_largest):
+                yield self._solve(domain, None)[1].work
+
+    def _solve(self, domain: Domain, work: float | None) -> tuple[cpsat.Model, cpsat.Answer]:
+        instance, incumbent, model = (
+            self._instance,
+            self._incumbent,
+            build(self._instance, domain, self._control),
+        )
+
+        def offer(values: Values) -> None:
+            incumbent.offer(UNRESTRICTED.scored(instance, read_schedule(model, values)))
+
+        cheaper = incumbent.current.cost * COST_SCALE - 1 if incumbent.current else None
+        problem = model.formula.to_cp_model(cost_at_most=cheaper)
+        return problem, cpsat.run(problem, self._control, seed=self._seed, work=work, on_solution=offer)

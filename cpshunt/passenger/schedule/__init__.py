@@ -1,9 +1,9 @@
-"""A solution of the model: a conflict-free timetable for some or all of the blocks."""
+"""The one form in which the searches hold a plan: an itinerary for each train, or for some of them."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TypeAlias
 
 from attrs import frozen
@@ -11,6 +11,7 @@ from attrs import frozen
 from cpshunt.clock import Period
 from cpshunt.passenger.data.cost import driving_seconds
 from cpshunt.passenger.data.yard import Side, Yard
+from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.routes import Route
 from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Passer, Sink, Source, Target, Train
 
@@ -62,17 +63,28 @@ class Itinerary:
 
     visits: tuple[Visit, ...]
     drives: tuple[Drive, ...]
-    heading: Side
-    flipped: bool
-    position: int
-    joint: Period | None
-    target: Target | None
+    heading: Side = Side.A
+    flipped: bool = False
+    position: int = 0
+    joint: Period | None = None
+    target: Target | None = None
     late: int = 0
     crew: str | None = None
 
     @property
     def works(self) -> list[Work]:
         return [work for visit in self.visits for work in visit.works]
+
+    @property
+    def tracks(self) -> list[str]:
+        return [visit.track for visit in self.visits]
+
+    def ends_in(self, sink: Sink) -> bool:
+        """Whether the block goes to this sink. A plan does not say which final train of a track it is."""
+        if self.target is None:
+            return False
+        own = self.target.sink
+        return sink is own if sink.exit or own.exit else sink.track == own.track
 
 
 Schedule: TypeAlias = Mapping[Train, Itinerary]
@@ -84,6 +96,47 @@ def placed_blocks(schedule: Schedule) -> dict[Block, Target]:
         for train, itinerary in schedule.items()
         if isinstance(train, Block) and itinerary.target
     }
+
+
+def joints_of(instance: Instance, block: Block, targets: Iterable[Target]) -> Iterator[Inbound | Outbound]:
+    """The train that the block is cut from, and those that it is coupled into."""
+    if block.is_cut:
+        yield instance.inbound[block.source]
+    yield from (instance.outbound[target.sink] for target in targets if block.is_coupled(target))
+
+
+def leaves_as(train: Train, itinerary: Itinerary) -> Sink | None:
+    """The sink in which the train itself ends. None if it is split or coupled, or has no target."""
+    if isinstance(train, Block) and itinerary.target and not train.is_coupled(itinerary.target):
+        return itinerary.target.sink
+    return train.sink if isinstance(train, Outbound) else None
+
+
+def is_complete(train: Train, itinerary: Itinerary) -> bool:
+    """Whether the itinerary goes on to the train's split, its coupling or the track of its sink."""
+    if sink := leaves_as(train, itinerary):
+        return sink.anywhere or sink.track == itinerary.visits[-1].track
+    return isinstance(train, Passer) or bool(itinerary.joint or itinerary.target)
+
+
+def units_of(schedule: Schedule, train: Train) -> set[str]:
+    """Those of an outbound train depend on the matching."""
+    trains = [train]
+    if isinstance(train, Outbound):
+        trains = [block for block, target in placed_blocks(schedule).items() if target.sink is train.sink]
+    return {unit.name for each in trains for unit in each.units}
+
+
+def left_out(instance: Instance, schedule: Schedule) -> list[Source]:
+    """The arrivals and initial trains with a unit that is in no block of the schedule."""
+    placed = Counter(block.source for block in placed_blocks(schedule) for _ in block.units)
+    return [source for source in instance.sources if placed[source] < len(source.units)]
+
+
+def unserved(instance: Instance, schedule: Schedule) -> list[Sink]:
+    """The departures and final trains with a slot that no block fills."""
+    filled = Counter(target.sink for block, target in placed_blocks(schedule).items() for _ in block.units)
+    return [sink for sink in instance.sinks if filled[sink] < len(sink.slots)]
 
 
 def suited_to(schedule: Schedule, matching: Mapping[Block, Target]) -> Schedule:
@@ -112,9 +165,7 @@ def delays(schedule: Schedule) -> dict[Passer, int]:
 
 def delayed(seconds: int) -> Itinerary:
     """The itinerary of a passing train."""
-    return Itinerary(
-        visits=(), drives=(), heading=Side.A, flipped=False, position=0, joint=None, target=None, late=seconds
-    )
+    return Itinerary(visits=(), drives=(), late=seconds)
 
 
 def move_times(yard: Yard, train: Train, drive: Drive) -> list[Period]:

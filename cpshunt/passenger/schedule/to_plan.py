@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-from attrs import define
+from attrs import define, evolve
 
+from cpshunt.passenger.check import Verdict, check
 from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
+from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Passer, Sink, Train
@@ -40,6 +42,15 @@ class _Standing:
 
 def to_plan(instance: Instance, schedule: Schedule) -> Plan:
     return _Writer(instance, schedule).plan()
+
+
+def check_unplaced(scenario: Scenario, plan: Plan) -> Verdict:
+    """Check by all rules but `positions`, as a schedule does not say where along a track a train stands."""
+    return check(evolve(scenario, rules=evolve(scenario.rules, positions=False)), plan)
+
+
+def is_valid(instance: Instance, schedule: Schedule) -> bool:
+    return check_unplaced(instance.scenario, to_plan(instance, schedule)).valid
 
 
 class _Writer:

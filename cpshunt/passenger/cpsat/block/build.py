@@ -5,14 +5,17 @@ from __future__ import annotations
 from attrs import evolve
 
 from cpshunt.clock import Period
+from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Values
+from cpshunt.passenger.cpsat.block.changes import add_change_prices
 from cpshunt.passenger.cpsat.block.claims import add_claims
 from cpshunt.passenger.cpsat.block.composition import add_trains
 from cpshunt.passenger.cpsat.block.domain import Domain
 from cpshunt.passenger.cpsat.block.occupations import add_occupations
 from cpshunt.passenger.cpsat.block.quiet import add_quiet_hours
 from cpshunt.passenger.cpsat.block.reservations import add_reservations
+from cpshunt.passenger.cpsat.block.restricted import add_restrictions
 from cpshunt.passenger.cpsat.block.services import add_services
 from cpshunt.passenger.cpsat.block.staffing import add_staffing
 from cpshunt.passenger.cpsat.block.standing import add_standing
@@ -22,6 +25,7 @@ from cpshunt.passenger.cpsat.block.variables import COST_SCALE, Duty, Leg, Life,
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Outbound, Train
+from cpshunt.passenger.params import TURNS
 from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, Visit, Work, delayed
 
 
@@ -39,6 +43,8 @@ def build(instance: Instance, domain: Domain, control: Control) -> Model:
         add_switches,
         add_reservations,
         _share_driver,
+        add_restrictions,
+        add_change_prices,
     ):
         control.raise_if_stopped()
         add(model)
@@ -53,6 +59,11 @@ def objective_of(schedule: Schedule, cost: int) -> int:
     """What the model charges for these trains, which have this cost."""
     turns = sum(visit.turn is not None for itinerary in schedule.values() for visit in itinerary.visits)
     return cost * COST_SCALE + turns
+
+
+def work_of(problem: cpsat.Model, answer: cpsat.Answer) -> float:
+    """The solver's work, and what building the model is worth in the same units."""
+    return answer.work + TURNS.work_per_model + TURNS.work_per_variable * len(problem.proto.variables)
 
 
 def read_schedule(model: Model, values: Values) -> Schedule:

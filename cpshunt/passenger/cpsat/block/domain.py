@@ -9,6 +9,7 @@ from attrs import evolve, field, frozen
 from cpshunt.clock import Period
 from cpshunt.passenger.instance.routes import Route
 from cpshunt.passenger.instance.trains import Passer, Sink, Source, Target, Train
+from cpshunt.passenger.restrictions import UNRESTRICTED, Restrictions
 from cpshunt.passenger.schedule import Drive, Itinerary, Schedule
 
 
@@ -35,7 +36,7 @@ class TrainDomain:
     """What one train may do: begin on one of `starts`, and take its `legs` in order.
 
     A split or coupling lies within `window`. With `in_turn`, only the last legs may be left out, which
-    loses nothing where all legs offer the same routes. `rents` price a long stay on a track.
+    loses nothing where all legs offer the same routes. `blocking_penalties` price a long stay on a track.
 
     Where the weights allow such things, its departure is `late` by so many seconds, least and most, and it
     may leave the required tasks named in `droppable` undone; None is any.
@@ -49,7 +50,7 @@ class TrainDomain:
     window: Period
     targets: tuple[Target, ...] = ()
     in_turn: bool = False
-    rents: Mapping[str, int] = field(factory=dict)
+    blocking_penalties: Mapping[str, int] = field(factory=dict)
     was: Itinerary | None = None
     late: tuple[int, int] = (0, 0)
     droppable: Collection[str] | None = None
@@ -84,6 +85,7 @@ class Domain:
     delays: Mapping[Passer, int] = field(factory=dict)
     retimed: Collection[Passer] = ()
     inherited: bool = False
+    restrictions: Restrictions = UNRESTRICTED
 
     def is_settled(self, start: int, end: int) -> bool:
         """Whether something that happened in this period must stay as it was."""

@@ -48,6 +48,8 @@ def visits_before(model: Model, life: Life) -> dict[Stay, Visit]:
 
 def _add_service(model: Model, life: Life, job: Job) -> ServiceChoice | None:
     formula, instance = model.formula, model.instance
+    if model.domain.restrictions.leaves_undone(life.train, job.task):
+        return None
     was = model.domain.trains[life.train].was
     work = next((work for work in was.works if work.task == job.task), None) if was else None
     home = next((stay for stay, visit in visits_before(model, life).items() if work in visit.works), None)
@@ -126,6 +128,7 @@ def service_tracks(model: Model, service: ServiceChoice) -> dict[str, Literal]:
 def _is_due(model: Model, life: Life, job: Job) -> bool:
     droppable = model.domain.trains[life.train].droppable
     forbidden = job.required and droppable is not None and job.task not in droppable
+    forbidden &= not model.domain.restrictions.leaves_undone(life.train, job.task)
     return forbidden or model.instance.price_undone(job) is None
 
 

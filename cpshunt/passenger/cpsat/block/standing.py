@@ -123,14 +123,14 @@ def _size_if(model: Model, chosen: Literal, size: Integer) -> Integer:
 
 
 def _charge_rent(model: Model, life: Life, stay: Stay) -> None:
-    formula, rents = model.formula, model.domain.trains[life.train].rents
+    formula, blocking_penalties = model.formula, model.domain.trains[life.train].blocking_penalties
     by_terms = defaultdict(list)
     for track, here in stay.occupies.items():
-        if rents.get(track) and here != FALSE:
+        if blocking_penalties.get(track) and here != FALSE:
             jobs = [
                 job for job in life.train.jobs if track in model.instance.workplaces(life.train, job.task)
             ]
-            by_terms[sum(job.seconds for job in jobs), rents[track]].append(here)
+            by_terms[sum(job.seconds for job in jobs), blocking_penalties[track]].append(here)
     for (work, rent), literals in by_terms.items():
         pays = formula.boolean()
         model.charge(pays, rent)

@@ -1,1 +1,1 @@
-"""Planning from an earlier plan, with a frozen past and pins. Importing this loads no solver."""
+"""Planning from an earlier plan, with a frozen past and pins. It starts in `search.py`."""

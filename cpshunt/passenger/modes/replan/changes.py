@@ -10,7 +10,7 @@ from cpshunt.clock import clock, span
 from cpshunt.engine.result import Change
 from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Service, Shift, Split
 from cpshunt.passenger.data.scenario import Scenario
-from cpshunt.passenger.modes.replan.pins import departures_of
+from cpshunt.passenger.schedule.from_plan import departures_of
 
 
 class Difference(NamedTuple):
@@ -36,7 +36,7 @@ def purpose(action: Action) -> Hashable:
     )
 
 
-def deed(action: Action) -> Hashable:
+def substance(action: Action) -> Hashable:
     """The same for two actions that differ only in their times, crews and offsets."""
     detail: Hashable = None
     match action:
@@ -50,7 +50,7 @@ def deed(action: Action) -> Hashable:
 
 
 def _with_times(action: Action) -> Hashable:
-    return deed(action), action.start, action.end
+    return substance(action), action.start, action.end
 
 
 def _everything(action: Action) -> Hashable:
@@ -60,7 +60,12 @@ def _everything(action: Action) -> Hashable:
 def differences(earlier: Sequence[Action], later: Sequence[Action]) -> list[Difference]:
     """Pairs off the actions that are most alike first. The order in which units are listed is no change."""
     old, new, found = list(earlier), list(later), []
-    for kind, key in (("", _everything), ("altered", _with_times), ("retimed", deed), ("altered", purpose)):
+    for kind, key in (
+        ("", _everything),
+        ("altered", _with_times),
+        ("retimed", substance),
+        ("altered", purpose),
+    ):
         pairs, old, new = _pair_off(old, new, key)
         found += [Difference(kind, before, after) for before, after in pairs if kind]
     found += [Difference("dropped", action, None) for action in old]

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator
 
 from cpshunt.errors import InputError
 from cpshunt.passenger.data.plan import Arrive, Depart, Move, Plan
-from cpshunt.passenger.data.scenario import Arrival, Departure, InitialTrain, Scenario, Unit
+from cpshunt.passenger.data.scenario import Arrival, InitialTrain, Scenario, Unit
 from cpshunt.passenger.request import Pin
+from cpshunt.passenger.schedule.from_plan import departures_of
 from cpshunt.wording import suggestion
 
 
@@ -86,28 +87,6 @@ def _units_by_name(scenario: Scenario) -> dict[str, tuple[Unit, ...]]:
     """What each name in a pin stands for. A unit wins over a train of the same name."""
     trains: tuple[InitialTrain | Arrival, ...] = (*scenario.initial, *scenario.arrivals)
     return {train.name: train.units for train in trains} | {unit.name: (unit,) for unit in scenario.units}
-
-
-def departures_of(scenario: Scenario, plan: Plan) -> dict[Depart, Departure]:
-    """The departure that each train leaves as, or was meant to before the timetable changed."""
-    types = {unit.name: unit.type.name for unit in scenario.units}
-    pairs = [
-        (action, departure)
-        for action in plan.actions
-        if isinstance(action, Depart)
-        for departure in scenario.departures
-        if action.departure in (None, departure.name)
-        and sorted(types.get(u, "") for u in action.units) == sorted(s.type.name for s in departure.slots)
-        and all(slot.unit in (None, *action.units) for slot in departure.slots)
-    ]
-    pairs.sort(key=lambda p: (p[0].departure is None, abs(p[0].start - p[1].time), p[0].track != p[1].track))
-    found: dict[Depart, Departure] = {}
-    taken = set(plan.cancelled)
-    for action, departure in pairs:
-        if action not in found and departure.name not in taken:
-            found[action] = departure
-            taken.add(departure.name)
-    return found
 
 
 def _longest_stops(scenario: Scenario, plan: Plan, unit: str) -> set[str]:

@@ -1,177 +1,151 @@
-"""The steps of a repair: save what holds, mend around the faults, insert what is missing, and polish."""
+"""Replanning: the one search, restricted by the past and the pins, with a price on every change."""
 
 from __future__ import annotations
 
-import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
-from itertools import islice
-from random import Random
+from collections.abc import Callable, Iterator
 
+from attrs import evolve
+
+from cpshunt.clock import clock
 from cpshunt.engine.control import Control
-from cpshunt.engine.improver import Best, Improver, Scored, one_step
-from cpshunt.engine.result import Effort
-from cpshunt.passenger.attempt import patience
+from cpshunt.engine.incumbent import Checked, Incumbent, totals
+from cpshunt.engine.result import Effort, Reason, Result, Stop
+from cpshunt.passenger.check.wording import subject
 from cpshunt.passenger.data.plan import Depart, Plan
-from cpshunt.passenger.instance.trains import Train
-from cpshunt.passenger.lns.geography import Geography
-from cpshunt.passenger.lns.improvement import MOST_BLOCKS, neighbourhoods, scored
-from cpshunt.passenger.lns.insertion import Inserter
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.lns.construction import BY_MENDING
 from cpshunt.passenger.modes.replan.assembly import assemble
-from cpshunt.passenger.modes.replan.changes import Difference, differences
-from cpshunt.passenger.modes.replan.course import Course, read_courses
-from cpshunt.passenger.modes.replan.earlier import Earlier, served
-from cpshunt.passenger.modes.replan.mending import around_changes, around_faults
+from cpshunt.passenger.modes.replan.changes import changes, differences
+from cpshunt.passenger.modes.replan.finish import Finisher
 from cpshunt.passenger.modes.replan.past import Past
 from cpshunt.passenger.modes.replan.pins import Pins
-from cpshunt.passenger.modes.replan.prices import Prices, is_chosen
-from cpshunt.passenger.modes.replan.salvage import old_matching, salvage
-from cpshunt.passenger.modes.replan.steering import Steering
-from cpshunt.passenger.modes.replan.window import Window, WindowStep
-from cpshunt.passenger.schedule import Schedule, placed_blocks
-from cpshunt.passenger.schedule.to_plan import to_plan
-
-_WORK = 0.05
-_WINDOWS = 12
-_MOST_LOST = 8
-_WINDOW_CHANCE = 0.6
-_FIRST_INSERTIONS = 4
-_PATIENCE = 12
-"""Steps without a gain. It is multiplied while the plan has late or cancelled trains that it did not have."""
+from cpshunt.passenger.modes.replan.restrict import Earlier, served
+from cpshunt.passenger.modes.replan.resumption import Resumption
+from cpshunt.passenger.params import WINDOWS
+from cpshunt.passenger.request import Request
+from cpshunt.passenger.schedule import left_out
+from cpshunt.passenger.search import Options, Search
 
 
-class Search:
-    """Each step yields its effort. `accept` gets every better plan, and returns whether it is right."""
+def replan(instance: Instance, control: Control, options: Options, request: Request) -> Result[Plan]:
+    """A valid plan that is close to the earlier one, if any, and keeps to the past and the pins.
 
-    def __init__(
-        self,
-        earlier: Earlier,
-        pins: Pins,
-        prices: Prices | None,
-        control: Control,
-        rng: Random,
-        accept: Callable[[Plan], bool],
-    ) -> None:
-        self._earlier, self._instance, self._prices = earlier, earlier.instance, prices
-        self._control, self._rng, self._accept = control, rng, accept
-        self._geography, self._guide = (
-            Geography(earlier.instance),
-            Steering(earlier, pins, prices, rng),
-        )
-        self._best: Best[Schedule] = Best(control, on_better=self._adopt)
-        self._matching = old_matching(earlier, self._geography, self._guide)
-        self._saved = salvage(earlier, self._geography, self._guide, control, rng.getrandbits(31))
-        kept = {unit.name for block in placed_blocks(self._saved) for unit in block.units}
-        self._lost = [unit.name for unit in self._instance.scenario.units if unit.name not in kept]
-        self._windows = around_faults(earlier.past, earlier.courses, self._lost, rng)
-        self._inserted = False
-        self.stuck = next((s.name for s in self._instance.sources if s.units[0].name in self._lost), None)
-        """The arrival, or train in the yard, that could last not be fitted in."""
-        self.has_no_matching = False
-        if not self._lost:
-            self._consider(self._saved)
+    Raises InputError if the pins or the past contradict the scenario.
+    """
+    result = _Replanning(instance, control, options, request).run()
+    if result.plan and request.earlier:
+        return evolve(result, changes=changes(instance.scenario, request.earlier, result.plan))
+    return result
 
-    @property
-    def has_plan(self) -> bool:
-        return self._best.current is not None
 
-    def round(self, number: int) -> Iterator[Effort]:
-        """Look for a first plan, starting from the earlier one. Each round takes longer than the last."""
-        for window in islice(self._windows, _WINDOWS if self._can_mend else 0):
-            if not self.has_plan:
-                yield self._step("mending", self._earlier.past.earlier, self._earlier.courses, window)
-        if not self.has_plan:
-            yield from self._insert((_FIRST_INSERTIONS + 2 * len(self._lost)) * 2**number)
+class _Replanning:
+    def __init__(self, instance: Instance, control: Control, options: Options, request: Request) -> None:
+        self._instance, self._control, self._options = instance, control, options
+        self._pins = Pins(instance.scenario, request.pins, has_earlier_plan=request.earlier is not None)
+        self._past = Past(instance.scenario, request.earlier, request.now, self._pins.whole)
+        self._past.refuse_contradictions()
+        self._finisher = Finisher(self._past, self._pins, control)
+        self._reason: Reason | None = None
 
-    @property
-    def _can_mend(self) -> bool:
-        """Every train must have a course to rejoin, and the faults must be few."""
-        matched = sum(len(block.units) for block in self._matching) == len(self._instance.scenario.units)
-        complete = all(course.complete for course in self._earlier.courses.values())
-        return matched and complete and len(self._lost) <= _MOST_LOST
-
-    def _insert(self, steps: int) -> Iterator[Effort]:
-        instance, geography, guide, matching = self._instance, self._geography, self._guide, self._matching
-        inserter = Inserter(
-            instance, geography, self._control, self._rng, guide, schedule=self._saved, matching=matching
-        )
-        self.has_no_matching = not inserter.unplaced and not inserter.is_complete
-        if inserter.is_complete:
-            self._consider(inserter.schedule)
-        for _ in range(steps):
-            if not (unplaced := inserter.unplaced):
-                break
-            self.stuck, began = inserter.troubles[0].source.name, time.monotonic()
-            inserter.step()
-            self._control.report(unplaced=inserter.unplaced)
-            if not inserter.unplaced:
-                self._inserted = True
-                self._consider(inserter.schedule)
-            yield one_step("inserting", unplaced - inserter.unplaced, began)
-
-    def polish(self) -> Iterator[Effort]:
-        """Until the plan stops improving. Steps that replan whole trains join in where they may help."""
+    def run(self) -> Result[Plan]:
+        past, control = self._past, self._control
+        if past.is_given and not past.violations and (same := self._finisher.checked(past.earlier)):
+            return evolve(self._result_of(same), stopped_by=Stop.PROOF)
         efforts: list[Effort] = []
-        choices = neighbourhoods(self._instance, self._geography, self._control, self._guide)
-        improver = Improver(self._best, choices, self._rng, largest=MOST_BLOCKS, tell=efforts.append)
-        idle = 0
-        while (best := self._best.current) and placed_blocks(best.solution):
-            plan = to_plan(self._instance, best.solution)
-            found = self._changes(best.solution)
-            concedes = self._concedes(plan, found)
-            if idle >= self._patience(concedes) or (self._prices and not found and not concedes):
-                return
-            if found and (self._rng.random() < _WINDOW_CHANCE or not (concedes or self._inserted)):
-                yield self._polish_window(plan, found)
-            else:
-                with suppress(_Refused):
-                    improver.step(best)
-                yield efforts.pop() if efforts else one_step("refused", 0, time.monotonic())
-            idle = 0 if self._gain_over(best) else idle + 1
+        stopped_by = Stop.STALL
+        for search in self._searches():
+            search.run()
+            result = search.incumbent.result()
+            efforts += result.statistics
+            # A conflict in the rest of a scenario says nothing of the whole.
+            if result.plan or (search.conflict and search.instance is self._instance):
+                return evolve(search.result(), statistics=totals(efforts))
+            self._reason = self._reason or self._obstacle(search)
+            if control.stopped_by or result.stopped_by is Stop.ITERATION_LIMIT:
+                stopped_by = result.stopped_by
+                break
+        else:
+            # The scenario may be impossible for a deeper reason. If not, any plan is better than none.
+            search = Search(self._instance, control, self._options.aside(first=True, iterations=None))
+            search.run()
+            if search.conflict:
+                return search.result()
+            if (plan := search.incumbent.plan) and (checked := self._finisher.checked(plan)):
+                return evolve(self._result_of(checked), statistics=totals(efforts))
+        stopped_by = control.stopped_by or stopped_by
+        return evolve(
+            self._result_of(None), reason=self._reason, stopped_by=stopped_by, statistics=totals(efforts)
+        )
 
-    def _patience(self, concedes: bool) -> int:
-        if self._prices is None:
-            return patience(self._instance.scenario)
-        return _PATIENCE * (4 if concedes else 1)
+    def _searches(self) -> Iterator[Search]:
+        """The whole scenario with its past, and if that fails the rest of it as a scenario of its own."""
+        yield from self._search(self._instance, self._past, lambda plan: plan)
+        if any(self._past.has_begun(action.start) for action in self._past.actions):
+            rest = Resumption(self._past)
+            yield from self._search(
+                Instance(rest.past.scenario, self._control.raise_if_stopped), rest.past, rest.joined
+            )
 
-    def _changes(self, schedule: Schedule) -> list[Difference]:
-        if self._prices is None:
-            return []
-        found = differences(self._earlier.past.earlier.actions, assemble(self._earlier, schedule).actions)
-        return list(filter(is_chosen, found))
+    def _search(self, instance: Instance, past: Past, joined: Callable[[Plan], Plan]) -> Iterator[Search]:
+        """None if the block model cannot express the past."""
+        control = self._control
+        earlier = control.call(lambda: Earlier(instance, past, self._pins))
+        if earlier and earlier.unread:
+            action = earlier.unread[0]
+            text = f"The model cannot keep {subject(action)} at {clock(action.start)} as it is."
+            self._reason = self._reason or Reason(text=text, tracks=(action.track,))
+        elif earlier and (restrictions := control.call(lambda: earlier.restrictions)):
 
-    def _concedes(self, plan: Plan, found: list[Difference]) -> bool:
-        """Whether it is later, or leaves more undone, than the earlier plan."""
-        cancels = not set(plan.cancelled) <= set(self._earlier.past.earlier.cancelled)
-        wanted = {(unit.name, task.name) for unit in self._instance.scenario.units for task in unit.tasks}
-        skips = bool((served(self._earlier.past.earlier) & wanted) - served(plan))
-        due = {departure.name: departure.time for departure in self._instance.scenario.departures}
-        late = any(isinstance(a, Depart) and a.start > due.get(a.departure or "", a.start) for *_, a in found)
-        return self._prices is not None and (cancels or skips or late)
+            def on_plan(plan: Plan, cost: int) -> None:
+                if past.is_given:
+                    search.incumbent.patience = self._patience(plan)
+                if self._options.on_plan:
+                    self._options.on_plan(plan, cost)
 
-    def _polish_window(self, plan: Plan, found: list[Difference]) -> Effort:
-        past = self._earlier.past
-        courses = read_courses(self._instance, Past(past.scenario, plan, past.now, ()))
-        return self._step("polishing", plan, courses, around_changes(past, courses, found, self._rng))
+            search = Search(
+                instance,
+                control,
+                evolve(
+                    self._options, on_plan=on_plan, seconds_to_plan=WINDOWS.share_of_time * control.remaining
+                ),
+                restrictions,
+                lambda schedule: self._finisher.finished(
+                    joined(assemble(instance, past, restrictions, schedule))
+                ),
+            )
+            yield search
 
-    def _step(self, name: str, plan: Plan, courses: Mapping[Train, Course], window: Window) -> Effort:
-        began, best = time.monotonic(), self._best.current
-        step = WindowStep(self._earlier, self._guide, plan, courses, window, self._rng)
-        if schedule := step.solve(self._control, _WORK, below=best.cost if best else None):
-            self._consider(schedule)
-        return one_step(name, self._gain_over(best) if best else len(self._lost) * self.has_plan, began)
+    def _patience(self, plan: Plan) -> int:
+        """More while the plan is later, or leaves more undone, than the earlier one."""
+        scenario, earlier = self._instance.scenario, self._past.earlier
+        wanted = {(unit.name, task.name) for unit in scenario.units for task in unit.tasks}
+        due = {departure.name: departure.time for departure in scenario.departures}
+        new = [each.after for each in differences(earlier.actions, plan.actions) if each.after]
+        is_later = any(isinstance(a, Depart) and a.start > due.get(a.departure or "", a.start) for a in new)
+        does_less = not set(plan.cancelled) <= set(earlier.cancelled) or (served(earlier) & wanted) - served(
+            plan
+        )
+        return WINDOWS.patience * (4 if is_later or does_less else bool(new))
 
-    def _gain_over(self, before: Scored[Schedule]) -> int:
-        return before.cost - (self._best.current or before).cost
+    def _obstacle(self, search: Search) -> Reason | None:
+        """What stood in the way of a search that has found neither a plan nor a proof."""
+        past = [f"what began before {clock(self._past.now)}"] if self._past.has_now else []
+        fixed = " and ".join(past + (["the pins"] if self._pins else [])) or "the other trains"
+        result, partial = search.incumbent.result(), search.incumbent.partial
+        if search.incumbent.current:
+            return None
+        if result.stopped_by is Stop.STALL and all(e.neighbourhood == BY_MENDING for e in result.statistics):
+            return Reason(text=f"No matching of units to departures was found that fits in with {fixed}.")
+        if partial is None:
+            return None
+        name = left_out(search.instance, partial.solution)[0].name
+        arrivals = tuple(a.name for a in self._instance.scenario.arrivals if a.name == name)
+        return Reason(text=f"No way was found to fit {name} in with {fixed}.", arrivals=arrivals)
 
-    def _consider(self, schedule: Schedule) -> None:
-        with suppress(_Refused):
-            self._best.offer(scored(self._instance, schedule, self._guide))
-
-    def _adopt(self, found: Scored[Schedule]) -> None:
-        if not self._accept(assemble(self._earlier, found.solution)):
-            raise _Refused
-
-
-class _Refused(Exception):
-    """The model only comes close to some of what other people's plans do, and this time not close enough."""
+    def _result_of(self, checked: Checked[Plan] | None) -> Result[Plan]:
+        """For a plan that no restricted search has found, or for none."""
+        on_plan = self._options.on_plan or (lambda plan, cost: None)
+        incumbent: Incumbent[None, Plan] = Incumbent(self._control, lambda _: None, on_plan=on_plan)
+        if checked:
+            incumbent.offer_plan(checked)
+        return incumbent.result()

@@ -13,23 +13,18 @@ import numpy as np
 from attrs import evolve, frozen
 
 from cpshunt.engine.control import Control, Nested
-from cpshunt.passenger.attempt import Attempt, Options
+from cpshunt.engine.result import Result, Status, Stop
 from cpshunt.passenger.check import check
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Plan, Service
 from cpshunt.passenger.data.scenario import Scenario, Unit
+from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.modes.robust.disturbance import Disturbance, Draws
 from cpshunt.passenger.modes.robust.execution import CriticalPaths, execute
 from cpshunt.passenger.modes.robust.partial_order import partial_order_schedule
 from cpshunt.passenger.modes.robust.retiming import brought_forward
-
-_RUNS = 4000
-_NEGLIGIBLE = 0.002
-"""A chance of a late departure that is not worth more work."""
-_FIRST_MARGIN, _MOST_MARGIN = 2.0, 8.0
-"""In mean overruns."""
-_TRIES_IN_THE_TIME = 4
-_MOST_IDLE_TRIES = 12
+from cpshunt.passenger.params import SLACK
+from cpshunt.passenger.search import Options, Search
 
 
 @frozen
@@ -42,30 +37,36 @@ class _Candidate:
     @property
     def score(self) -> float:
         """A tenth less risk is worth a tenth more cost."""
-        return (self.chance + _NEGLIGIBLE) * (self.cost + 1)
+        return (self.chance + SLACK.negligible) * (self.cost + 1)
 
 
-def with_slack(
-    scenario: Scenario,
-    plan: Plan,
-    control: Control,
-    *,
-    workers: int = 1,
-    seed: int = 0,
-    iterations: int | None = None,
-    disturbance: Disturbance | None = None,
-) -> Plan:
+def made_robust(scenario: Scenario, control: Control, options: Options, result: Result[Plan]) -> Result[Plan]:
+    """The `result`, with slack added to its plan."""
+    assert result.plan
+    plan = with_slack(scenario, result.plan, control, options)
+    cost = tally(scenario, plan).cost(scenario.weights)
+    if plan != result.plan and options.on_plan:
+        options.on_plan(plan, cost)
+    status = Status.OPTIMAL if cost == result.bound else Status.FEASIBLE
+    return evolve(
+        result, status=status, plan=plan, objective=cost, stopped_by=control.stopped_by or Stop.STALL
+    )
+
+
+def with_slack(scenario: Scenario, plan: Plan, control: Control, options: Options) -> Plan:
     """A checked plan that is no more likely to have a late departure than the valid `plan`.
 
     It cancels, delays and skips no more. The delays that it is chosen on are not those of `simulate`.
     """
-    search = _Search(scenario, plan, Draws(disturbance or Disturbance(), _RUNS, f"slack/{seed}"))
-    search.run(control, Options(workers=workers, seed=seed, first=True))
-    search.economise(control, Options(workers=workers, seed=seed, iterations=iterations))
-    return search.best.plan
+    margins = _Margins(scenario, plan, Draws(Disturbance(), SLACK.runs, f"slack/{options.seed}"))
+    margins.run(control, options.aside(first=True, iterations=None, whole=False))
+    margins.economise(control, options.aside(first=False, whole=False))
+    return margins.best.plan
 
 
-class _Search:
+class _Margins:
+    """Plans again with a margin on the tasks, and keeps the `best` balance of risk and cost."""
+
     def __init__(self, scenario: Scenario, plan: Plan, draws: Draws) -> None:
         self._scenario, self._draws = scenario, draws
         self.best = self._given = self._judged(plan)
@@ -74,22 +75,27 @@ class _Search:
 
     def run(self, control: Control, options: Options) -> None:
         """The margin grows while there are plans for it, and shrinks when none is found."""
-        margin, idle, patience = _FIRST_MARGIN, 0, control.remaining / _TRIES_IN_THE_TIME
+        margin, idle, patience = SLACK.first_margin, 0, control.remaining / SLACK.tries_in_the_time
         for number in count(options.seed + 1):
-            if control.stopped_by or self.best.chance <= _NEGLIGIBLE or idle == _MOST_IDLE_TRIES:
+            if control.stopped_by or self.best.chance <= SLACK.negligible or idle == SLACK.most_idle_tries:
                 return
             padded = _padded(self._scenario, self._shares(margin))
-            attempt = Attempt(padded, Nested(control, patience), evolve(options, seed=number))
-            attempt.run()
-            idle += 1
-            if attempt.plan and self._offer(attempt.plan):
+            search = Search(
+                Instance(padded, control.raise_if_stopped),
+                control,
+                evolve(options, seed=number, seconds=patience),
+            )
+            search.run()
+            idle, plan = idle + 1, search.incumbent.plan
+            if plan and self._offer(plan):
                 idle, self._planned_for = 0, padded
-            margin = min(margin * 1.4, _MOST_MARGIN) if attempt.plan else margin * 0.6
+            margin = min(margin * SLACK.growth, SLACK.most_margin) if plan else margin * SLACK.shrinkage
 
     def economise(self, control: Control, options: Options) -> None:
         """An ordinary search under the best margin. Its plans differ much in risk, so each is judged."""
         if not control.stopped_by:
-            Attempt(self._planned_for, Nested(control), options, lambda plan, _: self._offer(plan)).run()
+            options = evolve(options, on_plan=lambda plan, _: self._offer(plan))
+            Search(Instance(self._planned_for, control.raise_if_stopped), Nested(control), options).run()
 
     def _shares(self, margin: float) -> dict[str, float]:
         """How much longer to make each kind of task: most the kind that is to blame most often."""
@@ -97,7 +103,7 @@ class _Search:
         blamed: Counter[str] = Counter()
         for cause in CriticalPaths(steps, self._draws, execute(steps, self._draws)).causes():
             if isinstance(cause.action, Service):
-                blamed[cause.action.task] += round(cause.chance * _RUNS)
+                blamed[cause.action.task] += round(cause.chance * SLACK.runs)
         share, most = margin * self._draws.disturbance.overrun, max(blamed.values(), default=1)
         tasks = {task.name for unit in self._scenario.units for task in unit.tasks}
         return {task: share * (1 + blamed[task] / most) / 2 for task in tasks}

@@ -166,8 +166,8 @@ class Maintenance:
         interval = formula.interval(operation.start.plus(-lead), size, operation.end, here)
         alone = rules.one_task_per_track or rules.protect_work
         self._loads[track].append((interval, self._instance.room[track] if alone else block.length))
-        for closure in self._scenario.closures:
-            if track in closure.parts:
+        for closure, parts in self._instance.traffic.closures:
+            if track in parts:
                 before = formula.implies_at_most(operation.end, constant(closure.start))
                 formula.clause(~here, before, formula.implies_at_most(constant(closure.end), operation.start))
 

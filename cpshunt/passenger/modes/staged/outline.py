@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from enum import Flag, auto
 from functools import partial
 
 from attrs import frozen
@@ -10,24 +11,18 @@ from attrs import frozen
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Values
+from cpshunt.passenger.cpsat.matching import Matching, matching_model
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Target
-from cpshunt.passenger.lns.geography import Geography
-from cpshunt.passenger.lns.matching import Matching, matching_model
 from cpshunt.passenger.modes.staged.maintenance import Booking, Maintenance
 from cpshunt.passenger.modes.staged.parking import Parking, park
-from cpshunt.passenger.modes.staged.strategies import Decision
-
-_ATTEMPTS = 5
-"""The greedy parking may fail on one schedule and succeed on another that is as good."""
-_WORK = 1.0
-"""In CP-SAT's units of deterministic time, which take a few seconds each."""
-_WORK_PER_SECOND = 0.03
-"""So that a short time limit leaves most of its time to the later stages."""
+from cpshunt.passenger.params import STAGES
 
 
-class NoOutline(Exception):
-    """Stage 1 failed, which says nothing of the whole problem."""
+class Decision(Flag):
+    MATCHING = auto()
+    MAINTENANCE = auto()
+    PARKING = auto()
 
 
 @frozen
@@ -39,26 +34,25 @@ class Outline:
     parking: Parking
 
 
-def outline(
-    instance: Instance, geography: Geography, decisions: Decision, control: Control, seed: int
-) -> Outline:
-    formula, choices = matching_model(instance, geography, partial(_price, instance), control)
+def outline(instance: Instance, decisions: Decision, control: Control, seed: int) -> Outline | str:
+    """Make these decisions, or say how that failed. A failure says nothing of the whole problem."""
+    formula, choices = matching_model(instance, partial(_price, instance), control)
     maintenance = Maintenance(instance, formula, choices) if Decision.MAINTENANCE in decisions else None
     model = formula.to_cp_model()
-    for attempt in range(_ATTEMPTS):
+    for attempt in range(STAGES.attempts):
         values = _solve(model, control, seed + attempt)
         if values is None:
-            raise NoOutline("found no matching" + (" with time for the tasks" if maintenance else ""))
+            return "found no matching" + (" with time for the tasks" if maintenance else "")
         matching = {block: target for (block, target), chosen in choices.items() if values.holds(chosen)}
         bookings = {block: maintenance.bookings(block, values) for block in matching} if maintenance else {}
         parking = park(instance, matching, bookings) if Decision.PARKING in decisions else {}
         if parking is not None:
             return Outline(matching, bookings, parking)
-    raise NoOutline("found no track for a train")
+    return "found no track for a train"
 
 
 def _solve(model: cpsat.Model, control: Control, seed: int) -> Values | None:
-    work = min(_WORK, _WORK_PER_SECOND * control.remaining)
+    work = min(STAGES.work, STAGES.work_per_second * control.remaining)
     while not (answer := cpsat.run(model, control, seed=seed, work=work, linear=True)).values:
         if answer.finished:
             return None

@@ -114,9 +114,8 @@ class _Greedy:
         return all(other.end + self._move <= start or end + self._move <= other.start for other in others)
 
     def _is_closed(self, track: str, start: int, end: int) -> bool:
-        return any(
-            track in c.parts and c.start < end and start < c.end for c in self._instance.scenario.closures
-        )
+        closures = self._instance.traffic.closures
+        return any(track in parts and when.start < end and start < when.end for when, parts in closures)
 
     def _joint(self, train: Inbound | Outbound) -> _Slot:
         if train not in self._joints:

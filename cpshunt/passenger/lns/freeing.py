@@ -1,64 +1,48 @@
-"""One step of the search: free some blocks, keep the rest, and let CP-SAT repair the schedule."""
+"""The destroy half of a CP-SAT step: which tracks, routes and times the freed trains may choose from."""
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from random import Random
 
 from attrs import evolve
 
 from cpshunt.clock import Period
-from cpshunt.engine.cpsat import Answer, Model
 from cpshunt.passenger.cpsat.block.domain import TrainDomain
 from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.estimates import simplest
 from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Sink, Target, Train
-from cpshunt.passenger.lns.domains import layered
-from cpshunt.passenger.lns.geography import FEW_TRACKS, Geography, simplest
-from cpshunt.passenger.lns.locality import joints_of
-from cpshunt.passenger.lns.selection import stays
-from cpshunt.passenger.lns.thinning import random_tolls, thinned
-from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, placed_blocks
-
-Layers = list[tuple[Sequence[str], Drive | None]]
-_WORK_PER_STEP, _WORK_PER_VARIABLE = 2e-3, 1e-5
-_WAYPOINT_CHANCE = 0.7
-_EARLY_SERVICE_CHANCE = 0.25
-_WHOLE_SERVICE_CHANCE = 0.5
-"""How often a train that is split may first go round all its workplaces as one."""
-_SECOND_PARKING_CHANCE = 0.5
-_WARM_CHANCE = 0.5
-"""How often a block that starts afresh is hinted as it is, which finds small changes but hides large ones."""
-_NOISE = 3
-_THINNED_WIDTH = 10
+from cpshunt.passenger.lns.domains import Layers, layered
+from cpshunt.passenger.params import DOMAINS, ESTIMATES
+from cpshunt.passenger.restrictions import Restrictions
+from cpshunt.passenger.schedule import Itinerary, Schedule, joints_of, placed_blocks
 
 
-class Relaxation:
-    """Collects the freedoms of a step. A freed train chooses among `width` parking tracks.
+class Freeing:
+    """Gives the blocks that a step frees, and their splits and couplings, their domains.
 
-    The departures that are `tardy` may be late, and others no later than they are. With `most_routes`, a
-    block that starts afresh looks at more tracks, and is left with about so many routes, the cheapest.
+    A freed train chooses among `width` parking tracks. The departures that are `tardy` may be late, and
+    others no later than they are.
     """
 
     def __init__(
         self,
         instance: Instance,
-        geography: Geography,
+        restrictions: Restrictions,
         schedule: Schedule,
         rng: Random,
         width: int,
         tardy: Collection[Sink] = (),
-        most_routes: int | None = None,
     ) -> None:
-        self._instance, self._geography, self._schedule, self._rng = instance, geography, schedule, rng
-        self._width, self._tardy, self._most_routes = width, tardy, most_routes
+        self._instance, self._restrictions, self._schedule, self._rng = instance, restrictions, schedule, rng
+        self._width, self._tardy = width, tardy
         self._placed = placed_blocks(schedule)
         self._late = {target.sink: schedule[block].late for block, target in self._placed.items()}
         self._afresh: set[Block] = set()
         self._freed: dict[Train, TrainDomain] = {}
         self._sites: dict[Train, list[str]] = {}
 
-    def freedoms(
+    def domains(
         self, blocks: Mapping[Block, Sequence[Target]], *, afresh: Iterable[Block], move_joints: float
     ) -> dict[Train, TrainDomain]:
         """Free `blocks` to take one of their targets. Those `afresh` forget their present tracks.
@@ -99,14 +83,12 @@ class Relaxation:
             return self._sites[joint]
         return [self._schedule[joint].visits[-1 if isinstance(joint, Inbound) else 0].track]
 
-    def _parking(
-        self, train: Train, origin: str | None, ends: Sequence[str], *, wide: bool = False
-    ) -> list[str]:
+    def _parking(self, train: Train, origin: str | None, ends: Sequence[str]) -> list[str]:
         """Some parking tracks between `origin` and one of `ends`.
 
         Among them is one for each task, and mostly one on the way to a task that has few tracks.
         """
-        instance, connects, rng = self._instance, self._geography.connects, self._rng
+        instance, connects, rng = self._instance, self._instance.estimates.connects, self._rng
         tracks = [
             track
             for track in instance.fitting(train, instance.parking)
@@ -115,13 +97,15 @@ class Relaxation:
         ]
         rng.shuffle(tracks)
         if instance.contested:
-            tracks.sort(key=lambda track: self._reversals(train, origin, track, ends) + _NOISE * rng.random())
-        some = tracks[: _THINNED_WIDTH if wide else self._width]
+            tracks.sort(
+                key=lambda track: self._reversals(train, origin, track, ends) + DOMAINS.noise * rng.random()
+            )
+        some = tracks[: self._width]
         for job in train.jobs:
             places = instance.workplaces(train, job.task)
-            if len(places) > FEW_TRACKS and not set(places) & set(some):
+            if len(places) > ESTIMATES.few_tracks and not set(places) & set(some):
                 some += [track for track in tracks if track in places][:1]
-            elif len(places) <= FEW_TRACKS and origin and rng.random() < _WAYPOINT_CHANCE:
+            elif len(places) <= ESTIMATES.few_tracks and origin and rng.random() < DOMAINS.waypoint:
                 routes = instance.routes(train, origin)
                 passed = {
                     t for place in places for r in simplest(routes.get(place, []))[:1] for t in r.through
@@ -143,11 +127,13 @@ class Relaxation:
     def _workplaces(self, train: Train) -> list[list[str]]:
         """A layer for each task that is not done on an ordinary parking track, in any allowed order."""
         instance, order = self._instance, self._instance.scenario.rules.task_order
+        if fixed := [service for service in self._restrictions.services.get(train, {}).values() if service]:
+            return [[service.track] for service in sorted(fixed, key=lambda service: service.starts)]
         layers = {
-            job.task: self._rng.sample(tracks, min(len(tracks), FEW_TRACKS))
+            job.task: self._rng.sample(tracks, min(len(tracks), ESTIMATES.few_tracks))
             for job in train.jobs
             if (tracks := instance.workplaces(train, job.task))
-            and (len(tracks) <= FEW_TRACKS or not set(tracks) & set(instance.parking))
+            and (len(tracks) <= ESTIMATES.few_tracks or not set(tracks) & set(instance.parking))
         }
         tasks = self._rng.sample(list(layers), len(layers))
         ordered = (task for task in order if task in layers)
@@ -158,18 +144,9 @@ class Relaxation:
         here = [origin] if origin in self._instance.parking else []
         tracks = _merged(self._tracks_of(train) if was else [], here, self._parking(train, origin, ()))
         layers: Layers = [(tracks, None)]
-        if (
-            was
-            and self._most_routes
-            and self._rng.random() < _WHOLE_SERVICE_CHANCE
-            and (stops := self._workplaces(train))
-        ):
-            last = [track for track in stops[-1] if track in self._instance.parking]
-            tracks = _merged(tracks[:2], last)
-            layers = _holding([(stop, None) for stop in (*stops, tracks)], was)
-        elif was and was.drives:
+        if was and was.drives:
             layers = [*_present_layers(was)[:-1], (tracks, was.drives[-1])]
-        elif self._rng.random() < _EARLY_SERVICE_CHANCE:
+        elif self._rng.random() < DOMAINS.service_before_split:
             layers += [(stop, None) for places in self._workplaces(train)[:1] for stop in (places, tracks)]
         self._sites[train] = tracks
         self._allow(train, [origin], layers, tracks)
@@ -208,8 +185,7 @@ class Relaxation:
         goals = [target.sink.track for target in targets if not target.sink.anywhere]
         remains = len(goals) < len(targets)
         anew = afresh or not was
-        wide = anew and self._most_routes is not None
-        parking = self._parking(block, block.source.track, goals, wide=wide) if anew or remains else []
+        parking = self._parking(block, block.source.track, goals) if anew or remains else []
         if was:
             parking = _merged(
                 [visit.track for visit in was.visits if visit.track in instance.parking], parking
@@ -220,7 +196,7 @@ class Relaxation:
             layers = _present_layers(was)
             for index, visit in enumerate(was.visits[1:]):
                 twins = [instance.workplaces(block, work.task) for work in visit.works]
-                scarce = [tracks for tracks in twins if len(tracks) <= FEW_TRACKS]
+                scarce = [tracks for tracks in twins if len(tracks) <= ESTIMATES.few_tracks]
                 layers[index] = _merged([visit.track], *scarce), was.drives[index]
             if block.is_cut and len(starts) > 1:
                 layers.insert(0, ([was.visits[0].track], None))
@@ -235,34 +211,12 @@ class Relaxation:
             if (
                 len(stops) == 1
                 and not any(joints_of(instance, block, targets[:1]))
-                and self._rng.random() < _SECOND_PARKING_CHANCE
+                and self._rng.random() < DOMAINS.second_parking
             ):
                 stops.append(parking)
             layers = [(tracks, None) for tracks in ([*stops, ends] if goals else stops)]
-            layers = _holding(layers, was) if was and (wide or self._rng.random() < _WARM_CHANCE) else layers
+            layers = _holding(layers, was) if was and self._rng.random() < DOMAINS.hinted else layers
         self._allow(block, starts, layers, ends, targets)
-        if anew and self._most_routes:
-            self._thin(block, ends, self._most_routes * len(targets) ** 0.5)
-
-    def _thin(self, block: Block, ends: list[str], most: float) -> None:
-        parent = self._schedule.get(self._instance.inbound[block.source]) if block.is_cut else None
-        done = {work.task for work in parent.works} if parent else set()
-        tasks = [job.task for job in block.jobs if job.task not in done]
-        freedom = self._freed[block]
-        crowds = Counter(
-            track
-            for other in self._placed
-            if other not in self._afresh
-            for track, since, until in stays(other, self._schedule[other])
-            if freedom.window.meets(since, until)
-        )
-        tolls = random_tolls(self._instance, freedom, crowds, self._rng)
-        self._freed[block] = thinned(self._instance, block, freedom, ends, tasks, int(most), tolls)
-
-
-def work_of(model: Model, answer: Answer) -> float:
-    """The solver's work, and as much again as building the model is worth."""
-    return answer.work + _WORK_PER_STEP + _WORK_PER_VARIABLE * len(model.proto.variables)
 
 
 def _present_layers(was: Itinerary) -> Layers:

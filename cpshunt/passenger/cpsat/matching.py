@@ -11,36 +11,32 @@ from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import FALSE, TRUE, Formula, Literal
 from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.estimates import Estimates
 from cpshunt.passenger.instance.trains import Block, Sink, Target
-from cpshunt.passenger.lns.geography import Geography
-from cpshunt.passenger.lns.guide import UNGUIDED, Guide
+from cpshunt.passenger.params import MATCHING
+from cpshunt.passenger.restrictions import UNRESTRICTED, Restrictions
 
 Matching: TypeAlias = dict[Block, Target]
 Price: TypeAlias = Callable[[Block, Target], int]
 
-LONG_STAY = 36 * 3600
-"""In a timetable of many days, a matching in which no departing unit stays longer is tried first."""
-_WORK = 1.0
-
 
 def match(
     instance: Instance,
-    geography: Geography,
     price: Price,
     control: Control,
     seed: int,
-    guide: Guide = UNGUIDED,
+    restrictions: Restrictions = UNRESTRICTED,
     *,
     cancellation: int | None = None,
     keep: Mapping[Block, Target] | None = None,
 ) -> Matching | None:
     """A cheap matching that gives every unit a slot, or None if there is none. See `matching_model`."""
-    is_long = instance.scenario.end - instance.scenario.start > LONG_STAY
-    for longest in (LONG_STAY, math.inf) if is_long else (math.inf,):
+    is_long = instance.scenario.end - instance.scenario.start > MATCHING.long_stay
+    for longest in (MATCHING.long_stay, math.inf) if is_long else (math.inf,):
         formula, choices = matching_model(
-            instance, geography, price, control, guide, cancellation=cancellation, keep=keep, longest=longest
+            instance, price, control, restrictions, cancellation=cancellation, keep=keep, longest=longest
         )
-        model, work = formula.to_cp_model(), _WORK
+        model, work = formula.to_cp_model(), MATCHING.work
         while not (answer := cpsat.run(model, control, seed=seed, work=work, linear=True)).values:
             if answer.finished:
                 break
@@ -52,10 +48,9 @@ def match(
 
 def matching_model(
     instance: Instance,
-    geography: Geography,
     price: Price,
     control: Control,
-    guide: Guide = UNGUIDED,
+    restrictions: Restrictions = UNRESTRICTED,
     *,
     cancellation: int | None = None,
     keep: Mapping[Block, Target] | None = None,
@@ -67,7 +62,7 @@ def matching_model(
     """
     formula, keep = Formula(), keep or {}
     choices: dict[tuple[Block, Target], Literal] = dict.fromkeys(keep.items(), TRUE)
-    for block, target in _options(instance, geography, control, guide, keep):
+    for block, target in _options(instance, control, restrictions, keep):
         if target.sink.exit is None or target.sink.time - block.source.time <= longest:
             choices[block, target] = formula.boolean()
             formula.charge(choices[block, target], price(block, target))
@@ -87,30 +82,30 @@ def matching_model(
         formula.charge(cancelled, cancellation)
         for slot in range(len(sink.slots)):
             formula.exactly_one([*takers[sink, slot], cancelled])
-    _agree_on_order(formula, geography, choices)
+    _agree_on_order(formula, instance.estimates, choices)
     return formula, choices
 
 
 def _options(
-    instance: Instance, geography: Geography, control: Control, guide: Guide, keep: Mapping[Block, Target]
+    instance: Instance, control: Control, restrictions: Restrictions, keep: Mapping[Block, Target]
 ) -> Iterator[tuple[Block, Target]]:
     units = {unit.name for block in keep for unit in block.units}
     slots = {(target.sink, slot) for block, target in keep.items() for slot in block.slots(target)}
     for block in (block for blocks in instance.blocks.values() for block in blocks):
         if units.isdisjoint(unit.name for unit in block.units):
             control.raise_if_stopped()
-            for target in guide.targets(block, geography.targets(block)):
+            for target in restrictions.targets_of(instance, block):
                 if (target.sink, target.offset) not in slots:
                     yield block, target
 
 
 def _agree_on_order(
-    formula: Formula, geography: Geography, choices: Mapping[tuple[Block, Target], Literal]
+    formula: Formula, estimates: Estimates, choices: Mapping[tuple[Block, Target], Literal]
 ) -> None:
     """The parts of a train that may leave either way round must all get there the same way round."""
     mirrored: dict[Sink, Literal] = {}
     for (block, target), chosen in choices.items():
-        if target.backward is not None and len(flips := geography.flips(block, target.sink.track)) == 1:
+        if target.backward is not None and len(flips := estimates.flips(block, target.sink.track)) == 1:
             if target.sink not in mirrored:
                 mirrored[target.sink] = formula.boolean() if target.sink.either_order else FALSE
             turned = mirrored[target.sink]

@@ -1,35 +1,33 @@
-"""What the search knows about a yard: where a train can get to, and where it would be in the way."""
+"""Estimates that steer the search: where a block can get to, and where it would be in others' way."""
 
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
-from cpshunt.clock import Period
+from cpshunt.clock import DAY, Period
 from cpshunt.passenger.data.cost import driving_seconds
-from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.routes import Route, hops
 from cpshunt.passenger.instance.trains import Block, Sink, Source, Target, Train
-from cpshunt.passenger.lns.tours import Tours
+from cpshunt.passenger.params import ESTIMATES
 
-FEW_TRACKS = 3
-"""A task that can be done on no more tracks than this is worth a drive of its own."""
-_FULL_RENT = 3000
-"""The price of parking on a track that every train needs."""
-_TIGHT, _DAY = 3600, 24 * 3600
-_PLATFORM_SECONDS = 480
-"""About how long a train needs its platform if it is shunted as soon as it can be."""
+if TYPE_CHECKING:
+    from cpshunt.passenger.instance import Instance
 
 
-class Geography:
-    """`rents`, `reserved` and `expected` are what a Freedom and a Domain take under those names."""
+class Estimates:
+    """`blocking_penalties` price parking on each track by how many other trains need that track.
+
+    While an arrival or departure has no train yet, others keep clear of it: they leave a driver free in the
+    period that is `reserved` for it, and its platform in the period in which it is `expected`.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self._targets: dict[Block, tuple[Target, ...]] = {}
-        self.tours = Tours(instance)
-        self.rents = self._rents()
+        self.blocking_penalties = self._blocking_penalties()
         self.reserved = dict(self._reservations())
         self.expected = {event: _first_minutes(event) for event in instance.timetable if event.stand}
 
@@ -61,47 +59,38 @@ class Geography:
             self._instance.contested
             and sink.exit is not None
             and sink.track != source.track
-            and spare < _TIGHT
+            and spare < ESTIMATES.tight_seconds
         )
-        return 250 * (spare < 0) + 40 * tight + 15 * unplanned + max(0, spare - _DAY) // 3600
+        return 250 * (spare < 0) + 40 * tight + 15 * unplanned + max(0, spare - DAY) // 3600
 
-    def price(self, block: Block, target: Target) -> int:
-        """About what the block will cost with this target, and a little for the risk.
-
-        The last drive of a part is left out, as it depends on where the others are.
-        """
-        weights, sink = self._instance.scenario.weights, target.sink
-        return (
-            self.tours.cost(block, block.source.track, "" if block.is_coupled(target) else sink.track)
-            + weights.split * (block.span.start > 0)
-            + weights.coupling * (target.offset > 0)
-            + weights.changed_match * bool(sink.planned) * (len(block.units) - block.planned_for(sink))
-            + (weights.late_minute or 0) * max(0, -_spare(block, sink) // 60)
-            + weights.changed_match * (_spare(block, sink) < _TIGHT)
-        )
+    def haste(self, block: Block, target: Target) -> int:
+        """From 0, if the block has all the time in the world for its tasks, to 75."""
+        work = sum(job.seconds + ESTIMATES.seconds_to_reach_a_task for job in block.jobs)
+        return 75 * work // (work + max(0, target.sink.time - block.source.time) + 1)
 
     def connects(self, train: Train, origin: str, destination: str) -> bool:
         reached = self._instance.reach(train, origin)
         return (destination, False) in reached or (destination, True) in reached
 
-    def _rents(self) -> dict[str, int]:
+    def _blocking_penalties(self) -> dict[str, int]:
         """In proportion to the share of trains that must cross a track, or be serviced on it."""
         instance = self._instance
         need: dict[str, float] = defaultdict(float)
         for source in instance.sources:
             block = instance.blocks[source][0]
             places = [instance.workplaces(block, job.task) for job in block.jobs]
-            scarce = [tracks for tracks in places if len(tracks) <= FEW_TRACKS]
+            scarce = [tracks for tracks in places if len(tracks) <= ESTIMATES.few_tracks]
             for tracks in (instance.fitting(block, instance.parking), *scarce):
                 for track in tracks:
                     routes = simplest(instance.routes(block, source.track).get(track, []))
                     for crossed in (crossed for route in routes for crossed in sorted(route.through)):
                         need[crossed] += 1 / len(tracks) / len(routes)
                     need[track] += 1 / len(tracks) if tracks in scarce else 0
-        rents = {
-            track: round(_FULL_RENT * share / len(instance.sources), -2) for track, share in need.items()
+        blocking_penalties = {
+            track: round(ESTIMATES.full_blocking_penalty * share / len(instance.sources), -2)
+            for track, share in need.items()
         }
-        return {track: int(rent) for track, rent in rents.items() if rent}
+        return {track: int(penalty) for track, penalty in blocking_penalties.items() if penalty}
 
     def _reservations(self) -> Iterator[tuple[Source | Sink, Period]]:
         """A train that may not wait on its gateway needs the driver just after it comes or before it goes.
@@ -138,7 +127,7 @@ def _spare(block: Block, sink: Sink) -> int:
 
 
 def _first_minutes(event: Source | Sink) -> Period:
-    seconds = min(event.stand, _PLATFORM_SECONDS)
+    seconds = min(event.stand, ESTIMATES.platform_seconds)
     start = event.time if isinstance(event, Source) else event.time - seconds
     return Period(start, start + seconds)
 

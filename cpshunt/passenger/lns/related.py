@@ -6,59 +6,47 @@ from collections.abc import Callable
 from random import Random
 from typing import TypeAlias
 
+from cpshunt.clock import DAY
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Sink
 from cpshunt.passenger.lns.locality import life_of
-from cpshunt.passenger.lns.tours import Tours
+from cpshunt.passenger.params import NEIGHBOURHOODS
 from cpshunt.passenger.schedule import Itinerary, Schedule, placed_blocks
-from cpshunt.passenger.schedule.cost import itinerary_cost, undone_cost
+from cpshunt.passenger.schedule.cost import undone_cost
 
 Distance: TypeAlias = Callable[[Schedule, Block, Block], float]
 """How little the second block has to do with the first."""
 
-_SAMPLE = 40
-_LOSS_IN_MOVES = 3
-"""A block that is late or goes without a task is chosen as if it made so many more moves."""
-_LEAST_TROUBLE = 0.03
-_DAY = 24 * 3600
-
 
 def related(
-    instance: Instance, tours: Tours, schedule: Schedule, distance: Distance, count: int, rng: Random
+    instance: Instance, schedule: Schedule, distance: Distance, count: int, rng: Random
 ) -> list[Block]:
     """The others come and go within a day's span of the first, which bounds the window of the step."""
     placed = placed_blocks(schedule)
-    sample = rng.sample(list(placed), min(len(placed), _SAMPLE))
-    first = rng.choices(sample, [_trouble(instance, tours, schedule, block) for block in sample])[0]
+    sample = rng.sample(list(placed), min(len(placed), NEIGHBOURHOODS.sample))
+    first = rng.choices(sample, [_trouble(instance, schedule, block) for block in sample])[0]
     start, end = life = life_of(first, placed[first])
     others = [
         block
         for block, t in placed.items()
-        if block is not first and life.widened(_DAY // 2).meets(*life_of(block, t))
+        if block is not first and life.widened(DAY // 2).meets(*life_of(block, t))
     ]
     others.sort(key=lambda block: distance(schedule, first, block) + rng.random())
     chosen = [first]
     for block in others:
         since, until = life_of(block, placed[block])
-        if len(chosen) < count and max(end, until) - min(start, since) <= max(_DAY, end - start):
+        if len(chosen) < count and max(end, until) - min(start, since) <= max(DAY, end - start):
             chosen.append(block)
             start, end = min(start, since), max(end, until)
     return chosen
 
 
-def _trouble(instance: Instance, tours: Tours, schedule: Schedule, block: Block) -> float:
-    """At a station most moves cannot be helped, so a block is judged by what it costs beyond its tour."""
+def _trouble(instance: Instance, schedule: Schedule, block: Block) -> float:
+    """How likely a block is to be chosen first: the more moves it makes, and if it is late or unserviced."""
     itinerary = schedule[block]
-    lost = bool(itinerary.late or undone_cost(instance, schedule, block))
-    if instance.platforms and itinerary.target:
-        end = "" if itinerary.target.sink.anywhere else itinerary.visits[-1].track
-        least, cost = (
-            tours.cost(block, itinerary.visits[0].track, end),
-            itinerary_cost(instance, block, itinerary),
-        )
-        joined = block.is_cut or block.is_coupled(itinerary.target)
-        return _LEAST_TROUBLE * (1 + joined) + max(0, cost - least) / max(1, cost) + lost
-    return (1 + sum(len(drive.route.moves) for drive in itinerary.drives) + _LOSS_IN_MOVES * lost) ** 2
+    has_loss = bool(itinerary.late or undone_cost(instance, schedule, block))
+    moves = sum(len(drive.route.moves) for drive in itinerary.drives)
+    return (1 + moves + NEIGHBOURHOODS.loss_in_moves * has_loss) ** 2
 
 
 def cancelled(instance: Instance, schedule: Schedule) -> list[Sink]:
@@ -80,7 +68,7 @@ def able_to_serve(schedule: Schedule, sink: Sink, more: int, rng: Random) -> lis
     others = [
         b
         for b in alike
-        if b not in chosen and life_of(b, placed[b]).widened(_DAY // 2).meets(sink.time, sink.time)
+        if b not in chosen and life_of(b, placed[b]).widened(DAY // 2).meets(sink.time, sink.time)
     ]
     return chosen + others[:more]
 

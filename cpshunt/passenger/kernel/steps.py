@@ -1,0 +1,96 @@
+"""An itinerary of a schedule as the steps from which the kernel builds its activities."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+from cpshunt.passenger.instance.routes import route_along
+from cpshunt.passenger.instance.trains import Inbound, Outbound, Train
+from cpshunt.passenger.kernel.constants import COUPLE, FAR, MOVE, SERVICE, SPLIT, TURN
+from cpshunt.passenger.kernel.data import Resource, Step
+from cpshunt.passenger.schedule import Drive, Itinerary, Visit, move_times
+
+if TYPE_CHECKING:
+    from cpshunt.passenger.kernel.records import Records
+
+
+class Inexpressible(Exception):
+    """The kernel cannot express an itinerary."""
+
+
+class Steps:
+    def __init__(self, records: Records) -> None:
+        self._records, self._instance, self._resources = records, records.instance, records.resources
+        self._lanes = {resource.name: lanes for resource, lanes in records.resources.lanes.items()}
+
+    def of(self, train: Train, itinerary: Itinerary, *, is_past: bool = False) -> Iterator[Step]:
+        """In order of time. They have no lanes yet."""
+        if isinstance(train, Outbound) and itinerary.joint:
+            yield self._driven(COUPLE, *itinerary.joint, itinerary.crew)
+        for visit, drive in zip(itinerary.visits, (*itinerary.drives, None), strict=True):
+            yield from sorted(self._visit(train, visit, is_past), key=lambda step: (step.start, step.end))
+            yield from self._drive(train, drive, is_past) if drive else ()
+        if isinstance(train, Inbound) and itinerary.joint:
+            yield self._driven(SPLIT, *itinerary.joint, itinerary.crew)
+
+    def _driven(self, kind: int, start: int, end: int, crew: str | None) -> Step:
+        drivers = self._lanes_of(crew) if crew else self._resources.drivers
+        return Step(kind, start, end, drivers, self._resources.permits)
+
+    def _lanes_of(self, name: str) -> list[Resource]:
+        if name not in self._lanes:
+            raise Inexpressible
+        return self._lanes[name]
+
+    def _visit(self, train: Train, visit: Visit, is_past: bool) -> Iterator[Step]:
+        """A parked train reverses by itself just before it leaves. If it did so sooner, that is a step."""
+        if turn := visit.turn:
+            if visit.track not in self._instance.parking:
+                yield self._driven(TURN, *turn, visit.crew)
+            elif is_past or any(turn.end <= work.start for work in visit.works):
+                yield Step(TURN, *turn, [], [])
+        jobs = {job.task: job for job in self._records.trains[train].jobs}
+        for work in visit.works:
+            if work.task not in jobs:
+                raise Inexpressible
+            helpers = self._lanes_of(work.crew) if work.crew and work.crew != work.resource else []
+            step = Step(SERVICE, work.start, work.end, self._lanes_of(work.resource), helpers)
+            step.job = jobs[work.task]
+            yield step
+
+    def _drive(self, train: Train, drive: Drive, is_past: bool) -> Iterator[Step]:
+        """Move by move, unless the train reaches back or may not stand where it reverses."""
+        instance = self._instance
+        routes, times = [drive.route], [(drive.start, drive.end)]
+        if not drive.route.covers and train not in self._records.restrictions.tracks:
+            routes = [route_along(instance.yard, path) for path in drive.route.moves]
+            times = list(move_times(instance.yard, train, drive))
+        elif drive.route.reversals and instance.scenario.rules.quiet_hours:
+            raise Inexpressible
+        for index, (route, (start, end)) in enumerate(zip(routes, times, strict=True)):
+            if index and route.origin not in instance.parking:
+                yield self._driven(TURN, times[index - 1][1], start, drive.crew)
+            step = self._driven(MOVE, start, end, drive.crew)
+            step.move = move = self._records.move(train, route)
+            if not is_past:  # it takes as long as the kernel's own moves, unless it has to drive slowly
+                can_wait = move.origin.parking or move.destination.parking
+                step.end = start + move.seconds if can_wait else max(end, start + move.seconds)
+            yield step
+
+
+def assign_lanes(steps: Iterable[Step]) -> None:
+    """In order of time, each step that has no lane yet takes one that has been free longest."""
+    free_from: dict[Resource, int] = {}
+
+    def take(own: Resource | None, lanes: list[Resource], until: int) -> Resource | None:
+        lane = own or min(lanes, key=lambda lane: free_from.get(lane, -FAR), default=None)
+        if lane:
+            free_from[lane] = until
+        return lane
+
+    for step in sorted(steps, key=lambda step: (step.start, step.end)):
+        step.lane, step.helper = (
+            take(step.lane, step.lanes, step.end),
+            take(step.helper, step.helpers, step.end),
+        )

@@ -1,0 +1,46 @@
+"""The largest part of a plan that still holds, as a schedule without conflicts."""
+
+from __future__ import annotations
+
+from cpshunt.engine import cpsat
+from cpshunt.engine.control import Control
+from cpshunt.passenger.cpsat.block.build import build, read_schedule
+from cpshunt.passenger.cpsat.block.domain import Domain, TrainDomain
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Train
+from cpshunt.passenger.lns.domains import as_it_was
+from cpshunt.passenger.params import INSERTION
+from cpshunt.passenger.restrictions import Restrictions
+from cpshunt.passenger.schedule import Schedule, delayed, is_complete, joints_of, placed_blocks
+
+_LOSS = 100_000
+"""For each unit that is left out. It outweighs all costs."""
+_LOSS_FOR_GOOD = 100 * _LOSS
+"""For a unit that has nothing left to decide, and so could not make way for the others later."""
+
+
+def salvage(instance: Instance, read: Schedule, restrictions: Restrictions, control: Control) -> Schedule:
+    """As many blocks as can drive exactly as they do in the schedule that was `read` from a plan."""
+    trains: dict[Train, TrainDomain] = {}
+    losses: dict[str, int] = {}
+    for block in placed_blocks(read):
+        targets = [t for t in restrictions.targets_of(instance, block) if read[block].ends_in(t.sink)]
+        targets = [t for t in targets if t.sink is targets[0].sink or not block.is_coupled(t)]
+        family = [block, *joints_of(instance, block, targets[:1])]
+        if targets and all(train in read and is_complete(train, read[train]) for train in family):
+            trains |= {t: as_it_was(instance, t, read[t], targets if t is block else ()) for t in family}
+            loss = _LOSS_FOR_GOOD if block in restrictions.finished else _LOSS
+            losses |= {unit.name: loss for unit in block.units}
+    domain = Domain(
+        trains=trains,
+        ejection=losses,
+        reserved=instance.estimates.reserved,
+        reservation_price=_LOSS_FOR_GOOD // 2,
+        delays=restrictions.open_delays(read),
+        restrictions=restrictions,
+    )
+    if trains:
+        model = build(instance, domain, control)
+        if values := cpsat.run(model.formula.to_cp_model(), control, work=INSERTION.salvage_work).values:
+            return read_schedule(model, values)
+    return {train: delayed(seconds) for train, seconds in domain.delays.items()}

@@ -1,0 +1,272 @@
+"""The one search of the passenger problem: LNS on every worker, taking turns with proofs and bounds."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from functools import cache
+
+from attrs import evolve, frozen
+
+from cpshunt.engine.control import Control, Nested, Stopped
+from cpshunt.engine.incumbent import Checked, Incumbent
+from cpshunt.engine.lns import lns
+from cpshunt.engine.result import Reason, Result, Status, Stop
+from cpshunt.engine.sharing import Codec, follow, lead
+from cpshunt.engine.turns import Routine, doubling, take_turns
+from cpshunt.engine.workers import Link
+from cpshunt.errors import InternalError
+from cpshunt.passenger.data.cost import tally
+from cpshunt.passenger.data.plan import Plan
+from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.lns import operators
+from cpshunt.passenger.lns.whole import LIMITS, WholeSearch
+from cpshunt.passenger.modes.positions import place
+from cpshunt.passenger.params import TURNS
+from cpshunt.passenger.proof import infeasibility
+from cpshunt.passenger.proof.argument import Conflict, InfeasibilityTest
+from cpshunt.passenger.proof.bounds import rising_bounds
+from cpshunt.passenger.proof.exact import ExactSearch
+from cpshunt.passenger.proof.facts import Facts
+from cpshunt.passenger.restrictions import UNRESTRICTED, Restrictions
+from cpshunt.passenger.schedule import Schedule
+from cpshunt.passenger.schedule.to_plan import check_unplaced, to_plan
+from cpshunt.passenger.shortfall import shortfall
+
+
+@frozen(kw_only=True)
+class Options:
+    """How to search. The first five are as in `solve`."""
+
+    workers: int = 1
+    seed: int = 0
+    first: bool = False
+    exact: bool = False
+    iterations: int | None = None
+    on_plan: Callable[[Plan, int], object] | None = None
+    """If it is None, the search also keeps its progress to itself."""
+    whole: bool = False
+    """Give the whole model to CP-SAT, with no LNS and few proofs."""
+    remedy: bool = True
+    """Whether the reason for infeasibility comes with a small change that lifts it."""
+    seconds: float = math.inf
+    seconds_to_plan: float = math.inf
+    """The search ends after `seconds`, and after this many if it has no plan by then."""
+    patience: int | None = None
+    """The steps without a gain after which it has stalled, if not the usual number."""
+
+    def aside(self, **changes: object) -> Options:
+        """For a search whose plans are not yet the user's."""
+        return evolve(self, on_plan=None, exact=False, seconds_to_plan=math.inf, **changes)  # type: ignore[arg-type]
+
+
+class Search:
+    """After `run`, the `incumbent` has a checked plan, or a `conflict` rules out all plans, or neither.
+
+    `check` turns a schedule into a checked plan, for a caller that asks more of one than the rules do.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        control: Control,
+        options: Options,
+        restrictions: Restrictions = UNRESTRICTED,
+        check: Callable[[Schedule], Checked[Plan] | None] | None = None,
+    ) -> None:
+        self.instance, self._outer, self._options, self._restrictions = (
+            instance,
+            control,
+            options,
+            restrictions,
+        )
+        self._control = Nested(
+            control, options.seconds, seconds_to_plan=options.seconds_to_plan, reports=bool(options.on_plan)
+        )
+        self._facts = Facts(instance.scenario, self._control, instance=instance)
+        self._is_exact = options.exact and len(instance.scenario.units) <= self._facts.params.exact_units
+        self._patience = options.patience or TURNS.patience(len(instance.scenario.units))
+        self.incumbent: Incumbent[Schedule, Plan] = Incumbent(
+            self._control,
+            check or (lambda schedule: self._check(to_plan(instance, schedule))),
+            on_plan=options.on_plan or (lambda plan, cost: None),
+            first=options.first,
+            patience=math.inf if self._is_exact else self._patience,
+            most_steps=options.iterations or math.inf,
+        )
+        self._codec = Codec(instance.things)
+        self._pool = lead(self.incumbent, self._codec, self._control)
+        self._whole = WholeSearch(instance, self.incumbent, self._control, f"{options.seed}/0")
+        self.conflict: Conflict | None = None
+
+    def run(self, start: Schedule | None = None) -> None:
+        """Search until something stops it. The construction keeps what it can of the schedule `start`."""
+        instance, restrictions, incumbent, control = (
+            self.instance,
+            self._restrictions,
+            self.incumbent,
+            self._control,
+        )
+        control.run([self._begin])
+        patience = math.inf if restrictions is UNRESTRICTED else self._patience
+        seed, start = f"{self._options.seed}/0", start or {}
+        steps = lns(incumbent, *operators(instance, restrictions, incumbent, control, seed, start, patience))
+        routines = [*self._routines(steps), self._starting_workers(start)]
+        self._pool.run(lambda: take_turns(routines, control))
+        # Every routine has ended, unless the search has been stopped already.
+        is_exhausted = not self._options.whole and (incumbent.best or not incumbent.current)
+        control.stop(control.stopped_by or (Stop.MODEL_EXHAUSTED if is_exhausted else Stop.STALL))
+
+    @property
+    def schedule(self) -> Schedule | None:
+        """The best one, which may be partial."""
+        found = self.incumbent.current or self.incumbent.partial
+        return found.solution if found else None
+
+    def result(self) -> Result[Plan]:
+        """The outcome, with the reason if there is no plan."""
+        result, partial = self.incumbent.result(), self.incumbent.partial
+        if self.conflict:
+            return evolve(result, reason=self._explain(self.conflict))
+        if not result.plan and result.stopped_by is Stop.MODEL_EXHAUSTED:
+            return evolve(result, status=Status.INFEASIBLE_WITHIN_LIMITS, reason=Reason(text=LIMITS))
+        if not result.plan and not self.incumbent.current and partial:
+            reason = shortfall(self.instance, partial.solution)
+            return evolve(result, reason=reason, attempt=to_plan(self.instance, partial.solution))
+        return result
+
+    def _begin(self) -> None:
+        """The quick infeasibility tests and the first bound come before any search."""
+        for _ in self._prove(infeasibility.quick_tests(self._facts)):
+            self._control.raise_if_stopped()
+        if not self.instance.scenario.units:
+            self._offer_plan(to_plan(self.instance, {}))
+        if self._restrictions is UNRESTRICTED:
+            self._bounds = rising_bounds(self._facts)
+            self.incumbent.raise_bound(next(self._bounds))
+
+    def _routines(self, lns_steps: Iterator[float]) -> list[Routine]:
+        """What takes turns in this process. Under restrictions, only infeasibility can still be proved."""
+        if self._options.whole:
+            return [Routine(self._whole.baseline())]
+
+        def has_no_plan() -> bool:
+            return self.incumbent.best is None
+
+        proofs = Routine(self._prove(infeasibility.slow_tests(self._facts)), has_no_plan, share=TURNS.proofs)
+        if self._restrictions is not UNRESTRICTED:
+            return [Routine(self._until_given_up(lns_steps)), proofs]
+        budget = TURNS.first_budget
+        step_model = Routine(self._search_exactly(), has_no_plan, share=TURNS.step_model, spent=4 * budget)
+        if self._is_exact:
+            step_model = Routine(self._search_exactly(), share=TURNS.step_model_if_exact, spent=2 * budget)
+        return [
+            Routine(lns_steps, lambda: not self._whole.is_exhausted),
+            proofs,
+            Routine(self._raise_bounds(), lambda: not has_no_plan(), share=TURNS.bounds),
+            Routine(doubling(self._whole.step, budget), spent=budget),
+            step_model,
+        ]
+
+    def _starting_workers(self, start: Schedule) -> Routine:
+        """Other workers take half a second to start, so an easy scenario does without them."""
+
+        def steps() -> Iterator[float]:
+            options, task = self._options, self._codec.encode((self._restrictions, start))
+            seeds = (f"{options.seed}/{index}" for index in range(1, options.workers))
+            self._pool.start(_Worker(self.instance.scenario, task, seed, options.whole) for seed in seeds)
+            if self.incumbent.current:
+                self.incumbent.tell(self.incumbent.current)
+            yield 0.0
+
+        is_small = len(self.instance.scenario.units) < TURNS.few_units and not self._options.whole
+        return Routine(steps(), lambda: self._options.workers > 1, spent=TURNS.alone if is_small else -1)
+
+    def _until_given_up(self, steps: Iterator[float]) -> Iterator[float]:
+        yield from steps
+        self._control.stop(Stop.STALL)
+
+    def _prove(self, test: InfeasibilityTest) -> Iterator[float]:
+        for conflict in test:
+            if conflict:
+                self._refute(conflict)
+            yield TURNS.step_of_proof
+
+    def _raise_bounds(self) -> Iterator[float]:
+        for bound in self._bounds:
+            self.incumbent.raise_bound(bound)
+            yield TURNS.step_of_proof
+
+    def _search_exactly(self) -> Iterator[float]:
+        """Unless it was asked for, the step model gets only so much work once all else has failed."""
+        incumbent, left = self.incumbent, TURNS.last_resort
+        exact = ExactSearch(self._facts, lambda: incumbent.cost, self._offer_plan)
+        for work in doubling(exact.step, TURNS.first_budget):
+            if exact.proved and incumbent.cost is None:
+                self._refute(exact.conflict())
+            elif exact.proved and incumbent.cost is not None:
+                incumbent.raise_bound(incumbent.cost)
+            yield work
+            if self._whole.is_exhausted and not self._is_exact and (left := left - work) <= 0:
+                return
+
+    def _refute(self, conflict: Conflict) -> None:
+        self.conflict = conflict
+        self.incumbent.refute()
+
+    def _offer_plan(self, plan: Plan) -> None:
+        if checked := self._check(plan):
+            self.incumbent.offer_plan(checked)
+
+    def _check(self, plan: Plan) -> Checked[Plan] | None:
+        """None if the rule `positions` is on, and no places along the tracks were found."""
+        scenario = self.instance.scenario
+        if violations := check_unplaced(scenario, plan).violations:
+            raise InternalError(f"the checker refused a plan of ours: {violations[0].text}")
+        placed = place(scenario, plan, self._control)
+        return Checked(placed, tally(scenario, placed).cost(scenario.weights)) if placed else None
+
+    def _explain(self, conflict: Conflict) -> Reason:
+        from cpshunt.passenger.proof.explanation import explain
+
+        control, reasons = self._outer, []
+        deadline = TURNS.prompt_seconds if control.elapsed < TURNS.prompt_seconds else math.inf
+        trials = cache(lambda: Nested(control, min(TURNS.remedy_seconds, deadline - control.elapsed)))
+
+        def has_plan(changed: Scenario) -> bool:
+            # Other workers would hardly have started, and a hopeless try must leave time for the next.
+            options = Options(seed=self._options.seed, first=True, seconds=TURNS.remedy_seconds / 2)
+            search = Search(Instance(changed, trials().raise_if_stopped), trials(), options)
+            search.run()
+            return search.incumbent.best is not None
+
+        def report(reason: Reason) -> None:
+            reasons.append(reason)
+            if not self._options.remedy:
+                raise Stopped
+
+        control.run([lambda: explain(self.instance.scenario, conflict, control, report, has_plan)])
+        return reasons[-1]
+
+
+@frozen
+class _Worker:
+    """The same LNS in another process. `task` is its restrictions and the schedule to start from, encoded."""
+
+    scenario: Scenario
+    task: bytes
+    seed: str
+    whole: bool
+
+    def __call__(self, link: Link) -> None:
+        instance, control = Instance(self.scenario), Control(math.inf)
+        codec = Codec(instance.things)
+        restrictions, start = codec.decode(self.task)
+        # It checks nothing, as the leader does.
+        incumbent: Incumbent[Schedule, None] = Incumbent(control, lambda schedule: Checked(None, 0))
+        if self.whole:
+            steps = WholeSearch(instance, incumbent, control, self.seed).baseline()
+        else:
+            steps = lns(incumbent, *operators(instance, restrictions, incumbent, control, self.seed, start))
+        follow(incumbent, codec, link, steps)
