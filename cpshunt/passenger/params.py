@@ -251,7 +251,7 @@ class Insertion:
     """The parking tracks that a block is offered at first, and after many failures."""
     swap: float = 0.4
     """The chance that it may take the departure of a placed block."""
-    move_joint: float = 0.35
+    move_recomposition: float = 0.35
     """The chance that its split or coupling may go to another track."""
     delay_others_after: int = 1
     late_after: int = 2
@@ -274,7 +274,7 @@ class Neighbourhoods:
     """The blocks among which the first to be freed is drawn."""
     loss_in_moves: int = 3
     """A block that is late or goes without a task is drawn as if it made so many more moves."""
-    move_joint: float = 0.7
+    move_recomposition: float = 0.7
     """The chance that a split or coupling may go to another track."""
     calm: float = 0.8
     """The chance that other trains may move only where a freed one comes near."""

@@ -19,7 +19,14 @@ from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.routes import Route
 from cpshunt.passenger.instance.trains import Block, Inbound, Passer, Sink, Target, Train
 from cpshunt.passenger.params import STAGES
-from cpshunt.passenger.schedule import Itinerary, Schedule, delays, is_complete, joints_of, placed_blocks
+from cpshunt.passenger.schedule import (
+    Itinerary,
+    Schedule,
+    delays,
+    is_complete,
+    placed_blocks,
+    trains_containing,
+)
 from cpshunt.passenger.schedule.to_plan import to_plan
 
 
@@ -123,7 +130,7 @@ class Restrictions:
             len(block.units)
             for block, target in placed_blocks(schedule).items()
             if not self.is_as_earlier(block, target.sink)
-            or any(changes[train] for train in (block, *joints_of(instance, block, [target])))
+            or any(changes[train] for train in (block, *trains_containing(instance, block, [target])))
         )
         return self.prices.unit * touched + sum(map(sum, changes.values()))
 
@@ -158,7 +165,7 @@ def beginning(instance: Instance, schedule: Schedule, train: Train) -> Itinerary
         return None
     whole = next(block for block in instance.blocks[train.source] if not block.is_cut)
     other = schedule.get(instance.inbound[train.source]) or schedule.get(whole)
-    return other and evolve(other, joint=None, crew=None, target=None)
+    return other and evolve(other, recomposition=None, crew=None, target=None)
 
 
 def _actions(
@@ -172,11 +179,11 @@ def _actions(
     for drive in itinerary.drives:
         actions["drive", drive.route.moves, drive.start] = drive.crew
     for visit in itinerary.visits:
-        for work in visit.works:
-            actions["service", (work.task, work.resource, visit.track), work.start] = work.crew
+        for service in visit.services:
+            actions["service", (service.task, service.resource, visit.track), service.start] = service.crew
         if visit.turn and visit.track not in instance.parking:
             actions["turn", visit.track, visit.turn.start] = visit.crew
-    if itinerary.joint:
+    if itinerary.recomposition:
         track = itinerary.visits[-1 if isinstance(train, Inbound) else 0].track
-        actions["joint", track, itinerary.joint.start] = itinerary.crew
+        actions["recomposition", track, itinerary.recomposition.start] = itinerary.crew
     return actions

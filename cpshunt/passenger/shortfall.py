@@ -75,13 +75,15 @@ def _loads(
     on_duty = _hours(instance.drivers, period) if instance.drivers else [(*period, most)]
     capacity = [min(most * _STEP, seconds) for seconds in _profile(on_duty, period)]
     yield _peak(_profile(driving, period), capacity, period, "the driver" if most == 1 else "the drivers")
-    works = [work for itinerary in schedule.values() for work in itinerary.works]
-    for job in {(job.task, job.skills): job for block in missing for job in block.jobs}.values():
-        for resources in (instance.able(job), instance.skilled(job) if job.skills else []):
+    services = [service for itinerary in schedule.values() for service in itinerary.services]
+    for task in {(task.name, task.skills): task for block in missing for task in block.tasks}.values():
+        for resources in (instance.able(task), instance.skilled(task) if task.skills else []):
             names = [resource.name for resource in resources]
-            busy = _profile([(w.start, w.end, 1) for w in works if {w.resource, w.crew} & set(names)], period)
+            busy = _profile(
+                [(w.start, w.end, 1) for w in services if {w.resource, w.crew} & set(names)], period
+            )
             load = _peak(busy, _profile(_hours(resources, period), period), period, _listed(names))
-            yield load._replace(tasks=(job.task,))
+            yield load._replace(tasks=(task.name,))
     for tracks in dict.fromkeys(_parking_for(instance, block) for block in missing):
         room = [(*period, instance.room[track]) for track in tracks]
         room += [
@@ -100,7 +102,7 @@ def _driving(instance: Instance, schedule: Schedule) -> Iterator[Period]:
         yield from (
             visit.turn for visit in itinerary.visits if visit.turn and visit.track not in instance.parking
         )
-        yield from [itinerary.joint] if itinerary.joint else []
+        yield from [itinerary.recomposition] if itinerary.recomposition else []
 
 
 def _hours(resources: Iterable[Resource], period: Period) -> list[tuple[int, int, int]]:
@@ -118,13 +120,15 @@ def _stays(instance: Instance, schedule: Schedule) -> Iterator[tuple[str, tuple[
         if not itinerary.visits:
             continue
         if isinstance(train, Block) and (target := itinerary.target):
-            head = schedule[instance.inbound[train.source]].joint if train.is_cut else None
-            tail = schedule[instance.outbound[target.sink]].joint if train.is_coupled(target) else None
+            head = schedule[instance.inbound[train.source]].recomposition if train.is_cut else None
+            tail = (
+                schedule[instance.outbound[target.sink]].recomposition if train.is_coupled(target) else None
+            )
             first, last = head.start if head else train.source.time, tail.start if tail else target.sink.time
-        elif isinstance(train, Inbound) and itinerary.joint:
-            first, last = train.source.time, itinerary.joint.start
+        elif isinstance(train, Inbound) and itinerary.recomposition:
+            first, last = train.source.time, itinerary.recomposition.start
         else:
-            first = itinerary.joint.start if itinerary.joint else 0
+            first = itinerary.recomposition.start if itinerary.recomposition else 0
             last = next(sink.time for sink, outbound in instance.outbound.items() if outbound is train)
         times = [first, *(drive.start for drive in itinerary.drives), last]
         for visit, start, end in zip(itinerary.visits, times, times[1:], strict=False):

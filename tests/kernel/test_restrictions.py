@@ -17,7 +17,7 @@ from cpshunt.passenger.modes.replan.past import Past
 from cpshunt.passenger.modes.replan.pins import Pins
 from cpshunt.passenger.modes.replan.restrict import Earlier
 from cpshunt.passenger.modes.staged.outline import Outline, outline
-from cpshunt.passenger.schedule import joints_of, placed_blocks
+from cpshunt.passenger.schedule import placed_blocks, trains_containing
 from scripts.make_families import roads
 from tests.kernel.alone import Kernel
 from tests.solve.cases import UNLIMITED
@@ -40,7 +40,9 @@ def replanning(scenario, plan, now, seed):
 
 def only_departed(kernel, schedule):
     instance, finished = kernel.instance, kernel.restrictions.finished
-    families = ([block, *joints_of(instance, block, [t])] for block, t in placed_blocks(schedule).items())
+    families = (
+        [block, *trains_containing(instance, block, [t])] for block, t in placed_blocks(schedule).items()
+    )
     return {train: schedule[train] for family in families if finished.issuperset(family) for train in family}
 
 

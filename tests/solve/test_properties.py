@@ -166,11 +166,11 @@ def test_the_block_model_pinned_to_a_plan_agrees_with_the_checker():
 
 
 def _as_it_was(instance, was):
-    """The domain of a train that keeps its drives and its joint."""
+    """The domain of a train that keeps its drives and its split or coupling."""
     return TrainDomain(
         starts=(was.visits[0].track,),
         legs=tuple(LegDomain((d.route,), Period(d.start, d.end), optional=False, was=d) for d in was.drives),
-        window=Period(*(was.joint or (instance.scenario.start, instance.scenario.end))),
+        window=Period(*(was.recomposition or (instance.scenario.start, instance.scenario.end))),
         targets=(was.target,) if was.target else (),
         was=was,
     )

@@ -151,7 +151,7 @@ def days(count):
 @pytest.mark.parametrize("count", [2, 12])
 def test_a_step_holds_one_day_however_many_there_are(monkeypatch, count):
     sizes = []
-    monkeypatch.setattr(build, "add_restrictions", lambda model: sizes.append(len(model.lives)))
+    monkeypatch.setattr(build, "add_restrictions", lambda model: sizes.append(len(model.trains)))
     instance = Instance(days(count))
     improved(instance, inserted(instance), 1)
     assert 0 < max(sizes) <= 5  # the train that comes in, its three blocks, and one from the next day

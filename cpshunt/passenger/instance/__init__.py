@@ -19,13 +19,13 @@ from cpshunt.passenger.instance.traffic import Traffic, ahead_of_closures
 from cpshunt.passenger.instance.trains import (
     Block,
     Inbound,
-    Job,
     Outbound,
     Passer,
     Sink,
     Source,
     Target,
     Train,
+    TrainTask,
     types_of,
 )
 
@@ -184,31 +184,31 @@ class Instance:
         barred = self.barred(train)
         return [track for track in tracks if self.room[track] >= train.length and track not in barred]
 
-    def skilled(self, job: Job) -> list[Resource]:
-        return [r for r in self.resources if r.crew and job.skills.issubset(r.crew.skills)]
+    def skilled(self, task: TrainTask) -> list[Resource]:
+        return [r for r in self.resources if r.crew and task.skills.issubset(r.crew.skills)]
 
-    def able(self, job: Job) -> list[Resource]:
+    def able(self, task: TrainTask) -> list[Resource]:
         """The crews that can do a job, and the facilities if there is a crew for any skills that it takes."""
-        offering = [resource for resource in self.resources if job.task in resource.tasks]
-        if not job.skills:
+        offering = [resource for resource in self.resources if task.name in resource.tasks]
+        if not task.skills:
             return offering
-        skilled = self.skilled(job)
+        skilled = self.skilled(task)
         return [r for r in offering if r in skilled or (skilled and not r.crew)]
 
-    def workplaces(self, train: Train, task: str) -> list[str]:
+    def workplaces(self, train: Train, name: str) -> list[str]:
         """Where one of the train's jobs can be done."""
-        if (train, task) not in self._workplaces:
-            job = next((job for job in train.jobs if job.task == task), Job(task, 1, 0, 0))
-            tracks = (track for resource in self.able(job) for track in resource.tracks)
-            self._workplaces[train, task] = self.fitting(train, list(dict.fromkeys(tracks)))
-        return list(self._workplaces[train, task])
+        if (train, name) not in self._workplaces:
+            task = next((task for task in train.tasks if task.name == name), TrainTask(name, 1, 0, 0))
+            tracks = (track for resource in self.able(task) for track in resource.tracks)
+            self._workplaces[train, name] = self.fitting(train, list(dict.fromkeys(tracks)))
+        return list(self._workplaces[train, name])
 
-    def price_undone(self, job: Job) -> int | None:
+    def price_undone(self, task: TrainTask) -> int | None:
         """None if the job must be done."""
         weights = self.scenario.weights
-        if job.needed and weights.cancelled_task is None:
+        if task.needed and weights.cancelled_task is None:
             return None
-        return job.needed * (weights.cancelled_task or 0) + (job.count - job.needed) * weights.skipped_task
+        return task.needed * (weights.cancelled_task or 0) + (task.count - task.needed) * weights.skipped_task
 
     def leaves_with_another(self, sink: Sink) -> bool:
         """Whether another train may leave its track in the same second."""
@@ -241,10 +241,10 @@ class Instance:
         return self._targets[block]
 
     def _find_targets(self, block: Block) -> Iterator[Target]:
-        required = [job for job in block.jobs if self.price_undone(job) is None]
-        if not all(self.workplaces(block, job.task) for job in required):
+        required = [task for task in block.tasks if self.price_undone(task) is None]
+        if not all(self.workplaces(block, task.name) for task in required):
             return
-        ready = block.source.time + sum(job.seconds for job in required)
+        ready = block.source.time + sum(task.seconds for task in required)
         for sink in self.sinks:
             spare, latest = len(sink.slots) - len(block.units), sink.time + sink.most_late
             if spare < 0 or latest < ready or (sink.exit and latest == block.source.time):

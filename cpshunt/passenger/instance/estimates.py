@@ -63,9 +63,9 @@ class Estimates:
         )
         return 250 * (spare < 0) + 40 * tight + 15 * unplanned + max(0, spare - DAY) // 3600
 
-    def haste(self, block: Block, target: Target) -> int:
+    def urgency(self, block: Block, target: Target) -> int:
         """From 0, if the block has all the time in the world for its tasks, to 75."""
-        work = sum(job.seconds + ESTIMATES.seconds_to_reach_a_task for job in block.jobs)
+        work = sum(task.seconds + ESTIMATES.seconds_to_reach_a_task for task in block.tasks)
         return 75 * work // (work + max(0, target.sink.time - block.source.time) + 1)
 
     def connects(self, train: Train, origin: str, destination: str) -> bool:
@@ -78,7 +78,7 @@ class Estimates:
         need: dict[str, float] = defaultdict(float)
         for source in instance.sources:
             block = instance.blocks[source][0]
-            places = [instance.workplaces(block, job.task) for job in block.jobs]
+            places = [instance.workplaces(block, task.name) for task in block.tasks]
             scarce = [tracks for tracks in places if len(tracks) <= ESTIMATES.few_tracks]
             for tracks in (instance.fitting(block, instance.parking), *scarce):
                 for track in tracks:
@@ -123,7 +123,7 @@ class Estimates:
 
 
 def _spare(block: Block, sink: Sink) -> int:
-    return sink.time - block.source.time - sum(job.seconds for job in block.jobs if job.required)
+    return sink.time - block.source.time - sum(task.seconds for task in block.tasks if task.required)
 
 
 def _first_minutes(event: Source | Sink) -> Period:

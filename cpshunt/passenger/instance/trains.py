@@ -66,10 +66,10 @@ class Target(NamedTuple):
 
 
 @frozen
-class Job:
+class TrainTask:
     """All of a train's tasks of one name, which one service does. Of their `count`, some are `needed`."""
 
-    task: str
+    name: str
     seconds: int
     needed: int
     count: int
@@ -101,11 +101,11 @@ class Train:
         return max(kind.reverse_seconds for kind in ends) + sum(kind.walk_seconds for kind in self.types)
 
     @cached_property
-    def jobs(self) -> tuple[Job, ...]:
+    def tasks(self) -> tuple[TrainTask, ...]:
         tasks = [task for unit in self.units for task in unit.tasks]
         groups = {task.name: [other for other in tasks if other.name == task.name] for task in tasks}
         return tuple(
-            Job(
+            TrainTask(
                 name,
                 max(1, sum(t.seconds for t in same)),
                 sum(not t.optional for t in same),
@@ -121,7 +121,7 @@ class Inbound(Train):
     source: Source
 
     @property
-    def cut_seconds(self) -> int:
+    def split_seconds(self) -> int:
         return max(1, *(kind.split_seconds for kind in self.types))
 
 
@@ -132,7 +132,7 @@ class Outbound(Train):
     sink: Sink
 
     @property
-    def join_seconds(self) -> int:
+    def coupling_seconds(self) -> int:
         return max(1, *(kind.couple_seconds for kind in self.types))
 
 

@@ -43,7 +43,7 @@ class KernelConstruction:
             usual = (
                 2 * MATCHING.kept_block if restrictions.is_as_earlier(block, target.sink) else MATCHING.block
             )
-            risk = instance.estimates.haste(block, target) + instance.estimates.risk(block, target)
+            risk = instance.estimates.urgency(block, target) + instance.estimates.risk(block, target)
             return usual + risk + rng.randrange(MATCHING.noise)
 
         keep = {block: target for block, target in placed.items() if restrictions.longest_stay_of(block)}

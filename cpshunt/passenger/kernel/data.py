@@ -255,7 +255,7 @@ class Source:
     heading: int
     tie: int
     stand: int
-    cut_seconds: int
+    split_seconds: int
     size: int
     inbound: Train
     blocks: list[Block]
@@ -280,7 +280,7 @@ class Sink:
     either_order: bool
     cancellable: bool
     leaves_with_another: bool
-    join_seconds: int
+    coupling_seconds: int
     outbound: Train
     slots: list[Member]
     event: Event

@@ -108,7 +108,7 @@ class Endings:
             or not sink.outbound.may_join_on(track)
         ):
             return
-        seconds = (sink.parts - 1) * sink.join_seconds
+        seconds = (sink.parts - 1) * sink.coupling_seconds
         last = min(sink.time - self._seconds_to_sink(label, goal, heading), label.latest) - seconds
         if last < label.ready:
             last = min(last + sink.most_late, label.latest - seconds, label.ready)

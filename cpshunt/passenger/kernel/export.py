@@ -15,7 +15,7 @@ from cpshunt.passenger.kernel import data
 from cpshunt.passenger.kernel.constants import COUPLE, DEPART, SPLIT, TURN, B
 from cpshunt.passenger.kernel.partial import PartialSchedule
 from cpshunt.passenger.kernel.records import Records
-from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, Visit, Work, delayed
+from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, ScheduledService, Visit, delayed
 
 
 def to_matching(options: list[data.Option]) -> Matching:
@@ -37,7 +37,7 @@ def _itinerary(records: Records, partial: PartialSchedule, train: data.Train) ->
         flipped = partial.orientation(train.sink, None, 0, 0)
     leaving = sink.outbound.itinerary or own if sink else own
     last = leaving.activities[-1]
-    joint = next((activity for activity in own.activities if activity.kind in (SPLIT, COUPLE)), None)
+    recomposition = next((activity for activity in own.activities if activity.kind in (SPLIT, COUPLE)), None)
     visits, drives = _visits_and_drives(records, cast(Train, train.model), own)
     return Itinerary(
         visits=tuple(visits),
@@ -45,10 +45,10 @@ def _itinerary(records: Records, partial: PartialSchedule, train: data.Train) ->
         heading=Side.B if own.first_heading == B else Side.A,
         flipped=flipped == 1,
         position=partial.data.position_after(own.entered, own.rank) if own.entered else 0,
-        joint=Period(joint.early, joint.end) if joint else None,
+        recomposition=Period(recomposition.early, recomposition.end) if recomposition else None,
         target=cast(Target, option.target) if option else None,
         late=last.early - last.due if last.kind == DEPART else 0,
-        crew=_driver(joint) if joint else None,
+        crew=_driver(recomposition) if recomposition else None,
     )
 
 
@@ -80,8 +80,10 @@ def _visits_and_drives(
             visits[-1] = evolve(visits[-1], turn=Period(activity.early, activity.end), crew=_driver(activity))
         elif activity.job and activity.lane and activity.lane.name:
             helper = activity.helper.name if activity.helper else None
-            work = Work(activity.job.task, activity.lane.name, activity.early, activity.end, helper)
-            visits[-1] = evolve(visits[-1], works=(*visits[-1].works, work))
+            service = ScheduledService(
+                activity.job.task, activity.lane.name, activity.early, activity.end, helper
+            )
+            visits[-1] = evolve(visits[-1], services=(*visits[-1].services, service))
         elif activity.move:
             route = cast(Route, activity.move.route)
             lags = tuple(

@@ -23,7 +23,7 @@ from cpshunt.passenger.kernel.itineraries import ItineraryBuilder
 from cpshunt.passenger.kernel.partial import PartialSchedule
 from cpshunt.passenger.kernel.records import SIDES, Records
 from cpshunt.passenger.kernel.steps import Inexpressible, Steps, assign_lanes
-from cpshunt.passenger.schedule import Itinerary, Schedule, delays, joints_of, placed_blocks
+from cpshunt.passenger.schedule import Itinerary, Schedule, delays, placed_blocks, trains_containing
 
 
 def load(records: Records, partial: PartialSchedule, matching: Matching, schedule: Schedule) -> bool:
@@ -58,7 +58,7 @@ class _Loader:
             train
             for block, target in placed_blocks(schedule).items()
             if records.options[block, target].block.is_kept
-            for train in (block, *joints_of(records.instance, block, [target]))
+            for train in (block, *trains_containing(records.instance, block, [target]))
         }
 
     def load(self) -> bool:

@@ -15,13 +15,13 @@ from cpshunt.passenger.instance.routes import Route
 from cpshunt.passenger.instance.trains import (
     Block,
     Inbound,
-    Job,
     Outbound,
     Passer,
     Sink,
     Source,
     Target,
     Train,
+    TrainTask,
 )
 from cpshunt.passenger.kernel import data as kernel
 from cpshunt.passenger.kernel.constants import EITHER, FAR, PARKED, TIE_ARRIVE, TIE_START, A, B
@@ -135,14 +135,14 @@ class Records:
         made.position = FAR if sink.position is None else sink.position
         made.cancellable, made.leaves_with_another = sink.cancellable, instance.leaves_with_another(sink)
         made.parts, made.placed, made.is_candidate = 0, 0, False
-        made.event, made.slots, made.join_seconds = self._event(sink), [], 0
+        made.event, made.slots, made.coupling_seconds = self._event(sink), [], 0
         made.outbound = kernel.Train()
         made.outbound.itinerary = None
         if not sink.anywhere:
             made.slots = [kernel.Member(self._slots + index) for index in range(len(sink.slots))]
             self._slots += len(sink.slots)
             made.outbound = self._train(instance.outbound[sink], {})
-            made.outbound.sink, made.join_seconds = made, instance.outbound[sink].join_seconds
+            made.outbound.sink, made.coupling_seconds = made, instance.outbound[sink].coupling_seconds
         return made
 
     def _source(self, source: Source) -> kernel.Source:
@@ -151,10 +151,10 @@ class Records:
         facing = source.entry.other if source.entry else self.restrictions.headings.get(source.units[0].name)
         made.heading = SIDES[facing]
         made.tie = (TIE_ARRIVE if source.entry else TIE_START) + source.rank
-        made.stand, made.cut_seconds, made.size = source.stand, inbound.cut_seconds, len(source.units)
+        made.stand, made.split_seconds, made.size = source.stand, inbound.split_seconds, len(source.units)
         made.pieces, made.placed, made.event = 0, 0, self._event(source)
-        by_scarcity = sorted(inbound.jobs, key=lambda job: len(self._tracks_for(job)))
-        bits = {job.task: 2 * PARKED << index for index, job in enumerate(by_scarcity[:_MOST_JOBS])}
+        by_scarcity = sorted(inbound.tasks, key=lambda task: len(self._tracks_for(task)))
+        bits = {task.name: 2 * PARKED << index for index, task in enumerate(by_scarcity[:_MOST_JOBS])}
         made.inbound = self._train(inbound, bits)
         made.inbound.source = made
         units = [kernel.Member(index) for index in range(len(source.units))]
@@ -174,7 +174,7 @@ class Records:
         made.family = self._types.setdefault(block.types[0].family, len(self._types))
         made.train, made.option, made.options = self._train(block, bits), None, {}
         made.train.block, made.is_kept = made, self._is_kept(block)
-        if len(made.train.jobs) < len(block.jobs):
+        if len(made.train.jobs) < len(block.tasks):
             made.train.length = FAR
         for target in self.restrictions.targets_of(self.instance, block):
             option = self.options[block, target] = self._option(block, target)
@@ -206,7 +206,7 @@ class Records:
         else:
             made.cost += weights.changed_match * len(sink.planned)
             made.cost -= sink.cancellable * (weights.cancelled_departure or 0)
-        made.risk, made.score = self.instance.estimates.haste(block, target), 0
+        made.risk, made.score = self.instance.estimates.urgency(block, target), 0
         return made
 
     def _event(self, event: Source | Sink) -> kernel.Event:
@@ -226,7 +226,7 @@ class Records:
     def _train(self, train: Train, bits: dict[str, int]) -> kernel.Train:
         made = self.trains[train] = kernel.Train()
         made.model, made.length, made.profile = train, train.length, self._profile(train)
-        made.jobs = [self._job(train, job, bits) for job in train.jobs if job.task in bits]
+        made.jobs = [self._job(train, task, bits) for task in train.tasks if task.name in bits]
         made.source, made.sink, made.block, made.itinerary = None, None, None, None
         restrictions = self.restrictions
         made.past, made.is_finished = [], train in restrictions.finished
@@ -299,7 +299,7 @@ class Records:
         for train, past in restrictions.past.items():
             try:
                 self.trains[train].past = list(
-                    steps.of(train, _with_usual_joint(restrictions, train, past), is_past=True)
+                    steps.of(train, _with_usual_recomposition(restrictions, train, past), is_past=True)
                 )
             except Inexpressible:
                 self.trains[train].length = FAR
@@ -309,28 +309,28 @@ class Records:
         for key, step in pasts:
             step.lane, step.helper = alike[key].lane, alike[key].helper
 
-    def _job(self, train: Train, job: Job, bits: dict[str, int]) -> kernel.Job:
+    def _job(self, train: Train, task: TrainTask, bits: dict[str, int]) -> kernel.Job:
         instance, made, order = self.instance, kernel.Job(), self.instance.scenario.rules.task_order
-        price = instance.price_undone(job)
-        made.task, made.bit, made.seconds = job.task, bits[job.task], job.seconds
+        price = instance.price_undone(task)
+        made.task, made.bit, made.seconds = task.name, bits[task.name], task.seconds
         made.price, made.needs, made.later = FAR if price is None else price, 0, 0
-        for other in train.jobs if job.task in order else ():
-            if other.task in order[order.index(job.task) + 1 :]:
-                made.later |= bits.get(other.task, 0)
-            elif other.task in order and other is not job and instance.price_undone(other) is None:
-                made.needs |= bits.get(other.task, 0)
-        fixed = self.restrictions.services.get(train, {}).get(job.task)
+        for other in train.tasks if task.name in order else ():
+            if other.name in order[order.index(task.name) + 1 :]:
+                made.later |= bits.get(other.name, 0)
+            elif other.name in order and other is not task and instance.price_undone(other) is None:
+                made.needs |= bits.get(other.name, 0)
+        fixed = self.restrictions.services.get(train, {}).get(task.name)
         made.release, made.deadline = fixed.starts if fixed else (-FAR, FAR)
-        if (key := (job.task, job.skills, fixed)) not in self._offers:
-            self._offers[key] = list(self._find_offers(job, fixed))
-        made.offers = _NO_OFFERS if self.restrictions.leaves_undone(train, job.task) else self._offers[key]
+        if (key := (task.name, task.skills, fixed)) not in self._offers:
+            self._offers[key] = list(self._find_offers(task, fixed))
+        made.offers = _NO_OFFERS if self.restrictions.leaves_undone(train, task.name) else self._offers[key]
         return made
 
-    def _find_offers(self, job: Job, fixed: FixedService | None) -> Iterator[kernel.Offer]:
+    def _find_offers(self, task: TrainTask, fixed: FixedService | None) -> Iterator[kernel.Offer]:
         lanes = self.resources.lanes
-        for resource in self.instance.able(job):
+        for resource in self.instance.able(task):
             made, tracks = kernel.Offer(), set(resource.tracks)
-            helpers = self.instance.skilled(job) if job.skills and not resource.crew else []
+            helpers = self.instance.skilled(task) if task.skills and not resource.crew else []
             if fixed:
                 tracks = {fixed.track} if resource.name == fixed.resource else set()
                 helpers = [crew for crew in helpers if crew.name == fixed.crew] or helpers
@@ -340,19 +340,21 @@ class Records:
             if made.lanes and (made.helpers or not helpers):
                 yield made
 
-    def _tracks_for(self, job: Job) -> set[str]:
-        return {track for resource in self.instance.able(job) for track in resource.tracks}
+    def _tracks_for(self, task: TrainTask) -> set[str]:
+        return {track for resource in self.instance.able(task) for track in resource.tracks}
 
 
-def _with_usual_joint(restrictions: Restrictions, train: Train, past: Itinerary) -> Itinerary:
+def _with_usual_recomposition(restrictions: Restrictions, train: Train, past: Itinerary) -> Itinerary:
     """A split or coupling takes as long as the kernel reckons, whatever the earlier plan allowed for it."""
-    if past.joint is None:
+    if past.recomposition is None:
         return past
     if isinstance(train, Inbound):
         parts = sum(isinstance(t, Block) and t.source is train.source for t in restrictions.earlier)
-        seconds = train.cut_seconds
+        seconds = train.split_seconds
     else:
         assert isinstance(train, Outbound)
         parts = sum(target.sink is train.sink for target in placed_blocks(restrictions.earlier).values())
-        seconds = train.join_seconds
-    return evolve(past, joint=Period(past.joint.start, past.joint.start + (parts - 1) * seconds))
+        seconds = train.coupling_seconds
+    return evolve(
+        past, recomposition=Period(past.recomposition.start, past.recomposition.start + (parts - 1) * seconds)
+    )

@@ -117,6 +117,6 @@ class Rematching:
         head, tail = source.inbound.itinerary, sink.outbound.itinerary
         if head is not None:
             split = head.activities[len(head.activities) - 1]
-            if split.duration != (source.pieces - 1) * source.cut_seconds:
+            if split.duration != (source.pieces - 1) * source.split_seconds:
                 return True
-        return tail is not None and tail.activities[0].duration != (sink.parts - 1) * sink.join_seconds
+        return tail is not None and tail.activities[0].duration != (sink.parts - 1) * sink.coupling_seconds

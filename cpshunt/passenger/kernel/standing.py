@@ -64,7 +64,7 @@ class Standing:
     def _split(self, label: Label) -> None:
         frontier, data, stay = self._frontier, self._frontier.data, label.stay
         block, track = frontier.block, stay.track
-        seconds = (block.source.pieces - 1) * block.source.cut_seconds
+        seconds = (block.source.pieces - 1) * block.source.split_seconds
         frontier.windows.describe(seconds, track.place, track.place, stay.last_key)
         cut = self._fit(label, SPLIT, label.ready, seconds, self._nothing, data.drivers, data.permits)
         if cut is None:

@@ -26,13 +26,13 @@ class Steps:
 
     def of(self, train: Train, itinerary: Itinerary, *, is_past: bool = False) -> Iterator[Step]:
         """In order of time. They have no lanes yet."""
-        if isinstance(train, Outbound) and itinerary.joint:
-            yield self._driven(COUPLE, *itinerary.joint, itinerary.crew)
+        if isinstance(train, Outbound) and itinerary.recomposition:
+            yield self._driven(COUPLE, *itinerary.recomposition, itinerary.crew)
         for visit, drive in zip(itinerary.visits, (*itinerary.drives, None), strict=True):
             yield from sorted(self._visit(train, visit, is_past), key=lambda step: (step.start, step.end))
             yield from self._drive(train, drive, is_past) if drive else ()
-        if isinstance(train, Inbound) and itinerary.joint:
-            yield self._driven(SPLIT, *itinerary.joint, itinerary.crew)
+        if isinstance(train, Inbound) and itinerary.recomposition:
+            yield self._driven(SPLIT, *itinerary.recomposition, itinerary.crew)
 
     def _driven(self, kind: int, start: int, end: int, crew: str | None) -> Step:
         drivers = self._lanes_of(crew) if crew else self._resources.drivers
@@ -48,15 +48,17 @@ class Steps:
         if turn := visit.turn:
             if visit.track not in self._instance.parking:
                 yield self._driven(TURN, *turn, visit.crew)
-            elif is_past or any(turn.end <= work.start for work in visit.works):
+            elif is_past or any(turn.end <= service.start for service in visit.services):
                 yield Step(TURN, *turn, [], [])
         jobs = {job.task: job for job in self._records.trains[train].jobs}
-        for work in visit.works:
-            if work.task not in jobs:
+        for service in visit.services:
+            if service.task not in jobs:
                 raise Inexpressible
-            helpers = self._lanes_of(work.crew) if work.crew and work.crew != work.resource else []
-            step = Step(SERVICE, work.start, work.end, self._lanes_of(work.resource), helpers)
-            step.job = jobs[work.task]
+            helpers = (
+                self._lanes_of(service.crew) if service.crew and service.crew != service.resource else []
+            )
+            step = Step(SERVICE, service.start, service.end, self._lanes_of(service.resource), helpers)
+            step.job = jobs[service.task]
             yield step
 
     def _drive(self, train: Train, drive: Drive, is_past: bool) -> Iterator[Step]:

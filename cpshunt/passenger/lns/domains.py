@@ -40,34 +40,34 @@ def as_it_was(instance: Instance, train: Train, was: Itinerary, targets: Sequenc
         window=Period(instance.scenario.start, instance.scenario.end),
         targets=tuple(targets),
         late=(was.late, was.late),
-        droppable={job.task for job in train.jobs} - {work.task for work in was.works},
+        droppable={task.name for task in train.tasks} - {service.task for service in was.services},
     )
 
 
-def kept(instance: Instance, train: Train, was: Itinerary, life: Period, slide: int) -> TrainDomain:
+def kept(instance: Instance, train: Train, was: Itinerary, in_yard: Period, slide: int) -> TrainDomain:
     """The train keeps its tracks and sides. It may slide in time, and take a parallel route."""
 
     def around(start: int, end: int) -> Period:
-        return Period(max(life.start, start - slide), min(life.end, end + slide))
+        return Period(max(in_yard.start, start - slide), min(in_yard.end, end + slide))
 
     legs = []
     for drive, before, after in zip(was.drives, was.visits, was.visits[1:], strict=False):
         routes = _parallel(instance, train, drive.route) if slide else (drive.route,)
         longest = max(drive.end - drive.start, *(route.duration(train.reverse_seconds) for route in routes))
         window = around(drive.start, drive.end)
-        if drive.start == life.start and _is_passing(instance, before):
-            window = Period(drive.start, min(life.end, drive.start + longest))
-        elif drive.end == life.end and not was.late and _is_passing(instance, after):
-            window = Period(max(life.start, drive.end - longest), drive.end)
+        if drive.start == in_yard.start and _is_passing(instance, before):
+            window = Period(drive.start, min(in_yard.end, drive.start + longest))
+        elif drive.end == in_yard.end and not was.late and _is_passing(instance, after):
+            window = Period(max(in_yard.start, drive.end - longest), drive.end)
         legs.append(LegDomain(routes, window, optional=False, was=drive))
     return TrainDomain(
         starts=(was.visits[0].track,),
         legs=tuple(legs),
-        window=around(*was.joint) if was.joint else life,
+        window=around(*was.recomposition) if was.recomposition else in_yard,
         targets=(was.target,) if was.target else (),
         was=was,
         late=(0 if slide else was.late, was.late),
-        droppable={job.task for job in train.jobs}.difference(work.task for work in was.works),
+        droppable={task.name for task in train.tasks}.difference(service.task for service in was.services),
     )
 
 
@@ -90,7 +90,7 @@ def layered(
     starts: Sequence[str],
     layers: Iterable[tuple[Sequence[str], Drive | None]],
     ends: Collection[str],
-    life: Period,
+    in_yard: Period,
     rng: Random,
 ) -> TrainDomain:
     """The train may drive to one track of each layer in turn, or skip the layer.
@@ -98,7 +98,7 @@ def layered(
     A layer comes with the drive that leads to it now, if any.
     """
     chosen: dict[tuple[str, str], list[Route]] = {}
-    closed = {part for when, parts in instance.traffic.closures if when.meets(*life) for part in parts}
+    closed = {part for when, parts in instance.traffic.closures if when.meets(*in_yard) for part in parts}
 
     def between(origin: str, destination: str) -> list[Route]:
         if (origin, destination) not in chosen:
@@ -115,9 +115,9 @@ def layered(
         routes = [route for origin in origins for track in tracks for route in between(origin, track)]
         if drive and drive.route not in routes:
             routes.append(drive.route)
-        legs.append(LegDomain(tuple(routes), life, was=drive))
+        legs.append(LegDomain(tuple(routes), in_yard, was=drive))
         origins |= dict.fromkeys(tracks)
-    return pruned(TrainDomain(starts=tuple(starts), legs=tuple(legs), window=life), ends)
+    return pruned(TrainDomain(starts=tuple(starts), legs=tuple(legs), window=in_yard), ends)
 
 
 def _some_routes(routes: list[Route], rng: Random) -> list[Route]:

@@ -15,7 +15,7 @@ from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Sink, Ta
 from cpshunt.passenger.lns.domains import Layers, layered
 from cpshunt.passenger.params import DOMAINS, ESTIMATES
 from cpshunt.passenger.restrictions import Restrictions
-from cpshunt.passenger.schedule import Itinerary, Schedule, joints_of, placed_blocks
+from cpshunt.passenger.schedule import Itinerary, Schedule, placed_blocks, trains_containing
 
 
 class Freeing:
@@ -43,31 +43,34 @@ class Freeing:
         self._sites: dict[Train, list[str]] = {}
 
     def domains(
-        self, blocks: Mapping[Block, Sequence[Target]], *, afresh: Iterable[Block], move_joints: float
+        self, blocks: Mapping[Block, Sequence[Target]], *, afresh: Iterable[Block], move_recompositions: float
     ) -> dict[Train, TrainDomain]:
         """Free `blocks` to take one of their targets. Those `afresh` forget their present tracks.
 
-        Each of their splits and couplings may go to another track with the chance `move_joints`, which
-        loosens the other blocks that take part in it.
+        Each of their splits and couplings may go to another track with the chance `move_recompositions`,
+        which loosens the other blocks that take part in it.
         """
         blocks, self._afresh = dict(blocks), set(afresh)
-        for joint in dict.fromkeys(
-            j for block in blocks for j in joints_of(self._instance, block, blocks[block])
+        for recomposition in dict.fromkeys(
+            j for block in blocks for j in trains_containing(self._instance, block, blocks[block])
         ):
-            if joint in self._schedule and self._rng.random() >= move_joints:
+            if recomposition in self._schedule and self._rng.random() >= move_recompositions:
                 continue
-            if isinstance(joint, Inbound):
-                self._free_inbound(joint)
+            if isinstance(recomposition, Inbound):
+                self._free_inbound(recomposition)
             else:
-                self._free_outbound(joint)
+                self._free_outbound(recomposition)
         for block, target in self._placed.items() if self._freed else ():
-            if any(joint in self._freed for joint in joints_of(self._instance, block, [target])):
+            if any(
+                recomposition in self._freed
+                for recomposition in trains_containing(self._instance, block, [target])
+            ):
                 blocks.setdefault(block, [target])
         for block, targets in blocks.items():
             self._free_block(block, targets, afresh=block in self._afresh)
         return self._freed
 
-    def _life(self, train: Train, targets: Sequence[Target] = ()) -> Period:
+    def _time_in_yard(self, train: Train, targets: Sequence[Target] = ()) -> Period:
         scenario = self._instance.scenario
         if isinstance(train, Outbound):
             return Period(scenario.start, train.sink.time + self._most_late(train.sink))
@@ -78,10 +81,10 @@ class Freeing:
     def _most_late(self, sink: Sink) -> int:
         return sink.most_late if sink in self._tardy else self._late.get(sink, 0)
 
-    def _tracks_of(self, joint: Train) -> list[str]:
-        if joint in self._sites:
-            return self._sites[joint]
-        return [self._schedule[joint].visits[-1 if isinstance(joint, Inbound) else 0].track]
+    def _tracks_of(self, recomposition: Train) -> list[str]:
+        if recomposition in self._sites:
+            return self._sites[recomposition]
+        return [self._schedule[recomposition].visits[-1 if isinstance(recomposition, Inbound) else 0].track]
 
     def _parking(self, train: Train, origin: str | None, ends: Sequence[str]) -> list[str]:
         """Some parking tracks between `origin` and one of `ends`.
@@ -101,8 +104,8 @@ class Freeing:
                 key=lambda track: self._reversals(train, origin, track, ends) + DOMAINS.noise * rng.random()
             )
         some = tracks[: self._width]
-        for job in train.jobs:
-            places = instance.workplaces(train, job.task)
+        for task in train.tasks:
+            places = instance.workplaces(train, task.name)
             if len(places) > ESTIMATES.few_tracks and not set(places) & set(some):
                 some += [track for track in tracks if track in places][:1]
             elif len(places) <= ESTIMATES.few_tracks and origin and rng.random() < DOMAINS.waypoint:
@@ -130,9 +133,9 @@ class Freeing:
         if fixed := [service for service in self._restrictions.services.get(train, {}).values() if service]:
             return [[service.track] for service in sorted(fixed, key=lambda service: service.starts)]
         layers = {
-            job.task: self._rng.sample(tracks, min(len(tracks), ESTIMATES.few_tracks))
-            for job in train.jobs
-            if (tracks := instance.workplaces(train, job.task))
+            task.name: self._rng.sample(tracks, min(len(tracks), ESTIMATES.few_tracks))
+            for task in train.tasks
+            if (tracks := instance.workplaces(train, task.name))
             and (len(tracks) <= ESTIMATES.few_tracks or not set(tracks) & set(instance.parking))
         }
         tasks = self._rng.sample(list(layers), len(layers))
@@ -163,15 +166,19 @@ class Freeing:
     def _allow(
         self, train: Train, starts: list[str], layers: Layers, ends: list[str], targets: Sequence[Target] = ()
     ) -> None:
-        freedom = layered(self._instance, train, starts, layers, ends, self._life(train, targets), self._rng)
+        train_domain = layered(
+            self._instance, train, starts, layers, ends, self._time_in_yard(train, targets), self._rng
+        )
         late = 0, max((self._most_late(target.sink) for target in targets), default=0)
-        self._freed[train] = evolve(freedom, targets=tuple(targets), was=self._schedule.get(train), late=late)
+        self._freed[train] = evolve(
+            train_domain, targets=tuple(targets), was=self._schedule.get(train), late=late
+        )
 
     def _ends(self, block: Block, target: Target, tracks: Sequence[str]) -> list[str]:
         """A block that remains does so on one of `tracks`, or where it is serviced."""
         instance = self._instance
         if target.sink.anywhere:
-            places = (track for job in block.jobs for track in instance.workplaces(block, job.task))
+            places = (track for task in block.tasks for track in instance.workplaces(block, task.name))
             return [track for track in (*tracks, *places) if track in instance.parking]
         return (
             self._tracks_of(instance.outbound[target.sink])
@@ -195,7 +202,7 @@ class Freeing:
         if was and not afresh:
             layers = _present_layers(was)
             for index, visit in enumerate(was.visits[1:]):
-                twins = [instance.workplaces(block, work.task) for work in visit.works]
+                twins = [instance.workplaces(block, service.task) for service in visit.services]
                 scarce = [tracks for tracks in twins if len(tracks) <= ESTIMATES.few_tracks]
                 layers[index] = _merged([visit.track], *scarce), was.drives[index]
             if block.is_cut and len(starts) > 1:
@@ -210,7 +217,7 @@ class Freeing:
                 stops += [places, parking]
             if (
                 len(stops) == 1
-                and not any(joints_of(instance, block, targets[:1]))
+                and not any(trains_containing(instance, block, targets[:1]))
                 and self._rng.random() < DOMAINS.second_parking
             ):
                 stops.append(parking)

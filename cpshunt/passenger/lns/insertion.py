@@ -18,10 +18,10 @@ from cpshunt.passenger.cpsat.matching import Matching, match
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Passer, Sink, Target, Train
 from cpshunt.passenger.lns.freeing import Freeing
-from cpshunt.passenger.lns.locality import around, in_the_way, life_of
+from cpshunt.passenger.lns.locality import around, in_the_way, time_in_yard
 from cpshunt.passenger.params import INSERTION, MATCHING
 from cpshunt.passenger.restrictions import Restrictions
-from cpshunt.passenger.schedule import Schedule, joints_of, placed_blocks
+from cpshunt.passenger.schedule import Schedule, placed_blocks, trains_containing
 
 
 class Inserter:
@@ -93,7 +93,7 @@ class Inserter:
             freed,
             self._restrictions,
             rng,
-            brisk=failures < INSERTION.linger_after,
+            short_reversals=failures < INSERTION.linger_after,
         )
         ejection = {
             unit.name: INSERTION.ejection * (1 + self._failures[unit.name])
@@ -117,9 +117,9 @@ class Inserter:
         )
 
     def _train_domains(self, block: Block, failures: int) -> dict[Train, TrainDomain]:
-        rng, life = self._rng, life_of(block, self.matching[block])
-        placed = {b: t for b, t in placed_blocks(self.schedule).items() if life.meets(*life_of(b, t))}
-        freed = {block: self._targets(block, life)}
+        rng, in_yard = self._rng, time_in_yard(block, self.matching[block])
+        placed = {b: t for b, t in placed_blocks(self.schedule).items() if in_yard.meets(*time_in_yard(b, t))}
+        freed = {block: self._targets(block, in_yard)}
         afresh = [block]
         partners = [other for other in placed if self._swapped(block, other) and self._swapped(other, block)]
         if partners and rng.random() < INSERTION.swap:
@@ -133,28 +133,32 @@ class Inserter:
         width = rng.randint(INSERTION.width, min(INSERTION.most_width, INSERTION.width + failures))
         tardy = [t.sink for b in afresh for t in freed[b]] if failures >= INSERTION.late_after else []
         freeing = Freeing(self._instance, self._restrictions, self.schedule, rng, width, tardy)
-        trains = freeing.domains(freed, afresh=afresh, move_joints=INSERTION.move_joint)
+        trains = freeing.domains(freed, afresh=afresh, move_recompositions=INSERTION.move_recomposition)
         penalties = self._instance.estimates.blocking_penalties
         return {
-            train: evolve(freedom, blocking_penalties=penalties, droppable=self._droppable(train, failures))
-            for train, freedom in trains.items()
+            train: evolve(
+                train_domain, blocking_penalties=penalties, droppable=self._droppable(train, failures)
+            )
+            for train, train_domain in trains.items()
         }
 
     def _droppable(self, train: Train, failures: int) -> set[str] | None:
         if failures >= INSERTION.skip_tasks_after:
             return None
         was = self.schedule.get(train)
-        return {job.task for job in train.jobs} - {work.task for work in was.works} if was else set()
+        return (
+            {task.name for task in train.tasks} - {service.task for service in was.services} if was else set()
+        )
 
     def _failures_of(self, block: Block) -> int:
         return max(self._failures[unit.name] for unit in block.units)
 
-    def _targets(self, block: Block, life: Period) -> list[Target]:
+    def _targets(self, block: Block, in_yard: Period) -> list[Target]:
         """Its own target, and one that it could swap with another missing block."""
         others = [
             target
             for other in self._missing
-            if other is not block and other.source.time <= life.end and self._swapped(other, block)
+            if other is not block and other.source.time <= in_yard.end and self._swapped(other, block)
             for target in self._swapped(block, other)
         ]
         return [self.matching[block], *self._rng.sample(others, min(len(others), 1))]
@@ -223,11 +227,20 @@ class Inserter:
             or self._instance.scenario.end - self._instance.scenario.start <= MATCHING.long_stay
         ):
             return {}
-        return {b: target for b, target in self.matching.items() if not window.meets(*life_of(b, target))}
+        return {
+            b: target for b, target in self.matching.items() if not window.meets(*time_in_yard(b, target))
+        }
 
     def _adopt(self, matching: Matching, placed: Matching) -> None:
         staying = [block for block in placed if matching.get(block) == placed[block]]
-        trains = {*staying, *(joint for b in staying for joint in joints_of(self._instance, b, [placed[b]]))}
+        trains = {
+            *staying,
+            *(
+                recomposition
+                for b in staying
+                for recomposition in trains_containing(self._instance, b, [placed[b]])
+            ),
+        }
         self.schedule = {t: was for t, was in self.schedule.items() if t in trains or isinstance(t, Passer)}
         waiting = dict.fromkeys(block for block in self._missing if block in matching)
         new = [block for block in matching if block not in trains and block not in waiting]

@@ -20,10 +20,10 @@ from cpshunt.passenger.lns.domains import fixed_leg, kept
 from cpshunt.passenger.lns.restricted import Restricting
 from cpshunt.passenger.params import DOMAINS
 from cpshunt.passenger.restrictions import Restrictions
-from cpshunt.passenger.schedule import Itinerary, Schedule, delays, joints_of, placed_blocks
+from cpshunt.passenger.schedule import Itinerary, Schedule, delays, placed_blocks, trains_containing
 
 
-def life_of(block: Block, target: Target, late: int = 0) -> Period:
+def time_in_yard(block: Block, target: Target, late: int = 0) -> Period:
     return Period(block.source.time, target.sink.time + late)
 
 
@@ -35,42 +35,47 @@ def around(
     rng: Random,
     *,
     calm: bool = False,
-    brisk: bool = True,
+    short_reversals: bool = True,
 ) -> Domain:
     """The freed trains and their surroundings, each with the domain that the restrictions leave it.
 
     If it is `calm`, other drives slide only about the times at which the freed trains come, go and drive,
-    and other services hardly. If it is `brisk`, trains do not linger at the platforms of a station.
+    and other services hardly. If it is `short_reversals`, trains do not linger at the platforms of a station.
     """
     trains = {
-        train: Restricting(instance, restrictions, train, rng).freed(freedom)
-        for train, freedom in freed.items()
+        train: Restricting(instance, restrictions, train, rng).freed(train_domain)
+        for train, train_domain in freed.items()
     }
     window = _window(instance, schedule, trains)
-    moments = sorted(time for train, freedom in trains.items() for time in _moments(train, freedom))
+    moments = sorted(time for train, train_domain in trains.items() for time in _moments(train, train_domain))
     near, rest = _divide(instance, schedule, _reach(instance, window))
     for train, was in near.items():
         if train in rest:
-            trains[train] = kept(instance, train, was, _life(instance, train, was), 0)
+            trains[train] = kept(instance, train, was, _time_in_yard(instance, train, was), 0)
         elif train not in trains:
-            freedom = kept(instance, train, was, _life(instance, train, was), DOMAINS.slide_seconds)
+            train_domain = kept(
+                instance, train, was, _time_in_yard(instance, train, was), DOMAINS.slide_seconds
+            )
             if calm:
-                legs = tuple(_calmed(leg, moments) for leg in freedom.legs)
-                freedom = evolve(freedom, legs=legs, works_slide=DOMAINS.near_seconds)
-            trains[train] = Restricting(instance, restrictions, train, rng).kept(freedom)
-    if brisk and instance.platforms:
-        trains = {train: _brisk(instance, train, freedom) for train, freedom in trains.items()}
-    confined = {train: _confined(freedom, window) for train, freedom in trains.items()}
+                legs = tuple(_calmed(leg, moments) for leg in train_domain.legs)
+                train_domain = evolve(train_domain, legs=legs, service_slide=DOMAINS.near_seconds)
+            trains[train] = Restricting(instance, restrictions, train, rng).kept(train_domain)
+    if short_reversals and instance.platforms:
+        trains = {
+            train: _with_short_reversals(instance, train, train_domain)
+            for train, train_domain in trains.items()
+        }
+    confined = {train: _confined(train_domain, window) for train, train_domain in trains.items()}
     return Domain(
         trains=confined, window=window, rest=rest, delays=delays(schedule), restrictions=restrictions
     )
 
 
-def _moments(train: Train, freedom: TrainDomain) -> Iterator[int]:
+def _moments(train: Train, train_domain: TrainDomain) -> Iterator[int]:
     if isinstance(train, Block):
         yield train.source.time
-    yield from (target.sink.time for target in freedom.targets)
-    yield from (drive.start for drive in (freedom.was.drives if freedom.was else ()))
+    yield from (target.sink.time for target in train_domain.targets)
+    yield from (drive.start for drive in (train_domain.was.drives if train_domain.was else ()))
 
 
 def _calmed(leg: LegDomain, moments: Sequence[int]) -> LegDomain:
@@ -80,9 +85,9 @@ def _calmed(leg: LegDomain, moments: Sequence[int]) -> LegDomain:
     return leg if any(near.meets(moment, moment) for moment in moments) else fixed_leg(leg.was)
 
 
-def _brisk(instance: Instance, train: Train, freedom: TrainDomain) -> TrainDomain:
+def _with_short_reversals(instance: Instance, train: Train, train_domain: TrainDomain) -> TrainDomain:
     """The drives from and to a platform get narrow windows, so that few others can meet them."""
-    legs = list(freedom.legs)
+    legs = list(train_domain.legs)
 
     def narrow(index: int, start: int, end: int) -> None:
         leg = legs[index]
@@ -95,8 +100,8 @@ def _brisk(instance: Instance, train: Train, freedom: TrainDomain) -> TrainDomai
         source = train.source
         if source.stand and source.track not in instance.standing:
             narrow(0, source.time, source.time + source.stand + DOMAINS.platform_seconds)
-    sinks = [target.sink for target in freedom.targets]
-    if isinstance(train, Block) and any(train.is_coupled(target) for target in freedom.targets):
+    sinks = [target.sink for target in train_domain.targets]
+    if isinstance(train, Block) and any(train.is_coupled(target) for target in train_domain.targets):
         sinks = []
     elif isinstance(train, Outbound):
         sinks = [train.sink]
@@ -106,22 +111,27 @@ def _brisk(instance: Instance, train: Train, freedom: TrainDomain) -> TrainDomai
             min(sink.time - sink.stand for sink in sinks) - DOMAINS.platform_seconds,
             instance.scenario.end,
         )
-    return evolve(freedom, legs=tuple(legs), brisk=True)
+    return evolve(train_domain, legs=tuple(legs), short_reversals=True)
 
 
 def _window(instance: Instance, schedule: Schedule, freed: Mapping[Train, TrainDomain]) -> Period:
-    lives = []
-    for block, freedom in freed.items():
+    periods = []
+    for block, train_domain in freed.items():
         if isinstance(block, Block):
-            lives += [life_of(block, t, min(t.sink.most_late, freedom.late[1])) for t in freedom.targets]
-            lives += [_life(instance, block, schedule[block])] if block in schedule else []
+            periods += [
+                time_in_yard(block, t, min(t.sink.most_late, train_domain.late[1]))
+                for t in train_domain.targets
+            ]
+            periods += [_time_in_yard(instance, block, schedule[block])] if block in schedule else []
     first, last = instance.scenario.start, instance.scenario.end
-    times = [time for life in lives for time in life]  # a departure may be due before its block arrives
+    times = [
+        time for in_yard in periods for time in in_yard
+    ]  # a departure may be due before its block arrives
     start, end = min(times, default=first), max(times, default=last)
     return Period(max(first, start - DOMAINS.slide_seconds), min(last, end + DOMAINS.slide_seconds))
 
 
-def _life(instance: Instance, train: Train, was: Itinerary) -> Period:
+def _time_in_yard(instance: Instance, train: Train, was: Itinerary) -> Period:
     if isinstance(train, Outbound):
         return Period(instance.scenario.start, train.sink.time + was.late)
     assert isinstance(train, Inbound | Block)
@@ -147,24 +157,24 @@ def _divide(instance: Instance, schedule: Schedule, reach: Period) -> tuple[Sche
     rest: dict[Train, Itinerary] = {}
     for block, target in placed_blocks(schedule).items():
         side = near if reach.meets(block.source.time, target.sink.time + schedule[block].late) else rest
-        for train in (block, *joints_of(instance, block, [target])):
+        for train in (block, *trains_containing(instance, block, [target])):
             side[train] = schedule[train]
     return near, rest
 
 
-def _confined(freedom: TrainDomain, window: Period) -> TrainDomain:
+def _confined(train_domain: TrainDomain, window: Period) -> TrainDomain:
     legs = tuple(
         fixed_leg(leg.was)
         if leg.was and not window.holds(leg.was.start, leg.was.end)
         else LegDomain(leg.routes, leg.window.within(window), leg.optional, leg.was)
-        for leg in freedom.legs
+        for leg in train_domain.legs
     )
-    was, joint, late = freedom.was, freedom.window.within(window), freedom.late
-    if was and was.joint and not window.holds(*was.joint):
-        joint = was.joint
+    was, recomposition, late = train_domain.was, train_domain.window.within(window), train_domain.late
+    if was and was.recomposition and not window.holds(*was.recomposition):
+        recomposition = was.recomposition
     if was and was.target and not window.holds(was.target.sink.time, was.target.sink.time + was.late):
         late = was.late, was.late
-    return evolve(freedom, legs=legs, window=joint, late=late)
+    return evolve(train_domain, legs=legs, window=recomposition, late=late)
 
 
 def delayed_within(instance: Instance, domain: Domain, rng: Random) -> list[Passer]:

@@ -84,11 +84,11 @@ class RelatedBlocks:
             freed = {block: [placed[block]] for block in freed}
         tardy = {target.sink for targets in freed.values() for target in targets} if sacrifices else set()
         freeing = Freeing(instance, self.restrictions, schedule, rng, NEIGHBOURHOODS.width, tardy)
-        trains = freeing.domains(freed, afresh=freed, move_joints=NEIGHBOURHOODS.move_joint)
+        trains = freeing.domains(freed, afresh=freed, move_recompositions=NEIGHBOURHOODS.move_recomposition)
         domain = around(
             instance, schedule, trains, self.restrictions, rng, calm=rng.random() < NEIGHBOURHOODS.calm
         )
-        sinks = (target.sink for freedom in domain.trains.values() for target in freedom.targets)
+        sinks = (target.sink for train_domain in domain.trains.values() for target in train_domain.targets)
         due = dict.fromkeys(s for s in sinks if not s.anywhere and instance.outbound[s] not in domain.rest)
         retimed = delayed_within(instance, domain, rng) + (
             in_the_way(instance, domain, freed, rng) if sacrifices else []

@@ -9,7 +9,7 @@ from typing import TypeAlias
 from cpshunt.clock import DAY
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Sink
-from cpshunt.passenger.lns.locality import life_of
+from cpshunt.passenger.lns.locality import time_in_yard
 from cpshunt.passenger.params import NEIGHBOURHOODS
 from cpshunt.passenger.schedule import Itinerary, Schedule, placed_blocks
 from cpshunt.passenger.schedule.cost import undone_cost
@@ -25,16 +25,16 @@ def related(
     placed = placed_blocks(schedule)
     sample = rng.sample(list(placed), min(len(placed), NEIGHBOURHOODS.sample))
     first = rng.choices(sample, [_trouble(instance, schedule, block) for block in sample])[0]
-    start, end = life = life_of(first, placed[first])
+    start, end = in_yard = time_in_yard(first, placed[first])
     others = [
         block
         for block, t in placed.items()
-        if block is not first and life.widened(DAY // 2).meets(*life_of(block, t))
+        if block is not first and in_yard.widened(DAY // 2).meets(*time_in_yard(block, t))
     ]
     others.sort(key=lambda block: distance(schedule, first, block) + rng.random())
     chosen = [first]
     for block in others:
-        since, until = life_of(block, placed[block])
+        since, until = time_in_yard(block, placed[block])
         if len(chosen) < count and max(end, until) - min(start, since) <= max(DAY, end - start):
             chosen.append(block)
             start, end = min(start, since), max(end, until)
@@ -68,7 +68,7 @@ def able_to_serve(schedule: Schedule, sink: Sink, more: int, rng: Random) -> lis
     others = [
         b
         for b in alike
-        if b not in chosen and life_of(b, placed[b]).widened(DAY // 2).meets(sink.time, sink.time)
+        if b not in chosen and time_in_yard(b, placed[b]).widened(DAY // 2).meets(sink.time, sink.time)
     ]
     return chosen + others[:more]
 
@@ -111,10 +111,10 @@ def by_track(schedule: Schedule, block: Block, other: Block) -> float:
 
 def by_queue(schedule: Schedule, block: Block, other: Block) -> float:
     """In hours between their turns at a facility or crew, or for a task that the block went without."""
-    mine, theirs = schedule[block].works, schedule[other].works
-    undone = {job.task for job in block.jobs} - {work.task for work in mine}
+    mine, theirs = schedule[block].services, schedule[other].services
+    undone = {task.name for task in block.tasks} - {service.task for service in mine}
     gaps = [abs(a.start - b.start) / 3600 for a in mine for b in theirs if a.resource == b.resource]
-    return 0 if any(work.task in undone for work in theirs) else min(gaps, default=24)
+    return 0 if any(service.task in undone for service in theirs) else min(gaps, default=24)
 
 
 def by_type(schedule: Schedule, block: Block, other: Block) -> float:

@@ -33,8 +33,8 @@ class Restricting:
         """For a train that keeps its tracks. Each drive may also go back to what it was earlier."""
         if self._earlier:
             legs = [_or_as_earlier(leg, self._ahead) for leg in offered.legs[len(self._done) :]]
-            window, joint = offered.window, self._earlier.joint or offered.window
-            window = Period(min(window.start, joint.start), max(window.end, joint.end))
+            window, recomposition = offered.window, self._earlier.recomposition or offered.window
+            window = Period(min(window.start, recomposition.start), max(window.end, recomposition.end))
             offered = evolve(offered, legs=(*map(fixed_leg, self._done), *legs), window=window)
         return self._with_one_route(offered)
 
@@ -49,7 +49,7 @@ class Restricting:
     def near(self, drives: Sequence[Drive], parking: Sequence[str], width: int) -> Layers:
         """The destinations of these drives with `width` alternatives to each, and room for one drive more."""
         instance, rng, others = self._instance, self._rng, list(dict.fromkeys(parking))
-        workplaces = [instance.workplaces(self._train, job.task) for job in self._train.jobs]
+        workplaces = [instance.workplaces(self._train, task.name) for task in self._train.tasks]
 
         def some(tracks: Sequence[str]) -> list[str]:
             return rng.sample(tracks, min(len(tracks), width))
@@ -106,13 +106,13 @@ class Restricting:
     def _starts(self, offered: TrainDomain) -> tuple[str, ...]:
         """Where the train's split or coupling is, was, or is pinned to be."""
         instance, train, restrictions = self._instance, self._train, self._restrictions
-        joint, index = train, 0
+        recomposition, index = train, 0
         if isinstance(train, Block) and train.is_cut:
-            joint, index = instance.inbound[train.source], -1
+            recomposition, index = instance.inbound[train.source], -1
         elif isinstance(train, Block | Inbound):
             return (train.source.track,)
-        earlier, past = restrictions.earlier_of(instance, joint), restrictions.past.get(joint)
-        if past and past.joint:
+        earlier, past = restrictions.earlier_of(instance, recomposition), restrictions.past.get(recomposition)
+        if past and past.recomposition:
             return (past.tracks[index],)
         old = [itinerary.tracks[index] for itinerary in (earlier, past) if itinerary]
         tracks = [track for track in (*offered.starts, *old, *self._pinned) if track in instance.parking]
@@ -138,7 +138,7 @@ class Restricting:
         """Without the layers for services that are over, and the one that follows each."""
         if self._past is None or not self._done:
             return layers
-        over = [set(self._instance.workplaces(self._train, work.task)) for work in self._past.works]
+        over = [set(self._instance.workplaces(self._train, service.task)) for service in self._past.services]
         skipped = {i + step for i, (tracks, _) in enumerate(layers) if set(tracks) in over for step in (0, 1)}
         return [
             (tracks, None if was and was.start <= self._done[-1].start else was)

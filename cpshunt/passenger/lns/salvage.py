@@ -11,7 +11,7 @@ from cpshunt.passenger.instance.trains import Train
 from cpshunt.passenger.lns.domains import as_it_was
 from cpshunt.passenger.params import INSERTION
 from cpshunt.passenger.restrictions import Restrictions
-from cpshunt.passenger.schedule import Schedule, delayed, is_complete, joints_of, placed_blocks
+from cpshunt.passenger.schedule import Schedule, delayed, is_complete, placed_blocks, trains_containing
 
 _LOSS = 100_000
 """For each unit that is left out. It outweighs all costs."""
@@ -26,7 +26,7 @@ def salvage(instance: Instance, read: Schedule, restrictions: Restrictions, cont
     for block in placed_blocks(read):
         targets = [t for t in restrictions.targets_of(instance, block) if read[block].ends_in(t.sink)]
         targets = [t for t in targets if t.sink is targets[0].sink or not block.is_coupled(t)]
-        family = [block, *joints_of(instance, block, targets[:1])]
+        family = [block, *trains_containing(instance, block, targets[:1])]
         if targets and all(train in read and is_complete(train, read[train]) for train in family):
             trains |= {t: as_it_was(instance, t, read[t], targets if t is block else ()) for t in family}
             loss = _LOSS_FOR_GOOD if block in restrictions.finished else _LOSS

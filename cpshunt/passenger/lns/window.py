@@ -19,7 +19,7 @@ from cpshunt.engine.incumbent import Scored
 from cpshunt.engine.lns import Step
 from cpshunt.passenger.cpsat.block.build import build, read_schedule, work_of
 from cpshunt.passenger.cpsat.block.domain import Domain, LegDomain, TrainDomain
-from cpshunt.passenger.cpsat.block.variables import COST_SCALE, Life, Model
+from cpshunt.passenger.cpsat.block.variables import COST_SCALE, Model, TrainVars
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Outbound, Passer, Train
 from cpshunt.passenger.lns.domains import as_it_was, layered, with_routes_of
@@ -131,8 +131,8 @@ class _WindowStep:
     def solve(self, control: Control, below: int | None = None) -> Step[Schedule]:
         """Look for a complete schedule whose cost and changes come `below` a price."""
         instance, model = self._instance, build(self._instance, self._domain(), control)
-        for life in model.lives.values():
-            self._hold_still(model, life)
+        for train_vars in model.trains.values():
+            self._hold_still(model, train_vars)
         if below is not None:
             held = (seconds for t, seconds in model.domain.delays.items() if t not in model.domain.retimed)
             below -= instance.scenario.weights.passing_delay_minute * sum(map(started_minutes, held))
@@ -217,13 +217,19 @@ class _WindowStep:
             legs[-1] = evolve(legs[-1], window=around)
         return [with_routes_of((*was.drives, *old), leg) for leg in legs]
 
-    def _hold_still(self, model: Model, life: Life) -> None:
+    def _hold_still(self, model: Model, train_vars: TrainVars) -> None:
         """Services, splits and couplings keep their times too, unless they may slide."""
-        formula, window, was = model.formula, self._window, self._schedule[life.train]
-        slides = not self._units[life.train].isdisjoint(window.sliding)
-        works = {work.task: Period(work.start, work.end) for work in was.works}
-        timed = [(s.span, s.done, works[s.job.task]) for s in life.services if s.job.task in works]
-        timed += [(life.joint, life.present, was.joint)] if life.joint and was.joint else []
+        formula, window, was = model.formula, self._window, self._schedule[train_vars.train]
+        slides = not self._units[train_vars.train].isdisjoint(window.sliding)
+        services = {service.task: Period(service.start, service.end) for service in was.services}
+        timed = [
+            (s.span, s.done, services[s.task.name]) for s in train_vars.services if s.task.name in services
+        ]
+        timed += (
+            [(train_vars.recomposition, train_vars.present, was.recomposition)]
+            if train_vars.recomposition and was.recomposition
+            else []
+        )
         for span, happens, period in timed:
             if slides and window.period.meets(*period):
                 formula.hint(span.start, period.start)

@@ -31,7 +31,7 @@ class Drive:
 
 
 @frozen
-class Work:
+class ScheduledService:
     """A service. `crew` lends its skills to a facility."""
 
     task: str
@@ -47,7 +47,7 @@ class Visit:
 
     track: str
     turn: Period | None
-    works: tuple[Work, ...]
+    services: tuple[ScheduledService, ...]
     crew: str | None = None
 
 
@@ -55,7 +55,7 @@ class Visit:
 class Itinerary:
     """The life of one train: a visit before, between and after its drives.
 
-    At first it faces `heading`, and if `flipped` its units run from B to A. `joint` is the split that
+    At first it faces `heading`, and if `flipped` its units run from B to A. `recomposition` is the split that
     ends an inbound train, or the coupling that begins an outbound one. `position` orders the trains
     on its last track, from A to B. `crew` does the joint. The departure that the train is or joins leaves
     `late` seconds after its time.
@@ -66,14 +66,14 @@ class Itinerary:
     heading: Side = Side.A
     flipped: bool = False
     position: int = 0
-    joint: Period | None = None
+    recomposition: Period | None = None
     target: Target | None = None
     late: int = 0
     crew: str | None = None
 
     @property
-    def works(self) -> list[Work]:
-        return [work for visit in self.visits for work in visit.works]
+    def services(self) -> list[ScheduledService]:
+        return [service for visit in self.visits for service in visit.services]
 
     @property
     def tracks(self) -> list[str]:
@@ -98,7 +98,9 @@ def placed_blocks(schedule: Schedule) -> dict[Block, Target]:
     }
 
 
-def joints_of(instance: Instance, block: Block, targets: Iterable[Target]) -> Iterator[Inbound | Outbound]:
+def trains_containing(
+    instance: Instance, block: Block, targets: Iterable[Target]
+) -> Iterator[Inbound | Outbound]:
     """The train that the block is cut from, and those that it is coupled into."""
     if block.is_cut:
         yield instance.inbound[block.source]
@@ -116,7 +118,7 @@ def is_complete(train: Train, itinerary: Itinerary) -> bool:
     """Whether the itinerary goes on to the train's split, its coupling or the track of its sink."""
     if sink := leaves_as(train, itinerary):
         return sink.anywhere or sink.track == itinerary.visits[-1].track
-    return isinstance(train, Passer) or bool(itinerary.joint or itinerary.target)
+    return isinstance(train, Passer) or bool(itinerary.recomposition or itinerary.target)
 
 
 def units_of(schedule: Schedule, train: Train) -> set[str]:
@@ -143,19 +145,21 @@ def suited_to(schedule: Schedule, matching: Mapping[Block, Target]) -> Schedule:
     """The blocks that the matching gives the same target, if it leaves their splits and couplings as long."""
     pieces = Counter(block.source for block in matching)
     parts = Counter(target.sink for target in matching.values())
-    joints: dict[Source | Sink, Train] = {}
+    recompositions: dict[Source | Sink, Train] = {}
     for train, itinerary in schedule.items():
-        seconds = itinerary.joint.end - itinerary.joint.start if itinerary.joint else 0
-        if isinstance(train, Inbound) and seconds == (pieces[train.source] - 1) * train.cut_seconds:
-            joints[train.source] = train
-        elif isinstance(train, Outbound) and seconds == (parts[train.sink] - 1) * train.join_seconds:
-            joints[train.sink] = train
+        seconds = (
+            itinerary.recomposition.end - itinerary.recomposition.start if itinerary.recomposition else 0
+        )
+        if isinstance(train, Inbound) and seconds == (pieces[train.source] - 1) * train.split_seconds:
+            recompositions[train.source] = train
+        elif isinstance(train, Outbound) and seconds == (parts[train.sink] - 1) * train.coupling_seconds:
+            recompositions[train.sink] = train
     kept: list[Train] = [*delays(schedule)]
     for block, target in placed_blocks(schedule).items():
         ends: list[Source | Sink] = [block.source] if block.is_cut else []
         ends += [target.sink] if block.is_coupled(target) else []
-        if matching.get(block) == target and all(end in joints for end in ends):
-            kept += [block, *(joints[end] for end in ends)]
+        if matching.get(block) == target and all(end in recompositions for end in ends):
+            kept += [block, *(recompositions[end] for end in ends)]
     return {train: schedule[train] for train in kept}
 
 

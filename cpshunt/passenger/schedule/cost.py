@@ -7,7 +7,7 @@ from collections.abc import Collection
 
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Passer, Sink, Train
-from cpshunt.passenger.schedule import Itinerary, Schedule, Work, move_times, placed_blocks
+from cpshunt.passenger.schedule import Itinerary, Schedule, ScheduledService, move_times, placed_blocks
 
 
 def cost_of(instance: Instance, schedule: Schedule, due: Collection[Sink]) -> int:
@@ -37,23 +37,27 @@ def itinerary_cost(instance: Instance, train: Train, itinerary: Itinerary) -> in
     for drive in itinerary.drives if quiet_hours else ():
         for start, _ in move_times(instance.yard, train, drive):
             cost += weights.quiet_move * any(quiet.start <= start < quiet.end for quiet in quiet_hours)
-    return cost + weights.overtime_minute * sum(_overtime(instance, work) for work in itinerary.works)
+    return cost + weights.overtime_minute * sum(
+        _overtime(instance, service) for service in itinerary.services
+    )
 
 
 def undone_cost(instance: Instance, schedule: Schedule, block: Block) -> int:
-    works = schedule[block].works + (schedule[instance.inbound[block.source]].works if block.is_cut else [])
-    done = {work.task for work in works}
-    return sum(instance.price_undone(job) or 0 for job in block.jobs if job.task not in done)
+    services = schedule[block].services + (
+        schedule[instance.inbound[block.source]].services if block.is_cut else []
+    )
+    done = {service.task for service in services}
+    return sum(instance.price_undone(task) or 0 for task in block.tasks if task.name not in done)
 
 
-def _overtime(instance: Instance, work: Work) -> int:
+def _overtime(instance: Instance, service: ScheduledService) -> int:
     return sum(
         min(
-            (started_minutes(work.end - closes) for opens, closes in r.hours if opens <= work.start),
+            (started_minutes(service.end - closes) for opens, closes in r.hours if opens <= service.start),
             default=0,
         )
         for r in instance.resources
-        if r.overtime and r.hours and r.name in (work.resource, work.crew)
+        if r.overtime and r.hours and r.name in (service.resource, service.crew)
     )
 
 

@@ -21,7 +21,7 @@ from cpshunt.passenger.data.scenario import Departure, Scenario
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.routes import Route, route_along
 from cpshunt.passenger.instance.trains import Block, Sink, Source, Target, Train
-from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, Visit, Work, delayed
+from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, ScheduledService, Visit, delayed
 
 _IMPASSABLE = {Rule.PATH, Rule.ONE_WAY, Rule.ELECTRIFICATION, Rule.POSITION}
 
@@ -117,24 +117,28 @@ class _Reader:
         self.actions: set[Action] = set()
         for source, trace in _traces(instance, plan.actions).items():
             self._read_source(source, trace)
-        for trace, (blocks, joint) in self._couplings.items():
-            self._read_outbound(trace, blocks, joint)
+        for trace, (blocks, recomposition) in self._couplings.items():
+            self._read_outbound(trace, blocks, recomposition)
 
     def _read_source(self, source: Source, trace: _Trace) -> None:
         by_units = {frozenset(u.name for u in block.units): block for block in self._instance.blocks[source]}
         if not isinstance(trace.last, Split):
             self._read_block(by_units[trace.units], trace)
             return
-        inbound, pieces, joint = self._instance.inbound[source], [trace], []
+        inbound, pieces, recomposition = self._instance.inbound[source], [trace], []
         followed = self._follow(inbound, trace)
         while cut := next(
             (p for p in pieces if p is trace or (isinstance(p.last, Split) and not p.steps)), None
         ):
             assert cut.last
-            joint.append(cut.last)
+            recomposition.append(cut.last)
             pieces = [piece for piece in pieces if piece is not cut] + cut.heirs
-        if followed and joint[0].track in self._instance.parking and all(p.units in by_units for p in pieces):
-            self._add_joint(inbound, joint)
+        if (
+            followed
+            and recomposition[0].track in self._instance.parking
+            and all(p.units in by_units for p in pieces)
+        ):
+            self._add_recomposition(inbound, recomposition)
             for piece in pieces:
                 self._read_block(by_units[piece.units], piece)
 
@@ -142,14 +146,14 @@ class _Reader:
         if not self._follow(block, trace):
             return
         if isinstance(trace.last, Couple):
-            joint: list[Action] = [trace.last]
+            recomposition: list[Action] = [trace.last]
             (joined,) = trace.heirs
             while isinstance(joined.last, Couple) and not joined.steps:
-                joint.append(joined.last)
+                recomposition.append(joined.last)
                 (joined,) = joined.heirs
             blocks, actions = self._couplings.setdefault(joined, ([], []))
             blocks.append(block)
-            actions += [action for action in joint if action not in actions]
+            actions += [action for action in recomposition if action not in actions]
             return
         sink = self._sink(trace, self.schedule[block].visits[-1].track)
         if sink is None and trace.last is None and self._instance.may_remain:
@@ -158,7 +162,7 @@ class _Reader:
             self._end(block, trace, sink)
             self.schedule[block] = evolve(self.schedule[block], target=Target(sink, 0, None))
 
-    def _read_outbound(self, trace: _Trace, blocks: list[Block], joint: list[Action]) -> None:
+    def _read_outbound(self, trace: _Trace, blocks: list[Block], recomposition: list[Action]) -> None:
         moves = [action for action in trace.steps if isinstance(action, Move) and action.path]
         sink = self._sink(trace, moves[-1].path[-1] if moves else trace.track)
         if sink is None or sum(len(block.units) for block in blocks) < len(trace.units):
@@ -166,15 +170,15 @@ class _Reader:
         outbound = self._instance.outbound[sink]
         if self._follow(outbound, trace):
             self._end(outbound, trace, sink)
-        self._add_joint(outbound, joint)
+        self._add_recomposition(outbound, recomposition)
         target, late = Target(sink, 0, None), self.schedule[outbound].late
         for block in blocks:
             self.schedule[block] = evolve(self.schedule[block], target=target, late=late)
 
-    def _add_joint(self, train: Train, actions: list[Action]) -> None:
+    def _add_recomposition(self, train: Train, actions: list[Action]) -> None:
         first = min(actions, key=lambda action: action.start)
         period = Period(first.start, max(action.end for action in actions))
-        self.schedule[train] = evolve(self.schedule[train], joint=period, crew=first.crew)
+        self.schedule[train] = evolve(self.schedule[train], recomposition=period, crew=first.crew)
         self.actions.update(actions)
 
     def _end(self, train: Train, trace: _Trace, sink: Sink) -> None:
@@ -204,7 +208,7 @@ class _Reader:
     def _follow(self, train: Train, trace: _Trace) -> bool:
         """Give the train the steps that can be followed. True if they lead to where the trace ends."""
         steps, visits, drives = trace.steps, [Visit(trace.track, None, ())], []
-        undone = {job.task for job in train.jobs}
+        undone = {task.name for task in train.tasks}
         while steps and (action := steps[0]).track == (visit := visits[-1]).track:
             count = 1
             if isinstance(action, Move):
@@ -220,8 +224,10 @@ class _Reader:
                 visits[-1] = evolve(visit, turn=turn, crew=crew)
             elif isinstance(action, Service) and action.task in undone:
                 undone.remove(action.task)
-                work = Work(action.task, action.resource, action.start, action.end, action.crew)
-                visits[-1] = evolve(visit, works=(*visit.works, work))
+                service = ScheduledService(
+                    action.task, action.resource, action.start, action.end, action.crew
+                )
+                visits[-1] = evolve(visit, services=(*visit.services, service))
             elif not train.units:  # the model services units only before they are coupled
                 steps = steps[1:]
                 continue

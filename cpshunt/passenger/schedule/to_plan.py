@@ -118,17 +118,17 @@ class _Writer:
             phase = _AFTER_ARRIVING if start == arrived else _BEFORE_LEAVING
             self._add(Reverse(start=start, end=end, units=before, track=visit.track, crew=visit.crew), phase)
             standing.heading = standing.heading.other
-        for work in visit.works:
-            units = standing.head_first() if visit.turn and visit.turn.end <= work.start else before
+        for service in visit.services:
+            units = standing.head_first() if visit.turn and visit.turn.end <= service.start else before
             self._add(
                 Service(
-                    start=work.start,
-                    end=work.end,
+                    start=service.start,
+                    end=service.end,
                     units=units,
                     track=visit.track,
-                    task=work.task,
-                    resource=work.resource,
-                    crew=work.crew,
+                    task=service.task,
+                    resource=service.resource,
+                    crew=service.crew,
                 )
             )
 
@@ -147,13 +147,13 @@ class _Writer:
 
     def _split(self, train: Inbound, itinerary: Itinerary, standing: _Standing) -> None:
         """One block at a time comes off the front."""
-        assert itinerary.joint
+        assert itinerary.recomposition
         block_of = {
             u.name: block for block in self._blocks if block.source is train.source for u in block.units
         }
-        rest, time = standing.head_first(), itinerary.joint.start
+        rest, time = standing.head_first(), itinerary.recomposition.start
         while (front := rest[: len(block_of[rest[0]].units)]) != rest:
-            end, parts = time + train.cut_seconds, (front, rest[len(front) :])
+            end, parts = time + train.split_seconds, (front, rest[len(front) :])
             self._add(
                 Split(start=time, end=end, units=rest, track=standing.track, parts=parts, crew=itinerary.crew)
             )
@@ -161,13 +161,13 @@ class _Writer:
 
     def _couple(self, train: Outbound, itinerary: Itinerary, standing: _Standing) -> None:
         """One block at a time is added at the back."""
-        assert itinerary.joint
+        assert itinerary.recomposition
         parts = [units for _, units in sorted(self._parts[train.sink])]
         standing.units = sum(parts, ())
         front, *others = map(standing.head_first, parts if standing.heading is Side.A else parts[::-1])
-        time = itinerary.joint.start
+        time = itinerary.recomposition.start
         for part in others:
-            end = time + train.join_seconds
+            end = time + train.coupling_seconds
             self._add(
                 Couple(
                     start=time,

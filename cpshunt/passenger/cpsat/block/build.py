@@ -21,12 +21,12 @@ from cpshunt.passenger.cpsat.block.staffing import add_staffing
 from cpshunt.passenger.cpsat.block.standing import add_standing
 from cpshunt.passenger.cpsat.block.switches import add_switches
 from cpshunt.passenger.cpsat.block.tracks import add_tracks
-from cpshunt.passenger.cpsat.block.variables import COST_SCALE, Duty, Leg, Life, Model, Span, Stay
+from cpshunt.passenger.cpsat.block.variables import COST_SCALE, Duty, Leg, Model, Span, Stay, TrainVars
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Outbound, Train
 from cpshunt.passenger.params import TURNS
-from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, Visit, Work, delayed
+from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, ScheduledService, Visit, delayed
 
 
 def build(instance: Instance, domain: Domain, control: Control) -> Model:
@@ -70,30 +70,30 @@ def read_schedule(model: Model, values: Values) -> Schedule:
     """The trains of the model as they are now, with all others as they were."""
     domain = model.domain
     schedule: dict[Train, Itinerary] = {
-        train: _itinerary(model, life, values)
-        for train, life in model.lives.items()
-        if values.holds(life.present)
+        train: _itinerary(model, train_vars, values)
+        for train, train_vars in model.trains.items()
+        if values.holds(train_vars.present)
     }
     delays = {**domain.delays, **{train: values.of(delay) for train, delay in model.delays.items()}}
     schedule |= {train: delayed(seconds) for train, seconds in delays.items() if seconds}
     return {**schedule, **domain.rest}
 
 
-def _itinerary(model: Model, life: Life, values: Values) -> Itinerary:
-    stays = [stay for stay in life.stays if values.holds(stay.real)]
-    train, was = life.train, model.domain.trains[life.train].was
-    target = next((target for target, chosen in life.targets.items() if values.holds(chosen)), None)
+def _itinerary(model: Model, train_vars: TrainVars, values: Values) -> Itinerary:
+    stays = [stay for stay in train_vars.stays if values.holds(stay.real)]
+    train, was = train_vars.train, model.domain.trains[train_vars.train].was
+    target = next((target for target, chosen in train_vars.targets.items() if values.holds(chosen)), None)
     sink = train.sink if isinstance(train, Outbound) else target.sink if target else None
     itinerary = Itinerary(
-        visits=tuple(_visit(life, stay, values) for stay in stays),
-        drives=tuple(_drive(model, train, leg, values) for leg in life.legs if values.holds(leg.on)),
+        visits=tuple(_visit(train_vars, stay, values) for stay in stays),
+        drives=tuple(_drive(model, train, leg, values) for leg in train_vars.legs if values.holds(leg.on)),
         heading=Side.B if values.holds(stays[0].entry.heading_b) else Side.A,
         flipped=values.holds(stays[0].entry.flipped),
         position=values.of(stays[-1].entry.position),
-        joint=_period(life.joint, values) if life.joint else None,
+        recomposition=_period(train_vars.recomposition, values) if train_vars.recomposition else None,
         target=target,
         late=values.of(model.late[sink]) if sink in model.late else 0,
-        crew=_crew(life.duty, values),
+        crew=_crew(train_vars.duty, values),
     )
     if was and isinstance(train, Block) and sink and model.instance.outbound.get(sink) in model.domain.rest:
         # Its position is compared with those of parts that are not in the model.
@@ -113,21 +113,23 @@ def _drive(model: Model, train: Train, leg: Leg, values: Values) -> Drive:
     )
 
 
-def _visit(life: Life, stay: Stay, values: Values) -> Visit:
+def _visit(train_vars: TrainVars, stay: Stay, values: Values) -> Visit:
     turn = None
     if stay.turn and values.holds(stay.timed):
         turn = _period(stay.turn, values)
     elif values.holds(stay.turns):
         ready = values.of(stay.entry.ready)
-        turn = Period(ready, ready + life.train.reverse_seconds)
-    works = tuple(
-        Work(service.job.task, resource.name, *_period(service.span, values), _crew(service.duty, values))
-        for service in life.services
+        turn = Period(ready, ready + train_vars.train.reverse_seconds)
+    services = tuple(
+        ScheduledService(
+            service.task.name, resource.name, *_period(service.span, values), _crew(service.duty, values)
+        )
+        for service in train_vars.services
         for place, resource, chosen in service.options
         if place is stay and values.holds(chosen)
     )
     track = next(track for track, here in stay.tracks.items() if values.holds(here))
-    return Visit(track, turn, works, _crew(stay.duty, values))
+    return Visit(track, turn, services, _crew(stay.duty, values))
 
 
 def _crew(duty: Duty | None, values: Values) -> str | None:

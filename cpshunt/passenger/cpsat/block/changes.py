@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 
 from cpshunt.engine.formula import FALSE, TRUE, Integer, Literal, constant
 from cpshunt.passenger.cpsat.block.restricted import done_by
-from cpshunt.passenger.cpsat.block.variables import Life, Model
+from cpshunt.passenger.cpsat.block.variables import Model, TrainVars
 from cpshunt.passenger.instance.trains import Block, Inbound
 from cpshunt.passenger.restrictions import ChangePrices
-from cpshunt.passenger.schedule import Drive, Itinerary, Visit, is_complete, joints_of
+from cpshunt.passenger.schedule import Drive, Itinerary, Visit, is_complete, trains_containing
 
 
 def add_change_prices(model: Model) -> None:
@@ -18,18 +18,18 @@ def add_change_prices(model: Model) -> None:
     if (prices := restrictions.prices) is None:
         return
     same = {
-        train: _Comparison(model, prices, life).charge(restrictions.earlier_of(instance, train))
-        for train, life in model.lives.items()
+        train: _Comparison(model, prices, train_vars).charge(restrictions.earlier_of(instance, train))
+        for train, train_vars in model.trains.items()
     }
     ways_to_be_untouched: dict[str, list[Literal]] = {}
-    for block, life in model.lives.items():
+    for block, train_vars in model.trains.items():
         if not isinstance(block, Block):
             continue
         earlier, untouched = restrictions.earlier.get(block), FALSE
         if earlier and earlier.target:
-            trains = (block, *joints_of(instance, block, [earlier.target]))
+            trains = (block, *trains_containing(instance, block, [earlier.target]))
             same_sink = formula.any_of(
-                on for target, on in life.targets.items() if earlier.ends_in(target.sink)
+                on for target, on in train_vars.targets.items() if earlier.ends_in(target.sink)
             )
             untouched = formula.all_of(same_sink, *(same.get(train, FALSE) for train in trains))
         for unit in block.units:
@@ -44,8 +44,8 @@ class _Comparison:
     A literal that says "as it was" can hold only if that is so. The solver sets it to save the price.
     """
 
-    def __init__(self, model: Model, prices: ChangePrices, life: Life) -> None:
-        self._model, self._formula, self._prices, self._life = model, model.formula, prices, life
+    def __init__(self, model: Model, prices: ChangePrices, train_vars: TrainVars) -> None:
+        self._model, self._formula, self._prices, self._train_vars = model, model.formula, prices, train_vars
 
     def charge(self, earlier: Itinerary | None) -> Literal:
         """Charge for each new action, and return whether the train does exactly what it did."""
@@ -54,10 +54,12 @@ class _Comparison:
             *self._drives(drives),
             *self._services(visits),
             *self._turns(visits),
-            *self._joint(earlier),
+            *self._recomposition(earlier),
         ]
         return (
-            self._formula.all_of(*conditions) if earlier and is_complete(self._life.train, earlier) else FALSE
+            self._formula.all_of(*conditions)
+            if earlier and is_complete(self._train_vars.train, earlier)
+            else FALSE
         )
 
     def _at(self, start: Integer, time: int, *conditions: Literal) -> Literal:
@@ -79,7 +81,7 @@ class _Comparison:
     def _drives(self, drives: tuple[Drive, ...]) -> Iterator[Literal]:
         formula, prices = self._formula, self._prices
         ways: list[list[Literal]] = [[] for _ in drives]
-        for leg in self._life.legs:
+        for leg in self._train_vars.legs:
             routes = [
                 formula.any_of(taken for route, taken in leg.options if route.moves == drive.route.moves)
                 for drive in drives
@@ -96,11 +98,11 @@ class _Comparison:
 
     def _services(self, visits: tuple[Visit, ...]) -> Iterator[Literal]:
         formula = self._formula
-        old = {work.task: (visit.track, work) for visit in visits for work in visit.works}
-        for service in self._life.services:
+        old = {each.task: (visit.track, each) for visit in visits for each in visit.services}
+        for service in self._train_vars.services:
             same = FALSE
-            if service.job.task in old:
-                track, was = old.pop(service.job.task)
+            if service.task.name in old:
+                track, was = old.pop(service.task.name)
                 there = formula.any_of(
                     formula.all_of(chosen, stay.tracks.get(track, FALSE))
                     for stay, resource, chosen in service.options
@@ -114,7 +116,7 @@ class _Comparison:
     def _turns(self, visits: tuple[Visit, ...]) -> Iterator[Literal]:
         """One on a parking track needs nobody, so it is free here, and gets its old time back afterwards."""
         formula, parking = self._formula, self._model.instance.parking
-        for stay in self._life.stays:
+        for stay in self._train_vars.stays:
             if stay.turn:
                 same = [
                     self._at(
@@ -129,15 +131,20 @@ class _Comparison:
                 is_parked = formula.any_of(here for track, here in stay.tracks.items() if track in parking)
                 yield self._unless(stay.timed, [is_parked, *same], self._prices.reversal)
 
-    def _joint(self, earlier: Itinerary | None) -> Iterator[Literal]:
-        life, same = self._life, FALSE
-        if life.joint:
-            if earlier and earlier.joint:
+    def _recomposition(self, earlier: Itinerary | None) -> Iterator[Literal]:
+        train_vars, same = self._train_vars, FALSE
+        if train_vars.recomposition:
+            if earlier and earlier.recomposition:
                 tracks, index = (
-                    (life.ends, -1) if isinstance(life.train, Inbound) else (life.stays[0].tracks, 0)
+                    (train_vars.ends, -1)
+                    if isinstance(train_vars.train, Inbound)
+                    else (train_vars.stays[0].tracks, 0)
                 )
                 there = tracks.get(earlier.visits[index].track, FALSE)
                 same = self._at(
-                    life.joint.start, earlier.joint.start, there, done_by(life.duty, earlier.crew)
+                    train_vars.recomposition.start,
+                    earlier.recomposition.start,
+                    there,
+                    done_by(train_vars.duty, earlier.crew),
                 )
-            yield self._unless(life.present, [same], self._prices.retiming)
+            yield self._unless(train_vars.present, [same], self._prices.retiming)

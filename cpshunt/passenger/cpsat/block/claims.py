@@ -107,8 +107,8 @@ def _events(model: Model, needs: Callable[[Path], Iterable[Need]]) -> Iterator[_
 
 
 def _services(model: Model) -> Iterator[_Claim]:
-    for train, life in model.lives.items():
-        for service in life.services:
+    for train, train_vars in model.trains.items():
+        for service in train_vars.services:
             tracks = Choice(model.formula, list(service_tracks(model, service).items()), service.done)
             yield _claim(train, service.span.start, service.span.end, tracks, lambda track: [(track, 0)])
 
@@ -164,9 +164,9 @@ class _Kinship:
         self._formula = model.formula
         self._feeding: dict[tuple[Train, Sink], list[Literal]] = defaultdict(list)
         self._known: dict[tuple[Train, Sink], Literal] = {}
-        for train, life in model.lives.items():
+        for train, train_vars in model.trains.items():
             if isinstance(train, Block):
-                for target, chosen in life.targets.items():
+                for target, chosen in train_vars.targets.items():
                     self._feeding[train, target.sink].append(chosen)
                     self._feeding[model.instance.inbound[train.source], target.sink].append(chosen)
 

@@ -7,14 +7,14 @@ from collections import defaultdict
 
 from cpshunt.engine.formula import FALSE, TRUE, Integer, Literal, constant, indicator, truth
 from cpshunt.passenger.cpsat.block.goals import fill_sinks, leaving_time
-from cpshunt.passenger.cpsat.block.movement import add_life, at_last_stay, pick_exit, source_position
+from cpshunt.passenger.cpsat.block.movement import add_train, at_last_stay, pick_exit, source_position
 from cpshunt.passenger.cpsat.block.variables import (
     Duty,
     Entry,
     Event,
     Exit,
-    Life,
     Model,
+    TrainVars,
     fixed_span,
     new_span,
 )
@@ -29,7 +29,7 @@ def add_trains(model: Model) -> None:
 class _Composition:
     def __init__(self, model: Model) -> None:
         self._model, self._formula, self._instance = model, model.formula, model.instance
-        self._freedom = model.domain.trains
+        self._domains = model.domain.trains
         self._present = self._cover_units()
         self._targets = self._fill_slots()
         self._exits = self._sink_exits()
@@ -54,12 +54,12 @@ class _Composition:
         for sink in parts:
             self._order_parts(sink)
         self._list_events()
-        self._pin_settled_joints()
+        self._pin_settled_recompositions()
 
     def _cover_units(self) -> dict[Block, Literal]:
         """Each unit is in one block, or pays to be left out."""
         formula, ejection = self._formula, self._model.domain.ejection
-        blocks = [train for train in self._freedom if isinstance(train, Block)]
+        blocks = [train for train in self._domains if isinstance(train, Block)]
         holders = defaultdict(list)
         for block in blocks:
             for unit in block.units:
@@ -74,18 +74,18 @@ class _Composition:
             else:
                 formula.exactly_one(literals)
         for block in blocks:
-            formula.hint_boolean(present[block], self._freedom[block].was is not None)
+            formula.hint_boolean(present[block], self._domains[block].was is not None)
         if (most := self._model.domain.most_ejected) is not None:
-            absent = [indicator(~present[block]) for block in blocks if self._freedom[block].was]
+            absent = [indicator(~present[block]) for block in blocks if self._domains[block].was]
             formula.sum_between(absent, 0, most)
         return present
 
     def _fill_slots(self) -> dict[Block, dict[Target, Literal]]:
         targets = {}
         for block, present in self._present.items():
-            choices = self._freedom[block].targets
+            choices = self._domains[block].targets
             targets[block] = dict(zip(choices, self._formula.one_of(len(choices), present), strict=True))
-            was = self._freedom[block].was
+            was = self._domains[block].was
             for target, chosen in targets[block].items() if was and len(choices) > 1 else ():
                 self._formula.hint_boolean(chosen, was is not None and target == was.target)
         fill_sinks(self._model, targets)
@@ -94,13 +94,13 @@ class _Composition:
     def _sink_exits(self) -> dict[Sink, Exit]:
         """Trains that remain are taken to leave by the A end after the horizon, which orders them."""
         formula = self._formula
-        freedoms = defaultdict(list)
+        train_domains = defaultdict(list)
         for block, targets in self._targets.items():
             for target in targets:
-                freedoms[target.sink].append(self._freedom[block])
+                train_domains[target.sink].append(self._domains[block])
         exits = {}
-        remaining = [sink for sink in freedoms if sink.exit is None]
-        for sink, takers in freedoms.items():
+        remaining = [sink for sink in train_domains if sink.exit is None]
+        for sink, takers in train_domains.items():
             if sink.exit:
                 time, exits_b = leaving_time(self._model, sink, takers), truth(sink.exit is Side.B)
                 idle = constant(sink.time - sink.stand) if sink.stand else time
@@ -117,54 +117,64 @@ class _Composition:
     def _add_inbound(self, train: Inbound, pieces: list[Literal]) -> None:
         formula, source = self._formula, train.source
         present = formula.any_of(pieces)
-        duty = self._joint(train, present, pieces, train.cut_seconds, self._instance.scenario.weights.split)
+        duty = self._recomposition(
+            train, present, pieces, train.split_seconds, self._instance.scenario.weights.split
+        )
         split = duty.span
         heading_b = formula.boolean()
         final = Exit(split.start, split.start, split.start, heading_b, heading_b, split.start, split.start)
-        life = add_life(self._model, train, present, {source.track: present}, self._arrival(source), final)
-        life.joint, life.duty = split, duty
-        duty.origins = duty.destinations = life.ends.items()
-        for track, here in life.ends.items():
+        train_vars = add_train(
+            self._model, train, present, {source.track: present}, self._arrival(source), final
+        )
+        train_vars.recomposition, train_vars.duty = split, duty
+        duty.origins = duty.destinations = train_vars.ends.items()
+        for track, here in train_vars.ends.items():
             if track not in self._instance.parking:
                 formula.clause(~here)
-        enter = at_last_stay(formula, life, lambda entry: entry.enter)
-        position = at_last_stay(formula, life, lambda entry: entry.position)
-        self._after_split[source] = Entry(enter, split.end, position, heading_b, life.flipped, enter)
+        enter = at_last_stay(formula, train_vars, lambda entry: entry.enter)
+        position = at_last_stay(formula, train_vars, lambda entry: entry.position)
+        self._after_split[source] = Entry(enter, split.end, position, heading_b, train_vars.flipped, enter)
 
     def _add_outbound(self, train: Outbound, parts: list[Literal]) -> None:
-        formula, sink, freedom = self._formula, train.sink, self._freedom[train]
+        formula, sink, train_domain = self._formula, train.sink, self._domains[train]
         present = formula.any_of(parts)
-        duty = self._joint(
-            train, present, parts, train.join_seconds, self._instance.scenario.weights.coupling
+        duty = self._recomposition(
+            train, present, parts, train.coupling_seconds, self._instance.scenario.weights.coupling
         )
         coupling = duty.span
-        may_flip = sink.either_order or any(route.mirrors for leg in freedom.legs for route in leg.routes)
+        may_flip = sink.either_order or any(
+            route.mirrors for leg in train_domain.legs for route in leg.routes
+        )
         flipped = formula.boolean() if may_flip else FALSE
         first = Entry(coupling.start, coupling.end, constant(0), formula.boolean(), flipped, coupling.start)
-        starts = dict(zip(freedom.starts, formula.one_of(len(freedom.starts), present), strict=True))
-        life = add_life(self._model, train, present, starts, first, self._exits[sink])
-        life.joint, life.duty = coupling, duty
+        starts = dict(
+            zip(train_domain.starts, formula.one_of(len(train_domain.starts), present), strict=True)
+        )
+        train_vars = add_train(self._model, train, present, starts, first, self._exits[sink])
+        train_vars.recomposition, train_vars.duty = coupling, duty
         duty.origins = duty.destinations = starts.items()
-        formula.clause(~present, life.ends.get(sink.track, FALSE))
+        formula.clause(~present, train_vars.ends.get(sink.track, FALSE))
         if not sink.either_order:
-            formula.clause(~present, ~life.flipped)
+            formula.clause(~present, ~train_vars.flipped)
         if self._instance.leaves_with_another(sink):
             # With equal leaving times, the crossing rule would let the other train stand between the parts.
-            formula.clause(~present, ~life.stays[0].last)
+            formula.clause(~present, ~train_vars.stays[0].last)
         self._slot_positions[sink] = defaultdict(list)
 
-    def _joint(self, train: Train, present: Literal, parts: list[Literal], seconds: int, cost: int) -> Duty:
+    def _recomposition(
+        self, train: Train, present: Literal, parts: list[Literal], seconds: int, cost: int
+    ) -> Duty:
         """A split or a coupling: one operation fewer than there are parts, one after another."""
-        formula, freedom = self._formula, self._freedom[train]
+        formula, train_domain = self._formula, self._domains[train]
         most = min(len(parts), len(train.types)) - 1
-        was = freedom.was.joint if freedom.was else None
-        settled = was == freedom.window
+        was = train_domain.was.recomposition if train_domain.was else None
+        settled = was == train_domain.window
         span = (
-            fixed_span(*freedom.window)
+            fixed_span(*train_domain.window)
             if settled
-            else new_span(formula, *freedom.window, seconds, most * seconds)
+            else new_span(formula, *train_domain.window, seconds, most * seconds)
         )
-        self._model.confine(span, freedom.window, present)
+        self._model.confine(span, train_domain.window, present)
         if most > 1 or settled:
             used = [indicator(part, -seconds) for part in parts]
             formula.sum_between([span.size, *used], -seconds, span.size.high, present)
@@ -172,9 +182,9 @@ class _Composition:
         for part in parts:
             self._model.charge(part, cost)
         duty = Duty(span, present)
-        if freedom.was and was:
+        if train_domain.was and was:
             formula.hint(span.start, was.start)
-            duty.was, duty.settled = freedom.was.crew, self._model.domain.is_settled(*was)
+            duty.was, duty.settled = train_domain.was.crew, self._model.domain.is_settled(*was)
         return self._model.hold_driver(duty)
 
     def _arrival(self, source: Source) -> Entry:
@@ -191,35 +201,35 @@ class _Composition:
         if not exits:
             return
         starts, first = self._block_start(block)
-        life = add_life(self._model, block, present, starts, first, pick_exit(self._model, exits))
-        life.targets = targets
+        train_vars = add_train(self._model, block, present, starts, first, pick_exit(self._model, exits))
+        train_vars.targets = targets
         coupled = defaultdict(list)
         for target, chosen in targets.items():
             if block.is_coupled(target):
                 coupled[target.sink].append(given[target])
             elif target.sink.anywhere:
                 formula.clause(
-                    ~chosen, *(here for t, here in life.ends.items() if t in self._instance.parking)
+                    ~chosen, *(here for t, here in train_vars.ends.items() if t in self._instance.parking)
                 )
             else:
                 if target.sink.exit and target.sink.time <= block.source.time:
                     formula.at_most(constant(block.source.time + 1), self._exits[target.sink].leave, chosen)
-                formula.clause(~chosen, life.ends.get(target.sink.track, FALSE))
+                formula.clause(~chosen, train_vars.ends.get(target.sink.track, FALSE))
                 if target.backward is not None:
-                    formula.same(life.flipped, truth(target.backward), chosen)
+                    formula.same(train_vars.flipped, truth(target.backward), chosen)
         for sink, literals in coupled.items():
             joins = formula.any_of(literals)
-            for stay in life.stays:
+            for stay in train_vars.stays:
                 stay.joins[sink] = formula.all_of(stay.last, joins)
         if coupled:
-            self._bring_to_coupling(block, life)
+            self._bring_to_coupling(block, train_vars)
 
     def _block_start(self, block: Block) -> tuple[dict[str, Literal], Entry]:
         formula, source, present = self._formula, block.source, self._present[block]
         if not block.is_cut:
             return {source.track: present}, self._arrival(source)
-        parent, entry = self._model.lives[self._instance.inbound[source]], self._after_split[source]
-        tracks = [track for track in self._freedom[block].starts if track in parent.ends]
+        parent, entry = self._model.trains[self._instance.inbound[source]], self._after_split[source]
+        tracks = [track for track in self._domains[block].starts if track in parent.ends]
         starts = dict(zip(tracks, formula.one_of(len(tracks), present), strict=True))
         for track, here in starts.items():
             formula.clause(~here, parent.ends[track])
@@ -236,30 +246,30 @@ class _Composition:
     def _block_exit(self, block: Block, target: Target) -> Exit:
         if not block.is_coupled(target):
             return self._exits[target.sink]
-        joined = self._model.lives[self._instance.outbound[target.sink]].stays[0]
+        joined = self._model.trains[self._instance.outbound[target.sink]].stays[0]
         due = joined.entry.enter
         return joined.exit._replace(due=due, idle=due, heading_b=joined.entry.heading_b)
 
-    def _bring_to_coupling(self, block: Block, life: Life) -> None:
+    def _bring_to_coupling(self, block: Block, train_vars: TrainVars) -> None:
         formula = self._formula
-        position = at_last_stay(formula, life, lambda entry: entry.position)
-        for target, chosen in life.targets.items():
+        position = at_last_stay(formula, train_vars, lambda entry: entry.position)
+        for target, chosen in train_vars.targets.items():
             if not block.is_coupled(target):
                 continue
-            joined = self._model.lives[self._instance.outbound[target.sink]].stays[0]
-            for track, here in life.ends.items():
+            joined = self._model.trains[self._instance.outbound[target.sink]].stays[0]
+            for track, here in train_vars.ends.items():
                 formula.clause(~chosen, ~here, joined.tracks.get(track, FALSE))
             for track, here in joined.tracks.items():
-                formula.clause(~chosen, ~here, life.ends.get(track, FALSE))
+                formula.clause(~chosen, ~here, train_vars.ends.get(track, FALSE))
             if target.backward is not None:
                 flipped = joined.entry.flipped
-                formula.same(life.flipped, ~flipped if target.backward else flipped, chosen)
+                formula.same(train_vars.flipped, ~flipped if target.backward else flipped, chosen)
             self._slot_positions[target.sink][target.offset].append((chosen, position))
 
     def _order_parts(self, sink: Sink) -> None:
         """The parts stand in the order of their slots. The crossing rule keeps others from between them."""
         formula = self._formula
-        flipped = self._model.lives[self._instance.outbound[sink]].stays[0].entry.flipped
+        flipped = self._model.trains[self._instance.outbound[sink]].stays[0].entry.flipped
         heads = [
             (formula.any_of(chosen for chosen, _ in cases), formula.pick(cases))
             for _, cases in sorted(self._slot_positions[sink].items())
@@ -284,13 +294,13 @@ class _Composition:
                 if on != FALSE:
                     model.events.append(Event(instance.outbound[event], event.track, time, on))
 
-    def _pin_settled_joints(self) -> None:
+    def _pin_settled_recompositions(self) -> None:
         """The parts that are not in the model rely on how these trains face and run."""
-        for train, life in self._model.lives.items():
+        for train, train_vars in self._model.trains.items():
             if was := self._model.domain.rest.get(train):
-                first = life.stays[0].entry
-                self._formula.same(first.heading_b, truth(was.heading is Side.B), life.present)
-                self._formula.same(first.flipped, truth(was.flipped), life.present)
-                for stay, visit in zip(life.stays, was.visits, strict=True):
+                first = train_vars.stays[0].entry
+                self._formula.same(first.heading_b, truth(was.heading is Side.B), train_vars.present)
+                self._formula.same(first.flipped, truth(was.flipped), train_vars.present)
+                for stay, visit in zip(train_vars.stays, was.visits, strict=True):
                     turns = self._formula.differ(stay.entry.heading_b, stay.exit.heading_b)
-                    self._formula.same(turns, truth(visit.turn is not None), life.present)
+                    self._formula.same(turns, truth(visit.turn is not None), train_vars.present)

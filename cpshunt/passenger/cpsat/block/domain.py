@@ -41,8 +41,8 @@ class TrainDomain:
     Where the weights allow such things, its departure is `late` by so many seconds, least and most, and it
     may leave the required tasks named in `droppable` undone; None is any.
 
-    If it is `brisk`, it does not park by drawing out a reversal for long. Its services move by no more than
-    `works_slide` seconds, if that is given.
+    With `short_reversals`, it does not park by drawing out a reversal. Its services move by no more than
+    `service_slide` seconds, if that is given.
     """
 
     starts: tuple[str, ...]
@@ -54,8 +54,8 @@ class TrainDomain:
     was: Itinerary | None = None
     late: tuple[int, int] = (0, 0)
     droppable: Collection[str] | None = None
-    brisk: bool = False
-    works_slide: int | None = None
+    short_reversals: bool = False
+    service_slide: int | None = None
 
 
 @frozen(kw_only=True)
@@ -93,22 +93,22 @@ class Domain:
 
     @property
     def size(self) -> int:
-        return sum(len(leg.routes) for freedom in self.trains.values() for leg in freedom.legs)
+        return sum(len(leg.routes) for train_domain in self.trains.values() for leg in train_domain.legs)
 
 
-def pruned(freedom: TrainDomain, ends: Collection[str]) -> TrainDomain:
+def pruned(train_domain: TrainDomain, ends: Collection[str]) -> TrainDomain:
     """Without the routes that lie on no way from a start to one of `ends`."""
-    reached = set(freedom.starts)
+    reached = set(train_domain.starts)
     forward = []
-    for leg in freedom.legs:
+    for leg in train_domain.legs:
         routes = [route for route in leg.routes if route.origin in reached]
         forward.append(routes)
         reached = {route.destination for route in routes} | (reached if leg.optional else set())
     wanted = set(ends)
     legs: list[LegDomain] = []
-    for leg, routes in zip(reversed(freedom.legs), reversed(forward), strict=True):
+    for leg, routes in zip(reversed(train_domain.legs), reversed(forward), strict=True):
         useful: Sequence[Route] = [route for route in routes if route.destination in wanted]
         if useful or not leg.optional:
             legs.insert(0, evolve(leg, routes=tuple(useful)))
         wanted = {route.origin for route in useful} | (wanted if leg.optional else set())
-    return evolve(freedom, starts=tuple(t for t in freedom.starts if t in wanted), legs=tuple(legs))
+    return evolve(train_domain, starts=tuple(t for t in train_domain.starts if t in wanted), legs=tuple(legs))

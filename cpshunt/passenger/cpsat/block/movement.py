@@ -8,27 +8,27 @@ from collections.abc import Callable, Iterable
 from cpshunt.engine.formula import FALSE, TRUE, Formula, Integer, Literal, constant
 from cpshunt.passenger.cpsat.block.domain import LegDomain
 from cpshunt.passenger.cpsat.block.legs import add_leg, last_moves, whether
-from cpshunt.passenger.cpsat.block.variables import Entry, Exit, Leg, Life, Model, Stay
+from cpshunt.passenger.cpsat.block.variables import Entry, Exit, Leg, Model, Stay, TrainVars
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.routes import Route
 from cpshunt.passenger.instance.trains import Inbound, Outbound, Source, Train
 
 
-def add_life(
+def add_train(
     model: Model, train: Train, present: Literal, starts: dict[str, Literal], first: Entry, final: Exit
-) -> Life:
+) -> TrainVars:
     """The train begins on one of `starts` as `first` says, and its last stay ends as `final` says."""
-    formula, freedom = model.formula, model.domain.trains[train]
+    formula, train_domain = model.formula, model.domain.trains[train]
     where, flipped = starts, first.flipped
     legs: list[Leg] = []
     entries = [first]
-    for choice in freedom.legs:
+    for choice in train_domain.legs:
         options, waits = _choose_route(formula, choice, where)
         if not options:
             continue
         leg = add_leg(model, train, present, choice, options, optional=bool(waits))
-        if freedom.in_turn and legs:
+        if train_domain.in_turn and legs:
             formula.clause(~leg.on, legs[-1].on)
         where = {
             track: formula.any_of([leg.arrives.get(track, FALSE), waits.get(track, FALSE)])
@@ -54,8 +54,8 @@ def add_life(
         if index:
             way_out = _exit_before(model, legs[index - 1], way_out)
             last = formula.all_of(last, ~legs[index - 1].used)
-    life = model.lives[train] = Life(train, present, legs, stays, where, flipped)
-    return life
+    train_vars = model.trains[train] = TrainVars(train, present, legs, stays, where, flipped)
+    return train_vars
 
 
 def source_position(instance: Instance, source: Source) -> Integer:
@@ -72,12 +72,12 @@ def _distance_from_middle(instance: Instance, enter: Integer, rank: int) -> Inte
     return moment.plus(rank).times(instance.longest_source)
 
 
-def at_last_stay(formula: Formula, life: Life, value: Callable[[Entry], Integer]) -> Integer:
-    return formula.pick([(when, value(stay.entry)) for when, stay in _last_stays(formula, life)])
+def at_last_stay(formula: Formula, train_vars: TrainVars, value: Callable[[Entry], Integer]) -> Integer:
+    return formula.pick([(when, value(stay.entry)) for when, stay in _last_stays(formula, train_vars)])
 
 
-def _last_stays(formula: Formula, life: Life) -> Iterable[tuple[Literal, Stay]]:
-    for used, stay in zip([TRUE, *(leg.used for leg in life.legs)], life.stays, strict=True):
+def _last_stays(formula: Formula, train_vars: TrainVars) -> Iterable[tuple[Literal, Stay]]:
+    for used, stay in zip([TRUE, *(leg.used for leg in train_vars.legs)], train_vars.stays, strict=True):
         yield formula.all_of(used, stay.last), stay
 
 

@@ -23,8 +23,8 @@ def add_occupations(model: Model) -> None:
         if move.before and move.held:
             for parts, literal in move.held.options:
                 way.clear_between(traffic.on(parts), move.before.span.end, move.span.start, literal)
-    for life in model.lives.values():
-        for stay in life.stays:
+    for train_vars in model.trains.values():
+        for stay in train_vars.stays:
             for track, here in stay.occupies.items():
                 if track in traffic.parts:
                     way.clear_between(traffic.on([track]), stay.entry.landing, stay.exit.clear, here)

@@ -39,7 +39,7 @@ def _moves_elsewhere(model: Model, quiet: QuietHours) -> int:
     return sum(
         quiet.start <= start < quiet.end
         for train, itinerary in model.domain.rest.items()
-        if train not in model.lives
+        if train not in model.trains
         for drive in itinerary.drives
         if drive.start < quiet.end and quiet.start < drive.end
         for start, _ in move_times(model.instance.yard, train, drive)

@@ -15,9 +15,9 @@ _TRACK_PRICE = 3000
 def add_reservations(model: Model) -> None:
     domain, formula = model.domain, model.formula
     arriving: dict[Source, list[Literal]] = defaultdict(list)
-    for train, life in model.lives.items():
+    for train, train_vars in model.trains.items():
         if isinstance(train, Block):
-            arriving[train.source].append(life.present)
+            arriving[train.source].append(train_vars.present)
 
     def unserved(event: Source | Sink, price: int | None) -> Literal:
         """Whether to keep room for the event."""
@@ -34,7 +34,9 @@ def add_reservations(model: Model) -> None:
     for event, period in domain.reserved.items():
         if model.window.meets(*period) and (on := unserved(event, domain.reservation_price)) != FALSE:
             model.driver.append(formula.interval(*fixed_span(*period), on))
-    stays = [stay for life in model.lives.values() for stay in life.stays] if domain.expected else []
+    stays = (
+        [stay for train_vars in model.trains.values() for stay in train_vars.stays] if domain.expected else []
+    )
     for event, (start, end) in domain.expected.items():
         there = [
             s

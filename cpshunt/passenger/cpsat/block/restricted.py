@@ -6,7 +6,7 @@ Which targets, tracks and routes are open at all is a matter of the domain: see 
 from __future__ import annotations
 
 from cpshunt.engine.formula import FALSE, TRUE, Literal, constant, truth
-from cpshunt.passenger.cpsat.block.variables import Duty, Life, Model, ServiceChoice, Stay
+from cpshunt.passenger.cpsat.block.variables import Duty, Model, ServiceVars, Stay, TrainVars
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance.trains import Block, Inbound
 from cpshunt.passenger.restrictions import FixedService
@@ -15,14 +15,14 @@ from cpshunt.passenger.schedule import Itinerary, Visit, leaves_as
 
 def add_restrictions(model: Model) -> None:
     restrictions = model.domain.restrictions
-    for train, life in model.lives.items():
+    for train, train_vars in model.trains.items():
         if train in restrictions.free_from:
-            _keep_the_past(model, life)
-        for service in life.services:
-            if fixed := restrictions.services.get(train, {}).get(service.job.task):
+            _keep_the_past(model, train_vars)
+        for service in train_vars.services:
+            if fixed := restrictions.services.get(train, {}).get(service.task.name):
                 _fix_service(model, service, fixed)
         for track in restrictions.longest_stay_of(train) if isinstance(train, Block) else ():
-            _stay_longest_on(model, life, track)
+            _stay_longest_on(model, train_vars, track)
     for passer, delay in model.delays.items():
         if passer in restrictions.delays:
             model.formula.sum_between([delay], *restrictions.delays[passer])
@@ -35,42 +35,47 @@ def done_by(duty: Duty | None, name: str | None) -> Literal:
     return next((chosen for crew, chosen in duty.crews.items() if crew.name == name), FALSE)
 
 
-def _keep_the_past(model: Model, life: Life) -> None:
+def _keep_the_past(model: Model, train_vars: TrainVars) -> None:
     """What the train has done stays as it was, and all else begins after that."""
-    formula, restrictions, train, present = model.formula, model.domain.restrictions, life.train, life.present
+    formula, restrictions, train, present = (
+        model.formula,
+        model.domain.restrictions,
+        train_vars.train,
+        train_vars.present,
+    )
     past, free_from = restrictions.past.get(train), restrictions.free_from[train]
     drives, visits = (past.drives, past.visits) if past else ((), ())
-    if len(life.legs) < len(drives):
+    if len(train_vars.legs) < len(drives):
         formula.clause(~present)
         return
-    _keep_heading(model, life)
-    for leg, drive in zip(life.legs, drives, strict=False):
+    _keep_heading(model, train_vars)
+    for leg, drive in zip(train_vars.legs, drives, strict=False):
         formula.equal(leg.span.start, constant(drive.start), present)
         formula.equal(leg.span.end, constant(drive.end), present)
         formula.clause(~present, done_by(leg.duty, drive.crew))
-    for index, stay in enumerate(life.stays):
+    for index, stay in enumerate(train_vars.stays):
         is_over = index < len(drives) or train in restrictions.finished
         _keep_turn(model, stay, visits[index] if index < len(visits) else None, is_over)
         if not is_over:
             formula.at_most(constant(free_from), stay.exit.leave, stay.real)
-    for service in life.services:
-        _keep_service(model, life, service, past)
-    if life.joint and past and past.joint:
-        formula.equal(life.joint.start, constant(past.joint.start), present)
-        formula.clause(~present, done_by(life.duty, past.crew))
-    elif life.joint:
-        formula.at_most(constant(free_from), life.joint.start, present)
+    for service in train_vars.services:
+        _keep_service(model, train_vars, service, past)
+    if train_vars.recomposition and past and past.recomposition:
+        formula.equal(train_vars.recomposition.start, constant(past.recomposition.start), present)
+        formula.clause(~present, done_by(train_vars.duty, past.crew))
+    elif train_vars.recomposition:
+        formula.at_most(constant(free_from), train_vars.recomposition.start, present)
     if past and train in restrictions.finished and (sink := leaves_as(train, past)) and sink.exit:
-        formula.equal(life.stays[-1].exit.leave, constant(sink.time + past.late), present)
+        formula.equal(train_vars.stays[-1].exit.leave, constant(sink.time + past.late), present)
 
 
-def _keep_heading(model: Model, life: Life) -> None:
-    train, headings = life.train, model.domain.restrictions.headings
+def _keep_heading(model: Model, train_vars: TrainVars) -> None:
+    train, headings = train_vars.train, model.domain.restrictions.headings
     if isinstance(train, Block | Inbound) and (side := headings.get(train.units[0].name)):
         heading_b = truth(side is Side.B)
         if isinstance(train, Block) and train.is_cut:
-            heading_b = model.lives[model.instance.inbound[train.source]].stays[-1].exit.heading_b
-        model.formula.same(life.stays[0].entry.heading_b, heading_b, life.present)
+            heading_b = model.trains[model.instance.inbound[train.source]].stays[-1].exit.heading_b
+        model.formula.same(train_vars.stays[0].entry.heading_b, heading_b, train_vars.present)
 
 
 def _keep_turn(model: Model, stay: Stay, past: Visit | None, is_over: bool) -> None:
@@ -90,27 +95,27 @@ def _keep_turn(model: Model, stay: Stay, past: Visit | None, is_over: bool) -> N
             formula.at_most(constant(free_from), stay.turn.start, stay.timed)
 
 
-def _keep_service(model: Model, life: Life, service: ServiceChoice, past: Itinerary | None) -> None:
+def _keep_service(model: Model, train_vars: TrainVars, service: ServiceVars, past: Itinerary | None) -> None:
     formula, restrictions = model.formula, model.domain.restrictions
-    for stay, visit in zip(life.stays, past.visits if past else (), strict=False):
-        for was in (work for work in visit.works if work.task == service.job.task):
+    for stay, visit in zip(train_vars.stays, past.visits if past else (), strict=False):
+        for was in (each for each in visit.services if each.task == service.task.name):
             same = (chosen for at, by, chosen in service.options if at is stay and by.name == was.resource)
-            formula.clause(~life.present, *same)
-            formula.clause(~life.present, done_by(service.duty, was.crew))
-            formula.equal(service.span.start, constant(was.start), life.present)
+            formula.clause(~train_vars.present, *same)
+            formula.clause(~train_vars.present, done_by(service.duty, was.crew))
+            formula.equal(service.span.start, constant(was.start), train_vars.present)
             if visit.track not in model.instance.parking:
-                formula.equal(service.span.end, constant(was.end), life.present)
+                formula.equal(service.span.end, constant(was.end), train_vars.present)
             return
-    if life.train in restrictions.finished:
+    if train_vars.train in restrictions.finished:
         formula.clause(~service.done)
         return
-    formula.at_most(constant(restrictions.free_from[life.train]), service.span.start, service.done)
+    formula.at_most(constant(restrictions.free_from[train_vars.train]), service.span.start, service.done)
     for _, resource, chosen in service.options:
         if resource.name in restrictions.busy_until:
             formula.at_most(constant(restrictions.busy_until[resource.name]), service.span.start, chosen)
 
 
-def _fix_service(model: Model, service: ServiceChoice, fixed: FixedService) -> None:
+def _fix_service(model: Model, service: ServiceVars, fixed: FixedService) -> None:
     """The task is done as it was fixed or, if that is allowed, not at all."""
     formula = model.formula
     for stay, resource, chosen in service.options:
@@ -122,19 +127,21 @@ def _fix_service(model: Model, service: ServiceChoice, fixed: FixedService) -> N
     formula.sum_between([service.span.start], *fixed.starts, service.done)
 
 
-def _stay_longest_on(model: Model, life: Life, track: str) -> None:
+def _stay_longest_on(model: Model, train_vars: TrainVars, track: str) -> None:
     """Before its split and after its coupling, too, the block stands nowhere else for longer."""
-    formula, instance, block = model.formula, model.instance, life.train
+    formula, instance, block = model.formula, model.instance, train_vars.train
     assert isinstance(block, Block)
     longest = formula.integer(0, instance.scenario.end - instance.scenario.start)
-    lives: list[tuple[Life, Literal]] = [(life, TRUE)]
+    trains: list[tuple[TrainVars, Literal]] = [(train_vars, TRUE)]
     if block.is_cut:
-        lives.append((model.lives[instance.inbound[block.source]], life.present))
-    lives += [
-        (model.lives[instance.outbound[t.sink]], c) for t, c in life.targets.items() if block.is_coupled(t)
+        trains.append((model.trains[instance.inbound[block.source]], train_vars.present))
+    trains += [
+        (model.trains[instance.outbound[t.sink]], c)
+        for t, c in train_vars.targets.items()
+        if block.is_coupled(t)
     ]
     horizon, witnesses = instance.scenario.end - instance.scenario.start + len(instance.sinks) + 1, []
-    for each, applies in lives:
+    for each, applies in trains:
         for stay in each.stays:
             there, margin = stay.tracks.get(track, FALSE), longest.times(-1)
             at_most = [stay.exit.leave, stay.entry.enter.times(-1), margin]
@@ -145,4 +152,4 @@ def _stay_longest_on(model: Model, life: Life, track: str) -> None:
                 formula.clause(~witness, applies)
                 at_least = [stay.exit.due, stay.entry.ready.times(-1), margin]
                 formula.sum_between(at_least, 0, horizon, witness)
-    formula.clause(~life.present, *witnesses)
+    formula.clause(~train_vars.present, *witnesses)

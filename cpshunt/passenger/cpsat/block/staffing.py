@@ -9,27 +9,27 @@ from typing import NamedTuple
 from cpshunt.engine.formula import FALSE, Literal, constant
 from cpshunt.passenger.cpsat.block.rosters import add_roster, has_roster
 from cpshunt.passenger.cpsat.block.services import service_tracks
-from cpshunt.passenger.cpsat.block.variables import Duty, Model, ServiceChoice, Span, grouped
+from cpshunt.passenger.cpsat.block.variables import Duty, Model, ServiceVars, Span, grouped
 from cpshunt.passenger.instance import Resource
 
 
 class _Booking(NamedTuple):
     duty: Duty
     on: Literal
-    service: ServiceChoice | None
+    service: ServiceVars | None
 
 
 def add_staffing(model: Model) -> None:
     formula, instance = model.formula, model.instance
     bookings: dict[Resource, list[_Booking]] = defaultdict(list)
-    for service in (service for life in model.lives.values() for service in life.services):
+    for service in (service for train_vars in model.trains.values() for service in train_vars.services):
         booked = grouped(
             formula, ((resource, chosen) for _, resource, chosen in service.options), service.done
         )
-        if service.job.skills:
+        if service.task.skills:
             at_facility = [on for resource, on in booked.items() if not resource.crew]
             helped = service.done if len(at_facility) == len(booked) else formula.any_of(at_facility)
-            _assign(model, service.duty, instance.skilled(service.job), helped)
+            _assign(model, service.duty, instance.skilled(service.task), helped)
         for resource, on in (*booked.items(), *service.duty.crews.items()):
             bookings[resource].append(_Booking(service.duty, on, service))
     for duty in model.driving if instance.drivers else ():

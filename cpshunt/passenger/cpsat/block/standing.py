@@ -7,7 +7,7 @@ from collections import defaultdict
 from cpshunt.engine.formula import FALSE, TRUE, Integer, Interval, Literal, constant
 from cpshunt.passenger.cpsat.block.legs import MOST_WAIT
 from cpshunt.passenger.cpsat.block.services import visits_before
-from cpshunt.passenger.cpsat.block.variables import Duty, Life, Model, Span, Stay, new_span
+from cpshunt.passenger.cpsat.block.variables import Duty, Model, Span, Stay, TrainVars, new_span
 from cpshunt.passenger.schedule import Visit
 
 BRIEF_SECONDS = 1800
@@ -16,32 +16,32 @@ BRIEF_SECONDS = 1800
 
 def add_standing(model: Model) -> None:
     formula = model.formula
-    for life in model.lives.values():
-        busy = [formula.interval(*service.span, service.done) for service in life.services]
-        before = visits_before(model, life)
-        for stay in life.stays:
-            busy += _fill_stay(model, life, stay, before.get(stay))
-            _charge_rent(model, life, stay)
+    for train_vars in model.trains.values():
+        busy = [formula.interval(*service.span, service.done) for service in train_vars.services]
+        before = visits_before(model, train_vars)
+        for stay in train_vars.stays:
+            busy += _fill_stay(model, train_vars, stay, before.get(stay))
+            _charge_rent(model, train_vars, stay)
         formula.no_overlap(busy)
 
 
-def _fill_stay(model: Model, life: Life, stay: Stay, was: Visit | None) -> list[Interval]:
+def _fill_stay(model: Model, train_vars: TrainVars, stay: Stay, was: Visit | None) -> list[Interval]:
     """Turn the train if it must face the other way, and keep it busy where it may not park.
 
     Returns the reversal, if it must be kept apart from services.
     """
-    formula, instance, seconds = model.formula, model.instance, life.train.reverse_seconds
+    formula, instance, seconds = model.formula, model.instance, train_vars.train.reverse_seconds
     _decide_turn(model, stay, seconds)
     forbidden = [here for track, here in stay.tracks.items() if track not in instance.parking]
     unparked = stay.real if len(forbidden) == len(stay.tracks) else formula.any_of(forbidden)
     with_driver = formula.all_of(unparked, stay.turns)
     start, end = _busy_period(model, stay, unparked)
-    works = [
+    actions = [
         (formula.any_of(literals), service.span)
-        for service in life.services
+        for service in train_vars.services
         if (literals := [chosen for place, _, chosen in service.options if place is stay])
     ]
-    if not works:
+    if not actions:
         formula.equal(start, end, unparked, ~stay.turns)
         if with_driver != FALSE:
             stay.timed, stay.turn = with_driver, Span(start, formula.length(start, end, seconds), end)
@@ -53,11 +53,11 @@ def _fill_stay(model: Model, life: Life, stay: Stay, was: Visit | None) -> list[
         stay.turn = _timed_turn(model, stay, seconds, with_driver)
         _drive_turn(model, stay, stay.turn, with_driver, was)
         intervals.append(formula.interval(*stay.turn, stay.timed))
-        works.append((stay.timed, stay.turn))
+        actions.append((stay.timed, stay.turn))
     if unparked != FALSE:
-        sizes = [_size_if(model, chosen, span.size) for chosen, span in works]
+        sizes = [_size_if(model, chosen, span.size) for chosen, span in actions]
         formula.sum_between([start, *sizes, end.times(-1)], 0, 0, unparked)
-        for chosen, span in works if (start, end) != (stay.entry.ready, stay.exit.due) else ():
+        for chosen, span in actions if (start, end) != (stay.entry.ready, stay.exit.due) else ():
             formula.at_most(start, span.start, chosen, unparked)
             formula.at_most(span.end, end, chosen, unparked)
     return intervals
@@ -101,7 +101,7 @@ def _timed_turn(model: Model, stay: Stay, seconds: int, with_driver: Literal) ->
 def _drive_turn(model: Model, stay: Stay, turn: Span, on: Literal, was: Visit | None) -> None:
     if on == FALSE:
         return
-    if model.domain.trains[stay.train].brisk:
+    if model.domain.trains[stay.train].short_reversals:
         lasted = was.turn.end - was.turn.start if was and was.turn else 0
         model.formula.at_most(turn.size, constant(max(lasted, stay.train.reverse_seconds + MOST_WAIT)), on)
     places = stay.tracks.items()
@@ -122,15 +122,17 @@ def _size_if(model: Model, chosen: Literal, size: Integer) -> Integer:
     return size if chosen == TRUE else model.formula.pick([(chosen, size), (~chosen, constant(0))])
 
 
-def _charge_rent(model: Model, life: Life, stay: Stay) -> None:
-    formula, blocking_penalties = model.formula, model.domain.trains[life.train].blocking_penalties
+def _charge_rent(model: Model, train_vars: TrainVars, stay: Stay) -> None:
+    formula, blocking_penalties = model.formula, model.domain.trains[train_vars.train].blocking_penalties
     by_terms = defaultdict(list)
     for track, here in stay.occupies.items():
         if blocking_penalties.get(track) and here != FALSE:
-            jobs = [
-                job for job in life.train.jobs if track in model.instance.workplaces(life.train, job.task)
+            tasks = [
+                task
+                for task in train_vars.train.tasks
+                if track in model.instance.workplaces(train_vars.train, task.name)
             ]
-            by_terms[sum(job.seconds for job in jobs), blocking_penalties[track]].append(here)
+            by_terms[sum(task.seconds for task in tasks), blocking_penalties[track]].append(here)
     for (work, rent), literals in by_terms.items():
         pays = formula.boolean()
         model.charge(pays, rent)

@@ -17,8 +17,8 @@ from cpshunt.passenger.instance.trains import share_a_unit
 def add_tracks(model: Model) -> None:
     standing: dict[str, list[tuple[Stay, Literal]]] = defaultdict(list)
     spans = {}
-    for life in model.lives.values():
-        for stay in life.stays:
+    for train_vars in model.trains.values():
+        for stay in train_vars.stays:
             for track, here in stay.occupies.items():
                 if track in model.instance.shared and here != FALSE:
                     standing[track].append((stay, here))
@@ -39,14 +39,14 @@ def _limit_lengths(
         track: [(spans[stay], here, stay.train.length) for stay, here in stays]
         for track, stays in standing.items()
     }
-    for life in model.lives.values():
-        for leg in life.legs:
+    for train_vars in model.trains.values():
+        for leg in train_vars.legs:
             needs = defaultdict(list)
             for route, taken in leg.options:
                 for track in route.through:
                     needs[track, room[track]].append(taken)
                 for track in route.turns:
-                    needs[track, life.train.length].append(taken)
+                    needs[track, train_vars.train.length].append(taken)
             for (track, length), literals in sorted(needs.items()):
                 if any(leg.span.may_overlap(spans[stay]) for stay, _ in standing.get(track, ())):
                     loads[track].append((leg.span, _any_route(formula, leg, literals), length))
@@ -114,7 +114,7 @@ def _clear_gateways(model: Model) -> None:
             moments[event.track].append((event.time, event.on))
     for track, times in moments.items():
         intervals = [formula.interval(time, constant(0), time, on) for time, on in dict.fromkeys(times)]
-        for leg in (leg for life in model.lives.values() for leg in life.legs):
+        for leg in (leg for train_vars in model.trains.values() for leg in train_vars.legs):
             using = [taken for route, taken in leg.options if track in (route.destination, *route.turns)]
             if using:
                 intervals.append(formula.interval(*leg.span, _any_route(formula, leg, using)))

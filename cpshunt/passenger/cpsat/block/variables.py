@@ -17,7 +17,7 @@ from cpshunt.passenger.cpsat.block.domain import Domain
 from cpshunt.passenger.cpsat.block.formula import TimeFormula
 from cpshunt.passenger.instance import Instance, Resource
 from cpshunt.passenger.instance.routes import Path, Route
-from cpshunt.passenger.instance.trains import Job, Passer, Sink, Target, Train
+from cpshunt.passenger.instance.trains import Passer, Sink, Target, Train, TrainTask
 from cpshunt.passenger.schedule import Drive
 from cpshunt.passenger.schedule.cost import started_minutes
 
@@ -182,10 +182,10 @@ class Stay:
 
 
 @frozen(eq=False)
-class ServiceChoice:
+class ServiceVars:
     """The `crews` of its `duty` lend their skills to a facility."""
 
-    job: Job
+    task: TrainTask
     span: Span
     options: list[tuple[Stay, Resource, Literal]]
     done: Literal
@@ -193,7 +193,7 @@ class ServiceChoice:
 
 
 @define(eq=False)
-class Life:
+class TrainVars:
     """One train. `ends` says on which track it ends up, and `flipped` how its units then run."""
 
     train: Train
@@ -202,10 +202,10 @@ class Life:
     stays: list[Stay]
     ends: dict[str, Literal]
     flipped: Literal
-    joint: Span | None = None
+    recomposition: Span | None = None
     duty: Duty | None = None
     targets: dict[Target, Literal] = Factory(dict)
-    services: list[ServiceChoice] = Factory(list)
+    services: list[ServiceVars] = Factory(list)
 
 
 COST_SCALE = 16
@@ -219,7 +219,7 @@ class Model:
     instance: Instance
     domain: Domain
     formula: TimeFormula = Factory(TimeFormula)
-    lives: dict[Train, Life] = Factory(dict)
+    trains: dict[Train, TrainVars] = Factory(dict)
     driver: list[Interval] = Factory(list)
     driving: list[Duty] = Factory(list)
     events: list[Event] = Factory(list)
@@ -233,7 +233,9 @@ class Model:
 
     @property
     def movements(self) -> list[Movement]:
-        return [move for life in self.lives.values() for leg in life.legs for move in leg.movements]
+        return [
+            move for train_vars in self.trains.values() for leg in train_vars.legs for move in leg.movements
+        ]
 
     def charge(self, literal: Literal, cost: int) -> None:
         self.formula.charge(literal, cost * COST_SCALE)

@@ -28,7 +28,7 @@ def whole_domain(instance: Instance, drives: int, *, largest: int) -> Domain | N
         targets: tuple[Target, ...] = instance.targets(train) if isinstance(train, Block) else ()
         legs = (LegDomain(routes, window),) * count
         starts = tuple(instance.fitting(train, starts))
-        freedom = TrainDomain(
+        train_domain = TrainDomain(
             starts=starts,
             legs=legs,
             window=window,
@@ -36,7 +36,7 @@ def whole_domain(instance: Instance, drives: int, *, largest: int) -> Domain | N
             in_turn=True,
             late=(0, instance.scenario.rules.most_late_seconds),
         )
-        trains[train] = pruned(freedom, ends)
+        trains[train] = pruned(train_domain, ends)
         size += sum(len(leg.routes) for leg in trains[train].legs) + len(targets)
 
     for source in instance.sources:
@@ -52,7 +52,7 @@ def whole_domain(instance: Instance, drives: int, *, largest: int) -> Domain | N
                 block,
                 instance.parking if block.is_cut else [source.track],
                 ends,
-                drives + len(block.jobs),
+                drives + len(block.tasks),
                 window,
             )
             if block.is_cut and (inbound := instance.inbound[source]) not in trains:

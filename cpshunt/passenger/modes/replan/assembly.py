@@ -19,15 +19,21 @@ def assemble(instance: Instance, past: Past, restrictions: Restrictions, schedul
     """The frozen actions as they were, and the schedule's for the rest."""
     plan = to_plan(instance, {t: _with_old_turns(instance, restrictions, schedule, t) for t in schedule})
     # A split or coupling in several steps is frozen as a whole.
-    joints = [
-        (Split if isinstance(train, Inbound) else Couple, units_of(restrictions.earlier, train), own.joint)
+    recompositions = [
+        (
+            Split if isinstance(train, Inbound) else Couple,
+            units_of(restrictions.earlier, train),
+            own.recomposition,
+        )
         for train, own in restrictions.past.items()
-        if own.joint
+        if own.recomposition
     ]
 
     def periods_of(action: Action) -> list[Period]:
         return [
-            when for kind, units, when in joints if isinstance(action, kind) and set(action.units) <= units
+            when
+            for kind, units, when in recompositions
+            if isinstance(action, kind) and set(action.units) <= units
         ]
 
     begun = [a for a in past.earlier.actions if any(when.holds(a.start, a.end) for when in periods_of(a))]
@@ -74,7 +80,7 @@ def _with_old_turns(
             for track, a in old
             if track == visit.track
             and ready <= a.start <= a.end - seconds <= due - seconds
-            and not any(work.start < a.end and a.start < work.end for work in visit.works)
+            and not any(service.start < a.end and a.start < service.end for service in visit.services)
         ]
         visits[index] = evolve(visit, turn=idle[0] if idle else Period(start, start + seconds))
     return evolve(itinerary, visits=tuple(visits))
@@ -89,5 +95,5 @@ def _end(instance: Instance, schedule: Schedule, train: Train) -> int:
         if not train.is_coupled(itinerary.target):
             return itinerary.target.sink.time
         itinerary = schedule[instance.outbound[itinerary.target.sink]]
-    assert isinstance(train, Block | Inbound) and itinerary.joint
-    return itinerary.joint.start
+    assert isinstance(train, Block | Inbound) and itinerary.recomposition
+    return itinerary.recomposition.start

@@ -55,7 +55,7 @@ class Earlier:
         trains: list[Train] = [*blocks, *instance.inbound.values(), *instance.outbound.values()]
         return Restrictions(
             targets=targets,
-            services=self._given_up([train for train in trains if train.jobs]),
+            services=self._given_up([train for train in trains if train.tasks]),
             longest_stay=self._pins.tracks,
             past={train: own for train in trains if (own := beginning(instance, self._frozen, train))},
             finished=self._finished,
@@ -77,17 +77,19 @@ class Earlier:
             return is_pinned or past.has_begun(start)
 
         def begun(visit: Visit) -> Visit:
-            visit = evolve(visit, works=tuple(work for work in visit.works if holds(work.start)))
+            visit = evolve(
+                visit, services=tuple(service for service in visit.services if holds(service.start))
+            )
             return visit if visit.turn and holds(visit.turn.start) else evolve(visit, turn=None, crew=None)
 
-        target, joint = itinerary.target, itinerary.joint
+        target, recomposition = itinerary.target, itinerary.recomposition
         has_ended = any(isinstance(a, Depart) and set(a.units) == units for a in past.actions)
         is_bound = is_pinned or has_ended
         if isinstance(train, Inbound):
-            has_ended = bool(joint and past.has_begun(joint.start))
+            has_ended = bool(recomposition and past.has_begun(recomposition.start))
         elif isinstance(train, Block) and target and train.is_coupled(target):
             outbound = self._instance.outbound[target.sink]
-            coupling = self._earlier[outbound].joint
+            coupling = self._earlier[outbound].recomposition
             has_ended = bool(coupling and past.has_begun(coupling.start))
             is_bound = has_ended or not past.pinned.isdisjoint(units_of(self._earlier, outbound))
         if (is_pinned or has_ended) and is_complete(train, itinerary):
@@ -97,7 +99,7 @@ class Earlier:
             itinerary,
             visits=tuple(map(begun, itinerary.visits[: len(drives) + 1])),
             drives=drives,
-            joint=joint if joint and holds(joint.start) else None,
+            recomposition=recomposition if recomposition and holds(recomposition.start) else None,
             target=target if is_bound else None,
         )
 
@@ -120,7 +122,7 @@ class Earlier:
         if block not in self._earlier and self._is_cut_for_good(block):
             return False
         joined = self._frozen.get(self._instance.outbound[sink]) if block.is_coupled(target) else None
-        return not (joined and joined.joint)
+        return not (joined and joined.recomposition)
 
     def _is_cut_for_good(self, block: Block) -> bool:
         """Whether it is too late to cut the block's source in another way than the earlier plan did."""
@@ -134,13 +136,13 @@ class Earlier:
         done = served(self._past.earlier)
         return {
             train: {
-                job.task: None
-                for job in train.jobs
-                if self._instance.price_undone(job) is not None
+                task.name: None
+                for task in train.tasks
+                if self._instance.price_undone(task) is not None
                 and all(
-                    unit.name in planned and (unit.name, job.task) not in done
+                    unit.name in planned and (unit.name, task.name) not in done
                     for unit in train.units
-                    if any(task.name == job.task for task in unit.tasks)
+                    if any(own.name == task.name for own in unit.tasks)
                 )
             }
             for train in trains

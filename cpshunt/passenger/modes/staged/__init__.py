@@ -84,7 +84,7 @@ def restrictions(instance: Instance, decided: Outline, fixed: Decision) -> Restr
     services: dict[Train, dict[str, FixedService | None]] = {}
     if Decision.MAINTENANCE in fixed:
         trains: list[Train] = [*instance.inbound.values(), *decided.matching]
-        services = {train: dict.fromkeys(job.task for job in train.jobs) for train in trains}
+        services = {train: dict.fromkeys(task.name for task in train.tasks) for train in trains}
         for block, booked in ((block, each) for block, all_ in decided.bookings.items() for each in all_):
             starts = Period(booked.start, booked.start).widened(STAGES.slip_seconds)
             services[block][booked.task] = FixedService(

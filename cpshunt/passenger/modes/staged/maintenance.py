@@ -14,7 +14,7 @@ from attrs import frozen
 
 from cpshunt.engine.formula import FALSE, Formula, Integer, Interval, Literal, Values, constant, indicator
 from cpshunt.passenger.instance import Instance, Resource
-from cpshunt.passenger.instance.trains import Block, Job, Sink, Target
+from cpshunt.passenger.instance.trains import Block, Sink, Target, TrainTask
 
 _T = TypeVar("_T")
 
@@ -33,7 +33,7 @@ class Booking:
 
 @frozen
 class _Operation:
-    job: Job
+    task: TrainTask
     start: Integer
     done: Literal
     tracks: dict[str, Literal]
@@ -41,7 +41,7 @@ class _Operation:
 
     @property
     def end(self) -> Integer:
-        return self.start.plus(self.job.seconds)
+        return self.start.plus(self.task.seconds)
 
 
 def longest_move(instance: Instance) -> int:
@@ -84,7 +84,7 @@ class Maintenance:
             if values.holds(operation.done):
                 resource, *crew = _chosen(operation.teams, values)
                 booking = Booking(
-                    task=operation.job.task,
+                    task=operation.task.name,
                     track=_chosen(operation.tracks, values),
                     resource=resource.name,
                     crew=crew[0].name if crew else None,
@@ -97,7 +97,7 @@ class Maintenance:
     def _add_block(self, block: Block, targets: dict[Target, Literal]) -> list[_Operation]:
         formula, weights = self._formula, self._scenario.weights
         present = formula.any_of(targets.values())
-        operations = [self._add_operation(block, job, present) for job in block.jobs]
+        operations = [self._add_operation(block, task, present) for task in block.tasks]
         for first, second in itertools.combinations(operations, 2):
             self._keep_apart(first, second)
         for operation, (target, chosen) in itertools.product(operations, targets.items()):
@@ -108,24 +108,24 @@ class Maintenance:
             formula.charge(visited, weights.move + self._move * weights.driving_second)
         return operations
 
-    def _add_operation(self, block: Block, job: Job, present: Literal) -> _Operation:
+    def _add_operation(self, block: Block, task: TrainTask, present: Literal) -> _Operation:
         instance, formula = self._instance, self._formula
         earliest = block.source.time + self._move * (block.source.entry is not None)
         if block.is_cut:
-            earliest += instance.inbound[block.source].cut_seconds + self._move
+            earliest += instance.inbound[block.source].split_seconds + self._move
         reached = {track for track, _ in instance.reach(block, block.source.track)}
-        teams, tracks = self._teams(job), [t for t in instance.workplaces(block, job.task) if t in reached]
-        possible = teams and tracks and earliest + job.seconds <= self._scenario.end
+        teams, tracks = self._teams(task), [t for t in instance.workplaces(block, task.name) if t in reached]
+        possible = teams and tracks and earliest + task.seconds <= self._scenario.end
         done = formula.boolean() if possible else FALSE
         operation = _Operation(
-            job,
-            formula.integer(earliest, self._scenario.end - job.seconds),
+            task,
+            formula.integer(earliest, self._scenario.end - task.seconds),
             done,
             dict(zip(tracks, formula.one_of(len(tracks), done), strict=True)),
             dict(zip(teams, formula.one_of(len(teams), done), strict=True)),
         )
         formula.clause(present, ~done)
-        if (price := instance.price_undone(job)) is None:
+        if (price := instance.price_undone(task)) is None:
             formula.clause(~present, done)
         else:
             formula.charge(formula.all_of(present, ~done), price)
@@ -137,19 +137,19 @@ class Maintenance:
             self._occupy(track, block, operation, here)
         return operation
 
-    def _teams(self, job: Job) -> list[tuple[Resource, ...]]:
+    def _teams(self, task: TrainTask) -> list[tuple[Resource, ...]]:
         """A crew, a facility, or a facility with a crew that has the skills."""
         teams: list[tuple[Resource, ...]] = []
-        for resource in self._instance.able(job):
-            needs_crew = job.skills and not resource.crew
+        for resource in self._instance.able(task):
+            needs_crew = task.skills and not resource.crew
             teams += (
-                [(resource, crew) for crew in self._instance.skilled(job)] if needs_crew else [(resource,)]
+                [(resource, crew) for crew in self._instance.skilled(task)] if needs_crew else [(resource,)]
             )
         return teams
 
     def _book(self, worker: Resource, operation: _Operation, chosen: Literal) -> None:
         formula = self._formula
-        size = constant(operation.job.seconds)
+        size = constant(operation.task.seconds)
         self._duties[worker].append(formula.interval(operation.start, size, operation.end, chosen))
         if worker.hours is not None:
             for (opens, closes), within in zip(
@@ -162,7 +162,7 @@ class Maintenance:
         """The track is also held while the train is brought there."""
         formula, rules = self._formula, self._scenario.rules
         lead = self._move + rules.buffer_seconds
-        size = constant(lead + operation.job.seconds)
+        size = constant(lead + operation.task.seconds)
         interval = formula.interval(operation.start.plus(-lead), size, operation.end, here)
         alone = rules.one_task_per_track or rules.protect_work
         self._loads[track].append((interval, self._instance.room[track] if alone else block.length))
@@ -178,9 +178,9 @@ class Maintenance:
         for track, here in first.tracks.items():
             formula.clause(~together, ~here, second.tracks.get(track, FALSE))
         in_turn = formula.boolean()
-        if first.job.task in order and second.job.task in order:
+        if first.task.name in order and second.task.name in order:
             formula.clause(
-                in_turn if order.index(first.job.task) < order.index(second.job.task) else ~in_turn
+                in_turn if order.index(first.task.name) < order.index(second.task.name) else ~in_turn
             )
         for earlier, later, when in ((first, second, in_turn), (second, first, ~in_turn)):
             formula.at_most(earlier.end, later.start, when, first.done, second.done)
@@ -193,7 +193,7 @@ class Maintenance:
         sink = target.sink
         margin = self._move * (sink.exit is not None)
         if block.is_coupled(target):
-            margin += self._instance.outbound[sink].join_seconds + self._move
+            margin += self._instance.outbound[sink].coupling_seconds + self._move
         return self._late(sink).plus(sink.time - margin)
 
     def _late(self, sink: Sink) -> Integer:

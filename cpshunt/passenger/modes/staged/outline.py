@@ -65,5 +65,5 @@ def _price(instance: Instance, block: Block, target: Target) -> int:
     weights = instance.scenario.weights
     planned = (unit for d in instance.scenario.departures if d.name != target.sink.name for unit in d.planned)
     changes = len({unit.name for unit in block.units}.intersection(planned))
-    joints = weights.split * (block.span.start > 0) + weights.coupling * (target.offset > 0)
-    return joints + weights.changed_match * changes
+    recompositions = weights.split * (block.span.start > 0) + weights.coupling * (target.offset > 0)
+    return recompositions + weights.changed_match * changes

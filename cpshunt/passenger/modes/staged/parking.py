@@ -16,7 +16,7 @@ from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Target, 
 from cpshunt.passenger.modes.staged.maintenance import Booking, longest_move
 
 Parking: TypeAlias = Mapping[Train, tuple[str, ...]]
-"""The tracks on which each train stops, in order. Inbound and outbound trains have one, for their joint."""
+"""The tracks on which each train stops, in order. Inbound and outbound trains have one, to split or couple."""
 
 
 @define(eq=False)
@@ -49,7 +49,7 @@ class _Greedy:
     ) -> None:
         self._instance, self._matching, self._move = instance, matching, longest_move(instance)
         self._taken: dict[str, list[_Slot]] = defaultdict(list)
-        self._joints: dict[Train, _Slot] = {}
+        self._recompositions: dict[Train, _Slot] = {}
         self._chains = {block: self._maintenance_slots(block, bookings[block]) for block in matching}
 
     def run(self) -> Parking | None:
@@ -62,7 +62,7 @@ class _Greedy:
         for slot in sorted((slot for slot in slots if not slot.track), key=lambda slot: slot.start):
             if not self._assign(slot):
                 return None
-        chains = {train: [slot] for train, slot in self._joints.items()}
+        chains = {train: [slot] for train, slot in self._recompositions.items()}
         chains.update(self._chains.items())
         return {train: tuple(slot.track for slot in chain if slot.track) for train, chain in chains.items()}
 
@@ -75,8 +75,8 @@ class _Greedy:
     def _without_gaps(self, block: Block) -> list[_Slot]:
         """Stretch the slots of a block over its whole stay, and add slots with no track where that fails."""
         instance, target = self._instance, self._matching[block]
-        split = [self._joint(instance.inbound[block.source])] if block.is_cut else []
-        coupling = [self._joint(instance.outbound[target.sink])] if block.is_coupled(target) else []
+        split = [self._recomposition(instance.inbound[block.source])] if block.is_cut else []
+        coupling = [self._recomposition(instance.outbound[target.sink])] if block.is_coupled(target) else []
         time = split[0].end if split else block.source.time
         chain: list[_Slot] = []
         for slot in self._chains[block]:
@@ -117,21 +117,21 @@ class _Greedy:
         closures = self._instance.traffic.closures
         return any(track in parts and when.start < end and start < when.end for when, parts in closures)
 
-    def _joint(self, train: Inbound | Outbound) -> _Slot:
-        if train not in self._joints:
+    def _recomposition(self, train: Inbound | Outbound) -> _Slot:
+        if train not in self._recompositions:
             matching = self._matching
             if isinstance(train, Inbound):
                 parts = sorted((b for b in matching if b.source is train.source), key=lambda b: b.span.start)
                 start = train.source.time
-                end = start + self._move + train.cut_seconds
+                end = start + self._move + train.split_seconds
             else:
                 parts = sorted(
                     (b for b in matching if matching[b].sink is train.sink), key=lambda b: matching[b].offset
                 )
                 end = train.sink.time
-                start = end - 2 * self._move - train.join_seconds
-            self._joints[train] = _Slot(train, start, end, parts=parts)
-        return self._joints[train]
+                start = end - 2 * self._move - train.coupling_seconds
+            self._recompositions[train] = _Slot(train, start, end, parts=parts)
+        return self._recompositions[train]
 
     def _assign(self, slot: _Slot) -> bool:
         """A track on which the train stands just before or after, or else the one with least room to spare.
@@ -152,9 +152,11 @@ class _Greedy:
         return False
 
     def _suits(self, slot: _Slot, track: str) -> bool:
-        joints = (other for block in self._blocks(slot) for other in self._chains[block] if other.parts)
+        recompositions = (
+            other for block in self._blocks(slot) for other in self._chains[block] if other.parts
+        )
         crossing = any(_cross(slot, other) for other in self._taken[track])
-        return not crossing and all(map(self._is_coherent, joints))
+        return not crossing and all(map(self._is_coherent, recompositions))
 
     def _spare(self, slot: _Slot, track: str) -> int:
         others = [other for other in self._taken[track] if other.start < slot.end and slot.start < other.end]
@@ -170,19 +172,19 @@ class _Greedy:
             for time in (slot.start, slot.end)
         )
 
-    def _is_coherent(self, joint: _Slot) -> bool:
+    def _is_coherent(self, recomposition: _Slot) -> bool:
         """Only the part farthest from the way in or out may wait on the track of its split or coupling."""
-        train, track = joint.train, joint.track
+        train, track = recomposition.train, recomposition.track
         if not track:
             return True
         if isinstance(train, Inbound):
-            route, side = self._route(train, train.source.track, track), joint.entry
+            route, side = self._route(train, train.source.track, track), recomposition.entry
         else:
             assert isinstance(train, Outbound)
-            route, side = self._route(train, track, train.sink.track), joint.exit
+            route, side = self._route(train, track, train.sink.track), recomposition.exit
         if route is None:
             return True
-        outer = joint.parts[:-1] if (side is Side.A) != route.mirrors else joint.parts[1:]
+        outer = recomposition.parts[:-1] if (side is Side.A) != route.mirrors else recomposition.parts[1:]
         beside = 1 if isinstance(train, Inbound) else -2
         chains = [self._chains[part] for part in outer]
         return all(len(chain) < 2 or chain[beside].track != track for chain in chains)
