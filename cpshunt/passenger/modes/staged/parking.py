@@ -16,7 +16,7 @@ from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Target, 
 from cpshunt.passenger.modes.staged.maintenance import Booking, longest_move
 
 Parking: TypeAlias = Mapping[Train, tuple[str, ...]]
-"""The tracks on which each train stops, in order. Inbound and outbound trains have one, to split or couple."""
+"""The tracks on which each train stops, in order. Inbound and outbound trains have just one."""
 
 
 @define(eq=False)
