@@ -130,9 +130,10 @@ def _refutes(facts: Facts, names: Collection[Name]) -> bool | None:
 
 def _describe(facts: Facts, names: Collection[Name]) -> Reason:
     tasks = [task.name for unit in facts.scenario.units for task in facts.required(unit)]
+    most = most_operations(facts, None)
+    operations = "move, split or coupling" if most == 1 else "moves, splits and couplings"
     text = (
-        f"{cannot_be_served(facts.trains)} The driver has time for at most "
-        f"{most_operations(facts, None)} moves, splits and couplings, and no such sequence leaves time and "
-        f"room for {'the services and ' if tasks else ''}the reversals."
+        f"{cannot_be_served(facts.trains)} The driver has time for at most {most} {operations}, and no such "
+        f"sequence leaves time and room for {'the services and ' if tasks else ''}the reversals."
     )
     return reason(text, facts.trains, facts.instance.room, tasks)
