@@ -11,6 +11,9 @@ from cpshunt.passenger.data.rules import Rules
 from cpshunt.passenger.data.scenario import Break, Crew, Task
 from cpshunt.passenger.data.yard import Facility, Side, Walk
 from cpshunt.passenger.modes.positions import place
+from cpshunt.passenger.modes.positions.adjacency import track_graphs
+from cpshunt.passenger.modes.positions.drivers import Drivers
+from cpshunt.passenger.modes.positions.shifting import fewest_shifts
 from tests.check import site, wandering
 from tests.positions.line import fewest_by_brute_force, random_events, timetable
 
@@ -190,3 +193,14 @@ def test_an_initial_train_is_shifted_out_of_the_way():
     case = site.scenario(first, site.arrival("M", 500), rules=Rules(positions=True, units_may_remain=True))
     (shift,) = shifts(placed(case, Plan(actions=site.come("M", 500, "1"))))
     assert (shift.units, shift.offset) == (("L",), 100)
+
+
+@pytest.mark.parametrize("way_in", Side)
+@pytest.mark.parametrize(("events", "towards"), [("aA bA aB cA", Side.B), ("aB bB aA cB", Side.A)])
+def test_no_train_is_shifted_backwards_on_a_one_way_track(events, towards, way_in):
+    """Train b must be shifted `towards` one end. The model is asked itself, as the checker would hide it."""
+    case, plan = timetable(2, dict.fromkeys("abc", 1), events)
+    track = evolve(case.yard.tracks[0], one_way_from=way_in)
+    case = evolve(case, yard=evolve(case.yard, tracks=(track,)))
+    found = fewest_shifts(case, track_graphs(case, plan, 0), Drivers(case, plan), 0, Control(600))
+    assert (found and [shift.units for shift in found]) == (None if towards is way_in else [("b",)])
