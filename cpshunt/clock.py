@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 DAY = 24 * 3600
@@ -30,6 +31,16 @@ class Period(NamedTuple):
     def widened(self, seconds: int) -> Period:
         """This period with so many seconds added at each end."""
         return Period(self.start - seconds, self.end + seconds)
+
+
+def gaps(spans: Iterable[tuple[int, int]], start: int, end: int) -> list[tuple[int, int]]:
+    """The periods from `start` to `end` that none of the (start, end) `spans` covers."""
+    found = []
+    for first, last in (*sorted(spans), (end, end)):
+        if start < min(first, end):
+            found.append((start, min(first, end)))
+        start = max(start, last)
+    return found
 
 
 def clock(time: int) -> str:

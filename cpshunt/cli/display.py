@@ -19,6 +19,7 @@ from cpshunt.engine.result import Change, Effort, Omissions, Result, Status, Sto
 from cpshunt.passenger.check import Verdict
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.formats.wording import HEADINGS
 from cpshunt.wording import counted
 
 STATUSES = {
@@ -48,8 +49,7 @@ def show_result(
     colour, meaning = STATUSES[result.status]
     tables = []
     if result.plan is not None:
-        lines = timetable.lines(scenario, result.plan)
-        tables.append(_table(((x.cells, "bold" if x.timetabled else "") for x in lines), timetable.HEADINGS))
+        tables.append(_table(timetable.rows(scenario, result.plan), HEADINGS))
     if result.changes:
         tables.append(_changes(result.changes))
     if statistics:

@@ -8,16 +8,10 @@ from collections.abc import Collection
 from cpshunt.errors import InputError
 from cpshunt.passenger.data.cost import driving_seconds
 from cpshunt.passenger.data.scenario import Scenario
-from cpshunt.passenger.data.yard import Side, Track, Yard
+from cpshunt.passenger.data.yard import Side, Yard, open_end
 from cpshunt.passenger.instance.routes import RouteMap
 
 _LEAST_HEADWAY = 7 * 60
-
-
-def open_end(track: Track) -> Side | None:
-    """The end of a track that is joined to nothing, if there is exactly one."""
-    free = [side for side in Side if track.neighbour(side) is None]
-    return free[0] if len(free) == 1 else None
 
 
 def gateway(yard: Yard) -> tuple[str, Side]:

@@ -28,7 +28,8 @@ from cpshunt.passenger.data.scenario import (
     UnitType,
 )
 from cpshunt.passenger.data.yard import Facility, Side, Track
-from cpshunt.testing._changes import ends_on, needs_driver, swapped, with_resource, with_track, with_yard
+from cpshunt.passenger.replay import needs_driver
+from cpshunt.testing._changes import ends_on, swapped, with_resource, with_track, with_yard
 from cpshunt.testing._draws import pick
 from cpshunt.testing._planted import peak_loads
 from cpshunt.testing._simulation import side_towards
@@ -74,7 +75,7 @@ def _clash(scenario: Scenario, action: Move | Reverse, other: Action) -> Rule | 
         return None if beside and scenario.rules.reverse_during_service else Rule.BUSY
     if isinstance(action, Move) and isinstance(other, Arrive) and other.track in action.path:
         return Rule.GATEWAY
-    return Rule.DRIVER if needs_driver(scenario, action) and needs_driver(scenario, other) else None
+    return Rule.DRIVER if all(needs_driver(scenario.yard, a) for a in (action, other)) else None
 
 
 def _overrun(rule: Rule) -> Callable[[Scenario, Plan], Cases]:

@@ -6,12 +6,14 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from random import Random
 from typing import Any, TypeAlias, TypeVar
+from zlib import crc32
 
-from attrs import evolve
+from attrs import evolve, fields, has
 
-from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Shift, Split
+from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Plan
 from cpshunt.passenger.data.scenario import Departure, Scenario, Unit
-from cpshunt.passenger.data.yard import Track
+from cpshunt.passenger.data.yard import Side, Track
+from cpshunt.passenger.replay import in_order
 from cpshunt.testing._draws import pick
 
 T = TypeVar("T")
@@ -69,7 +71,7 @@ def swapped(things: tuple[Any, ...], old: Any, **changes: Any) -> tuple[Any, ...
 
 
 def with_actions(plan: Plan, actions: Iterable[Action]) -> Plan:
-    return evolve(plan, actions=tuple(sorted(actions, key=lambda action: (action.start, action.end))))
+    return evolve(plan, actions=tuple(in_order(actions)))
 
 
 def of_kind(plan: Plan, kind: type[T]) -> list[T]:
@@ -79,12 +81,6 @@ def of_kind(plan: Plan, kind: type[T]) -> list[T]:
 def ends_on(action: Action) -> str:
     """The track on which the action leaves its train."""
     return action.path[-1] if isinstance(action, Move) else action.track
-
-
-def needs_driver(scenario: Scenario, action: Action) -> bool:
-    if isinstance(action, Reverse):
-        return not scenario.yard.track(action.track).parking
-    return isinstance(action, Move | Split | Couple | Shift)
 
 
 def departure_of(scenario: Scenario, action: Depart) -> Departure:
@@ -116,11 +112,12 @@ def uses(scenario: Scenario, plan: Plan) -> dict[str, list[Span]]:
     return found
 
 
-def gaps(spans: Iterable[Span], start: int, end: int) -> list[Span]:
-    """The periods between `start` and `end` that no span covers."""
-    found = []
-    for first, last in (*sorted(spans), (end, end)):
-        if first > start:
-            found.append((start, first))
-        start = max(start, last)
-    return found
+def renamed(thing: Any) -> Any:
+    """A scenario or its plan, with every name changed so that names sort in another order."""
+    if isinstance(thing, str) and not isinstance(thing, Side):
+        return f"{crc32(thing.encode()) % 1000}_{thing}"
+    if isinstance(thing, tuple):
+        return tuple(map(renamed, thing))
+    if has(type(thing)):
+        return evolve(thing, **{f.name: renamed(getattr(thing, f.name)) for f in fields(type(thing)) if f.eq})
+    return thing

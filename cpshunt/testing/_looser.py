@@ -20,6 +20,7 @@ from cpshunt.testing._changes import (
     a_while,
     departure_of,
     of_kind,
+    renamed,
     swapped,
     uses,
     with_actions,
@@ -30,7 +31,6 @@ from cpshunt.testing._changes import (
     with_yard,
 )
 from cpshunt.testing._draws import chance, pick, shuffled, some
-from cpshunt.testing._transforms import renamed
 from cpshunt.testing._yards import TASKS
 
 _PRICES = (10_000, 0, 7, 900)

@@ -20,6 +20,7 @@ from cpshunt.passenger.data.scenario import (
     Unit,
 )
 from cpshunt.passenger.data.yard import Facility, Side, Track, Yard, millimetres
+from cpshunt.passenger.replay import in_order
 from cpshunt.testing._changes import ends_on
 from cpshunt.testing._draws import chance, pick, shuffled, some
 from cpshunt.testing._simulation import Goal, SimulatedTrain, Simulation
@@ -127,9 +128,7 @@ class _Planter:
 
     def read_off(self) -> tuple[Scenario, Plan]:
         end = self.simulation.finish()
-        plan = Plan(
-            actions=tuple(sorted(self.simulation.actions, key=lambda action: (action.start, action.end)))
-        )
+        plan = Plan(actions=tuple(in_order(self.simulation.actions)))
         scenario = evolve(
             self.setting,
             end=end,

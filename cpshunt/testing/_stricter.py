@@ -12,6 +12,7 @@ from random import Random
 
 from attrs import evolve
 
+from cpshunt.clock import gaps
 from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Service
 from cpshunt.passenger.data.rules import QuietHours
 from cpshunt.passenger.data.scenario import Occupation, PassingTrain, Scenario
@@ -23,7 +24,6 @@ from cpshunt.testing._changes import (
     a_while,
     departure_of,
     ends_on,
-    gaps,
     of_kind,
     part_names,
     swapped,

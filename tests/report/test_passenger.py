@@ -1,4 +1,5 @@
 import re
+from collections import Counter
 from itertools import combinations, pairwise
 from random import Random
 
@@ -146,6 +147,19 @@ def test_work_is_listed_by_driver_crew_and_facility(thesis):
     three = Plan(actions=(move, move, evolve(move, crew="Ada")))
     found = work_lists(evolve(scenario, rules=cpshunt.Rules(drivers=3)), three)
     assert found == {"Driver 1": 1, "Driver 2": 1, "Ada": 1}
+
+
+def test_the_page_and_the_work_lists_keep_a_train_with_its_driver(thesis, tmp_path):
+    scenario, plan = thesis
+    move = next(action for action in plan.actions if isinstance(action, Move))
+    one, other = (evolve(move, units=(unit.name,)) for unit in scenario.units[:2])
+    # Both drivers are free for the second move of the other train.
+    plan = Plan(actions=(one, other, evolve(other, start=move.end, end=move.end + 60)))
+    scenario = evolve(scenario, rules=cpshunt.Rules(drivers=2))
+    cpshunt.write_work_lists(plan, tmp_path / "work.csv", scenario=scenario)
+    rows = (tmp_path / "work.csv").read_text(encoding="utf-8-sig").splitlines()[1:]
+    written = Counter(row.split(",")[0] for row in rows)
+    assert work_lists(scenario, plan) == written == {"Driver 1": 1, "Driver 2": 2}
 
 
 def test_the_load_of_a_facility_is_of_its_opening_hours(thesis):

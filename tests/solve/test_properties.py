@@ -27,13 +27,14 @@ from cpshunt.passenger.proof.exact import most_operations
 from cpshunt.passenger.proof.facts import Facts, name_of
 from cpshunt.passenger.proof.state_search import StateSearch
 from cpshunt.passenger.schedule.to_plan import to_plan
-from cpshunt.testing import _transforms as transforms
 from cpshunt.testing import planted_scenarios, scenarios
+from cpshunt.testing._changes import renamed
 from cpshunt.testing._oracle import cheapest_plan
 from cpshunt.testing._scenarios import random_tiny_planted, random_tiny_scenario
 from scripts.compare_with_oracle import compare
 from tests.proof.remedies import try_no_remedies
 from tests.solve.cases import UNLIMITED, solve
+from tests.testing import transforms
 
 ITERATIONS = 10_000
 """For one tiny scenario. A test that allows undecided cases also says how many must be decided."""
@@ -198,7 +199,7 @@ def test_a_change_of_names_order_sides_or_clock_changes_no_verdict():
     for seed in range(100, 110):
         rng = Random(seed)
         scenario = random_tiny_scenario(rng)
-        twin = transforms.shifted(transforms.reordered(transforms.renamed(scenario), rng), 86_447)
+        twin = transforms.shifted(transforms.reordered(renamed(scenario), rng), 86_447)
         twin = transforms.mirrored(twin) if transforms.mirrors_exactly(scenario) else twin
         if (expected := verdict(scenario)) and (found := verdict(twin)):
             assert found == expected, seed

@@ -24,10 +24,11 @@ from cpshunt import (
     Yard,
 )
 from cpshunt.passenger.data.cost import tally
+from cpshunt.testing._changes import renamed
 from cpshunt.testing._oracle import TooManyStates, cheapest_plan, search
 from cpshunt.testing._scenarios import random_tiny_planted, random_tiny_scenario
-from cpshunt.testing._transforms import lengthened, mirrored, mirrors_exactly, renamed, reordered, shifted
 from cpshunt.testing._transitions import Transitions
+from tests.testing.transforms import lengthened, mirrored, mirrors_exactly, reordered, shifted
 
 X = UnitType(name="X", family="f", length=100, reverse_seconds=47)
 Y = evolve(X, name="Y")

@@ -16,7 +16,8 @@ import cpshunt.testing
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.validate import faults
 from cpshunt.testing import broken_plans, planted_scenarios, scenarios, yards
-from cpshunt.testing._transforms import lengthened, mirrored, mirrors_exactly, renamed, reordered, shifted
+from cpshunt.testing._changes import renamed
+from tests.testing.transforms import lengthened, mirrored, mirrors_exactly, reordered, shifted
 
 SEEDED = settings(
     derandomize=True, deadline=None, max_examples=60, suppress_health_check=[HealthCheck.too_slow]
@@ -43,7 +44,7 @@ def test_these_strategies_and_no_others_are_public():
 
 def test_the_oracle_needs_neither_hypothesis_nor_the_solver():
     code = (
-        "import sys, cpshunt.testing._oracle, cpshunt.testing._scenarios, cpshunt.testing._transforms;"
+        "import sys, cpshunt.testing._oracle, cpshunt.testing._scenarios;"
         "print(sorted({'hypothesis', 'ortools', 'networkx', 'cpshunt.passenger.instance'} & {*sys.modules}))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

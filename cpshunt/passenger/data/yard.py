@@ -57,6 +57,12 @@ class Track:
         return self.a if side is Side.A else self.b
 
 
+def open_end(track: Track) -> Side | None:
+    """The end of a track that is joined to nothing, if there is exactly one."""
+    free = [side for side in Side if track.neighbour(side) is None]
+    return free[0] if len(free) == 1 else None
+
+
 @frozen(kw_only=True)
 class Junction:
     """A switch, crossing or connector. No train stands on one.
@@ -144,3 +150,9 @@ class Yard:
     def part(self, name: str) -> Track | Junction:
         """The track or junction of this name; KeyError if there is none."""
         return self._parts[name]
+
+
+def walking_times(yard: Yard) -> dict[tuple[str | None, str | None], int]:
+    """The seconds of each walk by (origin, destination). One that is listed one way only holds both ways."""
+    back = [((walk.destination, walk.origin), walk.seconds) for walk in yard.walks]
+    return dict([*back, *(((walk.origin, walk.destination), walk.seconds) for walk in yard.walks)])

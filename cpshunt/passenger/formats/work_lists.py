@@ -2,57 +2,68 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+
+from attrs import Factory, define
 
 from cpshunt.clock import clock
-from cpshunt.passenger.data.plan import Action, Couple, Move, Plan, Reverse, Service, Shift, Split
+from cpshunt.passenger.data.plan import Action, Couple, Move, Plan, Service, Split
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.yard import metres, millimetres
 from cpshunt.passenger.formats.origin import origin_of
+from cpshunt.passenger.replay import in_order, needs_driver
 
 HEADER = ("start", "end", "work", "units", "track", "to", "details")
 
 _Row = tuple[str, ...]
 
 
-def work_lists(plan: Plan, scenario: Scenario) -> dict[str, list[_Row]]:
-    """The rows of each list, by its owner. Drivers who are not crews are numbered."""
-    actions = sorted(plan.actions, key=lambda action: (action.start, action.end))
-    named = [
-        *(crew.name for crew in scenario.crews),
-        *(facility.name for facility in scenario.yard.facilities),
-    ]
-    duties: dict[str, list[Action]] = defaultdict(list)
-    for number, driven in enumerate(_drivers(actions, scenario), 1):
-        name = f"Driver {number}"
-        while name in named:
-            name += "*"
-        duties[name] = driven
-    duties.update((name, []) for name in named)
-    for action in actions:
-        for owner in filter(None, {action.crew, action.resource if isinstance(action, Service) else None}):
-            duties[owner].append(action)
-    return {name: list(_rows(listed, name, scenario)) for name, listed in duties.items()}
+@define
+class Roster:
+    """The actions of one driver, crew or facility, in order of time."""
+
+    name: str
+    capacity: int = 1
+    hours: Sequence[tuple[int, int]] | None = None
+    duties: list[Action] = Factory(list)
 
 
-def _drivers(actions: list[Action], scenario: Scenario) -> list[list[Action]]:
-    """Share the driving that names no crew among as few drivers as will do.
+def rosters(scenario: Scenario, plan: Plan, *, sole_driver: str = "Driver 1") -> list[Roster]:
+    """The rosters of the drivers who are not crews, and then those of the crews and facilities.
 
-    A train keeps its driver where that one is free.
+    Those drivers are numbered. If there is just one, its name is `sole_driver`.
     """
-    parking = {track.name for track in scenario.yard.tracks if track.parking}
-    drivers: list[list[Action]] = []
+    known = {r.name: Roster(r.name, r.capacity, r.hours) for r in scenario.crews}
+    known |= {r.name: Roster(r.name, r.capacity, r.hours) for r in scenario.yard.facilities}
+    actions = in_order(plan.actions)
     for action in actions:
-        turns_in_the_way = isinstance(action, Reverse) and action.track not in parking
-        if action.crew or not (isinstance(action, Move | Split | Couple | Shift) or turns_in_the_way):
-            continue
-        free = [driven for driven in drivers if driven[-1].end <= action.start]
-        if free:
+        resource = action.resource if isinstance(action, Service) else None
+        for name in dict.fromkeys(filter(None, (resource, action.crew))):
+            known.setdefault(name, Roster(name)).duties.append(action)
+    shares = _shared_out(a for a in actions if not a.crew and needs_driver(scenario.yard, a))
+    drivers = []
+    for number, duties in enumerate(shares, 1):
+        name = f"Driver {number}" if len(shares) > 1 else sole_driver
+        while name in known:
+            name += "*"
+        drivers.append(Roster(name, duties=duties))
+    return [*drivers, *known.values()]
+
+
+def _shared_out(driving: Iterable[Action]) -> list[list[Action]]:
+    """Share actions among as few drivers as will do. A train keeps its driver where that one is free."""
+    drivers: list[list[Action]] = []
+    for action in driving:
+        if free := [driven for driven in drivers if driven[-1].end <= action.start]:
             min(free, key=lambda driven: set(driven[-1].units).isdisjoint(action.units)).append(action)
         else:
             drivers.append([action])
     return drivers
+
+
+def work_lists(plan: Plan, scenario: Scenario) -> dict[str, list[_Row]]:
+    """The rows of each list, by its owner."""
+    return {r.name: list(_rows(r.duties, r.name, scenario)) for r in rosters(scenario, plan)}
 
 
 def _rows(actions: list[Action], owner: str, scenario: Scenario) -> Iterator[_Row]:

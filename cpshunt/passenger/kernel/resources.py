@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from cpshunt.passenger.data.scenario import Crew
-from cpshunt.passenger.data.yard import Junction
+from cpshunt.passenger.data.yard import Junction, walking_times
 from cpshunt.passenger.instance import Instance, Resource
 from cpshunt.passenger.instance.traffic import Timeline
 from cpshunt.passenger.instance.trains import Passer
@@ -140,11 +140,8 @@ class Resources:
         return lane
 
     def _fill_walks(self) -> None:
-        walks = [
-            (self.place(w.origin), self.place(w.destination), w.seconds) for w in self._instance.yard.walks
-        ]
-        for origin, destination, seconds in (*((d, o, seconds) for o, d, seconds in walks), *walks):
-            self.walks[origin * self.places + destination] = seconds
+        for (origin, destination), seconds in walking_times(self._instance.yard).items():
+            self.walks[self.place(origin) * self.places + self.place(destination)] = seconds
         for place in range(self.places):
             self.walks[ANYWHERE * self.places + place] = max(self.walks[place :: self.places])
 

@@ -11,6 +11,8 @@ from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.validate import validate
+from cpshunt.passenger.formats import work_lists
+from cpshunt.passenger.formats.wording import HEADINGS, named
 from cpshunt.passenger.replay import in_order
 from cpshunt.report import outcome
 from cpshunt.report.page import Line, Page, Panel, Table, numbered
@@ -19,7 +21,7 @@ from cpshunt.report.passenger.animation import Animation
 from cpshunt.report.passenger.blocked import blocked_periods
 from cpshunt.report.passenger.occupation import OccupationChart, track_rows
 from cpshunt.report.passenger.segments import segments_by_unit
-from cpshunt.report.passenger.wording import HEADINGS, Wording, named, period
+from cpshunt.report.passenger.wording import Wording, period
 from cpshunt.report.schematic.drawing import drawing
 from cpshunt.report.schematic.layout import lay_out
 from cpshunt.report.timeline import Connector, Row, Timeline
@@ -92,7 +94,7 @@ class _Contents:
         occupation.add_violations(self._violations)
         shown = [row for name, row in rows.items() if name or row.bars or row.marks]
         main = self._timeline("track occupation", shown, occupation.connectors)
-        rosters = staff.rosters(scenario, plan)
+        rosters = work_lists.rosters(scenario, plan, sole_driver="Driver")
         loads = [staff.load(roster, scenario, wording) for roster in rosters]
         loads += [] if self._is_partial else demand.levels(scenario, plan.cancelled)
         lists = [staff.work_list(roster, wording) for roster in rosters if roster.duties]

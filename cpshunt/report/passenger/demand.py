@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from cpshunt.clock import clock, span
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.data.scenario import Arrival, Departure, Scenario, UnitType
+from cpshunt.passenger.formats.wording import named
 from cpshunt.report.legend import ARRIVAL, DEPARTURE, VIOLATION, Symbol
 from cpshunt.report.page import Line, Table
-from cpshunt.report.passenger.wording import named
 from cpshunt.report.timeline import Mark, Row, level_row, running_total
 
 _Train = Arrival | Departure

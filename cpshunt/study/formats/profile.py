@@ -17,7 +17,7 @@ from cpshunt.io.node import Node, Reading
 from cpshunt.io.shape import Context, key_names
 from cpshunt.io.values import MAX_DAILY_PERIODS, Horizon, duration, metres, moment, named, names
 from cpshunt.passenger.data.scenario import Scenario, UnitType
-from cpshunt.passenger.data.yard import Side, Yard
+from cpshunt.passenger.data.yard import Side, Yard, open_end
 from cpshunt.passenger.formats.native import keys
 from cpshunt.passenger.formats.native.yard import track_end
 from cpshunt.study import fitting
@@ -180,7 +180,7 @@ def _gateway(text: str, yard: Yard, fault: Callable[[str], None]) -> tuple[str, 
         if not (end := track_end(text, tracks)):
             fault(f"unknown track '{text}'{suggestion(text, tracks)}")
         return end
-    if not (side := fitting.open_end(yard.track(text))):
+    if not (side := open_end(yard.track(text))):
         fault(f"say which end of track {text} leads to the main line: {text}.a or {text}.b")
     return (text, side) if side else None
 

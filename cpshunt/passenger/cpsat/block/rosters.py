@@ -14,6 +14,7 @@ from typing import NamedTuple
 from cpshunt.engine.formula import TRUE, Integer, Literal, constant
 from cpshunt.passenger.cpsat.block.variables import Duty, Model, grouped
 from cpshunt.passenger.data.scenario import Crew
+from cpshunt.passenger.data.yard import walking_times
 from cpshunt.passenger.instance import Instance, Resource
 
 
@@ -76,10 +77,7 @@ def _breaks(model: Model, crew: Crew) -> Iterator[_Stop]:
 
 class _Roster:
     def __init__(self, model: Model) -> None:
-        self._formula, walks = model.formula, model.instance.yard.walks
-        self._walks: dict[tuple[str | None, str | None], int] = {}
-        self._walks |= {(walk.destination, walk.origin): walk.seconds for walk in walks}
-        self._walks |= {(walk.origin, walk.destination): walk.seconds for walk in walks}
+        self._formula, self._walks = model.formula, walking_times(model.instance.yard)
         # A break with no place leaves time for the longest walk to whatever comes next.
         for (_, destination), seconds in list(self._walks.items()):
             self._walks[None, destination] = max(seconds, self._walks.get((None, destination), 0))

@@ -21,7 +21,7 @@ from cpshunt.passenger.data.scenario import (
     Unit,
     UnitType,
 )
-from cpshunt.passenger.data.yard import Side, Yard
+from cpshunt.passenger.data.yard import Side, Yard, open_end
 from cpshunt.passenger.formats.native import keys
 from cpshunt.passenger.formats.native.tables import ScenarioTables
 from cpshunt.passenger.formats.native.traffic import read_closures, read_passing
@@ -150,10 +150,9 @@ class _Reader:
         name = node.choice("track", self.tracks)
         if name is None:
             return "", Side.A
-        free = [side for side in Side if self.tracks[name].neighbour(side) is None]
-        if len(free) != 1:
+        if not (side := open_end(self.tracks[name])):
             node.fault(f"say which end of track {name} leads to the main line: {name}.a or {name}.b")
-        return name, free[0] if free else Side.A
+        return name, side or Side.A
 
     def members(self, train: Node) -> tuple[Unit, ...]:
         listed = choices(train["units"], "unit", self.units)

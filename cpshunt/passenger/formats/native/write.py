@@ -21,7 +21,7 @@ from cpshunt.io.values import VERSION, Horizon
 from cpshunt.passenger.data.rules import Weights
 from cpshunt.passenger.data.scenario import Arrival, Departure, FinalTrain, Scenario, Slot, Unit
 from cpshunt.passenger.data.validate import validate
-from cpshunt.passenger.data.yard import Junction, Side, Track, Yard
+from cpshunt.passenger.data.yard import Junction, Side, Track, Yard, open_end
 from cpshunt.passenger.formats.native import keys
 from cpshunt.passenger.formats.native.horizon import read_horizon
 from cpshunt.passenger.formats.native.scenario import read_scenario
@@ -154,8 +154,7 @@ def _slots(slots: Iterable[Slot]) -> list[str]:
 
 
 def _train(train: Arrival | Departure, yard: Yard, context: Context) -> _Entries:
-    free = [side for side in Side if yard.track(train.track).neighbour(side) is None]
-    track = train.track if free == [train.side] else f"{train.track}.{train.side}"
+    track = train.track if open_end(yard.track(train.track)) == train.side else f"{train.track}.{train.side}"
     if isinstance(train, Arrival):
         return keys.ARRIVAL.write(train, context, track=track, units=[unit.name for unit in train.units])
     return keys.DEPARTURE.write(train, context, track=track, units=_slots(train.slots))

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from cpshunt.clock import gaps
 from cpshunt.passenger.data.plan import Action, Move, Plan, Service, Shift
 from cpshunt.passenger.data.scenario import Crew, Scenario
+from cpshunt.passenger.data.yard import walking_times
 from cpshunt.passenger.replay import in_order, needs_driver
 
 _Period = tuple[int, int]
@@ -30,8 +32,7 @@ class Drivers:
 
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
         self._scenario = scenario
-        self._walks = {(walk.destination, walk.origin): walk.seconds for walk in scenario.yard.walks}
-        self._walks |= {(walk.origin, walk.destination): walk.seconds for walk in scenario.yard.walks}
+        self._walks = walking_times(scenario.yard)
         actions = in_order(plan.actions)
         self.driven = [action for action in actions if needs_driver(scenario.yard, action)]
         self._services = [action for action in actions if isinstance(action, Service)]
@@ -40,7 +41,7 @@ class Drivers:
         self._refused: defaultdict[tuple[str | None, str], list[_Period]] = defaultdict(list)
 
     def walk_seconds(self, origin: str | None, destination: str | None) -> int:
-        return 0 if origin is None or destination is None else self._walks.get((origin, destination), 0)
+        return self._walks.get((origin, destination), 0)
 
     def refuse(self, shift: Shift) -> None:
         """Rule out this shift's crew on its track for as long as it lasts."""
@@ -53,20 +54,13 @@ class Drivers:
         if scenario.rules.protect_work:
             blocked += [(work.start, work.end) for work in self._services if work.track == track]
         if not self.crews:
-            return [Window(None, *free) for free in _without((scenario.start, scenario.end), blocked)]
-        return [
-            Window(crew.name, *free)
-            for crew in self.crews
-            for period in self._free(crew, track)
-            for free in _without(
-                period,
-                [
-                    *blocked,
-                    *_fully_used(self.duties[crew.name], crew.capacity),
-                    *self._refused[crew.name, track],
-                ],
-            )
-        ]
+            return [Window(None, *free) for free in gaps(blocked, scenario.start, scenario.end)]
+        windows = []
+        for crew in self.crews:
+            busy = [*_fully_used(self.duties[crew.name], crew.capacity), *self._refused[crew.name, track]]
+            for period in self._free(crew, track):
+                windows += [Window(crew.name, *free) for free in gaps(blocked + busy, *period)]
+        return windows
 
     def _duties(self, crew: Crew) -> list[Action]:
         duties: list[Action] = [work for work in self._services if crew.name in (work.resource, work.crew)]
@@ -93,14 +87,3 @@ def _fully_used(actions: list[Action], capacity: int) -> Iterator[_Period]:
         ends = [*(end for end in ends if end > action.start), action.end]
         if len(ends) >= capacity:
             yield action.start, min(ends)
-
-
-def _without(period: _Period, blocked: Iterable[_Period]) -> Iterator[_Period]:
-    """The parts of a period that are not blocked."""
-    since, until = period
-    for start, end in sorted(blocked):
-        if since < min(start, until):
-            yield since, min(start, until)
-        since = max(since, end)
-    if since < until:
-        yield since, until

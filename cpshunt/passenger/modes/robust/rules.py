@@ -25,7 +25,7 @@ from cpshunt.passenger.data.plan import (
     Split,
 )
 from cpshunt.passenger.data.scenario import Scenario
-from cpshunt.passenger.data.yard import Junction, Track
+from cpshunt.passenger.data.yard import Junction, Track, walking_times
 from cpshunt.passenger.instance.traffic import Traffic
 from cpshunt.passenger.instance.trains import Passer
 from cpshunt.passenger.replay import Effect, needs_driver
@@ -70,7 +70,7 @@ class Demands:
         self._facilities = {facility.name: facility for facility in scenario.yard.facilities}
         self._crews = {crew.name: crew for crew in scenario.crews}
         self._breaks_left = {crew.name: list(crew.breaks) for crew in scenario.crews}
-        self._walks = {(walk.origin, walk.destination): walk.seconds for walk in scenario.yard.walks}
+        self._walks = walking_times(scenario.yard)
         passers = {train.name: Passer((), (), train) for train in scenario.passing}
         self._traffic = Traffic(scenario, passers.values())
         self._delays = {passers[name]: seconds for name, seconds in plan.delays}
@@ -143,9 +143,7 @@ class Demands:
                 self._breaks_left[name].remove(rest)
                 seconds += rest.seconds
                 places += filter(None, [rest.at])
-        for here, there in pairwise([*places, later.track]):
-            seconds += self._walks.get((here, there), self._walks.get((there, here), 0))
-        return seconds
+        return seconds + sum(self._walks.get(way, 0) for way in pairwise([*places, later.track]))
 
     def blocked_periods(self, action: Action) -> list[Period]:
         """When a closure or a passing train rules the action out, in order."""

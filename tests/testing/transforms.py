@@ -1,39 +1,20 @@
-"""Changes to a scenario that keep every plan valid. `renamed` and `shifted` apply to the plan too."""
+"""Changes to a scenario that keep every plan valid. `shifted` applies to the plan too."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from random import Random
-from typing import Any, TypeVar, cast
-from zlib import crc32
+from typing import Any, TypeVar
 
-from attrs import evolve, fields, has
+from attrs import evolve
 
 from cpshunt.passenger.data.plan import Action, Plan
 from cpshunt.passenger.data.scenario import Scenario
-from cpshunt.passenger.data.yard import Side, millimetres
+from cpshunt.passenger.data.yard import millimetres
 from cpshunt.testing._changes import with_track
 from cpshunt.testing._draws import pick, shuffled
 
 T = TypeVar("T")
-Timed = TypeVar("Timed", bound=Scenario | Plan)
-
-
-def renamed(thing: Timed) -> Timed:
-    """A scenario or its plan, with every name changed so that names sort in another order."""
-    return cast("Timed", _renamed(thing))
-
-
-def _renamed(thing: Any) -> Any:
-    if isinstance(thing, str) and not isinstance(thing, Side):
-        return f"{crc32(thing.encode()) % 1000}_{thing}"
-    if isinstance(thing, tuple):
-        return tuple(map(_renamed, thing))
-    if has(type(thing)):
-        return evolve(
-            thing, **{f.name: _renamed(getattr(thing, f.name)) for f in fields(type(thing)) if f.eq}
-        )
-    return thing
 
 
 def reordered(scenario: Scenario, rng: Random) -> Scenario:
@@ -106,12 +87,9 @@ def mirrors_exactly(scenario: Scenario) -> bool:
     return len(timings) == len({train.track for train in scenario.initial})
 
 
-def shifted(thing: Timed, seconds: int) -> Timed:
+def shifted(thing: Scenario | Plan, seconds: int) -> Scenario | Plan:
     """A scenario or its plan, with everything `seconds` later."""
-    return cast("Timed", _shifted(thing, seconds))
 
-
-def _shifted(thing: Scenario | Plan, seconds: int) -> Scenario | Plan:
     def later(action: Action) -> Action:
         return evolve(action, start=action.start + seconds, end=action.end + seconds)
 
