@@ -1,12 +1,17 @@
 """Phrases that all three planning problems use."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 
 def counted(number: int, noun: str) -> str:
     """A number with its noun, such as "1 move" or "3 moves"."""
     return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(items: Sequence[str], most: int = 12) -> str:
+    """Join the first `most` items, and count the rest."""
+    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
 
 
 def suggestion(name: str, choices: Iterable[str]) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -13,7 +12,6 @@ from cpshunt.cli import payload
 from cpshunt.cli.exits import ExitCode
 from cpshunt.cli.inputs import Drivers, Preset, ScenarioFile, WeightSettings, YardFile, read_scenario
 from cpshunt.cli.options import AsJson, new_app
-from cpshunt.cli.streams import emit
 from cpshunt.passenger import formats
 
 app = new_app()
@@ -37,7 +35,7 @@ def check(
     plan = formats.read(plan_file, scenario=scenario)
     verdict = cpshunt.check(scenario, plan)
     if as_json:
-        emit(sys.stdout, payload.of_verdict(scenario, plan, verdict))
+        payload.print_verdict(scenario, plan, verdict)
     else:
         from cpshunt.cli import display
 

@@ -13,9 +13,8 @@ from cpshunt import depot
 from cpshunt.cli import depot_output, exits
 from cpshunt.cli.options import AsJson, DateOrder, Encoding, Seed, TimeLimit, TimeZone, Workers, new_app
 from cpshunt.cli.progress import stop_on_interrupt, watching
-from cpshunt.cli.report import ReportFile, check_report, write_report
+from cpshunt.cli.report import ReportFile, check_outputs, write_report
 from cpshunt.engine.control import Control
-from cpshunt.io.files import check_targets
 from cpshunt.io.tables import write_table
 
 app = new_app("Assign trains to depot tracks so that none needs shunting.")
@@ -197,8 +196,7 @@ def sweep(
     """
     control = Control(time_limit, started=context.obj)
     site = depot.read(trains, tracks=tracks, date_order=date_order, time_zone=time_zone, encoding=encoding)
-    check_targets([output, report], site.sources)
-    check_report(report, ())
+    check_outputs(output, page=report, inputs=site.sources)
     with stop_on_interrupt(control):
         with watching(control, depot_output.describe):
             from cpshunt.depot.search import sweep_under
@@ -206,7 +204,7 @@ def sweep(
             results = sweep_under(
                 control, site, gammas=gamma or [], robusts=robust or [], workers=workers, seed=seed
             )
-        rows = depot_output.sweep_rows(results)
+        rows = [depot_output.summary(result) for result in results]
         try:
             if output is not None:
                 write_table(output, list(rows[0]), [list(row.values()) for row in rows], site.sources)
@@ -225,8 +223,7 @@ def _answer(
     *,
     as_json: bool,
 ) -> None:
-    check_targets([output, report], site.sources)
-    check_report(report, ())
+    check_outputs(output, page=report, inputs=site.sources)
     with stop_on_interrupt(control):
         with watching(control, depot_output.describe):
             result = search()

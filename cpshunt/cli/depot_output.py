@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import json
-import sys
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from attrs import asdict
 
-from cpshunt.cli.display import STOPS
+from cpshunt.cli.display import how_it_stopped
 from cpshunt.cli.payload import head
-from cpshunt.cli.streams import columns, emit
-from cpshunt.depot import Assignment, Depot, Result, Simulation, Train, Verdict
-from cpshunt.depot.data import figure, when, why_no_track_fits
+from cpshunt.cli.streams import print_json, print_tables
+from cpshunt.depot import Assignment, Depot, Result, Simulation, Verdict
+from cpshunt.depot.data import TRAIN_HEADINGS, figure, train_cells, when, why_no_track_fits
 from cpshunt.depot.data.delays import expected_conflicts
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Status, Stop
@@ -25,7 +22,6 @@ _STATUSES = {
     Status.INFEASIBLE: "the trains that must be parked do not fit",
     Status.UNKNOWN: "neither an assignment nor a proof was found in time",
 }
-_TRAIN_HEADINGS = ("Train", "Arrival", "Departure", "Length")
 
 
 def describe(control: Control) -> str:
@@ -38,8 +34,8 @@ def describe(control: Control) -> str:
 
 def show_result(depot: Depot, result: Result, written: Path | None, *, as_json: bool) -> None:
     if as_json:
-        return _json(
-            **(_summary(result) | head(result)),
+        return print_json(
+            **(summary(result) | head(result)),
             trains=len(depot.trains),
             left_out=result.left_out,
             assignment=None if result.plan is None else [asdict(p) for p in result.plan.placements],
@@ -48,18 +44,20 @@ def show_result(depot: Depot, result: Result, written: Path | None, *, as_json: 
     trains, tables = {train.name: train for train in depot.trains}, []
     facts = [("Status", f"{result.status}: {_STATUSES[result.status]}")]
     if result.reason:
-        tables.append([_TRAIN_HEADINGS, *(_cells(trains[name]) for name in result.reason.arrivals)])
+        tables.append([TRAIN_HEADINGS, *(train_cells(trains[name]) for name in result.reason.arrivals)])
         facts.append(("Reason", result.reason.text))
     if result.plan is not None:
         if written is None and result.plan.placements:
-            parked = ((*_cells(trains[p.train]), p.track, p.enter, p.leave) for p in result.plan.placements)
-            tables.append([(*_TRAIN_HEADINGS, "Track", "Enter", "Leave"), *parked])
+            parked = (
+                (*train_cells(trains[p.train]), p.track, p.enter, p.leave) for p in result.plan.placements
+            )
+            tables.append([(*TRAIN_HEADINGS, "Track", "Enter", "Leave"), *parked])
         if result.left_out:
             out = [
-                (*_cells(trains[n]), why_no_track_fits(trains[n], depot.tracks) or "")
+                (*train_cells(trains[n]), why_no_track_fits(trains[n], depot.tracks) or "")
                 for n in result.left_out
             ]
-            tables.append([("Left out", *_TRAIN_HEADINGS[1:], ""), *out])
+            tables.append([("Left out", *TRAIN_HEADINGS[1:], ""), *out])
         facts += _facts(depot, result.plan)
         if result.objective != len(result.plan.placements):
             facts.append(("Objective", figure(result.objective or 0)))
@@ -67,34 +65,34 @@ def show_result(depot: Depot, result: Result, written: Path | None, *, as_json: 
             facts.append(("Bound", f"no assignment scores more than {figure(result.bound or 0)}"))
     if result.robust is not None:
         facts.append(("Robust", f"no two trains on a track swap with a chance above {1 - result.robust:g}"))
-    facts.append(("Search", f"stopped after {result.seconds:.1f} s because {STOPS[result.stopped_by]}"))
+    facts.append(("Search", how_it_stopped(result)))
     if written is not None:
         facts.append(("Written", str(written)))
-    return _print(*tables, facts)
+    return print_tables(*tables, facts)
 
 
 def show_verdict(depot: Depot, plan: Assignment, verdict: Verdict, *, as_json: bool) -> None:
     violations = verdict.violations
     if as_json:
-        _json(
+        print_json(
             valid=verdict.valid,
             violations=[{**asdict(v), "time": v.time and v.time.isoformat()} for v in violations],
             parked=len(plan.placements) if verdict.valid else None,
             expected_conflicts=round(expected_conflicts(depot, plan), 6) if verdict.valid else None,
         )
     elif verdict.valid:
-        _print([("Verdict", "valid"), *_facts(depot, plan)])
+        print_tables([("Verdict", "valid"), *_facts(depot, plan)])
     else:
         rows = [(when(v.time) if v.time else "", v.rule, v.text) for v in violations]
         headline = f"invalid: {counted(len(rows), 'violation')}"
-        _print([("Time", "Rule", "Violation"), *rows], [("Verdict", headline)])
+        print_tables([("Time", "Rule", "Violation"), *rows], [("Verdict", headline)])
 
 
 def show_simulation(depot: Depot, plan: Assignment, simulation: Simulation, *, as_json: bool) -> None:
     if as_json:
-        return _json(**asdict(simulation), expected_conflicts=round(expected_conflicts(depot, plan), 6))
+        return print_json(**asdict(simulation), expected_conflicts=round(expected_conflicts(depot, plan), 6))
     mean = f"{simulation.mean_conflicts:.2f} blocked pairs on average"
-    return _print(
+    return print_tables(
         [
             *_facts(depot, plan),
             ("Simulated", f"{mean} (standard error {simulation.standard_error:.2f})"),
@@ -104,13 +102,9 @@ def show_simulation(depot: Depot, plan: Assignment, simulation: Simulation, *, a
     )
 
 
-def sweep_rows(results: Iterable[Result]) -> list[dict[str, object]]:
-    return [_summary(result) for result in results]
-
-
 def show_sweep(depot: Depot, rows: list[dict[str, object]], control: Control, *, as_json: bool) -> None:
     if as_json:
-        return _json(rows=rows, trains=len(depot.trains), seconds=round(control.elapsed, 3))
+        return print_json(rows=rows, trains=len(depot.trains), seconds=round(control.elapsed, 3))
 
     def cell(value: object) -> str:
         return "-" if value is None else figure(round(value, 4)) if isinstance(value, float) else str(value)
@@ -118,10 +112,11 @@ def show_sweep(depot: Depot, rows: list[dict[str, object]], control: Control, *,
     headings = [key.replace("_", " ").capitalize() for key in rows[0]]
     stop = "; interrupted" if control.stopped_by is Stop.INTERRUPT else ""
     facts = [("Trains", str(len(depot.trains))), ("Search", f"{control.elapsed:.1f} s{stop}")]
-    return _print([headings, *([cell(value) for value in row.values()] for row in rows)], facts)
+    return print_tables([headings, *([cell(value) for value in row.values()] for row in rows)], facts)
 
 
-def _summary(result: Result) -> dict[str, object]:
+def summary(result: Result) -> dict[str, object]:
+    """The figures of a result, which are also its row in a sweep."""
     conflicts = result.expected_conflicts
     return {
         "gamma": result.gamma,
@@ -140,16 +135,3 @@ def _facts(depot: Depot, plan: Assignment) -> list[tuple[str, str]]:
         ("Parked", f"{len(plan.placements)} of {len(depot.trains)} trains"),
         ("Delays", f"{conflicts:.2f} expected conflicts (pairs on one track that arrive in the wrong order)"),
     ]
-
-
-def _cells(train: Train) -> tuple[str, ...]:
-    return train.name, when(train.arrival), when(train.departure), f"{figure(train.length)} m"
-
-
-def _json(**payload: object) -> None:
-    emit(sys.stdout, json.dumps(payload))
-
-
-def _print(*tables: Sequence[Sequence[str]]) -> None:
-    lines = [line for table in tables for line in (*columns(table), "")]
-    emit(sys.stdout, *lines[:-1])

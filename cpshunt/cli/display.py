@@ -5,7 +5,9 @@ from __future__ import annotations
 import io
 import sys
 from collections.abc import Iterable, Sequence
+from typing import Any
 
+from attrs import evolve
 from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
@@ -13,12 +15,13 @@ from rich.text import Text
 from cpshunt.cli import timetable
 from cpshunt.cli.payload import Extras
 from cpshunt.cli.streams import printable, write
-from cpshunt.cli.wording import cost_lines, rules_in_force
-from cpshunt.clock import clock
+from cpshunt.clock import clock, span
 from cpshunt.engine.result import Change, Effort, Omissions, Result, Status, Stop
 from cpshunt.passenger.check import Verdict
+from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.formats.native.keys import RULES
 from cpshunt.passenger.formats.wording import HEADINGS
 from cpshunt.wording import counted
 
@@ -29,7 +32,7 @@ STATUSES = {
     Status.INFEASIBLE_WITHIN_LIMITS: ("yellow", "no plan exists within the limits of the model"),
     Status.UNKNOWN: ("yellow", "no plan was found, and one may still exist"),
 }
-STOPS = {
+_STOPS = {
     Stop.PROOF: "the answer was proved",
     Stop.MODEL_EXHAUSTED: "the model holds nothing better",
     Stop.FIRST_PLAN: "the first plan was asked for",
@@ -38,6 +41,19 @@ STOPS = {
     Stop.TIME_LIMIT: "the time limit was reached",
     Stop.INTERRUPT: "it was interrupted",
 }
+_ITEMS = {
+    "skipped_task": "{} optional task[s] skipped",
+    "cancelled_task": "{} task[s] cancelled",
+    "cancelled_departure": "{} departure[s] cancelled",
+    "late_minute": "{} minute[s] of late departures",
+    "passing_delay_minute": "{} minute[s] of delay to passing trains",
+    "changed_match": "{} unit[s] not in the planned departure",
+    "overtime_minute": "{} minute[s] of overtime",
+    "quiet_move": "{} move[s] in quiet hours",
+    "unpreferred_stop": "{} stop[s] off the preferred tracks",
+    "shift": "{} shift[s] along a track",
+}
+"""How to say what a weight is paid for, where its own name will not do."""
 _UNWRAPPED = 10_000
 
 _Row = tuple[Sequence[str], str]  # cells, and their style
@@ -76,10 +92,14 @@ def _about_plan(scenario: Scenario, result: Result[Plan]) -> list[tuple[str, str
     return facts
 
 
+def how_it_stopped(result: Result[Any]) -> str:
+    return f"stopped after {result.seconds:.1f} s because {_STOPS[result.stopped_by]}"
+
+
 def _search(result: Result[Plan]) -> tuple[str, str]:
     if result.changes == () and result.stopped_by is Stop.PROOF:
         return "Search", "none was needed: the earlier plan is valid"
-    search = f"stopped after {result.seconds:.1f} s because {STOPS[result.stopped_by]}"
+    search = how_it_stopped(result)
     if result.first_plan_seconds is not None:
         search = f"first plan after {result.first_plan_seconds:.1f} s; {search}"
     return "Search", search
@@ -121,11 +141,44 @@ def _omissions(omitted: Omissions) -> list[tuple[str, str]]:
 
 
 def _costs(scenario: Scenario, plan: Plan) -> list[tuple[str, str]]:
-    return [("" if index else "Cost", line) for index, line in enumerate(cost_lines(scenario, plan))]
+    """The total, and then each thing that the plan has any of."""
+    work = tally(scenario, plan)
+    costs, total = work.costs(scenario.weights), str(work.cost(scenario.weights))
+    items = [
+        ("", f"{costs.get(name, 0):>{len(total)}} for {_item(name, amount)}")
+        for name, amount in work.amounts().items()
+        if amount
+    ]
+    return [("Cost", f"{total} in all"), *items]
+
+
+def _item(weight: str, amount: int) -> str:
+    if weight == "driving_second":
+        return f"{span(amount)} of driving"
+    if weight not in _ITEMS:
+        return counted(amount, weight.replace("_", " "))
+    return _ITEMS[weight].format(amount).replace("[s]", "" if amount == 1 else "s")
 
 
 def _rules(scenario: Scenario) -> tuple[str, str]:
-    return "Rules", "; ".join(rules_in_force(scenario))
+    """Name the number of drivers, and whatever else differs from a plain service site.
+
+    The phrase for each rule is the `summary` of its key.
+    """
+    rules, weights = scenario.rules, scenario.weights
+    if weights.cancelled_departure is not None:  # the units of a cancelled departure stay behind
+        rules = evolve(rules, units_may_remain=True)
+    others = [
+        (scenario.yard.throw_seconds, f"{span(scenario.yard.throw_seconds)} to throw a switch"),
+        (scenario.yard.sections, counted(len(scenario.yard.sections), "section")),
+        (scenario.closures, counted(len(scenario.closures), "closure")),
+        (scenario.passing, counted(len(scenario.passing), "passing train")),
+        (weights.late_minute is not None, f"departures may be {span(rules.most_late_seconds)} late"),
+        (weights.cancelled_departure is not None, "departures may be cancelled"),
+        (weights.cancelled_task is not None, "tasks may be cancelled"),
+    ]
+    drivers = "one driver" if rules.drivers == 1 else f"{rules.drivers} drivers"
+    return "Rules", "; ".join([drivers, *RULES.summaries(rules), *(text for on, text in others if on)])
 
 
 def _changes(changes: Sequence[Change]) -> Table:

@@ -19,8 +19,6 @@ from cpshunt.file_kinds import KINDS
 from cpshunt.io.files import check_targets, write_file, write_files
 from cpshunt.io.tables import split_sheet
 from cpshunt.passenger import formats
-from cpshunt.passenger.data.scenario import Scenario
-from cpshunt.passenger.formats import convert as conversions
 from cpshunt.passenger.formats import outputs
 from cpshunt.passenger.formats.origin import origin_of
 from cpshunt.passenger.formats.starter import write_project
@@ -81,11 +79,10 @@ def convert(
         raise InputError("--to and --yard-output go with -o")
     scenario = formats.read(scenario_file, yard=yard)
     origin = origin_of(scenario)
-    made = (
-        _converted(scenario, output, yard_output, to)
-        if output
-        else conversions.Conversion({}, [], origin.robust_rail)
-    )
+    made = outputs.Conversion({}, [], origin.robust_rail)
+    if output:
+        theirs = None if to is None else to is Format.ROBUST_RAIL
+        made = outputs.convert(scenario, output, yard_output, robust_rail=theirs)
     contents: list[tuple[Path, str | bytes]] = [*made.files.items()]
     if plan:
         actions = formats.read(plan, scenario=scenario)
@@ -98,15 +95,6 @@ def convert(
     emit(sys.stdout, *(f"Wrote {path}" for path, _ in contents))
     if made.losses:
         emit(sys.stdout, "Not carried over:", *(f"  {loss}" for loss in made.losses))
-
-
-def _converted(
-    scenario: Scenario, path: Path, yard: Path | None, to: Format | None
-) -> conversions.Conversion:
-    theirs = origin_of(scenario).robust_rail is not None
-    if to is Format.ROBUST_RAIL or (to is None and not theirs and path.suffix.lower() == ".json"):
-        return conversions.to_robust_rail(scenario, path, yard)
-    return conversions.to_ours(scenario, path, yard, from_robust_rail=theirs)
 
 
 @app.command()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-import time
 from pathlib import Path
 from typing import Annotated
 
@@ -14,7 +13,7 @@ from cpshunt import freight
 from cpshunt.cli import exits, freight_output
 from cpshunt.cli.options import AsJson, First, Seed, TimeLimit, Workers, new_app, result_if_stopped
 from cpshunt.cli.progress import stop_on_interrupt, watching
-from cpshunt.cli.report import ReportFile, check_report, write_report
+from cpshunt.cli.report import ReportFile, check_outputs, write_report
 from cpshunt.cli.streams import emit
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Result
@@ -64,10 +63,9 @@ def solve(
 
     Exits 0 with a plan, 1 if none exists, 2 on bad input, and 3 if none was found.
     """
-    control = Control(time_limit, started=context.obj or time.monotonic())
+    control = Control(time_limit, started=context.obj)
     scenario = _read(scenario_file, bank_cost)
-    check_targets([output, timeline, duties, report], [scenario_file])
-    check_report(report, ())
+    check_outputs(output, timeline, duties, page=report, inputs=[scenario_file])
     if output is not None and is_table(output):
         raise InputError(f"{output}: a freight plan is JSON; for tables, use --timeline and --duties")
     with stop_on_interrupt(control):

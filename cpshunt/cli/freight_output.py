@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import sys
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -10,9 +9,9 @@ from pathlib import Path
 
 from attrs import asdict
 
-from cpshunt.cli.display import STATUSES, STOPS
+from cpshunt.cli.display import STATUSES, how_it_stopped
 from cpshunt.cli.payload import head
-from cpshunt.cli.streams import columns, emit
+from cpshunt.cli.streams import columns, emit, print_json, print_tables
 from cpshunt.engine.result import Result, Status
 from cpshunt.freight import Plan, Scenario, Verdict
 from cpshunt.freight.data import clock, cost
@@ -23,37 +22,33 @@ from cpshunt.wording import counted
 def show_result(scenario: Scenario, result: Result[Plan], written: Path | None, *, as_json: bool) -> None:
     plan = result.plan
     if as_json:
-        payload = head(result) | {"output": None if written is None else str(written)}
-        emit(sys.stdout, json.dumps(payload | _usage(scenario, plan)))
+        print_json(**head(result), output=written and str(written), **_usage(scenario, plan))
     else:
         facts = [("Status", f"{result.status}: {_meaning(result)}")]
         if result.reason:
             facts += [("Reason", line) for line in result.reason.text.split("\n")]
         if plan:
-            emit(sys.stdout, *_timeline(scenario, plan), "", *_duties(scenario, plan), "")
             facts += _costs(scenario, plan)
         if result.bound and result.status is Status.FEASIBLE:
             facts.append(("Bound", f"no plan costs less than {result.bound}"))
-        facts.append(("Search", f"stopped after {result.seconds:.1f} s because {STOPS[result.stopped_by]}"))
-        emit(sys.stdout, *columns([*facts, *([("Written", str(written))] if written else [])]))
+        facts.append(("Search", how_it_stopped(result)))
+        facts += [("Written", str(written))] if written else []
+        print_tables(*([_timeline(scenario, plan), _duties(scenario, plan)] if plan else []), facts)
     if plan:
         _warn_of_banked(scenario, plan)
 
 
 def show_verdict(scenario: Scenario, plan: Plan, verdict: Verdict, *, as_json: bool) -> None:
     if as_json:
-        payload = {
-            "valid": verdict.valid,
-            "violations": [asdict(violation) for violation in verdict.violations],
-            "objective": cost(scenario, plan) if verdict else None,
-        }
-        emit(sys.stdout, json.dumps(payload | _usage(scenario, plan if verdict else None)))
+        objective = cost(scenario, plan) if verdict else None
+        usage = _usage(scenario, plan if verdict else None)
+        print_json(valid=verdict.valid, **asdict(verdict), objective=objective, **usage)
     elif verdict:
-        emit(sys.stdout, *columns([("Verdict", "valid"), *_costs(scenario, plan)]))
+        print_tables([("Verdict", "valid"), *_costs(scenario, plan)])
     else:
         rows = [(violation.rule, violation.text) for violation in verdict.violations]
-        headline = f"Verdict  invalid: {counted(len(rows), 'violation')}"
-        emit(sys.stdout, *columns([("Rule", "Violation"), *rows]), "", headline)
+        headline = f"invalid: {counted(len(rows), 'violation')}"
+        print_tables([("Rule", "Violation"), *rows], [("Verdict", headline)])
     if verdict:
         _warn_of_banked(scenario, plan)
 
@@ -112,17 +107,17 @@ def _costs(scenario: Scenario, plan: Plan) -> list[tuple[str, str]]:
     return [("Cost", f"{total} in all, with {counted(len(plan.resources), 'resource')}"), *parts]
 
 
-def _timeline(scenario: Scenario, plan: Plan) -> list[str]:
+def _timeline(scenario: Scenario, plan: Plan) -> list[Sequence[str]]:
     rows = [
         (train, process, start, end, ", ".join(filter(None, (served, banked and f"NO {banked}"))), blocks)
         for train, process, start, end, served, banked, blocks in sheets.timeline_rows(scenario, plan)
     ]
-    return columns([("Train", "Process", "Start", "End", "Resources", "Blocks"), *_grouped(rows)])
+    return [("Train", "Process", "Start", "End", "Resources", "Blocks"), *_grouped(rows)]
 
 
-def _duties(scenario: Scenario, plan: Plan) -> list[str]:
+def _duties(scenario: Scenario, plan: Plan) -> list[Sequence[str]]:
     rows = [(name or "NOBODY", *rest) for name, *rest in sheets.duty_rows(scenario, plan)]
-    return columns([[heading.capitalize() for heading in sheets.DUTIES], *_grouped(rows)])
+    return [[heading.capitalize() for heading in sheets.DUTIES], *_grouped(rows)]
 
 
 def _grouped(rows: Sequence[Sequence[str]]) -> Iterable[Sequence[str]]:

@@ -11,10 +11,9 @@ from attrs import frozen
 
 from cpshunt.cli import payload
 from cpshunt.cli.payload import Extras
-from cpshunt.cli.report import check_report, write_report
+from cpshunt.cli.report import check_outputs, write_report
 from cpshunt.cli.streams import emit
 from cpshunt.engine.result import Result
-from cpshunt.io.files import check_targets
 from cpshunt.io.tables import split_sheet
 from cpshunt.passenger import formats
 from cpshunt.passenger.data.plan import Plan
@@ -53,8 +52,9 @@ class Outputs:
     def check(self, scenario: Scenario) -> None:
         """Raise InputError now for a file that could not be written after the search."""
         earlier = [] if self.earlier is None else [split_sheet(self.earlier)[0]]
-        check_targets([self.plan, self.work_lists, self.page], [*origin_of(scenario).inputs, *earlier])
-        check_report(self.page, ())
+        check_outputs(
+            self.plan, self.work_lists, page=self.page, inputs=[*origin_of(scenario).inputs, *earlier]
+        )
         if self.plan is not None:
             check_suffix(scenario, self.plan, work_lists=False)
         if self.work_lists is not None:
@@ -88,7 +88,7 @@ class Outputs:
 
     def _show(self, scenario: Scenario, result: Result[Plan], extras: Extras) -> None:
         if self.as_json:
-            emit(sys.stdout, payload.of_result(scenario, result, extras))
+            payload.print_result(scenario, result, extras)
         else:
             from cpshunt.cli import display
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import json
 from pathlib import Path
 from typing import Any
 
 from attrs import Factory, asdict, define
 
+from cpshunt.cli.streams import print_json
 from cpshunt.engine.result import Result
 from cpshunt.passenger.check import Verdict
 from cpshunt.passenger.data.cost import tally
@@ -40,32 +40,26 @@ def head(result: Result[Any]) -> dict[str, object]:
     }
 
 
-def of_result(scenario: Scenario, result: Result[Plan], extras: Extras) -> str:
-    return json.dumps(
-        {
-            **head(result),
-            "omitted": None if result.omitted is None else asdict(result.omitted),
-            **_about(scenario, result.plan, priced=result.omitted is None),
-            "changes": None if result.changes is None else [asdict(change) for change in result.changes],
-            "late_chance": extras.late_chance,
-            "statistics": [
-                asdict(effort) | {"seconds": round(effort.seconds, 3)} for effort in result.statistics
-            ],
-            "kernel": "compiled" if IS_COMPILED else "python",
-            "output": None if extras.plan_file is None else str(extras.plan_file),
-            "warnings": extras.warnings,
-        }
+def print_result(scenario: Scenario, result: Result[Plan], extras: Extras) -> None:
+    print_json(
+        **head(result),
+        omitted=None if result.omitted is None else asdict(result.omitted),
+        **_about(scenario, result.plan, priced=result.omitted is None),
+        changes=None if result.changes is None else [asdict(change) for change in result.changes],
+        late_chance=extras.late_chance,
+        statistics=[asdict(effort) | {"seconds": round(effort.seconds, 3)} for effort in result.statistics],
+        kernel="compiled" if IS_COMPILED else "python",
+        output=None if extras.plan_file is None else str(extras.plan_file),
+        warnings=extras.warnings,
     )
 
 
-def of_verdict(scenario: Scenario, plan: Plan, verdict: Verdict) -> str:
-    return json.dumps(
-        {
-            "valid": verdict.valid,
-            "violations": [asdict(violation) for violation in verdict.violations],
-            "objective": tally(scenario, plan).cost(scenario.weights) if verdict.valid else None,
-            **_about(scenario, plan if verdict.valid else None),
-        }
+def print_verdict(scenario: Scenario, plan: Plan, verdict: Verdict) -> None:
+    print_json(
+        valid=verdict.valid,
+        violations=[asdict(violation) for violation in verdict.violations],
+        objective=tally(scenario, plan).cost(scenario.weights) if verdict.valid else None,
+        **_about(scenario, plan if verdict.valid else None),
     )
 
 

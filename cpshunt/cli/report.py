@@ -14,7 +14,7 @@ from cpshunt.cli.inputs import Drivers, Preset, WeightSettings, YardFile, read_s
 from cpshunt.cli.options import DateOrder, Encoding, TimeZone, new_app
 from cpshunt.cli.streams import emit
 from cpshunt.errors import InputError
-from cpshunt.io.files import check_target
+from cpshunt.io.files import check_targets
 from cpshunt.io.node import Reading
 from cpshunt.passenger import formats
 from cpshunt.passenger.data.scenario import Scenario
@@ -32,21 +32,20 @@ ReportFile = Annotated[
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
-def check_report(page: Path | None, inputs: Iterable[Path] = ()) -> None:
-    """Raise InputError now if the page could not be written after the search."""
+def check_outputs(*files: Path | None, page: Path | None, inputs: Iterable[Path]) -> None:
+    """Raise InputError now for a file or page that could not be written later, or is among the `inputs`."""
+    check_targets([*files, page], inputs)
     if page is not None:
         from cpshunt.report.api import wants_svg
 
-        check_target(page, inputs)
         wants_svg(page)
 
 
-def write_report(page: Path | None, scenario: Any, answer: Any, inputs: Iterable[Path] = ()) -> None:
+def write_report(page: Path | None, scenario: Any, answer: Any) -> None:
     """Draw and write the page, if one is asked for. `answer` is what `cpshunt.report.draw` takes."""
     if page is not None:
         from cpshunt.report import draw
 
-        check_target(page, inputs)
         draw(scenario, answer).write(page)
 
 
@@ -82,13 +81,12 @@ def report(
 
     Exits 0 once the page is written, whatever it shows, and 2 on bad input.
     """
-    given = [path for path in (scenario_file, plan_file, yard, tracks) if path]
-    check_report(output, given)
+    check_outputs(page=output, inputs=filter(None, (scenario_file, plan_file, yard, tracks)))
     scenario: Any
     plan: Any
     if tracks is None and not _is_freight(scenario_file):
         scenario = read_scenario(scenario_file, yard, drivers=drivers, preset=preset, weights=weights)
-        check_report(output, origin_of(scenario).inputs)
+        check_outputs(page=output, inputs=origin_of(scenario).inputs)
         plan = formats.read(plan_file, scenario=scenario) if plan_file else _conflict(scenario, prove)
     elif yard or drivers or preset or weights:
         raise InputError("--yard, --drivers, --preset and --weight are for passenger scenarios only")
@@ -103,7 +101,7 @@ def report(
         conventions = {"date_order": date_order, "time_zone": time_zone, "encoding": encoding}
         scenario = depot.read(scenario_file, tracks=tracks, **conventions)
         plan = plan_file and depot.read(plan_file, depot=scenario, encoding=encoding)
-    write_report(output, scenario, plan, given)
+    write_report(output, scenario, plan)
     emit(sys.stdout, f"Wrote {output}")
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from importlib import resources
 from pathlib import Path
@@ -14,20 +15,21 @@ from cpshunt.cli.inputs import Drivers, Preset, ScenarioFile, WeightSettings, Ya
 from cpshunt.cli.options import AsJson, First, Seed, TimeLimit, Workers, new_app, result_if_stopped
 from cpshunt.cli.outputs import OutputFile, Outputs, WorkListsFile
 from cpshunt.cli.progress import stop_on_interrupt, watching
-from cpshunt.cli.replanning import EarlierFile, Now, PinSettings, parse_now, parse_pin
 from cpshunt.cli.report import ReportFile
 from cpshunt.cli.streams import emit
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Result
-from cpshunt.errors import InternalError
+from cpshunt.errors import InputError, InternalError
+from cpshunt.io.values import parse_moment
 from cpshunt.passenger import formats
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.kernel import IS_COMPILED
-from cpshunt.passenger.request import STRATEGIES, Request, require_valid
+from cpshunt.passenger.request import STRATEGIES, Pin, Request, require_valid
 
 _TIME_LIMIT = 60
 _DEMO_SECONDS = 5
+_SECONDS = re.compile(r"-?\d{1,12}", re.ASCII)
 _INTERPRETED = (
     "warning: the search runs interpreted, some 30 times slower; "
     "to have it compiled, install a C compiler and then cpshunt again"
@@ -43,6 +45,22 @@ BestEffort = Annotated[
 ]
 StartFile = Annotated[
     Path | None, typer.Option("--start", metavar="PLAN", help="Go on improving this valid plan.")
+]
+EarlierFile = Annotated[
+    Path | None,
+    typer.Option("--from", metavar="PLAN", help="Change this plan, valid or not, as little as possible."),
+]
+Now = Annotated[
+    str | None,
+    typer.Option(metavar="TIME", help="With --from: keep all that began before this time, such as 02:30."),
+]
+PinSettings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--pin",
+        metavar="PIN",
+        help="TRAIN=DEPARTURE, TRAIN@TRACK or, to keep it as in --from, just TRAIN. May be repeated.",
+    ),
 ]
 Strategy = Annotated[str, typer.Option(metavar="NAME", help=f"How to search: {', '.join(STRATEGIES)}.")]
 Iterations = Annotated[
@@ -96,8 +114,8 @@ def solve(
         "robust": robust,
         "start": None if start is None else _read_start(start, scenario),
         "earlier": None if earlier is None else formats.read_earlier(earlier, scenario),
-        "now": None if now is None else parse_now(now, scenario),
-        "pins": tuple(parse_pin(pin, scenario) for pin in pins or ()),
+        "now": None if now is None else _parse_now(now, scenario),
+        "pins": tuple(_parse_pin(pin, scenario) for pin in pins or ()),
     }
     outputs = Outputs(
         plan=output,
@@ -124,6 +142,28 @@ def _read_start(path: Path, scenario: Scenario) -> Plan:
     plan = formats.read(path, scenario=scenario)
     require_valid(scenario, plan, str(path))
     return plan
+
+
+def _parse_now(text: str, scenario: Scenario) -> int:
+    """Parse `--now`: whole seconds on the scenario's clock, or a time of day as in our files."""
+    if _SECONDS.fullmatch(text):
+        return int(text)
+    if (time := parse_moment(text, scenario.start)) is None:
+        raise InputError(f"--now {text}: needs a time such as 02:30, 02:30:15 or 02:30+1, or whole seconds")
+    return time
+
+
+def _parse_pin(text: str, scenario: Scenario) -> Pin:
+    """Parse `--pin`. A name may itself hold = or @, so the longest known name that fits is the train."""
+    names = [
+        train.name for trains in (scenario.units, scenario.arrivals, scenario.initial) for train in trains
+    ]
+    known = [name for name in names if text == name or text.startswith((f"{name}=", f"{name}@"))]
+    train = max(known, key=len, default=re.split("[=@]", text)[0])
+    sign, value = text[len(train) :][:1], text[len(train) + 1 :]
+    if not train or (sign and not value):
+        raise InputError(f"--pin {text}: needs the form TRAIN=DEPARTURE, TRAIN@TRACK or TRAIN")
+    return Pin(train=train, departure=value if sign == "=" else None, track=value if sign == "@" else None)
 
 
 class _DemoControl(Control):

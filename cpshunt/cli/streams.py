@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import logging
 import os
 import sys
@@ -33,6 +34,15 @@ def columns(rows: Iterable[Sequence[str]]) -> list[str]:
 def emit(stream: TextIO | None, *lines: str) -> None:
     """Write lines of plain text."""
     write(stream, "".join(f"{printable(line)}\n" for line in lines))
+
+
+def print_tables(*tables: Iterable[Sequence[str]]) -> None:
+    """Print tables in plain columns, with an empty line between them."""
+    emit(sys.stdout, *[line for table in tables for line in ("", *columns(table))][1:])
+
+
+def print_json(**payload: object) -> None:
+    emit(sys.stdout, json.dumps(payload))
 
 
 def write(stream: TextIO | None, text: str) -> None:

@@ -116,7 +116,7 @@ def capacity(
             write_file(plot, capacity_plot(findings), study.inputs)
     finally:
         if as_json:
-            emit(sys.stdout, study_output.findings_json(findings, results, plot))
+            study_output.print_findings_json(findings, results, plot)
         else:
             made = (
                 f"Made {findings.new_runs} new runs in {span(round(findings.seconds))}; all are in {results}."
@@ -171,7 +171,10 @@ def simulate(
         arrival_seconds=60 * arrival_delay, overrun=overrun / 100, tolerance_seconds=60 * tolerance
     )
     risk = robustness.simulate(scenario, plan, disturbance, runs=runs, seed=seed, early=early)
-    emit(sys.stdout, *([study_output.risk_json(risk)] if as_json else study_output.risk_lines(risk)))
+    if as_json:
+        study_output.print_risk_json(risk)
+    else:
+        emit(sys.stdout, *study_output.risk_lines(risk))
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from attrs import asdict
 
-from cpshunt.cli.streams import columns
+from cpshunt.cli.streams import columns, print_json
 from cpshunt.clock import clock, span
 from cpshunt.passenger.check.wording import subject
 from cpshunt.passenger.data.plan import Action
@@ -85,7 +84,7 @@ def _named(bottleneck: Bottleneck) -> str:
     return _BOTTLENECKS.get(bottleneck.cause, bottleneck.cause or "other")
 
 
-def findings_json(findings: Findings, results: Path, plot: Path | None) -> str:
+def print_findings_json(findings: Findings, results: Path, plot: Path | None) -> None:
     def size(count: Count) -> dict[str, object]:
         verdicts = {"planned": count.planned, "impossible": count.impossible, "undecided": count.undecided}
         intervals = {
@@ -103,20 +102,18 @@ def findings_json(findings: Findings, results: Path, plot: Path | None) -> str:
         }
         for curve in findings.curves
     ]
-    return json.dumps(
-        {
-            "name": findings.name,
-            "complete": findings.complete,
-            "reliability": findings.standard.reliability,
-            "confidence": findings.standard.confidence,
-            "time_limit": findings.time_limit,
-            "variants": variants,
-            "new_runs": findings.new_runs,
-            "seconds": round(findings.seconds, 3),
-            "failures": findings.failures,
-            "results": str(results),
-            "plot": None if plot is None else str(plot),
-        }
+    print_json(
+        name=findings.name,
+        complete=findings.complete,
+        reliability=findings.standard.reliability,
+        confidence=findings.standard.confidence,
+        time_limit=findings.time_limit,
+        variants=variants,
+        new_runs=findings.new_runs,
+        seconds=round(findings.seconds, 3),
+        failures=findings.failures,
+        results=str(results),
+        plot=None if plot is None else str(plot),
     )
 
 
@@ -147,7 +144,7 @@ def risk_lines(risk: Risk) -> Iterator[str]:
         yield from ("", "Weakest links", *columns([("Runs", "Slack", "Shared", "This", "holds up"), *links]))
 
 
-def risk_json(risk: Risk) -> str:
+def print_risk_json(risk: Risk) -> None:
     def tagged(_: object, __: object, value: object) -> object:
         return (
             {"action": type(value).__name__.lower(), **asdict(value)} if isinstance(value, Action) else value
@@ -157,7 +154,7 @@ def risk_json(risk: Risk) -> str:
         return asdict(thing, recurse=False, value_serializer=tagged)  # type: ignore[arg-type]
 
     links, causes = list(map(flat, risk.weak_links)), list(map(flat, risk.causes))
-    return json.dumps({**asdict(risk), "weak_links": links, "causes": causes})
+    print_json(**asdict(risk) | {"weak_links": links, "causes": causes})
 
 
 def _told(action: Action) -> str:

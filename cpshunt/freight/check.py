@@ -9,18 +9,9 @@ from typing import NamedTuple
 
 from attrs import frozen
 
-from cpshunt.freight.data import (
-    Arrival,
-    Departure,
-    Plan,
-    Process,
-    Request,
-    Scenario,
-    block_names,
-    clock,
-    listed,
-)
+from cpshunt.freight.data import Arrival, Departure, Plan, Process, Request, Scenario, block_names, clock
 from cpshunt.freight.data.validate import validate
+from cpshunt.wording import listed
 
 
 @frozen(kw_only=True)

@@ -123,11 +123,11 @@ def mapping(*keys: Key) -> Schema:
     return {"type": "object", "properties": schemas, "required": required, "additionalProperties": False}
 
 
-def file_schema(kind: str, *own: Key, version: int = values.VERSION) -> Schema:
+def file_schema(kind: str, *own: Key) -> Schema:
     """The schema of a whole file of this kind: its header, and its `own` keys."""
     header = (
         Key("cpshunt", {"const": kind}, "What the file holds.", required=True),
-        Key("version", {"const": version}, "The version of the format.", required=True),
+        Key("version", {"const": values.VERSION}, "The version of the format.", required=True),
         Key("$schema", {"type": "string"}, "Where an editor finds this schema."),
     )
     draft = "http://json-schema.org/draft-07/schema#"  # the latest that most editors know

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
+from pathlib import Path
 
 from attrs import field, frozen
 
 from cpshunt.clock import DAY, MAX_SECONDS, clock
 from cpshunt.io import dates
 from cpshunt.io.calendar import Calendar
+from cpshunt.io.files import kind_at
 from cpshunt.io.node import Node, clean
 
 VERSION = 1
@@ -61,6 +63,40 @@ def names(node: Node) -> tuple[str, ...]:
 def choices(node: Node, what: str, known: Collection[str]) -> tuple[str, ...]:
     """Read one or more of the `known` names. `what` is their noun, for the message."""
     return tuple(filter(None, [item.choice(what, known) for item in node.one_or_more(known)]))
+
+
+def named_file(node: Node) -> Path | None:
+    """The file that a value names, relative to its own. Paths written on Windows work everywhere."""
+    name = node.scalar()
+    return node.document.path.parent / name.replace("\\", "/") if name else None
+
+
+def existing_file(node: Node) -> Path:
+    """Like `named_file`, but raises InputError unless there is such a file."""
+    path = named_file(node)
+    if path is None:
+        node.expected("a name")
+    elif kind_at(path) != "file":
+        node.fault(f"there is no file {path}")
+    node.reading.stop_at_faults()
+    assert path is not None
+    return path
+
+
+def number_within(node: Node, least: float, most: float, default: float | None = None) -> float:
+    faults = len(node.document.faults)
+    number = node.number(default)
+    if not least <= number <= most and len(node.document.faults) == faults:
+        node.expected(f"a number from {least:g} to {most:g}")
+    return min(max(number, least), most)
+
+
+def count_within(node: Node, least: int, most: int, default: int | None = None) -> int:
+    faults = len(node.document.faults)
+    count = node.integer(default)
+    if not least <= count <= most and len(node.document.faults) == faults:
+        node.expected(f"a whole number from {least} to {most}")
+    return min(max(count, least), most)
 
 
 def metres(node: Node) -> float:

@@ -8,7 +8,7 @@ from datetime import datetime
 from itertools import groupby
 
 from cpshunt.depot import Assignment, Depot, Placement, Result, Side, Track, Train, Violation, check
-from cpshunt.depot.data import figure, instant, when, why_no_track_fits
+from cpshunt.depot.data import TRAIN_HEADINGS, figure, instant, train_cells, when, why_no_track_fits
 from cpshunt.depot.data.delays import NEGLIGIBLE, by_track, expected_conflicts, likely_swaps
 from cpshunt.report import outcome, queues
 from cpshunt.report.colours import ALARM, BLUE, STANDING, Look
@@ -21,7 +21,6 @@ _RISKY = 0.1
 _PARKED = Look("parked", STANDING.fill)
 _AT_RISK = Look(f"at over {_RISKY:.0%} risk of a conflict", BLUE)
 _LEFT_OUT, _CLASHING = Look("left out", ALARM), Look("in the conflict", ALARM)
-_HEADINGS = ("Train", "Arrival", "Departure", "Length")
 
 _Swap = tuple[float, Train, Train, str]
 
@@ -56,7 +55,7 @@ class _Contents:
         main = self._timeline()
         facts = [("Tracks", str(len(depot.tracks))), ("Trains", str(len(depot.trains)))]
         listed = Table(
-            (*_HEADINGS, "Track", "Enter", "Leave"), list(self._journal()), "All trains", journal=True
+            (*TRAIN_HEADINGS, "Track", "Enter", "Leave"), list(self._journal()), "All trains", journal=True
         )
         note = "Within a track the trains are in order, with the A end at the top." if plan else ""
         note += " Of all settings, this assignment parks the most." if plan and sweep else ""
@@ -148,12 +147,12 @@ class _Contents:
 
     def _bar(self, train: Train, look: Look, lane: int = 0, span: tuple[int, int] | None = None) -> Bar:
         start, end = span or (self._seconds(train.arrival), self._seconds(train.departure))
-        name, arrival, departure, length = _cells(train)
+        name, arrival, departure, length = train_cells(train)
         tip = f"{name}, {length}: {arrival} to {departure}"
         return Bar(start, end, look, lane, name, length, tip, (name,))
 
     def _line(self, train: Train, *more: str) -> Line:
-        return Line((*_cells(train), *more), (train.name,), self._seconds(train.arrival))
+        return Line((*train_cells(train), *more), (train.name,), self._seconds(train.arrival))
 
     def _journal(self) -> Iterator[Line]:
         for train in sorted(self._depot.trains, key=lambda train: instant(train.arrival)):
@@ -163,7 +162,9 @@ class _Contents:
     def _left_out(self) -> list[Panel]:
         lines = [self._line(train, why_no_track_fits(train, self._depot.tracks) or "") for train in self._out]
         return (
-            [Panel("left-out", "Trains left out", tables=[Table((*_HEADINGS, ""), lines)])] if lines else []
+            [Panel("left-out", "Trains left out", tables=[Table((*TRAIN_HEADINGS, ""), lines)])]
+            if lines
+            else []
         )
 
     def _robustness(self, sweep: Sequence[Result]) -> Panel:
@@ -217,7 +218,3 @@ def _without_riskiest(parked: int, swaps: Sequence[_Swap]) -> Iterator[tuple[flo
 
 def _setting(result: Result) -> str:
     return f"gamma {result.gamma:g}" if result.robust is None else f"robust {result.robust:g}"
-
-
-def _cells(train: Train) -> tuple[str, str, str, str]:
-    return train.name, when(train.arrival), when(train.departure), f"{figure(train.length)} m"

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from attrs import field, frozen
 
+TRAIN_HEADINGS = ("Train", "Arrival", "Departure", "Length")
 _EPOCH = datetime(1970, 1, 1)
 _EPOCH_UTC = _EPOCH.replace(tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
@@ -128,3 +129,8 @@ def when(time: datetime) -> str:
 def figure(number: float) -> str:
     """Write a number for a message, without needless zeros."""
     return f"{number:.6f}".rstrip("0").rstrip(".")
+
+
+def train_cells(train: Train) -> tuple[str, ...]:
+    """Write a train for a table, under the `TRAIN_HEADINGS`."""
+    return train.name, when(train.arrival), when(train.departure), f"{figure(train.length)} m"

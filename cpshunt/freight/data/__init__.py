@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from attrs import field, frozen
 
 from cpshunt import clock as seconds
-
-_MOST_LISTED = 12
 
 
 @frozen(kw_only=True)
@@ -188,12 +186,6 @@ def cost(scenario: Scenario, plan: Plan) -> int:
 def clock(minute: int) -> str:
     """Write a minute as a time of day."""
     return seconds.clock(minute * 60)
-
-
-def listed(items: Sequence[str]) -> str:
-    """Join the first few items, and count the rest."""
-    more = len(items) - _MOST_LISTED
-    return ", ".join(items[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
 
 
 def block_names(scenario: Scenario) -> list[str]:

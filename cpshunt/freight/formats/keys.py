@@ -17,7 +17,6 @@ from cpshunt.io.shape import (
 )
 
 KIND = "freight-scenario"
-VERSION = 1
 
 RESOURCE = (
     Key("skills", NAMES, "What it can do.", required=True),
@@ -76,6 +75,6 @@ _PLAN = (
     ),
 )
 SCHEMAS = {
-    KIND: file_schema(KIND, *SCENARIO, version=VERSION),
-    plan.KIND: file_schema(plan.KIND, *_PLAN, version=plan.VERSION),
+    KIND: file_schema(KIND, *SCENARIO),
+    plan.KIND: file_schema(plan.KIND, *_PLAN),
 }

@@ -8,9 +8,9 @@ from pathlib import Path
 from cpshunt.file_kinds import body_of
 from cpshunt.freight.data import Assignment, Plan, Scenario
 from cpshunt.io.node import Node, Reading
+from cpshunt.io.values import VERSION
 
 KIND = "freight-plan"
-VERSION = 1
 
 
 def read_plan(path: Path) -> Plan:

@@ -6,7 +6,6 @@ import io
 import json
 from collections.abc import Collection
 from pathlib import Path
-from typing import TypeVar
 
 from ruamel.yaml import YAML
 
@@ -26,28 +25,21 @@ from cpshunt.freight.data.validate import BANK_COST, MAX_RESOURCES, faults
 from cpshunt.freight.formats import keys
 from cpshunt.io.node import Node, Reading
 from cpshunt.io.shape import key_names
-from cpshunt.io.values import choices, duration, moment, moment_text, named, names
+from cpshunt.io.values import VERSION, choices, duration, moment, moment_text, named, names
 from cpshunt.wording import suggestion
-
-T = TypeVar("T")
 
 
 def read_scenario(path: Path) -> Scenario:
     reading = Reading()
     root = body_of(reading.open(path), keys.KIND)
-    reader = _Reader(root.only(*key_names(keys.SCENARIO)))
-    scenario = reader.scenario(path.absolute())
-    reading.stop_at_faults()
-    for thing, cause in faults(scenario):
-        reader.places.get(id(thing), root).fault(cause)
-    reading.stop_at_faults()
+    scenario = _Reader(root.only(*key_names(keys.SCENARIO))).scenario(path.absolute())
+    reading.validate(root.made(scenario), faults)
     return scenario
 
 
 class _Reader:
     def __init__(self, root: Node) -> None:
         self.root = root
-        self.places: dict[int, Node] = {}
         self.start = _minutes(root["start"], moment(root["start"], 0)) if root.has("start") else 0
         self.skills: set[str] = set()
         self.process_names = set(named(root["processes"]))
@@ -69,7 +61,7 @@ class _Reader:
             bank_cost=self.root["bank_cost"].integer(100),
             _source=source,
         )
-        self.made(self.root["bank_cost"], BANK_COST)
+        self.root["bank_cost"].made(BANK_COST)
         return scenario
 
     def section(self, key: str) -> list[tuple[str, Node]]:
@@ -77,18 +69,13 @@ class _Reader:
             self.root[key].expected(f"the {key}, by name")
         return list(named(self.root[key]).items())
 
-    def made(self, node: Node, thing: T) -> T:
-        """Remember the place that a thing was read from, for the faults that validation finds in it."""
-        self.places[id(thing)] = node
-        return thing
-
     def table(self, name: str, node: Node) -> Transitions:
         minutes = {
             (origin, target): _minutes(cell, duration(cell))
             for origin, row in self.by_process(node)
             for target, cell in self.by_process(row)
         }
-        return self.made(node, Transitions(name=name, minutes=minutes))
+        return node.made(Transitions(name=name, minutes=minutes))
 
     def by_process(self, table: Node) -> list[tuple[str, Node]]:
         entries = list(named(table).items())
@@ -112,24 +99,21 @@ class _Reader:
         members = [f"{name}-{n}" for n in range(1, count + 1)] if node.has("count") else [name]
         transitions = self.tables[table] if table else None
         return [
-            self.made(node, Resource(name=m, skills=skills, cost=cost, transitions=transitions))
-            for m in members
+            node.made(Resource(name=m, skills=skills, cost=cost, transitions=transitions)) for m in members
         ]
 
-    def skill(self, node: Node, name: str) -> str:
+    def skill(self, node: Node) -> str:
         """Refuse a skill that no resource has, as a misspelt one would silently bank all its work."""
-        if name and name not in self.skills:
+        if (name := node.text()) and name not in self.skills:
             hint = suggestion(name, self.skills) or "; to plan without it, list one with 'count: 0'"
             node.fault(f"no resource has the skill '{name}'{hint}")
         return name
 
     def process(self, name: str, node: Node) -> Process:
         node.only(*key_names(keys.PROCESS))
-        needs = (
-            tuple(self.skill(n, n.text()) for n in node["needs"].one_or_more()) if node.has("needs") else ()
-        )
+        needs = tuple(map(self.skill, node["needs"].none_or_more()))
         length = _minutes(node["duration"], duration(node["duration"]))
-        return self.made(node, Process(name=name, duration=length, needs=needs))
+        return node.made(Process(name=name, duration=length, needs=needs))
 
     def chain(self, name: str, node: Node) -> Chain:
         node.only(*key_names(keys.CHAIN))
@@ -137,15 +121,13 @@ class _Reader:
             tuple(self.processes[process] for process in choices(step, "process", self.processes))
             for step in node["steps"].items(required=True)
         )
-        holds = tuple(self.hold(item) for item in node["holds"].one_or_more()) if node.has("holds") else ()
-        return self.made(node, Chain(name=name, steps=steps, holds=holds))
+        holds = tuple(map(self.hold, node["holds"].none_or_more()))
+        return node.made(Chain(name=name, steps=steps, holds=holds))
 
     def hold(self, node: Node) -> Hold:
         node.only(*key_names(keys.HOLD))
         first, last = (node[key].choice("process", self.processes) or "" for key in ("from", "to"))
-        return self.made(
-            node, Hold(skill=self.skill(node["skill"], node["skill"].text()), first=first, last=last)
-        )
+        return node.made(Hold(skill=self.skill(node["skill"]), first=first, last=last))
 
     def time(self, node: Node) -> int:
         return _minutes(node, moment(node, self.start * 60))
@@ -156,11 +138,11 @@ class _Reader:
         blocks = tuple(self.block(item) for item in node["blocks"].one_or_more())
         if chain is None:
             return None
-        return self.made(node, Arrival(name=name, time=time, chain=self.chains[chain], blocks=blocks))
+        return node.made(Arrival(name=name, time=time, chain=self.chains[chain], blocks=blocks))
 
     def block(self, node: Node) -> Block:
         node.only(*key_names(keys.BLOCK))
-        return self.made(node, Block(destination=node["to"].text(), cars=node["cars"].integer()))
+        return node.made(Block(destination=node["to"].text(), cars=node["cars"].integer()))
 
     def departure(self, name: str, node: Node) -> Departure | None:
         node.only(*key_names(keys.DEPARTURE))
@@ -169,7 +151,7 @@ class _Reader:
         if chain is None:
             return None
         train = Departure(name=name, time=time, chain=self.chains[chain], destination=to, capacity=capacity)
-        return self.made(node, train)
+        return node.made(train)
 
 
 def _minutes(node: Node, seconds: int) -> int:
@@ -200,7 +182,7 @@ def _document(scenario: Scenario) -> dict[str, object]:
     tables = {r.transitions.name: r.transitions for r in scenario.resources if r.transitions}
     return {
         "cpshunt": keys.KIND,
-        "version": keys.VERSION,
+        "version": VERSION,
         "start": moment_text(scenario.start * 60, 0),
         "bank_cost": scenario.bank_cost,
         "processes": {

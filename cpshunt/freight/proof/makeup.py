@@ -15,10 +15,10 @@ from cpshunt.engine.formula import TRUE, Formula, Integer, Literal, constant, in
 from cpshunt.engine.result import Reason
 from cpshunt.engine.shrink import shrink
 from cpshunt.errors import InternalError
-from cpshunt.freight.data import block_names, clock, listed
+from cpshunt.freight.data import block_names, clock
 from cpshunt.freight.instance import Instance
 from cpshunt.freight.params import PROOF
-from cpshunt.wording import counted
+from cpshunt.wording import counted, listed
 
 
 def first_makeup(instance: Instance, control: Control) -> list[int] | Reason:

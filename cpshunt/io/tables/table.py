@@ -16,6 +16,7 @@ from cpshunt.io import dates
 from cpshunt.io.conventions import Conventions
 from cpshunt.io.tables import clocks, durations
 from cpshunt.io.tables.grid import BrokenCell, NumberCell, TimeCell, letters
+from cpshunt.wording import listed
 
 T = TypeVar("T")
 
@@ -93,11 +94,8 @@ class Table:
     def log_warnings(self) -> None:
         """Log each kind of warning once, with the other places to which it applies."""
         for text, others in self._warnings.values():
-            places = list(dict.fromkeys(others))
-            more = f" and {len(places) - _MOST_PLACES} more" if len(places) > _MOST_PLACES else ""
-            _log.warning(
-                "%s%s", text, f" (likewise {', '.join(places[:_MOST_PLACES])}{more})" if places else ""
-            )
+            places = listed(list(dict.fromkeys(others)), _MOST_PLACES)
+            _log.warning("%s%s", text, f" (likewise {places})" if places else "")
         self._warnings.clear()
 
     def parse(self, row: Row, column: str, convert: Callable[[str], T]) -> T | None:

@@ -14,15 +14,6 @@ from cpshunt.passenger.formats.native import write as native
 from cpshunt.passenger.formats.origin import origin_of
 from cpshunt.passenger.formats.robust_rail.caveats import evaluator_caveats
 
-__all__ = [
-    "caveats",
-    "read",
-    "read_earlier",
-    "write",
-    "write_scenario",
-    "write_work_lists",
-]
-
 _Path = str | PathLike[str]
 
 

@@ -12,7 +12,7 @@ from cpshunt.errors import InputError
 from cpshunt.file_kinds import check_kind, kind_of
 from cpshunt.io.node import Node, Reading
 from cpshunt.io.tables import holds_table
-from cpshunt.io.values import VERSION, Horizon
+from cpshunt.io.values import VERSION, Horizon, named_file
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.validate import faults
@@ -21,7 +21,7 @@ from cpshunt.passenger.formats.native import plan as native_plan
 from cpshunt.passenger.formats.native import scenario as native_scenario
 from cpshunt.passenger.formats.native.horizon import read_horizon
 from cpshunt.passenger.formats.native.plan_table import read_plan_table
-from cpshunt.passenger.formats.native.tables import TABLES, named_file
+from cpshunt.passenger.formats.native.tables import TABLES
 from cpshunt.passenger.formats.native.yard import read_yard, read_yard_file
 from cpshunt.passenger.formats.origin import Origin, origin_of
 from cpshunt.passenger.formats.robust_rail import read_plan as robust_rail_plan

@@ -5,17 +5,22 @@ from __future__ import annotations
 import logging
 from pathlib import Path
 
+from attrs import frozen
+
 from cpshunt.errors import InputError
 from cpshunt.io.tables import is_table, table_content, workbook_content
 from cpshunt.io.tables.writing import Rows
-from cpshunt.io.text import file_text
+from cpshunt.io.text import file_text, json_text
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.formats import work_lists
 from cpshunt.passenger.formats.native import plan_table
 from cpshunt.passenger.formats.native.plan import plan_entries
+from cpshunt.passenger.formats.native.write import scenario_files
 from cpshunt.passenger.formats.origin import RobustRailIds, origin_of
+from cpshunt.passenger.formats.robust_rail import losses
 from cpshunt.passenger.formats.robust_rail.write_plan import beyond_the_format, plan_text
+from cpshunt.passenger.formats.robust_rail.write_scenario import Export
 
 _INSTEAD = "write the plan as .csv or .xlsx, or first turn the scenario into ours with `cpshunt convert`"
 
@@ -44,6 +49,36 @@ def work_lists_content(plan: Plan, scenario: Scenario, path: Path) -> str | byte
         return workbook_content(path, _work_sheets(plan, scenario) or {"No work": [work_lists.HEADER]})
     rows = [(name, *row) for name, rows in work_lists.work_lists(plan, scenario).items() for row in rows]
     return table_content(path, [("for", *work_lists.HEADER), *rows])
+
+
+@frozen
+class Conversion:
+    """The `files` to write, what they cannot carry over, and the `ids` to write a Robust Rail plan by."""
+
+    files: dict[Path, str]
+    losses: list[str]
+    ids: RobustRailIds | None = None
+
+
+def convert(scenario: Scenario, path: Path, yard: Path | None, *, robust_rail: bool | None) -> Conversion:
+    """The scenario as Robust Rail's files, or as ours. With None, one of ours becomes theirs in .json."""
+    is_ours = origin_of(scenario).robust_rail is None
+    if robust_rail or (robust_rail is None and is_ours and path.suffix.lower() == ".json"):
+        return _to_robust_rail(scenario, path, yard)
+    lost = ["comments and dates; tables are written in place"] if is_ours else losses.FROM_ROBUST_RAIL
+    return Conversion(scenario_files(scenario, path, yard, ""), list(lost))
+
+
+def _to_robust_rail(scenario: Scenario, path: Path, location: Path | None) -> Conversion:
+    location = location or path.parent / f"{path.stem}-location.json"
+    for each in (path, location):
+        if each.suffix.lower() != ".json":
+            raise InputError(f"{each}: cannot be written: the name of a Robust Rail file ends in .json")
+    if location == path:
+        raise InputError(f"{path}: cannot hold both the scenario and its location")
+    export = Export(scenario)
+    files = {location: json_text(export.location), path: json_text(export.scenario)}
+    return Conversion(files, losses.to_robust_rail(export), export.ids)
 
 
 def check_suffix(scenario: Scenario, path: Path, *, work_lists: bool) -> None:

@@ -15,7 +15,18 @@ from cpshunt.file_kinds import body_of
 from cpshunt.io.files import kind_at
 from cpshunt.io.node import Node, Reading
 from cpshunt.io.shape import Context, key_names
-from cpshunt.io.values import MAX_DAILY_PERIODS, Horizon, duration, metres, moment, named, names
+from cpshunt.io.values import (
+    MAX_DAILY_PERIODS,
+    Horizon,
+    count_within,
+    duration,
+    existing_file,
+    metres,
+    moment,
+    named,
+    names,
+    number_within,
+)
 from cpshunt.passenger.data.scenario import Scenario, UnitType
 from cpshunt.passenger.data.yard import Side, Yard, open_end
 from cpshunt.passenger.formats.native import keys
@@ -23,7 +34,6 @@ from cpshunt.passenger.formats.native.yard import track_end
 from cpshunt.study import fitting
 from cpshunt.study.draw import Flow, Profile, TaskProfile, name_among, offered_tasks
 from cpshunt.study.formats.keys import FLOW, PROFILE, TASK
-from cpshunt.study.formats.values import count_within, named_file, number_within
 from cpshunt.wording import suggestion
 
 T = TypeVar("T")
@@ -79,7 +89,9 @@ def _open(reading: Reading, source: str | Path | Node) -> Node:
         if not isinstance(source, Node):
             raise InputError(cause)
         source.fault(cause)
-    return body_of(reading.open(named_file(source) if isinstance(source, Node) else Path(source)), "profile")
+    return body_of(
+        reading.open(existing_file(source) if isinstance(source, Node) else Path(source)), "profile"
+    )
 
 
 def read_profile(

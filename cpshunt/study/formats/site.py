@@ -10,13 +10,12 @@ from attrs import asdict, evolve
 
 from cpshunt.io.node import Node, Reading
 from cpshunt.io.shape import Context, Shape
-from cpshunt.io.values import Horizon, metres, named
+from cpshunt.io.values import Horizon, existing_file, metres, named
 from cpshunt.passenger.data.scenario import Crew, Scenario
 from cpshunt.passenger.data.yard import Facility, Yard
 from cpshunt.passenger.formats.loading import load_yard
 from cpshunt.passenger.formats.native import keys
 from cpshunt.passenger.formats.native.yard import read_yard
-from cpshunt.study.formats.values import named_file
 from cpshunt.wording import suggestion
 
 _Resource = TypeVar("_Resource", Facility, Crew)
@@ -26,13 +25,13 @@ def read_site(reading: Reading, source: Path | Node, horizon: Horizon) -> Scenar
     """Read a site from a yard, written out or in a file, or from the yard, crews and rules of a scenario."""
     if isinstance(source, Node) and isinstance(source.value, dict):
         return _empty(read_yard(source, horizon), horizon)
-    path = named_file(source) if isinstance(source, Node) else source
+    path = existing_file(source) if isinstance(source, Node) else source
     root = reading.open(path)
     if root.has("cpshunt") and root["cpshunt"].scalar() == "scenario":
         yard = root["yard"]
         if isinstance(yard.value, dict):
             return changed(_empty(read_yard(yard, horizon), horizon), root)
-        return changed(_yard_file(reading, named_file(yard), horizon), root)
+        return changed(_yard_file(reading, existing_file(yard), horizon), root)
     return _yard_file(reading, path, horizon)
 
 

@@ -11,7 +11,7 @@ from cpshunt.errors import InputError
 from cpshunt.file_kinds import body_of
 from cpshunt.io.node import Node, Reading
 from cpshunt.io.shape import key_names
-from cpshunt.io.values import choices, duration, named
+from cpshunt.io.values import choices, count_within, duration, named, number_within
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.study.binomial import successes_needed, trials_needed
 from cpshunt.study.design import Standard, Study
@@ -20,7 +20,6 @@ from cpshunt.study.formats.keys import RANGE, STUDY, VARIANT
 from cpshunt.study.formats.profile import Layers, open_profile, read_profile
 from cpshunt.study.formats.site import changed, read_site
 from cpshunt.study.formats.traffic import ALL_TASKS, checked, checked_site, task_names
-from cpshunt.study.formats.values import count_within, number_within
 
 AS_IT_IS = "as it is"
 _MOST_DRAWS = 1000

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from cpshunt.errors import InputError
 from cpshunt.io import cells
 from cpshunt.io.node import Node
 from cpshunt.io.tables import Columns, durations, read_table
-from cpshunt.io.values import Horizon, named
+from cpshunt.io.values import Horizon, named, named_file
 
 _KINDS = {
     **dict.fromkeys(("time", "until"), cells.TIME),
@@ -50,12 +48,6 @@ TABLES = {
         _columns("passing", "train path time", "every until most_delay", name="train"),
     )
 }
-
-
-def named_file(node: Node) -> Path | None:
-    """The file that a value names, relative to its own. Paths written on Windows work everywhere."""
-    name = node.scalar()
-    return node.document.path.parent / name.replace("\\", "/") if name else None
 
 
 class ScenarioTables:

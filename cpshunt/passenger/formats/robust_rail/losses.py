@@ -9,6 +9,7 @@ from cpshunt.io.values import Horizon
 from cpshunt.passenger.data.scenario import Arrival, Departure
 from cpshunt.passenger.formats.native import keys
 from cpshunt.passenger.formats.robust_rail.write_scenario import Export
+from cpshunt.wording import listed
 
 FROM_ROBUST_RAIL = (
     "the ids of parts, facilities and workers, which go by their names",
@@ -22,12 +23,8 @@ _Losses = Iterator[tuple[str, Iterable[str]]]
 
 def to_robust_rail(export: Export) -> list[str]:
     """Each loss, with the first few things that it touches."""
-    found = []
-    for what, touched in (*_yard(export), *_trains(export), *_staff(export), *_rules(export)):
-        if names := list(touched):
-            more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
-            found.append(f"{what}: {', '.join(names[:_NAMES_SHOWN])}{more}")
-    return found
+    losses = (*_yard(export), *_trains(export), *_staff(export), *_rules(export))
+    return [f"{what}: {names}" for what, touched in losses if (names := listed([*touched], _NAMES_SHOWN))]
 
 
 def _yard(export: Export) -> _Losses:

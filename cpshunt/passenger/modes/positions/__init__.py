@@ -15,8 +15,6 @@ from cpshunt.passenger.modes.positions.drivers import Drivers
 from cpshunt.passenger.modes.positions.shifting import SHIFTING, fewest_shifts
 from cpshunt.passenger.replay import in_order
 
-__all__ = ["place"]
-
 
 def place(scenario: Scenario, plan: Plan, control: Control, *, keep_before: int | None = None) -> Plan | None:
     """Add offsets and the fewest shifts to a plan that is valid but for the rule `positions`, and check it.
