@@ -21,6 +21,7 @@ from cpshunt.passenger.data.scenario import Departure, Scenario
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.routes import Route, route_along
 from cpshunt.passenger.instance.trains import Block, Sink, Source, Target, Train
+from cpshunt.passenger.replay import in_order
 from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, ScheduledService, Visit, delayed
 
 _IMPASSABLE = {Rule.PATH, Rule.ONE_WAY, Rule.ELECTRIFICATION, Rule.POSITION}
@@ -81,7 +82,7 @@ class _Trace:
 def _traces(instance: Instance, actions: Sequence[Action]) -> dict[Source, _Trace]:
     roots = {s: _Trace(frozenset(unit.name for unit in s.units), s.track) for s in instance.sources}
     current = {trace.units: trace for trace in roots.values()}
-    for action in sorted(actions, key=lambda action: (action.start, action.end)):
+    for action in in_order(actions):
         units = frozenset(action.units)
         parts = list(map(frozenset, action.parts)) if isinstance(action, Split | Couple) else []
         ended, made = (parts, [units]) if isinstance(action, Couple) else ([units], parts)

@@ -13,6 +13,7 @@ from cpshunt.passenger.cpsat.step.variables import Snapshot, Step, StepModel
 from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.instance.trains import Source
+from cpshunt.passenger.replay import in_order
 
 
 def to_plan(model: StepModel, values: Values) -> Plan:
@@ -107,4 +108,4 @@ def _tidied(scenario: Scenario, found: list[tuple[Action, int]]) -> Plan:
             if check(scenario, Plan(actions=tuple(changed))).valid:
                 actions = changed
                 break
-    return Plan(actions=tuple(sorted(actions, key=lambda action: (action.start, action.end))))
+    return Plan(actions=tuple(in_order(actions)))

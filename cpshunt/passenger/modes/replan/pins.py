@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from cpshunt.errors import InputError
 from cpshunt.passenger.data.plan import Arrive, Depart, Move, Plan
 from cpshunt.passenger.data.scenario import Arrival, InitialTrain, Scenario, Unit
+from cpshunt.passenger.replay import in_order
 from cpshunt.passenger.request import Pin
 from cpshunt.passenger.schedule.from_plan import departures_of
 from cpshunt.wording import suggestion
@@ -92,7 +93,7 @@ def _units_by_name(scenario: Scenario) -> dict[str, tuple[Unit, ...]]:
 def _longest_stops(scenario: Scenario, plan: Plan, unit: str) -> set[str]:
     track = next((t.track for t in scenario.initial if any(u.name == unit for u in t.units)), None)
     since, stops = scenario.start, []
-    for action in sorted((a for a in plan.actions if unit in a.units), key=lambda a: (a.start, a.end)):
+    for action in in_order(a for a in plan.actions if unit in a.units):
         if isinstance(action, Arrive):
             track, since = action.track, action.start
         elif isinstance(action, Move | Depart):
