@@ -1,4 +1,4 @@
-"""Measure `cpshunt freight` through its command line, as docs/freight.md reports it.
+"""Measure `cpshunt freight` through its command line, as docs/benchmarks.md reports it.
 
 python scripts/benchmark_freight.py makeups DIR
 python scripts/benchmark_freight.py solve DIR [--every 10] [--offset 0] [--referee REFEREE.py]

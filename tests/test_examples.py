@@ -21,8 +21,8 @@ READERS_OWN = {"scenario.json", "location.json", "night.yaml"}
 """Files that the reader brings. A command on one of them is parsed, but not run."""
 TOO_LONG = {"capacity", "--robust"}
 OTHER_PROGRAMS = {"pip", "dask", "scripts/test", "scripts/run"}
-RUN_ELSEWHERE = {"docs/testing.md", "docs/replanning.md"}
-"""Their Python is run, and what it does is checked, in tests/testing and tests/replan."""
+RUN_ELSEWHERE = "from cpshunt.testing import"
+"""The example with this line is run, and what it does is checked, in tests/testing."""
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "models").glob("*.py")), ids=lambda script: script.stem)
@@ -63,7 +63,7 @@ def test_the_examples_of_each_page_work(page, tmp_path, monkeypatch, brief_searc
         elif block.source:
             source = {line.strip() for line in (ROOT / block.source).read_text(encoding="utf-8").splitlines()}
             assert {line.strip() for line in block.text.splitlines()} - {"..."} <= source
-        elif block.language == "python" and name_of(page) not in RUN_ELSEWHERE:
+        elif block.language == "python" and RUN_ELSEWHERE not in block.text:
             exec(block.text, names)
         elif block.language == "yaml":
             read_yaml(block.text)

@@ -48,12 +48,22 @@ def test_the_architecture_names_every_package():
     assert [p.parent.name for p in packages if f"`{p.parent.name}`" not in page] == []
 
 
+def test_each_module_that_a_page_on_the_code_names_exists():
+    modules = [
+        p.as_posix() for pattern in ("*.py", "models/*.py", "cpshunt/**/*.py") for p in ROOT.glob(pattern)
+    ]
+    pages = [ROOT / "docs" / "architecture.md", ROOT / "models" / "depot.md", ROOT / "models" / "freight.md"]
+    named = {name for page in pages for name in re.findall(r"`(?!tests/)([\w/]+\.py)`", prose(page))}
+    assert len(named) > 20
+    assert [name for name in sorted(named) if not any(m.endswith(f"/{name}") for m in modules)] == []
+
+
 def test_every_flag_is_in_the_manual():
     manual, every = "".join(TEXTS.values()), commands()
     known = {flag for command in every.values() for flag in flags(command)}
     assert sorted(known - set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", manual))) == []
     on_the_page = set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", TEXTS[ROOT / "docs" / "command-line.md"]))
-    assert on_the_page == flags(every[""]) | flags(every["solve"]) | flags(every["check"]) | {"--help"}
+    assert on_the_page == {"--help"}.union(*(flags(every[name]) for name in ("", "solve", "check", "report")))
 
 
 def test_every_public_name_is_in_the_manual():

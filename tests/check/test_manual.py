@@ -22,9 +22,7 @@ def rows(heading, page=PAGE):
 
 
 def written(value):
-    if isinstance(value, bool):
-        return "on" if value else "off"
-    return "none" if value in (None, ()) else str(value)
+    return "none" if value in (None, ()) else str(value).lower()
 
 
 def test_each_rule_is_explained_once():
@@ -32,14 +30,13 @@ def test_each_rule_is_explained_once():
 
 
 def test_each_option_is_given_with_its_default():
-    assert {row[0]: row[1] for row in rows("Option")} == {k: written(v) for k, v in asdict(Rules()).items()}
+    listed = {field: default.removesuffix(" s") for _, default, _, field, _ in rows("Option")}
+    assert listed == {field: written(value) for field, value in asdict(Rules()).items()}
 
 
 def test_the_default_weights_and_those_of_a_station_are_given():
     for column, weights in enumerate((Weights(), Weights.station()), 1):
-        listed = {
-            name: row[column] for row in rows("Key under `weights`", FORMATS) for name in row[0].split("`, `")
-        }
+        listed = {name: row[column] for row in rows("Weight") for name in row[0].split("`, `")}
         assert listed == {name: str(weight or "never") for name, weight in asdict(weights).items()}
 
 

@@ -6,7 +6,7 @@ import cpshunt
 from tests.formats.support import ROOT, edited, faults_of
 
 MANUAL = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
-SCENARIO, TRAFFIC, PLAN = re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)
+SCENARIO, TRAFFIC, PLAN, _ = re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)
 
 
 def test_the_plan_is_valid_for_the_scenario(tmp_path):

@@ -187,7 +187,7 @@ def test_every_attribute_has_a_key():
 
 
 def test_the_manual_names_every_key():
-    manual = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
+    manual = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("formats.md", "rules.md"))
     assert [name for shape in SHAPES for name in shape.names if f"`{name}`" not in manual] == []
 
 

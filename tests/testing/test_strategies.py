@@ -22,7 +22,7 @@ from tests.testing.transforms import lengthened, mirrored, mirrors_exactly, reor
 SEEDED = settings(
     derandomize=True, deadline=None, max_examples=60, suppress_health_check=[HealthCheck.too_slow]
 )
-MANUAL = (Path(__file__).parents[2] / "docs" / "testing.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).parents[2] / "docs" / "python.md").read_text(encoding="utf-8")
 
 # A permanent promise: add to it deliberately, and never take away.
 SIGNATURES = {
@@ -108,7 +108,7 @@ def test_a_failing_case_shrinks():
 
 
 def test_the_example_in_the_manual_runs():
-    (example,) = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
+    (example,) = [code for code in re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL) if "@given" in code]
     names = {}
     exec(example.replace("deadline=None", "deadline=None, derandomize=True, max_examples=5"), names)
     tests = [test for name, test in names.items() if name.startswith("test_")]
