@@ -21,7 +21,7 @@ FALSE: Literal = ~TRUE
 
 
 class Integer(NamedTuple):
-    """`scale` times a variable, plus `offset`; always between `low` and `high`."""
+    """An integer expression: `scale` times a variable, plus `offset`. It lies between `low` and `high`."""
 
     variable: int
     scale: int
@@ -70,13 +70,16 @@ def _collect(terms: Iterable[Integer]) -> tuple[dict[int, int], int]:
 
 
 class Parsed(NamedTuple):
-    """All that the solver needs of a CpModel, whose module takes half a second to load pandas."""
+    """A finished model. It stands in for a CpModel, whose module takes half a second to load pandas."""
 
     proto: CpModelProto
 
 
 class Formula:
-    """Wherever a method takes `when`, its constraint holds only if all those literals do."""
+    """Collects the variables, constraints, costs and hints of one model.
+
+    Wherever a method takes `when`, its constraint holds only if all those literals do.
+    """
 
     def __init__(self) -> None:
         self._variables = ["variables{domain:[1,1]}"]
@@ -117,6 +120,7 @@ class Formula:
         return literals
 
     def any_of(self, literals: Iterable[Literal]) -> Literal:
+        """A literal that holds exactly if one of these does."""
         possible = dict.fromkeys(x for x in literals if x != FALSE)
         if TRUE in possible or any(~x in possible for x in possible):
             return TRUE
@@ -131,6 +135,7 @@ class Formula:
         return ~self.any_of(~x for x in literals)
 
     def differ(self, first: Literal, second: Literal) -> Literal:
+        """A literal that holds exactly if the two differ."""
         if second in (TRUE, FALSE):
             return ~first if second == TRUE else first
         if first in (second, ~second):
@@ -138,6 +143,7 @@ class Formula:
         return self.pick_boolean([(first, ~second), (~first, second)])
 
     def same(self, first: Literal, second: Literal, *when: Literal) -> None:
+        """The two literals have the same value."""
         if first != second:
             unless = [~x for x in when]
             self.clause(~first, second, *unless)
@@ -165,8 +171,42 @@ class Formula:
         return result
 
     def at_most(self, smaller: Integer, larger: Integer, *when: Literal) -> None:
-        if smaller.high > larger.low:
+        """`smaller` <= `larger`. Most of a model is such precedences, so they are written out directly."""
+        if smaller.high <= larger.low or FALSE in when:
+            return
+        if smaller.variable == larger.variable:
             self.sum_between([larger, smaller.times(-1)], 0, larger.high - smaller.low, *when)
+            return
+        if not smaller.scale:
+            terms = f"vars:{larger.variable} coeffs:{larger.scale}"
+        elif not larger.scale:
+            terms = f"vars:{smaller.variable} coeffs:{-smaller.scale}"
+        else:
+            terms = f"vars:[{larger.variable},{smaller.variable}] coeffs:[{larger.scale},{-smaller.scale}]"
+        least = smaller.offset - larger.offset
+        self._add(
+            f"enforcement_literal:{[literal for literal in when if literal != TRUE]} "
+            f"linear{{{terms} domain:[{least},{least + max(0, larger.high - smaller.low)}]}}"
+        )
+
+    def within(self, time: Integer, periods: Iterable[tuple[int, int]], *when: Literal) -> None:
+        """The time lies in one of the periods, ends included. They must be in order and not overlap."""
+        bounds: list[int] = []
+        for first, last in periods:
+            low, high = max(first, time.low) - time.offset, min(last, time.high) - time.offset
+            if low <= high and bounds and low <= bounds[-1] + 1:
+                bounds[-1] = high
+            elif low <= high:
+                bounds += low, high
+        if FALSE in when or bounds == [time.low - time.offset, time.high - time.offset]:
+            return
+        if not bounds:
+            self.clause(*(~literal for literal in when))
+            return
+        self._add(
+            f"enforcement_literal:{[literal for literal in when if literal != TRUE]} "
+            f"linear{{vars:{time.variable} coeffs:{time.scale} domain:{bounds}}}"
+        )
 
     def equal(self, first: Integer, second: Integer, *when: Literal) -> None:
         if first != second:
@@ -227,6 +267,10 @@ class Formula:
         if price:
             self._costs.append(indicator(literal, price))
 
+    def charge_each(self, count: Integer, price: int) -> None:
+        """Add `price` times `count` to the objective."""
+        self._costs.append(count.times(price))
+
     def hint(self, value: Integer, wanted: int) -> None:
         if value.scale and value.low <= wanted <= value.high:
             self._hints[value.variable] = (wanted - value.offset) // value.scale
@@ -235,6 +279,7 @@ class Formula:
         self.hint(indicator(literal), wanted)
 
     def to_cp_model(self, *, cost_at_most: int | None = None) -> Parsed:
+        """The model for the solver, with a cap on the objective if `cost_at_most` is given."""
         scales, offset = _collect(self._costs)
         parts = [*self._variables, *self._constraints]
         if cost_at_most is not None:

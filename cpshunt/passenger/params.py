@@ -174,6 +174,31 @@ class Whole:
 
 
 @frozen(kw_only=True)
+class ModelParameters:
+    """Of the block model, and of the routes that it and the kernel choose from."""
+
+    routes_kept: int = 4
+    """Between two track ends, for each number of reversals, so that crossovers cannot multiply them."""
+    long_closure_seconds: int = 600
+    """Parts that are closed for at least so long get routes that go round them."""
+    most_detours: int = 4
+    """Only so many of the longest closures get such routes."""
+    most_wait_seconds: int = 900
+    """At a reversal within a saw movement. A longer wait takes two drives."""
+    switch_memory_seconds: int = 6 * 3600
+    """A move does not count on a switch that was set longer ago."""
+    few_trains: int = 10
+    """In a model with no more trains, every move may count on a switch that lies right."""
+    brief_stay_seconds: int = 1800
+    """A stay pays a track's blocking penalty if it outlasts the train's tasks there by more than this."""
+    platform_penalty: int = 3000
+    """For standing at a platform while an arrival or departure that has no train yet is expected there."""
+
+
+MODEL = ModelParameters()
+
+
+@frozen(kw_only=True)
 class EstimateParameters:
     """Of the estimates that steer insertion."""
 

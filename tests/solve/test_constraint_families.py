@@ -6,7 +6,7 @@ from attrs import evolve
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Formula
-from cpshunt.passenger.cpsat.block import build, composition, services, staffing, standing, tracks
+from cpshunt.passenger.cpsat.block import assignment, build, composition, services, staffing, standing, tracks
 from cpshunt.passenger.cpsat.block.whole import whole_domain
 from cpshunt.passenger.cpsat.step import build as step_build
 from cpshunt.passenger.cpsat.step import rules
@@ -62,16 +62,16 @@ def test_neither_model_has_a_solution_where_the_oracle_has_none(name):
         (block_model, tracks, "_limit_lengths", "length"),
         (block_model, tracks, "_forbid_crossings", "crossing"),
         (block_model, tracks, "_clear_gateways", "gateway"),
-        (block_model, build, "_share_driver", "driver"),
+        (block_model, build, "add_drivers", "driver"),
         (block_model, staffing, "_limit_capacity", "capacity"),
         (block_model, staffing, "_keep_hours", "hours"),
         (block_model, services, "_add_service", "service"),
         (block_model, services, "_require_tasks", "task"),
         (block_model, standing, "_fill_stay", "reversal"),
         (block_model, composition, "add_train", "driving"),
-        (block_model, composition._Composition, "_cover_units", "splitting"),
-        (block_model, composition._Composition, "_fill_slots", "slots"),
-        (block_model, composition._Composition, "_sink_exits", "positions"),
+        (block_model, assignment, "_cover_units", "splitting"),
+        (block_model, assignment, "_fill_slots", "slots"),
+        (block_model, assignment, "_time_sinks", "positions"),
         (block_model, composition._Composition, "_add_inbound", "splitting"),
         (block_model, composition._Composition, "_bring_to_coupling", "coupling"),
         (block_model, composition._Composition, "_order_parts", "order"),

@@ -4,6 +4,9 @@ On the yard of tests/check/site.py a move to a neighbouring track takes 150 s an
 2 or 3 takes 240 s and costs 840, and a single unit reverses in 110 s.
 """
 
+from itertools import combinations
+from pathlib import Path
+
 import pytest
 from attrs import evolve
 
@@ -17,9 +20,13 @@ from cpshunt.passenger.data.rules import QuietHours
 from cpshunt.passenger.data.scenario import Break, Crew, Occupation, PassingTrain, Task
 from cpshunt.passenger.data.yard import Facility, Junction, Section, Track, Walk, Yard
 from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.exclusions import Exclusions, TrackGroup
+from cpshunt.passenger.modes.robust.partial_order import partial_order_schedule
+from cpshunt.passenger.modes.staged import STRATEGIES, outline
 from cpshunt.passenger.schedule.cost import cost_of
 from cpshunt.passenger.schedule.to_plan import to_plan
 from tests.check.site import CLEAN, YARD, arrival, departure, final, initial, yard_with
+from tests.kernel.alone import Kernel
 from tests.solve.cases import IMPOSSIBLE, dead_ends, solve, until
 
 NO_TURNING = yard_with("G", reversal=False)
@@ -180,6 +187,43 @@ def test_one_task_per_track(one, cost):
     trains = initial("a", "1", (CLEAN,)), initial("x", "1", (CLEAN,)), final("a", "1"), final("x", "1")
     case = until(1199, *trains, yard=dead_ends(200, tracks=("1",), capacity=2))
     assert cheapest(ruled(case, one_task_per_track=one)) == cost
+
+
+def test_the_searches_and_modes_know_exclusions_only_from_the_instance():
+    """Otherwise a new rule of this kind would have to be added to each of them."""
+    package = Path(cpshunt.__file__).parent / "passenger"
+    folders = ("instance", "cpsat", "kernel", "lns", "modes")
+    naming = [
+        path.relative_to(package).as_posix()
+        for folder in folders
+        for path in (package / folder).rglob("*.py")
+        if any(rule in path.read_text("utf-8") for rule in ("one_task_per_track", "protect_work"))
+    ]
+    assert naming == ["instance/exclusions.py"]
+
+
+@pytest.mark.parametrize("grouped", [False, True])
+def test_everything_that_times_services_obeys_a_group_of_several_tracks(monkeypatch, grouped):
+    """No rule makes such a group yet. Two cleanings take 600 s side by side, and 1200 s in turn."""
+    groups = (TrackGroup("the shed", frozenset("12")),) if grouped else ()
+    for module in ("instance", "modes.robust.rules"):
+        monkeypatch.setattr(
+            f"cpshunt.passenger.{module}.compile_exclusions", lambda _: Exclusions(groups, frozenset())
+        )
+    trains = initial("a", "1", (CLEAN,)), initial("x", "2", (CLEAN,)), final("a", "1"), final("x", "2")
+    yard = dead_ends(200, 200, tracks=("1", "2"), capacity=2)
+    tight, enough = until(1199, *trains, yard=yard), until(1200, *trains, yard=yard)
+    assert (cheapest(tight), cheapest(enough)) == (None if grouped else 0, 0)
+
+    kernel = Kernel(enough)
+    plan = kernel.plan(kernel.first())
+    services = [action for action in plan.actions if isinstance(action, cpshunt.Service)]
+    assert [a.end <= b.start for a, b in combinations(services, 2)] == [grouped]
+    shared = {p.shared for activity in partial_order_schedule(enough, plan) for p in activity.precedences}
+    assert ("the shed" in shared) == grouped
+
+    first_stage = outline(Instance(tight), STRATEGIES["S-FM"].outlined, Control(240), 0)
+    assert isinstance(first_stage, str) == grouped  # the reason why it failed
 
 
 @pytest.mark.parametrize(("protect", "end", "cost"), [(False, 849, 750), (True, 849, None), (True, 850, 750)])

@@ -1,6 +1,6 @@
-"""The rules that a scenario can switch on, and that are judged once the whole plan has been replayed.
+"""Checks the rules that a scenario can switch on, once the whole plan has been replayed.
 
-To add one, write a function that yields its breaches, and name it in `OPTIONAL_RULES`.
+To add one, write a function that yields its violations, and name it in `OPTIONAL_RULES`.
 """
 
 from __future__ import annotations
@@ -14,11 +14,11 @@ from cpshunt.passenger.check.state import YardState
 from cpshunt.passenger.check.wording import subject, subject_until
 from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Service, Shift
 
-Breaches = Iterator[tuple[Action, str, str]]
-"""Each is the action at fault, the track, and the rest of a sentence that begins with that action."""
+Findings = Iterator[tuple[Action, str, str]]
+"""Of each violation: the action at fault, the track, and the rest of a sentence about that action."""
 
 
-def _buffer(state: YardState) -> Breaches:
+def _buffer(state: YardState) -> Findings:
     if not (seconds := state.scenario.rules.buffer_seconds):
         return
     claims = defaultdict(list)
@@ -29,7 +29,7 @@ def _buffer(state: YardState) -> Breaches:
         yield claim.action, track, f"uses track {track} before {clock(earlier.end)}: {behind}"
 
 
-def _one_task_per_track(state: YardState) -> Breaches:
+def _one_task_per_track(state: YardState) -> Findings:
     if not state.scenario.rules.one_task_per_track:
         return
     for track, claim, earlier in clashes(_services(state)):
@@ -37,7 +37,7 @@ def _one_task_per_track(state: YardState) -> Breaches:
         yield claim.action, track, f"shares track {track} with {other}, but a track has one task at a time"
 
 
-def _protect_work(state: YardState) -> Breaches:
+def _protect_work(state: YardState) -> Findings:
     if not state.scenario.rules.protect_work:
         return
     services = {track: IntervalIndex(claims) for track, claims in _services(state).items()}
@@ -49,7 +49,7 @@ def _protect_work(state: YardState) -> Breaches:
             yield action, track, f"uses track {track} during {subject_until(service)}"
 
 
-def _quiet_hours(state: YardState) -> Breaches:
+def _quiet_hours(state: YardState) -> Findings:
     for quiet in state.scenario.rules.quiet_hours:
         inside = [move for move in state.moves if quiet.start <= move.start < quiet.end]
         if quiet.most_moves is not None and len(inside) > quiet.most_moves:
@@ -61,7 +61,7 @@ def _quiet_hours(state: YardState) -> Breaches:
             yield move, move.track, predicate
 
 
-OPTIONAL_RULES: dict[str, Callable[[YardState], Breaches]] = {
+OPTIONAL_RULES: dict[str, Callable[[YardState], Findings]] = {
     "buffer": _buffer,
     "one-task": _one_task_per_track,
     "protection": _protect_work,
@@ -71,8 +71,8 @@ OPTIONAL_RULES: dict[str, Callable[[YardState], Breaches]] = {
 
 
 def check_options(state: YardState) -> None:
-    for rule, breaches in OPTIONAL_RULES.items():
-        for action, track, predicate in breaches(state):
+    for rule, find in OPTIONAL_RULES.items():
+        for action, track, predicate in find(state):
             state.report(rule, action, predicate, track=track)
 
 

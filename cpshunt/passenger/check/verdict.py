@@ -56,7 +56,7 @@ class Rule(StrEnum):
 
 @frozen(kw_only=True)
 class Violation:
-    """One breach of the rule named `rule`, by `units`, on `track`, at second `time`.
+    """A violation of the rule named `rule`, by `units`, on `track`, at second `time`.
 
     `units` is empty where the fault is that no train is there, and `track` where it has no place.
     """

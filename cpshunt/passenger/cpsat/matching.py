@@ -1,4 +1,4 @@
-"""Which blocks the sources are cut into and where each goes, decided without regard to other trains."""
+"""A small CP-SAT model that splits the sources into blocks and gives each a target, ignoring the tracks."""
 
 from __future__ import annotations
 
@@ -56,9 +56,11 @@ def matching_model(
     keep: Mapping[Block, Target] | None = None,
     longest: float = math.inf,
 ) -> tuple[Formula, dict[tuple[Block, Target], Literal]]:
-    """The model, and the literal of each way to place a block. The blocks to `keep` have their targets.
+    """The model, and the literal of each way to place a block.
 
-    A departure that may be cancelled costs its weight, or `cancellation` if that is given.
+    Each unit is in one block, and each slot is filled once. The blocks in `keep` have their targets fixed,
+    and no other waits more than `longest` seconds for a departure. A departure that may be cancelled costs
+    its weight, or `cancellation` if that is given.
     """
     formula, keep = Formula(), keep or {}
     choices: dict[tuple[Block, Target], Literal] = dict.fromkeys(keep.items(), TRUE)
@@ -89,6 +91,7 @@ def matching_model(
 def _options(
     instance: Instance, control: Control, restrictions: Restrictions, keep: Mapping[Block, Target]
 ) -> Iterator[tuple[Block, Target]]:
+    """Each block and target that is still open beside those in `keep`."""
     units = {unit.name for block in keep for unit in block.units}
     slots = {(target.sink, slot) for block, target in keep.items() for slot in block.slots(target)}
     for block in (block for blocks in instance.blocks.values() for block in blocks):

@@ -1,4 +1,4 @@
-"""A scenario as the CP-SAT models, the kernel and the proofs read it. Routes are found when first wanted."""
+"""The instance: a scenario compiled into what the CP-SAT models, the kernel and the proofs read."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from cpshunt.passenger.data.cost import driving_seconds
 from cpshunt.passenger.data.scenario import Crew, Scenario, Slot, Unit, UnitType
 from cpshunt.passenger.data.yard import Junction, Side, millimetres
 from cpshunt.passenger.instance.estimates import Estimates
+from cpshunt.passenger.instance.exclusions import compile_exclusions
 from cpshunt.passenger.instance.routes import Path, Route, RouteMap
 from cpshunt.passenger.instance.traffic import Traffic, ahead_of_closures
 from cpshunt.passenger.instance.trains import (
@@ -35,7 +36,7 @@ Setting: TypeAlias = tuple[str, frozenset[str]]
 
 @frozen(eq=False)
 class Resource:
-    """A facility, or else the `crew`."""
+    """A facility or a crew, which can do `tasks` on `tracks`. `crew` is None for a facility."""
 
     name: str
     tasks: tuple[str, ...]
@@ -47,37 +48,48 @@ class Resource:
 
 
 class Instance:
-    """`standing` names the tracks on which a train can park or be serviced, and `platforms` those on which
-    an arrival or a departure may stand. `shared` has all tracks on which it takes more than a lone driver
-    to keep trains apart. `pause` is called during long work, and may raise to end it.
+    """A scenario's trains, resources and routes. What is costly to find is found when first wanted.
+
+    `pause` is called often during a long search for routes, and may raise to end it.
     """
 
     def __init__(self, scenario: Scenario, pause: Callable[[], None] = lambda: None) -> None:
         self.scenario, self.yard, self._pause = scenario, scenario.yard, pause
         self.room = {track.name: millimetres(track.length) for track in self.yard.tracks}
+        """The length of each track, in millimetres."""
         self.parking = tuple(track.name for track in self.yard.tracks if track.parking)
         self.resources = tuple(_resources(scenario, self.parking))
+        self.exclusions = compile_exclusions(scenario)
         self.drivers = [r for r in self.resources if r.crew and r.crew.drives]
+        """The crews that drive."""
         self.sources = tuple(_sources(scenario))
         self.sinks = tuple(_sinks(scenario))
         self.timetable: tuple[Source | Sink, ...] = (
             *(source for source in self.sources if source.entry),
             *(sink for sink in self.sinks if sink.exit),
         )
+        """The arrivals and departures."""
         needed = {task.name for unit in scenario.units for task in unit.tasks}
         workplaces = (track for r in self.resources if needed & set(r.tasks) for track in r.tracks)
         self.standing = {*self.parking, *workplaces}
+        """The tracks on which a train can park or be serviced."""
         self.platforms = {event.track for event in self.timetable if event.stand}
+        """The tracks on which an arrival or a departure may stand for a while."""
         last_second = {a.track for a in scenario.arrivals if a.time == scenario.end}
         alone = scenario.rules.drivers == 1
         self.shared = self.standing | self.platforms | last_second if alone else set(self.room)
+        """The tracks on which trains can meet. On the others, a lone driver keeps them apart."""
         self.inbound = {s: Inbound(types_of(s.units), s.units, s) for s in self.sources}
         self.outbound = {s: Outbound(types_of(s.slots), (), s) for s in self.sinks}
         self.blocks = {source: tuple(_blocks(source)) for source in self.sources}
+        """Every block that each source could be split into."""
         self.passers = {train.name: Passer((), (), train) for train in ahead_of_closures(scenario)}
         self.longest_source = max((len(source.units) for source in self.sources), default=1)
+        """The most units in one source."""
         self.ranks = 1 + max((source.rank for source in self.sources), default=0)
+        """The most sources that are on one track at one moment."""
         self.may_remain = scenario.rules.units_may_remain or scenario.weights.cancelled_departure is not None
+        """Whether a unit may end in no departure or final train."""
         self._pinned = {slot.unit for sink in self.sinks for slot in sink.slots}
         self._targets: dict[Block, tuple[Target, ...]] = {}
         self._remaining: dict[Block, Target] = {}
@@ -96,7 +108,7 @@ class Instance:
 
     @property
     def things(self) -> list[object]:
-        """All that a schedule refers to by identity, in an order that is the same in every process."""
+        """The objects that a schedule refers to by identity, in the same order in every process."""
         blocks = [block for blocks in self.blocks.values() for block in blocks]
         trains = [*self.inbound.values(), *self.outbound.values(), *blocks, *self.passers.values()]
         return [*self.sources, *self.sinks, *trains, *(self.remaining(block).sink for block in blocks)]
@@ -106,7 +118,7 @@ class Instance:
         """Whether a move may find its way taken by something other than a standing train."""
         scenario, rules = self.scenario, self.scenario.rules
         others = scenario.closures or scenario.passing or self.yard.sections
-        return bool(others or rules.drivers > 1 or rules.buffer_seconds or rules.protect_work)
+        return bool(others or rules.drivers > 1 or rules.buffer_seconds or self.exclusions.protected)
 
     @cached_property
     def times_moves(self) -> bool:
@@ -133,7 +145,7 @@ class Instance:
         )
 
     def routes(self, train: Train, origin: str) -> dict[str, list[Route]]:
-        """By destination, those with the fewest reversals first."""
+        """The train's routes from a track, by destination, those with the fewest reversals first."""
         barred = self.barred(train)
         return self._route_map.starting_at(
             origin, length=train.length, electric=train.electric, barred=barred
@@ -143,6 +155,7 @@ class Instance:
         return self._route_map.single_moves(origin, electric=electric)
 
     def reach(self, train: Train, origin: str) -> set[tuple[str, bool]]:
+        """The tracks that the train can get to, each with whether its units are then mirrored."""
         barred = self.barred(train)
         return self._route_map.reach(origin, length=train.length, electric=train.electric, barred=barred)
 
@@ -181,14 +194,16 @@ class Instance:
         return self._barred[train]
 
     def fitting(self, train: Train, tracks: Sequence[str]) -> list[str]:
+        """Those of the tracks that are long enough for the train, and admit its types."""
         barred = self.barred(train)
         return [track for track in tracks if self.room[track] >= train.length and track not in barred]
 
     def skilled(self, task: TrainTask) -> list[Resource]:
+        """The crews that have the skills that a task needs."""
         return [r for r in self.resources if r.crew and task.skills.issubset(r.crew.skills)]
 
     def able(self, task: TrainTask) -> list[Resource]:
-        """The crews that can do a job, and the facilities if there is a crew for any skills that it takes."""
+        """The crews that can do a task, and the facilities that can if some crew has the skills for it."""
         offering = [resource for resource in self.resources if task.name in resource.tasks]
         if not task.skills:
             return offering
@@ -196,7 +211,7 @@ class Instance:
         return [r for r in offering if r in skilled or (skilled and not r.crew)]
 
     def workplaces(self, train: Train, name: str) -> list[str]:
-        """Where one of the train's jobs can be done."""
+        """The tracks on which the train can have its task of this name done."""
         if (train, name) not in self._workplaces:
             task = next((task for task in train.tasks if task.name == name), TrainTask(name, 1, 0, 0))
             tracks = (track for resource in self.able(task) for track in resource.tracks)
@@ -204,14 +219,14 @@ class Instance:
         return list(self._workplaces[train, name])
 
     def price_undone(self, task: TrainTask) -> int | None:
-        """None if the job must be done."""
+        """The price of leaving a task undone, or None if it must be done."""
         weights = self.scenario.weights
         if task.needed and weights.cancelled_task is None:
             return None
         return task.needed * (weights.cancelled_task or 0) + (task.count - task.needed) * weights.skipped_task
 
     def leaves_with_another(self, sink: Sink) -> bool:
-        """Whether another train may leave its track in the same second."""
+        """Whether another train may depart from the sink's track in the same second."""
         return sink.exit is not None and any(
             other is not sink
             and other.time <= sink.time + sink.most_late
@@ -261,6 +276,7 @@ class Instance:
             yield self.remaining(block)
 
     def _fills(self, units: Sequence[Unit], slots: Sequence[Slot]) -> bool:
+        """Whether the units suit the slots, in this order. A unit that some slot names suits no other."""
         return all(
             unit.type == slot.type and slot.unit == (unit.name if unit.name in self._pinned else None)
             for unit, slot in zip(units, slots, strict=True)

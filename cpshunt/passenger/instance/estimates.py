@@ -18,10 +18,11 @@ if TYPE_CHECKING:
 
 
 class Estimates:
-    """`blocking_penalties` price parking on each track by how many other trains need that track.
+    """What insertion should know of the trains that it has yet to place.
 
-    While an arrival or departure has no train yet, others keep clear of it: they leave a driver free in the
-    period that is `reserved` for it, and its platform in the period in which it is `expected`.
+    `blocking_penalties` price parking on each track by how many other trains need it. Until an arrival or
+    departure has a train, a driver is kept free in its `reserved` period, and its platform in its `expected`
+    one.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -32,12 +33,12 @@ class Estimates:
         self.expected = {event: _first_minutes(event) for event in instance.timetable if event.stand}
 
     def flips(self, block: Block, track: str) -> set[bool]:
-        """Whether the block can get to a track with its units in the same order from A to B, and mirrored."""
+        """The orders in which the block can get to a track: False as it came, and True mirrored."""
         reached = self._instance.reach(block, block.source.track)
         return {flipped for flipped in (False, True) if (track, flipped) in reached}
 
     def targets(self, block: Block) -> tuple[Target, ...]:
-        """Those that the block can get to with its units in the right order."""
+        """The targets that the block can get to with its units in the right order."""
         if block not in self._targets:
             self._targets[block] = tuple(
                 target
@@ -51,7 +52,7 @@ class Estimates:
         return self._targets[block]
 
     def risk(self, block: Block, target: Target) -> int:
-        """What speaks against a target before it has been tried, where a block is worth 100."""
+        """A penalty for a target that is likely to fail or cost more, on a scale where a block costs 100."""
         sink, source = target.sink, block.source
         spare = _spare(block, sink)
         unplanned = bool(sink.planned) * (len(block.units) - block.planned_for(sink))
@@ -64,16 +65,16 @@ class Estimates:
         return 250 * (spare < 0) + 40 * tight + 15 * unplanned + max(0, spare - DAY) // 3600
 
     def urgency(self, block: Block, target: Target) -> int:
-        """From 0, if the block has all the time in the world for its tasks, to 75."""
-        work = sum(task.seconds + ESTIMATES.seconds_to_reach_a_task for task in block.tasks)
-        return 75 * work // (work + max(0, target.sink.time - block.source.time) + 1)
+        """How much of the block's time in the yard its tasks take, on a scale from 0 to 75."""
+        busy = sum(task.seconds + ESTIMATES.seconds_to_reach_a_task for task in block.tasks)
+        return 75 * busy // (busy + max(0, target.sink.time - block.source.time) + 1)
 
     def connects(self, train: Train, origin: str, destination: str) -> bool:
         reached = self._instance.reach(train, origin)
         return (destination, False) in reached or (destination, True) in reached
 
     def _blocking_penalties(self) -> dict[str, int]:
-        """In proportion to the share of trains that must cross a track, or be serviced on it."""
+        """Price each track by the share of trains that must cross it, or be serviced on it."""
         instance = self._instance
         need: dict[str, float] = defaultdict(float)
         for source in instance.sources:
@@ -133,5 +134,5 @@ def _first_minutes(event: Source | Sink) -> Period:
 
 
 def simplest(routes: list[Route]) -> list[Route]:
-    """Those with the fewest reversals, of routes that are listed in that order."""
+    """The routes with the fewest reversals. They must be listed in that order."""
     return [route for route in routes if route.reversals == routes[0].reversals]

@@ -1,4 +1,4 @@
-"""The ways from one track to another that are worth considering."""
+"""Finds the few best routes from one track to another."""
 
 from __future__ import annotations
 
@@ -13,14 +13,13 @@ from attrs import evolve, frozen
 
 from cpshunt.passenger.data.cost import driving_seconds
 from cpshunt.passenger.data.yard import Junction, Side, Track, Yard, millimetres
+from cpshunt.passenger.params import MODEL
 
 Port: TypeAlias = tuple[str, Side]
 """One end of one track."""
 Path: TypeAlias = tuple[str, ...]
 Names: TypeAlias = frozenset[str]
 
-ALTERNATIVES = 4
-"""Routes kept between two ports for each number of reversals, so that crossovers cannot multiply them."""
 _NONE: Names = frozenset()
 
 
@@ -70,7 +69,7 @@ def route_along(yard: Yard, path: Path) -> Route:
 
 
 class _Hop(NamedTuple):
-    """From one track to the next, over junctions only. `path` ends with that track."""
+    """The way from one track to the next, over junctions only. `path` ends with that track."""
 
     port: Port
     path: Path
@@ -107,7 +106,7 @@ class _Hops:
         while queue:
             switches, _, path, contested = heapq.heappop(queue)
             rivals, part = seen[path[-2:]], yard.part(path[-1])
-            if part.name not in self._usable or len(rivals) >= ALTERNATIVES:
+            if part.name not in self._usable or len(rivals) >= MODEL.routes_kept:
                 continue
             if any(rival <= contested for rival in rivals):
                 continue
@@ -122,7 +121,10 @@ class _Hops:
 
 
 def hops_on_demand(yard: Yard, *, electric: bool) -> Callable[[Port], dict[Port, Path]]:
-    """From a port to those that lie over junctions only, by the fastest path. It omits its origin."""
+    """A function from a port to the fastest path to each port that lies beyond junctions only.
+
+    A path omits its origin.
+    """
     finder = _Hops(yard, electric)
 
     @cache
@@ -238,10 +240,10 @@ class _Label(NamedTuple):
 
 
 class _Search:
-    """Pareto-best routes in time and parts needed. A second reversal must lead somewhere new.
+    """A label-setting search for the routes that are Pareto-best in time and in the parts that they need.
 
-    Each port keeps only a few, so the work is linear in the hops of the yard. A train that may reach
-    back is `reaching` millimetres long.
+    A second reversal must lead somewhere new, and each port keeps only a few routes, so the time is linear in
+    the hops of the yard. `reaching` is the length of a train that may reach back, in millimetres.
     """
 
     def __init__(self, yard: Yard, hops: _Hops, stops: set[str], barred: Names, reaching: int | None) -> None:
@@ -271,6 +273,7 @@ class _Search:
         return [label.route for labels in self._kept.values() for label in labels]
 
     def _branch(self, label: _Label) -> None:
+        """Go on from the end of a route: straight through its last track, or after reversing there."""
         route, here = label.route, label.route.destination
         through = route.through | {here}
         self._drive_on(label._replace(route=evolve(route, through=through, turns=route.turns - through)))
@@ -304,6 +307,7 @@ class _Search:
         return None
 
     def _back_over(self, label: _Label, back: Path) -> _Label:
+        """The label after the train has reversed and driven off the parts `back`, on which it stood."""
         route, yard = label.route, self._yard
         mirrors, way_out = route.mirrors, route.entry
         for index in range(1, len(back)):
@@ -330,12 +334,13 @@ def _has_switches(yard: Yard, path: Path) -> bool:
 
 
 def _has_enough(rivals: list[_Label], reversals: int) -> bool:
-    """The rivals came first, and reverse no more often."""
+    """Whether a port that has these routes takes no more with so many reversals. None of them has more."""
     if not rivals:
         return False
     if reversals > 1 and rivals[0].route.reversals < reversals:
         return True
-    return len(rivals) >= ALTERNATIVES and rivals[-ALTERNATIVES].route.reversals == reversals
+    most = MODEL.routes_kept
+    return len(rivals) >= most and rivals[-most].route.reversals == reversals
 
 
 def _is_beaten(route: Route, seconds: int, contested: Names, rivals: list[_Label]) -> bool:

@@ -1,4 +1,4 @@
-"""When closures and passing trains take the parts of the yard."""
+"""The blocked times: when closures and passing trains take the parts of the yard."""
 
 from __future__ import annotations
 
@@ -14,14 +14,11 @@ from cpshunt.clock import Period
 from cpshunt.passenger.data.scenario import Occupation, PassingTrain, Scenario
 from cpshunt.passenger.instance.routes import Path
 from cpshunt.passenger.instance.trains import Passer
-
-_LONG_CLOSURE = 600
-_MOST_DETOURS = 4
-"""So many of the longest closures get routes of their own."""
+from cpshunt.passenger.params import MODEL
 
 
 class Use(NamedTuple):
-    """By a passing train, as in the timetable, or else by a closure."""
+    """One blocked time, as in the timetable. `train` is None for a closure."""
 
     start: int
     end: int
@@ -29,7 +26,7 @@ class Use(NamedTuple):
 
 
 class Timeline:
-    """All that takes some parts."""
+    """The blocked times of some parts. It is false if there are none."""
 
     def __init__(self, uses: Iterable[Use]) -> None:
         distinct = dict.fromkeys(uses)
@@ -53,6 +50,7 @@ class Timeline:
         return merged((start, end) for start, end, _ in (*self._closures, *self._passing))
 
     def delayed(self, delays: Mapping[Passer, int]) -> list[Period]:
+        """The blocked periods in order, if the passing trains have these delays."""
         if self.trains.isdisjoint(delays):
             return self.undelayed
         uses = (
@@ -68,7 +66,7 @@ class Timeline:
 
 
 def merged(periods: Iterable[tuple[int, int]]) -> list[Period]:
-    """In order, and joined where they overlap or touch."""
+    """The periods in order, joined where they overlap or touch."""
     joined: list[Period] = []
     for start, end in sorted(periods):
         if not joined or joined[-1].end < start:
@@ -96,7 +94,7 @@ def ahead_of_closures(scenario: Scenario) -> Iterator[PassingTrain]:
 
 
 class Traffic:
-    """False if there are neither closures nor passing trains."""
+    """The blocked times of every part and path. It is false if there are no closures or passing trains."""
 
     def __init__(self, scenario: Scenario, passers: Iterable[Passer]) -> None:
         self._sections = {section.name: section for section in scenario.yard.sections}
@@ -131,10 +129,10 @@ class Traffic:
         """The sets of parts that are closed together for long, but not throughout."""
         together: dict[Period, frozenset[str]] = defaultdict(frozenset)
         for when, parts in self.closures:
-            if when.end - when.start >= _LONG_CLOSURE:
+            if when.end - when.start >= MODEL.long_closure_seconds:
                 together[when] |= parts - self.always_closed
         longest = sorted(together, key=lambda when: when.start - when.end)
-        return list(dict.fromkeys(together[when] for when in longest if together[when]))[:_MOST_DETOURS]
+        return list(dict.fromkeys(together[when] for when in longest if together[when]))[: MODEL.most_detours]
 
     def on(self, parts: Iterable[str]) -> Timeline:
         """When no train may be on these parts."""
@@ -144,7 +142,7 @@ class Traffic:
         return self._on[key]
 
     def along(self, path: Path) -> Timeline:
-        """When no move may be made over this path, which needs its sections early and keeps them long."""
+        """When no move may be made over this path, allowing for the setup and release of its sections."""
         if path not in self._along:
             uses = [use for part in path if part in self.parts for use in self._uses[part]]
             for name, section in self._sections.items():
@@ -154,7 +152,7 @@ class Traffic:
         return self._along[path]
 
     def on_section(self, name: str) -> Timeline:
-        """When no move may be made onto it."""
+        """When no move may be made onto this section."""
         return Timeline(self._section_uses(name))
 
     def _section_uses(self, name: str) -> list[Use]:
@@ -162,7 +160,10 @@ class Traffic:
         return [Use(start - before, end + after, train) for start, end, train in self._uses.get(name, ())]
 
     def headways(self, train: Passer) -> dict[tuple[Passer, Passer], int]:
-        """For it and each train just ahead or behind: how much more delay the leader may have."""
+        """By how many seconds a passing train's delay may exceed that of the train behind it.
+
+        The keys are (ahead, behind), for each pair that `train` is in and that could meet.
+        """
         if train not in self._headways:
             found: dict[tuple[Passer, Passer], int] = {}
             for use in train.passing.uses:

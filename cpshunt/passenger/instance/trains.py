@@ -1,7 +1,8 @@
-"""The trains that the model moves about.
+"""The trains that the searches move about.
 
-A source is cut into blocks, which stay coupled from then on, and each block fills part of a sink.
-An inbound train is a source before its split; an outbound train is a sink after its coupling.
+A source (an arrival or an initial train) is split into blocks, which stay coupled from then on. Each block
+fills part of a sink (a departure or a final train). An inbound train is a source before its split, and an
+outbound train is a sink after its coupling.
 """
 
 from __future__ import annotations
@@ -18,60 +19,65 @@ from cpshunt.passenger.data.yard import Side, millimetres
 
 @frozen(eq=False)
 class Source:
-    """An arrival, or with no `entry` a train in the yard at the start. `units` run from A to B.
-
-    `rank` orders the sources that are on one track at one moment. It may `stand` so long where it arrives.
-    """
+    """An arrival, or a train that is in the yard at the start."""
 
     name: str
     track: str
     time: int
     entry: Side | None
+    """The end of the track by which it arrives. None for an initial train."""
     units: tuple[Unit, ...]
+    """From A to B."""
     rank: int
+    """Orders the sources that are on one track at one moment."""
     stand: int = 0
+    """The seconds for which it may stand where it arrives."""
 
 
 @frozen(eq=False)
 class Sink:
-    """A departure, or with no `exit` a train in the yard at the end. `slots` run from A to B.
-
-    A departure may `stand` on its track so long before its time, and be up to `most_late` seconds late.
-    """
+    """A departure, or a train that is in the yard at the end."""
 
     name: str
     track: str
     time: int
     exit: Side | None
+    """The end of the track by which it departs. None for a final train."""
     slots: tuple[Slot, ...]
+    """From A to B."""
     either_order: bool
     position: int | None = None
+    """Orders the final trains on one track, from A to B."""
     stand: int = 0
+    """The seconds for which it may stand on its track before its time."""
     most_late: int = 0
     cancellable: bool = False
     planned: frozenset[str] = frozenset()
+    """The units that the timetable has planned for it."""
 
     @property
     def anywhere(self) -> bool:
-        """Whether it stands for a block that remains, on any parking track."""
+        """Whether it is the made-up sink of a block that remains in the yard, on any parking track."""
         return not self.track
 
 
 class Target(NamedTuple):
-    """The slots of `sink` from `offset` on. They take the block `backward` or not; None is either way."""
+    """A place for a block: the slots of `sink` from `offset` on."""
 
     sink: Sink
     offset: int
     backward: bool | None
+    """Whether the block's units must fill them in reverse order. None if either order will do."""
 
 
 @frozen
 class TrainTask:
-    """All of a train's tasks of one name, which one service does. Of their `count`, some are `needed`."""
+    """All tasks of one name that the units of a train have. One service does them together."""
 
     name: str
     seconds: int
     needed: int
+    """How many of the units' `count` tasks are not optional."""
     count: int
     skills: frozenset[str] = frozenset()
 
@@ -82,7 +88,7 @@ class TrainTask:
 
 @frozen(eq=False)
 class Train:
-    """Durations that depend on the leading unit take the slowest candidate: they are only minimums."""
+    """Units that are coupled together. Where a duration depends on which unit leads, it takes the slowest."""
 
     types: tuple[UnitType, ...]
     units: tuple[Unit, ...]
@@ -118,6 +124,8 @@ class Train:
 
 @frozen(eq=False)
 class Inbound(Train):
+    """A source, from when it is in the yard until it is split."""
+
     source: Source
 
     @property
@@ -127,7 +135,7 @@ class Inbound(Train):
 
 @frozen(eq=False)
 class Outbound(Train):
-    """Its `units` are empty: the matching decides them, and their tasks are done by then."""
+    """The train of a sink, from its coupling on. It has no `units`, as the matching decides them."""
 
     sink: Sink
 
@@ -138,16 +146,18 @@ class Outbound(Train):
 
 @frozen(eq=False)
 class Block(Train):
-    """The units of `source` at the indices `span`."""
+    """Units that stay together from source to sink: those of `source` at the indices `span`."""
 
     source: Source
     span: range
 
     @property
     def is_cut(self) -> bool:
+        """Whether its source must be split to form it."""
         return len(self.span) < len(self.source.units)
 
     def is_coupled(self, target: Target) -> bool:
+        """Whether it must be coupled to other blocks to fill the target's sink."""
         return len(self.span) < len(target.sink.slots)
 
     def planned_for(self, sink: Sink) -> int:
@@ -174,7 +184,10 @@ class Passer(Train):
 
 
 def share_a_unit(first: Train, second: Train) -> bool:
-    """Such trains are alternatives, or follow one another. An outbound train's blocks are left open."""
+    """Whether two trains are sure to have a unit in common, and so are never in the yard together.
+
+    Which units an outbound train has depends on the matching, so it is sure to share them with no other.
+    """
     if isinstance(first, Block) and isinstance(second, Block):
         overlap = first.span.start < second.span.stop and second.span.start < first.span.stop
         return first.source is second.source and overlap

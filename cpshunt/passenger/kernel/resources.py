@@ -1,4 +1,8 @@
-"""The yard and its staff as the kernel's resources."""
+"""Turns the yard, its staff and the instance's exclusions into the kernel's resources.
+
+A kernel resource serves one activity at a time. It has a lag, which lies between two trains' claims on it,
+and blocked times, in which it serves none.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +12,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from cpshunt.passenger.data.scenario import Crew
 from cpshunt.passenger.data.yard import Junction, walking_times
 from cpshunt.passenger.instance import Instance, Resource
+from cpshunt.passenger.instance.exclusions import TrackGroup
 from cpshunt.passenger.instance.traffic import Timeline
 from cpshunt.passenger.instance.trains import Passer
 from cpshunt.passenger.kernel import data
@@ -16,7 +21,11 @@ from cpshunt.passenger.kernel.integers import filled
 
 
 class Resources:
-    """`all` of them. A facility or crew has a lane for each train that it can work on at once."""
+    """Makes the resources, and lists them in `all`.
+
+    A facility or crew is one resource, called a lane, for each train that it can serve at once. `permits`
+    stand for the limit on drivers at work, where more than that are on duty.
+    """
 
     def __init__(self, instance: Instance, busy_until: Mapping[str, int]) -> None:
         self._busy_until = busy_until
@@ -29,6 +38,7 @@ class Resources:
         self.places = len(self._places) + 2
         self.walks = filled(self.places**2, 0)
         self._fill_walks()
+        self._groups: dict[TrackGroup, data.Resource] = {}
         self.tracks = {track.name: self._track(index) for index, track in enumerate(yard.tracks)}
         self._sections: dict[str, list[data.Resource]] = defaultdict(list)
         self._add_sections()
@@ -46,10 +56,11 @@ class Resources:
             self.drivers, self.permits = self.permits, []
 
     def place(self, name: str | None) -> int:
+        """The index of a track in the table of walks."""
         return self._places.get(name or "", NOWHERE)
 
     def claims(self, paths: Sequence[Sequence[str]]) -> list[data.Resource]:
-        """Of a drive. Like the CP-SAT model, it holds its origin too."""
+        """The resources that a drive over these paths holds. As in the block model, its origin is one."""
         claims: list[data.Resource] = []
         for path in paths:
             claims += [section for part in path[1:] for section in self._sections.get(part, ())]
@@ -57,7 +68,7 @@ class Resources:
         return list(dict.fromkeys(claims))
 
     def part(self, name: str) -> data.Resource | None:
-        """None for a junction on which only the lone driver can be."""
+        """The resource of a track or junction. A junction that only the lone driver can use needs none."""
         if name in self.tracks:
             return self.tracks[name].resource
         if name not in self._junctions and (name in self._instance.traffic.parts or not self.has_lone_driver):
@@ -66,12 +77,13 @@ class Resources:
         return self._junctions.get(name)
 
     def apply(self, delays: Mapping[Passer, int]) -> None:
+        """Set the blocked times to suit these delays of passing trains."""
         self._delays = delays
         for resource, timeline in self._timelines.items():
             resource.blocked = [data.Period(start, end) for start, end in timeline.delayed(delays)]
 
     def duties(self) -> Iterator[list[data.Activity]]:
-        """For each crew that has any: its breaks, and where its shifts start and end."""
+        """The fixed activities of each crew's day: its breaks, and the starts and ends of its shifts."""
         for resource, lanes in self.lanes.items():
             if resource.crew and resource.capacity == 1:
                 duties = [*self._shifts(resource.crew), *self._breaks(resource.crew)]
@@ -104,24 +116,24 @@ class Resources:
         return self.all[-1]
 
     def _shared(self, name: str, lag: int, timeline: Timeline) -> data.Resource:
-        """With closures and passing trains."""
+        """A resource that closures and passing trains can block."""
         resource = self._new(name, lag, timeline.delayed(self._delays))
         self._timelines[resource] = timeline
         return resource
 
     def _track(self, index: int) -> data.Track:
-        instance, rules, given = (
-            self._instance,
-            self._instance.scenario.rules,
-            self._instance.yard.tracks[index],
-        )
-        resource = self._shared(given.name, rules.buffer_seconds, instance.traffic.on([given.name]))
+        instance, given = self._instance, self._instance.yard.tracks[index]
+        buffer = instance.scenario.rules.buffer_seconds
+        resource = self._shared(given.name, buffer, instance.traffic.on([given.name]))
         resource.is_track = True
         track = data.Track(index, instance.room[given.name], given.parking, given.reversal, resource)
         track.place = self.place(given.name)
         if given.name in instance.standing:
-            track.worked += [resource] if rules.protect_work else []
-            track.worked += [self._new(given.name, 0, [])] if rules.one_task_per_track else []
+            track.worked += [resource] if given.name in instance.exclusions.protected else []
+            for group in instance.exclusions.groups_of(given.name):
+                if group not in self._groups:
+                    self._groups[group] = self._new(group.name, 0, [])
+                track.worked.append(self._groups[group])
         return track
 
     def _add_sections(self) -> None:
@@ -153,7 +165,7 @@ def _duty(kind: int, release: int, deadline: int, seconds: int, origin: int, aft
 
 
 def _times_off(hours: Iterable[tuple[int, int]]) -> Iterator[tuple[int, int]]:
-    """No duty runs from one period into the next, so a time off may be empty."""
+    """The periods between working hours. An empty one still keeps a duty from spanning two shifts."""
     since = -FAR
     for opens, closes in sorted(hours, key=lambda period: (period[0], -period[1])):
         if closes > since:
@@ -163,6 +175,7 @@ def _times_off(hours: Iterable[tuple[int, int]]) -> Iterator[tuple[int, int]]:
 
 
 def _most_on_duty(crews: Sequence[Resource]) -> int:
+    """The most members of these crews that are on duty at once."""
     hours = {crew: ((-FAR, FAR),) if crew.hours is None else crew.hours for crew in crews}
     times = {opens for periods in hours.values() for opens, _ in periods}
     return max(

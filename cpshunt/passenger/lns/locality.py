@@ -13,12 +13,11 @@ from attrs import evolve
 
 from cpshunt.clock import Period
 from cpshunt.passenger.cpsat.block.domain import Domain, LegDomain, TrainDomain
-from cpshunt.passenger.cpsat.block.switches import MEMORY
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Passer, Sink, Target, Train
 from cpshunt.passenger.lns.domains import fixed_leg, kept
 from cpshunt.passenger.lns.restricted import Restricting
-from cpshunt.passenger.params import DOMAINS
+from cpshunt.passenger.params import DOMAINS, MODEL
 from cpshunt.passenger.restrictions import Restrictions
 from cpshunt.passenger.schedule import Itinerary, Schedule, delays, placed_blocks, trains_containing
 
@@ -142,7 +141,9 @@ def _reach(instance: Instance, window: Period) -> Period:
     """The period whose trains can be in the way of what happens in the window."""
     yard = instance.yard
     walk = max((walk.seconds for walk in yard.walks), default=0)
-    reach = window.widened(max(walk, instance.headway, MEMORY * bool(yard.throw_seconds)))
+    reach = window.widened(
+        max(walk, instance.headway, MODEL.switch_memory_seconds * bool(yard.throw_seconds))
+    )
     breaks = [
         Period(rest.start, rest.end).widened(walk) for crew in instance.scenario.crews for rest in crew.breaks
     ]

@@ -1,4 +1,7 @@
-"""The one form in which the searches hold a plan: an itinerary for each train, or for some of them."""
+"""The schedule: the one form in which the searches hold a plan. It has an itinerary for each train.
+
+A partial schedule has them for only some of the trains.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TypeAlias
 
-from attrs import frozen
+from attrs import astuple, evolve, frozen
 
 from cpshunt.clock import Period
 from cpshunt.passenger.data.cost import driving_seconds
@@ -18,21 +21,21 @@ from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Passer, 
 
 @frozen
 class Drive:
-    """For each turnaround of a saw movement, `waits` are the seconds that the reversal takes beyond its
-    least, and `lags` those of the move before it. Both may be left empty where they are all 0.
-    """
+    """A train's run along one route: a move, or a saw movement."""
 
     route: Route
     start: int
     end: int
     waits: tuple[int, ...] = ()
+    """The seconds that each reversal takes beyond its least. Empty if all are 0."""
     lags: tuple[int, ...] = ()
+    """The same for the move before each reversal."""
     crew: str | None = None
 
 
 @frozen
 class ScheduledService:
-    """A service. `crew` lends its skills to a facility."""
+    """The doing of a task by the facility or crew `resource`. `crew` lends its skills to a facility."""
 
     task: str
     resource: str
@@ -43,33 +46,34 @@ class ScheduledService:
 
 @frozen
 class Visit:
-    """What a train does on one track, between two drives. `crew` turns it where that takes a driver."""
+    """What a train does during one stay: its reversal, if any, and its services."""
 
     track: str
     turn: Period | None
     services: tuple[ScheduledService, ...]
     crew: str | None = None
+    """Who drives the reversal, where that takes a driver."""
 
 
 @frozen(kw_only=True)
 class Itinerary:
-    """The life of one train: a visit before, between and after its drives.
-
-    At first it faces `heading`, and if `flipped` its units run from B to A. `recomposition` is the split that
-    ends an inbound train, or the coupling that begins an outbound one. `position` orders the trains
-    on its last track, from A to B. `crew` does the joint. The departure that the train is or joins leaves
-    `late` seconds after its time.
-    """
+    """All that one train does: its drives, with a visit before, between and after them."""
 
     visits: tuple[Visit, ...]
     drives: tuple[Drive, ...]
     heading: Side = Side.A
+    """The end that it faces at first."""
     flipped: bool = False
+    """Whether its units run from B to A at first."""
     position: int = 0
+    """Orders the trains on its last track, from A to B."""
     recomposition: Period | None = None
+    """The split that ends an inbound train, or the coupling that begins an outbound one."""
     target: Target | None = None
     late: int = 0
+    """The seconds by which its departure is late, or the delay of a passing train."""
     crew: str | None = None
+    """Who does the split or coupling."""
 
     @property
     def services(self) -> list[ScheduledService]:
@@ -101,7 +105,7 @@ def placed_blocks(schedule: Schedule) -> dict[Block, Target]:
 def trains_containing(
     instance: Instance, block: Block, targets: Iterable[Target]
 ) -> Iterator[Inbound | Outbound]:
-    """The train that the block is cut from, and those that it is coupled into."""
+    """The train that the block is split from, and those that it is coupled into for these targets."""
     if block.is_cut:
         yield instance.inbound[block.source]
     yield from (instance.outbound[target.sink] for target in targets if block.is_coupled(target))
@@ -122,7 +126,7 @@ def is_complete(train: Train, itinerary: Itinerary) -> bool:
 
 
 def units_of(schedule: Schedule, train: Train) -> set[str]:
-    """Those of an outbound train depend on the matching."""
+    """The names of a train's units. Those of an outbound train depend on the matching."""
     trains = [train]
     if isinstance(train, Outbound):
         trains = [block for block, target in placed_blocks(schedule).items() if target.sink is train.sink]
@@ -142,7 +146,10 @@ def unserved(instance: Instance, schedule: Schedule) -> list[Sink]:
 
 
 def suited_to(schedule: Schedule, matching: Mapping[Block, Target]) -> Schedule:
-    """The blocks that the matching gives the same target, if it leaves their splits and couplings as long."""
+    """The part of a schedule that still fits a new matching.
+
+    A block is kept if it has the same target, and its split and coupling still have as many parts.
+    """
     pieces = Counter(block.source for block in matching)
     parts = Counter(target.sink for target in matching.values())
     recompositions: dict[Source | Sink, Train] = {}
@@ -180,3 +187,29 @@ def move_times(yard: Yard, train: Train, drive: Drive) -> list[Period]:
         times.append(Period(start, end))
         start = end + train.reverse_seconds + (drive.waits[index] if drive.waits else 0)
     return [*times, Period(start, drive.end)]
+
+
+def transferred(schedule: Schedule, instance: Instance) -> Schedule:
+    """A schedule carried over to another instance of the same yard, for the trains that both have."""
+    sources = {_values(source): source for source in instance.sources}
+    sinks = {_values(sink): sink for sink in instance.sinks}
+    found: dict[Train, Itinerary] = {}
+    for train, itinerary in schedule.items():
+        if isinstance(train, Passer):
+            found[instance.passers[train.passing.name]] = itinerary
+        elif isinstance(train, Outbound) and (sink := sinks.get(_values(train.sink))):
+            found[instance.outbound[sink]] = itinerary
+        elif isinstance(train, Inbound) and (source := sources.get(_values(train.source))):
+            found[instance.inbound[source]] = itinerary
+        elif isinstance(train, Block) and (source := sources.get(_values(train.source))) and itinerary.target:
+            block = next(block for block in instance.blocks[source] if block.span == train.span)
+            old, offset, backward = itinerary.target
+            if old.anywhere:
+                found[block] = evolve(itinerary, target=instance.remaining(block))
+            elif sink := sinks.get(_values(old)):
+                found[block] = evolve(itinerary, target=Target(sink, offset, backward))
+    return found
+
+
+def _values(event: Source | Sink) -> tuple[object, ...]:
+    return astuple(event, recurse=False)

@@ -11,7 +11,7 @@ from cpshunt.passenger.schedule import Itinerary, Schedule, ScheduledService, mo
 
 
 def cost_of(instance: Instance, schedule: Schedule, due: Collection[Sink]) -> int:
-    """As the model charges it. Those of the sinks `due` that have no block are cancelled."""
+    """The cost of a schedule, as the model charges it. A sink that is `due` and has no block is cancelled."""
     weights, placed = instance.scenario.weights, placed_blocks(schedule)
     late = {target.sink: schedule[block].late for block, target in placed.items()}
     pieces = Counter(block.source for block in placed)
@@ -29,7 +29,7 @@ def cost_of(instance: Instance, schedule: Schedule, due: Collection[Sink]) -> in
 
 
 def itinerary_cost(instance: Instance, train: Train, itinerary: Itinerary) -> int:
-    """Its moves and overtime, or the delay of a passing train."""
+    """The cost of a train's moves and overtime, or of a passing train's delay."""
     weights, quiet_hours = instance.scenario.weights, instance.scenario.rules.quiet_hours
     if isinstance(train, Passer):
         return weights.passing_delay_minute * started_minutes(itinerary.late)
@@ -43,6 +43,7 @@ def itinerary_cost(instance: Instance, train: Train, itinerary: Itinerary) -> in
 
 
 def undone_cost(instance: Instance, schedule: Schedule, block: Block) -> int:
+    """The price of the block's tasks that the schedule leaves undone."""
     services = schedule[block].services + (
         schedule[instance.inbound[block.source]].services if block.is_cut else []
     )

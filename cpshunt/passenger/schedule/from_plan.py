@@ -30,7 +30,10 @@ _IMPASSABLE = {Rule.PATH, Rule.ONE_WAY, Rule.ELECTRIFICATION, Rule.POSITION}
 def from_plan(
     instance: Instance, plan: Plan, is_frozen: Callable[[Action], bool] = lambda action: False
 ) -> tuple[Schedule, set[Action]]:
-    """The schedule, and the actions that it accounts for. No drive has both frozen moves and others."""
+    """The schedule of a plan, and the actions that it accounts for.
+
+    No drive joins a move for which `is_frozen` holds to one for which it does not.
+    """
     reader = _Reader(instance, plan, is_frozen)
     for name, seconds in plan.delays:
         if (
@@ -270,6 +273,7 @@ def _saws(steps: Sequence[Action]) -> Iterator[list[Move]]:
 
 
 def _joins(before: Move, turn: Action, after: Move) -> bool:
+    """Whether two moves and the action between them make one saw movement."""
     gapless = (before.end, after.start) == (turn.start, turn.end)
     return (
         isinstance(turn, Reverse)
@@ -280,7 +284,7 @@ def _joins(before: Move, turn: Action, after: Move) -> bool:
 
 
 def _drive(instance: Instance, train: Train, route: Route, moves: Sequence[Move]) -> Drive | None:
-    """None if time is lost on the way in a manner that the model cannot tell."""
+    """The moves as one drive, or None if the model cannot express their times."""
     waits = tuple(after.start - before.end - train.reverse_seconds for before, after in pairwise(moves))
     lags = tuple(m.end - m.start - driving_seconds(instance.yard, (m.track, *m.path)) for m in moves[:-1])
     if any(lost < 0 or (lost and not instance.times_moves) for lost in (*waits, *lags)):

@@ -1,4 +1,4 @@
-"""From a schedule to a plan. That of a partial schedule does without the units that are not placed."""
+"""Writes a schedule out as a plan. That of a partial schedule leaves out the units that are not placed."""
 
 from __future__ import annotations
 

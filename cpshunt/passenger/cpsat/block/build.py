@@ -1,4 +1,4 @@
-"""From a domain to a CP-SAT model, and from its solution to a schedule."""
+"""Builds the block model of a domain, and reads a schedule from its solution."""
 
 from __future__ import annotations
 
@@ -8,16 +8,16 @@ from cpshunt.clock import Period
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Values
+from cpshunt.passenger.cpsat.block.assignment import add_assignment
+from cpshunt.passenger.cpsat.block.blocked_times import add_blocked_times, add_quiet_hours
 from cpshunt.passenger.cpsat.block.changes import add_change_prices
 from cpshunt.passenger.cpsat.block.claims import add_claims
 from cpshunt.passenger.cpsat.block.composition import add_trains
 from cpshunt.passenger.cpsat.block.domain import Domain
-from cpshunt.passenger.cpsat.block.occupations import add_occupations
-from cpshunt.passenger.cpsat.block.quiet import add_quiet_hours
-from cpshunt.passenger.cpsat.block.reservations import add_reservations
+from cpshunt.passenger.cpsat.block.guidance import add_reservations
 from cpshunt.passenger.cpsat.block.restricted import add_restrictions
 from cpshunt.passenger.cpsat.block.services import add_services
-from cpshunt.passenger.cpsat.block.staffing import add_staffing
+from cpshunt.passenger.cpsat.block.staffing import add_drivers, add_staffing
 from cpshunt.passenger.cpsat.block.standing import add_standing
 from cpshunt.passenger.cpsat.block.switches import add_switches
 from cpshunt.passenger.cpsat.block.tracks import add_tracks
@@ -30,44 +30,46 @@ from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, ScheduledServ
 
 
 def build(instance: Instance, domain: Domain, control: Control) -> Model:
+    """The model of everything that `domain` leaves open. Each family adds its constraints and its costs.
+
+    The first four make the variables that the others read. A family that the scenario does not need adds
+    nothing.
+    """
     model = Model(instance, domain)
     for add in (
-        add_trains,
-        add_services,
-        add_standing,
-        add_staffing,
-        add_tracks,
-        add_occupations,
-        add_claims,
-        add_quiet_hours,
-        add_switches,
-        add_reservations,
-        _share_driver,
-        add_restrictions,
-        add_change_prices,
+        add_assignment,  # each unit is in one block, and each block fills slots of a departure or final train
+        add_trains,  # each train drives from stay to stay, and is split or coupled as the blocks require
+        add_services,  # each task is done once, during a stay on a suitable track, or paid for
+        add_standing,  # a train reverses where it must, does one thing at a time, and parks only where it may
+        add_staffing,  # facilities and crews keep their capacity, hours, skills, walks and breaks
+        add_tracks,  # trains fit on their tracks, drive only through empty ones, and block no one's way out
+        add_blocked_times,  # trains keep out of the way of closures and passing trains
+        add_claims,  # moves and services of different trains do not use the same part of the yard at once
+        add_quiet_hours,  # moves in quiet hours are priced and capped
+        add_switches,  # a move lasts long enough to throw the switches that do not lie right
+        add_reservations,  # room is left for the trains that a partial schedule has yet to place
+        add_drivers,  # no more is driven at once than there are drivers
+        add_restrictions,  # the past, pins and the decisions of earlier stages are kept
+        add_change_prices,  # each difference from an earlier plan is priced
     ):
         control.raise_if_stopped()
         add(model)
     return model
 
 
-def _share_driver(model: Model) -> None:
-    model.formula.at_most_at_once(model.driver, model.instance.scenario.rules.drivers)
-
-
 def objective_of(schedule: Schedule, cost: int) -> int:
-    """What the model charges for these trains, which have this cost."""
+    """The model's objective for these trains, if their plan has this cost."""
     turns = sum(visit.turn is not None for itinerary in schedule.values() for visit in itinerary.visits)
     return cost * COST_SCALE + turns
 
 
 def work_of(problem: cpsat.Model, answer: cpsat.Answer) -> float:
-    """The solver's work, and what building the model is worth in the same units."""
+    """The work of one solve, with an allowance for building its model."""
     return answer.work + TURNS.work_per_model + TURNS.work_per_variable * len(problem.proto.variables)
 
 
 def read_schedule(model: Model, values: Values) -> Schedule:
-    """The trains of the model as they are now, with all others as they were."""
+    """The schedule of a solution: the trains of the model, and all others as they were."""
     domain = model.domain
     schedule: dict[Train, Itinerary] = {
         train: _itinerary(model, train_vars, values)

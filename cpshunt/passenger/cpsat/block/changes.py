@@ -13,7 +13,11 @@ from cpshunt.passenger.schedule import Drive, Itinerary, Visit, is_complete, tra
 
 
 def add_change_prices(model: Model) -> None:
-    """A unit is untouched if it is in the same block, for the same sink, and all its trains do the same."""
+    """Charge for each action that is new or retimed, and for each unit that is touched.
+
+    A unit is untouched if it is in the same block, for the same sink, and all its trains do just what they
+    did.
+    """
     formula, instance, restrictions = model.formula, model.instance, model.domain.restrictions
     if (prices := restrictions.prices) is None:
         return
@@ -63,6 +67,7 @@ class _Comparison:
         )
 
     def _at(self, start: Integer, time: int, *conditions: Literal) -> Literal:
+        """A literal that holds only if `start` is at this time and all the conditions hold."""
         if FALSE in conditions or not start.low <= time <= start.high:
             return FALSE
         if start.low == start.high:
@@ -74,6 +79,7 @@ class _Comparison:
         return same
 
     def _unless(self, happens: Literal, ways_to_be_same: Iterable[Literal], price: int) -> Literal:
+        """Charge `price` if the action happens in none of the old ways. Returns whether that is avoided."""
         changed = self._formula.all_of(happens, ~self._formula.any_of(ways_to_be_same))
         self._model.charge(changed, price)
         return ~changed
@@ -114,7 +120,7 @@ class _Comparison:
         yield FALSE if old else TRUE
 
     def _turns(self, visits: tuple[Visit, ...]) -> Iterator[Literal]:
-        """One on a parking track needs nobody, so it is free here, and gets its old time back afterwards."""
+        """A reversal on a parking track is free here: it needs nobody, and gets its old time back later."""
         formula, parking = self._formula, self._model.instance.parking
         for stay in self._train_vars.stays:
             if stay.turn:

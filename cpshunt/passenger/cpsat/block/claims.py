@@ -1,4 +1,8 @@
-"""What only one train may have at a time: paths, sections, and tracks with a buffer or with work on them."""
+"""What only one train may use at a time: paths, sections, tracks with a buffer, and tracks during a service.
+
+Each move, arrival, departure and service makes a claim. Two claims that could meet get a literal for each
+order, and one of the two must hold if both need the same thing.
+"""
 
 from __future__ import annotations
 
@@ -15,11 +19,16 @@ from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Sink, Tr
 
 T = TypeVar("T")
 Need: TypeAlias = tuple[str, int]
-"""A part or a section, and the seconds that lie between two trains' claims on it."""
+"""The name of a part, section or track group, and the seconds between two trains' claims on it."""
+_Service: TypeAlias = tuple[Train, Integer, Integer, Choice[str]]
+"""The train, the start, the end and the track of a service."""
 
 
 class _Claim(NamedTuple):
-    """`needs` has, for each thing, the options of the `choice` that need it."""
+    """What a train needs from `start` to `end`, depending on its `choice` of path or track.
+
+    `needs` gives, for each thing, the options that need it, as a bit mask.
+    """
 
     train: Train
     start: Integer
@@ -29,19 +38,21 @@ class _Claim(NamedTuple):
 
 
 def add_claims(model: Model) -> None:
-    rules, instance = model.instance.scenario.rules, model.instance
+    """No two trains use a part of the yard too close together, and the instance's exclusions hold."""
+    instance, rules = model.instance, model.instance.scenario.rules
     if rules.drivers > 1 or rules.buffer_seconds or instance.yard.sections:
-        _share_paths(model)
-    if rules.protect_work or rules.one_task_per_track:
-        work = list(_services(model))
-        if rules.one_task_per_track:
-            _keep_apart(model, _pairs(model, work, 0))
-        if rules.protect_work:
-            _protect_work(model, work)
+        _separate_moves(model)
+    if instance.exclusions.groups or instance.exclusions.protected:
+        services = list(_services(model))
+        _separate_services(model, services)
+        _protect_services(model, services)
 
 
-def _share_paths(model: Model) -> None:
-    """With several drivers a move holds its origin too, which is a little stricter than the rule."""
+def _separate_moves(model: Model) -> None:
+    """Moves keep apart on paths and sections, and by the buffer on tracks.
+
+    With several drivers a move holds its origin too, which is a little stricter than the rule.
+    """
     instance, rules = model.instance, model.instance.scenario.rules
     sections = defaultdict(list)
     for section in instance.yard.sections:
@@ -68,11 +79,24 @@ def _share_paths(model: Model) -> None:
     _keep_apart(model, _pairs(model, claims, instance.headway))
 
 
-def _protect_work(model: Model, work: Sequence[_Claim]) -> None:
-    worked = {need for claim in work for need in claim.needs}
+def _separate_services(model: Model, services: Sequence[_Service]) -> None:
+    """No two services overlap on the tracks of one group."""
+
+    def groups(track: str) -> list[Need]:
+        return [(group.name, 0) for group in model.instance.exclusions.groups_of(track)]
+
+    _keep_apart(model, _pairs(model, [_claim(*service, groups) for service in services], 0))
+
+
+def _protect_services(model: Model, services: Sequence[_Service]) -> None:
+    """No move, arrival or departure uses a protected track during another train's service there."""
+    protected = model.instance.exclusions.protected
+    serving = [_claim(*service, lambda t: [(t, 0)] if t in protected else []) for service in services]
+    if not (needed := {need for claim in serving for need in claim.needs}):
+        return
 
     def touched(parts: Iterable[str]) -> list[Need]:
-        return [(part, 0) for part in parts if (part, 0) in worked]
+        return [(part, 0) for part in parts if (part, 0) in needed]
 
     touching = defaultdict(list)
     claims = [*_moves(model, touched), *_events(model, touched)]
@@ -81,7 +105,7 @@ def _protect_work(model: Model, work: Sequence[_Claim]) -> None:
             touching[need].append(index)
     pairs = (
         (service, claims[index])
-        for service in work
+        for service in serving
         for index in sorted({index for need in service.needs for index in touching[need]})
     )
     _keep_apart(model, (pair for pair in pairs if _may_meet(*pair, 0)))
@@ -106,11 +130,11 @@ def _events(model: Model, needs: Callable[[Path], Iterable[Need]]) -> Iterator[_
         yield _claim(train, time, time, Choice[Path](model.formula, [((track,), on)], on), needs)
 
 
-def _services(model: Model) -> Iterator[_Claim]:
+def _services(model: Model) -> Iterator[_Service]:
     for train, train_vars in model.trains.items():
         for service in train_vars.services:
             tracks = Choice(model.formula, list(service_tracks(model, service).items()), service.done)
-            yield _claim(train, service.span.start, service.span.end, tracks, lambda track: [(track, 0)])
+            yield train, service.span.start, service.span.end, tracks
 
 
 def _may_meet(first: _Claim, second: _Claim, gap: int) -> bool:
@@ -118,6 +142,7 @@ def _may_meet(first: _Claim, second: _Claim, gap: int) -> bool:
 
 
 def _pairs(model: Model, claims: Iterable[_Claim], gap: int) -> Iterator[tuple[_Claim, _Claim]]:
+    """The pairs of claims that could come within `gap` seconds of each other, found by a sweep."""
     near = model.window.widened(gap)
     running: list[_Claim] = []
     for claim in sorted(claims, key=lambda claim: claim.start.low):
@@ -128,10 +153,11 @@ def _pairs(model: Model, claims: Iterable[_Claim], gap: int) -> Iterator[tuple[_
 
 
 def _keep_apart(model: Model, pairs: Iterable[tuple[_Claim, _Claim]]) -> None:
-    formula, kin = model.formula, _Kinship(model)
+    """Of two claims that need the same thing, one ends before the other starts."""
+    formula, shared = model.formula, _SharedUnits(model)
     for first, second in pairs:
         clashes = _clashes(first, second)
-        if not clashes or (related := kin.between(first.train, second.train)) == TRUE:
+        if not clashes or (related := shared.between(first.train, second.train)) == TRUE:
             continue
         apart: dict[int, list[Literal]] = {}
         for gap, mine, theirs in clashes:
@@ -144,7 +170,7 @@ def _keep_apart(model: Model, pairs: Iterable[tuple[_Claim, _Claim]]) -> None:
 
 
 def _clashes(first: _Claim, second: _Claim) -> list[tuple[int, int, int]]:
-    """Each gap that some options of the two must keep, but for those that another implies."""
+    """Each gap that two claims must keep, with the options of both that call for it. None implies another."""
     mine, theirs = first.needs, second.needs
     found = {(need[1], mine[need], theirs[need]) for need in mine.keys() & theirs.keys()}
     strongest: list[tuple[int, int, int]] = []
@@ -157,8 +183,8 @@ def _clashes(first: _Claim, second: _Claim) -> list[tuple[int, int, int]]:
     return strongest
 
 
-class _Kinship:
-    """Whether two trains share a unit, so that neither is in the other's way."""
+class _SharedUnits:
+    """Says whether two trains share a unit, in which case neither is in the other's way."""
 
     def __init__(self, model: Model) -> None:
         self._formula = model.formula

@@ -1,4 +1,4 @@
-"""Which blocks exist and where they go: matching, splitting and coupling."""
+"""The trains of the model, and how they connect: sources are split into blocks, and blocks are coupled."""
 
 from __future__ import annotations
 
@@ -6,33 +6,22 @@ import itertools
 from collections import defaultdict
 
 from cpshunt.engine.formula import FALSE, TRUE, Integer, Literal, constant, indicator, truth
-from cpshunt.passenger.cpsat.block.goals import fill_sinks, leaving_time
-from cpshunt.passenger.cpsat.block.movement import add_train, at_last_stay, pick_exit, source_position
-from cpshunt.passenger.cpsat.block.variables import (
-    Duty,
-    Entry,
-    Event,
-    Exit,
-    Model,
-    TrainVars,
-    fixed_span,
-    new_span,
-)
+from cpshunt.passenger.cpsat.block.flow import add_train, at_last_stay, pick_exit, source_position
+from cpshunt.passenger.cpsat.block.variables import Duty, Entry, Exit, Model, TrainVars, fixed_span, new_span
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Sink, Source, Target, Train
 
 
 def add_trains(model: Model) -> None:
+    """Each train gets its legs and stays. It begins at its source or split, and ends at its target."""
     _Composition(model).build()
 
 
 class _Composition:
     def __init__(self, model: Model) -> None:
         self._model, self._formula, self._instance = model, model.formula, model.instance
-        self._domains = model.domain.trains
-        self._present = self._cover_units()
-        self._targets = self._fill_slots()
-        self._exits = self._sink_exits()
+        self._domains, self._present = model.domain.trains, model.present
+        self._targets, self._exits = model.targets, model.exits
         self._after_split: dict[Source, Entry] = {}
         self._slot_positions: dict[Sink, dict[int, list[tuple[Literal, Integer]]]] = {}
 
@@ -53,68 +42,10 @@ class _Composition:
             self._add_block(block)
         for sink in parts:
             self._order_parts(sink)
-        self._list_events()
         self._pin_settled_recompositions()
 
-    def _cover_units(self) -> dict[Block, Literal]:
-        """Each unit is in one block, or pays to be left out."""
-        formula, ejection = self._formula, self._model.domain.ejection
-        blocks = [train for train in self._domains if isinstance(train, Block)]
-        holders = defaultdict(list)
-        for block in blocks:
-            for unit in block.units:
-                holders[unit.name].append(block)
-        certain = {found[0] for unit, found in holders.items() if len(found) == 1 and unit not in ejection}
-        present = {block: TRUE if block in certain else formula.boolean() for block in blocks}
-        for name, found in holders.items():
-            literals = [present[block] for block in found]
-            if name in ejection:
-                formula.at_most_one(literals)
-                self._model.charge(~formula.any_of(literals), ejection[name])
-            else:
-                formula.exactly_one(literals)
-        for block in blocks:
-            formula.hint_boolean(present[block], self._domains[block].was is not None)
-        if (most := self._model.domain.most_ejected) is not None:
-            absent = [indicator(~present[block]) for block in blocks if self._domains[block].was]
-            formula.sum_between(absent, 0, most)
-        return present
-
-    def _fill_slots(self) -> dict[Block, dict[Target, Literal]]:
-        targets = {}
-        for block, present in self._present.items():
-            choices = self._domains[block].targets
-            targets[block] = dict(zip(choices, self._formula.one_of(len(choices), present), strict=True))
-            was = self._domains[block].was
-            for target, chosen in targets[block].items() if was and len(choices) > 1 else ():
-                self._formula.hint_boolean(chosen, was is not None and target == was.target)
-        fill_sinks(self._model, targets)
-        return targets
-
-    def _sink_exits(self) -> dict[Sink, Exit]:
-        """Trains that remain are taken to leave by the A end after the horizon, which orders them."""
-        formula = self._formula
-        train_domains = defaultdict(list)
-        for block, targets in self._targets.items():
-            for target in targets:
-                train_domains[target.sink].append(self._domains[block])
-        exits = {}
-        remaining = [sink for sink in train_domains if sink.exit is None]
-        for sink, takers in train_domains.items():
-            if sink.exit:
-                time, exits_b = leaving_time(self._model, sink, takers), truth(sink.exit is Side.B)
-                idle = constant(sink.time - sink.stand) if sink.stand else time
-                exits[sink] = Exit(time, time, time, exits_b, exits_b, time, idle)
-            else:
-                time, leave = constant(sink.time), formula.integer(sink.time + 1, sink.time + len(remaining))
-                exits[sink] = Exit(time, leave, leave.plus(1), FALSE, formula.boolean(), time, time)
-        ordered = [(sink.position, sink) for sink in remaining if sink.position is not None]
-        for (low, first), (high, second) in itertools.permutations(ordered, 2):
-            if first.track == second.track and low < high:
-                formula.at_most(exits[first].left, exits[second].leave)
-        return exits
-
     def _add_inbound(self, train: Inbound, pieces: list[Literal]) -> None:
+        """A source that is split is driven whole to a parking track, and split there."""
         formula, source = self._formula, train.source
         present = formula.any_of(pieces)
         duty = self._recomposition(
@@ -136,6 +67,7 @@ class _Composition:
         self._after_split[source] = Entry(enter, split.end, position, heading_b, train_vars.flipped, enter)
 
     def _add_outbound(self, train: Outbound, parts: list[Literal]) -> None:
+        """A train that is coupled is then driven to its sink, and gets there the right way round."""
         formula, sink, train_domain = self._formula, train.sink, self._domains[train]
         present = formula.any_of(parts)
         duty = self._recomposition(
@@ -164,7 +96,7 @@ class _Composition:
     def _recomposition(
         self, train: Train, present: Literal, parts: list[Literal], seconds: int, cost: int
     ) -> Duty:
-        """A split or a coupling: one operation fewer than there are parts, one after another."""
+        """A split or coupling takes a driver, and `seconds` and `cost` for each part beyond the first."""
         formula, train_domain = self._formula, self._domains[train]
         most = min(len(parts), len(train.types)) - 1
         was = train_domain.was.recomposition if train_domain.was else None
@@ -195,6 +127,7 @@ class _Composition:
         )
 
     def _add_block(self, block: Block) -> None:
+        """A block ends on its sink's track the right way round, or else at its coupling."""
         formula, present, targets = self._formula, self._present[block], self._targets[block]
         given = {target: TRUE if len(targets) == 1 else chosen for target, chosen in targets.items()}
         exits = [(given[target], self._block_exit(block, target)) for target in targets]
@@ -225,6 +158,7 @@ class _Composition:
             self._bring_to_coupling(block, train_vars)
 
     def _block_start(self, block: Block) -> tuple[dict[str, Literal], Entry]:
+        """A block begins where its source does, or else where and as its train stood at the split."""
         formula, source, present = self._formula, block.source, self._present[block]
         if not block.is_cut:
             return {source.track: present}, self._arrival(source)
@@ -244,6 +178,7 @@ class _Composition:
         return starts, entry._replace(position=position, heading_b=heading_b)
 
     def _block_exit(self, block: Block, target: Target) -> Exit:
+        """How the block's last stay ends. A coupled block holds its room until the whole train leaves."""
         if not block.is_coupled(target):
             return self._exits[target.sink]
         joined = self._model.trains[self._instance.outbound[target.sink]].stays[0]
@@ -251,6 +186,7 @@ class _Composition:
         return joined.exit._replace(due=due, idle=due, heading_b=joined.entry.heading_b)
 
     def _bring_to_coupling(self, block: Block, train_vars: TrainVars) -> None:
+        """A block that is coupled ends on the track of the coupling, the right way round."""
         formula = self._formula
         position = at_last_stay(formula, train_vars, lambda entry: entry.position)
         for target, chosen in train_vars.targets.items():
@@ -278,24 +214,8 @@ class _Composition:
             formula.at_most(low.plus(1), high, first, second, ~flipped)
             formula.at_most(high.plus(1), low, first, second, flipped)
 
-    def _list_events(self) -> None:
-        """Also those that have no train yet, unless they may be late or cancelled."""
-        model, instance = self._model, self._instance
-        near = model.window.widened(instance.scenario.rules.buffer_seconds)
-        for event in instance.timetable:
-            if isinstance(event, Source):
-                if near.meets(event.time, event.time):
-                    model.events.append(
-                        Event(instance.inbound[event], event.track, constant(event.time), TRUE)
-                    )
-            elif near.meets(event.time, event.time + event.most_late):
-                on = model.served.get(event, FALSE) if event.cancellable or event.most_late else TRUE
-                time = self._exits[event].leave if event in self._exits else constant(event.time)
-                if on != FALSE:
-                    model.events.append(Event(instance.outbound[event], event.track, time, on))
-
     def _pin_settled_recompositions(self) -> None:
-        """The parts that are not in the model rely on how these trains face and run."""
+        """A train with blocks outside the model keeps its heading and order, on which they rely."""
         for train, train_vars in self._model.trains.items():
             if was := self._model.domain.rest.get(train):
                 first = train_vars.stays[0].entry

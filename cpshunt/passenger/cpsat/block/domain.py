@@ -1,4 +1,8 @@
-"""What a model may decide. Wide domains give the whole problem, narrow ones a step of the search."""
+"""The domain of a model: what it may decide.
+
+A wide domain gives the whole problem, and a narrow one a step of the search. Wherever a field is called
+`was`, it holds the current schedule's choice, which the solver gets as a hint.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +19,7 @@ from cpshunt.passenger.schedule import Drive, Itinerary, Schedule
 
 @frozen
 class LegDomain:
-    """One drive, by any of `routes`, within `window`. The solver tries the drive that it `was` first."""
+    """One drive that a train may make, by any of `routes` and within `window`."""
 
     routes: tuple[Route, ...]
     window: Period
@@ -24,7 +28,7 @@ class LegDomain:
 
     @property
     def fixed(self) -> Drive | None:
-        """The drive that it was, if nothing else is left."""
+        """The drive that it was, if the domain leaves no other choice."""
         was = self.was
         if was and not self.optional and self.window == (was.start, was.end) and self.routes == (was.route,):
             return was
@@ -33,58 +37,58 @@ class LegDomain:
 
 @frozen(kw_only=True)
 class TrainDomain:
-    """What one train may do: begin on one of `starts`, and take its `legs` in order.
-
-    A split or coupling lies within `window`. With `in_turn`, only the last legs may be left out, which
-    loses nothing where all legs offer the same routes. `blocking_penalties` price a long stay on a track.
-
-    Where the weights allow such things, its departure is `late` by so many seconds, least and most, and it
-    may leave the required tasks named in `droppable` undone; None is any.
-
-    With `short_reversals`, it does not park by drawing out a reversal. Its services move by no more than
-    `service_slide` seconds, if that is given.
-    """
+    """What one train may do: begin on one of the tracks `starts`, and take its `legs` in order."""
 
     starts: tuple[str, ...]
     legs: tuple[LegDomain, ...]
     window: Period
+    """The period in which its split or coupling lies."""
     targets: tuple[Target, ...] = ()
     in_turn: bool = False
+    """Whether only the last legs may be left out. That loses nothing if all legs offer the same routes."""
     blocking_penalties: Mapping[str, int] = field(factory=dict)
+    """The price of a long stay on each track."""
     was: Itinerary | None = None
     late: tuple[int, int] = (0, 0)
+    """The least and most seconds by which its departure is late, if the weights allow any."""
     droppable: Collection[str] | None = None
+    """The required tasks that it may leave undone, if the weights allow any. None means all."""
     short_reversals: bool = False
+    """Whether it is kept from parking by drawing out a reversal."""
     service_slide: int | None = None
+    """The most seconds by which its services may move, if there is a limit."""
 
 
 @frozen(kw_only=True)
 class Domain:
-    """Every unit of the blocks in `trains` is planned, unless `ejection` gives a price for leaving it out.
-
-    No more than `most_ejected` of the blocks that have an itinerary may lose it.
-    The sinks that are `due` are filled, or cancelled whole. None are while a schedule is still being built.
-    For each source and sink that has no train, a driver is kept free in its `reserved` period, unless
-    `reservation_price` is paid, and its track in the period in which it is `expected`, if that is cheap.
-
-    Nothing changes outside `window`. The `rest` of the schedule is too far from it to matter, and stays as
-    it is. A train that is split or coupled out there is in both `rest` and `trains`, for the sake of a part.
-    Passing trains keep their `delays`, but for those that are `retimed`.
-    The trains of an `inherited` schedule may count on switches that others have set, though it is incomplete.
-    """
+    """The trains of a model, what each may do, and what is held fixed around them."""
 
     trains: Mapping[Train, TrainDomain]
     ejection: Mapping[str, int] = field(factory=dict)
+    """The units that may be left out, each with its price. All other units of the blocks are planned."""
     most_ejected: int | None = None
+    """How many of the blocks that have an itinerary may lose it."""
     due: Collection[Sink] | None = None
+    """The sinks that must be filled or cancelled whole. None while a schedule is still being built."""
     reserved: Mapping[Source | Sink, Period] = field(factory=dict)
+    """When to keep a driver free for each arrival or departure, as long as it has no train."""
     reservation_price: int | None = None
+    """The price of breaking one such reservation. None forbids that."""
     expected: Mapping[Source | Sink, Period] = field(factory=dict)
+    """When to keep the platform of such an arrival or departure free, unless a penalty is paid."""
     window: Period | None = None
+    """Nothing changes outside this period."""
     rest: Schedule = field(factory=dict)
+    """The itineraries that are too far from the window to matter, and stay as they are.
+
+    A train that is split or coupled out there is also in `trains`, if one of its blocks is.
+    """
     delays: Mapping[Passer, int] = field(factory=dict)
+    """The present delays of passing trains."""
     retimed: Collection[Passer] = ()
+    """The passing trains whose delays may change."""
     inherited: bool = False
+    """Whether the search began from a given schedule. Its trains may count on switches that others set."""
     restrictions: Restrictions = UNRESTRICTED
 
     def is_settled(self, start: int, end: int) -> bool:
@@ -93,11 +97,12 @@ class Domain:
 
     @property
     def size(self) -> int:
+        """The number of routes to choose from, as a measure of the model's size."""
         return sum(len(leg.routes) for train_domain in self.trains.values() for leg in train_domain.legs)
 
 
 def pruned(train_domain: TrainDomain, ends: Collection[str]) -> TrainDomain:
-    """Without the routes that lie on no way from a start to one of `ends`."""
+    """The domain without the routes that lie on no way from a start to one of the tracks `ends`."""
     reached = set(train_domain.starts)
     forward = []
     for leg in train_domain.legs:

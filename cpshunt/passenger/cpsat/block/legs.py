@@ -22,19 +22,16 @@ from cpshunt.passenger.cpsat.block.variables import (
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance.routes import Path, Route
 from cpshunt.passenger.instance.trains import Train
+from cpshunt.passenger.params import MODEL
 from cpshunt.passenger.schedule import move_times
 
 Options: TypeAlias = list[tuple[Route, Literal]]
-
-MOST_WAIT = 900
-"""A saw movement waits so many seconds at most at a turnaround. A longer wait takes two drives."""
-_FEW_TRAINS = 10
-"""In a model with no more trains, any move may count on a switch that lies right."""
 
 
 def add_leg(
     model: Model, train: Train, present: Literal, choice: LegDomain, options: Options, *, optional: bool
 ) -> Leg:
+    """Make a leg that takes one of `options`, within its window and with a driver, and charge for it."""
     formula, was = model.formula, choice.was
     on = formula.any_of(literal for _, literal in options) if optional else present
     timer = _Timer(model, train, choice, options, on)
@@ -55,6 +52,7 @@ def add_leg(
 
 
 def whether(formula: Formula, options: Options, test: Callable[[Route], bool]) -> Literal:
+    """Whether the route taken passes the test, provided that one is taken."""
     literals = [literal for route, literal in options if test(route)]
     return TRUE if len(literals) == len(options) else formula.any_of(literals)
 
@@ -67,13 +65,15 @@ def last_moves(formula: Formula, movements: Sequence[Movement]) -> list[tuple[Mo
 
 
 class _Timer:
+    """Makes the times of one leg, which lasts as long as its route takes, and charges for that route."""
+
     def __init__(self, model: Model, train: Train, choice: LegDomain, options: Options, on: Literal) -> None:
         self._model, self._formula, self._instance = model, model.formula, model.instance
         self._train, self._choice, self._options, self._on = train, choice, options, on
         self._was = move_times(model.instance.yard, train, choice.was) if choice.was else []
 
     def whole(self) -> Span:
-        """The leg as one interval."""
+        """Time the leg as one interval."""
         formula, instance, (earliest, latest) = self._formula, self._instance, self._choice.window
         keyed = [
             ((r.duration(self._train.reverse_seconds), self._is_slow(r), instance.route_cost(r)), literal)
@@ -90,6 +90,7 @@ class _Timer:
         return span
 
     def move_by_move(self) -> tuple[Span, list[Movement]]:
+        """Time each move of the leg on its own."""
         formula = self._formula
         costs = grouped(
             formula, ((self._instance.route_cost(r), taken) for r, taken in self._options), self._on
@@ -111,9 +112,9 @@ class _Timer:
             self._model.charge(taken, cost - lowest)
 
     def _is_slow(self, route: Route) -> bool:
-        """A train that can wait at neither end of its route has to drive slowly instead.
+        """Whether the drive may take longer than it needs, because the train can wait at neither end.
 
-        The search spares itself that where the train can stand at a platform.
+        A step of the search does not allow that where the train can stand at a platform.
         """
         instance, was = self._instance, self._choice.was
         if was and route is was.route:
@@ -140,9 +141,10 @@ class _Timer:
             start, end = self._was[index]
             if end - start < self._seconds(was.route, index)[1]:
                 return True
-        return not self._choice.fixed and (index > 0 or len(self._model.domain.trains) <= _FEW_TRAINS)
+        return not self._choice.fixed and (index > 0 or len(self._model.domain.trains) <= MODEL.few_trains)
 
     def _movement(self, index: int, before: Movement | None) -> Movement:
+        """Make the leg's move of this index, which is driven if the route has that many."""
         formula = self._formula
         options = [(route, taken) for route, taken in self._options if len(route.moves) > index]
         on = self._on if len(options) == len(self._options) else formula.any_of(taken for _, taken in options)
@@ -189,6 +191,7 @@ class _Timer:
         return span
 
     def _turn_round(self, before: Span, after: Span, on: Literal) -> None:
+        """Between two moves the train reverses, and may wait if its way can be taken."""
         least, was = self._train.reverse_seconds, self._choice.was
-        wait = max([MOST_WAIT if self._instance.contested else 0, *(was.waits if was else ())])
+        wait = max([MODEL.most_wait_seconds if self._instance.contested else 0, *(was.waits if was else ())])
         self._formula.sum_between([after.start, before.end.times(-1)], least, least + wait, on)

@@ -14,6 +14,7 @@ from cpshunt.passenger.schedule import Itinerary, Visit, leaves_as
 
 
 def add_restrictions(model: Model) -> None:
+    """Each train keeps its past, its fixed services and its pinned track, and each delay its limits."""
     restrictions = model.domain.restrictions
     for train, train_vars in model.trains.items():
         if train in restrictions.free_from:
@@ -29,7 +30,7 @@ def add_restrictions(model: Model) -> None:
 
 
 def done_by(duty: Duty | None, name: str | None) -> Literal:
-    """Whether that crew does the duty. It holds where the plan or the model names none."""
+    """Whether the crew of this name does the duty. It holds where the plan or the model names no crew."""
     if duty is None or name is None or not duty.crews:
         return TRUE
     return next((chosen for crew, chosen in duty.crews.items() if crew.name == name), FALSE)
@@ -70,6 +71,7 @@ def _keep_the_past(model: Model, train_vars: TrainVars) -> None:
 
 
 def _keep_heading(model: Model, train_vars: TrainVars) -> None:
+    """A train whose heading is known begins facing that way."""
     train, headings = train_vars.train, model.domain.restrictions.headings
     if isinstance(train, Block | Inbound) and (side := headings.get(train.units[0].name)):
         heading_b = truth(side is Side.B)
@@ -79,6 +81,7 @@ def _keep_heading(model: Model, train_vars: TrainVars) -> None:
 
 
 def _keep_turn(model: Model, stay: Stay, past: Visit | None, is_over: bool) -> None:
+    """A past reversal stays as it was. A new one lies in the future, so not in a stay that `is_over`."""
     formula, free_from = model.formula, model.domain.restrictions.free_from[stay.train]
     if past and past.turn:
         formula.clause(~stay.real, stay.turns)
@@ -96,6 +99,7 @@ def _keep_turn(model: Model, stay: Stay, past: Visit | None, is_over: bool) -> N
 
 
 def _keep_service(model: Model, train_vars: TrainVars, service: ServiceVars, past: Itinerary | None) -> None:
+    """A past service stays as it was. A new one waits until its train and its resource are free."""
     formula, restrictions = model.formula, model.domain.restrictions
     for stay, visit in zip(train_vars.stays, past.visits if past else (), strict=False):
         for was in (each for each in visit.services if each.task == service.task.name):
@@ -128,7 +132,7 @@ def _fix_service(model: Model, service: ServiceVars, fixed: FixedService) -> Non
 
 
 def _stay_longest_on(model: Model, train_vars: TrainVars, track: str) -> None:
-    """Before its split and after its coupling, too, the block stands nowhere else for longer."""
+    """The block's longest stay is on this track, counting those before its split and after its coupling."""
     formula, instance, block = model.formula, model.instance, train_vars.train
     assert isinstance(block, Block)
     longest = formula.integer(0, instance.scenario.end - instance.scenario.start)

@@ -18,8 +18,11 @@ from cpshunt.passenger.data.yard import walking_times
 from cpshunt.passenger.instance import Instance, Resource
 
 
-class _Stop(NamedTuple):
-    """A duty, a break, or the start or end of a period. The place None is wherever the crew was."""
+class _Appointment(NamedTuple):
+    """Something in a crew's day: a duty, a break, or the start or end of a shift.
+
+    It begins at one of `origins` and ends at one of `destinations`. The place None is wherever the crew was.
+    """
 
     start: Integer
     end: Integer
@@ -33,43 +36,46 @@ def has_roster(instance: Instance, resource: Resource) -> bool:
 
 
 def add_roster(model: Model, resource: Resource, duties: Sequence[tuple[Duty, Literal]]) -> None:
+    """The crew takes its breaks in order, and has time to walk between any two appointments."""
     crew, formula = resource.crew, model.formula
     assert crew
-    stops = []
+    appointments = []
     for duty, on in duties:
         origins: dict[str | None, Literal] = {**grouped(formula, duty.origins, duty.on)}
         destinations: dict[str | None, Literal] = {**grouped(formula, duty.destinations, duty.on)}
-        stops.append(_Stop(duty.span.start, duty.span.end, on, origins, destinations))
+        appointments.append(_Appointment(duty.span.start, duty.span.end, on, origins, destinations))
     roster = _Roster(model)
-    bounds, breaks = list(_bounds(model, crew, stops)), list(_breaks(model, crew))
+    shift_ends, breaks = list(_shift_ends(model, crew, appointments)), list(_breaks(model, crew))
     if model.instance.yard.walks:
-        for pair in itertools.chain(itertools.combinations(stops, 2), itertools.product(stops, bounds)):
+        for pair in itertools.chain(
+            itertools.combinations(appointments, 2), itertools.product(appointments, shift_ends)
+        ):
             roster.keep_apart(*pair)
-    for pair in itertools.product(breaks, [*stops, *bounds]):
+    for pair in itertools.product(breaks, [*appointments, *shift_ends]):
         roster.keep_apart(*pair)
     for earlier, later in itertools.combinations(breaks, 2):
         roster.follow(earlier, later, TRUE)
 
 
-def _at(place: str | None, start: Integer, end: Integer, on: Literal) -> _Stop:
-    return _Stop(start, end, on, {place: TRUE}, {place: TRUE})
+def _at(place: str | None, start: Integer, end: Integer, on: Literal) -> _Appointment:
+    return _Appointment(start, end, on, {place: TRUE}, {place: TRUE})
 
 
-def _bounds(model: Model, crew: Crew, duties: Sequence[_Stop]) -> Iterator[_Stop]:
-    """Where each period starts and ends, which matters once the crew does anything."""
+def _shift_ends(model: Model, crew: Crew, duties: Sequence[_Appointment]) -> Iterator[_Appointment]:
+    """Where the crew starts and ends each shift, which matters only if it does anything."""
     if crew.starts_at is None and crew.ends_at is None:
         return
     scenario = model.instance.scenario
-    works = TRUE if model.domain.rest else model.formula.any_of(duty.on for duty in duties)
+    is_used = TRUE if model.domain.rest else model.formula.any_of(duty.on for duty in duties)
     for opens, closes in [(scenario.start, scenario.end)] if crew.hours is None else crew.hours:
         if crew.starts_at is not None:
-            yield _at(crew.starts_at, constant(opens), constant(opens), works)._replace(origins={})
+            yield _at(crew.starts_at, constant(opens), constant(opens), is_used)._replace(origins={})
         if crew.ends_at is not None:
             latest = constant(closes + crew.overtime_seconds)
-            yield _at(crew.ends_at, latest, latest, works)._replace(destinations={})
+            yield _at(crew.ends_at, latest, latest, is_used)._replace(destinations={})
 
 
-def _breaks(model: Model, crew: Crew) -> Iterator[_Stop]:
+def _breaks(model: Model, crew: Crew) -> Iterator[_Appointment]:
     for rest in sorted(crew.breaks, key=lambda rest: (rest.start, rest.end)):
         start = model.formula.integer(rest.start, rest.end - rest.seconds)
         yield _at(rest.at, start, start.plus(rest.seconds), TRUE)
@@ -83,7 +89,8 @@ class _Roster:
             self._walks[None, destination] = max(seconds, self._walks.get((None, destination), 0))
         self._longest = max(self._walks.values(), default=0)
 
-    def keep_apart(self, one: _Stop, other: _Stop) -> None:
+    def keep_apart(self, one: _Appointment, other: _Appointment) -> None:
+        """If both take place, one follows the other."""
         orders = (one, other), (other, one)
         if any(a.end.high + self._longest <= b.start.low for a, b in orders):
             return
@@ -92,7 +99,8 @@ class _Roster:
         for (first, second), chosen in zip(possible, self._formula.one_of(len(possible), both), strict=True):
             self.follow(first, second, chosen)
 
-    def follow(self, first: _Stop, second: _Stop, when: Literal) -> None:
+    def follow(self, first: _Appointment, second: _Appointment, when: Literal) -> None:
+        """The second starts no sooner than the first has ended and the crew has walked over."""
         formula = self._formula
         formula.at_most(first.end, second.start, when)
         for origin, there in first.destinations.items():

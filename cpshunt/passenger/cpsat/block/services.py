@@ -23,6 +23,7 @@ from cpshunt.passenger.schedule import ScheduledService, Visit
 
 
 def add_services(model: Model) -> None:
+    """Each block has each of its tasks done once or pays for it, in the order that the rules ask for."""
     for train_vars in model.trains.values():
         train_vars.services += [
             service for task in train_vars.train.tasks if (service := _add_service(model, train_vars, task))
@@ -37,7 +38,7 @@ def add_services(model: Model) -> None:
 
 
 def visits_before(model: Model, train_vars: TrainVars) -> dict[Stay, Visit]:
-    """What each stay was, as far as the legs tell."""
+    """The visit that each stay is in the current schedule, as far as the legs tell."""
     was = model.domain.trains[train_vars.train].was
     if was is None:
         return {}
@@ -51,6 +52,7 @@ def visits_before(model: Model, train_vars: TrainVars) -> dict[Stay, Visit]:
 
 
 def _add_service(model: Model, train_vars: TrainVars, task: TrainTask) -> ServiceVars | None:
+    """A service lies within one stay, on a track of its facility or crew. None if there is no such stay."""
     formula, instance = model.formula, model.instance
     if model.domain.restrictions.leaves_undone(train_vars.train, task.name):
         return None
@@ -101,7 +103,7 @@ def _places(
     home: Stay | None,
     period: Period,
 ) -> list[tuple[Stay, Resource, list[str]]]:
-    """Each stay and resource that could do the job, with the tracks on which it could."""
+    """Each stay and resource that could do the task, with the tracks on which it could."""
     stays, resources, (earliest, latest) = train_vars.stays, model.instance.able(task), period
     if settled:
         stays, resources = [home] if home else stays, [r for r in resources if r.name == settled.resource]
@@ -126,7 +128,7 @@ def _span(
 
 
 def service_tracks(model: Model, service: ServiceVars) -> dict[str, Literal]:
-    """On which track the service is done. Worked out only for the rules that ask."""
+    """On which track the service is done. These literals are made only for the rules that need them."""
     formula, duty = model.formula, service.duty
     if not duty.origins:
         offered: dict[Stay, set[str]] = {}
@@ -143,6 +145,7 @@ def service_tracks(model: Model, service: ServiceVars) -> dict[str, Literal]:
 
 
 def _is_due(model: Model, train_vars: TrainVars, task: TrainTask) -> bool:
+    """Whether the task must be done in this model."""
     droppable = model.domain.trains[train_vars.train].droppable
     forbidden = task.required and droppable is not None and task.name not in droppable
     forbidden &= not model.domain.restrictions.leaves_undone(train_vars.train, task.name)
@@ -150,7 +153,7 @@ def _is_due(model: Model, train_vars: TrainVars, task: TrainTask) -> bool:
 
 
 def _require_tasks(model: Model, block: Block, train_vars: TrainVars, services: list[ServiceVars]) -> None:
-    """Each job is done once, for the block or, before the split, for the train that it came in."""
+    """Each task is done once, for the block or, before the split, for the train that it came in."""
     formula = model.formula
     for task in block.tasks:
         done = [service.done for service in services if service.task.name == task.name]
@@ -163,6 +166,7 @@ def _require_tasks(model: Model, block: Block, train_vars: TrainVars, services: 
 
 
 def _order_tasks(model: Model, block: Block, train_vars: TrainVars, services: list[ServiceVars]) -> None:
+    """A unit gets its tasks in the order of `task_order`."""
     order = model.instance.scenario.rules.task_order
     if not order:
         return

@@ -14,12 +14,15 @@ from cpshunt.passenger.instance import Resource
 
 
 class _Booking(NamedTuple):
+    """A duty that a facility or crew does if `on` holds. It is a `service`, or else driving."""
+
     duty: Duty
     on: Literal
     service: ServiceVars | None
 
 
 def add_staffing(model: Model) -> None:
+    """Each duty that needs a crew gets one, and every facility and crew can do all that it is given."""
     formula, instance = model.formula, model.instance
     bookings: dict[Resource, list[_Booking]] = defaultdict(list)
     for service in (service for train_vars in model.trains.values() for service in train_vars.services):
@@ -32,7 +35,7 @@ def add_staffing(model: Model) -> None:
             _assign(model, service.duty, instance.skilled(service.task), helped)
         for resource, on in (*booked.items(), *service.duty.crews.items()):
             bookings[resource].append(_Booking(service.duty, on, service))
-    for duty in model.driving if instance.drivers else ():
+    for duty in model.driver_duties if instance.drivers else ():
         _assign(model, duty, instance.drivers, duty.on)
         for crew, on in duty.crews.items():
             bookings[crew].append(_Booking(duty, on, None))
@@ -44,6 +47,11 @@ def add_staffing(model: Model) -> None:
         for service_done in (booking.service for booking in bookings[crew] if booking.service):
             service_tracks(model, service_done)
         add_roster(model, crew, [(duty, on) for duty, on, _ in bookings[crew]])
+
+
+def add_drivers(model: Model) -> None:
+    """No more drives, splits, couplings and driven reversals go on at once than there are drivers."""
+    model.formula.at_most_at_once(model.driver_intervals, model.instance.scenario.rules.drivers)
 
 
 def _assign(model: Model, duty: Duty, crews: Sequence[Resource], on: Literal) -> None:
@@ -59,13 +67,14 @@ def _assign(model: Model, duty: Duty, crews: Sequence[Resource], on: Literal) ->
 
 
 def _limit_capacity(model: Model, resource: Resource, bookings: Sequence[_Booking]) -> None:
+    """A facility or crew does no more at once than its capacity."""
     if len(bookings) > resource.capacity:
         intervals = [model.formula.interval(*duty.span, on) for duty, on, _ in bookings]
         model.formula.at_most_at_once(intervals, resource.capacity)
 
 
 def _periods(resource: Resource, span: Span, overtime: int) -> list[tuple[int, int]]:
-    """Those of its hours in which the span could lie."""
+    """The working periods of a facility or crew in which the span could lie."""
     return [
         (opens, closes)
         for opens, closes in resource.hours or ()
@@ -74,6 +83,7 @@ def _periods(resource: Resource, span: Span, overtime: int) -> list[tuple[int, i
 
 
 def _keep_hours(model: Model, resource: Resource, span: Span, on: Literal, overtime: int) -> None:
+    """A duty lies within one working period, or runs on for up to `overtime` seconds at a price."""
     if resource.hours is None:
         return
     formula, periods = model.formula, _periods(resource, span, overtime)

@@ -1,27 +1,24 @@
-"""How a train spends a stay: it turns, is serviced, and waits only where it may."""
+"""What a train does during a stay: it reverses, is serviced, and waits only where it may."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-
 from cpshunt.engine.formula import FALSE, TRUE, Integer, Interval, Literal, constant
-from cpshunt.passenger.cpsat.block.legs import MOST_WAIT
+from cpshunt.passenger.cpsat.block.guidance import charge_blocking
 from cpshunt.passenger.cpsat.block.services import visits_before
 from cpshunt.passenger.cpsat.block.variables import Duty, Model, Span, Stay, TrainVars, new_span
+from cpshunt.passenger.params import MODEL
 from cpshunt.passenger.schedule import Visit
-
-BRIEF_SECONDS = 1800
-"""A stay pays rent if it outlasts the train's work on that track by more than this."""
 
 
 def add_standing(model: Model) -> None:
+    """Each stay is filled as the rules allow, and no train has two services or reversals at once."""
     formula = model.formula
     for train_vars in model.trains.values():
         busy = [formula.interval(*service.span, service.done) for service in train_vars.services]
         before = visits_before(model, train_vars)
         for stay in train_vars.stays:
             busy += _fill_stay(model, train_vars, stay, before.get(stay))
-            _charge_rent(model, train_vars, stay)
+            charge_blocking(model, train_vars, stay)
         formula.no_overlap(busy)
 
 
@@ -64,6 +61,7 @@ def _fill_stay(model: Model, train_vars: TrainVars, stay: Stay, was: Visit | Non
 
 
 def _decide_turn(model: Model, stay: Stay, seconds: int) -> None:
+    """A train reverses if it must leave facing the other way, which needs time and a track that allows it."""
     formula = model.formula
     stay.turns = formula.all_of(stay.real, formula.differ(stay.entry.heading_b, stay.exit.heading_b))
     formula.charge(stay.turns, 1)
@@ -74,7 +72,7 @@ def _decide_turn(model: Model, stay: Stay, seconds: int) -> None:
 
 
 def _busy_period(model: Model, stay: Stay, unparked: Literal) -> tuple[Integer, Integer]:
-    """What a train must fill where it may not park: its stay, less any standing at a platform."""
+    """The period that a train must fill where it may not park: its stay, less any standing at a platform."""
     formula, start, end = model.formula, stay.entry.ready, stay.exit.due
     if unparked == FALSE or (not stay.entry.stand and stay.exit.idle == end):
         return start, end
@@ -89,6 +87,7 @@ def _busy_period(model: Model, stay: Stay, unparked: Literal) -> tuple[Integer, 
 
 
 def _timed_turn(model: Model, stay: Stay, seconds: int, with_driver: Literal) -> Span:
+    """A reversal lies within its stay. It can be drawn out only if a driver does it."""
     formula, ready, due = model.formula, stay.entry.ready, stay.exit.due
     most = seconds if with_driver == FALSE else due.high - ready.low
     turn = new_span(formula, ready.low, due.high, seconds, most)
@@ -99,11 +98,14 @@ def _timed_turn(model: Model, stay: Stay, seconds: int, with_driver: Literal) ->
 
 
 def _drive_turn(model: Model, stay: Stay, turn: Span, on: Literal, was: Visit | None) -> None:
+    """A reversal off a parking track takes a driver. One outside the model's window stays as it was."""
     if on == FALSE:
         return
     if model.domain.trains[stay.train].short_reversals:
         lasted = was.turn.end - was.turn.start if was and was.turn else 0
-        model.formula.at_most(turn.size, constant(max(lasted, stay.train.reverse_seconds + MOST_WAIT)), on)
+        model.formula.at_most(
+            turn.size, constant(max(lasted, stay.train.reverse_seconds + MODEL.most_wait_seconds)), on
+        )
     places = stay.tracks.items()
     stay.duty = model.hold_driver(Duty(turn, on, places, places, was.crew if was else None))
     before = was.turn if was else None
@@ -120,21 +122,3 @@ def _drive_turn(model: Model, stay: Stay, turn: Span, on: Literal, was: Visit | 
 
 def _size_if(model: Model, chosen: Literal, size: Integer) -> Integer:
     return size if chosen == TRUE else model.formula.pick([(chosen, size), (~chosen, constant(0))])
-
-
-def _charge_rent(model: Model, train_vars: TrainVars, stay: Stay) -> None:
-    formula, blocking_penalties = model.formula, model.domain.trains[train_vars.train].blocking_penalties
-    by_terms = defaultdict(list)
-    for track, here in stay.occupies.items():
-        if blocking_penalties.get(track) and here != FALSE:
-            tasks = [
-                task
-                for task in train_vars.train.tasks
-                if track in model.instance.workplaces(train_vars.train, task.name)
-            ]
-            by_terms[sum(task.seconds for task in tasks), blocking_penalties[track]].append(here)
-    for (work, rent), literals in by_terms.items():
-        pays = formula.boolean()
-        model.charge(pays, rent)
-        limit = stay.entry.ready.plus(work + BRIEF_SECONDS)
-        formula.at_most(stay.exit.leave, limit, formula.any_of(literals), ~pays)

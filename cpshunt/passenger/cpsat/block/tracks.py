@@ -1,7 +1,7 @@
-"""Sharing the tracks: lengths, clear routes and no crossings.
+"""How trains share the tracks: their lengths, clear routes, and no crossings.
 
-Only tracks on which a train can be without the driver need these rules, as long as there is only one.
-That driver keeps trains apart on all others.
+With one driver, only the tracks on which a train can stand alone need these rules (`Instance.shared`). On all
+others, that driver keeps the trains apart.
 """
 
 from __future__ import annotations
@@ -17,14 +17,13 @@ from cpshunt.passenger.instance.trains import share_a_unit
 def add_tracks(model: Model) -> None:
     standing: dict[str, list[tuple[Stay, Literal]]] = defaultdict(list)
     spans = {}
-    for train_vars in model.trains.values():
-        for stay in train_vars.stays:
-            for track, here in stay.occupies.items():
-                if track in model.instance.shared and here != FALSE:
-                    standing[track].append((stay, here))
-                    if stay not in spans:
-                        enter, left = stay.entry.enter, stay.exit.left
-                        spans[stay] = Span(enter, model.formula.length(enter, left, 1), left)
+    for stay in model.stays:
+        for track, here in stay.occupies.items():
+            if track in model.instance.shared and here != FALSE:
+                standing[track].append((stay, here))
+                if stay not in spans:
+                    enter, left = stay.entry.enter, stay.exit.left
+                    spans[stay] = Span(enter, model.formula.length(enter, left, 1), left)
     _limit_lengths(model, standing, spans)
     _forbid_crossings(model.formula, standing)
     _clear_gateways(model)
@@ -33,7 +32,7 @@ def add_tracks(model: Model) -> None:
 def _limit_lengths(
     model: Model, standing: dict[str, list[tuple[Stay, Literal]]], spans: dict[Stay, Span]
 ) -> None:
-    """Driving through a track takes all of its length; reversing on it takes the train's."""
+    """The trains on a track fit on it. Driving through takes all its length, and reversing the train's."""
     formula, room = model.formula, model.instance.room
     loads = {
         track: [(spans[stay], here, stay.train.length) for stay, here in stays]
@@ -72,10 +71,13 @@ def _forbid_crossings(formula: Formula, standing: dict[str, list[tuple[Stay, Lit
 
 
 def _ways_to_share(formula: Formula, first: Stay, second: Stay) -> list[Literal]:
+    """Literals of which one must hold if both stays are on one track.
+
+    The two are coupled to each other, or one leaves first by a free end, or they are apart in time.
+    """
     orders = (first, second), (second, first)
-    if any(a.exit.left.high <= b.entry.enter.low for a, b in orders) or share_a_unit(
-        first.train, second.train
-    ):
+    never_meet = any(a.exit.left.high <= b.entry.enter.low for a, b in orders)
+    if never_meet or share_a_unit(first.train, second.train):
         return [TRUE]
     coupled = [formula.all_of(joins, second.joins.get(sink, FALSE)) for sink, joins in first.joins.items()]
     if TRUE in coupled:
@@ -87,6 +89,7 @@ def _ways_to_share(formula: Formula, first: Stay, second: Stay) -> list[Literal]
 
 
 def _leaves_first(formula: Formula, stay: Stay, other: Stay) -> Literal:
+    """A literal that holds only if `stay` ends first, by an end that `other` does not block."""
     mine, theirs, exits_b = stay.entry.position, other.entry.position, stay.exit.exits_b
     conditions = [
         (smaller, larger, when)
@@ -106,7 +109,7 @@ def _leaves_first(formula: Formula, stay: Stay, other: Stay) -> Literal:
 
 
 def _clear_gateways(model: Model) -> None:
-    """Trains that need no driver to come or go must not meet a move that ends or reverses there."""
+    """No train arrives or departs during a drive that ends or reverses on its track."""
     formula, instance = model.formula, model.instance
     moments = defaultdict(list)
     for event in model.events:

@@ -1,7 +1,8 @@
-"""The variables that the families of rules share.
+"""The variables of the block model, which its families of constraints share.
 
-A literal that says what a train does (`exits_b`, `used`) means nothing while the train is absent.
-One that says where or whether (`on`, `real`, `tracks`) is false then.
+Each train has a `TrainVars`: a `Stay`, then a `Leg` and a `Stay` for each drive that it may make. A literal
+that says how a train does something (`exits_b`, `used`) means nothing while the train is absent. One that
+says where or whether (`on`, `real`, `tracks`) is false then.
 """
 
 from __future__ import annotations
@@ -14,10 +15,9 @@ from attrs import Factory, define, frozen
 from cpshunt.clock import Period
 from cpshunt.engine.formula import FALSE, TRUE, Formula, Integer, Interval, Literal, constant
 from cpshunt.passenger.cpsat.block.domain import Domain
-from cpshunt.passenger.cpsat.block.formula import TimeFormula
 from cpshunt.passenger.instance import Instance, Resource
 from cpshunt.passenger.instance.routes import Path, Route
-from cpshunt.passenger.instance.trains import Passer, Sink, Target, Train, TrainTask
+from cpshunt.passenger.instance.trains import Block, Passer, Sink, Target, Train, TrainTask
 from cpshunt.passenger.schedule import Drive
 from cpshunt.passenger.schedule.cost import started_minutes
 
@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 
 class Span(NamedTuple):
-    """The times of something that may happen."""
+    """The start, duration and end of something that may happen."""
 
     start: Integer
     size: Integer
@@ -36,7 +36,7 @@ class Span(NamedTuple):
 
 
 def new_span(formula: Formula, earliest: int, latest: int, least: int, most: int) -> Span:
-    """From `least` to `most` seconds, between `earliest` and `latest` if that is possible."""
+    """A span of `least` to `most` seconds, between `earliest` and `latest` if that is possible."""
     start = formula.integer(earliest, latest - least)
     if most <= least:
         return Span(start, constant(least), start.plus(least))
@@ -48,13 +48,14 @@ def fixed_span(start: int, end: int) -> Span:
 
 
 class Choice(Generic[T]):
-    """One of `options` is taken if it is `on`. A set of options is a bit mask over their indices."""
+    """A choice of one of `options`, which is made if `on` holds."""
 
     def __init__(self, formula: Formula, options: Sequence[tuple[T, Literal]], on: Literal) -> None:
         self._formula, self.options, self.on = formula, options, on
         self._known = {(1 << len(options)) - 1: on}
 
     def among(self, mask: int) -> Literal:
+        """Whether the option taken is in this set, which is a bit mask over their indices."""
         if mask not in self._known:
             literals = (literal for index, (_, literal) in enumerate(self.options) if mask >> index & 1)
             self._known[mask] = self._formula.any_of(literals)
@@ -62,7 +63,7 @@ class Choice(Generic[T]):
 
 
 def grouped(formula: Formula, options: Iterable[tuple[T, Literal]], on: Literal) -> dict[T, Literal]:
-    """Which value is taken, given options of which one holds exactly if `on` does."""
+    """One literal for each distinct value of `options`, of which one must hold exactly if `on` does."""
     groups: dict[T, list[Literal]] = {}
     for value, literal in options:
         groups.setdefault(value, []).append(literal)
@@ -70,68 +71,75 @@ def grouped(formula: Formula, options: Iterable[tuple[T, Literal]], on: Literal)
 
 
 class Entry(NamedTuple):
-    """How a stay begins: the train takes up room from `enter`, and can act from `ready`.
-
-    `position` orders the trains on the track from A to B. If `flipped`, the units run from B to A.
-    The last move of a saw movement starts at `landing`. An arrival may `stand` so long doing nothing.
-    """
+    """How a stay begins."""
 
     enter: Integer
+    """From then on the train takes up room. It is the start of the leg that brings it."""
     ready: Integer
+    """From then on it stands, and can be serviced or reversed."""
     position: Integer
+    """Orders the trains on the track from A to B."""
     heading_b: Literal
+    """Whether it faces the B end."""
     flipped: Literal
+    """Whether its units run from B to A."""
     landing: Integer
+    """The start of the last move of the leg."""
     stand: int = 0
+    """The seconds for which an arrival may stand idle, even where parking is forbidden."""
 
 
 class Exit(NamedTuple):
-    """How a stay ends: work is over by `due`, when the train faces as `heading_b` says.
-
-    The train sets off at `leave`, by the end that `exits_b` says, and takes up room until `left`. The
-    first move of a saw movement ends at `clear`. A departure may stand doing nothing from `idle`.
-    """
+    """How a stay ends."""
 
     due: Integer
+    """By then its services and its reversal are over."""
     leave: Integer
+    """Then it sets off."""
     left: Integer
+    """Until then it takes up room. It is the end of the leg that takes it away."""
     exits_b: Literal
+    """Whether it leaves by the B end."""
     heading_b: Literal
+    """Whether it must face the B end when it is `due`."""
     clear: Integer
+    """The end of the first move of the leg."""
     idle: Integer
+    """From then on a departure may stand idle, even where parking is forbidden."""
 
 
 @define(eq=False)
 class Duty:
-    """Something that takes a crew from one of `origins` to one of `destinations`.
-
-    `crews` says who does it. The crew that it `was` is tried first, and kept if the duty is `settled`.
-    """
+    """Something that may need a crew: a drive, a reversal, a split, a coupling or a service."""
 
     span: Span
     on: Literal
     origins: Iterable[tuple[str, Literal]] = ()
+    """The tracks on which the crew may begin, each with its literal."""
     destinations: Iterable[tuple[str, Literal]] = ()
     was: str | None = None
+    """The crew that did it in the current schedule, which is tried first."""
     settled: bool = False
+    """Whether it lies outside the model's window, and so keeps that crew."""
     crews: dict[Resource, Literal] = Factory(dict)
+    """Which crew does it. Filled in by `staffing.py`."""
 
 
 @frozen(eq=False)
 class Movement:
-    """One move of a leg. `seconds` is its duration on each path, or None where that may vary.
-
-    Before it, the train stands on one of the sets of parts in `held`, since the move before it ended.
-    If it `counts_throws`, its duration has yet to allow for the switches that are thrown.
-    """
+    """One move of a leg. A saw movement has several, with a reversal between each two."""
 
     train: Train
     span: Span
     paths: Choice[Path]
     seconds: dict[Path, int | None]
+    """Its duration on each path, or None where that may vary."""
     counts_throws: bool
+    """Whether `switches.py` has yet to add the time for throwing switches."""
     before: Movement | None = None
+    """The move before it in the leg."""
     held: Choice[frozenset[str]] | None = None
+    """The parts on which the train stands between that move and this one."""
 
 
 class Event(NamedTuple):
@@ -145,65 +153,79 @@ class Event(NamedTuple):
 
 @frozen
 class Leg:
-    """Its `movements` are there only if some rule of the instance is about single moves."""
+    """One drive that a train may make, from one stay to the next."""
 
     options: list[tuple[Route, Literal]]
     span: Span
     on: Literal
+    """Whether it is driven."""
     used: Literal
+    """The same, provided that the train is present. It is a constant more often."""
     exits_b: Literal
     arrives: dict[str, Literal]
+    """On which track it ends."""
     duty: Duty
     movements: list[Movement]
+    """Empty unless the scenario has a rule about single moves."""
     was: Drive | None
+    """The drive that it is in the current schedule."""
 
 
 @define(eq=False)
 class Stay:
-    """A train's time on one track. It is `real` if the leg to it is taken, and `last` if no later one is.
-
-    `tracks` says where it is. `occupies` says the same, except where other trains stand in for it: the
-    parts of a train hold its room before a split and after a coupling. `joins` says to which sink a
-    block is coupled here. It `turns` during `turn` if that is `timed`, else as soon as it is ready.
-    """
+    """A train's time on one track, at its beginning or after a leg."""
 
     train: Train
     real: Literal
+    """Whether it takes place, which it does if the leg to it is driven."""
     last: Literal
+    """Whether no later leg is driven."""
     tracks: dict[str, Literal]
+    """On which track it is."""
     occupies: dict[str, Literal]
+    """The same, but false just before a split and just after a coupling, when the blocks hold the room."""
     entry: Entry
     exit: Exit
     joins: dict[Sink, Literal] = Factory(dict)
+    """For which sink the block is coupled here."""
     turns: Literal = FALSE
+    """Whether the train reverses during the stay."""
     timed: Literal = FALSE
+    """Whether that happens during `turn`. Otherwise it happens as soon as the train is ready."""
     turn: Span | None = None
     duty: Duty | None = None
+    """The reversal, where it takes a driver."""
 
 
 @frozen(eq=False)
 class ServiceVars:
-    """The `crews` of its `duty` lend their skills to a facility."""
+    """The service that may do one task of one train."""
 
     task: TrainTask
     span: Span
     options: list[tuple[Stay, Resource, Literal]]
+    """During which stay it is done, and by which facility or crew."""
     done: Literal
     duty: Duty
+    """For the crew that lends its skills to a facility."""
 
 
 @define(eq=False)
 class TrainVars:
-    """One train. `ends` says on which track it ends up, and `flipped` how its units then run."""
+    """All variables of one train."""
 
     train: Train
     present: Literal
     legs: list[Leg]
     stays: list[Stay]
     ends: dict[str, Literal]
+    """On which track it ends up."""
     flipped: Literal
+    """Whether its units then run from B to A."""
     recomposition: Span | None = None
+    """The split that ends an inbound train, or the coupling that begins an outbound one."""
     duty: Duty | None = None
+    """For the driver of that split or coupling."""
     targets: dict[Target, Literal] = Factory(dict)
     services: list[ServiceVars] = Factory(list)
 
@@ -214,22 +236,37 @@ COST_SCALE = 16
 
 @define
 class Model:
-    """`served` says which sinks get a train, `late` by how much, and `delays` are those of passing trains."""
+    """The block model of one domain: its formula, and its variables by what they mean."""
 
     instance: Instance
     domain: Domain
-    formula: TimeFormula = Factory(TimeFormula)
+    formula: Formula = Factory(Formula)
+    present: dict[Block, Literal] = Factory(dict)
+    """Whether each block is formed."""
+    targets: dict[Block, dict[Target, Literal]] = Factory(dict)
+    """Which target each block takes."""
+    exits: dict[Sink, Exit] = Factory(dict)
+    """How the last stay of each sink's train ends."""
     trains: dict[Train, TrainVars] = Factory(dict)
-    driver: list[Interval] = Factory(list)
-    driving: list[Duty] = Factory(list)
+    driver_duties: list[Duty] = Factory(list)
+    driver_intervals: list[Interval] = Factory(list)
+    """One for each of `driver_duties`, and for each period in which a driver is kept free."""
     events: list[Event] = Factory(list)
     served: dict[Sink, Literal] = Factory(dict)
+    """Whether each sink gets a train."""
     late: dict[Sink, Integer] = Factory(dict)
+    """By how many seconds each departure is late, if it may be."""
     delays: dict[Passer, Integer] = Factory(dict)
+    """By how many seconds each passing train is held up, if the model may change that."""
 
     @property
     def window(self) -> Period:
+        """The period in which the model may change things."""
         return self.domain.window or Period(self.instance.scenario.start, self.instance.scenario.end)
+
+    @property
+    def stays(self) -> list[Stay]:
+        return [stay for train_vars in self.trains.values() for stay in train_vars.stays]
 
     @property
     def movements(self) -> list[Movement]:
@@ -249,11 +286,13 @@ class Model:
             self.formula.charge_each(minutes, cost * COST_SCALE)
 
     def hold_driver(self, duty: Duty) -> Duty:
+        """Note that the duty takes a driver, and return it."""
         if duty.on != FALSE:
-            self.driver.append(self.formula.interval(*duty.span, duty.on))
-            self.driving.append(duty)
+            self.driver_intervals.append(self.formula.interval(*duty.span, duty.on))
+            self.driver_duties.append(duty)
         return duty
 
     def confine(self, span: Span, period: Period, when: Literal) -> None:
+        """The span lies within the period, if `when` holds."""
         self.formula.at_most(constant(period.start), span.start, when)
         self.formula.at_most(span.end, constant(period.end), when)

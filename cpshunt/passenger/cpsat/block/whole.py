@@ -11,10 +11,10 @@ from cpshunt.passenger.instance.trains import Block, Target, Train
 
 
 def whole_domain(instance: Instance, drives: int, *, largest: int) -> Domain | None:
-    """None if it would have more than `largest` routes to choose from.
+    """Let every train take any route. None if that gives more than `largest` routes to choose from.
 
-    A block gets `drives`, and one more for each job. A train gets half as many before it is split, and
-    after it is coupled.
+    A block gets `drives` legs, and one more for each task. A train gets half of `drives` before it is split,
+    and after it is coupled.
     """
     trains: dict[Train, TrainDomain] = {}
     size = 0
@@ -48,30 +48,15 @@ def whole_domain(instance: Instance, drives: int, *, largest: int) -> Domain | N
             coupled = [target.sink for target in targets if block.is_coupled(target)]
             parks = coupled or instance.may_remain
             ends = {*(target.sink.track for target in targets), *(instance.parking if parks else ())}
-            allow(
-                block,
-                instance.parking if block.is_cut else [source.track],
-                ends,
-                drives + len(block.tasks),
-                window,
-            )
+            starts = instance.parking if block.is_cut else [source.track]
+            allow(block, starts, ends, drives + len(block.tasks), window)
             if block.is_cut and (inbound := instance.inbound[source]) not in trains:
-                allow(
-                    inbound,
-                    [source.track],
-                    instance.parking,
-                    drives // 2,
-                    Period(source.time, instance.scenario.end),
-                )
+                window = Period(source.time, instance.scenario.end)
+                allow(inbound, [source.track], instance.parking, drives // 2, window)
             for sink in coupled:
                 if (outbound := instance.outbound[sink]) not in trains:
-                    allow(
-                        outbound,
-                        instance.parking,
-                        [sink.track],
-                        drives // 2,
-                        Period(source.time, sink.time + sink.most_late),
-                    )
+                    window = Period(source.time, sink.time + sink.most_late)
+                    allow(outbound, instance.parking, [sink.track], drives // 2, window)
             if size > largest:
                 return None
     retimed = [train for train in instance.passers.values() if train.passing.most_delay_seconds]

@@ -27,8 +27,7 @@ from cpshunt.passenger.proof import blocking, infeasibility
 from cpshunt.passenger.proof.argument import Conflict
 from cpshunt.passenger.proof.explanation import shrunk
 from cpshunt.passenger.proof.facts import Facts
-from cpshunt.passenger.schedule import Schedule, left_out, unserved
-from cpshunt.passenger.schedule.transfer import transferred
+from cpshunt.passenger.schedule import Schedule, left_out, transferred, unserved
 from cpshunt.passenger.search import Options, Search
 
 

@@ -10,6 +10,7 @@ from cpshunt.clock import gaps
 from cpshunt.passenger.data.plan import Action, Move, Plan, Service, Shift
 from cpshunt.passenger.data.scenario import Crew, Scenario
 from cpshunt.passenger.data.yard import walking_times
+from cpshunt.passenger.instance.exclusions import compile_exclusions
 from cpshunt.passenger.replay import in_order, needs_driver
 
 _Period = tuple[int, int]
@@ -31,7 +32,7 @@ class Drivers:
     """
 
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
-        self._scenario = scenario
+        self._scenario, self._protected = scenario, compile_exclusions(scenario).protected
         self._walks = walking_times(scenario.yard)
         actions = in_order(plan.actions)
         self.driven = [action for action in actions if needs_driver(scenario.yard, action)]
@@ -51,7 +52,7 @@ class Drivers:
         """The periods in which a train on this track can be shifted."""
         scenario = self._scenario
         blocked = list(_fully_used(self.driven, scenario.rules.drivers))
-        if scenario.rules.protect_work:
+        if track in self._protected:
             blocked += [(work.start, work.end) for work in self._services if work.track == track]
         if not self.crews:
             return [Window(None, *free) for free in gaps(blocked, scenario.start, scenario.end)]

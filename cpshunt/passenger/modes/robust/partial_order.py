@@ -53,7 +53,7 @@ def partial_order_schedule(scenario: Scenario, plan: Plan) -> list[Activity]:
     return [
         Activity(
             action=effect.action,
-            seconds=demands.work_seconds(effect),
+            seconds=demands.least_seconds(effect),
             precedences=resources.add(effect.action),
             blocked=demands.blocked_periods(effect.action),
             tasks=effect.tasks,

@@ -1,6 +1,6 @@
-"""What the simulation knows of the rules: the resources that each action uses, and how long its work takes.
+"""What the simulation knows of the rules: the resources that each action uses, and its least duration.
 
-To teach it a rule that keeps two actions apart, have `Demands.uses` yield a resource for that rule.
+A rule that keeps two actions apart is a resource that `Demands.uses` yields for both.
 """
 
 from __future__ import annotations
@@ -26,6 +26,7 @@ from cpshunt.passenger.data.plan import (
 )
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.yard import Junction, Track, walking_times
+from cpshunt.passenger.instance.exclusions import compile_exclusions
 from cpshunt.passenger.instance.traffic import Traffic
 from cpshunt.passenger.instance.trains import Passer
 from cpshunt.passenger.replay import Effect, needs_driver
@@ -66,6 +67,7 @@ class Demands:
 
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
         self._yard, self._rules = scenario.yard, scenario.rules
+        self._exclusions = compile_exclusions(scenario)
         self._types = {unit.name: unit.type for unit in scenario.units}
         self._facilities = {facility.name: facility for facility in scenario.yard.facilities}
         self._crews = {crew.name: crew for crew in scenario.crews}
@@ -103,12 +105,12 @@ class Demands:
 
     def _track_of_service(self, service: Service) -> Iterator[Use]:
         track, label = service.track, f"track {service.track}"
-        if self._rules.protect_work:
+        if track in self._exclusions.protected:
             yield Use(Access.AFTER_END, ("part", track), label)
             yield Use(Access.AFTER_END, ("origin", track), label)
             yield Use(Access.SHARED, ("protection", track), label)
-        if self._rules.one_task_per_track:
-            yield Use(Access.EXCLUSIVE, ("one task", track), label)
+        for group in self._exclusions.groups_of(track):
+            yield Use(Access.EXCLUSIVE, ("group", group.name), group.name)
 
     def _driving_on(self, part: str, *, origin: bool = False) -> Iterator[Use]:
         """Trains enter, leave and pass each track in the plan's order, so none is blocked or too full."""
@@ -153,7 +155,7 @@ class Demands:
             return self._traffic.on([action.track]).delayed(self._delays)
         return []
 
-    def work_seconds(self, effect: Effect) -> int:
+    def least_seconds(self, effect: Effect) -> int:
         """The least duration of an action. What the plan allows beyond this can make up for a late start.
 
         Where the least duration depends on the state of the yard, this is the most that it can be.

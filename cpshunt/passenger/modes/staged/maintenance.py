@@ -1,4 +1,4 @@
-"""Maintenance, added to the matching model (Kamenga et al. 2021, section 5.2).
+"""The scheduling of services in stage 1, added to the matching model (Kamenga et al. 2021, section 5.2).
 
 It knows nothing of routes or parking: every move is taken to last as long as the longest.
 """
@@ -14,6 +14,7 @@ from attrs import frozen
 
 from cpshunt.engine.formula import FALSE, Formula, Integer, Interval, Literal, Values, constant, indicator
 from cpshunt.passenger.instance import Instance, Resource
+from cpshunt.passenger.instance.exclusions import TrackGroup
 from cpshunt.passenger.instance.trains import Block, Sink, Target, TrainTask
 
 _T = TypeVar("_T")
@@ -21,7 +22,7 @@ _T = TypeVar("_T")
 
 @frozen(kw_only=True)
 class Booking:
-    """One task of one block. `crew` lends its skills, if `resource` is a facility."""
+    """The service that stage 1 has chosen for a task. `crew` lends its skills if `resource` is a facility."""
 
     task: str
     track: str
@@ -32,7 +33,9 @@ class Booking:
 
 
 @frozen
-class _Operation:
+class _ServiceVars:
+    """The variables of one task of one block: whether it is done, when, where and by whom."""
+
     task: TrainTask
     start: Integer
     done: Literal
@@ -42,6 +45,9 @@ class _Operation:
     @property
     def end(self) -> Integer:
         return self.start.plus(self.task.seconds)
+
+    def interval(self, formula: Formula, when: Literal) -> Interval:
+        return formula.interval(self.start, constant(self.task.seconds), self.end, when)
 
 
 def longest_move(instance: Instance) -> int:
@@ -67,48 +73,51 @@ class Maintenance:
         self._move = longest_move(instance)
         self._duties: dict[Resource, list[Interval]] = defaultdict(list)
         self._loads: dict[str, list[tuple[Interval, int]]] = defaultdict(list)
+        self._in_group: dict[TrackGroup, list[Interval]] = defaultdict(list)
         self._lateness: dict[Sink, Integer] = {}
         targets: dict[Block, dict[Target, Literal]] = defaultdict(dict)
         for (block, target), chosen in choices.items():
             targets[block][target] = chosen
-        self._operations = {block: self._add_block(block, options) for block, options in targets.items()}
-        for worker, intervals in self._duties.items():
-            formula.at_most_at_once(intervals, worker.capacity)
+        self._services = {block: self._add_block(block, options) for block, options in targets.items()}
+        for resource, intervals in self._duties.items():
+            formula.at_most_at_once(intervals, resource.capacity)
         for track, loads in self._loads.items():
             formula.cumulative(loads, instance.room[track])
+        for intervals in self._in_group.values():
+            formula.no_overlap(intervals)
 
     def bookings(self, block: Block, values: Values) -> tuple[Booking, ...]:
-        """In order of time. A task that is cancelled has none."""
+        """The block's services in a solution, in order of time."""
         found = []
-        for operation in self._operations[block]:
-            if values.holds(operation.done):
-                resource, *crew = _chosen(operation.teams, values)
+        for service in self._services[block]:
+            if values.holds(service.done):
+                resource, *crew = _chosen(service.teams, values)
                 booking = Booking(
-                    task=operation.task.name,
-                    track=_chosen(operation.tracks, values),
+                    task=service.task.name,
+                    track=_chosen(service.tracks, values),
                     resource=resource.name,
                     crew=crew[0].name if crew else None,
-                    start=values.of(operation.start),
-                    end=values.of(operation.end),
+                    start=values.of(service.start),
+                    end=values.of(service.end),
                 )
                 found.append(booking)
         return tuple(sorted(found, key=lambda booking: booking.start))
 
-    def _add_block(self, block: Block, targets: dict[Target, Literal]) -> list[_Operation]:
+    def _add_block(self, block: Block, targets: dict[Target, Literal]) -> list[_ServiceVars]:
         formula, weights = self._formula, self._scenario.weights
         present = formula.any_of(targets.values())
-        operations = [self._add_operation(block, task, present) for task in block.tasks]
-        for first, second in itertools.combinations(operations, 2):
+        services = [self._add_service(block, task, present) for task in block.tasks]
+        for first, second in itertools.combinations(services, 2):
             self._keep_apart(first, second)
-        for operation, (target, chosen) in itertools.product(operations, targets.items()):
-            formula.at_most(operation.end, self._due(block, target), chosen, operation.done)
+        for service, (target, chosen) in itertools.product(services, targets.items()):
+            formula.at_most(service.end, self._due(block, target), chosen, service.done)
         # The paper leaves moves out of this stage, and so would scatter a train's tasks at random.
-        for track in dict.fromkeys(track for operation in operations for track in operation.tracks):
-            visited = formula.any_of(operation.tracks.get(track, FALSE) for operation in operations)
+        for track in dict.fromkeys(track for service in services for track in service.tracks):
+            visited = formula.any_of(service.tracks.get(track, FALSE) for service in services)
             formula.charge(visited, weights.move + self._move * weights.driving_second)
-        return operations
+        return services
 
-    def _add_operation(self, block: Block, task: TrainTask, present: Literal) -> _Operation:
+    def _add_service(self, block: Block, task: TrainTask, present: Literal) -> _ServiceVars:
         instance, formula = self._instance, self._formula
         earliest = block.source.time + self._move * (block.source.entry is not None)
         if block.is_cut:
@@ -117,7 +126,7 @@ class Maintenance:
         teams, tracks = self._teams(task), [t for t in instance.workplaces(block, task.name) if t in reached]
         possible = teams and tracks and earliest + task.seconds <= self._scenario.end
         done = formula.boolean() if possible else FALSE
-        operation = _Operation(
+        service = _ServiceVars(
             task,
             formula.integer(earliest, self._scenario.end - task.seconds),
             done,
@@ -129,16 +138,16 @@ class Maintenance:
             formula.clause(~present, done)
         else:
             formula.charge(formula.all_of(present, ~done), price)
-        for team, chosen in operation.teams.items():
-            formula.clause(~chosen, *(operation.tracks.get(track, FALSE) for track in team[0].tracks))
-            for worker in team:
-                self._book(worker, operation, chosen)
-        for track, here in operation.tracks.items():
-            self._occupy(track, block, operation, here)
-        return operation
+        for team, chosen in service.teams.items():
+            formula.clause(~chosen, *(service.tracks.get(track, FALSE) for track in team[0].tracks))
+            for resource in team:
+                self._book(resource, service, chosen)
+        for track, here in service.tracks.items():
+            self._occupy(track, block, service, here)
+        return service
 
     def _teams(self, task: TrainTask) -> list[tuple[Resource, ...]]:
-        """A crew, a facility, or a facility with a crew that has the skills."""
+        """Who could do the task: a crew, a facility, or a facility with a crew that has the skills."""
         teams: list[tuple[Resource, ...]] = []
         for resource in self._instance.able(task):
             needs_crew = task.skills and not resource.crew
@@ -147,31 +156,35 @@ class Maintenance:
             )
         return teams
 
-    def _book(self, worker: Resource, operation: _Operation, chosen: Literal) -> None:
+    def _book(self, resource: Resource, service: _ServiceVars, chosen: Literal) -> None:
+        """The service takes a place of the facility or crew, within its hours."""
         formula = self._formula
-        size = constant(operation.task.seconds)
-        self._duties[worker].append(formula.interval(operation.start, size, operation.end, chosen))
-        if worker.hours is not None:
+        self._duties[resource].append(service.interval(formula, chosen))
+        if resource.hours is not None:
             for (opens, closes), within in zip(
-                worker.hours, formula.one_of(len(worker.hours), chosen), strict=True
+                resource.hours, formula.one_of(len(resource.hours), chosen), strict=True
             ):
-                formula.at_most(constant(opens), operation.start, within)
-                formula.at_most(operation.end, constant(closes), within)
+                formula.at_most(constant(opens), service.start, within)
+                formula.at_most(service.end, constant(closes), within)
 
-    def _occupy(self, track: str, block: Block, operation: _Operation, here: Literal) -> None:
-        """The track is also held while the train is brought there."""
-        formula, rules = self._formula, self._scenario.rules
-        lead = self._move + rules.buffer_seconds
-        size = constant(lead + operation.task.seconds)
-        interval = formula.interval(operation.start.plus(-lead), size, operation.end, here)
-        alone = rules.one_task_per_track or rules.protect_work
+    def _occupy(self, track: str, block: Block, service: _ServiceVars, here: Literal) -> None:
+        """The service takes room on its track, from when the train sets off for it, and avoids closures."""
+        formula, exclusions = self._formula, self._instance.exclusions
+        lead = self._move + self._scenario.rules.buffer_seconds
+        size = constant(lead + service.task.seconds)
+        interval = formula.interval(service.start.plus(-lead), size, service.end, here)
+        groups = exclusions.groups_of(track)
+        alone = groups or track in exclusions.protected
         self._loads[track].append((interval, self._instance.room[track] if alone else block.length))
+        for group in groups:
+            if len(group.tracks) > 1:  # on one track, the load already keeps its services apart
+                self._in_group[group].append(service.interval(formula, here))
         for closure, parts in self._instance.traffic.closures:
             if track in parts:
-                before = formula.implies_at_most(operation.end, constant(closure.start))
-                formula.clause(~here, before, formula.implies_at_most(constant(closure.end), operation.start))
+                before = formula.implies_at_most(service.end, constant(closure.start))
+                formula.clause(~here, before, formula.implies_at_most(constant(closure.end), service.start))
 
-    def _keep_apart(self, first: _Operation, second: _Operation) -> None:
+    def _keep_apart(self, first: _ServiceVars, second: _ServiceVars) -> None:
         """Two tasks of one block follow each other, with a move between them if the tracks differ."""
         formula, order = self._formula, self._scenario.rules.task_order
         together = formula.boolean()
@@ -189,7 +202,7 @@ class Maintenance:
             )
 
     def _due(self, block: Block, target: Target) -> Integer:
-        """When the block's work must be over."""
+        """The time by which the block's services must be over, if it takes this target."""
         sink = target.sink
         margin = self._move * (sink.exit is not None)
         if block.is_coupled(target):
@@ -197,10 +210,11 @@ class Maintenance:
         return self._late(sink).plus(sink.time - margin)
 
     def _late(self, sink: Sink) -> Integer:
+        """The seconds by which the departure is late, which are charged for by the minute."""
         if sink not in self._lateness:
             formula, price = self._formula, self._scenario.weights.late_minute or 0
             minutes = formula.integer(0, sink.most_late // 60)
-            # A formula prices only literals, so the minutes are spelt out in binary.
+            # The minutes are spelt out in binary, with a price on each bit.
             bits = {2**place: formula.boolean() for place in range(minutes.high.bit_length())}
             formula.sum_between([minutes.times(-1), *(indicator(bit, n) for n, bit in bits.items())], 0, 0)
             for worth, bit in bits.items():

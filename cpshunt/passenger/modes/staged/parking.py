@@ -165,7 +165,7 @@ class _Greedy:
         return self._instance.room[track] - fullest - slot.train.length
 
     def _disturbs(self, slot: _Slot, track: str) -> bool:
-        return self._instance.scenario.rules.protect_work and any(
+        return track in self._instance.exclusions.protected and any(
             work.start - self._move < time < work.end + self._move
             for other in self._taken[track]
             for work in other.work

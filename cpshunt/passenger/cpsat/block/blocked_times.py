@@ -1,4 +1,4 @@
-"""Keeping out of the way of closures and passing trains, and delaying those that may be."""
+"""The times at which trains may not use the yard freely: closures, passing trains and quiet hours."""
 
 from __future__ import annotations
 
@@ -6,31 +6,34 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 
 from cpshunt.clock import Period
-from cpshunt.engine.formula import FALSE, Integer, Literal, constant
+from cpshunt.engine.formula import FALSE, Integer, Literal, constant, indicator
 from cpshunt.passenger.cpsat.block.variables import Model, Movement
+from cpshunt.passenger.data.rules import QuietHours
 from cpshunt.passenger.instance.traffic import Timeline, merged
 from cpshunt.passenger.instance.trains import Passer
+from cpshunt.passenger.schedule import move_times
 
 
-def add_occupations(model: Model) -> None:
+def add_blocked_times(model: Model) -> None:
+    """No train drives over or stands on a part while it is closed, or a passing train uses it."""
     traffic = model.instance.traffic
     if not traffic:
         return
     _delay_passers(model)
-    way = Way(model, model.instance.headway)
+    blocked = BlockedTimes(model, model.instance.headway)
     for move in model.movements:
-        way.clear_for_move(move)
+        blocked.clear_for_move(move)
         if move.before and move.held:
             for parts, literal in move.held.options:
-                way.clear_between(traffic.on(parts), move.before.span.end, move.span.start, literal)
-    for train_vars in model.trains.values():
-        for stay in train_vars.stays:
-            for track, here in stay.occupies.items():
-                if track in traffic.parts:
-                    way.clear_between(traffic.on([track]), stay.entry.landing, stay.exit.clear, here)
+                blocked.clear_between(traffic.on(parts), move.before.span.end, move.span.start, literal)
+    for stay in model.stays:
+        for track, here in stay.occupies.items():
+            if track in traffic.parts:
+                blocked.clear_between(traffic.on([track]), stay.entry.landing, stay.exit.clear, here)
 
 
 def _delay_passers(model: Model) -> None:
+    """A passing train may be held up at a price, but stays ahead of the train behind it."""
     formula, domain = model.formula, model.domain
     for train in domain.retimed:
         delay = model.delays[train] = formula.integer(0, train.passing.most_delay_seconds)
@@ -44,10 +47,11 @@ def _delay_passers(model: Model) -> None:
         formula.at_most(ahead, behind.plus(slack))
 
 
-class Way:
-    """What has fixed times leaves holes in a domain. A train that is retimed goes before or after.
+class BlockedTimes:
+    """Keeps moves and stays clear of the blocked times within `margin` seconds of the model's window.
 
-    Only what lies within `margin` seconds of the window of the model is looked at.
+    A fixed blocked time leaves a hole in a variable's domain. A passing train whose delay may change goes
+    either before or after.
     """
 
     def __init__(self, model: Model, margin: int) -> None:
@@ -58,6 +62,7 @@ class Way:
         self._orders: dict[tuple[Integer, Integer], Literal] = {}
 
     def clear_for_move(self, move: Movement) -> None:
+        """Whichever path the move takes is free while it is made."""
         start, _, end = move.span
         if not self._near.meets(start.low, end.high):
             return
@@ -90,6 +95,7 @@ class Way:
         self._dodge_retimed(timeline, start, end, when)
 
     def _gaps(self, timeline: Timeline, earliest: int, latest: int) -> list[Period]:
+        """The periods from `earliest` to `latest` that no fixed blocked time covers."""
         taken = self._uses(timeline)[0]
         first = bisect_right(taken, earliest, key=lambda period: period.end)
         gaps = []
@@ -116,6 +122,7 @@ class Way:
         return self._known[timeline]
 
     def _dodge_retimed(self, timeline: Timeline, start: Integer, end: Integer, when: Literal) -> None:
+        """Each passing train whose delay may change comes before `start` or after `end`."""
         for use, train in self._uses(timeline)[1]:
             delay = self._model.delays[train]
             if start.low < use.end + delay.high and use.start < end.high:
@@ -126,3 +133,43 @@ class Way:
         if (first, second) not in self._orders:
             self._orders[first, second] = self._formula.implies_at_most(first, second)
         return self._orders[first, second]
+
+
+def add_quiet_hours(model: Model) -> None:
+    """Each move that starts in quiet hours is charged for, and there are no more than they allow."""
+    formula, scenario = model.formula, model.instance.scenario
+    if not scenario.rules.quiet_hours:
+        return
+    inside = [
+        [_starts_in(model, move, quiet) for quiet in scenario.rules.quiet_hours] for move in model.movements
+    ]
+    for literals in inside:
+        model.charge(formula.any_of(literals), scenario.weights.quiet_move)
+    for index, quiet in enumerate(scenario.rules.quiet_hours):
+        if quiet.most_moves is not None and model.window.meets(quiet.start, quiet.end):
+            counted = [indicator(literals[index]) for literals in inside]
+            formula.sum_between(counted, 0, quiet.most_moves - _moves_elsewhere(model, quiet))
+
+
+def _starts_in(model: Model, move: Movement, quiet: QuietHours) -> Literal:
+    """A literal that must hold if the move starts in these hours."""
+    start, on = move.span.start, move.paths.on
+    if start.high < quiet.start or quiet.end <= start.low:
+        return FALSE
+    if quiet.start <= start.low and start.high < quiet.end:
+        return on
+    inside = model.formula.boolean()
+    model.formula.within(start, [(start.low, quiet.start - 1), (quiet.end, start.high)], on, ~inside)
+    return inside
+
+
+def _moves_elsewhere(model: Model, quiet: QuietHours) -> int:
+    """How many moves the trains outside the model start in these hours."""
+    return sum(
+        quiet.start <= start < quiet.end
+        for train, itinerary in model.domain.rest.items()
+        if train not in model.trains
+        for drive in itinerary.drives
+        if drive.start < quiet.end and quiet.start < drive.end
+        for start, _ in move_times(model.instance.yard, train, drive)
+    )

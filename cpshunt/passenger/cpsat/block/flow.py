@@ -1,4 +1,4 @@
-"""A train's life as a flow through stays, with a choice of route for each leg between them."""
+"""One train as a flow through its stays, with a choice of route for each leg between them."""
 
 from __future__ import annotations
 
@@ -18,21 +18,24 @@ from cpshunt.passenger.instance.trains import Inbound, Outbound, Source, Train
 def add_train(
     model: Model, train: Train, present: Literal, starts: dict[str, Literal], first: Entry, final: Exit
 ) -> TrainVars:
-    """The train begins on one of `starts` as `first` says, and its last stay ends as `final` says."""
+    """Make a train's legs and stays. Each leg begins where and after the one before it ended.
+
+    The train begins on one of `starts`, as `first` says, and its last stay ends as `final` says.
+    """
     formula, train_domain = model.formula, model.domain.trains[train]
     where, flipped = starts, first.flipped
     legs: list[Leg] = []
     entries = [first]
     for choice in train_domain.legs:
-        options, waits = _choose_route(formula, choice, where)
+        options, skips = _choose_route(formula, choice, where)
         if not options:
             continue
-        leg = add_leg(model, train, present, choice, options, optional=bool(waits))
+        leg = add_leg(model, train, present, choice, options, optional=bool(skips))
         if train_domain.in_turn and legs:
             formula.clause(~leg.on, legs[-1].on)
         where = {
-            track: formula.any_of([leg.arrives.get(track, FALSE), waits.get(track, FALSE)])
-            for track in {**leg.arrives, **waits}
+            track: formula.any_of([leg.arrives.get(track, FALSE), skips.get(track, FALSE)])
+            for track in {**leg.arrives, **skips}
         }
         where = dict.fromkeys(where, present) if len(where) == 1 else where
         mirrors = formula.all_of(leg.used, whether(formula, options, lambda route: route.mirrors))
@@ -59,7 +62,7 @@ def add_train(
 
 
 def source_position(instance: Instance, source: Source) -> Integer:
-    """Trains that are there from the start stand in the middle; a later train stands further out."""
+    """Where a source stands. Initial trains are in the middle, and a later arrival is further out."""
     if source.entry is None:
         return constant(instance.longest_source * source.rank)
     distance = _distance_from_middle(instance, constant(source.time), source.rank)
@@ -67,12 +70,16 @@ def source_position(instance: Instance, source: Source) -> Integer:
 
 
 def _distance_from_middle(instance: Instance, enter: Integer, rank: int) -> Integer:
-    """Leaves a gap for each unit of a train that is split. Arrivals rank before a move of that second."""
+    """How far out a train stands that enters at this time.
+
+    There is a gap for each unit of a train that is split. An arrival is inside a move of the same second.
+    """
     moment = enter.plus(1 - instance.scenario.start).times(instance.ranks + 1)
     return moment.plus(rank).times(instance.longest_source)
 
 
 def at_last_stay(formula: Formula, train_vars: TrainVars, value: Callable[[Entry], Integer]) -> Integer:
+    """The `value` of the entry of whichever stay turns out to be the train's last."""
     return formula.pick([(when, value(stay.entry)) for when, stay in _last_stays(formula, train_vars)])
 
 
@@ -84,22 +91,26 @@ def _last_stays(formula: Formula, train_vars: TrainVars) -> Iterable[tuple[Liter
 def _choose_route(
     formula: Formula, choice: LegDomain, where: dict[str, Literal]
 ) -> tuple[list[tuple[Route, Literal]], dict[str, Literal]]:
-    """From wherever it is, the train takes one route, or waits."""
+    """From wherever it is, the train takes one route or skips the leg. Returns the literals of both."""
     leaving = defaultdict(list)
     for route in choice.routes:
         leaving[route.origin].append(route)
     options: list[tuple[Route, Literal]] = []
-    waits = {}
+    skips = {}
     for track, here in where.items():
         literals = formula.one_of(len(leaving[track]) + choice.optional, here)
         options += zip(leaving[track], literals, strict=False)
         if choice.optional:
-            waits[track] = literals[-1]
-    return options, waits
+            skips[track] = literals[-1]
+    return options, skips
 
 
 def _entry_after(model: Model, leg: Leg, flipped: Literal) -> Entry:
-    """With several drivers, another train may get onto the track while a saw movement is on its way there."""
+    """How the stay after a leg begins.
+
+    With several drivers another train may get onto the track during a saw movement, so the position goes by
+    the start of the last move.
+    """
     formula, instance, landing = model.formula, model.instance, leg.span.start
     several = instance.scenario.rules.drivers > 1
     if len(leg.movements) > 1 and (instance.traffic or several):
@@ -111,6 +122,7 @@ def _entry_after(model: Model, leg: Leg, flipped: Literal) -> Entry:
 
 
 def _exit_before(model: Model, leg: Leg, later: Exit) -> Exit:
+    """How the stay before a leg ends: with that leg if it is driven, and else as the next stay would."""
     start, _, end = leg.span
     clear = leg.movements[0].span.end if model.instance.traffic else end
     now = Exit(start, start, end, leg.exits_b, leg.exits_b, clear, start)
@@ -118,6 +130,7 @@ def _exit_before(model: Model, leg: Leg, later: Exit) -> Exit:
 
 
 def pick_exit(model: Model, cases: list[tuple[Literal, Exit]]) -> Exit:
+    """The exit of whichever (condition, exit) case holds."""
     formula = model.formula
     picked: dict[tuple[Integer, ...], Integer] = {}
 
