@@ -70,7 +70,7 @@ def test_neither_model_has_a_solution_where_the_oracle_has_none(name):
         (block_model, standing, "_fill_stay", "reversal"),
         (block_model, composition, "add_train", "driving"),
         (block_model, assignment, "_cover_units", "splitting"),
-        (block_model, assignment, "_fill_slots", "slots"),
+        (block_model, assignment, "_choose_targets", "slots"),
         (block_model, assignment, "_time_sinks", "positions"),
         (block_model, composition._Composition, "_add_inbound", "splitting"),
         (block_model, composition._Composition, "_bring_to_coupling", "coupling"),
