@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from attrs import evolve, field, frozen
+from attrs import astuple, evolve, field, frozen
 
 from cpshunt.clock import Period
 from cpshunt.engine.incumbent import Scored
@@ -84,8 +84,26 @@ class Restrictions:
     prices: ChangePrices | None = None
     """None if there is no earlier plan."""
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether nothing is restricted."""
+        return self.targets is None and not any(astuple(self, recurse=False))
+
     def targets_of(self, instance: Instance, block: Block) -> Sequence[Target]:
         return instance.estimates.targets(block) if self.targets is None else self.targets.get(block, ())
+
+    def same_targets(self, instance: Instance, schedule: Schedule, block: Block) -> list[Target]:
+        """The open targets with which a block ends as it does in the schedule.
+
+        A plan does not say which final train of a track a block is, so there may be several sinks. It is
+        coupled only into an outbound train that the schedule has.
+        """
+        return [
+            target
+            for target in self.targets_of(instance, block)
+            if schedule[block].ends_in(target.sink)
+            and (not block.is_coupled(target) or instance.outbound[target.sink] in schedule)
+        ]
 
     def open_routes(self, routes: Sequence[Route]) -> list[Route]:
         """Of the routes between two tracks, the first few for each order of the units."""

@@ -30,7 +30,7 @@ from cpshunt.passenger.proof.bounds import rising_bounds
 from cpshunt.passenger.proof.exact import ExactSearch
 from cpshunt.passenger.proof.facts import Facts
 from cpshunt.passenger.restrictions import UNRESTRICTED, Restrictions
-from cpshunt.passenger.schedule import Schedule
+from cpshunt.passenger.schedule import Schedule, delayed
 from cpshunt.passenger.schedule.to_plan import check_unplaced, to_plan
 from cpshunt.passenger.shortfall import shortfall
 
@@ -87,9 +87,10 @@ class Search:
         self._facts = Facts(instance.scenario, self._control, instance=instance)
         self._is_exact = options.exact and len(instance.scenario.units) <= self._facts.params.exact_units
         self._patience = options.patience or TURNS.patience(len(instance.scenario.units))
+        self._check_schedule = check or (lambda schedule: self._check(to_plan(instance, schedule)))
         self.incumbent: Incumbent[Schedule, Plan] = Incumbent(
             self._control,
-            check or (lambda schedule: self._check(to_plan(instance, schedule))),
+            self._check_schedule,
             on_plan=options.on_plan or (lambda plan, cost: None),
             first=options.first,
             patience=math.inf if self._is_exact else self._patience,
@@ -109,7 +110,7 @@ class Search:
             self._control,
         )
         control.run([self._begin])
-        patience = math.inf if restrictions is UNRESTRICTED else self._patience
+        patience = math.inf if restrictions.is_empty else self._patience
         seed, start = f"{self._options.seed}/0", start or {}
         steps = lns(incumbent, *operators(instance, restrictions, incumbent, control, seed, start, patience))
         routines = [*self._routines(steps), self._starting_workers(start)]
@@ -141,8 +142,12 @@ class Search:
         for _ in self._prove(infeasibility.quick_tests(self._facts)):
             self._control.raise_if_stopped()
         if not self.instance.scenario.units:
-            self._offer_plan(to_plan(self.instance, {}))
-        if self._restrictions is UNRESTRICTED:
+            delays = self._restrictions.open_delays(self._restrictions.earlier)
+            if checked := self._check_schedule(
+                {train: delayed(seconds) for train, seconds in delays.items()}
+            ):
+                self.incumbent.offer_plan(checked)
+        if self._restrictions.is_empty:
             self._bounds = rising_bounds(self._facts)
             self.incumbent.raise_bound(next(self._bounds))
 
@@ -155,7 +160,7 @@ class Search:
             return self.incumbent.best is None
 
         proofs = Routine(self._prove(infeasibility.slow_tests(self._facts)), has_no_plan, share=TURNS.proofs)
-        if self._restrictions is not UNRESTRICTED:
+        if not self._restrictions.is_empty:
             return [Routine(self._until_given_up(lns_steps)), proofs]
         budget = TURNS.first_budget
         step_model = Routine(self._search_exactly(), has_no_plan, share=TURNS.step_model, spent=4 * budget)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 import time
 from collections.abc import Iterator
 from random import Random
@@ -18,7 +19,6 @@ from cpshunt.passenger.lns.insertion import Inserter
 from cpshunt.passenger.lns.salvage import salvage
 from cpshunt.passenger.lns.window import Windows
 from cpshunt.passenger.params import RESTRICTED_SHARES, SHARES, WINDOWS
-from cpshunt.passenger.restrictions import UNRESTRICTED
 from cpshunt.passenger.schedule import Schedule, placed_blocks, unserved
 from cpshunt.passenger.schedule.to_plan import is_valid
 
@@ -41,7 +41,7 @@ class Construction:
         self._kernel: KernelConstruction | None = None
         self._is_kernel_spent = False
         self._idle_steps = 0
-        self._shares = SHARES if self._restrictions is UNRESTRICTED else RESTRICTED_SHARES
+        self._shares = SHARES if self._restrictions.is_empty else RESTRICTED_SHARES
 
     def steps(self, start: Schedule, patience: float = math.inf) -> Iterator[float]:
         """The work of each step. It keeps what it can of `start`, or of the earlier plan if there is one.
@@ -81,12 +81,21 @@ class Construction:
             yield kernel.work
             while kernel.unplaced:
                 unplaced, began = kernel.unplaced, time.monotonic()
-                most_steps = min(self._incumbent.steps_left, self._shares.patience(len(kernel.matching)))
-                steps, work = kernel.run(int(most_steps), SHARES.batch)
+                steps, work = self._run_batch(kernel)
                 self._report(kernel, BY_KERNEL, unplaced, began, steps)
                 yield work
         # There is no matching, the kernel cannot express the past, or the checker has refused its schedule.
         self._is_kernel_spent = True
+
+    def _run_batch(self, kernel: KernelConstruction) -> tuple[int, float]:
+        """Run the kernel for one turn. Returns the steps that count as iterations, and the work.
+
+        Under restrictions a turn counts as one step, so that the kernel leaves iterations for CP-SAT.
+        """
+        patience = self._shares.patience(len(kernel.matching))
+        if self._restrictions.is_empty:
+            return kernel.run(int(min(self._incumbent.steps_left, patience)), SHARES.batch)
+        return 1, kernel.run(sys.maxsize if self._wants_cp_sat() else patience, SHARES.batch)[1]
 
     def _place_pinned(self) -> Iterator[float]:
         """The kernel cannot see to it that a stay is the longest, so CP-SAT places those blocks first."""

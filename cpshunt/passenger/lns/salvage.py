@@ -24,9 +24,8 @@ def salvage(instance: Instance, read: Schedule, restrictions: Restrictions, cont
     trains: dict[Train, TrainDomain] = {}
     losses: dict[str, int] = {}
     for block in placed_blocks(read):
-        targets = [t for t in restrictions.targets_of(instance, block) if read[block].ends_in(t.sink)]
-        targets = [t for t in targets if t.sink is targets[0].sink or not block.is_coupled(t)]
-        family = [block, *trains_containing(instance, block, targets[:1])]
+        targets = restrictions.same_targets(instance, read, block)
+        family = [block, *trains_containing(instance, block, targets)]
         if targets and all(train in read and is_complete(train, read[train]) for train in family):
             trains |= {t: as_it_was(instance, t, read[t], targets if t is block else ()) for t in family}
             loss = _LOSS_FOR_GOOD if block in restrictions.finished else _LOSS

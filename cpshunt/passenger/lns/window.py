@@ -27,7 +27,15 @@ from cpshunt.passenger.lns.locality import in_the_way
 from cpshunt.passenger.lns.restricted import Restricting
 from cpshunt.passenger.params import WINDOWS
 from cpshunt.passenger.restrictions import Restrictions
-from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, is_complete, left_out, units_of
+from cpshunt.passenger.schedule import (
+    Drive,
+    Itinerary,
+    Schedule,
+    is_complete,
+    left_out,
+    placed_blocks,
+    units_of,
+)
 from cpshunt.passenger.schedule.cost import started_minutes
 
 
@@ -60,13 +68,7 @@ class Windows:
             len(self.lost) <= WINDOWS.most_lost
             and not left_out(instance, earlier)
             and all(is_complete(train, itinerary) for train, itinerary in earlier.items())
-            and all(
-                any(
-                    earlier[block].ends_in(target.sink) for target in restrictions.targets_of(instance, block)
-                )
-                for block in earlier
-                if isinstance(block, Block)
-            )
+            and all(restrictions.same_targets(instance, earlier, block) for block in placed_blocks(earlier))
         )
 
     def around_faults(self, rng: Random) -> Step[Schedule]:
@@ -165,8 +167,10 @@ class _WindowStep:
 
     def _train_domain(self, train: Train, was: Itinerary) -> TrainDomain:
         instance, restrictions, window = self._instance, self._restrictions, self._window
-        targets = restrictions.targets_of(instance, train) if isinstance(train, Block) else ()
-        fixed = as_it_was(instance, train, was, [target for target in targets if was.ends_in(target.sink)])
+        targets = (
+            restrictions.same_targets(instance, self._schedule, train) if isinstance(train, Block) else ()
+        )
+        fixed = as_it_was(instance, train, was, targets)
         if self._units[train].isdisjoint(window.sliding) or train in restrictions.finished:
             return fixed
         done = len(restrictions.past[train].drives) if train in restrictions.past else 0
