@@ -19,20 +19,9 @@ from setuptools.command.build_ext import build_ext
 PACKAGE = "cpshunt.passenger.kernel"
 FOLDER = Path(*PACKAGE.split("."))
 MODULES = (
-    *("constants", "chance", "data", "driving", "endings", "frontier", "insertion", "itineraries", "labels"),
-    *(
-        "partial",
-        "past",
-        "remaining",
-        "rematching",
-        "ruin",
-        "search",
-        "standing",
-        "stays",
-        "timing",
-        "ways",
-        "windows",
-    ),
+    *("constants", "data", "driving", "endings", "frontier", "insertion", "intervals", "itineraries"),
+    *("labels", "partial", "past", "ranking", "remaining", "rematching", "ruin", "search", "standing"),
+    *("stays", "timing", "xorshift"),
 )
 DIRECTIVES = {
     "language_level": 3,

@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 
 
 @frozen(kw_only=True)
-class SearchParameters:
+class KernelParameters:
     """Of ruin and recreate. Prices are in percent of a typical move's, so that they suit any weights."""
 
     move_effort: int = 400
@@ -18,9 +18,9 @@ class SearchParameters:
     """The mean loss that a step may make."""
     counts_trains: bool = False
     """Whether the loss of a partial schedule is in the arrivals and departures that it spoils, or units."""
-    prize: int = 1800
+    missing_penalty: int = 1800
     """What it is worth to have one less lost."""
-    absence_prize: int = 5000
+    absence_penalty: int = 5000
     """How much more, if the block has been missing for as long as is remembered."""
     memory: int = 3000
     """The steps for which an absence is remembered."""
@@ -33,12 +33,18 @@ class SearchParameters:
     """How many of them may stay out, while there is no plan."""
     partners_percent: int = 35
     """How often a block takes the other blocks of its arrival and its departure with it."""
-    tidy_percent: int = 35
+    placed_seed_percent: int = 35
     """How often a step starts from a placed block, although another is missing."""
     rematch_percent: int = 15
     """How often the blocks are cut and matched anew."""
     matching_noise: int = 60
     """In a new matching, where a block costs 100."""
+    matching_tries: int = 4
+    """The greedy attempts at a new matching, before the old one is kept."""
+    rescue_percent: int = 50
+    """How often a step tries to win back a cancelled departure that its first block could serve."""
+    cancel_percent: int = 20
+    """How often it cancels the departure of a block that has been missing for long enough."""
     break_percent: int = 20
     """How often a step moves a break."""
 
@@ -50,12 +56,20 @@ class SearchParameters:
     """The mean share of a track's blocking penalty that a path pays for standing idle there."""
     detour: int = 850
     """How much dearer a path may be than the cheapest in an empty yard."""
-    leeway: int = 100
+    tolerance: int = 100
     """How much too dear a path may seem, as its noise and penalties are no real costs."""
-    greed_percent: int = 210
+    heuristic_percent: int = 210
     """The weight of the remaining cost in A*. At 100 it finds the cheapest path."""
-    lead: int = 40
+    expansion_margin: int = 40
     """How much dearer than the best open label a move may look, and be followed at once."""
+    most_successors: int = 6
+    """A label goes back into the queue once it has been expanded into so many others."""
+    estimated_tasks: int = 4
+    """The remaining cost counts so many tasks, those with the fewest tracks. Each doubles its table."""
+    short_visit: int = 1800
+    """A train with no more seconds to spare than this may do without a parking track."""
+    fewest_tracks: int = 16
+    """A smaller yard gets as many labels as one with so many tracks."""
     labels_per_track: int = 14
     """A search gives up when it has made so many labels for each track."""
     delay: int = 30000
@@ -70,8 +84,8 @@ class SearchParameters:
     """What a hundred such seconds cost a path."""
 
 
-FIRST_PLAN = SearchParameters()
-LEAST_LOSS = evolve(FIRST_PLAN, counts_trains=True, prize=1500, absence_prize=500)
+FIRST_PLAN = KernelParameters()
+LEAST_LOSS = evolve(FIRST_PLAN, counts_trains=True, missing_penalty=1500, absence_penalty=500)
 IMPROVEMENT = evolve(
     FIRST_PLAN,
     move_effort=0,
@@ -82,15 +96,15 @@ IMPROVEMENT = evolve(
     blocking_percent=1,
     noise=20,
     detour=700,
-    leeway=70,
-    greed_percent=140,
-    lead=20,
+    tolerance=70,
+    heuristic_percent=140,
+    expansion_margin=20,
     labels_per_track=40,
 )
 
 
 @frozen(kw_only=True)
-class Cooling:
+class CoolingParameters:
     """The rounds of simulated annealing. Their lengths are in steps."""
 
     first_round: int = 60
@@ -107,7 +121,7 @@ class Cooling:
 
 
 @frozen(kw_only=True)
-class Shares:
+class ShareParameters:
     """The division of work between the kernel and CP-SAT."""
 
     least: float = 0.1
@@ -121,6 +135,10 @@ class Shares:
     """For so many steps a block, or this much work, the kernel runs before anything else has a turn."""
     batch: float = 0.01
     """The work after which the search for a first plan reports."""
+    work_per_label: float = 4e-7
+    """Converts the kernel's labels into CP-SAT's units of work, so that the two can take turns."""
+    labels_between_stops: int = 2000
+    """After so many labels, the kernel looks whether the solve has been stopped."""
 
     def of_cp_sat(self, blocks: int) -> float:
         """Its work, over the kernel's."""
@@ -132,7 +150,7 @@ class Shares:
 
 
 @frozen(kw_only=True)
-class Turns:
+class TurnParameters:
     """How the LNS, the proofs and the bounds share the leading worker. The LNS has a share of 1."""
 
     proofs: float = 0.2
@@ -161,7 +179,7 @@ class Turns:
 
 
 @frozen(kw_only=True)
-class Whole:
+class WholeModelParameters:
     """Of the whole block model. A block gets so many `drives` in each round, and one more for each task."""
 
     drives: tuple[int, ...] = (2, 3, 4)
@@ -231,7 +249,7 @@ class MatchingParameters:
 
 
 @frozen(kw_only=True)
-class Domains:
+class DomainParameters:
     """Of what a train may choose from in a CP-SAT step."""
 
     slide_seconds: int = 1800
@@ -261,7 +279,7 @@ class Domains:
 
 
 @frozen(kw_only=True)
-class Insertion:
+class InsertionParameters:
     """Of insertion by CP-SAT."""
 
     work: float = 0.1
@@ -286,7 +304,7 @@ class Insertion:
 
 
 @frozen(kw_only=True)
-class Neighbourhoods:
+class NeighbourhoodParameters:
     """Of improvement by CP-SAT."""
 
     most_blocks: int = 8
@@ -343,7 +361,7 @@ class WindowParameters:
 
 
 @frozen(kw_only=True)
-class Stages:
+class StageParameters:
     """Of the staged algorithms (Kamenga et al. 2021)."""
 
     share_of_stage_2: float = 0.4
@@ -393,9 +411,14 @@ class SlackParameters:
     most_idle_tries: int = 12
 
 
-COOLING, SHARES, TURNS, WHOLE = Cooling(), Shares(), Turns(), Whole()
+COOLING, SHARES, TURNS, WHOLE = (
+    CoolingParameters(),
+    ShareParameters(),
+    TurnParameters(),
+    WholeModelParameters(),
+)
 RESTRICTED_SHARES = evolve(SHARES, least=3, stall=0.5)
 """For a first plan under restrictions, which often needs what only CP-SAT can do: delay other traffic."""
-ESTIMATES, MATCHING, DOMAINS = EstimateParameters(), MatchingParameters(), Domains()
-INSERTION, NEIGHBOURHOODS, WINDOWS = Insertion(), Neighbourhoods(), WindowParameters()
-STAGES, BEST_EFFORT, SLACK = Stages(), BestEffortParameters(), SlackParameters()
+ESTIMATES, MATCHING, DOMAINS = EstimateParameters(), MatchingParameters(), DomainParameters()
+INSERTION, NEIGHBOURHOODS, WINDOWS = InsertionParameters(), NeighbourhoodParameters(), WindowParameters()
+STAGES, BEST_EFFORT, SLACK = StageParameters(), BestEffortParameters(), SlackParameters()

@@ -6,8 +6,7 @@ from unittest.mock import patch
 from cpshunt.engine.control import Control
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.instance import Instance
-from cpshunt.passenger.kernel import annealing
-from cpshunt.passenger.kernel.construction import KernelConstruction
+from cpshunt.passenger.kernel import operators
 from cpshunt.passenger.kernel.records import Records
 from cpshunt.passenger.restrictions import UNRESTRICTED
 from cpshunt.passenger.schedule.to_plan import check_unplaced, to_plan
@@ -26,7 +25,7 @@ class Kernel:
 
     def first(self, steps=200, start=None):
         """A full schedule with its cost, or None."""
-        search = KernelConstruction(self.records, self.control, self.rng, start or {})
+        search = operators.KernelConstruction(self.records, self.control, self.rng, start or {})
         if search.matching and search.unplaced:
             search.run(steps, UNLIMITED)
         if search.matching and not search.unplaced:
@@ -35,9 +34,9 @@ class Kernel:
 
     def improvements(self, found, batches):
         """Each with the cost that the kernel reckons."""
-        repair = annealing.KernelAnnealing(self.records, self.control, self.rng)
+        repair = operators.KernelAnnealing(self.records, self.control, self.rng)
         for _ in range(batches):
-            with patch.object(annealing, "is_valid", return_value=True):
+            with patch.object(operators, "is_valid", return_value=True):
                 better = repair(found, 1, self.rng).found
             if better:
                 yield (found := better)

@@ -16,7 +16,13 @@ from cpshunt.testing._scenarios import made_harder, random_tiny_scenario
 from tests.kernel.alone import Kernel
 
 EXACT = evolve(
-    IMPROVEMENT, greed_percent=100, lead=0, noise=0, blocking_percent=0, wait_percent=0, detour=10**6
+    IMPROVEMENT,
+    heuristic_percent=100,
+    expansion_margin=0,
+    noise=0,
+    blocking_percent=0,
+    wait_percent=0,
+    detour=10**6,
 )
 
 
@@ -46,10 +52,10 @@ def is_within_limits(scenario, plan):
 
 def cost_by_one_insertion(scenario):
     kernel, costs = Kernel(scenario), []
-    for block, target in kernel.records.options:
+    for block, target in kernel.records.assignments:
         partial = PartialSchedule(kernel.records.data, 0)
         load(kernel.records, partial, {block: target}, {})
-        if RuinAndRecreate(partial, EXACT, 0).place(partial.options[0].block, True):
+        if RuinAndRecreate(partial, EXACT, 0).place(partial.assignments[0].block, True):
             costs.append(partial.cost)
     return min(costs, default=None)
 

@@ -7,7 +7,7 @@ from attrs import evolve
 
 import cpshunt
 from cpshunt import Occupation, Status, Task, report
-from cpshunt.passenger.kernel import construction
+from cpshunt.passenger.kernel import operators
 from cpshunt.passenger.lns.construction import BY_CP_SAT
 from cpshunt.passenger.proof import infeasibility
 from scripts.make_families import roads
@@ -72,7 +72,7 @@ def test_a_depot_with_few_wired_roads_turns_away_no_diesel():
 
 
 def test_cp_sat_takes_over_when_the_checker_refuses_the_kernels_schedule(monkeypatch):
-    export = construction.to_schedule
+    export = operators.to_schedule
 
     def too_fast(records, partial):
         return {
@@ -80,7 +80,7 @@ def test_cp_sat_takes_over_when_the_checker_refuses_the_kernels_schedule(monkeyp
             for train, own in export(records, partial).items()
         }
 
-    monkeypatch.setattr(construction, "to_schedule", too_fast)
+    monkeypatch.setattr(operators, "to_schedule", too_fast)
     case = scenario(arrival("a", 0), departure("a", 2000))
     result = solve(case, first=True)
     assert cpshunt.check(case, result.plan)

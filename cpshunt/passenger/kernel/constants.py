@@ -1,6 +1,6 @@
 """The numbers that the modules of the kernel share."""
 
-FAR = 1 << 48
+INF = 1 << 48
 """More than any time or cost."""
 
 A, B, EITHER = 0, 1, 2
@@ -8,8 +8,8 @@ A, B, EITHER = 0, 1, 2
 
 # The kinds of activity. START and FINISH are those of trains in the yard at the start and at the end.
 # TURN is a reversal that needs a driver. JOIN says that a block is ready for its coupling.
-# SHIFT is where a period of a crew's hours starts or ends.
-START, ARRIVE, MOVE, TURN, SERVICE, SPLIT, JOIN, COUPLE, DEPART, FINISH, BREAK, SHIFT = range(12)
+# SIGN_ON_OR_OFF is where a period of a crew's hours starts or ends.
+START, ARRIVE, MOVE, TURN, SERVICE, SPLIT, JOIN, COUPLE, DEPART, FINISH, BREAK, SIGN_ON_OR_OFF = range(12)
 
 # Activities are ordered by a key: a time, shifted left by so many bits, plus a tie-break for what happens
 # in one second. That order is the checker's.
@@ -23,7 +23,7 @@ NOWHERE, ANYWHERE = 0, 1
 PARKED = 1
 """Among the bits of a train's tasks, this one says that it has been on a parking track."""
 
-ALL_JOBS = -1
+ALL_TASKS = -1
 
 RUINS = 5
 BY_DEPARTURE, BY_TRACK, BY_TYPE, BY_ACTIVITY, AT_RANDOM = range(RUINS)

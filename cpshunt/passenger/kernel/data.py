@@ -1,11 +1,12 @@
-"""The records on which the kernel works. Times are seconds, lengths millimetres, and sides 0 and 1.
+"""The records on which the kernel works. Most stand for the class of the same name in `instance/`.
 
-What is listed under "state" changes during the search; the rest is fixed when the data is built.
+Times are seconds and lengths millimetres. Sides and headings are A, B or EITHER. Attributes under "state"
+change during the search, and the others are fixed by `records.py`.
 """
 
 from __future__ import annotations
 
-from cpshunt.passenger.kernel.constants import EITHER, FAR, JOIN, KEY_BITS, NOWHERE, B
+from cpshunt.passenger.kernel.constants import EITHER, INF, JOIN, KEY_BITS, NOWHERE, B
 from cpshunt.passenger.kernel.integers import Integers, filled
 
 
@@ -29,31 +30,28 @@ class QuietPeriod:
 
 
 class Resource:
-    """What one activity at a time can claim: a track, junction or section, a driver, a crew, or one of the
-    places in a facility. Services may share a track with each other.
+    """Something that one activity at a time can claim: a track, junction, section, driver, crew or lane.
 
-    `lag` lies between the activities of two trains, and `longest_lag` allows for walks too. `blocked` are
-    its closures, passing trains or times off, in order. A service may run `overtime` into one of them.
-    Nothing new claims it before it is `free_from` what it was doing.
+    A lane is one of the places of a facility or crew. As an exception, services may share a track.
     """
 
     name: str | None
     is_track: bool
-    walks: bool
-    lag: int
-    longest_lag: int
-    overtime: int
-    free_from: int
-    blocked: list[Period]
-    # state: the first `count` activities claim it, in that order, and have these keys.
-    activities: list[Activity]
-    keys: Integers
+    walks: bool  # whether it is a crew that needs time to walk between two activities
+    lag: int  # the least time between the activities of two trains
+    longest_lag: int  # the same, allowing for the longest walk
+    overtime: int  # how far a service may run into a blocked period
+    free_from: int  # nothing new may claim it sooner
+    blocked: list[Period]  # its closures, passing trains or times off, in order
+    # state
+    activities: list[Activity]  # the first `count` claim it, in this order
+    keys: Integers  # those of the activities
     count: int
-    reserved: list[Period]
+    reserved: list[Period]  # kept free for trains that are not yet placed
 
     def __init__(self, name: str | None, lag: int, blocked: list[Period]) -> None:
         self.name, self.lag, self.longest_lag, self.blocked = name, lag, lag, blocked
-        self.is_track, self.walks, self.overtime, self.free_from = False, False, 0, -FAR
+        self.is_track, self.walks, self.overtime, self.free_from = False, False, 0, -INF
         self.activities, self.count, self.reserved = [], 0, []
         self.keys = filled(1, 0)
 
@@ -71,10 +69,10 @@ class Resource:
             self.keys[index] = self.activities[index].key
 
     def block_for_good(self) -> None:
-        self.blocked = [Period(-FAR, FAR)]
+        self.blocked = [Period(-INF, INF)]
 
     def gap_at(self, key: int) -> int:
-        """The number of activities that come before a new one with this key. Gap n lies before activity n."""
+        """Count the activities that come before a new one with this key. Gap n lies before activity n."""
         low, high = 0, self.count
         while low < high:
             middle = (low + high) >> 1
@@ -97,19 +95,19 @@ class Resource:
 
 
 class Track:
-    """A train that comes or goes claims `touched`, and a service `worked`. `place` is for walks."""
+    """A track of the yard."""
 
     index: int
-    room: int
+    room: int  # its usable length
     parking: bool
     reversal: bool
-    place: int
+    place: int  # its number in the table of walks
     resource: Resource
-    touched: list[Resource]
-    worked: list[Resource]
+    touched: list[Resource]  # what an arrival or departure here claims
+    worked: list[Resource]  # what a service here claims
     blocking_penalty: int
     # state
-    noise: int
+    noise: int  # a random cost for stopping here, drawn anew for each insertion
 
     def __init__(self, index: int, room: int, parking: bool, reversal: bool, resource: Resource) -> None:
         self.index, self.room, self.parking, self.reversal = index, room, parking, reversal
@@ -118,70 +116,60 @@ class Track:
 
 
 class Move:
-    """A `route` with its least `seconds` if every switch must be thrown, and its `cost` in a plan.
-
-    The tracks that it drives `through` must be empty.
-    """
+    """A drive along one route."""
 
     route: object
     origin: Track
     destination: Track
     exit: int
     entry: int
-    mirrors: int
-    seconds: int
+    mirrors: int  # 1 if it reverses the order of the units from A to B
+    seconds: int  # its least time if every switch must be thrown
     cost: int
     claims: list[Resource]
-    through: list[Track]
+    through: list[Track]  # the tracks that must be empty
 
 
-class Offer:
-    """A facility or crew that can do a job on the tracks marked in `tracks`, in one of its `lanes`.
+class Provider:
+    """A facility or crew that can do a task."""
 
-    If there are `helpers`, one of them must lend its skills.
-    """
-
-    tracks: Integers
-    lanes: list[Resource]
-    helpers: list[Resource]
+    tracks: Integers  # 1 at the index of each track on which it can
+    lanes: list[Resource]  # a service takes one of these
+    helpers: list[Resource]  # and one of these crews, if any, for its skills
     has_overtime: bool
 
 
-class Job:
-    """A train's tasks of one name. Left undone, it costs `price`, which is FAR if it must be done.
+class TrainTask:
+    """The tasks of one name that a train's units need. A set of tasks is a number, with a bit for each."""
 
-    Sets of jobs are bits, numbered alike for all trains from one source. It comes after those that it
-    `needs`, and not after any of the `later` ones. It starts between its `release` and its `deadline`.
-    """
-
-    task: str
-    bit: int
+    name: str
+    bit: int  # the same for all trains from one source
     seconds: int
-    price: int
-    needs: int
-    later: int
-    release: int
-    deadline: int
-    offers: list[Offer]
+    price: int  # of leaving it undone; INF if it must be done
+    needs: int  # the tasks that must be done before it
+    later: int  # the tasks that must not be done before it
+    release: int  # its earliest start
+    deadline: int  # its latest start
+    providers: list[Provider]
 
 
-class Profile:
-    """What decides where a train can go. `moves` are by the index of their origin."""
+class Mobility:
+    """The moves that a train can make, and the time that it takes to reverse."""
 
-    moves: list[list[Move]]
+    moves: list[list[Move]]  # by the index of their origin
     turn_seconds: int
 
 
-class Step:
-    """An activity that is given, from `start` to `end`. It takes one of `lanes` and one of `helpers`."""
+class GivenActivity:
+    """An activity whose time is given, by the past or by a schedule that is being loaded."""
 
     kind: int
     start: int
     end: int
-    lanes: list[Resource]
-    helpers: list[Resource]
+    lanes: list[Resource]  # it takes one of these as its `lane`
+    helpers: list[Resource]  # and one of these, if any, as its `helper`
     move: Move | None
-    job: Job | None
+    task: TrainTask | None
     lane: Resource | None
     helper: Resource | None
 
@@ -189,37 +177,33 @@ class Step:
         self, kind: int, start: int, end: int, lanes: list[Resource], helpers: list[Resource]
     ) -> None:
         self.kind, self.start, self.end, self.lanes, self.helpers = kind, start, end, lanes, helpers
-        self.move, self.job = None, None
+        self.move, self.task = None, None
         self.lane = self.helper = None
 
 
 class Train:
-    """An inbound train of a `source`, an outbound train of a `sink`, or the train of a `block`.
+    """The inbound train of a `source`, the outbound train of a `sink`, or the train of a `block`."""
 
-    Trains of one `kind` have the same profile and jobs. Its itinerary begins with its `past`. Unless it
-    `is_finished` then, it goes on when it is `free_from` that. It may have a fixed `joint_track`.
-    """
-
-    model: object
-    length: int
-    kind: int
-    profile: Profile
-    jobs: list[Job]
+    original: object  # the instance's train
+    length: int  # INF if the kernel cannot plan it, so that it fits on no track
+    kind: int  # the same for trains with the same mobility and tasks
+    mobility: Mobility
+    tasks: list[TrainTask]
     source: Source | None
     sink: Sink | None
     block: Block | None
-    past: list[Step]
-    is_finished: bool
-    free_from: int
-    joint_track: Track | None
+    past: list[GivenActivity]  # how its itinerary must begin
+    is_finished: bool  # whether it does nothing beyond its past
+    free_from: int  # when it may begin anything beyond its past
+    recomposition_track: Track | None  # where it must be split or coupled, if that is fixed
     # state
-    itinerary: Itinerary | None
+    itinerary: Itinerary | None  # None while it is not placed
 
-    def may_join_on(self, track: Track) -> bool:
+    def may_recompose_on(self, track: Track) -> bool:
         """Whether a path may split or couple the train there. It may not if that lies in the past."""
         if self.sink is not None and len(self.past) > 0:
             return False
-        return self.joint_track is None or self.joint_track is track
+        return self.recomposition_track is None or self.recomposition_track is track
 
     def shares_a_unit(self, other: Train) -> bool:
         if self is other:
@@ -228,210 +212,187 @@ class Train:
 
     def _feeds(self, other: Train) -> bool:
         if self.block is not None:
-            return self.block.option is not None and self.block.option.sink is other.sink
+            return self.block.assignment is not None and self.block.assignment.sink is other.sink
         if self.source is None:
             return False
         if other.block is not None:
             return other.block.source is self.source
         for block in self.source.blocks:
-            if block.option is not None and block.option.sink is other.sink:
+            if block.assignment is not None and block.assignment.sink is other.sink:
                 return True
         return False
 
 
-class Event:
-    """An arrival or departure. While it has no train, others leave each resource free in its period."""
+class Reservation:
+    """What is kept free for an arrival or departure that has no train yet: a period on each resource."""
 
     resources: list[Resource]
     periods: list[Period]
 
 
 class Source:
-    """With the `entry` EITHER, it is in the yard at the start. It is cut into so many `pieces`."""
+    """An arrival, or a train that is in the yard at the start."""
 
     track: Track
     time: int
-    entry: int
+    entry: int  # EITHER if it is there at the start
     heading: int
-    tie: int
-    stand: int
+    tie: int  # orders the events of one second
+    stand: int  # the seconds for which it may stand where it arrives
     split_seconds: int
-    size: int
+    size: int  # its number of units
     inbound: Train
     blocks: list[Block]
-    event: Event
+    reservation: Reservation
     # state
-    pieces: int
-    placed: int
+    pieces: int  # the number of its blocks in the matching
+    placed: int  # how many of those have an itinerary
 
 
 class Sink:
-    """With the `exit` EITHER, it is in the yard at the end; with no `track`, on any parking track.
+    """A departure, or a train that is in the yard at the end."""
 
-    Its `position` is FAR if it has none. It is coupled from so many `parts`.
-    """
-
-    track: Track | None
+    track: Track | None  # None if any parking track will do
     time: int
-    exit: int
+    exit: int  # EITHER if it is there at the end
     stand: int
     most_late: int
-    position: int
+    position: int  # among the final trains on its track; INF if it has none
     either_order: bool
     cancellable: bool
     leaves_with_another: bool
     coupling_seconds: int
     outbound: Train
-    slots: list[Member]
-    event: Event
+    slots: list[UnitOrSlot]
+    reservation: Reservation
     # state
-    parts: int
-    placed: int
-    is_candidate: bool
+    parts: int  # the number of its blocks in the matching
+    placed: int  # how many of those have an itinerary
+    is_goal: bool  # whether the block that is being inserted may end here
 
 
-class Member:
-    """A unit, or a slot for one. `absence` counts the recent steps in which a unit was missing."""
+class UnitOrSlot:
+    """A unit of a source or a slot of a sink: the two things that a matching must cover."""
 
     number: int
     # state
-    absence: int
-    is_free: bool
+    absence: int  # for how many recent steps a unit has been missing
+    is_free: bool  # whether the rematching under way has yet to cover it
 
     def __init__(self, number: int) -> None:
         self.number, self.absence, self.is_free = number, 0, False
 
 
-class Option:
-    """A `target` for a block: these `slots` of a sink, or none if it remains in the yard.
+class Assignment:
+    """A possible assignment of a block to some slots of a sink."""
 
-    `backward` says which way round they take it. `cost` is its share of the cost of the matching, and
-    `risk` what speaks against it before it has been tried.
-    """
-
-    target: object
+    target: object  # the instance's target
     block: Block
     sink: Sink
-    slot: int
-    offset: int
-    backward: int
-    cost: int
-    risk: int
-    slots: list[Member]
+    slot: int  # the number of its first slot; -1 if the block just remains in the yard
+    offset: int  # the index of that slot within the sink
+    backward: int  # 1 if the units take the slots in reverse order, 0 if not, or EITHER
+    cost: int  # its share of the cost of the matching
+    risk: int  # an estimate of how hard it is to plan
+    slots: list[UnitOrSlot]
     # state
-    score: int
+    score: int  # a scratch value by which assignments are sorted
 
 
 class Block:
-    """The `units` of a source from the index `first` on. Blocks of one `type` have like units.
-
-    `options` are by the number of their first slot. It is part of the matching while it has an `option`.
-    If it `is_kept`, the kernel never plans it, but keeps it as it was loaded.
-    """
+    """Adjacent units of one source, which stay together from its split to their coupling."""
 
     source: Source
-    first: int
-    type: int
+    first: int  # the index of its first unit within the source
+    type: int  # the same for blocks with the same unit types
     family: int
     train: Train
-    units: list[Member]
-    options: dict[int, Option]
-    is_kept: bool
+    units: list[UnitOrSlot]
+    assignments: dict[int, Assignment]  # by the number of their first slot
+    is_kept: bool  # whether the kernel must leave it exactly as it was loaded
     # state
-    option: Option | None
+    assignment: Assignment | None  # None while it is not part of the matching
 
     def rank(self, flipped: int) -> int:
-        """Among the blocks of its source, from A to B."""
+        """Its place among the blocks of its source, counted in units from the A end."""
         return self.source.size - self.first - len(self.units) if flipped == 1 else self.first
 
-    def option_at(self, slot: int) -> Option | None:
-        return self.options.get(slot)
+    def assignment_to(self, slot: int) -> Assignment | None:
+        return self.assignments.get(slot)
 
 
 class Activity:
-    """Something that a train or a crew does. It starts between its `release` and its `deadline`, and from
-    `lag` to `lag` + `most_wait` after the start of the `previous` one.
-
-    It takes a train from `origin` to `destination`, either of which is None outside the yard. If it ends a
-    stay, that began with the activity `entered`. `turns` says that the train reverses first, while parked.
-    One that `is_past` has a fixed time. One that was loaded and should stay as it is was `planned` for then.
-    """
+    """Something that a train or a crew does: a node of the temporal network."""
 
     kind: int
     train: Train | None
     duration: int
-    release: int
-    deadline: int
-    previous: Activity | None
-    lag: int
-    most_wait: int
-    tie: int
+    release: int  # the earliest start that it allows by itself
+    deadline: int  # the latest
+    previous: Activity | None  # of the same units or crew
+    lag: int  # it starts at least so long after the previous one starts
+    most_wait: int  # and at most this much later than that
+    tie: int  # orders the activities that end in one second
     claims: list[Resource]
     from_place: int
     to_place: int
-    origin: Track | None
-    destination: Track | None
+    origin: Track | None  # the track that it takes a train from, if any
+    destination: Track | None  # the track that it brings a train onto, if any
     exit: int
     entry: int
-    entered: Activity | None
+    entered: Activity | None  # the activity that began the stay that this one ends
     rank: int
-    turns: bool
+    turns: bool  # whether the train reverses first, while it is parked
     move: Move | None
-    job: Job | None
+    task: TrainTask | None
     lane: Resource | None
     helper: Resource | None
-    penalty: int
+    penalty: int  # for the tasks that the train leaves undone
     final_position: int
-    due: int
-    is_past: bool
-    planned: int
-    # state: its times, and the lengths and positions of what it brings onto a track and takes off one
-    index: int
+    due: int  # when a departure is due, or an arrival must move on
+    is_past: bool  # whether it has happened, and so has a fixed time
+    planned: int  # its start when it was loaded, if it should stay as it is
+    # state
+    index: int  # in the schedule's sequence
     key: int
-    early: int
-    late: int
+    early: int  # its earliest start in the schedule as it is
+    late: int  # its latest start
     end: int
-    length_in: int
-    length_out: int
-    lowest: int
-    highest: int
+    length_in: int  # of what it brings onto its destination
+    length_out: int  # of what it takes off its origin
+    lowest: int  # the position of what it takes off, at the A end
+    highest: int  # and at the B end
 
     def __init__(self, kind: int, train: Train | None, duration: int, key: int) -> None:
         self.kind, self.train, self.duration, self.key = kind, train, duration, key
-        self.release, self.deadline, self.lag, self.most_wait, self.tie = -FAR, FAR, 0, FAR, 0
+        self.release, self.deadline, self.lag, self.most_wait, self.tie = -INF, INF, 0, INF, 0
         self.previous = self.entered = None
         self.origin = self.destination = None
         self.lane = self.helper = None
-        self.move, self.job, self.claims = None, None, []
+        self.move, self.task, self.claims = None, None, []
         self.from_place = self.to_place = NOWHERE
         self.exit = self.entry = EITHER
-        self.turns, self.rank, self.penalty, self.final_position = False, 0, 0, FAR
-        self.is_past, self.planned = False, -FAR
+        self.turns, self.rank, self.penalty, self.final_position = False, 0, 0, INF
+        self.is_past, self.planned = False, -INF
         self.due = self.index = self.lowest = self.highest = 0
         self.early = self.late = self.end = key >> KEY_BITS
         self.length_in = self.length_out = 0 if train is None else train.length
 
 
 class Itinerary:
-    """The activities of one train. At first it faces `first_heading`, and may be `first_flipped`.
-
-    Its last stay began with `entered`, where it has this `rank`; it ends up facing `heading`, perhaps
-    `flipped`, with the jobs `done`. An outbound train's first stay ends with `leaves`.
-    If its activities have planned times, it was `loaded` from that itinerary of a schedule, and may be the
-    same as in the earlier plan.
-    """
+    """The activities of one train, and its state before and after them."""
 
     activities: list[Activity]
     first_heading: int
-    first_flipped: int
-    entered: Activity | None
-    leaves: Activity | None
-    rank: int
+    first_flipped: int  # 1 if its units run from B to A at first
+    entered: Activity | None  # the activity that began its last stay
+    leaves: Activity | None  # the activity that ends its first stay
+    rank: int  # its place within the train that began that last stay
     heading: int
     flipped: int
-    done: int
-    loaded: object
-    is_as_earlier: bool
+    done: int  # its tasks that are done at the end
+    loaded: object  # the schedule's itinerary, if its activities have planned times
+    is_as_earlier: bool  # whether that is the same as in the earlier plan
 
     def __init__(self, heading: int, flipped: int, entered: Activity | None, rank: int, done: int) -> None:
         self.activities, self.leaves = [], None
@@ -449,35 +410,29 @@ class Itinerary:
 
 
 class Data:
-    """A scenario for the kernel. Whatever needs a driver takes one of `drivers`, and one of `permits` too
-    if there are any: they stand for the limit on drivers at work where more crews than that can drive.
-
-    `duties` are the breaks and shifts of each crew. `walks` is a square table over the `places`.
-    A schedule's cost starts from that of all `cancellations`, and from the `delay_cost` of passing trains.
-    Each unit that does not do what it did in an earlier plan costs the `change_price`.
-    """
+    """A whole scenario, as the kernel sees it."""
 
     end: int
     tracks: list[Track]
     resources: list[Resource]
-    drivers: list[Resource]
-    permits: list[Resource]
-    duties: list[list[Activity]]
+    drivers: list[Resource]  # whatever needs a driver takes one of these
+    permits: list[Resource]  # and one of these, if more crews can drive than may at once
+    crew_activities: list[list[Activity]]  # for each crew, its breaks and where it signs on and off
     sources: list[Source]
     sinks: list[Sink]
     quiet: list[QuietPeriod]
     places: int
-    walks: Integers
-    longest_source: int
-    least_turn: int
+    walks: Integers  # the seconds between each two places, row by row
+    longest_source: int  # in units
+    least_turn: int  # the least seconds of a reversal that needs a driver
     reverse_during_service: bool
     quiet_move: int
     late_minute: int
     overtime_minute: int
-    cancellations: int
-    delay_cost: int
-    change_price: int
-    typical_move: int
+    cancellations: int  # the cost of cancelling all that may be; assignments earn it back
+    delay_cost: int  # of the passing trains
+    change_price: int  # for each unit that does not do what it did in the earlier plan
+    typical_move: int  # the mean cost of a move
     typical_seconds: int
 
     def __init__(self) -> None:
@@ -487,9 +442,9 @@ class Data:
         return self.walks[origin * self.places + destination]
 
     def position(self, order: int, entry: int) -> int:
-        """Along a track, from A to B: who comes later in the order stands further out."""
+        """A number that orders the trains on a track from A to B. The later to enter stands further out."""
         return order * self.longest_source if entry == B else -order * self.longest_source
 
     def position_after(self, entered: Activity, rank: int) -> int:
-        """Even orders are left for a train that is being inserted."""
+        """The position of a train that came by `entered`. Even orders are left for one being inserted."""
         return self.position(2 * entered.index + 3, entered.entry) + rank

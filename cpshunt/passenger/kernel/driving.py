@@ -2,61 +2,66 @@
 
 from __future__ import annotations
 
-from cpshunt.passenger.kernel.constants import EITHER, FAR, KEY_BITS, MOVE, PARKED, SERVICE, TIE_LAST
+from cpshunt.passenger.kernel.constants import EITHER, INF, KEY_BITS, MOVE, PARKED, SERVICE, TIE_LAST
 from cpshunt.passenger.kernel.data import Move
 from cpshunt.passenger.kernel.frontier import Frontier
 from cpshunt.passenger.kernel.labels import Goal, Label
+from cpshunt.passenger.kernel.ranking import MoveRanking
 from cpshunt.passenger.kernel.stays import Stay
-from cpshunt.passenger.kernel.ways import WayFinder
-
-_AT_A_TIME = 6
 
 
 class Driving:
-    """Partial expansion (Yoshizumi, Miura and Ishida 2000): a label follows only the moves that look at most
-    `lead` dearer than the best open label, and only until a few have led somewhere. It then goes back into
-    the queue.
-    """
+    """Expands a label by moves, a few at a time: partial expansion (Yoshizumi, Miura and Ishida 2000)."""
 
-    lead: int
+    expansion_margin: int  # a move that looks so much dearer than the best open label has to wait
+    most_successors: int  # after making so many, the label goes back into the queue
     _frontier: Frontier
-    _finder: WayFinder
+    _ranking: MoveRanking
     _quiet_until: int
 
     def __init__(self, frontier: Frontier) -> None:
-        self._frontier, self._finder, self.lead = frontier, WayFinder(frontier), 0
+        self._frontier, self._ranking, self.expansion_margin = frontier, MoveRanking(frontier), 0
 
     def expand(self, label: Label) -> None:
-        frontier, track, ways = self._frontier, label.stay.track, self._finder.of(label)
-        rival = max(label.priority, min(frontier.labels.least_priority(), label.priority + 2 * self.lead))
-        spare, open_sides, enough = frontier.bound - label.cost, 0, frontier.labels.count + _AT_A_TIME
+        frontier, track, moves = self._frontier, label.stay.track, self._ranking.of(label)
+        rival = max(
+            label.priority, min(frontier.labels.least_priority(), label.priority + 2 * self.expansion_margin)
+        )
+        spare, open_sides, enough = (
+            frontier.bound - label.cost,
+            0,
+            frontier.labels.count + self.most_successors,
+        )
         if label.goal is not None:  # a train that has been coupled makes no detours
             spare = min(spare, frontier.still_to_pay(label) + frontier.data.typical_move)
         for at in range(0, label.stay.size, 3):
             open_sides |= 1 << label.stay.exits[at]
         if label.heading != EITHER and not (track.parking and track.reversal):
             open_sides &= 1 << label.heading
-        for index in range(max(0, label.next_way), ways.count):
-            way = ways.ways[index]
-            if way.least > spare or not open_sides >> way.move.exit & 1:
+        for index in range(max(0, label.next_move), moves.count):
+            ranked = moves.moves[index]
+            if ranked.least > spare or not open_sides >> ranked.move.exit & 1:
                 continue
-            if label.cost + way.priority > rival + self.lead or frontier.labels.count >= enough:
-                label.next_way, label.priority = index, label.cost + way.priority
+            if (
+                label.cost + ranked.priority > rival + self.expansion_margin
+                or frontier.labels.count >= enough
+            ):
+                label.next_move, label.priority = index, label.cost + ranked.priority
                 frontier.labels.push(label)
                 return
-            if way.goal is None:
-                self._follow(label, way.move, label.cost + way.cost, label.ready, FAR)
+            if ranked.goal is None:
+                self._follow(label, ranked.move, label.cost + ranked.cost, label.ready, INF)
             else:
-                self._drive_to_sink(label, way.move, label.cost + way.cost, way.goal)
+                self._drive_to_sink(label, ranked.move, label.cost + ranked.cost, ranked.goal)
 
     def _drive_to_sink(self, label: Label, move: Move, cost: int, goal: Goal) -> None:
-        """Just in time, as the train may not wait there."""
-        sink = goal.option.sink
-        seconds = move.seconds + (label.train.profile.turn_seconds if move.entry == sink.exit else 0)
+        """Follow a move that ends in a sink just in time, as the train may not wait there."""
+        sink = goal.assignment.sink
+        seconds = move.seconds + (label.train.mobility.turn_seconds if move.entry == sink.exit else 0)
         self._follow(label, move, cost, sink.time - sink.stand - seconds, goal.deadline - seconds)
 
     def _follow(self, label: Label, move: Move, cost: int, start: int, latest: int) -> None:
-        """In each period in which the train's way off its track is clear."""
+        """Try the move in each period in which the train's way off its track is clear."""
         frontier, stay = self._frontier, label.stay
         turns = label.heading != EITHER and label.heading != move.exit
         start = max(start, frontier.turned_by(label) if turns else label.ready)
@@ -73,9 +78,9 @@ class Driving:
     def _try_gaps(
         self, label: Label, move: Move, cost: int, start: int, latest: int, first_key: int, last_key: int
     ) -> None:
-        """Between each two trains that come onto the destination or leave it."""
+        """Try the move in each gap between two trains that come onto its destination or leave it."""
         frontier, resource = self._frontier, move.destination.resource
-        first_key = max(first_key, frontier.windows.last_fixed(resource, start, start + move.seconds))
+        first_key = max(first_key, frontier.intervals.last_fixed(resource, start, start + move.seconds))
         for gap in range(resource.gap_at(first_key), resource.count + 1):
             if first_key > last_key or start > latest:
                 return
@@ -85,7 +90,7 @@ class Driving:
                 if following.kind == SERVICE:
                     continue
                 gap_key = min(last_key, following.key - 1)
-                gap_latest = min(latest, frontier.windows.latest_start(following) - move.seconds)
+                gap_latest = min(latest, frontier.intervals.latest_start(following) - move.seconds)
                 next_key, next_start = following.key, max(start, following.end)
             if first_key <= gap_key and start <= gap_latest:
                 stay = frontier.stays.entering(move.destination, gap, move.entry, label.train.length, 0)
@@ -98,43 +103,46 @@ class Driving:
         if stay.size > 0 or stay.limit is None or label.train.source is not None:
             return True
         train = stay.limit.train
-        if train is not None and train.sink is not None and train.sink.is_candidate:
+        if train is not None and train.sink is not None and train.sink.is_goal:
             return True
         for goal in self._frontier.goals:
-            if goal.table.goal is stay.track and goal.option.sink.outbound.itinerary is not None:
+            if goal.table.goal is stay.track and goal.assignment.sink.outbound.itinerary is not None:
                 return True
         return False
 
     def _try_windows(
         self, label: Label, move: Move, cost: int, stay: Stay, start: int, latest: int, last_key: int
     ) -> None:
-        """Where the train can wait, only the first window counts, until the track or the price changes."""
+        """Try the move in each safe interval of one gap.
+
+        Where the train can wait, only the first counts, until the track reopens or the price changes.
+        """
         frontier, track = self._frontier, stay.track
-        data, windows = frontier.data, frontier.windows
+        data, intervals = frontier.data, frontier.intervals
         may_skip = track.parking and len(data.quiet) == 0
-        windows.describe_move(move, last_key)
+        intervals.describe_move(move, last_key)
         while start <= latest:
-            if may_skip and self._is_futile(self._draft(label, move, cost, stay, start, last_key)):
-                start = windows.reopens
+            if may_skip and self._is_futile(self._candidate(label, move, cost, stay, start, last_key)):
+                start = intervals.reopens
                 continue
-            start = windows.earliest(start, latest, move.claims, data.drivers, data.permits)
-            if start >= FAR:
+            start = intervals.earliest(start, latest, move.claims, data.drivers, data.permits)
+            if start >= INF:
                 return
             price = self._quiet_price(start)
-            arrived = self._draft(label, move, cost + price, stay, start, last_key)
-            arrived.lane, arrived.helper = windows.lane, windows.helper
+            arrived = self._candidate(label, move, cost + price, stay, start, last_key)
+            arrived.lane, arrived.helper = intervals.lane, intervals.helper
             if track.parking:
-                start = min(windows.reopens, self._quiet_until if price > 0 else FAR)
+                start = min(intervals.reopens, self._quiet_until if price > 0 else INF)
             else:
-                arrived.until = min(windows.until, self._quiet_until - 1)
+                arrived.until = min(intervals.until, self._quiet_until - 1)
                 arrived.latest = min(arrived.latest, arrived.until + move.seconds)
                 start = arrived.until + 1
             frontier.offer(arrived)
 
-    def _is_futile(self, draft: Label) -> bool:
-        return draft.ready > draft.latest or self._frontier.labels.is_dominated(draft)
+    def _is_futile(self, candidate: Label) -> bool:
+        return candidate.ready > candidate.latest or self._frontier.labels.is_dominated(candidate)
 
-    def _draft(self, label: Label, move: Move, cost: int, stay: Stay, start: int, last_key: int) -> Label:
+    def _candidate(self, label: Label, move: Move, cost: int, stay: Stay, start: int, last_key: int) -> Label:
         frontier = self._frontier
         key = min((start << KEY_BITS) + TIE_LAST, last_key)
         arrived = frontier.labels.after(label, MOVE, start, move.seconds, key)
@@ -144,17 +152,17 @@ class Driving:
             arrived.flipped = label.flipped ^ move.mirrors
         if stay.track.parking:
             arrived.done |= PARKED
-        arrived.closes = frontier.windows.closes(stay.track.resource, start)
+        arrived.closes = frontier.intervals.closes(stay.track.resource, start)
         arrived.latest = frontier.must_leave(stay, arrived.closes)
         return arrived
 
     def _quiet_price(self, start: int) -> int:
-        """Of a move that starts then. It holds up to `_quiet_until`."""
-        price, self._quiet_until = 0, FAR
+        """The price for quiet hours of a move that starts then. It holds up to `_quiet_until`."""
+        price, self._quiet_until = 0, INF
         for quiet in self._frontier.data.quiet:
             if start < quiet.start:
                 self._quiet_until = min(self._quiet_until, quiet.start)
             elif start < quiet.end:
                 self._quiet_until = min(self._quiet_until, quiet.end)
-                price = max(price, self._frontier.data.quiet_move if quiet.moves < quiet.most_moves else FAR)
+                price = max(price, self._frontier.data.quiet_move if quiet.moves < quiet.most_moves else INF)
         return price

@@ -1,4 +1,4 @@
-"""From the kernel's partial schedule to a schedule of the CP-SAT model, with all as early as it can be."""
+"""Turns the kernel's partial schedule into a `Schedule`, with every activity as early as it can be."""
 
 from __future__ import annotations
 
@@ -18,27 +18,30 @@ from cpshunt.passenger.kernel.records import Records
 from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, ScheduledService, Visit, delayed
 
 
-def to_matching(options: list[data.Option]) -> Matching:
-    return {cast(Block, option.block.train.model): cast(Target, option.target) for option in options}
+def to_matching(assignments: list[data.Assignment]) -> Matching:
+    return {
+        cast(Block, assignment.block.train.original): cast(Target, assignment.target)
+        for assignment in assignments
+    }
 
 
 def to_schedule(records: Records, partial: PartialSchedule) -> Schedule:
-    """It must have been timed."""
+    """Convert a partial schedule, which must have been retimed since its last change."""
     trains = dict.fromkeys(activity.train for activity in partial.sequence if activity.train)
-    schedule = {cast(Train, train.model): _itinerary(records, partial, train) for train in trains}
+    schedule = {cast(Train, train.original): _itinerary(records, partial, train) for train in trains}
     return schedule | {train: delayed(seconds) for train, seconds in records.delays.items()}
 
 
 def _itinerary(records: Records, partial: PartialSchedule, train: data.Train) -> Itinerary:
-    own, option = train.itinerary, train.block.option if train.block else None
+    own, assignment = train.itinerary, train.block.assignment if train.block else None
     assert own
-    sink, flipped = option.sink if option else train.sink, own.first_flipped
+    sink, flipped = assignment.sink if assignment else train.sink, own.first_flipped
     if train.sink:
         flipped = partial.orientation(train.sink, None, 0, 0)
     leaving = sink.outbound.itinerary or own if sink else own
     last = leaving.activities[-1]
     recomposition = next((activity for activity in own.activities if activity.kind in (SPLIT, COUPLE)), None)
-    visits, drives = _visits_and_drives(records, cast(Train, train.model), own)
+    visits, drives = _visits_and_drives(records, cast(Train, train.original), own)
     return Itinerary(
         visits=tuple(visits),
         drives=tuple(drives),
@@ -46,7 +49,7 @@ def _itinerary(records: Records, partial: PartialSchedule, train: data.Train) ->
         flipped=flipped == 1,
         position=partial.data.position_after(own.entered, own.rank) if own.entered else 0,
         recomposition=Period(recomposition.early, recomposition.end) if recomposition else None,
-        target=cast(Target, option.target) if option else None,
+        target=cast(Target, assignment.target) if assignment else None,
         late=last.early - last.due if last.kind == DEPART else 0,
         crew=_driver(recomposition) if recomposition else None,
     )
@@ -70,18 +73,15 @@ def _visits_and_drives(
     for activity in (activity for activity in own.activities if not activity.is_past):
         if activity.turns and (previous := activity.previous):
             start = previous.early + activity.lag - train.reverse_seconds
-            start = (
-                start
-                if train in restrictions.finished
-                else max(start, restrictions.free_from.get(train, start))
-            )
+            if train not in restrictions.finished:
+                start = max(start, restrictions.free_from.get(train, start))
             visits[-1] = evolve(visits[-1], turn=Period(start, start + train.reverse_seconds))
         if activity.kind == TURN:
             visits[-1] = evolve(visits[-1], turn=Period(activity.early, activity.end), crew=_driver(activity))
-        elif activity.job and activity.lane and activity.lane.name:
+        elif activity.task and activity.lane and activity.lane.name:
             helper = activity.helper.name if activity.helper else None
             service = ScheduledService(
-                activity.job.task, activity.lane.name, activity.early, activity.end, helper
+                activity.task.name, activity.lane.name, activity.early, activity.end, helper
             )
             visits[-1] = evolve(visits[-1], services=(*visits[-1].services, service))
         elif activity.move:

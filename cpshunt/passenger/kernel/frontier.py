@@ -2,62 +2,56 @@
 
 from __future__ import annotations
 
-from cpshunt.passenger.kernel.constants import ARRIVE, FAR, KEY_BITS, MOVE, SERVICE, START
+from cpshunt.passenger.kernel.constants import ARRIVE, INF, KEY_BITS, MOVE, SERVICE, START
 from cpshunt.passenger.kernel.data import Block, Data
+from cpshunt.passenger.kernel.intervals import SafeIntervals
 from cpshunt.passenger.kernel.labels import Goal, Label, Labels
 from cpshunt.passenger.kernel.partial import PartialSchedule
-from cpshunt.passenger.kernel.remaining import RemainingCosts, Table
+from cpshunt.passenger.kernel.remaining import CostTable, RemainingCosts
 from cpshunt.passenger.kernel.stays import Stay, Stays
-from cpshunt.passenger.kernel.windows import Windows
 
 _HOUR = 3600
 
 
 class Frontier:
-    """No path for the `block` may cost more than `bound`. Unless it `minds_order`, flips are ignored.
-
-    Standing idle costs `blocking_percent` of a track's blocking penalty an hour, for one hour at most.
-    Where it may not park, a train draws out a reversal or a service by up to `most_wait` seconds, for
-    `wait_percent` of a unit of cost each. `search` counts the searches, so that what one has worked out is
-    not taken for another's.
-    """
+    """The state of the A* search for one block."""
 
     data: Data
     schedule: PartialSchedule
     remaining: RemainingCosts
-    windows: Windows
+    intervals: SafeIntervals
     stays: Stays
     labels: Labels
     block: Block
     goals: list[Goal]
-    search: int
-    greed_percent: int
-    bound: int
-    deadline: int
-    minds_order: bool
-    blocking_percent: int
-    most_wait: int
-    wait_percent: int
+    search: int  # counts the searches, so that what one has cached is not used in the next
+    heuristic_percent: int  # the weight of the remaining cost
+    bound: int  # no path may cost more
+    deadline: int  # no path may end later
+    minds_order: bool  # whether some goal cares which way round the units are
+    blocking_percent: int  # of a track's blocking penalty, paid for an hour or more of standing idle
+    most_wait: int  # by which a reversal or service may be drawn out where a train may not park
+    wait_percent: int  # the cost of a hundred such seconds
 
     def __init__(self, schedule: PartialSchedule, remaining: RemainingCosts) -> None:
         self.data, self.schedule, self.remaining = schedule.data, schedule, remaining
         self.stays, self.labels = Stays(schedule), Labels()
-        self.windows = Windows(schedule.data, self.stays)
-        self.goals, self.search, self.greed_percent = [], 0, 100
+        self.intervals = SafeIntervals(schedule.data, self.stays)
+        self.goals, self.search, self.heuristic_percent = [], 0, 100
         self.blocking_percent = self.most_wait = self.wait_percent = 0
 
-    def table(self, label: Label, goal: Goal) -> Table:
+    def table(self, label: Label, goal: Goal) -> CostTable:
         return goal.table if label.goal is None else goal.outbound_table
 
     def weighted(self, remaining: int) -> int:
-        return remaining * self.greed_percent // 100
+        return remaining * self.heuristic_percent // 100
 
     def still_to_pay(self, label: Label) -> int:
-        """At least, for the goals that it can still reach in time."""
-        track, finished, least = label.stay.track, label.ready + label.work_left, FAR
+        """The least remaining cost of a label, over the goals that it can still reach in time."""
+        track, finished, least = label.stay.track, label.ready + label.work_left, INF
         for goal in self.goals:
             if label.goal is None or label.goal is goal:
-                table, sink = self.table(label, goal), goal.option.sink
+                table, sink = self.table(label, goal), goal.assignment.sink
                 cost = table.cost(label.done, track, label.heading)
                 if finished + table.seconds_from(track, label.heading) > goal.deadline:
                     continue
@@ -68,12 +62,12 @@ class Frontier:
 
     def note_done(self, label: Label, done: int) -> None:
         label.done, label.work_left = done, 0
-        for job in self.block.train.jobs:
-            if job.price >= FAR and not job.bit & done:
-                label.work_left += job.seconds
+        for task in self.block.train.tasks:
+            if task.price >= INF and not task.bit & done:
+                label.work_left += task.seconds
 
     def offer(self, label: Label) -> None:
-        """Open the draft, unless it is too dear, too late, or no better than another."""
+        """Put the candidate into the queue, unless it is too dear, too late, or dominated."""
         if label.ready <= label.latest and not self.labels.is_dominated(label):
             remaining = self.still_to_pay(label)
             if label.cost + remaining <= self.bound:
@@ -82,7 +76,7 @@ class Frontier:
                 self.labels.push(label)
 
     def finish(self, label: Label) -> None:
-        """The draft ends a path."""
+        """Put a candidate that ends a path into the queue, unless it is too dear."""
         label.priority = label.cost
         if label.cost <= self.bound:
             self.labels.push(label)
@@ -90,14 +84,15 @@ class Frontier:
     def must_leave(self, stay: Stay, closes: int) -> int:
         """The latest time at which the train can start to leave."""
         latest = min(closes, self.deadline)
-        return latest if stay.limit is None else min(latest, self.windows.latest_start(stay.limit))
+        return latest if stay.limit is None else min(latest, self.intervals.latest_start(stay.limit))
 
     def last_key(self, label: Label) -> int:
-        """For the next activity. What has been delayed cannot come between two that follow without a wait.
+        """The highest key that the activity after this label may have.
 
-        During a service, though, the driver is free.
+        Where a train may not wait, nothing that it has delayed can come between two of its activities. A
+        service is the exception, as the driver is free meanwhile.
         """
-        if label.stay.track.parking or label.kind == SERVICE or self.windows.most_delay == 0:
+        if label.stay.track.parking or label.kind == SERVICE or self.intervals.most_delay == 0:
             return label.stay.last_key
         if (label.kind == ARRIVE or label.kind == START) and label.key >> KEY_BITS == label.start:
             return label.stay.last_key
@@ -106,8 +101,8 @@ class Frontier:
     def turned_by(self, label: Label) -> int:
         """When a parked train can be facing the other way. It reverses at most once in a stay."""
         if label.has_turned:
-            return FAR
-        seconds = label.train.profile.turn_seconds
+            return INF
+        seconds = label.train.mobility.turn_seconds
         if self.data.reverse_during_service and label.kind == SERVICE and label.duration >= seconds:
             return label.ready
         return label.ready + seconds

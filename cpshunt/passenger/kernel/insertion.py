@@ -12,8 +12,8 @@ from cpshunt.passenger.kernel.constants import (
     COUPLE,
     DEPART,
     EITHER,
-    FAR,
     FINISH,
+    INF,
     JOIN,
     KEY_BITS,
     MOVE,
@@ -24,41 +24,34 @@ from cpshunt.passenger.kernel.constants import (
     TURN,
     B,
 )
-from cpshunt.passenger.kernel.data import Block, Event, Itinerary, Option, Resource, Source
+from cpshunt.passenger.kernel.data import Assignment, Block, Itinerary, Reservation, Resource, Source
 from cpshunt.passenger.kernel.driving import Driving
 from cpshunt.passenger.kernel.endings import Endings
 from cpshunt.passenger.kernel.frontier import Frontier
 from cpshunt.passenger.kernel.itineraries import ItineraryBuilder
 from cpshunt.passenger.kernel.labels import Goal, Label
 from cpshunt.passenger.kernel.partial import PartialSchedule
-from cpshunt.passenger.kernel.past import Past
+from cpshunt.passenger.kernel.past import PastPath
 from cpshunt.passenger.kernel.remaining import RemainingCosts
 from cpshunt.passenger.kernel.standing import Standing
 from cpshunt.passenger.kernel.stays import Stay
 
-_SHORT_VISIT = 1800
-"""A train with no more time to spare than this may do without a parking track."""
-
 
 class Insertion:
-    """No path is dearer by more than `detour` than the cheapest in an empty yard, jobs left undone aside.
-
-    A search makes about `most_labels` labels at most. If it `reserves`, it keeps clear of the arrivals and
-    departures that have no train yet. `work` counts labels, and `rejected` says whether the last search found
-    a path that the timing refused.
-    """
+    """Inserts one block into the partial schedule, along the cheapest path that it finds."""
 
     frontier: Frontier
     driving: Driving
     endings: Endings
-    detour: int
-    most_labels: int
-    reserves: bool
-    work: int
-    rejected: bool
+    detour: int  # how much dearer a path may be than the best in an empty yard, undone tasks aside
+    most_labels: int  # a search stops expanding at so many
+    short_visit: int  # a train with no more seconds to spare need not use a parking track
+    reserves: bool  # whether to keep clear of arrivals and departures that have no train yet
+    work: int  # counts the labels of all searches
+    rejected: bool  # whether the last search found a path that the timing refused
     _schedule: PartialSchedule
     _standing: Standing
-    _past: Past
+    _past: PastPath
     _builder: ItineraryBuilder
     _reserved: list[Resource]
 
@@ -66,13 +59,13 @@ class Insertion:
         frontier = self.frontier = Frontier(schedule, remaining)
         self.driving, self._standing, self.endings = Driving(frontier), Standing(frontier), Endings(frontier)
         self._schedule, self._builder, self._reserved = schedule, ItineraryBuilder(schedule.data), []
-        self.detour, self.most_labels, self.reserves = FAR // 2, FAR, False
-        self._past, self.work, self.rejected = Past(frontier), 0, False
+        self.detour, self.most_labels, self.reserves = INF // 2, INF, False
+        self._past, self.work, self.rejected = PastPath(frontier), 0, False
 
     def insert(self, block: Block, others: list[Block], most: int) -> bool:
-        """On a path that costs at `most` so much. It may exchange its option with one of the `others`."""
+        """Place the block at a cost of at `most`. It may exchange its assignment with one of the `others`."""
         frontier = self.frontier
-        frontier.block, frontier.windows.inbound, self.rejected = block, block.source.inbound, False
+        frontier.block, frontier.intervals.inbound, self.rejected = block, block.source.inbound, False
         frontier.search += 1
         frontier.labels.reset()
         frontier.stays.reset()
@@ -82,59 +75,63 @@ class Insertion:
         is_placed = not block.is_kept and self._start(block, most) and self._search()
         self.work += frontier.labels.count
         for goal in frontier.goals:
-            goal.option.sink.is_candidate = False
+            goal.assignment.sink.is_goal = False
         for resource in self._reserved:
             resource.reserved.clear()
         self._reserved.clear()
         return is_placed
 
     def _set_goals(self, block: Block, others: list[Block]) -> None:
-        frontier, own = self.frontier, block.option
+        frontier, own = self.frontier, block.assignment
         assert own is not None
-        frontier.goals, frontier.deadline, frontier.minds_order = [], -FAR, False
+        frontier.goals, frontier.deadline, frontier.minds_order = [], -INF, False
         self._add_goal(own, None, 0)
         for other in others:
-            assert other.option is not None
-            taken, given = block.option_at(other.option.slot), other.option_at(own.slot)
+            assert other.assignment is not None
+            taken, given = block.assignment_to(other.assignment.slot), other.assignment_to(own.slot)
             if taken is not None and given is not None and taken is not own:
-                self._add_goal(taken, given, taken.cost + given.cost - own.cost - other.option.cost)
+                self._add_goal(taken, given, taken.cost + given.cost - own.cost - other.assignment.cost)
         least = 0
         for goal in frontier.goals:
             least = min(least, goal.extra)
         for goal in frontier.goals:
             goal.extra -= least
 
-    def _add_goal(self, option: Option, exchanged: Option | None, extra: int) -> None:
-        frontier, sink, goal = self.frontier, option.sink, Goal()
-        goal.option, goal.exchanged, goal.extra = option, exchanged, extra
+    def _add_goal(self, assignment: Assignment, exchanged: Assignment | None, extra: int) -> None:
+        frontier, sink, goal = self.frontier, assignment.sink, Goal()
+        goal.assignment, goal.exchanged, goal.extra = assignment, exchanged, extra
         goal.deadline, track, tail = sink.time + sink.most_late, sink.track, sink.outbound.itinerary
         frontier.deadline = max(frontier.deadline, goal.deadline)
         if tail is not None and tail.leaves is not None:
             goal.deadline, track = tail.activities[0].late, tail.leaves.origin
-        goal.table = goal.outbound_table = frontier.remaining.to_track(option.block.train, track)
+        goal.table = goal.outbound_table = frontier.remaining.to_track(assignment.block.train, track)
         if tail is None and sink.parts > 1:
             goal.outbound_table = frontier.remaining.to_track(sink.outbound, track)
-        frontier.minds_order = frontier.minds_order or option.backward != EITHER
-        sink.is_candidate = True
+        frontier.minds_order = frontier.minds_order or assignment.backward != EITHER
+        sink.is_goal = True
         frontier.goals.append(goal)
 
     def _reserve(self, block: Block) -> None:
-        for option in self._schedule.options:
-            source, sink = option.block.source, option.sink
-            if source.placed == 0 and option.block.first == 0 and source is not block.source:
-                self._reserve_for(source.event, block.source.time)
-            if sink.placed == 0 and option.offset == 0 and not sink.is_candidate:
-                self._reserve_for(sink.event, block.source.time)
+        for assignment in self._schedule.assignments:
+            source, sink = assignment.block.source, assignment.sink
+            if source.placed == 0 and assignment.block.first == 0 and source is not block.source:
+                self._reserve_for(source.reservation, block.source.time)
+            if sink.placed == 0 and assignment.offset == 0 and not sink.is_goal:
+                self._reserve_for(sink.reservation, block.source.time)
 
-    def _reserve_for(self, event: Event, since: int) -> None:
-        for index in range(len(event.resources)):
-            period = event.periods[index]
+    def _reserve_for(self, reservation: Reservation, since: int) -> None:
+        for index in range(len(reservation.resources)):
+            period = reservation.periods[index]
             if period.end > since and period.start < self.frontier.deadline:
-                event.resources[index].reserved.append(period)
-                self._reserved.append(event.resources[index])
+                reservation.resources[index].reserved.append(period)
+                self._reserved.append(reservation.resources[index])
 
     def _start(self, block: Block, most: int) -> bool:
-        frontier, first, head = self.frontier, self.frontier.labels.draft(), block.source.inbound.itinerary
+        frontier, first, head = (
+            self.frontier,
+            self.frontier.labels.candidate(),
+            block.source.inbound.itinerary,
+        )
         if not (self._start_at_source(first) if head is None else self._start_at_split(first, head)):
             return False
         first.parent, first.goal, first.cost, first.has_turned = None, None, 0, False
@@ -148,7 +145,7 @@ class Insertion:
             label.flipped = EITHER
         frontier.note_done(label, label.done)
         least = label.cost + frontier.still_to_pay(label)
-        frontier.bound = min(most, least + self.detour + self._optional_cost(label), FAR // 2)
+        frontier.bound = min(most, least + self.detour + self._optional_cost(label), INF // 2)
         frontier.offer(label)
         return True
 
@@ -158,10 +155,10 @@ class Insertion:
         label.begin(START if is_initial else ARRIVE, source.time, 0, key)
         label.train = source.inbound if source.pieces > 1 else frontier.block.train
         label.heading, label.flipped, label.done = source.heading, 0, 0
-        frontier.windows.describe(0, NOWHERE, NOWHERE, key)
+        frontier.intervals.describe(0, NOWHERE, NOWHERE, key)
         if (
             not is_initial
-            and frontier.windows.earliest(source.time, source.time, track.touched, [], []) >= FAR
+            and frontier.intervals.earliest(source.time, source.time, track.touched, [], []) >= INF
         ):
             return False
         gap, entry = track.resource.gap_at(key), B if is_initial else source.entry
@@ -180,47 +177,43 @@ class Insertion:
         if gap > 0 and not source.track.parking:
             last = resource.activities[gap - 1]
             is_passing = last.kind == MOVE and last.destination is source.track
-            if is_passing and self.frontier.windows.latest_start(last) >= source.time:
+            if is_passing and self.frontier.intervals.latest_start(last) >= source.time:
                 return last.key - 1
         return key
 
     def _start_at_split(self, label: Label, head: Itinerary) -> bool:
         block, split = self.frontier.block, head.activities[len(head.activities) - 1]
-        assert block.option is not None and head.entered is not None
+        assert block.assignment is not None and head.entered is not None
         label.begin(SPLIT, split.early, split.duration, split.key)
-        label.train, label.heading, label.flipped, label.done = (
-            block.train,
-            head.heading,
-            head.flipped,
-            head.done,
-        )
-        stay = self.frontier.stays.after_split(block.option, head.entered, block.rank(head.flipped))
+        label.train, label.done = block.train, head.done
+        label.heading, label.flipped = head.heading, head.flipped
+        stay = self.frontier.stays.after_split(block.assignment, head.entered, block.rank(head.flipped))
         return self._stand(label, stay, head.entered.early)
 
     def _stand(self, label: Label, stay: Stay | None, since: int) -> bool:
         if stay is None:
             return False
-        label.stay, label.closes = stay, self.frontier.windows.closes(stay.track.resource, since)
+        label.stay, label.closes = stay, self.frontier.intervals.closes(stay.track.resource, since)
         label.latest = self.frontier.must_leave(stay, label.closes)
         return True
 
     def _must_park(self, label: Label) -> bool:
-        busy_until = label.latest + _SHORT_VISIT
-        for job in label.train.jobs:
-            busy_until += job.seconds
+        busy_until = label.latest + self.short_visit
+        for task in label.train.tasks:
+            busy_until += task.seconds
         for goal in self.frontier.goals:
-            if goal.option.sink.time - goal.option.sink.stand <= busy_until:
+            if goal.assignment.sink.time - goal.assignment.sink.stand <= busy_until:
                 return False
         return True
 
     def _optional_cost(self, label: Label) -> int:
-        """Of all that a path may give up: jobs, and punctuality."""
+        """The price of all that a path may give up: optional tasks, and punctuality."""
         cost = 0
         for goal in self.frontier.goals:
-            cost = max(cost, self._schedule.late_cost(goal.option.sink.most_late))
-        for job in self.frontier.block.train.jobs:
-            if job.price < FAR and not job.bit & label.done:
-                cost += job.price
+            cost = max(cost, self._schedule.late_cost(goal.assignment.sink.most_late))
+        for task in self.frontier.block.train.tasks:
+            if task.price < INF and not task.bit & label.done:
+                cost += task.price
         return cost
 
     def _search(self) -> bool:
@@ -233,21 +226,21 @@ class Insertion:
                 self.rejected = not self._commit(label)
                 return not self.rejected
             if not label.is_dominated and labels.count < self.most_labels:
-                if label.next_way < 0:
+                if label.next_move < 0:
                     self.endings.expand(label)
-                if label.next_way < 0 and not label.train.is_finished:
+                if label.next_move < 0 and not label.train.is_finished:
                     self._standing.expand(label)
                 if not label.train.is_finished:
                     self.driving.expand(label)
 
     def _commit(self, last: Label) -> bool:
         schedule, block, goal = self._schedule, self.frontier.block, last.goal
-        assert goal is not None and block.option is not None
-        before = schedule.snapshot()
-        if goal.exchanged is not None and goal.exchanged.block.option is not None:
-            schedule.unmatch(block.option)
-            schedule.unmatch(goal.exchanged.block.option)
-            schedule.match(goal.option)
+        assert goal is not None and block.assignment is not None
+        before = schedule.checkpoint()
+        if goal.exchanged is not None and goal.exchanged.block.assignment is not None:
+            schedule.unmatch(block.assignment)
+            schedule.unmatch(goal.exchanged.block.assignment)
+            schedule.match(goal.assignment)
             schedule.match(goal.exchanged)
         path = self._timed_path(last, goal)
         for index in range(len(path) - 1, -1, -1):
@@ -260,10 +253,10 @@ class Insertion:
         return False
 
     def _timed_path(self, last: Label, goal: Goal) -> list[Label]:
-        """From its end back, with the times at which each activity follows the one before as it must."""
+        """List the path from its end back, and choose times that leave no wait where none is allowed."""
         path: list[Label] = [last]
         last.chosen_start, last.chosen_duration = last.start, last.duration
-        label, time, sink = last.parent, last.start, goal.option.sink
+        label, time, sink = last.parent, last.start, goal.assignment.sink
         if label is not None and last.kind == DEPART and sink.stand > 0:
             time = max(min(time, label.until + label.duration), sink.time - sink.stand)
         while label is not None:
@@ -277,7 +270,7 @@ class Insertion:
         return path
 
     def _build(self, label: Label, goal: Goal) -> None:
-        builder, block, sink = self._builder, self.frontier.block, goal.option.sink
+        builder, block, sink = self._builder, self.frontier.block, goal.assignment.sink
         builder.is_past = label.is_past
         if label.kind == COUPLE and label.parent is not None:
             builder.at(label.chosen_start, 0, label.parent.key, None, None)
@@ -286,8 +279,8 @@ class Insertion:
         builder.at(label.chosen_start, label.chosen_duration, label.key, label.lane, label.helper)
         if label.move is not None:
             builder.move(label.move)
-        elif label.job is not None:
-            builder.serve(label.job)
+        elif label.task is not None:
+            builder.serve(label.task)
         elif label.kind == TURN:
             builder.turn()
         elif label.kind == ARRIVE or label.kind == START:

@@ -1,4 +1,7 @@
-"""Arrays of whole numbers, which the compiled kernel reads without making Python objects."""
+"""Arrays of whole numbers, which the compiled kernel reads without making Python objects.
+
+This module is not compiled itself, as setup.py translates only classes.
+"""
 
 from __future__ import annotations
 

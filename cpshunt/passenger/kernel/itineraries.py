@@ -7,8 +7,8 @@ from cpshunt.passenger.kernel.constants import (
     COUPLE,
     DEPART,
     EITHER,
-    FAR,
     FINISH,
+    INF,
     JOIN,
     MOVE,
     SERVICE,
@@ -24,21 +24,20 @@ from cpshunt.passenger.kernel.data import (
     Block,
     Data,
     Itinerary,
-    Job,
     Move,
     Resource,
     Sink,
     Source,
     Track,
     Train,
+    TrainTask,
 )
 
 
 class ItineraryBuilder:
-    """One of the `begin` methods starts an `itinerary` for a `train`, and each of the others adds to it.
+    """Builds the `itinerary` of a `train`. A `begin` method starts one, and the others each add an activity.
 
-    They go by the last call of `at`, and by whether that `is_past`. A parked train
-    reverses by itself where it has to.
+    Call `at` and set `is_past` before each. A parked train reverses by itself where it has to.
     """
 
     train: Train
@@ -57,6 +56,7 @@ class ItineraryBuilder:
         self._data, self.is_past = data, False
 
     def at(self, start: int, duration: int, key: int, lane: Resource | None, helper: Resource | None) -> None:
+        """Set the time and the resources of the next activity."""
         self._start, self._duration, self._key, self._lane, self._helper = start, duration, key, lane, helper
 
     def begin_at_source(self, train: Train, source: Source, key: int) -> None:
@@ -76,7 +76,7 @@ class ItineraryBuilder:
         self._previous = head.activities[len(head.activities) - 1]
 
     def begin_at_coupling(self, sink: Sink, track: Track, heading: int) -> None:
-        """It keeps its time, so that the blocks that are placed later find it still ahead of them."""
+        """Start an outbound train. Its coupling is never made sooner, so that later blocks can reach it."""
         self._begin(sink.outbound, Itinerary(heading, 0, None, 0, 0), track)
         self._add(COUPLE, []).release = self._start
 
@@ -95,11 +95,11 @@ class ItineraryBuilder:
         self._add(TURN, [])
         self.itinerary.heading = 1 - self.itinerary.heading
 
-    def serve(self, job: Job) -> None:
+    def serve(self, task: TrainTask) -> None:
         activity = self._add(SERVICE, self._track.worked)
-        activity.job, activity.release = job, max(activity.release, job.release)
-        activity.deadline = min(activity.deadline, job.deadline)
-        self.itinerary.done |= job.bit
+        activity.task, activity.release = task, max(activity.release, task.release)
+        activity.deadline = min(activity.deadline, task.deadline)
+        self.itinerary.done |= task.bit
 
     def split(self) -> None:
         self._add(SPLIT, [])
@@ -123,7 +123,7 @@ class ItineraryBuilder:
         if previous.kind == ARRIVE or previous.kind == START:
             activity.lag = max(activity.lag, 0 if is_final else 1)
         if sink.stand > 0 and not self._track.parking:
-            activity.most_wait = FAR
+            activity.most_wait = INF
             if previous.kind != ARRIVE:
                 previous.release = max(previous.release, sink.time - sink.stand - previous.duration)
         if self.train.sink is not None:  # it must end up with its slots from A to B
@@ -141,7 +141,7 @@ class ItineraryBuilder:
             activity.claims.append(self._helper)
         activity.from_place = activity.to_place = self._track.place
         activity.deadline = self._data.end - self._duration
-        activity.release = -FAR if self.train.is_finished else self.train.free_from
+        activity.release = -INF if self.train.is_finished else self.train.free_from
         for resource in activity.claims:
             self._keep_between_blocked(activity, resource)
         if previous is not None:
@@ -150,17 +150,15 @@ class ItineraryBuilder:
                 activity.most_wait = previous.due - previous.release if previous.kind == ARRIVE else 0
         if self.is_past:
             activity.release = activity.deadline = self._start
-            activity.is_past, activity.lag, activity.most_wait = True, 0, FAR
+            activity.is_past, activity.lag, activity.most_wait = True, 0, INF
         self.itinerary.activities.append(activity)
         self._previous = activity
         return activity
 
     def _keep_between_blocked(self, activity: Activity, resource: Resource) -> None:
-        """A service that runs into overtime may not run further."""
-        index, activity.release = (
-            resource.next_blocked(self._start),
-            max(activity.release, resource.free_from),
-        )
+        """Keep the activity between the same two blocked periods. Overtime may not grow."""
+        index = resource.next_blocked(self._start)
+        activity.release = max(activity.release, resource.free_from)
         if index > 0:
             activity.release = max(activity.release, resource.blocked[index - 1].end)
         if index < len(resource.blocked):
@@ -184,7 +182,7 @@ class ItineraryBuilder:
             self._face(activity, side)
 
     def _face(self, activity: Activity, side: int) -> None:
-        itinerary, previous, seconds = self.itinerary, activity.previous, self.train.profile.turn_seconds
+        itinerary, previous, seconds = self.itinerary, activity.previous, self.train.mobility.turn_seconds
         if itinerary.heading == EITHER:
             itinerary.first_heading = side
         elif itinerary.heading != side and previous is not None and not activity.is_past:
@@ -195,6 +193,6 @@ class ItineraryBuilder:
         itinerary.heading = side
 
     def _charge_undone(self, activity: Activity) -> None:
-        for job in self.train.jobs:
-            if not job.bit & self.itinerary.done:
-                activity.penalty += job.price
+        for task in self.train.tasks:
+            if not task.bit & self.itinerary.done:
+                activity.penalty += task.price

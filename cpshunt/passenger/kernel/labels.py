@@ -2,76 +2,67 @@
 
 from __future__ import annotations
 
-from cpshunt.passenger.kernel.constants import EITHER, FAR
-from cpshunt.passenger.kernel.data import Job, Move, Option, Resource, Train
+from cpshunt.passenger.kernel.constants import EITHER, INF
+from cpshunt.passenger.kernel.data import Assignment, Move, Resource, Train, TrainTask
 from cpshunt.passenger.kernel.integers import Integers, filled, widened
-from cpshunt.passenger.kernel.remaining import Table
+from cpshunt.passenger.kernel.remaining import CostTable
 from cpshunt.passenger.kernel.stays import Stay
 
 
 class Goal:
-    """An `option` that a path may end in, by the `deadline`, for so much `extra`.
+    """An assignment in which a path may end."""
 
-    If it is another block's, that block gets the one `exchanged` for it. `table` leads to the sink, or to
-    where its other blocks are coupled; `outbound_table` leads from a coupling to the sink.
-    """
-
-    option: Option
-    exchanged: Option | None
-    extra: int
+    assignment: Assignment
+    exchanged: Assignment | None  # if the assignment was another block's, what that block gets instead
+    extra: int  # what the exchange adds to the cost
     deadline: int
-    table: Table
-    outbound_table: Table
+    table: CostTable  # leads to the sink, or to where its other blocks are coupled
+    outbound_table: CostTable  # leads from a coupling to the sink
 
 
 class Label:
-    """A path up to the end of an activity, which is of this `kind` and can start from `start` to `until`.
-
-    The `train` is then in this `stay`, and can do the next thing from `ready` to `latest`. It must be off
-    the track when that `closes`. Its required jobs still take `work_left` seconds. `priority` adds
-    the remaining cost to the `cost`. Once it has been expanded, `next_way` is the first not yet followed.
-    """
+    """A node of the A* search: a path up to the end of one activity, and the train's state after that."""
 
     number: int
     parent: Label | None
-    kind: int
-    start: int
-    until: int
+    kind: int  # of the activity
+    start: int  # its earliest start
+    until: int  # its latest start
     duration: int
     key: int
-    chosen_start: int
+    chosen_start: int  # set once the path is complete
     chosen_duration: int
     move: Move | None
-    job: Job | None
+    task: TrainTask | None
     lane: Resource | None
     helper: Resource | None
-    goal: Goal | None
+    goal: Goal | None  # set once the train has been coupled
     train: Train
     stay: Stay
-    ready: int
-    latest: int
-    closes: int
+    ready: int  # when the train can begin its next activity
+    latest: int  # when it must
+    closes: int  # when the track closes, or is reserved for another train
     heading: int
     flipped: int
-    done: int
-    has_turned: bool
+    done: int  # the tasks that are done
+    has_turned: bool  # whether it has reversed in this stay
     cost: int
-    work_left: int
-    priority: int
-    next_way: int
+    work_left: int  # the seconds of its required tasks that are not done
+    priority: int  # the cost plus the weighted remaining cost
+    next_move: int  # the first ranked move not yet followed; -1 before the label is expanded
     is_past: bool
     is_dominated: bool
     next_in_stay: int
 
     def begin(self, kind: int, start: int, duration: int, key: int) -> None:
         self.kind, self.start, self.until, self.duration, self.key = kind, start, start, duration, key
-        self.ready, self.next_way = start + duration, -1
+        self.ready, self.next_move = start + duration, -1
         self.is_dominated = self.is_past = False
-        self.move, self.job = None, None
+        self.move, self.task = None, None
         self.lane = self.helper = None
 
     def dominates(self, other: Label) -> bool:
-        """They are in the same stay."""
+        """Whether this label is at least as good in every respect as another in the same stay."""
         return (
             self.cost <= other.cost
             and self.ready <= other.ready
@@ -87,7 +78,7 @@ class Label:
 
 
 class Labels:
-    """A binary heap. The labels of one search are used again in the next. `count` have been made."""
+    """The open labels, in a binary heap. This search has made `count`, from a pool that is reused."""
 
     count: int
     _pool: list[Label]
@@ -102,14 +93,14 @@ class Labels:
     def reset(self) -> None:
         self.count = self._size = 0
 
-    def draft(self) -> Label:
-        """The same label is given out again until it has been pushed."""
+    def candidate(self) -> Label:
+        """Give a label to fill in. The same one is given again until it has been pushed or kept."""
         if self.count == len(self._pool):
             self._grow()
         return self._pool[self.count]
 
     def keep(self) -> None:
-        """Keep the draft as the parent of others, without opening it."""
+        """Keep the candidate as the parent of others, without putting it into the queue."""
         self.count += 1
 
     def _grow(self) -> None:
@@ -120,8 +111,8 @@ class Labels:
         self._numbers = widened(self._numbers, len(self._pool))
 
     def after(self, parent: Label, kind: int, start: int, duration: int, key: int) -> Label:
-        """A draft that is like its parent but for the activity."""
-        label = self.draft()
+        """Give a candidate that is like its parent but for the activity."""
+        label = self.candidate()
         label.begin(kind, start, duration, key)
         label.parent, label.goal = parent, parent.goal
         label.train, label.stay, label.cost = parent.train, parent.stay, parent.cost
@@ -140,7 +131,7 @@ class Labels:
         return False
 
     def enlist(self, label: Label) -> None:
-        """Have the draft count against later labels in its stay, and mark those that it dominates."""
+        """Have the candidate count against later labels in its stay, and mark those that it dominates."""
         number = label.stay.first_label
         while number >= 0:
             other = self._pool[number]
@@ -149,7 +140,7 @@ class Labels:
         label.next_in_stay, label.stay.first_label = label.stay.first_label, self.count
 
     def push(self, label: Label) -> None:
-        """The draft, or a label that has been popped."""
+        """Put the candidate, or a label that has been popped, into the queue."""
         if label.number == self.count:
             self.count += 1
         at = self._size
@@ -161,7 +152,7 @@ class Labels:
         self._priorities[at], self._numbers[at] = label.priority, label.number
 
     def least_priority(self) -> int:
-        return self._priorities[0] if self._size > 0 else FAR
+        return self._priorities[0] if self._size > 0 else INF
 
     def pop(self) -> Label | None:
         if self._size == 0:

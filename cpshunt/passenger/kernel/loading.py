@@ -1,4 +1,4 @@
-"""From a schedule of the CP-SAT model to the kernel's partial schedule."""
+"""Loads a `Schedule` into the kernel's partial schedule."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from cpshunt.passenger.kernel.constants import (
     BREAK,
     COUPLE,
     EITHER,
-    FAR,
+    INF,
     JOIN,
     KEY_BITS,
     MOVE,
@@ -19,10 +19,11 @@ from cpshunt.passenger.kernel.constants import (
     TIE_LAST,
     TURN,
 )
+from cpshunt.passenger.kernel.given import GivenActivities, Inexpressible, assign_lanes
 from cpshunt.passenger.kernel.itineraries import ItineraryBuilder
+from cpshunt.passenger.kernel.moves import SIDES
 from cpshunt.passenger.kernel.partial import PartialSchedule
-from cpshunt.passenger.kernel.records import SIDES, Records
-from cpshunt.passenger.kernel.steps import Inexpressible, Steps, assign_lanes
+from cpshunt.passenger.kernel.records import Records
 from cpshunt.passenger.schedule import Itinerary, Schedule, delays, placed_blocks, trains_containing
 
 
@@ -35,9 +36,9 @@ def load(records: Records, partial: PartialSchedule, matching: Matching, schedul
     records.delay_passing_trains(delays(schedule))
     partial.clear()
     for block, target in matching.items():
-        partial.match(records.options[block, target])
+        partial.match(records.assignments[block, target])
     partial.retime()
-    empty = partial.snapshot()
+    empty = partial.checkpoint()
     try:
         if not schedule or _Loader(records, partial, schedule).load():
             return True
@@ -49,7 +50,7 @@ def load(records: Records, partial: PartialSchedule, matching: Matching, schedul
 
 
 class _Loader:
-    """Activities get the order in which they start, which is the checker's."""
+    """Builds the activities of a schedule, and orders them by their starts as the checker does."""
 
     def __init__(self, records: Records, partial: PartialSchedule, schedule: Schedule) -> None:
         self._records, self._partial, self._schedule = records, partial, schedule
@@ -57,7 +58,7 @@ class _Loader:
         self._kept = {
             train
             for block, target in placed_blocks(schedule).items()
-            if records.options[block, target].block.is_kept
+            if records.assignments[block, target].block.is_kept
             for train in (block, *trains_containing(records.instance, block, [target]))
         }
 
@@ -69,17 +70,21 @@ class _Loader:
         trains = [
             train for kind in (Inbound, Outbound, Block) for train in self._schedule if type(train) is kind
         ]
-        steps = {train: self._steps(train) for train in trains}
-        assign_lanes(step for own in steps.values() for step in own)
+        activities = {train: self._given(train) for train in trains}
+        assign_lanes(given for own in activities.values() for given in own)
         for train in trains:
-            self._build(train, self._schedule[train], steps[train])
+            self._build(train, self._schedule[train], activities[train])
         return partial.retime() and all(map(self._add_break, partial.breaks))
 
     def _add_break(self, rest: data.Activity) -> bool:
-        """As early as it fits."""
+        """Add a crew's break as early as it fits. False if it fits nowhere."""
         partial, lane = self._partial, rest.claims[0]
-        first = max(rest.release, rest.previous.end if rest.previous else -FAR)
-        ends = [duty.end for duty in lane.activities[: lane.count] if first < duty.end <= rest.deadline]
+        first = max(rest.release, rest.previous.end if rest.previous else -INF)
+        ends = [
+            activity.end
+            for activity in lane.activities[: lane.count]
+            if first < activity.end <= rest.deadline
+        ]
         for time in (first, *ends):
             rest.key = (time << KEY_BITS) + TIE_LAST
             partial.add(rest)
@@ -88,20 +93,19 @@ class _Loader:
             partial.sequence.remove(rest)
         return False
 
-    def _steps(self, train: Train) -> list[data.Step]:
-        """Those of its past, and then the others."""
+    def _given(self, train: Train) -> list[data.GivenActivity]:
+        """List the activities of the train's past, and then those that the schedule adds to it."""
         past = self._records.trains[train].past
-        known = {(step.kind, step.start) for step in past}
-        steps = Steps(self._records).of(train, self._schedule[train])
-        past_turn = max((step.start for step in past if step.kind == TURN), default=-FAR)
-        last_move = max((step.start for step in past if step.kind in (MOVE, COUPLE)), default=-FAR)
-        new = [step for step in steps if (step.kind, step.start) not in known]
-        next_move = min((step.start for step in new if step.kind == MOVE), default=FAR)
-        # A schedule need not give a parked reversal of the past its true time.
-        since = next_move if past_turn >= last_move and past_turn > -FAR else last_move
-        return [*past, *(step for step in new if step.kind != TURN or step.start > since)]
+        known = {(given.kind, given.start) for given in past}
+        activities = GivenActivities(self._records).of(train, self._schedule[train])
+        new = [given for given in activities if (given.kind, given.start) not in known]
+        # The schedule may have a parked reversal of the past at another time. It must not be made twice.
+        since = max((given.start for given in past if given.kind in (MOVE, COUPLE)), default=-INF)
+        if any(given.kind == TURN and given.start >= since for given in past):
+            since = min((given.start for given in new if given.kind == MOVE), default=INF)
+        return [*past, *(given for given in new if given.kind != TURN or given.start > since)]
 
-    def _build(self, train: Train, itinerary: Itinerary, steps: list[data.Step]) -> None:
+    def _build(self, train: Train, itinerary: Itinerary, activities: list[data.GivenActivity]) -> None:
         records, builder, made = self._records, self._builder, self._records.trains[train]
         if isinstance(train, Block | Inbound):
             source = records.sources[train.source]
@@ -109,9 +113,9 @@ class _Loader:
                 builder.begin_at_split(made.block, source.inbound.itinerary)
             else:
                 builder.begin_at_source(made, source, (source.time << KEY_BITS) + source.tie)
-        for step in steps:
-            builder.is_past = step in made.past
-            self._add(train, itinerary, step)
+        for given in activities:
+            builder.is_past = given in made.past
+            self._add(train, itinerary, given)
         builder.is_past = False
         if isinstance(train, Outbound):
             self._end(train.sink, itinerary)
@@ -126,41 +130,40 @@ class _Loader:
         self._partial.place(made, builder.itinerary)
 
     def _hold(self, train: Train, itinerary: Itinerary, built: data.Itinerary) -> None:
-        """A train that is as in the earlier plan does nothing sooner, and one that is kept nothing later."""
+        """Keep an unchanged train from doing anything sooner, and a kept one from doing it later too."""
         restrictions, is_kept = self._records.restrictions, train in self._kept
-        if restrictions.prices and not any(
-            True for _ in restrictions.changes(self._instance, train, itinerary)
-        ):
-            target = itinerary.target
-            built.is_as_earlier = not (isinstance(train, Block) and target) or restrictions.is_as_earlier(
-                train, target.sink
-            )
+        if restrictions.prices and not list(restrictions.changes(self._instance, train, itinerary)):
+            built.is_as_earlier = True
+            if isinstance(train, Block) and itinerary.target:
+                built.is_as_earlier = restrictions.is_as_earlier(train, itinerary.target.sink)
         if is_kept or built.is_as_earlier:
             built.loaded = itinerary
             for activity in (activity for activity in built.activities if activity.kind != JOIN):
                 activity.planned = activity.early
                 activity.release = max(activity.release, activity.planned)
-                activity.deadline = min(activity.deadline, activity.planned if is_kept else FAR)
+                activity.deadline = min(activity.deadline, activity.planned if is_kept else INF)
 
-    def _add(self, train: Train, itinerary: Itinerary, step: data.Step) -> None:
-        builder, seconds = self._builder, step.end - step.start
-        builder.at(step.start, seconds, (step.start << KEY_BITS) + TIE_LAST, step.lane, step.helper)
-        if step.move:
-            builder.move(step.move)
-        elif step.job:
-            builder.serve(step.job)
-        elif isinstance(train, Outbound) and step.kind == COUPLE:
+    def _add(self, train: Train, itinerary: Itinerary, given: data.GivenActivity) -> None:
+        builder, seconds = self._builder, given.end - given.start
+        builder.at(given.start, seconds, (given.start << KEY_BITS) + TIE_LAST, given.lane, given.helper)
+        if given.move:
+            builder.move(given.move)
+        elif given.task:
+            builder.serve(given.task)
+        elif isinstance(train, Outbound) and given.kind == COUPLE:
             track, sink = self._records.tracks[itinerary.visits[0].track], self._records.sinks[train.sink]
             builder.begin_at_coupling(sink, track, SIDES[itinerary.heading])
-        elif step.kind == SPLIT:
+        elif given.kind == SPLIT:
             builder.split()
         elif builder.itinerary.heading != EITHER:
             builder.turn()
-        elif step.lanes:
+        elif given.lanes:
             raise Inexpressible
 
     def _end(self, sink: Sink, itinerary: Itinerary) -> None:
-        """Of trains that leave a track in one second, the outermost goes first."""
+        """End the itinerary in its sink. Of trains that leave a track in one second, the outermost goes
+        first.
+        """
         time, outward = sink.time + itinerary.late, -1 if sink.exit is Side.A else 1
         ahead = sum(
             other.visits[-1].track == sink.track and outward * other.position > outward * itinerary.position

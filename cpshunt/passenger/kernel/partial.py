@@ -6,52 +6,46 @@ from cpshunt.passenger.kernel.constants import (
     BREAK,
     DEPART,
     EITHER,
-    FAR,
     FINISH,
+    INF,
     KEY_BITS,
     MOVE,
     SERVICE,
     TIE_DEPART,
     TIE_LAST,
 )
-from cpshunt.passenger.kernel.data import Activity, Block, Data, Itinerary, Option, Resource, Sink, Train
+from cpshunt.passenger.kernel.data import Activity, Assignment, Block, Data, Itinerary, Resource, Sink, Train
 from cpshunt.passenger.kernel.timing import Timing
 
 
-class Snapshot:
-    """Enough to go back to a partial schedule. Its itineraries are never changed, so they are shared.
-
-    `missing` is the loss of the blocks that are not placed.
-    """
+class Checkpoint:
+    """A saved state of a partial schedule. Itineraries are never changed, so they are shared."""
 
     sequence: list[Activity]
-    options: list[Option]
+    assignments: list[Assignment]
     trains: list[Train]
     itineraries: list[Itinerary]
     cost: int
     effort: int
-    missing: int
+    missing: int  # the loss of the blocks that are not placed
 
 
 class PartialSchedule:
-    """It fixes the order of the activities on each resource, and leaves their times as free as that allows.
+    """Fixes the order of the activities on each resource, and leaves their times as free as that allows.
 
-    `sequence` holds all of them, by their earliest end. `options` is the matching. `cost` is that of a
-    plan, as far as it goes, plus the `change_cost`.
-    `effort` has the drivers' time in place of the price of the moves. All that
-    depends on times is right only after `retime`.
+    Whatever depends on times is right only after `retime`.
     """
 
     data: Data
-    sequence: list[Activity]
-    options: list[Option]
-    finishes: list[Activity]
+    sequence: list[Activity]  # all activities, by their earliest end
+    assignments: list[Assignment]  # the matching
+    finishes: list[Activity]  # of the trains that are in the yard at the end
     breaks: list[Activity]
-    cost: int
-    change_cost: int
-    effort: int
-    move_effort: int
-    counts_trains: bool
+    cost: int  # of the plan so far, plus the `change_cost`
+    change_cost: int  # of the units that do not do what they did in the earlier plan
+    effort: int  # the cost with the drivers' time in place of the price of the moves
+    move_effort: int  # what each move adds to the effort, beyond its seconds
+    counts_trains: bool  # whether the loss is counted in trains spoilt, and not in units
     _timing: Timing
 
     def __init__(self, data: Data, move_effort: int) -> None:
@@ -60,57 +54,57 @@ class PartialSchedule:
         self.clear()
 
     def clear(self) -> None:
-        """Leave only the crews' breaks and shifts. All partial schedules of one `data` share its state."""
+        """Leave only the crews' own activities. All partial schedules of one `data` share its state."""
         for source in self.data.sources:
             for block in source.blocks:
-                if block.option is not None:
-                    self._forget(block.option)
-        self.sequence, self.options, self.finishes, self.breaks = [], [], [], []
-        for duties in self.data.duties:
-            self._add_duties(duties)
+                if block.assignment is not None:
+                    self._forget(block.assignment)
+        self.sequence, self.assignments, self.finishes, self.breaks = [], [], [], []
+        for crew_activities in self.data.crew_activities:
+            self._add_crew_activities(crew_activities)
         self.retime()
 
-    def _forget(self, option: Option) -> None:
-        block, sink = option.block, option.sink
-        block.option = None
+    def _forget(self, assignment: Assignment) -> None:
+        block, sink = assignment.block, assignment.sink
+        block.assignment = None
         block.train.itinerary = block.source.inbound.itinerary = sink.outbound.itinerary = None
         block.source.pieces = block.source.placed = sink.parts = sink.placed = 0
 
-    def _add_duties(self, duties: list[Activity]) -> None:
+    def _add_crew_activities(self, crew_activities: list[Activity]) -> None:
         """A crew whose breaks and walks fit into no day that we can see is given no work."""
         before = self.sequence[:]
-        for duty in duties:
-            duty.key = (duty.release + duty.duration) << KEY_BITS
-            if duty.previous is not None:
-                duty.key = max(duty.key, duty.previous.key)
-            self.add(duty)
+        for activity in crew_activities:
+            activity.key = (activity.release + activity.duration) << KEY_BITS
+            if activity.previous is not None:
+                activity.key = max(activity.key, activity.previous.key)
+            self.add(activity)
         if not self.retime():
             self.sequence = before
-            duties[0].claims[0].block_for_good()
+            crew_activities[0].claims[0].block_for_good()
             return
-        for duty in duties:
-            if duty.kind == BREAK:
-                self.breaks.append(duty)
+        for activity in crew_activities:
+            if activity.kind == BREAK:
+                self.breaks.append(activity)
 
     def add(self, activity: Activity) -> None:
-        """After all with the same key or less."""
+        """Put an activity into the sequence, after all with the same key or less."""
         index = len(self.sequence)
         while index > 0 and self.sequence[index - 1].key > activity.key:
             index -= 1
         self.sequence.insert(index, activity)
 
-    def match(self, option: Option) -> None:
+    def match(self, assignment: Assignment) -> None:
         """Make its block part of the matching."""
-        option.block.option = option
-        option.block.source.pieces += 1
-        option.sink.parts += 1
-        self.options.append(option)
+        assignment.block.assignment = assignment
+        assignment.block.source.pieces += 1
+        assignment.sink.parts += 1
+        self.assignments.append(assignment)
 
-    def unmatch(self, option: Option) -> None:
-        option.block.option = None
-        option.block.source.pieces -= 1
-        option.sink.parts -= 1
-        self.options.remove(option)
+    def unmatch(self, assignment: Assignment) -> None:
+        assignment.block.assignment = None
+        assignment.block.source.pieces -= 1
+        assignment.sink.parts -= 1
+        self.assignments.remove(assignment)
 
     def place(self, train: Train, itinerary: Itinerary) -> None:
         self._assign(train, itinerary)
@@ -119,15 +113,15 @@ class PartialSchedule:
 
     def _assign(self, train: Train, itinerary: Itinerary) -> None:
         train.itinerary = itinerary
-        if train.block is not None and train.block.option is not None:
+        if train.block is not None and train.block.assignment is not None:
             train.block.source.placed += 1
-            train.block.option.sink.placed += 1
+            train.block.assignment.sink.placed += 1
 
     def remove(self, block: Block) -> None:
-        """The last block of an inbound or outbound train takes that train with it."""
-        if block.train.itinerary is None or block.option is None:
+        """Take a block out. The last block of an inbound or outbound train takes that train with it."""
+        if block.train.itinerary is None or block.assignment is None:
             return
-        source, sink = block.source, block.option.sink
+        source, sink = block.source, block.assignment.sink
         block.train.itinerary = None
         source.placed -= 1
         sink.placed -= 1
@@ -143,7 +137,7 @@ class PartialSchedule:
         del self.sequence[kept:]
 
     def move_break(self, rest: Activity, time: int) -> bool:
-        """Have it come after the duties that can end by this time, if that can be."""
+        """Put a break after the activities that can end by this time, if the timing allows it."""
         before = self.sequence[:]
         self.sequence.remove(rest)
         rest.key = (time << KEY_BITS) + TIE_LAST
@@ -153,44 +147,46 @@ class PartialSchedule:
         self.sequence = before
         return self.retime()
 
-    def loss(self, option: Option) -> int:
-        """If its block is missing. A train that is given up whole drags down those that share its units."""
+    def loss(self, assignment: Assignment) -> int:
+        """How bad it is that the block is missing: its units, or the blocks that share a train with it."""
         if not self.counts_trains:
-            return len(option.block.units)
-        source = option.block.source
-        return source.pieces + option.sink.parts + (len(self.data.sources) if source.entry == EITHER else 0)
+            return len(assignment.block.units)
+        source = assignment.block.source
+        return (
+            source.pieces + assignment.sink.parts + (len(self.data.sources) if source.entry == EITHER else 0)
+        )
 
-    def snapshot(self) -> Snapshot:
-        snapshot = Snapshot()
-        snapshot.sequence, snapshot.options = self.sequence[:], self.options[:]
-        snapshot.trains, snapshot.itineraries = [], []
-        snapshot.cost, snapshot.effort, snapshot.missing = self.cost, self.effort, 0
-        for option in self.options:
-            if option.block.train.itinerary is None:
-                snapshot.missing += self.loss(option)
-            self._note(snapshot, option.block.train)
-            if option.block.first == 0:
-                self._note(snapshot, option.block.source.inbound)
-            if option.offset == 0:
-                self._note(snapshot, option.sink.outbound)
-        return snapshot
+    def checkpoint(self) -> Checkpoint:
+        checkpoint = Checkpoint()
+        checkpoint.sequence, checkpoint.assignments = self.sequence[:], self.assignments[:]
+        checkpoint.trains, checkpoint.itineraries = [], []
+        checkpoint.cost, checkpoint.effort, checkpoint.missing = self.cost, self.effort, 0
+        for assignment in self.assignments:
+            if assignment.block.train.itinerary is None:
+                checkpoint.missing += self.loss(assignment)
+            self._note(checkpoint, assignment.block.train)
+            if assignment.block.first == 0:
+                self._note(checkpoint, assignment.block.source.inbound)
+            if assignment.offset == 0:
+                self._note(checkpoint, assignment.sink.outbound)
+        return checkpoint
 
-    def _note(self, snapshot: Snapshot, train: Train) -> None:
+    def _note(self, checkpoint: Checkpoint, train: Train) -> None:
         if train.itinerary is not None:
-            snapshot.trains.append(train)
-            snapshot.itineraries.append(train.itinerary)
+            checkpoint.trains.append(train)
+            checkpoint.itineraries.append(train.itinerary)
 
-    def restore(self, snapshot: Snapshot) -> None:
-        for option in self.options:
-            self._forget(option)
-        self.options, self.sequence = [], snapshot.sequence[:]
-        for option in snapshot.options:
-            self.match(option)
-        for index in range(len(snapshot.trains)):
-            self._assign(snapshot.trains[index], snapshot.itineraries[index])
+    def restore(self, checkpoint: Checkpoint) -> None:
+        for assignment in self.assignments:
+            self._forget(assignment)
+        self.assignments, self.sequence = [], checkpoint.sequence[:]
+        for assignment in checkpoint.assignments:
+            self.match(assignment)
+        for index in range(len(checkpoint.trains)):
+            self._assign(checkpoint.trains[index], checkpoint.itineraries[index])
 
     def retime(self) -> bool:
-        """False if no times suit the order, or the quiet hours have too many moves."""
+        """Work out times, positions and cost. False if no times suit the order, or quiet hours are broken."""
         if not self._timing.solve(self.sequence):
             return False
         if self._sort():
@@ -201,7 +197,7 @@ class PartialSchedule:
         return self._price()
 
     def _sort(self) -> bool:
-        """True if that changed the order on a track, as when a departure is now in an arrival's second."""
+        """Sort the sequence by the new times. True if that changed the order of one second's events."""
         changed = False
         for index in range(len(self.sequence)):
             activity = self.sequence[index]
@@ -228,39 +224,41 @@ class PartialSchedule:
             resource.activities[at] = activity
 
     def _locate(self) -> None:
-        """Between a split and a coupling, only the blocks that are placed take up room."""
+        """Work out the position and length of each train. Of a split or coupled one, only placed blocks
+        count.
+        """
         self.finishes = []
         for activity in self.sequence:
             if activity.entered is not None:
                 activity.lowest = activity.highest = self.data.position_after(activity.entered, activity.rank)
             if activity.kind == FINISH:
                 self.finishes.append(activity)
-        for option in self.options:
-            head, tail = option.block.source.inbound.itinerary, option.sink.outbound.itinerary
+        for assignment in self.assignments:
+            head, tail = assignment.block.source.inbound.itinerary, assignment.sink.outbound.itinerary
             if head is not None and head.entered is not None:
                 head.entered.length_in = 0
             if tail is not None and tail.leaves is not None:
-                tail.leaves.length_out, tail.leaves.lowest, tail.leaves.highest = 0, FAR, -FAR
-        for option in self.options:
-            own = option.block.train.itinerary
+                tail.leaves.length_out, tail.leaves.lowest, tail.leaves.highest = 0, INF, -INF
+        for assignment in self.assignments:
+            own = assignment.block.train.itinerary
             if own is None or own.entered is None:
                 continue
-            head, tail = option.block.source.inbound.itinerary, option.sink.outbound.itinerary
+            head, tail = assignment.block.source.inbound.itinerary, assignment.sink.outbound.itinerary
             if head is not None and head.entered is not None:
-                head.entered.length_in += option.block.train.length
+                head.entered.length_in += assignment.block.train.length
             if tail is not None and tail.leaves is not None:
                 leaves, position = tail.leaves, self.data.position_after(own.entered, own.rank)
-                leaves.length_out += option.block.train.length
+                leaves.length_out += assignment.block.train.length
                 leaves.lowest, leaves.highest = min(leaves.lowest, position), max(leaves.highest, position)
 
     def _price(self) -> bool:
         data = self.data
         penalty, moves, effort = data.cancellations + data.delay_cost, 0, 0
         self.change_cost = 0
-        for option in self.options:
-            penalty += option.cost
-            if data.change_price > 0 and not self._is_untouched(option):
-                self.change_cost += data.change_price * len(option.block.units)
+        for assignment in self.assignments:
+            penalty += assignment.cost
+            if data.change_price > 0 and not self._is_untouched(assignment):
+                self.change_cost += data.change_price * len(assignment.block.units)
         penalty += self.change_cost
         for quiet in data.quiet:
             quiet.moves = 0
@@ -283,13 +281,10 @@ class PartialSchedule:
                 return False
         return True
 
-    def _is_untouched(self, option: Option) -> bool:
+    def _is_untouched(self, assignment: Assignment) -> bool:
         """Whether the block and its inbound and outbound trains do what they did in the earlier plan."""
-        own, head, tail = (
-            option.block.train.itinerary,
-            option.block.source.inbound.itinerary,
-            option.sink.outbound.itinerary,
-        )
+        own, head = assignment.block.train.itinerary, assignment.block.source.inbound.itinerary
+        tail = assignment.sink.outbound.itinerary
         return (
             own is not None
             and self._is_as_earlier(own)
@@ -317,7 +312,7 @@ class PartialSchedule:
         closes = lane.blocked[lane.next_blocked(start)].start
         return self.data.overtime_minute * ((max(0, end - closes) + 59) // 60)
 
-    def orientation(self, sink: Sink, joining: Option | None, position: int, flipped: int) -> int:
+    def orientation(self, sink: Sink, joining: Assignment | None, position: int, flipped: int) -> int:
         """Whether the outbound train, when it is coupled, has its slots from B to A. -1 if neither way suits.
 
         Its placed blocks count, and one that is `joining` at this position, `flipped` or not.
@@ -327,27 +322,27 @@ class PartialSchedule:
         for mirrored in range(2):
             if sink.either_order or mirrored == tail.first_flipped:
                 suits = joining is None or self._suits(joining, position, flipped, mirrored)
-                for option in self.options:
-                    own = option.block.train.itinerary
-                    if suits and option.sink is sink and own is not None and own.entered is not None:
+                for assignment in self.assignments:
+                    own = assignment.block.train.itinerary
+                    if suits and assignment.sink is sink and own is not None and own.entered is not None:
                         at = self.data.position_after(own.entered, own.rank)
-                        suits = self._suits(option, at, own.flipped, mirrored)
+                        suits = self._suits(assignment, at, own.flipped, mirrored)
                 if suits:
                     return mirrored
         return -1
 
-    def _suits(self, part: Option, position: int, flipped: int, mirrored: int) -> bool:
+    def _suits(self, part: Assignment, position: int, flipped: int, mirrored: int) -> bool:
         if part.backward == 1 - (flipped ^ mirrored):
             return False
-        for option in self.options:
-            own = option.block.train.itinerary
+        for assignment in self.assignments:
+            own = assignment.block.train.itinerary
             if (
-                option.sink is part.sink
-                and option is not part
+                assignment.sink is part.sink
+                and assignment is not part
                 and own is not None
                 and own.entered is not None
             ):
                 is_lower = self.data.position_after(own.entered, own.rank) < position
-                if is_lower != ((option.offset < part.offset) != (mirrored == 1)):
+                if is_lower != ((assignment.offset < part.offset) != (mirrored == 1)):
                     return False
         return True

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from cpshunt.passenger.kernel.constants import (
-    ALL_JOBS,
+    ALL_TASKS,
     COUPLE,
     EITHER,
     KEY_BITS,
@@ -12,16 +12,17 @@ from cpshunt.passenger.kernel.constants import (
     TIE_LAST,
     TURN,
 )
-from cpshunt.passenger.kernel.data import Move, Step, Train
+from cpshunt.passenger.kernel.data import GivenActivity, Move, Train
 from cpshunt.passenger.kernel.frontier import Frontier
 from cpshunt.passenger.kernel.labels import Label
 from cpshunt.passenger.kernel.stays import Stay
 
 
-class Past:
-    """A block leaves the schedule with its past, so every path for it begins by going through that again.
+class PastPath:
+    """Makes the labels of a block's past, with which each of its paths begins.
 
-    Nothing new can begin in the past, so those steps need no search. The timing checks those still running.
+    A block leaves the schedule together with its past. Nothing new can begin in the past, so that part needs
+    no search. The timing checks the activities that are still running.
     """
 
     _frontier: Frontier
@@ -30,13 +31,13 @@ class Past:
         self._frontier = frontier
 
     def follow(self, first: Label) -> Label | None:
-        """The draft label at which the past ends, after the `first`. None if the train's place is taken."""
+        """Extend the `first` label to the end of the past. None if another train has taken its place."""
         frontier, block = self._frontier, self._frontier.block
         label: Label | None = self._through(first, first.train)
         if label is not None and label.train is not first.train:
             label = self._through(label, block.train)
         if label is not None and label.train is block.train and block.train.is_finished:
-            sink = frontier.goals[0].option.sink
+            sink = frontier.goals[0].assignment.sink
             if sink.outbound.itinerary is None:
                 label = self._through(label, sink.outbound)
         if label is not None and not label.train.is_finished:
@@ -47,24 +48,24 @@ class Past:
 
     def _through(self, first: Label, train: Train) -> Label | None:
         label: Label | None = first
-        for step in train.past:
-            if label is not None and (step.kind != TURN or label.heading != EITHER):
-                label = self._after(label, step)
+        for given in train.past:
+            if label is not None and (given.kind != TURN or label.heading != EITHER):
+                label = self._after(label, given)
         return label
 
-    def _after(self, before: Label, step: Step) -> Label | None:
-        frontier, key = self._frontier, (step.start << KEY_BITS) + TIE_LAST
+    def _after(self, before: Label, given: GivenActivity) -> Label | None:
+        frontier, key = self._frontier, (given.start << KEY_BITS) + TIE_LAST
         frontier.labels.keep()
-        label = frontier.labels.after(before, step.kind, step.start, step.end - step.start, key)
-        label.is_past, label.job, label.lane, label.helper = True, step.job, step.lane, step.helper
-        if step.move is not None:
-            return self._move(label, step.move)
-        if step.kind == SPLIT:
+        label = frontier.labels.after(before, given.kind, given.start, given.end - given.start, key)
+        label.is_past, label.task, label.lane, label.helper = True, given.task, given.lane, given.helper
+        if given.move is not None:
+            return self._move(label, given.move)
+        if given.kind == SPLIT:
             return self._split(label)
-        if step.kind == COUPLE:
+        if given.kind == COUPLE:
             return self._couple(label)
-        if step.job is not None:
-            label.done |= step.job.bit
+        if given.task is not None:
+            label.done |= given.task.bit
         else:
             label.heading, label.has_turned = 1 - label.heading, True
         return label
@@ -76,7 +77,7 @@ class Past:
             label.flipped ^= move.mirrors
         label.cost += frontier.remaining.price(move)
         label.done |= PARKED if track.parking else 0
-        label.closes = frontier.windows.closes(track.resource, label.start)
+        label.closes = frontier.intervals.closes(track.resource, label.start)
         gap = track.resource.gap_at(label.key)
         return self._stand(label, frontier.stays.entering(track, gap, move.entry, label.train.length, 0))
 
@@ -88,24 +89,26 @@ class Past:
         )
 
     def _couple(self, label: Label) -> Label | None:
-        """Which slots the block took is not known, so it takes those of its last goal."""
+        """Follow a coupling. Which slots the block took is not known, so it takes those of its last goal."""
         goal = self._frontier.goals[len(self._frontier.goals) - 1]
-        option = goal.option
+        assignment = goal.assignment
         if label.heading == EITHER:
             return None
-        for job in label.train.jobs:
-            label.cost += 0 if job.bit & label.done else job.price
-        is_free = option.sink.either_order or option.backward == EITHER
-        label.flipped = EITHER if is_free else label.flipped ^ option.backward
-        label.goal, label.train, label.done, label.has_turned = goal, option.sink.outbound, ALL_JOBS, False
+        for task in label.train.tasks:
+            label.cost += 0 if task.bit & label.done else task.price
+        is_free = assignment.sink.either_order or assignment.backward == EITHER
+        label.flipped = EITHER if is_free else label.flipped ^ assignment.backward
+        label.goal, label.train, label.done, label.has_turned = (
+            goal,
+            assignment.sink.outbound,
+            ALL_TASKS,
+            False,
+        )
         return label
 
     def _stand(self, label: Label, stay: Stay | None) -> Label | None:
         if stay is None:
             return None
-        label.stay, label.latest, label.has_turned = (
-            stay,
-            self._frontier.must_leave(stay, label.closes),
-            False,
-        )
+        label.stay, label.has_turned = stay, False
+        label.latest = self._frontier.must_leave(stay, label.closes)
         return label

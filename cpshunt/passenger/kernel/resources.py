@@ -16,7 +16,7 @@ from cpshunt.passenger.instance.exclusions import TrackGroup
 from cpshunt.passenger.instance.traffic import Timeline
 from cpshunt.passenger.instance.trains import Passer
 from cpshunt.passenger.kernel import data
-from cpshunt.passenger.kernel.constants import ANYWHERE, BREAK, FAR, NOWHERE, SHIFT
+from cpshunt.passenger.kernel.constants import ANYWHERE, BREAK, INF, NOWHERE, SIGN_ON_OR_OFF
 from cpshunt.passenger.kernel.integers import filled
 
 
@@ -48,7 +48,7 @@ class Resources:
             r: [self._lane(r) for _ in range(min(r.capacity, most_at_once))] for r in instance.resources
         }
         self.drivers = [lane for crew in instance.drivers for lane in self.lanes[crew]]
-        on_duty = _most_on_duty(instance.drivers) if instance.drivers else FAR
+        on_duty = _most_on_duty(instance.drivers) if instance.drivers else INF
         self.has_lone_driver = min(on_duty, rules.drivers) <= 1
         count = min(rules.drivers, most_at_once) if rules.drivers < on_duty else 0
         self.permits = [self._new(None, 0, []) for _ in range(count)]
@@ -82,7 +82,7 @@ class Resources:
         for resource, timeline in self._timelines.items():
             resource.blocked = [data.Period(start, end) for start, end in timeline.delayed(delays)]
 
-    def duties(self) -> Iterator[list[data.Activity]]:
+    def crew_activities(self) -> Iterator[list[data.Activity]]:
         """The fixed activities of each crew's day: its breaks, and the starts and ends of its shifts."""
         for resource, lanes in self.lanes.items():
             if resource.crew and resource.capacity == 1:
@@ -96,10 +96,10 @@ class Resources:
         scenario = self._instance.scenario
         for opens, closes in sorted([(scenario.start, scenario.end)] if crew.hours is None else crew.hours):
             if crew.starts_at is not None:
-                yield _duty(SHIFT, opens, opens, 0, NOWHERE, self.place(crew.starts_at))
+                yield _duty(SIGN_ON_OR_OFF, opens, opens, 0, NOWHERE, self.place(crew.starts_at))
             if crew.ends_at is not None:
                 latest = closes + crew.overtime_seconds
-                yield _duty(SHIFT, latest, latest, 0, self.place(crew.ends_at), NOWHERE)
+                yield _duty(SIGN_ON_OR_OFF, latest, latest, 0, self.place(crew.ends_at), NOWHERE)
 
     def _breaks(self, crew: Crew) -> Iterator[data.Activity]:
         previous = None
@@ -145,7 +145,7 @@ class Resources:
 
     def _lane(self, resource: Resource) -> data.Resource:
         lane = self._new(resource.name, 0, [] if resource.hours is None else _times_off(resource.hours))
-        lane.free_from = self._busy_until.get(resource.name, -FAR)
+        lane.free_from = self._busy_until.get(resource.name, -INF)
         lane.overtime = resource.overtime if resource.hours else 0
         if resource.crew and resource.capacity == 1 and self._instance.yard.walks:
             lane.walks, lane.longest_lag = True, max(self.walks)
@@ -166,17 +166,17 @@ def _duty(kind: int, release: int, deadline: int, seconds: int, origin: int, aft
 
 def _times_off(hours: Iterable[tuple[int, int]]) -> Iterator[tuple[int, int]]:
     """The periods between working hours. An empty one still keeps a duty from spanning two shifts."""
-    since = -FAR
+    since = -INF
     for opens, closes in sorted(hours, key=lambda period: (period[0], -period[1])):
         if closes > since:
             yield since, max(since, opens)
             since = closes
-    yield since, FAR
+    yield since, INF
 
 
 def _most_on_duty(crews: Sequence[Resource]) -> int:
     """The most members of these crews that are on duty at once."""
-    hours = {crew: ((-FAR, FAR),) if crew.hours is None else crew.hours for crew in crews}
+    hours = {crew: ((-INF, INF),) if crew.hours is None else crew.hours for crew in crews}
     times = {opens for periods in hours.values() for opens, _ in periods}
     return max(
         (sum(c.capacity for c in crews if any(o <= time < e for o, e in hours[c])) for time in times),

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from cpshunt.passenger.kernel.constants import EITHER, FAR, KEY_BITS, SERVICE, SPLIT, TIE_LAST, TURN
-from cpshunt.passenger.kernel.data import Job, Offer, Resource
+from cpshunt.passenger.kernel.constants import EITHER, INF, KEY_BITS, SERVICE, SPLIT, TIE_LAST, TURN
+from cpshunt.passenger.kernel.data import Provider, Resource, TrainTask
 from cpshunt.passenger.kernel.frontier import Frontier
 from cpshunt.passenger.kernel.labels import Label
 
@@ -17,40 +17,42 @@ class Standing:
 
     def expand(self, label: Label) -> None:
         track = label.stay.track
-        for job in label.train.jobs:
-            if not label.done & (job.bit | job.later) and not job.needs & ~label.done:
-                for offer in job.offers:
-                    if offer.tracks[track.index]:
-                        self._serve(label, job, offer, False)
-                        if offer.has_overtime:
-                            self._serve(label, job, offer, True)
+        for task in label.train.tasks:
+            if not label.done & (task.bit | task.later) and not task.needs & ~label.done:
+                for provider in task.providers:
+                    if provider.tracks[track.index]:
+                        self._serve(label, task, provider, False)
+                        if provider.has_overtime:
+                            self._serve(label, task, provider, True)
         if not track.parking:
             if track.reversal and not label.has_turned and label.heading != EITHER:
                 self._turn(label)
-        elif label.train.source is not None and label.train.may_join_on(track):
+        elif label.train.source is not None and label.train.may_recompose_on(track):
             self._split(label)
 
-    def _serve(self, label: Label, job: Job, offer: Offer, has_overtime: bool) -> None:
+    def _serve(self, label: Label, task: TrainTask, provider: Provider, has_overtime: bool) -> None:
         frontier, track = self._frontier, label.stay.track
-        frontier.windows.describe(job.seconds, track.place, track.place, frontier.last_key(label))
-        frontier.windows.as_service(has_overtime)
-        start = max(label.ready, job.release)
+        frontier.intervals.describe(task.seconds, track.place, track.place, frontier.last_key(label))
+        frontier.intervals.as_service(has_overtime)
+        start = max(label.ready, task.release)
         while True:
-            served = self._fit(label, SERVICE, start, job.seconds, track.worked, offer.lanes, offer.helpers)
-            if served is None or served.start > job.deadline:
+            served = self._fit(
+                label, SERVICE, start, task.seconds, track.worked, provider.lanes, provider.helpers
+            )
+            if served is None or served.start > task.deadline:
                 return
-            served.job, served.until = job, min(served.until, job.deadline)
-            frontier.note_done(served, label.done | job.bit)
+            served.task, served.until = task, min(served.until, task.deadline)
+            frontier.note_done(served, label.done | task.bit)
             if has_overtime:
                 served.cost += frontier.schedule.overtime_cost(served.lane, served.start, served.ready)
                 served.cost += frontier.schedule.overtime_cost(served.helper, served.start, served.ready)
-            start = FAR if track.parking else served.until + 1
+            start = INF if track.parking else served.until + 1
             frontier.offer(served)
 
     def _turn(self, label: Label) -> None:
         frontier, data, place = self._frontier, self._frontier.data, label.stay.track.place
-        seconds = max(data.least_turn, label.train.profile.turn_seconds)
-        frontier.windows.describe(seconds, place, place, frontier.last_key(label))
+        seconds = max(data.least_turn, label.train.mobility.turn_seconds)
+        frontier.intervals.describe(seconds, place, place, frontier.last_key(label))
         start = label.ready
         while True:
             turned = self._fit(label, TURN, start, seconds, self._nothing, data.drivers, data.permits)
@@ -65,7 +67,7 @@ class Standing:
         frontier, data, stay = self._frontier, self._frontier.data, label.stay
         block, track = frontier.block, stay.track
         seconds = (block.source.pieces - 1) * block.source.split_seconds
-        frontier.windows.describe(seconds, track.place, track.place, stay.last_key)
+        frontier.intervals.describe(seconds, track.place, track.place, stay.last_key)
         cut = self._fit(label, SPLIT, label.ready, seconds, self._nothing, data.drivers, data.permits)
         if cut is None:
             return
@@ -88,18 +90,18 @@ class Standing:
         lanes: list[Resource],
         helpers: list[Resource],
     ) -> Label | None:
-        """A draft for the first window from `start` on, of the activity that was last described."""
-        frontier, windows, parking = self._frontier, self._frontier.windows, label.stay.track.parking
+        """Make a candidate in the first safe interval from `start`, for the activity last described."""
+        frontier, intervals, parking = self._frontier, self._frontier.intervals, label.stay.track.parking
         latest = frontier.must_leave(label.stay, label.closes) - seconds
         if not parking:
             latest = min(latest, label.latest + frontier.most_wait)
-        start = windows.earliest(start, latest, claims, lanes, helpers) if start <= label.latest else FAR
+        start = intervals.earliest(start, latest, claims, lanes, helpers) if start <= label.latest else INF
         if start > label.latest:
             return None
         key = min((start << KEY_BITS) + TIE_LAST, frontier.last_key(label))
-        draft = frontier.labels.after(label, kind, start, seconds, key)
-        draft.lane, draft.helper = windows.lane, windows.helper
-        draft.cost += frontier.idling(label, start)
+        candidate = frontier.labels.after(label, kind, start, seconds, key)
+        candidate.lane, candidate.helper = intervals.lane, intervals.helper
+        candidate.cost += frontier.idling(label, start)
         if not parking:
-            draft.until, draft.latest = min(windows.until, label.latest), windows.until + seconds
-        return draft
+            candidate.until, candidate.latest = min(intervals.until, label.latest), intervals.until + seconds
+        return candidate

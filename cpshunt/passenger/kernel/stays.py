@@ -2,33 +2,29 @@
 
 from __future__ import annotations
 
-from cpshunt.passenger.kernel.constants import FAR, LAST_KEY, SERVICE, A, B
-from cpshunt.passenger.kernel.data import Activity, Data, Option, Track
+from cpshunt.passenger.kernel.constants import INF, LAST_KEY, SERVICE, A, B
+from cpshunt.passenger.kernel.data import Activity, Assignment, Data, Track
 from cpshunt.passenger.kernel.integers import Integers, filled
 from cpshunt.passenger.kernel.partial import PartialSchedule
 
 
 class Stay:
-    """A train of this `length` comes onto the track in `gap`, by its `entry`, and stands at `position`.
-
-    It must be gone before the activity `limit`, if there is one, so by `last_gap` and `last_key`. Each three
-    of the first `size` numbers of `exits` are a side, and the first and last key at which it is clear.
-    """
+    """A possible stay on a track, for the train that is being inserted."""
 
     track: Track
-    gap: int
+    gap: int  # where it begins among the track's activities
     entry: int
     position: int
     length: int
-    first_on_a: int
+    first_on_a: int  # the length of the trains on its A side at first
     first_on_b: int
-    limit: Activity | None
-    last_gap: int
-    last_key: int
-    exits: Integers
+    limit: Activity | None  # the first activity that it would be in the way of
+    last_gap: int  # it must have left by this gap
+    last_key: int  # and by this key
+    exits: Integers  # `size` numbers, in threes: a side, and the first and last key at which that is clear
     size: int
-    first_label: int
-    next: Stay | None
+    first_label: int  # begins the linked list of its labels
+    next: Stay | None  # another stay that begins in the same gap
 
     def __init__(self) -> None:
         self.exits = filled(12, 0)
@@ -40,7 +36,7 @@ class Stay:
         self.size += 3
 
 
-class _Row:
+class _Gaps:
     """For each gap of a track: the length of its trains, and the stays that are known to begin there."""
 
     loads: Integers
@@ -52,19 +48,19 @@ class _Row:
 
 
 class Stays:
-    """Works them out when they are first wanted, and remembers them until `reset`."""
+    """Works out each stay when it is first wanted, and remembers it until `reset`."""
 
     _data: Data
     _schedule: PartialSchedule
-    _rows: list[_Row]
+    _gaps: list[_Gaps]
     _pool: list[Stay]
     _used: int
     _search: int
 
     def __init__(self, schedule: PartialSchedule) -> None:
-        self._data, self._schedule, self._rows = schedule.data, schedule, []
+        self._data, self._schedule, self._gaps = schedule.data, schedule, []
         for _ in range(len(schedule.data.tracks)):
-            self._rows.append(_Row())
+            self._gaps.append(_Gaps())
         self._pool, self._used, self._search = [], 0, 0
 
     def reset(self) -> None:
@@ -72,51 +68,51 @@ class Stays:
         self._search += 1
 
     def load(self, track: Track, gap: int) -> int:
-        return self._row(track).loads[gap]
+        return self._gaps_of(track).loads[gap]
 
     def entering(self, track: Track, gap: int, entry: int, length: int, rank: int) -> Stay | None:
-        """None if there is no room."""
-        row, resource = self._row(track), track.resource
-        load = row.loads[gap]
+        """The stay of a train that enters the track in this gap. None if there is no room."""
+        gaps, resource = self._gaps_of(track), track.resource
+        load = gaps.loads[gap]
         if load + length > track.room:
             return None
         following = resource.activities[gap].index if gap < resource.count else len(self._schedule.sequence)
         position = self._data.position(2 * following + 2, entry) + rank
-        stay = row.stays[gap]
+        stay = gaps.stays[gap]
         while stay is not None:
             if stay.position == position and stay.length == length:
                 return stay
             stay = stay.next
         stay = self._scan(track, gap, position, length, load if entry == B else 0, load if entry == A else 0)
-        stay.entry, stay.next = entry, row.stays[gap]
-        row.stays[gap] = stay
+        stay.entry, stay.next = entry, gaps.stays[gap]
+        gaps.stays[gap] = stay
         return stay
 
-    def after_split(self, option: Option, entered: Activity, rank: int) -> Stay | None:
-        """For a block whose inbound train, with other blocks, came onto its last track by `entered`."""
-        track, length = entered.destination, option.block.train.length
+    def after_split(self, assignment: Assignment, entered: Activity, rank: int) -> Stay | None:
+        """The stay of a block whose inbound train came onto the track of its split by `entered`."""
+        track, length = entered.destination, assignment.block.train.length
         assert track is not None
         gap = self.index_of(track, entered, 0) + 1
         if self.load(track, gap) + length > track.room:
             return None
         on_a = self.load(track, gap - 1) if entered.entry == B else 0
-        head = option.block.source.inbound.itinerary
+        head = assignment.block.source.inbound.itinerary
         assert head is not None
-        for block in option.block.source.blocks:
+        for block in assignment.block.source.blocks:
             if block.train.itinerary is not None and block.rank(head.flipped) < rank:
                 on_a += block.train.length
         position = self._data.position_after(entered, rank)
         return self._scan(track, gap, position, length, on_a, self.load(track, gap) - on_a)
 
     def index_of(self, track: Track, activity: Activity, first: int) -> int:
-        """Among the activities of the track; -1 if it comes before the `first`."""
+        """The index of an activity among those of the track; -1 if it comes before the `first`."""
         for index in range(first, track.resource.count):
             if track.resource.activities[index] is activity:
                 return index
         return -1
 
     def length_towards(self, stay: Stay, side: int, gap: int) -> int:
-        """Of the trains that stand between this one and an end of the track, in a gap."""
+        """The length of the trains between this one and an end of the track, in a gap."""
         length = stay.first_on_a if side == A else stay.first_on_b
         for index in range(stay.gap, gap):
             other = stay.track.resource.activities[index]
@@ -128,24 +124,24 @@ class Stays:
                 length -= other.length_out
         return length
 
-    def _row(self, track: Track) -> _Row:
-        row, resource = self._rows[track.index], track.resource
-        if row.search == self._search:
-            return row
-        row.search = self._search
-        if resource.count >= len(row.loads):
-            row.loads = filled(2 * resource.count + 1, 0)
-            while len(row.stays) < len(row.loads):
-                row.stays.append(None)
+    def _gaps_of(self, track: Track) -> _Gaps:
+        gaps, resource = self._gaps[track.index], track.resource
+        if gaps.search == self._search:
+            return gaps
+        gaps.search = self._search
+        if resource.count >= len(gaps.loads):
+            gaps.loads = filled(2 * resource.count + 1, 0)
+            while len(gaps.stays) < len(gaps.loads):
+                gaps.stays.append(None)
         load = 0
         for gap in range(resource.count):
-            row.loads[gap], row.stays[gap] = load, None
+            gaps.loads[gap], gaps.stays[gap] = load, None
             other = resource.activities[gap]
             if other.kind != SERVICE:
                 load += other.length_in if other.destination is track else 0
                 load -= other.length_out if other.origin is track else 0
-        row.loads[resource.count], row.stays[resource.count] = load, None
-        return row
+        gaps.loads[resource.count], gaps.stays[resource.count] = load, None
+        return gaps
 
     def _scan(self, track: Track, gap: int, position: int, length: int, on_a: int, on_b: int) -> Stay:
         """Follow the lengths `on_a` and `on_b` side of the train until it is in the way."""
@@ -197,7 +193,7 @@ class Stays:
         stay.size, stay.first_label, stay.next = 0, -1, None
         return stay
 
-    def may_finish(self, stay: Stay, option: Option, own: Activity | None) -> bool:
+    def may_finish(self, stay: Stay, assignment: Assignment, own: Activity | None) -> bool:
         """Whether the block can stand there to the end, perhaps as part of the train whose finish is `own`.
 
         No train may stand between the parts of another, and final trains keep the order of their positions.
@@ -207,13 +203,13 @@ class Stays:
         lowest = highest = stay.position
         if own is not None:
             lowest, highest = min(lowest, own.lowest), max(highest, own.highest)
-        mine = option.sink.position
+        mine = assignment.sink.position
         for other in self._schedule.finishes:
             if other is own or other.origin is not stay.track:
                 continue
             if other.lowest < highest and lowest < other.highest:
                 return False
             theirs = other.final_position
-            if mine < FAR and theirs < FAR and mine != theirs and (mine < theirs) != (highest < other.lowest):
+            if mine < INF and theirs < INF and mine != theirs and (mine < theirs) != (highest < other.lowest):
                 return False
         return True

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cpshunt.passenger.kernel.constants import BREAK, FAR, JOIN, SERVICE, START
+from cpshunt.passenger.kernel.constants import BREAK, INF, JOIN, SERVICE, START
 from cpshunt.passenger.kernel.data import Activity, Data, Resource
 from cpshunt.passenger.kernel.integers import Integers, filled, widened
 
@@ -65,7 +65,7 @@ class Timing:
             previous = activity.previous
             if previous is not None:
                 self._add(previous.index, activity.index, activity.lag)
-                if activity.most_wait < FAR:
+                if activity.most_wait < INF:
                     self._add(activity.index, previous.index, -activity.lag - activity.most_wait)
             for resource in activity.claims:
                 self._follow(resource, activity)
@@ -75,9 +75,9 @@ class Timing:
 
     def _coupling(self, join: Activity) -> Activity:
         assert join.train is not None and join.train.block is not None
-        option = join.train.block.option
-        assert option is not None and option.sink.outbound.itinerary is not None
-        return option.sink.outbound.itinerary.activities[0]
+        assignment = join.train.block.assignment
+        assert assignment is not None and assignment.sink.outbound.itinerary is not None
+        return assignment.sink.outbound.itinerary.activities[0]
 
     def _follow(self, resource: Resource, activity: Activity) -> None:
         """It comes after the last that claimed the resource, looking past breaks and shared services."""

@@ -11,7 +11,7 @@ from cpshunt.engine.control import Control
 from cpshunt.engine.incumbent import Incumbent
 from cpshunt.engine.lns import Group, Neighbourhood, Selection
 from cpshunt.passenger.instance import Instance
-from cpshunt.passenger.kernel.annealing import KernelAnnealing
+from cpshunt.passenger.kernel.operators import KernelAnnealing
 from cpshunt.passenger.kernel.records import Records
 from cpshunt.passenger.lns.construction import Construction
 from cpshunt.passenger.lns.neighbourhoods import neighbourhoods

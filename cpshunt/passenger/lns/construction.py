@@ -13,7 +13,7 @@ from cpshunt.engine.control import Control
 from cpshunt.engine.incumbent import Incumbent, Partial, effort_since
 from cpshunt.engine.turns import Routine, in_turns
 from cpshunt.passenger.cpsat.matching import Matching
-from cpshunt.passenger.kernel.construction import KernelConstruction
+from cpshunt.passenger.kernel.operators import KernelConstruction
 from cpshunt.passenger.kernel.records import Records
 from cpshunt.passenger.lns.insertion import Inserter
 from cpshunt.passenger.lns.salvage import salvage

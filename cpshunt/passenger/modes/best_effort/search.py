@@ -19,7 +19,7 @@ from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.instance import Instance
-from cpshunt.passenger.kernel.construction import KernelConstruction
+from cpshunt.passenger.kernel.operators import KernelConstruction
 from cpshunt.passenger.kernel.records import Records
 from cpshunt.passenger.modes.best_effort.selection import Choice, Selection
 from cpshunt.passenger.params import BEST_EFFORT, LEAST_LOSS, SHARES

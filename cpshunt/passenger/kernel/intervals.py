@@ -1,30 +1,26 @@
-"""When a new activity can start, given those that have its resources: its safe intervals.
+"""When a new activity can start, given the others that claim its resources: its safe intervals.
 
-An activity that could start before another one ends goes first, and delays that other one. Each such delay
-is judged alone, so a path made of these windows is a proposal until the schedule has timed it. If no
-delay is allowed, the windows are exact.
+An activity that could start before another one ends goes first, and delays that other one. Each such delay is
+judged alone, so a path is only a proposal until the schedule has timed it. If no delay is allowed, the
+intervals are exact.
 """
 
 from __future__ import annotations
 
-from cpshunt.passenger.kernel.constants import BREAK, FAR, KEY_BITS, LAST_KEY, SERVICE, START, TIE_LAST
+from cpshunt.passenger.kernel.constants import BREAK, INF, KEY_BITS, LAST_KEY, SERVICE, START, TIE_LAST
 from cpshunt.passenger.kernel.data import Activity, Data, Move, Resource, Track, Train
 from cpshunt.passenger.kernel.stays import Stays
 
 
-class Windows:
-    """Others may be delayed by `slack_percent` of their slack, up to `most_delay`.
+class SafeIntervals:
+    """Finds the safe intervals of one activity. Call `describe` and then `earliest`."""
 
-    `inbound` brought the block that is being inserted. After `earliest`, the activity can start at any time
-    up to `until`, with this `lane` and `helper`.
-    """
-
-    most_delay: int
-    slack_percent: int
-    inbound: Train | None
-    until: int
+    most_delay: int  # no other activity is delayed by more
+    slack_percent: int  # nor by more than this share of its slack
+    inbound: Train | None  # the train that brought the block that is being inserted
+    until: int  # after `earliest`, the last start in that interval
     reopens: int
-    lane: Resource | None
+    lane: Resource | None  # after `earliest`, the lane that it chose
     helper: Resource | None
     _data: Data
     _stays: Stays
@@ -42,7 +38,7 @@ class Windows:
         self.slack_percent = 100
 
     def describe(self, duration: int, from_place: int, to_place: int, last_key: int) -> None:
-        """The activity to be fitted in. It goes before all whose key is above `last_key`."""
+        """Set the activity to be fitted in. It goes before all whose key is above `last_key`."""
         self._duration, self._last_key = duration, last_key
         self._from_place, self._to_place = from_place, to_place
         self._is_service = self._has_overtime = False
@@ -70,7 +66,7 @@ class Windows:
 
     def closes(self, resource: Resource, time: int) -> int:
         """When a train that is on a track at this time must have left it. It `reopens` later."""
-        closes = self.reopens = FAR
+        closes = self.reopens = INF
         index = resource.next_blocked(time)
         if index < len(resource.blocked):
             closes, self.reopens = resource.blocked[index].start, resource.blocked[index].end
@@ -82,14 +78,14 @@ class Windows:
     def earliest(
         self, start: int, latest: int, claims: list[Resource], lanes: list[Resource], helpers: list[Resource]
     ) -> int:
-        """With all of the `claims`, one of the `lanes` and one of the `helpers`. FAR if not by `latest`."""
+        """The first start with all `claims`, one of `lanes` and one of `helpers`. INF if after `latest`."""
         while start <= latest:
             self.until = latest
             if self._move is not None:
                 for track in self._move.through:
                     start = self._when_empty(track, start)
                 if start > latest:
-                    return FAR
+                    return INF
             time = self._any(lanes, start)
             self.lane = self._chosen
             if time == start:
@@ -99,33 +95,33 @@ class Windows:
                 for resource in claims:
                     time = self._clear(resource, time)
                     if time > latest:
-                        return FAR
+                        return INF
                 if self._move is not None:
                     for track in self._move.through:
                         time = self._when_empty(track, time)
                 if time == start:
                     return start
             start = time
-        return FAR
+        return INF
 
     def _when_empty(self, track: Track, time: int) -> int:
-        if time >= FAR:
-            return FAR
+        if time >= INF:
+            return INF
         resource = track.resource
         gap = resource.gap_at(min((time << KEY_BITS) + TIE_LAST, self._last_key))
         while self._stays.load(track, gap) > 0:
             if gap == resource.count or resource.activities[gap].key > self._last_key:
-                return FAR
+                return INF
             time = resource.activities[gap].end
             gap += 1
         return time
 
     def _any(self, lanes: list[Resource], start: int) -> int:
-        """Of those that are free first, the one that stays free longest."""
+        """Choose the lane that is free first, and then stays free longest. Returns when it is free."""
         self._chosen = None
         if len(lanes) == 0:
             return start
-        limit, best, longest = self.until, FAR, self.until
+        limit, best, longest = self.until, INF, self.until
         for lane in lanes:
             self.until = limit
             time = self._clear(lane, start)
@@ -144,8 +140,8 @@ class Windows:
                 self.until = min(self.until, period.start - self._duration)
             elif time < period.end:
                 time = period.end
-        if time >= FAR:
-            return FAR
+        if time >= INF:
+            return INF
         past = min(((time - resource.longest_lag) << KEY_BITS) - 1, self._last_key)
         for index in range(resource.gap_at(past), resource.count):
             other = resource.activities[index]
@@ -171,7 +167,7 @@ class Windows:
             elif may_follow:
                 time = other.end + lag_after
             else:
-                return FAR
+                return INF
         return time
 
     def _would_part(self, other: Activity, time: int) -> bool:
@@ -194,8 +190,8 @@ class Windows:
         return time
 
     def _is_exempt(self, other: Activity) -> bool:
-        """From the lag between trains: it is no movement, or one of a train with the same units."""
+        """Whether no lag is needed: the other is no movement, or one of a train with the same units."""
         train = other.train
         if other.kind == START or other.kind == SERVICE or train is None or train is self.inbound:
             return True
-        return train.sink is not None and train.sink.is_candidate
+        return train.sink is not None and train.sink.is_goal

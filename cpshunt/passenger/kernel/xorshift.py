@@ -7,7 +7,7 @@ from math import log
 _MASK = 0xFFFFFFFF
 
 
-class Chance:
+class Xorshift:
     """Marsaglia's (2003) xorshift generator of 32 bits."""
 
     _state: int
@@ -16,7 +16,7 @@ class Chance:
         self._state = seed % _MASK + 1
 
     def below(self, limit: int) -> int:
-        """From 0 to `limit` - 1. The limit must be less than 2 ** 39."""
+        """Draw a whole number from 0 to `limit` - 1. The limit must be less than 2 ** 39."""
         state = self._state
         state ^= (state << 13) & _MASK
         state ^= state >> 17
