@@ -10,18 +10,18 @@ from attrs import evolve, frozen
 
 @frozen(kw_only=True)
 class KernelParameters:
-    """Of ruin and recreate. Prices are in percent of a typical move's, so that they suit any weights."""
+    """Of the kernel. Prices are in percent of a typical move's, so that they suit any weights."""
 
     move_effort: int = 400
     """If not 0, a move costs this plus its seconds: until there is a plan, the drivers' time counts."""
     temperature: int = 100
-    """The mean loss that a step may make."""
+    """The mean amount by which a step may make things worse."""
     counts_trains: bool = False
-    """Whether the loss of a partial schedule is in the arrivals and departures that it spoils, or units."""
+    """Whether what is missing is counted in arrivals and departures spoilt, and not in units."""
     missing_penalty: int = 1800
-    """What it is worth to have one less lost."""
+    """For each unit or train that is missing."""
     absence_penalty: int = 5000
-    """How much more, if the block has been missing for as long as is remembered."""
+    """How much more, if it has been missing for as long as is remembered."""
     memory: int = 3000
     """The steps for which an absence is remembered."""
     absence_to_cancel: int = 300
@@ -57,7 +57,7 @@ class KernelParameters:
     detour: int = 850
     """How much dearer a path may be than the cheapest in an empty yard."""
     tolerance: int = 100
-    """How much too dear a path may seem, as its noise and penalties are no real costs."""
+    """By how much a path may exceed what a step can afford, as noise and penalties are no real costs."""
     heuristic_percent: int = 210
     """The weight of the remaining cost in A*. At 100 it finds the cheapest path."""
     expansion_margin: int = 40
@@ -239,7 +239,7 @@ class MatchingParameters:
     kept_block: int = 20
     """The price of a block, and of one that keeps its target."""
     noise: int = 5
-    setback: int = 15
+    failure: int = 15
     """For each time that CP-SAT has failed to insert the block for that target."""
     cancellation: int = 800
     """So that a departure is given up after some twenty failures to serve it."""
@@ -274,7 +274,7 @@ class DomainParameters:
     second_parking: float = 0.5
     hinted: float = 0.5
     """The chance that a freed block is hinted as it is, which finds small changes but hides large ones."""
-    earlier_way: float = 0.6
+    earlier_tracks: float = 0.6
     """The chance that a freed train is offered the tracks of its earlier plan."""
 
 
@@ -286,6 +286,9 @@ class InsertionParameters:
     gap: int = 700
     """A step ends once it is within this cost of the best."""
     salvage_work: float = 2.0
+    loss: int = 100_000
+    finished_loss: int = 10_000_000
+    """The price in a salvage of leaving a unit out, and one that could not be planned anew."""
     ejection: int = 10_000
     """The price of ejecting a unit, which it pays once more for each time that it has failed."""
     most_ejected: int = 3
@@ -296,6 +299,15 @@ class InsertionParameters:
     """The chance that it may take the departure of a placed block."""
     move_recomposition: float = 0.35
     """The chance that its split or coupling may go to another track."""
+    neighbour: float = 0.6
+    neighbour_at: int = 6
+    """The most chance that a placed block is freed too. It grows by one in so many with each failure."""
+    neighbour_afresh: float = 0.5
+    neighbour_afresh_at: int = 20
+    """The same for the chance that this block forgets its tracks."""
+    rematch_at: int = 20
+    """A new matching is certain after so many failures of a block to reach one target."""
+    matching_noise: int = 10
     delay_others_after: int = 1
     late_after: int = 2
     skip_tasks_after: int = 3
@@ -338,6 +350,9 @@ class WindowParameters:
     """By which the first window begins before the first fault."""
     growth: float = 1.2
     """Of the window around the faults, with each try."""
+    around_faults: tuple[float, float] = (0.8, 1.2)
+    around_changes: tuple[float, float] = (0.3, 1.5)
+    """The range of the random factor on the usual length, for each kind of window."""
     most_tries: int = 36
     most_lost: int = 8
     """With more units that cannot do what they did, no such window is tried."""
@@ -347,7 +362,7 @@ class WindowParameters:
     parallel_routes: int = 3
     rejoin_seconds: int = 900
     """How far the first drive after a window may slide, if it sets off from another track."""
-    earlier_way: float = 0.5
+    earlier_tracks: float = 0.5
     """The chance that a diverted train is offered the tracks of its earlier plan."""
     head_start: float = 0.05
     """The work that those windows get before the kernel begins."""
@@ -355,7 +370,8 @@ class WindowParameters:
     share_of_kernel: float = 0.1
     """Of the other neighbourhoods, where the windows have 1."""
     patience: int = 16
-    """Steps without a gain. It is four times that while the plan is later, or does less, than the earlier."""
+    patience_if_worse: int = 64
+    """The steps without a gain that end it, and those while the plan is later or does less than before."""
     share_of_time: float = 0.6
     """Of what is left, for each way of replanning to find a plan before the next is tried."""
 
@@ -366,6 +382,8 @@ class StageParameters:
 
     share_of_stage_2: float = 0.4
     """Of the time. The paper gives it 600 s, and stage 3 900 s."""
+    impatience_of_stage_2: int = 4
+    """It stalls so many times sooner than stage 3."""
     slip_seconds: int = 1800
     """How far a fixed service may move in time, since stage 1 only guessed how long the moves take."""
     routes: int = 5
@@ -393,6 +411,37 @@ class BestEffortParameters:
     """Of one choice, which can differ in where its units stay behind, before more is given up."""
     patience: int = 8
     """The kernel stops sooner after so many times the steps without a gain that make a stall."""
+    train: int = 1000
+    task: int = 100
+    unit_left: int = 1
+    """The price of giving up a train or a task, and of a unit that stays behind."""
+    unserved: int = 5
+    """Off the price of a departure that an attempt did not serve."""
+    most_taken_back: int = 4
+    """Trains and tasks, in one try."""
+
+
+@frozen(kw_only=True)
+class ChangeParameters:
+    """Of the prices of changing an earlier plan, in quarters of what a typical move costs."""
+
+    typical_move_seconds: int = 300
+    least_quarter: int = 100
+    unit: int = 20
+    new_move: int = 4
+    retiming: int = 2
+    reversal: int = 1
+
+
+@frozen(kw_only=True)
+class ShortfallParameters:
+    """Of finding the resource that was tightest, when there is no plan."""
+
+    step: int = 600
+    least_steps: int = 12
+    """Its use is measured in steps of so many seconds, and over at least so many steps."""
+    nearly: float = 0.97
+    """That period is widened for as long as the use stays this close to the highest."""
 
 
 @frozen(kw_only=True)
@@ -411,14 +460,20 @@ class SlackParameters:
     most_idle_tries: int = 12
 
 
-COOLING, SHARES, TURNS, WHOLE = (
-    CoolingParameters(),
-    ShareParameters(),
-    TurnParameters(),
-    WholeModelParameters(),
-)
+COOLING = CoolingParameters()
+SHARES = ShareParameters()
 RESTRICTED_SHARES = evolve(SHARES, least=3, stall=0.5)
 """For a first plan under restrictions, which often needs what only CP-SAT can do: delay other traffic."""
-ESTIMATES, MATCHING, DOMAINS = EstimateParameters(), MatchingParameters(), DomainParameters()
-INSERTION, NEIGHBOURHOODS, WINDOWS = InsertionParameters(), NeighbourhoodParameters(), WindowParameters()
-STAGES, BEST_EFFORT, SLACK = StageParameters(), BestEffortParameters(), SlackParameters()
+TURNS = TurnParameters()
+WHOLE = WholeModelParameters()
+ESTIMATES = EstimateParameters()
+MATCHING = MatchingParameters()
+DOMAINS = DomainParameters()
+INSERTION = InsertionParameters()
+NEIGHBOURHOODS = NeighbourhoodParameters()
+WINDOWS = WindowParameters()
+STAGES = StageParameters()
+BEST_EFFORT = BestEffortParameters()
+CHANGES = ChangeParameters()
+SHORTFALL = ShortfallParameters()
+SLACK = SlackParameters()

@@ -41,7 +41,7 @@ class FixedService:
 
 
 class ChangePrices(NamedTuple):
-    """For each `unit` that does anything differently, and for each new or changed action by its kind."""
+    """The price of each `unit` that does anything differently, and of each new or changed action."""
 
     unit: int
     new_move: int
@@ -131,7 +131,7 @@ class Restrictions:
         return block in self.earlier and self.earlier[block].ends_in(sink)
 
     def scored(self, instance: Instance, schedule: Schedule) -> Scored[Schedule]:
-        """A complete schedule with what the search minimises: its cost, and the price of its changes."""
+        """Pair a complete schedule with what the search minimises: its cost plus the price of its changes."""
         cost = tally(instance.scenario, to_plan(instance, schedule)).cost(instance.scenario.weights)
         return Scored(schedule, cost + self.price_of_change(instance, schedule))
 
@@ -176,7 +176,7 @@ UNRESTRICTED = Restrictions()
 
 
 def beginning(instance: Instance, schedule: Schedule, train: Train) -> Itinerary | None:
-    """The train's itinerary. An arrival that is now to be split, or no longer, begins as it did."""
+    """Look up a train's itinerary. An arrival that is now to be split, or no longer, begins as it did."""
     if train in schedule or not isinstance(train, Block | Inbound):
         return schedule.get(train)
     if isinstance(train, Block) and train.is_cut:

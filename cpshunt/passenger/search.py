@@ -45,7 +45,7 @@ class Options:
     exact: bool = False
     iterations: int | None = None
     on_plan: Callable[[Plan, int], object] | None = None
-    """If it is None, the search also keeps its progress to itself."""
+    """If it is None, the search reports no progress either."""
     whole: bool = False
     """Give the whole model to CP-SAT, with no LNS and few proofs."""
     remedy: bool = True
@@ -56,15 +56,16 @@ class Options:
     patience: int | None = None
     """The steps without a gain after which it has stalled, if not the usual number."""
 
-    def aside(self, **changes: object) -> Options:
-        """For a search whose plans are not yet the user's."""
+    def silent(self, **changes: object) -> Options:
+        """Make the options for an inner search, whose plans are not reported to the user."""
         return evolve(self, on_plan=None, exact=False, seconds_to_plan=math.inf, **changes)  # type: ignore[arg-type]
 
 
 class Search:
-    """After `run`, the `incumbent` has a checked plan, or a `conflict` rules out all plans, or neither.
+    """One run of the search, under some `restrictions` or none.
 
-    `check` turns a schedule into a checked plan, for a caller that asks more of one than the rules do.
+    After `run`, the `incumbent` has a checked plan, or a `conflict` rules out all plans, or neither. `check`
+    turns a schedule into a checked plan, for a caller that asks more of one than the rules do.
     """
 
     def __init__(
@@ -75,12 +76,8 @@ class Search:
         restrictions: Restrictions = UNRESTRICTED,
         check: Callable[[Schedule], Checked[Plan] | None] | None = None,
     ) -> None:
-        self.instance, self._outer, self._options, self._restrictions = (
-            instance,
-            control,
-            options,
-            restrictions,
-        )
+        self.instance, self._restrictions = instance, restrictions
+        self._outer, self._options = control, options
         self._control = Nested(
             control, options.seconds, seconds_to_plan=options.seconds_to_plan, reports=bool(options.on_plan)
         )
@@ -103,12 +100,8 @@ class Search:
 
     def run(self, start: Schedule | None = None) -> None:
         """Search until something stops it. The construction keeps what it can of the schedule `start`."""
-        instance, restrictions, incumbent, control = (
-            self.instance,
-            self._restrictions,
-            self.incumbent,
-            self._control,
-        )
+        instance, restrictions = self.instance, self._restrictions
+        incumbent, control = self.incumbent, self._control
         control.run([self._begin])
         patience = math.inf if restrictions.is_empty else self._patience
         seed, start = f"{self._options.seed}/0", start or {}
@@ -121,7 +114,7 @@ class Search:
 
     @property
     def schedule(self) -> Schedule | None:
-        """The best one, which may be partial."""
+        """The best schedule so far, which may be partial."""
         found = self.incumbent.current or self.incumbent.partial
         return found.solution if found else None
 
@@ -138,7 +131,7 @@ class Search:
         return result
 
     def _begin(self) -> None:
-        """The quick infeasibility tests and the first bound come before any search."""
+        """Run the quick infeasibility tests and find the first bound, before any search."""
         for _ in self._prove(infeasibility.quick_tests(self._facts)):
             self._control.raise_if_stopped()
         if not self.instance.scenario.units:
@@ -175,7 +168,7 @@ class Search:
         ]
 
     def _starting_workers(self, start: Schedule) -> Routine:
-        """Other workers take half a second to start, so an easy scenario does without them."""
+        """Make the routine that starts the other workers. That takes time, so a small scenario waits."""
 
         def steps() -> Iterator[float]:
             options, task = self._options, self._codec.encode((self._restrictions, start))
@@ -204,7 +197,7 @@ class Search:
             yield TURNS.step_of_proof
 
     def _search_exactly(self) -> Iterator[float]:
-        """Unless it was asked for, the step model gets only so much work once all else has failed."""
+        """Run the step model. Unless `exact` was asked for, it gets limited work once all else has failed."""
         incumbent, left = self.incumbent, TURNS.last_resort
         exact = ExactSearch(self._facts, lambda: incumbent.cost, self._offer_plan)
         for work in doubling(exact.step, TURNS.first_budget):
@@ -225,7 +218,9 @@ class Search:
             self.incumbent.offer_plan(checked)
 
     def _check(self, plan: Plan) -> Checked[Plan] | None:
-        """None if the rule `positions` is on, and no places along the tracks were found."""
+        """Check and price a plan. None if the rule `positions` is on, and no places along the tracks are
+        found.
+        """
         scenario = self.instance.scenario
         if violations := check_unplaced(scenario, plan).violations:
             raise InternalError(f"the checker refused a plan of ours: {violations[0].text}")

@@ -10,17 +10,13 @@ from cpshunt.clock import Period, clock
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.instance import Instance, Resource
 from cpshunt.passenger.instance.trains import Block, Inbound
+from cpshunt.passenger.params import SHORTFALL
 from cpshunt.passenger.schedule import Schedule, left_out, placed_blocks, unserved
 
-_STEP = 600
-_LEAST_STEPS = 12
-"""The load of a resource is measured every ten minutes, over two hours or more."""
-_NEARLY = 0.97
-"""A period is widened for as long as its load stays this close to the highest."""
 _MOST_NAMES = 6
 
 
-class _Load(NamedTuple):
+class _Utilisation(NamedTuple):
     share: float
     period: Period
     what: str
@@ -29,7 +25,7 @@ class _Load(NamedTuple):
 
 
 def shortfall(instance: Instance, schedule: Schedule) -> Reason:
-    """Of a partial schedule. It is an observation, and proves nothing."""
+    """Describe what a partial schedule leaves out. This is an observation, and proves nothing."""
     sources, sinks = left_out(instance, schedule), unserved(instance, schedule)
     placed = {unit.name for block in placed_blocks(schedule) for unit in block.units}
     missing = [
@@ -44,8 +40,10 @@ def shortfall(instance: Instance, schedule: Schedule) -> Reason:
     text += f", and so cannot serve {_listed([sink.name for sink in sinks])}." if sinks else "."
     start = min(source.time for source in sources)
     end = instance.scenario.end if instance.may_remain else max((sink.time for sink in sinks), default=start)
-    period = Period(start, max(start + _STEP, end))
-    tightest = max(_loads(instance, schedule, missing, period), key=lambda load: load.share, default=None)
+    period = Period(start, max(start + SHORTFALL.step, end))
+    tightest = max(
+        _utilisations(instance, schedule, missing, period), key=lambda load: load.share, default=None
+    )
     if tightest and tightest.share:
         first, last = tightest.period
         text += (
@@ -66,23 +64,23 @@ def _listed(names: Sequence[str]) -> str:
     return ", ".join(names[:_MOST_NAMES]) + more
 
 
-def _loads(
+def _utilisations(
     instance: Instance, schedule: Schedule, missing: Sequence[Block], period: Period
-) -> Iterator[_Load]:
-    """Of all that the missing units need, while they would be in the yard."""
+) -> Iterator[_Utilisation]:
+    """The peak use of each resource that the missing units need, while they would be in the yard."""
     driving = [(*span, 1) for span in _driving(instance, schedule)]
     most = instance.scenario.rules.drivers
     on_duty = _hours(instance.drivers, period) if instance.drivers else [(*period, most)]
-    capacity = [min(most * _STEP, seconds) for seconds in _profile(on_duty, period)]
-    yield _peak(_profile(driving, period), capacity, period, "the driver" if most == 1 else "the drivers")
+    capacity = [min(most * SHORTFALL.step, seconds) for seconds in _totals(on_duty, period)]
+    yield _peak(_totals(driving, period), capacity, period, "the driver" if most == 1 else "the drivers")
     services = [service for itinerary in schedule.values() for service in itinerary.services]
     for task in {(task.name, task.skills): task for block in missing for task in block.tasks}.values():
         for resources in (instance.able(task), instance.skilled(task) if task.skills else []):
             names = [resource.name for resource in resources]
-            busy = _profile(
+            busy = _totals(
                 [(w.start, w.end, 1) for w in services if {w.resource, w.crew} & set(names)], period
             )
-            load = _peak(busy, _profile(_hours(resources, period), period), period, _listed(names))
+            load = _peak(busy, _totals(_hours(resources, period), period), period, _listed(names))
             yield load._replace(tasks=(task.name,))
     for tracks in dict.fromkeys(_parking_for(instance, block) for block in missing):
         room = [(*period, instance.room[track]) for track in tracks]
@@ -93,7 +91,7 @@ def _loads(
         ]
         standing = [stay for track, stay in _stays(instance, schedule) if track in tracks]
         what = "the parking tracks" if tracks == instance.parking else f"the parking tracks {_listed(tracks)}"
-        yield _peak(_profile(standing, period), _profile(room, period), period, what)._replace(tracks=tracks)
+        yield _peak(_totals(standing, period), _totals(room, period), period, what)._replace(tracks=tracks)
 
 
 def _driving(instance: Instance, schedule: Schedule) -> Iterator[Period]:
@@ -115,7 +113,7 @@ def _parking_for(instance: Instance, block: Block) -> tuple[str, ...]:
 
 
 def _stays(instance: Instance, schedule: Schedule) -> Iterator[tuple[str, tuple[int, int, int]]]:
-    """Each with its track, and its start, end and length."""
+    """Each stay as its track, and its start, end and train length."""
     for train, itinerary in schedule.items():
         if not itinerary.visits:
             continue
@@ -135,29 +133,33 @@ def _stays(instance: Instance, schedule: Schedule) -> Iterator[tuple[str, tuple[
             yield visit.track, (start, end, train.length)
 
 
-def _profile(uses: Iterable[tuple[int, int, int]], period: Period) -> list[int]:
+def _totals(uses: Iterable[tuple[int, int, int]], period: Period) -> list[int]:
     """For each step of the period, the sum of amounts times seconds."""
-    totals = [0] * -((period.start - period.end) // _STEP)
+    totals = [0] * -((period.start - period.end) // SHORTFALL.step)
     for start, end, amount in uses:
         start, end = max(start, period.start) - period.start, min(end, period.end) - period.start
-        for step in range(start // _STEP, -(-end // _STEP)) if start < end else ():
-            totals[step] += amount * (min(end, (step + 1) * _STEP) - max(start, step * _STEP))
+        for step in range(start // SHORTFALL.step, -(-end // SHORTFALL.step)) if start < end else ():
+            totals[step] += amount * (
+                min(end, (step + 1) * SHORTFALL.step) - max(start, step * SHORTFALL.step)
+            )
     return totals
 
 
-def _peak(used: Sequence[int], capacity: Sequence[int], period: Period, what: str) -> _Load:
+def _peak(used: Sequence[int], capacity: Sequence[int], period: Period, what: str) -> _Utilisation:
     use, room = [0, *accumulate(used)], [0, *accumulate(capacity)]
 
     def share(first: int, stop: int) -> float:
         available = room[stop] - room[first]
         return min(1.0, (use[stop] - use[first]) / available) if available > 0 else 0.0
 
-    width = min(_LEAST_STEPS, len(used))
+    width = min(SHORTFALL.least_steps, len(used))
     first = max(range(len(used) - width + 1), key=lambda first: share(first, first + width))
-    stop, least = first + width, _NEARLY * share(first, first + width)
+    stop, least = first + width, SHORTFALL.nearly * share(first, first + width)
     while first > 0 and share(first - 1, first) >= least:
         first -= 1
     while stop < len(used) and share(stop, stop + 1) >= least:
         stop += 1
-    times = Period(period.start + first * _STEP, min(period.end, period.start + stop * _STEP))
-    return _Load(share(first, stop), times, what)
+    times = Period(
+        period.start + first * SHORTFALL.step, min(period.end, period.start + stop * SHORTFALL.step)
+    )
+    return _Utilisation(share(first, stop), times, what)

@@ -15,8 +15,8 @@ from cpshunt.passenger.modes import staged
 from cpshunt.passenger.modes.replan.assembly import assemble
 from cpshunt.passenger.modes.replan.past import Past
 from cpshunt.passenger.modes.replan.pins import Pins
-from cpshunt.passenger.modes.replan.restrict import Earlier
-from cpshunt.passenger.modes.staged.outline import Outline, outline
+from cpshunt.passenger.modes.replan.restrict import EarlierPlan
+from cpshunt.passenger.modes.staged.stage_one import FirstStage, first_stage
 from cpshunt.passenger.schedule import placed_blocks, trains_containing
 from scripts.make_families import roads
 from tests.kernel.alone import Kernel
@@ -33,7 +33,7 @@ def night(seed):
 def replanning(scenario, plan, now, seed):
     past = Past(scenario, plan, now, ())
     pins = Pins(scenario, (), has_earlier_plan=True)
-    kernel = Kernel(scenario, seed, lambda instance: Earlier(instance, past, pins).restrictions)
+    kernel = Kernel(scenario, seed, lambda instance: EarlierPlan(instance, past, pins).restrictions)
     saved = salvage(kernel.instance, kernel.restrictions.earlier, kernel.restrictions, Control(UNLIMITED))
     return kernel, past, saved
 
@@ -76,8 +76,8 @@ def test_trains_that_need_not_change_keep_their_times(seed):
 
 def fixed_by(strategy, scenario):
     def restrict(instance):
-        decided = outline(instance, strategy.outlined, Control(UNLIMITED), 0)
-        assert isinstance(decided, Outline)
+        decided = first_stage(instance, strategy.decided_first, Control(UNLIMITED), 0)
+        assert isinstance(decided, FirstStage)
         return staged.restrictions(instance, decided, strategy.fixed)
 
     return Kernel(scenario, restrict=restrict)

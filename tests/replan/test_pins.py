@@ -3,7 +3,7 @@
 import pytest
 from attrs import evolve
 
-from cpshunt import Depart, InputError, Move, Pin, Status
+from cpshunt import Depart, InputError, Move, Occupation, PassingTrain, Pin, Status, Weights
 from tests.replan.yard import HOUR, NIGHT, PLAN, doings, moved, replan, touched
 
 
@@ -62,3 +62,13 @@ def test_a_pin_that_makes_no_sense_is_an_error(pins, message):
 def test_only_a_train_of_an_earlier_plan_can_be_pinned_whole():
     with pytest.raises(InputError, match="earlier plan"):
         replan(evolve(NIGHT), None, pins=[Pin(train="u1")])
+
+
+def test_the_kernel_leaves_iterations_for_cp_sat():
+    """Only CP-SAT can delay the passing train that holds the switch when the unit comes."""
+    use = Occupation(parts=("W",), start=HOUR, end=HOUR + 60)
+    passing = (PassingTrain(name="P", uses=(use,), most_delay_seconds=600),)
+    case = evolve(NIGHT, passing=passing, weights=Weights.station())
+    result = replan(case, None, pins=[Pin(train="u1", departure="D2")], first=True, iterations=25)
+    assert result.plan.delays and leaves(result.plan, "u1") == 7 * HOUR
+    assert any(effort.neighbourhood == "first plan by CP-SAT" for effort in result.statistics)

@@ -10,6 +10,8 @@ from cpshunt import (
     Couple,
     Crew,
     Depart,
+    FinalTrain,
+    InitialTrain,
     InputError,
     Move,
     Occupation,
@@ -17,6 +19,7 @@ from cpshunt import (
     Reverse,
     Rules,
     Service,
+    Slot,
     Split,
     Status,
     Unit,
@@ -33,6 +36,7 @@ from tests.replan.yard import (
     KIND,
     NIGHT,
     PLAN,
+    YARD,
     act,
     before,
     doings,
@@ -222,3 +226,27 @@ def test_random_plans_with_a_lost_action_get_a_plan_with_the_same_past():
             repaired += 1
             assert set(before(result.plan, lost.start)) == set(before(earlier, lost.start))
     assert repaired >= 9
+
+
+def test_a_coupled_train_may_end_on_a_track_with_another_final_train():
+    """A plan does not say which of the two it is, but only one of them is coupled in it."""
+    long = evolve(YARD, tracks=tuple(evolve(track, length=400) for track in YARD.tracks))
+    units = [Unit(name=name, type=KIND) for name in "abcd"]
+    case = evolve(
+        NIGHT,
+        yard=long,
+        initial=(InitialTrain(name="I", track="s1", units=tuple(units[:2])),),
+        arrivals=tuple(evolve(a, units=(u,)) for a, u in zip(NIGHT.arrivals, units[2:], strict=False)),
+        departures=(),
+        final=tuple(FinalTrain(name=name, track="s1", slots=(Slot(type=KIND),) * 2) for name in "EF"),
+    )
+    earlier = cpshunt.solve(case, workers=1, first=True).plan
+    assert touched(replan(moved(case, "A1", 600), earlier, iterations=10)) == {"c"}
+
+
+def test_a_scenario_with_no_units_keeps_the_delays_of_its_past():
+    use = Occupation(parts=("W",), start=HOUR, end=HOUR + 60)
+    passing = (PassingTrain(name="P", uses=(use,), most_delay_seconds=600),)
+    empty = evolve(NIGHT, arrivals=(), departures=(), passing=passing, weights=Weights.station())
+    earlier = plan_of(doings(PLAN, "u3"), delays=(("P", 300),))
+    assert replan(empty, earlier, now=2 * HOUR).plan == plan_of((), delays=earlier.delays)

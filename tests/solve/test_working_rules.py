@@ -22,7 +22,7 @@ from cpshunt.passenger.data.yard import Facility, Junction, Section, Track, Walk
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.exclusions import Exclusions, TrackGroup
 from cpshunt.passenger.modes.robust.partial_order import partial_order_schedule
-from cpshunt.passenger.modes.staged.outline import Decision, outline
+from cpshunt.passenger.modes.staged.stage_one import Decision, first_stage
 from cpshunt.passenger.schedule.cost import cost_of
 from cpshunt.passenger.schedule.to_plan import to_plan
 from tests.check.site import CLEAN, YARD, arrival, departure, final, initial, yard_with
@@ -222,8 +222,8 @@ def test_everything_that_times_services_obeys_a_group_of_several_tracks(monkeypa
     shared = {p.shared for activity in partial_order_schedule(enough, plan) for p in activity.precedences}
     assert ("the shed" in shared) == grouped
 
-    first_stage = outline(Instance(tight), Decision.MAINTENANCE, Control(240), 0)
-    assert isinstance(first_stage, str) == grouped  # the reason why it failed
+    decided = first_stage(Instance(tight), Decision.MAINTENANCE, Control(240), 0)
+    assert isinstance(decided, str) == grouped  # the reason why it failed
 
 
 @pytest.mark.parametrize(("protect", "end", "cost"), [(False, 849, 750), (True, 849, None), (True, 850, 750)])

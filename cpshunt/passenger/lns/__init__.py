@@ -15,7 +15,7 @@ from cpshunt.passenger.kernel.operators import KernelAnnealing
 from cpshunt.passenger.kernel.records import Records
 from cpshunt.passenger.lns.construction import Construction
 from cpshunt.passenger.lns.neighbourhoods import neighbourhoods
-from cpshunt.passenger.lns.window import Windows
+from cpshunt.passenger.lns.window import WindowNeighbourhoods
 from cpshunt.passenger.params import NEIGHBOURHOODS, SHARES, WINDOWS
 from cpshunt.passenger.restrictions import Restrictions
 from cpshunt.passenger.schedule import Schedule
@@ -30,13 +30,13 @@ def operators(
     start: Schedule,
     patience: float = math.inf,
 ) -> tuple[Iterator[float], Selection[Schedule]]:
-    """What one worker's LNS loop needs: a construction from `start`, and the neighbourhoods to select from.
+    """Make what one worker's LNS loop needs: a construction from `start`, and the neighbourhoods.
 
-    The kernel's ruin and recreate is one neighbourhood. Those of CP-SAT share work with it, and get the less
-    the larger the scenario is. With an earlier plan, windows around the changes get most.
+    The kernel's ruin and recreate is one neighbourhood. Those of CP-SAT share the work with it, and get less
+    as the scenario grows. With an earlier plan, windows around the changes get most.
     """
     rng, records = Random(seed), Records(instance, restrictions, control.raise_if_stopped)
-    windows = Windows(instance, restrictions, control)
+    windows = WindowNeighbourhoods(instance, restrictions, control)
     kernel = Neighbourhood("ruin and recreate", KernelAnnealing(records, control, rng))
     cp_sat, most = neighbourhoods(instance, restrictions, control), NEIGHBOURHOODS.most_blocks
     groups = [Group([kernel]), Group(cp_sat, most, SHARES.of_cp_sat(len(instance.scenario.units)))]

@@ -1,9 +1,8 @@
-"""One worker's way to a first schedule. The kernel does most of the work, and CP-SAT what it cannot."""
+"""How one worker builds a first schedule. The kernel does most of the work, and CP-SAT what it cannot."""
 
 from __future__ import annotations
 
 import math
-import sys
 import time
 from collections.abc import Iterator
 from random import Random
@@ -13,11 +12,12 @@ from cpshunt.engine.control import Control
 from cpshunt.engine.incumbent import Incumbent, Partial, effort_since
 from cpshunt.engine.turns import Routine, in_turns
 from cpshunt.passenger.cpsat.matching import Matching
+from cpshunt.passenger.kernel.constants import INF
 from cpshunt.passenger.kernel.operators import KernelConstruction
 from cpshunt.passenger.kernel.records import Records
 from cpshunt.passenger.lns.insertion import Inserter
 from cpshunt.passenger.lns.salvage import salvage
-from cpshunt.passenger.lns.window import Windows
+from cpshunt.passenger.lns.window import WindowNeighbourhoods
 from cpshunt.passenger.params import RESTRICTED_SHARES, SHARES, WINDOWS
 from cpshunt.passenger.schedule import Schedule, placed_blocks, unserved
 from cpshunt.passenger.schedule.to_plan import is_valid
@@ -26,12 +26,16 @@ BY_KERNEL, BY_CP_SAT, BY_MENDING = "first plan by ruin and recreate", "first pla
 
 
 class Construction:
-    """Offers the incumbent each partial schedule that lacks less than before, and then a complete one."""
+    """Offers the incumbent ever fuller partial schedules, and then a complete one.
+
+    Up to three routines take turns: the kernel; insertion by CP-SAT, while the kernel is stalled or has
+    ended; and in replanning, windows around the faults of the earlier plan.
+    """
 
     def __init__(
         self,
         records: Records,
-        windows: Windows,
+        windows: WindowNeighbourhoods,
         incumbent: Incumbent[Schedule, Any],
         control: Control,
         rng: Random,
@@ -39,33 +43,31 @@ class Construction:
         self._records, self._instance, self._restrictions = records, records.instance, records.restrictions
         self._windows, self._incumbent, self._control, self._rng = windows, incumbent, control, rng
         self._kernel: KernelConstruction | None = None
-        self._is_kernel_spent = False
+        self._has_kernel_ended = False
         self._idle_steps = 0
         self._shares = SHARES if self._restrictions.is_empty else RESTRICTED_SHARES
 
     def steps(self, start: Schedule, patience: float = math.inf) -> Iterator[float]:
-        """The work of each step. It keeps what it can of `start`, or of the earlier plan if there is one.
+        """Yield the work of each step. It keeps what it can of `start`, or of the earlier plan if any.
 
         It ends if there is no matching, and after `patience` steps of CP-SAT without a gain.
         """
         instance, restrictions = self._instance, self._restrictions
-        if restrictions.prices:
+        replans = restrictions.prices is not None
+        if replans:
             start = salvage(instance, restrictions.earlier, restrictions, self._control)
         self._start, self._matching = start, Matching()
         self._windows.lost = lost = self._missing(start)
         if start and not lost and all(sink.cancellable for sink in unserved(instance, start)):
-            self._offer(start, 0, is_trusted=bool(restrictions.prices))
+            self._offer(start, 0, is_trusted=replans)
             yield 0.0
-        elif restrictions.prices and lost:
+        elif replans and lost:
             self._offer(start, len(lost), is_trusted=True)
-        mends = bool(restrictions.prices) and self._windows.can_mend
-        routines = [
-            Routine(self._by_kernel(), spent=WINDOWS.head_start * mends),
-            Routine(
-                self._by_cp_sat(), self._wants_cp_sat, share=self._shares.of_cp_sat(len(instance.sources))
-            ),
-            *([Routine(self._by_mending())] if mends else []),
-        ]
+        kernel, share = Routine(self._by_kernel()), self._shares.of_cp_sat(len(instance.sources))
+        routines = [kernel, Routine(self._by_cp_sat(), self._wants_cp_sat, share=share)]
+        if replans and self._windows.can_mend:
+            kernel.spent = WINDOWS.head_start
+            routines.append(Routine(self._by_mending()))
         for work in in_turns(routines):
             yield work
             if self._idle_steps > patience:
@@ -85,7 +87,7 @@ class Construction:
                 self._report(kernel, BY_KERNEL, unplaced, began, steps)
                 yield work
         # There is no matching, the kernel cannot express the past, or the checker has refused its schedule.
-        self._is_kernel_spent = True
+        self._has_kernel_ended = True
 
     def _run_batch(self, kernel: KernelConstruction) -> tuple[int, float]:
         """Run the kernel for one turn. Returns the steps that count as iterations, and the work.
@@ -95,7 +97,7 @@ class Construction:
         patience = self._shares.patience(len(kernel.matching))
         if self._restrictions.is_empty:
             return kernel.run(int(min(self._incumbent.steps_left, patience)), SHARES.batch)
-        return 1, kernel.run(sys.maxsize if self._wants_cp_sat() else patience, SHARES.batch)[1]
+        return 1, kernel.run(INF if self._wants_cp_sat() else patience, SHARES.batch)[1]
 
     def _place_pinned(self) -> Iterator[float]:
         """The kernel cannot see to it that a stay is the longest, so CP-SAT places those blocks first."""
@@ -108,12 +110,12 @@ class Construction:
 
     def _wants_cp_sat(self) -> bool:
         kernel = self._kernel
-        return self._is_kernel_spent or bool(
+        return self._has_kernel_ended or bool(
             kernel and kernel.idle_steps > self._shares.patience(len(kernel.matching))
         )
 
     def _by_cp_sat(self) -> Iterator[float]:
-        """It begins again from the kernel's schedule whenever that lacks less than its own ever did."""
+        """Insert by CP-SAT. It starts again from the kernel's schedule when that is the fullest so far."""
         inserter, fewest = self._inserter(), math.inf
         while inserter.unplaced:
             fewest = min(fewest, inserter.unplaced)
@@ -122,6 +124,7 @@ class Construction:
                 inserter = self._inserter()
 
     def _inserter(self) -> Inserter:
+        """Start from the kernel's schedule or the given one, unless that is complete and so was refused."""
         kernel, schedule, matching = self._kernel, self._start, self._matching
         if kernel and kernel.unplaced:
             schedule, matching = kernel.schedule, kernel.matching
@@ -147,16 +150,14 @@ class Construction:
     def _report(
         self, builder: KernelConstruction | Inserter, name: str, unplaced: int, began: float, steps: int = 1
     ) -> None:
-        effort, partial = (
-            effort_since(began, name, unplaced - builder.unplaced, steps),
-            self._incumbent.partial,
-        )
+        effort = effort_since(began, name, unplaced - builder.unplaced, steps)
+        partial = self._incumbent.partial
         if partial is None or builder.unplaced < partial.missing:
             self._offer(builder.schedule, builder.unplaced, is_trusted=isinstance(builder, Inserter))
         self._incumbent.count(effort)
 
     def _offer(self, schedule: Schedule, unplaced: int, *, is_trusted: bool) -> None:
-        """The kernel may not know every rule, so a schedule of its own that breaks one is dropped."""
+        """Offer a schedule. The kernel may not know every rule, so one of its own is checked first."""
         if unplaced:
             self._idle_steps = 0
             self._incumbent.offer_partial(Partial(schedule, unplaced))

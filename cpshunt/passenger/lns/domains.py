@@ -1,4 +1,4 @@
-"""How much one train may change in a step: hardly, around its present itinerary, or altogether."""
+"""The domains of one train in a CP-SAT step: fixed, sliding in time, or choosing its tracks anew."""
 
 from __future__ import annotations
 
@@ -26,14 +26,14 @@ def fixed_leg(drive: Drive) -> LegDomain:
 
 
 def with_routes_of(drives: Sequence[Drive], leg: LegDomain) -> LegDomain:
-    """The leg with the routes of those drives too that join the same tracks as one of its own."""
+    """Add to a leg the routes of those drives that join the same two tracks as one of its own."""
     pairs = {(route.origin, route.destination) for route in leg.routes}
     more = [drive.route for drive in drives if (drive.route.origin, drive.route.destination) in pairs]
     return evolve(leg, routes=tuple(dict.fromkeys([*leg.routes, *more])))
 
 
 def as_it_was(instance: Instance, train: Train, was: Itinerary, targets: Sequence[Target]) -> TrainDomain:
-    """The train makes the same drives at the same times, and is serviced and reversed in between."""
+    """The domain in which a train makes the same drives at the same times. Services may still move."""
     return TrainDomain(
         starts=(was.visits[0].track,),
         legs=tuple(map(fixed_leg, was.drives)),
@@ -45,7 +45,7 @@ def as_it_was(instance: Instance, train: Train, was: Itinerary, targets: Sequenc
 
 
 def kept(instance: Instance, train: Train, was: Itinerary, in_yard: Period, slide: int) -> TrainDomain:
-    """The train keeps its tracks and sides. It may slide in time, and take a parallel route."""
+    """The domain in which a train keeps its tracks, but may `slide` in time and take a parallel route."""
 
     def around(start: int, end: int) -> Period:
         return Period(max(in_yard.start, start - slide), min(in_yard.end, end + slide))
@@ -76,7 +76,7 @@ def _is_passing(instance: Instance, visit: Visit) -> bool:
 
 
 def _parallel(instance: Instance, train: Train, route: Route) -> tuple[Route, ...]:
-    """Those between the same ends and, if the route is a detour, the straight ones."""
+    """The route, others between the same ends of its tracks and, if it is a detour, the straight ones."""
     found = instance.routes(train, route.origin).get(route.destination, [])
     others = [other for other in found if other.mirrors == route.mirrors]
     same_ends = [other for other in others if (other.exit, other.entry) == (route.exit, route.entry)]
@@ -93,7 +93,7 @@ def layered(
     in_yard: Period,
     rng: Random,
 ) -> TrainDomain:
-    """The train may drive to one track of each layer in turn, or skip the layer.
+    """The domain in which a train drives to one track of each layer in turn, or skips the layer.
 
     A layer comes with the drive that leads to it now, if any.
     """
@@ -121,7 +121,7 @@ def layered(
 
 
 def _some_routes(routes: list[Route], rng: Random) -> list[Route]:
-    """The simplest for each order of the units, and now and then a detour."""
+    """Pick the simplest routes for each order of the units, and now and then a detour."""
     some = []
     for mirrors in (False, True):
         best = simplest([route for route in routes if route.mirrors == mirrors])

@@ -18,8 +18,8 @@ from cpshunt.passenger.restrictions import Restrictions
 from cpshunt.passenger.schedule import Itinerary, Schedule, placed_blocks, trains_containing
 
 
-class Freeing:
-    """Gives the blocks that a step frees, and their splits and couplings, their domains.
+class FreedDomains:
+    """Builds the domains of the blocks that a step frees, and of their inbound and outbound trains.
 
     A freed train chooses among `width` parking tracks. The departures that are `tardy` may be late, and
     others no later than they are.
@@ -87,7 +87,7 @@ class Freeing:
         return [self._schedule[recomposition].visits[-1 if isinstance(recomposition, Inbound) else 0].track]
 
     def _parking(self, train: Train, origin: str | None, ends: Sequence[str]) -> list[str]:
-        """Some parking tracks between `origin` and one of `ends`.
+        """Pick some parking tracks between `origin` and one of `ends`.
 
         Among them is one for each task, and mostly one on the way to a task that has few tracks.
         """
@@ -117,7 +117,7 @@ class Freeing:
         return _merged(some)
 
     def _reversals(self, train: Train, origin: str | None, track: str, ends: Sequence[str]) -> int:
-        """On the way there and on. Among other traffic, a saw movement needs a longer gap than a move."""
+        """Count the reversals on the way to a track and on. Among other traffic, each needs a longer gap."""
 
         def between(start: str, end: str) -> int:
             routes = self._instance.routes(train, start).get(end)
@@ -128,7 +128,7 @@ class Freeing:
         )
 
     def _workplaces(self, train: Train) -> list[list[str]]:
-        """A layer for each task that is not done on an ordinary parking track, in any allowed order."""
+        """Make a layer for each task that is not done on an ordinary parking track, in an allowed order."""
         instance, order = self._instance, self._instance.scenario.rules.task_order
         if fixed := [service for service in self._restrictions.services.get(train, {}).values() if service]:
             return [[service.track] for service in sorted(fixed, key=lambda service: service.starts)]
@@ -155,7 +155,7 @@ class Freeing:
         self._allow(train, [origin], layers, tracks)
 
     def _free_outbound(self, train: Outbound) -> None:
-        """It may also be coupled where one of its parts stood before."""
+        """Let the train be coupled on another track, such as one where one of its blocks stood before."""
         instance, was, ends = self._instance, self._schedule.get(train), [train.sink.track]
         parts = [self._schedule[block] for block, target in self._placed.items() if target.sink is train.sink]
         near = [visit.track for part in parts for visit in part.visits[-2:]]
@@ -175,7 +175,7 @@ class Freeing:
         )
 
     def _ends(self, block: Block, target: Target, tracks: Sequence[str]) -> list[str]:
-        """A block that remains does so on one of `tracks`, or where it is serviced."""
+        """The tracks on which a block may end. If it just remains, they are `tracks` and its workplaces."""
         instance = self._instance
         if target.sink.anywhere:
             places = (track for task in block.tasks for track in instance.workplaces(block, task.name))
@@ -231,7 +231,7 @@ def _present_layers(was: Itinerary) -> Layers:
 
 
 def _holding(layers: Layers, was: Itinerary) -> Layers:
-    """With each of the present drives in a layer, so that the solver can start from them."""
+    """Put each of the present drives into a layer, so that the solver can start from them."""
     ahead = list(layers)
     holding: Layers = []
     for drive in reversed(was.drives):

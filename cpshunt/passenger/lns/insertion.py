@@ -17,7 +17,7 @@ from cpshunt.passenger.cpsat.block.variables import COST_SCALE
 from cpshunt.passenger.cpsat.matching import Matching, match
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Passer, Sink, Target, Train
-from cpshunt.passenger.lns.freeing import Freeing
+from cpshunt.passenger.lns.freeing import FreedDomains
 from cpshunt.passenger.lns.locality import around, in_the_way, time_in_yard
 from cpshunt.passenger.params import INSERTION, MATCHING
 from cpshunt.passenger.restrictions import Restrictions
@@ -27,7 +27,7 @@ from cpshunt.passenger.schedule import Schedule, placed_blocks, trains_containin
 class Inserter:
     """Keeps a conflict-free `schedule` for some of the blocks, and a `matching` for all.
 
-    It starts from such a schedule, and from a matching from which it departs only if it has to.
+    It starts from such a schedule, and changes the matching that it is given only if it has to.
     """
 
     def __init__(
@@ -42,13 +42,13 @@ class Inserter:
         self._instance, self._restrictions, self._control, self._rng = instance, restrictions, control, rng
         self.schedule, self._inherited = schedule, bool(schedule)
         # A given schedule, or a train that is late, may already be in the room that others will need.
-        self._insists = not schedule and not any(
+        self._keeps_reservations = not schedule and not any(
             sink.most_late or sink.cancellable for sink in instance.sinks
         )
         self.matching: Matching = {}
         self._missing: list[Block] = []
         self._failures: Counter[str] = Counter()
-        self._setbacks: Counter[tuple[Block, Target] | Sink] = Counter()
+        self._target_failures: Counter[tuple[Block, Target] | Sink] = Counter()
         self._rematch(wanted=matching)
 
     @property
@@ -79,12 +79,12 @@ class Inserter:
         else:
             self._fail(block)
             self._missing.insert(0, self._missing.pop())
-        if self._missing and self._rng.random() < self._setbacks[block, target] / 20:
+        if self._missing and self._rng.random() < self._target_failures[block, target] / INSERTION.rematch_at:
             self._rematch(near=model.window)
         return work_of(problem, answer)
 
     def _domain(self, block: Block) -> Domain:
-        """The more often the block has failed, the more may change for it."""
+        """Build the domain of a step. The more often the block has failed, the more may change for it."""
         rng, estimates, failures = self._rng, self._instance.estimates, self._failures_of(block)
         freed = self._train_domains(block, failures)
         domain = around(
@@ -108,7 +108,7 @@ class Inserter:
             ejection=ejection,
             most_ejected=rng.randint(1, min(INSERTION.most_ejected, 1 + (failures + 1) // 2)),
             reserved=estimates.reserved,
-            reservation_price=None if self._insists else INSERTION.ejection // 2,
+            reservation_price=None if self._keeps_reservations else INSERTION.ejection // 2,
             inherited=self._inherited,
             expected=estimates.expected,
             retimed=in_the_way(self._instance, domain, [block], rng)
@@ -126,13 +126,17 @@ class Inserter:
             partner = rng.choice(partners)
             freed[block] += self._swapped(block, partner)
             freed[partner] = [placed[partner], *self._swapped(partner, block)]
-        if placed and rng.random() < min(0.6, failures / 6):
-            rival = rng.choices(list(placed), [0.2 + self._failures_of(other) for other in placed])[0]
-            freed.setdefault(rival, [placed[rival]])
-            afresh += [rival] if rng.random() < min(0.5, failures / 20) else []
+        if placed and rng.random() < min(INSERTION.neighbour, failures / INSERTION.neighbour_at):
+            neighbour = rng.choices(list(placed), [0.2 + self._failures_of(other) for other in placed])[0]
+            freed.setdefault(neighbour, [placed[neighbour]])
+            afresh += (
+                [neighbour]
+                if rng.random() < min(INSERTION.neighbour_afresh, failures / INSERTION.neighbour_afresh_at)
+                else []
+            )
         width = rng.randint(INSERTION.width, min(INSERTION.most_width, INSERTION.width + failures))
         tardy = [t.sink for b in afresh for t in freed[b]] if failures >= INSERTION.late_after else []
-        freeing = Freeing(self._instance, self._restrictions, self.schedule, rng, width, tardy)
+        freeing = FreedDomains(self._instance, self._restrictions, self.schedule, rng, width, tardy)
         trains = freeing.domains(freed, afresh=afresh, move_recompositions=INSERTION.move_recomposition)
         penalties = self._instance.estimates.blocking_penalties
         return {
@@ -154,7 +158,7 @@ class Inserter:
         return max(self._failures[unit.name] for unit in block.units)
 
     def _targets(self, block: Block, in_yard: Period) -> list[Target]:
-        """Its own target, and one that it could swap with another missing block."""
+        """The block's own target, and one that it could swap with another missing block."""
         others = [
             target
             for other in self._missing
@@ -186,8 +190,8 @@ class Inserter:
     def _fail(self, block: Block) -> None:
         target = self.matching[block]
         self._failures.update(unit.name for unit in block.units)
-        self._setbacks[block, target] += 1
-        self._setbacks[target.sink] += target.sink.cancellable
+        self._target_failures[block, target] += 1
+        self._target_failures[target.sink] += target.sink.cancellable
 
     def _rematch(self, *, near: Period | None = None, wanted: Matching | None = None) -> None:
         """Choose a matching that keeps what is placed, has few blocks, and avoids what has failed."""
@@ -195,15 +199,20 @@ class Inserter:
         restrictions = self._restrictions
 
         def price(block: Block, target: Target) -> int:
-            setbacks = MATCHING.setback * self._setbacks[target.sink]
+            for_failures = MATCHING.failure * self._target_failures[target.sink]
             if placed.get(block) == target:
-                return setbacks // 2
+                return for_failures // 2
             if wanted is not None and (
                 wanted.get(block) == target or restrictions.is_as_earlier(block, target.sink)
             ):
                 return 1 + (wanted.get(block) != target)
-            setbacks += MATCHING.setback * self._setbacks[block, target]
-            return MATCHING.block + rng.randrange(10) + setbacks + instance.estimates.risk(block, target)
+            for_failures += MATCHING.failure * self._target_failures[block, target]
+            return (
+                MATCHING.block
+                + rng.randrange(INSERTION.matching_noise)
+                + for_failures
+                + instance.estimates.risk(block, target)
+            )
 
         for keep in [far, {}] if (far := self._far_from(near)) else [{}]:
             seed = rng.getrandbits(31)

@@ -1,4 +1,4 @@
-"""The domain of a step holds only what happens while the freed trains are there.
+"""Cuts a CP-SAT step down to the time in which the freed trains are in the yard.
 
 Inside that window, other trains may slide. What they do outside it is constant, and trains that come nowhere
 near it are left out. So a step costs the same however long the timetable is.
@@ -16,7 +16,7 @@ from cpshunt.passenger.cpsat.block.domain import Domain, LegDomain, TrainDomain
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Passer, Sink, Target, Train
 from cpshunt.passenger.lns.domains import fixed_leg, kept
-from cpshunt.passenger.lns.restricted import Restricting
+from cpshunt.passenger.lns.restricted import RestrictedDomains
 from cpshunt.passenger.params import DOMAINS, MODEL
 from cpshunt.passenger.restrictions import Restrictions
 from cpshunt.passenger.schedule import Itinerary, Schedule, delays, placed_blocks, trains_containing
@@ -36,13 +36,13 @@ def around(
     calm: bool = False,
     short_reversals: bool = True,
 ) -> Domain:
-    """The freed trains and their surroundings, each with the domain that the restrictions leave it.
+    """Build the domain of a step from the `freed` trains and those near them, under the restrictions.
 
-    If it is `calm`, other drives slide only about the times at which the freed trains come, go and drive,
-    and other services hardly. If it is `short_reversals`, trains do not linger at the platforms of a station.
+    If it is `calm`, other drives slide only near the times at which the freed trains come, go and drive, and
+    other services hardly at all. If it is `brisk`, trains do not linger at the platforms of a station.
     """
     trains = {
-        train: Restricting(instance, restrictions, train, rng).freed(train_domain)
+        train: RestrictedDomains(instance, restrictions, train, rng).freed(train_domain)
         for train, train_domain in freed.items()
     }
     window = _window(instance, schedule, trains)
@@ -58,7 +58,7 @@ def around(
             if calm:
                 legs = tuple(_calmed(leg, moments) for leg in train_domain.legs)
                 train_domain = evolve(train_domain, legs=legs, service_slide=DOMAINS.near_seconds)
-            trains[train] = Restricting(instance, restrictions, train, rng).kept(train_domain)
+            trains[train] = RestrictedDomains(instance, restrictions, train, rng).kept(train_domain)
     if short_reversals and instance.platforms:
         trains = {
             train: _with_short_reversals(instance, train, train_domain)
@@ -153,7 +153,7 @@ def _reach(instance: Instance, window: Period) -> Period:
 
 
 def _divide(instance: Instance, schedule: Schedule, reach: Period) -> tuple[Schedule, Schedule]:
-    """The trains that are near, and the rest. One with parts of both kinds is in both."""
+    """Divide the trains into the near and the rest. A split or coupled train may be in both."""
     near: dict[Train, Itinerary] = {}
     rest: dict[Train, Itinerary] = {}
     for block, target in placed_blocks(schedule).items():
@@ -198,7 +198,7 @@ def in_the_way(instance: Instance, domain: Domain, blocks: Iterable[Block], rng:
 
 
 def _some(instance: Instance, domain: Domain, trains: Iterable[Passer], rng: Random) -> list[Passer]:
-    """Of those that run within the window."""
+    """Pick a few of the passing trains that run within the domain's window."""
     first, last = instance.scenario.start, instance.scenario.end
     inside = [t for t in trains if not domain.is_settled(max(first, t.start), min(last, t.latest_end))]
     return inside if len(inside) <= DOMAINS.most_retimed else rng.sample(inside, DOMAINS.most_retimed)

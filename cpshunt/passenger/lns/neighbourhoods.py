@@ -17,7 +17,7 @@ from cpshunt.passenger.cpsat.block.domain import Domain
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Sink, Target
 from cpshunt.passenger.lns import related
-from cpshunt.passenger.lns.freeing import Freeing
+from cpshunt.passenger.lns.freeing import FreedDomains
 from cpshunt.passenger.lns.locality import around, delayed_within, in_the_way
 from cpshunt.passenger.params import NEIGHBOURHOODS
 from cpshunt.passenger.restrictions import Restrictions
@@ -27,10 +27,11 @@ from cpshunt.passenger.schedule.cost import cost_of
 
 @frozen
 class RelatedBlocks:
-    """Frees a costly block and those at the least `distance`, which may also exchange their departures.
+    """A neighbourhood that frees a costly block and those at the least `distance` from it.
 
-    At a station they mostly keep them, unless it `rematches`.
-    One that `recuts` may cut their trains anew. One that `rescues` goes for a cancelled departure, if any.
+    The freed blocks may exchange their departures, but at a station mostly keep them unless it `rematches`.
+    If it `resplits`, their arrivals may be cut anew. If it `rescues`, it tries to win back a cancelled
+    departure.
     """
 
     instance: Instance
@@ -38,7 +39,7 @@ class RelatedBlocks:
     control: Control
     distance: related.Distance
     rematches: bool = False
-    recuts: bool = False
+    resplits: bool = False
     rescues: bool = False
 
     def __call__(self, start: Scored[Schedule], size: float, rng: Random) -> Step[Schedule]:
@@ -72,7 +73,7 @@ class RelatedBlocks:
         lost = related.cancelled(instance, schedule) if self.rescues else []
         rescued = [rng.choice(lost)] if lost else []
         chosen = related.able_to_serve(schedule, rescued[0], count - 1, rng) if rescued else []
-        chosen = chosen or related.related(instance, schedule, self.distance, count + self.recuts, rng)
+        chosen = chosen or related.related(instance, schedule, self.distance, count + self.resplits, rng)
         sacrifices = bool(rescued) or rng.random() < NEIGHBOURHOODS.sacrifice
         freed = self._alternatives(schedule, chosen, rescued, cancels=sacrifices)
         if (
@@ -83,7 +84,7 @@ class RelatedBlocks:
             placed = placed_blocks(schedule)
             freed = {block: [placed[block]] for block in freed}
         tardy = {target.sink for targets in freed.values() for target in targets} if sacrifices else set()
-        freeing = Freeing(instance, self.restrictions, schedule, rng, NEIGHBOURHOODS.width, tardy)
+        freeing = FreedDomains(instance, self.restrictions, schedule, rng, NEIGHBOURHOODS.width, tardy)
         trains = freeing.domains(freed, afresh=freed, move_recompositions=NEIGHBOURHOODS.move_recomposition)
         domain = around(
             instance, schedule, trains, self.restrictions, rng, calm=rng.random() < NEIGHBOURHOODS.calm
@@ -98,7 +99,7 @@ class RelatedBlocks:
     def _alternatives(
         self, schedule: Schedule, blocks: Sequence[Block], rescued: Sequence[Sink], *, cancels: bool
     ) -> dict[Block, list[Target]]:
-        """The ways to put the blocks' units into their slots or those of the `rescued`, or to leave them."""
+        """List the targets of each block among the slots that they now fill and those of the `rescued`."""
         placed = placed_blocks(schedule)
         units = {unit.name for block in blocks for unit in block.units}
         slots = {(placed[block].sink, slot) for block in blocks for slot in block.slots(placed[block])}
@@ -110,7 +111,7 @@ class RelatedBlocks:
                 return remain
             return all((target.sink, slot) in slots for slot in block.slots(target))
 
-        if self.recuts:
+        if self.resplits:
             sources = dict.fromkeys(block.source for block in blocks)
             blocks = [block for source in sources for block in self.instance.blocks[source]]
         options = {
@@ -128,14 +129,14 @@ def _part_within(domain: Domain, schedule: Schedule) -> Schedule:
 def neighbourhoods(
     instance: Instance, restrictions: Restrictions, control: Control
 ) -> list[Neighbourhood[Schedule]]:
-    """Those that can be of use in this scenario, each named after what relates the blocks that it frees."""
+    """Make those that can be of use in this scenario, each named after what relates its blocks."""
     by = partial(RelatedBlocks, instance, restrictions, control)
     found = [
-        Neighbourhood("train", by(related.by_company)),
+        Neighbourhood("train", by(related.by_contact)),
         Neighbourhood("time window", by(related.in_time)),
         Neighbourhood("track group", by(related.by_track)),
         Neighbourhood("matching", by(related.by_type, rematches=True)),
-        Neighbourhood("composition", by(related.by_composition, rematches=True, recuts=True, rescues=True)),
+        Neighbourhood("composition", by(related.by_composition, rematches=True, resplits=True, rescues=True)),
     ]
     if any(unit.tasks for unit in instance.scenario.units):
         found.append(Neighbourhood("facility queue", by(related.by_queue)))

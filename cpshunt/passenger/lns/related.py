@@ -1,4 +1,4 @@
-"""Which blocks a step of the improvement frees: a costly one, and those that have most to do with it."""
+"""Chooses the blocks that a CP-SAT neighbourhood frees: a costly one, and those most related to it."""
 
 from __future__ import annotations
 
@@ -15,16 +15,16 @@ from cpshunt.passenger.schedule import Itinerary, Schedule, placed_blocks
 from cpshunt.passenger.schedule.cost import undone_cost
 
 Distance: TypeAlias = Callable[[Schedule, Block, Block], float]
-"""How little the second block has to do with the first."""
+"""How unrelated the second block is to the first. Each `by_` function below is one."""
 
 
 def related(
     instance: Instance, schedule: Schedule, distance: Distance, count: int, rng: Random
 ) -> list[Block]:
-    """The others come and go within a day's span of the first, which bounds the window of the step."""
+    """Choose `count` blocks. All come and go within a day, which bounds the window of the step."""
     placed = placed_blocks(schedule)
     sample = rng.sample(list(placed), min(len(placed), NEIGHBOURHOODS.sample))
-    first = rng.choices(sample, [_trouble(instance, schedule, block) for block in sample])[0]
+    first = rng.choices(sample, [_selection_weight(instance, schedule, block) for block in sample])[0]
     start, end = in_yard = time_in_yard(first, placed[first])
     others = [
         block
@@ -41,8 +41,8 @@ def related(
     return chosen
 
 
-def _trouble(instance: Instance, schedule: Schedule, block: Block) -> float:
-    """How likely a block is to be chosen first: the more moves it makes, and if it is late or unserviced."""
+def _selection_weight(instance: Instance, schedule: Schedule, block: Block) -> float:
+    """How likely a block is to be chosen first: more with each move, and if it is late or unserviced."""
     itinerary = schedule[block]
     has_loss = bool(itinerary.late or undone_cost(instance, schedule, block))
     moves = sum(len(drive.route.moves) for drive in itinerary.drives)
@@ -57,7 +57,7 @@ def cancelled(instance: Instance, schedule: Schedule) -> list[Sink]:
 
 
 def able_to_serve(schedule: Schedule, sink: Sink, more: int, rng: Random) -> list[Block]:
-    """For each type in a cancelled departure some blocks that remain, and `more` that could change places."""
+    """Choose remaining blocks that could fill a cancelled departure, and `more` that could swap with them."""
     placed, types = placed_blocks(schedule), {slot.type for slot in sink.slots}
     alike = [block for block in placed if not types.isdisjoint(block.types)]
     rng.shuffle(alike)
@@ -73,7 +73,7 @@ def able_to_serve(schedule: Schedule, sink: Sink, more: int, rng: Random) -> lis
     return chosen + others[:more]
 
 
-def by_company(schedule: Schedule, block: Block, other: Block) -> float:
+def by_contact(schedule: Schedule, block: Block, other: Block) -> float:
     """Closest are those that stand on a track while the block stands on it or drives through it."""
     needs = [
         (track, d.start, d.end) for d in schedule[block].drives for track in d.route.through | d.route.turns

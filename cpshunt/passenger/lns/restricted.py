@@ -1,4 +1,4 @@
-"""A train's domain under restrictions: its past, then its earlier ways as well as new ones."""
+"""Narrows or widens a train's domain to suit the restrictions: its past, earlier tracks and fixed tracks."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from cpshunt.passenger.restrictions import Restrictions
 from cpshunt.passenger.schedule import Drive, is_complete
 
 
-class Restricting:
+class RestrictedDomains:
     """Turns the domain that a step offers a train into one that keeps to the restrictions."""
 
     def __init__(self, instance: Instance, restrictions: Restrictions, train: Train, rng: Random) -> None:
@@ -30,7 +30,7 @@ class Restricting:
         self._ahead = self._earlier.drives[len(self._done) :] if self._earlier else ()
 
     def kept(self, offered: TrainDomain) -> TrainDomain:
-        """For a train that keeps its tracks. Each drive may also go back to what it was earlier."""
+        """Restrict a train that keeps its tracks. Each drive may also go back to what it was earlier."""
         if self._earlier:
             legs = [_or_as_earlier(leg, self._ahead) for leg in offered.legs[len(self._done) :]]
             window, recomposition = offered.window, self._earlier.recomposition or offered.window
@@ -39,7 +39,7 @@ class Restricting:
         return self._with_one_route(offered)
 
     def freed(self, offered: TrainDomain) -> TrainDomain:
-        """For a train that the step has freed."""
+        """Restrict a train that the step has freed."""
         if self._train in self._restrictions.tracks:
             offered = self._over_fixed_tracks(offered)
         elif self._restrictions.prices or self._pinned:
@@ -47,7 +47,7 @@ class Restricting:
         return self._with_one_route(offered)
 
     def near(self, drives: Sequence[Drive], parking: Sequence[str], width: int) -> Layers:
-        """The destinations of these drives with `width` alternatives to each, and room for one drive more."""
+        """Make layers of these drives' destinations with `width` alternatives, and one layer more."""
         instance, rng, others = self._instance, self._rng, list(dict.fromkeys(parking))
         workplaces = [instance.workplaces(self._train, task.name) for task in self._train.tasks]
 
@@ -86,12 +86,16 @@ class Restricting:
         return evolve(offered, window=window, late=(0, max(offered.late[1], earlier.late)))
 
     def _layers(self, offered: TrainDomain) -> tuple[Layers, list[str]]:
-        """The earlier tracks that lie ahead or those on offer, widened a little, and the tracks to end on."""
+        """Choose the layers after the past, from the earlier plan or the offer, and the tracks to end on."""
         instance, rng, ahead, pinned = self._instance, self._rng, self._ahead, self._pinned
         layers: Layers = [([route.destination for route in leg.routes], leg.was) for leg in offered.legs]
         parking = [track for tracks, _ in layers for track in tracks if track in instance.parking]
         ends = self._ends(offered, [*parking, *offered.starts, *pinned])
-        if self._earlier and is_complete(self._train, self._earlier) and rng.random() < DOMAINS.earlier_way:
+        if (
+            self._earlier
+            and is_complete(self._train, self._earlier)
+            and rng.random() < DOMAINS.earlier_tracks
+        ):
             layers = self.near(ahead, parking, DOMAINS.alternatives)
             layers += [] if ahead and ahead[-1].route.destination not in instance.parking else [(ends, None)]
         else:
@@ -104,7 +108,7 @@ class Restricting:
         return [(list(dict.fromkeys([*tracks, *more])), was) for (tracks, was), more in widened], ends
 
     def _starts(self, offered: TrainDomain) -> tuple[str, ...]:
-        """Where the train's split or coupling is, was, or is pinned to be."""
+        """The tracks on which the train may begin: where its split or coupling is, was or is pinned to be."""
         instance, train, restrictions = self._instance, self._train, self._restrictions
         recomposition, index = train, 0
         if isinstance(train, Block) and train.is_cut:
@@ -119,7 +123,7 @@ class Restricting:
         return tuple(instance.fitting(train, list(dict.fromkeys(tracks))))
 
     def _ends(self, offered: TrainDomain, tracks: list[str]) -> list[str]:
-        """A train that ends in a split or coupling, or just stays, may do so on any of these `tracks`."""
+        """The tracks to end on. A train that is split, coupled or left there may use any of `tracks`."""
         instance, train = self._instance, self._train
         if isinstance(train, Outbound):
             return [train.sink.track]
@@ -135,7 +139,7 @@ class Restricting:
         return [track for track in dict.fromkeys(ends) if track]
 
     def _still_needed(self, layers: Layers) -> Layers:
-        """Without the layers for services that are over, and the one that follows each."""
+        """Drop the layers for services that are over, and the one that follows each."""
         if self._past is None or not self._done:
             return layers
         over = [set(self._instance.workplaces(self._train, service.task)) for service in self._past.services]
@@ -147,7 +151,7 @@ class Restricting:
         ]
 
     def _over_fixed_tracks(self, offered: TrainDomain) -> TrainDomain:
-        """Every track of the train in turn. Only where it goes from the last depends on its target."""
+        """Lead the train over its fixed tracks. Only where it goes from the last depends on its target."""
         train, tracks = self._train, self._restrictions.tracks[self._train]
         if isinstance(train, Inbound) or (isinstance(train, Block) and not train.is_cut):
             tracks = (train.source.track, *tracks)

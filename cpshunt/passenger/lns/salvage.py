@@ -1,4 +1,4 @@
-"""The largest part of a plan that still holds, as a schedule without conflicts."""
+"""Finds the largest part of a given plan that still holds, as a schedule without conflicts."""
 
 from __future__ import annotations
 
@@ -13,14 +13,9 @@ from cpshunt.passenger.params import INSERTION
 from cpshunt.passenger.restrictions import Restrictions
 from cpshunt.passenger.schedule import Schedule, delayed, is_complete, placed_blocks, trains_containing
 
-_LOSS = 100_000
-"""For each unit that is left out. It outweighs all costs."""
-_LOSS_FOR_GOOD = 100 * _LOSS
-"""For a unit that has nothing left to decide, and so could not make way for the others later."""
-
 
 def salvage(instance: Instance, read: Schedule, restrictions: Restrictions, control: Control) -> Schedule:
-    """As many blocks as can drive exactly as they do in the schedule that was `read` from a plan."""
+    """Keep as many blocks as can drive exactly as they do in the schedule that was `read` from a plan."""
     trains: dict[Train, TrainDomain] = {}
     losses: dict[str, int] = {}
     for block in placed_blocks(read):
@@ -28,13 +23,13 @@ def salvage(instance: Instance, read: Schedule, restrictions: Restrictions, cont
         family = [block, *trains_containing(instance, block, targets)]
         if targets and all(train in read and is_complete(train, read[train]) for train in family):
             trains |= {t: as_it_was(instance, t, read[t], targets if t is block else ()) for t in family}
-            loss = _LOSS_FOR_GOOD if block in restrictions.finished else _LOSS
+            loss = INSERTION.finished_loss if block in restrictions.finished else INSERTION.loss
             losses |= {unit.name: loss for unit in block.units}
     domain = Domain(
         trains=trains,
         ejection=losses,
         reserved=instance.estimates.reserved,
-        reservation_price=_LOSS_FOR_GOOD // 2,
+        reservation_price=INSERTION.finished_loss // 2,
         delays=restrictions.open_delays(read),
         restrictions=restrictions,
     )

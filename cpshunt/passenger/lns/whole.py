@@ -31,7 +31,7 @@ LIMITS = (
 
 
 class WholeSearch:
-    """Once it `is_exhausted`, the model has nothing better than the incumbent, or no schedule at all."""
+    """Solves the whole model. Once it `is_exhausted`, the model holds nothing better than the incumbent."""
 
     def __init__(
         self, instance: Instance, incumbent: Incumbent[Schedule, Any], control: Control, seed: str
@@ -68,11 +68,8 @@ class WholeSearch:
                 yield self._solve(domain, None)[1].work
 
     def _solve(self, domain: Domain, work: float | None) -> tuple[cpsat.Model, cpsat.Answer]:
-        instance, incumbent, model = (
-            self._instance,
-            self._incumbent,
-            build(self._instance, domain, self._control),
-        )
+        instance, incumbent = self._instance, self._incumbent
+        model = build(instance, domain, self._control)
 
         def offer(values: Values) -> None:
             incumbent.offer(UNRESTRICTED.scored(instance, read_schedule(model, values)))

@@ -24,7 +24,7 @@ from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Outbound, Passer, Train
 from cpshunt.passenger.lns.domains import as_it_was, layered, with_routes_of
 from cpshunt.passenger.lns.locality import in_the_way
-from cpshunt.passenger.lns.restricted import Restricting
+from cpshunt.passenger.lns.restricted import RestrictedDomains
 from cpshunt.passenger.params import WINDOWS
 from cpshunt.passenger.restrictions import Restrictions
 from cpshunt.passenger.schedule import (
@@ -40,8 +40,10 @@ from cpshunt.passenger.schedule.cost import started_minutes
 
 
 @frozen(kw_only=True)
-class Window:
-    """Within `period`, the `sliding` units may change their times, and the `diverted` their tracks."""
+class RepairWindow:
+    """What a step may change: within `period`, the times of `sliding` units and the tracks of `diverted`
+    ones.
+    """
 
     period: Period
     sliding: Collection[str]
@@ -50,7 +52,7 @@ class Window:
     """The other tracks that are offered for each stay."""
 
 
-class Windows:
+class WindowNeighbourhoods:
     """Chooses windows around the faults of the earlier plan, and around the changes made to it."""
 
     def __init__(self, instance: Instance, restrictions: Restrictions, control: Control) -> None:
@@ -73,16 +75,13 @@ class Windows:
 
     def around_faults(self, rng: Random) -> Step[Schedule]:
         """Mend the earlier plan. With each try the window is longer, and more trains are diverted."""
-        earlier, times, tries = (
-            self._restrictions.earlier,
-            self._restrictions.faults or [self._now],
-            self._tries,
-        )
+        earlier, times = self._restrictions.earlier, self._restrictions.faults or [self._now]
+        tries = self._tries
         self._tries += 1
-        seconds = round(WINDOWS.seconds * WINDOWS.growth ** min(tries, 40) * rng.uniform(0.8, 1.2))
+        seconds = round(WINDOWS.seconds * WINDOWS.growth**tries * rng.uniform(*WINDOWS.around_faults))
         period = self._within(min(times) - WINDOWS.lead_seconds - tries * seconds // 10, max(times) + seconds)
         others = _some_busy(earlier, period, rng.randint(0, min(WINDOWS.most_diverted, tries // 2)), rng)
-        window = Window(
+        window = RepairWindow(
             period=period,
             sliding=[unit.name for unit in self._instance.scenario.units],
             diverted={*self.lost, *others} if tries else (),
@@ -100,12 +99,12 @@ class Windows:
             for time, _ in restrictions.changes(instance, train, itinerary)
         ]
         time, units = rng.choice(changes or [(self._now, set())])
-        before, after = (round(rng.uniform(0.3, 1.5) * WINDOWS.seconds) for _ in range(2))
+        before, after = (round(rng.uniform(*WINDOWS.around_changes) * WINDOWS.seconds) for _ in range(2))
         period = self._within(time - before, time + after)
         touched = [others for when, others in changes if period.meets(when, when)]
         diverted = units | rng.choice(touched or [set()])
         sliding = diverted.union(*touched, _some_busy(schedule, period, rng.choice((0, 1, 2)), rng))
-        window = Window(period=period, sliding=sliding, diverted=diverted)
+        window = RepairWindow(period=period, sliding=sliding, diverted=diverted)
         return _WindowStep(instance, restrictions, schedule, window, rng).solve(self._control, start.cost)
 
     def _within(self, start: int, end: int) -> Period:
@@ -122,7 +121,12 @@ class _WindowStep:
     """The model of one window. The itineraries of the `schedule` are complete, but may conflict."""
 
     def __init__(
-        self, instance: Instance, restrictions: Restrictions, schedule: Schedule, window: Window, rng: Random
+        self,
+        instance: Instance,
+        restrictions: Restrictions,
+        schedule: Schedule,
+        window: RepairWindow,
+        rng: Random,
     ) -> None:
         self._instance, self._restrictions, self._window, self._rng = instance, restrictions, window, rng
         self._schedule = schedule
@@ -148,7 +152,7 @@ class _WindowStep:
         return Step(found=found, finished=answer.finished, work=work_of(problem, answer))
 
     def _domain(self) -> Domain:
-        """Passing trains may be delayed less, or more if they run when a diverted train comes or goes."""
+        """Build the domain. Passing trains may be delayed less, or more if a diverted train meets them."""
         instance, window = self._instance, self._window
         domain = Domain(
             trains={train: self._train_domain(train, self._schedule[train]) for train in self._units},
@@ -201,14 +205,16 @@ class _WindowStep:
     def _diverted(
         self, train: Train, was: Itinerary, old: Sequence[Drive], first: int, stop: int
     ) -> list[LegDomain]:
-        """Other tracks, and then the next drive after the period from wherever the train has got to."""
+        """Make legs over other tracks, and then one that rejoins the itinerary after the window."""
         instance, rng, window = self._instance, self._rng, self._window
         drives, rejoining = was.drives[first:stop], was.drives[stop : stop + 1]
-        if old and rng.random() < WINDOWS.earlier_way:
+        if old and rng.random() < WINDOWS.earlier_tracks:
             drives = tuple(d for d in old[first:] if window.period.meets(d.start, d.end))
         here, end = was.tracks[first], was.tracks[stop + len(rejoining)]
         parking = instance.fitting(train, [t for t in instance.routes(train, here) if t in instance.parking])
-        layers = Restricting(instance, self._restrictions, train, rng).near(drives, parking, window.width)
+        layers = RestrictedDomains(instance, self._restrictions, train, rng).near(
+            drives, parking, window.width
+        )
         if rejoining:
             layers.append(([end], rejoining[0]))
         elif end not in layers[-1][0]:
@@ -222,7 +228,7 @@ class _WindowStep:
         return [with_routes_of((*was.drives, *old), leg) for leg in legs]
 
     def _hold_still(self, model: Model, train_vars: TrainVars) -> None:
-        """Services, splits and couplings keep their times too, unless they may slide."""
+        """Fix the times of services, splits and couplings, unless they may slide."""
         formula, window, was = model.formula, self._window, self._schedule[train_vars.train]
         slides = not self._units[train_vars.train].isdisjoint(window.sliding)
         services = {service.task: Period(service.start, service.end) for service in was.services}

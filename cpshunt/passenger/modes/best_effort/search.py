@@ -21,7 +21,7 @@ from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.kernel.operators import KernelConstruction
 from cpshunt.passenger.kernel.records import Records
-from cpshunt.passenger.modes.best_effort.selection import Choice, Selection
+from cpshunt.passenger.modes.best_effort.omissions import OmissionModel, Remainder
 from cpshunt.passenger.params import BEST_EFFORT, LEAST_LOSS, SHARES
 from cpshunt.passenger.proof import blocking, infeasibility
 from cpshunt.passenger.proof.argument import Conflict
@@ -32,7 +32,7 @@ from cpshunt.passenger.search import Options, Search
 
 
 def with_least_loss(failed: Search, control: Control, options: Options, result: Result[Plan]) -> Result[Plan]:
-    """The `result` of a search that `failed`, with a plan for as much of its scenario as can be found."""
+    """Add to the `result` of a search that `failed` a plan for as much of its scenario as can be found."""
     scenario = failed.instance.scenario
 
     def report(plan: Plan, omitted: Omissions) -> None:
@@ -50,15 +50,15 @@ def with_least_loss(failed: Search, control: Control, options: Options, result: 
 
 
 class BestEffort:
-    """`report` gets each plan that leaves out less than the one before, or is cheaper."""
+    """Searches remainders of a scenario. `report` gets each plan that leaves out less, or is cheaper."""
 
     def __init__(
         self, failed: Search, control: Control, options: Options, report: Callable[[Plan, Omissions], None]
     ) -> None:
         self._failed, self._control, self._report = failed, control, report
-        self._options = options.aside()
+        self._options = options.silent()
         self._rng = Random(options.seed)
-        self._selection = Selection(failed.instance.scenario, control, self._rng)
+        self._omissions = OmissionModel(failed.instance.scenario, control, self._rng)
         self._stuck: list[str] = []
         self._start: Schedule = {}
 
@@ -66,21 +66,23 @@ class BestEffort:
         found = self._find_any()
         if found is None:
             return
-        choice, search = found
-        while more := self._selection.choose_more(choice):
+        remainder, search = found
+        while more := self._omissions.choose_more(remainder):
             self._start = search.schedule or {}
             if better := self._try(more):
-                choice, search = more, better
+                remainder, search = more, better
             else:
-                self._selection.doubt(more, choice)
+                self._omissions.exclude(more, remainder)
         if not self._options.first:
             self._start = search.schedule or {}
-            polished = self._search(choice.scenario, self._options).incumbent.best
+            polished = self._search(remainder.scenario, self._options).incumbent.best
             if polished and polished.cost < (search.incumbent.cost or 0):
-                self._report(polished.plan, choice.omitted)
+                self._report(polished.plan, remainder.omitted)
 
-    def _find_any(self) -> tuple[Choice, Search] | None:
-        """Whenever the search is stuck, or most of the time is gone, it gives up twice as much as before."""
+    def _find_any(self) -> tuple[Remainder, Search] | None:
+        """Find a remainder with a plan. Each time that it is stuck or short of time, it gives up twice as
+        much.
+        """
         scenario, seconds, count = self._failed.instance.scenario, self._control.remaining, 1
         if self._failed.conflict or self._failed.schedule is not None:
             self._learn(self._failed)
@@ -91,18 +93,18 @@ class BestEffort:
             if not has_left_out and (self._stuck or is_slow):
                 has_left_out = self._leave_out(self._failed.instance.scenario) or self._leave_out(scenario)
             if self._stuck or self._control.remaining < seconds / 4:
-                self._selection.suspect(scenario, self._stuck, count)
+                self._omissions.give_up_more(scenario, self._stuck, count)
                 count = min(2 * count, len(scenario.units))
-            if (choice := self._selection.choose()) is None:
+            if (remainder := self._omissions.choose()) is None:
                 return None
-            if search := self._try(choice):
-                return choice, search
-            scenario = choice.scenario
-            tried[choice.given_up] += 1
-            if tried[choice.given_up] >= BEST_EFFORT.most_tries:
+            if search := self._try(remainder):
+                return remainder, search
+            scenario = remainder.scenario
+            tried[remainder.given_up] += 1
+            if tried[remainder.given_up] >= BEST_EFFORT.most_tries:
                 if not scenario.arrivals:
                     return None
-                self._stuck = _suspects(choice)
+                self._stuck = _arrivals_to_give_up(remainder)
 
     def _leave_out(self, scenario: Scenario) -> bool:
         """Turn away the arrivals that the kernel does best without. False if it cannot tell."""
@@ -118,27 +120,27 @@ class BestEffort:
         schedule = self._start = kernel.schedule
         arrivals = [source.name for source in left_out(instance, schedule)]
         departures = [sink.name for sink in unserved(instance, schedule)]
-        if not self._selection.turn_away(arrivals, departures):
+        if not self._omissions.turn_away(arrivals, departures):
             return False
         self._stuck = []
         return True
 
-    def _try(self, choice: Choice) -> Search | None:
+    def _try(self, remainder: Remainder) -> Search | None:
         self._stuck = []
-        if conflicts := _evident_conflicts(Facts(choice.scenario, self._control)):
+        if conflicts := _evident_conflicts(Facts(remainder.scenario, self._control)):
             for conflict in conflicts:
-                self._rule_out(choice.scenario, conflict)
+                self._rule_out(remainder.scenario, conflict)
             return None
         seconds = BEST_EFFORT.share_of_a_choice * self._control.remaining
-        search = self._search(choice.scenario, evolve(self._options, first=True, seconds=seconds))
+        search = self._search(remainder.scenario, evolve(self._options, first=True, seconds=seconds))
         if search.incumbent.plan is None:
             self._learn(search)
             return None
-        self._report(search.incumbent.plan, choice.omitted)
+        self._report(search.incumbent.plan, remainder.omitted)
         return search
 
     def _search(self, scenario: Scenario, options: Options) -> Search:
-        """It goes on from the last schedule, as far as that concerns this scenario."""
+        """Search a remainder, starting from whatever part of the last schedule concerns it."""
         search = Search(Instance(scenario, self._control.raise_if_stopped), self._control, options)
         search.run(transferred(self._start, search.instance))
         return search
@@ -152,18 +154,18 @@ class BestEffort:
         self._stuck = [source.name for source in missing or search.instance.sources]
 
     def _rule_out(self, scenario: Scenario, conflict: Conflict) -> None:
-        self._selection.rule_out(scenario, shrunk(scenario, conflict, self._control)[0])
+        self._omissions.rule_out(scenario, shrunk(scenario, conflict, self._control)[0])
 
 
-def _suspects(choice: Choice) -> list[str]:
+def _arrivals_to_give_up(remainder: Remainder) -> list[str]:
     """The arrivals, with those first whose units must find a place to stay."""
-    staying = set(choice.omitted.units)
-    arrivals = sorted(choice.scenario.arrivals, key=lambda a: staying.isdisjoint(u.name for u in a.units))
+    staying = set(remainder.omitted.units)
+    arrivals = sorted(remainder.scenario.arrivals, key=lambda a: staying.isdisjoint(u.name for u in a.units))
     return [arrival.name for arrival in arrivals]
 
 
 def _evident_conflicts(facts: Facts) -> list[Conflict]:
-    """All between neighbours at once, as a crowded timetable has dozens."""
+    """Run the quick tests. Conflicts at a gateway come all at once, as a crowded timetable has dozens."""
     first = next(filter(None, infeasibility.quick_tests(facts)), None)
     if first and first.argument.cause != "gateway":
         return [first]

@@ -1,4 +1,4 @@
-"""From a schedule to a plan that has the earlier plan's own actions wherever it can."""
+"""Turns a schedule into a plan that has the earlier plan's own actions wherever it can."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from cpshunt.passenger.schedule.to_plan import to_plan
 
 
 def assemble(instance: Instance, past: Past, restrictions: Restrictions, schedule: Schedule) -> Plan:
-    """The frozen actions as they were, and the schedule's for the rest."""
+    """Make a plan of the frozen actions exactly as they were, and of the schedule's for the rest."""
     plan = to_plan(instance, {t: _with_old_turns(instance, restrictions, schedule, t) for t in schedule})
     # A split or coupling in several steps is frozen as a whole.
     recompositions = [
@@ -54,12 +54,9 @@ def assemble(instance: Instance, past: Past, restrictions: Restrictions, schedul
 def _with_old_turns(
     instance: Instance, restrictions: Restrictions, schedule: Schedule, train: Train
 ) -> Itinerary:
-    """A parked reversal needs nobody, so it can be at its old time if the train is idle then."""
-    itinerary, earlier, past = (
-        schedule[train],
-        restrictions.earlier_of(instance, train),
-        restrictions.past.get(train),
-    )
+    """Move each parked reversal back to its old time if the train is idle then, as it needs nobody."""
+    itinerary, past = schedule[train], restrictions.past.get(train)
+    earlier = restrictions.earlier_of(instance, train)
     old = [(visit.track, visit.turn) for visit in (earlier.visits if earlier else ()) if visit.turn]
     visits, free_from = list(itinerary.visits), restrictions.free_from.get(train, instance.scenario.start)
     for index, visit in enumerate(visits):

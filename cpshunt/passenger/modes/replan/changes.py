@@ -28,7 +28,7 @@ class Difference(NamedTuple):
 
 
 def purpose(action: Action) -> Hashable:
-    """The same for two actions that do the same thing, at whatever time and place."""
+    """A key that is equal for two actions that do the same thing, at whatever time and place."""
     return (
         type(action).__name__,
         frozenset(action.units),
@@ -37,7 +37,7 @@ def purpose(action: Action) -> Hashable:
 
 
 def substance(action: Action) -> Hashable:
-    """The same for two actions that differ only in their times, crews and offsets."""
+    """A key that is equal for two actions that differ only in their times, crews and offsets."""
     detail: Hashable = None
     match action:
         case Move():
@@ -58,7 +58,7 @@ def _everything(action: Action) -> Hashable:
 
 
 def differences(earlier: Sequence[Action], later: Sequence[Action]) -> list[Difference]:
-    """Pairs off the actions that are most alike first. The order in which units are listed is no change."""
+    """Compare two lists of actions, pairing off the most alike first. The order of units is no change."""
     old, new, found = list(earlier), list(later), []
     for kind, key in (
         ("", _everything),
@@ -88,7 +88,7 @@ def _pair_off(
 
 
 def changes(scenario: Scenario, earlier: Plan, later: Plan) -> tuple[Change, ...]:
-    """In order of time."""
+    """Describe how the later plan differs from the earlier one, in order of time."""
     names = {
         action: departure.name
         for plan in (earlier, later)

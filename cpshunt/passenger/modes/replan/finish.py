@@ -20,7 +20,7 @@ from cpshunt.passenger.replay import in_order
 
 
 class Finisher:
-    """A plan is right if it is valid, keeps the past, and meets the pins."""
+    """Accepts a plan only if it is right: if it is valid, keeps the past, and meets the pins."""
 
     def __init__(self, past: Past, pins: Pins, control: Control) -> None:
         self._past, self._pins, self._control, self._scenario = past, pins, control, past.scenario
@@ -31,7 +31,7 @@ class Finisher:
         return self._priced(plan) if self._is_right(plan) else None
 
     def finished(self, draft: Plan) -> Checked[Plan] | None:
-        """Like `checked`, for a plan of the search, which has no offsets and no slack in its actions."""
+        """Like `checked`, for a plan of the search. It first gets offsets, and old actions where they fit."""
         plan: Plan | None = draft
         if self._scenario.rules.positions and not self._is_right(plan := self._with_old_places(draft)):
             plan = place(self._scenario, draft, self._control, keep_before=self._past.now)
@@ -108,7 +108,7 @@ def _is_much_the_same(before: Action, after: Action) -> bool:
 
 
 def _is_chosen(difference: Difference) -> bool:
-    """The model knows no offsets, shifts or slack in an action. Those are given back later if they fit."""
+    """Whether a difference has a price. One in offsets, shifts or slack has none, as the model knows none."""
     _, before, after = difference
     if before is None or after is None:
         return not isinstance(difference.action, Shift)

@@ -26,15 +26,15 @@ _OWN_FAULTS = {
     Rule.TYPE,
     Rule.TASK,
 }
-"""No other train can mend these."""
+"""The violations of a train that no change to other trains can mend."""
 _MOST_FAULTS = 5
 
 
 class Past:
-    """Actions of `earlier` are frozen if they began before `now`, or concern one of the `pinned` units.
+    """The frozen actions of `earlier`: those that began before `now`, and those of the `pinned` units.
 
-    A scenario that begins in the middle of another inherits actions that are `under_way`, and the way that
-    each unit is `facing`.
+    A scenario that begins in the middle of another also inherits the actions that are `under_way`, and the
+    end that each unit is `facing`.
     """
 
     def __init__(
@@ -58,6 +58,7 @@ class Past:
         self._clear_from = max(driving, default=self.now)
 
     def holds(self, action: Action) -> bool:
+        """Whether the action is frozen."""
         return self.has_begun(action.start) or not self.pinned.isdisjoint(action.units)
 
     def has_begun(self, start: int) -> bool:
@@ -98,7 +99,7 @@ class Past:
             raise InputError(*faults)
 
     def _contradictions(self) -> Iterator[str]:
-        """A fault counts if it is there both with the rest of the earlier plan and without it."""
+        """Describe the violations that occur both with the rest of the earlier plan and without it."""
         if not self.violations or not (self.has_now or self.pinned):
             return
         alone = check(self.scenario, evolve(self.earlier, actions=self.actions)).violations
@@ -116,7 +117,7 @@ class Past:
                 yield f"the pin of {names} cannot hold: at {clock(fault.time)}, {fault.text}"
 
     def _may_pass(self, fault: Violation) -> bool:
-        """Some faults are dated from a moment at which they could still be avoided."""
+        """Whether a violation that is dated in the past can still be avoided."""
         scenario, weights = self.scenario, self.scenario.weights
         if fault.rule == Rule.DEPARTURE and not fault.units:
             return weights.late_minute is not None or weights.cancelled_departure is not None

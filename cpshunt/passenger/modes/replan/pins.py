@@ -14,7 +14,10 @@ from cpshunt.wording import suggestion
 
 
 class Pins:
-    """Pins by unit. Raises InputError for those that make no sense in the scenario."""
+    """The pinned `departures` and `tracks` by unit, and the units pinned `whole`.
+
+    Raises InputError for pins that make no sense in the scenario.
+    """
 
     def __init__(self, scenario: Scenario, pins: Iterable[Pin], *, has_earlier_plan: bool) -> None:
         self._scenario = scenario

@@ -10,27 +10,28 @@ from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Inbound, Passer, Target, Train
 from cpshunt.passenger.modes.replan.past import Past
 from cpshunt.passenger.modes.replan.pins import Pins
+from cpshunt.passenger.params import CHANGES
 from cpshunt.passenger.restrictions import ChangePrices, Restrictions, beginning
 from cpshunt.passenger.schedule import Itinerary, Visit, is_complete, placed_blocks, units_of
 from cpshunt.passenger.schedule.from_plan import from_plan
 
-_TYPICAL_MOVE_SECONDS = 300
-_LEAST_QUARTER = 100
-
 
 def change_prices(weights: Weights) -> ChangePrices:
-    """Touching a unit costs more than a few moves would save, so that no train changes for gain alone."""
-    quarter = max(_LEAST_QUARTER, (weights.move + _TYPICAL_MOVE_SECONDS * weights.driving_second) // 4)
-    return ChangePrices(unit=20 * quarter, new_move=4 * quarter, retiming=2 * quarter, reversal=quarter)
+    """Price changes so that touching a unit costs more than a few moves save: none changes for gain alone."""
+    move = weights.move + CHANGES.typical_move_seconds * weights.driving_second
+    quarter = max(CHANGES.least_quarter, move // 4)
+    return ChangePrices(
+        *(quarter * n for n in (CHANGES.unit, CHANGES.new_move, CHANGES.retiming, CHANGES.reversal))
+    )
 
 
 def served(plan: Plan) -> set[tuple[str, str]]:
-    """Each unit with each task that it gets, in whatever train."""
+    """Each pair of a unit and a task that the plan does for it."""
     return {(unit, a.task) for a in plan.actions if isinstance(a, Service) for unit in a.units}
 
 
-class Earlier:
-    """Reads the earlier plan into `restrictions`. They cannot express the frozen actions in `unread`."""
+class EarlierPlan:
+    """Reads the earlier plan as `restrictions`. `unread` has the frozen actions that they cannot express."""
 
     def __init__(self, instance: Instance, past: Past, pins: Pins) -> None:
         self._instance, self._past, self._pins = instance, past, pins
@@ -149,7 +150,7 @@ class Earlier:
         }
 
     def _busy_until(self) -> dict[str, int]:
-        """A service that is running may take longer than the model would allow for it."""
+        """When each full facility or crew is free again. A running service may be slower than the model's."""
         running = [action for action in self._past.running if isinstance(action, Service)]
         found = {}
         for resource in self._instance.resources:

@@ -16,7 +16,10 @@ from cpshunt.passenger.schedule.from_plan import departures_of
 
 
 class Resumption:
-    """`past` is that of the rest. A train on its way goes on as planned until it can be parked."""
+    """Cuts a scenario at `now`. Its `past` has the rest as its scenario, and `joined` puts a plan back.
+
+    A train that is on its way goes on as planned until it can be parked.
+    """
 
     def __init__(self, whole: Past) -> None:
         self._scenario = scenario = whole.scenario

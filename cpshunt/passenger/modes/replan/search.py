@@ -19,16 +19,16 @@ from cpshunt.passenger.modes.replan.changes import changes, differences
 from cpshunt.passenger.modes.replan.finish import Finisher
 from cpshunt.passenger.modes.replan.past import Past
 from cpshunt.passenger.modes.replan.pins import Pins
-from cpshunt.passenger.modes.replan.restrict import Earlier, served
+from cpshunt.passenger.modes.replan.restrict import EarlierPlan, served
 from cpshunt.passenger.modes.replan.resumption import Resumption
 from cpshunt.passenger.params import WINDOWS
 from cpshunt.passenger.request import Request
-from cpshunt.passenger.schedule import left_out
+from cpshunt.passenger.schedule import Schedule, left_out
 from cpshunt.passenger.search import Options, Search
 
 
 def replan(instance: Instance, control: Control, options: Options, request: Request) -> Result[Plan]:
-    """A valid plan that is close to the earlier one, if any, and keeps to the past and the pins.
+    """Find a valid plan that keeps to the past and the pins, and is close to the earlier one if any.
 
     Raises InputError if the pins or the past contradict the scenario.
     """
@@ -46,86 +46,81 @@ class _Replanning:
         self._past.refuse_contradictions()
         self._finisher = Finisher(self._past, self._pins, control)
         self._reason: Reason | None = None
+        self._efforts: list[Effort] = []
 
     def run(self) -> Result[Plan]:
         past, control = self._past, self._control
         if past.is_given and not past.violations and (same := self._finisher.checked(past.earlier)):
             return evolve(self._result_of(same), stopped_by=Stop.PROOF)
-        efforts: list[Effort] = []
-        stopped_by = Stop.STALL
-        for search in self._searches():
+        for search in filter(None, self._searches()):
             search.run()
             result = search.incumbent.result()
-            efforts += result.statistics
+            self._efforts += result.statistics
             # A conflict in the rest of a scenario says nothing of the whole.
             if result.plan or (search.conflict and search.instance is self._instance):
-                return evolve(search.result(), statistics=totals(efforts))
+                return evolve(search.result(), statistics=totals(self._efforts))
             self._reason = self._reason or self._obstacle(search)
             if control.stopped_by or result.stopped_by is Stop.ITERATION_LIMIT:
-                stopped_by = result.stopped_by
-                break
-        else:
-            # The scenario may be impossible for a deeper reason. If not, any plan is better than none.
-            search = Search(self._instance, control, self._options.aside(first=True, iterations=None))
-            search.run()
-            if search.conflict:
-                return search.result()
-            if (plan := search.incumbent.plan) and (checked := self._finisher.checked(plan)):
-                return evolve(self._result_of(checked), statistics=totals(efforts))
-        stopped_by = control.stopped_by or stopped_by
-        return evolve(
-            self._result_of(None), reason=self._reason, stopped_by=stopped_by, statistics=totals(efforts)
-        )
+                return evolve(self._result_of(None), stopped_by=control.stopped_by or result.stopped_by)
+        return self._last_resort()
 
-    def _searches(self) -> Iterator[Search]:
-        """The whole scenario with its past, and if that fails the rest of it as a scenario of its own."""
-        yield from self._search(self._instance, self._past, lambda plan: plan)
+    def _searches(self) -> Iterator[Search | None]:
+        """Search the whole scenario with its past, and then the rest of it as a scenario of its own."""
+        yield self._search(self._instance, self._past, lambda plan: plan)
         if any(self._past.has_begun(action.start) for action in self._past.actions):
             rest = Resumption(self._past)
-            yield from self._search(
-                Instance(rest.past.scenario, self._control.raise_if_stopped), rest.past, rest.joined
-            )
+            instance = Instance(rest.past.scenario, self._control.raise_if_stopped)
+            yield self._search(instance, rest.past, rest.joined)
 
-    def _search(self, instance: Instance, past: Past, joined: Callable[[Plan], Plan]) -> Iterator[Search]:
-        """None if the block model cannot express the past."""
+    def _search(self, instance: Instance, past: Past, joined: Callable[[Plan], Plan]) -> Search | None:
+        """Set up a search that keeps to this past. None if the block model cannot express it.
+
+        `joined` turns a plan for the `instance` into one for the whole scenario.
+        """
         control = self._control
-        earlier = control.call(lambda: Earlier(instance, past, self._pins))
+        earlier = control.call(lambda: EarlierPlan(instance, past, self._pins))
         if earlier and earlier.unread:
             action = earlier.unread[0]
             text = f"The model cannot keep {subject(action)} at {clock(action.start)} as it is."
             self._reason = self._reason or Reason(text=text, tracks=(action.track,))
-        elif earlier and (restrictions := control.call(lambda: earlier.restrictions)):
+            return None
+        if not earlier or not (restrictions := control.call(lambda: earlier.restrictions)):
+            return None
 
-            def on_plan(plan: Plan, cost: int) -> None:
-                if past.is_given:
-                    search.incumbent.patience = self._patience(plan)
-                if self._options.on_plan:
-                    self._options.on_plan(plan, cost)
+        def check(schedule: Schedule) -> Checked[Plan] | None:
+            return self._finisher.finished(joined(assemble(instance, past, restrictions, schedule)))
 
-            search = Search(
-                instance,
-                control,
-                evolve(
-                    self._options, on_plan=on_plan, seconds_to_plan=WINDOWS.share_of_time * control.remaining
-                ),
-                restrictions,
-                lambda schedule: self._finisher.finished(
-                    joined(assemble(instance, past, restrictions, schedule))
-                ),
-            )
-            yield search
+        def on_plan(plan: Plan, cost: int) -> None:
+            if past.is_given:
+                search.incumbent.patience = self._patience(plan)
+            if self._options.on_plan:
+                self._options.on_plan(plan, cost)
+
+        seconds = WINDOWS.share_of_time * control.remaining
+        options = evolve(self._options, on_plan=on_plan, seconds_to_plan=seconds)
+        search = Search(instance, control, options, restrictions, check)
+        return search
+
+    def _last_resort(self) -> Result[Plan]:
+        """Search with no restrictions. That may prove the scenario infeasible, or happen to keep to them."""
+        search = Search(self._instance, self._control, self._options.silent(first=True, iterations=None))
+        search.run()
+        if search.conflict:
+            return search.result()
+        plan = search.incumbent.plan
+        return self._result_of(self._finisher.checked(plan) if plan else None)
 
     def _patience(self, plan: Plan) -> int:
-        """More while the plan is later, or leaves more undone, than the earlier one."""
+        """The steps to allow without a gain: more while the plan is later, or does less, than the earlier."""
         scenario, earlier = self._instance.scenario, self._past.earlier
         wanted = {(unit.name, task.name) for unit in scenario.units for task in unit.tasks}
         due = {departure.name: departure.time for departure in scenario.departures}
         new = [each.after for each in differences(earlier.actions, plan.actions) if each.after]
         is_later = any(isinstance(a, Depart) and a.start > due.get(a.departure or "", a.start) for a in new)
-        does_less = not set(plan.cancelled) <= set(earlier.cancelled) or (served(earlier) & wanted) - served(
-            plan
-        )
-        return WINDOWS.patience * (4 if is_later or does_less else bool(new))
+        is_undone = not served(plan) >= served(earlier) & wanted
+        if is_later or is_undone or not set(plan.cancelled) <= set(earlier.cancelled):
+            return WINDOWS.patience_if_worse
+        return WINDOWS.patience if new else 0
 
     def _obstacle(self, search: Search) -> Reason | None:
         """What stood in the way of a search that has found neither a plan nor a proof."""
@@ -143,9 +138,11 @@ class _Replanning:
         return Reason(text=f"No way was found to fit {name} in with {fixed}.", arrivals=arrivals)
 
     def _result_of(self, checked: Checked[Plan] | None) -> Result[Plan]:
-        """For a plan that no restricted search has found, or for none."""
+        """Make the result for a plan that no restricted search has found, or for none."""
         on_plan = self._options.on_plan or (lambda plan, cost: None)
         incumbent: Incumbent[None, Plan] = Incumbent(self._control, lambda _: None, on_plan=on_plan)
         if checked:
             incumbent.offer_plan(checked)
-        return incumbent.result()
+        return evolve(
+            incumbent.result(), reason=None if checked else self._reason, statistics=totals(self._efforts)
+        )

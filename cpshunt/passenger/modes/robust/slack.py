@@ -1,4 +1,4 @@
-"""Buying slack: planning again as if the tasks that make trains late took longer.
+"""Makes a plan robust by planning again as if the tasks that make trains late took longer.
 
 Every duration is a minimum, so such a plan is also valid for the real scenario. The simulation judges it.
 """
@@ -29,6 +29,8 @@ from cpshunt.passenger.search import Options, Search
 
 @frozen
 class _Candidate:
+    """A plan with its `chance` of a late departure, and counts of what it cancels, skips and delays."""
+
     plan: Plan
     cost: int
     chance: float
@@ -41,7 +43,7 @@ class _Candidate:
 
 
 def made_robust(scenario: Scenario, control: Control, options: Options, result: Result[Plan]) -> Result[Plan]:
-    """The `result`, with slack added to its plan."""
+    """Replace the plan of a `result` by one with slack."""
     assert result.plan
     plan = with_slack(scenario, result.plan, control, options)
     cost = tally(scenario, plan).cost(scenario.weights)
@@ -54,13 +56,13 @@ def made_robust(scenario: Scenario, control: Control, options: Options, result: 
 
 
 def with_slack(scenario: Scenario, plan: Plan, control: Control, options: Options) -> Plan:
-    """A checked plan that is no more likely to have a late departure than the valid `plan`.
+    """Find a checked plan that is no more likely to have a late departure than the valid `plan`.
 
-    It cancels, delays and skips no more. The delays that it is chosen on are not those of `simulate`.
+    It cancels, delays and skips no more. The random delays that it is chosen on are not those of `simulate`.
     """
     margins = _Margins(scenario, plan, Draws(Disturbance(), SLACK.runs, f"slack/{options.seed}"))
-    margins.run(control, options.aside(first=True, iterations=None, whole=False))
-    margins.economise(control, options.aside(first=False, whole=False))
+    margins.run(control, options.silent(first=True, iterations=None, whole=False))
+    margins.economise(control, options.silent(first=False, whole=False))
     return margins.best.plan
 
 
@@ -74,7 +76,7 @@ class _Margins:
         self._offer(plan)
 
     def run(self, control: Control, options: Options) -> None:
-        """The margin grows while there are plans for it, and shrinks when none is found."""
+        """Try margins: a larger one when a plan is found, and a smaller one when none is."""
         margin, idle, patience = SLACK.first_margin, 0, control.remaining / SLACK.tries_in_the_time
         for number in count(options.seed + 1):
             if control.stopped_by or self.best.chance <= SLACK.negligible or idle == SLACK.most_idle_tries:
@@ -92,7 +94,7 @@ class _Margins:
             margin = min(margin * SLACK.growth, SLACK.most_margin) if plan else margin * SLACK.shrinkage
 
     def economise(self, control: Control, options: Options) -> None:
-        """An ordinary search under the best margin. Its plans differ much in risk, so each is judged."""
+        """Lower the cost under the best margin. The plans found differ in risk, so each is judged."""
         if not control.stopped_by:
             options = evolve(options, on_plan=lambda plan, _: self._offer(plan))
             Search(Instance(self._planned_for, control.raise_if_stopped), Nested(control), options).run()
@@ -119,10 +121,8 @@ class _Margins:
         return True
 
     def _judged(self, plan: Plan) -> _Candidate:
-        work, times = (
-            tally(self._scenario, plan),
-            execute(partial_order_schedule(self._scenario, plan), self._draws),
-        )
+        work = tally(self._scenario, plan)
+        times = execute(partial_order_schedule(self._scenario, plan), self._draws)
         return _Candidate(
             plan,
             work.cost(self._scenario.weights),

@@ -1,6 +1,6 @@
 """The staged algorithms of Kamenga et al. (2021), section 5: fix some decisions first, then make the rest.
 
-Stage 1 is in `outline.py`. Stages 2 and 3 are the one search, restricted to what stage 1 has fixed: first
+Stage 1 is in `stage_one.py`. Stages 2 and 3 are the one search, restricted to what stage 1 has fixed: first
 with one route between two tracks, and then with all.
 """
 
@@ -17,7 +17,7 @@ from cpshunt.engine.result import Reason, Result
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Target, Train
-from cpshunt.passenger.modes.staged.outline import Decision, Outline, outline
+from cpshunt.passenger.modes.staged.stage_one import Decision, FirstStage, first_stage
 from cpshunt.passenger.params import STAGES, TURNS
 from cpshunt.passenger.restrictions import FixedService, Restrictions
 from cpshunt.passenger.search import Options, Search
@@ -25,40 +25,35 @@ from cpshunt.passenger.search import Options, Search
 
 @frozen
 class Strategy:
-    """Stage 1 makes the decisions `outlined`. Stages 2 and 3 keep those `fixed` (their table 5)."""
+    """Which decisions stage 1 makes, and which of those stages 2 and 3 keep `fixed` (their table 5)."""
 
-    outlined: Decision
+    decided_first: Decision
     fixed: Decision
 
 
 _MATCHING, _MAINTENANCE, _PARKING = Decision
 
 STRATEGIES: Mapping[str, Strategy] = {
-    "S-FM": Strategy(outlined=_MATCHING, fixed=_MATCHING),
-    "S-FMM": Strategy(outlined=_MATCHING | _MAINTENANCE, fixed=_MATCHING | _MAINTENANCE),
+    "S-FM": Strategy(decided_first=_MATCHING, fixed=_MATCHING),
+    "S-FMM": Strategy(decided_first=_MATCHING | _MAINTENANCE, fixed=_MATCHING | _MAINTENANCE),
     "S-FMMP": Strategy(
-        outlined=_MATCHING | _MAINTENANCE | _PARKING, fixed=_MATCHING | _MAINTENANCE | _PARKING
+        decided_first=_MATCHING | _MAINTENANCE | _PARKING, fixed=_MATCHING | _MAINTENANCE | _PARKING
     ),
-    "S-FP": Strategy(outlined=_MATCHING | _MAINTENANCE | _PARKING, fixed=_PARKING),
+    "S-FP": Strategy(decided_first=_MATCHING | _MAINTENANCE | _PARKING, fixed=_PARKING),
 }
 
 
 def solve_in_stages(instance: Instance, control: Control, options: Options, name: str) -> Result[Plan]:
-    """What a stage fixes may rule out the best plan, or every plan, so it gives no bound."""
+    """Solve by the strategy of this name. What a stage fixes may rule out any plan, so there is no bound."""
     strategy = STRATEGIES[name]
-    decided = control.call(lambda: outline(instance, strategy.outlined, control, options.seed))
-    if not isinstance(decided, Outline):
-        reason = (
-            Reason(text=f"Stage 1 of {name} {decided}. The default search may still find a plan.")
-            if decided
-            else None
-        )
+    decided = control.call(lambda: first_stage(instance, strategy.decided_first, control, options.seed))
+    if not isinstance(decided, FirstStage):
+        text = f"Stage 1 of {name} {decided}. The default search may still find a plan."
+        reason = Reason(text=text) if decided else None
         return evolve(Incumbent[None, Plan](control, lambda _: None).result(), reason=reason)
-    fixed, patience = (
-        restrictions(instance, decided, strategy.fixed),
-        TURNS.patience(len(instance.scenario.units)),
-    )
-    brief = evolve(options, seconds=STAGES.share_of_stage_2 * control.remaining, patience=patience // 4)
+    fixed = restrictions(instance, decided, strategy.fixed)
+    patience = TURNS.patience(len(instance.scenario.units)) // STAGES.impatience_of_stage_2
+    brief = evolve(options, seconds=STAGES.share_of_stage_2 * control.remaining, patience=patience)
     second = Search(instance, control, brief, evolve(fixed, one_route=True))
     second.run()
     if control.stopped_by or second.conflict or (options.first and second.incumbent.best):
@@ -70,8 +65,8 @@ def solve_in_stages(instance: Instance, control: Control, options: Options, name
     return evolve(result, statistics=totals([*second.incumbent.result().statistics, *result.statistics]))
 
 
-def restrictions(instance: Instance, decided: Outline, fixed: Decision) -> Restrictions:
-    """Every strategy keeps the blocks into which stage 1 has cut the arrivals."""
+def restrictions(instance: Instance, decided: FirstStage, fixed: Decision) -> Restrictions:
+    """State the `fixed` decisions as restrictions. Every strategy keeps the blocks that stage 1 has cut."""
 
     def is_open(block: Block, target: Target) -> bool:
         if Decision.MATCHING in fixed:
@@ -85,7 +80,7 @@ def restrictions(instance: Instance, decided: Outline, fixed: Decision) -> Restr
     if Decision.MAINTENANCE in fixed:
         trains: list[Train] = [*instance.inbound.values(), *decided.matching]
         services = {train: dict.fromkeys(task.name for task in train.tasks) for train in trains}
-        for block, booked in ((block, each) for block, all_ in decided.bookings.items() for each in all_):
+        for block, booked in ((block, each) for block, all_ in decided.services.items() for each in all_):
             starts = Period(booked.start, booked.start).widened(STAGES.slip_seconds)
             services[block][booked.task] = FixedService(
                 track=booked.track, resource=booked.resource, crew=booked.crew, starts=starts

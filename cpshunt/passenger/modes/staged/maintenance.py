@@ -21,7 +21,7 @@ _T = TypeVar("_T")
 
 
 @frozen(kw_only=True)
-class Booking:
+class PlannedService:
     """The service that stage 1 has chosen for a task. `crew` lends its skills if `resource` is a facility."""
 
     task: str
@@ -86,13 +86,13 @@ class Maintenance:
         for intervals in self._in_group.values():
             formula.no_overlap(intervals)
 
-    def bookings(self, block: Block, values: Values) -> tuple[Booking, ...]:
+    def services(self, block: Block, values: Values) -> tuple[PlannedService, ...]:
         """The block's services in a solution, in order of time."""
         found = []
         for service in self._services[block]:
             if values.holds(service.done):
                 resource, *crew = _chosen(service.teams, values)
-                booking = Booking(
+                planned = PlannedService(
                     task=service.task.name,
                     track=_chosen(service.tracks, values),
                     resource=resource.name,
@@ -100,8 +100,8 @@ class Maintenance:
                     start=values.of(service.start),
                     end=values.of(service.end),
                 )
-                found.append(booking)
-        return tuple(sorted(found, key=lambda booking: booking.start))
+                found.append(planned)
+        return tuple(sorted(found, key=lambda planned: planned.start))
 
     def _add_block(self, block: Block, targets: dict[Target, Literal]) -> list[_ServiceVars]:
         formula, weights = self._formula, self._scenario.weights

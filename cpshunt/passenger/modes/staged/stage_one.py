@@ -14,7 +14,7 @@ from cpshunt.engine.formula import Values
 from cpshunt.passenger.cpsat.matching import Matching, matching_model
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Target
-from cpshunt.passenger.modes.staged.maintenance import Booking, Maintenance
+from cpshunt.passenger.modes.staged.maintenance import Maintenance, PlannedService
 from cpshunt.passenger.modes.staged.parking import Parking, park
 from cpshunt.passenger.params import STAGES
 
@@ -26,15 +26,15 @@ class Decision(Flag):
 
 
 @frozen
-class Outline:
-    """What was not decided is empty."""
+class FirstStage:
+    """The decisions of stage 1. Those that it did not make are empty."""
 
     matching: Matching
-    bookings: Mapping[Block, tuple[Booking, ...]]
+    services: Mapping[Block, tuple[PlannedService, ...]]
     parking: Parking
 
 
-def outline(instance: Instance, decisions: Decision, control: Control, seed: int) -> Outline | str:
+def first_stage(instance: Instance, decisions: Decision, control: Control, seed: int) -> FirstStage | str:
     """Make these decisions, or say how that failed. A failure says nothing of the whole problem."""
     formula, choices = matching_model(instance, partial(_price, instance), control)
     maintenance = Maintenance(instance, formula, choices) if Decision.MAINTENANCE in decisions else None
@@ -44,10 +44,10 @@ def outline(instance: Instance, decisions: Decision, control: Control, seed: int
         if values is None:
             return "found no matching" + (" with time for the tasks" if maintenance else "")
         matching = {block: target for (block, target), chosen in choices.items() if values.holds(chosen)}
-        bookings = {block: maintenance.bookings(block, values) for block in matching} if maintenance else {}
-        parking = park(instance, matching, bookings) if Decision.PARKING in decisions else {}
+        services = {block: maintenance.services(block, values) for block in matching} if maintenance else {}
+        parking = park(instance, matching, services) if Decision.PARKING in decisions else {}
         if parking is not None:
-            return Outline(matching, bookings, parking)
+            return FirstStage(matching, services, parking)
     return "found no track for a train"
 
 
@@ -61,7 +61,7 @@ def _solve(model: cpsat.Model, control: Control, seed: int) -> Values | None:
 
 
 def _price(instance: Instance, block: Block, target: Target) -> int:
-    """Its share in equation 1 of Kamenga et al.: every part but the first takes a cut, or a coupling."""
+    """A block's share in their equation 1: every part but the first takes a split, or a coupling."""
     weights = instance.scenario.weights
     planned = (unit for d in instance.scenario.departures if d.name != target.sink.name for unit in d.planned)
     changes = len({unit.name for unit in block.units}.intersection(planned))

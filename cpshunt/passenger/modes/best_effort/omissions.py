@@ -18,26 +18,24 @@ from cpshunt.engine.result import Omissions, Reason
 from cpshunt.passenger.data.edits import without_task, without_trains
 from cpshunt.passenger.data.scenario import FinalTrain, Scenario, Slot, Unit
 from cpshunt.passenger.data.yard import millimetres
+from cpshunt.passenger.params import BEST_EFFORT
 from cpshunt.passenger.proof.assumptions import RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Name, name_of, names_in
 
 T = TypeVar("T")
 
-_TRAIN, _TASK, _UNIT_LEFT = 1000, 100, 1
-_UNSERVED = 5
-"""Off the price of a departure that an attempt did not serve."""
-_MOST_TAKEN_BACK = 4
 
-
-class Choice(NamedTuple):
-    """What is left of the scenario, what is not, and the literals that say so."""
+class Remainder(NamedTuple):
+    """The `scenario` that is left after some omissions, and the literals that are true for those."""
 
     scenario: Scenario
     omitted: Omissions
     given_up: frozenset[Literal]
 
 
-class Selection:
+class OmissionModel:
+    """Chooses the cheapest omissions that settle every conflict that it has been told of."""
+
     def __init__(self, scenario: Scenario, control: Control, rng: Random) -> None:
         self._facts, self._rng = Facts(scenario, control), rng
         self._formula = formula = Formula()
@@ -52,17 +50,21 @@ class Selection:
             (u.name, t.name): formula.boolean() for u in scenario.units for t in self._facts.required(u)
         }
         self._stays = {unit.name: formula.boolean() for unit in scenario.units}
-        left = 0 if self._may_remain else _UNIT_LEFT
-        for literals, price in ((self._dropped, _TRAIN), (self._skipped, _TASK), (self._stays, left)):
+        left = 0 if self._may_remain else BEST_EFFORT.unit_left
+        for literals, price in (
+            (self._dropped, BEST_EFFORT.train),
+            (self._skipped, BEST_EFFORT.task),
+            (self._stays, left),
+        ):
             for literal in literals.values():
                 formula.charge(literal, price)
         self._fill_slots()
-        self._suspicions: list[list[Literal]] = []
-        self._doubts: list[frozenset[Literal]] = []
+        self._guesses: list[list[Literal]] = []
+        self._excluded: list[frozenset[Literal]] = []
 
     def _fill_slots(self) -> None:
         facts, formula = self._facts, self._formula
-        fates: dict[str, list[Literal]] = defaultdict(list)
+        outcomes: dict[str, list[Literal]] = defaultdict(list)
         for sink in facts.sinks(self._dropped):
             for kind, count in Counter(map(facts.kind, sink.slots)).items():
                 takers = []
@@ -70,14 +72,14 @@ class Selection:
                     suits = unit.type == kind[0] and kind[1] in (None, unit.name)
                     if suits and facts.source_of[unit.name].time <= facts.latest(sink):
                         takers.append(formula.boolean())
-                        fates[unit.name].append(takers[-1])
+                        outcomes[unit.name].append(takers[-1])
                         if not facts.can_fill(unit, sink):
                             formula.clause(~takers[-1], *self._skips(unit))
                 dropped = indicator(self._dropped[name_of(sink)], count)
                 formula.sum_between([dropped, *map(indicator, takers)], count, count)
         for name, stays in self._stays.items():
             turned_away = self._dropped.get(name_of(facts.source_of[name]), FALSE)
-            formula.exactly_one([*fates[name], stays, turned_away])
+            formula.exactly_one([*outcomes[name], stays, turned_away])
 
     def _skips(self, unit: Unit, tasks: Iterable[str] | None = None) -> list[Literal]:
         return [
@@ -87,7 +89,7 @@ class Selection:
         ]
 
     def rule_out(self, rest: Scenario, reason: Reason) -> None:
-        """One of its trains must go, or one more of its tasks. A final train of our own making cannot."""
+        """Require that one of a conflict's trains, or one more of its tasks in the `rest`, is given up."""
         names = names_in(reason)
         involved = {unit.name for source in self._facts.sources(names) for unit in source.units}
         units = [unit for unit in rest.units if unit.name in involved]
@@ -96,15 +98,15 @@ class Selection:
         if literals:
             self._formula.clause(*literals)
 
-    def suspect(self, rest: Scenario, troubles: list[str], count: int) -> None:
-        """Give up something more on each of so many trains that are left, the troublesome ones first."""
-        names = dict.fromkeys([*troubles, *(arrival.name for arrival in rest.arrivals)])
+    def give_up_more(self, rest: Scenario, stuck: list[str], count: int) -> None:
+        """Without a proof, give up something more on each of `count` trains, the `stuck` ones first."""
+        names = dict.fromkeys([*stuck, *(arrival.name for arrival in rest.arrivals)])
         units = {unit.name: unit for unit in rest.units}
         for name in itertools.islice(names, count):
             (source,) = self._facts.sources([Name(True, name)])
             skips = [literal for unit in source.units for literal in self._skips(units[unit.name])]
             if source.entry or skips:
-                self._suspicions.append([self._dropped.get(name_of(source), FALSE), *skips])
+                self._guesses.append([self._dropped.get(name_of(source), FALSE), *skips])
 
     def turn_away(self, arrivals: Iterable[str], departures: Iterable[str]) -> bool:
         """Give up the arrivals that an attempt left out, and by preference the departures that it did.
@@ -112,13 +114,13 @@ class Selection:
         False if one of them is a train that is in the yard from the start.
         """
         literals = [self._dropped.get(Name(True, name)) for name in arrivals]
-        self._suspicions += [[literal] for literal in literals if literal is not None]
+        self._guesses += [[literal] for literal in literals if literal is not None]
         for name in departures:
-            self._formula.charge(self._dropped.get(Name(False, name), FALSE), -_UNSERVED)
+            self._formula.charge(self._dropped.get(Name(False, name), FALSE), -BEST_EFFORT.unserved)
         return None not in literals
 
-    def doubt(self, failed: Choice, current: Choice) -> None:
-        """Never take back again all that this choice took back, but for an arrival without its tasks."""
+    def exclude(self, failed: Remainder, current: Remainder) -> None:
+        """Never again take back all that `failed` took back, unless an arrival comes without its tasks."""
         taken_back = current.given_up - failed.given_up
         ways_out = set(taken_back)
         for source in self._facts.sources(
@@ -127,17 +129,17 @@ class Selection:
             skips = [literal for unit in source.units for literal in self._skips(unit)]
             if not failed.given_up.issuperset(skips):
                 ways_out.add(self._formula.all_of(*skips))
-        self._doubts.append(frozenset(ways_out))
+        self._excluded.append(frozenset(ways_out))
 
-    def choose(self) -> Choice | None:
-        """The least loss that meets all conflicts and suspicions."""
+    def choose(self) -> Remainder | None:
+        """Choose the least loss that meets all conflicts, and all that was given up without a proof."""
         formula = copy.deepcopy(self._formula)
-        for literals in self._suspicions:
+        for literals in self._guesses:
             formula.clause(*literals)
         return self._solve(formula)
 
-    def choose_more(self, current: Choice) -> Choice | None:
-        """All that is served now, and a little more. An arrival may come back without some of its tasks."""
+    def choose_more(self, current: Remainder) -> Remainder | None:
+        """Choose all that is served now, and a little more. An arrival may come back without some tasks."""
         formula = copy.deepcopy(self._formula)
         away = self._facts.sources({Name(True, name) for name in current.omitted.arrivals})
         free = {literal for source in away for unit in source.units for literal in self._skips(unit)}
@@ -145,13 +147,13 @@ class Selection:
             if literal not in current.given_up and literal not in free:
                 formula.clause(~literal)
         formula.sum_between(
-            [indicator(~literal) for literal in sorted(current.given_up)], 1, _MOST_TAKEN_BACK
+            [indicator(~literal) for literal in sorted(current.given_up)], 1, BEST_EFFORT.most_taken_back
         )
-        for literals in self._doubts:
+        for literals in self._excluded:
             formula.clause(*sorted(literals))
         return self._solve(formula)
 
-    def _solve(self, formula: Formula) -> Choice | None:
+    def _solve(self, formula: Formula) -> Remainder | None:
         model, control = formula.to_cp_model(), self._facts.control
         values = cpsat.run(model, control, seed=self._rng.getrandbits(31), work=1, linear=True).values
         if values is None:
@@ -162,19 +164,19 @@ class Selection:
 
         dropped = given_up(self._dropped)
         turned_away = {unit.name for source in self._facts.sources(dropped) for unit in source.units}
-        bereft = [
+        unservable = [
             sink.name
             for sink in self._facts.instance.sinks
             if not self._facts.is_certain(sink) and any(slot.unit in turned_away for slot in sink.slots)
         ]
         omitted = Omissions(
             arrivals=tuple(name for incoming, name in dropped if incoming),
-            departures=(*(name for incoming, name in dropped if not incoming), *bereft),
+            departures=(*(name for incoming, name in dropped if not incoming), *unservable),
             tasks=tuple(pair for pair in given_up(self._skipped) if pair[0] not in turned_away),
             units=() if self._may_remain else tuple(given_up(self._stays)),
         )
         literals = (*self._dropped.values(), *self._skipped.values())
-        return Choice(self._rest(omitted), omitted, frozenset(filter(values.holds, literals)))
+        return Remainder(self._rest(omitted), omitted, frozenset(filter(values.holds, literals)))
 
     def _rest(self, omitted: Omissions) -> Scenario:
         scenario = self._facts.scenario
@@ -184,7 +186,9 @@ class Selection:
         return evolve(rest, final=(*rest.final, *self._staying(omitted.units, rest.final)))
 
     def _staying(self, names: tuple[str, ...], final: Iterable[FinalTrain]) -> Iterator[FinalTrain]:
-        """Units stay as they came, on a track that they can reach; dead ends are least in the way."""
+        """Make final trains of the units that stay behind, on tracks that they can reach: dead ends if
+        possible.
+        """
         facts, instance = self._facts, self._facts.instance
         room = Counter(instance.room)
         for train in final:
