@@ -373,7 +373,7 @@ class WindowParameters:
     patience_if_worse: int = 64
     """The steps without a gain that end it, and those while the plan is later or does less than before."""
     share_of_time: float = 0.6
-    """Of what is left, for each way of replanning to find a plan before the next is tried."""
+    """Of what is left, to find a plan with the whole past before the rest is planned on its own."""
 
 
 @frozen(kw_only=True)

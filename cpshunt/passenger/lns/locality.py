@@ -85,7 +85,7 @@ def _calmed(leg: LegDomain, moments: Sequence[int]) -> LegDomain:
 
 
 def _with_short_reversals(instance: Instance, train: Train, train_domain: TrainDomain) -> TrainDomain:
-    """The drives from and to a platform get narrow windows, so that few others can meet them."""
+    """Narrow the windows of the drives from and to a platform, so that few others can meet them."""
     legs = list(train_domain.legs)
 
     def narrow(index: int, start: int, end: int) -> None:

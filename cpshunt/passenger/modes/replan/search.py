@@ -66,16 +66,21 @@ class _Replanning:
 
     def _searches(self) -> Iterator[Search | None]:
         """Search the whole scenario with its past, and then the rest of it as a scenario of its own."""
-        yield self._search(self._instance, self._past, lambda plan: plan)
-        if any(self._past.has_begun(action.start) for action in self._past.actions):
+        has_past = any(self._past.has_begun(action.start) for action in self._past.actions)
+        share = WINDOWS.share_of_time if has_past else 1
+        yield self._search(self._instance, self._past, lambda plan: plan, share)
+        if has_past:
             rest = Resumption(self._past)
             instance = Instance(rest.past.scenario, self._control.raise_if_stopped)
-            yield self._search(instance, rest.past, rest.joined)
+            yield self._search(instance, rest.past, rest.joined, 1)
 
-    def _search(self, instance: Instance, past: Past, joined: Callable[[Plan], Plan]) -> Search | None:
+    def _search(
+        self, instance: Instance, past: Past, joined: Callable[[Plan], Plan], share: float
+    ) -> Search | None:
         """Set up a search that keeps to this past. None if the block model cannot express it.
 
-        `joined` turns a plan for the `instance` into one for the whole scenario.
+        `joined` turns a plan for the `instance` into one for the whole scenario. The search has this
+        `share` of the remaining time to find a first plan.
         """
         control = self._control
         earlier = control.call(lambda: EarlierPlan(instance, past, self._pins))
@@ -96,8 +101,7 @@ class _Replanning:
             if self._options.on_plan:
                 self._options.on_plan(plan, cost)
 
-        seconds = WINDOWS.share_of_time * control.remaining
-        options = evolve(self._options, on_plan=on_plan, seconds_to_plan=seconds)
+        options = evolve(self._options, on_plan=on_plan, seconds_to_plan=share * control.remaining)
         search = Search(instance, control, options, restrictions, check)
         return search
 
