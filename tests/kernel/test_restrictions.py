@@ -18,6 +18,8 @@ from cpshunt.passenger.modes.replan.pins import Pins
 from cpshunt.passenger.modes.replan.restrict import EarlierPlan
 from cpshunt.passenger.modes.staged.stage_one import FirstStage, first_stage
 from cpshunt.passenger.schedule import placed_blocks, trains_containing
+from cpshunt.testing._planted import random_planted
+from cpshunt.testing._ruled import under_rules
 from scripts.make_families import roads
 from tests.kernel.alone import Kernel
 from tests.solve.cases import UNLIMITED
@@ -72,6 +74,19 @@ def test_trains_that_need_not_change_keep_their_times(seed):
     kernel, _, saved = replanning(scenario, plain.plan(plain.first(2000)), None, seed)
     first = kernel.first(start=saved)
     assert kernel.restrictions.price_of_change(kernel.instance, first.solution) == 0
+
+
+@pytest.mark.parametrize("seed", [238, 734], ids=["a reversal before a split", "a slow move"])
+def test_others_are_planned_around_an_unchanged_train_as_it_really_is(seed):
+    rng = Random(seed)
+    scenario, plan = under_rules(
+        rng, *random_planted(rng, min_tracks=3, min_units=2, max_units=4, slack=True)
+    )
+    now = rng.choice(plan.actions).start + rng.choice((0, 1, 100))
+    kernel, _, saved = replanning(scenario, plan, now, seed)
+    first = kernel.first(40, start=saved)
+    for found in (first, *kernel.improvements(first, 2)):
+        assert cpshunt.check(scenario, kernel.plan(found)).violations == ()
 
 
 def fixed_by(strategy, scenario):

@@ -23,13 +23,18 @@ class GivenActivities:
     def __init__(self, records: Records) -> None:
         self._records, self._instance, self._resources = records, records.instance, records.resources
         self._lanes = {resource.name: lanes for resource, lanes in records.resources.lanes.items()}
+        # A train that has not changed is then exported as it was loaded, so nothing of it may be lost.
+        self._is_exact = bool(records.restrictions.prices or records.restrictions.longest_stay)
 
     def of(self, train: Train, itinerary: Itinerary, *, is_past: bool = False) -> Iterator[GivenActivity]:
         """List the activities of an itinerary in order of time. They have no lanes yet."""
         if isinstance(train, Outbound) and itinerary.recomposition:
             yield self._driven(COUPLE, *itinerary.recomposition, itinerary.crew)
         for visit, drive in zip(itinerary.visits, (*itinerary.drives, None), strict=True):
-            yield from sorted(self._visit(train, visit, is_past), key=lambda given: (given.start, given.end))
+            has_fixed_turn = is_past or (self._is_exact and isinstance(train, Inbound) and drive is None)
+            yield from sorted(
+                self._visit(train, visit, has_fixed_turn), key=lambda given: (given.start, given.end)
+            )
             yield from self._drive(train, drive, is_past) if drive else ()
         if isinstance(train, Inbound) and itinerary.recomposition:
             yield self._driven(SPLIT, *itinerary.recomposition, itinerary.crew)
@@ -43,12 +48,12 @@ class GivenActivities:
             raise Inexpressible
         return self._lanes[name]
 
-    def _visit(self, train: Train, visit: Visit, is_past: bool) -> Iterator[GivenActivity]:
+    def _visit(self, train: Train, visit: Visit, has_fixed_turn: bool) -> Iterator[GivenActivity]:
         """List reversal and services. A parked reversal is left out if it can come just before leaving."""
         if turn := visit.turn:
             if visit.track not in self._instance.parking:
                 yield self._driven(TURN, *turn, visit.crew)
-            elif is_past or any(turn.end <= service.start for service in visit.services):
+            elif has_fixed_turn or any(turn.end <= service.start for service in visit.services):
                 yield GivenActivity(TURN, *turn, [], [])
         tasks = {task.name: task for task in self._records.trains[train].tasks}
         for service in visit.services:
@@ -78,8 +83,8 @@ class GivenActivities:
             given = self._driven(MOVE, start, end, drive.crew)
             given.move = move = self._records.moves.move(train, route)
             if not is_past:  # it takes as long as the kernel's own moves, unless it has to drive slowly
-                can_wait = move.origin.parking or move.destination.parking
-                given.end = start + move.seconds if can_wait else max(end, start + move.seconds)
+                may_hurry = (move.origin.parking or move.destination.parking) and not self._is_exact
+                given.end = start + move.seconds if may_hurry else max(end, start + move.seconds)
             yield given
 
 
