@@ -80,11 +80,12 @@ def restrictions(instance: Instance, decided: FirstStage, fixed: Decision) -> Re
     if Decision.MAINTENANCE in fixed:
         trains: list[Train] = [*instance.inbound.values(), *decided.matching]
         services = {train: dict.fromkeys(task.name for task in train.tasks) for train in trains}
-        for block, booked in ((block, each) for block, all_ in decided.services.items() for each in all_):
-            starts = Period(booked.start, booked.start).widened(STAGES.slip_seconds)
-            services[block][booked.task] = FixedService(
-                track=booked.track, resource=booked.resource, crew=booked.crew, starts=starts
-            )
+        for block, planned in decided.services.items():
+            for service in planned:
+                starts = Period(service.start, service.start).widened(STAGES.slip_seconds)
+                services[block][service.task] = FixedService(
+                    track=service.track, resource=service.resource, crew=service.crew, starts=starts
+                )
     return Restrictions(
         targets={b: [t for t in instance.estimates.targets(b) if is_open(b, t)] for b in decided.matching},
         services=services,
