@@ -15,7 +15,7 @@ import typing as _typing
 from cpshunt.engine.result import Change, Effort, Omissions, Reason, Result, Status, Stop
 from cpshunt.errors import InputError, InternalError
 from cpshunt.passenger.check import Verdict, Violation
-from cpshunt.passenger.check import check as _replay
+from cpshunt.passenger.check import check as _check
 from cpshunt.passenger.data.plan import (
     Action,
     Arrive,
@@ -111,12 +111,12 @@ __all__ = [
 
 
 def check(scenario: Scenario, plan: Plan) -> Verdict:
-    """Replay anyone's plan, and list every violation of the rules in order of time.
+    """Check anyone's plan, and list every violation of the rules in order of time.
 
     Raises InputError if the scenario makes no sense. Whatever is wrong with the plan is a violation.
     """
     _validate(scenario)
-    return _replay(scenario, plan)
+    return _check(scenario, plan)
 
 
 if _typing.TYPE_CHECKING:

@@ -1,7 +1,7 @@
 """Compare the solver with the exhaustive oracle, or with planted plans, on random tiny scenarios.
 
 By default `solve(exact=True)` must agree with the oracle about whether there is a plan, about the least cost
-and about every bound. `--rules` adds the optional rules that the oracle knows. `--planted` draws any mix of
+and about every bound. `--rules` adds the working rules that the oracle knows. `--planted` draws any mix of
 all the rules instead: no proof or bound may contradict the planted plan, and no plan of the solver may fail
 the checker. Exits 1 on any disagreement.
 """
@@ -96,7 +96,7 @@ def main() -> int:
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--time-limit", type=float, default=30, help="seconds for each solve")
     mode = parser.add_mutually_exclusive_group()
-    mode.add_argument("--rules", action="store_true", help="with the optional rules that the oracle knows")
+    mode.add_argument("--rules", action="store_true", help="with the working rules that the oracle knows")
     mode.add_argument(
         "--planted", action="store_true", help="all rules; a time limit of 0 tries only the proofs"
     )

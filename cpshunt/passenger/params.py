@@ -127,7 +127,7 @@ class ShareParameters:
     least: float = 0.1
     most: float = 4.0
     even_at: int = 6
-    """With so many blocks, CP-SAT gets as much as the kernel."""
+    """With so many units, CP-SAT gets as much as the kernel."""
     stall: float = 4
     """The steps without a gain that make a stall, for the square of the number of blocks."""
     first_steps: int = 20
@@ -140,9 +140,9 @@ class ShareParameters:
     labels_between_stops: int = 2000
     """After so many labels, the kernel looks whether the solve has been stopped."""
 
-    def of_cp_sat(self, blocks: int) -> float:
+    def of_cp_sat(self, units: int) -> float:
         """Its work, over the kernel's."""
-        return max(self.least, min(self.most, (self.even_at / max(1, blocks)) ** 2))
+        return max(self.least, min(self.most, (self.even_at / max(1, units)) ** 2))
 
     def patience(self, blocks: int) -> int:
         """The steps without a gain after which CP-SAT joins the search for a first plan."""
@@ -347,10 +347,10 @@ class WindowParameters:
     seconds: int = 5400
     """The usual length of a window."""
     lead_seconds: int = 1800
-    """By which the first window begins before the first fault."""
+    """By which the first window begins before the first violation."""
     growth: float = 1.2
-    """Of the window around the faults, with each try."""
-    around_faults: tuple[float, float] = (0.8, 1.2)
+    """Of the window around the violations, with each try."""
+    around_violations: tuple[float, float] = (0.8, 1.2)
     around_changes: tuple[float, float] = (0.3, 1.5)
     """The range of the random factor on the usual length, for each kind of window."""
     most_tries: int = 36
@@ -378,7 +378,7 @@ class WindowParameters:
 
 @frozen(kw_only=True)
 class StageParameters:
-    """Of the staged algorithms (Kamenga et al. 2021)."""
+    """Of the staged strategies (Kamenga et al. 2021)."""
 
     share_of_stage_2: float = 0.4
     """Of the time. The paper gives it 600 s, and stage 3 900 s."""

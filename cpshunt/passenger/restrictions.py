@@ -79,7 +79,7 @@ class Restrictions:
 
     earlier: Schedule = field(factory=dict)
     """The schedule to stay close to, as `from_plan` reads it. It may be incomplete, and have conflicts."""
-    faults: tuple[int, ...] = ()
+    violations: tuple[int, ...] = ()
     """The times at which the earlier plan breaks a rule."""
     prices: ChangePrices | None = None
     """None if there is no earlier plan."""

@@ -263,7 +263,7 @@ class _Worker:
         instance, control = Instance(self.scenario), Control(math.inf)
         codec = Codec(instance.things)
         restrictions, start = codec.decode(self.task)
-        # It checks nothing, as the leader does.
+        # It checks nothing: the first worker does that.
         incumbent: Incumbent[Schedule, None] = Incumbent(control, lambda schedule: Checked(None, 0))
         if self.whole:
             steps = WholeSearch(instance, incumbent, control, self.seed).baseline()

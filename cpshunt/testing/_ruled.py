@@ -1,4 +1,4 @@
-"""Planted scenarios under the optional rules.
+"""Planted scenarios under the working rules.
 
 Each rule has a function that proposes a few ways to bring it in, as tightly as the plan lets it. The first
 proposal that makes sense and that the checker accepts is taken, so rules mix in any order.

@@ -64,7 +64,7 @@ def planted_scenarios(
     """Pairs of a scenario and a valid plan for it, seldom the cheapest.
 
     With `slack=False`, no train waits or dawdles by choice. With None, some plans have slack and some none.
-    `rules` brings in a mix of the optional rules: of all of them, or of those that it names.
+    `rules` brings in a mix of the working rules: of all of them, or of those that it names.
     """
     _check_sizes(max_tracks=max_tracks, max_units=max_units)
     planted = _on_a_yard(

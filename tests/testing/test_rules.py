@@ -1,4 +1,4 @@
-"""The generators draw every optional rule, and the oracle knows it or says that it does not."""
+"""The generators draw every working rule, and the oracle knows it or says that it does not."""
 
 from random import Random
 

@@ -29,7 +29,7 @@ class Construction:
     """Offers the incumbent ever fuller partial schedules, and then a complete one.
 
     Up to three routines take turns: the kernel; insertion by CP-SAT, while the kernel is stalled or has
-    ended; and in replanning, windows around the faults of the earlier plan.
+    ended; and in replanning, windows around the violations of the earlier plan.
     """
 
     def __init__(
@@ -63,7 +63,7 @@ class Construction:
             yield 0.0
         elif replans and lost:
             self._offer(start, len(lost), is_trusted=True)
-        kernel, share = Routine(self._by_kernel()), self._shares.of_cp_sat(len(instance.sources))
+        kernel, share = Routine(self._by_kernel()), self._shares.of_cp_sat(len(instance.scenario.units))
         routines = [kernel, Routine(self._by_cp_sat(), self._wants_cp_sat, share=share)]
         if replans and self._windows.can_mend:
             kernel.spent = WINDOWS.head_start
@@ -141,7 +141,7 @@ class Construction:
 
     def _by_mending(self) -> Iterator[float]:
         for _ in range(WINDOWS.most_tries):
-            began, step = time.monotonic(), self._windows.around_faults(self._rng)
+            began, step = time.monotonic(), self._windows.around_violations(self._rng)
             if step.found:
                 self._incumbent.offer(step.found)
             self._incumbent.count(effort_since(began, BY_MENDING, len(self._windows.lost) * bool(step.found)))

@@ -53,7 +53,7 @@ class RepairWindow:
 
 
 class WindowNeighbourhoods:
-    """Chooses windows around the faults of the earlier plan, and around the changes made to it."""
+    """Chooses windows around the violations of the earlier plan, and around the changes made to it."""
 
     def __init__(self, instance: Instance, restrictions: Restrictions, control: Control) -> None:
         self._instance, self._restrictions, self._control = instance, restrictions, control
@@ -64,7 +64,7 @@ class WindowNeighbourhoods:
 
     @property
     def can_mend(self) -> bool:
-        """Whether every train has an earlier itinerary to go on with, and the faults are few."""
+        """Whether every train has an earlier itinerary to go on with, and the violations are few."""
         instance, restrictions, earlier = self._instance, self._restrictions, self._restrictions.earlier
         return (
             len(self.lost) <= WINDOWS.most_lost
@@ -73,12 +73,12 @@ class WindowNeighbourhoods:
             and all(restrictions.same_targets(instance, earlier, block) for block in placed_blocks(earlier))
         )
 
-    def around_faults(self, rng: Random) -> Step[Schedule]:
+    def around_violations(self, rng: Random) -> Step[Schedule]:
         """Mend the earlier plan. With each try the window is longer, and more trains are diverted."""
-        earlier, times = self._restrictions.earlier, self._restrictions.faults or [self._now]
+        earlier, times = self._restrictions.earlier, self._restrictions.violations or [self._now]
         tries = self._tries
         self._tries += 1
-        seconds = round(WINDOWS.seconds * WINDOWS.growth**tries * rng.uniform(*WINDOWS.around_faults))
+        seconds = round(WINDOWS.seconds * WINDOWS.growth**tries * rng.uniform(*WINDOWS.around_violations))
         period = self._within(min(times) - WINDOWS.lead_seconds - tries * seconds // 10, max(times) + seconds)
         others = _some_busy(earlier, period, rng.randint(0, min(WINDOWS.most_diverted, tries // 2)), rng)
         window = RepairWindow(

@@ -91,7 +91,9 @@ class Effect(Enum):
     """Only forbids or prices more."""
 
 
-def _fields(basic: str = "", stricter: str = "", **looser: RelaxingRule) -> dict[str, Effect | RelaxingRule]:
+def _fields(
+    basic: str = "", *, stricter: str = "", **looser: RelaxingRule
+) -> dict[str, Effect | RelaxingRule]:
     return {
         **dict.fromkeys(basic.split(), Effect.BASIC),
         **dict.fromkeys(stricter.split(), Effect.STRICTER),
@@ -102,7 +104,7 @@ def _fields(basic: str = "", stricter: str = "", **looser: RelaxingRule) -> dict
 EFFECTS: dict[type, dict[str, Effect | RelaxingRule]] = {
     Rules: _fields(
         "reverse_during_service",
-        "task_order one_task_per_track protect_work buffer_seconds quiet_hours preferred_tracks "
+        stricter="task_order one_task_per_track protect_work buffer_seconds quiet_hours preferred_tracks "
         "positions shift_seconds",
         drivers=RelaxingRule.DRIVERS,
         units_may_remain=RelaxingRule.REMAINING,
@@ -111,37 +113,38 @@ EFFECTS: dict[type, dict[str, Effect | RelaxingRule]] = {
     ),
     Weights: _fields(
         "move driving_second split coupling skipped_task",
-        "passing_delay_minute changed_match overtime_minute quiet_move unpreferred_stop shift",
+        stricter="passing_delay_minute changed_match overtime_minute quiet_move unpreferred_stop shift",
         cancelled_task=RelaxingRule.CANCELLED_TASKS,
         cancelled_departure=RelaxingRule.CANCELLED_DEPARTURES,
         late_minute=RelaxingRule.LATENESS,
     ),
     Scenario: _fields(
         "yard start end arrivals departures initial final crews rules weights name _origin",
-        "closures passing",
+        stricter="closures passing",
     ),
     Yard: _fields(
-        "tracks junctions facilities track_seconds switch_seconds name", "throw_seconds sections walks"
+        "tracks junctions facilities track_seconds switch_seconds name",
+        stricter="throw_seconds sections walks",
     ),
-    Track: _fields("name length a b parking reversal electrified one_way_from", "types"),
+    Track: _fields("name length a b parking reversal electrified one_way_from", stricter="types"),
     Junction: _fields("name passages switches electrified"),
     Facility: _fields("name tasks tracks capacity hours", overtime_seconds=RelaxingRule.OVERTIME),
     Crew: _fields(
         "name tasks tracks capacity hours",
-        "skills drives breaks starts_at ends_at",
+        stricter="skills drives breaks starts_at ends_at",
         overtime_seconds=RelaxingRule.OVERTIME,
     ),
     UnitType: _fields(
         "name family length reverse_seconds walk_seconds split_seconds couple_seconds electric"
     ),
-    Task: _fields("name seconds optional", "skills"),
+    Task: _fields("name seconds optional", stricter="skills"),
     Unit: _fields("name type tasks"),
     Slot: _fields("type unit"),
     Arrival: _fields("name time track side units", stand_seconds=RelaxingRule.STANDING),
     Departure: _fields(
-        "name time track side slots either_order", "planned", stand_seconds=RelaxingRule.STANDING
+        "name time track side slots either_order", stricter="planned", stand_seconds=RelaxingRule.STANDING
     ),
-    InitialTrain: _fields("name track units", "offset"),
+    InitialTrain: _fields("name track units", stricter="offset"),
     FinalTrain: _fields("name track slots position"),
     Section: _fields(stricter="name parts setup_seconds release_seconds"),
     Walk: _fields(stricter="origin destination seconds"),

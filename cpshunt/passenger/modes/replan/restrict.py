@@ -65,7 +65,7 @@ class EarlierPlan:
             headings=past.facing,
             delays={train: past.delays_open_to(train.passing) for train in instance.passers.values()},
             earlier=self._earlier,
-            faults=tuple(violation.time for violation in past.violations),
+            violations=tuple(violation.time for violation in past.violations),
             prices=change_prices(instance.scenario.weights),
         )
 

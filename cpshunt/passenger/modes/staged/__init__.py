@@ -1,4 +1,4 @@
-"""The staged algorithms of Kamenga et al. (2021), section 5: fix some decisions first, then make the rest.
+"""The staged strategies of Kamenga et al. (2021), section 5: fix some decisions first, then make the rest.
 
 Stage 1 is in `stage_one.py`. Stages 2 and 3 are the one search, restricted to what stage 1 has fixed: first
 with one route between two tracks, and then with all.
