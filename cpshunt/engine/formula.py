@@ -275,6 +275,12 @@ class Formula:
         if value.scale and value.low <= wanted <= value.high:
             self._hints[value.variable] = (wanted - value.offset) // value.scale
 
+    def hinted(self, value: Integer) -> int:
+        """The value that has been hinted, or else the lowest."""
+        if value.scale and value.variable in self._hints:
+            return self._hints[value.variable] * value.scale + value.offset
+        return value.low
+
     def hint_boolean(self, literal: Literal, wanted: bool) -> None:
         self.hint(indicator(literal), wanted)
 

@@ -67,7 +67,7 @@ def test_blocks_are_planned_anew_from_where_the_past_has_left_them():
     assert planned.total() >= 13 and planned[True] >= 6
 
 
-@pytest.mark.parametrize("seed", [0, 5])
+@pytest.mark.parametrize("seed", [0, 1, 3])
 def test_trains_that_need_not_change_keep_their_times(seed):
     scenario = night(seed)
     plain = Kernel(scenario, seed)

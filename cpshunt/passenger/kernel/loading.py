@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import product
+
 from cpshunt.passenger.cpsat.matching import Matching
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Sink, Train
@@ -77,7 +79,7 @@ class _Loader:
         return partial.retime() and all(map(self._add_break, partial.breaks))
 
     def _add_break(self, rest: data.Activity) -> bool:
-        """Add a crew's break as early as it fits. False if it fits nowhere."""
+        """Add a crew's break as early as it fits, if possible with no change to the earlier plan."""
         partial, lane = self._partial, rest.claims[0]
         first = max(rest.release, rest.previous.end if rest.previous else -INF)
         ends = [
@@ -85,12 +87,14 @@ class _Loader:
             for activity in lane.activities[: lane.count]
             if first < activity.end <= rest.deadline
         ]
-        for time in (first, *ends):
+        untouched, before = partial.change_cost, partial.sequence[:]
+        for most_change, time in product((untouched, INF), (first, *ends)):
             rest.key = (time << KEY_BITS) + TIE_LAST
             partial.add(rest)
-            if partial.retime():
+            if partial.retime() and partial.change_cost <= most_change:
                 return True
-            partial.sequence.remove(rest)
+            partial.sequence = before[:]
+            partial.retime()
         return False
 
     def _given(self, train: Train) -> list[data.GivenActivity]:

@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from cpshunt.engine.formula import TRUE, Integer, Literal, constant
+from cpshunt.engine.formula import FALSE, TRUE, Integer, Literal, constant
 from cpshunt.passenger.cpsat.block.variables import Duty, Model, grouped
 from cpshunt.passenger.data.scenario import Crew
 from cpshunt.passenger.data.yard import walking_times
@@ -36,7 +36,7 @@ def has_roster(instance: Instance, resource: Resource) -> bool:
 
 
 def add_roster(model: Model, resource: Resource, duties: Sequence[tuple[Duty, Literal]]) -> None:
-    """The crew takes its breaks in order, and has time to walk between any two appointments."""
+    """The crew takes its breaks in order, and has time to walk from each appointment to the next."""
     crew, formula = resource.crew, model.formula
     assert crew
     appointments = []
@@ -47,10 +47,12 @@ def add_roster(model: Model, resource: Resource, duties: Sequence[tuple[Duty, Li
     roster = _Roster(model)
     shift_ends, breaks = list(_shift_ends(model, crew, appointments)), list(_breaks(model, crew))
     if model.instance.yard.walks:
+        own = [each for each, (duty, _) in zip(appointments, duties, strict=True) if duty.was == crew.name]
+        own.sort(key=lambda each: formula.hinted(each.start))
         for pair in itertools.chain(
             itertools.combinations(appointments, 2), itertools.product(appointments, shift_ends)
         ):
-            roster.keep_apart(*pair)
+            roster.keep_apart(*pair, own)
     for pair in itertools.product(breaks, [*appointments, *shift_ends]):
         roster.keep_apart(*pair)
     for earlier, later in itertools.combinations(breaks, 2):
@@ -89,20 +91,49 @@ class _Roster:
             self._walks[None, destination] = max(seconds, self._walks.get((None, destination), 0))
         self._longest = max(self._walks.values(), default=0)
 
-    def keep_apart(self, one: _Appointment, other: _Appointment) -> None:
-        """If both take place, one follows the other."""
+    def keep_apart(self, one: _Appointment, other: _Appointment, own: Sequence[_Appointment] = ()) -> None:
+        """If both take place, one follows the other. `own` are the crew's present duties, in order."""
         orders = (one, other), (other, one)
         if any(a.end.high + self._longest <= b.start.low for a, b in orders):
             return
         possible = [(a, b) for a, b in orders if a.end.low <= b.start.high]
         both = self._formula.all_of(one.on, other.on)
         for (first, second), chosen in zip(possible, self._formula.one_of(len(possible), both), strict=True):
-            self.follow(first, second, chosen)
+            self._formula.at_most(first.end, second.start, chosen)
+            self._walk(first, second, chosen, ~self._has_duty_between(first, second, own))
+
+    def _has_duty_between(
+        self, first: _Appointment, second: _Appointment, own: Sequence[_Appointment]
+    ) -> Literal:
+        """Whether the crew does something else in between, and so does not walk from one to the other.
+
+        Driving can be quicker than walking. To keep the model small, only one duty counts: the one that now
+        comes next, and only where the walk might not fit at the present times.
+        """
+        formula = self._formula
+        ends, starts = (
+            formula.hinted(first.start) + first.end.low - first.start.low,
+            formula.hinted(second.start),
+        )
+        if starts >= ends + self._longest or second.start.low < starts <= ends:
+            return FALSE
+        others = (each for each in own if each is not first and each is not second)
+        between = next((e for e in others if ends <= formula.hinted(e.start) < ends + self._longest), None)
+        if between is None:
+            return FALSE
+        after, before = (
+            formula.implies_at_most(first.end, between.start),
+            formula.implies_at_most(between.end, second.start),
+        )
+        return formula.all_of(between.on, after, before)
 
     def follow(self, first: _Appointment, second: _Appointment, when: Literal) -> None:
         """The second starts no sooner than the first has ended and the crew has walked over."""
+        self._formula.at_most(first.end, second.start, when)
+        self._walk(first, second, when)
+
+    def _walk(self, first: _Appointment, second: _Appointment, *when: Literal) -> None:
         formula = self._formula
-        formula.at_most(first.end, second.start, when)
         for origin, there in first.destinations.items():
             by_seconds = defaultdict(list)
             for destination, literal in second.origins.items():
@@ -110,5 +141,5 @@ class _Roster:
             for seconds, literals in by_seconds.items():
                 if seconds:
                     formula.at_most(
-                        first.end.plus(seconds), second.start, when, there, formula.any_of(literals)
+                        first.end.plus(seconds), second.start, *when, there, formula.any_of(literals)
                     )
