@@ -3,15 +3,34 @@
 from __future__ import annotations
 
 import logging
+import pickle
+import pkgutil
 import time
+from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
+
+from attrs import frozen
 
 from cpshunt.errors import InputError
 from cpshunt.study.runs import Outcome, Run, perform
 
 _CONNECT_SECONDS = 10
 _COUNT_EVERY_SECONDS = 2
+
+
+@frozen
+class _Performance:
+    """Unpickles as the outcome of the run, by performing it.
+
+    So a worker that lacks cpshunt fails within the task, and says why. If Dask had to unpickle the run, the
+    worker would die without a word.
+    """
+
+    run: Run
+
+    def __reduce__(self) -> tuple[Callable[[Run], Outcome], tuple[Run]]:
+        return perform, (self.run,)
 
 
 class ClusterPool:
@@ -27,18 +46,23 @@ class ClusterPool:
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
         self._executor = self._client.get_executor(pure=False)
-        # The scheduler unpacks each run too, so it imports cpshunt as the workers do.
-        for who, run in (
-            ("scheduler needs", self._client.run_on_scheduler),
-            ("workers need", self._client.run),
-        ):
-            try:
-                run(_version)
-            except ImportError as error:
-                self.close()
-                raise InputError(f"--scheduler {address}: the {who} cpshunt too: {error}") from None
-            except OSError:
-                pass  # A worker is just leaving.
+        try:
+            self._require_package("scheduler needs", self._client.run_on_scheduler)
+            self.check_workers()
+        except InputError:
+            self.close()
+            raise
+
+    def check_workers(self) -> None:
+        self._require_package("workers need", self._connected().run)
+
+    def _require_package(self, who: str, run: Callable[..., object]) -> None:
+        try:
+            run(pkgutil.resolve_name, "cpshunt:__version__")  # a function of ours could not be unpickled
+        except ImportError as error:
+            raise InputError(f"--scheduler {self._address}: the {who} cpshunt too: {error}") from None
+        except OSError:
+            pass  # A worker is just leaving.
 
     def slots(self) -> int:
         """Count the cluster's threads now and then, since workers may come and go."""
@@ -52,7 +76,7 @@ class ClusterPool:
 
     def submit(self, run: Run) -> Future[Outcome]:
         self._connected()
-        future: Future[Outcome] = self._executor.submit(perform, run)
+        future: Future[Outcome] = self._executor.submit(pickle.loads, pickle.dumps(_Performance(run)))
         return future
 
     def close(self) -> None:
@@ -73,9 +97,3 @@ class ClusterPool:
         return InputError(
             f"--scheduler {self._address}: the connection is lost; run the study again to resume"
         )
-
-
-def _version() -> str:
-    import cpshunt
-
-    return cpshunt.__version__

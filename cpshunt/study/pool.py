@@ -22,6 +22,9 @@ class Pool(Protocol):
 
     def submit(self, run: Run) -> Future[Outcome]: ...
 
+    def check_workers(self) -> None:
+        """Raise InputError if a worker lacks cpshunt, as one may that has joined late."""
+
     def close(self) -> None:
         """Give up the runs that have not ended."""
 
@@ -49,6 +52,9 @@ class LocalPool:
                 self._busy[worker] = future
                 worker.send(run)
         return future
+
+    def check_workers(self) -> None:
+        """Local workers run the caller's own cpshunt."""
 
     def close(self) -> None:
         for worker in self._workers:

@@ -114,6 +114,7 @@ class _Runner:
         except InputError:
             raise
         except Exception as error:
+            self._pool.check_workers()
             self._failed(draw, error)
         else:
             self._sampler.add(draw, outcome)

@@ -5,7 +5,7 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import pytest
@@ -20,6 +20,15 @@ from tests.study.conftest import edit
 
 pytestmark = pytest.mark.usefixtures("folder")
 
+BARE_WORKER = """
+import asyncio, sys
+sys.modules["cpshunt"] = None
+from distributed import Worker
+async def work():
+    async with Worker(sys.argv[1], nthreads=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as worker:
+        await worker.finished()
+asyncio.run(work())
+"""
 BARE_SCHEDULER = """
 import sys
 sys.modules["cpshunt"] = None
@@ -121,6 +130,25 @@ def test_a_scheduler_without_cpshunt_is_named_and_no_run_counts(run):
         outcome = run(f"capacity quick.yaml --scheduler {scheduler.stdout.readline()}")
     assert (outcome.code, outcome.out) == (2, "")
     assert "the scheduler needs cpshunt too" in outcome.err
+
+
+def test_a_worker_that_joins_without_cpshunt_is_named_and_no_run_counts():
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=0, **options) as cluster, ExitStack() as stack:
+        address, joined = cluster.scheduler_address, []
+
+        def join(progress):
+            assert not progress.runs_done
+            if not joined:
+                joined.append(
+                    stack.enter_context(subprocess.Popen([sys.executable, "-c", BARE_WORKER, address]))
+                )
+                stack.callback(joined[0].kill)
+            assert joined[0].poll() is None
+
+        with pytest.raises(cpshunt.InputError, match="the workers need cpshunt too"):
+            run_study(read_study("quick.yaml"), scheduler=address, on_progress=join)
 
 
 def test_the_missing_extra_is_named(run, monkeypatch):
