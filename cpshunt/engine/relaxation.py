@@ -6,15 +6,12 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ortools.linear_solver.python import model_builder_helper as lp
-
 from cpshunt.engine.control import Control
 from cpshunt.engine.cpsat import Model
 
-_SETTINGS = """termination_criteria {
-    iteration_limit: 20000
-    simple_optimality_criteria { eps_optimal_absolute: 1e-4 eps_optimal_relative: 1e-3 }
-}"""
+_ITERATIONS = 20_000
+_ABSOLUTE_ERROR = 1e-4
+_RELATIVE_ERROR = 1e-3
 _ROUNDING = 1e-12
 """Far more than floating point can lose, as a share of the terms that are added."""
 
@@ -85,31 +82,42 @@ def _count(literals: list[int], low: float, high: float) -> _Row:
 def _duals(
     ranges: list[tuple[int, int]], costs: list[int], rows: list[_Row], control: Control
 ) -> list[float] | None:
+    """Solve the LP through MathOpt, the only one of OR-Tools' interfaces that can interrupt PDLP."""
+    # These are slow to load, and small depots do without them.
+    from ortools.math_opt import model_pb2
+    from ortools.math_opt.python import mathopt
+    from ortools.util.python.solve_interrupter import SolveInterrupter
+
     scale = max(map(abs, costs)) or 1
-    program = lp.ModelBuilderHelper()
-    for (low, high), cost in zip(ranges, costs, strict=True):
-        variable = program.add_var()
-        program.set_var_lower_bound(variable, low)
-        program.set_var_upper_bound(variable, high)
-        program.set_var_objective_coefficient(variable, cost / scale)
-    for row in rows:
+    proto = model_pb2.ModelProto()
+    proto.variables.ids.extend(range(len(ranges)))
+    proto.variables.lower_bounds.extend(low for low, _ in ranges)
+    proto.variables.upper_bounds.extend(high for _, high in ranges)
+    proto.variables.integers.extend([False] * len(ranges))
+    proto.objective.linear_coefficients.ids.extend(range(len(costs)))
+    proto.objective.linear_coefficients.values.extend(cost / scale for cost in costs)
+    proto.linear_constraints.ids.extend(range(len(rows)))
+    proto.linear_constraints.lower_bounds.extend(row.low for row in rows)
+    proto.linear_constraints.upper_bounds.extend(row.high for row in rows)
+    matrix = proto.linear_constraint_matrix
+    for number, row in enumerate(rows):
         control.raise_if_stopped()
-        number = program.add_linear_constraint()
-        program.set_constraint_lower_bound(number, row.low)
-        program.set_constraint_upper_bound(number, row.high)
-        for variable, coefficient in row.terms:
-            program.safe_add_term_to_constraint(number, variable, coefficient)
-    solver = lp.ModelSolverHelper("pdlp")
-    solver.set_solver_specific_parameters(_SETTINGS)
-
-    def cancel() -> None:
-        solver.interrupt_solve()
-
-    control.watch(cancel)
+        terms: dict[int, int] = {}
+        for variable, coefficient in sorted(row.terms):
+            terms[variable] = terms.get(variable, 0) + coefficient
+        matrix.row_ids.extend([number] * len(terms))
+        matrix.column_ids.extend(terms)
+        matrix.coefficients.extend(terms.values())
+    program, interrupter = mathopt.Model.from_model_proto(proto), SolveInterrupter()
+    settings = mathopt.SolveParameters(iteration_limit=_ITERATIONS)
+    criteria = settings.pdlp.termination_criteria.simple_optimality_criteria
+    criteria.eps_optimal_absolute, criteria.eps_optimal_relative = _ABSOLUTE_ERROR, _RELATIVE_ERROR
+    control.watch(interrupter.interrupt)
     try:
-        solver.solve(program)
+        answer = mathopt.solve(program, mathopt.SolverType.PDLP, params=settings, interrupter=interrupter)
     finally:
-        control.unwatch(cancel)
-    if not solver.has_solution():
+        control.unwatch(interrupter.interrupt)
+    control.raise_if_stopped()
+    if not answer.solutions or not (dual := answer.solutions[0].dual_solution):
         return None
-    return [float(dual) * scale for dual in solver.dual_values()]
+    return [dual.dual_values[row] * scale for row in program.linear_constraints()]

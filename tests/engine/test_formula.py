@@ -1,12 +1,14 @@
 """Folding constants must not change what a constraint means."""
 
 import itertools
+import threading
 
 import pytest
 
 from cpshunt.engine import cpsat, relaxation
 from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Formula, constant, indicator, truth
+from cpshunt.engine.result import Stop
 
 OPERATIONS = {
     "any_of": (lambda f, a, b, c: f.any_of([a, b, c]), lambda a, b, c: a or b or c),
@@ -66,3 +68,25 @@ def test_the_linear_bound_is_rounded_up():
     formula.sum_between([indicator(sixth, 3)], 0, 0)
     formula.charge(~sixth, 4)
     assert relaxation.lower_bound(formula.to_cp_model(), Control(600)) == 7
+
+
+def test_a_stop_reaches_the_lp_solver(monkeypatch):
+    from ortools.math_opt.python import mathopt
+
+    formula, control, answers, solve = Formula(), Control(600), [], mathopt.solve
+    nodes = [formula.boolean() for _ in range(5)]
+    for number, node in enumerate(nodes):
+        formula.clause(node, nodes[number - 1])
+        formula.charge(node, 1)
+
+    def stopped_meanwhile(*args, interrupter, **options):
+        control.stop(Stop.INTERRUPT)
+        cancelled = threading.Event()
+        with interrupter.interruption_callback(cancelled.set):
+            assert cancelled.wait(120)
+        answers.append(solve(*args, interrupter=interrupter, **options))
+        return answers[0]
+
+    monkeypatch.setattr(mathopt, "solve", stopped_meanwhile)
+    assert control.call(lambda: relaxation.lower_bound(formula.to_cp_model(), control)) is None
+    assert answers[0].termination.limit is mathopt.Limit.INTERRUPTED

@@ -5,6 +5,7 @@ Both come from linear programs in differences only, whose optimal corners are wh
 
 from __future__ import annotations
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
@@ -12,8 +13,9 @@ from statistics import fmean
 from typing import Any
 
 from attrs import frozen
-from ortools.linear_solver import pywraplp  # type: ignore[attr-defined]
+from ortools.linear_solver import pywraplp
 
+from cpshunt.engine.control import Control
 from cpshunt.errors import InternalError
 from cpshunt.report.schematic.graph import Graph, Link, Node
 from cpshunt.report.schematic.ordering import Crossings, Element, best_order
@@ -99,7 +101,13 @@ class _Program:
         self.apart(other, one, -within, excess)
 
     def solve(self) -> None:
-        if self._solver.Solve() != pywraplp.Solver.OPTIMAL:
+        """Solve on another thread, since this one could not hear Ctrl-C until the solver had ended."""
+        control = Control(math.inf)
+        control.watch(self._solver.InterruptSolve)
+        status = control.call(self._solver.Solve)
+        if control.stopped_by:
+            raise KeyboardInterrupt
+        if status != pywraplp.Solver.OPTIMAL:
             raise InternalError("the yard could not be laid out")
 
 
