@@ -9,45 +9,47 @@ The public API is the names in `__all__`, here and in `depot`, `freight`, `repor
 Every other submodule is private.
 """
 
-import importlib as _importlib
-import typing as _typing
+from __future__ import annotations
 
-from cpshunt.engine.result import Change, Effort, Omissions, Reason, Result, Status, Stop
-from cpshunt.errors import InputError, InternalError
-from cpshunt.passenger.check import Verdict, Violation
-from cpshunt.passenger.check import check as _check
-from cpshunt.passenger.data.plan import (
-    Action,
-    Arrive,
-    Couple,
-    Depart,
-    Move,
-    Plan,
-    Reverse,
-    Service,
-    Shift,
-    Split,
-)
-from cpshunt.passenger.data.rules import QuietHours, Rules, Weights
-from cpshunt.passenger.data.scenario import (
-    Arrival,
-    Break,
-    Crew,
-    Departure,
-    FinalTrain,
-    InitialTrain,
-    Occupation,
-    PassingTrain,
-    Scenario,
-    Slot,
-    Task,
-    Unit,
-    UnitType,
-)
-from cpshunt.passenger.data.validate import validate as _validate
-from cpshunt.passenger.data.yard import Facility, Junction, Section, Side, Track, Walk, Yard
-from cpshunt.passenger.formats import read, write, write_scenario, write_work_lists
-from cpshunt.passenger.request import Pin
+# This module loads nothing, not even `typing`: the command cannot answer Ctrl-C until it has been imported.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from cpshunt.engine.result import Change, Effort, Omissions, Reason, Result, Status, Stop
+    from cpshunt.errors import InputError, InternalError
+    from cpshunt.passenger.check import Verdict, Violation
+    from cpshunt.passenger.data.plan import (
+        Action,
+        Arrive,
+        Couple,
+        Depart,
+        Move,
+        Plan,
+        Reverse,
+        Service,
+        Shift,
+        Split,
+    )
+    from cpshunt.passenger.data.rules import QuietHours, Rules, Weights
+    from cpshunt.passenger.data.scenario import (
+        Arrival,
+        Break,
+        Crew,
+        Departure,
+        FinalTrain,
+        InitialTrain,
+        Occupation,
+        PassingTrain,
+        Scenario,
+        Slot,
+        Task,
+        Unit,
+        UnitType,
+    )
+    from cpshunt.passenger.data.yard import Facility, Junction, Section, Side, Track, Walk, Yard
+    from cpshunt.passenger.formats import read, write, write_scenario, write_work_lists
+    from cpshunt.passenger.modes.robust import Disturbance, Risk, simulate
+    from cpshunt.passenger.request import Pin
+    from cpshunt.passenger.solve import solve
 
 __version__ = "0.1.0"
 
@@ -115,21 +117,38 @@ def check(scenario: Scenario, plan: Plan) -> Verdict:
 
     Raises InputError if the scenario makes no sense. Whatever is wrong with the plan is a violation.
     """
-    _validate(scenario)
-    return _check(scenario, plan)
+    from cpshunt.passenger.check import check as verdict_on
+    from cpshunt.passenger.data.validate import validate
+
+    validate(scenario)
+    return verdict_on(scenario, plan)
 
 
-if _typing.TYPE_CHECKING:
-    from cpshunt.passenger.modes.robust import Disturbance, Risk, simulate
-    from cpshunt.passenger.solve import solve
-else:
-    # OR-Tools, networkx and NumPy are slow to load, and only these need them.
-    _LAZY = {"solve": "solve"} | dict.fromkeys(("simulate", "Disturbance", "Risk"), "modes.robust")
+_HOMES = {
+    "engine.result": "Change Effort Omissions Reason Result Status Stop",
+    "errors": "InputError InternalError",
+    "passenger.check": "Verdict Violation",
+    "passenger.data.plan": "Action Arrive Couple Depart Move Plan Reverse Service Shift Split",
+    "passenger.data.rules": "QuietHours Rules Weights",
+    "passenger.data.scenario": "Arrival Break Crew Departure FinalTrain InitialTrain Occupation "
+    "PassingTrain Scenario Slot Task Unit UnitType",
+    "passenger.data.yard": "Facility Junction Section Side Track Walk Yard",
+    "passenger.formats": "read write write_scenario write_work_lists",
+    "passenger.modes.robust": "Disturbance Risk simulate",
+    "passenger.request": "Pin",
+    "passenger.solve": "solve",
+}
+"""The module that is loaded when one of these names is first used."""
+
+if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name not in _LAZY:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(_importlib.import_module(f"cpshunt.passenger.{_LAZY[name]}"), name)
+        from importlib import import_module
+
+        for module, names in _HOMES.items():
+            if name in names.split():
+                return globals().setdefault(name, getattr(import_module(f"cpshunt.{module}"), name))
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return sorted({*globals(), *_LAZY})
+        return sorted({*globals(), *__all__} - {"annotations", "TYPE_CHECKING"})

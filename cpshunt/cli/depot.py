@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -13,7 +14,8 @@ from cpshunt import depot
 from cpshunt.cli import depot_output, exits
 from cpshunt.cli.options import AsJson, DateOrder, Encoding, Seed, TimeLimit, TimeZone, Workers, new_app
 from cpshunt.cli.progress import stop_on_interrupt, watching
-from cpshunt.cli.report import ReportFile, check_outputs, write_report
+from cpshunt.cli.report import ReportFile, check_outputs
+from cpshunt.cli.saving import Saver, saving
 from cpshunt.engine.control import Control
 from cpshunt.io.tables import write_table
 
@@ -205,12 +207,10 @@ def sweep(
                 control, site, gammas=gamma or [], robusts=robust or [], workers=workers, seed=seed
             )
         rows = [depot_output.summary(result) for result in results]
-        try:
-            if output is not None:
-                write_table(output, list(rows[0]), [list(row.values()) for row in rows], site.sources)
-            write_report(report, site, results)
-        finally:
-            depot_output.show_sweep(site, rows, control, as_json=as_json)
+        header, table = list(rows[0]), [list(row.values()) for row in rows]
+        with saving(lambda _: depot_output.show_sweep(site, rows, control, as_json=as_json)) as saver:
+            saver.save(output, lambda path: write_table(path, header, table, site.sources))
+            saver.save_report(report, site, results)
     raise typer.Exit(min(exits.OF_STATUS[result.status] for result in results))
 
 
@@ -227,13 +227,12 @@ def _answer(
     with stop_on_interrupt(control):
         with watching(control, depot_output.describe):
             result = search()
-        written = None
-        try:
-            if output is not None and result.plan is not None:
-                depot.write(result.plan, output, depot=site)
-                written = output
-            write_report(report, site, result)
-        finally:
-            # A disk that has filled up during the search must not cost the planner the answer too.
-            depot_output.show_result(site, result, written, as_json=as_json)
+
+        def show(saver: Saver) -> None:
+            depot_output.show_result(site, result, saver.written.get(output), as_json=as_json)
+
+        with saving(show) as saver:
+            if result.plan is not None:
+                saver.save(output, partial(depot.write, result.plan, depot=site), other_suffix=".csv")
+            saver.save_report(report, site, result)
     raise typer.Exit(exits.OF_STATUS[result.status])

@@ -8,13 +8,15 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from attrs import evolve
-from rich.console import Console
+from rich.console import Console, RenderableType
+from rich.segment import Segment, Segments
+from rich.style import Style
 from rich.table import Column, Table
 from rich.text import Text
 
 from cpshunt.cli import timetable
 from cpshunt.cli.payload import Extras
-from cpshunt.cli.streams import printable, write
+from cpshunt.cli.streams import columns, printable, write
 from cpshunt.clock import clock, span
 from cpshunt.engine.result import Change, Effort, Omissions, Result, Status, Stop
 from cpshunt.passenger.check import Verdict
@@ -55,6 +57,8 @@ _ITEMS = {
 }
 """How to say what a weight is paid for, where its own name will not do."""
 _UNWRAPPED = 10_000
+_MOST_WRAPPED_ROWS = 400
+"""A longer table is printed in plain columns, since wrapping its cells would take seconds."""
 
 _Row = tuple[Sequence[str], str]  # cells, and their style
 
@@ -181,7 +185,7 @@ def _rules(scenario: Scenario) -> tuple[str, str]:
     return "Rules", "; ".join([drivers, *RULES.summaries(rules), *(text for on, text in others if on)])
 
 
-def _changes(changes: Sequence[Change]) -> Table:
+def _changes(changes: Sequence[Change]) -> RenderableType:
     rows = [((clock(c.time), c.kind, "+".join(c.units), c.text), "") for c in changes]
     return _table(rows, ("Time", "Change", "Units", "What happens"))
 
@@ -194,7 +198,7 @@ def _extent(scenario: Scenario, changes: Sequence[Change]) -> tuple[str, str]:
     return "Changes", f"{len(changes)}; {len(untouched)} of {counted(len(units), 'unit')} do just as before"
 
 
-def _statistics(efforts: Sequence[Effort]) -> Table:
+def _statistics(efforts: Sequence[Effort]) -> RenderableType:
     rows = [
         ((e.neighbourhood, str(e.steps), str(e.improvements), str(e.gain), f"{e.seconds:.1f}"), "")
         for e in efforts
@@ -202,16 +206,22 @@ def _statistics(efforts: Sequence[Effort]) -> Table:
     return _table(rows, ("Neighbourhood", "Steps", "Improvements", "Gain", "Seconds"))
 
 
-def _table(rows: Iterable[_Row], headings: Sequence[str] = ("", "")) -> Table:
-    columns = (Column(heading, overflow="fold") for heading in headings)
-    table = Table(*columns, box=None, pad_edge=False, show_header=any(headings), header_style="underline")
+def _table(rows: Iterable[_Row], headings: Sequence[str] = ("", "")) -> RenderableType:
+    rows = list(rows)
+    if len(rows) > _MOST_WRAPPED_ROWS:
+        header = [(headings, "underline")] if any(headings) else []
+        cells_of_rows, styles = zip(*header, *rows, strict=True)
+        lines = zip(columns(cells_of_rows), styles, strict=True)
+        return Segments([Segment(line, Style.parse(style)) for line, style in lines], new_lines=True)
+    heads = (Column(heading, overflow="fold") for heading in headings)
+    table = Table(*heads, box=None, pad_edge=False, show_header=any(headings), header_style="underline")
     for cells, style in rows:
         # Text, unlike str, is never read as markup.
         table.add_row(*(Text(printable(cell), style) for cell in cells))
     return table
 
 
-def _print(*tables: Table) -> None:
+def _print(*tables: RenderableType) -> None:
     """Lines are wrapped on a terminal only: in a file or a pipe, each row is one line."""
     screen = Console(file=sys.stdout)
     buffer = io.StringIO()
@@ -221,6 +231,6 @@ def _print(*tables: Table) -> None:
         width=screen.width if sys.stdout and sys.stdout.isatty() else _UNWRAPPED,
     )
     for table in tables:
-        console.print(table)
+        console.print(table, crop=False)
         console.print()
     write(sys.stdout, "".join(f"{line.rstrip()}\n" for line in buffer.getvalue().rstrip().split("\n")))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -13,7 +14,8 @@ from cpshunt import freight
 from cpshunt.cli import exits, freight_output
 from cpshunt.cli.options import AsJson, First, Seed, TimeLimit, Workers, new_app, result_if_stopped
 from cpshunt.cli.progress import stop_on_interrupt, watching
-from cpshunt.cli.report import ReportFile, check_outputs, write_report
+from cpshunt.cli.report import ReportFile, check_outputs
+from cpshunt.cli.saving import Saver, saving
 from cpshunt.cli.streams import emit
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Result
@@ -71,17 +73,16 @@ def solve(
     with stop_on_interrupt(control):
         with watching(control):
             result = _search(control, scenario, workers=workers, seed=seed, first=first)
-        written = None
-        try:
-            if result.plan is not None:
-                if output is not None:
-                    freight.write(result.plan, output, scenario=scenario)
-                    written = output
-                _write_sheets(scenario, result.plan, timeline, duties)
-            write_report(report, scenario, result)
-        finally:
-            # A disk that has filled up during the search must not cost the planner the answer too.
-            freight_output.show_result(scenario, result, written, as_json=as_json)
+
+        def show(saver: Saver) -> None:
+            freight_output.show_result(scenario, result, saver.written.get(output), as_json=as_json)
+
+        with saving(show) as saver:
+            if (plan := result.plan) is not None:
+                saver.save(output, partial(freight.write, plan, scenario=scenario))
+                saver.save(timeline, lambda path: _write_sheets(scenario, plan, timeline=path))
+                saver.save(duties, lambda path: _write_sheets(scenario, plan, duties=path))
+            saver.save_report(report, scenario, result)
     raise typer.Exit(exits.OF_STATUS[result.status])
 
 
@@ -148,7 +149,7 @@ def _read(path: Path, bank_cost: int | None) -> freight.Scenario:
 
 
 def _write_sheets(
-    scenario: freight.Scenario, plan: freight.Plan, timeline: Path | None, duties: Path | None
+    scenario: freight.Scenario, plan: freight.Plan, timeline: Path | None = None, duties: Path | None = None
 ) -> None:
     if timeline is not None:
         write_table(timeline, sheets.TIMELINE, sheets.timeline_rows(scenario, plan))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +12,9 @@ from attrs import frozen
 
 from cpshunt.cli import payload
 from cpshunt.cli.payload import Extras
-from cpshunt.cli.report import check_outputs, write_report
+from cpshunt.cli.progress import interruptible
+from cpshunt.cli.report import check_outputs
+from cpshunt.cli.saving import Saver, saving
 from cpshunt.cli.streams import emit
 from cpshunt.engine.result import Result
 from cpshunt.io.tables import split_sheet
@@ -62,34 +65,26 @@ class Outputs:
 
     def deliver(self, scenario: Scenario, result: Result[Plan], *, with_risk: bool) -> None:
         """Write the files and print the result. `with_risk` adds the simulated chance of a late train."""
-        extras = Extras()
-        try:
-            self._write(scenario, result, extras)
-        finally:
-            # A disk that has filled up during the search must not cost the planner the answer too.
-            if with_risk and result.plan and not result.omitted:
+        extras, plan = Extras(), result.plan
+        with saving(lambda saver: self._show(scenario, result, extras, saver)) as saver:
+            if plan is not None:
+                saver.save(self.plan, partial(formats.write, plan, scenario=scenario), other_suffix=".csv")
+                saver.save(self.work_lists, partial(formats.write_work_lists, plan, scenario=scenario))
+                if self.plan in saver.written:
+                    extras.warnings = formats.caveats(plan, scenario)
+            if with_risk and plan and not result.omitted:
                 from cpshunt.passenger.modes.robust import simulate
 
-                extras.late_chance = simulate(scenario, result.plan).late_chance
-            self._show(scenario, result, extras)
-        emit(sys.stderr, *(f"warning: {warning}" for warning in extras.warnings))
+                with interruptible():
+                    extras.late_chance = simulate(scenario, plan).late_chance
+            saver.save_report(self.page, scenario, result)
 
-    def _write(self, scenario: Scenario, result: Result[Plan], extras: Extras) -> None:
-        if self.plan is not None and result.plan is not None:
-            formats.write(result.plan, self.plan, scenario=scenario)
-            extras.plan_file, extras.warnings = self.plan, formats.caveats(result.plan, scenario)
-            extras.written.append(self.plan)
-        if self.work_lists is not None and result.plan is not None:
-            formats.write_work_lists(result.plan, self.work_lists, scenario=scenario)
-            extras.written.append(self.work_lists)
-        if self.page is not None:
-            write_report(self.page, scenario, result)
-            extras.written.append(self.page)
-
-    def _show(self, scenario: Scenario, result: Result[Plan], extras: Extras) -> None:
+    def _show(self, scenario: Scenario, result: Result[Plan], extras: Extras, saver: Saver) -> None:
+        extras.plan_file, extras.written = saver.written.get(self.plan), list(saver.written.values())
         if self.as_json:
             payload.print_result(scenario, result, extras)
         else:
             from cpshunt.cli import display
 
             display.show_result(scenario, result, extras, statistics=self.statistics)
+        emit(sys.stderr, *(f"warning: {warning}" for warning in extras.warnings))

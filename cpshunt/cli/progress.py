@@ -5,20 +5,31 @@ from __future__ import annotations
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from types import FrameType
 
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Stop
 
 
+def stop_on_interrupt(control: Control) -> AbstractContextManager[None]:
+    """Make Ctrl-C and SIGTERM requests to stop, so that a second cannot break off the writing of the plan."""
+    return _on_signals(lambda *_: control.stop(Stop.INTERRUPT))
+
+
+def interruptible() -> AbstractContextManager[None]:
+    """Let Ctrl-C and SIGTERM raise KeyboardInterrupt, in long work that the plan does not depend on."""
+    return _on_signals(signal.default_int_handler)
+
+
 @contextmanager
-def stop_on_interrupt(control: Control) -> Iterator[None]:
-    """Make Ctrl-C a request to stop, so that a second one cannot break off the writing of the plan."""
-    previous = signal.signal(signal.SIGINT, lambda *_: control.stop(Stop.INTERRUPT))
+def _on_signals(handler: Callable[[int, FrameType | None], object]) -> Iterator[None]:
+    previous = {each: signal.signal(each, handler) for each in (signal.SIGINT, signal.SIGTERM)}
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, previous)
+        for each, its_handler in previous.items():
+            signal.signal(each, its_handler)
 
 
 def describe(control: Control) -> str:

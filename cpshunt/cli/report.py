@@ -41,14 +41,6 @@ def check_outputs(*files: Path | None, page: Path | None, inputs: Iterable[Path]
         wants_svg(page)
 
 
-def write_report(page: Path | None, scenario: Any, answer: Any) -> None:
-    """Draw and write the page, if one is asked for. `answer` is what `cpshunt.report.draw` takes."""
-    if page is not None:
-        from cpshunt.report import draw
-
-        draw(scenario, answer).write(page)
-
-
 @app.command()
 def report(
     scenario_file: Annotated[
@@ -81,6 +73,8 @@ def report(
 
     Exits 0 once the page is written, whatever it shows, and 2 on bad input.
     """
+    from cpshunt.report import draw
+
     check_outputs(page=output, inputs=filter(None, (scenario_file, plan_file, yard, tracks)))
     scenario: Any
     plan: Any
@@ -101,7 +95,7 @@ def report(
         conventions = {"date_order": date_order, "time_zone": time_zone, "encoding": encoding}
         scenario = depot.read(scenario_file, tracks=tracks, **conventions)
         plan = plan_file and depot.read(plan_file, depot=scenario, encoding=encoding)
-    write_report(output, scenario, plan)
+    draw(scenario, plan).write(output)
     emit(sys.stdout, f"Wrote {output}")
 
 
@@ -115,4 +109,6 @@ def _is_freight(path: Path) -> bool:
 def _conflict(scenario: Scenario, seconds: int) -> cpshunt.Result[cpshunt.Plan] | None:
     """A proof that there is no plan, if one comes quickly."""
     result = cpshunt.solve(scenario, time_limit=seconds, first=True) if seconds else None
+    if result and result.stopped_by is cpshunt.Stop.INTERRUPT:
+        raise KeyboardInterrupt  # it was meant for the whole command
     return result if result and result.status is cpshunt.Status.INFEASIBLE else None

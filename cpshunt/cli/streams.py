@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import json
 import logging
 import os
@@ -56,8 +57,13 @@ def write(stream: TextIO | None, text: str) -> None:
     except OSError as error:
         # Python flushes again on exit, and would fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-        if not isinstance(error, BrokenPipeError) and stream.fileno() == 1:
+        if not is_closed_pipe(error) and stream.fileno() == 1:
             raise InputError(f"standard output: cannot write: {error.strerror}") from None
+
+
+def is_closed_pipe(error: Exception) -> bool:
+    """Whether a write to a stream failed because its reader has gone away. Windows says so with EINVAL."""
+    return isinstance(error, BrokenPipeError) or (isinstance(error, OSError) and error.errno == errno.EINVAL)
 
 
 class _WarnOnce(logging.Handler):

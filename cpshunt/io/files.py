@@ -158,9 +158,21 @@ def _target(path: Path, inputs: Iterable[Path]) -> Path:
             raise OSError("it is an input file")
         if not os.access(path, os.W_OK):
             raise OSError("it is read-only")
+        _refuse_if_open(Path(os.path.realpath(path)))
     elif not path.parent.is_dir():
         raise OSError(f"there is no folder {path.parent}")
     return Path(os.path.realpath(path))
+
+
+def _refuse_if_open(path: Path) -> None:
+    """Raise OSError if a spreadsheet program has the file open: it would save its old content over ours."""
+    for program, name in (("Excel", f"~${path.name}"), ("LibreOffice", f".~lock.{path.name}#")):
+        if kind_at(path.with_name(name)):
+            raise OSError(f"it is open in {program}; close it, or delete {name} if that was left behind")
+    try:
+        path.open("r+b").close()
+    except PermissionError:  # on Windows, where Excel holds a CSV file without a lock file
+        raise OSError("it is open in another program, or read-only") from None
 
 
 def _create_beside(target: Path) -> Path:

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -39,6 +40,12 @@ OUTPUTS = [
     ),
     ("freight import . 7 -o", "new.yaml", "set/blocks7.csv"),
 ]
+
+QUICKLY = {
+    "freight solve": "--first --workers 1",
+    "depot solve": "--workers 1",
+    "depot sweep": "--gamma 1 --workers 1",
+}
 
 
 @pytest.fixture(autouse=True)
@@ -86,12 +93,7 @@ def test_a_full_disk_leaves_the_old_file_whole(run, solver, monkeypatch, command
     Path(name).write_text("old")
     before = files()
     monkeypatch.setattr(os, "fsync", full)
-    quickly = {
-        "freight solve": "--first --workers 1",
-        "depot solve": "--workers 1",
-        "depot sweep": "--gamma 1 --workers 1",
-    }
-    outcome = run(f"{command} {name} {quickly.get(' '.join(command.split()[:2]), '')}")
+    outcome = run(f"{command} {name} {QUICKLY.get(' '.join(command.split()[:2]), '')}")
     assert outcome.code == 2
     assert "cannot be written: no space left on device" in outcome.err
     assert files() == before
@@ -107,6 +109,35 @@ def test_a_full_disk_leaves_the_old_file_whole(run, solver, monkeypatch, command
 )
 def test_two_outputs_cannot_share_a_file(run, line):
     assert "is given for two different outputs" in run(line).err
+
+
+@pytest.mark.parametrize(("lock", "program"), [("~$new.xlsx", "Excel"), (".~lock.new.xlsx#", "LibreOffice")])
+def test_an_open_workbook_is_refused_before_the_search(run, solver, lock, program):
+    Path("new.xlsx").write_text("old")
+    Path(lock).touch()
+    outcome = run("solve night.yaml -o new.xlsx")
+    assert (outcome.code, solver.asked) == (2, None)
+    assert f"it is open in {program}" in outcome.err and lock in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [(command, name) for command, name, _ in OUTPUTS if "solve" in command or "sweep" in command],
+)
+def test_an_output_that_is_opened_during_the_search_is_kept_beside_it(
+    run, solver, monkeypatch, command, name
+):
+    def open_it(*_):
+        Path(f"~${name}").touch()
+        return nullcontext()
+
+    for module in ("solve", "depot", "freight"):
+        monkeypatch.setattr(f"cpshunt.cli.{module}.watching", open_it)
+    Path(name).write_text("old")
+    outcome = run(f"{command} {name} {QUICKLY.get(' '.join(command.split()[:2]), '')}")
+    kept = Path(name.replace("new", "new-2"))
+    assert (outcome.code, Path(name).read_text()) == (2, "old")
+    assert f"is kept as {kept}" in outcome.err and kept.stat().st_size
 
 
 def test_a_file_for_another_command_is_named_as_such(run):

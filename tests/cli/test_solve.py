@@ -176,13 +176,41 @@ def test_an_unwritable_output_is_refused_before_the_search(run, solver, output):
     assert outcome.err.startswith(f"error: {output}: cannot be written")
 
 
-def test_the_plan_is_still_shown_if_writing_fails_after_the_search(run, solver):
+def test_the_plan_is_shown_and_kept_if_its_folder_goes_during_the_search(run, solver, folder, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(folder))
     Path("plans").mkdir()
     solver.meanwhile = Path("plans").rmdir
     outcome = run("solve night.yaml -o plans/out.yaml")
+    (kept,) = folder.glob("cpshunt-*/out.yaml")
     assert outcome.code == 2
-    assert "departs as D1" in outcome.out and "Written" not in outcome.out
-    assert "cannot be written" in outcome.err
+    assert "departs as D1" in outcome.out and f"Written  {kept}" in outcome.out
+    assert "cannot be written" in outcome.err and f"is kept as {kept}" in outcome.err
+    assert run(f"check night.yaml {kept}").code == 0
+
+
+def test_a_plan_that_its_format_cannot_hold_is_kept_as_a_table(run, solver, monkeypatch):
+    def refuse(*_):
+        raise cpshunt.InputError("out.yaml: cannot carry that")
+
+    monkeypatch.setattr("cpshunt.passenger.formats.outputs.file_text", refuse)
+    Path("out-2.csv").write_text("another")
+    outcome = run("solve night.yaml -o out.yaml --work-lists work.csv --json")
+    assert (outcome.code, outcome.json["output"]) == (2, "out-3.csv")
+    assert Path("out-2.csv").read_text() == "another" and Path("work.csv").exists()
+    assert run("check night.yaml out-3.csv").code == 0
+
+
+def test_a_long_table_in_plain_columns_reads_the_same(run, solver, monkeypatch):
+    wrapped = run("solve night.yaml").out
+    monkeypatch.setattr("cpshunt.cli.display._MOST_WRAPPED_ROWS", 1)
+    assert run("solve night.yaml").out == wrapped
+
+
+def test_ctrl_c_gives_up_a_report_but_not_the_plan(run, solver, monkeypatch):
+    monkeypatch.setattr("cpshunt.report.api.html", lambda page: signal.raise_signal(signal.SIGINT))
+    outcome = run("solve night.yaml -o out.yaml --report page.html")
+    assert (outcome.code, Path("out.yaml").exists(), Path("page.html").exists()) == (130, True, False)
+    assert "departs as D1" in outcome.out and "page.html is not written" in outcome.err
 
 
 def test_warnings_go_to_stderr_and_into_the_json(run, solver, monkeypatch):

@@ -2,6 +2,8 @@
 
 import json
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,20 @@ import pytest
 import cpshunt
 from tests.cli.night import edit
 from tests.cli.process import call, plain, terminal
+
+WINDOWS_PIPE = """
+import errno, io, os, stat, sys
+from cpshunt.cli import main
+class Closed(io.FileIO):
+    def write(self, data):
+        if stat.S_ISFIFO(os.fstat(self.fileno()).st_mode):
+            raise OSError(errno.EINVAL, "Invalid argument")
+        return super().write(data)
+name = sys.argv.pop(1)
+raw = Closed(getattr(sys, name).fileno(), "w", closefd=False)
+setattr(sys, name, io.TextIOWrapper(io.BufferedWriter(raw), encoding="utf-8"))
+sys.exit(main())
+"""
 
 
 @pytest.fixture
@@ -74,6 +90,15 @@ def test_a_closed_stdout_is_no_failure(closed_pipe, line):
 @pytest.mark.parametrize("line", ["check night.yaml missing.yaml", "check --bad-flag"])
 def test_a_closed_stderr_leaves_the_exit_code_alone(closed_pipe, line):
     assert call(line, stderr=closed_pipe).returncode == 2
+
+
+@pytest.mark.parametrize(
+    ("line", "stream", "code"),
+    [("check night.yaml plan.yaml", "stdout", 0), ("--help", "stdout", 0), ("check --bad-flag", "stderr", 2)],
+)
+def test_a_closed_pipe_on_windows_is_no_failure_either(line, stream, code):
+    done = subprocess.run([sys.executable, "-c", WINDOWS_PIPE, stream, *line.split()], capture_output=True)
+    assert (done.returncode, done.stdout, done.stderr) == (code, b"", b"")
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
