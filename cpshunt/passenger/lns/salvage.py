@@ -19,6 +19,7 @@ def salvage(instance: Instance, read: Schedule, restrictions: Restrictions, cont
     trains: dict[Train, TrainDomain] = {}
     losses: dict[str, int] = {}
     for block in placed_blocks(read):
+        control.raise_if_stopped()
         targets = restrictions.same_targets(instance, read, block)
         family = [block, *trains_containing(instance, block, targets)]
         if targets and all(train in read and is_complete(train, read[train]) for train in family):

@@ -48,22 +48,28 @@ def from_plan(
 def departures_of(scenario: Scenario, plan: Plan) -> dict[Depart, Departure]:
     """The departure that each train leaves as, or was meant to before the timetable changed."""
     types = {unit.name: unit.type.name for unit in scenario.units}
-    pairs = [
-        (action, departure)
-        for action in plan.actions
-        if isinstance(action, Depart)
-        for departure in scenario.departures
-        if action.departure in (None, departure.name)
-        and sorted(types.get(u, "") for u in action.units) == sorted(s.type.name for s in departure.slots)
-        and all(slot.unit in (None, *action.units) for slot in departure.slots)
-    ]
-    pairs.sort(key=lambda p: (p[0].departure is None, abs(p[0].start - p[1].time), p[0].track != p[1].track))
     found: dict[Depart, Departure] = {}
     taken = set(plan.cancelled)
-    for action, departure in pairs:
-        if action not in found and departure.name not in taken:
-            found[action] = departure
-            taken.add(departure.name)
+
+    def match(pairs: list[tuple[Depart, Departure]]) -> None:
+        pairs.sort(key=lambda p: (abs(p[0].start - p[1].time), p[0].track != p[1].track))
+        for action, departure in pairs:
+            if (
+                action not in found
+                and departure.name not in taken
+                and sorted(types.get(u, "") for u in action.units)
+                == sorted(s.type.name for s in departure.slots)
+                and all(slot.unit in (None, *action.units) for slot in departure.slots)
+            ):
+                found[action] = departure
+                taken.add(departure.name)
+
+    # Trains that name their departure or leave on time come first, so that few are left to compare with all.
+    leaving = [action for action in plan.actions if isinstance(action, Depart)]
+    unnamed, departures = [action for action in leaving if action.departure is None], scenario.departures
+    match([(a, d) for a in leaving if a.departure is not None for d in departures if a.departure == d.name])
+    match([(a, d) for a in unnamed for d in departures if a.start == d.time])
+    match([(a, d) for a in unnamed if a not in found for d in departures if d.name not in taken])
     return found
 
 

@@ -73,7 +73,7 @@ class Finisher:
         old = self._past.earlier.actions
         touched = {unit for each in differences(old, plan.actions) for unit in each.action.units}
         for units in _groups([*old, *plan.actions]) if old else ():
-            if units & touched:
+            if units & touched and not self._control.stopped_by:
                 actions = [a for a in plan.actions if units.isdisjoint(a.units)]
                 actions += [a for a in old if not units.isdisjoint(a.units)]
                 trial = evolve(plan, actions=tuple(in_order(actions)))
@@ -84,7 +84,7 @@ class Finisher:
     def _with_old_actions(self, plan: Plan) -> Plan:
         """Put back each old action that starts as the new one does, but took longer or another crew."""
         for _, before, after in differences(self._past.earlier.actions, plan.actions):
-            if before and after and _is_much_the_same(before, after):
+            if before and after and _is_much_the_same(before, after) and not self._control.stopped_by:
                 trial = evolve(plan, actions=tuple(before if a is after else a for a in plan.actions))
                 plan = trial if self._is_right(trial) else plan
         return plan
