@@ -10,7 +10,16 @@ import typer
 import cpshunt
 from cpshunt.cli import payload
 from cpshunt.cli.exits import ExitCode
-from cpshunt.cli.inputs import Drivers, Preset, ScenarioFile, WeightSettings, YardFile, read_scenario
+from cpshunt.cli.inputs import (
+    ArrivalWait,
+    DepartureDelay,
+    Drivers,
+    Preset,
+    ScenarioFile,
+    WeightSettings,
+    YardFile,
+    read_scenario,
+)
 from cpshunt.cli.options import AsJson, new_app
 from cpshunt.passenger import formats
 
@@ -23,6 +32,8 @@ def check(
     plan_file: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan for this scenario, by anyone.")],
     yard: YardFile = None,
     drivers: Drivers = None,
+    arrival_wait: ArrivalWait = None,
+    departure_delay: DepartureDelay = None,
     preset: Preset = None,
     weights: WeightSettings = None,
     as_json: AsJson = False,
@@ -31,7 +42,15 @@ def check(
 
     Exits 0 if the plan is valid, 1 if it is not, and 2 on bad input.
     """
-    scenario = read_scenario(scenario_file, yard, drivers=drivers, preset=preset, weights=weights)
+    scenario = read_scenario(
+        scenario_file,
+        yard,
+        drivers=drivers,
+        preset=preset,
+        weights=weights,
+        arrival_wait=arrival_wait,
+        departure_delay=departure_delay,
+    )
     plan = formats.read(plan_file, scenario=scenario)
     verdict = cpshunt.check(scenario, plan)
     if as_json:

@@ -36,6 +36,15 @@ YardFile = Annotated[
 Drivers = Annotated[
     int | None, typer.Option("--drivers", metavar="N", min=1, help="Allow so many moves at once.")
 ]
+ArrivalWait = Annotated[
+    int | None,
+    typer.Option(
+        metavar="SECONDS", min=0, help="Let every arrival wait so long on the track where it comes in."
+    ),
+]
+DepartureDelay = Annotated[
+    int | None, typer.Option(metavar="SECONDS", min=0, help="Let every departure be so late, at a price.")
+]
 Preset = Annotated[
     Prices | None,
     typer.Option(
@@ -58,6 +67,8 @@ def read_scenario(
     drivers: int | None = None,
     preset: Prices | None = None,
     weights: Sequence[str] | None = None,
+    arrival_wait: int | None = None,
+    departure_delay: int | None = None,
 ) -> Scenario:
     """Read a scenario and apply the flags: they win over the file, and a weight over the preset."""
     settings: dict[str, Any] = dict(map(_parse_weight, weights or ()))
@@ -66,6 +77,13 @@ def read_scenario(
         scenario = evolve(scenario, rules=evolve(scenario.rules, drivers=drivers))
     if preset is not None:
         scenario = evolve(scenario, weights=PRESETS[preset])
+    if arrival_wait is not None:
+        arrivals = tuple(evolve(arrival, stand_seconds=arrival_wait) for arrival in scenario.arrivals)
+        scenario = evolve(scenario, arrivals=arrivals)
+    if departure_delay is not None:
+        scenario = evolve(scenario, rules=evolve(scenario.rules, most_late_seconds=departure_delay))
+        if departure_delay and scenario.weights.late_minute is None:
+            settings.setdefault("late_minute", Weights.station().late_minute)
     if settings:
         scenario = evolve(scenario, weights=evolve(scenario.weights, **settings))
     if scenario is not as_read:

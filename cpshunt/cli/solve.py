@@ -9,9 +9,19 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from attrs import evolve
 
 from cpshunt.cli import exits
-from cpshunt.cli.inputs import Drivers, Preset, ScenarioFile, WeightSettings, YardFile, read_scenario
+from cpshunt.cli.inputs import (
+    ArrivalWait,
+    DepartureDelay,
+    Drivers,
+    Preset,
+    ScenarioFile,
+    WeightSettings,
+    YardFile,
+    read_scenario,
+)
 from cpshunt.cli.options import AsJson, First, Seed, TimeLimit, Workers, new_app, result_if_stopped
 from cpshunt.cli.outputs import OutputFile, Outputs, WorkListsFile
 from cpshunt.cli.progress import stop_on_interrupt, watching
@@ -20,10 +30,12 @@ from cpshunt.cli.streams import emit
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Result
 from cpshunt.errors import InputError, InternalError
+from cpshunt.io.tables import is_table
 from cpshunt.io.values import parse_moment
 from cpshunt.passenger import formats
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.formats.origin import origin_of
 from cpshunt.passenger.kernel import IS_COMPILED
 from cpshunt.passenger.request import STRATEGIES, Pin, Request, require_valid
 
@@ -34,6 +46,7 @@ _INTERPRETED = (
     "warning: the search runs interpreted, some 30 times slower; "
     "to have it compiled, install a C compiler and then cpshunt again"
 )
+_MAY_WAIT = "Robust Rail's own tools let an arrival wait on its gateway; to allow that, give --arrival-wait."
 
 app = new_app()
 
@@ -81,6 +94,8 @@ def solve(
     page: ReportFile = None,
     first: First = False,
     drivers: Drivers = None,
+    arrival_wait: ArrivalWait = None,
+    departure_delay: DepartureDelay = None,
     exact: Exact = False,
     best_effort: BestEffort = False,
     start: StartFile = None,
@@ -102,7 +117,15 @@ def solve(
 
     Exits 0 with a plan, 1 if none exists, 2 on bad input, and 3 if none was found.
     """
-    scenario = read_scenario(scenario_file, yard, drivers=drivers, preset=preset, weights=weights)
+    scenario = read_scenario(
+        scenario_file,
+        yard,
+        drivers=drivers,
+        preset=preset,
+        weights=weights,
+        arrival_wait=arrival_wait,
+        departure_delay=departure_delay,
+    )
     wishes: dict[str, Any] = {
         "workers": workers,
         "seed": seed,
@@ -178,15 +201,27 @@ class _DemoControl(Control):
 
 def _plan(control: Control, scenario: Scenario, wishes: dict[str, Any], outputs: Outputs) -> None:
     request = Request(**{name: wish for name, wish in wishes.items() if name not in ("workers", "seed")})
+    ids = origin_of(scenario).robust_rail
+    writes_json = outputs.plan is not None and not is_table(outputs.plan)
     if not IS_COMPILED:
         emit(sys.stderr, _INTERPRETED)
     with stop_on_interrupt(control):
         with watching(control):
-            result = _search(control, scenario, wishes)
+            result = _search(control, scenario, {**wishes, "_evaluator": ids if writes_json else None})
+        if ids and not any(arrival.stand_seconds for arrival in scenario.arrivals):
+            result = _with_hint_to_wait(result)
         if request.best_effort and result.plan is None:
             emit(sys.stderr, "warning: no plan was found for any part of the scenario either")
         outputs.deliver(scenario, result, with_risk=request.robust)
     raise typer.Exit(exits.OF_STATUS[result.status])
+
+
+def _with_hint_to_wait(result: Result[Plan]) -> Result[Plan]:
+    """Name `--arrival-wait` in a reason that is about arrivals which cannot leave their gateway in time."""
+    reason = result.reason
+    if not reason or reason.cause not in ("gateway", "driver") or not reason.arrivals:
+        return result
+    return evolve(result, reason=evolve(reason, text=f"{reason.text} {_MAY_WAIT}"))
 
 
 def _search(control: Control, scenario: Scenario, wishes: dict[str, Any]) -> Result[Plan]:

@@ -460,6 +460,17 @@ class SlackParameters:
     most_idle_tries: int = 12
 
 
+@frozen(kw_only=True)
+class EvaluatorParameters:
+    """The second search, for a plan that the Robust Rail evaluator reads rightly."""
+
+    share: float = 0.2
+    """Of the time limit, the most that it gets."""
+    attempts: int = 12
+    attempt_share: float = 0.5
+    """How often it may match the misread units otherwise, and the share of its time that one attempt gets."""
+
+
 COOLING = CoolingParameters()
 SHARES = ShareParameters()
 RESTRICTED_SHARES = evolve(SHARES, least=3, stall=0.5)
@@ -477,3 +488,4 @@ BEST_EFFORT = BestEffortParameters()
 CHANGES = ChangeParameters()
 SHORTFALL = ShortfallParameters()
 SLACK = SlackParameters()
+EVALUATOR = EvaluatorParameters()

@@ -16,9 +16,11 @@ from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.validate import validate
+from cpshunt.passenger.formats.origin import RobustRailIds
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.lns.salvage import salvage
 from cpshunt.passenger.modes.best_effort.search import with_least_loss
+from cpshunt.passenger.modes.evaluator import ForEvaluator
 from cpshunt.passenger.modes.replan.search import replan
 from cpshunt.passenger.modes.staged import solve_in_stages
 from cpshunt.passenger.params import BEST_EFFORT
@@ -49,6 +51,7 @@ def solve(
     start: Plan | None = None,
     _control: Control | None = None,
     _remedy: bool = True,
+    _evaluator: RobustRailIds | None = None,
 ) -> Result[Plan]:
     """Find a plan and improve it, or prove that there is none, within `time_limit` seconds.
 
@@ -62,6 +65,7 @@ def solve(
     Raises InputError if the scenario, the pins or the past make no sense.
     """
     # The command line brings a `_control` whose clock already runs. A study wants no `_remedy`.
+    # The ids for the `_evaluator` come with a plan that is to be written in Robust Rail's format.
     check_budget(time_limit, workers)
     control = _control or Control(time_limit, stop=stop)
     request = Request(
@@ -94,9 +98,12 @@ def solve(
     elif strategy not in OWN_STRATEGIES:
         result = solve_in_stages(instance, control, options, strategy)
     else:
-        search = Search(instance, control, options)
+        suiting = None
+        if _evaluator and not (exact or robust or start):
+            suiting = ForEvaluator(instance, control, options, _evaluator)
+        search = suiting.search if suiting else Search(instance, control, options)
         search.run(_start_from(start, search, control) if start else None)
-        result = search.result()
+        result = suiting.mended(search.result()) if suiting else search.result()
         if best_effort and result.plan is None:
             result = with_least_loss(search, control, options, result)
     if robust and result.plan and not result.omitted and not control.stopped_by:

@@ -6,7 +6,7 @@ import pytest
 from attrs import evolve
 
 import cpshunt
-from cpshunt import Arrive, Move, Plan, Reverse
+from cpshunt import Arrive, Plan
 from cpshunt.cli import main
 from cpshunt.passenger import formats
 from cpshunt.passenger.data.cost import tally
@@ -141,28 +141,3 @@ def test_an_id_that_a_split_takes_is_a_caveat(tmp_path, number, time, warned):
     trains["outStanding"].append(trains["outStanding"][0] | {"id": 600, "trainUnits": [unit]})
     found = formats.caveats(plan, rr.read(tmp_path, trains=trains))
     assert [text.endswith("keep train ids 100 apart: train 9.") for text in found] == [True] * warned
-
-
-@pytest.mark.parametrize(
-    ("carriages", "reverse", "warned"), [(6, False, True), (6, True, False), (4, False, False)]
-)
-def test_a_standing_train_that_the_evaluator_mirrors_is_a_caveat(tmp_path, carriages, reverse, warned):
-    """It came onto its track by the B end, and leaves by that end."""
-    trains = rr.scenario()
-    (standing,) = trains["inStanding"]
-    standing["members"].append(standing["members"][0] | {"id": 4, "carriages": carriages})
-    standing["firstParkingTrackPart"], standing["entryTrackPart"] = 3, 2
-    site = rr.location()
-    site["trackParts"][4] |= {"aSide": [11], "bSide": [2]}
-    both = {"units": ("3", "4"), "track": "east"}
-    turn = [Reverse(start=0, end=200, **both)] * reverse
-    plan = Plan(actions=(*turn, Move(start=200, end=350, path=("link", "W", "gate"), **both)))
-    found = formats.caveats(plan, rr.read(tmp_path, site=site, trains=trains))
-    assert ["mirrors a standing train" in text for text in found] == [True] * warned
-
-
-def test_coupling_to_a_standing_train_that_faces_away_is_a_caveat(tmp_path):
-    trains = rr.scenario()
-    trains["inStanding"][0]["entryTrackPart"] = 12
-    (caveat,) = formats.caveats(rr.PLAN, rr.read(tmp_path, trains=trains))
-    assert "refuses to couple a standing train" in caveat

@@ -8,7 +8,7 @@ import pytest
 from attrs import evolve
 
 import cpshunt
-from cpshunt import Arrive, Couple, InputError, Move, Plan, Reverse, Service, Split
+from cpshunt import Arrive, Couple, InputError, Move, Plan, Reverse, Service
 from cpshunt.passenger import formats
 from tests.formats import robust_rail as rr
 from tests.formats.support import NIGHT, faults_of
@@ -257,23 +257,6 @@ def test_a_plain_plan_has_no_caveats(tmp_path):
     assert formats.caveats(Plan(actions=()), cpshunt.read(NIGHT)) == []
 
 
-@pytest.mark.parametrize(
-    ("parts", "defect"),
-    [
-        ((rr.ONE, ("2", "4")), "may mirror the rest"),
-        ((rr.BOTH, ("4",)), "only ever splits off the leading unit"),
-    ],
-)
-def test_a_split_of_three_units_is_a_caveat(tmp_path, parts, defect):
-    trains, units = rr.scenario(), ("1", "2", "4")
-    members = trains["in"][0]["members"]
-    members.append(members[1] | {"id": 4})
-    split = Split(start=450, end=570, units=units, track="east", parts=parts)
-    plan = Plan(actions=(*(evolve(action, units=units) for action in rr.PLAN.actions[:2]), split))
-    (caveat,) = formats.caveats(plan, rr.read(tmp_path, trains=trains))
-    assert defect in caveat
-
-
 def test_a_second_facility_a_skipped_task_and_a_stop_without_reversal_are_caveats(tmp_path):
     site, trains = rr.location(), rr.scenario()
     site["facilities"].insert(0, site["facilities"][0] | {"id": 21, "type": "Wash"})
@@ -298,10 +281,6 @@ def test_an_old_evaluator_is_a_caveat(tmp_path):
             "forgets open tasks",
         ),
         (Couple(start=2340, end=2520, units=("4", "5"), track="east", parts=(("4",), ("5",))), "same second"),
-        (
-            Couple(start=2600, end=2780, units=("1", "3", "2"), track="west", parts=(("1", "3"), ("2",))),
-            "may mirror a part",
-        ),
         (Move(start=300, end=450, units=("3",), track="gate", path=("W", "west")), "refuses an arrival"),
     ],
 )

@@ -167,7 +167,6 @@ def test_the_referee_accepts_our_plans_round_closures_and_other_traffic(tmp_path
         ({"cancelled": ("9",)}, "the cancelled departure 9"),
         ({"delays": (("1", 60),)}, "the delay of the passing train 1"),
         ({"actions": (evolve(rr.PLAN.actions[1], offset=5),)}, "positions along a track"),
-        ({"actions": (evolve(rr.PLAN.actions[7], start=1860, departure="9"),)}, "the late departure 9"),
     ],
 )
 def test_what_their_plan_cannot_carry_is_refused_by_name(tmp_path, change, what):

@@ -91,10 +91,8 @@ def check_suffix(scenario: Scenario, path: Path, *, work_lists: bool) -> None:
         return
     if scenario.rules.positions:
         raise InputError(f"{path}: a Robust Rail plan cannot carry positions along a track; {_INSTEAD}")
-    if scenario.weights.late_minute is not None or scenario.weights.cancelled_departure is not None:
-        _log.warning(
-            "%s will not be written if a departure is late or cancelled; to be safe, %s", path, _INSTEAD
-        )
+    if scenario.weights.cancelled_departure is not None:
+        _log.warning("%s will not be written if a departure is cancelled; to be safe, %s", path, _INSTEAD)
 
 
 def _is_workbook(path: Path) -> bool:

@@ -9,7 +9,8 @@ from attrs import evolve
 
 from cpshunt.io.node import Node
 from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
-from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.scenario import Departure, Scenario, Unit
+from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.formats.origin import RobustRailIds
 from cpshunt.passenger.formats.robust_rail import schema_version, zero_if_legacy
 from cpshunt.passenger.formats.robust_rail.reversals import with_hidden_reversals
@@ -31,7 +32,61 @@ def read_plan(root: Node, scenario: Scenario, ids: RobustRailIds) -> Plan:
     actions = list(_where_trains_stand(actions, scenario))
     if version < 2:
         actions = with_hidden_reversals(actions, scenario)
+    if scenario.weights.late_minute is not None:
+        actions = _with_departures(actions, scenario)
     return Plan(actions=tuple(actions))
+
+
+def _with_departures(actions: list[Action], scenario: Scenario) -> list[Action]:
+    """Name the departure of each Exit. The format does not, but a late train must.
+
+    Each train takes the least overdue departure that it suits, and gives that up only for a train that has no
+    other.
+    """
+    most, replay = scenario.rules.most_late_seconds, Replay(scenario)
+    latest_first = sorted(scenario.departures, key=lambda departure: -departure.time)
+    choices: dict[int, list[str]] = defaultdict(list)
+    units = {unit.name: unit for unit in scenario.units}
+    for index, action in enumerate(actions):
+        if isinstance(action, Depart) and (train := replay.find(action.units)):
+            for departure in latest_first:
+                late, head_first = (
+                    action.start - departure.time,
+                    train.units[:: 1 if departure.side is Side.A else -1],
+                )
+                if (
+                    0 <= late <= most
+                    and departure.track == train.track
+                    and train.facing is not departure.side.other
+                    and _suits([units[name] for name in head_first], departure)
+                ):
+                    choices[index].append(departure.name)
+        replay.apply(action)
+    holders: dict[str, int] = {}
+
+    def claim(index: int, asked: set[str]) -> bool:
+        for name in sorted(choices[index], key=holders.__contains__):
+            if name not in asked:
+                asked.add(name)
+                if name not in holders or claim(holders[name], asked):
+                    holders[name] = index
+                    return True
+        return False
+
+    for index in list(choices):
+        claim(index, set())
+    names = {index: name for name, index in holders.items()}
+    return [evolve(a, departure=names.get(i)) if isinstance(a, Depart) else a for i, a in enumerate(actions)]
+
+
+def _suits(units: list[Unit], departure: Departure) -> bool:
+    return len(units) == len(departure.slots) and any(
+        all(
+            u.type == slot.type and slot.unit in (None, u.name)
+            for u, slot in zip(order, departure.slots, strict=True)
+        )
+        for order in ([units, units[::-1]] if departure.either_order else [units])
+    )
 
 
 def _where_trains_stand(actions: Iterable[Action], scenario: Scenario) -> Iterator[Action]:

@@ -34,7 +34,8 @@ from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.formats.origin import RobustRailIds, origin_of
 from cpshunt.passenger.formats.robust_rail import VERSION
 from cpshunt.passenger.formats.robust_rail.reversals import way_out
-from cpshunt.passenger.replay import Replay, in_order
+from cpshunt.passenger.formats.robust_rail.rewriting import rewritten
+from cpshunt.passenger.replay import Replay, Stay, in_order
 
 _DRIVERS = "cpshunt; drivers (shuntingUnit@startTime=worker):"
 _DRIVER = re.compile(r"(\S+)=(-?\d{1,18})", re.ASCII)
@@ -71,15 +72,10 @@ def beyond_the_format(plan: Plan, scenario: Scenario, ids: RobustRailIds) -> Ite
     for name, seconds in plan.delays:
         if seconds:
             yield f"the delay of the passing train {name}"
-    due, crews = (
-        {train.name: train.time for train in scenario.departures},
-        {crew.name for crew in scenario.crews},
-    )
+    crews = {crew.name for crew in scenario.crews}
     for action in plan.actions:
         if isinstance(action, Shift) or action.offset is not None:
             yield "positions along a track"
-        elif isinstance(action, Depart) and due.get(action.departure or "", action.start) != action.start:
-            yield f"the late departure {action.departure}"
         elif (
             isinstance(action, Service) and action.resource in crews and action.resource not in ids.facilities
         ):
@@ -87,6 +83,7 @@ def beyond_the_format(plan: Plan, scenario: Scenario, ids: RobustRailIds) -> Ite
 
 
 def plan_text(plan: Plan, scenario: Scenario, ids: RobustRailIds) -> str:
+    plan = rewritten(plan, scenario, ids)
     try:
         entries = _Writer(scenario, ids).entries(plan)
         actions = ",\n".join(f"    {json.dumps(_action(entry, ids))}" for entry in entries)
@@ -148,6 +145,7 @@ class _Writer:
         self.numbers = count()
         self.current: dict[frozenset[str], _ShuntingUnit] = {}
         self.written: list[_Entry] = []
+        self.waiting = {unit.name for a in scenario.arrivals if a.stand_seconds for unit in a.units}
 
     def entries(self, plan: Plan) -> list[_Entry]:
         self.stand_in()
@@ -170,10 +168,16 @@ class _Writer:
     def add(self, kind: str, start: int, end: int, units: tuple[str, ...], track: str) -> _Entry:
         train = self.current.get(frozenset(units)) or self.new(units)
         found = self.replay.find(units)
+        if train.last and train.last.task == {"predefined": "Arrive"} and found and self.may_wait(found):
+            train.last.end = max(train.last.end, start)  # a wait on the gateway is an Arrive that lasts
         members = found.head_first if found else units
         train.last = _Entry(start, end, {"predefined": kind}, train, members, self.ids.parts[track], [])
         self.written.append(train.last)
         return train.last
+
+    def may_wait(self, train: Stay) -> bool:
+        """Whether the train stands where only its arrival's `stand_seconds` let it."""
+        return train.units[0] in self.waiting and not self.scenario.yard.track(train.track).parking
 
     def write(self, action: Action) -> None:
         when = action.start, action.end
@@ -192,12 +196,7 @@ class _Writer:
                 parent = self.add("Split", *when, action.units, action.track).train
                 self.link([parent], [self.new(part) for part in action.parts])
             case Couple():
-                # The evaluator joins two single units rightly only if the one at the A end comes first.
-                row = [set(train.units) for train in self.replay.rows[action.track]]
-                operands = sorted(
-                    action.parts, key=lambda part: row.index(set(part)) if set(part) in row else 0
-                )
-                parents = [self.add("Combine", *when, part, action.track).train for part in operands]
+                parents = [self.add("Combine", *when, part, action.track).train for part in action.parts]
                 self.link(parents, [self.new(action.units)])
             case Service():
                 self.service(action)
@@ -205,7 +204,10 @@ class _Writer:
                 entry = self.add("Exit", *when, action.units, action.track)
                 due = [d for d in self.scenario.departures if d.track == action.track]
                 train = self.replay.find(action.units)
-                due.sort(key=lambda d: (d.time != action.start, not train or d.side is not train.facing))
+                facing = train.facing if train else None
+                due.sort(
+                    key=lambda d: (d.name != action.departure, d.time != action.start, d.side is not facing)
+                )
                 entry.resources = [("trackPart", self.ids.exits[d.name].part) for d in due[:1]]
         self.replay.apply(action)
 
