@@ -10,7 +10,15 @@ from typing import Annotated, Any
 import typer
 
 import cpshunt
-from cpshunt.cli.inputs import Drivers, Preset, WeightSettings, YardFile, read_scenario
+from cpshunt.cli.inputs import (
+    ArrivalWait,
+    DepartureDelay,
+    Drivers,
+    Preset,
+    WeightSettings,
+    YardFile,
+    read_scenario,
+)
 from cpshunt.cli.options import DateOrder, Encoding, TimeZone, new_app
 from cpshunt.cli.streams import emit
 from cpshunt.errors import InputError
@@ -54,6 +62,8 @@ def report(
     ] = None,
     yard: YardFile = None,
     drivers: Drivers = None,
+    arrival_wait: ArrivalWait = None,
+    departure_delay: DepartureDelay = None,
     preset: Preset = None,
     weights: WeightSettings = None,
     prove: Annotated[
@@ -79,11 +89,21 @@ def report(
     scenario: Any
     plan: Any
     if tracks is None and not _is_freight(scenario_file):
-        scenario = read_scenario(scenario_file, yard, drivers=drivers, preset=preset, weights=weights)
+        scenario = read_scenario(
+            scenario_file,
+            yard,
+            drivers=drivers,
+            arrival_wait=arrival_wait,
+            departure_delay=departure_delay,
+            preset=preset,
+            weights=weights,
+        )
         check_outputs(page=output, inputs=origin_of(scenario).inputs)
         plan = formats.read(plan_file, scenario=scenario) if plan_file else _conflict(scenario, prove)
     elif yard or drivers or preset or weights:
         raise InputError("--yard, --drivers, --preset and --weight are for passenger scenarios only")
+    elif arrival_wait is not None or departure_delay is not None:
+        raise InputError("--arrival-wait and --departure-delay are for passenger scenarios only")
     elif tracks is None:
         from cpshunt import freight
 

@@ -13,7 +13,16 @@ import typer
 
 from cpshunt.cli import study_output
 from cpshunt.cli.exits import ExitCode
-from cpshunt.cli.inputs import Drivers, Preset, ScenarioFile, WeightSettings, YardFile, read_scenario
+from cpshunt.cli.inputs import (
+    ArrivalWait,
+    DepartureDelay,
+    Drivers,
+    Preset,
+    ScenarioFile,
+    WeightSettings,
+    YardFile,
+    read_scenario,
+)
 from cpshunt.cli.options import AsJson, Seed, Workers, new_app
 from cpshunt.cli.streams import emit
 from cpshunt.clock import span
@@ -155,6 +164,8 @@ def simulate(
     runs: Annotated[int, typer.Option(metavar="N", min=1, help="How often to replay the plan.")] = 1000,
     seed: Seed = 0,
     drivers: Drivers = None,
+    arrival_wait: ArrivalWait = None,
+    departure_delay: DepartureDelay = None,
     preset: Preset = None,
     weight: WeightSettings = None,
     as_json: AsJson = False,
@@ -163,7 +174,15 @@ def simulate(
     from cpshunt.passenger.check import check
     from cpshunt.passenger.modes import robust as robustness
 
-    scenario = read_scenario(scenario_file, yard, drivers=drivers, preset=preset, weights=weight)
+    scenario = read_scenario(
+        scenario_file,
+        yard,
+        drivers=drivers,
+        arrival_wait=arrival_wait,
+        departure_delay=departure_delay,
+        preset=preset,
+        weights=weight,
+    )
     plan = formats.read(plan_file, scenario=scenario)
     if violations := check(scenario, plan).violations:
         raise InputError(f"{plan_file}: is not valid, as `cpshunt check` shows: {violations[0].text}")

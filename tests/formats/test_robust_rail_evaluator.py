@@ -265,6 +265,12 @@ def test_an_arrival_may_wait_on_the_gateway(command, tmp_path):
     assert (arrive["startTime"], arrive["endTime"], move["startTime"]) == (1000, 1200, 1200)
     flags = ("--arrival-wait 200", "--arrival-wait 199", "")
     assert [command(f"check plan.json {flag}", scenario, location)[0] for flag in flags] == [0, 1, 1]
+    assert command("simulate plan.json --runs 1 --arrival-wait 200", scenario, location)[0] == 0
+    pages = []
+    for flag in flags[::2]:
+        main(f"report scenario.json plan.json --yard location.json -o page.html {flag}".split())
+        pages.append((tmp_path / "page.html").read_text(encoding="utf-8").lower())
+    assert pages[0].count("violation") < pages[1].count("violation")
 
 
 def test_the_reason_names_the_option_to_wait(command):
