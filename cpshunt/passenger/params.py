@@ -474,7 +474,7 @@ class EvaluatorParameters:
 COOLING = CoolingParameters()
 SHARES = ShareParameters()
 RESTRICTED_SHARES = evolve(SHARES, least=3, stall=0.5)
-"""For a first plan under restrictions, which often needs what only CP-SAT can do: delay other traffic."""
+"""Under restrictions, a plan often needs what only CP-SAT can do: delay other traffic."""
 TURNS = TurnParameters()
 WHOLE = WholeModelParameters()
 ESTIMATES = EstimateParameters()

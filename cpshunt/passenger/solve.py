@@ -19,10 +19,7 @@ from cpshunt.passenger.data.validate import validate
 from cpshunt.passenger.formats.origin import RobustRailIds
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.lns.salvage import salvage
-from cpshunt.passenger.modes.best_effort.search import with_least_loss
 from cpshunt.passenger.modes.evaluator import ForEvaluator
-from cpshunt.passenger.modes.replan.search import replan
-from cpshunt.passenger.modes.staged import solve_in_stages
 from cpshunt.passenger.params import BEST_EFFORT
 from cpshunt.passenger.request import OWN_STRATEGIES, Pin, Request, require_valid
 from cpshunt.passenger.restrictions import UNRESTRICTED
@@ -93,21 +90,28 @@ def solve(
         remedy=_remedy,
         seconds_to_plan=BEST_EFFORT.share_for_the_whole * control.remaining if best_effort else math.inf,
     )
+    # A mode is loaded only when it is used, which keeps the start short.
     if request.replans:
+        from cpshunt.passenger.modes.replan.search import replan
+
         result = replan(instance, control, options, request)
     elif strategy not in OWN_STRATEGIES:
+        from cpshunt.passenger.modes.staged import solve_in_stages
+
         result = solve_in_stages(instance, control, options, strategy)
     else:
-        suiting = None
+        for_evaluator = None
         if _evaluator and not (exact or robust or start):
-            suiting = ForEvaluator(instance, control, options, _evaluator)
-        search = suiting.search if suiting else Search(instance, control, options)
+            for_evaluator = ForEvaluator(instance, control, options, _evaluator)
+        search = for_evaluator.search if for_evaluator else Search(instance, control, options)
         search.run(_start_from(start, search, control) if start else None)
-        result = suiting.mended(search.result()) if suiting else search.result()
+        result = for_evaluator.mended(search.result()) if for_evaluator else search.result()
         if best_effort and result.plan is None:
+            from cpshunt.passenger.modes.best_effort.search import with_least_loss
+
             result = with_least_loss(search, control, options, result)
     if robust and result.plan and not result.omitted and not control.stopped_by:
-        from cpshunt.passenger.modes.robust.slack import made_robust  # NumPy is slow to load
+        from cpshunt.passenger.modes.robust.slack import made_robust
 
         result = made_robust(scenario, control, options, result)
     if result.plan and not result.omitted:

@@ -110,12 +110,14 @@ class KernelAnnealing:
     """
 
     def __init__(self, records: Records, control: Control, rng: Random) -> None:
-        self._records, self._control, self._seed = records, control, rng.getrandbits(31)
+        self._records, self._control, self._rng = records, control, rng
         self._round = self._steps_left = 0
 
     @cached_property
     def _search(self) -> RuinAndRecreate:
-        search = RuinAndRecreate(PartialSchedule(self._records.data, 0), IMPROVEMENT, self._seed)
+        search = RuinAndRecreate(
+            PartialSchedule(self._records.data, 0), IMPROVEMENT, self._rng.getrandbits(31)
+        )
         self._partial, self._hottest = search.schedule, search.temperature
         return search
 

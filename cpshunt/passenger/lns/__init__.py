@@ -16,7 +16,7 @@ from cpshunt.passenger.kernel.records import Records
 from cpshunt.passenger.lns.construction import Construction
 from cpshunt.passenger.lns.neighbourhoods import neighbourhoods
 from cpshunt.passenger.lns.window import WindowNeighbourhoods
-from cpshunt.passenger.params import NEIGHBOURHOODS, SHARES, WINDOWS
+from cpshunt.passenger.params import NEIGHBOURHOODS, RESTRICTED_SHARES, SHARES, WINDOWS
 from cpshunt.passenger.restrictions import Restrictions
 from cpshunt.passenger.schedule import Schedule
 
@@ -33,13 +33,15 @@ def operators(
     """Make what one worker's LNS loop needs: a construction from `start`, and the neighbourhoods.
 
     The kernel's ruin and recreate is one neighbourhood. Those of CP-SAT share the work with it, and get less
-    as the scenario grows. With an earlier plan, windows around the changes get most.
+    as the scenario grows, but more if services or tracks are fixed. With an earlier plan,
+    windows around the changes get most.
     """
     rng, records = Random(seed), Records(instance, restrictions, control.raise_if_stopped)
     windows = WindowNeighbourhoods(instance, restrictions, control)
     kernel = Neighbourhood("ruin and recreate", KernelAnnealing(records, control, rng))
     cp_sat, most = neighbourhoods(instance, restrictions, control), NEIGHBOURHOODS.most_blocks
-    groups = [Group([kernel]), Group(cp_sat, most, SHARES.of_cp_sat(len(instance.scenario.units)))]
+    shares = RESTRICTED_SHARES if restrictions.tracks or any(restrictions.services.values()) else SHARES
+    groups = [Group([kernel]), Group(cp_sat, most, shares.of_cp_sat(len(instance.scenario.units)))]
     if restrictions.prices:
         groups = [
             Group([Neighbourhood("polishing", windows.around_changes)]),
