@@ -37,6 +37,9 @@ class FakePool:
             future.set_result(Outcome(verdict=verdict, seconds=2, time_limit=job.time_limit, **proof))
         return future
 
+    def check_workers(self):
+        pass
+
     def close(self):
         pass
 
