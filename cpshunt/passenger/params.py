@@ -382,6 +382,8 @@ class StageParameters:
 
     share_of_stage_2: float = 0.4
     """Of the time. The paper gives it 600 s, and stage 3 900 s."""
+    share_to_plan_in_stage_2: float = 0.15
+    """It ends after this share if it has no plan by then, as one route may well be too few."""
     impatience_of_stage_2: int = 4
     """It stalls so many times sooner than stage 3."""
     slip_seconds: int = 1800

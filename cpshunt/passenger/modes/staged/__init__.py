@@ -53,7 +53,12 @@ def solve_in_stages(instance: Instance, control: Control, options: Options, name
         return evolve(Incumbent[None, Plan](control, lambda _: None).result(), reason=reason)
     fixed = restrictions(instance, decided, strategy.fixed)
     patience = TURNS.patience(len(instance.scenario.units)) // STAGES.impatience_of_stage_2
-    brief = evolve(options, seconds=STAGES.share_of_stage_2 * control.remaining, patience=patience)
+    brief = evolve(
+        options,
+        seconds=STAGES.share_of_stage_2 * control.remaining,
+        seconds_to_plan=STAGES.share_to_plan_in_stage_2 * control.remaining,
+        patience=patience,
+    )
     second = Search(instance, control, brief, evolve(fixed, one_route=True))
     second.run()
     if control.stopped_by or second.conflict or (options.first and second.incumbent.best):
