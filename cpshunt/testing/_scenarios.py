@@ -51,7 +51,10 @@ def random_scenario(
     yard = yard or random_yard(rng, min_tracks=min_tracks, max_tracks=max_tracks)
     setting, entrances = random_setting(rng, yard), random_entrances(rng, yard)
     count = rng.randint(min_units, max_units)
-    step, steps = max(60, 2 * yard.track_seconds + yard.switch_seconds), max(2, count * steps_per_unit)
+    step, steps = (
+        max(60, driving_seconds(yard, [yard.tracks[0].name] * 2) + yard.switch_seconds),
+        max(2, count * steps_per_unit),
+    )
     start = pick(rng, (0, 0, 600))
     end = start + steps * step
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from random import Random
 
+from attrs import evolve
+
 from cpshunt.passenger.data.yard import Facility, Junction, Side, Track, Yard, millimetres
 from cpshunt.testing._draws import chance, pick, some
 
@@ -20,7 +22,7 @@ def random_yard(rng: Random, *, min_tracks: int = 1, max_tracks: int = 6) -> Yar
     names = ["G1", *(f"G{i}" if chance(rng, 15) else f"T{i}" for i in range(2, count + 1))]
     graph = _Graph(rng, names)
     tracks = tuple(_track(rng, name, graph.ends) for name in names)
-    return Yard(
+    yard = Yard(
         tracks=tracks,
         junctions=tuple(
             Junction(
@@ -43,6 +45,18 @@ def random_yard(rng: Random, *, min_tracks: int = 1, max_tracks: int = 6) -> Yar
         ),
         track_seconds=pick(rng, (60, 60, 60, 47, 47, 20, 1, 0)),
         switch_seconds=pick(rng, (30, 30, 13, 0)),
+    )
+    return _timed_by_distance(rng, yard) if chance(rng, 15) else yard
+
+
+def _timed_by_distance(rng: Random, yard: Yard) -> Yard:
+    return evolve(
+        yard,
+        tracks=tuple(evolve(track, speed=pick(rng, (None, None, 12.5, 90))) for track in yard.tracks),
+        junctions=tuple(evolve(junction, length=pick(rng, (0, 33.3))) for junction in yard.junctions),
+        speed=pick(rng, (25, 40)),
+        move_seconds=pick(rng, (0, 15)),
+        track_seconds=yard.track_seconds // 3,
     )
 
 

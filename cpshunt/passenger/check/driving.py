@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from fractions import Fraction
 from itertools import pairwise
 
 from cpshunt.passenger.check.state import RecordedStay, TrainState, YardState
@@ -136,7 +138,13 @@ def _least_seconds(state: YardState, path: tuple[str, ...]) -> int:
     yard = state.scenario.yard
     tracks = sum(name in state.tracks for name in path)
     switches = sum(state.junctions[name].switches for name in path if name in state.junctions)
-    return max(1, tracks * yard.track_seconds + switches * yard.switch_seconds)
+    seconds = yard.move_seconds + tracks * yard.track_seconds + switches * yard.switch_seconds
+    for part in map(yard.part, path):
+        if yard.speed is not None:
+            limit = yard.speed if part.speed is None else min(yard.speed, part.speed)
+            hours = Fraction(millimetres(part.length), 1000 * round(1000 * limit))
+            seconds += math.ceil(3600 * hours)
+    return max(1, seconds)
 
 
 def _reaches_back(state: YardState, action: Move, train: TrainState) -> bool:

@@ -10,7 +10,7 @@ from attrs import fields_dict, frozen
 from cpshunt.passenger.data.plan import Couple, Depart, Move, Plan, Service, Shift, Split
 from cpshunt.passenger.data.rules import Weights
 from cpshunt.passenger.data.scenario import Crew, Scenario
-from cpshunt.passenger.data.yard import Facility, Junction, Yard
+from cpshunt.passenger.data.yard import Facility, Junction, Track, Yard, millimetres
 
 _COUNTS = {name: name + ("es" if name.endswith("ch") else "s") for name in fields_dict(Weights)}
 """The field of `Tally` that counts each weight: the same name, in the plural."""
@@ -50,13 +50,21 @@ class Tally:
 
 def driving_seconds(yard: Yard, path: Iterable[str]) -> int:
     """The least duration of a move over `path`, which includes its origin and destination, without throws."""
-    parts = map(yard.part, path)
-    return max(
-        1,
-        sum(
-            p.switches * yard.switch_seconds if isinstance(p, Junction) else yard.track_seconds for p in parts
-        ),
-    )
+    return max(1, path_seconds(yard, path))
+
+
+def path_seconds(yard: Yard, path: Iterable[str]) -> int:
+    """As `driving_seconds`, but it may be 0. Only this can tell which beginning of a move is quicker."""
+    return yard.move_seconds + sum(part_seconds(yard, yard.part(name)) for name in path)
+
+
+def part_seconds(yard: Yard, part: Track | Junction) -> int:
+    """What a track or junction adds to the duration of a move that has it in its path."""
+    seconds = part.switches * yard.switch_seconds if isinstance(part, Junction) else yard.track_seconds
+    if yard.speed is None:
+        return seconds
+    metres_an_hour = round(1000 * min(yard.speed, part.speed or yard.speed))
+    return seconds - (-36 * millimetres(part.length) // (10 * metres_an_hour))
 
 
 def tally(scenario: Scenario, plan: Plan) -> Tally:
@@ -76,7 +84,7 @@ def tally(scenario: Scenario, plan: Plan) -> Tally:
         cancelled_tasks=sum(not task.optional for task in undone),
         cancelled_departures=len(plan.cancelled),
         late_minutes=_late_minutes(scenario, leaving),
-        passing_delay_minutes=sum(_started_minutes(seconds) for _, seconds in plan.delays),
+        passing_delay_minutes=sum(started_minutes(seconds) for _, seconds in plan.delays),
         changed_matches=_changed_matches(scenario, plan, leaving),
         overtime_minutes=_overtime_minutes(scenario, services),
         quiet_moves=sum(any(q.start <= m.start < q.end for q in quiet) for m in moves) if quiet else 0,
@@ -85,13 +93,13 @@ def tally(scenario: Scenario, plan: Plan) -> Tally:
     )
 
 
-def _started_minutes(seconds: int) -> int:
+def started_minutes(seconds: int) -> int:
     return max(0, -(-seconds // 60))
 
 
 def _late_minutes(scenario: Scenario, leaving: list[Depart]) -> int:
     left = {action.departure: action.start for action in leaving}
-    return sum(_started_minutes(left[d.name] - d.time) for d in scenario.departures if d.name in left)
+    return sum(started_minutes(left[d.name] - d.time) for d in scenario.departures if d.name in left)
 
 
 def _changed_matches(scenario: Scenario, plan: Plan, leaving: list[Depart]) -> int:
@@ -108,9 +116,7 @@ def _overtime_minutes(scenario: Scenario, services: list[Service]) -> int:
     resources: tuple[Facility | Crew, ...] = (*scenario.yard.facilities, *scenario.crews)
     hours = {r.name: r.hours for r in resources if r.overtime_seconds and r.hours}
     return sum(
-        min(
-            (_started_minutes(s.end - closes) for opens, closes in hours[name] if opens <= s.start), default=0
-        )
+        min((started_minutes(s.end - closes) for opens, closes in hours[name] if opens <= s.start), default=0)
         for s in (services if hours else ())
         for name in {s.resource, s.crew}
         if name in hours

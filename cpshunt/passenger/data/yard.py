@@ -41,6 +41,9 @@ class Track:
     A track with one open end is LIFO, one with two is free, and `one_way_from` makes it FIFO:
     trains then enter by that end only and leave by the other. Only units of the types or families
     named in `types` may stop here; None admits all.
+
+    `speed` is its speed limit in km/h. `points` are (longitude, latitude) pairs from its A end to its B end,
+    and serve only to draw it.
     """
 
     name: str
@@ -52,6 +55,8 @@ class Track:
     electrified: bool = True
     one_way_from: Side | None = None
     types: tuple[str, ...] | None = None
+    speed: float | None = None
+    points: tuple[tuple[float, float], ...] = field(default=(), repr=False)
 
     def neighbour(self, side: Side) -> str | None:
         return self.a if side is Side.A else self.b
@@ -68,13 +73,17 @@ class Junction:
     """A switch, crossing or connector. No train stands on one.
 
     `passages` are the pairs of neighbours between which a train can drive, in both directions.
-    Driving over the junction takes as long as `switches` switches.
+    Driving over the junction takes as long as `switches` switches. Its `length` and `speed` count only where
+    moves are timed by distance. `points` are as for a track.
     """
 
     name: str
     passages: tuple[tuple[str, str], ...]
     switches: int = 1
     electrified: bool = True
+    length: float = 0
+    speed: float | None = None
+    points: tuple[tuple[float, float], ...] = field(default=(), repr=False)
 
 
 @frozen(kw_only=True)
@@ -120,9 +129,12 @@ class Walk:
 class Yard:
     """A track graph. Tracks and junctions share one set of names.
 
-    A move takes `track_seconds` for each track on its path, first and last included, and
-    `switch_seconds` for each switch; at least one second in all. A switch that is not known to lie right
-    takes `throw_seconds` more.
+    A move takes `move_seconds`, plus `track_seconds` for each track on its path, first and last included,
+    plus `switch_seconds` for each switch; at least one second in all. A switch that is not known to lie right
+    takes `throw_seconds` more. If the yard has a `speed` in km/h, each track and junction also takes the time
+    to drive its length at that speed, or at its own if that is lower.
+
+    `credit` names the source of the layout, and is shown wherever that is drawn.
     """
 
     tracks: tuple[Track, ...]
@@ -134,6 +146,9 @@ class Yard:
     sections: tuple[Section, ...] = ()
     walks: tuple[Walk, ...] = ()
     name: str = field(default="", eq=False)
+    move_seconds: int = 0
+    speed: float | None = None
+    credit: str = field(default="", eq=False)
 
     @cached_property
     def _tracks(self) -> Mapping[str, Track]:

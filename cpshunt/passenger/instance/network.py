@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from attrs import evolve, frozen
 
-from cpshunt.passenger.data.cost import driving_seconds
+from cpshunt.passenger.data.cost import driving_seconds, part_seconds, path_seconds
 from cpshunt.passenger.data.scenario import UnitType
 from cpshunt.passenger.data.yard import Junction, Side, Track, Yard, millimetres
 from cpshunt.passenger.instance.routes import Path, Port, hops_on_demand, side_towards
@@ -95,18 +95,18 @@ class Network:
         return self._runs[origin, electric]
 
     def _explore(self, origin: str, side: Side, electric: bool) -> list[Run]:
-        kept: dict[Port, list[Run]] = defaultdict(list)
+        kept: dict[Port, list[tuple[int, Run]]] = defaultdict(list)
         queue: deque[tuple[tuple[str, ...], Side, frozenset[str]]] = deque([((origin,), side, frozenset())])
         for _ in range(_MOST_RUNS):
             if not queue:
-                return [run for runs in kept.values() for run in runs]
+                return [run for runs in kept.values() for _, run in runs]
             behind, way_out, through = queue.popleft()
             for (track, entry), hop in self._hops[electric]((behind[-1], way_out)).items():
                 path = behind + hop
-                run = Run(path, side, entry, through, driving_seconds(self._yard, path))
-                if any(r.seconds <= run.seconds and r.through <= through for r in kept[track, entry]):
+                seconds = path_seconds(self._yard, path)
+                if any(other <= seconds and run.through <= through for other, run in kept[track, entry]):
                     continue
-                kept[track, entry].append(run)
+                kept[track, entry].append((seconds, Run(path, side, entry, through, max(1, seconds))))
                 if track != origin:
                     queue.append((path, entry.other, through | {track}))
         raise TooLarge
@@ -119,14 +119,12 @@ class Network:
             seen = set()
             while queue:
                 seconds, way_out, path = heapq.heappop(queue)
-                if seconds:
-                    found.setdefault(path[-1], seconds)
+                if len(path) > 1:
+                    found.setdefault(path[-1], max(1, seconds))
                 if (port := (path[-1], way_out)) not in seen:
                     seen.add(port)
                     for (_, entry), hop in self._hops[electric](port).items():
-                        heapq.heappush(
-                            queue, (driving_seconds(self._yard, path + hop), entry.other, path + hop)
-                        )
+                        heapq.heappush(queue, (path_seconds(self._yard, path + hop), entry.other, path + hop))
             self._quickest[origin, electric] = found
         return self._quickest[origin, electric]
 
@@ -171,12 +169,12 @@ class Network:
 
     def _steps_from(self, place: _Place, kind: UnitType) -> Iterator[tuple[_Place, int]]:
         """The next places, each with its seconds. A move pays for its origin and each part it enters."""
-        part, seconds = self._yard.part(place.part), self._yard.track_seconds
+        part = self._yard.part(place.part)
         if isinstance(part, Junction):
             for name in self._beyond[part.name, place.side]:
                 yield from self._onto(name, part, kind)
             return
-        facing = Side(place.side)
+        facing, seconds = Side(place.side), path_seconds(self._yard, [part.name])
         if place.stands:
             yield _Place(part.name, facing), seconds
             if part.reversal:
@@ -195,6 +193,6 @@ class Network:
         if kind.electric and not (part.electrified and behind.electrified):
             return
         if isinstance(part, Junction):
-            yield _Place(name, behind.name), part.switches * self._yard.switch_seconds
+            yield _Place(name, behind.name), part_seconds(self._yard, part)
         elif part.one_way_from in (None, entry := side_towards(part, behind.name)):
-            yield _Place(name, entry.other), self._yard.track_seconds
+            yield _Place(name, entry.other), part_seconds(self._yard, part)

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from attrs import evolve, frozen
 
-from cpshunt.passenger.data.cost import driving_seconds
+from cpshunt.passenger.data.cost import driving_seconds, part_seconds, path_seconds
 from cpshunt.passenger.data.yard import Junction, Side, Track, Yard, millimetres
 from cpshunt.passenger.params import MODEL
 
@@ -101,22 +101,23 @@ class _Hops:
         if neighbour is None or track.name not in self._usable or track.one_way_from is side:
             return
         tie = itertools.count()
-        queue: list[tuple[int, int, Path, Names]] = [(0, next(tie), (track.name, neighbour), _NONE)]
+        queue: list[tuple[int, int, int, Path, Names]] = [(0, 0, next(tie), (track.name, neighbour), _NONE)]
         seen: dict[Path, list[Names]] = defaultdict(list)
         while queue:
-            switches, _, path, contested = heapq.heappop(queue)
+            seconds, switches, _, path, contested = heapq.heappop(queue)
             rivals, part = seen[path[-2:]], yard.part(path[-1])
             if part.name not in self._usable or len(rivals) >= MODEL.routes_kept:
                 continue
             if any(rival <= contested for rival in rivals):
                 continue
             rivals.append(contested)
+            seconds += part_seconds(yard, part)
             if isinstance(part, Junction):
                 contested |= self._contested & {part.name}
+                switches += part.switches
                 for after in self._onward[path[-2], part.name]:
-                    heapq.heappush(queue, (switches + part.switches, next(tie), (*path, after), contested))
+                    heapq.heappush(queue, (seconds, switches, next(tie), (*path, after), contested))
             elif part.one_way_from in (None, entry := side_towards(part, path[-2])):
-                seconds = switches * yard.switch_seconds + yard.track_seconds
                 yield _Hop((part.name, entry), path[1:], seconds, contested)
 
 
@@ -256,7 +257,7 @@ class _Search:
     def run(self, start: Port, pause: Callable[[], None]) -> list[Route]:
         origin, side = start
         standstill = Route(origin, side, origin, side.other, ((origin,),), _NONE, _NONE, 0, False)
-        self._drive_on(_Label(standstill, 0, self._yard.track_seconds, _NONE))
+        self._drive_on(_Label(standstill, 0, path_seconds(self._yard, [origin]), _NONE))
         while self._queue:
             reversals, seconds, _, before, hop, mirrors = heapq.heappop(self._queue)
             rivals, route = self._kept[hop.port, mirrors], before.route
@@ -282,7 +283,7 @@ class _Search:
         if here in self._stops:
             turns = (route.turns | {here}) - route.through
             turned = evolve(route, entry=route.entry.other, moves=(*route.moves, (here,)), turns=turns)
-            self._drive_on(_Label(turned, route.seconds, self._yard.track_seconds, label.contested))
+            self._drive_on(_Label(turned, route.seconds, path_seconds(self._yard, [here]), label.contested))
         elif self._reaching and (back := self._covered(route.moves[-1], self._reaching)):
             self._drive_on(self._back_over(label, back))
 
@@ -325,12 +326,7 @@ class _Search:
             mirrors=mirrors,
             covers=route.covers | set(back),
         )
-        rolling = driving_seconds(yard, back) if yard.track_seconds or _has_switches(yard, back) else 0
-        return _Label(returned, route.seconds, rolling, label.contested)
-
-
-def _has_switches(yard: Yard, path: Path) -> bool:
-    return any(isinstance(p, Junction) and p.switches * yard.switch_seconds for p in map(yard.part, path))
+        return _Label(returned, route.seconds, path_seconds(yard, back), label.contested)
 
 
 def _has_enough(rivals: list[_Label], reversals: int) -> bool:

@@ -8,6 +8,7 @@ from functools import cached_property
 from attrs import evolve
 
 from cpshunt.clock import Period
+from cpshunt.passenger.data.cost import started_minutes
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import (
@@ -29,7 +30,6 @@ from cpshunt.passenger.kernel.moves import SIDES, Moves
 from cpshunt.passenger.kernel.resources import Resources
 from cpshunt.passenger.restrictions import UNRESTRICTED, FixedService, Restrictions
 from cpshunt.passenger.schedule import Itinerary, placed_blocks
-from cpshunt.passenger.schedule.cost import started_minutes
 
 _MOST_TASKS = 60
 """Of one arrival, as each takes a bit of a whole number. A train with more is left to CP-SAT."""

@@ -20,6 +20,7 @@ from cpshunt.engine.lns import Step
 from cpshunt.passenger.cpsat.block.build import build, read_schedule, work_of
 from cpshunt.passenger.cpsat.block.domain import Domain, LegDomain, TrainDomain
 from cpshunt.passenger.cpsat.block.variables import COST_SCALE, Model, TrainVars
+from cpshunt.passenger.data.cost import started_minutes
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Outbound, Passer, Train
 from cpshunt.passenger.lns.domains import as_it_was, layered, with_routes_of
@@ -36,7 +37,6 @@ from cpshunt.passenger.schedule import (
     placed_blocks,
     units_of,
 )
-from cpshunt.passenger.schedule.cost import started_minutes
 
 
 @frozen(kw_only=True)

@@ -123,11 +123,13 @@ EFFECTS: dict[type, dict[str, Effect | RelaxingRule]] = {
         stricter="closures passing",
     ),
     Yard: _fields(
-        "tracks junctions facilities track_seconds switch_seconds name",
+        "tracks junctions facilities track_seconds switch_seconds move_seconds speed name credit",
         stricter="throw_seconds sections walks",
     ),
-    Track: _fields("name length a b parking reversal electrified one_way_from", stricter="types"),
-    Junction: _fields("name passages switches electrified"),
+    Track: _fields(
+        "name length a b parking reversal electrified one_way_from speed points", stricter="types"
+    ),
+    Junction: _fields("name passages switches electrified length speed points"),
     Facility: _fields("name tasks tracks capacity hours", overtime_seconds=RelaxingRule.OVERTIME),
     Crew: _fields(
         "name tasks tracks capacity hours",

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection
 
+from cpshunt.passenger.data.cost import started_minutes
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Passer, Sink, Train
 from cpshunt.passenger.schedule import Itinerary, Schedule, ScheduledService, move_times, placed_blocks
@@ -60,7 +61,3 @@ def _overtime(instance: Instance, service: ScheduledService) -> int:
         for r in instance.resources
         if r.overtime and r.hours and r.name in (service.resource, service.crew)
     )
-
-
-def started_minutes(seconds: int) -> int:
-    return max(0, -(-seconds // 60))

@@ -15,11 +15,11 @@ from attrs import Factory, define, frozen
 from cpshunt.clock import Period
 from cpshunt.engine.formula import FALSE, TRUE, Formula, Integer, Interval, Literal, constant
 from cpshunt.passenger.cpsat.block.domain import Domain
+from cpshunt.passenger.data.cost import started_minutes
 from cpshunt.passenger.instance import Instance, Resource
 from cpshunt.passenger.instance.routes import Path, Route
 from cpshunt.passenger.instance.trains import Block, Passer, Sink, Target, Train, TrainTask
 from cpshunt.passenger.schedule import Drive
-from cpshunt.passenger.schedule.cost import started_minutes
 
 T = TypeVar("T")
 

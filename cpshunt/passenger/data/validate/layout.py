@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from numbers import Real
 
 from cpshunt.clock import MAX_SECONDS
 from cpshunt.passenger.data.validate.values import (
     MAX_COUNT,
+    MAX_METRES,
+    MAX_SPEED,
     Faults,
     are_texts,
     check_length,
@@ -35,7 +38,9 @@ def layout_faults(yard: Yard) -> Faults:
     yield from check_seconds(yard, "the driving time of a track", yard.track_seconds)
     yield from check_seconds(yard, "the driving time of a switch", yard.switch_seconds)
     yield from check_seconds(yard, "the time to throw a switch", yard.throw_seconds)
+    yield from check_seconds(yard, "the time to start and stop a move", yard.move_seconds)
     yield from _parts(yard)
+    yield from _distances(yard, parts)
     yield from _connections(parts)
     yield from _sections(yard, {part.name for part in parts})
     yield from _walks(yard)
@@ -56,6 +61,29 @@ def _parts(yard: Yard) -> Faults:
         )
         if not junction.passages or any(len(pair) != 2 or pair[0] == pair[1] for pair in junction.passages):
             yield junction, f"{label(junction)} needs passages, each between two different neighbours"
+
+
+def _distances(yard: Yard, parts: tuple[Track | Junction, ...]) -> Faults:
+    for thing, what in ((yard, "the yard"), *((part, label(part)) for part in parts)):
+        if thing.speed is not None and not _is_within(thing.speed, 1, MAX_SPEED):
+            yield thing, f"{what} must have a speed from 1 to {MAX_SPEED} km/h, not {thing.speed!r}"
+    for part in parts:
+        if isinstance(part, Junction) and not _is_within(part.length, 0, MAX_METRES):
+            yield part, f"{label(part)} must be from 0 to {MAX_METRES} m long, not {part.length!r}"
+        if part.speed is not None and yard.speed is None:
+            yield part, f"{label(part)} has a speed limit, which counts only if the yard has a speed too"
+        if not isinstance(part.points, tuple | list) or not all(map(_is_point, part.points)):
+            yield part, f"{label(part)}: each point must be a longitude and a latitude, in degrees"
+
+
+def _is_within(value: object, least: float, most: float) -> bool:
+    return isinstance(value, Real) and least <= float(value) <= most
+
+
+def _is_point(point: object) -> bool:
+    if not isinstance(point, tuple | list) or len(point) != 2:
+        return False
+    return _is_within(point[0], -180, 180) and _is_within(point[1], -90, 90)
 
 
 def _connections(parts: tuple[Track | Junction, ...]) -> Faults:

@@ -20,6 +20,7 @@ from cpshunt.wording import suggestion
 
 # Far above real use, and low enough for every sum in the model to fit in 64 bits.
 MAX_METRES = 100_000
+MAX_SPEED = 400
 MAX_TIME = 10**10
 MAX_COUNT = 10_000
 MAX_WEIGHT = 1_000_000

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from attrs import fields
 
 from cpshunt.clock import clock, span
@@ -32,6 +34,7 @@ from cpshunt.io.shape import (
     names_of,
     one_or_more,
 )
+from cpshunt.io.values import number_within
 from cpshunt.passenger.data.rules import QuietHours, Rules, Weights
 from cpshunt.passenger.data.scenario import (
     Arrival,
@@ -50,6 +53,8 @@ from cpshunt.passenger.data.scenario import (
 from cpshunt.passenger.data.yard import Facility, Junction, Section, Side, Track, Walk, Yard
 from cpshunt.wording import counted
 
+_KILOMETRES_AN_HOUR = re.compile(r"(\d{1,9}(?:\.\d+)?)\s*km/h", re.ASCII | re.IGNORECASE)
+
 NEVER = "never"
 PRESETS = {"site": Weights(), "station": Weights.station()}
 
@@ -59,6 +64,23 @@ def _side(node: Node, _: Context) -> Side | None:
     if side is None:
         node.expected("a or b")
     return side
+
+
+def _speed(node: Node, _: Context) -> float:
+    if match := _KILOMETRES_AN_HOUR.fullmatch(node.scalar()):
+        return float(match[1])
+    node.expected("a speed with its unit, such as '25 km/h'")
+    return 1
+
+
+def _points(node: Node, _: Context) -> tuple[tuple[float, float], ...]:
+    points = []
+    for point in node.items():
+        if isinstance(point.value, list) and len(pair := point.items()) == 2:
+            points.append((number_within(pair[0], -180, 180), number_within(pair[1], -90, 90)))
+        else:
+            point.expected("a longitude and a latitude, such as [6.98, 50.94]")
+    return tuple(points)
 
 
 def _quiet_summary(periods: tuple[QuietHours, ...]) -> str:
@@ -80,6 +102,20 @@ _PRICE = Kind(
     either(COUNT.schema, {"const": NEVER}),
     lambda node, _: None if node.scalar().lower() == NEVER else node.integer(),
 )
+_SPEED = Kind(
+    {"type": "string", "pattern": r"^[\d.]+ *km/h$", "examples": ["25 km/h"]},
+    _speed,
+    lambda speed, _: f"{int(speed) if speed == int(speed) else speed} km/h",
+)
+_LIMIT = Key("speed", _SPEED, "Its speed limit, if that is below the yard's.")
+_POINTS = Key(
+    "points",
+    Kind(
+        {**_PAIRS, "items": {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}},
+        _points,
+    ),
+    "Longitude and latitude along it, for drawing.",
+)
 _TRACKS = names_of("track")
 _WIRE = Key("electrified", FLAG, "There is an overhead wire.")
 _CAPACITY = Key("capacity", COUNT, "Trains served at once.")
@@ -94,6 +130,8 @@ TRACK = Shape(
     _WIRE,
     Key("one_way_from", _SIDE, "Trains enter by this end and leave by the other."),
     Key("types", NAMES, "Only units of these types or families may stop here."),
+    _LIMIT,
+    _POINTS,
 )
 SWITCH = Shape(
     Junction,
@@ -102,6 +140,9 @@ SWITCH = Shape(
     Key("pairs", _PAIRS, "Single ways through."),
     Key("count", COUNT, "How many times switch_time it takes.", "switches"),
     _WIRE,
+    Key("length", LENGTH, "The metres driven over it, if the yard has a speed."),
+    _LIMIT,
+    _POINTS,
 )
 FACILITY = Shape(
     Facility,
@@ -126,6 +167,9 @@ WALK = Shape(
 YARD = Shape(
     Yard,
     Key("name", TITLE, "A title."),
+    Key("credit", TITLE, "The source of the layout, shown wherever it is drawn."),
+    Key("speed", _SPEED, "If given, a move also takes the time to drive the length of its path."),
+    Key("move_time", DURATION, "Time for each move to start and stop.", "move_seconds"),
     Key("track_time", DURATION, "Driving time for each track of a move.", "track_seconds"),
     Key("switch_time", DURATION, "Driving time for each switch.", "switch_seconds"),
     Key("throw_time", DURATION, "More time for a switch that does not lie right.", "throw_seconds"),

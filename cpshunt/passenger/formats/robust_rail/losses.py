@@ -33,7 +33,9 @@ def _yard(export: Export) -> _Losses:
     yield "types, so these tracks admit all", [t.name for t in yard.tracks if t.types is not None]
     yield "count, so the driving times over these switches change", export.parts.retimed
     yield "sections, so moves reserve only their own paths", [section.name for section in yard.sections]
-    yield "the yard's key", ["throw_time"] if yard.throw_seconds else []
+    timing = {"throw_time": yard.throw_seconds, "move_time": yard.move_seconds, "speed": yard.speed}
+    yield "the yard's key", [key for key, value in timing.items() if value]
+    yield "points", [track.name for track in yard.tracks if track.points]
 
 
 def _trains(export: Export) -> _Losses:
