@@ -21,6 +21,7 @@ from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.proof import infeasibility
 from cpshunt.passenger.proof.bounds import rising_bounds
 from cpshunt.passenger.proof.facts import Facts
+from cpshunt.testing._corners import random_corner
 from cpshunt.testing._oracle import TooManyStates, cheapest_plan
 from cpshunt.testing._planted import random_planted
 from cpshunt.testing._ruled import under_rules
@@ -36,10 +37,13 @@ ORACLE_RULES = (
     "planned",
 )
 _PIECES = 12
+_CORNER_EVERY = 8
 
 
 def tiny(seed: int, *, rules: bool) -> cpshunt.Scenario:
     rng = Random(seed)
+    if not rules and seed % _CORNER_EVERY == _CORNER_EVERY - 1:
+        return made_harder(rng, *random_corner(rng, max_units=2))
     if not rules:
         return random_tiny_scenario(rng)
     return made_harder(rng, *under_rules(rng, *random_tiny_planted(rng), rng.sample(ORACLE_RULES, 2)))
@@ -64,7 +68,8 @@ def compare(seed: int, time_limit: float, *, rules: bool = False, iterations: in
 
 def planted(seed: int) -> tuple[cpshunt.Scenario, cpshunt.Plan]:
     rng = Random(seed)
-    return under_rules(rng, *random_planted(rng))
+    draw = random_corner if seed % _CORNER_EVERY == _CORNER_EVERY - 1 else random_planted
+    return under_rules(rng, *draw(rng))
 
 
 def contradiction(scenario: cpshunt.Scenario, plan: cpshunt.Plan) -> str | None:

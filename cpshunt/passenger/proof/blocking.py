@@ -49,6 +49,12 @@ def neighbours(facts: Facts) -> InfeasibilityTest:
     return _try_groups(facts, _consecutive(facts, 2), facts.params.pieces_for_pair, "gateway")
 
 
+def around(facts: Facts, name: Name) -> InfeasibilityTest:
+    """Test one train with the train before it, and with the train after it."""
+    pairs = [pair for pair in _consecutive(facts, 2) if name in map(name_of, pair)]
+    return _try_groups(facts, pairs, facts.params.pieces_for_tightest, "gateway")
+
+
 def groups(facts: Facts) -> InfeasibilityTest:
     """Test all trains if they are few, then those of one or two kinds, then more consecutive trains."""
     if len(facts.scenario.units) <= facts.params.few_units:

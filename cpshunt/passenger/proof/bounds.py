@@ -148,7 +148,7 @@ class _Matching:
         return chosen
 
     def least_cost(self) -> int:
-        """Solve the model, and return its bound."""
+        """Solve the model with presolve and without, and return the bound on which both agree."""
         formula, facts = self._formula, self._facts
         for literals in self._covers.values():
             formula.exactly_one(literals)
@@ -156,8 +156,12 @@ class _Matching:
         for moment in moments[:: 1 + len(moments) // facts.params.driver_moments]:
             held = [indicator(hold.chosen) for hold in self._holds if hold.start <= moment < hold.end]
             formula.sum_between(held, 0, facts.scenario.rules.drivers)
-        answer = cpsat.run(formula.to_cp_model(), facts.control, work=facts.params.matching_work, linear=True)
-        return -(-answer.bound // SCALE)
+        model, work = formula.to_cp_model(), facts.params.matching_work
+        bounds = (
+            cpsat.run(model, facts.control, work=work, linear=True, presolve=presolve).bound
+            for presolve in (True, False)
+        )
+        return -(-min(bounds) // SCALE)
 
 
 def _cheaper(alone: int | None, shared: int | None, joints: int) -> int | None:

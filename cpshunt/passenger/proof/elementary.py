@@ -25,7 +25,7 @@ from cpshunt.passenger.proof.argument import (
     titles,
 )
 from cpshunt.passenger.proof.assumptions import FOR_ONE_UNIT, RelaxingRule
-from cpshunt.passenger.proof.facts import Facts, Name, members
+from cpshunt.passenger.proof.facts import Facts, Name, Provider, members
 
 
 def find_conflicts(facts: Facts) -> InfeasibilityTest:
@@ -111,7 +111,10 @@ def task_out_of_reach(facts: Facts, names: Collection[Name]) -> Reason | None:
 def _why_impossible(facts: Facts, unit: Unit, task: Task) -> str | None:
     """Why the task cannot be done, as the end of a sentence. None if it can."""
     providers, end = facts.offering(task), facts.scenario.end
-    ends = [done for p in providers if (done := facts.done_at(unit, task, p)) is not None]
+    # If the unit can go on from no workplace at all, the hours are not what is wrong.
+    has_hours = any(p.hours is not None for p in providers)
+    useful = [p for p in providers if has_hours and facts.can_end_from(unit, p.tracks)] or providers
+    ends = [done for p in useful if (done := facts.done_at(unit, task, p)) is not None]
     # Without obstacles, a task that ends too late is left to `supply`, whose reason is clearer.
     if ends and (min(ends) <= end or not facts.blocked):
         return None
@@ -128,14 +131,27 @@ def _why_impossible(facts: Facts, unit: Unit, task: Task) -> str | None:
         return (
             f"it is {metres(length)} long, and that is done on {on_tracks(tracks)}, of at most {metres(room)}"
         )
-    reached = {p.name: time for p in providers if (time := facts.at_work(unit, p.tracks)) is not None}
+    reached = {p: time for p in useful if (time := facts.at_work(unit, p.tracks)) is not None}
     if not reached:
         return f"it cannot reach {on_tracks(tracks)}, where that is done{barred_note(facts, unit.type)}"
     shifts = f" while a crew that has {listed(task.skills)} is on duty" if task.skills else ""
+    traps = [p.name for p in providers if p not in useful]
     return (
-        f"it cannot be at {listed(reached)} before {clock(min(reached.values()))}, "
-        f"and no opening period then leaves {span(task.seconds)}{shifts}"
+        f"it cannot be at {listed(p.name for p in reached)} before {clock(min(reached.values()))}, "
+        f"and no opening period then leaves {span(task.seconds)}{shifts}{_too_soon(task, reached)}"
+        + (f". From {listed(traps)} it has no way on" if traps else "")
     )
+
+
+def _too_soon(task: Task, reached: dict[Provider, int]) -> str:
+    """A remark on the provider that comes nearest to being open long enough, if its hours are the cause."""
+    lacking = [
+        (max(opens, time) + task.seconds - closes, provider.name)
+        for provider, time in reached.items()
+        for opens, closes in provider.hours or ()
+    ]
+    seconds, name = min(lacking, default=(0, ""))
+    return f": {name} closes {span(seconds)} too soon" if seconds > 0 else ""
 
 
 def barred_note(facts: Facts, kind: UnitType) -> str:

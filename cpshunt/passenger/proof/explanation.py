@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
+from itertools import chain
 from typing import NamedTuple
 
 from attrs import evolve
@@ -13,11 +15,15 @@ from cpshunt.engine.result import Reason
 from cpshunt.engine.shrink import shrink
 from cpshunt.passenger.data.edits import moved, without_task
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.yard import metres, millimetres
 from cpshunt.passenger.instance.trains import Source
+from cpshunt.passenger.proof import blocking
 from cpshunt.passenger.proof.argument import Argument, Conflict, title
-from cpshunt.passenger.proof.facts import Facts, Name, name_of, names_in
+from cpshunt.passenger.proof.facts import Facts, Name, members, name_of, names_in
+from cpshunt.passenger.proof.infeasibility import quick_tests
 
 _ABOUT_DRIVERS = ("driver", "gateway", "blocking", "exhaustive")
+_ABOUT_ORDER = ("blocking", "exhaustive")
 
 
 class _Change(NamedTuple):
@@ -51,9 +57,23 @@ def explain(
     brief = Nested(control, facts.params.remedy_seconds)
 
     def lifts(changed: Scenario) -> bool:
-        return _ask(argument, Facts(changed, brief, facts.network), names) is False
+        network = facts.network if changed.yard is scenario.yard else None
+        return _ask(argument, Facts(changed, brief, network), names) is False
 
-    changes = list(_shifts(facts, involved, lifts)) if argument.about_time else []
+    def is_harmless(changed: Scenario, name: Name) -> bool:
+        """Whether the moved train is in no obvious conflict that is new. False if the time is up."""
+        after = Facts(changed, brief, facts.network)
+        with suppress(Stopped):
+            conflicts = filter(None, chain(quick_tests(after), blocking.around(after, name)))
+            return all(_ask(other.argument, facts, other.names) for other in conflicts)
+        return False
+
+    changes = []
+    if argument.cause in _ABOUT_ORDER and (near_miss := _near_miss(facts, names, lifts)):
+        remark, longer = near_miss
+        report(found := evolve(found, text=f"{found.text} {remark}"))
+        changes.append(longer)
+    changes += _shifts(facts, involved, lifts, is_harmless) if argument.about_time else ()
     changes += _skips(facts, involved, found.tasks, lifts)
     trials = changes[: facts.params.remedy_trials]
     if argument.cause in _ABOUT_DRIVERS:
@@ -85,7 +105,37 @@ def _ask(argument: Argument, facts: Facts, names: Collection[Name]) -> bool | No
         return None
 
 
-def _shifts(facts: Facts, names: Collection[Name], lifts: Callable[[Scenario], bool]) -> Iterator[_Change]:
+def _near_miss(
+    facts: Facts, names: Collection[Name], lifts: Callable[[Scenario], bool]
+) -> tuple[str, _Change] | None:
+    """A remark and a change, if the conflict rests on a track that is only just too short for some units."""
+    yard, sums = facts.scenario.yard, {0}
+    for member in (member for train in facts.named(names) for member in members(train)):
+        sums |= {total + millimetres(member.type.length) for total in sums}
+    misses = sorted(
+        (excess, track)
+        for track, room in facts.instance.room.items()
+        if (excess := min((total - room for total in sums if total > room), default=0))
+        and excess <= facts.params.near_miss_millimetres
+    )
+    for excess, name in misses[: facts.params.remedy_trials]:
+        room, lacking = facts.instance.room[name], f"{excess} mm" if excess < 1000 else metres(excess)
+        tracks = tuple(evolve(t, length=(room + excess) / 1000) if t.name == name else t for t in yard.tracks)
+        if lifts(changed := evolve(facts.scenario, yard=evolve(yard, tracks=tracks))):
+            remark = (
+                f"Track {name} is {lacking} too short: it holds {metres(room)}, "
+                f"and this conflict needs {metres(room + excess)}."
+            )
+            return remark, _Change(f"track {name} is {lacking} longer", changed)
+    return None
+
+
+def _shifts(
+    facts: Facts,
+    names: Collection[Name],
+    lifts: Callable[[Scenario], bool],
+    is_harmless: Callable[[Scenario, Name], bool],
+) -> Iterator[_Change]:
     """The smallest changes that lift the conflict by moving one train, by whole minutes."""
     scenario, params = facts.scenario, facts.params
     trains = [train for train in facts.instance.timetable if name_of(train) in names]
@@ -110,7 +160,8 @@ def _shifts(facts: Facts, names: Collection[Name], lifts: Callable[[Scenario], b
                     f"{span(high)} {'later' if sign > 0 else 'earlier'}, at {clock(train.time + sign * high)}"
                 )
                 changed = moved(scenario, train.name, sign * high, incoming=incoming)
-                found.append((high, _Change(f"{title(train)} is {when}", changed)))
+                if is_harmless(changed, name_of(train)):
+                    found.append((high, _Change(f"{title(train)} is {when}", changed)))
         if found:
             found.sort(key=lambda pair: pair[0])
             yield from (change for _, change in found[: params.remedy_trials - 1])

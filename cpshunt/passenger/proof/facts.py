@@ -13,8 +13,8 @@ from attrs import frozen
 
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Reason
-from cpshunt.passenger.data.scenario import Crew, Scenario, Slot, Task, Unit, UnitType
-from cpshunt.passenger.data.yard import Facility, Side
+from cpshunt.passenger.data.scenario import Break, Crew, Scenario, Slot, Task, Unit, UnitType
+from cpshunt.passenger.data.yard import Facility, Side, walking_times
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.network import Network
 from cpshunt.passenger.instance.routes import Port
@@ -60,6 +60,7 @@ class Provider:
     capacity: int
     hours: tuple[tuple[int, int], ...] | None = None
     skills: frozenset[str] | None = None
+    breaks: tuple[Break, ...] = ()
 
     def done(self, earliest: int, seconds: int) -> int | None:
         """The earliest end of some work within its hours."""
@@ -71,8 +72,16 @@ class Provider:
     def seconds_within(self, start: int, end: int) -> int:
         """The most work that it can do in a period."""
         hours = [(start, end)] if self.hours is None else self.hours
-        seconds = sum(max(0, min(end, closes) - max(start, opens)) for opens, closes in hours)
+        parts = ((max(start, opens), min(end, closes)) for opens, closes in hours)
+        seconds = sum(max(0, last - first - self._rest(first, last)) for first, last in parts)
         return self.capacity * min(end - start, seconds)
+
+    def _rest(self, start: int, end: int) -> int:
+        """The seconds of its breaks that fall in a period, however early or late they are taken."""
+        return sum(
+            max(0, min(rest.seconds, rest.start + rest.seconds - start, end - rest.end + rest.seconds))
+            for rest in self.breaks
+        )
 
 
 class Facts:
@@ -101,6 +110,7 @@ class Facts:
         self.source_of = {unit.name: source for source in instance.sources for unit in source.units}
         offered: tuple[Facility | Crew, ...] = (*scenario.yard.facilities, *scenario.crews)
         self.providers = [_provider(resource, instance.parking) for resource in offered]
+        self.driving_crews = [_driver(scenario, crew) for crew in scenario.crews if crew.drives]
         self.blocked = BlockedTimes()
         self._stands = {Name(True, train.name): train.stand_seconds for train in scenario.arrivals}
         self._stands |= {Name(False, train.name): train.stand_seconds for train in scenario.departures}
@@ -265,6 +275,15 @@ class Facts:
         ready = self._earliest(unit, _either_way(tracks), done, ports(sink))
         return None if ready is None else max(ready, source.time + there + work + back)
 
+    def can_end_from(self, unit: Unit, tracks: Collection[str]) -> bool:
+        """Whether the unit can go by one of these tracks to a sink of its kind, or to where it remains."""
+        sinks = (s for s in self.instance.sinks if self.kind(unit) in map(self.kind, s.slots))
+        ends = [port for sink in sinks for port in ports(sink)]
+        ends += _either_way(self.instance.parking) if RelaxingRule.REMAINING in self.relaxing_rules else []
+        start, seconds = ports(self.source_of[unit.name]), self.network.least_seconds
+        there = [port for port in _either_way(tracks) if seconds(unit.type, start, [port]) is not None]
+        return seconds(unit.type, there, ends) is not None
+
     def done_at(self, unit: Unit, task: Task, provider: Provider) -> int | None:
         """The earliest end of one of the unit's tasks at this provider."""
         if not self.blocked:
@@ -302,7 +321,24 @@ def _provider(resource: Facility | Crew, parking: tuple[str, ...]) -> Provider:
     hours = resource.hours and tuple((a, b + resource.overtime_seconds) for a, b in resource.hours)
     skills = frozenset(resource.skills) if isinstance(resource, Crew) else None
     tracks = parking if resource.tracks is None else resource.tracks
-    return Provider(resource.name, resource.tasks, tracks, resource.capacity, hours, skills)
+    return Provider(
+        resource.name, resource.tasks, tracks, resource.capacity, hours, skills, _breaks(resource)
+    )
+
+
+def _breaks(resource: Facility | Crew) -> tuple[Break, ...]:
+    return resource.breaks if isinstance(resource, Crew) and resource.capacity == 1 else ()
+
+
+def _driver(scenario: Scenario, crew: Crew) -> Provider:
+    """The crew as a driver: with no overtime, and less the shortest walks that begin and end its hours."""
+    walks, hours = walking_times(scenario.yard) if crew.capacity == 1 else {}, crew.hours
+    if walks:
+        first = min(walks.get((crew.starts_at, track.name), 0) for track in scenario.yard.tracks)
+        last = min(walks.get((track.name, crew.ends_at), 0) for track in scenario.yard.tracks)
+        periods = ((scenario.start, scenario.end),) if hours is None else hours
+        hours = tuple((a + first, b - max(0, last - crew.overtime_seconds)) for a, b in periods)
+    return Provider(crew.name, (), (), crew.capacity, hours, breaks=_breaks(crew))
 
 
 def _side(train: Source | Sink) -> Side | None:

@@ -156,8 +156,7 @@ def _duties(facts: Facts, names: Collection[Name]) -> Iterator[_Duty]:
 def _too_few_drivers(facts: Facts, names: Collection[Name]) -> Reason | None:
     """In some period, the forced moves take longer than the drivers have (energetic reasoning)."""
     duties = sorted(_duties(facts, names), key=lambda duty: duty.start)
-    drivers, driving = facts.scenario.rules.drivers, {c.name for c in facts.scenario.crews if c.drives}
-    crews = [provider for provider in facts.providers if provider.name in driving]
+    drivers, crews = facts.scenario.rules.drivers, facts.driving_crews
     for index, (start, *_) in enumerate(duties):
         row = sorted(duties[index : index + facts.params.driver_duties], key=lambda duty: duty.end)
         work = 0
@@ -165,7 +164,8 @@ def _too_few_drivers(facts: Facts, names: Collection[Name]) -> Reason | None:
             work += seconds
             capacity, who = drivers * (end - start), counted(drivers, "driver")
             if crews and (on_duty := sum(crew.seconds_within(start, end) for crew in crews)) < capacity:
-                capacity, who = on_duty, f"the hours of {listed(crew.name for crew in crews)}"
+                hours = "hours and breaks" if any(crew.breaks for crew in crews) else "hours"
+                capacity, who = on_duty, f"the {hours} of {listed(crew.name for crew in crews)}"
             if work > capacity:
                 trains = sorted((duty.train for duty in row[:count]), key=lambda train: train.time)
                 tracks = list(dict.fromkeys(train.track for train in trains))

@@ -94,5 +94,7 @@ class ProofParameters:
     """The seconds by which a train is moved, in turn. The first that is enough is refined by bisection."""
     remedy_trains: int = 4
     """The most trains that are moved: the first of the conflict, and its last ones."""
+    near_miss_millimetres: int = 5000
+    """A track that some units overfill by no more than this is tried with their length."""
     remedy_trials: int = 3
     """The most changes for which a plan is sought, besides one more driver."""

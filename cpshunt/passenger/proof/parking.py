@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict, deque
 from collections.abc import Collection, Iterator
 from functools import partial
@@ -28,6 +29,7 @@ from cpshunt.passenger.proof.argument import (
 )
 from cpshunt.passenger.proof.assumptions import IN_FACTS, RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Name, members, name_of
+from cpshunt.passenger.proof.obstacles import BlockedTimes, obstacles
 
 _ALLOWS_FOR = IN_FACTS | RelaxingRule.DRIVERS
 
@@ -47,6 +49,8 @@ class _Moment:
     """Tracks without parking on which the timetable lets a train stand."""
     held: tuple[str, ...]
     """The longest of the other tracks, one for each driver who is free to hold a train there."""
+    closed: tuple[str, ...] = ()
+    """The tracks that a closure or a passing train then has."""
     arriving: bool = False
 
     @property
@@ -55,7 +59,7 @@ class _Moment:
 
     @property
     def tracks(self) -> list[str]:
-        standing = (track for kind in self.units for track in self.places[kind])
+        standing = (track for kind in self.units for track in self.places[kind] if track not in self.closed)
         return list(dict.fromkeys([*standing, *self.passing, *self.held]))
 
     def excess(self, facts: Facts) -> int:
@@ -87,10 +91,15 @@ def by_packing(facts: Facts) -> InfeasibilityTest:
 
 
 def _places(facts: Facts, sources: list[Source]) -> dict[UnitType, list[str]]:
-    standing = [track for track in facts.instance.room if track in facts.instance.standing]
+    """The tracks on which each type can stop. Only a junction that is never open counts as in the way."""
+    scenario, end = facts.scenario, facts.scenario.end
+    lasting = (o for o in obstacles(scenario) if o.start <= scenario.start and end <= o.end)
+    hindered = facts.with_obstacles(o for o in lasting if o.part not in facts.instance.room)
     places: dict[UnitType, list[str]] = {}
-    for unit in {(u.type, s.track, s.entry): u for s in sources for u in s.units}.values():
-        reached = [track for track in standing if facts.at_work(unit, [track]) is not None]
+    latest_first = sorted(sources, key=lambda source: -source.time)
+    for unit in {(u.type, s.track, s.entry): u for s in latest_first for u in s.units}.values():
+        times = ((track, hindered.at_work(unit, [track])) for track in facts.instance.room)
+        reached = [track for track, time in times if time is not None and time <= end]
         places[unit.type] = list(dict.fromkeys([*places.get(unit.type, []), *reached]))
     return places
 
@@ -101,10 +110,13 @@ def _moments(facts: Facts, names: Collection[Name]) -> Iterator[_Moment]:
     Every departure is assumed to take units of those sources, which leaves the fewest in the yard.
     """
     instance, drivers = facts.instance, facts.scenario.rules.drivers
-    places = _places(facts, facts.sources(names))
-    others = sorted(
-        (t for t in instance.room if t not in instance.standing), key=lambda track: -instance.room[track]
-    )
+    reached = _places(facts, facts.sources(names))
+    places = {kind: [t for t in tracks if t in instance.standing] for kind, tracks in reached.items()}
+    stops = {track for tracks in reached.values() for track in tracks} - instance.standing
+    others = sorted((t for t in instance.room if t in stops), key=lambda track: -instance.room[track])
+    closures = [obstacle for obstacle in obstacles(facts.scenario) if obstacle.part in instance.room]
+    closing, blocked = sorted({closure.start for closure in closures}), BlockedTimes(closures)
+    closable = list(dict.fromkeys(closure.part for closure in closures))
     stands = [(t.track, *_stand(facts, t)) for t in facts.trains if facts.stand(t) and t.track in others]
     trains = [train for train in facts.trains if isinstance(train, Sink) or name_of(train) in names]
     leaving: dict[int, Counter[UnitType]] = defaultdict(Counter)
@@ -112,13 +124,17 @@ def _moments(facts: Facts, names: Collection[Name]) -> Iterator[_Moment]:
         leaving[sink.time].update(types_of(sink.slots))
 
     def moment(time: int, units: Counter[UnitType], *, arriving: bool = False) -> _Moment:
-        passing = tuple(dict.fromkeys(track for track, start, end in stands if start <= time < end))
-        held = [track for track in others if track not in passing][: drivers - arriving]
-        return _Moment(time, units, places, passing, tuple(held), arriving)
+        closed = tuple(track for track in closable if blocked.next_free(track, time, 1) > time)
+        passing = tuple(
+            dict.fromkeys(t for t, start, end in stands if start <= time < end and t not in closed)
+        )
+        held = [track for track in others if track not in (*passing, *closed)][: drivers - arriving]
+        return _Moment(time, units, places, passing, tuple(held), closed, arriving)
 
     for (train, units), following in zip_longest(_least_present(facts, trains), trains[1:]):
-        if (following.time if following else facts.scenario.end) > train.time:
-            yield moment(train.time, units)
+        if (until := following.time if following else facts.scenario.end) > train.time:
+            between = closing[bisect_right(closing, train.time) : bisect_left(closing, until)]
+            yield from (moment(time, units) for time in (train.time, *between))
             # From an arrival on a gateway without parking, a driver holds that train and no other.
             if isinstance(following, Source) and _needs_driver(facts, following):
                 yield moment(following.time, units - leaving[following.time], arriving=True)
@@ -209,7 +225,10 @@ def _describe(
         f"They can be on {on_tracks(moment.tracks) if moment.tracks else 'no track'}, "
         f"{metres(moment.length - moment.excess(facts))} in all{ending}"
     )
-    return reason(text, sources, moment.tracks)
+    closed = [track for track in moment.closed if any(track in moment.places[kind] for kind in moment.units)]
+    if closed:
+        text += f" A closure or a passing train then has {on_tracks(closed)}."
+    return reason(text, sources, [*moment.tracks, *closed])
 
 
 def _describe_length(facts: Facts, names: Collection[Name]) -> Reason:
