@@ -37,6 +37,8 @@ from cpshunt.errors import InternalError
 GAMMAS = (0.1, 0.2, 0.3, 0.4, 0.9)
 ROBUSTS = (0.99, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5)
 """The settings of tables 3 and 5 of Gilg et al. (2017)."""
+_TOLERANCE = 1e-6
+"""Chances of a swap are always rounded. Where they count, `optimal` holds to within this."""
 
 
 def solve_under(
@@ -59,9 +61,21 @@ def solve_under(
         return question.without_plan()
     search = Search(question.instance, question.pins, control, formulation=formulation, seed=seed)
     search.run(workers)
-    status = Status.OPTIMAL if search.solved else Status.FEASIBLE
-    result = question.with_plan(question.instance.assignment(search.layout), status, search)
-    return result if search.solved else evolve(result, bound=_number(search.bound * question.instance.unit))
+    plan, bound = question.instance.assignment(search.layout), search.bound * question.instance.unit
+    result = question.with_plan(plan, Status.OPTIMAL, search)
+    if search.solved and _meets(depot, result, bound):
+        return result
+    return evolve(result, status=Status.FEASIBLE, bound=_number(bound))
+
+
+def _meets(depot: Depot, result: Result, bound: Fraction) -> bool:
+    """Whether a result that is best by the rounded weights is also best by the true ones."""
+    if result.gamma < 1:
+        return bound - (result.objective or 0) <= _TOLERANCE
+    left_out = set(result.left_out or ())
+    return not left_out or bound <= sum(
+        Fraction(str(train.weight)) for train in depot.trains if train.name not in left_out
+    )
 
 
 def fit_under(

@@ -10,6 +10,7 @@ from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.yard import Yard
 from cpshunt.testing._broken import random_broken
+from cpshunt.testing._corners import corner_yard
 from cpshunt.testing._planted import random_planted
 from cpshunt.testing._ruled import RULES, under_rules
 from cpshunt.testing._scenarios import made_harder, random_scenario
@@ -40,7 +41,8 @@ def yards(*, max_tracks: int = 6) -> st.SearchStrategy[Yard]:
             rng.randint(0, 99)
         return yard
 
-    return _DRAWS.map(padded)
+    corners = _DRAWS.map(lambda rng: corner_yard(rng, max_tracks=max_tracks))
+    return st.integers(0, 9).flatmap(lambda draw: corners if draw == 9 else _DRAWS.map(padded))
 
 
 def scenarios(

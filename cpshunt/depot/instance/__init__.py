@@ -21,6 +21,8 @@ WAYS = {TrackType.LIFO: (AA,), TrackType.FIFO: (AB,), TrackType.FREE: (AA, AB, B
 
 _DIGITS = 9
 """How many digits the largest term of the objective keeps."""
+_LARGEST_EXACT = 10**12
+"""Weights alone are not rounded if, as whole numbers, they stay below this."""
 
 
 class Slot(NamedTuple):
@@ -135,7 +137,10 @@ def compile_depot(
 
     weights = {train.weight for train in trains}
     largest = max(gamma * max(weights, default=1), 1 - gamma)
-    scale = 10 ** (_DIGITS - math.floor(math.log10(largest)))
+    scale: int | Fraction = Fraction(10) ** (_DIGITS - math.floor(math.log10(largest)))
+    whole = math.lcm(*(Fraction(str(weight)).denominator for weight in weights))
+    if gamma == 1 and Fraction(str(largest)) * whole < _LARGEST_EXACT:
+        scale = whole
     gains = {weight: math.ceil(Fraction(str(gamma)) * Fraction(str(weight)) * scale) for weight in weights}
     common = math.gcd(*gains.values()) or 1 if gamma == 1 else 1
 
@@ -187,5 +192,5 @@ def compile_depot(
         ways=[WAYS[track.type] for track in depot.tracks],
         apart=apart,
         prices=prices,
-        unit=Fraction(common, scale),
+        unit=Fraction(common) / scale,
     )
