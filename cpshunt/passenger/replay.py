@@ -77,7 +77,7 @@ class Effect:
 
 def in_order(actions: Iterable[Action]) -> list[Action]:
     """The actions in the order in which they take effect."""
-    return sorted(actions, key=lambda action: (action.start, action.end))
+    return sorted(actions, key=lambda a: (a.start, a.start if isinstance(a, Arrive | Depart) else a.end))
 
 
 def needs_driver(yard: Yard, action: Action) -> bool:

@@ -11,6 +11,7 @@ from operator import le
 from attrs import NOTHING, evolve, fields, has
 
 from cpshunt.passenger.check import check
+from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.testing._states import State
@@ -75,6 +76,7 @@ _SUPPORTED = frozenset(
         "cancelled_departure",
         "unpreferred_stop",
         "changed_match",
+        "waiting_minute",
         "planned",
     ]
 )
@@ -92,15 +94,18 @@ def cheapest_plan(scenario: Scenario, *, max_states: int = 200_000) -> Plan | No
     """A cheapest plan of a valid scenario, which the checker has accepted, or None if there is no plan.
 
     Raises TooManyStates if that takes more than `max_states` states of the yard, and UnsupportedRule for a
-    rule that it does not know.
+    rule that it does not know. It ignores the price of waiting, so unless that is 0, it raises
+    UnsupportedRule too if the plan that it finds has any.
     """
     if unknown := list(dict.fromkeys(_unsupported(scenario))):
         raise UnsupportedRule(f"the oracle does not know {', '.join(unknown)}")
-    for strict in (False, True):
-        plan = search(Transitions(scenario, strict=strict), max_states)
-        if plan is None or (verdict := check(scenario, plan)):
-            return plan
-    raise AssertionError(f"the oracle and the checker disagree: {verdict.violations[0].text}")
+    plan = search(Transitions(scenario), max_states)
+    if plan and not (verdict := check(scenario, plan)):
+        raise AssertionError(f"the oracle and the checker disagree: {verdict.violations[0].text}")
+    # It starts each action as early as it can, so another plan may wait less.
+    if plan and scenario.weights.waiting_minute and tally(scenario, plan).waiting_minutes:
+        raise UnsupportedRule("the oracle's plan waits, and it cannot weigh that; set waiting_minute to 0")
+    return plan
 
 
 def _unsupported(thing: object) -> Iterator[str]:
@@ -172,12 +177,5 @@ def _plan(scenario: Scenario, trail: Trail) -> Plan:
             next_start.update(dict.fromkeys(action.units, action.start))
             actions.append(action)
     actions.reverse()
-    # To take effect after a move that leaves its track in the same second, an event must end no sooner.
-    move_ends: dict[tuple[str, int], int] = {}
-    for i, action in enumerate(actions):
-        if isinstance(action, Move):
-            move_ends[action.track, action.start] = action.end
-        elif isinstance(action, Arrive | Depart):
-            actions[i] = evolve(action, end=move_ends.get((action.track, action.start), action.end))
     actions.sort(key=lambda action: (action.start, action.end))
     return Plan(actions=tuple(actions), cancelled=tuple(cancelled))

@@ -99,15 +99,13 @@ class Simulation:
         time = max([self.now, *(move.end for move in moves if name in move.path)]) + self._pause()
         if not train.track.parking:
             time = max(time, *self.free[_DRIVER])
-        end = self._after_move(name, time)
-        # A late arrival would sort after the train's own short actions of the same second.
-        self.now, train.turned, train.served = time, time + (end > time), time + (end > time)
-        self.actions.append(Arrive(start=time, end=end, units=train.names, track=name))
+        self.now = train.turned = train.served = time = self._after_move(name, time)
+        self.actions.append(Arrive(start=time, end=time, units=train.names, track=name))
 
     def depart(self, train: SimulatedTrain) -> int:
+        self.now = self._after_move(train.track.name, self.now)
         self._act(Depart, [train], 0, None)
-        action = self.actions.pop()
-        self.actions.append(evolve(action, end=self._after_move(action.track, action.start)))
+        action = self.actions[-1] = evolve(self.actions[-1], end=self.actions[-1].start)
         self.rows[action.track].remove(train)
         return action.start
 
@@ -227,9 +225,8 @@ class Simulation:
         return pick(self.rng, (1, 47, 120, 200)) if self.slack and chance(self.rng, 30) else 0
 
     def _after_move(self, track: str, time: int) -> int:
-        """The end that sorts an arrival or departure after a move that leaves its track in that second."""
-        moves = (a for a in self.actions if isinstance(a, Move) and (a.track, a.start) == (track, time))
-        return next((move.end for move in moves), time)
+        """An arrival or departure would take effect before a move that leaves its track in that second."""
+        return time + any(isinstance(a, Move) and (a.track, a.start) == (track, time) for a in self.actions)
 
     def _let_go(self, train: SimulatedTrain, time: int) -> None:
         """End the train's open action at this time, and free what it holds."""

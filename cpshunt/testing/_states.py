@@ -39,19 +39,13 @@ Row = tuple[OracleTrain, ...]
 
 
 class State(NamedTuple):
-    """The yard just after an action has started, at `now`. `due` numbers the arrivals and departures to come.
-
-    If a move has left a track in this very second, that track is `vacated`, and the units that have
-    arrived on it since are `late`.
-    """
+    """The yard just after an action has started, at `now`. `due` numbers the timetable's events to come."""
 
     now: int
     rows: tuple[Row, ...]
     pools: Pools
     undone: frozenset[tuple[str, str]]
     due: tuple[int, ...]
-    vacated: int | None = None
-    late: tuple[str, ...] = ()
 
     def at(self, time: int) -> State:
         return self if time == self.now else State(time, self.rows, self.pools, self.undone, self.due)
@@ -83,7 +77,7 @@ class State(NamedTuple):
             for track, row in enumerate(self.rows)
             for train in row
         ]
-        return tuple(trains), self.undone, self.due, self.vacated, self.late
+        return tuple(trains), self.undone, self.due
 
 
 def take(pools: Pools, pool: int | None, until: int) -> Pools:

@@ -26,7 +26,7 @@ def random_setting(rng: Random, yard: Yard) -> Scenario:
         )
         for i in range(pick(rng, (0, 0, 0, 1, 1, 2)))
     )
-    weights = Weights()
+    weights = Weights(waiting_minute=0)  # which the oracle cannot weigh; it is one of the working rules
     if chance(rng, 25):
         weights = Weights(
             move=pick(rng, (600, 0, 7)),
@@ -34,6 +34,7 @@ def random_setting(rng: Random, yard: Yard) -> Scenario:
             split=pick(rng, (300, 0, 2000)),
             coupling=pick(rng, (300, 0, 2000)),
             skipped_task=pick(rng, (6000, 0, 500)),
+            waiting_minute=0,
         )
     rules = Rules(reverse_during_service=chance(rng, 25))
     return Scenario(yard=yard, start=0, end=1, crews=crews, rules=rules, weights=weights)

@@ -16,6 +16,7 @@ from cpshunt.clock import gaps
 from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Service
 from cpshunt.passenger.data.rules import QuietHours
 from cpshunt.passenger.data.scenario import Occupation, PassingTrain, Scenario
+from cpshunt.passenger.data.waiting import timed_actions
 from cpshunt.passenger.data.yard import Section, Side, millimetres
 from cpshunt.testing import _staff
 from cpshunt.testing._changes import (
@@ -29,6 +30,7 @@ from cpshunt.testing._changes import (
     swapped,
     uses,
     with_rules,
+    with_weights,
     with_yard,
 )
 from cpshunt.testing._draws import chance, pick, shuffled, some
@@ -194,6 +196,26 @@ def planned(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
         yield evolve(scenario, departures=departures), evolve(plan, actions=actions)
 
 
+def waiting_minute(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
+    yield with_weights(scenario, waiting_minute=pick(rng, (60, 60, 1, 900))), plan
+
+
+def longest_wait(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
+    """The yard, and some tracks, allow just the longest wait that the plan has there."""
+    longest: dict[str, int] = defaultdict(int)
+    waited: dict[str, int] = defaultdict(int)
+    for action, _, waits, track, _ in timed_actions(scenario, plan):
+        before = 0 if isinstance(action, Move) else max(waited[unit] for unit in action.units)
+        waited.update(dict.fromkeys(action.units, before + waits))
+        longest[track] = max(longest[track], before + waits)
+    tracks = (
+        evolve(track, longest_wait_seconds=longest[track.name]) if chance(rng, 60) else track
+        for track in scenario.yard.tracks
+    )
+    most = max(longest.values(), default=0) if chance(rng, 50) else None
+    yield with_yard(scenario, tracks=tuple(tracks), longest_wait_seconds=most), plan
+
+
 # Those that change the plan come first, as the others are read off it.
 RULES: dict[str, Proposer] = {
     "throw_seconds": throws,
@@ -210,4 +232,6 @@ RULES: dict[str, Proposer] = {
     "quiet_hours": quiet_hours,
     "preferred_tracks": preferred_tracks,
     "planned": planned,
+    "waiting_minute": waiting_minute,
+    "longest_wait_seconds": longest_wait,
 }

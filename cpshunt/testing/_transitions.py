@@ -25,15 +25,10 @@ class Transition(NamedTuple):
 
 
 class Transitions:
-    """The rules of one scenario.
+    """The rules of one scenario."""
 
-    Actions of one second take effect in order of their ends. That matters in one case: a train may arrive
-    in the second in which a move makes room for it, but then nothing that it starts in that second can end
-    before the move does. Unless `strict`, that proviso is dropped, which is quicker and loses no plan.
-    """
-
-    def __init__(self, scenario: Scenario, *, strict: bool) -> None:
-        self.scenario, self.strict, self.weights, self.end = scenario, strict, scenario.weights, scenario.end
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.weights, self.end = scenario, scenario.weights, scenario.end
         self.tracks, self.requirements = scenario.yard.tracks, Requirements(scenario)
         self.number = {track.name: i for i, track in enumerate(self.tracks)}
         self.room = [millimetres(track.length) for track in self.tracks]
@@ -99,8 +94,6 @@ class Transitions:
         track, units = self.tracks[k], tuple(unit.name for unit in arrival.units)
         if track.one_way_from is not arrival.side.other:
             train = OracleTrain(units, Side.A, now, now, self.end if track.parking else now)
-            if state.vacated == k:
-                state = state._replace(late=state.late + units)
             if entered := self._enter(state, k, train, arrival.side):
                 yield Transition(
                     entered, 0, partial(Arrive, start=now, end=now, units=units, track=track.name)
@@ -126,13 +119,12 @@ class Transitions:
 
     def _move(self, state: State, latest: int, k: int, i: int, train: OracleTrain) -> Iterator[Transition]:
         start = self._earliest(state, train, DRIVER)
-        if start > latest:
+        # The arrivals and departures of a second take effect before its moves.
+        if start > latest or (state.due and self.timetable[state.due[0]].time == start):
             return
         origin, electric = self.tracks[k].name, any(self.types[unit].electric for unit in train.units)
         coming = [event for n in state.due if isinstance(event := self.timetable[n], Arrival)]
         lifted = state.at(start).with_trains(k, i, i)
-        if self.strict and any((arrival.track, arrival.time) == (origin, start) for arrival in coming):
-            lifted = lifted._replace(vacated=k)
         for side, outermost in ((Side.A, 0), (Side.B, len(state.rows[k]) - 1)):
             if i != outermost or train.facing not in (side, None):
                 continue
@@ -161,7 +153,7 @@ class Transitions:
         pool, overlap = None if track.parking else DRIVER, self._may_overlap(k)
         least = self.types[units[0]].reverse_seconds + sum(self.types[unit].walk_seconds for unit in units)
         earliest = max(state.now, train.turned) if overlap else self._earliest(state, train, pool)
-        for then, end in self._spans(state, train, earliest, latest, least, self.end):
+        for then, end in self._spans(state, earliest, latest, least, self.end):
             turned = OracleTrain(
                 train.units,
                 train.facing and train.facing.other,
@@ -187,7 +179,7 @@ class Transitions:
                 earliest = self._earliest(state, train._replace(turned=state.now) if overlap else train, pool)
                 for opens, closes in ((0, self.end),) if resource.hours is None else resource.hours:
                     by = min(closes, self.end)
-                    for then, end in self._spans(state, train, max(earliest, opens), latest, least, by):
+                    for then, end in self._spans(state, max(earliest, opens), latest, least, by):
                         served = OracleTrain(
                             train.units, train.facing, train.turned if overlap else end, end, by
                         )
@@ -258,7 +250,7 @@ class Transitions:
         else becomes possible, or else it could all have happened a second sooner.
         """
         openings = (opens for resource in self.resources for opens, _ in resource.hours or ())
-        for time in sorted({*state.times(), *openings, latest, state.now + bool(state.late)}):
+        for time in sorted({*state.times(), *openings, latest}):
             if max(state.now, train.served) <= time <= latest:
                 yield Transition(self._end(state.at(time), k, i, time), 0, None)
 
@@ -268,28 +260,11 @@ class Transitions:
         return state.with_trains(k, i, i, idle).with_pools(let_go(state.pools, train.holds, time))
 
     def _spans(
-        self, state: State, train: OracleTrain, earliest: int, latest: int, least: int, by: int
+        self, state: State, earliest: int, latest: int, least: int, by: int
     ) -> Iterator[tuple[State, int]]:
         """The state at the start of a reversal or service, and its end."""
-        if earliest == state.now and train.units[0] in state.late:
-            yield from (
-                (then, end)
-                for then, moved in self._move_ends(state)
-                if (end := max(earliest + least, moved)) <= by
-            )
-            earliest += 1
         if earliest <= latest and earliest + least <= by:
             yield state.at(earliest), earliest + least
-
-    def _move_ends(self, state: State) -> Iterator[tuple[State, int]]:
-        """When the move under way ends. If that is still open, every second is tried."""
-        if state.pools[DRIVER][0] < HELD:
-            yield state, state.pools[DRIVER][0]
-        for k, row in enumerate(state.rows):
-            for i, train in enumerate(row):
-                if train.holds == DRIVER:
-                    for time in range(train.served, train.deadline + 1):
-                        yield self._end(state, k, i, time), time
 
     def _earliest(self, state: State, train: OracleTrain, pool: int | None) -> int:
         ready = max(state.now, train.turned, train.served)

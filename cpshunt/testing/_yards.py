@@ -46,7 +46,10 @@ def random_yard(rng: Random, *, min_tracks: int = 1, max_tracks: int = 6) -> Yar
         track_seconds=pick(rng, (60, 60, 60, 47, 47, 20, 1, 0)),
         switch_seconds=pick(rng, (30, 30, 13, 0)),
     )
-    return _timed_by_distance(rng, yard) if chance(rng, 15) else yard
+    own = Random(
+        repr([(track.length, track.a, track.b) for track in tracks])
+    )  # which leaves the caller's draws as they are
+    return _timed_by_distance(own, yard) if chance(own, 15) else yard
 
 
 def _timed_by_distance(rng: Random, yard: Yard) -> Yard:

@@ -7,6 +7,8 @@ The referee takes any hashable id, so names serve as ids.
 import importlib.util
 import sys
 
+from attrs import evolve
+
 from cpshunt import Arrive, Couple, Depart, Move, Reverse, Service, Side, Split
 
 _KINDS = {
@@ -35,7 +37,14 @@ class Referee:
         return None
 
     def fault(self, scenario, plan):
-        actions = [entry for action in plan.actions for entry in _entries(action)]
+        """The referee lets the end of an arrival or departure order its second, so it is given none."""
+        instants = (
+            evolve(a, end=a.start)
+            if isinstance(a, Arrive | Depart) and a.start < a.end <= scenario.end
+            else a
+            for a in plan.actions
+        )
+        actions = [entry for action in instants for entry in _entries(action)]
         files = _location(scenario.yard), _scenario(scenario), {"actions": actions}
         return self.fault_in_files(*files, one_driver=scenario.rules.drivers == 1)
 

@@ -169,10 +169,12 @@ def open_ended(*trains, yard=YARD, drivers=9, rules=None, **more):
 
 
 def costs(case, *actions, **more):
-    """The items of the cost of a valid plan, other than its driving."""
+    """The items of the cost of a valid plan, other than its driving and waiting."""
     assert violations(case, *actions, **more) == ()
     items = tally(case, Plan(actions=actions, **more)).costs(case.weights)
-    return {name: cost for name, cost in items.items() if name not in ("move", "driving_second")}
+    return {
+        name: cost for name, cost in items.items() if name not in ("move", "driving_second", "waiting_minute")
+    }
 
 
 def busy_night():

@@ -57,7 +57,7 @@ def random_plans(drivers, seed):
 
 
 # The referee knows one driver, or as many as it takes.
-@pytest.mark.parametrize(("drivers", "overlap", "accepted"), [(1, "driver", 844), (99, "route", 930)])
+@pytest.mark.parametrize(("drivers", "overlap", "accepted"), [(1, "driver", 871), (99, "route", 952)])
 def test_random_plans_break_every_shared_rule_and_get_the_recorded_verdicts(drivers, overlap, accepted):
     verdicts = [verdict for seed in SEEDS for _, _, verdict in random_plans(drivers, seed)]
     assert {v.rule for verdict in verdicts for v in verdict.violations} == {overlap, *SHARED_RULES}

@@ -37,7 +37,9 @@ def test_each_option_is_given_with_its_default():
 def test_the_default_weights_and_those_of_a_station_are_given():
     for column, weights in enumerate((Weights(), Weights.station()), 1):
         listed = {name: row[column] for row in rows("Weight") for name in row[0].split("`, `")}
-        assert listed == {name: str(weight or "never") for name, weight in asdict(weights).items()}
+        assert listed == {
+            name: str("never" if weight is None else weight) for name, weight in asdict(weights).items()
+        }
 
 
 def test_each_weight_is_paid_for_something():

@@ -155,9 +155,16 @@ def test_a_train_that_reaches_back_returns_at_once_the_way_it_came():
     assert broken(saw(), *IN, move("aL", 1241, "42")) == broken(saw(), *IN) == ["reach"]
 
 
-@pytest.mark.parametrize("drivers", [1, 2])
-def test_what_a_train_reaches_back_over_is_held(drivers):
+def test_a_train_needs_its_driver_while_it_reaches_back_over_a_switch():
+    other = arrival("b", 300), initial("c", "1")
+    actions = *IN, *come("b", 300, "3"), *OUT
+    assert broken(saw(*other, drivers=2), *actions) == []
+    assert broken(saw(*other, drivers=1), *actions) == ["driver"]
+
+
+@pytest.mark.parametrize(("drivers", "expected"), [(1, ["driver", "route"]), (2, ["route"])])
+def test_what_a_train_reaches_back_over_is_held(drivers, expected):
     visit = *come("b", 300, "2"), reverse("b", 450, "2"), move("b", 600, "2G"), reverse("b", 750, "G")
     case = saw(arrival("b", 300), drivers=drivers)
-    assert broken(case, *IN, *visit, move("b", 900, "G3"), *OUT) == ["route"]
+    assert broken(case, *IN, *visit, move("b", 900, "G3"), *OUT) == expected
     assert broken(saw(closures=(Occupation(parts=("V",), start=500, end=600),)), *IN, *OUT) == ["closure"]

@@ -43,12 +43,11 @@ def test_a_parked_train_leaves_while_the_driver_is_busy(order):
     assert relaxed_cost(case) == 3 * (600 + 120)
 
 
-def test_a_train_leaves_in_the_second_that_another_clears_its_way():
+def test_no_train_leaves_in_the_second_that_another_clears_its_way():
     leaving = evolve(departure("a", 0), side=Side.B)
     case = until(1000, initial("a", "G"), initial("L", "G"), leaving, final("L", "1"), yard=dead_ends(200))
-    assert cpshunt.check(case, Plan(actions=(move("L", 0, "G1"), evolve(depart("a", 0), end=150))))
-    assert relaxed_cost(case) == 750
-    assert solve(case, exact=True).objective == 750
+    assert not cpshunt.check(case, Plan(actions=(move("L", 0, "G1"), evolve(depart("a", 0), end=150))))
+    assert solve(case, exact=True, time_limit=20).status is Status.INFEASIBLE
 
 
 @pytest.mark.parametrize("sides", ["ab", "ba"])

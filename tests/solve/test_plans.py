@@ -49,7 +49,7 @@ def test_a_parked_train_is_moved_out_of_the_way():
 
 
 def test_a_train_with_no_time_to_park_turns_round_on_the_gateway():
-    result = planned(scenario(arrival("a", 0), departure("a", 200)))
+    result = planned(scenario(arrival("a", 0), departure("a", 200), weights=Weights(waiting_minute=0)))
     assert (result.status, result.objective, result.stopped_by) == (Status.OPTIMAL, 0, Stop.PROOF)
 
 

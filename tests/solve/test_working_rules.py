@@ -133,9 +133,12 @@ def test_a_section_is_set_up_after_its_release(setup, cost):
     assert cheapest(on_yard(TWO_COMING, sections=(section,))) == cost
 
 
-@pytest.mark.parametrize(("end", "cost"), [(790, 1500), (789, None)])
+@pytest.mark.parametrize(("end", "cost"), [(790, 1500 + 7 * 60), (789, None)])
 def test_a_saw_movement_waits_at_its_turnaround(end, cost):
-    """The section is released by 160 s, the other train has it until 600 s, and it is set up in 40 s."""
+    """The section is released by 160 s, the other train has it until 600 s, and it is set up in 40 s.
+
+    So the reversal of 110 s lasts from 150 to 640 s, which is seven started minutes of waiting.
+    """
     case = until(end, initial("a", "1"), final("a", "2"), yard=dead_ends(200, 200))
     case = on_yard(case, sections=(Section(name="S", parts=("W",), setup_seconds=40, release_seconds=10),))
     assert cheapest(evolve(case, passing=(passer("S", 160, 600),)), drives=1) == cost
@@ -309,9 +312,9 @@ def test_a_train_finds_the_switch_as_another_left_it(track, cost):
     assert cheapest(on_yard(case, throw_seconds=30)) == cost
 
 
-@pytest.mark.parametrize(("outer", "inner", "cost"), [("a", "x", 3 * 750), ("x", "a", None)])
+@pytest.mark.parametrize(("outer", "inner", "cost"), [("a", "x", 3 * 750 + 60), ("x", "a", None)])
 def test_a_train_that_overtakes_a_saw_movement_stands_behind_it(outer, inner, cost):
-    """a sets off first, but x drives from 3 to 2 while a reverses on G."""
+    """a sets off first, but x drives from 3 to 2 while a reverses on G, and waits there."""
     yard = dead_ends(200, 200)
     yard = Yard(
         tracks=(*yard.tracks, Track(name="3", length=200, b="W", parking=False)),

@@ -31,8 +31,6 @@ def features(scenario, plan):
             yield "one way"
         if isinstance(action, Split | Couple) and len(action.parts) > 2:
             yield "three parts"
-        if isinstance(action, Arrive | Depart) and action.end > action.start:
-            yield "event after a move"
     if any(peak[track.name] == round(track.length * 1000) for track in yard.tracks):
         yield "exact fit"
     if scenario.initial and scenario.final:
@@ -46,7 +44,7 @@ def test_planted_plans_are_valid(planted):
 def test_planted_plans_do_everything(planted):
     seen = Counter(feature for case in planted for feature in set(features(*case)))
     assert min(seen[kind] for kind in (Arrive, Depart, Move, Reverse, Service, Split, Couple)) > 50
-    rarer = {"unparked Reverse", "unparked Service", "loop", "one way", "three parts", "event after a move"}
+    rarer = {"unparked Reverse", "unparked Service", "loop", "one way", "three parts"}
     assert {*rarer, "exact fit", "initial and final"} <= set(seen)
 
 

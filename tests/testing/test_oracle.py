@@ -21,13 +21,13 @@ from cpshunt import (
     Track,
     Unit,
     UnitType,
+    Weights,
     Yard,
 )
 from cpshunt.passenger.data.cost import tally
 from cpshunt.testing._changes import renamed
-from cpshunt.testing._oracle import TooManyStates, cheapest_plan, search
+from cpshunt.testing._oracle import TooManyStates, UnsupportedRule, cheapest_plan
 from cpshunt.testing._scenarios import random_tiny_planted, random_tiny_scenario
-from cpshunt.testing._transitions import Transitions
 from tests.testing.transforms import lengthened, mirrored, mirrors_exactly, reordered, shifted
 
 X = UnitType(name="X", family="f", length=100, reverse_seconds=47)
@@ -71,6 +71,7 @@ def night(*trains, tracks=(GATE, SIDING), end=3000, **yard):
         departures=those(Departure),
         initial=those(InitialTrain),
         final=those(FinalTrain),
+        weights=Weights(waiting_minute=0),
     )
 
 
@@ -163,27 +164,20 @@ def test_two_trains_swap_the_driver_for_a_facility():
     assert cost(night(*trains, tracks=tracks, facilities=(wash,), end=239)) is None
 
 
-@pytest.mark.parametrize("parking", [True, False])
-@pytest.mark.parametrize(("time", "feasible"), [(47, False), (48, True)])
-def test_an_arrival_in_the_second_in_which_a_move_makes_room(parking, time, feasible):
-    """The reversal would end before the move, so it can start a second after the arrival at the soonest."""
-    tracks = Track(name="G", length=100, b="T"), evolve(SIDING, parking=parking)
-    scenario = night(stands("G", U), comes(0, V), goes(time, V), stays("T", U), tracks=tracks, end=200)
-    assert cost(scenario) == (MOVE if feasible else None)
+@pytest.mark.parametrize(("time", "expected"), [(0, None), (1, MOVE)])
+def test_a_move_makes_room_only_for_an_arrival_of_a_later_second(time, expected):
+    tracks = Track(name="G", length=100, b="T"), SIDING
+    scenario = night(stands("G", U), comes(time, V), goes(48, V), stays("T", U), tracks=tracks, end=200)
+    assert cost(scenario) == expected
 
 
-@pytest.mark.parametrize(("closes", "expected"), [(119, None), (120, MOVE)])
-def test_such_an_arrival_may_wait_in_a_service_that_outlasts_the_move(closes, expected):
-    dirty = unit("v", Task(name="clean", seconds=10))
-    tracks = evolve(GATE, length=100), evolve(SIDING, parking=False, b="Z"), Track(name="Z", length=1, a="T")
-    wash = Facility(name="wash", tasks=("clean",), tracks=("G",), hours=((0, closes),))
-    trains = (
-        stands("G", U),
-        comes(0, dirty),
-        goes(closes, dirty, side=Side.B),
-        goes(120, U, track="T", side=Side.B),
-    )
-    assert cost(night(*trains, tracks=tracks, facilities=(wash,), end=200)) == expected
+def test_the_oracle_claims_no_optimum_for_a_plan_that_waits_at_a_price():
+    def priced(scenario):
+        return evolve(scenario, weights=Weights())
+
+    assert cost(priced(night(comes(0, U), stays("T", U)))) == MOVE
+    with pytest.raises(UnsupportedRule, match="waiting_minute"):
+        cheapest_plan(priced(night(comes(0, U), goes(2000, U), tracks=(evolve(GATE, reversal=True), SIDING))))
 
 
 def test_the_budget_is_never_mistaken_for_a_verdict():
@@ -205,7 +199,5 @@ def test_tiny_scenarios_fall_on_both_sides_whichever_way_they_are_written():
         costs.append(least := cost(scenario))
         same = shifted(renamed(reordered(scenario, rng)), 86_399)
         assert cost(mirrored(same) if mirrors_exactly(same) else same) == least, seed
-        plan = search(Transitions(scenario, strict=True), 200_000)
-        assert (plan and tally(scenario, plan).cost(scenario.weights)) == least, seed
         assert least is None or cost(lengthened(scenario, rng)) <= least, seed
     assert 6 <= costs.count(None) <= 18

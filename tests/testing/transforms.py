@@ -112,8 +112,8 @@ def shifted(thing: Scenario | Plan, seconds: int) -> Scenario | Plan:
 
 
 def lengthened(scenario: Scenario, rng: Random) -> Scenario:
-    """One parking track made longer, if there is one."""
-    if not (parking := [track for track in scenario.yard.tracks if track.parking]):
+    """One parking track made longer, if there is one and that makes no move slower."""
+    if scenario.yard.speed or not (parking := [track for track in scenario.yard.tracks if track.parking]):
         return scenario
     track = pick(rng, parking)
     length = millimetres(track.length) + pick(rng, (1, 41_810, 100_000, 500_000))

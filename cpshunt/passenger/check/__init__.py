@@ -42,8 +42,9 @@ def check(scenario: Scenario, plan: Plan) -> Verdict:
     state = YardState(scenario, plan)
     timetable.start(state)
     offsets = Offsets(state) if scenario.rules.positions else None
-    for action in state:
+    for action in plan.actions:
         _check_times(state, action)
+    for action in state:
         _perform(state, action)
         if state.driving and state.driving[-1] is action:
             check_driver_crew(state, action)

@@ -32,7 +32,7 @@ def move(state: YardState, action: Move, train: TrainState) -> None:
     way_in = _side_towards(destination, path[-2]) if destination else None
     state.end_stay(train, action.end)
     state.remove(train)
-    train.may_stand_until = 0
+    train.may_stand_until, train.waited, train.is_attended = 0, 0, False
     head_first = train.seen_from(way_out or train.facing)
     train.track = destination or state.next_track(train) or train.track
     train.units = head_first[::-1] if way_in is Side.A else head_first
@@ -44,13 +44,19 @@ def move(state: YardState, action: Move, train: TrainState) -> None:
     else:
         state.check_one_way(action, train.track, way_in)
         state.enter(train, way_in, action.start, sticks_out=_reaches_back(state, action, train))
+    if not impassable:
+        throws = sum(_can_be_thrown(state, name) for name in path) * state.scenario.yard.throw_seconds
+        state.count_waiting(action, train, _least_seconds(state, path) + throws)
 
 
 def reverse(state: YardState, action: Reverse, train: TrainState) -> None:
     if not train.track.reversal:
         state.report(Rule.REVERSAL, action, f"is on track {train.track.name}, where trains may not reverse")
-    least = state.leading_type(train).reverse_seconds + sum(state.types[u].walk_seconds for u in train.units)
-    state.occupy(action, train, least=least, driver=not train.track.parking)
+    walking = sum(kind.walk_seconds for kind in state.kinds(train))
+    is_driven = train.is_attended or not train.track.parking
+    state.occupy(action, train, least=state.leading_type(train).reverse_seconds + walking, driver=is_driven)
+    if is_driven:
+        state.count_waiting(action, train, max(kind.reverse_seconds for kind in state.kinds(train)) + walking)
     if train.facing:
         train.facing = train.facing.other
 
@@ -117,12 +123,16 @@ def _throw_switches(state: YardState, action: Move, path: tuple[str, ...]) -> in
     seconds = state.scenario.yard.throw_seconds
     thrown = 0
     for before, here, after in zip(path, path[1:], path[2:], strict=False) if seconds else ():
-        junction = state.junctions.get(here)
-        if junction and junction.switches and len(junction.passages) > 1:
+        if _can_be_thrown(state, here):
             passage, since = state.last_passage.get(here, (set(), 0))
             thrown += passage != {before, after} or state.blocked_times.passed(here, since, action.start)
             state.last_passage[here] = {before, after}, action.start
     return thrown * seconds
+
+
+def _can_be_thrown(state: YardState, name: str) -> bool:
+    junction = state.junctions.get(name)
+    return junction is not None and junction.switches > 0 and len(junction.passages) > 1
 
 
 def _check_wire(state: YardState, action: Move, train: TrainState, path: tuple[str, ...]) -> None:
@@ -161,6 +171,10 @@ def _reaches_back(state: YardState, action: Move, train: TrainState) -> bool:
     if covered is None:
         state.report(Rule.REACH, action, f"{lead}, more than the tracks behind it that allow reversal hold")
         return True
+    train.is_attended = any(
+        not state.tracks[name].parking if name in state.tracks else len(state.junctions[name].passages) > 1
+        for name in covered
+    )
     match state.next_actions(train, 2):
         case [Reverse() as turn, Move() as back] if (action.end, turn.end) == (turn.start, back.start):
             if back.path[: len(covered)] != covered:

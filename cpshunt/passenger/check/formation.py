@@ -35,6 +35,7 @@ def split(state: YardState, action: Split, train: TrainState) -> None:
     state.occupy(
         action, train, least=(len(pieces) - 1) * state.leading_type(train).split_seconds, driver=True
     )
+    state.count_waiting(action, train, (len(pieces) - 1) * max(k.split_seconds for k in state.kinds(train)))
     index = state.remove(train)
     for piece in reversed(pieces):
         # The parts of a train whose order is unknown stand in an unknown order too.
@@ -58,6 +59,10 @@ def couple(state: YardState, action: Couple) -> None:
     least = (len(trains) - 1) * state.leading_type(joined).couple_seconds
     state.occupy(action, *trains, least=least, driver=True)
     joined.running, joined.idle_since = [action], action.end
+    joined.waited = max(train.waited for train in trains)
+    state.count_waiting(
+        action, joined, (len(trains) - 1) * max(k.couple_seconds for k in state.kinds(joined))
+    )
 
 
 def _check_couplable(state: YardState, action: Couple, trains: list[TrainState]) -> None:

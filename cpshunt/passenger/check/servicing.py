@@ -22,6 +22,8 @@ def serve(state: YardState, action: Service, train: TrainState) -> None:
     if not work:
         state.report(Rule.SERVICE, action, "is work that none of these units needs, or needs any more")
     state.occupy(action, train, least=sum(task.seconds for task in work))
+    if work and not train.track.parking:
+        state.count_waiting(action, train, sum(task.seconds for task in work))
     _check_order(state, action, train)
     for unit in train.units:
         state.undone[unit] = [task for task in state.undone[unit] if task.name != action.task]

@@ -7,15 +7,15 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from attrs import Factory, define
+from attrs import Factory, define, evolve
 
 from cpshunt.clock import clock, span
 from cpshunt.passenger.check.blocked_times import BlockedTimes
 from cpshunt.passenger.check.verdict import Rule, Violation
 from cpshunt.passenger.check.wording import end_name, subject, subject_until, train_name
-from cpshunt.passenger.data.plan import Action, Depart, Move, Plan, Reverse, Service
+from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Plan, Reverse, Service
 from cpshunt.passenger.data.scenario import Arrival, Crew, Scenario, UnitType
-from cpshunt.passenger.data.yard import Facility, Side, Track, metres, millimetres
+from cpshunt.passenger.data.yard import Facility, Side, Track, longest_wait, metres, millimetres
 
 
 @define(eq=False, kw_only=True)
@@ -23,7 +23,8 @@ class TrainState:
     """A train as it stands during the replay.
 
     `units` are listed from the A end of the track. `facing` is the end that its head points to, or None if it
-    may set off either way. `running` holds its actions that may not have ended yet.
+    may set off either way. `running` holds its actions that may not have ended yet. It has `waited` so many
+    seconds on this track, and `is_attended` while it reaches back over a part that allows no parking.
 
     `place_unknown` and `order_unknown` are set only after a violation. They say that the train's place on its
     track, or the order of its units, is in doubt, and so is no ground for another violation.
@@ -35,6 +36,8 @@ class TrainState:
     idle_since: int
     may_stand_until: int = 0
     running: list[Action] = Factory(list)
+    waited: int = 0
+    is_attended: bool = False
     place_unknown: bool = False
     order_unknown: bool = False
 
@@ -67,7 +70,9 @@ class YardState:
 
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
         self.scenario, self.plan = scenario, plan
-        self.actions = sorted(plan.actions, key=lambda action: (action.start, action.end))
+        # An arrival or a departure is an instant, whatever end the plan gives it.
+        actions = (evolve(a, end=a.start) if isinstance(a, Arrive | Depart) else a for a in plan.actions)
+        self.actions = sorted(actions, key=lambda action: (action.start, action.end))
         self.moves = [action for action in self.actions if isinstance(action, Move)]
         self.violations: list[Violation] = []
         self.tracks = {track.name: track for track in scenario.yard.tracks}
@@ -149,6 +154,9 @@ class YardState:
 
     def leading_type(self, train: TrainState) -> UnitType:
         return self.types[train.head_first[0]]
+
+    def kinds(self, train: TrainState) -> list[UnitType]:
+        return [self.types[unit] for unit in train.units]
 
     def length(self, train: TrainState) -> int:
         """The length of a train, in millimetres."""
@@ -282,6 +290,15 @@ class YardState:
             self.report(Rule.DURATION, action, f"lasts {span(seconds)}, but needs {span(least)}")
         if driver:
             self._take_driver(action, clashes)
+
+    def count_waiting(self, action: Action, train: TrainState, needs: int) -> None:
+        """Add what the action takes beyond its need to the train's wait on its track, and check the limit."""
+        most, before = longest_wait(self.scenario.yard, train.track.name), train.waited
+        train.waited += max(0, action.end - action.start - max(1, needs))
+        if most is not None and before <= most < train.waited:
+            track = train.track.name
+            predicate = f"brings the train's wait on track {track} to {span(train.waited)}"
+            self.report(Rule.WAIT, action, f"{predicate}, but at most {span(most)} is allowed", track=track)
 
     def _take_driver(self, action: Action, clashes: list[Action]) -> None:
         drivers = self.scenario.rules.drivers

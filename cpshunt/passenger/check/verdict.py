@@ -52,6 +52,7 @@ class Rule(StrEnum):
     BREAK = "break"
     OFFSET = "offset"
     SHIFT = "shift"
+    WAIT = "wait"
 
 
 @frozen(kw_only=True)

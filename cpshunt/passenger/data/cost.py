@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
 
 from attrs import fields_dict, frozen
 
 from cpshunt.passenger.data.plan import Couple, Depart, Move, Plan, Service, Shift, Split
 from cpshunt.passenger.data.rules import Weights
 from cpshunt.passenger.data.scenario import Crew, Scenario
-from cpshunt.passenger.data.yard import Facility, Junction, Track, Yard, millimetres
+from cpshunt.passenger.data.timing import driving_seconds as driving_seconds
+from cpshunt.passenger.data.waiting import timed_actions
+from cpshunt.passenger.data.yard import Facility
 
 _COUNTS = {name: name + ("es" if name.endswith("ch") else "s") for name in fields_dict(Weights)}
 """The field of `Tally` that counts each weight: the same name, in the plural."""
@@ -18,7 +19,7 @@ _COUNTS = {name: name + ("es" if name.endswith("ch") else "s") for name in field
 
 @frozen(kw_only=True)
 class Tally:
-    """The work in a plan. Driving is counted at its least duration, however slowly it is done."""
+    """The work in a plan. Driving is counted at its least duration, and the rest as waiting."""
 
     moves: int
     driving_seconds: int
@@ -34,6 +35,7 @@ class Tally:
     quiet_moves: int = 0
     unpreferred_stops: int = 0
     shifts: int = 0
+    waiting_minutes: int = 0
 
     def amounts(self) -> dict[str, int]:
         """How often each weight is paid, by its name."""
@@ -46,25 +48,6 @@ class Tally:
 
     def cost(self, weights: Weights) -> int:
         return sum(self.costs(weights).values())
-
-
-def driving_seconds(yard: Yard, path: Iterable[str]) -> int:
-    """The least duration of a move over `path`, which includes its origin and destination, without throws."""
-    return max(1, path_seconds(yard, path))
-
-
-def path_seconds(yard: Yard, path: Iterable[str]) -> int:
-    """As `driving_seconds`, but it may be 0. Only this can tell which beginning of a move is quicker."""
-    return yard.move_seconds + sum(part_seconds(yard, yard.part(name)) for name in path)
-
-
-def part_seconds(yard: Yard, part: Track | Junction) -> int:
-    """What a track or junction adds to the duration of a move that has it in its path."""
-    seconds = part.switches * yard.switch_seconds if isinstance(part, Junction) else yard.track_seconds
-    if yard.speed is None:
-        return seconds
-    metres_an_hour = round(1000 * min(yard.speed, part.speed or yard.speed))
-    return seconds - (-36 * millimetres(part.length) // (10 * metres_an_hour))
 
 
 def tally(scenario: Scenario, plan: Plan) -> Tally:
@@ -90,6 +73,7 @@ def tally(scenario: Scenario, plan: Plan) -> Tally:
         quiet_moves=sum(any(q.start <= m.start < q.end for q in quiet) for m in moves) if quiet else 0,
         unpreferred_stops=_unpreferred_stops(scenario, moves),
         shifts=sum(isinstance(a, Shift) for a in plan.actions),
+        waiting_minutes=sum(started_minutes(timed.waits) for timed in timed_actions(scenario, plan)),
     )
 
 

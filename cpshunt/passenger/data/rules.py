@@ -61,6 +61,7 @@ class Weights:
     quiet_move: int = 600
     unpreferred_stop: int = 300
     shift: int = 300
+    waiting_minute: int = 60
 
     @classmethod
     def station(cls) -> Weights:
@@ -72,4 +73,5 @@ class Weights:
             cancelled_task=10_000,
             cancelled_departure=135_000,
             late_minute=900,
+            waiting_minute=0,
         )

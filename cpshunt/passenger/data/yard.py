@@ -43,7 +43,7 @@ class Track:
     named in `types` may stop here; None admits all.
 
     `speed` is its speed limit in km/h. `points` are (longitude, latitude) pairs from its A end to its B end,
-    and serve only to draw it.
+    and serve only to draw it. `longest_wait_seconds` replaces the yard's for this track.
     """
 
     name: str
@@ -57,6 +57,7 @@ class Track:
     types: tuple[str, ...] | None = None
     speed: float | None = None
     points: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    longest_wait_seconds: int | None = None
 
     def neighbour(self, side: Side) -> str | None:
         return self.a if side is Side.A else self.b
@@ -134,6 +135,7 @@ class Yard:
     takes `throw_seconds` more. If the yard has a `speed` in km/h, each track and junction also takes the time
     to drive its length at that speed, or at its own if that is lower.
 
+    A train waits at most `longest_wait_seconds` in one stay on a track, the move that brings it included.
     `credit` names the source of the layout, and is shown wherever that is drawn.
     """
 
@@ -149,6 +151,7 @@ class Yard:
     move_seconds: int = 0
     speed: float | None = None
     credit: str = field(default="", eq=False)
+    longest_wait_seconds: int | None = None
 
     @cached_property
     def _tracks(self) -> Mapping[str, Track]:
@@ -165,6 +168,12 @@ class Yard:
     def part(self, name: str) -> Track | Junction:
         """The track or junction of this name; KeyError if there is none."""
         return self._parts[name]
+
+
+def longest_wait(yard: Yard, track: str) -> int | None:
+    """The most seconds that a train may wait in one stay on this track. None if there is no limit."""
+    own = yard.track(track).longest_wait_seconds
+    return yard.longest_wait_seconds if own is None else own
 
 
 def walking_times(yard: Yard) -> dict[tuple[str | None, str | None], int]:

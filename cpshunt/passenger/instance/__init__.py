@@ -10,9 +10,9 @@ from typing import TypeAlias
 
 from attrs import frozen
 
-from cpshunt.passenger.data.cost import driving_seconds
 from cpshunt.passenger.data.scenario import Crew, Scenario, Slot, Unit, UnitType
-from cpshunt.passenger.data.yard import Junction, Side, millimetres
+from cpshunt.passenger.data.timing import driving_seconds, throwable
+from cpshunt.passenger.data.yard import Side, longest_wait, millimetres
 from cpshunt.passenger.instance.estimates import Estimates
 from cpshunt.passenger.instance.exclusions import compile_exclusions
 from cpshunt.passenger.instance.routes import Path, Route, RouteMap
@@ -58,6 +58,9 @@ class Instance:
         self.room = {track.name: millimetres(track.length) for track in self.yard.tracks}
         """The length of each track, in millimetres."""
         self.parking = tuple(track.name for track in self.yard.tracks if track.parking)
+        limits = {track: longest_wait(self.yard, track) for track in self.room}
+        self.longest_waits = {track: most for track, most in limits.items() if most is not None}
+        """The most seconds of waiting in one stay, for the tracks that have such a limit."""
         self.resources = tuple(_resources(scenario, self.parking))
         self.exclusions = compile_exclusions(scenario)
         self.drivers = [r for r in self.resources if r.crew and r.crew.drives]
@@ -177,13 +180,15 @@ class Instance:
             settings = tuple(
                 (name, frozenset((before, after)))
                 for before, name, after in zip(path, path[1:], path[2:], strict=False)
-                if self.yard.throw_seconds
-                and isinstance(junction := self.yard.part(name), Junction)
-                and junction.switches
-                and len(junction.passages) > 1
+                if self.yard.throw_seconds and throwable(self.yard.part(name))
             )
             self._timings[path] = driving_seconds(self.yard, path), settings
         return self._timings[path]
+
+    def move_need(self, path: Path) -> int:
+        """The seconds of a move that throws every switch. What it takes beyond them counts as waiting."""
+        seconds, settings = self.timing(path)
+        return seconds + len(settings) * self.yard.throw_seconds
 
     def barred(self, train: Train) -> frozenset[str]:
         """The tracks that are kept for other types of unit."""

@@ -10,8 +10,8 @@ from typing import NamedTuple, TypeAlias
 
 from attrs import evolve, frozen
 
-from cpshunt.passenger.data.cost import driving_seconds, part_seconds, path_seconds
 from cpshunt.passenger.data.scenario import UnitType
+from cpshunt.passenger.data.timing import driving_seconds, part_seconds, path_seconds
 from cpshunt.passenger.data.yard import Junction, Side, Track, Yard, millimetres
 from cpshunt.passenger.instance.routes import Path, Port, hops_on_demand, side_towards
 

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from attrs import evolve, frozen
 
-from cpshunt.passenger.data.cost import driving_seconds, part_seconds, path_seconds
+from cpshunt.passenger.data.timing import driving_seconds, part_seconds, path_seconds
 from cpshunt.passenger.data.yard import Junction, Side, Track, Yard, millimetres
 from cpshunt.passenger.params import MODEL
 

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from attrs import frozen
 
 from cpshunt.passenger.data.scenario import PassingTrain, Slot, Unit, UnitType
+from cpshunt.passenger.data.waiting import reverse_seconds
 from cpshunt.passenger.data.yard import Side, millimetres
 
 
@@ -105,6 +106,11 @@ class Train:
     def reverse_seconds(self) -> int:
         ends = self.types[0], self.types[-1]
         return max(kind.reverse_seconds for kind in ends) + sum(kind.walk_seconds for kind in self.types)
+
+    @cached_property
+    def reverse_need(self) -> int:
+        """The seconds beyond which a reversal counts as waiting."""
+        return max(1, reverse_seconds(self.types))
 
     @cached_property
     def tasks(self) -> tuple[TrainTask, ...]:

@@ -106,13 +106,14 @@ class Track:
     touched: list[Resource]  # what an arrival or departure here claims
     worked: list[Resource]  # what a service here claims
     blocking_penalty: int
+    longest_wait: int  # in one stay
     # state
     noise: int  # a random cost for stopping here, drawn anew for each insertion
 
     def __init__(self, index: int, room: int, parking: bool, reversal: bool, resource: Resource) -> None:
         self.index, self.room, self.parking, self.reversal = index, room, parking, reversal
         self.resource, self.touched, self.worked = resource, [resource], []
-        self.place, self.blocking_penalty, self.noise = NOWHERE, 0, 0
+        self.place, self.blocking_penalty, self.longest_wait, self.noise = NOWHERE, 0, INF, 0
 
 
 class Move:
@@ -188,6 +189,7 @@ class Train:
     length: int  # INF if the kernel cannot plan it, so that it fits on no track
     kind: int  # the same for trains with the same mobility and tasks
     mobility: Mobility
+    turn_need: int  # a reversal that takes longer waits
     tasks: list[TrainTask]
     source: Source | None
     sink: Sink | None
@@ -348,6 +350,7 @@ class Activity:
     lane: Resource | None
     helper: Resource | None
     penalty: int  # for the tasks that the train leaves undone
+    waiting: int  # the price of the time that it takes beyond its need
     final_position: int
     due: int  # when a departure is due, or an arrival must move on
     is_past: bool  # whether it has happened, and so has a fixed time
@@ -373,7 +376,7 @@ class Activity:
         self.from_place = self.to_place = NOWHERE
         self.exit = self.entry = EITHER
         self.turns, self.rank, self.penalty, self.final_position = False, 0, 0, INF
-        self.is_past, self.planned = False, -INF
+        self.is_past, self.planned, self.waiting = False, -INF, 0
         self.due = self.index = self.lowest = self.highest = 0
         self.early = self.late = self.end = key >> KEY_BITS
         self.length_in = self.length_out = 0 if train is None else train.length
@@ -429,6 +432,7 @@ class Data:
     quiet_move: int
     late_minute: int
     overtime_minute: int
+    waiting_minute: int
     cancellations: int  # the cost of cancelling all that may be; assignments earn it back
     delay_cost: int  # of the passing trains
     change_price: int  # for each unit that does not do what it did in the earlier plan
@@ -440,6 +444,9 @@ class Data:
 
     def walk(self, origin: int, destination: int) -> int:
         return self.walks[origin * self.places + destination]
+
+    def waiting_cost(self, seconds: int) -> int:
+        return self.waiting_minute * ((max(0, seconds) + 59) // 60)
 
     def position(self, order: int, entry: int) -> int:
         """A number that orders the trains on a track from A to B. The later to enter stands further out."""

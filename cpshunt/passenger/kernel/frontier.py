@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cpshunt.passenger.kernel.constants import ARRIVE, INF, KEY_BITS, MOVE, SERVICE, START
+from cpshunt.passenger.kernel.constants import ARRIVE, INF, KEY_BITS, MOVE, SERVICE, START, TURN
 from cpshunt.passenger.kernel.data import Block, Data
 from cpshunt.passenger.kernel.intervals import SafeIntervals
 from cpshunt.passenger.kernel.labels import Goal, Label, Labels
@@ -115,4 +115,16 @@ class Frontier:
             return penalty * min(until - label.ready, _HOUR) // (100 * _HOUR)
         if label.kind == ARRIVE or label.kind == MOVE:
             return 0
-        return max(0, until - label.until - label.duration) * self.wait_percent // 100
+        seconds = max(0, until - label.until - label.duration)
+        cost = seconds * self.wait_percent // 100
+        return max(cost, self.data.waiting_cost(seconds)) if self.remaining.move_effort == 0 else cost
+
+    def may_wait(self, label: Label) -> int:
+        """By how much the activity after this label may be drawn out where the train may not park.
+
+        If the track limits the waiting of a stay, its first activity gets all of that.
+        """
+        most = label.stay.track.longest_wait
+        if most < INF and (label.kind == SERVICE or label.kind == TURN):
+            return 0
+        return min(most, self.most_wait)

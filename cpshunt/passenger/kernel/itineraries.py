@@ -83,6 +83,7 @@ class ItineraryBuilder:
     def move(self, move: Move) -> None:
         activity, itinerary = self._add(MOVE, move.claims), self.itinerary
         self._leave(activity, move.exit)
+        activity.waiting = self._data.waiting_cost(self._duration - move.seconds)
         activity.move, activity.destination, activity.entry = move, move.destination, move.entry
         activity.to_place, self._track = move.destination.place, move.destination
         for quiet in self._data.quiet:
@@ -92,7 +93,7 @@ class ItineraryBuilder:
         itinerary.heading, itinerary.flipped = 1 - move.entry, itinerary.flipped ^ move.mirrors
 
     def turn(self) -> None:
-        self._add(TURN, [])
+        self._charge_waiting(self._add(TURN, []), self.train.turn_need)
         self.itinerary.heading = 1 - self.itinerary.heading
 
     def serve(self, task: TrainTask) -> None:
@@ -100,6 +101,7 @@ class ItineraryBuilder:
         activity.task, activity.release = task, max(activity.release, task.release)
         activity.deadline = min(activity.deadline, task.deadline)
         self.itinerary.done |= task.bit
+        self._charge_waiting(activity, task.seconds)
 
     def split(self) -> None:
         self._add(SPLIT, [])
@@ -191,6 +193,10 @@ class ItineraryBuilder:
             activity.lag += 0 if self._data.reverse_during_service and is_long_service else seconds
             activity.release = max(activity.release, self.train.free_from + seconds)
         itinerary.heading = side
+
+    def _charge_waiting(self, activity: Activity, need: int) -> None:
+        if not self._track.parking:
+            activity.waiting = self._data.waiting_cost(activity.duration - need)
 
     def _charge_undone(self, activity: Activity) -> None:
         for task in self.train.tasks:

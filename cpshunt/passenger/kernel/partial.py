@@ -43,7 +43,7 @@ class PartialSchedule:
     breaks: list[Activity]
     cost: int  # of the plan so far, plus the `change_cost`
     change_cost: int  # of the units that do not do what they did in the earlier plan
-    effort: int  # the cost with the drivers' time in place of the price of the moves
+    effort: int  # the cost with the drivers' time in place of the price of moves and waiting
     move_effort: int  # what each move adds to the effort, beyond its seconds
     counts_trains: bool  # whether the loss is counted in trains spoilt, and not in units
     _timing: Timing
@@ -264,6 +264,7 @@ class PartialSchedule:
             quiet.moves = 0
         for activity in self.sequence:
             penalty += activity.penalty
+            moves += activity.waiting
             if activity.kind == MOVE and activity.move is not None:
                 moves += activity.move.cost
                 effort += self.move_effort

@@ -96,6 +96,7 @@ class Records:
         made.longest_source, made.least_turn = self.instance.longest_source, int(bool(self.instance.drivers))
         made.reverse_during_service = rules.reverse_during_service
         made.quiet_move, made.overtime_minute = weights.quiet_move, weights.overtime_minute
+        made.waiting_minute = weights.waiting_minute
         made.change_price = self.restrictions.prices.unit if self.restrictions.prices else 0
         made.late_minute, made.delay_cost = weights.late_minute or 0, 0
         made.cancellations = sum(s.cancellable for s in self.instance.sinks) * (
@@ -203,6 +204,7 @@ class Records:
     def _train(self, train: Train, bits: dict[str, int]) -> kernel.Train:
         made = self.trains[train] = kernel.Train()
         made.original, made.length, made.mobility = train, train.length, self.moves.mobility(train)
+        made.turn_need = train.reverse_need
         made.tasks = [self._task(train, task, bits) for task in train.tasks if task.name in bits]
         made.source, made.sink, made.block, made.itinerary = None, None, None, None
         restrictions = self.restrictions

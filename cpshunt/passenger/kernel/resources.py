@@ -127,7 +127,7 @@ class Resources:
         resource = self._shared(given.name, buffer, instance.traffic.on([given.name]))
         resource.is_track = True
         track = data.Track(index, instance.room[given.name], given.parking, given.reversal, resource)
-        track.place = self.place(given.name)
+        track.place, track.longest_wait = self.place(given.name), instance.longest_waits.get(given.name, INF)
         if given.name in instance.standing:
             track.worked += [resource] if given.name in instance.exclusions.protected else []
             for group in instance.exclusions.groups_of(given.name):

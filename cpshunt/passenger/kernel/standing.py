@@ -94,7 +94,7 @@ class Standing:
         frontier, intervals, parking = self._frontier, self._frontier.intervals, label.stay.track.parking
         latest = frontier.must_leave(label.stay, label.closes) - seconds
         if not parking:
-            latest = min(latest, label.latest + frontier.most_wait)
+            latest = min(latest, label.latest + frontier.may_wait(label))
         start = intervals.earliest(start, latest, claims, lanes, helpers) if start <= label.latest else INF
         if start > label.latest:
             return None

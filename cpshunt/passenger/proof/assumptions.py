@@ -113,7 +113,8 @@ EFFECTS: dict[type, dict[str, Effect | RelaxingRule]] = {
     ),
     Weights: _fields(
         "move driving_second split coupling skipped_task",
-        stricter="passing_delay_minute changed_match overtime_minute quiet_move unpreferred_stop shift",
+        stricter="passing_delay_minute changed_match overtime_minute quiet_move unpreferred_stop shift "
+        "waiting_minute",
         cancelled_task=RelaxingRule.CANCELLED_TASKS,
         cancelled_departure=RelaxingRule.CANCELLED_DEPARTURES,
         late_minute=RelaxingRule.LATENESS,
@@ -124,10 +125,11 @@ EFFECTS: dict[type, dict[str, Effect | RelaxingRule]] = {
     ),
     Yard: _fields(
         "tracks junctions facilities track_seconds switch_seconds move_seconds speed name credit",
-        stricter="throw_seconds sections walks",
+        stricter="throw_seconds sections walks longest_wait_seconds",
     ),
     Track: _fields(
-        "name length a b parking reversal electrified one_way_from speed points", stricter="types"
+        "name length a b parking reversal electrified one_way_from speed points",
+        stricter="types longest_wait_seconds",
     ),
     Junction: _fields("name passages switches electrified length speed points"),
     Facility: _fields("name tasks tracks capacity hours", overtime_seconds=RelaxingRule.OVERTIME),

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 from cpshunt.passenger.data.cost import started_minutes
+from cpshunt.passenger.data.waiting import is_parked
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Passer, Sink, Train
 from cpshunt.passenger.schedule import Itinerary, Schedule, ScheduledService, move_times, placed_blocks
@@ -30,7 +31,7 @@ def cost_of(instance: Instance, schedule: Schedule, due: Collection[Sink]) -> in
 
 
 def itinerary_cost(instance: Instance, train: Train, itinerary: Itinerary) -> int:
-    """The cost of a train's moves and overtime, or of a passing train's delay."""
+    """The cost of a train's moves, waiting and overtime, or of a passing train's delay."""
     weights, quiet_hours = instance.scenario.weights, instance.scenario.rules.quiet_hours
     if isinstance(train, Passer):
         return weights.passing_delay_minute * started_minutes(itinerary.late)
@@ -38,9 +39,32 @@ def itinerary_cost(instance: Instance, train: Train, itinerary: Itinerary) -> in
     for drive in itinerary.drives if quiet_hours else ():
         for start, _ in move_times(instance.yard, train, drive):
             cost += weights.quiet_move * any(quiet.start <= start < quiet.end for quiet in quiet_hours)
+    if weights.waiting_minute:
+        cost += weights.waiting_minute * sum(map(started_minutes, _waits(instance, train, itinerary)))
     return cost + weights.overtime_minute * sum(
         _overtime(instance, service) for service in itinerary.services
     )
+
+
+def _waits(instance: Instance, train: Train, itinerary: Itinerary) -> Iterator[int]:
+    """For each action that could wait, the seconds that it takes beyond its need."""
+    for drive in itinerary.drives:
+        times = move_times(instance.yard, train, drive)
+        for path, (start, end) in zip(drive.route.moves, times, strict=True):
+            yield end - start - instance.move_need(path)
+        for path, before, after in zip(drive.route.moves, times, times[1:], strict=False):
+            if not is_parked(instance.yard, train.types, path):
+                yield after.start - before.end - train.reverse_need
+    for visit in itinerary.visits:
+        if visit.track not in instance.parking:
+            if visit.turn:
+                yield visit.turn.end - visit.turn.start - train.reverse_need
+            for service in visit.services:
+                yield (
+                    service.end
+                    - service.start
+                    - sum(t.seconds for t in train.tasks if t.name == service.task)
+                )
 
 
 def undone_cost(instance: Instance, schedule: Schedule, block: Block) -> int:

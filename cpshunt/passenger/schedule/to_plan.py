@@ -10,6 +10,7 @@ from attrs import define, evolve
 from cpshunt.passenger.check import Verdict, check
 from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.waiting import is_parked
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Passer, Sink, Train
@@ -57,7 +58,7 @@ class _Writer:
     def __init__(self, instance: Instance, schedule: Schedule) -> None:
         self._instance, self._schedule = instance, schedule
         self._blocks = placed_blocks(schedule)
-        self._units = {unit.name for block in self._blocks for unit in block.units}
+        self._types = {unit.name: unit.type for block in self._blocks for unit in block.units}
         self._names_departures = any(s.most_late or s.cancellable or s.planned for s in instance.sinks)
         self._actions: list[tuple[tuple[int, int], Action]] = []
         self._parts: dict[Sink, list[tuple[int, tuple[str, ...]]]] = defaultdict(list)
@@ -82,7 +83,7 @@ class _Writer:
         self._actions.append(((phase, rank), action))
 
     def _write(self, train: Train, itinerary: Itinerary) -> None:
-        names = tuple(unit.name for unit in train.units if unit.name in self._units)
+        names = tuple(unit.name for unit in train.units if unit.name in self._types)
         standing = _Standing(
             itinerary.visits[0].track, names[:: -1 if itinerary.flipped else 1], itinerary.heading
         )
@@ -134,14 +135,14 @@ class _Writer:
 
     def _drive(self, train: Train, drive: Drive, standing: _Standing) -> Iterator[Action]:
         route, units, yard = drive.route, standing.head_first(), self._instance.yard
-        stopped = None
+        stopped, came_by = None, route.moves[0]
         for path, (start, end) in zip(route.moves, move_times(yard, train, drive), strict=True):
             if stopped is not None:
-                crew = None if yard.track(path[0]).parking else drive.crew
+                crew = None if is_parked(yard, train.types, came_by) else drive.crew
                 yield Reverse(start=stopped, end=start, units=units, track=path[0], crew=crew)
                 units = units[::-1]
             yield Move(start=start, end=end, units=units, track=path[0], path=path[1:], crew=drive.crew)
-            stopped = end
+            stopped, came_by = end, path
         standing.track, standing.heading = route.destination, route.entry.other
         standing.units = standing.head_first(units)
 
@@ -153,11 +154,12 @@ class _Writer:
         }
         rest, time = standing.head_first(), itinerary.recomposition.start
         while (front := rest[: len(block_of[rest[0]].units)]) != rest:
-            end, parts = time + train.split_seconds, (front, rest[len(front) :])
+            parts = front, rest[len(front) :]
+            end = time + max(1, *(self._types[unit].split_seconds for unit in rest))
             self._add(
                 Split(start=time, end=end, units=rest, track=standing.track, parts=parts, crew=itinerary.crew)
             )
-            rest, time = parts[1], end
+            rest, time = parts[1], time + train.split_seconds
 
     def _couple(self, train: Outbound, itinerary: Itinerary, standing: _Standing) -> None:
         """One block at a time is added at the back."""
@@ -167,7 +169,7 @@ class _Writer:
         front, *others = map(standing.head_first, parts if standing.heading is Side.A else parts[::-1])
         time = itinerary.recomposition.start
         for part in others:
-            end = time + train.coupling_seconds
+            end = time + max(1, *(self._types[unit].couple_seconds for unit in front + part))
             self._add(
                 Couple(
                     start=time,
@@ -178,7 +180,7 @@ class _Writer:
                     crew=itinerary.crew,
                 )
             )
-            front, time = front + part, end
+            front, time = front + part, time + train.coupling_seconds
 
     def _depart(self, sink: Sink, itinerary: Itinerary, standing: _Standing) -> None:
         if sink.exit:

@@ -22,6 +22,7 @@ from cpshunt.passenger.cpsat.block.standing import add_standing
 from cpshunt.passenger.cpsat.block.switches import add_switches
 from cpshunt.passenger.cpsat.block.tracks import add_tracks
 from cpshunt.passenger.cpsat.block.variables import COST_SCALE, Duty, Leg, Model, Span, Stay, TrainVars
+from cpshunt.passenger.cpsat.block.waiting import add_waiting
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Outbound, Train
@@ -41,6 +42,7 @@ def build(instance: Instance, domain: Domain, control: Control) -> Model:
         add_trains,  # each train drives from stay to stay, and is split or coupled as the blocks require
         add_services,  # each task is done once, during a stay on a suitable track, or paid for
         add_standing,  # a train reverses where it must, does one thing at a time, and parks only where it may
+        add_waiting,  # an action that outlasts its need where the train may not park is priced and capped
         add_staffing,  # facilities and crews keep their capacity, hours, skills, walks and breaks
         add_tracks,  # trains fit on their tracks, drive only through empty ones, and block no one's way out
         add_blocked_times,  # trains keep out of the way of closures and passing trains

@@ -48,7 +48,8 @@ def add_leg(
     for route, literal in options if any(leg.was for leg in model.domain.trains[train].legs) else ():
         formula.hint_boolean(literal, was is not None and route is was.route)
     exits_b = whether(formula, options, lambda route: route.exit is Side.B)
-    return Leg(options, span, on, on if optional else TRUE, exits_b, arrives, duty, movements, was)
+    slow = set() if movements else {route for route, _ in options if timer.is_slow(route)}
+    return Leg(options, span, on, on if optional else TRUE, exits_b, arrives, duty, movements, was, slow)
 
 
 def whether(formula: Formula, options: Options, test: Callable[[Route], bool]) -> Literal:
@@ -76,7 +77,7 @@ class _Timer:
         """Time the leg as one interval."""
         formula, instance, (earliest, latest) = self._formula, self._instance, self._choice.window
         keyed = [
-            ((r.duration(self._train.reverse_seconds), self._is_slow(r), instance.route_cost(r)), literal)
+            ((r.duration(self._train.reverse_seconds), self.is_slow(r), instance.route_cost(r)), literal)
             for r, literal in self._options
         ]
         timings = grouped(formula, keyed, self._on)
@@ -111,7 +112,7 @@ class _Timer:
         for cost, taken in costs:
             self._model.charge(taken, cost - lowest)
 
-    def _is_slow(self, route: Route) -> bool:
+    def is_slow(self, route: Route) -> bool:
         """Whether the drive may take longer than it needs, because the train can wait at neither end.
 
         A step of the search does not allow that where the train can stand at a platform.
@@ -164,13 +165,15 @@ class _Timer:
             parts = grouped(formula, ((r.covers | {r.moves[index][0]}, x) for r, x in options), on)
             held = Choice(formula, list(parts.items()), on)
         choice = Choice(formula, list(paths.items()), on)
-        return Movement(self._train, span, choice, seconds, counts_throws, before, held)
+        longest = ((route.moves[index], most) for route, (_, most) in ranges.items())
+        slow = {path for path, most in longest if most > self._instance.move_need(path)}
+        return Movement(self._train, span, choice, seconds, counts_throws, before, held, slow)
 
     def _range(self, route: Route, index: int, counts_throws: bool) -> Period:
         """The least and most seconds of a move."""
         least, most = self._seconds(route, index)
         least, was = least if counts_throws else most, self._choice.was
-        if index == route.reversals and self._is_slow(route):
+        if index == route.reversals and self.is_slow(route):
             most = max(most, self._choice.window.end - self._choice.window.start)
         elif was and route is was.route:
             most = max(most, self._was[index].end - self._was[index].start)

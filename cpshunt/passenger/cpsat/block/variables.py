@@ -7,7 +7,7 @@ says where or whether (`on`, `real`, `tracks`) is false then.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 from attrs import Factory, define, frozen
@@ -140,6 +140,8 @@ class Movement:
     """The move before it in the leg."""
     held: Choice[frozenset[str]] | None = None
     """The parts on which the train stands between that move and this one."""
+    slow: Collection[Path] = ()
+    """The paths on which it may take longer than it needs."""
 
 
 class Event(NamedTuple):
@@ -169,6 +171,8 @@ class Leg:
     """Empty unless the scenario has a rule about single moves."""
     was: Drive | None
     """The drive that it is in the current schedule."""
+    slow: Collection[Route] = ()
+    """If it has no `movements`: the routes on which it may take longer than it needs."""
 
 
 @define(eq=False)

@@ -162,6 +162,8 @@ def _keep_order(model: StepModel, step: Step) -> None:
     """Steps come in the order of (start, end), as the checker takes them. Final trains come last."""
     formula = model.formula
     formula.at_most(constant(model.instance.scenario.end), step.start, step.idle)
+    for chosen in step.events.values():
+        formula.equal(step.start, step.end, chosen)
     if not model.steps:
         return
     previous = model.steps[-1]

@@ -39,6 +39,8 @@ def layout_faults(yard: Yard) -> Faults:
     yield from check_seconds(yard, "the driving time of a switch", yard.switch_seconds)
     yield from check_seconds(yard, "the time to throw a switch", yard.throw_seconds)
     yield from check_seconds(yard, "the time to start and stop a move", yard.move_seconds)
+    if yard.longest_wait_seconds is not None:
+        yield from check_seconds(yard, "the longest wait", yard.longest_wait_seconds)
     yield from _parts(yard)
     yield from _distances(yard, parts)
     yield from _connections(parts)
@@ -53,6 +55,8 @@ def _parts(yard: Yard) -> Faults:
             yield track, f"{label(track)} has both its ends on {track.a}"
         if not isinstance(track.one_way_from, Side | None):
             yield track, f"{label(track)}: one_way_from must be Side.A, Side.B or None"
+        if track.longest_wait_seconds is not None:
+            yield from check_seconds(track, f"{label(track)}: the longest wait", track.longest_wait_seconds)
         if track.types is not None:
             yield from check_listed(track, f"{label(track)}: the types", track.types)
     for junction in yard.junctions:

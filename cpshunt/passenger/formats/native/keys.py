@@ -116,6 +116,9 @@ _POINTS = Key(
     ),
     "Longitude and latitude along it, for drawing.",
 )
+_LONGEST_WAIT = Key(
+    "longest_wait", DURATION, "The most waiting in one stay on a track.", "longest_wait_seconds"
+)
 _TRACKS = names_of("track")
 _WIRE = Key("electrified", FLAG, "There is an overhead wire.")
 _CAPACITY = Key("capacity", COUNT, "Trains served at once.")
@@ -130,6 +133,7 @@ TRACK = Shape(
     _WIRE,
     Key("one_way_from", _SIDE, "Trains enter by this end and leave by the other."),
     Key("types", NAMES, "Only units of these types or families may stop here."),
+    _LONGEST_WAIT,
     _LIMIT,
     _POINTS,
 )
@@ -173,6 +177,7 @@ YARD = Shape(
     Key("track_time", DURATION, "Driving time for each track of a move.", "track_seconds"),
     Key("switch_time", DURATION, "Driving time for each switch.", "switch_seconds"),
     Key("throw_time", DURATION, "More time for a switch that does not lie right.", "throw_seconds"),
+    _LONGEST_WAIT,
     Key("tracks", by_name(either(LENGTH.schema, TRACK.schema)), "Tracks by name.", required=True),
     Key("switches", by_name(SWITCH.schema), "Switches by name."),
     Key("joins", _PAIRS, "Track ends that meet with no switch."),

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from cpshunt.io.shape import Context
 from cpshunt.io.values import Horizon
 from cpshunt.passenger.data.scenario import Arrival, Departure
+from cpshunt.passenger.data.yard import longest_wait
 from cpshunt.passenger.formats.native import keys
 from cpshunt.passenger.formats.robust_rail.write_scenario import Export
 from cpshunt.wording import listed
@@ -35,6 +36,7 @@ def _yard(export: Export) -> _Losses:
     yield "sections, so moves reserve only their own paths", [section.name for section in yard.sections]
     timing = {"throw_time": yard.throw_seconds, "move_time": yard.move_seconds, "speed": yard.speed}
     yield "the yard's key", [key for key, value in timing.items() if value]
+    yield "longest_wait", [t.name for t in yard.tracks if longest_wait(yard, t.name) is not None]
     yield "points", [track.name for track in yard.tracks if track.points]
 
 
