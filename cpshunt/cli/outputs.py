@@ -36,7 +36,7 @@ OutputFile = Annotated[
 WorkListsFile = Annotated[
     Path | None,
     typer.Option(
-        "--work-lists", metavar="PATH", help="Write each driver's and crew's duties, as .csv or .xlsx."
+        "--work-lists", metavar="PATH", help="Write each driver's and crew's shift, as .csv or .xlsx."
     ),
 ]
 

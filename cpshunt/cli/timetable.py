@@ -6,14 +6,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cpshunt.clock import span
-from cpshunt.passenger.data.cost import driving_seconds
-from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Plan, Service, Shift
+from cpshunt.passenger.data.plan import Action, Arrive, Depart, Plan, Service, Shift
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.yard import metres, millimetres
-from cpshunt.passenger.formats.wording import ActionWording, cells
+from cpshunt.passenger.formats import wording
+from cpshunt.passenger.formats.sheets.notes import Notes
 
-_SLOW_SECONDS = 600
-"""A move that lasts so much longer than its drive gets a remark, as the train waits on its way."""
+HEADINGS = (*wording.HEADINGS, "Why")
 
 
 class _Line(NamedTuple):
@@ -24,18 +23,29 @@ class _Line(NamedTuple):
     units: tuple[str, ...]
     track: str
     event: str
+    why: str = ""
     style: str = ""
 
 
 def rows(scenario: Scenario, plan: Plan) -> list[tuple[tuple[str, ...], str]]:
     """The cells and the style of each line, in order of time."""
-    wording, events = ActionWording(scenario), []
-    for a in plan.actions:
-        style = "bold" if isinstance(a, Arrive | Depart) else ""
-        events.append(_Line(a.start, a.end, a.units, a.track, _event(scenario, wording, a), style))
+    words, notes = wording.ActionWording(scenario), Notes(scenario, plan)
+    events = [line for action in plan.actions for line in _lines(words, notes, action)]
     events += _disruptions(scenario, plan)
     lines = [*_standing(scenario), *sorted(events, key=lambda line: (line.start, line.end))]
-    return [(cells(*line[:-1]), line.style) for line in lines]
+    return [((*wording.cells(*line[:-2]), line.why), line.style) for line in lines]
+
+
+def _lines(words: wording.ActionWording, notes: Notes, action: Action) -> Iterator[_Line]:
+    """The line of an action, and that of the wait at its end."""
+    style = "bold" if isinstance(action, Arrive | Depart) else ""
+    event, wait = _event(words, action), notes.wait(action)
+    line = _Line(action.start, action.end, action.units, action.track, event, notes.why(action), style)
+    if wait and wait.has_line:
+        yield line._replace(end=wait.start)
+        yield _Line(wait.start, wait.end, action.units, wait.track, wait.text + _crew(action), wait.cause)
+    else:
+        yield line._replace(event=f"{event}; {wait.text}") if wait else line
 
 
 def _standing(scenario: Scenario) -> Iterator[_Line]:
@@ -49,27 +59,26 @@ def _disruptions(scenario: Scenario, plan: Plan) -> Iterator[_Line]:
     for departure in scenario.departures:
         if departure.name in plan.cancelled:
             event = f"departure {departure.name} is cancelled"
-            yield _Line(departure.time, departure.time, (), departure.track, event, "bold")
+            yield _Line(departure.time, departure.time, (), departure.track, event, style="bold")
     delays = dict(plan.delays)
     for train in scenario.passing:
         if delay := delays.get(train.name):
             time = delay + min((use.start for use in train.uses), default=scenario.start)
-            yield _Line(time, time, (), "", f"{train.name} passes {span(delay)} late", "bold")
+            yield _Line(time, time, (), "", f"{train.name} passes {span(delay)} late", style="bold")
 
 
-def _event(scenario: Scenario, wording: ActionWording, action: Action) -> str:
-    text = wording.predicate(action)
+def _event(words: wording.ActionWording, action: Action) -> str:
+    text = words.predicate(action)
     match action:
         case Service():
             text = text.removeprefix("gets ")
         case Shift():
             text = "is shifted"  # Its place follows, as for any action.
-        case Move():
-            seconds = driving_seconds(scenario.yard, (action.track, *action.path))
-            if action.end - action.start >= seconds + _SLOW_SECONDS:
-                text += f", slowly (the drive takes {span(seconds)})"
-    crew = f", with {action.crew}" if action.crew else ""
-    return text + crew + ("" if action.offset is None else _place(millimetres(action.offset)))
+    return text + _crew(action) + ("" if action.offset is None else _place(millimetres(action.offset)))
+
+
+def _crew(action: Action) -> str:
+    return f", with {action.crew}" if action.crew else ""
 
 
 def _place(offset: int) -> str:

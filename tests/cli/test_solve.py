@@ -1,5 +1,6 @@
 """What `cpshunt solve` asks of the search and makes of its answer. The search itself is a stub here."""
 
+import re
 import signal
 from pathlib import Path
 
@@ -28,14 +29,14 @@ def test_the_plan_is_shown_as_a_timetable(run, solver):
     outcome = run("solve night.yaml -o out.yaml")
     assert (outcome.code, outcome.err) == (0, "")
     assert outcome.out.splitlines() == [
-        "Time        Until     Units  Track   What happens",
+        "Time        Until     Units  Track   What happens               Why",
         "23:00                 u1+u2  gate    arrives as A1",
-        "23:00       23:02:30  u1+u2  gate    drives to siding",
+        "23:00       23:02:30  u1+u2  gate    drives to siding           for clean, then D1",
         "23:10       23:12     u1+u2  siding  is split into u1 and u2",
         "23:45       00:15+1   u1     siding  clean (platform)",
-        "01:00+1     01:03+1   u1+u2  siding  is coupled from u1 and u2",
+        "01:00+1     01:03+1   u1+u2  siding  is coupled from u1 and u2  for D1",
         "05:00+1     05:02+1   u1+u2  siding  reverses",
-        "05:57:30+1  06:00+1   u2+u1  siding  drives to gate",
+        "05:57:30+1  06:00+1   u2+u1  siding  drives to gate             for D1",
         "06:00+1               u2+u1  gate    departs as D1",
         "",
         "Status   feasible: a checked plan",
@@ -291,10 +292,10 @@ def test_statistics_are_shown_on_request(run, solver):
 
 
 def events(run, solver, plan, scenario="night.yaml"):
-    """The last column of the timetable that is shown for a plan."""
+    """What happens, and why, in the timetable that is shown for a plan."""
     solver.answer = {"plan": plan}
     heading, *rows = run(f"solve {scenario}").out.partition("\n\n")[0].splitlines()
-    return [row[heading.index("What happens") :] for row in rows]
+    return [re.sub("  +", " | ", row[heading.index("What happens") :]) for row in rows]
 
 
 def test_the_timetable_shows_crews_places_and_disruptions(run, solver):
@@ -313,7 +314,7 @@ def test_the_timetable_shows_crews_places_and_disruptions(run, solver):
     cpshunt.write_scenario(night, "busy.yaml")
     assert events(run, solver, plan, "busy.yaml") == [
         "arrives as A1",
-        "drives to siding, with Ann, 60 m from the A end",
+        "drives to siding, with Ann, 60 m from the A end | for D1",
         "is shifted, 12.5 m from the A end",
         "P1 passes 2 min late",
         "departure D2 is cancelled",
@@ -321,11 +322,16 @@ def test_the_timetable_shows_crews_places_and_disruptions(run, solver):
     ]
 
 
-def test_the_timetable_says_where_a_train_drives_slowly(run, solver):
+def test_the_timetable_shows_a_slow_drive_as_a_drive_and_a_wait(run, solver):
     night = cpshunt.read("night.yaml")
     move = cpshunt.read("plan.yaml", scenario=night).actions[1]
     plan = cpshunt.Plan(actions=(evolve(move, end=move.start + 3600),))
-    assert events(run, solver, plan) == ["drives to siding, slowly (the drive takes 2 min 30 s)"]
+    assert events(run, solver, plan) == [
+        "drives to siding | to stable",
+        "waits 57 min 30 s | no cause can be seen in the plan",
+    ]
+    plan = cpshunt.Plan(actions=(evolve(move, end=move.end + 20),))
+    assert events(run, solver, plan) == ["drives to siding; waits 20 s | to stable"]
 
 
 def test_the_timetable_begins_with_the_trains_in_the_yard(run, solver):

@@ -157,7 +157,7 @@ def test_the_wrong_kind_of_file_is_named():
     [
         ("action: move", "action: mvoe", "line 5, actions[1].action: unknown action 'mvoe'; did you mean"),
         ("[W1, 007]", "[W1, 7]", "line 5, actions[1].path[1]: unknown track or switch '7'"),
-        ("end: 00:02, ", "", "line 5, actions[1].end: is missing"),
+        (", path: [W1, 007]", "", "line 5, actions[1].path: is missing"),
         ("by: cleaners", "by: cleaner", "line 7, actions[3].by: unknown facility or crew 'cleaner'"),
     ],
 )

@@ -247,10 +247,11 @@ def test_work_lists_give_each_driver_one_thing_at_a_time(project):
     )
     plan = Plan(actions=(first, second, third, work))
     cpshunt.write_work_lists(plan, "work.csv", scenario=night)
-    assert project.with_name("work.csv").read_text().splitlines()[1:] == [
-        "Driver 1,23:00,23:05,move,2401,gate,north,over W1",
+    rows = csv.reader(project.with_name("work.csv").read_text().splitlines()[1:])
+    assert [",".join(row[:8]) for row in rows if row[3] in ("move", "inspect")] == [
+        "Driver 1,23:00,23:02:30,move,2401,gate,north,over W1",
         "Driver 2,23:02,23:04,move,2402,gate,north,over W1",
-        "Driver 2,23:06,23:09,move,2402,gate,north,over W1",
+        "Driver 2,23:06,23:09,move,2402,gate,north,over W1; waits 30 s",
         "cleaners,00:00+1,01:00+1,inspect,2402,shed,,with pit",
         "pit,00:00+1,01:00+1,inspect,2402,shed,,with cleaners",
     ]

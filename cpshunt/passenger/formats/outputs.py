@@ -9,7 +9,7 @@ from attrs import frozen
 
 from cpshunt.errors import InputError
 from cpshunt.io.tables import is_table, table_content, workbook_content
-from cpshunt.io.tables.writing import Rows
+from cpshunt.io.tables.writing import Sheet
 from cpshunt.io.text import file_text, json_text
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
@@ -21,6 +21,9 @@ from cpshunt.passenger.formats.origin import RobustRailIds, origin_of
 from cpshunt.passenger.formats.robust_rail import losses
 from cpshunt.passenger.formats.robust_rail.write_plan import beyond_the_format, plan_text
 from cpshunt.passenger.formats.robust_rail.write_scenario import Export
+from cpshunt.passenger.formats.sheets import morning
+from cpshunt.passenger.formats.sheets.notes import Notes
+from cpshunt.passenger.formats.wording import local_clock, plan_title
 
 _INSTEAD = "write the plan as .csv or .xlsx, or first turn the scenario into ours with `cpshunt convert`"
 
@@ -30,10 +33,8 @@ _log = logging.getLogger("cpshunt")
 def plan_content(plan: Plan, scenario: Scenario, path: Path, ids: RobustRailIds | None) -> str | bytes:
     """The content of a plan's file: a table if its suffix says so, else Robust Rail's given `ids`."""
     if _is_workbook(path):
-        sheets: dict[str, Rows] = {plan_table.SHEET: plan_table.plan_rows(plan, scenario)}
-        for name, rows in _work_sheets(plan, scenario).items():
-            sheets[f"{name} (work)" if name == plan_table.SHEET else name] = rows
-        return workbook_content(path, sheets)
+        table = Sheet(plan_table.SHEET, plan_table.plan_rows(plan, scenario), plan_title(scenario, plan))
+        return workbook_content(path, [table, *_handouts(plan, scenario)])
     if is_table(path):
         return table_content(path, plan_table.plan_rows(plan, scenario))
     if ids is None:
@@ -46,8 +47,8 @@ def plan_content(plan: Plan, scenario: Scenario, path: Path, ids: RobustRailIds 
 def work_lists_content(plan: Plan, scenario: Scenario, path: Path) -> str | bytes:
     check_suffix(scenario, path, work_lists=True)
     if _is_workbook(path):
-        return workbook_content(path, _work_sheets(plan, scenario) or {"No work": [work_lists.HEADER]})
-    rows = [(name, *row) for name, rows in work_lists.work_lists(plan, scenario).items() for row in rows]
+        return workbook_content(path, _handouts(plan, scenario) or [Sheet("No work", [work_lists.HEADER])])
+    rows = [(name, *row) for name, rows in _work_rows(plan, scenario).items() for row in rows]
     return table_content(path, [("for", *work_lists.HEADER), *rows])
 
 
@@ -99,5 +100,22 @@ def _is_workbook(path: Path) -> bool:
     return path.suffix.lower() == ".xlsx"
 
 
-def _work_sheets(plan: Plan, scenario: Scenario) -> dict[str, Rows]:
-    return {name: [work_lists.HEADER, *rows] for name, rows in work_lists.work_lists(plan, scenario).items()}
+def _handouts(plan: Plan, scenario: Scenario) -> list[Sheet]:
+    """The work lists, and then a morning sheet for each day."""
+    about, local = plan_title(scenario, plan), local_clock(scenario)
+    sheets = [
+        Sheet(name, [work_lists.HEADER, *rows], about, title=f"Work list of {name}")
+        for name, rows in _work_rows(plan, scenario).items()
+    ]
+    for snapshot in morning.snapshots(scenario, plan, morning.morning_times(scenario, plan)):
+        rows = [morning.HEADER, *morning.rows(scenario, snapshot)]
+        time = local(snapshot.time)
+        name = f"Morning {time.replace(':', '.')}"  # the name of a sheet cannot have a colon
+        sheets.append(Sheet(name, rows, about, title=f"Morning sheet: the yard at {time}"))
+    return sheets
+
+
+def _work_rows(plan: Plan, scenario: Scenario) -> dict[str, list[tuple[str, ...]]]:
+    local = local_clock(scenario)
+    lists = work_lists.work_lists(scenario, plan, Notes(scenario, plan, local))
+    return {owner: [entry.cells(local) for entry in entries] for owner, entries in lists.items()}

@@ -2,17 +2,57 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import zlib
+from collections.abc import Callable, Iterable, Sequence
+
+from attrs import evolve
 
 from cpshunt.clock import clock, span
-from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Reverse, Service, Shift, Split
+from cpshunt.passenger.data.plan import (
+    Action,
+    Arrive,
+    Couple,
+    Depart,
+    Move,
+    Plan,
+    Reverse,
+    Service,
+    Shift,
+    Split,
+)
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.formats.origin import origin_of
 
 HEADINGS = ("Time", "Until", "Units", "Track", "What happens")
 
 
 def named(units: Iterable[str]) -> str:
     return "+".join(units)
+
+
+def joined(names: Sequence[str]) -> str:
+    """Names in a sentence, such as "wash, fuel and clean"."""
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+
+
+def local_clock(scenario: Scenario) -> Callable[[int], str]:
+    """A function that writes a time as the local clocks show it, even after they have changed."""
+    to_local = origin_of(scenario).calendar.to_local
+    return lambda time: clock(to_local(time))
+
+
+def plan_title(scenario: Scenario, plan: Plan) -> str:
+    """The yard, the scenario and its period, and a code that differs between two versions of a plan."""
+    calendar = origin_of(scenario).calendar
+    day = f"{calendar.start:%Y-%m-%d} " if calendar.start else ""
+    period = f"{day}{clock(scenario.start)} to {local_clock(scenario)(scenario.end)}"
+    # The code must not depend on the order in which a file lists the actions, or their units.
+    parts = sorted(
+        repr(evolve(a, units=tuple(sorted(a.units)), offset=float(a.offset or 0))) for a in plan.actions
+    )
+    code = zlib.crc32(repr((parts, sorted(plan.cancelled), sorted(plan.delays))).encode(errors="replace"))
+    names = dict.fromkeys(filter(None, (scenario.yard.name, scenario.name)))
+    return ", ".join([*names, period, f"plan {code >> 8:06X}"])
 
 
 def cells(start: int, end: int, units: Iterable[str], track: str, event: str) -> tuple[str, ...]:

@@ -1,21 +1,30 @@
-"""A plan as the staff read it: what each driver, crew and facility does, in order of time."""
+"""A plan as the staff read it: the whole shift of each driver and crew, and the work of each facility."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
-from attrs import Factory, define
+from attrs import Factory, define, evolve, frozen
 
-from cpshunt.clock import clock
-from cpshunt.passenger.data.plan import Action, Couple, Move, Plan, Service, Split
+from cpshunt.clock import clock, span
+from cpshunt.passenger.data.plan import Action, Couple, Move, Plan, Reverse, Service, Split
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.yard import metres, millimetres
-from cpshunt.passenger.formats.origin import origin_of
+from cpshunt.passenger.formats.sheets.notes import Notes
+from cpshunt.passenger.formats.sheets.working_day import (
+    MISSED_BREAK,
+    SIGN_OFF,
+    SIGN_ON,
+    WALK,
+    Activity,
+    working_day,
+)
+from cpshunt.passenger.formats.wording import named
 from cpshunt.passenger.replay import in_order, needs_driver
 
-HEADER = ("start", "end", "work", "units", "track", "to", "details")
-
-_Row = tuple[str, ...]
+HEADER = ("start", "end", "work", "units", "track", "to", "details", "arrival", "departure", "why")
+WAIT = "wait"
 
 
 @define
@@ -61,28 +70,124 @@ def _shared_out(driving: Iterable[Action]) -> list[list[Action]]:
     return drivers
 
 
-def work_lists(plan: Plan, scenario: Scenario) -> dict[str, list[_Row]]:
-    """The rows of each list, by its owner."""
-    return {r.name: list(_rows(r.duties, r.name, scenario)) for r in rosters(scenario, plan)}
+@frozen
+class Entry:
+    """One line of a work list. `action` is None for a walk, a break, and signing on or off."""
+
+    start: int
+    end: int
+    work: str
+    units: tuple[str, ...] = ()
+    track: str = ""
+    to: str = ""
+    details: str = ""
+    arrival: str = ""
+    departure: str = ""
+    why: str = ""
+    action: Action | None = None
+
+    def cells(self, clock: Callable[[int], str] = clock) -> tuple[str, ...]:
+        """The row under the `HEADER`."""
+        times = clock(self.start), "" if self.work in (SIGN_ON, SIGN_OFF) else clock(self.end)
+        places = " + ".join(self.units), self.track, self.to
+        return *times, self.work, *places, self.details, self.arrival, self.departure, self.why
 
 
-def _rows(actions: list[Action], owner: str, scenario: Scenario) -> Iterator[_Row]:
-    calendar, tracks = origin_of(scenario).calendar, {track.name for track in scenario.yard.tracks}
-    for action in actions:
-        work, to, details = type(action).__name__.lower(), "", []
+def work_lists(
+    scenario: Scenario, plan: Plan, notes: Notes, *, sole_driver: str = "Driver 1"
+) -> dict[str, list[Entry]]:
+    """The entries of each list, by its owner, in the order of `rosters`.
+
+    A reversal on a parking track takes up no driver under the rules. It goes to the driver of the move just
+    before or after it, if that leaves time for all else. If not, the next move says which cab to take.
+    """
+    crews, lists = {crew.name: crew for crew in scenario.crews}, {}
+    adjoining, turned = _parked_reversals(scenario, plan)
+    days: dict[str, list[Activity]] = {}
+    done = set[Action | None]()
+    for roster in rosters(scenario, plan, sole_driver=sole_driver):
+        offered = dict.fromkeys(r for duty in roster.duties for r in adjoining.get(duty, ()) if r not in done)
+        days[roster.name] = working_day(scenario, crews.get(roster.name), roster.duties, list(offered))
+        done.update(activity.action for activity in days[roster.name])
+    for owner, day in days.items():
+        own = {activity.action for activity in day}
+        writer = _Writer(scenario, notes, owner, {move: r for move, r in turned.items() if r not in own})
+        lists[owner] = [entry for activity in day for entry in writer.entries(activity)]
+    return lists
+
+
+def _parked_reversals(
+    scenario: Scenario, plan: Plan
+) -> tuple[dict[Action, list[Action]], dict[Action, Action]]:
+    """The reversals that need no driver, by each duty that they adjoin; and by the move that each turns."""
+    adjoining, turned = defaultdict[Action, list[Action]](list), dict[Action, Action]()
+    last: dict[str, Action] = {}
+    pending: dict[str, Action] = {}
+
+    def is_parked(action: Action) -> bool:
+        return isinstance(action, Reverse) and not action.crew and not needs_driver(scenario.yard, action)
+
+    for action in in_order(plan.actions):
+        for previous in dict.fromkeys(last[unit] for unit in action.units if unit in last):
+            for duty, reversal in ((previous, action), (action, previous)):
+                if is_parked(reversal) and needs_driver(scenario.yard, duty) and previous.end == action.start:
+                    adjoining[duty].append(reversal)
+        last |= dict.fromkeys(action.units, action)
+        for unit in action.units:
+            if isinstance(action, Move) and unit in pending:
+                turned[action] = pending.pop(unit)
+            elif is_parked(action) and pending.pop(unit, None) is None:
+                pending[unit] = action
+    return adjoining, turned
+
+
+@frozen
+class _Writer:
+    """Words for one list. `turned` has, by move, the reversal before it that is not on this list."""
+
+    scenario: Scenario
+    notes: Notes
+    owner: str
+    turned: Mapping[Action, Action]
+
+    def entries(self, activity: Activity) -> Iterator[Entry]:
+        start, end, origin, destination, kind, action = activity
+        if action is None:
+            details = "the plan leaves no time for it" if kind == MISSED_BREAK else ""
+            yield Entry(start, end, kind, (), origin or "", (destination or "") * (kind == WALK), details)
+            return
+        notes, wait = self.notes, self.notes.wait(action)
+        details = "; ".join([*self._details(action), *([wait.text] if wait and not wait.has_line else [])])
+        entry = Entry(
+            start,
+            wait.start if wait and wait.has_line else end,
+            action.task if isinstance(action, Service) else type(action).__name__.lower(),
+            action.units,
+            action.track,
+            (destination or "") if isinstance(action, Move) and action.path else "",
+            details,
+            notes.arrivals(action.units),
+            notes.departures(action.units),
+            notes.why(action),
+            action,
+        )
+        yield entry
+        if wait and wait.has_line:
+            waiting = evolve(entry, work=WAIT, track=wait.track, to="", why=wait.cause)
+            yield evolve(waiting, start=wait.start, end=wait.end, details=span(wait.end - wait.start))
+
+    def _details(self, action: Action) -> Iterator[str]:
         match action:
-            case Move(path=(*way, to)):
-                over = [part for part in way if part in tracks] or way
-                details = [f"over {', '.join(over)}"] if over else []
+            case Move(path=(*way, _)):
+                if reversal := self.turned.get(action):
+                    yield f"take the other cab: it reversed at {self.notes.clock(reversal.start)}"
+                tracks = {track.name for track in self.scenario.yard.tracks}
+                if over := [part for part in way if part in tracks] or way:
+                    yield f"over {', '.join(over)}"
             case Split() | Couple():
-                parts = " and ".join("+".join(part) for part in action.parts)
-                details = [f"into {parts}" if isinstance(action, Split) else f"from {parts}"]
+                parts = " and ".join(map(named, action.parts))
+                yield f"into {parts}" if isinstance(action, Split) else f"from {parts}"
             case Service():
-                work = action.task
-                details = [
-                    f"with {name}" for name in (action.resource, action.crew) if name and name != owner
-                ]
+                yield from (f"with {n}" for n in (action.resource, action.crew) if n and n != self.owner)
         if action.offset is not None:
-            details.append(f"{metres(millimetres(action.offset))} from the a end")
-        start, end = (clock(calendar.to_local(time)) for time in (action.start, action.end))
-        yield start, end, work, " + ".join(action.units), action.track, to, "; ".join(details)
+            yield f"{metres(millimetres(action.offset))} from the a end"

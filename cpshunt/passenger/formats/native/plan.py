@@ -42,6 +42,7 @@ from cpshunt.passenger.data.plan import (
     Split,
 )
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.formats.native.completion import Draft, complete
 from cpshunt.passenger.formats.origin import origin_of
 
 _UNITS = names_of("unit")
@@ -55,10 +56,10 @@ def _action(name: str, cls: type[Action], *own: Key) -> tuple[str, Shape[Any]]:
     return name, Shape(
         cls,
         Key("start", TIME, "When it begins.", required=True),
-        Key("end", TIME, "When it is over.", required=cls not in (Arrive, Depart)),
+        Key("end", TIME, "When it is over. By default, as soon as it can be."),
         Key("action", {"const": name}, "What is done.", required=True),
         Key("units", _UNITS, "The units of the train.", required=True),
-        Key("track", name_of("track"), "Where the train stands at the start.", required=True),
+        Key("track", name_of("track"), "Where the train stands at the start. By default, where it was left."),
         *own,
         Key("crew", name_of("crew"), "Who drives, or lends the skills for a service."),
         Key("offset", LENGTH, "Metres from the a end of the track at which the train is left."),
@@ -69,7 +70,12 @@ ACTIONS = dict(
     [
         _action("arrive", Arrive),
         _action("depart", Depart, Key("departure", name_of("departure"), "Which one, if it is late.")),
-        _action("move", Move, Key("path", names_of("track or switch"), "All after `track`.", required=True)),
+        _action(
+            "move",
+            Move,
+            Key("path", names_of("track or switch"), "All after `track`, or just the destination."),
+            Key("to", NAME.schema, "The destination, if the route is to be filled in."),
+        ),
         _action("reverse", Reverse),
         _action("shift", Shift),
         _action("split", Split, Key("parts", _TRAINS, "The trains that it becomes.", required=True)),
@@ -78,10 +84,13 @@ ACTIONS = dict(
             "service",
             Service,
             Key("task", NAME, "What is done for each unit that needs it.", required=True),
-            Key("by", name_of("facility or crew"), "The facility or crew.", "resource", required=True),
+            Key(
+                "by", name_of("facility or crew"), "The facility or crew, if several could do it.", "resource"
+            ),
         ),
     ]
 )
+_BLANKS: dict[str, dict[str, object]] = {"move": {"path": ()}, "service": {"resource": ""}}
 _ANY_ACTION = either(*(shape.schema for shape in ACTIONS.values()))
 PLAN = Shape(
     Plan,
@@ -116,29 +125,35 @@ def plan_context(scenario: Scenario, *, any_names: bool = False) -> Context:
     return Context(horizon, {what: _AnyName() if any_names else names for what, names in known.items()})
 
 
-def read_plan(root: Node, context: Context) -> Plan:
+def read_plan(root: Node, scenario: Scenario, context: Context) -> Plan:
     check_version(root)
     passing = context.known["passing train"]
     delays = named(root["delays"])
     for name, node in delays.items():
         if name not in passing:
             node.fault(f"unknown passing train '{name}'{node.reading.suggestion(name, passing)}")
-    actions = (read_action(node, context) for node in root["actions"].items(required=True))
-    return PLAN.read(
-        body(root),
-        context,
-        actions=tuple(filter(None, actions)),
-        delays=tuple((name, duration(node)) for name, node in delays.items()),
-    )
+    drafts = [read_draft(node, context) for node in root["actions"].items(required=True)]
+    seconds = tuple((name, duration(node)) for name, node in delays.items())
+    plan = PLAN.read(body(root), context, actions=(), delays=seconds)
+    return complete(scenario, plan, list(filter(None, drafts)))
 
 
-def read_action(node: Node, context: Context) -> Action | None:
+def read_draft(node: Node, context: Context) -> Draft | None:
     if (name := node["action"].keyword("action", ACTIONS)) is None:
         return None
     shape = ACTIONS[name]
-    instant = {"end": context.horizon.time(node["start"])} if shape.cls in (Arrive, Depart) else {}
-    action: Action = shape.read(node, context, **instant)
-    return action
+    blanks = {"end": context.horizon.time(node["start"]), "track": "", **_BLANKS.get(name, {})}
+    action: Action = shape.read(node, context, **blanks)
+    draft = Draft(action, node, is_open=not (node.has("end") or isinstance(action, Arrive | Depart)))
+    if isinstance(action, Move) and node.has("to"):
+        goal = node["to"].choice("track", context.known["track"])
+        if not action.path:
+            draft.to = goal
+        elif goal not in (None, action.path[-1]):
+            node["to"].fault(f"is {goal}, but the path ends on {action.path[-1]}; leave out one of them")
+    elif isinstance(action, Move) and not node.has("path"):
+        node["path"].expected("the parts to drive over, or just the destination")
+    return draft
 
 
 def plan_entries(plan: Plan, scenario: Scenario) -> dict[str, Any]:

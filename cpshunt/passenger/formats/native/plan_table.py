@@ -6,25 +6,32 @@ from pathlib import Path
 
 from attrs import evolve
 
+from cpshunt.clock import span
 from cpshunt.io import cells, lists
 from cpshunt.io.node import Node, Reading
 from cpshunt.io.shape import Context
 from cpshunt.io.tables import Columns, durations, read_table
 from cpshunt.io.values import duration
-from cpshunt.passenger.data.plan import Action, Plan
+from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
-from cpshunt.passenger.formats.native.plan import ACTIONS, plan_entries, read_action
+from cpshunt.passenger.formats.native.completion import Draft, complete
+from cpshunt.passenger.formats.native.plan import ACTIONS, plan_entries, read_draft
+from cpshunt.passenger.formats.sheets.notes import Notes
 
 SHEET = "Plan"
 
+_NOTES = ("why", "waiting")
+"""Columns that are worked out from the plan, for its readers. They are not read back."""
+_ALWAYS_WRITTEN = ("start", "end", "action", "units", "track")
+_OTHERS = ("path", "to", "parts", "task", "by", "crew", "offset", "departure", "passing", "delay", *_NOTES)
 _COLUMNS = Columns(
     SHEET,
-    ("start", "end", "action", "units", "track"),
-    ("path", "parts", "task", "by", "crew", "offset", "departure", "passing", "delay"),
+    ("start", "action", "units"),
+    ("end", "track", *_OTHERS),
     units={"offset": ["m"], "delay": durations.UNITS},
     numeric=("offset", "delay"),
     strict=True,
-    fallbacks={"date": cells.DATE},
+    fallbacks={"date": cells.DATE, "destination": "to"},
     times={"start": cells.DATE, "end": cells.DATE},
     lists=("units", "path", "parts"),
 )
@@ -41,11 +48,18 @@ def plan_rows(plan: Plan, scenario: Scenario) -> list[list[object]]:
     """The rows of a plan's table, header first. A column that no row needs is left out."""
     entries = plan_entries(plan, scenario)
     rows = [{key: _cell(key, value) for key, value in action.items()} for action in entries["actions"]]
+    notes = Notes(scenario, plan)
+    for row, action in zip(rows, plan.actions, strict=True):
+        wait = notes.wait(action)
+        waiting = wait and ": ".join(filter(None, (span(wait.end - wait.start), wait.cause)))
+        row.update(
+            (name, text) for name, text in zip(_NOTES, (notes.why(action), waiting), strict=True) if text
+        )
     rows += [{"action": _CANCEL, "departure": name} for name in plan.cancelled]
     rows += [
         {"action": _DELAY, "passing": name, "delay": text} for name, text in entries.get("delays", {}).items()
     ]
-    header = [*_COLUMNS.required, *(name for name in _COLUMNS.optional if any(name in row for row in rows))]
+    header = [*_ALWAYS_WRITTEN, *(name for name in _OTHERS if any(name in row for row in rows))]
     return [[*header], *([row.get(name) for name in header] for row in rows)]
 
 
@@ -57,11 +71,14 @@ def _cell(key: str, value: object) -> object:
     return lists.join_names(value, " > " if key == "path" else " + ")
 
 
-def read_plan_table(path: Path, context: Context, reading: Reading) -> Plan:
+def read_plan_table(path: Path, scenario: Scenario, context: Context, reading: Reading) -> Plan:
     table = read_table(path, _COLUMNS, context.horizon.calendar.conventions)
-    actions: list[Action | None] = []
+    drafts: list[Draft | None] = []
     cancelled, delays = [], {}
-    for row in cells.row_nodes(table, _KINDS, context.horizon, reading):
+    for noted in cells.row_nodes(table, _KINDS, context.horizon, reading):
+        row = noted.without(*_NOTES)
+        if not row.entries():  # the row of an action that was cleared, but for its notes
+            continue
         if (kind := row["action"].choice("action", _ROWS)) is None:
             continue
         unused = [column for column, _ in row.entries() if column not in _ROWS[kind]]
@@ -76,10 +93,9 @@ def read_plan_table(path: Path, context: Context, reading: Reading) -> Plan:
             elif name:
                 delays[name] = duration(row["delay"])
         else:
-            actions.append(read_action(_with_parts(row.without(*unused)), context))
-    return Plan(
-        actions=tuple(filter(None, actions)), cancelled=tuple(cancelled), delays=tuple(delays.items())
-    )
+            drafts.append(read_draft(_with_parts(row.without(*unused)), context))
+    plan = Plan(actions=(), cancelled=tuple(cancelled), delays=tuple(delays.items()))
+    return complete(scenario, plan, list(filter(None, drafts)))
 
 
 def _with_parts(row: Node) -> Node:
