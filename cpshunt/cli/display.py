@@ -24,7 +24,6 @@ from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.formats.native.keys import RULES
-from cpshunt.passenger.formats.wording import HEADINGS
 from cpshunt.wording import counted
 
 STATUSES = {
@@ -69,7 +68,7 @@ def show_result(
     colour, meaning = STATUSES[result.status]
     tables = []
     if result.plan is not None:
-        tables.append(_table(timetable.rows(scenario, result.plan), HEADINGS))
+        tables.append(_table(timetable.rows(scenario, result.plan), timetable.HEADINGS))
     if result.changes:
         tables.append(_changes(result.changes))
     if statistics:

@@ -198,7 +198,10 @@ def test_a_route_that_cannot_be_filled_in_is_a_fault_with_its_place_and_cause(ot
             "action: service, units: [a, b], task: clean",
             "`by`: each of platform and Ann does 'clean' on track 1",
         ),
-        ("action: service, units: [a, b], task: claen", "crew does 'claen' on track 1; did you mean 'clean'?"),
+        (
+            "action: service, units: [a, b], task: claen",
+            "crew does 'claen' on track 1; did you mean 'clean'?",
+        ),
         ("action: service, units: [a, b], task: wash, by: Ann", "the end: no unit of a+b needs 'wash'"),
         ("action: move, units: [a, b], path: [W, G], to: 2", "to: is 2, but the path ends on G"),
         ("action: move, units: [a, b], to: W", "to: unknown track 'W'"),

@@ -42,7 +42,7 @@ def read_earlier(path: _Path, scenario: Scenario) -> Plan:
 def write(plan: Plan, path: _Path, *, scenario: Scenario) -> None:
     """Write a plan: a table if the path ends in .csv or .xlsx, and else in the format of its scenario.
 
-    Ours is JSON if the path ends in .json, and else YAML. A workbook holds the work lists as well.
+    Ours is JSON if the path ends in .json, and else YAML. A workbook holds the staff's sheets as well.
     The file is replaced in one step. Raises InputError if it cannot be, or is one of the scenario's own.
     """
     content = outputs.plan_content(plan, scenario, Path(path), origin_of(scenario).robust_rail)
@@ -52,7 +52,7 @@ def write(plan: Plan, path: _Path, *, scenario: Scenario) -> None:
 def write_work_lists(plan: Plan, path: _Path, *, scenario: Scenario) -> None:
     """Write what each driver, crew and facility does: a sheet for each in .xlsx, or one table in .csv.
 
-    Raises InputError as `write` does.
+    A workbook holds the morning sheet as well. Raises InputError as `write` does.
     """
     content = outputs.work_lists_content(plan, scenario, Path(path))
     files.write_file(Path(path), content, origin_of(scenario).inputs)

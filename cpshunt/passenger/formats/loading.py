@@ -67,12 +67,12 @@ def load_plan(path: Path, scenario: Scenario, *, any_names: bool = False) -> Pla
     """Read a plan of any format. With `any_names`, names that the scenario lacks are no fault."""
     reading, context = Reading(), native_plan.plan_context(scenario, any_names=any_names)
     if holds_table(path):
-        plan = read_plan_table(path, context, reading)
+        plan = read_plan_table(path, scenario, context, reading)
         reading.stop_at_faults()
         times = [time for action in plan.actions for time in (action.start, action.end)]
         _log.info("Read %s: %s%s", path, counted(len(plan.actions), "action"), _first_and_last(times))
     elif _is_native(root := _open(reading, path, "plan")):
-        plan = native_plan.read_plan(root, context)
+        plan = native_plan.read_plan(root, scenario, context)
     elif ids := origin_of(scenario).robust_rail:
         plan = robust_rail_plan.read_plan(root, scenario, ids)
     else:
