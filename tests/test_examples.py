@@ -7,6 +7,8 @@ import shlex
 import shutil
 from pathlib import Path
 
+import nbclient
+import nbformat
 import pytest
 from attrs import evolve
 from ruamel.yaml import YAML
@@ -16,7 +18,14 @@ from cpshunt import depot, freight, study
 from cpshunt.cli import main
 from tests.manual import PAGES, ROOT, blocks, commands, flags, name_of
 
-PRINTS = {"passenger": "optimal", "exact": "Unit 1 leaves first: infeasible"}
+PRINTS = {
+    "passenger": "optimal",
+    "side_constraint": "OPTIMAL",
+    "keep_apart": "share track",
+    "night_noise": "with the noise",
+    "neighbourhood": "busiest_track",
+    "exact": "Unit 1 leaves first: infeasible",
+}
 READERS_OWN = {"scenario.json", "location.json", "night.yaml"}
 """Files that the reader brings. A command on one of them is parsed, but not run."""
 TOO_LONG = {"capacity", "--robust"}
@@ -31,6 +40,22 @@ def test_the_example_of_each_formulation_runs(script, capsys):
     printed = capsys.readouterr().out
     assert printed
     assert PRINTS.get(script.stem, "") in printed
+
+
+def test_the_notebook_goes_from_a_yard_to_a_plot(tmp_path, monkeypatch):
+    for name in ("IPYTHONDIR", "JUPYTER_DATA_DIR"):  # so that none of the user's kernels is taken
+        monkeypatch.setenv(name, str(tmp_path))
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    notebook = nbformat.read(ROOT / "models" / "tour.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=ROOT / "models")
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert {output.output_type for output in outputs} == {"execute_result"}
+    texts = [output.data["text/plain"] for output in outputs]
+    assert (
+        texts[0] == "Scenario 'Dead ends': 7 tracks, 8 units, 6 arrivals, 5 departures, from 21:00 to 07:00+1"
+    )
+    assert re.fullmatch(r"Result: feasible, objective \d+, bound \d+; stopped by .*", texts[2])
+    assert "<svg" in outputs[-1].data["image/svg+xml"]
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import os
 import threading
@@ -15,6 +16,7 @@ from cpshunt.engine.result import Milestone, Stop
 
 T = TypeVar("T")
 
+LOG = logging.getLogger("cpshunt.search")
 _POLL_SECONDS = 0.02
 GARBAGE_THRESHOLD = 50_000
 """The garbage collector's threshold in our own processes. A search makes many objects, and few cycles."""

@@ -9,7 +9,7 @@ from typing import Protocol
 from attrs import evolve, frozen
 from ortools.sat.python import cp_model_helper as sat
 
-from cpshunt.engine.control import Control
+from cpshunt.engine.control import LOG, Control
 from cpshunt.engine.formula import Values
 from cpshunt.errors import InternalError
 
@@ -53,10 +53,11 @@ def run(
     presolve: bool = True,
     linear: bool = False,
     on_solution: Callable[[Values], None] | None = None,
+    overrides: str = "",
 ) -> Answer:
     """Solve on one thread, for at most `work` units of deterministic time, to within `gap` of the best.
 
-    A `linear` model, such as a matching, gets the LP.
+    A `linear` model, such as a matching, gets the LP. `overrides` are the user's settings, as text.
     """
     settings = _settings(control, seed, work)
     settings.absolute_gap_limit = gap
@@ -64,6 +65,8 @@ def run(
     settings.max_presolve_iterations = 1
     settings.linearization_level = 2 if linear else 0
     settings.use_sat_inprocessing = False  # its probing can eat the whole work limit of a short step
+    if overrides:
+        settings.merge_text_format(overrides)
     return _solve(settings, model, control, on_solution)[0]
 
 
@@ -106,6 +109,9 @@ def _solve(
 ) -> tuple[Answer, float]:
     """The answer, and the solver's bound whether or not it found a solution."""
     solver, callback = sat.SolveWrapper(), _EachSolution(on_solution) if on_solution else None
+    if settings.log_search_progress:
+        settings.log_to_stdout = False
+        solver.add_log_callback(lambda line: LOG.info("%s", line))
     solver.set_parameters(settings)
     if callback:
         solver.add_solution_callback(callback)

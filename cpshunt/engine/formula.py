@@ -87,6 +87,11 @@ class Formula:
         self._costs: list[Integer] = []
         self._hints: dict[int, int] = {}
 
+    @property
+    def costs(self) -> Sequence[Integer]:
+        """The terms of the objective."""
+        return self._costs
+
     def boolean(self) -> Literal:
         self._variables.append("variables{domain:[0,1]}")
         return len(self._variables) - 1
@@ -311,10 +316,10 @@ class Values:
     """What a solution gives to the variables of a Formula."""
 
     def __init__(self, solution: Iterable[int]) -> None:
-        self._solution = list(solution)
+        self.solution = list(solution)
 
     def holds(self, literal: Literal) -> bool:
-        return bool(self._solution[literal]) if literal >= 0 else not self._solution[~literal]
+        return bool(self.solution[literal]) if literal >= 0 else not self.solution[~literal]
 
     def of(self, value: Integer) -> int:
-        return self._solution[value.variable] * value.scale + value.offset
+        return self.solution[value.variable] * value.scale + value.offset

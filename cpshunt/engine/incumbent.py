@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import threading
 import time
@@ -11,7 +12,7 @@ from typing import Generic, TypeAlias, TypeVar
 
 from attrs import evolve, frozen
 
-from cpshunt.engine.control import Control
+from cpshunt.engine.control import LOG, Control
 from cpshunt.engine.result import Effort, Result, Status, Stop
 from cpshunt.errors import InternalError
 
@@ -31,10 +32,14 @@ class Scored(Generic[S]):
 
 @frozen
 class Partial(Generic[S]):
-    """A solution that is still being constructed, and how many things are `missing` from it."""
+    """A solution that is still being constructed, and how many things are `missing` from it.
+
+    One that lacks nothing has so many `violations` of the user's rules.
+    """
 
     solution: S
     missing: int
+    violations: int = 0
 
 
 @frozen
@@ -56,6 +61,7 @@ class Incumbent(Generic[S, P]):
     `check` turns a solution into a checked plan, or gives None if it cannot. `on_plan` gets each better
     plan and its cost. The search ends when the plan meets the bound, when it is proved that there is none,
     at the `first` plan if that is asked for, after `patience` steps with no gain, and after `most_steps`.
+    If it `logs`, it tells the logger of each better plan and bound, and of each step.
     """
 
     def __init__(
@@ -67,9 +73,10 @@ class Incumbent(Generic[S, P]):
         first: bool = False,
         patience: float = math.inf,
         most_steps: float = math.inf,
+        logs: bool = False,
     ) -> None:
         self._control, self._check, self._on_plan = control, check, on_plan
-        self._first, self.patience = first, patience
+        self._first, self.patience, self._logs = first, patience, logs
         self._lock = threading.RLock()
         self._efforts: list[Effort] = []
         self._idle_steps, self._is_current_checked = 0, False
@@ -113,7 +120,8 @@ class Incumbent(Generic[S, P]):
     def offer_partial(self, found: Partial[S]) -> None:
         """Keep a partial solution if less is missing from it than from any before."""
         with self._lock:
-            if self.partial is None or found.missing < self.partial.missing:
+            kept = self.partial
+            if kept is None or (found.missing, found.violations) < (kept.missing, kept.violations):
                 self.partial = found
                 self._control.report(unplaced=0 if self.best else found.missing)
                 self.tell(found)
@@ -125,19 +133,23 @@ class Incumbent(Generic[S, P]):
                 self._control.report(first_plan_seconds=self._control.elapsed, unplaced=0)
             if self.best is None or checked.cost + checked.penalty < self.best.cost + self.best.penalty:
                 self.best = checked
+                self._log(logging.INFO, "a plan of cost %d", checked.cost)
                 self._on_plan(checked.plan, checked.cost)
             self._conclude()
 
     def raise_bound(self, bound: int) -> None:
         """Record the proof that no plan costs less than `bound`."""
         with self._lock:
-            self.bound = bound if self.bound is None else max(self.bound, bound)
+            if self.bound is None or bound > self.bound:
+                self.bound = bound
+                self._log(logging.INFO, "no plan costs less than %d", bound)
             self._conclude()
 
     def refute(self) -> None:
         """Record the proof that there is no plan."""
         with self._lock:
             self.is_infeasible = True
+            self._log(logging.INFO, "there is no plan")
             self._conclude()
 
     def count(self, effort: Effort) -> None:
@@ -145,6 +157,9 @@ class Incumbent(Generic[S, P]):
         with self._lock:
             effort = evolve(effort, steps=int(min(effort.steps, self.steps_left)))
             self._efforts.append(effort)
+            self._log(
+                logging.DEBUG, "%s gained %d in %.3f s", effort.neighbourhood, effort.gain, effort.seconds
+            )
             self.steps_left -= effort.steps
             self._idle_steps += self.current is not None
             self._control.report(steps=effort.steps)
@@ -181,6 +196,10 @@ class Incumbent(Generic[S, P]):
             history=tuple(self._control.history),
             statistics=totals(self._efforts),
         )
+
+    def _log(self, level: int, text: str, *values: object) -> None:
+        if self._logs:
+            LOG.log(level, f"%.2f s: {text}", self._control.elapsed, *values)
 
     def _conclude(self) -> None:
         cost, bound = self.cost, self.bound

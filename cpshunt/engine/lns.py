@@ -103,11 +103,12 @@ class Selection(Generic[S]):
     The `groups` take turns by their shares. A step that gains does not count against its group's share.
     """
 
-    def __init__(self, groups: Sequence[Group[S]], rng: Random) -> None:
-        self.rng = rng
+    def __init__(self, groups: Sequence[Group[S]], rng: Random, exploration: float | None = None) -> None:
+        self.rng, self._exploration = rng, SELECTION.exploration if exploration is None else exploration
         self._records = {
             Share(share=group.share): [_Record(each, group.largest) for each in group.neighbourhoods]
             for group in groups
+            if group.share
         }
 
     def choose(self) -> tuple[Neighbourhood[S], float]:
@@ -115,7 +116,7 @@ class Selection(Generic[S]):
         self._turn = min(self._records, key=lambda turn: turn.spent)
         records = self._records[self._turn]
         scores = [record.score for record in records]
-        if not any(scores) or self.rng.random() < SELECTION.exploration:
+        if not any(scores) or self.rng.random() < self._exploration:
             self._chosen = self.rng.choice(records)
         else:
             (self._chosen,) = self.rng.choices(records, scores)

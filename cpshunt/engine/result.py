@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from enum import StrEnum
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from attrs import frozen
 
@@ -124,3 +124,12 @@ class Result(Generic[P]):
     statistics: tuple[Effort, ...] = ()
     changes: tuple[Change, ...] | None = None
     attempt: P | None = None
+
+    def _repr_pretty_(self, printer: Any, is_cycle: bool) -> None:
+        """What a notebook shows, since the whole would fill pages."""
+        figures = {"objective": self.objective, "bound": self.bound}
+        facts = [f"{name} {value}" for name, value in figures.items() if value is not None]
+        facts += ["a plan for a part only"] if self.omitted else []
+        text = f"Result: {', '.join([self.status, *facts])}; "
+        text += f"stopped by {self.stopped_by} after {self.seconds:.1f} s"
+        printer.text(f"{text}\n{self.reason.text}" if self.reason else text)

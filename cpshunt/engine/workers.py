@@ -16,7 +16,7 @@ import subprocess
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import IO, Any, NoReturn, TypeAlias
 
 from attrs import frozen
@@ -36,9 +36,51 @@ _COMMAND = (
 _WINDOWS_NEW_PROCESS_GROUP = 0x200
 
 
+_USERS = "_raised_by_the_user"
+
+
+@contextlib.contextmanager
+def users_code() -> Iterator[None]:
+    """What is raised in here is no bug of ours, so a worker passes it on to the caller as it is."""
+    try:
+        yield
+    except Exception as error:
+        vars(error)[_USERS] = True
+        raise
+
+
 @frozen
 class _Failure:
+    """The traceback of a worker's error. That of a user's code is `pickled` too, if it can be."""
+
     text: str
+    pickled: bytes | None = None
+
+    @staticmethod
+    def of(error: Exception) -> _Failure:
+        text = "".join(traceback.format_exception(error))
+        if _USERS not in vars(error):
+            return _Failure(text)
+        import cloudpickle
+
+        # An exception is unpickled by calling its class with its `args`, which not every class takes.
+        for parts in (error, (type(error), error.args, vars(error)), (type(error), (str(error),), {})):
+            with contextlib.suppress(Exception):
+                pickle.loads(pickled := cloudpickle.dumps(parts))
+                return _Failure(text, pickled)
+        return _Failure(text)
+
+    def error(self) -> BaseException:
+        if self.pickled is None:
+            return InternalError(f"a worker failed:\n{self.text}")
+        error = pickle.loads(self.pickled)
+        if isinstance(error, tuple):
+            kind, args, fields = error
+            error = kind.__new__(kind, *args)
+            vars(error).update(fields)
+        assert isinstance(error, BaseException)
+        error.add_note(f"It was raised in a worker:\n{self.text}")
+        return error
 
 
 def _warn_of_death(code: int) -> None:
@@ -103,7 +145,7 @@ class Worker:
             try:
                 while (message := _next(pipe)) is not None:
                     if isinstance(message, _Failure):
-                        raise InternalError(f"a worker failed:\n{message.text}")
+                        raise message.error()
                     self._receive(message)
             except BaseException as error:
                 self._fail(error)
@@ -202,6 +244,6 @@ def serve() -> None:
         program = pickle.load(sys.stdin.buffer)
         threading.Thread(target=link.listen, args=(sys.stdin.buffer,), daemon=True).start()
         program(link)
-    except Exception:
-        link.send(_Failure(traceback.format_exc()))
+    except Exception as error:
+        link.send(_Failure.of(error))
     threading.Event().wait()

@@ -9,6 +9,8 @@ The names in `__all__` are the public API; `Result` and the errors are those of 
 is private.
 """
 
+import typing as _typing
+
 # Importing a submodule for the first time binds its name here. `check` and `solve` are therefore imported
 # at once, so that their functions replace them for good. None of these modules loads OR-Tools.
 from cpshunt.freight.check import Verdict, Violation, check
@@ -36,6 +38,7 @@ __all__ = [
     "Chain",
     "Departure",
     "Hold",
+    "Model",
     "Plan",
     "Process",
     "Request",
@@ -49,3 +52,15 @@ __all__ = [
     "solve",
     "write",
 ]
+
+if _typing.TYPE_CHECKING:
+    from cpshunt.freight.model import Model
+else:
+
+    def __getattr__(name: str) -> object:
+        if name != "Model":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return __import__(f"{__name__}.model", fromlist=[name]).Model  # it loads OR-Tools
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -8,10 +8,13 @@ from typing import NamedTuple
 
 from cpshunt.clock import Period, clock
 from cpshunt.engine.result import Reason
+from cpshunt.passenger.custom.rules import Rule, judge
 from cpshunt.passenger.instance import Instance, Resource
 from cpshunt.passenger.instance.trains import Block, Inbound
 from cpshunt.passenger.params import SHORTFALL
-from cpshunt.passenger.schedule import Schedule, left_out, placed_blocks, unserved
+from cpshunt.passenger.schedule import Schedule, left_out, placed_units, unserved
+from cpshunt.passenger.schedule.to_plan import to_plan
+from cpshunt.wording import counted, listed
 
 _MOST_NAMES = 6
 
@@ -24,10 +27,12 @@ class _Utilisation(NamedTuple):
     tasks: tuple[str, ...] = ()
 
 
-def shortfall(instance: Instance, schedule: Schedule) -> Reason:
+def shortfall(instance: Instance, schedule: Schedule, rules: Sequence[Rule] = ()) -> Reason:
     """Describe what a partial schedule leaves out. This is an observation, and proves nothing."""
     sources, sinks = left_out(instance, schedule), unserved(instance, schedule)
-    placed = {unit.name for block in placed_blocks(schedule) for unit in block.units}
+    if not sources:
+        return _broken_rules(instance, schedule, rules)
+    placed = placed_units(schedule)
     missing = [
         b for s in sources for b in instance.blocks[s] if len(b.units) == 1 and b.units[0].name not in placed
     ]
@@ -59,9 +64,21 @@ def shortfall(instance: Instance, schedule: Schedule) -> Reason:
     )
 
 
+def _broken_rules(instance: Instance, schedule: Schedule, rules: Sequence[Rule]) -> Reason:
+    """Describe a schedule that lacks no unit, but breaks the user's rules."""
+    violations = judge(rules, instance.scenario, to_plan(instance, schedule)).violations
+    texts = [f"{violation.text} ({violation.rule})" for violation in violations]
+    units = {unit for violation in violations for unit in violation.units}
+    return Reason(
+        text=f"The best attempt has every unit, but {counted(len(texts), 'violation')}: {_listed(texts)}.",
+        arrivals=tuple(s.name for s in instance.sources if any(unit.name in units for unit in s.units)),
+        tracks=tuple(dict.fromkeys(violation.track for violation in violations if violation.track)),
+        cause="search",
+    )
+
+
 def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-    return ", ".join(names[:_MOST_NAMES]) + more
+    return listed(names, _MOST_NAMES)
 
 
 def _utilisations(

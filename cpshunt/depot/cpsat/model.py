@@ -24,10 +24,14 @@ FORMULATIONS: Mapping[str, OrderRule] = {
 
 @frozen
 class Model:
-    """A model that is ready for CP-SAT, and the literal of each slot in it."""
+    """A model that is ready for CP-SAT, the literals of its slots, and the terms of its objective."""
 
     cp: Parsed
     slots: Mapping[Slot, Literal]
+    tracks: Mapping[int, Mapping[int, Literal]]
+    """Whether each train is on each track that it may use."""
+    left_out: Mapping[int, Literal]
+    costs: Sequence[Integer]
 
     def layout(self, values: Values) -> dict[int, Slot]:
         return {slot.train: slot for slot, literal in self.slots.items() if values.holds(literal)}
@@ -63,8 +67,11 @@ def build(window: Window, rule: OrderRule | None, control: Control, *, hint: Lay
                     control=control,
                 )
             )
+    absent: dict[int, Literal] = {}
     for train, tracks in on_track.items():
-        left_out = FALSE if hint is None or instance.stays[train].pinned else formula.boolean()
+        left_out = absent[train] = (
+            FALSE if hint is None or instance.stays[train].pinned else formula.boolean()
+        )
         formula.exactly_one([left_out, *tracks.values()])
         formula.charge(left_out, instance.stays[train].gain)
         formula.hint_boolean(left_out, train not in (hint or {}))
@@ -80,7 +87,7 @@ def build(window: Window, rule: OrderRule | None, control: Control, *, hint: Lay
     model = formula.to_cp_model()
     if not hint:
         model.proto.clear_solution_hint()
-    return Model(model, slots)
+    return Model(model, slots, on_track, absent, formula.costs)
 
 
 def packing(instance: Instance, peak: Sequence[int], *, all_parked: bool = False) -> Parsed:

@@ -6,8 +6,11 @@ from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 from enum import StrEnum
 from pathlib import Path
+from typing import Any
 
 from attrs import field, frozen
+
+from cpshunt.wording import counted
 
 TRAIN_HEADINGS = ("Train", "Arrival", "Departure", "Length")
 _EPOCH = datetime(1970, 1, 1)
@@ -87,6 +90,9 @@ class Depot:
     trains: tuple[Train, ...] = field(converter=_trains)
     tracks: tuple[Track, ...] = field(converter=_tracks)
     sources: tuple[Path, ...] = field(default=(), eq=False, repr=False, kw_only=True)
+
+    def _repr_pretty_(self, printer: Any, is_cycle: bool) -> None:
+        printer.text(f"Depot: {counted(len(self.trains), 'train')}, {counted(len(self.tracks), 'track')}")
 
 
 @frozen

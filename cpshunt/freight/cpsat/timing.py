@@ -26,7 +26,7 @@ class Timing:
         operations = instance.operations
         self.start = [formula.integer(*w) for w in windows or [(o.earliest, o.latest) for o in operations]]
         self.end = [start.plus(o.duration) for start, o in zip(self.start, operations, strict=True)]
-        self._choices = [
+        self.choices = [
             dict(zip(trains, formula.one_of(len(trains), TRUE), strict=True))
             for trains in targets or [load.targets for load in instance.loads]
         ]
@@ -47,7 +47,7 @@ class Timing:
     def hint(self, schedule: Schedule) -> None:
         for start, time in zip(self.start, schedule.starts, strict=True):
             self.formula.hint(start, time)
-        for choice, target in zip(self._choices, schedule.targets, strict=True):
+        for choice, target in zip(self.choices, schedule.targets, strict=True):
             if len(choice) > 1:
                 for train, literal in choice.items():
                     self.formula.hint_boolean(literal, train == target)
@@ -56,7 +56,7 @@ class Timing:
         return [values.of(start) for start in self.start]
 
     def targets(self, values: Values) -> list[int]:
-        return [next(train for train, x in choice.items() if values.holds(x)) for choice in self._choices]
+        return [next(train for train, x in choice.items() if values.holds(x)) for choice in self.choices]
 
     def _keep_chains_in_order(self) -> None:
         for start, operation in zip(self.start, self.instance.operations, strict=True):
@@ -65,7 +65,7 @@ class Timing:
 
     def _keep_capacities(self) -> None:
         cars: dict[int, list[Integer]] = defaultdict(list)
-        for load, choice in zip(self.instance.loads, self._choices, strict=True):
+        for load, choice in zip(self.instance.loads, self.choices, strict=True):
             for train, literal in choice.items():
                 cars[train].append(indicator(literal, load.cars))
         for train, terms in cars.items():
@@ -74,7 +74,7 @@ class Timing:
     def _hump_while_trains_are_open(self) -> None:
         formula, instance = self.formula, self.instance
         links: dict[tuple[int, int], list[Literal]] = defaultdict(list)
-        for load, choice in zip(instance.loads, self._choices, strict=True):
+        for load, choice in zip(instance.loads, self.choices, strict=True):
             for train, literal in choice.items():
                 links[load.source, train].append(literal)
         for (source, train), literals in links.items():

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 from attrs import field, frozen
 
 from cpshunt import clock as seconds
+from cpshunt.wording import counted
 
 
 @frozen(kw_only=True)
@@ -119,6 +121,15 @@ class Scenario:
     start: int = 0
     bank_cost: int = 100
     _source: Path | None = field(default=None, eq=False, repr=False, alias="_source")
+
+    def _repr_pretty_(self, printer: Any, is_cycle: bool) -> None:
+        things = {
+            "arrival": self.arrivals,
+            "departure": self.departures,
+            "block": self.blocks,
+            "resource": self.resources,
+        }
+        printer.text(f"Scenario: {', '.join(counted(len(items), noun) for noun, items in things.items())}")
 
     @property
     def trains(self) -> tuple[Arrival | Departure, ...]:

@@ -19,7 +19,7 @@ from cpshunt.passenger.lns.insertion import Inserter
 from cpshunt.passenger.lns.salvage import salvage
 from cpshunt.passenger.lns.window import WindowNeighbourhoods
 from cpshunt.passenger.params import RESTRICTED_SHARES, SHARES, WINDOWS
-from cpshunt.passenger.schedule import Schedule, placed_blocks, unserved
+from cpshunt.passenger.schedule import Schedule, placed_units, unserved
 from cpshunt.passenger.schedule.to_plan import is_valid
 
 BY_KERNEL, BY_CP_SAT, BY_MENDING = "first plan by ruin and recreate", "first plan by CP-SAT", "mending"
@@ -165,5 +165,5 @@ class Construction:
             self._incumbent.offer(self._restrictions.scored(self._instance, schedule))
 
     def _missing(self, schedule: Schedule) -> list[str]:
-        placed = {unit.name for block in placed_blocks(schedule) for unit in block.units}
+        placed = placed_units(schedule)
         return [unit.name for unit in self._instance.scenario.units if unit.name not in placed]

@@ -19,6 +19,7 @@ from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Passer, Sink, Target, Train
 from cpshunt.passenger.lns.freeing import FreedDomains
 from cpshunt.passenger.lns.locality import around, in_the_way, time_in_yard
+from cpshunt.passenger.lns.params import RETRIES
 from cpshunt.passenger.params import INSERTION, MATCHING
 from cpshunt.passenger.restrictions import Restrictions
 from cpshunt.passenger.schedule import Schedule, placed_blocks, trains_containing
@@ -106,7 +107,9 @@ class Inserter:
         return evolve(
             domain,
             ejection=ejection,
-            most_ejected=rng.randint(1, min(INSERTION.most_ejected, 1 + (failures + 1) // 2)),
+            most_ejected=rng.randint(
+                1, min(INSERTION.most_ejected, 1 + (failures + 1) // RETRIES.failures_per_ejection)
+            ),
             reserved=estimates.reserved,
             reservation_price=None if self._keeps_reservations else INSERTION.ejection // 2,
             inherited=self._inherited,
@@ -127,7 +130,8 @@ class Inserter:
             freed[block] += self._swapped(block, partner)
             freed[partner] = [placed[partner], *self._swapped(partner, block)]
         if placed and rng.random() < min(INSERTION.neighbour, failures / INSERTION.neighbour_at):
-            neighbour = rng.choices(list(placed), [0.2 + self._failures_of(other) for other in placed])[0]
+            weights = [RETRIES.never_failed + self._failures_of(other) for other in placed]
+            neighbour = rng.choices(list(placed), weights)[0]
             freed.setdefault(neighbour, [placed[neighbour]])
             afresh += (
                 [neighbour]

@@ -35,11 +35,13 @@ def around(
     *,
     calm: bool = False,
     short_reversals: bool = True,
+    every_train: bool = False,
 ) -> Domain:
     """Build the domain of a step from the `freed` trains and those near them, under the restrictions.
 
     If it is `calm`, other drives slide only near the times at which the freed trains come, go and drive, and
-    other services hardly at all. If it is `brisk`, trains do not linger at the platforms of a station.
+    other services hardly at all. With `short_reversals`, trains do not linger at the platforms of a station.
+    With `every_train`, those far from the window are in the model too, as constants.
     """
     trains = {
         train: RestrictedDomains(instance, restrictions, train, rng).freed(train_domain)
@@ -47,7 +49,8 @@ def around(
     }
     window = _window(instance, schedule, trains)
     moments = sorted(time for train, train_domain in trains.items() for time in _moments(train, train_domain))
-    near, rest = _divide(instance, schedule, _reach(instance, window))
+    horizon = Period(instance.scenario.start, instance.scenario.end).widened(1)
+    near, rest = _divide(instance, schedule, horizon if every_train else _reach(instance, window))
     for train, was in near.items():
         if train in rest:
             trains[train] = kept(instance, train, was, _time_in_yard(instance, train, was), 0)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from random import Random
 from typing import TypeAlias
 
@@ -10,6 +10,7 @@ from cpshunt.clock import DAY
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Sink
 from cpshunt.passenger.lns.locality import time_in_yard
+from cpshunt.passenger.lns.params import RELATEDNESS
 from cpshunt.passenger.params import NEIGHBOURHOODS
 from cpshunt.passenger.schedule import Itinerary, Schedule, placed_blocks
 from cpshunt.passenger.schedule.cost import undone_cost
@@ -19,12 +20,18 @@ Distance: TypeAlias = Callable[[Schedule, Block, Block], float]
 
 
 def related(
-    instance: Instance, schedule: Schedule, distance: Distance, count: int, rng: Random
+    instance: Instance,
+    schedule: Schedule,
+    distance: Distance,
+    count: int,
+    rng: Random,
+    first: Block | None = None,
 ) -> list[Block]:
     """Choose `count` blocks. All come and go within a day, which bounds the window of the step."""
     placed = placed_blocks(schedule)
-    sample = rng.sample(list(placed), min(len(placed), NEIGHBOURHOODS.sample))
-    first = rng.choices(sample, [_selection_weight(instance, schedule, block) for block in sample])[0]
+    if first is None:
+        sample = rng.sample(list(placed), min(len(placed), NEIGHBOURHOODS.sample))
+        first = rng.choices(sample, [_selection_weight(instance, schedule, block) for block in sample])[0]
     start, end = in_yard = time_in_yard(first, placed[first])
     others = [
         block
@@ -39,6 +46,11 @@ def related(
             chosen.append(block)
             start, end = min(start, since), max(end, until)
     return chosen
+
+
+def holding(schedule: Schedule, units: Collection[str]) -> list[Block]:
+    """The blocks that have one of these units."""
+    return [block for block in placed_blocks(schedule) if any(unit.name in units for unit in block.units)]
 
 
 def _selection_weight(instance: Instance, schedule: Schedule, block: Block) -> float:
@@ -95,9 +107,9 @@ def stays(block: Block, itinerary: Itinerary) -> list[tuple[str, int, int]]:
 
 
 def in_time(schedule: Schedule, block: Block, other: Block) -> float:
-    """In quarters of an hour between their closest drives."""
+    """By the time between their closest drives."""
     gaps = (abs(a.start - b.start) for a in schedule[block].drives for b in schedule[other].drives)
-    return min(gaps, default=0) / 900
+    return min(gaps, default=0) / RELATEDNESS.between_drives
 
 
 def by_track(schedule: Schedule, block: Block, other: Block) -> float:
@@ -106,15 +118,17 @@ def by_track(schedule: Schedule, block: Block, other: Block) -> float:
         passed = {track for drive in itinerary.drives for track in drive.route.through | drive.route.turns}
         return passed | {visit.track for visit in itinerary.visits}
 
-    return -len(tracks(block) & tracks(other)) / 2
+    return RELATEDNESS.common_track * len(tracks(block) & tracks(other))
 
 
 def by_queue(schedule: Schedule, block: Block, other: Block) -> float:
-    """In hours between their turns at a facility or crew, or for a task that the block went without."""
+    """By the time between their turns at a facility or crew, or for a task that the block went without."""
     mine, theirs = schedule[block].services, schedule[other].services
     undone = {task.name for task in block.tasks} - {service.task for service in mine}
-    gaps = [abs(a.start - b.start) / 3600 for a in mine for b in theirs if a.resource == b.resource]
-    return 0 if any(service.task in undone for service in theirs) else min(gaps, default=24)
+    if any(service.task in undone for service in theirs):
+        return 0
+    gaps = [abs(a.start - b.start) for a in mine for b in theirs if a.resource == b.resource]
+    return min(gaps) / RELATEDNESS.between_services if gaps else RELATEDNESS.no_common_queue
 
 
 def by_type(schedule: Schedule, block: Block, other: Block) -> float:
@@ -125,5 +139,5 @@ def by_composition(schedule: Schedule, block: Block, other: Block) -> float:
     """Blocks that come or go together are closest, then those with a unit type in common."""
     mine, theirs = schedule[block].target, schedule[other].target
     if block.source is other.source or (mine and theirs and mine.sink is theirs.sink):
-        return -0.5
+        return RELATEDNESS.common_train
     return set(block.types).isdisjoint(other.types)

@@ -14,7 +14,9 @@ from cpshunt.passenger.cpsat.block.build import build, read_schedule
 from cpshunt.passenger.cpsat.block.domain import Domain
 from cpshunt.passenger.cpsat.block.variables import COST_SCALE
 from cpshunt.passenger.cpsat.block.whole import whole_domain
+from cpshunt.passenger.custom import NOTHING_CUSTOM, Custom
 from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.lns.judged import priced, problem_of
 from cpshunt.passenger.params import WHOLE
 from cpshunt.passenger.restrictions import UNRESTRICTED
 from cpshunt.passenger.schedule import Schedule
@@ -34,9 +36,15 @@ class WholeSearch:
     """Solves the whole model. Once it `is_exhausted`, the model holds nothing better than the incumbent."""
 
     def __init__(
-        self, instance: Instance, incumbent: Incumbent[Schedule, Any], control: Control, seed: str
+        self,
+        instance: Instance,
+        incumbent: Incumbent[Schedule, Any],
+        control: Control,
+        seed: str,
+        custom: Custom = NOTHING_CUSTOM,
     ) -> None:
         self._instance, self._incumbent, self._control = instance, incumbent, control
+        self._custom = custom
         self._seed, self._rounds = Random(seed).getrandbits(31), list(WHOLE.drives)
 
     @property
@@ -46,7 +54,8 @@ class WholeSearch:
     def step(self, work: float) -> float | None:
         """Work on the present round of a small scenario, and return the work that it took.
 
-        None if there is no round to do, or its model would be too large.
+        None if there is no round to do, or its model would be too large, or a rule's constraint allows more
+        than its judge, so that the best solution says nothing.
         """
         domain = (
             whole_domain(self._instance, self._rounds[0], largest=WHOLE.largest) if self._rounds else None
@@ -54,8 +63,16 @@ class WholeSearch:
         if domain is None:
             return None
         problem, answer = self._solve(domain, work)
+        current = self._incumbent.current
+        if (
+            self._custom.rules
+            and answer.finished
+            and answer.values
+            and not (current and current.cost <= answer.bound // COST_SCALE)
+        ):
+            return None
         if not answer.finished or not (
-            self._incumbent.current or cpsat.confirm_infeasible(problem, self._control, work=4 * work)
+            current or cpsat.confirm_infeasible(problem, self._control, work=4 * work)
         ):
             return work
         self._rounds.pop(0)
@@ -68,12 +85,20 @@ class WholeSearch:
                 yield self._solve(domain, None)[1].work
 
     def _solve(self, domain: Domain, work: float | None) -> tuple[cpsat.Model, cpsat.Answer]:
-        instance, incumbent = self._instance, self._incumbent
+        instance, incumbent, rules = self._instance, self._incumbent, self._custom.rules
         model = build(instance, domain, self._control)
 
         def offer(values: Values) -> None:
-            incumbent.offer(UNRESTRICTED.scored(instance, read_schedule(model, values)))
+            if found := priced(instance, rules, UNRESTRICTED.scored(instance, read_schedule(model, values))):
+                incumbent.offer(found)
 
         cheaper = incumbent.current.cost * COST_SCALE - 1 if incumbent.current else None
-        problem = model.formula.to_cp_model(cost_at_most=cheaper)
-        return problem, cpsat.run(problem, self._control, seed=self._seed, work=work, on_solution=offer)
+        problem = problem_of(model, rules, cheaper)
+        return problem, cpsat.run(
+            problem,
+            self._control,
+            seed=self._seed,
+            work=work,
+            on_solution=offer,
+            overrides=self._custom.parameters._cp_sat_text,
+        )

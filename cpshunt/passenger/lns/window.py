@@ -25,6 +25,7 @@ from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Outbound, Passer, Train
 from cpshunt.passenger.lns.domains import as_it_was, layered, with_routes_of
 from cpshunt.passenger.lns.locality import in_the_way
+from cpshunt.passenger.lns.params import RETRIES
 from cpshunt.passenger.lns.restricted import RestrictedDomains
 from cpshunt.passenger.params import WINDOWS
 from cpshunt.passenger.restrictions import Restrictions
@@ -79,13 +80,15 @@ class WindowNeighbourhoods:
         tries = self._tries
         self._tries += 1
         seconds = round(WINDOWS.seconds * WINDOWS.growth**tries * rng.uniform(*WINDOWS.around_violations))
-        period = self._within(min(times) - WINDOWS.lead_seconds - tries * seconds // 10, max(times) + seconds)
-        others = _some_busy(earlier, period, rng.randint(0, min(WINDOWS.most_diverted, tries // 2)), rng)
+        lead = WINDOWS.lead_seconds + tries * seconds // RETRIES.tries_per_window
+        period = self._within(min(times) - lead, max(times) + seconds)
+        most_diverted = min(WINDOWS.most_diverted, tries // RETRIES.tries_per_diversion)
+        others = _some_busy(earlier, period, rng.randint(0, most_diverted), rng)
         window = RepairWindow(
             period=period,
             sliding=[unit.name for unit in self._instance.scenario.units],
             diverted={*self.lost, *others} if tries else (),
-            width=min(WINDOWS.most_width, WINDOWS.width + tries // 4),
+            width=min(WINDOWS.most_width, WINDOWS.width + tries // RETRIES.tries_per_track),
         )
         return _WindowStep(self._instance, self._restrictions, earlier, window, rng).solve(self._control)
 
@@ -103,7 +106,8 @@ class WindowNeighbourhoods:
         period = self._within(time - before, time + after)
         touched = [others for when, others in changes if period.meets(when, when)]
         diverted = units | rng.choice(touched or [set()])
-        sliding = diverted.union(*touched, _some_busy(schedule, period, rng.choice((0, 1, 2)), rng))
+        bystanders = _some_busy(schedule, period, rng.randint(0, RETRIES.most_bystanders), rng)
+        sliding = diverted.union(*touched, bystanders)
         window = RepairWindow(period=period, sliding=sliding, diverted=diverted)
         return _WindowStep(instance, restrictions, schedule, window, rng).solve(self._control, start.cost)
 
