@@ -14,9 +14,14 @@ from __future__ import annotations
 # This module loads nothing, not even `typing`: the command cannot answer Ctrl-C until it has been imported.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     from cpshunt.engine.result import Change, Effort, Omissions, Reason, Result, Status, Stop
     from cpshunt.errors import InputError, InternalError
     from cpshunt.passenger.check import Verdict, Violation
+    from cpshunt.passenger.custom.parameters import Parameters
+    from cpshunt.passenger.custom.rules import Rule
+    from cpshunt.passenger.custom.variables import MoveVar, ServiceVar, StayVar, Variables
     from cpshunt.passenger.data.plan import (
         Action,
         Arrive,
@@ -47,9 +52,11 @@ if TYPE_CHECKING:
     )
     from cpshunt.passenger.data.yard import Facility, Junction, Section, Side, Track, Walk, Yard
     from cpshunt.passenger.formats import read, write, write_scenario, write_work_lists
+    from cpshunt.passenger.model import Model
     from cpshunt.passenger.modes.robust import Disturbance, Risk, simulate
     from cpshunt.passenger.request import Pin
     from cpshunt.passenger.solve import solve
+    from cpshunt.passenger.tabular import Stay, graph, records, stays
 
 __version__ = "0.1.0"
 
@@ -71,9 +78,12 @@ __all__ = [
     "InputError",
     "InternalError",
     "Junction",
+    "Model",
     "Move",
+    "MoveVar",
     "Occupation",
     "Omissions",
+    "Parameters",
     "PassingTrain",
     "Pin",
     "Plan",
@@ -82,20 +92,25 @@ __all__ = [
     "Result",
     "Reverse",
     "Risk",
+    "Rule",
     "Rules",
     "Scenario",
     "Section",
     "Service",
+    "ServiceVar",
     "Shift",
     "Side",
     "Slot",
     "Split",
     "Status",
+    "Stay",
+    "StayVar",
     "Stop",
     "Task",
     "Track",
     "Unit",
     "UnitType",
+    "Variables",
     "Verdict",
     "Violation",
     "Walk",
@@ -103,40 +118,49 @@ __all__ = [
     "Yard",
     "__version__",
     "check",
+    "graph",
     "read",
+    "records",
     "simulate",
     "solve",
+    "stays",
     "write",
     "write_scenario",
     "write_work_lists",
 ]
 
 
-def check(scenario: Scenario, plan: Plan) -> Verdict:
+def check(scenario: Scenario, plan: Plan, *, rules: Iterable[Rule] = ()) -> Verdict:
     """Check anyone's plan, and list every violation of the rules in order of time.
 
+    Your own `rules` judge a plan that breaks no other, and their prices are part of its cost.
     Raises InputError if the scenario makes no sense. Whatever is wrong with the plan is a violation.
     """
-    from cpshunt.passenger.check import check as verdict_on
+    from cpshunt.passenger.custom.rules import as_rules, verdict_under
     from cpshunt.passenger.data.validate import validate
 
     validate(scenario)
-    return verdict_on(scenario, plan)
+    return verdict_under(as_rules(rules), scenario, plan)
 
 
 _HOMES = {
     "engine.result": "Change Effort Omissions Reason Result Status Stop",
     "errors": "InputError InternalError",
     "passenger.check": "Verdict Violation",
+    "passenger.custom.parameters": "Parameters",
+    "passenger.custom.rules": "Rule",
+    "passenger.custom.variables": "MoveVar ServiceVar StayVar Variables",
     "passenger.data.plan": "Action Arrive Couple Depart Move Plan Reverse Service Shift Split",
     "passenger.data.rules": "QuietHours Rules Weights",
     "passenger.data.scenario": "Arrival Break Crew Departure FinalTrain InitialTrain Occupation "
     "PassingTrain Scenario Slot Task Unit UnitType",
     "passenger.data.yard": "Facility Junction Section Side Track Walk Yard",
     "passenger.formats": "read write write_scenario write_work_lists",
+    "passenger.model": "Model",
     "passenger.modes.robust": "Disturbance Risk simulate",
     "passenger.request": "Pin",
     "passenger.solve": "solve",
+    "passenger.tabular": "Stay graph records stays",
 }
 """The module that is loaded when one of these names is first used."""
 

@@ -22,14 +22,27 @@ from tests.manual import ROOT, commands
 from tests.study.conftest import SAMPLES, STUDY
 
 MODULES = ["cpshunt", *(f"cpshunt.{name}" for name in ("depot", "freight", "report", "study", "testing"))]
-MADE_BY_CPSHUNT = {"Findings", "Report", "Risk", "Study", "Traffic"}
+MADE_BY_CPSHUNT = {
+    "Findings",
+    "Report",
+    "Risk",
+    "Study",
+    "Traffic",
+    "Variables",
+    "StayVar",
+    "MoveVar",
+    "ServiceVar",
+}
 """Their constructors are private."""
 MEMBERS = {
     "cpshunt": "Scenario.units Track.neighbour Verdict.valid Weights.station Yard.part Yard.track "
-    "Risk.runs Risk.disturbance Risk.late_chance Risk.departures Risk.weak_links Risk.causes",
-    "cpshunt.depot": "Verdict.valid",
+    "Risk.runs Risk.disturbance Risk.late_chance Risk.departures Risk.weak_links Risk.causes "
+    "Model.hint Model.plan Rule.constrain Rule.judge Rule.name Rule.violation Variables.matching "
+    "Variables.moves Variables.services Variables.stays MoveVar.interval ServiceVar.interval "
+    "ServiceVar.intervals StayVar.interval StayVar.intervals",
+    "cpshunt.depot": "Model.hint Model.plan Verdict.valid",
     "cpshunt.freight": "Chain.processes Plan.banked Plan.resources Scenario.blocks Scenario.requests "
-    "Scenario.trains Verdict.valid",
+    "Scenario.trains Verdict.valid Model.hint Model.plan",
     "cpshunt.report": "Report.html Report.svg Report.write Report._repr_svg_",
     "cpshunt.study": "Findings.name Findings.curves Findings.complete Findings.failures Study.name "
     "Study.sizes Study.scenario Traffic.draw",
@@ -176,7 +189,10 @@ def test_data_classes_are_frozen_and_enums_are_strings():
             with pytest.raises(attrs.exceptions.FrozenInstanceError):
                 setattr(object.__new__(kind), attrs.fields(kind)[0].name, 1)
         else:
-            assert issubclass(kind, StrEnum | Exception)
+            assert (
+                issubclass(kind, StrEnum | Exception | cpshunt.Rule | cpshunt.Variables)
+                or kind.__name__ in MADE_BY_CPSHUNT
+            )
 
 
 def test_a_scenario_built_in_python_is_validated():

@@ -12,6 +12,7 @@ import typer
 
 from cpshunt import depot
 from cpshunt.cli import depot_output, exits
+from cpshunt.cli.export import ModelFile, write_model
 from cpshunt.cli.options import AsJson, DateOrder, Encoding, Seed, TimeLimit, TimeZone, Workers, new_app
 from cpshunt.cli.progress import stop_on_interrupt, watching
 from cpshunt.cli.report import ReportFile, check_outputs
@@ -52,6 +53,12 @@ Robust = Annotated[
         metavar="P", help="Keep two trains off one track if their arrivals swap with a chance above 1 - P."
     ),
 ]
+Gamma = Annotated[
+    float, typer.Option(metavar="G", help="Maximise G x trains parked - (1 - G) x expected conflicts.")
+]
+Formulation = Annotated[
+    _Formulation, typer.Option(help="The fastest search, or one of the two models of the paper.")
+]
 
 
 @app.command()
@@ -62,13 +69,8 @@ def solve(
     output: Output = None,
     report: ReportFile = None,
     robust: Robust = None,
-    gamma: Annotated[
-        float,
-        typer.Option(metavar="G", help="Maximise G x trains parked - (1 - G) x expected conflicts."),
-    ] = 1,
-    formulation: Annotated[
-        _Formulation, typer.Option(help="The fastest search, or one of the two models of the paper.")
-    ] = _Formulation.AUTO,
+    gamma: Gamma = 1,
+    formulation: Formulation = _Formulation.AUTO,
     time_limit: TimeLimit = 60,
     workers: Workers = None,
     seed: Seed = 0,
@@ -93,6 +95,24 @@ def solve(
         )
 
     _answer(control, site, search, output, report, as_json=as_json)
+
+
+@app.command()
+def export(
+    trains: TrainsFile,
+    tracks: TracksFile,
+    output: ModelFile,
+    robust: Robust = None,
+    gamma: Gamma = 1,
+    formulation: Formulation = _Formulation.AUTO,
+    date_order: DateOrder = None,
+    time_zone: TimeZone = None,
+    encoding: Encoding = None,
+) -> None:
+    """Write the whole CP-SAT model. It maximises what `solve` does."""
+    site = depot.read(trains, tracks=tracks, date_order=date_order, time_zone=time_zone, encoding=encoding)
+    build = partial(depot.Model, site, robust=robust, gamma=gamma, formulation=formulation.value)
+    write_model(lambda: build().cp, output, site.sources)
 
 
 @app.command()

@@ -12,6 +12,7 @@ from attrs import evolve
 
 from cpshunt import freight
 from cpshunt.cli import exits, freight_output
+from cpshunt.cli.export import ModelFile, write_model
 from cpshunt.cli.options import AsJson, First, Seed, TimeLimit, Workers, new_app, result_if_stopped
 from cpshunt.cli.progress import stop_on_interrupt, watching
 from cpshunt.cli.report import ReportFile, check_outputs
@@ -141,6 +142,13 @@ def _search(
     from cpshunt.freight.search import solve_under
 
     return solve_under(control, scenario, workers=workers, seed=seed, first=first)
+
+
+@app.command()
+def export(scenario_file: ScenarioFile, output: ModelFile, bank_cost: BankCost = None) -> None:
+    """Write the whole CP-SAT model. Its objective is the cost of the plan."""
+    scenario = _read(scenario_file, bank_cost)
+    write_model(lambda: freight.Model(scenario).cp, output, [scenario_file])
 
 
 def _read(path: Path, bank_cost: int | None) -> freight.Scenario:

@@ -27,6 +27,7 @@ from cpshunt.cli.outputs import OutputFile, Outputs, WorkListsFile
 from cpshunt.cli.progress import stop_on_interrupt, watching
 from cpshunt.cli.report import ReportFile
 from cpshunt.cli.streams import emit
+from cpshunt.cli.tuning import CpSatSettings, Log, ParameterSettings, tuned
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Result
 from cpshunt.errors import InputError, InternalError
@@ -110,6 +111,9 @@ def solve(
     seed: Seed = 0,
     preset: Preset = None,
     weights: WeightSettings = None,
+    parameters: ParameterSettings = None,
+    cp_sat: CpSatSettings = None,
+    log: Log = False,
     statistics: Statistics = False,
     as_json: AsJson = False,
 ) -> None:
@@ -129,6 +133,7 @@ def solve(
     wishes: dict[str, Any] = {
         "workers": workers,
         "seed": seed,
+        "parameters": tuned(parameters, cp_sat, log=log),
         "first": first,
         "exact": exact,
         "best_effort": best_effort,
@@ -200,7 +205,9 @@ class _DemoControl(Control):
 
 
 def _plan(control: Control, scenario: Scenario, wishes: dict[str, Any], outputs: Outputs) -> None:
-    request = Request(**{name: wish for name, wish in wishes.items() if name not in ("workers", "seed")})
+    request = Request(
+        **{name: wish for name, wish in wishes.items() if name not in ("workers", "seed", "parameters")}
+    )
     ids = origin_of(scenario).robust_rail
     writes_json = outputs.plan is not None and not is_table(outputs.plan)
     if not IS_COMPILED:

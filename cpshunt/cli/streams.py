@@ -72,7 +72,7 @@ class _WarnOnce(logging.Handler):
         self._said: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if (text := record.getMessage()) not in self._said:
+        if (text := record.getMessage()) not in self._said or record.name != "cpshunt":
             self._said.add(text)
             emit(sys.stderr, f"warning: {text}" if record.levelno > logging.INFO else text)
 
@@ -84,8 +84,12 @@ def warnings_shown() -> Iterator[None]:
     level = log.level
     log.addHandler(handler)
     log.setLevel(logging.INFO)
+    search = logging.getLogger("cpshunt.search")  # silent, unless `--log` turns it up
+    search_level = search.level
+    search.setLevel(logging.WARNING)
     try:
         yield
     finally:
+        search.setLevel(search_level)
         log.setLevel(level)
         log.removeHandler(handler)

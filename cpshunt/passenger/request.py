@@ -44,6 +44,7 @@ class Request:
     now: int | None = None
     start: Plan | None = None
     pins: tuple[Pin, ...] = ()
+    has_rules: bool = False
 
     def __attrs_post_init__(self) -> None:
         if self.iterations is not None and self.iterations < 1:
@@ -70,6 +71,14 @@ class Request:
             {"a plan to start from": self.start is not None, "the first plan": self.first},
             {"a robust plan": self.robust, "the first plan": self.first},
             {strategy: staged, "a number of iterations": self.iterations is not None},
+            *(
+                {"rules of your own": self.has_rules, wish: asked}
+                for wish, asked in [
+                    (replanning, self.replans),
+                    ("best effort", self.best_effort),
+                    ("a robust plan", self.robust),
+                ]
+            ),
         ]
         for group in exclusive:
             for one, another in combinations((wish for wish, asked in group.items() if asked), 2):

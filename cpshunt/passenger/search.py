@@ -16,6 +16,8 @@ from cpshunt.engine.sharing import Codec, follow, lead
 from cpshunt.engine.turns import Routine, doubling, take_turns
 from cpshunt.engine.workers import Link
 from cpshunt.errors import InternalError
+from cpshunt.passenger.custom import NOTHING_CUSTOM, Custom
+from cpshunt.passenger.custom.rules import judge
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
@@ -55,6 +57,8 @@ class Options:
     """The search ends after `seconds`, and after this many if it has no plan by then."""
     patience: int | None = None
     """The steps without a gain after which it has stalled, if not the usual number."""
+    custom: Custom = NOTHING_CUSTOM
+    """The user's rules, neighbourhoods and parameters."""
 
     def silent(self, **changes: object) -> Options:
         """Make the options for an inner search, whose plans are not reported to the user."""
@@ -92,10 +96,13 @@ class Search:
             first=options.first,
             patience=math.inf if self._is_exact else self._patience,
             most_steps=options.iterations or math.inf,
+            logs=bool(options.on_plan),
         )
         self._codec = Codec(instance.things)
         self._pool = lead(self.incumbent, self._codec, self._control)
-        self._whole = WholeSearch(instance, self.incumbent, self._control, f"{options.seed}/0")
+        self._whole = WholeSearch(
+            instance, self.incumbent, self._control, f"{options.seed}/0", options.custom
+        )
         self.conflict: Conflict | None = None
 
     def run(self, start: Schedule | None = None) -> None:
@@ -104,8 +111,10 @@ class Search:
         incumbent, control = self.incumbent, self._control
         control.run([self._begin])
         patience = math.inf if restrictions.is_empty else self._patience
-        seed, start = f"{self._options.seed}/0", start or {}
-        steps = lns(incumbent, *operators(instance, restrictions, incumbent, control, seed, start, patience))
+        seed, start, custom = f"{self._options.seed}/0", start or {}, self._options.custom
+        steps = lns(
+            incumbent, *operators(instance, restrictions, incumbent, control, seed, start, patience, custom)
+        )
         routines = [*self._routines(steps), self._starting_workers(start)]
         self._pool.run(lambda: take_turns(routines, control))
         # Every routine has ended, unless the search has been stopped already.
@@ -126,7 +135,7 @@ class Search:
         if not result.plan and result.stopped_by is Stop.MODEL_EXHAUSTED:
             return evolve(result, status=Status.INFEASIBLE_WITHIN_LIMITS, reason=Reason(text=LIMITS))
         if not result.plan and not self.incumbent.current and partial:
-            reason = shortfall(self.instance, partial.solution)
+            reason = shortfall(self.instance, partial.solution, self._options.custom.rules)
             return evolve(result, reason=reason, attempt=to_plan(self.instance, partial.solution))
         return result
 
@@ -171,7 +180,8 @@ class Search:
         """Make the routine that starts the other workers. That takes time, so a small scenario waits."""
 
         def steps() -> Iterator[float]:
-            options, task = self._options, self._codec.encode((self._restrictions, start))
+            options = self._options
+            task = self._codec.encode((self._restrictions, start, options.custom))
             seeds = (f"{options.seed}/{index}" for index in range(1, options.workers))
             self._pool.start(_Worker(self.instance.scenario, task, seed, options.whole) for seed in seeds)
             if self.incumbent.current:
@@ -219,13 +229,15 @@ class Search:
 
     def _check(self, plan: Plan) -> Checked[Plan] | None:
         """Check and price a plan. None if the rule `positions` is on, and no places along the tracks are
-        found.
+        found, or if it breaks a rule of the user's.
         """
         scenario = self.instance.scenario
         if violations := check_unplaced(scenario, plan).violations:
             raise InternalError(f"the checker refused a plan of ours: {violations[0].text}")
         placed = place(scenario, plan, self._control)
-        return Checked(placed, tally(scenario, placed).cost(scenario.weights)) if placed else None
+        if placed is None or (judged := judge(self._options.custom.rules, scenario, placed)).violations:
+            return None
+        return Checked(placed, tally(scenario, placed).cost(scenario.weights) + judged.price)
 
     def _explain(self, conflict: Conflict) -> Reason:
         from cpshunt.passenger.proof.explanation import explain
@@ -252,7 +264,7 @@ class Search:
 
 @frozen
 class _Worker:
-    """The same LNS in another process. `task` is its restrictions and the schedule to start from, encoded."""
+    """The same LNS in another process. `task` encodes its restrictions, its start and what the user adds."""
 
     scenario: Scenario
     task: bytes
@@ -262,11 +274,14 @@ class _Worker:
     def __call__(self, link: Link) -> None:
         instance, control = Instance(self.scenario), Control(math.inf)
         codec = Codec(instance.things)
-        restrictions, start = codec.decode(self.task)
+        restrictions, start, custom = codec.decode(self.task)
         # It checks nothing: the first worker does that.
         incumbent: Incumbent[Schedule, None] = Incumbent(control, lambda schedule: Checked(None, 0))
         if self.whole:
-            steps = WholeSearch(instance, incumbent, control, self.seed).baseline()
+            steps = WholeSearch(instance, incumbent, control, self.seed, custom).baseline()
         else:
-            steps = lns(incumbent, *operators(instance, restrictions, incumbent, control, self.seed, start))
+            steps = lns(
+                incumbent,
+                *operators(instance, restrictions, incumbent, control, self.seed, start, custom=custom),
+            )
         follow(incumbent, codec, link, steps)

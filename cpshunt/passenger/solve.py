@@ -12,7 +12,9 @@ from cpshunt.engine.control import Control, cores
 from cpshunt.engine.incumbent import Checked
 from cpshunt.engine.result import Result
 from cpshunt.errors import check_budget
-from cpshunt.passenger.data.cost import tally
+from cpshunt.passenger.custom import Chooser, Custom
+from cpshunt.passenger.custom.parameters import Parameters
+from cpshunt.passenger.custom.rules import Rule, cost_of_start, itemised
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.validate import validate
@@ -46,6 +48,9 @@ def solve(
     on_plan: Callable[[Plan, int], object] | None = None,
     stop: threading.Event | None = None,
     start: Plan | None = None,
+    rules: Iterable[Rule] = (),
+    neighbourhoods: Iterable[Chooser] = (),
+    parameters: Parameters | None = None,
     _control: Control | None = None,
     _remedy: bool = True,
     _evaluator: RobustRailIds | None = None,
@@ -59,12 +64,14 @@ def solve(
     `best_effort` gives one for as much of the scenario as it can. `robust` buys slack against delays.
     Given a valid plan to `start` from, it improves that, and returns nothing worse.
     Given an `earlier` plan, it changes that as little as it can, and not at all before the second `now`.
+    `rules`, `neighbourhoods` and `parameters` are your own, and add to those of the scenario and the search.
     Raises InputError if the scenario, the pins or the past make no sense.
     """
     # The command line brings a `_control` whose clock already runs. A study wants no `_remedy`.
     # The ids for the `_evaluator` come with a plan that is to be written in Robust Rail's format.
     check_budget(time_limit, workers)
     control = _control or Control(time_limit, stop=stop)
+    custom = Custom(rules, neighbourhoods, parameters)
     request = Request(
         first=first,
         exact=exact,
@@ -76,6 +83,7 @@ def solve(
         now=now,
         start=start,
         pins=tuple(pins),
+        has_rules=bool(custom.rules),
     )
     validate(scenario)
     instance = Instance(scenario, control.raise_if_stopped)
@@ -89,7 +97,11 @@ def solve(
         whole=strategy == "whole",
         remedy=_remedy,
         seconds_to_plan=BEST_EFFORT.share_for_the_whole * control.remaining if best_effort else math.inf,
+        patience=custom.parameters.patience,
+        custom=custom,
     )
+    if options.workers > 1:
+        custom.pickled()  # to fail now, and not only if the search lasts until its workers start
     # A mode is loaded only when it is used, which keeps the start short.
     if request.replans:
         from cpshunt.passenger.modes.replan.search import replan
@@ -104,7 +116,7 @@ def solve(
         if _evaluator and not (exact or robust or start):
             for_evaluator = ForEvaluator(instance, control, options, _evaluator)
         search = for_evaluator.search if for_evaluator else Search(instance, control, options)
-        search.run(_start_from(start, search, control) if start else None)
+        search.run(_start_from(start, search, control, custom) if start else None)
         result = for_evaluator.mended(search.result()) if for_evaluator else search.result()
         if best_effort and result.plan is None:
             from cpshunt.passenger.modes.best_effort.search import with_least_loss
@@ -115,16 +127,16 @@ def solve(
 
         result = made_robust(scenario, control, options, result)
     if result.plan and not result.omitted:
-        result = evolve(result, costs=tally(scenario, result.plan).costs(scenario.weights))
+        result = evolve(result, costs=itemised(custom.rules, scenario, result.plan))
     first_plan_seconds = control.progress.first_plan_seconds or result.first_plan_seconds
     return evolve(
         result, seconds=control.elapsed, first_plan_seconds=first_plan_seconds, history=tuple(control.history)
     )
 
 
-def _start_from(plan: Plan, search: Search, control: Control) -> Schedule | None:
+def _start_from(plan: Plan, search: Search, control: Control, custom: Custom) -> Schedule | None:
     """Make a valid plan the incumbent, and return those of its trains that the model can express."""
     instance, scenario = search.instance, search.instance.scenario
     require_valid(scenario, plan)
-    search.incumbent.offer_plan(Checked(plan, tally(scenario, plan).cost(scenario.weights)))
+    search.incumbent.offer_plan(Checked(plan, cost_of_start(custom.rules, scenario, plan)))
     return control.call(lambda: salvage(instance, from_plan(instance, plan)[0], UNRESTRICTED, control))

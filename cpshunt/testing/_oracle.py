@@ -14,6 +14,7 @@ from cpshunt.passenger.check import check
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Plan
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.validate import validate
 from cpshunt.testing._states import State
 from cpshunt.testing._transitions import Transition, Transitions
 
@@ -25,7 +26,6 @@ Trail = tuple[Transition, "Trail"] | None
 _SUPPORTED = frozenset(
     [
         "name",
-        "_origin",
         "a",
         "b",
         "parking",
@@ -91,12 +91,13 @@ class TooManyStates(Exception):
 
 
 def cheapest_plan(scenario: Scenario, *, max_states: int = 200_000) -> Plan | None:
-    """A cheapest plan of a valid scenario, which the checker has accepted, or None if there is no plan.
+    """A cheapest plan of a scenario, which the checker has accepted, or None if there is no plan.
 
     Raises TooManyStates if that takes more than `max_states` states of the yard, and UnsupportedRule for a
     rule that it does not know. It ignores the price of waiting, so unless that is 0, it raises
     UnsupportedRule too if the plan that it finds has any.
     """
+    validate(scenario)
     if unknown := list(dict.fromkeys(_unsupported(scenario))):
         raise UnsupportedRule(f"the oracle does not know {', '.join(unknown)}")
     plan = search(Transitions(scenario), max_states)
@@ -113,7 +114,7 @@ def _unsupported(thing: object) -> Iterator[str]:
         for item in thing:
             yield from _unsupported(item)
     elif has(kind := type(thing)):
-        for field in fields(kind):
+        for field in (field for field in fields(kind) if field.name != "_origin"):
             value = getattr(thing, field.name)
             if field.default is NOTHING or field.name in _SUPPORTED:
                 yield from _unsupported(value)

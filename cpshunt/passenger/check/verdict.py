@@ -71,9 +71,13 @@ class Violation:
 
 @frozen(kw_only=True)
 class Verdict:
-    """The violations of a plan, in order of time. A verdict is true if the plan is valid."""
+    """The violations of a plan, in order of time. A verdict is true if the plan is valid.
+
+    `cpshunt.check` also gives the `cost` of a valid plan.
+    """
 
     violations: tuple[Violation, ...]
+    cost: int | None = None
 
     @property
     def valid(self) -> bool:

@@ -5,10 +5,14 @@ Lengths are metres. Times are whole seconds on the scenario's clock, on which 0 
 
 from __future__ import annotations
 
+from typing import Any
+
 from attrs import field, frozen
 
+from cpshunt.clock import clock
 from cpshunt.passenger.data.rules import Rules, Weights
 from cpshunt.passenger.data.yard import Side, Yard, millimetres
+from cpshunt.wording import counted
 
 
 @frozen(kw_only=True)
@@ -197,6 +201,18 @@ class Scenario:
         """Every unit: those in the yard at the start, then those that arrive."""
         trains: tuple[InitialTrain | Arrival, ...] = (*self.initial, *self.arrivals)
         return tuple(unit for train in trains for unit in train.units)
+
+    def _repr_pretty_(self, printer: Any, is_cycle: bool) -> None:
+        """What a notebook shows, since the whole would fill pages."""
+        things = {
+            "track": self.yard.tracks,
+            "unit": self.units,
+            "arrival": self.arrivals,
+            "departure": self.departures,
+        }
+        counts = ", ".join(counted(len(items), noun) for noun, items in things.items())
+        name = f" '{self.name}'" if self.name else ""
+        printer.text(f"Scenario{name}: {counts}, from {clock(self.start)} to {clock(self.end)}")
 
     def far_end(self, track: str) -> Side:
         """The end of a track towards which trains close up: B if that alone is a dead end, else A."""

@@ -102,6 +102,10 @@ def placed_blocks(schedule: Schedule) -> dict[Block, Target]:
     }
 
 
+def placed_units(schedule: Schedule) -> set[str]:
+    return {unit.name for block in placed_blocks(schedule) for unit in block.units}
+
+
 def trains_containing(
     instance: Instance, block: Block, targets: Iterable[Target]
 ) -> Iterator[Inbound | Outbound]:
