@@ -1,6 +1,9 @@
-"""Measure the report of a long plan, made by repeating a day: its size, and its frame times in Chromium.
+"""Measure the report: the time to draw yards of growing size, or the size and frame times of a long plan.
 
+scripts/benchmark_report.py --tracks 150 300 600
 scripts/benchmark_report.py SCENARIO PLAN [--yard YARD] [--days 10] [--keep PAGE.html]
+
+The long plan is made by repeating a day, and shown in Chromium.
 """
 
 from __future__ import annotations
@@ -11,13 +14,27 @@ import statistics
 import tempfile
 import time
 from collections.abc import Iterable
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from attrs import evolve
 
 import cpshunt
-from cpshunt import Action, Arrival, Couple, Depart, Departure, Plan, Scenario, Split, report
+from cpshunt import (
+    Action,
+    Arrival,
+    Couple,
+    Depart,
+    Departure,
+    Junction,
+    Plan,
+    Scenario,
+    Split,
+    Track,
+    Yard,
+    report,
+)
 from cpshunt.clock import DAY
 
 OFFLINE = [
@@ -80,6 +97,46 @@ def _action(action: Action, day: int) -> Action:
     return evolve(action, units=_on(day, action.units), **changes)
 
 
+def fans(tracks: int) -> Yard:
+    """Dead ends in fans of ten, all behind one switch."""
+    groups = {f"F{n}": [f"{n}.{k}" for k in range(10)] for n in range(tracks // 10)}
+    sidings = (Track(name=name, length=300, a=fan) for fan, names in groups.items() for name in names)
+    return Yard(
+        tracks=(Track(name="gate", length=300, b="W", parking=False), *sidings),
+        junctions=(_switch("W", "gate", *groups), *(_switch(fan, "W", *own) for fan, own in groups.items())),
+    )
+
+
+def ladders(tracks: int) -> Yard:
+    """Groups of 15 through tracks between two ladders of switches, all between the same two gateways."""
+    groups = range(tracks // 15)
+    roads = [Track(name="west", length=300, b="W", parking=False), Track(name="east", length=300, a="E")]
+    switches = [
+        _switch(e, gate, *(f"{e}{g}.0" for g in groups)) for e, gate in (("W", "west"), ("E", "east"))
+    ]
+    for group in groups:
+        for n in range(15):
+            a, b = (f"{end}{group}.{min(n, 13)}" for end in "WE")
+            roads.append(Track(name=f"{group}.{n}", length=300, a=a, b=b))
+        for end, n in product("WE", range(14)):
+            toe, onward = f"{end}{group}.{n - 1}" if n else end, f"{end * (n < 13)}{group}.{n + 1}"
+            switches.append(_switch(f"{end}{group}.{n}", toe, f"{group}.{n}", onward))
+    return Yard(tracks=tuple(roads), junctions=tuple(switches))
+
+
+def _switch(name: str, toe: str, *branches: str) -> Junction:
+    return Junction(name=name, passages=tuple((toe, branch) for branch in branches))
+
+
+def _time_yards(sizes: Iterable[int]) -> None:
+    for make, size in product((fans, ladders), sizes):
+        yard, began = make(size), time.process_time()
+        megabytes = len(report.draw(yard).html) / 1e6
+        print(
+            f"{size} tracks in {make.__name__}: {time.process_time() - began:.1f} s of CPU, {megabytes:.2f} MB"
+        )
+
+
 def _time_frames(path: Path) -> None:
     from playwright.sync_api import sync_playwright
 
@@ -99,10 +156,18 @@ def _time_frames(path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    for name in ("scenario", "plan", "--yard", "--keep"):
+    for name in ("scenario", "plan"):
+        parser.add_argument(name, type=Path, nargs="?")
+    for name in ("--yard", "--keep"):
         parser.add_argument(name, type=Path)
     parser.add_argument("--days", type=int, default=10)
+    parser.add_argument("--tracks", type=int, nargs="+", default=[150, 300, 600])
     args = parser.parse_args()
+    if args.scenario is None:
+        _time_yards(args.tracks)
+        return
+    if args.plan is None:
+        parser.error("a scenario needs its plan")
     day = cpshunt.read(args.scenario, yard=args.yard)
     scenario, plan = repeated(day, cpshunt.read(args.plan, scenario=day), args.days)
     with tempfile.TemporaryDirectory() as folder:

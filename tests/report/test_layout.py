@@ -7,8 +7,10 @@ import pytest
 import cpshunt
 from cpshunt import Junction, Track, Yard
 from cpshunt.report.schematic.layout import lay_out
+from cpshunt.report.schematic.ordering import Crossings
 from cpshunt.report.schematic.params import LayoutParameters
 from cpshunt.testing._yards import random_yard
+from scripts.benchmark_report import fans
 from tests.report.conftest import INSTANCES
 
 
@@ -106,9 +108,14 @@ def test_a_switch_is_drawn_only_where_the_rail_forks():
     assert [name for name, _ in lay_out(ODD_YARDS["balloon loop"]).switches] == ["S"]
 
 
-def test_a_yard_too_large_to_sift_is_still_laid_out():
-    yard = random_yard(Random(1), max_tracks=9)
-    assert_sound(yard, lay_out(yard, LayoutParameters(sifting_pairs=0, links_in_all_rounds=0)))
+def test_a_yard_too_large_to_sift_or_level_is_still_laid_out():
+    for yard in (*ODD_YARDS.values(), *(random_yard(Random(seed), max_tracks=9) for seed in range(10))):
+        assert_sound(yard, lay_out(yard, LayoutParameters(sifting_pairs=0, points_in_one_round=0)))
+
+
+def test_a_large_tree_has_no_crossing_and_needs_no_sifting(monkeypatch):
+    monkeypatch.setattr(Crossings, "_sift", lambda *_: pytest.fail("an element was sifted"))
+    assert lay_out(fans(600)).crossings == 0
 
 
 def test_the_station_crosses_only_at_its_two_scissors():

@@ -26,7 +26,7 @@ _Cell = tuple[int, int]
 
 @frozen
 class Grid:
-    """The (column, level) of the left end of each node, and of each point along each link."""
+    """The (column, level) of the left end of each node, and of the points along each link."""
 
     nodes: dict[Node, _Cell]
     links: dict[Link, list[_Cell]]
@@ -46,12 +46,20 @@ class Grid:
 def arrange(graph: Graph, widths: Mapping[Node, int], params: LayoutParameters) -> Grid:
     """Lay out the graph. Links steeper than one level a column are made longer, and all is done again."""
     spans, grids = dict.fromkeys(graph.links, 1), list[Grid]()
-    for _ in range(max(1, min(params.rounds, params.links_in_all_rounds // (len(graph.links) + 1)))):
+    budget, points_left = params.sifting_pairs, params.points_in_all_rounds
+    for _ in range(params.rounds):
         in_columns = _Columns(graph, widths, _columns(graph, widths, spans))
-        crossings = Crossings(in_columns.gaps())
+        points_left -= in_columns.points
+        too_large = points_left < 0 or in_columns.points > params.points_in_one_round
+        if grids and too_large:
+            break
+        crossings = Crossings(in_columns.gaps(), budget)
         heights, enough = (grids[-1].heights(), grids[-1].crossings) if grids else (None, 0)
         order = best_order(graph, crossings, heights, enough, params)
+        if too_large:
+            return in_columns.stacked(order, crossings.count(order))
         grids.append(grid := in_columns.levelled(order, crossings.count(order), params))
+        budget = crossings.budget
         longer = {link: span for link, span in _gentle_spans(grid) if span > spans[link]}
         if not grid.steepness or not longer:
             break
@@ -132,17 +140,19 @@ class _Columns:
         self._graph, self._columns = graph, columns
         self._runs: dict[Element, range] = {n: range(at, at + widths[n] + 1) for n, at in columns.items()}
         self._runs |= {link: range(self._runs[link.left].stop, columns[link.right]) for link in graph.links}
+        self.points = sum(len(self._runs[link]) + 2 for link in graph.links)
 
     def gaps(self) -> list[list[tuple[Element, Element]]]:
         """For the gap after each column, the (left, right) elements of each rail across it."""
         gaps = defaultdict[int, list[tuple[Element, Element]]](list)
-        for node in self._graph.nodes:
-            for column in self._runs[node][:-1]:
-                gaps[column].append((node, node))
-        for link in self._graph.links:
-            elements: list[Element] = [link.left, *[link] * len(self._runs[link]), link.right]
-            for column, rail in enumerate(pairwise(elements), self._runs[link].start - 1):
-                gaps[column].append(rail)
+        for element, run in self._runs.items():
+            level = element, element
+            for column in run[:-1]:
+                gaps[column].append(level)
+            if isinstance(element, Link):
+                gaps[run.start - 1].append((element.left, element if run else element.right))
+                if run:
+                    gaps[run[-1]].append((element, element.right))
         return list(gaps.values())
 
     def levelled(self, order: list[Element], crossings: int, params: LayoutParameters) -> Grid:
@@ -172,6 +182,27 @@ class _Columns:
         cells = {point: (point[1], round(level.solution_value())) for point, level in levels.items()}
         nodes = {node: cells[node, column] for node, column in self._columns.items()}
         return Grid(nodes, {link: [cells[p] for p in along] for link, along in points.items()}, crossings)
+
+    def stacked(self, order: list[Element], crossings: int) -> Grid:
+        """Give each element one level, just below those before it. This takes linear time."""
+        free, levels = defaultdict[int, int](int), dict[Element, int]()
+        attached = defaultdict[Element, list[Element]](list)
+        for link in self._graph.links:
+            for end in (end for end in (link.left, link.right) if end.track):
+                attached[link].append(end)
+                attached[end].append(link)
+        for element in order:
+            run = self._runs[element]
+            lowest = [*map(free.__getitem__, run), *(levels.get(other, 0) for other in attached[element])]
+            levels[element] = max(lowest, default=0)
+            free.update(dict.fromkeys(run, levels[element] + 1))
+        nodes = {node: (column, levels[node]) for node, column in self._columns.items()}
+        links = {}
+        for link in self._graph.links:
+            run = self._runs[link]
+            level = [(column, levels[link]) for column in (*run[:1], *run[1:][-1:])]
+            links[link] = [(run.start - 1, levels[link.left]), *level, (run.stop, levels[link.right])]
+        return Grid(nodes, links, crossings)
 
     def _points(self, link: Link) -> list[tuple[Element, int]]:
         run = self._runs[link]

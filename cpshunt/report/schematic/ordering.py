@@ -6,9 +6,11 @@ a switch or a link.
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import combinations
+from functools import cached_property
+from itertools import count
 from random import Random
 from statistics import fmean
 
@@ -18,53 +20,78 @@ from cpshunt.report.schematic.params import LayoutParameters
 Element = Node | Link
 
 
+_Rail = tuple[Element, Element]
+_ARMS_OF_A_SLIP = 4
+
+
 class Crossings:
     """Counts and reduces the crossings of an order.
 
-    `gaps` holds, for the gap after each column, the (left, right) elements of each rail across it.
+    `gaps` holds, for the gap after each column, the (left, right) elements of each rail across it. Sifting
+    ends once it has compared `budget` pairs of rails or elements, and leaves in `budget` what it did not use.
     """
 
-    def __init__(self, gaps: Iterable[Sequence[tuple[Element, Element]]]) -> None:
-        self._pairs = [
-            (one, other)
-            for rails in gaps
-            for one, other in combinations(rails, 2)
-            if one[0] != other[0] and one[1] != other[1] and (one[0] != one[1] or other[0] != other[1])
-        ]
-        # For two elements side by side, the elements at the other ends of their rails.
-        self._beyond: defaultdict[Element, defaultdict[Element, list[tuple[Element, Element]]]] = defaultdict(
-            lambda: defaultdict(list)
-        )
-        for one, other in self._pairs:
-            for near in (0, 1):
-                self._beyond[one[near]][other[near]].append((one[1 - near], other[1 - near]))
-                self._beyond[other[near]][one[near]].append((other[1 - near], one[1 - near]))
+    def __init__(self, gaps: Iterable[Sequence[_Rail]], budget: int) -> None:
+        # Two rails can cross only in a gap where one of them passes from one element to another.
+        passing = [(rails, [rail for rail in rails if rail[0] is not rail[1]]) for rails in gaps]
+        self._gaps = [(rails, own) for rails, own in passing if own]
+        self._pairs = sum(len(rails) * len(own) for rails, own in self._gaps)
+        self.budget = budget
+
+    @cached_property
+    def _beyond(self) -> Mapping[Element, Mapping[Element, list[_Rail]]]:
+        """For two elements side by side, the elements at the other ends of their rails."""
+        beyond = defaultdict[Element, defaultdict[Element, list[_Rail]]](lambda: defaultdict(list))
+        for rails, passing in self._gaps:
+            for left, right in rails:
+                for other_left, other_right in passing if left is right else rails:
+                    if left is not other_left and right is not other_right:
+                        beyond[left][other_left].append((right, other_right))
+                        beyond[right][other_right].append((left, other_left))
+        return beyond
 
     def count(self, order: Sequence[Element]) -> int:
-        rank = {element: n for n, element in enumerate(order)}
-        return sum((rank[a] < rank[c]) != (rank[b] < rank[d]) for (a, b), (c, d) in self._pairs)
+        """Count the inversions in each gap, after Barth et al. (2002)."""
+        rank, found = dict(zip(order, count())), 0
+        for rails, _ in self._gaps:
+            seen: list[int] = []
+            for _, right in sorted([(rank[left], rank[right]) for left, right in rails]):
+                place = bisect_right(seen, right)
+                found += len(seen) - place
+                seen.insert(place, right)
+        return found
 
     def sifted(self, start: Sequence[Element], params: LayoutParameters) -> list[Element]:
         """Move one element at a time to its best place, while that helps."""
-        order = list(start)
-        for _ in range(min(params.sifting_rounds, params.sifting_pairs // len(order) ** 2)):
-            if not sum(self._sift(order, element) for element in start):
+        order, crossings = list(start), self.count(start)
+        work = 4 * self._pairs + len(order) ** 2 // 4
+        for _ in range(params.sifting_rounds):
+            if not crossings or work > self.budget:
                 break
+            self.budget -= work
+            if not (saved := sum(self._sift(order, element) for element in start)):
+                break
+            crossings -= saved
         return order
 
     def _sift(self, order: list[Element], element: Element) -> int:
         """Move one element to its best place, and return how many crossings that saves."""
         was = order.index(element)
         del order[was]
-        rank: dict[Element, float] = {other: n for n, other in enumerate(order)}
-        costs, beyond = [0], self._beyond[element]
-        for n, other in enumerate(order):
-            rank[element] = n - 0.5
-            ends = beyond.get(other, ())
-            costs.append(costs[-1] + sum(1 if rank[own] < rank[its] else -1 for own, its in ends))
-        best = min(range(len(costs)), key=lambda place: (costs[place], abs(place - was)))
+        rank: dict[Element, float] = dict(zip(order, count()))
+        beyond = self._beyond[element]
+        # The crossings change only where the element passes one that lies beside it.
+        options, cost, first = [], 0, 0
+        for other in sorted(beyond, key=rank.__getitem__):
+            last = int(rank[other])
+            options.append((cost, min(max(was, first), last)))
+            rank[element], first = last - 0.5, last + 1
+            for own, its in beyond[other]:
+                cost += 1 if rank[own] < rank[its] else -1
+        options.append((cost, max(was, first)))
+        least, best = min(options, key=lambda option: (option[0], abs(option[1] - was)))
         order.insert(best, element)
-        return costs[was] - costs[best]
+        return next(cost for cost, place in options if place == was) - least
 
 
 def best_order(
@@ -100,9 +127,8 @@ def _starts(
     for listed in (through, tracks):
         yield _order_around(listed, around, graph.links, params.smoothing_rounds)
     elements = len(graph.nodes) + len(graph.links)
-    for _ in range(
-        min(params.random_starts, params.random_start_pairs // elements**2) // (4 if heights else 1)
-    ):
+    starts = max(1, min(params.random_starts, params.random_start_pairs // elements**2))
+    for _ in range(starts // (4 if heights else 1)):
         yield _order_around(_depth_first(around, rng), around, graph.links, params.smoothing_rounds)
 
 
@@ -143,11 +169,16 @@ def _order_around(
     """An order with these tracks as listed, and all else midway between its neighbours."""
     fixed = {track: float(n) for n, track in enumerate(tracks)}
     heights: dict[Element, float] = {node: fixed.get(node, len(fixed) / 2) for node in around}
+
+    def local(nodes: list[Node]) -> list[Node]:
+        """A junction of many arms would draw its neighbours away from their own groups of tracks."""
+        return [node for node in nodes if len(around[node]) <= _ARMS_OF_A_SLIP] or nodes
+
+    loose = {node: local(others) for node, others in around.items() if others and node not in fixed}
     for _ in range(rounds):
-        for node, others in around.items():
-            if others and node not in fixed:
-                heights[node] = fmean(heights[other] for other in others)
+        for node, others in loose.items():
+            heights[node] = fmean(heights[other] for other in others)
     for link in links:
-        ends = [end for end in (link.left, link.right) if end.track] or [link.left, link.right]
+        ends = [end for end in (link.left, link.right) if end.track] or local([link.left, link.right])
         heights[link] = fmean(heights[end] for end in ends)
     return sorted(heights, key=heights.__getitem__)

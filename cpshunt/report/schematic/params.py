@@ -11,8 +11,10 @@ class LayoutParameters:
 
     rounds: int = 6
     """How often steep links are made longer and all is laid out again."""
-    links_in_all_rounds: int = 2400
-    """A large yard gets fewer rounds, so that all rounds together lay out at most so many links."""
+    points_in_all_rounds: int = 12_000
+    """A large yard gets fewer rounds, so that the links of all rounds have at most so many points to level."""
+    points_in_one_round: int = 4_000
+    """A yard with more in its first round is levelled by a simple rule, and not by a linear program."""
     crossing: int = 6
     """In choosing the best round, a crossing counts as so many levels of steepness."""
 
@@ -29,7 +31,7 @@ class LayoutParameters:
     """A large yard gets fewer, so that they look at about so many pairs of elements."""
     sifting_rounds: int = 8
     """How often each element of one order is sifted, at most."""
-    sifting_pairs: int = 3_000_000
-    """The like limit for sifting one order. A yard of many hundreds of tracks is not sifted at all."""
+    sifting_pairs: int = 4_000_000
+    """The pairs of rails or elements that all sifting together may compare."""
     smoothing_rounds: int = 20
     """How often each switch is moved midway between its neighbours, in making an order to start from."""
