@@ -132,9 +132,8 @@ def _time_yards(sizes: Iterable[int]) -> None:
     for make, size in product((fans, ladders), sizes):
         yard, began = make(size), time.process_time()
         megabytes = len(report.draw(yard).html) / 1e6
-        print(
-            f"{size} tracks in {make.__name__}: {time.process_time() - began:.1f} s of CPU, {megabytes:.2f} MB"
-        )
+        seconds = time.process_time() - began
+        print(f"{size} tracks in {make.__name__}: {seconds:.1f} s of CPU, {megabytes:.2f} MB")
 
 
 def _time_frames(path: Path) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from attrs import evolve
 
 import cpshunt
 from cpshunt.cli.inputs import (
@@ -21,11 +22,16 @@ from cpshunt.cli.inputs import (
 )
 from cpshunt.cli.options import DateOrder, Encoding, TimeZone, new_app
 from cpshunt.cli.streams import emit
+from cpshunt.clock import DAY
 from cpshunt.errors import InputError
 from cpshunt.io.files import check_targets
 from cpshunt.io.node import Reading
+from cpshunt.io.values import Horizon
 from cpshunt.passenger import formats
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.validate import faults
+from cpshunt.passenger.data.yard import Yard
+from cpshunt.passenger.formats.loading import load_yard
 from cpshunt.passenger.formats.origin import origin_of
 
 app = new_app()
@@ -52,7 +58,10 @@ def check_outputs(*files: Path | None, page: Path | None, inputs: Iterable[Path]
 @app.command()
 def report(
     scenario_file: Annotated[
-        Path, typer.Argument(metavar="SCENARIO", help="A passenger or freight scenario, or a depot's trains.")
+        Path,
+        typer.Argument(
+            metavar="SCENARIO", help="A passenger or freight scenario, a yard, or a depot's trains."
+        ),
     ],
     output: Annotated[
         Path, typer.Option("-o", "--output", metavar="PAGE.html", help="The page; or .svg, its main chart.")
@@ -81,6 +90,8 @@ def report(
 ) -> None:
     """Draw a plan as one page that works offline. With no plan, draw the yard and the demand.
 
+    Given only a yard, draw it with the tracks that cannot be reached or left.
+
     Exits 0 once the page is written, whatever it shows, and 2 on bad input.
     """
     from cpshunt.report import draw
@@ -88,7 +99,21 @@ def report(
     check_outputs(page=output, inputs=filter(None, (scenario_file, plan_file, yard, tracks)))
     scenario: Any
     plan: Any
-    if tracks is None and not _is_freight(scenario_file):
+    kind = _kind(scenario_file) if tracks is None else "depot"
+    if kind == "yard":
+        if (
+            plan_file
+            or yard
+            or drivers
+            or preset
+            or weights
+            or (arrival_wait, departure_delay) != (None, None)
+        ):
+            raise InputError(
+                f"{scenario_file}: is a yard; a plan, and flags that change rules, need a scenario"
+            )
+        scenario, plan = _read_yard(scenario_file, output), None
+    elif kind == "scenario":
         scenario = read_scenario(
             scenario_file,
             yard,
@@ -119,11 +144,22 @@ def report(
     emit(sys.stdout, f"Wrote {output}")
 
 
-def _is_freight(path: Path) -> bool:
+def _kind(path: Path) -> str:
+    """Whether a file is a yard or a freight scenario. Any other is read as a passenger scenario."""
     if path.suffix.lower().partition("#")[0] in _TABLES:
         raise InputError(f"{path}: is a table; for the trains of a depot, give its tracks too (--tracks)")
     root = Reading().open(path)
-    return root.has("cpshunt") and root["cpshunt"].scalar() == "freight-scenario"
+    if root.has("cpshunt"):
+        return kind if (kind := root["cpshunt"].scalar()) in ("yard", "freight-scenario") else "scenario"
+    return "yard" if root.has("trackParts") and not root.has("actions") else "scenario"
+
+
+def _read_yard(path: Path, output: Path) -> Yard:
+    reading = Reading()
+    yard = load_yard(reading, path, Horizon(0, DAY))
+    reading.validate(reading.open(path).made(Scenario(yard=yard, start=0, end=DAY)), faults)
+    check_outputs(page=output, inputs=(document.path for document in reading.documents))
+    return evolve(yard, name=yard.name or path.stem)
 
 
 def _conflict(scenario: Scenario, seconds: int) -> cpshunt.Result[cpshunt.Plan] | None:

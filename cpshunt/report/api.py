@@ -14,9 +14,11 @@ from cpshunt.freight.formats import inputs as freight_inputs
 from cpshunt.io.files import write_file
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.yard import Yard
 from cpshunt.passenger.formats.origin import origin_of
 from cpshunt.report.chart import chart
 from cpshunt.report.page import Page, html
+from cpshunt.report.timeline import Timeline
 
 _Path = str | PathLike[str]
 
@@ -34,8 +36,9 @@ class Report:
 
     @property
     def svg(self) -> str:
-        """The main chart."""
-        return str(chart(self._page.main))
+        """The main chart; for a yard by itself, its drawing."""
+        main = self._page.main
+        return str(chart(main) if isinstance(main, Timeline) else main)
 
     def write(self, path: _Path) -> None:
         """Write the page to a path that ends in .html, or the main chart to one that ends in .svg.
@@ -62,6 +65,8 @@ def wants_svg(path: Path) -> bool:
 @overload
 def draw(scenario: Scenario, plan: Plan | Result[Plan] | None = None) -> Report: ...
 @overload
+def draw(scenario: Yard, plan: None = None) -> Report: ...
+@overload
 def draw(scenario: freight.Scenario, plan: freight.Plan | Result[freight.Plan] | None = None) -> Report: ...
 @overload
 def draw(
@@ -71,6 +76,7 @@ def draw(scenario: Any, plan: Any = None) -> Report:
     """Draw a scenario with anyone's plan, valid or not, with the result of a solve, or by itself.
 
     A result adds the search or the conflict, and those of a depot's `sweep` add their trade-off.
+    A `Yard` by itself is drawn with the tracks that cannot be reached or left.
     Raises InputError if the scenario makes no sense.
     """
     sweep = tuple(plan) if isinstance(scenario, depot.Depot) and isinstance(plan, list | tuple) else None
@@ -84,6 +90,10 @@ def draw(scenario: Any, plan: Any = None) -> Report:
             from cpshunt.report.passenger.contents import passenger_page
 
             return Report(passenger_page(scenario, plan, result), origin_of(scenario).inputs)
+        case Yard(), None:
+            from cpshunt.report.passenger.site import yard_page
+
+            return Report(yard_page(scenario), ())
         case depot.Depot(), depot.Assignment() | None:
             from cpshunt.report.depot import depot_page
 

@@ -10,7 +10,7 @@ from attrs import frozen
 from cpshunt.clock import DAY, clock
 
 TIME_STEPS = (60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, DAY, 2 * DAY, 7 * DAY)
-MOST_TIME_TICKS = 14
+_MOST_TIME_TICKS = 14
 
 
 @frozen
@@ -38,7 +38,7 @@ def nice_ticks(low: float, high: float, most: int = 6, *, whole: bool = False) -
 
 def time_ticks(start: float, end: float) -> range:
     """The round times at which a time axis is labelled."""
-    least = (end - start) / MOST_TIME_TICKS
+    least = (end - start) / _MOST_TIME_TICKS
     longest = TIME_STEPS[-1]
     step = next((step for step in TIME_STEPS if step >= least), math.ceil(least / longest) * longest)
     return range(math.ceil(start / step) * step, math.floor(end) + 1, step)

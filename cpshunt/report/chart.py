@@ -1,11 +1,12 @@
 """Draws a timeline as SVG.
 
 The page's script zooms it by stretching the group `stretch`, and by moving the symbols and labels, which
-say in `data-x` where they belong.
+say in `data-x` where they belong. On a narrow screen it gives the headings of the rows less room.
 """
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import accumulate
 
@@ -21,6 +22,7 @@ from cpshunt.report.timeline import Bar, Curve, Row, Timeline
 
 LEFT, RIGHT = 170, WIDTH - 34
 _LANE, _PADDING, _AXIS, _LABEL_SIZE, _INSET = 14, 3, 20, 10, 3
+_NARROW_LEFT = 128
 _HEADING_SIZE = 12
 """The font size at which the width of a bold heading is estimated."""
 _LIMIT = Symbol("capacity", "m-9 0h5m2 0h5m2 0h4", "none", INK)
@@ -36,20 +38,36 @@ def chart(timeline: Timeline, numbering: Mapping[str, int] | None = None) -> Mar
     return _Chart(timeline, numbering).drawn()
 
 
+def chart_legend(timeline: Timeline) -> Iterator[Look | Symbol]:
+    rows = timeline.rows
+    yield from sorted({bar.look for row in rows for bar in row.bars}, key=lambda look: look.rank)
+    yield from (mark.symbol for row in rows for mark in row.marks)
+    yield from (_LIMIT for row in rows if row.curve and row.curve.limit is not None)
+
+
 def _is_stacked(row: Row) -> bool:
     """Whether the note goes below the label."""
     width = svg.text_width(row.label, _HEADING_SIZE) + svg.text_width(row.note, _LABEL_SIZE)
-    return bool(row.note) and width > LEFT - 26
+    return bool(row.note) and (width > LEFT - 26 or row.curve is not None)
+
+
+def _shortened(text: str, size: float, narrow_size: float) -> tuple[str, str | None]:
+    """A heading as it fits beside the plot, and as it fits on a narrow screen if that is less."""
+    narrow = svg.shortened(text, _NARROW_LEFT - 16, narrow_size)
+    return svg.shortened(text, LEFT - 16, size), None if narrow == text else narrow
 
 
 class _Chart:
     def __init__(self, timeline: Timeline, numbering: Mapping[str, int] | None) -> None:
         self._timeline, self._numbering, self._alone = timeline, numbering or {}, numbering is None
         self._x = Scale(timeline.start, timeline.end, 0, RIGHT - LEFT)
-        self._legend, bottom = legend(self._legend_entries(), LEFT, RIGHT, 26 if self._alone else 2)
+        self._legend, bottom = Markup(), 0.0
+        if self._alone:
+            self._legend, bottom = legend(chart_legend(timeline), LEFT, RIGHT, 26)
         self._top = bottom + _AXIS + 2
+        self._lanes = {row: row.lanes for row in timeline.rows}
         self._heights = {
-            row: max(row.lanes, 1 + _is_stacked(row)) * _LANE + 2 * _PADDING for row in timeline.rows
+            row: max(lanes, 1 + _is_stacked(row)) * _LANE + 2 * _PADDING for row, lanes in self._lanes.items()
         }
         edges = list(accumulate(self._heights.values(), initial=self._top))
         self._tops, self._bottom = dict(zip(timeline.rows, edges, strict=False)), edges[-1]
@@ -62,6 +80,7 @@ class _Chart:
         )
         labels = tag("g", *(t for row in rows for t in self._labels(row)), font_size=_LABEL_SIZE)
         marks = (mark for row in rows for mark in self._marks(row))
+        headings = (part for n, row in enumerate(rows) for part in self._heading(row, striped=n % 2 == 0))
         # A margin lets the symbols at the first and last moment show whole.
         window = tag(
             "svg",
@@ -77,35 +96,50 @@ class _Chart:
             patterns(),
             tag("text", title, x=LEFT, y=18, font_size=14, font_weight=600) if self._alone else "",
             self._legend,
-            *(part for n, row in enumerate(rows) for part in self._heading(row, striped=n % 2 == 0)),
+            tag("g", *headings, class_="headings"),
             self._axis(),
             window,
             data_top=self._top,
             data_bottom=self._bottom,
+            data_narrow_left=self._narrow_left(),
         )
 
-    def _legend_entries(self) -> Iterator[Look | Symbol]:
+    def _narrow_left(self) -> float:
+        """Where the plot begins on a narrow screen, which shows a note only if it is below its label."""
         rows = self._timeline.rows
-        yield from sorted({bar.look for row in rows for bar in row.bars}, key=lambda look: look.rank)
-        yield from (mark.symbol for row in rows for mark in row.marks)
-        yield from (_LIMIT for row in rows if row.curve and row.curve.limit is not None)
+        widths = [svg.text_width(row.label) for row in rows]
+        widths += [svg.text_width(row.note, _LABEL_SIZE) for row in rows if _is_stacked(row)]
+        return min(round(max(widths, default=0)) + 16, _NARROW_LEFT)
 
     def _y(self, row: Row, lane: float | None) -> float:
         """The middle of a lane."""
         middle = self._tops[row] + self._heights[row] / 2
-        return middle if lane is None else middle + _LANE * (lane + 0.5 - row.lanes / 2)
+        return middle if lane is None else middle + _LANE * (lane + 0.5 - self._lanes[row] / 2)
 
     def _heading(self, row: Row, *, striped: bool) -> Iterator[Markup]:
         top, height, y = self._tops[row], self._heights[row], self._y(row, None) + 4
         if striped or row.alarming:
-            yield tag("rect", y=top, width=WIDTH, height=height, fill="#fdeee3" if row.alarming else STRIPE)
-        yield tag("path", d=f"M0 {top + height}H{WIDTH}", stroke=RULE, stroke_width=0.5)
-        stacked, note = _is_stacked(row), svg.shortened(row.note, LEFT - 16, _LABEL_SIZE)
-        label = svg.shortened(row.label, LEFT - 16, _HEADING_SIZE)
-        ink = ALARM if row.alarming else None
-        yield tag("text", label, tip(row.label), x=6, y=y - 6 * stacked, font_weight=600, fill=ink)
-        x, anchor = (6, None) if stacked else (LEFT - 14, "end")
-        yield tag("text", note, x=x, y=y + 7 * stacked, text_anchor=anchor, font_size=_LABEL_SIZE, fill=MUTED)
+            yield tag("rect", y=top, width="100%", height=height, fill="#fdeee3" if row.alarming else STRIPE)
+        yield tag("line", x2="100%", y1=top + height, y2=top + height, stroke=RULE, stroke_width=0.5)
+        stacked, ink = _is_stacked(row), ALARM if row.alarming else None
+        label, narrow = _shortened(row.label, _HEADING_SIZE, svg.FONT_SIZE)
+        yield tag(
+            "text",
+            label,
+            tip(row.label),
+            x=6,
+            y=y - 6 * stacked,
+            font_weight=600,
+            fill=ink,
+            data_narrow=narrow,
+        )
+        note, narrow = _shortened(row.note, _LABEL_SIZE, _LABEL_SIZE)
+        place: dict[str, str | float | None] = (
+            {"x": 6, "y": y + 7, "data_narrow": narrow}
+            if stacked
+            else {"x": LEFT - 14, "y": y, "text_anchor": "end", "class_": "aside"}
+        )
+        yield tag("text", note, **place, font_size=_LABEL_SIZE, fill=MUTED)
 
     def _axis(self) -> Markup:
         timeline, parts = self._timeline, []
@@ -174,10 +208,16 @@ class _Chart:
         yield tag("g", *lines, class_="links", stroke=INK, stroke_width=0.8, stroke_opacity=opacity)
 
     def _labels(self, row: Row) -> Iterator[Markup]:
-        for bar in row.bars:
-            if bar.label:
-                span = self._x(bar.start), self._x(bar.end)
-                yield self._label(bar.label, bar.more, span, self._y(row, bar.lane), bar.look.ink, bar.who)
+        starts: dict[int | None, list[float]] = {}
+        for bar in (bar for bar in row.bars if bar.label):
+            span, y = (self._x(bar.start), self._x(bar.end)), self._y(row, bar.lane)
+            yield self._label(bar.label, bar.more, span, y, bar.look.ink, bar.who)
+            if bar.label_after:
+                if bar.lane not in starts:
+                    starts[bar.lane] = self._starts(row, bar.lane)
+                taken = starts[bar.lane]
+                free = span[1], taken[bisect_left(taken, min(span[1], taken[-1]))]
+                yield self._label(bar.label, "", free, y, INK, bar.who, after=span[0])
         following: dict[float | None, float] = {}
         for mark in sorted(row.marks, key=lambda mark: -mark.time):
             x = self._x(mark.time)
@@ -185,6 +225,11 @@ class _Chart:
                 span = x, following.get(mark.lane, RIGHT - LEFT + 18) - 8
                 yield self._label(mark.label, "", span, self._y(row, mark.lane), INK, mark.who, inset=10)
             following[mark.lane] = x
+
+    def _starts(self, row: Row, lane: int | None) -> list[float]:
+        """The x of each bar and mark that a label in this lane would run into, and of the plot's end."""
+        times = [bar.start for bar in row.bars if lane is None or bar.lane in (None, lane)]
+        return sorted([*map(self._x, times), *(self._x(mark.time) for mark in row.marks), RIGHT - LEFT])
 
     def _label(
         self,
@@ -195,12 +240,18 @@ class _Chart:
         ink: str,
         who: tuple[str, ...],
         inset: int = _INSET,
+        after: float | None = None,
     ) -> Markup:
-        """A label, with `more` if that fits. It is never cut, or it could be read as another unit's name."""
+        """A label, with `more` if that fits. It is never cut, or it could be read as another unit's name.
+
+        One that follows a bar which begins at `after` is shown only if that bar is too short for it.
+        """
         long = f"{label} · {more}" if more else label
         short_need, long_need = (round(svg.text_width(t, _LABEL_SIZE) + 1.5 * inset) for t in (label, long))
         room = span[1] - span[0]
         shown = long if room >= long_need else label if room >= short_need else ""
+        if after is not None and span[0] - after >= short_need:
+            shown = ""
         place: dict[str, str | float | None] = {
             "x": span[0] + inset,
             "y": y + 3.5,
@@ -212,7 +263,9 @@ class _Chart:
             "text",
             shown,
             **place,
-            data_x=" ".join(map(number, (*span, inset, short_need, long_need))),
+            data_x=" ".join(
+                map(number, (*span, inset, short_need, long_need, *[after or 0] * (after is not None)))
+            ),
             data_fixed=None if inset == _INSET else 1,
             data_short=label,
             data_long=long,

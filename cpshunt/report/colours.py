@@ -8,7 +8,7 @@ INK, MUTED, RULE, STRIPE = "#1c2530", "#5a6673", "#d5dae0", "#f4f6f8"
 BLUE, ORANGE, GREEN, PURPLE, SKY, YELLOW = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#f0e442"
 ALARM = "#d55e00"
 """Used only for what is wrong."""
-STRIPED, STRIPED_ALARM = "url(#cpshunt-grey)", "url(#cpshunt-red)"
+STRIPED, STRIPED_ALARM, STRIPED_AMBER = "url(#cpshunt-grey)", "url(#cpshunt-red)", "url(#cpshunt-amber)"
 SAND = "#d9c9a3"
 
 _KINDS = (BLUE, ORANGE, GREEN, PURPLE, SKY, YELLOW)

@@ -8,14 +8,15 @@ from datetime import datetime
 from itertools import groupby
 
 from cpshunt.depot import Assignment, Depot, Placement, Result, Side, Track, Train, Violation, check
-from cpshunt.depot.data import TRAIN_HEADINGS, figure, instant, train_cells, when, why_no_track_fits
+from cpshunt.depot.data import TRAIN_HEADINGS, figure, instant, train_cells, when
 from cpshunt.depot.data.delays import NEGLIGIBLE, by_track, expected_conflicts, likely_swaps
 from cpshunt.report import outcome, queues
 from cpshunt.report.colours import ALARM, BLUE, STANDING, Look
+from cpshunt.report.left_out import why_left_out
 from cpshunt.report.legend import VIOLATION
-from cpshunt.report.page import Line, Page, Panel, Table, numbered
+from cpshunt.report.page import Line, Page, Panel, Table, numbered, unused_tracks
 from cpshunt.report.plot import Series, plot
-from cpshunt.report.timeline import Bar, Mark, Row, Timeline, level_row, packed, running_total
+from cpshunt.report.timeline import Bar, Mark, Row, Timeline, level_row, packed, running_total, without_unused
 
 _RISKY = 0.1
 _PARKED = Look("parked", STANDING.fill)
@@ -52,14 +53,19 @@ class _Contents:
 
     def page(self, sweep: Sequence[Result]) -> Page:
         depot, plan = self._depot, self._plan
-        main = self._timeline()
+        main, unused = self._timeline()
         facts = [("Tracks", str(len(depot.tracks))), ("Trains", str(len(depot.trains)))]
         listed = Table(
-            (*TRAIN_HEADINGS, "Track", "Enter", "Leave"), list(self._journal()), "All trains", journal=True
+            (*TRAIN_HEADINGS, "Track", "Enter", "Leave"),
+            list(self._journal()),
+            "All trains",
+            journal=True,
+            noun="train",
         )
+        tables = [unused_tracks(unused), listed]
         note = "Within a track the trains are in order, with the A end at the top." if plan else ""
         note += " Of all settings, this assignment parks the most." if plan and sweep else ""
-        panels = [Panel("occupation", "Track occupation" if plan else "Demand", note, None, main, [listed])]
+        panels = [Panel("occupation", "Track occupation" if plan else "Demand", note, None, main, tables)]
         if plan and not self._violations:
             facts += [("Parked", str(len(self._places))), ("Left out", str(len(self._out)))]
             facts.append(("Expected conflicts", f"{expected_conflicts(depot, plan):.2f}"))
@@ -90,7 +96,8 @@ class _Contents:
         time = violation.time or max(arrivals, key=instant, default=None)
         return None if time is None else self._seconds(time)
 
-    def _timeline(self) -> Timeline:
+    def _timeline(self) -> tuple[Timeline, list[Row]]:
+        """The chart, and the rows of the unused tracks, which it leaves out."""
         depot, reason = self._depot, self._result.reason if self._result else None
         rows = {track.name: self._track_row(track) for track in depot.tracks} if self._plan else {}
         clashing = set(reason.arrivals if reason else ())
@@ -107,9 +114,10 @@ class _Contents:
         demand = level_row("Length to park", running_total(changes, sum(t.length for t in depot.tracks)), "m")
         times = [time for time, _ in changes] or [0]
         start, end = min(times) // 3600 * 3600, max(times) // 3600 * 3600 + 3600
-        shown = [*rows.values(), *([rest] if rest.bars or rest.marks else []), demand]
+        shown, unused = without_unused(list(rows.values()))
+        shown += [*([rest] if rest.bars or rest.marks else []), demand]
         title = f"Depot: {depot.sources[0].stem}" if depot.sources else "Depot"
-        return Timeline(title, start, end, shown, first_day=self._day)
+        return Timeline(title, start, end, shown, first_day=self._day), unused
 
     def _track_row(self, track: Track) -> Row:
         trains = {train.name: train for train in self._trains.get(track.name, ())}
@@ -157,15 +165,18 @@ class _Contents:
     def _journal(self) -> Iterator[Line]:
         for train in sorted(self._depot.trains, key=lambda train: instant(train.arrival)):
             place: Placement | None = self._places.get(train.name)
-            yield self._line(train, *((place.track, place.enter, place.leave) if place else ("", "", "")))
+            yield self._line(
+                train, *((place.track, place.enter, place.leave) if place else ("left out", "", ""))
+            )
 
     def _left_out(self) -> list[Panel]:
-        lines = [self._line(train, why_no_track_fits(train, self._depot.tracks) or "") for train in self._out]
-        return (
-            [Panel("left-out", "Trains left out", tables=[Table((*TRAIN_HEADINGS, ""), lines)])]
-            if lines
-            else []
+        tracks = self._depot.tracks
+        lines = [self._line(t, why_left_out(t, tracks, self._trains, self._places)) for t in self._out]
+        note = (
+            "Each reason holds with the other trains where they are. Another assignment may leave out others."
         )
+        table = Table((*TRAIN_HEADINGS, "Why"), lines)
+        return [Panel("left-out", "Trains left out", note, tables=[table])] if lines else []
 
     def _robustness(self, sweep: Sequence[Result]) -> Panel:
         trade_off = list(_without_riskiest(len(self._places), self._swaps))
@@ -196,7 +207,9 @@ class _Contents:
         )
         tables = [
             Table(("Setting", "Parked", "Expected conflicts", "Status"), settings),
-            Table(("Track", "Due first", "Due next", "Chance of a swap"), pairs, "Pairs at risk"),
+            Table(
+                ("Track", "Due first", "Due next", "Chance of a swap"), pairs, "Pairs at risk", noun="pair"
+            ),
         ]
         return Panel("robustness", "Robustness", note, picture, tables=tables)
 

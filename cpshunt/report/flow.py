@@ -18,6 +18,8 @@ from cpshunt.report.svg import WIDTH, tag, tip
 _LEFT, _RIGHT, _BOX, _GAP, _LEAST = 240, WIDTH - 330, 8, 8, 10
 _USUAL_TRAIN = 34
 """The height in pixels of a train with the mean number of cars."""
+_LEAST_NAMED = 8
+"""The pixels of the thinnest band that has room for its name."""
 
 
 def flow(scenario: Scenario, plan: Plan, numbering: Mapping[str, int]) -> Markup:
@@ -35,7 +37,7 @@ def flow(scenario: Scenario, plan: Plan, numbering: Mapping[str, int]) -> Markup
     tops, bottom = _stacked(scenario, {n: cars[n] * scale for n in range(len(trains))}, top + _GAP)
     starts = _slots(sorted(sent, key=lambda n: tops[plan.blocks[n]]), sources, tops, scenario, scale)
     ends = _slots(sorted(sent, key=lambda n: tops[sources[n]]), list(plan.blocks), tops, scenario, scale)
-    bands, names = [], block_names(scenario)
+    bands, labels, names = [], [], block_names(scenario)
     for n in sent:
         source, target = trains[sources[n]].name, trains[plan.blocks[n]].name
         text = f"{names[n]}: {blocks[n].cars} cars for {blocks[n].destination}, from {source} to {target}"
@@ -43,13 +45,22 @@ def flow(scenario: Scenario, plan: Plan, numbering: Mapping[str, int]) -> Markup
         bands.append(
             tag("path", tip(text), d=outline, fill=fill, data_u=numbers((source, target), numbering))
         )
+        if (width := blocks[n].cars * scale) >= _LEAST_NAMED:
+            for x, top, anchor in ((_LEFT + 4, starts[n], None), (_RIGHT - 4, ends[n], "end")):
+                labels.append(tag("text", names[n], x=x, y=top + width / 2 + 3, text_anchor=anchor))
     boxes = (
         part
         for n, y in tops.items()
         for part in _train_box(trains[n], cars[n], y, cars[n] * scale, numbering)
     )
     return svg.document(
-        "The flow of railcars", WIDTH, bottom, key, tag("g", *bands, fill_opacity=0.65), *boxes
+        "The flow of railcars",
+        WIDTH,
+        bottom,
+        key,
+        tag("g", *bands, fill_opacity=0.65),
+        tag("g", *labels, font_size=9, pointer_events="none"),
+        *boxes,
     )
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from cpshunt.engine.result import Result
 from cpshunt.freight import Arrival, Plan, Scenario, Violation, check
-from cpshunt.freight.data import clock, cost
+from cpshunt.freight.data import block_names, clock, cost
 from cpshunt.freight.data.validate import validate
 from cpshunt.freight.formats import sheets
 from cpshunt.report import outcome
@@ -66,7 +66,8 @@ class _Contents:
             facts += [("Resources", f"{len(plan.resources)} of {len(scenario.resources)}")]
             facts += [] if self._violations else [("Cost", f"{cost(scenario, plan):,}")]
             note = "Each band is a block, as wide as it has cars. Trains are in the order of the timetable."
-            panels.append(Panel("flow", "The flow of railcars", note, flow(scenario, plan, self._numbering)))
+            picture = flow(scenario, plan, self._numbering)
+            panels.append(Panel("flow", "The flow of railcars", note, picture, tables=[self._blocks(plan)]))
             panels.append(Panel("lists", "Work lists", tables=list(self._work_lists(plan))))
             if plan.banked and not self._violations:
                 headline = Headline(f"Nobody does some work: {counted(len(plan.banked), 'request')}", "bad")
@@ -132,7 +133,17 @@ class _Contents:
             inbound = isinstance(self._trains[self._requests[duty.requests[0]].train], Arrival)
             look = _UNASSIGNED if duty.resource is None else _LOOKS[inbound, len(duty.requests) > 1]
             tip = f"{clock(duty.start)} to {clock(duty.end)}: {duty.train}, {duty.process} ({duty.skill})"
-            bar = Bar(60 * duty.start, 60 * duty.end, look, 0, duty.train, duty.process, tip, (duty.train,))
+            bar = Bar(
+                60 * duty.start,
+                60 * duty.end,
+                look,
+                0,
+                duty.train,
+                duty.process,
+                tip,
+                (duty.train,),
+                label_after=True,
+            )
             bars[duty.resource].append(bar)
         if None in bars:
             yield Row("Nobody", bars=packed(bars[None]), alarming=True)
@@ -167,12 +178,23 @@ class _Contents:
             level_row("After the hump", running_total([*humped, *leave]), "railcars"),
         ]
 
+    def _blocks(self, plan: Plan) -> Table:
+        sources = [train for train in self._scenario.arrivals for _ in train.blocks]
+        blocks = zip(block_names(self._scenario), self._scenario.blocks, sources, plan.blocks, strict=True)
+        lines = []
+        for name, block, source, target in blocks:
+            trains = source.name, self._trains[target].name
+            lines.append(Line((name, str(block.cars), block.destination, *trains), trains, 60 * source.time))
+        return Table(("Block", "Cars", "For", "From train", "To train"), lines, "All blocks", noun="block")
+
     def _work_lists(self, plan: Plan) -> Iterator[Table]:
         lines = [(duty.resource, self._line(duty)) for duty in self._duties]
         for number in (None, *plan.resources):
             name = "Nobody" if number is None else self._scenario.resources[number].name
-            yield Table(_HEADINGS, [line for resource, line in lines if resource == number], name)
-        yield Table(_HEADINGS, [line for _, line in lines], "The whole plan", journal=True)
+            yield Table(
+                _HEADINGS, [line for resource, line in lines if resource == number], name, sheet=self._title
+            )
+        yield Table(_HEADINGS, [line for _, line in lines], "The whole plan", journal=True, sheet=self._title)
 
     def _line(self, duty: sheets.Duty) -> Line:
         cells = (duty.train, duty.process, self._resource(duty) or "nobody", duty.skill)

@@ -41,7 +41,10 @@ def patterns() -> Markup:
         return tag("pattern", *parts, id=name, width=8, height=4, patternUnits="userSpaceOnUse")
 
     return tag(
-        "defs", stripes("cpshunt-grey", "#c3cad2", "#eef1f4"), stripes("cpshunt-red", ALARM, "#fde9db")
+        "defs",
+        stripes("cpshunt-grey", "#c3cad2", "#eef1f4"),
+        stripes("cpshunt-red", ALARM, "#fde9db"),
+        stripes("cpshunt-amber", "#c79a00", "#fbeeb0"),
     )
 
 
@@ -53,10 +56,22 @@ def legend(entries: Iterable[Look | Symbol], left: float, right: float, top: flo
         width = 36 + text_width(name)
         if x > left and x + width > right:
             x, y = left, y + _LINE
-        if isinstance(entry, Symbol):
-            parts.append(entry.drawn(x + 9, y))
-        else:
-            parts.append(tag("rect", x=x, y=y - 5, width=17, height=10, fill=entry.fill))
+        parts.append(_sample(entry, x, y))
         parts.append(tag("text", name, x=x + 22, y=y + 4))
         x += width
     return tag("g", *parts), y + _LINE / 2
+
+
+def html_legend(entries: Iterable[Look | Symbol]) -> Markup:
+    """A legend as a list, which the browser wraps to the width of the page."""
+    items = [
+        tag("li", tag("svg", _sample(entry, 1, _LINE / 2), width=20, height=_LINE), entry.name)
+        for entry in dict.fromkeys(entries)
+    ]
+    return tag("ul", *items, class_="legend") if items else Markup()
+
+
+def _sample(entry: Look | Symbol, x: float, y: float) -> Markup:
+    if isinstance(entry, Symbol):
+        return entry.drawn(x + 9, y)
+    return tag("rect", x=x, y=y - 5, width=17, height=10, fill=entry.fill)

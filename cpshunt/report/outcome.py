@@ -31,7 +31,7 @@ def headline(result: Result[Any] | None, *, planned: bool, violations: int) -> H
 
 
 def violations(headings: Sequence[str], lines: Sequence[Line]) -> list[Panel]:
-    note = "Each is marked in the charts. Click one to go there."
+    note = "Each is marked in the charts. Choose one to go there."
     return [Panel("violations", "Violations", note, tables=[Table(headings, lines)])] if lines else []
 
 
@@ -44,14 +44,18 @@ def conflict(result: Result[Any] | None) -> list[Panel]:
 
 
 def _involved(reason: Reason) -> list[Line]:
-    parts = {
-        "Arrivals": ", ".join(reason.arrivals),
-        "Departures": ", ".join(reason.departures),
-        "Tracks": ", ".join(reason.tracks),
-        "Tasks": ", ".join(reason.tasks),
-        "Remedy": reason.remedy,
-    }
-    return [Line((name, text)) for name, text in parts.items() if text]
+    trains_and_tracks = named_lines(
+        ("Arrivals", "train", reason.arrivals),
+        ("Departures", "train", reason.departures),
+        ("Tracks", "track", reason.tracks),
+    )
+    parts = {"Tasks": ", ".join(reason.tasks), "Remedy": reason.remedy}
+    return trains_and_tracks + [Line((name, text)) for name, text in parts.items() if text]
+
+
+def named_lines(*groups: tuple[str, str, Sequence[str]]) -> list[Line]:
+    """A line for each (title, noun, names). The noun keeps a name such as 12 from being read as a count."""
+    return [Line((title, ", ".join(f"{noun} {n}" for n in names))) for title, noun, names in groups if names]
 
 
 def bound_and_time(result: Result[Any] | None) -> list[tuple[str, str]]:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from itertools import pairwise
 
 from markupsafe import Markup, escape
 
@@ -38,11 +40,13 @@ def tag(name: str, /, *children: str, **attributes: str | float | None) -> Marku
     return Markup(f"<{head}>{inside}</{name}>" if inside else f"<{head}/>")
 
 
-def document(title: str, width: float, height: float, *children: str, **attributes: str | float) -> Markup:
+def document(
+    title: str, width: float, height: float, *children: str, **attributes: str | float | None
+) -> Markup:
     """A complete SVG document, which leaks no style into a page or notebook around it."""
     whole = tag(
         "svg",
-        tag("rect", width=width, height=height, fill="#fff"),
+        tag("rect", width="100%", height="100%", fill="#fff"),
         *children,
         xmlns="http://www.w3.org/2000/svg",
         viewBox=f"0 0 {number(width)} {number(height)}",
@@ -66,6 +70,10 @@ def tip(text: str) -> str:
 
 def path(points: Iterable[Point]) -> str:
     return "M" + " ".join(f"{number(x)},{number(y)}" for x, y in points)
+
+
+def length(points: Iterable[Point]) -> float:
+    return sum(math.dist(*hop) for hop in pairwise(points))
 
 
 def text_width(text: str, size: float = FONT_SIZE) -> float:

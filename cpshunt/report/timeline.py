@@ -18,7 +18,7 @@ class Bar:
     """A bar that fills its `lane`, or the whole row if that is None.
 
     `more` follows the label where there is room. `joined` says whether the bar touches those in the lanes
-    above and below, as coupled units do.
+    above and below, as coupled units do. With `label_after`, a label that does not fit may follow the bar.
     """
 
     start: float
@@ -30,6 +30,7 @@ class Bar:
     tip: str = ""
     who: tuple[str, ...] = ()
     joined: tuple[bool, bool] = (False, False)
+    label_after: bool = False
 
 
 @frozen
@@ -104,6 +105,14 @@ def packed(bars: Iterable[Bar]) -> list[Bar]:
         ends[lane : lane + 1] = [bar.end]
         placed.append(evolve(bar, lane=lane))
     return placed
+
+
+def without_unused(rows: Sequence[Row]) -> tuple[list[Row], list[Row]]:
+    """The rows to show for these tracks, and the rest. Several unused tracks are folded into one last row."""
+    unused = dict.fromkeys(row for row in rows if not (row.bars or row.marks or row.alarming))
+    if len(unused) < 2:
+        return list(rows), []
+    return [*(row for row in rows if row not in unused), Row(f"{len(unused)} unused tracks")], list(unused)
 
 
 def running_total(changes: Iterable[tuple[float, float]], limit: float | None = None) -> Curve:

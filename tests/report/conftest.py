@@ -2,17 +2,28 @@ import shutil
 from pathlib import Path
 
 import pytest
+from attrs import evolve
 
 import cpshunt
 from scripts.benchmark_report import OFFLINE
 
 INSTANCES = Path(__file__).resolve().parents[2] / "instances"
+DESKTOP = {"viewport": {"width": 1300, "height": 900}}
+PHONE = {"viewport": {"width": 390, "height": 720}, "has_touch": True, "is_mobile": True}
 
 
 @pytest.fixture(scope="session")
 def thesis():
     scenario = cpshunt.read(INSTANCES / "thesis-example.yaml")
     return scenario, cpshunt.read(INSTANCES / "thesis-example-plan.yaml", scenario=scenario)
+
+
+@pytest.fixture(scope="session")
+def overfull(thesis):
+    """The same plan, for a yard whose track 1 is too short for it."""
+    scenario, plan = thesis
+    short = tuple(evolve(t, length=100) if t.name == "1" else t for t in scenario.yard.tracks)
+    return evolve(scenario, yard=evolve(scenario.yard, tracks=short)), plan
 
 
 @pytest.fixture(scope="module")
@@ -27,29 +38,30 @@ def browser():
 @pytest.fixture
 def show(browser, tmp_path):
     """Open a report from its file. The test fails if the page complains, or asks for anything else."""
-    page, path, complaints = (
-        browser.new_page(viewport={"width": 1300, "height": 900}),
-        tmp_path / "r.html",
-        [],
-    )
-    page.set_default_timeout(120_000)
-    page.on("pageerror", complaints.append)
-    page.on("console", complaints.append)
-    page.on("dialog", complaints.append)
-    page.on("request", lambda request: request.url == path.as_uri() or complaints.append(request.url))
+    path, pages, complaints = tmp_path / "r.html", [], []
 
-    def show(drawn):
+    def show(drawn, screen=DESKTOP):
+        pages.append(page := browser.new_page(**screen))
+        page.set_default_timeout(120_000)
+        for event in ("pageerror", "console", "dialog"):
+            page.on(event, complaints.append)
+        page.on("request", lambda request: request.url == path.as_uri() or complaints.append(request.url))
         drawn.write(path)
         page.goto(path.as_uri())
         settle(page)
         return page
 
     yield show
-    page.close()
+    for page in pages:
+        page.close()
     assert not complaints
 
 
 def settle(page):
-    page.evaluate(
-        "async () => { await new Promise(requestAnimationFrame); await new Promise(requestAnimationFrame) }"
-    )
+    """Wait until the page has been drawn, laid out again, and scrolled."""
+    page.evaluate("async () => { for (let n = 0; n < 3; n++) await new Promise(requestAnimationFrame) }")
+
+
+def go_to(page, time):
+    page.locator("#time").fill(str(time))
+    settle(page)

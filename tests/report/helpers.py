@@ -1,10 +1,13 @@
+import cmath
 import json
+import math
 import re
 from xml.etree import ElementTree
 
 import attrs
 
 import cpshunt
+from cpshunt.report.schematic.layout import lay_out
 
 SVG = "{http://www.w3.org/2000/svg}"
 HOSTILE = """</script></title></svg><img src=x onerror="alert(1)">'&amp;]]><!--{{7*7}}"""
@@ -42,3 +45,20 @@ def renamed(thing, suffix):
         public = (field.name for field in attrs.fields(type(thing)) if not field.name.startswith("_"))
         return attrs.evolve(thing, **{name: renamed(getattr(thing, name), suffix) for name in public})
     return thing
+
+
+def on_the_map(yard, bearing=30):
+    """With the coordinates of its own schematic, at 60 degrees north and turned so many degrees from east."""
+    layout = lay_out(yard)
+
+    def degrees(point):
+        metres = complex(point[0] / layout.scale, -4.5 * point[1] / layout.pitch)
+        metres *= cmath.rect(1, math.radians(bearing))
+        return 10 + metres.real / 55_600, 60 + metres.imag / 111_200
+
+    return attrs.evolve(
+        yard,
+        tracks=tuple(attrs.evolve(t, points=tuple(map(degrees, layout.tracks[t.name]))) for t in yard.tracks),
+        junctions=tuple(attrs.evolve(j, points=(degrees(layout.centres[j.name]),)) for j in yard.junctions),
+        credit="Map by its makers",
+    )

@@ -6,16 +6,15 @@ from attrs import evolve
 import cpshunt
 from cpshunt import report
 from scripts.benchmark_report import repeated
-from tests.report.conftest import settle
-from tests.report.helpers import HOSTILE, renamed
+from tests.report.conftest import PHONE, go_to, settle
+from tests.report.helpers import HOSTILE, on_the_map, renamed
 
 NOON = 12 * 3600
-_BOXES = "elements => elements.map(e => { const b = e.getBBox(); return [b.x, b.y + b.height / 2, b.width] })"
-
-
-def go_to(page, time):
-    page.locator("#time").fill(str(time))
-    settle(page)
+_BOXES = """elements => elements.map(element => {
+  const box = element.getBoundingClientRect();
+  return [box.x, box.y + box.height / 2, box.width];
+})"""
+_HEIGHTS = "texts => texts.filter(text => text.textContent).map(text => text.getBoundingClientRect().height)"
 
 
 def boxes(page, selector):
@@ -27,9 +26,9 @@ def test_the_slider_shows_trains_to_scale_on_their_tracks(show, thesis):
     go_to(page, NOON + 3600)
     assert page.inner_text("#clock") == "13:00:00"
     assert page.locator(".traffic .unit").count() == 2
-    [(left, level, length)] = boxes(page, ".yard > rect:has(title:text('Track 1, 200 m'))")
+    [(left, level, length)] = boxes(page, ".tracks path:has(title:text('Track 1, 200 m'))")
     [(x, y, width)] = boxes(page, ".traffic [data-u='2'] .unit")
-    assert y == level and left <= x and x + width <= left + length
+    assert y == pytest.approx(level, abs=0.01) and left <= x and x + width <= left + length
     assert width / length == pytest.approx(107 / 200, abs=0.02)
 
 
@@ -39,7 +38,7 @@ def test_a_train_drives_without_jumping(show, thesis):
         go_to(page, NOON + second)
         places.append(boxes(page, ".traffic [data-u='2'] .unit")[0][0])
     steps = [after - before for before, after in pairwise(places)]
-    assert all(0 < step < 50 for step in steps)
+    assert all(0 < step < 70 for step in steps)
 
 
 def test_playing_runs_to_the_end_and_stops(show, thesis):
@@ -59,19 +58,90 @@ def test_a_unit_is_followed_from_arrival_to_departure(show, thesis):
     page.keyboard.press("Escape")
     assert page.locator(".on").count() == 0 and page.is_hidden("#journey")
     page.click("#occupation rect:has(title:text('2 gets cleaning')) >> nth=-1")
-    assert page.inner_text("#journey h2") == "2"
-
-
-def test_a_click_on_a_violation_goes_there(show, thesis):
-    scenario, plan = thesis
-    short = tuple(evolve(t, length=100) if t.name == "1" else t for t in scenario.yard.tracks)
-    scenario = evolve(scenario, yard=evolve(scenario.yard, tracks=short))
-    page = show(report.draw(scenario, plan))
-    page.click("#violations tbody tr >> nth=-1")
+    assert page.inner_text("#journey h2") == "Following unit 2"
+    page.click("#occupation .timeline", position={"x": 880, "y": 8})
     settle(page)
-    last = cpshunt.check(scenario, plan).violations[-1]
+    assert page.inner_text("#clock").startswith(("13:5", "14:00")) and page.is_visible("#journey")
+    assert boxes(page, "#journey")[0][0] > sum(boxes(page, "#occupation .timeline")[0][::2])
+
+
+def test_the_keyboard_reaches_a_violation_and_zooms_the_yard(show, overfull):
+    page, last = show(report.draw(*overfull)), cpshunt.check(*overfull).violations[-1]
+    for key in ("Tab", "End", "Enter"):
+        page.keyboard.press(key)
+    settle(page)
     assert int(page.input_value("#time")) == last.time
-    assert page.locator(".traffic .fault").all_text_contents() == [last.text]
+    assert page.locator(".fault").all_text_contents() == [last.text]
+    page.keyboard.press("Tab")  # The whole table is one stop.
+    assert page.evaluate("document.activeElement.id") == "play"
+    page.keyboard.press("Escape")
+    page.focus("#yard figure")
+    places = []
+    for key in ("0", "+", "ArrowRight", "0"):
+        page.keyboard.press(key)
+        settle(page)
+        places += boxes(page, ".tracks")
+    whole, zoomed, panned, again = places
+    assert zoomed[2] == pytest.approx(2 * whole[2]) and panned[0] == pytest.approx(zoomed[0] - 80)
+    assert again == whole
+
+
+def touch(page, selector, *moments):
+    """Move fingers over an element. Each moment has their distances to the right of its middle."""
+    page.locator(selector).scroll_into_view_if_needed()
+    [(left, y, width)], tools = boxes(page, selector), page.context.new_cdp_session(page)
+    for kind, moment in zip(
+        ["touchStart", *["touchMove"] * (len(moments) - 1), "touchEnd"], [*moments, ()], strict=True
+    ):
+        fingers = [{"id": n, "x": left + width / 2 + x, "y": y} for n, x in enumerate(moment)]
+        tools.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+    settle(page)
+
+
+def test_on_a_phone_names_can_be_read_and_fingers_zoom_and_pan(show, thesis):
+    page = show(report.draw(*thesis), PHONE)
+    go_to(page, NOON + 3600)
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    assert sorted(page.locator(".overlay text").all_text_contents()) == ["1", "3"]
+    for names in (".overlay text", ".captions text", "#occupation text"):
+        assert min(page.locator(f"{names}:visible").evaluate_all(_HEIGHTS)) >= 10
+    for figure, drawn in (
+        ("#yard figure", ".tracks"),
+        ("#occupation figure", "#occupation rect[data-u='2']"),
+    ):
+        before = max(width for _, _, width in boxes(page, drawn))
+        touch(page, figure, (-30, 30), (-50, 50), (-60, 60))
+        left, _, width = max(boxes(page, drawn), key=lambda box: box[2])
+        assert width == pytest.approx(2 * before, rel=0.05)
+        touch(page, figure, (0,), (30,), (50,))
+        assert max(boxes(page, drawn), key=lambda box: box[2])[0] == pytest.approx(left + 50, abs=1)
+    assert page.inner_text("#clock") == "13:00:00" and page.evaluate("visualViewport.scale") == 1
+
+
+def test_on_a_phone_the_panel_hides_nothing_and_keeps_up(show, overfull):
+    page = show(report.draw(*overfull), PHONE)
+    assert page.locator("#follow option").all_text_contents()[1:] == ["1", "2", "3"]
+    page.tap("#violations tbody tr >> nth=-1")
+    settle(page)
+    panel, fault = (page.locator(name).bounding_box() for name in ("#journey", ".fault"))
+    assert 0 < fault["y"] < panel["y"] - fault["height"]
+    assert all(left + width <= 390 for left, _, width in boxes(page, "#journey td"))
+    for time in (NOON + 7200, NOON + 1800):
+        go_to(page, time)
+        assert panel["y"] + 30 < boxes(page, "#journey .now")[0][1] < 720
+
+
+def test_on_a_map_the_view_keeps_up_with_the_followed_unit(show, thesis):
+    page = show(report.draw(evolve(thesis[0], yard=on_the_map(thesis[0].yard)), thesis[1]))
+    assert page.is_visible(".credit") and "widened" in page.text_content(".ruler")
+    page.check("#to-scale")
+    page.select_option("#follow", label="3")
+    page.dblclick("#yard-in")
+    for time in (NOON + 1810, NOON + 3600):
+        go_to(page, time)
+        [(x, _, width)] = boxes(page, ".traffic [data-u='2'] .unit")
+        assert width > 300 and 0 < x + width / 2 < 940
+    assert "widened" not in page.text_content(".ruler")
 
 
 def test_a_long_plan_opens_on_a_day_and_zooms(show, thesis):
@@ -95,7 +165,7 @@ def test_a_long_plan_opens_on_a_day_and_zooms(show, thesis):
 def test_names_stay_text(show, thesis):
     page = show(report.draw(*renamed(thesis, HOSTILE)))
     page.select_option("#follow", "0")
-    assert page.inner_text("#journey h2") == f"2{HOSTILE}"
+    assert page.inner_text("#journey h2 span") == f"2{HOSTILE}"
     assert page.title() == f"Thesis example{HOSTILE}"
     assert f"2{HOSTILE} (ICM-3{HOSTILE})" in page.locator(".traffic title").all_text_contents()
     assert page.locator("img").count() == 0

@@ -91,3 +91,14 @@ def test_no_input_is_overwritten(name, capsys):
 def test_options_of_another_problem_are_explained(line, cause, capsys):
     assert run(f"report {line} -o a.html") == 2
     assert cause in capsys.readouterr().err
+
+
+def test_a_yard_is_drawn_by_itself(capsys):
+    Path("yard.yaml").write_text(text := read(INSTANCES / "station" / "yard.yaml"))
+    assert run("report yard.yaml -o a.html") == run("report yard.yaml -o a.svg") == 0
+    assert "can be reached and left" in read("a.html") and "parking track" in texts(read("a.svg"))
+    assert run("report yard.yaml plan.yaml -o a.html") == run("report yard.yaml --drivers 2 -o a.html") == 2
+    assert capsys.readouterr().err.count("need a scenario") == 2
+    Path("yard.yaml").write_text(text.replace("length: 400", "length: 0", 1))
+    assert run("report yard.yaml -o a.html") == 2
+    assert "yard.yaml" in capsys.readouterr().err

@@ -36,6 +36,23 @@ def test_a_depot_shows_who_is_left_out_and_the_risk_of_the_rest():
     assert "one by one: 1 and 0" in drawn.html
 
 
+def test_a_depot_says_track_by_track_why_a_train_is_left_out():
+    lengths = {"Shed": 300, "Full": 150, "Stub": 50, "Wash": 300, "Spare": 300}
+    tracks = [depot.Track(name, depot.TrackType.LIFO, length) for name, length in lengths.items()]
+    hosts = {"Shed": train("early", 20, 8), "Full": train("big", 19, 10), "Spare": train("last", 21, 11)}
+    odd, huge = evolve(train("odd", 22, 9), barred={"Wash"}), evolve(train("huge", 22, 9), length=999)
+    plan = depot.Assignment(
+        depot.Placement(t.name, at, depot.Side.A, depot.Side.A) for at, t in hosts.items()
+    )
+    html = report.draw(depot.Depot([*hosts.values(), odd, huge], tracks), plan).html
+    assert (
+        "It would fit on track Spare (with a chance of 18.4% of a swap with train last). "
+        "It would block or be blocked on track Shed (train early). There is no room on track Full. "
+        "It is too long for track Stub. It is barred from track Wash."
+    ) in html
+    assert "It is 999 m long" in html
+
+
 def test_a_blocked_depot_train_is_marked():
     plan = parked("early", "late", "odd", "ghost")
     drawn, violations = report.draw(SHED, plan), depot.check(SHED, plan).violations
@@ -63,6 +80,7 @@ def test_freight_has_resources_flow_and_search(hump):
     assert result.history[-1].objective == result.objective
     assert {scenario.resources[n].name for n in result.plan.resources} < set(texts(drawn.svg))
     assert drawn.html.count(", from 510") == len(scenario.blocks)
+    assert all(f"<td>{name}</td>" in drawn.html for name in freight.data.block_names(scenario))
     assert "Cost and bound" in drawn.html
     assert "97 in all" in texts(report.draw(scenario).svg)
 

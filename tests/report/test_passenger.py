@@ -131,12 +131,13 @@ def test_closures_and_delayed_passing_trains_take_the_parts_of_their_sections(th
     assert {"12:10 to 12:11, alpha: closed", "12:02 to 12:03, S: IC passes, 2 min late"} <= set(
         tips(drawn.svg)
     )
+    assert "IC" in texts(drawn.svg) and "<td>S</td><td>IC passes, 2 min late</td>" in drawn.html
     assert [len(blocking[3]) for blocking in traffic(drawn.html)["blockings"]] == [1, 2]
 
 
 def work_lists(scenario, plan):
     """The number of lines in each work list of the page."""
-    folded = re.findall(r"<summary>(.*?) <small>(\d+)", report.draw(scenario, plan).html)
+    folded = re.findall(r"<summary>(.*?) <small>\((\d+) line", report.draw(scenario, plan).html)
     return {title: int(lines) for title, lines in folded if not title.startswith("The ")}
 
 
@@ -170,6 +171,16 @@ def test_the_load_of_a_facility_is_of_its_opening_hours(thesis):
     assert ">100% busy<" in html and ">off duty<" in html
 
 
+def test_the_chart_folds_away_the_tracks_that_no_train_uses(thesis):
+    scenario, plan = thesis
+    spare = (cpshunt.Track(name=name, length=90) for name in ("spare 1", "spare 2", "spare 3"))
+    drawn = report.draw(
+        evolve(scenario, yard=evolve(scenario.yard, tracks=(*scenario.yard.tracks, *spare))), plan
+    )
+    assert {"4", "3 unused tracks"} <= set(texts(drawn.svg)) and "spare" not in drawn.svg
+    assert "<td>spare 2</td><td>90 m</td>" in drawn.html
+
+
 def test_without_a_plan_the_demand_is_drawn(thesis):
     drawn = report.draw(thesis[0])
     assert {"peak 3", "peak 271 of 670 m", "68 min of work comes in", "A2", "D1"} <= set(texts(drawn.svg))
@@ -183,6 +194,7 @@ def test_a_conflict_is_told_and_marked(thesis):
     assert drawn.html.count('class="conflict"') == 1
     assert {"Arrival A1", "Departure D1"} <= set(texts(drawn.svg))
     assert "Arrival A2" not in texts(drawn.svg)
+    assert "<td>Tracks</td><td>track 2</td>" in drawn.html  # "Tracks 2" would read as a count
 
 
 def test_an_undecided_search_claims_no_proof(thesis):

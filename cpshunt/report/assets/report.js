@@ -1,18 +1,23 @@
-// The clock, the zoom of the charts, and following. Names reach the page only through textContent.
+// The clock, and what the other scripts share. Names reach the page only through textContent.
 const $ = (id) => document.getElementById(id);
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const data = JSON.parse($("data").textContent);
-const [LEFT, RIGHT, WIDTH] = data.frame;
-const PLOT = RIGHT - LEFT, DAY = 86400, WHOLE = data.end - data.start, NARROWEST = Math.min(600, WHOLE);
-const state = { time: data.start, from: data.start, span: WHOLE, followed: "", playing: false };
+const DAY = 86400, WHOLE = data.end - data.start, NARROWEST = Math.min(600, WHOLE);
+// The size in pixels of a drawing that fills a sheet of A4 on its side, and the width of an upright one.
+const SHEET = { width: 1030, height: 470, upright: 700 };
+const state = { time: data.start, from: data.start, span: WHOLE, followed: "", playing: false, printing: false };
 const painters = [];
+
+function setAttributes(element, attributes) {
+  for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
+  return element;
+}
 
 function svgElement(name, attributes = {}, text = "") {
   const element = document.createElementNS("http://www.w3.org/2000/svg", name);
-  for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
   element.textContent = text;
-  return element;
+  return setAttributes(element, attributes);
 }
 
 function setText(element, text) {
@@ -27,9 +32,13 @@ function clock(time, onAxis) {
   return onAxis ? (rest ? text : date) : `${date} ${text}`;
 }
 
+function paint() {
+  for (const painter of painters) painter();
+}
+
 // However many events come, the page is drawn once a frame.
 let queued = false;
-function change(news) {
+function change(news = {}) {
   Object.assign(state, news);
   state.time = clamp(state.time, data.start, data.end);
   state.span = clamp(state.span, NARROWEST, WHOLE);
@@ -38,7 +47,7 @@ function change(news) {
   queued = true;
   requestAnimationFrame(() => {
     queued = false;
-    for (const paint of painters) paint();
+    paint();
   });
 }
 
@@ -47,136 +56,80 @@ function goTo(time) {
   change({ time, from: inView ? state.from : time - state.span / 10 });
 }
 
-function zoom(factor, around) {
+function zoomTime(factor, around) {
+  const inView = state.from <= state.time && state.time <= state.from + state.span;
+  around ??= inView ? state.time : state.from + state.span / 2;
   const span = clamp(state.span / factor, NARROWEST, WHOLE);
   change({ span, from: around - ((around - state.from) * span) / state.span });
 }
 
-class Chart {
-  constructor(figure) {
-    this.figure = figure;
-    this.svg = figure.querySelector("svg");
-    this.cursor = figure.querySelector(".cursor");
-    [this.top, this.bottom] = [+this.svg.dataset.top, +this.svg.dataset.bottom];
-    this.pins = all("[data-x]", figure).map((element) => ({
-      element,
-      numbers: element.dataset.x.split(" ").map(Number),
-      isLabel: element.tagName === "text",
-      shown: true,
-    }));
-    this.shapes = all(".stretch rect, .links path", figure).map((element) => {
-      const { x, width } = element.getBBox();
-      return { element, start: x, end: x + width, shown: true };
-    });
-    this.view = `${data.start} ${WHOLE}`;
-    const height = this.svg.viewBox.baseVal.height;
-    this.cursor.style.top = `${(100 * this.top) / height}%`;
-    this.cursor.style.height = `${(100 * (this.bottom - this.top)) / height}%`;
-    new ResizeObserver(([entry]) => {
-      this.pixels = entry.contentRect.width;
-      change({});
-    }).observe(figure);
-    this.listen();
-  }
-
-  timeAt(event) {
-    const x = ((event.clientX - this.figure.getBoundingClientRect().left) * WIDTH) / this.pixels;
-    return state.from + clamp((x - LEFT) / PLOT, 0, 1) * state.span;
-  }
-
-  listen() {
-    let grip = null;
-    this.figure.addEventListener("pointerdown", (event) => (grip = { x: event.clientX, from: state.from }));
-    this.figure.addEventListener("pointermove", (event) => {
-      if (!grip || !event.buttons || (!grip.dragged && Math.abs(event.clientX - grip.x) < 4)) return;
-      grip.dragged = true;
-      change({ from: grip.from - ((event.clientX - grip.x) * WIDTH * state.span) / (this.pixels * PLOT) });
-    });
-    this.figure.addEventListener("click", (event) => {
-      if (grip?.dragged) event.stopPropagation();
-      else change({ time: Math.round(this.timeAt(event)) });
-      grip = null;
-    });
-    const onWheel = (event) => {
-      if (!event.ctrlKey && !event.metaKey) return;
-      event.preventDefault();
-      zoom(Math.exp(-clamp(event.deltaY, -60, 60) / 150), this.timeAt(event));
-    };
-    this.figure.addEventListener("wheel", onWheel, { passive: false });
-  }
-
-  paint() {
-    const share = (state.time - state.from) / state.span;
-    this.cursor.hidden = share < 0 || share > 1;
-    this.cursor.style.transform = `translateX(${((LEFT + share * PLOT) * this.pixels) / WIDTH}px)`;
-    const view = `${state.from} ${state.span}`;
-    if (view === this.view) return;
-    this.view = view;
-    this.svg.classList.toggle("wide", state.span > 3 * DAY);
-    const scale = WHOLE / state.span, shift = ((data.start - state.from) / state.span) * PLOT;
-    this.svg.querySelector(".stretch").setAttribute("transform", `translate(${shift}) scale(${scale} 1)`);
-    const toView = (x) => x * scale + shift;
-    for (const shape of this.shapes) show(shape, toView(shape.end) >= -10 && toView(shape.start) <= PLOT + 10);
-    for (const pin of this.pins) show(pin, (pin.isLabel ? placeLabel : placeSymbol)(pin, toView));
-    this.svg.querySelector(".axis").replaceChildren(...this.ticks());
-  }
-
-  *ticks() {
-    const least = state.span / data.mostTicks, longest = data.steps.at(-1);
-    const step = data.steps.find((step) => step >= least) ?? Math.ceil(least / longest) * longest;
-    for (let time = Math.ceil(state.from / step) * step; time <= state.from + state.span; time += step) {
-      const x = ((time - state.from) / state.span) * PLOT, stroke = time % DAY ? "#d5dae0" : "#5a6673";
-      yield svgElement("path", { d: `M${x} ${this.top - 3}V${this.bottom + 3}`, stroke, "stroke-width": 0.7 });
-      for (const y of [this.top - 7, this.bottom + 15]) yield svgElement("text", { x, y }, clock(time, true));
-    }
-  }
-}
-
-// What is out of view is taken out of the layout, so that a long plan costs no more than a short one.
-function show(item, shown) {
-  if (shown !== item.shown) item.element.style.display = shown ? "" : "none";
-  item.shown = shown;
-}
-
-function placeSymbol({ element, numbers: [home, y] }, toView) {
-  const x = toView(home);
-  if (x < -10 || x > PLOT + 10) return false;
-  element.setAttribute("d", element.getAttribute("d").replace(/^M[^m]*/, `M${x} ${y}`));
-  return true;
-}
-
-// The label of a bar that begins out of view stays at the edge.
-function placeLabel({ element, numbers: [start, end, inset, short, long] }, toView) {
-  const x = Math.max(toView(start), -10), room = Math.min(toView(end), PLOT + 10) - x;
-  if (room < short || (element.dataset.fixed && toView(start) < -10)) return false;
-  setText(element, room < long ? element.dataset.short : element.dataset.long);
-  element.setAttribute("x", x + inset);
-  return true;
-}
-
-function follow(number) {
-  const selector = `[data-u~="${number}"]`, table = $("journey").querySelector("table");
-  for (const element of all(".on")) element.classList.remove("on");
-  const lines = all(`#journal tr${selector}`).map((line) => line.cloneNode(true));
-  table.replaceChildren(...all("#journal thead").map((head) => head.cloneNode(true)));
-  table.createTBody().append(...lines);
-  for (const element of all(`main ${selector}`)) element.classList.add("on");
-  document.body.classList.toggle("following", number !== "");
-  $("follow").value = number;
-  $("journey").hidden = !lines.length;
-  $("journey").querySelector("h2").textContent = $("follow").selectedOptions[0].textContent;
-  change({ followed: number });
-  return lines.filter((line) => line.dataset.t).map((line) => +line.dataset.t);
+// Lets a drag, a pinch, Ctrl and the wheel, and the keyboard move a view, which has pan(dx, dy), zoom(factor, x, y)
+// and showAll(). Places are pixels from the figure's corner. The view's `pixels` is kept at the figure's width.
+function steer(figure, view) {
+  const pointers = new Map();
+  let dragged = false;
+  const place = (event) => {
+    const { left, top } = figure.getBoundingClientRect();
+    return [event.clientX - left, event.clientY - top];
+  };
+  const grip = () => {
+    const [[x, y], [otherX, otherY] = [x, y]] = pointers.values();
+    return { x: (x + otherX) / 2, y: (y + otherY) / 2, spread: Math.hypot(x - otherX, y - otherY) };
+  };
+  figure.addEventListener("pointerdown", (event) => {
+    if (event.button) return;
+    if (event.isPrimary) pointers.clear();
+    pointers.set(event.pointerId, place(event));
+    dragged = pointers.size > 1;
+  });
+  addEventListener("pointermove", (event) => {
+    if (!pointers.has(event.pointerId)) return;
+    const before = grip(), [x, y] = place(event);
+    dragged ||= Math.hypot(x - before.x, y - before.y) > 4;
+    if (!dragged) return;
+    pointers.set(event.pointerId, [x, y]);
+    const now = grip();
+    view.pan(now.x - before.x, now.y - before.y);
+    if (before.spread && now.spread) view.zoom(now.spread / before.spread, now.x, now.y);
+  });
+  for (const type of ["pointerup", "pointercancel"]) addEventListener(type, (event) => pointers.delete(event.pointerId));
+  figure.addEventListener("click", (event) => {
+    if (dragged) event.stopPropagation();
+    else view.tap?.(...place(event));
+    dragged = false;
+  });
+  // Two fingers never scroll the page.
+  figure.addEventListener("touchmove", (event) => pointers.size > 1 && event.cancelable && event.preventDefault(), { passive: false });
+  const onWheel = (event) => {
+    if (!event.ctrlKey && !event.metaKey) return;
+    event.preventDefault();
+    view.zoom(Math.exp(-clamp(event.deltaY, -60, 60) / 150), ...place(event));
+  };
+  figure.addEventListener("wheel", onWheel, { passive: false });
+  figure.tabIndex = 0;
+  figure.addEventListener("keydown", (event) => {
+    const way = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] }[event.key];
+    const factor = { "+": 2, "=": 2, "-": 0.5 }[event.key];
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    if (factor) view.zoom(factor);
+    else if (event.key === "0") view.showAll();
+    else if (way && (way[0] || view.pansUpAndDown)) view.pan(80 * way[0], 80 * way[1]);
+    else return;
+    event.preventDefault();
+  });
+  view.pixels = figure.clientWidth;
+  new ResizeObserver(() => {
+    view.pixels = figure.clientWidth || view.pixels;
+    change();
+  }).observe(figure);
 }
 
 function paintControls() {
   $("time").value = state.time;
   setText($("clock"), clock(state.time));
   $("time").ariaValueText = $("clock").textContent;
-  $("zoom-out").disabled = $("zoom-all").disabled = state.span === WHOLE;
+  $("zoom-out").ariaDisabled = $("zoom-all").ariaDisabled = state.span === WHOLE;
   setText($("play"), state.playing ? "Pause" : "Play");
-  const lines = all("#journey tr[data-t]"), now = lines.findLast((line) => line.dataset.t <= state.time);
-  for (const line of lines) line.classList.toggle("now", line === now);
 }
 
 let lastFrame = 0;
@@ -188,15 +141,7 @@ function advance() {
   goTo(time);
 }
 
-function onClick(event) {
-  const line = event.target.closest("tr[data-t]"), who = event.target.closest("[data-u]")?.dataset.u.split(" ");
-  if (line) goTo(+line.dataset.t);
-  if (who && !who.includes(state.followed)) follow(who[0]);
-  else if (!who && event.target.closest("figure")) follow("");
-}
-
 function wireControls() {
-  const middle = () => (Math.abs(state.time - state.from - state.span / 2) <= state.span / 2 ? state.time : state.from + state.span / 2);
   Object.assign($("time"), { min: data.start, max: data.end, oninput: () => goTo(+$("time").value) });
   $("time").onkeydown = (event) => {
     const minutes = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
@@ -208,29 +153,39 @@ function wireControls() {
     lastFrame = performance.now();
     change({ playing: !state.playing, time: state.time < data.end ? state.time : data.start });
   };
-  $("zoom-in").onclick = () => zoom(2, middle());
-  $("zoom-out").onclick = () => zoom(0.5, middle());
+  $("zoom-in").onclick = () => zoomTime(2);
+  $("zoom-out").onclick = () => zoomTime(0.5);
   $("zoom-all").onclick = () => change({ span: WHOLE });
-  $("follow").onchange = () => {
-    const times = follow($("follow").value);
-    if (times.length && (state.time < times[0] || state.time > times.at(-1))) goTo(times[0]);
-  };
-  $("unfollow").onclick = () => follow("");
-  document.addEventListener("keydown", (event) => event.key === "Escape" && follow(""));
-  document.addEventListener("click", onClick);
-  document.querySelector("nav").hidden = false;
+  document.querySelector("nav").hidden = !WHOLE;
 }
 
-function unfoldToPrint() {
-  const folded = all("details:not([open])");
-  for (const details of folded) details.open = true;
-  addEventListener("afterprint", () => folded.forEach((details) => (details.open = false)), { once: true });
+// On paper every table is unfolded, and the drawings are laid out for the sheet, whatever the screen.
+function wirePrinting() {
+  let folded = [];
+  addEventListener("beforeprint", () => {
+    if (!state.printing) folded = all("details:not([open])");
+    for (const details of folded) details.open = true;
+    Object.assign(state, { printing: true, playing: false });
+    paint();
+  });
+  addEventListener("afterprint", () => {
+    for (const details of folded) details.open = false;
+    for (const details of all(".alone")) details.classList.remove("alone");
+    state.printing = false;
+    paint();
+  });
+  for (const button of all("button.print")) {
+    button.onclick = () => {
+      for (const details of all("details")) details.classList.toggle("alone", details.contains(button));
+      print();
+    };
+  }
 }
 
+document.body.classList.add("scripted");
 wireControls();
-addEventListener("beforeprint", unfoldToPrint);
+wirePrinting();
 painters.push(advance, paintControls);
-for (const chart of all(".timeline").map((figure) => new Chart(figure))) painters.push(() => chart.paint());
 // A long plan opens on its first day, or a depot on its first week, where the labels can be read.
 const legible = data.firstDay ? 7 * DAY : DAY;
 change(WHOLE > 2 * legible ? { span: legible } : {});

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import groupby, pairwise
+from itertools import groupby
 
 from cpshunt.passenger.check import Violation
 from cpshunt.passenger.data.plan import Move, Shift
@@ -16,19 +15,20 @@ from cpshunt.report.passenger.blocked import BlockedPeriod
 from cpshunt.report.passenger.segments import Segment
 from cpshunt.report.passenger.wording import Wording
 from cpshunt.report.schematic.layout import Layout
-from cpshunt.report.svg import Point
+from cpshunt.report.svg import Point, length, text_width
 
 _VIOLATION_SECONDS = 300
 """How long a violation stays marked, so that playing does not skip it."""
 
 
 class Animation:
-    """Makes the data for assets/yard.js. Routes and `looks` are listed once, and referred to by index."""
+    """Makes the data for assets/traffic.js. Routes and `looks` are listed once, and referred to by index."""
 
     def __init__(self, scenario: Scenario, layout: Layout, wording: Wording) -> None:
         self._scenario, self._layout, self._wording = scenario, layout, wording
         self._lengths = {unit.name: unit.type.length * layout.scale for unit in scenario.units}
         self._routes: dict[tuple[Point, ...], int] = {}
+        self._track_of: dict[int, str] = {}
         self.looks: dict[Look, int] = {}
 
     def data(
@@ -42,7 +42,8 @@ class Animation:
             {
                 "name": unit.name,
                 "type": unit.type.name,
-                "length": round(self._lengths[unit.name], 1),
+                "width": _width(unit.name),
+                "length": round(self._lengths[unit.name], 2),
                 "legs": list(self._legs(unit.name, segments.get(unit.name, ()))),
             }
             for unit in self._scenario.units
@@ -50,7 +51,10 @@ class Animation:
         centres = self._layout.centres
         return {
             "units": units,
-            "blockings": [(b.start, b.end, self._look(b.look), self._places(b), b.text) for b in blocked],
+            "blockings": [
+                (b.start, b.end, self._look(b.look), self._places(b), b.text, b.train, _width(b.train))
+                for b in blocked
+            ],
             "faults": [
                 (
                     violation.time,
@@ -63,6 +67,7 @@ class Animation:
             ],
             "faultSymbol": (VIOLATION.outline, VIOLATION.fill),
             "routes": list(self._routes),
+            "trackOf": self._track_of,
             "looks": [(look.fill, look.ink) for look in self.looks],
         }
 
@@ -83,7 +88,7 @@ class Animation:
             before = run[-1]
 
     def _stand(self, unit: str, segment: Segment) -> tuple[float, ...]:
-        route, middle = self._route(self._layout.tracks[segment.stay.track]), self._middle(unit, segment)
+        route, middle = self._along(segment.stay.track), self._middle(unit, segment)
         look = self._look(self._wording.look(segment.action))
         return segment.start, segment.end, route, middle, middle, look, *_ends(unit, segment, 1)
 
@@ -93,21 +98,29 @@ class Animation:
         start, end, look = run[0].start, after.end, self._look(self._wording.look(action))
         origin, destination = self._middle(unit, before), self._middle(unit, after)
         if not isinstance(action, Move):
-            route = self._route(tracks[after.stay.track])
+            route = self._along(after.stay.track)
             return start, end, route, origin, destination, look, *_ends(unit, after, 1)
         points = self._layout.route((action.track, *action.path))
         if points is None or (before.stay.track, after.stay.track) != (action.track, action.path[-1]):
             return None
         first, last = tracks[action.track], tracks[after.stay.track]
-        origin = origin if points[0] == first[0] else math.dist(*first) - origin
-        towards_b = points[-1] == last[1]
-        short_of_end = math.dist(*last) - destination if towards_b else destination
-        destination = sum(math.dist(*hop) for hop in pairwise(points)) - short_of_end
+        origin = origin if points[0] == first[0] else length(first) - origin
+        towards_b = points[-1] == last[-1]
+        destination = length(points) - (length(last) - destination if towards_b else destination)
         ends = _ends(unit, after, 1 if towards_b else -1)
-        return start, end, self._route(points), round(origin, 1), round(destination, 1), look, *ends
+        return start, end, self._route(points), round(origin, 2), round(destination, 2), look, *ends
 
     def _middle(self, unit: str, segment: Segment) -> float:
-        return round(segment.metres * self._layout.scale + self._lengths[unit] / 2, 1)
+        """On a map, a track's line may differ from its usable length: that is centred, or squeezed to fit."""
+        track, scale = segment.stay.track, self._layout.scale
+        drawn, usable = length(self._layout.tracks[track]), self._scenario.yard.track(track).length * scale
+        off_centre = segment.metres * scale + self._lengths[unit] / 2 - usable / 2
+        return round(drawn / 2 + off_centre * min(1, drawn / usable), 2)
+
+    def _along(self, track: str) -> int:
+        """The route along one track."""
+        self._track_of[route := self._route(self._layout.tracks[track])] = track
+        return route
 
     def _places(self, blocked_period: BlockedPeriod) -> list[int]:
         layout = self._layout
@@ -119,6 +132,11 @@ class Animation:
 
     def _look(self, look: Look) -> int:
         return self.looks.setdefault(look, len(self.looks))
+
+
+def _width(name: str) -> int:
+    """The pixels that a train's name needs."""
+    return round(text_width(name, 10))
 
 
 def _ends(unit: str, segment: Segment, towards_b: int) -> tuple[int, int]:

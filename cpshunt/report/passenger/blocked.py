@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from attrs import frozen
 
-from cpshunt.clock import span
+from cpshunt.clock import clock, span
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.report.colours import SAND, STRIPED_ALARM, Look
+from cpshunt.report.page import Line, Table
 from cpshunt.report.passenger.wording import period
 
 CLOSED, PASSING = Look("closed", STRIPED_ALARM), Look("passing train", SAND)
@@ -17,28 +18,45 @@ CLOSED, PASSING = Look("closed", STRIPED_ALARM), Look("passing train", SAND)
 
 @frozen
 class BlockedPeriod:
-    """A closure, or one use by a passing train. `parts` are the tracks and junctions that it takes."""
+    """A closure, or one use by a passing train. `parts` are the tracks and junctions that it takes.
+
+    `train` is the name of the passing train, and `what` says what happens.
+    """
 
     start: int
     end: int
     parts: tuple[str, ...]
     look: Look
-    text: str
+    train: str
+    what: str
+    where: str
+
+    @property
+    def text(self) -> str:
+        return f"{period(self.start, self.end)}, {self.where}: {self.what}"
 
 
 def blocked_periods(scenario: Scenario, plan: Plan | None) -> Iterator[BlockedPeriod]:
     """Those within the scenario's period, with passing trains delayed as the plan says."""
     sections = {section.name: section.parts for section in scenario.yard.sections}
     delays = dict(plan.delays) if plan else {}
-    uses = [(closure, 0, CLOSED, "closed") for closure in scenario.closures]
+    uses = [(closure, 0, CLOSED, "", "closed") for closure in scenario.closures]
     for train in scenario.passing:
         delay = delays.get(train.name, 0)
         what = f"{train.name} passes" + (f", {span(delay)} late" if delay else "")
-        uses += [(use, delay, PASSING, what) for use in train.uses]
-    for use, delay, look, what in uses:
+        uses += [(use, delay, PASSING, train.name, what) for use in train.uses]
+    for use, delay, look, name, what in uses:
         start, end = use.start + delay, use.end + delay
         if start < scenario.end and scenario.start < end:
-            parts = tuple(dict.fromkeys(part for name in use.parts for part in sections.get(name, (name,))))
-            yield BlockedPeriod(
-                start, end, parts, look, f"{period(start, end)}, {', '.join(use.parts)}: {what}"
+            parts = tuple(
+                dict.fromkeys(part for given in use.parts for part in sections.get(given, (given,)))
             )
+            yield BlockedPeriod(start, end, parts, look, name, what, ", ".join(use.parts))
+
+
+def blocked_table(blocked: Iterable[BlockedPeriod]) -> Table:
+    lines = [
+        Line((clock(b.start), clock(b.end), b.where, b.what), time=b.start)
+        for b in sorted(blocked, key=lambda b: b.start)
+    ]
+    return Table(("Time", "Until", "Where", "What happens"), lines, "Passing trains and closures")

@@ -15,22 +15,21 @@ from cpshunt.passenger.formats import work_lists
 from cpshunt.passenger.formats.wording import HEADINGS, named
 from cpshunt.passenger.replay import in_order
 from cpshunt.report import outcome
-from cpshunt.report.page import Line, Page, Panel, Table, numbered
-from cpshunt.report.passenger import demand, staff
+from cpshunt.report.page import Line, Page, Panel, Table, numbered, unused_tracks
+from cpshunt.report.passenger import demand, site, staff
 from cpshunt.report.passenger.animation import Animation
-from cpshunt.report.passenger.blocked import blocked_periods
+from cpshunt.report.passenger.blocked import blocked_periods, blocked_table
 from cpshunt.report.passenger.occupation import OccupationChart, track_rows
 from cpshunt.report.passenger.segments import segments_by_unit
 from cpshunt.report.passenger.wording import Wording, period
-from cpshunt.report.schematic.drawing import drawing
-from cpshunt.report.schematic.layout import lay_out
-from cpshunt.report.timeline import Connector, Row, Timeline
+from cpshunt.report.schematic.drawing import Drawing
+from cpshunt.report.timeline import Connector, Row, Timeline, without_unused
 
 _OCCUPATION = (
     "Each bar is a unit. Within a track they are in order, the A end at the top, and coupled units touch. "
     "A thin line joins the origin of a move to its destination."
 )
-_NO_OFFSETS = " The plan gives their order on a track; their exact places are for illustration."
+_NO_OFFSETS = "The plan gives the order of the trains on a track; their exact places are for illustration."
 
 
 def passenger_page(scenario: Scenario, plan: Plan | None, result: Result[Plan] | None) -> Page:
@@ -56,13 +55,18 @@ class _Contents:
 
     def page(self) -> Page:
         scenario, plan, result = self._scenario, self._plan, self._result
-        animation = Animation(scenario, layout := lay_out(scenario.yard), self._wording)
+        animation = Animation(scenario, layout := site.layout_of(scenario.yard), self._wording)
         data = animation.data(self._segments, self._blocked, self._violations)
         looks = sorted(animation.looks, key=lambda look: look.rank)
-        picture = drawing(scenario, layout, looks, self._reason.tracks if self._reason else ())
-        note = "Tracks and trains are to scale." + (
-            "" if scenario.rules.positions or not plan else _NO_OFFSETS
-        )
+        entries = {(train.track, train.side) for train in scenario.arrivals}
+        exits = {(train.track, train.side) for train in scenario.departures}
+        electric = any(unit.type.electric for unit in scenario.units)
+        cut_off = {} if plan else site.cut_off(scenario.yard, entries, exits, electric=electric)
+        conflict = self._reason.tracks if self._reason else ()
+        marked_as = "in the conflict" if conflict else site.CUT_OFF
+        used = {segment.stay.track for own in self._segments.values() for segment in own}
+        drawing = Drawing(scenario.yard, layout, entries | exits, conflict or cut_off, marked_as, used)
+        remark = "" if scenario.rules.positions or not plan else _NO_OFFSETS
         main, panels = self._with_plan(plan) if plan else self._without_plan()
         return Page(
             title=self._name,
@@ -75,9 +79,10 @@ class _Contents:
                 ),
                 *outcome.conflict(result),
                 *_omissions(self._omitted),
+                *site.cut_off_panels(cut_off),
             ],
             panels=[
-                Panel("yard", "The yard", note, picture),
+                site.yard_panel(drawing, looks, remark),
                 *panels,
                 *_changes(result),
                 *outcome.search(result),
@@ -92,7 +97,8 @@ class _Contents:
         occupation = OccupationChart(scenario, rows, wording)
         occupation.add_plan(plan, self._segments)
         occupation.add_violations(self._violations)
-        shown = [row for name, row in rows.items() if name or row.bars or row.marks]
+        shown, unused = without_unused([row for name, row in rows.items() if name or row.bars or row.marks])
+        tables = [unused_tracks(unused), blocked_table(self._blocked)]
         main = self._timeline("track occupation", shown, occupation.connectors)
         rosters = work_lists.rosters(scenario, plan, sole_driver="Driver")
         loads = [staff.load(roster, scenario, wording) for roster in rosters]
@@ -100,7 +106,7 @@ class _Contents:
         lists = [staff.work_list(roster, wording) for roster in rosters if roster.duties]
         lists += [self._journal(plan), demand.timetable(scenario, journal=False)]
         return main, [
-            Panel("occupation", "Track occupation", _OCCUPATION, timeline=main),
+            Panel("occupation", "Track occupation", _OCCUPATION, timeline=main, tables=tables),
             Panel("load", "Drivers, crews and facilities", timeline=self._timeline("load", loads)),
             Panel("lists", "Work lists", tables=lists),
         ]
@@ -111,7 +117,7 @@ class _Contents:
         used = [row for row in rows.values() if row.bars or row.marks or row.alarming]
         levels = [*demand.levels(scenario), *demand.work(scenario)]
         main = self._timeline("demand", [*demand.conflict_rows(scenario, self._reason), *used, *levels])
-        tables = [demand.timetable(scenario, journal=True)]
+        tables = [demand.timetable(scenario, journal=True), blocked_table(self._blocked)]
         return main, [Panel("demand", "Demand over time", timeline=main, tables=tables)]
 
     def _track_rows(self) -> dict[str, Row]:
@@ -182,11 +188,10 @@ def _changes(result: Result[Plan] | None) -> list[Panel]:
 def _omissions(omitted: Omissions | None) -> list[Panel]:
     if omitted is None:
         return []
-    parts = {
-        "Arrivals": omitted.arrivals,
-        "Departures": omitted.departures,
-        "Tasks": tuple(f"{task} of {unit}" for unit, task in omitted.tasks),
-        "Units that stay behind": omitted.units,
-    }
-    lines = [Line((what, ", ".join(names))) for what, names in parts.items() if names]
+    lines = outcome.named_lines(
+        ("Arrivals", "train", omitted.arrivals),
+        ("Departures", "train", omitted.departures),
+        ("Tasks", "task", [f"{task} of unit {unit}" for unit, task in omitted.tasks]),
+        ("Staying behind", "unit", omitted.units),
+    )
     return [Panel("omitted", "Left out of this plan", tables=[Table((), lines)])]

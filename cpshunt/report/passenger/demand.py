@@ -76,7 +76,7 @@ def timetable(scenario: Scenario, *, journal: bool) -> Table:
         )
         for train in _timetable(scenario)
     ]
-    return Table(("Time", "Train", "Track", "Units", "Tasks"), lines, "The timetable", journal)
+    return Table(("Time", "Train", "Track", "Units", "Tasks"), lines, "The timetable", journal, noun="train")
 
 
 def _timetable(scenario: Scenario) -> list[_Train]:

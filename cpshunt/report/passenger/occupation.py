@@ -26,11 +26,9 @@ def track_rows(scenario: Scenario, blocked: Iterable[BlockedPeriod]) -> dict[str
     """A row for each track, and one under the empty name for what blocks only switches."""
     rows = {track.name: Row(track.name, f"{track.length:.0f} m") for track in scenario.yard.tracks}
     elsewhere = []
-    for blocked_period in blocked:
-        bar = Bar(
-            blocked_period.start, blocked_period.end, blocked_period.look, None, tip=blocked_period.text
-        )
-        tracks = [part for part in blocked_period.parts if part in rows]
+    for use in blocked:
+        bar = Bar(use.start, use.end, use.look, None, use.train, tip=use.text, label_after=True)
+        tracks = [part for part in use.parts if part in rows]
         for track in tracks:
             rows[track].bars.append(bar)
         if not tracks:

@@ -16,7 +16,15 @@ _OFF_DUTY = Look("off duty", STRIPED)
 
 def load(roster: Roster, scenario: Scenario, wording: Wording) -> Row:
     bars = packed(
-        Bar(a.start, a.end, wording.look(a), label=named(a.units), tip=wording.sentence(a), who=a.units)
+        Bar(
+            a.start,
+            a.end,
+            wording.look(a),
+            label=named(a.units),
+            tip=wording.sentence(a),
+            who=a.units,
+            label_after=True,
+        )
         for a in roster.duties
     )
     off_duty = [] if roster.hours is None else gaps(roster.hours, scenario.start, scenario.end)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from statistics import fmean, median
 
@@ -16,7 +16,9 @@ from cpshunt.report.schematic.grid import arrange
 from cpshunt.report.schematic.params import LayoutParameters
 from cpshunt.report.svg import WIDTH, Point
 
-_MARGIN, _PITCH = 36, 31
+PITCH = 31
+"""The pixels between two tracks of a schematic."""
+_MARGIN = 36
 _NARROWEST, _WIDEST = 13, 34
 _COLUMNS_OF_USUAL_TRACK, _COLUMNS_OF_LONGEST_TRACK = 8, 40
 
@@ -25,19 +27,22 @@ _COLUMNS_OF_USUAL_TRACK, _COLUMNS_OF_LONGEST_TRACK = 8, 40
 class Layout:
     """The coordinates of all that the schematic shows. `scale` is in pixels a metre.
 
-    `tracks` gives the A and B end of each track, and `centres` the middle of each track and junction. `ways`
-    gives the rail from a track or switch into a neighbour, up to the next track or switch.
+    `tracks` gives the line of each track from its A end, and `centres` the middle of each track and junction.
+    `ways` gives the rail from a track or switch into a neighbour, up to the next track or switch. `pitch` is
+    the usual distance between two tracks. Only a map has `north`, as an angle clockwise from the right.
     """
 
     width: float
     height: float
     scale: float
-    tracks: dict[str, tuple[Point, Point]]
+    tracks: Mapping[str, Sequence[Point]]
     switches: list[tuple[str, Point]]
     centres: dict[str, Point]
     rails: list[list[Point]]
     ways: dict[tuple[str, str], list[Point]]
-    crossings: int
+    crossings: int = 0
+    pitch: float = PITCH
+    north: float | None = None
 
     def route(self, parts: Sequence[str]) -> list[Point] | None:
         """The line along a path, over the whole of its first and last track. None if it is no path."""
@@ -45,12 +50,14 @@ class Layout:
             return None
         if any(hop not in self.ways for hop in pairwise(parts)):
             return None
-        points = [point for hop in pairwise(parts) for point in self.ways[hop]]
-        first, last = (
-            max(self.tracks[track], key=lambda end: math.dist(end, near))
-            for track, near in ((parts[0], points[0]), (parts[-1], points[-1]))
-        )
-        return _corners([first, *points, last])
+        points: list[Point] = []
+        for part, following in pairwise(parts):
+            way = self.ways[part, following]
+            if line := self.tracks.get(part):
+                points += line if line[-1] == way[0] else line[::-1]
+            points += way
+        line = self.tracks[parts[-1]]
+        return _corners([*points, *(line if line[0] == points[-1] else line[::-1])])
 
 
 def lay_out(yard: Yard, params: LayoutParameters | None = None) -> Layout:
@@ -65,7 +72,7 @@ def lay_out(yard: Yard, params: LayoutParameters | None = None) -> Layout:
     width = max(WIDTH, columns * step + 2 * _MARGIN)
 
     def point(column: float, level: int) -> Point:
-        return round(width / 2 + (column - columns / 2) * step, 2), _PITCH * (level + 1)
+        return round(width / 2 + (column - columns / 2) * step, 2), PITCH * (level + 1)
 
     def ends(node: Node) -> tuple[Point, Point]:
         """The left and right end. A track is centred on its columns."""
@@ -85,12 +92,12 @@ def lay_out(yard: Yard, params: LayoutParameters | None = None) -> Layout:
     for way in graph.ways:
         points = [p for link, forwards in way.links for p in rails[link][:: 1 if forwards else -1]]
         _record_way(way, points, ways, centres)
-    centres |= {node.name: _middle(ends(node)) for node in graph.nodes if node.name}
+    centres |= {node.name: middle(ends(node)) for node in graph.nodes if node.name}
     # Two roads between the same switches are drawn as one, which may leave a switch with nothing to choose.
     arms = Counter(node for link in graph.links for node in (link.left, link.right))
     return Layout(
         width=width,
-        height=_PITCH * (levels + 1.75),
+        height=PITCH * (levels + 1.75),
         scale=step / metres,
         tracks={n.track.name: ends(n)[::-1] if n.flipped else ends(n) for n in graph.nodes if n.track},
         switches=[(n.name, ends(n)[0]) for n in graph.nodes if n.name and not n.track and arms[n] > 2],
@@ -123,10 +130,10 @@ def _record_way(
     for parts, along in ((way.parts, points), (way.parts[::-1], points[::-1])):
         for n, hop in enumerate(pairwise(parts)):
             ways[hop] = [] if n else along
-    centres.update(dict.fromkeys(way.parts[1:-1], _middle(points)))
+    centres.update(dict.fromkeys(way.parts[1:-1], middle(points)))
 
 
-def _middle(points: Sequence[Point]) -> Point:
+def middle(points: Sequence[Point]) -> Point:
     (x, y), (other_x, other_y) = points[(len(points) - 1) // 2], points[len(points) // 2]
     return (x + other_x) / 2, (y + other_y) / 2
 

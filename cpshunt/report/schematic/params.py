@@ -12,7 +12,7 @@ class LayoutParameters:
     rounds: int = 6
     """How often steep links are made longer and all is laid out again."""
     points_in_all_rounds: int = 12_000
-    """A large yard gets fewer rounds, so that the links of all rounds have at most so many points to level."""
+    """A large yard gets fewer rounds, so that all rounds together level at most so many points of links."""
     points_in_one_round: int = 4_000
     """A yard with more in its first round is levelled by a simple rule, and not by a linear program."""
     crossing: int = 6
