@@ -120,7 +120,7 @@ class YardView {
     let [along, across] = this.scaleFor(this.box);
     const height = Math.round(Math.min(extent[1] * this.scaleFor(this.sidings)[1], tallest));
     if (this.isMap && $("to-scale").checked) across = along;
-    const least = Math.min(along, across), most = Math.max(MOST_PIXELS_A_METRE / this.metre, 4 * along);
+    const least = across < full ? Math.min(along, across) : along, most = Math.max(MOST_PIXELS_A_METRE / this.metre, 4 * along);
     this.leastFactor = Math.min(1, width / extent[0] / along, (height + 1) / extent[1] / across);
     this.factor = clamp(this.factor, this.leastFactor, Math.max(most / least, full / across));
     // A schematic that had to be narrowed is first zoomed across only.
