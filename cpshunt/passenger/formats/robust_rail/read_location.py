@@ -67,17 +67,12 @@ def read_location(root: Node) -> Location:
     parts = _parts(root["trackParts"], version)
     root.reading.stop_at_faults()
     names = unique_names({number: part.node["name"].text("") for number, part in parts.items()})
-    times = [root[key] for key in ("movementTrackCoefficient", "movementSwitchCoefficient")]
-    seconds = [node.integer(0) for node in times]
-    # The solver's locations have neither wires nor driving times; the 1.x evaluator's wire only railroads.
-    solver = not any(seconds) and not any(part.node.has("isElectrified") for part in parts.values())
-    if solver and (version or any(node.present for node in times)):
-        root.warn("has no wires or driving times; all is taken as wired, with 60 s a track and 30 s a switch")
+    all_wired, seconds = _wires_and_times(root, version, parts)
     links = _live_links(parts)
     tracks, junctions = [], []
     for number, part in parts.items():
         node = part.node
-        wired = solver or (not version and part.type != "RailRoad") or node["isElectrified"].flag(False)
+        wired = all_wired or (not version and part.type != "RailRoad") or node["isElectrified"].flag(False)
         if part.is_track:
             a, b = (next((names[n] for n in side if n in links[number]), None) for side in (part.a, part.b))
             track = Track(
@@ -102,11 +97,32 @@ def read_location(root: Node) -> Location:
         tracks=tuple(tracks),
         junctions=tuple(junctions),
         facilities=tuple(facilities.values()),
-        track_seconds=60 if solver else seconds[0],
-        switch_seconds=30 if solver else seconds[1],
+        track_seconds=seconds[0],
+        switch_seconds=seconds[1],
     )
     ids = {facility.name: number for number, facility in facilities.items()}
     return Location(yard=root.made(yard), parts=parts, names=names, facilities=ids, places=places)
+
+
+def _wires_and_times(root: Node, version: int, parts: dict[int, Part]) -> tuple[bool, list[int]]:
+    """Whether every part is taken to have a wire, and the seconds for a track and for a switch."""
+    times = [root[key] for key in ("movementTrackCoefficient", "movementSwitchCoefficient")]
+    seconds = [node.integer(0) for node in times]
+    silent_on_wires = not any(part.node.has("isElectrified") for part in parts.values())
+    set_wires = "isElectrified on each part"
+    set_times = "movementTrackCoefficient and movementSwitchCoefficient, in seconds"
+    if silent_on_wires and not any(seconds):
+        if version or any(node.present for node in times):  # the 1.x solver's locations never have either
+            root.warn(
+                "has no wires or driving times; all is taken as wired, with 60 s a track and 30 s a switch. "
+                f"To change that, set {set_wires}, and {set_times}"
+            )
+        return True, [60, 30]
+    if silent_on_wires:
+        root.warn(f"has no wires; all is taken as wired. To change that, set {set_wires}")
+    elif not any(seconds):
+        root.warn(f"has no driving times, so every move takes one second. To change that, set {set_times}")
+    return silent_on_wires, seconds
 
 
 def by_id(nodes: list[Node], version: int) -> dict[int, Node]:
