@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated
 
@@ -47,7 +48,9 @@ def generate(
             "-o", "--output", metavar="SCENARIO", help="Where to write it; {seed} stands for the seed."
         ),
     ],
-    profile: Annotated[str, typer.Option(metavar="NAME|FILE", help="night, day, or your own.")] = "night",
+    profile: Annotated[
+        str, typer.Option(metavar="NAME|FILE", help="night, day, tram, or your own.")
+    ] = "night",
     seed: Seed = 0,
     count: Annotated[
         int, typer.Option(metavar="N", min=1, max=10_000, help="Scenarios to draw, from --seed upwards.")
@@ -67,17 +70,21 @@ def generate(
     traffic = read_traffic(yard, profile, without=without or (), gateways=gateway or ())
     fitted = traffic.profile
     tracks = ", ".join(dict.fromkeys(t for t, _ in fitted.arrivals.gateways + fitted.departures.gateways))
-    emit(sys.stdout, f"Trains come and go by {tracks}, at least {span(fitted.headway_seconds)} apart.")
+    trains = "Trams" if fitted.name == "tram" else "Trains"
+    emit(sys.stdout, f"{trains} come and go by {tracks}, at least {span(fitted.headway_seconds)} apart.")
     for number in range(seed, seed + count):
         scenario, path = traffic.draw(units, number), Path(str(output).replace("{seed}", str(number)))
         formats.write_scenario(
             scenario, path, comment=f"Drawn from profile {fitted.name} with seed {number}."
         )
         tasks = sum(len(unit.tasks) for unit in scenario.units)
+        times = sorted(train.time for flow in (scenario.arrivals, scenario.departures) for train in flow)
+        gap = min(later - earlier for earlier, later in pairwise(times))
+        closer = f"; trains are {span(gap)} apart, to fit the hours" if gap < fitted.headway_seconds else ""
         emit(
             sys.stdout,
             f"{path}: units {units}, arrivals {len(scenario.arrivals)}, "
-            f"departures {len(scenario.departures)}, tasks {tasks}",
+            f"departures {len(scenario.departures)}, tasks {tasks}{closer}",
         )
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import product
 from random import Random
 from typing import NamedTuple
 
@@ -47,7 +48,8 @@ class Profile:
 
     `shares` weighs the types of unit, and `train_units` the numbers of units in a train. Trains are
     `headway_seconds` apart, and a departure twice that after an arrival, since a move out of the gateway and
-    one into it lie between them.
+    one into it lie between them. Only where the hours would not hold the trains do they come closer, down to
+    `least_headway_seconds`.
     """
 
     name: str
@@ -59,6 +61,7 @@ class Profile:
     arrivals: Flow
     departures: Flow
     headway_seconds: int
+    least_headway_seconds: int
     least_stay_seconds: int
 
 
@@ -126,9 +129,10 @@ def _timetable(
 ) -> tuple[list[_TimedUnits], list[_TimedUnits]]:
     """Draw the arrivals and the departures of a fleet."""
     closings = [time for time in profile.departures.minutes if time + 60 not in profile.departures.minutes]
-    for attempt in range(_TRIES):
+    headways = range(profile.headway_seconds, profile.least_headway_seconds - 1, -60)
+    for headway, attempt in product(headways, range(_TRIES)):
         # Times drawn freely leave gaps too short to use, so crowded hours are filled at regular intervals.
-        times = _FreeTimes(profile.headway_seconds, rng, regular=attempt >= _FREE_TRIES)
+        times = _FreeTimes(headway, rng, regular=attempt >= _FREE_TRIES)
         try:
             coming = [
                 _TimedUnits(times.take(profile.arrivals, profile.start, arriving=True), units)

@@ -69,7 +69,7 @@ PROFILE = (
 
 VARIANT = (
     Key("yard", either(_FILE, site.YARD.schema), "A yard, or the path of a yard or a scenario."),
-    Key("profile", either(_FILE, mapping(*PROFILE)), "night, day, the path of a profile, or its keys."),
+    Key("profile", either(_FILE, mapping(*PROFILE)), "night, day, tram, the path of a profile, or its keys."),
     Key("without", NAMES, "Tasks to leave out, or all."),
     Key("tracks", by_name(either(LENGTH.schema, _changes(site.TRACK.schema))), "Changes to tracks."),
     Key("facilities", by_name(_changes(site.FACILITY.schema)), "Changed or new facilities."),

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -31,16 +32,17 @@ from cpshunt.passenger.data.scenario import Scenario, UnitType
 from cpshunt.passenger.data.yard import Side, Yard, open_end
 from cpshunt.passenger.formats.native import keys
 from cpshunt.passenger.formats.native.yard import track_end
-from cpshunt.study import fitting
 from cpshunt.study.draw import Flow, Profile, TaskProfile, name_among, offered_tasks
+from cpshunt.study.fitting import Fitting
 from cpshunt.study.formats.keys import FLOW, PROFILE, TASK
+from cpshunt.study.formats.site import yard_node
 from cpshunt.wording import suggestion
 
 T = TypeVar("T")
 
 SHIPPED = {path.stem: path for path in sorted((Path(__file__).parents[1] / "profiles").glob("*.yaml"))}
 _MOST_LAYERS, _MOST_DAYS, _HEAVIEST = 10, 14, 10**6
-_LEAST_STAY = 3600
+_LEAST_STAY, _USUAL_HEADWAY, _LEAST_HEADWAY = 3600, 7 * 60, 3 * 60
 
 _log = logging.getLogger("cpshunt")
 
@@ -78,6 +80,13 @@ def open_profile(reading: Reading, source: str | Path | Node) -> Layers:
     return Layers(nodes[0].document.path.stem, tuple(nodes))
 
 
+def open_profile_for(yard: Path | Node, reading: Reading, source: str | Path | Node) -> Layers:
+    """As `open_profile`, but the night of a light-rail depot is one of trams."""
+    name = source.value if isinstance(source, Node) else source
+    is_tram = name == "night" and yard_node(reading, yard)["light_rail"].flag(False)
+    return open_profile(reading, "tram" if is_tram else source)
+
+
 def _open(reading: Reading, source: str | Path | Node) -> Node:
     if isinstance(source, Node) and isinstance(source.value, dict):
         return source
@@ -104,7 +113,9 @@ def read_profile(
     reading, horizon = layers.nodes[0].reading, Horizon(site.start, site.end)
     reading.stop_at_faults()
     shares = _shares(layers["types"], horizon)
-    arrivals, departures = (_flow(layers, key, site, gateways) for key in ("arrivals", "departures"))
+    reading.stop_at_faults()
+    fitting = Fitting(site, [kind for kind, share in shares.items() if share])
+    arrivals, departures = (_flow(layers, key, site, gateways, fitting) for key in ("arrivals", "departures"))
     needs = {node_name: (_need(node_name, n, shares), n) for node_name, n in named(layers["tasks"]).items()}
     train_units = _train_units(layers["train_units"])
     stay, headway = duration(layers["least_stay"], _LEAST_STAY), duration(layers["headway"], 0)
@@ -113,21 +124,29 @@ def read_profile(
     reading.stop_at_faults()
     if not layers["longest_train"].present:
         shares = _those_that_fit(layers, shares, min(arrivals.longest_train, departures.longest_train))
+    tracks = [track for track, _ in arrivals.gateways + departures.gateways]
+    if _is_shipped(layers["types"]) and fitting.lacks_wires(tracks):
+        _log.warning("little of this yard is under the wire, so the units are not electric")
+        shares = {evolve(kind, electric=False): share for kind, share in shares.items()}
+    least_headway = headway
     if not layers["headway"].present:
-        headway = fitting.headway(site.yard, [track for track, _ in arrivals.gateways + departures.gateways])
+        least_headway = max(fitting.driving_time(tracks), _LEAST_HEADWAY)
+        headway = max(least_headway, _USUAL_HEADWAY)
+    can_get = partial(fitting.can_get, gateways=tracks)
     profile = Profile(
         name=layers.name,
         start=site.start,
         end=site.end,
         shares=shares,
         needs=tuple(
-            _fitted(need, node, site, shares) if set(need.names).isdisjoint(without) else need
+            _fitted(need, node, site, shares, can_get) if set(need.names).isdisjoint(without) else need
             for need, node in needs.values()
         ),
         train_units=train_units,
         arrivals=arrivals,
         departures=departures,
         headway_seconds=headway,
+        least_headway_seconds=least_headway,
         least_stay_seconds=stay,
     )
     reading.stop_at_faults()
@@ -165,7 +184,7 @@ def _train_units(table: Node) -> dict[int, float]:
     return weights or {1: 1}
 
 
-def _flow(layers: Layers, key: str, site: Scenario, given: Sequence[str]) -> Flow:
+def _flow(layers: Layers, key: str, site: Scenario, given: Sequence[str], fitting: Fitting) -> Flow:
     node = layers[key].only(*key_names(FLOW))
     named_here = node["gateway"] if node.has("gateway") else layers["gateway"]
     if given:
@@ -173,11 +192,14 @@ def _flow(layers: Layers, key: str, site: Scenario, given: Sequence[str]) -> Flo
     elif named_here.present and named_here.value != []:
         gateways = [_gateway(item.text(), site.yard, item.fault) for item in named_here.one_or_more()]
     else:
-        gateways = [fitting.gateway(site.yard)]
+        gateways = [fitting.gateway]
     known = tuple(gateway for gateway in gateways if gateway)
-    longest = fitting.longest_train(site.yard, [track for track, _ in known])
+    longest = fitting.longest_train([track for track, _ in known])
     if layers["longest_train"].present:
         longest = metres(layers["longest_train"])
+    elif known and not longest:
+        names_given = ", ".join(track for track, _ in known)
+        _refuse(f"no train can get from {names_given} to a parking track")
     minutes = _minutes(node["hours"], Horizon(site.start, site.end))
     return Flow(minutes=minutes, gateways=known, longest_train=longest)
 
@@ -250,7 +272,13 @@ def _is_shipped(node: Node) -> bool:
     return node.document.path in SHIPPED.values()
 
 
-def _fitted(need: TaskProfile, node: Node, site: Scenario, kinds: Mapping[UnitType, float]) -> TaskProfile:
+def _fitted(
+    need: TaskProfile,
+    node: Node,
+    site: Scenario,
+    kinds: Collection[UnitType],
+    can_get: Callable[[UnitType, str], bool],
+) -> TaskProfile:
     """Take a task from the types of unit that could not get it even in an empty yard."""
     offered = offered_tasks(site)
     if not (name := name_among(need, offered)):
@@ -260,9 +288,7 @@ def _fitted(need: TaskProfile, node: Node, site: Scenario, kinds: Mapping[UnitTy
         else:
             node.fault(cause + suggestion(need.names[0], offered))
         return evolve(need, chances={})
-    room = fitting.longest_workplace(site, name)
-    if too_long := [kind.name for kind in kinds if kind.length > room and need.chances.get(kind.name)]:
-        _log.warning("%s: fits no track where '%s' is done, so does not need it", ", ".join(too_long), name)
-    return evolve(
-        need, chances={kind: chance for kind, chance in need.chances.items() if kind not in too_long}
-    )
+    if barred := [kind.name for kind in kinds if need.chances.get(kind.name) and not can_get(kind, name)]:
+        cause = f"fits no track where '{name}' is done, or cannot get there"
+        _log.warning("%s: %s, so does not need it", ", ".join(barred), cause)
+    return evolve(need, chances={kind: chance for kind, chance in need.chances.items() if kind not in barred})

@@ -35,6 +35,18 @@ def read_site(reading: Reading, source: Path | Node, horizon: Horizon) -> Scenar
     return _yard_file(reading, path, horizon)
 
 
+def yard_node(reading: Reading, source: Path | Node) -> Node:
+    """The keys of the yard that `read_site` would read, which can be had before the horizon is known."""
+
+    def opened(node: Path | Node) -> Node:
+        if isinstance(node, Node) and isinstance(node.value, dict):
+            return node
+        return reading.open(existing_file(node) if isinstance(node, Node) else node)
+
+    root = opened(source)
+    return opened(root["yard"]) if root.has("cpshunt") and root["cpshunt"].scalar() == "scenario" else root
+
+
 def _yard_file(reading: Reading, path: Path, horizon: Horizon) -> Scenario:
     is_ours = reading.open(path).has("cpshunt")
     yard = load_yard(reading, path, horizon)

@@ -17,7 +17,7 @@ from cpshunt.study.binomial import successes_needed, trials_needed
 from cpshunt.study.design import Standard, Study
 from cpshunt.study.draw import MOST_UNITS, Traffic
 from cpshunt.study.formats.keys import RANGE, STUDY, VARIANT
-from cpshunt.study.formats.profile import Layers, open_profile, read_profile
+from cpshunt.study.formats.profile import Layers, open_profile, open_profile_for, read_profile
 from cpshunt.study.formats.site import changed, read_site
 from cpshunt.study.formats.traffic import ALL_TASKS, checked, checked_site, task_names
 
@@ -84,7 +84,7 @@ def _standard(root: Node) -> Standard:
 
 
 def _variants(root: Node, nodes: dict[str, Node]) -> dict[str, Traffic]:
-    layers = open_profile(root.reading, root["profile"] if root.has("profile") else "night")
+    layers = open_profile_for(root["yard"], root.reading, root["profile"] if root.has("profile") else "night")
     site, without = _site(layers, root), _without(layers, root)
     base = checked(Traffic(read_profile(layers, site, without), site, without), root)
     variants = {AS_IT_IS: base}

@@ -16,7 +16,7 @@ from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.validate import faults
 from cpshunt.passenger.formats.origin import Origin
 from cpshunt.study.draw import Traffic
-from cpshunt.study.formats.profile import Layers, open_profile, read_profile
+from cpshunt.study.formats.profile import Layers, open_profile_for, read_profile
 from cpshunt.study.formats.site import read_site
 from cpshunt.wording import suggestion
 
@@ -32,11 +32,12 @@ def read_traffic(
 ) -> Traffic:
     """Fit a profile to a yard. `.draw(units, seed)` then gives a scenario.
 
-    `yard` is a file of a yard, a Robust Rail location or a scenario of ours. `profile` is a file, "night"
-    or "day". `without` names tasks to leave out, or "all". Raises InputError if a file is faulty.
+    `yard` is a file of a yard, a Robust Rail location or a scenario of ours. `profile` is a file, "night",
+    "day" or "tram"; for a light-rail depot, "night" stands for "tram". `without` names tasks to leave out, or
+    "all". Raises InputError if a file is faulty.
     """
     reading = Reading()
-    layers = open_profile(reading, profile if isinstance(profile, str) else Path(profile))
+    layers = open_profile_for(Path(yard), reading, profile if isinstance(profile, str) else Path(profile))
     site = read_site(reading, Path(yard), layers.horizon())
     known = task_names(layers)
     for name in without:
