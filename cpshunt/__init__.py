@@ -52,6 +52,7 @@ if TYPE_CHECKING:
     )
     from cpshunt.passenger.data.yard import Facility, Junction, Section, Side, Track, Walk, Yard
     from cpshunt.passenger.formats import read, write, write_scenario, write_work_lists
+    from cpshunt.passenger.formats.layouts import ImportedYard, import_yard
     from cpshunt.passenger.model import Model
     from cpshunt.passenger.modes.robust import Disturbance, Risk, simulate
     from cpshunt.passenger.request import Pin
@@ -74,6 +75,7 @@ __all__ = [
     "Effort",
     "Facility",
     "FinalTrain",
+    "ImportedYard",
     "InitialTrain",
     "InputError",
     "InternalError",
@@ -119,6 +121,7 @@ __all__ = [
     "__version__",
     "check",
     "graph",
+    "import_yard",
     "read",
     "records",
     "simulate",
@@ -156,6 +159,7 @@ _HOMES = {
     "PassingTrain Scenario Slot Task Unit UnitType",
     "passenger.data.yard": "Facility Junction Section Side Track Walk Yard",
     "passenger.formats": "read write write_scenario write_work_lists",
+    "passenger.formats.layouts": "ImportedYard import_yard",
     "passenger.model": "Model",
     "passenger.modes.robust": "Disturbance Risk simulate",
     "passenger.request": "Pin",

@@ -24,6 +24,7 @@ from tests.study.conftest import SAMPLES, STUDY
 MODULES = ["cpshunt", *(f"cpshunt.{name}" for name in ("depot", "freight", "report", "study", "testing"))]
 MADE_BY_CPSHUNT = {
     "Findings",
+    "ImportedYard",
     "Report",
     "Risk",
     "Study",
@@ -37,6 +38,7 @@ MADE_BY_CPSHUNT = {
 MEMBERS = {
     "cpshunt": "Scenario.units Track.neighbour Verdict.valid Weights.station Yard.part Yard.track "
     "Risk.runs Risk.disturbance Risk.late_chance Risk.departures Risk.weak_links Risk.causes "
+    "ImportedYard.yard ImportedYard.guessed ImportedYard.left_out ImportedYard.write "
     "Model.hint Model.plan Rule.constrain Rule.judge Rule.name Rule.violation Variables.matching "
     "Variables.moves Variables.services Variables.stays MoveVar.interval ServiceVar.interval "
     "ServiceVar.intervals StayVar.interval StayVar.intervals",

@@ -13,7 +13,7 @@ import cpshunt
 from cpshunt.cli.options import new_app
 from cpshunt.cli.streams import emit
 
-_MODULES = ("solve", "check", "report", "study", "files", "export", "depot", "freight")
+_MODULES = ("solve", "check", "report", "study", "files", "importing", "export", "depot", "freight")
 """Each has an `app` with its commands."""
 _GROUPS = ("depot", "freight")
 

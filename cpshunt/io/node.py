@@ -62,8 +62,9 @@ class Reading:
         return found[0] if len(found) == 1 else name
 
     def open(self, path: Path) -> Node:
-        """Parse a file, and return its root."""
-        self.documents.append(document := load(path))
+        """Parse a file, unless that has been done, and return its root."""
+        if (document := next((known for known in self.documents if known.path == path), None)) is None:
+            self.documents.append(document := load(path))
         return Node(document.value, (), document, self)
 
     def remember(self, thing: object, node: Node) -> None:

@@ -37,12 +37,20 @@ def json_text(content: Mapping[str, object]) -> str:
 def _is_spread(value: object, depth: int, line: str) -> bool:
     """Whether a value is written on several lines: near the top of the file, or if `line` is too long."""
     if isinstance(value, Mapping):
+        if any(map(_is_polyline, value.values())):
+            return False
         table = depth == 2 and all(isinstance(item, Mapping) for item in value.values())
         return bool(value) and (depth < 2 or table or len(line) + 2 * depth > _WIDTH)
     nested = isinstance(value, list | tuple) and any(
         isinstance(item, Mapping | list | tuple) for item in value
     )
     return nested and (depth < 2 or len(line) + 2 * depth > _WIDTH)
+
+
+def _is_polyline(value: object) -> bool:
+    """Whether it is a list of coordinates. Nobody reads those, so they may run off the end of the line."""
+    first = value[0] if isinstance(value, list | tuple) and value else None
+    return isinstance(first, list | tuple) and all(isinstance(item, float) for item in first)
 
 
 def _json(value: object, depth: int) -> str:

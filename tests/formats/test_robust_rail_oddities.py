@@ -141,3 +141,14 @@ def test_an_id_that_a_split_takes_is_a_caveat(tmp_path, number, time, warned):
     trains["outStanding"].append(trains["outStanding"][0] | {"id": 600, "trainUnits": [unit]})
     found = formats.caveats(plan, rr.read(tmp_path, trains=trains))
     assert [text.endswith("keep train ids 100 apart: train 9.") for text in found] == [True] * warned
+
+
+def test_a_location_that_lacks_only_its_wires_or_only_its_times_says_how_to_set_them(tmp_path, caplog):
+    site = rr.location() | {"movementTrackCoefficient": 0, "movementSwitchCoefficient": 0}
+    assert rr.read(tmp_path, site=site).yard.track_seconds == 0
+    assert "every move takes one second. To change that, set movementTrackCoefficient" in caplog.text
+    site = rr.location()
+    for part in site["trackParts"]:
+        del part["isElectrified"]
+    assert rr.read(tmp_path, site=site) == rr.read(tmp_path)
+    assert "has no wires; all is taken as wired. To change that, set isElectrified" in caplog.text

@@ -136,7 +136,8 @@ class Yard:
     to drive its length at that speed, or at its own if that is lower.
 
     A train waits at most `longest_wait_seconds` in one stay on a track, the move that brings it included.
-    `credit` names the source of the layout, and is shown wherever that is drawn.
+    `credit` names the source of the layout, and is shown wherever that is drawn. `light_rail` marks a depot
+    for trams, and only chooses the traffic that is drawn for it.
     """
 
     tracks: tuple[Track, ...]
@@ -152,6 +153,7 @@ class Yard:
     speed: float | None = None
     credit: str = field(default="", eq=False)
     longest_wait_seconds: int | None = None
+    light_rail: bool = field(default=False, eq=False)
 
     @cached_property
     def _tracks(self) -> Mapping[str, Track]:

@@ -172,6 +172,7 @@ YARD = Shape(
     Yard,
     Key("name", TITLE, "A title."),
     Key("credit", TITLE, "The source of the layout, shown wherever it is drawn."),
+    Key("light_rail", FLAG, "A depot for trams, so that generate and capacity draw trams for it."),
     Key("speed", _SPEED, "If given, a move also takes the time to drive the length of its path."),
     Key("move_time", DURATION, "Time for each move to start and stop.", "move_seconds"),
     Key("track_time", DURATION, "Driving time for each track of a move.", "track_seconds"),

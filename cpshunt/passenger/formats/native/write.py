@@ -52,6 +52,11 @@ def scenario_files(scenario: Scenario, path: Path, yard_path: Path | None, comme
     }
 
 
+def yard_file(yard: Yard, path: Path, comment: str) -> str:
+    """The text of the file of a yard whose facilities have no hours, as those need a scenario's clock."""
+    return file_text("yard", _yard(yard, Context(Horizon(0, 0))), path, comment)
+
+
 def _read_back(entries: _Entries, scenario: Scenario, path: Path) -> None:
     """Check that the entries read back as the scenario, and raise InputError if they do not.
 
