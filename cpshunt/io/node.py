@@ -191,6 +191,13 @@ class Node:
             return [self._child(index, name) for index, name in enumerate(parts)]
         return self.items() if isinstance(self.value, list) else [self]
 
+    def alternatives(self, known: Collection[str]) -> list[Node]:
+        """The names of a text such as `A or B`. A `known` name is never taken apart."""
+        names = re.split(r"\s+or\s+", self.scalar(), flags=re.IGNORECASE)
+        if len(names) == 1 or self.name(known) in known:
+            return [self]
+        return [Node(name, self.keys, self.document, self.reading) for name in names]
+
     def none_or_more(self) -> list[Node]:
         return self.one_or_more() if self.present else []
 

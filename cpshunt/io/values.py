@@ -172,6 +172,14 @@ class Horizon:
             node.fault(f"'{text}' {error if isinstance(error, ValueError) else 'is far out of range'}")
             return self.start + ends
 
+    def later_days(self, node: Node) -> list[int]:
+        """The same time of day on each later day of the horizon. None if the time names its day."""
+        match = _TIME.fullmatch(node.scalar())
+        if not match or match[4] or _seconds(match.groups()[:3]) >= DAY:
+            return []
+        times = range(moment(node, self.start) + DAY, min(self.end, self.start + MAX_SECONDS), DAY)
+        return [self.calendar.from_local_leniently(time) for time in times]
+
     def text(self, time: int, *, ends: bool = False) -> str:
         """Write a time so that `time` reads it back."""
         return moment_text(time, self.start + ends)

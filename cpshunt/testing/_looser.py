@@ -11,8 +11,9 @@ from typing import Any
 
 from attrs import evolve
 
-from cpshunt.passenger.data.plan import Arrive, Depart, Move, Plan, Reverse, Service
-from cpshunt.passenger.data.scenario import Departure, Scenario, Slot, Task
+from cpshunt.passenger.data.drivers import by_own_drivers
+from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Plan, Reverse, Service
+from cpshunt.passenger.data.scenario import Departure, Scenario, Slot, Task, Unit
 from cpshunt.passenger.data.yard import Side, millimetres
 from cpshunt.testing._changes import (
     Case,
@@ -39,13 +40,7 @@ _PRICES = (10_000, 0, 7, 900)
 def drivers(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
     """Start the rest of the plan before a move has ended, or else add a second copy of the yard."""
     scenario = with_rules(scenario, drivers=pick(rng, (2, 2, 3)))
-    awaited = [
-        move
-        for move in of_kind(plan, Move)
-        if (after := next((a for a in plan.actions if a.start >= move.end), None))
-        and set(after.units).isdisjoint(move.units)
-    ]
-    for move in shuffled(rng, awaited)[:5]:
+    for move in shuffled(rng, _awaited(plan))[:5]:
         yield from (_hurried(scenario, plan, move, seconds) for seconds in (move.end - move.start, 1))
     twin = renamed(scenario)
     parts = {
@@ -60,6 +55,16 @@ def drivers(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
         evolve(with_yard(scenario, **parts), **lists),
         with_actions(plan, plan.actions + renamed(plan).actions),
     )
+
+
+def _awaited(plan: Plan) -> list[Move]:
+    """The moves after which another train acts next."""
+    return [
+        move
+        for move in of_kind(plan, Move)
+        if (after := next((a for a in plan.actions if a.start >= move.end), None))
+        and set(after.units).isdisjoint(move.units)
+    ]
 
 
 def _hurried(scenario: Scenario, plan: Plan, move: Move, seconds: int) -> Case:
@@ -218,6 +223,51 @@ def cancelled_task(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case
     yield with_weights(with_units(scenario, units), cancelled_task=pick(rng, _PRICES)), plan
 
 
+def alternatives(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
+    """Slots also take another type or unit, which may be listed first."""
+    if not scenario.units:
+        return
+
+    def widened(slot: Slot) -> Slot:
+        unit = pick(rng, scenario.units)
+        spare = evolve(unit.type, name=f"{unit.type.name} spare")
+        other = pick(rng, (Slot(type=spare), Slot(type=unit.type), Slot(type=unit.type, unit=unit.name)))
+        first, second = shuffled(rng, (slot, other))
+        return evolve(first, alternatives=(second,)) if chance(rng, 70) else slot
+
+    departures = (evolve(train, slots=tuple(map(widened, train.slots))) for train in scenario.departures)
+    yield evolve(scenario, departures=tuple(departures)), plan
+
+
+def own_drivers(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
+    """Some trains have their own drivers, and the rest of the plan does not wait for one of their moves."""
+    scenario = evolve(
+        scenario,
+        arrivals=tuple(evolve(train, own_driver=chance(rng, 70)) for train in scenario.arrivals),
+        departures=tuple(evolve(train, own_driver=chance(rng, 70)) for train in scenario.departures),
+    )
+    own = by_own_drivers(scenario, plan)
+    for move in shuffled(rng, [move for move in _awaited(plan) if move in own])[:5]:
+        yield from (_hurried(scenario, plan, move, seconds) for seconds in (move.end - move.start, 1))
+    yield scenario, plan
+
+
+def stopped_units(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
+    """Units may not move, or not leave, once the plan is done with that. It lets units remain."""
+
+    def last(unit: Unit, kinds: tuple[type[Action], ...]) -> int | None:
+        ends = (
+            action.end for action in plan.actions if isinstance(action, kinds) and unit.name in action.units
+        )
+        return max(ends, default=scenario.start) if chance(rng, 50) else None
+
+    units = (
+        evolve(unit, no_move_from=last(unit, (Move, Depart)), no_leave_from=last(unit, (Depart,)))
+        for unit in scenario.units
+    )
+    yield from _leaving_behind(rng, with_units(scenario, units), plan)
+
+
 RULES: dict[str, Proposer] = {
     "drivers": drivers,
     "stand_seconds": standing,
@@ -226,4 +276,7 @@ RULES: dict[str, Proposer] = {
     "late_minute": lateness,
     "cancelled_departure": cancelled_departure,
     "cancelled_task": cancelled_task,
+    "alternatives": alternatives,
+    "own_driver": own_drivers,
+    "no_move_from": stopped_units,
 }

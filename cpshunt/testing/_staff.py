@@ -9,10 +9,10 @@ from random import Random
 from attrs import evolve
 
 from cpshunt.clock import gaps
+from cpshunt.passenger.data.drivers import by_yard_drivers
 from cpshunt.passenger.data.plan import Action, Plan, Service
 from cpshunt.passenger.data.scenario import Break, Crew, Scenario
 from cpshunt.passenger.data.yard import Facility, Walk
-from cpshunt.passenger.replay import needs_driver
 from cpshunt.testing._changes import (
     Case,
     Proposer,
@@ -65,7 +65,8 @@ def skills(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
 
 
 def driving_crews(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
-    duties = [action for action in plan.actions if needs_driver(scenario.yard, action)]
+    driven = by_yard_drivers(scenario, plan)
+    duties = [action for action in plan.actions if action in driven]
     for crew in _rosters(rng, Crew(name="drivers", drives=True), duties) if duties else ():
         yield evolve(scenario, crews=(*scenario.crews, crew)), _named(plan, duties, crew.name)
 

@@ -15,7 +15,7 @@ from attrs import evolve
 from cpshunt.clock import gaps
 from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Service
 from cpshunt.passenger.data.rules import QuietHours
-from cpshunt.passenger.data.scenario import Occupation, PassingTrain, Scenario
+from cpshunt.passenger.data.scenario import Occupation, PassingTrain, Scenario, Task, Unit
 from cpshunt.passenger.data.waiting import timed_actions
 from cpshunt.passenger.data.yard import Section, Side, millimetres
 from cpshunt.testing import _staff
@@ -30,6 +30,7 @@ from cpshunt.testing._changes import (
     swapped,
     uses,
     with_rules,
+    with_units,
     with_weights,
     with_yard,
 )
@@ -216,6 +217,30 @@ def longest_wait(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
     yield with_yard(scenario, tracks=tuple(tracks), longest_wait_seconds=most), plan
 
 
+def task_windows(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
+    """A task may not start before its service does, or is due as the work of that is done."""
+    done = {
+        (unit, action.task): (action.start, action.start + needs)
+        for action, needs, *_ in reversed(timed_actions(scenario, plan))
+        if isinstance(action, Service)
+        for unit in action.units
+    }
+
+    def due(unit: Unit, task: Task) -> Task:
+        start, end = done.get((unit.name, task.name), (None, None))
+        return evolve(task, earliest=pick(rng, (start, start, None)), deadline=pick(rng, (end, end, None)))
+
+    units = (evolve(unit, tasks=tuple(due(unit, task) for task in unit.tasks)) for unit in scenario.units)
+    yield with_units(scenario, units), plan
+
+
+def through(rng: Random, scenario: Scenario, plan: Plan) -> Iterator[Case]:
+    """Some tracks that are open at both ends may not be passed without a service."""
+    for percent in (100, 60, 60, 30, 30, 30):
+        tracks = (evolve(t, through=not (t.a and t.b and chance(rng, percent))) for t in scenario.yard.tracks)
+        yield with_yard(scenario, tracks=tuple(tracks)), plan
+
+
 # Those that change the plan come first, as the others are read off it.
 RULES: dict[str, Proposer] = {
     "throw_seconds": throws,
@@ -234,4 +259,6 @@ RULES: dict[str, Proposer] = {
     "planned": planned,
     "waiting_minute": waiting_minute,
     "longest_wait_seconds": longest_wait,
+    "deadline": task_windows,
+    "through": through,
 }

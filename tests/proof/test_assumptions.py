@@ -22,7 +22,7 @@ def classes_in(kind):
         yield kind
     inner = typing.get_type_hints(kind).values() if attrs.has(kind) else typing.get_args(kind)
     for other in inner:
-        yield from classes_in(other)
+        yield from classes_in(other) if other != tuple[kind, ...] else ()
 
 
 @pytest.mark.parametrize("kind", dict.fromkeys(classes_in(Scenario)), ids=lambda kind: kind.__name__)

@@ -28,6 +28,8 @@ def move(state: YardState, action: Move, train: TrainState) -> None:
     way_out = _side_towards(train.track, path[1]) if action.path else None
     if way_out:
         state.check_way_out(action, train, way_out)
+        _check_served(state, action, train, way_out)
+    state.check_mobile(action, train)
     destination = state.tracks.get(path[-1]) if action.path else None
     way_in = _side_towards(destination, path[-2]) if destination else None
     state.end_stay(train, action.end)
@@ -43,6 +45,7 @@ def move(state: YardState, action: Move, train: TrainState) -> None:
         state.insert(train, 0)
     else:
         state.check_one_way(action, train.track, way_in)
+        state.unserved_since.update(dict.fromkeys(train.units, way_in))
         state.enter(train, way_in, action.start, sticks_out=_reaches_back(state, action, train))
     if not impassable:
         throws = sum(_can_be_thrown(state, name) for name in path) * state.scenario.yard.throw_seconds
@@ -97,10 +100,20 @@ def _check_tracks_passed(state: YardState, action: Move, path: tuple[str, ...]) 
     for before, here in pairwise(path[:-1]):
         if (track := state.tracks.get(here)) and (way_in := _side_towards(track, before)):
             state.check_one_way(action, track, way_in)
+            if not track.through:
+                predicate = f"drives through track {here}, which only a train that is serviced there may pass"
+                state.report(Rule.THROUGH, action, predicate, track=here)
             if standing := state.standing(here):
                 names = ", ".join(train_name(other.units) for other in standing)
                 predicate = f"drives through track {here}, which is blocked by {names}"
                 state.report(Rule.CROSSING, action, predicate, track=here)
+
+
+def _check_served(state: YardState, action: Move, train: TrainState, way_out: Side) -> None:
+    came_by = {state.unserved_since.pop(unit, None) for unit in train.units}
+    if not train.track.through and way_out.other in came_by:
+        predicate = f"leaves track {train.track.name} by its far end, but the train had no service there"
+        state.report(Rule.THROUGH, action, predicate)
 
 
 def _take_route(state: YardState, action: Move, path: tuple[str, ...]) -> None:
@@ -110,7 +123,7 @@ def _take_route(state: YardState, action: Move, path: tuple[str, ...]) -> None:
         if holder is None or holder.end <= action.start or not set(holder.units).isdisjoint(action.units):
             continue
         # A move that has no driver any more has been reported for the overlap already.
-        if not isinstance(holder, Move) or holder in state.driving:
+        if not isinstance(holder, Move) or holder in state.driving or holder in state.own_driven:
             state.report(
                 Rule.ROUTE, action, f"needs {name}, which is held by {subject_until(holder)}", track=name
             )

@@ -9,20 +9,20 @@ from cpshunt.passenger.check.servicing import check_tasks_done
 from cpshunt.passenger.check.state import TrainState, YardState
 from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.check.wording import train_name
-from cpshunt.passenger.data.scenario import FinalTrain
+from cpshunt.passenger.data.scenario import FinalTrain, may_remain
 from cpshunt.passenger.data.yard import Side
 
 
 def finish(state: YardState) -> None:
     """Check that the trains left in the yard are the final trains, or may remain."""
     scenario = state.scenario
-    may_remain = scenario.rules.units_may_remain or scenario.weights.cancelled_departure is not None
+    is_open = may_remain(scenario)
     for track, row in state.rows.items():
         for train in row:
             state.check_wait(train, scenario.end)
             state.end_stay(train, scenario.end)
         wanted = [final for final in scenario.final if final.track == track]
-        surplus = _surplus_trains(state, row, wanted) if may_remain and state.tracks[track].parking else []
+        surplus = _surplus_trains(state, row, wanted) if is_open and state.tracks[track].parking else []
         for train in surplus:
             check_tasks_done(state, train, scenario.end, "stays behind")
         _check_final_row(state, track, [train for train in row if train not in surplus], wanted)

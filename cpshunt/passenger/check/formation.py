@@ -12,7 +12,7 @@ from cpshunt.passenger.check.state import TrainState, YardState
 from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.check.wording import train_name
 from cpshunt.passenger.data.plan import Couple, Split
-from cpshunt.passenger.data.scenario import Slot
+from cpshunt.passenger.data.scenario import Slot, takes
 from cpshunt.passenger.data.yard import Side
 
 
@@ -93,21 +93,27 @@ def _parts(action: Split | Couple) -> str:
 
 def fills(state: YardState, train: TrainState, slots: Sequence[Slot], head: Side, either_order: bool) -> bool:
     """Whether the train's units match the slots, counted from the end `head` or, if allowed, either end."""
+    if train.order_unknown and any(slot.alternatives for slot in slots):
+        return len(slots) == len(train.units)
     if train.order_unknown:
         types_agree = Counter(s.type for s in slots) == Counter(state.types[unit] for unit in train.units)
         return types_agree and named_units(slots) <= set(train.units)
     orders = [train.seen_from(side) for side in Side if either_order or side is head]
     return len(slots) == len(train.units) and any(
-        all(state.types[u] == s.type and s.unit in (None, u) for s, u in zip(slots, order, strict=True))
-        for order in orders
+        all(takes(s, state.units[u]) for s, u in zip(slots, order, strict=True)) for order in orders
     )
 
 
 def named_units(slots: Sequence[Slot]) -> set[str]:
     """The units that these slots ask for by name."""
-    return {slot.unit for slot in slots if slot.unit is not None}
+    return {slot.unit for slot in slots if slot.unit is not None and not slot.alternatives}
 
 
 def asked_for(slots: Sequence[Slot]) -> str:
     """The slots, as a violation lists them."""
-    return ", ".join(s.type.name if s.unit is None else f"{s.type.name} {s.unit}" for s in slots)
+    return ", ".join(
+        " or ".join(
+            s.type.name if s.unit is None else f"{s.type.name} {s.unit}" for s in (slot, *slot.alternatives)
+        )
+        for slot in slots
+    )

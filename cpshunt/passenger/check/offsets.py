@@ -18,6 +18,7 @@ def shift(state: YardState, action: Shift, train: TrainState) -> None:
     elif not train.track.parking:
         state.report(Rule.SHIFT, action, f"is on track {train.track.name}, which is not a parking track")
     state.occupy(action, train, least=rules.shift_seconds, driver=True)
+    state.check_mobile(action, train)
     state.count_waiting(action, train, rules.shift_seconds)
 
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from cpshunt.clock import clock
 from cpshunt.passenger.check.staffing import hold_resource, named_crew
 from cpshunt.passenger.check.state import TrainState, YardState
 from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.data.plan import Service
-from cpshunt.passenger.data.scenario import Crew
+from cpshunt.passenger.data.scenario import Crew, Task
 from cpshunt.passenger.data.yard import Facility
 
 
@@ -25,7 +26,9 @@ def serve(state: YardState, action: Service, train: TrainState) -> None:
     if work and not train.track.parking:
         state.count_waiting(action, train, sum(task.seconds for task in work))
     _check_order(state, action, train)
+    _check_window(state, action, work)
     for unit in train.units:
+        state.unserved_since.pop(unit, None)
         state.undone[unit] = [task for task in state.undone[unit] if task.name != action.task]
 
 
@@ -61,6 +64,18 @@ def _check_crew(state: YardState, action: Service, resource: Facility | Crew, sk
         state.report(Rule.SKILL, action, f"needs skills that {crew.name} lacks: {', '.join(sorted(lacking))}")
     elif skills and not crew and action.crew is None:
         state.report(Rule.SKILL, action, f"names no crew, but needs the skills {', '.join(sorted(skills))}")
+
+
+def _check_window(state: YardState, action: Service, work: list[Task]) -> None:
+    done = action.start + sum(task.seconds for task in work)
+    earliest = max((task.earliest for task in work if task.earliest is not None), default=action.start)
+    deadline = min((task.deadline for task in work if task.deadline is not None), default=done)
+    if action.start < earliest:
+        state.report(
+            Rule.WINDOW, action, f"starts at {clock(action.start)}, but may not before {clock(earliest)}"
+        )
+    elif done > deadline:
+        state.report(Rule.WINDOW, action, f"is not done until {clock(done)}, but is due by {clock(deadline)}")
 
 
 def _check_order(state: YardState, action: Service, train: TrainState) -> None:

@@ -11,6 +11,7 @@ from attrs import Factory, define, evolve
 
 from cpshunt.clock import clock, span
 from cpshunt.passenger.check.blocked_times import BlockedTimes
+from cpshunt.passenger.check.own_drivers import own_driven
 from cpshunt.passenger.check.verdict import Rule, Violation
 from cpshunt.passenger.check.wording import end_name, subject, subject_until, train_name
 from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Plan, Reverse, Service
@@ -77,6 +78,7 @@ class YardState:
         self.violations: list[Violation] = []
         self.tracks = {track.name: track for track in scenario.yard.tracks}
         self.junctions = {junction.name: junction for junction in scenario.yard.junctions}
+        self.units = {unit.name: unit for unit in scenario.units}
         self.types = {unit.name: unit.type for unit in scenario.units}
         self.tasks = {unit.name: unit.tasks for unit in scenario.units}
         self.undone = {unit: list(tasks) for unit, tasks in self.tasks.items()}
@@ -92,6 +94,9 @@ class YardState:
         leaving = [action for action in self.actions if isinstance(action, Depart)]
         self.leaving_times = {action.start for action in leaving}
         self.named_departures = {action.departure for action in leaving}
+        self.unserved_since: dict[
+            str, Side
+        ] = {}  # the end by which a unit came onto its track, until a service
         self.unknown_units: set[str] = set()
         self.blocked_times = BlockedTimes(scenario, plan)
         self.held: dict[str, Action] = {}  # the last action to hold each track and junction
@@ -110,6 +115,7 @@ class YardState:
         for action in self.actions:
             for unit in action.units:
                 self._ahead[unit].append(action)
+        self.own_driven = own_driven(scenario, self._ahead)  # what takes none of the yard's drivers
 
     def __iter__(self) -> Iterator[Action]:
         for action in self.actions:
@@ -288,8 +294,22 @@ class YardState:
             self.report(Rule.BUSY, action, f"starts while the train is busy with {subject_until(other)}")
         if 0 <= (seconds := action.end - action.start) < least:
             self.report(Rule.DURATION, action, f"lasts {span(seconds)}, but needs {span(least)}")
-        if driver:
+        if driver and action not in self.own_driven:
             self._take_driver(action, clashes)
+
+    def check_mobile(self, action: Action, train: TrainState) -> None:
+        """Check that no unit of a train that moves, shifts or leaves is barred from that by then."""
+        for unit in (self.units[name] for name in train.head_first):
+            bans = {
+                "move": unit.no_move_from,
+                "leave": unit.no_leave_from if isinstance(action, Depart) else None,
+            }
+            for verb, time in bans.items():
+                if time is not None and action.end > time:
+                    self.report(
+                        Rule.IMMOBILE, action, f"takes {unit.name}, which may not {verb} after {clock(time)}"
+                    )
+                    return
 
     def count_waiting(self, action: Action, train: TrainState, needs: int) -> None:
         """Add what the action takes beyond its need to the train's wait on its track, and check the limit."""

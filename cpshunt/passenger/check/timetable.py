@@ -67,6 +67,7 @@ def arrive(state: YardState, action: Arrive) -> None:
 
 def depart(state: YardState, action: Depart, train: TrainState) -> None:
     state.occupy(action, train)
+    state.check_mobile(action, train)
     check_tasks_done(state, train, action.start, "leaves")
     may_stand_from = None
     if departure := _named_departure(state, action) or _intended_departure(state, action, train):
@@ -126,6 +127,7 @@ def _intended_departure(state: YardState, action: Depart, train: TrainState) -> 
             abs(d.time - action.start),
             waiting is not None and (not d.stand_seconds or waiting < d.time - d.stand_seconds),
             not named_units(d.slots),
+            sum(len(slot.alternatives) for slot in d.slots),
             d.either_order,
             d.stand_seconds,
         ),

@@ -53,6 +53,9 @@ class Rule(StrEnum):
     OFFSET = "offset"
     SHIFT = "shift"
     WAIT = "wait"
+    WINDOW = "window"
+    IMMOBILE = "immobile"
+    THROUGH = "through"
 
 
 @frozen(kw_only=True)

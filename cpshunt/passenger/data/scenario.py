@@ -37,35 +37,60 @@ class UnitType:
 class Task:
     """Work on one unit, done by a facility or crew that offers a task of this `name`.
 
-    If it asks for `skills`, a crew that has them all does it, or is there while a facility does.
+    If it asks for `skills`, a crew that has them all does it, or is there while a facility does. It starts
+    no sooner than the second `earliest`, and early enough for its work to be done by the `deadline`.
     """
 
     name: str
     seconds: int
     optional: bool = False
     skills: tuple[str, ...] = ()
+    earliest: int | None = None
+    deadline: int | None = None
 
 
 @frozen(kw_only=True)
 class Unit:
+    """A unit that has failed neither moves nor leaves after the second `no_move_from`.
+
+    One that is withdrawn may still be shunted, but does not leave after `no_leave_from`.
+    """
+
     name: str
     type: UnitType
     tasks: tuple[Task, ...] = ()
+    no_move_from: int | None = None
+    no_leave_from: int | None = None
 
 
 @frozen(kw_only=True)
 class Slot:
-    """A place in a train for any unit of this `type`, or, if `unit` names one, for that unit."""
+    """A place in a train for any unit of this `type`, or, if `unit` names one, for that unit.
+
+    In a departure, a unit that suits one of the `alternatives` will do as well.
+    """
 
     type: UnitType
     unit: str | None = None
+    alternatives: tuple[Slot, ...] = ()
+
+
+def takes(slot: Slot, unit: Unit) -> bool:
+    """Whether the unit may fill the slot."""
+    return any(unit.type == s.type and s.unit in (None, unit.name) for s in (slot, *slot.alternatives))
+
+
+def slot_text(slot: Slot) -> str:
+    """The slot as a file has it, such as "SLT-4 or 2601"."""
+    return " or ".join(option.unit or option.type.name for option in (slot, *slot.alternatives))
 
 
 @frozen(kw_only=True)
 class Arrival:
     """A train that comes onto `track` by its end `side`. `units` are listed head first.
 
-    It may stand there for `stand_seconds`, even where parking is forbidden.
+    It may stand there for `stand_seconds`, even where parking is forbidden. With its `own_driver`, it needs
+    none of the yard's until it first stands on a parking track or is serviced.
     """
 
     name: str
@@ -74,6 +99,7 @@ class Arrival:
     side: Side
     units: tuple[Unit, ...]
     stand_seconds: int = 0
+    own_driver: bool = False
 
 
 @frozen(kw_only=True)
@@ -82,6 +108,7 @@ class Departure:
 
     `slots` are listed head first; with `either_order`, the mirror image will do as well. It may stand
     there from `stand_seconds` before its time. Each of the `planned` units that it does not take has a price.
+    With its `own_driver`, it needs none of the yard's from its last parking track or service on.
     """
 
     name: str
@@ -92,6 +119,7 @@ class Departure:
     either_order: bool = False
     stand_seconds: int = 0
     planned: tuple[str, ...] = ()
+    own_driver: bool = False
 
 
 @frozen(kw_only=True)
@@ -233,3 +261,10 @@ class Scenario:
                 offsets[train.name] = packed if train.offset is None else millimetres(train.offset)
                 packed += length
         return offsets
+
+
+def may_remain(scenario: Scenario) -> bool:
+    """Whether units that no departure or final train takes may end on any parking track."""
+    if scenario.rules.units_may_remain or scenario.weights.cancelled_departure is not None:
+        return True
+    return any(unit.no_move_from is not None or unit.no_leave_from is not None for unit in scenario.units)

@@ -40,7 +40,8 @@ class Track:
     `a` and `b` name the junction or track at either end; None is a dead end, or the main line.
     A track with one open end is LIFO, one with two is free, and `one_way_from` makes it FIFO:
     trains then enter by that end only and leave by the other. Only units of the types or families
-    named in `types` may stop here; None admits all.
+    named in `types` may stop here; None admits all. Unless it is `through`, a train gets from one end to the
+    other only by having a service on the way.
 
     `speed` is its speed limit in km/h. `points` are (longitude, latitude) pairs from its A end to its B end,
     and serve only to draw it. `longest_wait_seconds` replaces the yard's for this track.
@@ -58,6 +59,7 @@ class Track:
     speed: float | None = None
     points: tuple[tuple[float, float], ...] = field(default=(), repr=False)
     longest_wait_seconds: int | None = None
+    through: bool = True
 
     def neighbour(self, side: Side) -> str | None:
         return self.a if side is Side.A else self.b

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 from attrs import frozen
 
-from cpshunt.passenger.data.scenario import Crew, Scenario, Slot, Unit, UnitType
+from cpshunt.passenger.data.scenario import Crew, Scenario, Slot, Unit, UnitType, may_remain, takes
 from cpshunt.passenger.data.timing import driving_seconds, throwable
 from cpshunt.passenger.data.yard import Side, longest_wait, millimetres
 from cpshunt.passenger.instance.estimates import Estimates
@@ -79,8 +79,10 @@ class Instance:
         self.platforms = {event.track for event in self.timetable if event.stand}
         """The tracks on which an arrival or a departure may stand for a while."""
         last_second = {a.track for a in scenario.arrivals if a.time == scenario.end}
-        alone = scenario.rules.drivers == 1
-        self.shared = self.standing | self.platforms | last_second if alone else set(self.room)
+        self.has_own_drivers = any(event.own_driver for event in self.timetable)
+        self.drives_at_once = scenario.rules.drivers > 1 or self.has_own_drivers
+        """Whether two trains may be driven at the same time."""
+        self.shared = set(self.room) if self.drives_at_once else self.standing | self.platforms | last_second
         """The tracks on which trains can meet. On the others, a lone driver keeps them apart."""
         self.inbound = {s: Inbound(types_of(s.units), s.units, s) for s in self.sources}
         self.outbound = {s: Outbound(types_of(s.slots), (), s) for s in self.sinks}
@@ -91,9 +93,9 @@ class Instance:
         """The most units in one source."""
         self.ranks = 1 + max((source.rank for source in self.sources), default=0)
         """The most sources that are on one track at one moment."""
-        self.may_remain = scenario.rules.units_may_remain or scenario.weights.cancelled_departure is not None
+        self.may_remain = may_remain(scenario)
         """Whether a unit may end in no departure or final train."""
-        self._pinned = {slot.unit for sink in self.sinks for slot in sink.slots}
+        self._pinned = {slot.unit for sink in self.sinks for slot in sink.slots if not slot.alternatives}
         self._targets: dict[Block, tuple[Target, ...]] = {}
         self._remaining: dict[Block, Target] = {}
         self._barred: dict[Train, frozenset[str]] = {}
@@ -121,7 +123,7 @@ class Instance:
         """Whether a move may find its way taken by something other than a standing train."""
         scenario, rules = self.scenario, self.scenario.rules
         others = scenario.closures or scenario.passing or self.yard.sections
-        return bool(others or rules.drivers > 1 or rules.buffer_seconds or self.exclusions.protected)
+        return bool(others or self.drives_at_once or rules.buffer_seconds or self.exclusions.protected)
 
     @cached_property
     def times_moves(self) -> bool:
@@ -137,7 +139,7 @@ class Instance:
     @cached_property
     def _route_map(self) -> RouteMap:
         junctions = frozenset(junction.name for junction in self.yard.junctions)
-        crowded = self.scenario.rules.drivers > 1 or self.yard.sections
+        crowded = self.drives_at_once or self.yard.sections
         return RouteMap(
             self.yard,
             self._pause,
@@ -193,9 +195,9 @@ class Instance:
     def barred(self, train: Train) -> frozenset[str]:
         """The tracks that are kept for other types of unit."""
         if train not in self._barred:
-            self._barred[train] = frozenset(
-                track.name for track in self.yard.tracks if not _admits(track.types, train.types)
-            )
+            slots = train.sink.slots if isinstance(train, Outbound) else ()
+            kinds = (*train.types, *(option.type for slot in slots for option in slot.alternatives))
+            self._barred[train] = frozenset(t.name for t in self.yard.tracks if not _admits(t.types, kinds))
         return self._barred[train]
 
     def fitting(self, train: Train, tracks: Sequence[str]) -> list[str]:
@@ -264,12 +266,19 @@ class Instance:
         required = [task for task in block.tasks if self.price_undone(task) is None]
         if not all(self.workplaces(block, task.name) for task in required):
             return
-        ready = block.source.time + sum(task.seconds for task in required)
+        ready = block.source.time
+        for task in sorted(required, key=lambda task: task.starts.start):
+            if max(block.source.time, task.starts.start) > task.starts.end:
+                return
+            ready = max(ready, task.starts.start) + task.seconds
         for sink in self.sinks:
             spare, latest = len(sink.slots) - len(block.units), sink.time + sink.most_late
             if spare < 0 or latest < ready or (sink.exit and latest == block.source.time):
                 continue
-            if spare and len({slot.type.family for slot in sink.slots}) > 1:
+            # What the block is coupled to has no limit of its own, and lateness none but the sink's.
+            if (sink.exit and latest > block.leaves_until) or (spare and latest > block.moves_until):
+                continue
+            if spare and {kind.family for kind in block.types} != {_family(sink)}:
                 continue
             for offset in range(spare + 1):
                 slots = sink.slots[offset : offset + len(block.units)]
@@ -283,13 +292,19 @@ class Instance:
     def _fills(self, units: Sequence[Unit], slots: Sequence[Slot]) -> bool:
         """Whether the units suit the slots, in this order. A unit that some slot names suits no other."""
         return all(
-            unit.type == slot.type and slot.unit == (unit.name if unit.name in self._pinned else None)
+            takes(slot, unit) and (unit.name not in self._pinned or (slot.unit and not slot.alternatives))
             for unit, slot in zip(units, slots, strict=True)
         )
 
 
 def _admits(names: tuple[str, ...] | None, types: Sequence[UnitType]) -> bool:
     return names is None or all(kind.name in names or kind.family in names for kind in types)
+
+
+def _family(sink: Sink) -> str | None:
+    """The family in which the sink's train can be coupled: the first listed that suits every slot."""
+    options = [[option.type.family for option in (slot, *slot.alternatives)] for slot in sink.slots]
+    return next((family for family in options[0] if all(family in others for others in options)), None)
 
 
 def _resources(scenario: Scenario, parking: tuple[str, ...]) -> Iterator[Resource]:
@@ -316,6 +331,7 @@ def _sources(scenario: Scenario) -> Iterator[Source]:
             units,
             ranks[moment],
             arrival.stand_seconds,
+            arrival.own_driver,
         )
         ranks[moment] += 1
 
@@ -336,6 +352,7 @@ def _sinks(scenario: Scenario) -> Iterator[Sink]:
             most_late=max(0, min(most_late, scenario.end - departure.time)),
             cancellable=scenario.weights.cancelled_departure is not None,
             planned=frozenset(departure.planned),
+            own_driver=departure.own_driver,
         )
     for train in scenario.final:
         yield Sink(train.name, train.track, scenario.end, None, train.slots, True, train.position)

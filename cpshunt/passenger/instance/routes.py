@@ -51,6 +51,11 @@ class Route:
     def parts(self) -> Names:
         return frozenset(part for path in self.moves for part in path)
 
+    @property
+    def stops(self) -> Names:
+        """The tracks on which it reverses."""
+        return frozenset(path[-1] for path in self.moves[:-1])
+
     def duration(self, reverse_seconds: int) -> int:
         return self.seconds + self.reversals * reverse_seconds
 
@@ -277,7 +282,8 @@ class _Search:
         """Go on from the end of a route: straight through its last track, or after reversing there."""
         route, here = label.route, label.route.destination
         through = route.through | {here}
-        self._drive_on(label._replace(route=evolve(route, through=through, turns=route.turns - through)))
+        if self._yard.track(here).through:
+            self._drive_on(label._replace(route=evolve(route, through=through, turns=route.turns - through)))
         if not self._yard.track(here).reversal or here in self._barred:
             return
         if here in self._stops:

@@ -11,11 +11,15 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from attrs import frozen
+from attrs import evolve, frozen
 
-from cpshunt.passenger.data.scenario import PassingTrain, Slot, Unit, UnitType
+from cpshunt.clock import Period
+from cpshunt.passenger.data.scenario import PassingTrain, Slot, Task, Unit, UnitType
 from cpshunt.passenger.data.waiting import reverse_seconds
 from cpshunt.passenger.data.yard import Side, millimetres
+
+ALWAYS = Period(-(2**40), 2**40)
+"""Holds every time of any scenario."""
 
 
 @frozen(eq=False)
@@ -33,6 +37,7 @@ class Source:
     """Orders the sources that are on one track at one moment."""
     stand: int = 0
     """The seconds for which it may stand where it arrives."""
+    own_driver: bool = False
 
 
 @frozen(eq=False)
@@ -55,6 +60,7 @@ class Sink:
     cancellable: bool = False
     planned: frozenset[str] = frozenset()
     """The units that the timetable has planned for it."""
+    own_driver: bool = False
 
     @property
     def anywhere(self) -> bool:
@@ -81,6 +87,8 @@ class TrainTask:
     """How many of the units' `count` tasks are not optional."""
     count: int
     skills: frozenset[str] = frozenset()
+    starts: Period = ALWAYS
+    """The first and last second at which the service may start."""
 
     @property
     def required(self) -> bool:
@@ -113,6 +121,11 @@ class Train:
         return max(1, reverse_seconds(self.types))
 
     @cached_property
+    def moves_until(self) -> int:
+        """The second by which its last move must have ended."""
+        return min((u.no_move_from for u in self.units if u.no_move_from is not None), default=ALWAYS.end)
+
+    @cached_property
     def tasks(self) -> tuple[TrainTask, ...]:
         tasks = [task for unit in self.units for task in unit.tasks]
         groups = {task.name: [other for other in tasks if other.name == task.name] for task in tasks}
@@ -123,6 +136,7 @@ class Train:
                 sum(not t.optional for t in same),
                 len(same),
                 frozenset(skill for t in same for skill in t.skills),
+                _starts(same),
             )
             for name, same in groups.items()
         )
@@ -166,6 +180,11 @@ class Block(Train):
         """Whether it must be coupled to other blocks to fill the target's sink."""
         return len(self.span) < len(target.sink.slots)
 
+    @cached_property
+    def leaves_until(self) -> int:
+        """The last second at which it may depart."""
+        return min([self.moves_until, *(u.no_leave_from for u in self.units if u.no_leave_from is not None)])
+
     def planned_for(self, sink: Sink) -> int:
         """How many of its units the timetable has planned for this departure."""
         return sum(unit.name in sink.planned for unit in self.units) if sink.planned else 0
@@ -202,5 +221,23 @@ def share_a_unit(first: Train, second: Train) -> bool:
     return first is second
 
 
+def _starts(tasks: Sequence[Task]) -> Period:
+    seconds = sum(task.seconds for task in tasks)
+    return Period(
+        max((task.earliest for task in tasks if task.earliest is not None), default=ALWAYS.start),
+        min((task.deadline - seconds for task in tasks if task.deadline is not None), default=ALWAYS.end),
+    )
+
+
 def types_of(members: Sequence[Unit | Slot]) -> tuple[UnitType, ...]:
-    return tuple(member.type for member in members)
+    """A slot with alternatives gets a type that is as long, slow and demanding as any of them."""
+    return tuple(
+        _hardest(member) if isinstance(member, Slot) and member.alternatives else member.type
+        for member in members
+    )
+
+
+def _hardest(slot: Slot) -> UnitType:
+    kinds = [option.type for option in (slot, *slot.alternatives)]
+    names = "length", "reverse_seconds", "walk_seconds", "split_seconds", "couple_seconds", "electric"
+    return evolve(slot.type, **{name: max(getattr(kind, name) for kind in kinds) for name in names})

@@ -28,3 +28,6 @@ ALL_TASKS = -1
 RUINS = 5
 BY_DEPARTURE, BY_TRACK, BY_TYPE, BY_ACTIVITY, AT_RANDOM = range(RUINS)
 """What makes blocks related, so that they are taken out together."""
+
+# Who drives next: one of the yard's drivers, or the train's own, on the way from or to the main line.
+BY_YARD, ARRIVING, LEAVING = range(3)

@@ -101,6 +101,7 @@ class Track:
     room: int  # its usable length
     parking: bool
     reversal: bool
+    through: bool
     place: int  # its number in the table of walks
     resource: Resource
     touched: list[Resource]  # what an arrival or departure here claims
@@ -113,6 +114,7 @@ class Track:
     def __init__(self, index: int, room: int, parking: bool, reversal: bool, resource: Resource) -> None:
         self.index, self.room, self.parking, self.reversal = index, room, parking, reversal
         self.resource, self.touched, self.worked = resource, [resource], []
+        self.through = True
         self.place, self.blocking_penalty, self.longest_wait, self.noise = NOWHERE, 0, INF, 0
 
 
@@ -128,6 +130,7 @@ class Move:
     seconds: int  # its least time if every switch must be thrown
     cost: int
     claims: list[Resource]
+    parks: bool  # whether it reverses on a parking track on the way
     through: list[Track]  # the tracks that must be empty
 
 
@@ -196,6 +199,7 @@ class Train:
     block: Block | None
     past: list[GivenActivity]  # how its itinerary must begin
     is_finished: bool  # whether it does nothing beyond its past
+    moves_until: int  # when its last move must have ended
     free_from: int  # when it may begin anything beyond its past
     recomposition_track: Track | None  # where it must be split or coupled, if that is fixed
     # state
@@ -203,7 +207,7 @@ class Train:
 
     def may_recompose_on(self, track: Track) -> bool:
         """Whether a path may split or couple the train there. It may not if that lies in the past."""
-        if self.sink is not None and len(self.past) > 0:
+        if not track.through or (self.sink is not None and len(self.past) > 0):
             return False
         return self.recomposition_track is None or self.recomposition_track is track
 
@@ -241,6 +245,7 @@ class Source:
     heading: int
     tie: int  # orders the events of one second
     stand: int  # the seconds for which it may stand where it arrives
+    own_driver: bool
     split_seconds: int
     size: int  # its number of units
     inbound: Train
@@ -262,6 +267,7 @@ class Sink:
     position: int  # among the final trains on its track; INF if it has none
     either_order: bool
     cancellable: bool
+    own_driver: bool
     leaves_with_another: bool
     coupling_seconds: int
     outbound: Train
@@ -420,6 +426,7 @@ class Data:
     resources: list[Resource]
     drivers: list[Resource]  # whatever needs a driver takes one of these
     permits: list[Resource]  # and one of these, if more crews can drive than may at once
+    has_driving_crews: bool  # if not, it makes no difference which driver does what
     crew_activities: list[list[Activity]]  # for each crew, its breaks and where it signs on and off
     sources: list[Source]
     sinks: list[Sink]

@@ -2,7 +2,19 @@
 
 from __future__ import annotations
 
-from cpshunt.passenger.kernel.constants import EITHER, INF, KEY_BITS, MOVE, PARKED, SERVICE, TIE_LAST
+from cpshunt.passenger.kernel.constants import (
+    ARRIVING,
+    BY_YARD,
+    EITHER,
+    INF,
+    KEY_BITS,
+    LEAVING,
+    MOVE,
+    PARKED,
+    SERVICE,
+    TIE_LAST,
+    TURN,
+)
 from cpshunt.passenger.kernel.data import Move
 from cpshunt.passenger.kernel.frontier import Frontier
 from cpshunt.passenger.kernel.labels import Goal, Label
@@ -18,6 +30,7 @@ class Driving:
     _frontier: Frontier
     _ranking: MoveRanking
     _quiet_until: int
+    _driver: int  # who drives the move that is being tried
 
     def __init__(self, frontier: Frontier) -> None:
         self._frontier, self._ranking, self.expansion_margin = frontier, MoveRanking(frontier), 0
@@ -38,6 +51,8 @@ class Driving:
             open_sides |= 1 << label.stay.exits[at]
         if label.heading != EITHER and not (track.parking and track.reversal):
             open_sides &= 1 << label.heading
+        if not track.through and self._has_just_come(label):
+            open_sides &= 1 << label.stay.entry
         for index in range(max(0, label.next_move), moves.count):
             ranked = moves.moves[index]
             if ranked.least > spare or not open_sides >> ranked.move.exit & 1:
@@ -49,10 +64,42 @@ class Driving:
                 label.next_move, label.priority = index, label.cost + ranked.priority
                 frontier.labels.push(label)
                 return
-            if ranked.goal is None:
-                self._follow(label, ranked.move, label.cost + ranked.cost, label.ready, INF)
-            else:
-                self._drive_to_sink(label, ranked.move, label.cost + ranked.cost, ranked.goal)
+            self._try_drivers(label, ranked.move, label.cost + ranked.cost, ranked.goal)
+
+    def _has_just_come(self, label: Label) -> bool:
+        """Whether the train was driven onto its track, and has had no service there."""
+        last = label
+        while last.kind == TURN and last.parent is not None:
+            last = last.parent
+        return last.kind == MOVE
+
+    def _try_drivers(self, label: Label, move: Move, cost: int, goal: Goal | None) -> None:
+        """A train's own driver brings it in as far as they may, and may take it over on any way out."""
+        is_own = label.driver == ARRIVING and not move.parks
+        if not is_own and not move.parks and not move.destination.parking and self._may_leave(label, goal):
+            self._try(label, move, cost, goal, LEAVING)
+            if goal is not None:
+                return
+        if label.driver != LEAVING:
+            self._try(label, move, cost, goal, ARRIVING if is_own else BY_YARD)
+
+    def _may_leave(self, label: Label, goal: Goal | None) -> bool:
+        """Whether the train is ready for a departure that has its own driver."""
+        if label.train.source is not None or (label.work_left > 0 and label.goal is None):
+            return False
+        for other in self._frontier.goals:
+            sink = other.assignment.sink
+            is_whole = label.goal is other or (label.goal is None and sink.parts == 1)
+            if sink.own_driver and is_whole and (goal is None or goal is other):
+                return True
+        return False
+
+    def _try(self, label: Label, move: Move, cost: int, goal: Goal | None, driver: int) -> None:
+        self._driver = driver
+        if goal is None:
+            self._follow(label, move, cost, label.ready, INF)
+        else:
+            self._drive_to_sink(label, move, cost, goal)
 
     def _drive_to_sink(self, label: Label, move: Move, cost: int, goal: Goal) -> None:
         """Follow a move that ends in a sink just in time, as the train may not wait there."""
@@ -65,7 +112,7 @@ class Driving:
         frontier, stay = self._frontier, label.stay
         turns = label.heading != EITHER and label.heading != move.exit
         start = max(start, frontier.turned_by(label) if turns else label.ready)
-        latest = min(latest, label.latest, label.closes - move.seconds)
+        latest = min(latest, label.latest, min(label.closes, label.train.moves_until) - move.seconds)
         latest = min(latest, frontier.deadline - label.work_left - move.seconds)
         for at in range(0, stay.size, 3):
             if stay.exits[at] == move.exit:
@@ -125,7 +172,8 @@ class Driving:
             if may_skip and self._is_futile(self._candidate(label, move, cost, stay, start, last_key)):
                 start = intervals.reopens
                 continue
-            start = intervals.earliest(start, latest, move.claims, data.drivers, data.permits)
+            drivers, permits = frontier.drivers(label, self._driver), frontier.permits(self._driver)
+            start = intervals.earliest(start, latest, move.claims, drivers, permits)
             if start >= INF:
                 return
             price = self._quiet_price(start)
@@ -148,6 +196,7 @@ class Driving:
         arrived = frontier.labels.after(label, MOVE, start, move.seconds, key)
         arrived.move, arrived.stay, arrived.cost = move, stay, cost + frontier.idling(label, start)
         arrived.heading, arrived.has_turned = 1 - move.entry, False
+        arrived.driver = BY_YARD if stay.track.parking else self._driver
         if label.flipped != EITHER:
             arrived.flipped = label.flipped ^ move.mirrors
         if stay.track.parking:

@@ -11,6 +11,7 @@ from cpshunt.passenger.kernel.constants import (
     INF,
     JOIN,
     KEY_BITS,
+    LEAVING,
     TIE_DEPART,
     TIE_LAST,
     A,
@@ -57,6 +58,8 @@ class Endings:
     def _end(self, label: Label, goal: Goal, cost: int) -> None:
         sink, track = goal.assignment.sink, label.stay.track
         if track is not sink.track and (sink.track is not None or not track.parking):
+            return
+        if label.driver == LEAVING and not sink.own_driver:
             return
         if sink.exit == EITHER:
             self._remain(label, goal, cost)

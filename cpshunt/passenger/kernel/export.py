@@ -15,7 +15,15 @@ from cpshunt.passenger.kernel import data
 from cpshunt.passenger.kernel.constants import COUPLE, DEPART, SPLIT, TURN, B
 from cpshunt.passenger.kernel.partial import PartialSchedule
 from cpshunt.passenger.kernel.records import Records
-from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, ScheduledService, Visit, delayed
+from cpshunt.passenger.schedule import (
+    OWN_DRIVER,
+    Drive,
+    Itinerary,
+    Schedule,
+    ScheduledService,
+    Visit,
+    delayed,
+)
 
 
 def to_matching(assignments: list[data.Assignment]) -> Matching:
@@ -77,7 +85,8 @@ def _visits_and_drives(
                 start = max(start, restrictions.free_from.get(train, start))
             visits[-1] = evolve(visits[-1], turn=Period(start, start + train.reverse_seconds))
         if activity.kind == TURN:
-            visits[-1] = evolve(visits[-1], turn=Period(activity.early, activity.end), crew=_driver(activity))
+            crew = None if visits[-1].track in instance.parking else _driver(activity)
+            visits[-1] = evolve(visits[-1], turn=Period(activity.early, activity.end), crew=crew)
         elif activity.task and activity.lane and activity.lane.name:
             helper = activity.helper.name if activity.helper else None
             service = ScheduledService(
@@ -97,4 +106,4 @@ def _visits_and_drives(
 
 
 def _driver(activity: data.Activity) -> str | None:
-    return activity.lane.name if activity.lane else None
+    return activity.lane.name if activity.lane else OWN_DRIVER

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from cpshunt.passenger.kernel.constants import ARRIVE, INF, KEY_BITS, MOVE, SERVICE, START, TURN
-from cpshunt.passenger.kernel.data import Block, Data
+from cpshunt.passenger.kernel.constants import ARRIVE, BY_YARD, INF, KEY_BITS, MOVE, SERVICE, START, TURN
+from cpshunt.passenger.kernel.data import Block, Data, Resource
 from cpshunt.passenger.kernel.intervals import SafeIntervals
 from cpshunt.passenger.kernel.labels import Goal, Label, Labels
 from cpshunt.passenger.kernel.partial import PartialSchedule
@@ -32,11 +32,14 @@ class Frontier:
     blocking_percent: int  # of a track's blocking penalty, paid for an hour or more of standing idle
     most_wait: int  # by which a reversal or service may be drawn out where a train may not park
     wait_percent: int  # the cost of a hundred such seconds
+    _nobody: list[Resource]
+    _same_driver: list[Resource]
 
     def __init__(self, schedule: PartialSchedule, remaining: RemainingCosts) -> None:
         self.data, self.schedule, self.remaining = schedule.data, schedule, remaining
         self.stays, self.labels = Stays(schedule), Labels()
         self.intervals = SafeIntervals(schedule.data, self.stays)
+        self._nobody, self._same_driver = [], schedule.data.drivers[:1]
         self.goals, self.search, self.heuristic_percent = [], 0, 100
         self.blocking_percent = self.most_wait = self.wait_percent = 0
 
@@ -61,14 +64,15 @@ class Frontier:
         return least
 
     def note_done(self, label: Label, done: int) -> None:
-        label.done, label.work_left = done, 0
+        label.done, label.work_left, label.serve_by = done, 0, INF
         for task in self.block.train.tasks:
             if task.price >= INF and not task.bit & done:
                 label.work_left += task.seconds
+                label.serve_by = min(label.serve_by, task.deadline)
 
     def offer(self, label: Label) -> None:
         """Put the candidate into the queue, unless it is too dear, too late, or dominated."""
-        if label.ready <= label.latest and not self.labels.is_dominated(label):
+        if label.ready <= min(label.latest, label.serve_by) and not self.labels.is_dominated(label):
             remaining = self.still_to_pay(label)
             if label.cost + remaining <= self.bound:
                 label.priority = label.cost + self.weighted(remaining)
@@ -97,6 +101,19 @@ class Frontier:
         if (label.kind == ARRIVE or label.kind == START) and label.key >> KEY_BITS == label.start:
             return label.stay.last_key
         return min(label.stay.last_key, label.key)
+
+    def drivers(self, label: Label, driver: int) -> list[Resource]:
+        """Who may drive next. Where the train may not park, the driver in the cab carries on."""
+        if driver != BY_YARD:
+            return self._nobody
+        is_in_cab = (label.kind == MOVE or label.kind == TURN) and not label.stay.track.parking
+        if is_in_cab and self.data.has_driving_crews and label.lane is not None:
+            self._same_driver[0] = label.lane
+            return self._same_driver
+        return self.data.drivers
+
+    def permits(self, driver: int) -> list[Resource]:
+        return self.data.permits if driver == BY_YARD else self._nobody
 
     def turned_by(self, label: Label) -> int:
         """When a parked train can be facing the other way. It reverses at most once in a stay."""

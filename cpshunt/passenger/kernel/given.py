@@ -9,7 +9,7 @@ from cpshunt.passenger.instance.routes import route_along
 from cpshunt.passenger.instance.trains import Inbound, Outbound, Train
 from cpshunt.passenger.kernel.constants import COUPLE, INF, MOVE, SERVICE, SPLIT, TURN
 from cpshunt.passenger.kernel.data import GivenActivity, Resource
-from cpshunt.passenger.schedule import Drive, Itinerary, Visit, move_times
+from cpshunt.passenger.schedule import OWN_DRIVER, Drive, Itinerary, Visit, move_times
 
 if TYPE_CHECKING:
     from cpshunt.passenger.kernel.records import Records
@@ -40,6 +40,8 @@ class GivenActivities:
             yield self._driven(SPLIT, *itinerary.recomposition, itinerary.crew)
 
     def _driven(self, kind: int, start: int, end: int, crew: str | None) -> GivenActivity:
+        if crew == OWN_DRIVER:
+            return GivenActivity(kind, start, end, [], [])
         drivers = self._lanes_of(crew) if crew else self._resources.drivers
         return GivenActivity(kind, start, end, drivers, self._resources.permits)
 

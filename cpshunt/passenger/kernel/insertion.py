@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from cpshunt.passenger.kernel.constants import (
     ARRIVE,
+    ARRIVING,
+    BY_YARD,
     COUPLE,
     DEPART,
     EITHER,
@@ -135,7 +137,9 @@ class Insertion:
         if not (self._start_at_source(first) if head is None else self._start_at_split(first, head)):
             return False
         first.parent, first.goal, first.cost, first.has_turned = None, None, 0, False
-        first.work_left = 0
+        first.work_left, first.serve_by = 0, INF
+        is_aboard = head is None and block.source.own_driver and not block.source.track.parking
+        first.driver = ARRIVING if is_aboard else BY_YARD
         label = self._past.follow(first)
         if label is None:
             return False

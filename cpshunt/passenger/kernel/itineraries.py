@@ -84,6 +84,7 @@ class ItineraryBuilder:
         activity, itinerary = self._add(MOVE, move.claims), self.itinerary
         self._leave(activity, move.exit)
         activity.waiting = self._data.waiting_cost(self._duration - move.seconds)
+        activity.deadline = min(activity.deadline, self.train.moves_until - self._duration)
         activity.move, activity.destination, activity.entry = move, move.destination, move.entry
         activity.to_place, self._track = move.destination.place, move.destination
         for quiet in self._data.quiet:

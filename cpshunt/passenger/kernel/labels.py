@@ -46,8 +46,10 @@ class Label:
     flipped: int
     done: int  # the tasks that are done
     has_turned: bool  # whether it has reversed in this stay
+    driver: int  # BY_YARD, ARRIVING or LEAVING
     cost: int
     work_left: int  # the seconds of its required tasks that are not done
+    serve_by: int  # the first deadline of those tasks
     priority: int  # the cost plus the weighted remaining cost
     next_move: int  # the first ranked move not yet followed; -1 before the label is expanded
     is_past: bool
@@ -72,6 +74,7 @@ class Label:
             and (self.flipped == other.flipped or self.flipped == EITHER)
             and self.train is other.train
             and self.goal is other.goal
+            and self.driver == other.driver
             and self.closes >= other.closes
             and (other.has_turned or not self.has_turned)
         )
@@ -119,6 +122,7 @@ class Labels:
         label.latest, label.closes = parent.latest, parent.closes
         label.heading, label.flipped, label.done = parent.heading, parent.flipped, parent.done
         label.has_turned, label.work_left = parent.has_turned, parent.work_left
+        label.driver, label.serve_by = parent.driver, parent.serve_by
         return label
 
     def is_dominated(self, label: Label) -> bool:

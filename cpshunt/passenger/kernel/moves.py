@@ -95,6 +95,7 @@ class Moves:
         move.seconds, move.cost = route.duration(train.reverse_seconds) + throws, instance.route_cost(route)
         if route not in self._claims:
             self._claims[route] = self._resources.claims(route.moves)
+        move.parks = any(self._tracks[track].parking for track in route.stops)
         move.claims = self._claims[route]
         move.through = [self._tracks[name] for name in sorted(route.through | route.turns)]
         return move

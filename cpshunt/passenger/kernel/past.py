@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from cpshunt.passenger.kernel.constants import (
     ALL_TASKS,
+    BY_YARD,
     COUPLE,
     EITHER,
     KEY_BITS,
@@ -58,6 +59,8 @@ class PastPath:
         frontier.labels.keep()
         label = frontier.labels.after(before, given.kind, given.start, given.end - given.start, key)
         label.is_past, label.task, label.lane, label.helper = True, given.task, given.lane, given.helper
+        if given.lane is not None or (given.move is not None and given.move.destination.parking):
+            label.driver = BY_YARD
         if given.move is not None:
             return self._move(label, given.move)
         if given.kind == SPLIT:

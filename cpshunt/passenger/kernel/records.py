@@ -86,6 +86,7 @@ class Records:
         rules, weights = scenario.rules, scenario.weights
         made.end, made.tracks, made.resources = scenario.end, list(self.tracks.values()), resources.all
         made.drivers, made.permits = resources.drivers, resources.permits
+        made.has_driving_crews = bool(self.instance.drivers)
         made.crew_activities = list(resources.crew_activities())
         made.sources, made.sinks = list(self.sources.values()), [self.sinks[s] for s in self.instance.sinks]
         made.quiet = [
@@ -115,7 +116,7 @@ class Records:
         made.stand, made.most_late, made.either_order = sink.stand, sink.most_late, sink.either_order
         made.position = INF if sink.position is None else sink.position
         made.cancellable, made.leaves_with_another = sink.cancellable, instance.leaves_with_another(sink)
-        made.parts, made.placed, made.is_goal = 0, 0, False
+        made.own_driver, made.parts, made.placed, made.is_goal = sink.own_driver, 0, 0, False
         made.reservation, made.slots, made.coupling_seconds = self._reservation(sink), [], 0
         made.outbound = kernel.Train()
         made.outbound.itinerary = None
@@ -130,7 +131,7 @@ class Records:
         instance, made, inbound = self.instance, kernel.Source(), self.instance.inbound[source]
         made.track, made.time, made.entry = self.tracks[source.track], source.time, SIDES[source.entry]
         facing = source.entry.other if source.entry else self.restrictions.headings.get(source.units[0].name)
-        made.heading = SIDES[facing]
+        made.heading, made.own_driver = SIDES[facing], source.own_driver
         made.tie = (TIE_ARRIVE if source.entry else TIE_START) + source.rank
         made.stand, made.split_seconds, made.size = source.stand, inbound.split_seconds, len(source.units)
         made.pieces, made.placed, made.reservation = 0, 0, self._reservation(source)
@@ -197,14 +198,14 @@ class Records:
             neighbours = [name for side in Side if (name := track.neighbour(side))]
             parts = [event.track, *(neighbours if len(neighbours) == 1 else ())]
             needs = [resource for name in parts if (resource := resources.part(name))]
-            needs += resources.drivers if resources.has_lone_driver else []
+            needs += resources.drivers if resources.has_lone_driver and not event.own_driver else []
         made.resources, made.periods = needs, [kernel.Period(*period) for _ in needs if period]
         return made
 
     def _train(self, train: Train, bits: dict[str, int]) -> kernel.Train:
         made = self.trains[train] = kernel.Train()
         made.original, made.length, made.mobility = train, train.length, self.moves.mobility(train)
-        made.turn_need = train.reverse_need
+        made.turn_need, made.moves_until = train.reverse_need, train.moves_until
         made.tasks = [self._task(train, task, bits) for task in train.tasks if task.name in bits]
         made.source, made.sink, made.block, made.itinerary = None, None, None, None
         restrictions = self.restrictions
@@ -243,7 +244,7 @@ class Records:
             elif other.name in order and other is not task and instance.price_undone(other) is None:
                 made.needs |= bits.get(other.name, 0)
         fixed = self.restrictions.services.get(train, {}).get(task.name)
-        made.release, made.deadline = fixed.starts if fixed else (-INF, INF)
+        made.release, made.deadline = task.starts.within(fixed.starts) if fixed else task.starts
         if (key := (task.name, task.skills, fixed)) not in self._providers:
             self._providers[key] = list(self._find_providers(task, fixed))
         made.providers = (

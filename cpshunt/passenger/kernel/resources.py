@@ -71,7 +71,8 @@ class Resources:
         """The resource of a track or junction. A junction that only the lone driver can use needs none."""
         if name in self.tracks:
             return self.tracks[name].resource
-        if name not in self._junctions and (name in self._instance.traffic.parts or not self.has_lone_driver):
+        is_shared = self._instance.has_own_drivers or not self.has_lone_driver
+        if name not in self._junctions and (is_shared or name in self._instance.traffic.parts):
             assert isinstance(self._instance.yard.part(name), Junction)
             self._junctions[name] = self._shared(name, 0, self._instance.traffic.on([name]))
         return self._junctions.get(name)
@@ -127,6 +128,7 @@ class Resources:
         resource = self._shared(given.name, buffer, instance.traffic.on([given.name]))
         resource.is_track = True
         track = data.Track(index, instance.room[given.name], given.parking, given.reversal, resource)
+        track.through = given.through
         track.place, track.longest_wait = self.place(given.name), instance.longest_waits.get(given.name, INF)
         if given.name in instance.standing:
             track.worked += [resource] if given.name in instance.exclusions.protected else []

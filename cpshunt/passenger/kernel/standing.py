@@ -2,7 +2,17 @@
 
 from __future__ import annotations
 
-from cpshunt.passenger.kernel.constants import EITHER, INF, KEY_BITS, SERVICE, SPLIT, TIE_LAST, TURN
+from cpshunt.passenger.kernel.constants import (
+    BY_YARD,
+    EITHER,
+    INF,
+    KEY_BITS,
+    LEAVING,
+    SERVICE,
+    SPLIT,
+    TIE_LAST,
+    TURN,
+)
 from cpshunt.passenger.kernel.data import Provider, Resource, TrainTask
 from cpshunt.passenger.kernel.frontier import Frontier
 from cpshunt.passenger.kernel.labels import Label
@@ -18,7 +28,11 @@ class Standing:
     def expand(self, label: Label) -> None:
         track = label.stay.track
         for task in label.train.tasks:
-            if not label.done & (task.bit | task.later) and not task.needs & ~label.done:
+            if (
+                not label.done & (task.bit | task.later)
+                and not task.needs & ~label.done
+                and label.driver != LEAVING
+            ):
                 for provider in task.providers:
                     if provider.tracks[track.index]:
                         self._serve(label, task, provider, False)
@@ -42,6 +56,7 @@ class Standing:
             if served is None or served.start > task.deadline:
                 return
             served.task, served.until = task, min(served.until, task.deadline)
+            served.driver = BY_YARD
             frontier.note_done(served, label.done | task.bit)
             if has_overtime:
                 served.cost += frontier.schedule.overtime_cost(served.lane, served.start, served.ready)
@@ -55,7 +70,8 @@ class Standing:
         frontier.intervals.describe(seconds, place, place, frontier.last_key(label))
         start = label.ready
         while True:
-            turned = self._fit(label, TURN, start, seconds, self._nothing, data.drivers, data.permits)
+            drivers, permits = frontier.drivers(label, label.driver), frontier.permits(label.driver)
+            turned = self._fit(label, TURN, start, seconds, self._nothing, drivers, permits)
             if turned is None:
                 return
             turned.heading, turned.has_turned = 1 - label.heading, True

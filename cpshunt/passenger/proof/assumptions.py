@@ -27,6 +27,7 @@ from cpshunt.passenger.data.scenario import (
     Task,
     Unit,
     UnitType,
+    may_remain,
 )
 from cpshunt.passenger.data.yard import Facility, Junction, Section, Track, Walk, Yard
 
@@ -43,6 +44,8 @@ class RelaxingRule(Flag):
     CANCELLED_TASKS = auto()
     OVERTIME = auto()
     REACH_BACK = auto()
+    ALTERNATIVES = auto()
+    OWN_DRIVERS = auto()
 
 
 # Spelt out, so that a new relaxing rule is in neither.
@@ -74,12 +77,14 @@ def _in_force(scenario: Scenario) -> Iterator[tuple[RelaxingRule, bool]]:
     resources: tuple[Facility | Crew, ...] = (*yard.facilities, *scenario.crews)
     yield RelaxingRule.DRIVERS, rules.drivers > 1
     yield RelaxingRule.STANDING, any(t.stand_seconds and not yard.track(t.track).parking for t in trains)
-    yield RelaxingRule.REMAINING, rules.units_may_remain or weights.cancelled_departure is not None
+    yield RelaxingRule.REMAINING, may_remain(scenario)
     yield RelaxingRule.LATENESS, weights.late_minute is not None and rules.most_late_seconds > 0
     yield RelaxingRule.CANCELLED_DEPARTURES, weights.cancelled_departure is not None
     yield RelaxingRule.CANCELLED_TASKS, weights.cancelled_task is not None
     yield RelaxingRule.OVERTIME, any(r.overtime_seconds and r.hours is not None for r in resources)
     yield RelaxingRule.REACH_BACK, rules.reach_back
+    yield RelaxingRule.ALTERNATIVES, any(slot.alternatives for d in scenario.departures for slot in d.slots)
+    yield RelaxingRule.OWN_DRIVERS, any(train.own_driver for train in trains)
 
 
 class Effect(Enum):
@@ -129,7 +134,7 @@ EFFECTS: dict[type, dict[str, Effect | RelaxingRule]] = {
     ),
     Track: _fields(
         "name length a b parking reversal electrified one_way_from speed points",
-        stricter="types longest_wait_seconds",
+        stricter="types longest_wait_seconds through",
     ),
     Junction: _fields("name passages switches electrified length speed points"),
     Facility: _fields("name tasks tracks capacity hours", overtime_seconds=RelaxingRule.OVERTIME),
@@ -141,12 +146,20 @@ EFFECTS: dict[type, dict[str, Effect | RelaxingRule]] = {
     UnitType: _fields(
         "name family length reverse_seconds walk_seconds split_seconds couple_seconds electric"
     ),
-    Task: _fields("name seconds optional", stricter="skills"),
-    Unit: _fields("name type tasks"),
-    Slot: _fields("type unit"),
-    Arrival: _fields("name time track side units", stand_seconds=RelaxingRule.STANDING),
+    Task: _fields("name seconds optional", stricter="skills earliest deadline"),
+    # These two only forbid more, but let units remain.
+    Unit: _fields(
+        "name type tasks", no_move_from=RelaxingRule.REMAINING, no_leave_from=RelaxingRule.REMAINING
+    ),
+    Slot: _fields("type unit", alternatives=RelaxingRule.ALTERNATIVES),
+    Arrival: _fields(
+        "name time track side units", stand_seconds=RelaxingRule.STANDING, own_driver=RelaxingRule.OWN_DRIVERS
+    ),
     Departure: _fields(
-        "name time track side slots either_order", stricter="planned", stand_seconds=RelaxingRule.STANDING
+        "name time track side slots either_order",
+        stricter="planned",
+        stand_seconds=RelaxingRule.STANDING,
+        own_driver=RelaxingRule.OWN_DRIVERS,
     ),
     InitialTrain: _fields("name track units", stricter="offset"),
     FinalTrain: _fields("name track slots position"),

@@ -18,6 +18,9 @@ from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.routes import Route
 from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Passer, Sink, Source, Target, Train
 
+OWN_DRIVER = "\0"
+"""Stands in the place of a crew's name where the train's own driver does the driving."""
+
 
 @frozen
 class Drive:

@@ -16,13 +16,22 @@ from cpshunt.clock import Period
 from cpshunt.passenger.check import check
 from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.data.cost import driving_seconds
+from cpshunt.passenger.data.drivers import by_own_drivers
 from cpshunt.passenger.data.plan import Action, Couple, Depart, Move, Plan, Reverse, Service, Split
-from cpshunt.passenger.data.scenario import Departure, Scenario
+from cpshunt.passenger.data.scenario import Departure, Scenario, Slot, Unit, takes
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.routes import Route, route_along
 from cpshunt.passenger.instance.trains import Block, Sink, Source, Target, Train
 from cpshunt.passenger.replay import in_order
-from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, ScheduledService, Visit, delayed
+from cpshunt.passenger.schedule import (
+    OWN_DRIVER,
+    Drive,
+    Itinerary,
+    Schedule,
+    ScheduledService,
+    Visit,
+    delayed,
+)
 
 _IMPASSABLE = {Rule.PATH, Rule.ONE_WAY, Rule.ELECTRIFICATION, Rule.POSITION}
 
@@ -47,7 +56,7 @@ def from_plan(
 
 def departures_of(scenario: Scenario, plan: Plan) -> dict[Depart, Departure]:
     """The departure that each train leaves as, or was meant to before the timetable changed."""
-    types = {unit.name: unit.type.name for unit in scenario.units}
+    units = {unit.name: unit for unit in scenario.units}
     found: dict[Depart, Departure] = {}
     taken = set(plan.cancelled)
 
@@ -57,9 +66,7 @@ def departures_of(scenario: Scenario, plan: Plan) -> dict[Depart, Departure]:
             if (
                 action not in found
                 and departure.name not in taken
-                and sorted(types.get(u, "") for u in action.units)
-                == sorted(s.type.name for s in departure.slots)
-                and all(slot.unit in (None, *action.units) for slot in departure.slots)
+                and _could_fill([units.get(name) for name in action.units], departure.slots)
             ):
                 found[action] = departure
                 taken.add(departure.name)
@@ -71,6 +78,17 @@ def departures_of(scenario: Scenario, plan: Plan) -> dict[Depart, Departure]:
     match([(a, d) for a in unnamed for d in departures if a.start == d.time])
     match([(a, d) for a in unnamed if a not in found for d in departures if d.name not in taken])
     return found
+
+
+def _could_fill(units: Sequence[Unit | None], slots: Sequence[Slot]) -> bool:
+    """Whether the units could fill the slots, in some order."""
+    if len(units) != len(slots):
+        return False
+    known = [unit for unit in units if unit]
+    if any(slot.alternatives for slot in slots):
+        return all(any(takes(slot, unit) for unit in known) for slot in slots)
+    types_agree = sorted(unit.type.name for unit in known) == sorted(slot.type.name for slot in slots)
+    return types_agree and all(slot.unit in (None, *(unit.name for unit in known)) for slot in slots)
 
 
 @define(eq=False)
@@ -120,6 +138,7 @@ class _Reader:
         self._impassable = {(v.time, frozenset(v.units)) for v in violations if v.rule in _IMPASSABLE}
         leaving = {sink.name: sink for sink in instance.sinks if sink.exit}
         self._departures = {a: leaving[d.name] for a, d in departures_of(instance.scenario, plan).items()}
+        self._own_driven = by_own_drivers(instance.scenario, plan)
         self._finals = [sink for sink in instance.sinks if not sink.exit]
         self._types = {unit.name: unit.type.name for unit in instance.scenario.units}
         self._couplings: dict[_Trace, tuple[list[Block], list[Action]]] = {}
@@ -227,11 +246,13 @@ class _Reader:
                 if not passable or not (found := _first_drive(self._instance, train, alike)):
                     break
                 drive, count = found
+                if self._own_driven.issuperset(steps[:count]):
+                    drive = evolve(drive, crew=OWN_DRIVER)
                 drives.append(drive)
                 visits.append(Visit(drive.route.destination, None, ()))
             elif isinstance(action, Reverse):  # two in one stay cancel out
                 turn, crew = (None, None) if visit.turn else (Period(action.start, action.end), action.crew)
-                visits[-1] = evolve(visit, turn=turn, crew=crew)
+                visits[-1] = evolve(visit, turn=turn, crew=OWN_DRIVER if action in self._own_driven else crew)
             elif isinstance(action, Service) and action.task in undone:
                 undone.remove(action.task)
                 service = ScheduledService(

@@ -15,6 +15,7 @@ from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Inbound, Outbound, Passer, Sink, Train
 from cpshunt.passenger.schedule import (
+    OWN_DRIVER,
     Drive,
     Itinerary,
     Schedule,
@@ -59,7 +60,14 @@ class _Writer:
         self._instance, self._schedule = instance, schedule
         self._blocks = placed_blocks(schedule)
         self._types = {unit.name: unit.type for block in self._blocks for unit in block.units}
-        self._names_departures = any(s.most_late or s.cancellable or s.planned for s in instance.sinks)
+        self._names_departures = any(
+            s.most_late
+            or s.cancellable
+            or s.planned
+            or s.own_driver
+            or any(slot.alternatives for slot in s.slots)
+            for s in instance.sinks
+        )
         self._actions: list[tuple[tuple[int, int], Action]] = []
         self._parts: dict[Sink, list[tuple[int, tuple[str, ...]]]] = defaultdict(list)
 
@@ -80,7 +88,9 @@ class _Writer:
         )
 
     def _add(self, action: Action, phase: int = _BEFORE_LEAVING, rank: int = 0) -> None:
-        self._actions.append(((phase, rank), action))
+        self._actions.append(
+            ((phase, rank), evolve(action, crew=None) if action.crew == OWN_DRIVER else action)
+        )
 
     def _write(self, train: Train, itinerary: Itinerary) -> None:
         names = tuple(unit.name for unit in train.units if unit.name in self._types)

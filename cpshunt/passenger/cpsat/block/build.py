@@ -15,6 +15,7 @@ from cpshunt.passenger.cpsat.block.claims import add_claims
 from cpshunt.passenger.cpsat.block.composition import add_trains
 from cpshunt.passenger.cpsat.block.domain import Domain
 from cpshunt.passenger.cpsat.block.guidance import add_reservations
+from cpshunt.passenger.cpsat.block.own_drivers import add_own_drivers
 from cpshunt.passenger.cpsat.block.restricted import add_restrictions
 from cpshunt.passenger.cpsat.block.services import add_services
 from cpshunt.passenger.cpsat.block.staffing import add_drivers, add_staffing
@@ -27,7 +28,15 @@ from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Outbound, Train
 from cpshunt.passenger.params import TURNS
-from cpshunt.passenger.schedule import Drive, Itinerary, Schedule, ScheduledService, Visit, delayed
+from cpshunt.passenger.schedule import (
+    OWN_DRIVER,
+    Drive,
+    Itinerary,
+    Schedule,
+    ScheduledService,
+    Visit,
+    delayed,
+)
 
 
 def build(instance: Instance, domain: Domain, control: Control) -> Model:
@@ -43,6 +52,7 @@ def build(instance: Instance, domain: Domain, control: Control) -> Model:
         add_services,  # each task is done once, during a stay on a suitable track, or paid for
         add_standing,  # a train reverses where it must, does one thing at a time, and parks only where it may
         add_waiting,  # an action that outlasts its need where the train may not park is priced and capped
+        add_own_drivers,  # a train's own driver takes it between the main line and its road
         add_staffing,  # facilities and crews keep their capacity, hours, skills, walks and breaks
         add_tracks,  # trains fit on their tracks, drive only through empty ones, and block no one's way out
         add_blocked_times,  # trains keep out of the way of closures and passing trains
@@ -137,6 +147,8 @@ def _visit(train_vars: TrainVars, stay: Stay, values: Values) -> Visit:
 
 
 def _crew(duty: Duty | None, values: Values) -> str | None:
+    if duty and values.holds(duty.on) and values.holds(duty.own):
+        return OWN_DRIVER
     return next((crew.name for crew, on in duty.crews.items() if values.holds(on)), None) if duty else None
 
 

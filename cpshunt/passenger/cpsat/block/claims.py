@@ -40,7 +40,7 @@ class _Claim(NamedTuple):
 def add_claims(model: Model) -> None:
     """No two trains use a part of the yard too close together, and the instance's exclusions hold."""
     instance, rules = model.instance, model.instance.scenario.rules
-    if rules.drivers > 1 or rules.buffer_seconds or instance.yard.sections:
+    if instance.drives_at_once or rules.buffer_seconds or instance.yard.sections:
         _separate_moves(model)
     if instance.exclusions.groups or instance.exclusions.protected:
         services = list(_services(model))
@@ -60,7 +60,7 @@ def _separate_moves(model: Model) -> None:
             sections[part].append((section.name, section.setup_seconds + section.release_seconds))
 
     def held(parts: Iterable[str]) -> list[Need]:
-        return [(part, 0) for part in parts] if rules.drivers > 1 else []
+        return [(part, 0) for part in parts] if instance.drives_at_once else []
 
     def buffered(parts: Iterable[str]) -> list[Need]:
         return [
@@ -72,7 +72,7 @@ def _separate_moves(model: Model) -> None:
         return [*held(path), *buffered(path), *(need for part in path[1:] for need in sections.get(part, ()))]
 
     claims = list(_moves(model, driven))
-    for move in model.movements if rules.drivers > 1 else ():
+    for move in model.movements if instance.drives_at_once else ():
         if move.before and move.held:
             claims.append(_claim(move.train, move.before.span.end, move.span.start, move.held, held))
     claims += _events(model, buffered)

@@ -96,6 +96,11 @@ class Domain:
         return self.window is not None and not self.window.holds(start, end)
 
     @property
+    def keeps_drivers(self) -> bool:
+        """Whether no driver may newly change in a saw movement. A search for any plan at all allows that."""
+        return self.due is not None and not any(train.in_turn for train in self.trains.values())
+
+    @property
     def size(self) -> int:
         """The number of routes to choose from, as a measure of the model's size."""
         return sum(len(leg.routes) for train_domain in self.trains.values() for leg in train_domain.legs)

@@ -112,7 +112,7 @@ def _entry_after(model: Model, leg: Leg, flipped: Literal) -> Entry:
     the start of the last move.
     """
     formula, instance, landing = model.formula, model.instance, leg.span.start
-    several = instance.scenario.rules.drivers > 1
+    several = instance.drives_at_once
     if len(leg.movements) > 1 and (instance.traffic or several):
         landing = formula.pick([(last, move.span.start) for move, last in last_moves(formula, leg.movements)])
     enters_a = whether(formula, leg.options, lambda route: route.entry is Side.A)

@@ -31,7 +31,11 @@ def add_reservations(model: Model) -> None:
         return formula.all_of(~served, ~waived)
 
     for event, period in domain.reserved.items():
-        if model.window.meets(*period) and (on := keep_free(event, domain.reservation_price)) != FALSE:
+        if (
+            not event.own_driver
+            and model.window.meets(*period)
+            and (on := keep_free(event, domain.reservation_price)) != FALSE
+        ):
             model.driver_intervals.append(formula.interval(*fixed_span(*period), on))
     stays = model.stays if domain.expected else []
     for event, (start, end) in domain.expected.items():

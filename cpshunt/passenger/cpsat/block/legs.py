@@ -36,9 +36,9 @@ def add_leg(
     on = formula.any_of(literal for _, literal in options) if optional else present
     timer = _Timer(model, train, choice, options, on)
     span, movements = timer.move_by_move() if model.instance.times_moves else (timer.whole(), [])
-    model.confine(span, choice.window, on)
+    model.confine(span, Period(choice.window.start, min(choice.window.end, train.moves_until)), on)
     arrives = grouped(formula, ((route.destination, literal) for route, literal in options), on)
-    duty = model.hold_driver(Duty(span, on))
+    duty = model.hold_driver(Duty(span, on), may_be_own=True)
     if model.instance.drivers:
         duty.origins = [(route.origin, literal) for route, literal in options]
         duty.destinations = arrives.items()

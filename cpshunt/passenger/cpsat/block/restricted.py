@@ -10,7 +10,7 @@ from cpshunt.passenger.cpsat.block.variables import Duty, Model, ServiceVars, St
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance.trains import Block, Inbound
 from cpshunt.passenger.restrictions import FixedService
-from cpshunt.passenger.schedule import Itinerary, Visit, leaves_as
+from cpshunt.passenger.schedule import OWN_DRIVER, Itinerary, Visit, leaves_as
 
 
 def add_restrictions(model: Model) -> None:
@@ -31,6 +31,8 @@ def add_restrictions(model: Model) -> None:
 
 def done_by(duty: Duty | None, name: str | None) -> Literal:
     """Whether the crew of this name does the duty. It holds where the plan or the model names no crew."""
+    if duty and name == OWN_DRIVER:
+        return duty.own
     if duty is None or name is None or not duty.crews:
         return TRUE
     return next((chosen for crew, chosen in duty.crews.items() if crew.name == name), FALSE)

@@ -77,6 +77,7 @@ def _add_service(model: Model, train_vars: TrainVars, task: TrainTask) -> Servic
         and _is_due(model, train_vars, task)
     )
     done = train_vars.present if certain or settled else formula.boolean()
+    formula.within(span.start, [task.starts], done)
     options = []
     for (stay, resource, tracks), chosen in zip(places, formula.one_of(len(places), done), strict=True):
         formula.clause(~chosen, *(stay.tracks[track] for track in tracks))

@@ -36,9 +36,11 @@ def add_staffing(model: Model) -> None:
         for resource, on in (*booked.items(), *service.duty.crews.items()):
             bookings[resource].append(_Booking(service.duty, on, service))
     for duty in model.driver_duties if instance.drivers else ():
-        _assign(model, duty, instance.drivers, duty.on)
+        _assign(model, duty, instance.drivers, duty.staffed)
         for crew, on in duty.crews.items():
             bookings[crew].append(_Booking(duty, on, None))
+    if instance.drivers and model.domain.keeps_drivers:
+        _keep_drivers(model)
     for resource, found in bookings.items():
         _limit_capacity(model, resource, found)
         for duty, on, serving in found:
@@ -64,6 +66,27 @@ def _assign(model: Model, duty: Duty, crews: Sequence[Resource], on: Literal) ->
     duty.crews = dict(zip(crews, model.formula.one_of(len(crews), on), strict=True))
     for crew, chosen in duty.crews.items() if duty.was and len(crews) > 1 else ():
         model.formula.hint_boolean(chosen, crew.name == duty.was)
+
+
+def _keep_drivers(model: Model) -> None:
+    """The driver in the cab carries on through a reversal off a parking track, unless another does now."""
+    formula = model.formula
+    for train_vars in model.trains.values():
+        for index, stay in enumerate(train_vars.stays):
+            if (turn := stay.duty) is None:
+                continue
+            served = [
+                on for service in train_vars.services for place, _, on in service.options if place is stay
+            ]
+            skipped: list[Literal] = []
+            for number, leg in enumerate(train_vars.legs[max(0, index - 1) :]):
+                if None in (turn.was, leg.duty.was) or turn.was == leg.duty.was:
+                    for crew, on in turn.crews.items():
+                        formula.clause(
+                            ~on, ~leg.duty.staffed, *skipped, *served, leg.duty.crews.get(crew, FALSE)
+                        )
+                if number or not index:  # a later leg comes next only if this one is not driven
+                    skipped.append(leg.on)
 
 
 def _limit_capacity(model: Model, resource: Resource, bookings: Sequence[_Booking]) -> None:

@@ -6,6 +6,7 @@ from cpshunt.engine.formula import FALSE, TRUE, Integer, Interval, Literal, cons
 from cpshunt.passenger.cpsat.block.guidance import charge_blocking
 from cpshunt.passenger.cpsat.block.services import visits_before
 from cpshunt.passenger.cpsat.block.variables import Duty, Model, Span, Stay, TrainVars, new_span
+from cpshunt.passenger.instance.trains import Inbound, Outbound
 from cpshunt.passenger.params import MODEL
 from cpshunt.passenger.schedule import Visit
 
@@ -18,6 +19,7 @@ def add_standing(model: Model) -> None:
         before = visits_before(model, train_vars)
         for stay in train_vars.stays:
             busy += _fill_stay(model, train_vars, stay, before.get(stay))
+            _bar_passing(model, train_vars, stay)
             charge_blocking(model, train_vars, stay)
         formula.no_overlap(busy)
 
@@ -58,6 +60,26 @@ def _fill_stay(model: Model, train_vars: TrainVars, stay: Stay, was: Visit | Non
             formula.at_most(start, span.start, chosen, unparked)
             formula.at_most(span.end, end, chosen, unparked)
     return intervals
+
+
+def _bar_passing(model: Model, train_vars: TrainVars, stay: Stay) -> None:
+    """A train leaves a track that is not `through` as it came, or is serviced there.
+
+    It is not split or coupled there, as its parts would forget how they came.
+    """
+    formula, train, is_first = model.formula, train_vars.train, stay is train_vars.stays[0]
+    for track, here in stay.tracks.items():
+        if model.instance.yard.track(track).through:
+            continue
+        if isinstance(train, Inbound):
+            formula.clause(~here, ~stay.last)
+        if not is_first:
+            served = (
+                on for service in train_vars.services for place, _, on in service.options if place is stay
+            )
+            formula.clause(~here, stay.turns, stay.last, *served)
+        elif isinstance(train, Outbound):
+            formula.clause(~here)
 
 
 def _decide_turn(model: Model, stay: Stay, seconds: int) -> None:
@@ -107,7 +129,7 @@ def _drive_turn(model: Model, stay: Stay, turn: Span, on: Literal, was: Visit | 
             turn.size, constant(max(lasted, stay.train.reverse_seconds + MODEL.most_wait_seconds)), on
         )
     places = stay.tracks.items()
-    stay.duty = model.hold_driver(Duty(turn, on, places, places, was.crew if was else None))
+    stay.duty = model.hold_driver(Duty(turn, on, places, places, was.crew if was else None), may_be_own=True)
     before = was.turn if was else None
     if before:
         model.formula.hint(turn.start, before.start)

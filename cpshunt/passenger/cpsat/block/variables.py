@@ -123,6 +123,10 @@ class Duty:
     """Whether it lies outside the model's window, and so keeps that crew."""
     crews: dict[Resource, Literal] = Factory(dict)
     """Which crew does it. Filled in by `staffing.py`."""
+    own: Literal = FALSE
+    """Whether the train's own driver does it. Decided in `own_drivers.py`."""
+    staffed: Literal = FALSE
+    """Whether it takes one of the yard's drivers."""
 
 
 @frozen(eq=False)
@@ -289,10 +293,12 @@ class Model:
             self.formula.at_most(seconds, minutes.times(60), when)
             self.formula.charge_each(minutes, cost * COST_SCALE)
 
-    def hold_driver(self, duty: Duty) -> Duty:
-        """Note that the duty takes a driver, and return it."""
+    def hold_driver(self, duty: Duty, *, may_be_own: bool = False) -> Duty:
+        """Note that the duty takes a driver, which `may_be_own` to the train, and return it."""
         if duty.on != FALSE:
-            self.driver_intervals.append(self.formula.interval(*duty.span, duty.on))
+            duty.own = self.formula.boolean() if may_be_own and self.instance.has_own_drivers else FALSE
+            duty.staffed = self.formula.all_of(duty.on, ~duty.own)
+            self.driver_intervals.append(self.formula.interval(*duty.span, duty.staffed))
             self.driver_duties.append(duty)
         return duty
 

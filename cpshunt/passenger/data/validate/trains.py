@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from numbers import Integral, Real
 
-from cpshunt.clock import DAY, MAX_SECONDS, clock
+from cpshunt.clock import DAY, MAX_SECONDS, clock, span
 from cpshunt.passenger.data.scenario import (
     Arrival,
     Departure,
     FinalTrain,
     InitialTrain,
     Scenario,
+    Slot,
+    Task,
+    Unit,
 )
 from cpshunt.passenger.data.validate.values import (
     MAX_COUNT,
@@ -107,13 +110,33 @@ def _units(scenario: Scenario) -> Faults:
             seen.setdefault(unit.name, train)
             for task in unit.tasks:
                 yield from check_seconds(unit, f"unit {unit.name}: the duration of {task.name}", task.seconds)
+                yield from _window(unit, task)
+            for name, time in (("move", unit.no_move_from), ("leave", unit.no_leave_from)):
+                if time is not None:
+                    yield from check_whole(
+                        unit, f"unit {unit.name}: no_{name}_from", time, -MAX_TIME, MAX_TIME
+                    )
             for name, count in Counter(task.name for task in unit.tasks).items():
                 if count > 1:
                     yield unit, f"unit {unit.name} has the task {name} twice"
 
 
+def _window(unit: Unit, task: Task) -> Faults:
+    what, times = f"unit {unit.name}: {task.name}", (task.earliest, task.deadline)
+    if not all(time is None or is_whole(time, -MAX_TIME, MAX_TIME) for time in times):
+        yield unit, f"{what} must have whole seconds up to {MAX_TIME} as its earliest start and deadline"
+    elif task.earliest is not None and task.deadline is not None and is_whole(task.seconds, 0, MAX_SECONDS):
+        window = f"between {clock(task.earliest)} and {clock(task.deadline)}"
+        if task.earliest + task.seconds > task.deadline:
+            yield unit, f"{what} takes {span(task.seconds)}, which does not fit {window}"
+
+
+def _options(train: Departure | FinalTrain) -> list[Slot]:
+    return [option for slot in train.slots for option in (slot, *slot.alternatives)]
+
+
 def _types(scenario: Scenario) -> Faults:
-    wanted = [slot.type for train in _outgoing(scenario) for slot in train.slots]
+    wanted = [slot.type for train in _outgoing(scenario) for slot in _options(train)]
     types = dict.fromkeys([*(unit.type for unit in scenario.units), *wanted])
     yield from check_names(types)
     for kind in types:
@@ -128,7 +151,11 @@ def _named_units(scenario: Scenario) -> Faults:
     units = {unit.name: unit for unit in scenario.units}
     seen: dict[str, AnyTrain] = {}
     for train in _outgoing(scenario):
-        for slot in train.slots:
+        if isinstance(train, FinalTrain) and any(slot.alternatives for slot in train.slots):
+            yield train, f"{label(train)} has a slot with alternatives, which only a departure may have"
+        if any(option.alternatives for slot in train.slots for option in slot.alternatives):
+            yield train, f"{label(train)} has an alternative with alternatives; list them all in the slot"
+        for slot, is_sole in ((o, not s.alternatives) for s in train.slots for o in (s, *s.alternatives)):
             if slot.unit is None:
                 continue
             asks = f"{label(train)} asks for unit {slot.unit}"
@@ -139,9 +166,10 @@ def _named_units(scenario: Scenario) -> Faults:
                     train,
                     f"{asks} as type {slot.type.name}, but it is of type {units[slot.unit].type.name}",
                 )
-            elif slot.unit in seen:
+            elif is_sole and slot.unit in seen:
                 yield train, f"{asks}, and so does {label(seen[slot.unit])}"
-            seen.setdefault(slot.unit, train)
+            if is_sole:
+                seen.setdefault(slot.unit, train)
 
 
 def _initial_fit(scenario: Scenario) -> Faults:

@@ -133,6 +133,7 @@ TRACK = Shape(
     _WIRE,
     Key("one_way_from", _SIDE, "Trains enter by this end and leave by the other."),
     Key("types", NAMES, "Only units of these types or families may stop here."),
+    Key("through", FLAG, "Trains may pass from end to end without a service here."),
     _LONGEST_WAIT,
     _LIMIT,
     _POINTS,
@@ -202,6 +203,8 @@ TASK = Shape(
     Key("duration", DURATION, "How long it takes for this unit.", "seconds", required=True),
     Key("optional", FLAG, "It may be skipped at the price skipped_task."),
     Key("skills", NAMES, "A crew with all of these does it, or attends."),
+    Key("earliest", TIME, "It starts no sooner."),
+    Key("deadline", END_TIME, "Its work is done by then."),
 )
 _TASKS = by_name(either(DURATION.schema, TASK.schema))
 UNIT = Shape(
@@ -209,6 +212,8 @@ UNIT = Shape(
     Key("type", NAME.schema, "The name of its type.", required=True),
     Key("tasks", _TASKS, "Durations by task name."),
     Key("optional_tasks", _TASKS, "The same, but each may be skipped."),
+    Key("no_move_from", TIME, "After this time it neither moves nor leaves."),
+    Key("no_leave_from", TIME, "After this time it does not leave."),
 )
 
 _WHEN = Key("time", TIME, "When it enters or leaves its track.", required=True)
@@ -216,10 +221,18 @@ _GATEWAY = Key(
     "track", NAME.schema, "The gateway or platform, with its end if need be: gate.a.", required=True
 )
 _STANDS_ON = Key("track", name_of("track"), "Where it stands.", required=True)
-_SLOTS = Key("units", NAMES.schema, "Types, or units to pin them, head first.", required=True)
+_SLOTS = Key(
+    "units", NAMES.schema, "Types or units, head first; in a departure also 'A or B'.", required=True
+)
 _STAND = Key("stand", DURATION, "How long it may stand on its track.", "stand_seconds")
+_OWN_DRIVER = Key("own_driver", FLAG, "Its main-line driver takes it to or from its road.")
 ARRIVAL = Shape(
-    Arrival, _WHEN, _GATEWAY, Key("units", NAMES.schema, "Its units, head first.", required=True), _STAND
+    Arrival,
+    _WHEN,
+    _GATEWAY,
+    Key("units", NAMES.schema, "Its units, head first.", required=True),
+    _STAND,
+    _OWN_DRIVER,
 )
 DEPARTURE = Shape(
     Departure,
@@ -229,6 +242,7 @@ DEPARTURE = Shape(
     Key("either_order", FLAG, "The mirror image will do too."),
     _STAND,
     Key("planned", names_of("unit"), "The units that the roster gave it."),
+    _OWN_DRIVER,
 )
 INITIAL = Shape(
     InitialTrain,

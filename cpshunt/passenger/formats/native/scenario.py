@@ -23,12 +23,13 @@ from cpshunt.passenger.data.scenario import (
 )
 from cpshunt.passenger.data.yard import Side, Yard, open_end
 from cpshunt.passenger.formats.native import keys
+from cpshunt.passenger.formats.native.crews import read_crew
 from cpshunt.passenger.formats.native.tables import ScenarioTables
 from cpshunt.passenger.formats.native.traffic import read_closures, read_passing
 from cpshunt.passenger.formats.native.yard import track_end
 
 
-def read_scenario(root: Node, yard: Yard, horizon: Horizon) -> Scenario:
+def read_scenario(root: Node, yard: Yard, horizon: Horizon, *, warns: bool = True) -> Scenario:
     tables = ScenarioTables(root, horizon)
     reader = _Reader(root, tables, yard, horizon)
     context = reader.context
@@ -52,6 +53,14 @@ def read_scenario(root: Node, yard: Yard, horizon: Horizon) -> Scenario:
     if not root.reading.faults:
         for name in [name for name in reader.units if name not in reader.placed]:
             reader.unit_nodes[name].fault(f"unit {name} is in no arrival or initial train")
+    if warns and reader.joined_ends:
+        first, *others = reader.joined_ends
+        first.warn(
+            f"{first.scalar()} is taken for the main line, though the yard goes on from that end; the train "
+            "comes or goes there whatever is closed or in its way. "
+            "To plan that way too, name a track at its far end",
+            len(others),
+        )
     return scenario
 
 
@@ -73,7 +82,7 @@ class _Reader:
         )
         self.weights = _weights(root["weights"].or_empty(), context)
         crews, types = named(root["crews"]).items(), named(root["types"]).items()
-        self.crews = tuple(keys.CREW.read(node, context, name=name) for name, node in crews)
+        self.crews = tuple(read_crew(name, node, context) for name, node in crews)
         self.offered = {task for facility in yard.facilities for task in facility.tasks}
         self.offered.update(task for crew in self.crews for task in crew.tasks)
         self.types = {name: keys.TYPE.read(node, context, name=name, family=name) for name, node in types}
@@ -84,13 +93,14 @@ class _Reader:
         self.units = {name: self.unit(name, node) for name, node in self.unit_nodes.items()}
         self.wanted = {*self.types, *self.units}
         self.placed: set[str] = set()
+        self.joined_ends: list[Node] = []
 
     def unit(self, name: str, node: Node) -> Unit:
         if name in self.types:
             node.fault(f"unit {name} has the name of a type, so a departure could not tell them apart")
         kind, tasks = node, []
         if isinstance(node.value, dict):
-            kind = node.only(*keys.UNIT.names)["type"]
+            kind = node["type"]
             for key, optional in (("tasks", False), ("optional_tasks", True)):
                 tasks += [self.task(*entry, optional=optional) for entry in named(node[key]).items()]
         for row in self.task_rows[name]:
@@ -98,6 +108,8 @@ class _Reader:
                 self.task(row["task"].name(self.offered), row.without("unit", "task"), optional=False)
             )
         found = self.types.get(kind.choice("type", self.types) or "", UnitType(name="", family="", length=0))
+        if isinstance(node.value, dict):
+            return keys.UNIT.read(node, self.context, name=name, type=found, tasks=tuple(tasks))
         return node.made(Unit(name=name, type=found, tasks=tuple(tasks)))
 
     def task(self, name: str, node: Node, *, optional: bool) -> Task:
@@ -146,6 +158,8 @@ class _Reader:
     def gateway(self, node: Node) -> tuple[str, Side]:
         """The track and the end by which a train comes or goes: the unconnected end, unless one is named."""
         if node.scalar() not in self.tracks and (end := track_end(node.name(self.ends), self.tracks)):
+            if self.tracks[end[0]].neighbour(end[1]):
+                self.joined_ends.append(node)
             return end
         name = node.choice("track", self.tracks)
         if name is None:
@@ -160,7 +174,13 @@ class _Reader:
         return tuple(self.units[name] for name in listed)
 
     def slots(self, train: Node) -> tuple[Slot, ...]:
-        return tuple(
+        return tuple(filter(None, map(self.slot, train["units"].one_or_more(self.wanted))))
+
+    def slot(self, node: Node) -> Slot | None:
+        """Read a type or a unit, or several with `or` between them. None after a fault."""
+        options = [
             Slot(type=self.types[name]) if name in self.types else Slot(type=self.units[name].type, unit=name)
-            for name in choices(train["units"], "type or unit", self.wanted)
-        )
+            for option in node.alternatives(self.wanted)
+            if (name := option.choice("type or unit", self.wanted))
+        ]
+        return evolve(options[0], alternatives=tuple(options[1:])) if options else None

@@ -9,9 +9,9 @@ from cpshunt.io.tables import Columns, durations, read_table
 from cpshunt.io.values import Horizon, named, named_file
 
 _KINDS = {
-    **dict.fromkeys(("time", "until"), cells.TIME),
+    **dict.fromkeys(("time", "until", "earliest", "deadline", "no_move_from", "no_leave_from"), cells.TIME),
     **dict.fromkeys(("duration", "stand", "every", "most_delay"), cells.DURATION),
-    **dict.fromkeys(("optional", "either_order"), cells.FLAG),
+    **dict.fromkeys(("optional", "either_order", "own_driver"), cells.FLAG),
 }
 _DURATIONS = [column for column, kind in _KINDS.items() if kind is cells.DURATION]
 
@@ -39,11 +39,15 @@ _TRAIN = {"name": "train", "unit": "units", "platform": "track"}
 TABLES = {
     columns.sheet: columns
     for columns in (
-        _columns("units", "unit type", name="unit"),
-        _columns("tasks", "unit task duration", "optional skills", skill="skills"),
-        _columns("arrivals", "train time track units", "stand", arrival="time", **_TRAIN),
+        _columns("units", "unit type", "no_move_from no_leave_from", name="unit"),
+        _columns("tasks", "unit task duration", "optional skills earliest deadline", skill="skills"),
+        _columns("arrivals", "train time track units", "stand own_driver", arrival="time", **_TRAIN),
         _columns(
-            "departures", "train time track units", "either_order stand planned", departure="time", **_TRAIN
+            "departures",
+            "train time track units",
+            "either_order stand planned own_driver",
+            departure="time",
+            **_TRAIN,
         ),
         _columns("passing", "train path time", "every until most_delay", name="train"),
     )

@@ -19,10 +19,11 @@ from cpshunt.io.shape import Context, Shape
 from cpshunt.io.text import file_text
 from cpshunt.io.values import VERSION, Horizon
 from cpshunt.passenger.data.rules import Weights
-from cpshunt.passenger.data.scenario import Arrival, Departure, FinalTrain, Scenario, Slot, Unit
+from cpshunt.passenger.data.scenario import Arrival, Departure, FinalTrain, Scenario, Slot, Unit, slot_text
 from cpshunt.passenger.data.validate import validate
 from cpshunt.passenger.data.yard import Junction, Side, Track, Yard, open_end
 from cpshunt.passenger.formats.native import keys
+from cpshunt.passenger.formats.native.crews import crew_entries
 from cpshunt.passenger.formats.native.horizon import read_horizon
 from cpshunt.passenger.formats.native.scenario import read_scenario
 from cpshunt.passenger.formats.native.traffic import passing_entries
@@ -65,7 +66,7 @@ def _read_back(entries: _Entries, scenario: Scenario, path: Path) -> None:
     document = Document(path, {"version": VERSION, **json.loads(json.dumps(entries), parse_float=str)})
     root = Node(document.value, (), document, Reading())
     horizon = read_horizon(root)
-    again = read_scenario(root, read_yard(root["yard"], horizon), horizon)
+    again = read_scenario(root, read_yard(root["yard"], horizon), horizon, warns=False)
     if document.faults:
         raise InputError(f"{path}: not written, as it could not be read again", *document.faults)
     compared = (attribute.name for attribute in fields(Scenario) if attribute.eq)
@@ -122,7 +123,9 @@ def _switch(junction: Junction, tracks: Mapping[str, Track], context: Context) -
 
 def _scenario(scenario: Scenario, yard: _Entries, context: Context) -> _Entries:
     outgoing: tuple[Departure | FinalTrain, ...] = (*scenario.departures, *scenario.final)
-    wanted = [slot.type for train in outgoing for slot in train.slots]
+    wanted = [
+        option.type for train in outgoing for slot in train.slots for option in (slot, *slot.alternatives)
+    ]
     types = {
         kind.name: keys.TYPE.write(kind, context, family=None if kind.family == kind.name else kind.family)
         for kind in [*(unit.type for unit in scenario.units), *wanted]
@@ -141,7 +144,7 @@ def _scenario(scenario: Scenario, yard: _Entries, context: Context) -> _Entries:
         departures={train.name: _train(train, scenario.yard, context) for train in scenario.departures}
         or None,
         final=final or None,
-        crews=_by_name(keys.CREW, scenario.crews, context),
+        crews={crew.name: crew_entries(crew, context) for crew in scenario.crews} or None,
         closures=[keys.CLOSURE.write(closure, context) for closure in scenario.closures] or None,
         **passing_entries(scenario.passing, context),
         rules=keys.RULES.write(scenario.rules, context) or None,
@@ -155,7 +158,7 @@ def _unit(unit: Unit, context: Context) -> object:
 
 
 def _slots(slots: Iterable[Slot]) -> list[str]:
-    return [slot.unit or slot.type.name for slot in slots]
+    return list(map(slot_text, slots))
 
 
 def _train(train: Arrival | Departure, yard: Yard, context: Context) -> _Entries:

@@ -32,6 +32,7 @@ def _yard(export: Export) -> _Losses:
     yard = export.source.yard
     yield "one_way_from, so these tracks work both ways", [t.name for t in yard.tracks if t.one_way_from]
     yield "types, so these tracks admit all", [t.name for t in yard.tracks if t.types is not None]
+    yield "through, so trains may pass these tracks", [t.name for t in yard.tracks if not t.through]
     yield "count, so the driving times over these switches change", export.parts.retimed
     yield "sections, so moves reserve only their own paths", [section.name for section in yard.sections]
     timing = {"throw_time": yard.throw_seconds, "move_time": yard.move_seconds, "speed": yard.speed}
@@ -51,6 +52,13 @@ def _trains(export: Export) -> _Losses:
     yield "stand, so these trains may not wait on their track", [t.name for t in timed if t.stand_seconds]
     reversible = (t for t in scenario.departures if t.either_order and t.slots != t.slots[::-1])
     yield "either_order, so these trains leave as listed", [train.name for train in reversible]
+    yield "own_driver, so the yard's drivers take these trains", [t.name for t in timed if t.own_driver]
+    choosy = (train for train in scenario.departures if any(slot.alternatives for slot in train.slots))
+    yield "alternatives, so these trains take the first that is listed", [train.name for train in choosy]
+    stopped = (unit for unit in scenario.units if (unit.no_move_from, unit.no_leave_from) != (None, None))
+    yield "no_move_from and no_leave_from", [unit.name for unit in stopped]
+    due = (u for u in scenario.units if any((t.earliest, t.deadline) != (None, None) for t in u.tasks))
+    yield "the earliest starts and deadlines of tasks", [unit.name for unit in due]
     yield "offset", [train.name for train in scenario.initial if train.offset is not None]
     yield "planned units", [train.name for train in scenario.departures if train.planned]
     yield "names of passing trains, each use of which gets an id", [t.name for t in scenario.passing]

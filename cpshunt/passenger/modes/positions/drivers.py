@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cpshunt.clock import gaps
+from cpshunt.passenger.data.drivers import by_yard_drivers
 from cpshunt.passenger.data.plan import Action, Move, Plan, Service, Shift
 from cpshunt.passenger.data.scenario import Crew, Scenario
 from cpshunt.passenger.data.yard import walking_times
 from cpshunt.passenger.instance.exclusions import compile_exclusions
-from cpshunt.passenger.replay import in_order, needs_driver
+from cpshunt.passenger.replay import in_order
 
 _Period = tuple[int, int]
 
@@ -35,7 +36,8 @@ class Drivers:
         self._scenario, self._protected = scenario, compile_exclusions(scenario).protected
         self._walks = walking_times(scenario.yard)
         actions = in_order(plan.actions)
-        self.driven = [action for action in actions if needs_driver(scenario.yard, action)]
+        driven = by_yard_drivers(scenario, plan)
+        self.driven = [action for action in actions if action in driven]
         self._services = [action for action in actions if isinstance(action, Service)]
         self.crews = [crew for crew in scenario.crews if crew.drives]
         self.duties = {crew.name: self._duties(crew) for crew in self.crews}

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from cpshunt.clock import Period
 from cpshunt.passenger.data.cost import driving_seconds
+from cpshunt.passenger.data.drivers import by_yard_drivers
 from cpshunt.passenger.data.plan import (
     Action,
     Arrive,
@@ -29,7 +30,7 @@ from cpshunt.passenger.data.yard import Junction, Track, walking_times
 from cpshunt.passenger.instance.exclusions import compile_exclusions
 from cpshunt.passenger.instance.traffic import Traffic
 from cpshunt.passenger.instance.trains import Passer
-from cpshunt.passenger.replay import Effect, needs_driver
+from cpshunt.passenger.replay import Effect
 
 SAME_TRAIN = "the train"
 
@@ -68,6 +69,7 @@ class Demands:
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
         self._yard, self._rules = scenario.yard, scenario.rules
         self._exclusions = compile_exclusions(scenario)
+        self._driven = by_yard_drivers(scenario, plan)
         self._types = {unit.name: unit.type for unit in scenario.units}
         self._facilities = {facility.name: facility for facility in scenario.yard.facilities}
         self._crews = {crew.name: crew for crew in scenario.crews}
@@ -92,7 +94,7 @@ class Demands:
             yield from self._sections(action)
 
     def _staff_and_facility(self, action: Action) -> Iterator[Use]:
-        if needs_driver(self._yard, action):
+        if action in self._driven:
             drivers = self._rules.drivers
             label = "the driver" if drivers == 1 else "a driver"
             yield Use(Access.POOLED, ("drivers", ""), label, capacity=drivers)

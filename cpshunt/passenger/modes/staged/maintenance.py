@@ -134,6 +134,7 @@ class Maintenance:
             dict(zip(teams, formula.one_of(len(teams), done), strict=True)),
         )
         formula.clause(present, ~done)
+        formula.within(service.start, [task.starts], done)
         if (price := instance.price_undone(task)) is None:
             formula.clause(~present, done)
         else:
