@@ -491,3 +491,20 @@ CHANGES = ChangeParameters()
 SHORTFALL = ShortfallParameters()
 SLACK = SlackParameters()
 EVALUATOR = EvaluatorParameters()
+
+
+@frozen(kw_only=True)
+class TidyingParameters:
+    """How a finished plan is tidied."""
+
+    pause_in_the_cab: int = 90
+    """The most seconds between two actions of a train that still make one saw movement."""
+    most_exchanged: int = 3
+    """Two drivers exchange up to so many duties, or else all the rest, so that one can make a whole saw."""
+    tries_for_a_saw: int = 6
+    """The most such exchanges that the checker judges."""
+    most_checked: int = 10_000
+    """Once the checker has judged so many actions, no more reversals or drivers are tried one by one."""
+
+
+TIDYING = TidyingParameters()

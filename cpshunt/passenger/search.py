@@ -25,6 +25,7 @@ from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.lns import operators
 from cpshunt.passenger.lns.whole import LIMITS, WholeSearch
 from cpshunt.passenger.modes.positions import place
+from cpshunt.passenger.modes.tidy import tidy
 from cpshunt.passenger.params import TURNS
 from cpshunt.passenger.proof import infeasibility
 from cpshunt.passenger.proof.argument import Conflict, InfeasibilityTest
@@ -224,8 +225,12 @@ class Search:
         self.incumbent.refute()
 
     def _offer_plan(self, plan: Plan) -> None:
+        """Take a plan of the exact search. That does not price waiting, so there may be some to spare."""
+        scenario = self.instance.scenario
         if checked := self._check(plan):
             self.incumbent.offer_plan(checked)
+            if scenario.weights.waiting_minute and tally(scenario, plan).waiting_minutes:
+                self.incumbent.offer_plan(self._check(tidy(scenario, plan)) or checked)
 
     def _check(self, plan: Plan) -> Checked[Plan] | None:
         """Check and price a plan. None if the rule `positions` is on, and no places along the tracks are

@@ -18,6 +18,7 @@ from cpshunt.passenger.custom.rules import Rule, cost_of_start, itemised
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.validate import validate
+from cpshunt.passenger.delivery import Delivery
 from cpshunt.passenger.formats.origin import RobustRailIds
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.lns.salvage import salvage
@@ -87,13 +88,15 @@ def solve(
     )
     validate(scenario)
     instance = Instance(scenario, control.raise_if_stopped)
+    # A repair and a robust plan are tidied by their modes, which know what to leave alone.
+    delivery = Delivery(scenario, custom.rules, None if robust else on_plan)
     options = Options(
         workers=workers or cores(),
         seed=seed,
         first=first or robust,
         exact=exact,
         iterations=iterations,
-        on_plan=on_plan or (lambda plan, cost: None),
+        on_plan=on_plan if on_plan and (robust or request.replans) else delivery.hear,
         whole=strategy == "whole",
         remedy=_remedy,
         seconds_to_plan=BEST_EFFORT.share_for_the_whole * control.remaining if best_effort else math.inf,
@@ -115,6 +118,7 @@ def solve(
         for_evaluator = None
         if _evaluator and not (exact or robust or start):
             for_evaluator = ForEvaluator(instance, control, options, _evaluator)
+            delivery.faults = for_evaluator.mistakes
         search = for_evaluator.search if for_evaluator else Search(instance, control, options)
         search.run(_start_from(start, search, control, custom) if start else None)
         result = for_evaluator.mended(search.result()) if for_evaluator else search.result()
@@ -126,6 +130,8 @@ def solve(
         from cpshunt.passenger.modes.robust.slack import made_robust
 
         result = made_robust(scenario, control, options, result)
+    elif not request.replans:
+        result = delivery.finish(result, control)
     if result.plan and not result.omitted:
         result = evolve(result, costs=itemised(custom.rules, scenario, result.plan))
     first_plan_seconds = control.progress.first_plan_seconds or result.first_plan_seconds

@@ -21,8 +21,8 @@ from cpshunt.passenger.data.scenario import Break, Crew, Occupation, PassingTrai
 from cpshunt.passenger.data.yard import Facility, Junction, Section, Track, Walk, Yard
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.exclusions import Exclusions, TrackGroup
-from cpshunt.passenger.modes.robust.partial_order import partial_order_schedule
 from cpshunt.passenger.modes.staged.stage_one import Decision, first_stage
+from cpshunt.passenger.partial_order import partial_order_schedule
 from cpshunt.passenger.schedule.cost import cost_of
 from cpshunt.passenger.schedule.to_plan import to_plan
 from tests.check.site import CLEAN, YARD, arrival, departure, final, initial, yard_with
@@ -209,7 +209,7 @@ def test_the_searches_and_modes_know_exclusions_only_from_the_instance():
 def test_everything_that_times_services_obeys_a_group_of_several_tracks(monkeypatch, grouped):
     """No rule makes such a group yet. Two cleanings take 600 s side by side, and 1200 s in turn."""
     groups = (TrackGroup("the shed", frozenset("12")),) if grouped else ()
-    for module in ("instance", "modes.robust.rules"):
+    for module in ("instance", "partial_order.demands"):
         monkeypatch.setattr(
             f"cpshunt.passenger.{module}.compile_exclusions", lambda _: Exclusions(groups, frozenset())
         )

@@ -14,9 +14,9 @@ from cpshunt.passenger.data.yard import Facility, Section, Walk
 from cpshunt.passenger.modes.robust import Disturbance, simulate
 from cpshunt.passenger.modes.robust.disturbance import Draws
 from cpshunt.passenger.modes.robust.execution import execute
-from cpshunt.passenger.modes.robust.partial_order import partial_order_schedule
-from cpshunt.passenger.modes.robust.retiming import brought_forward
 from cpshunt.passenger.modes.robust.slack import with_slack
+from cpshunt.passenger.modes.tidy import brought_forward
+from cpshunt.passenger.partial_order import partial_order_schedule
 from cpshunt.passenger.search import Options
 from cpshunt.testing._planted import random_planted
 from cpshunt.testing._ruled import under_rules

@@ -97,6 +97,11 @@ class ForEvaluator(Nested):
                 break
         return None
 
+    def mistakes(self, plan: Plan) -> int:
+        """How many splits and couplings the evaluator gets wrong, even after the writer's mending."""
+        scenario = self._instance.scenario
+        return len(list(mistakes(rewritten(plan, scenario, self._ids), scenario, self._ids)))
+
     def _misread(self, plan: Plan) -> set[str]:
         """The units of the long trains that the evaluator gets wrong, even after the writer's mending."""
         judged, units = self._last_judged

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from cpshunt.errors import InputError
 from cpshunt.passenger.data.plan import Arrive
-from cpshunt.passenger.modes.robust.partial_order import Activity
+from cpshunt.passenger.partial_order import Activity
 
 Seconds: TypeAlias = NDArray[np.float64]
 """One figure for each run, or a row of them for each activity."""

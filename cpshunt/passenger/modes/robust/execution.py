@@ -9,8 +9,8 @@ from attrs import frozen
 
 from cpshunt.passenger.data.plan import Action, Arrive
 from cpshunt.passenger.modes.robust.disturbance import Draws, Seconds
-from cpshunt.passenger.modes.robust.partial_order import Activity, Precedence
-from cpshunt.passenger.modes.robust.rules import SAME_TRAIN
+from cpshunt.passenger.partial_order import Activity, Precedence
+from cpshunt.passenger.partial_order.demands import SAME_TRAIN
 
 
 @frozen

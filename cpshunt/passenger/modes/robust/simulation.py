@@ -12,8 +12,8 @@ from cpshunt.passenger.data.scenario import Departure, Scenario
 from cpshunt.passenger.data.validate import validate
 from cpshunt.passenger.modes.robust.disturbance import Disturbance, Draws, Seconds
 from cpshunt.passenger.modes.robust.execution import Cause, CriticalPaths, WeakLink, execute
-from cpshunt.passenger.modes.robust.partial_order import partial_order_schedule
-from cpshunt.passenger.modes.robust.retiming import brought_forward
+from cpshunt.passenger.modes.tidy import brought_forward
+from cpshunt.passenger.partial_order import partial_order_schedule
 
 MOST_RUNS = 20_000
 

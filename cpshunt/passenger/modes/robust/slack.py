@@ -21,9 +21,9 @@ from cpshunt.passenger.data.scenario import Scenario, Unit
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.modes.robust.disturbance import Disturbance, Draws
 from cpshunt.passenger.modes.robust.execution import CriticalPaths, execute
-from cpshunt.passenger.modes.robust.partial_order import partial_order_schedule
-from cpshunt.passenger.modes.robust.retiming import brought_forward
+from cpshunt.passenger.modes.tidy import brought_forward, tidy
 from cpshunt.passenger.params import SLACK
+from cpshunt.passenger.partial_order import partial_order_schedule
 from cpshunt.passenger.search import Options, Search
 
 
@@ -45,7 +45,7 @@ class _Candidate:
 def made_robust(scenario: Scenario, control: Control, options: Options, result: Result[Plan]) -> Result[Plan]:
     """Replace the plan of a `result` by one with slack."""
     assert result.plan
-    plan = with_slack(scenario, result.plan, control, options)
+    plan = tidy(scenario, with_slack(scenario, result.plan, control, options), retimes=False)
     cost = tally(scenario, plan).cost(scenario.weights)
     if plan != result.plan and options.on_plan:
         options.on_plan(plan, cost)

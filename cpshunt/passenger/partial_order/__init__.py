@@ -14,7 +14,7 @@ from attrs import frozen
 from cpshunt.clock import Period
 from cpshunt.passenger.data.plan import Action, Plan
 from cpshunt.passenger.data.scenario import Departure, Scenario, Task
-from cpshunt.passenger.modes.robust.rules import SAME_TRAIN, Access, Demands, Use
+from cpshunt.passenger.partial_order.demands import SAME_TRAIN, Access, Demands, Use
 from cpshunt.passenger.replay import Replay
 
 

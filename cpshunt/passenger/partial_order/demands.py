@@ -1,4 +1,4 @@
-"""What the simulation knows of the rules: the resources that each action uses, and its least duration.
+"""What the partial order knows of the rules: the resources that each action uses, and its least duration.
 
 A rule that keeps two actions apart is a resource that `Demands.uses` yields for both.
 """
