@@ -32,7 +32,7 @@ def test_the_plan_is_shown_as_a_timetable(run, solver):
         "Time        Until     Units  Track   What happens               Why",
         "23:00                 u1+u2  gate    arrives as A1",
         "23:00       23:02:30  u1+u2  gate    drives to siding           for clean, then D1",
-        "23:10       23:12     u1+u2  siding  is split into u1 and u2",
+        "23:10       23:12     u1+u2  siding  is split into u1 and u2    for D1",
         "23:45       00:15+1   u1     siding  clean (platform)",
         "01:00+1     01:03+1   u1+u2  siding  is coupled from u1 and u2  for D1",
         "05:00+1     05:02+1   u1+u2  siding  reverses",

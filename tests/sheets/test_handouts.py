@@ -198,3 +198,12 @@ def test_the_code_of_a_plan_changes_with_the_plan_but_not_with_its_spelling():
     changed = (*actions[:2], evolve(actions[2], start=201), *actions[3:])
     title, same, other = (plan_title(case, Plan(actions=each)) for each in (actions, respelled, changed))
     assert title == same != other
+
+
+def test_a_plan_stays_readable_if_its_sheets_would_make_the_workbook_too_large(tmp_path, monkeypatch, caplog):
+    case, actions = busy_night()
+    for module in ("workbook", "writing"):
+        monkeypatch.setattr(f"cpshunt.io.tables.{module}.MAX_ELEMENTS", 1200)
+    cpshunt.write(Plan(actions=actions), tmp_path / "plan.xlsx", scenario=case)
+    assert cpshunt.read(tmp_path / "plan.xlsx", scenario=case).actions == actions
+    assert "gets only the plan" in caplog.text

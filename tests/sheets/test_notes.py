@@ -167,7 +167,7 @@ def test_a_train_that_leaves_its_track_early_says_for_whom():
     assert causes(case, *early) == ["out-a is not due until 01:23:20; parking track 1 has room"]
     case = open_ended(initial("a", "2"), initial("LM", "4"), departure("a", 5000))
     assert causes(case, *early, move("LM", 2000, "42")) == [
-        "out-a is not due until 01:23:20; it left 2 early to clear 2 for L+M"
+        "out-a is not due until 01:23:20; it left 2 early to clear 2 for L+M; parking track 1 has room"
     ]
 
 

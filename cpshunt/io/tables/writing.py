@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from cpshunt.errors import InputError
 from cpshunt.io.files import cause_of, write_file
 from cpshunt.io.tables.delimited import csv_text
+from cpshunt.io.tables.workbook import MAX_ELEMENTS, MAX_SHEETS
 
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
@@ -52,6 +53,13 @@ def table_content(path: Path, rows: Rows) -> str | bytes:
     return (
         workbook_content(path, [Sheet(path.stem, rows)]) if path.suffix.lower() == ".xlsx" else csv_text(rows)
     )
+
+
+def can_be_read_back(sheets: Sequence[Sheet]) -> bool:
+    """Whether a workbook of these sheets stays within the limits that reading sets."""
+    # A row is one element of XML, and a cell three. The rest is far less than a hundred for each sheet.
+    elements = sum(100 + sum(1 + 3 * sum(map(bool, row)) for row in sheet.rows) for sheet in sheets)
+    return len(sheets) <= MAX_SHEETS and elements + 1000 <= MAX_ELEMENTS
 
 
 def workbook_content(path: Path, sheets: Iterable[Sheet]) -> bytes:

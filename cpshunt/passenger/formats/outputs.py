@@ -9,7 +9,7 @@ from attrs import frozen
 
 from cpshunt.errors import InputError
 from cpshunt.io.tables import is_table, table_content, workbook_content
-from cpshunt.io.tables.writing import Sheet
+from cpshunt.io.tables.writing import Sheet, can_be_read_back
 from cpshunt.io.text import file_text, json_text
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
@@ -34,7 +34,10 @@ def plan_content(plan: Plan, scenario: Scenario, path: Path, ids: RobustRailIds 
     """The content of a plan's file: a table if its suffix says so, else Robust Rail's given `ids`."""
     if _is_workbook(path):
         table = Sheet(plan_table.SHEET, plan_table.plan_rows(plan, scenario), plan_title(scenario, plan))
-        return workbook_content(path, [table, *_handouts(plan, scenario)])
+        if can_be_read_back(sheets := [table, *_handouts(plan, scenario)]):
+            return workbook_content(path, sheets)
+        _log.warning("%s gets only the plan, or it would be too large to read; use --work-lists too", path)
+        return workbook_content(path, [table])
     if is_table(path):
         return table_content(path, plan_table.plan_rows(plan, scenario))
     if ids is None:

@@ -180,7 +180,7 @@ class _Completion:
         train = self._train(evolve(written, start=time), f"the route to {goal}")
         if not draft.done and written.track not in ("", train.track):
             where = f"at {clock(time)} the train stands on track {train.track}, not on {written.track}"
-            raise _CannotFill(f"the route to {goal}: {where}")
+            raise _CannotFill(f"the route to {goal}: {where}; leave out the track")
         route = self._route(train, goal, time)
         path, is_last = route.moves[0], len(route.moves) == 1
         if self._scenario.rules.positions and not is_last:

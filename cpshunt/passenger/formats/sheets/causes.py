@@ -193,9 +193,8 @@ class Cause:
             return "no parking track that it can reach is free for that time", True
         if all(route.blocked for route in roomy):
             return "trains block the way to each free parking track", True
-        if early := self._left_early():
-            return early, True
-        return f"parking track {roomy[0].destination} has room", False
+        early, free = self._left_early(), f"parking track {roomy[0].destination} has room"
+        return (f"{early}; {free}", True) if early else (free, False)
 
     def _has_room(self, track: str, others: Sequence[Stay]) -> bool:
         history, wait = self._history, self._wait

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from attrs import frozen
 
 from cpshunt.clock import Period, clock, span
-from cpshunt.passenger.data.plan import Action, Couple, Plan
+from cpshunt.passenger.data.plan import Action, Couple, Plan, Split
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.waiting import timed_actions
 from cpshunt.passenger.formats.sheets.causes import Cause
@@ -50,7 +50,7 @@ class Notes:
         waiting = {timed.action: timed.waits for timed in timed_actions(scenario, plan)}
         for index, effect in enumerate(history.effects):
             action = effect.action
-            if isinstance(action, Couple) and (departures := self.departures(action.units)):
+            if isinstance(action, Split | Couple) and (departures := self.departures(action.units)):
                 self._why[action] = f"for {departures}"
             if (seconds := waiting.get(action)) and effect.after:
                 period = Period(action.end - seconds, action.end)
@@ -58,7 +58,7 @@ class Notes:
                 self._waits[action] = Wait(*period, effect.after[0].track, cause)
 
     def why(self, action: Action) -> str:
-        """The purpose of a move or a coupling, such as "to free 2401; for wash". Empty for other actions."""
+        """The purpose of a move, split or coupling, such as "to free 2401; for wash". Else it is empty."""
         return self._why.get(action, "")
 
     def wait(self, action: Action) -> Wait | None:
