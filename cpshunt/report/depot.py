@@ -157,7 +157,7 @@ class _Contents:
         start, end = span or (self._seconds(train.arrival), self._seconds(train.departure))
         name, arrival, departure, length = train_cells(train)
         tip = f"{name}, {length}: {arrival} to {departure}"
-        return Bar(start, end, look, lane, name, length, tip, (name,))
+        return Bar(start, end, look, lane, name, length, tip, (name,), label_after=True)
 
     def _line(self, train: Train, *more: str) -> Line:
         return Line((*train_cells(train), *more), (train.name,), self._seconds(train.arrival))

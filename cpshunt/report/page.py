@@ -49,6 +49,7 @@ class Table:
     journal: bool = False
     noun: str = "line"
     sheet: str = ""
+    printed: bool = True
 
 
 @frozen
@@ -97,9 +98,8 @@ def numbered(names: Iterable[str]) -> dict[str, int]:
 
 def unused_tracks(rows: Sequence[Row]) -> Table:
     """The tracks that a chart leaves out."""
-    return Table(
-        ("Track", "Size"), [Line((row.label, row.note)) for row in rows], "Unused tracks", noun="track"
-    )
+    lines = [Line((row.label, row.note)) for row in rows]
+    return Table(("Track", "Size"), lines, "Unused tracks", noun="track", printed=False)
 
 
 def html(page: Page) -> str:

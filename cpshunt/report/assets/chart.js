@@ -22,9 +22,10 @@ class Chart {
     this.headings = all("[data-narrow]", figure).map((element) => [element.firstChild, element.firstChild.data, element.dataset.narrow]);
     Object.assign(this.cursor.style, { top: `${this.top}px`, height: `${this.bottom - this.top}px` });
     // A tall chart is printed upright, and one that is taller still on several sheets.
-    this.upright = this.height > 1.4 * SHEET.height;
-    figure.closest("section").classList.toggle("upright", this.upright);
-    figure.closest("section").classList.toggle("long", this.height > 2.6 * SHEET.height);
+    const upright = this.height > 1.3 * SHEET.height, long = this.height > 1.45 * UPRIGHT.height;
+    figure.closest("section").classList.toggle("upright", upright);
+    figure.closest("section").classList.toggle("long", long);
+    this.printed = upright ? Math.round(UPRIGHT.width * (long ? 1.2 : Math.max(this.height / UPRIGHT.height, 1))) : SHEET.width;
     steer(figure, this);
   }
 
@@ -60,7 +61,7 @@ class Chart {
   }
 
   paint() {
-    const width = !state.printing ? Math.max(this.pixels, 240) : this.upright ? SHEET.upright : SHEET.width;
+    const width = state.printing ? this.printed : Math.max(this.pixels, 240);
     if (width !== this.width) this.layOut(width);
     const { plot } = this, share = (state.time - state.from) / state.span;
     this.cursor.hidden = share < 0 || share > 1;

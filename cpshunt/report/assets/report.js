@@ -4,8 +4,8 @@ const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const data = JSON.parse($("data").textContent);
 const DAY = 86400, WHOLE = data.end - data.start, NARROWEST = Math.min(600, WHOLE);
-// The size in pixels of a drawing that fills a sheet of A4 on its side, and the width of an upright one.
-const SHEET = { width: 1030, height: 470, upright: 700 };
+// The size in pixels of a drawing that fills a sheet of A4 on its side, or an upright one.
+const SHEET = { width: 1030, height: 470 }, UPRIGHT = { width: 700, height: 756 };
 const state = { time: data.start, from: data.start, span: WHOLE, followed: "", playing: false, printing: false };
 const painters = [];
 

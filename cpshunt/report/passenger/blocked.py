@@ -55,8 +55,12 @@ def blocked_periods(scenario: Scenario, plan: Plan | None) -> Iterator[BlockedPe
 
 
 def blocked_table(blocked: Iterable[BlockedPeriod]) -> Table:
-    lines = [
-        Line((clock(b.start), clock(b.end), b.where, b.what), time=b.start)
-        for b in sorted(blocked, key=lambda b: b.start)
-    ]
+    """A line for each closure, and for each passing train from its first use to its last."""
+    uses: dict[str | int, list[BlockedPeriod]] = {}
+    for number, use in enumerate(sorted(blocked, key=lambda use: use.start)):
+        uses.setdefault(use.train or number, []).append(use)
+    lines = []
+    for own in uses.values():
+        start, end, where = own[0].start, max(use.end for use in own), "; ".join(use.where for use in own)
+        lines.append(Line((clock(start), clock(end), where, own[0].what), time=start))
     return Table(("Time", "Until", "Where", "What happens"), lines, "Passing trains and closures")
