@@ -22,6 +22,12 @@ def tips(svg):
     return texts(svg, "title")
 
 
+def rows(html):
+    """The rows of all tables, each as its cells between bars."""
+    found = (re.findall(r"<td[^>]*>(.*?)</td>", row) for row in re.findall(r"<tr.*</tr>", html))
+    return "\n".join(f"|{'|'.join(cells)}|" for cells in found)
+
+
 def traffic(html):
     return json.loads(re.search(r'type="application/json">(.*?)</script>', html)[1])["traffic"]
 

@@ -5,6 +5,8 @@ from attrs import evolve
 
 import cpshunt
 from cpshunt import report
+from cpshunt.passenger.data.scenario import Occupation, PassingTrain
+from cpshunt.passenger.formats.wording import plan_title
 from scripts.benchmark_report import repeated
 from tests.report.conftest import PHONE, go_to, settle
 from tests.report.helpers import HOSTILE, on_the_map, renamed
@@ -77,12 +79,12 @@ def test_the_keyboard_reaches_a_violation_and_zooms_the_yard(show, overfull):
     page.keyboard.press("Escape")
     page.focus("#yard figure")
     places = []
-    for key in ("0", "+", "ArrowRight", "0"):
+    for key in ("0", "+", "ArrowLeft", "0"):
         page.keyboard.press(key)
         settle(page)
         places += boxes(page, ".tracks")
     whole, zoomed, panned, again = places
-    assert zoomed[2] == pytest.approx(2 * whole[2]) and panned[0] == pytest.approx(zoomed[0] - 80)
+    assert zoomed[2] == pytest.approx(2 * whole[2]) and panned[0] == pytest.approx(zoomed[0] + 80)
     assert again == whole
 
 
@@ -171,10 +173,33 @@ def test_names_stay_text(show, thesis):
     assert page.locator("img").count() == 0
 
 
-def test_print_has_the_work_lists_and_no_controls(show, thesis):
-    page = show(report.draw(*thesis))
-    page.emulate_media(media="print")
-    page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    assert page.is_hidden("#play") and page.is_visible("#journal")
-    page.evaluate("dispatchEvent(new Event('afterprint'))")
-    assert page.is_hidden("#journal")
+def printed(page):
+    """The text of each sheet of paper."""
+    document = pytest.importorskip("pypdfium2").PdfDocument(page.pdf(prefer_css_page_size=True))
+    return [" ".join(sheet.get_textpage().get_text_range().split()) for sheet in document]
+
+
+def test_each_work_list_prints_by_itself_with_its_title_on_every_sheet(show, thesis):
+    scenario, plan = repeated(*thesis, days=3)
+    page, title = show(report.draw(scenario, plan), PHONE), plan_title(scenario, plan)
+    sheets = printed(page)
+    driver = [sheet for sheet in sheets if sheet.startswith(f"Work list of Driver {title}")]
+    assert len(driver) > 1 and sum(sheet.count(" move ") for sheet in driver) == 33
+    assert not any("Work list of platform" in sheet for sheet in driver)
+    assert sum(sheet.startswith("Morning sheet") and title in sheet for sheet in sheets) == 3
+    assert "Play" not in " ".join(sheets) and page.is_hidden("#journal")
+    page.evaluate("window.print = () => {}")
+    page.click("summary:text('Work list of Driver')")
+    page.click(".print >> nth=0")
+    assert printed(page) == driver
+    assert page.locator(".alone").count() == 0
+
+
+def test_paper_names_passing_trains_and_units_that_are_too_short_for_their_names(show, thesis):
+    scenario, plan = renamed(thesis, " with a name" * 8)
+    use = Occupation(parts=(scenario.yard.junctions[0].name,), start=NOON + 3590, end=NOON + 3610)
+    page = show(report.draw(evolve(scenario, passing=(PassingTrain(name="IC 7", uses=(use,)),)), plan))
+    go_to(page, NOON + 3600)
+    sheets = " ".join(printed(page))
+    assert "With no room for a name: 1 with a name" in sheets
+    assert "IC 7" in sheets.partition("Track occupation")[0] and "IC 7 passes" in sheets

@@ -5,7 +5,7 @@ from attrs import evolve
 
 from cpshunt import depot, freight, report
 from tests.report.conftest import INSTANCES
-from tests.report.helpers import HOSTILE, renamed, texts, tips
+from tests.report.helpers import HOSTILE, renamed, rows, texts, tips
 
 
 def train(name, comes, leaves):
@@ -80,7 +80,7 @@ def test_freight_has_resources_flow_and_search(hump):
     assert result.history[-1].objective == result.objective
     assert {scenario.resources[n].name for n in result.plan.resources} < set(texts(drawn.svg))
     assert drawn.html.count(", from 510") == len(scenario.blocks)
-    assert all(f"<td>{name}</td>" in drawn.html for name in freight.data.block_names(scenario))
+    assert all(f"|{name}|" in rows(drawn.html) for name in freight.data.block_names(scenario))
     assert "Cost and bound" in drawn.html
     assert "97 in all" in texts(report.draw(scenario).svg)
 

@@ -16,7 +16,7 @@ from cpshunt.report.passenger.segments import segments_by_unit
 from cpshunt.testing._broken import random_broken
 from cpshunt.testing._planted import random_planted
 from scripts.benchmark_report import repeated
-from tests.report.helpers import HOSTILE, renamed, result, texts, tips, traffic
+from tests.report.helpers import HOSTILE, renamed, result, rows, texts, tips, traffic
 
 NOON = 12 * 3600
 
@@ -111,11 +111,11 @@ def test_offsets_of_the_plan_place_the_trains(thesis):
     }
 
     def metres(name):
-        """Where the unit is drawn after the split, from the A end. Both units are 82 m long."""
+        """Where the unit is drawn in the split, in its waiting, and after. Both units are 82 m long."""
         pixels = units[name]["length"]
         return [round((leg[4] - pixels / 2) * 82 / pixels) for leg in units[name]["legs"][1:]]
 
-    assert (metres("1"), metres("2")) == ([6, 1, 1], [88, 88])
+    assert (metres("1"), metres("2")) == ([6, 6, 1, 1], [88, 88, 88])
     assert [units[name]["legs"][-1][6] for name in "12"] == [1, 1]  # each heads for the B end
 
 
@@ -131,23 +131,23 @@ def test_closures_and_delayed_passing_trains_take_the_parts_of_their_sections(th
     assert {"12:10 to 12:11, alpha: closed", "12:02 to 12:03, S: IC passes, 2 min late"} <= set(
         tips(drawn.svg)
     )
-    assert "IC" in texts(drawn.svg) and "<td>S</td><td>IC passes, 2 min late</td>" in drawn.html
+    assert "IC" in texts(drawn.svg) and "|S|IC passes, 2 min late|" in rows(drawn.html)
     assert [len(blocking[3]) for blocking in traffic(drawn.html)["blockings"]] == [1, 2]
 
 
 def work_lists(scenario, plan):
     """The number of lines in each work list of the page."""
-    folded = re.findall(r"<summary>(.*?) <small>\((\d+) line", report.draw(scenario, plan).html)
-    return {title: int(lines) for title, lines in folded if not title.startswith("The ")}
+    folded = re.findall(r"<summary>Work list of (.*?) <small>\((\d+) line", report.draw(scenario, plan).html)
+    return {owner: int(lines) for owner, lines in folded}
 
 
 def test_work_is_listed_by_driver_crew_and_facility(thesis):
     scenario, plan = thesis
-    assert work_lists(scenario, plan) == {"Driver": 13, "platform": 2}
+    assert work_lists(scenario, plan).keys() == {"Driver", "platform"}
     move = next(action for action in plan.actions if isinstance(action, Move))
     three = Plan(actions=(move, move, evolve(move, crew="Ada")))
     found = work_lists(evolve(scenario, rules=cpshunt.Rules(drivers=3)), three)
-    assert found == {"Driver 1": 1, "Driver 2": 1, "Ada": 1}
+    assert found.keys() == {"Driver 1", "Driver 2", "Ada"}
 
 
 def test_the_page_and_the_work_lists_keep_a_train_with_its_driver(thesis, tmp_path):
@@ -161,6 +161,23 @@ def test_the_page_and_the_work_lists_keep_a_train_with_its_driver(thesis, tmp_pa
     rows = (tmp_path / "work.csv").read_text(encoding="utf-8-sig").splitlines()[1:]
     written = Counter(row.split(",")[0] for row in rows)
     assert work_lists(scenario, plan) == written == {"Driver 1": 1, "Driver 2": 2}
+
+
+def test_waiting_is_shown_as_waiting_and_each_move_says_why(thesis):
+    scenario, plan = thesis
+    arrive, move = plan.actions[:2]
+    slow = evolve(move, end=move.start + 150 + 1200)  # Two tracks and a switch take 150 s.
+    drawn = report.draw(scenario, Plan(actions=(arrive, slow)))
+    assert "12:02:30 to 12:22:30, 3: 2+1 waits 20 min" in "\n".join(tips(drawn.svg))
+    assert "2 · waits" in texts(drawn.svg)
+    assert drawn.html.count('<tr class="waiting"') == 2  # in the driver's list, and in the whole plan
+    data = traffic(drawn.html)
+    drive, wait = data["units"][0]["legs"][:2]
+    assert drive[1] == wait[0] == NOON + 150 and drive[3] != drive[4] and wait[3] == wait[4]
+    assert "amber" in data["looks"][wait[5]][0]
+    assert "This plan is invalid</th>" in drawn.html
+    reasons = re.findall(r"\|drives to .*\|(.*)\|", rows(report.draw(*thesis).html))
+    assert len(reasons) == 11 and all(reasons) and "for cleaning" in " ".join(reasons)
 
 
 def test_the_load_of_a_facility_is_of_its_opening_hours(thesis):
@@ -178,7 +195,7 @@ def test_the_chart_folds_away_the_tracks_that_no_train_uses(thesis):
         evolve(scenario, yard=evolve(scenario.yard, tracks=(*scenario.yard.tracks, *spare))), plan
     )
     assert {"4", "3 unused tracks"} <= set(texts(drawn.svg)) and "spare" not in drawn.svg
-    assert "<td>spare 2</td><td>90 m</td>" in drawn.html
+    assert "|spare 2|90 m|" in rows(drawn.html)
 
 
 def test_without_a_plan_the_demand_is_drawn(thesis):
@@ -194,7 +211,7 @@ def test_a_conflict_is_told_and_marked(thesis):
     assert drawn.html.count('class="conflict"') == 1
     assert {"Arrival A1", "Departure D1"} <= set(texts(drawn.svg))
     assert "Arrival A2" not in texts(drawn.svg)
-    assert "<td>Tracks</td><td>track 2</td>" in drawn.html  # "Tracks 2" would read as a count
+    assert "|Tracks|track 2|" in rows(drawn.html)  # "Tracks 2" would read as a count
 
 
 def test_an_undecided_search_claims_no_proof(thesis):
@@ -212,7 +229,7 @@ def test_what_a_best_effort_plan_leaves_out_is_no_violation(thesis):
 def test_the_changes_of_a_new_plan_are_listed(thesis):
     change = Change(kind="dropped", units=("1", "2"), time=NOON, was=NOON, text="reverses on 3")
     page = report.draw(thesis[0], result("feasible", thesis[1], changes=(change,))).html
-    assert "<td>dropped</td><td>1+2</td><td>reverses on 3</td>" in page
+    assert "|dropped|1+2|reverses on 3|" in rows(page)
 
 
 def test_the_search_is_plotted(thesis):

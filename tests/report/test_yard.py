@@ -12,7 +12,7 @@ from cpshunt.report.passenger.access import access
 from cpshunt.report.schematic.survey import surveyed
 from cpshunt.report.svg import length
 from cpshunt.testing._yards import random_yard
-from tests.report.helpers import HOSTILE, on_the_map, renamed, texts, traffic
+from tests.report.helpers import HOSTILE, on_the_map, renamed, rows, texts, traffic
 
 # "back" is reached by reversing on the 40 m of "neck"; "island" is joined to nothing.
 YARD = Yard(
@@ -41,8 +41,8 @@ def test_a_yard_alone_says_what_cannot_be_reached_or_left():
         ("No train can get out again", "trap"),
         ("No electric train can get there", "shed"),
     ):
-        assert f"<td>{fault}</td><td>track {track}</td>" in drawn.html
-    assert "<td>back</td><td>200 m</td><td>40 m</td>" in drawn.html
+        assert f"|{fault}|track {track}|" in rows(drawn.html)
+    assert "|back|200 m|40 m|" in rows(drawn.html)
     assert drawn.svg.count('class="conflict"') == 3 and "cannot be reached or left" in texts(drawn.svg)
 
 

@@ -1,7 +1,7 @@
 
 // The charts against time. Each is laid out for the width that it has, so that its text never shrinks.
 const [LEFT, RIGHT, WIDTH] = data.frame;
-const NARROW = 640, TICK_PIXELS = 68;
+const TICK_PIXELS = 68;
 
 class Chart {
   constructor(figure) {

@@ -6,6 +6,7 @@ const data = JSON.parse($("data").textContent);
 const DAY = 86400, WHOLE = data.end - data.start, NARROWEST = Math.min(600, WHOLE);
 // The size in pixels of a drawing that fills a sheet of A4 on its side, or an upright one.
 const SHEET = { width: 1030, height: 470 }, UPRIGHT = { width: 700, height: 756 };
+const NARROW = 640; // the pixels below which a screen is taken for a phone
 const state = { time: data.start, from: data.start, span: WHOLE, followed: "", playing: false, printing: false };
 const painters = [];
 
@@ -186,6 +187,6 @@ document.body.classList.add("scripted");
 wireControls();
 wirePrinting();
 painters.push(advance, paintControls);
-// A long plan opens on its first day, or a depot on its first week, where the labels can be read.
-const legible = data.firstDay ? 7 * DAY : DAY;
+// A long plan opens on its first day, and so does a depot unless the screen has room for a week.
+const legible = data.firstDay && innerWidth >= NARROW ? 7 * DAY : DAY;
 change(WHOLE > 2 * legible ? { span: legible } : {});

@@ -11,6 +11,10 @@ function animate({ units, blockings, faults, faultSymbol, routes: points, trackO
   const middleOf = ([start, end, , from, to]) => from + ((to - from) * (state.time - start)) / (end - start);
   const thickness = () => clamp(view.gap * 0.8, 4.5, 14);
 
+  // A name shrinks a little to fit its train, and takes the place of the arrowhead if it must.
+  const shareOf = ({ width, body }) => Math.min((body.length - 3) / width, 1);
+  const isTight = (train) => shareOf(train) >= 0.8 && train.body.length < train.width + 10;
+
   function drawUnit(unit, number, [, , , , , look, head, coupled]) {
     const { body } = unit, [fill, ink] = looks[look], thick = thickness(), group = svgElement("g", { "data-u": number });
     const part = (inset, colour, width) => group.appendChild(stroke(body.between(inset, body.length - inset), colour, width));
@@ -19,7 +23,7 @@ function animate({ units, blockings, faults, faultSymbol, routes: points, trackO
     if (state.followed === `${number}`) part(-3, "#cc79a7", thick + 9);
     part(inset, "#1c2530", thick).classList.add("unit");
     part(1.8 * inset, fill, thick - 1.6);
-    if (head && body.length > 10) {
+    if (head && body.length > 10 && !isTight(unit)) {
       const from = (pixels) => body.at(head > 0 ? body.length - pixels : pixels);
       const [x, y] = from(2.5), [backX, backY] = from(2.5 + thick * 0.3);
       group.append(svgElement("path", { d: `M${x},${y} ${backX + y - backY},${backY + backX - x} ${backX + backY - y},${backY + x - backX}z`, fill: ink }));
@@ -29,13 +33,17 @@ function animate({ units, blockings, faults, faultSymbol, routes: points, trackO
 
   // Name a train on its `body`, or beside it if it is too short. Returns whether there was room.
   function label(room, { name, width, body }, [fill, ink], head, attributes = {}) {
-    const fits = width + (head ? 8 : 2) <= body.length, middle = body.length / 2 - (fits ? 2 * head : 0);
-    const shifts = fits ? [0, 0.5, -0.5].map((share) => share * (body.length - width - 8)) : [0, width / 2, -width / 2];
+    const share = shareOf({ width, body }), fits = share >= 0.8;
+    if (isTight({ width, body })) head = 0;
+    if (fits) width *= share;
+    const middle = body.length / 2 - (fits ? 2 * head : 0);
+    const shifts = fits ? [0, 0.5, -0.5].map((part) => part * Math.max(body.length - width - 8, 0)) : [0, width / 2, -width / 2];
     for (const above of fits || !view.roomy ? [0] : [-14, 13]) {
       for (const shift of fits || above ? shifts : [0]) {
         const spot = body.spot(middle + shift, Math.min(width, body.length) || 1, above);
-        if (!room.take(spot, width + 2)) continue;
-        const look = above ? {} : { fill: ink, stroke: fill };
+        if (!room.take(spot, fits ? width - 2 : width + 2)) continue;
+        const look = above || thickness() < 9 ? {} : { fill: ink, stroke: fill, "stroke-width": thickness() < 12 ? 3 : 0 };
+        look["font-size"] = fits ? 10 * share : 10;
         return names.appendChild(svgElement("text", { y: 3.5, transform: turned(spot), ...look, ...attributes }, name));
       }
     }
@@ -77,13 +85,23 @@ function animate({ units, blockings, faults, faultSymbol, routes: points, trackO
     setText($("unnamed"), listed && `With no room for a name: ${listed}.`);
   }
 
+  function placeOf(unit) {
+    const leg = unit?.legs.find(current);
+    return leg && routes[leg[2]].at(middleOf(leg));
+  }
+
+  // The first zoom goes to the middlemost train, as the middle of a map may be empty.
+  view.target = () => {
+    const places = view.factor > 1 ? [] : units.map(placeOf).filter(Boolean).sort((a, b) => a[0] - b[0]);
+    return placeOf(units[state.followed]) ?? places[places.length >> 1];
+  };
+
   // The view keeps up with the followed unit, or goes to a violation, but only as the time or the unit changes.
   let moment = "", drawn = "";
   painters.push(() => {
     if (moment !== (moment = `${state.time} ${state.followed}`)) {
-      const leg = units[state.followed]?.legs.find(current), fault = faults.find(([start]) => start === state.time);
-      view.followed = leg && routes[leg[2]].at(middleOf(leg));
-      if (fault || leg) view.bringIntoView(fault ? fault.slice(2, 4) : view.followed);
+      const place = faults.find(([start]) => start === state.time)?.slice(2, 4) ?? placeOf(units[state.followed]);
+      if (place) view.bringIntoView(place);
     }
     view.paint();
     if (drawn !== (drawn = `${moment} ${view.key}`)) paintTraffic();

@@ -149,9 +149,9 @@ class YardView {
     change();
   }
 
-  // Zoom round a place in the picture; or else round the followed unit, or the middle.
+  // Zoom round a place in the picture; or else round the `target` that the trains give, or the middle.
   zoom(factor, ...place) {
-    if (!place.length) [this.centre, place] = [this.followed ?? this.centre, this.size.map((size) => size / 2)];
+    if (!place.length) [this.centre, place] = [this.target?.() ?? this.centre, this.size.map((size) => size / 2)];
     const offset = place.map((pixel, axis) => pixel - this.size[axis] / 2);
     const fixed = offset.map((pixels, axis) => this.centre[axis] + pixels / this.scale[axis]);
     this.factor *= factor;
@@ -202,6 +202,7 @@ class YardView {
     this.room.take([width - 10 - taken / 2, height - 9, 0], taken);
     if (!this.isMap) return;
     const compass = this.svg.querySelector(".compass"), angle = Math.atan2(across * Math.sin(this.north), along * Math.cos(this.north));
+    this.room.take([24, height - 14, 0], 36);
     compass.setAttribute("transform", `translate(30 ${height - 14})`);
     compass.querySelector("path").setAttribute("transform", turned([0, 0, angle]));
   }

@@ -79,9 +79,9 @@ class Animation:
         the side where the next unit towards the A end is attached.
         """
         before: Segment | None = None
-        for action, group in groupby(segments, lambda segment: segment.action):
-            run = list(group)
-            if isinstance(action, Move | Shift) and before and (leg := self._drive(unit, before, run)):
+        for (action, waiting), group in groupby(segments, lambda segment: (segment.action, segment.waiting)):
+            run, drives = list(group), isinstance(action, Move | Shift) and not waiting
+            if drives and before and (leg := self._drive(unit, before, run)):
                 yield leg
             else:
                 yield from (self._stand(unit, segment) for segment in run if segment.end > segment.start)
@@ -89,7 +89,7 @@ class Animation:
 
     def _stand(self, unit: str, segment: Segment) -> tuple[float, ...]:
         route, middle = self._along(segment.stay.track), self._middle(unit, segment)
-        look = self._look(self._wording.look(segment.action))
+        look = self._look(self._wording.look(segment.action, segment.waiting))
         return segment.start, segment.end, route, middle, middle, look, *_ends(unit, segment, 1)
 
     def _drive(self, unit: str, before: Segment, run: Sequence[Segment]) -> tuple[float, ...] | None:

@@ -12,13 +12,14 @@ from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.validate import validate
 from cpshunt.passenger.formats import work_lists
-from cpshunt.passenger.formats.wording import HEADINGS, named
-from cpshunt.passenger.replay import in_order
+from cpshunt.passenger.formats.sheets.notes import Notes
+from cpshunt.passenger.formats.wording import local_clock
 from cpshunt.report import outcome
 from cpshunt.report.page import Line, Page, Panel, Table, numbered, unused_tracks
 from cpshunt.report.passenger import demand, site, staff
 from cpshunt.report.passenger.animation import Animation
 from cpshunt.report.passenger.blocked import blocked_periods, blocked_table
+from cpshunt.report.passenger.handouts import handouts
 from cpshunt.report.passenger.occupation import OccupationChart, track_rows
 from cpshunt.report.passenger.segments import segments_by_unit
 from cpshunt.report.passenger.wording import Wording, period
@@ -48,7 +49,7 @@ class _Contents:
         # A best-effort plan was checked against the part that it serves, and an attempt lacks trains.
         self._is_partial = self._is_attempt or bool(self._omitted)
         self._violations = check(scenario, plan).violations if plan and not self._is_partial else ()
-        self._wording = Wording(scenario)
+        self._wording = Wording(scenario, plan)
         self._blocked = list(blocked_periods(scenario, plan))
         self._segments = segments_by_unit(scenario, plan) if plan else {}
         self._name = scenario.name or scenario.yard.name or "Shunt plan"
@@ -100,15 +101,22 @@ class _Contents:
         shown, unused = without_unused([row for name, row in rows.items() if name or row.bars or row.marks])
         tables = [unused_tracks(unused), blocked_table(self._blocked)]
         main = self._timeline("track occupation", shown, occupation.connectors)
+        notes = Notes(scenario, plan, local_clock(scenario))
+        entries = work_lists.work_lists(scenario, plan, notes, sole_driver="Driver")
         rosters = work_lists.rosters(scenario, plan, sole_driver="Driver")
-        loads = [staff.load(roster, scenario, wording) for roster in rosters]
+        loads = [staff.load(roster, entries[roster.name], scenario, wording) for roster in rosters]
         loads += [] if self._is_partial else demand.levels(scenario, plan.cancelled)
-        lists = [staff.work_list(roster, wording) for roster in rosters if roster.duties]
-        lists += [self._journal(plan), demand.timetable(scenario, journal=False)]
+        warning = (
+            "This plan is invalid" if self._violations else "This plan serves only a part" * self._is_partial
+        )
+        lists = [
+            *handouts(scenario, plan, entries, wording, warning),
+            demand.timetable(scenario, journal=False),
+        ]
         return main, [
             Panel("occupation", "Track occupation", _OCCUPATION, timeline=main, tables=tables),
             Panel("load", "Drivers, crews and facilities", timeline=self._timeline("load", loads)),
-            Panel("lists", "Work lists", tables=lists),
+            Panel("lists", "Work lists and sheets", tables=lists),
         ]
 
     def _without_plan(self) -> tuple[Timeline, list[Panel]]:
@@ -133,16 +141,6 @@ class _Contents:
         times = [start, end, *(time for time in stray if 2 * start - end <= time <= 2 * end - start)]
         return Timeline(f"{self._name}: {subject}", min(times), max(*times, start + 60), rows, connectors)
 
-    def _journal(self, plan: Plan) -> Table:
-        start, lines = self._scenario.start, []
-        for train in self._scenario.initial:
-            units = tuple(unit.name for unit in train.units)
-            lines.append(
-                Line((clock(start), "", named(units), train.track, "stands in the yard"), units, start)
-            )
-        lines += map(self._wording.line, in_order(plan.actions))
-        return Table(HEADINGS, lines, "The whole plan", journal=True)
-
     def _facts(self) -> list[tuple[str, str]]:
         scenario = self._scenario
         facts = [
@@ -158,6 +156,7 @@ class _Contents:
             "Couplings": work.couplings,
             "Tasks left undone": work.skipped_tasks + work.cancelled_tasks,
             "Cancelled trains": work.cancelled_departures,
+            "Minutes of waiting": work.waiting_minutes,
             "Minutes late": work.late_minutes,
             "Minutes of delay to others": work.passing_delay_minutes,
             "Minutes of overtime": work.overtime_minutes,

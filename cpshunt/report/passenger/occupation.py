@@ -71,14 +71,15 @@ class OccupationChart:
     def _bar(self, unit: str, segment: Segment) -> Bar:
         action, units = segment.action, segment.stay.units
         standing = f"{period(segment.start, segment.end)}: {unit} ({self._types[unit]})"
+        doing = action.task if isinstance(action, Service) else "" if action else self._types[unit]
         return Bar(
             segment.start,
             segment.end,
-            self._wording.look(action),
+            self._wording.look(action, segment.waiting),
             segment.lane,
             label=unit,
-            more=action.task if isinstance(action, Service) else "" if action else self._types[unit],
-            tip=self._wording.sentence(action) if action else standing,
+            more="waits" if segment.waiting else doing,
+            tip=self._wording.sentence(action, segment.waiting) if action else standing,
             who=(unit,),
             joined=(unit != units[0], unit != units[-1]),
         )
@@ -87,7 +88,8 @@ class OccupationChart:
         row, text = self._rows[action.track], self._wording.sentence(action)
         lane = self._lane(action.units, action.track, action.start)
         if symbol := self._symbol(action):
-            time = (action.start + action.end) / 2 if isinstance(action, Split | Couple) else action.start
+            middle = (action.start + self._wording.work_ends(action)) / 2
+            time = middle if isinstance(action, Split | Couple) else action.start
             row.marks.append(Mark(time, symbol, lane, tip=text, who=action.units))
         if isinstance(action, Move) and action.path and action.path[-1] in self._rows:
             far = self._lane(action.units, action.path[-1], action.start)

@@ -11,6 +11,7 @@ from attrs import evolve, frozen
 
 from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.waiting import timed_actions
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.replay import Replay, Stay, in_order
 from cpshunt.report import queues
@@ -21,6 +22,7 @@ class Segment:
     """A part of a stay in which a unit is drawn at one place, and does one `action` or none.
 
     `metres` is the distance from the A end of the track to the unit, and `lane` its place in the chart.
+    If it is `waiting`, the action's work is done.
     """
 
     start: int
@@ -30,6 +32,7 @@ class Segment:
     metres: float
     lane: int
     action: Action | None = None
+    waiting: bool = False
 
 
 class _Snapshot(NamedTuple):
@@ -45,12 +48,13 @@ def segments_by_unit(scenario: Scenario, plan: Plan) -> dict[str, list[Segment]]
     snapshots, actions = _follow(scenario, plan)
     lengths = {unit.name: unit.type.length for unit in scenario.units}
     end = max([scenario.end, *(action.end for action in plan.actions)])
+    waits = {timed.action: timed.waits for timed in timed_actions(scenario, plan)}
     numbered = defaultdict[str, dict[int, Segment]](dict)
     for track, history in snapshots.items():
         for unit, number, segment in _placed(history, lengths, scenario.yard.track(track).length, end):
             numbered[unit][number] = segment
     return {
-        unit: [piece for number in sorted(own) for piece in _cut(own[number], actions[unit])]
+        unit: [piece for number in sorted(own) for piece in _cut(own[number], actions[unit], waits)]
         for unit, own in numbered.items()
     }
 
@@ -104,15 +108,16 @@ def _placed(
     yield from ((unit, number, segment) for unit, (number, segment) in current.items())
 
 
-def _cut(segment: Segment, actions: Sequence[Action]) -> Iterator[Segment]:
-    """Cut a segment where the unit's actions begin and end. Of two actions at once, the shorter shows."""
+def _cut(segment: Segment, actions: Sequence[Action], waits: Mapping[Action, int]) -> Iterator[Segment]:
+    """Cut a segment where the unit's actions begin, wait and end. Of two at once, the shorter shows."""
     during = [action for action in actions if action.start < segment.end and segment.start < action.end]
     if segment.start == segment.end or not during:
         yield segment
         return
     during.sort(key=lambda action: action.end - action.start)
-    cuts = {time for action in during for time in (action.start, action.end)}
+    cuts = {time for action in during for time in (action.start, action.end - waits[action], action.end)}
     times = sorted({segment.start, segment.end, *(t for t in cuts if segment.start < t < segment.end)})
     for start, end in pairwise(times):
         action = next((action for action in during if action.start <= start < action.end), None)
-        yield evolve(segment, start=start, end=end, action=action)
+        waiting = action is not None and start >= action.end - waits[action]
+        yield evolve(segment, start=start, end=end, action=action, waiting=waiting)

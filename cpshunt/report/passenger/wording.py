@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from cpshunt.clock import clock
-from cpshunt.passenger.data.plan import Action, Move, Service, Shift
+from cpshunt.passenger.data.plan import Action, Move, Plan, Service, Shift
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.formats.sheets.notes import Notes
 from cpshunt.passenger.formats.wording import ActionWording, cells, named
-from cpshunt.report.colours import INK, STANDING, Look, colour
+from cpshunt.report.colours import INK, STANDING, STRIPED_AMBER, Look, colour
 from cpshunt.report.page import Line
 
 DRIVING = Look("driving", INK)
+_WAITING = Look("waiting", STRIPED_AMBER)
 _HANDLING = Look("reversing, splitting or coupling", "#8e9cab")
 
 
@@ -18,12 +22,24 @@ def period(start: int, end: int) -> str:
 
 
 class Wording(ActionWording):
-    def __init__(self, scenario: Scenario) -> None:
+    """An action that waits has two parts: the work, and then the waiting."""
+
+    def __init__(self, scenario: Scenario, plan: Plan | None) -> None:
         super().__init__(scenario)
+        self._notes = Notes(scenario, plan or Plan(actions=()))
         tasks = dict.fromkeys(task.name for unit in scenario.units for task in unit.tasks)
         self._tasks = {task: Look(task, colour(n)) for n, task in enumerate(tasks)}
 
-    def look(self, action: Action | None) -> Look:
+    def work_ends(self, action: Action) -> int:
+        wait = self._notes.wait(action)
+        return wait.start if wait else action.end
+
+    def is_waiting(self, action: Action, time: int) -> bool:
+        return self.work_ends(action) <= time < action.end
+
+    def look(self, action: Action | None, waiting: bool = False) -> Look:
+        if waiting:
+            return _WAITING
         match action:
             case None:
                 return STANDING
@@ -33,14 +49,29 @@ class Wording(ActionWording):
                 return DRIVING
         return _HANDLING
 
-    def line(self, action: Action) -> Line:
-        row = cells(action.start, action.end, action.units, action.track, self.event(action))
-        return Line(row, action.units, action.start)
+    def lines(self, action: Action) -> Iterator[Line]:
+        """The line of an action, and that of its waiting unless that is very short."""
+        wait, units = self._notes.wait(action), action.units
+        parts = (False, True) if wait and wait.has_line else (False,)
+        for waiting in parts:
+            start, end, track, event, why = self._part(action, waiting)
+            yield Line((*cells(start, end, units, track, event), why), units, start, waiting)
 
-    def sentence(self, action: Action) -> str:
+    def sentence(self, action: Action, waiting: bool = False) -> str:
+        start, end, track, event, why = self._part(action, waiting)
+        return f"{period(start, end)}, {track}: {named(action.units)} {event}" + (f" ({why})" if why else "")
+
+    def _part(self, action: Action, waiting: bool) -> tuple[int, int, str, str, str]:
+        """The start, end and track of one part of an action, what happens in it, and why."""
+        wait, crew = self._notes.wait(action), f", with {action.crew}" if action.crew else ""
+        if wait and waiting:
+            return wait.start, wait.end, wait.track, wait.text + crew, wait.cause
+        end = wait.start if wait and wait.has_line else action.end
+        remark = f"; {wait.text}" if wait and not wait.has_line else ""
         return (
-            f"{period(action.start, action.end)}, {action.track}: {named(action.units)} {self.event(action)}"
+            action.start,
+            end,
+            action.track,
+            self.predicate(action) + crew + remark,
+            self._notes.why(action),
         )
-
-    def event(self, action: Action) -> str:
-        return self.predicate(action) + (f", with {action.crew}" if action.crew else "")
