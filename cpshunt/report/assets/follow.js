@@ -12,6 +12,7 @@ function follow(number) {
   for (const element of all(".on")) element.classList.remove("on");
   const lines = all(`#journal tr${selector}`).map((line) => line.cloneNode(true));
   table.removeAttribute("id");
+  table.createTHead().append(...all("#journal thead tr:last-child").map((head) => head.cloneNode(true)));
   table.createTBody().append(...lines);
   enterTable(table);
   if (!lines.length && $("journey").contains(document.activeElement)) $("follow").focus({ preventScroll: true });

@@ -32,7 +32,7 @@ function animate({ units, blockings, faults, faultSymbol, routes: points, trackO
   }
 
   // Name a train on its `body`, or beside it if it is too short. Returns whether there was room.
-  function label(room, { name, width, body }, [fill, ink], head, attributes = {}) {
+  function label(room, { name, width, body }, [fill, ink], head) {
     const share = shareOf({ width, body }), fits = share >= 0.8;
     if (isTight({ width, body })) head = 0;
     if (fits) width *= share;
@@ -44,7 +44,7 @@ function animate({ units, blockings, faults, faultSymbol, routes: points, trackO
         if (!room.take(spot, fits ? width - 2 : width + 2)) continue;
         const look = above || thickness() < 9 ? {} : { fill: ink, stroke: fill, "stroke-width": thickness() < 12 ? 3 : 0 };
         look["font-size"] = fits ? 10 * share : 10;
-        return names.appendChild(svgElement("text", { y: 3.5, transform: turned(spot), ...look, ...attributes }, name));
+        return names.appendChild(svgElement("text", { y: 3.5, transform: turned(spot), ...look }, name));
       }
     }
   }
@@ -61,13 +61,13 @@ function animate({ units, blockings, faults, faultSymbol, routes: points, trackO
         unit.body = leg && onScreen(routes[route].between(middleOf(leg) - unit.length / 2, middleOf(leg) + unit.length / 2));
         Object.assign(unit, { look, element: leg && trains.appendChild(drawUnit(unit, number, leg)) });
       }
-      if (leg) present[state.followed === `${number}` ? "unshift" : "push"]([unit, number, leg]);
+      if (leg) present[state.followed === `${number}` ? "unshift" : "push"]([unit, leg]);
       if (from === to) return;
       const way = onScreen(routes[route].between(Math.min(from, to), Math.max(from, to)));
       ground.append(setAttributes(stroke(way.points, "#f0e442", thickness() / 2 + 1), { "stroke-opacity": 0.7 }));
     });
-    for (const [unit, number, leg] of present) {
-      const named = label(room, unit, looks[leg[5]], leg[6], { "data-u": number });
+    for (const [unit, leg] of present) {
+      const named = label(room, unit, looks[leg[5]], leg[6]);
       if (!named && room.holds(unit.body.at(unit.body.length / 2))) omit(leg[2] in trackOf ? `on ${trackOf[leg[2]]}` : "driving", unit.name);
     }
     for (const [, , look, places, text, name, width] of blockings.filter(current)) {

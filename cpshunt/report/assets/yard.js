@@ -3,7 +3,7 @@
 const FULL_PITCH = 31; // the pixels between two tracks at which all is drawn at full size
 const ROOMY_PITCH = 24; // from which a name fits between two tracks
 const LEAST_PITCH = 6; // below which the names of tracks would hide the trains
-const MOST_WIDENING = 6, MOST_PIXELS_A_METRE = 8, MARGINS = [26, 64];
+const MOST_WIDENING = 3, MOST_PIXELS_A_METRE = 8, MARGINS = [26, 64];
 
 class Route {
   constructor(points) {
@@ -91,6 +91,7 @@ class YardView {
     $("yard-all").onclick = () => this.showAll();
     $("yard-sidings").onclick = () => this.show(this.sidings);
     $("to-scale").parentNode.hidden = !this.isMap;
+    $("to-scale").checked = !data.traffic;
     $("to-scale").onchange = () => change();
     addEventListener("resize", () => change());
     steer(figure, this);

@@ -30,7 +30,7 @@ class Drawing:
     """A yard to draw. `gates` are the ends of tracks where trains come and go.
 
     The `marked` tracks are drawn as wrong, and the legend calls them `marked_as`. A large yard opens on the
-    parking tracks that are `used`, or on all of them if none is.
+    parking tracks that are `used`, or on all of them if none is, and on those that are marked.
     """
 
     yard: Yard
@@ -62,6 +62,7 @@ class Drawing:
         whole = self._box([*layout.tracks.values(), *layout.rails])
         parking = [track.name for track in tracks if track.parking]
         sidings = [name for name in parking if name in self.used] or parking
+        sidings += [track.name for track in tracks if track.name in self.marked]
         return svg.document(
             "Schematic of the yard" if layout.north is None else "Map of the yard",
             layout.width,
@@ -77,8 +78,8 @@ class Drawing:
             class_="yard",
             data_whole=whole,
             data_sidings=self._box([layout.tracks[name] for name in sidings]) if sidings else whole,
-            data_pitch=layout.pitch,
-            data_metre=number(layout.scale, 6),
+            data_pitch=number(layout.pitch, 9),
+            data_metre=number(layout.scale, 9),
             data_north=layout.north,
         )
 
