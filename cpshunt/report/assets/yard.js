@@ -224,7 +224,7 @@ class YardView {
     };
     const along = (need) => {
       const first = Math.min(need / 2 + (this.roomy ? 2 : 6), route.length / 2), last = Math.max(route.length - need / 2, first);
-      for (let distance = first; distance <= last; distance += 6) if (put(distance, need)) return true;
+      for (let distance = first; distance <= last; distance += Math.max(6, last / 1000)) if (put(distance, need)) return true;
     };
     const { stop } = element.dataset, beyond = (stop === "a") !== backwards ? -brief / 2 - 6 : route.length + brief / 2 + 6;
     const placed = this.roomy ? whole <= route.length + 24 && along(whole) : stop && put(beyond, brief);
