@@ -1,112 +1,132 @@
-"""Time `cpshunt solve --from` after one arrival comes late, for several arrivals of each scenario.
+"""Time `cpshunt solve --from --now --best-effort` on seeded disruptions, each found out as it happens.
 
-Each scenario is planned first. The repair then starts at the time when the late train was due, with all
-before that frozen. Prints a line for each repair, and a summary. Exits 1 if a repaired plan is refused.
+Each scenario is planned first, by a fixed number of steps, so that a seed always gives the same cases. Prints
+a line for each case, and a summary. Exits 1 if a case is refused, ends in a bug, or gets a wrong plan.
 """
 
 from __future__ import annotations
 
 import argparse
+import itertools
 import json
-import os
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from random import Random
 
 from attrs import evolve, frozen
 
 import cpshunt
+from cpshunt.testing._disruptions import DISRUPTIONS, Disruption
+
+_MOST_SECONDS_TO_NOTICE = 120
+
+
+@frozen(kw_only=True)
+class Case:
+    name: str
+    kind: str
+    disruption: Disruption
+    now: int
 
 
 @frozen(kw_only=True)
 class Run:
-    """`untouched` is the share of the units that do just as before; None without a plan."""
+    """`outcome` is whole, proved or open; or, in capitals, a fault. `lost` trains are None without a plan."""
 
-    status: str
+    kind: str
+    outcome: str
     seconds: float
-    cpu_seconds: float
-    first: float | None = None
+    lost: int | None = None
     untouched: float | None = None
-    changes: int = 0
 
 
-def delayed(scenario: cpshunt.Scenario, late: cpshunt.Arrival, seconds: int) -> cpshunt.Scenario:
-    arrivals = (evolve(a, time=a.time + seconds) if a is late else a for a in scenario.arrivals)
-    return evolve(scenario, arrivals=tuple(arrivals))
+def cases(paths: list[Path], yard: str | None, seed: int, iterations: int) -> Iterator[Case]:
+    """Each kind of disruption for each scenario, over and over."""
+    planned = []
+    for path in paths:
+        has_own = '"tracks"' in (text := path.read_text()) or "tracks:" in text
+        scenario = cpshunt.read(path, yard=None if has_own else yard)
+        if plan := cpshunt.solve(scenario, workers=1, iterations=iterations).plan:
+            planned.append((path.stem, scenario, plan))
+    rng = Random(seed)
+    for (name, scenario, plan), kind in itertools.cycle(itertools.product(planned, DISRUPTIONS)):
+        if disruption := DISRUPTIONS[kind](scenario, plan, rng):
+            now = min(disruption.time + rng.randint(0, _MOST_SECONDS_TO_NOTICE), scenario.end)
+            yield Case(name=name, kind=kind, disruption=disruption, now=now)
 
 
-def repair(scenario: cpshunt.Scenario, earlier: cpshunt.Plan, now: int, flags: list[str]) -> Run:
+def replan(case: Case, flags: list[str]) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         file, old, new = (str(Path(folder, f"{name}.json")) for name in ("scenario", "old", "new"))
-        cpshunt.write_scenario(scenario, file)
+        cpshunt.write_scenario(case.disruption.scenario, file)
         scenario = cpshunt.read(file)
-        cpshunt.write(earlier, old, scenario=scenario)
-        command = [sys.executable, "-m", "cpshunt", "solve", file, "--from", old, "--now", str(now)]
-        started, before = time.monotonic(), os.times()
-        done = subprocess.run([*command, "-o", new, "--json", *flags], stdout=subprocess.PIPE)
-        seconds, cpu_seconds = time.monotonic() - started, sum(os.times()[2:4]) - sum(before[2:4])
-        if not done.stdout:
-            return Run(status="ERROR", seconds=seconds, cpu_seconds=cpu_seconds)
+        cpshunt.write(case.disruption.plan, old, scenario=scenario)
+        command = [sys.executable, "-m", "cpshunt", "solve", file, "--from", old, "--now", str(case.now)]
+        started = time.monotonic()
+        done = subprocess.run(
+            [*command, "--best-effort", "-o", new, "--json", *flags], stdout=subprocess.PIPE
+        )
+        run = Run(kind=case.kind, outcome=f"EXIT {done.returncode}", seconds=time.monotonic() - started)
+        if done.returncode not in (0, 1, 3):
+            return run
         answer = json.loads(done.stdout)
-        run = Run(status=answer["status"], seconds=seconds, cpu_seconds=cpu_seconds)
-        if answer["objective"] is None:
+        run = evolve(run, outcome="proved" if answer["status"].startswith("infeasible") else "open")
+        if not Path(new).exists():
             return run
         plan = cpshunt.read(new, scenario=scenario)
-    past, same_past = ({a for a in p.actions if a.start < now} for p in (earlier, plan))
-    if past != same_past or not cpshunt.check(scenario, plan):
-        return evolve(run, status="REFUSED")
+    if omitted := answer["omitted"]:
+        run = evolve(run, lost=len(omitted["arrivals"]) + len(omitted["departures"]))
+    else:
+        is_right = cpshunt.check(scenario, plan, now=case.now).valid and _keeps_the_past(case, plan)
+        run = evolve(run, outcome="whole" if is_right else "WRONG", lost=0)
     touched = {unit for change in answer["changes"] for unit in change["units"]}
-    untouched = 1 - len(touched) / len(scenario.units)
-    return evolve(
-        run, first=answer["first_plan_seconds"], untouched=untouched, changes=len(answer["changes"])
+    return evolve(run, untouched=1 - len(touched) / len(scenario.units))
+
+
+def _keeps_the_past(case: Case, plan: cpshunt.Plan) -> bool:
+    """Whether all that was over before the disruption is still in the plan."""
+    return {a for a in case.disruption.plan.actions if a.end < case.disruption.time} <= set(plan.actions)
+
+
+def summary(name: str, runs: list[Run]) -> str:
+    counts = {outcome: sum(run.outcome == outcome for run in runs) for outcome in ("whole", "proved", "open")}
+    seconds = [run.seconds for run in runs]
+    shares = [run.untouched for run in runs if run.outcome == "whole" and run.untouched is not None]
+    lost = [run.lost for run in runs if run.outcome != "whole"]
+    return (
+        f"{name:15} {len(runs):3}: {', '.join(f'{count:3} {outcome}' for outcome, count in counts.items())}; "
+        f"median {statistics.median(seconds):.1f} s, at most {max(seconds):.1f} s; "
+        f"{statistics.mean(shares or [0]):.0%} of units untouched; "
+        f"the others lose {sum(filter(None, lost))} trains, and {lost.count(None)} have no plan"
     )
 
 
-def describe(run: Run) -> str:
-    line = f"{run.status:10} {run.seconds:5.1f} s ({run.cpu_seconds:.1f} s of CPU)"
-    if run.untouched is not None:
-        line += (
-            f", first plan {run.first:.1f} s, {run.changes} changes, {run.untouched:.0%} of units untouched"
-        )
-    return line
-
-
-def summary(runs: list[Run]) -> str:
-    repaired = [run for run in runs if run.untouched is not None]
-    impossible = sum(run.status == "infeasible" for run in runs)
-    line = f"{len(repaired)} of {len(runs)} repaired, {impossible} proved impossible"
-    if repaired:
-        seconds, shares = [run.seconds for run in repaired], [run.untouched or 0 for run in repaired]
-        line += f"; median {statistics.median(seconds):.1f} s, at most {max(seconds):.1f} s"
-        line += f"; {statistics.mean(shares):.0%} of units untouched on average, at least {min(shares):.0%}"
-    return line
-
-
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, epilog="Other flags go to each repair.")
+    parser = argparse.ArgumentParser(description=__doc__, epilog="Other flags go to each replanning.")
     parser.add_argument("scenarios", nargs="+", type=Path)
-    parser.add_argument("--yard")
-    parser.add_argument("--late", type=int, default=30, metavar="MINUTES")
-    parser.add_argument("--arrivals", type=int, default=4, help="how many to delay in turn, evenly spread")
-    parser.add_argument("--planning-seconds", type=float, default=20, help="for each plan to start from")
+    parser.add_argument("--yard", help="for the scenarios that do not hold their own")
+    parser.add_argument("--cases", type=int, default=200)
+    parser.add_argument("--draw", type=int, default=0, help="the seed of the disruptions")
+    parser.add_argument("--planning-steps", type=int, default=300, help="for each plan to start from")
+    parser.add_argument("--jobs", type=int, default=1, help="cases to run at once")
     options, flags = parser.parse_known_args()
-    runs = []
-    for path in options.scenarios:
-        scenario = cpshunt.read(path, yard=options.yard)
-        plan = cpshunt.solve(scenario, time_limit=options.planning_seconds).plan
-        if plan is None:
-            print(f"{path.stem}: no plan to start from")
-            continue
-        arrivals = sorted(scenario.arrivals, key=lambda arrival: arrival.time)
-        count = min(options.arrivals, len(arrivals))
-        for late in (arrivals[index * len(arrivals) // count] for index in range(count)):
-            runs.append(repair(delayed(scenario, late, 60 * options.late), plan, late.time, flags))
-            print(f"{path.stem:20} {late.name:8} {describe(runs[-1])}", flush=True)
-    print(f"\n{summary(runs)}")
-    return int(any(run.status.isupper() for run in runs))
+    drawn = cases(options.scenarios, options.yard, options.draw, options.planning_steps)
+    chosen, runs = list(itertools.islice(drawn, options.cases)), []
+    with ThreadPoolExecutor(options.jobs) as pool:
+        for case, run in zip(chosen, pool.map(lambda case: replan(case, flags), chosen), strict=True):
+            print(f"{case.name:15} {case.kind:15} {run.outcome:7} {run.seconds:5.1f} s", flush=True)
+            runs.append(run)
+    print()
+    for kind in dict.fromkeys(run.kind for run in runs):
+        print(summary(kind, [run for run in runs if run.kind == kind]))
+    print(summary("all", runs))
+    return int(any(run.outcome.isupper() for run in runs))
 
 
 if __name__ == "__main__":

@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-import cpshunt
 from cpshunt.cli import payload
 from cpshunt.cli.exits import ExitCode
 from cpshunt.cli.inputs import (
@@ -21,7 +20,9 @@ from cpshunt.cli.inputs import (
     read_scenario,
 )
 from cpshunt.cli.options import AsJson, new_app
+from cpshunt.cli.past import FactsFile, parse_time
 from cpshunt.passenger import formats
+from cpshunt.passenger.modes.replan.given import check_from
 
 app = new_app()
 
@@ -31,6 +32,11 @@ def check(
     scenario_file: ScenarioFile,
     plan_file: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan for this scenario, by anyone.")],
     yard: YardFile = None,
+    now: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Take all before this time as given, and judge the rest."),
+    ] = None,
+    facts: FactsFile = None,
     drivers: Drivers = None,
     arrival_wait: ArrivalWait = None,
     departure_delay: DepartureDelay = None,
@@ -51,8 +57,11 @@ def check(
         arrival_wait=arrival_wait,
         departure_delay=departure_delay,
     )
-    plan = formats.read(plan_file, scenario=scenario)
-    verdict = cpshunt.check(scenario, plan)
+    time = None if now is None else parse_time("--now", now, scenario)
+    # A past may name trains and staff that the scenario no longer has.
+    plan = formats.read_earlier(plan_file, scenario) if now else formats.read(plan_file, scenario=scenario)
+    stated = () if facts is None else formats.read_facts(facts, scenario=scenario)
+    verdict, scenario, plan = check_from(scenario, plan, time, stated)
     if as_json:
         payload.print_verdict(scenario, plan, verdict)
     else:

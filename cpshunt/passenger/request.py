@@ -9,6 +9,7 @@ from attrs import frozen
 from cpshunt.clock import clock
 from cpshunt.errors import InputError
 from cpshunt.passenger.check import check
+from cpshunt.passenger.data.facts import Fact, require_time
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.wording import counted
@@ -42,6 +43,7 @@ class Request:
     robust: bool = False
     earlier: Plan | None = None
     now: int | None = None
+    facts: tuple[Fact, ...] = ()
     start: Plan | None = None
     pins: tuple[Pin, ...] = ()
     has_rules: bool = False
@@ -53,6 +55,7 @@ class Request:
             raise InputError(f"the strategy must be one of {', '.join(STRATEGIES)}, not {self.strategy!r}")
         if self.now is not None and self.earlier is None:
             raise InputError("freezing the past needs the earlier plan, which says what happened")
+        require_time(self.facts, self.now)
         self._refuse_clashes()
 
     @property
@@ -64,7 +67,7 @@ class Request:
         other, staged = self.strategy != "lns", self.strategy not in OWN_STRATEGIES
         strategy = f"the strategy {self.strategy}"
         exclusive = [
-            {replanning: self.replans, strategy: other, "best effort": self.best_effort},
+            {strategy: other, "best effort": self.best_effort},
             {replanning: self.replans, strategy: staged, "an exact search": self.exact},
             {replanning: self.replans, "a robust plan": self.robust, "an exact search": self.exact},
             {replanning: self.replans, "a plan to start from": self.start is not None, strategy: other},

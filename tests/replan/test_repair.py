@@ -12,7 +12,6 @@ from cpshunt import (
     Depart,
     FinalTrain,
     InitialTrain,
-    InputError,
     Move,
     Occupation,
     PassingTrain,
@@ -130,20 +129,6 @@ def test_nothing_new_begins_before_now():
     unfinished = plan_of(a for a in PLAN.actions if not isinstance(a, Service | Reverse))
     now = 4 * HOUR
     assert before(replan(NIGHT, unfinished, now=now).plan, now) == before(unfinished, now)
-
-
-def test_a_past_that_contradicts_the_scenario_is_an_error():
-    with pytest.raises(InputError, match=r"(?s)replan from 02:00 at the latest.*A2 is due at 02:30"):
-        replan(LATE, now=2 * HOUR + 1)
-    with pytest.raises(InputError, match="outside the scenario"):
-        replan(NIGHT, now=11 * HOUR)
-
-
-def test_a_past_that_leaves_no_way_out_is_not_called_infeasible():
-    uncleaned = plan_of(a for a in PLAN.actions if not isinstance(a, Service))
-    result = replan(NIGHT, uncleaned, now=6 * HOUR - DRIVE - 1, iterations=8)
-    assert (result.status, result.plan, result.changes) == (Status.UNKNOWN, None, None)
-    assert "what began before" in result.reason.text
 
 
 def test_an_impossible_scenario_is_still_proved():

@@ -94,6 +94,16 @@ def replan(scenario, earlier=PLAN, **options):
     return result
 
 
+def go_on(scenario, now, earlier=PLAN, facts=(), **options):
+    """Replan from a past that may have broken rules."""
+    result = cpshunt.solve(
+        scenario, earlier=earlier, now=now, facts=facts, workers=1, time_limit=20, **options
+    )
+    if result.plan and not result.omitted:
+        assert cpshunt.check(scenario, result.plan, now=now, facts=facts).violations == ()
+    return result
+
+
 def touched(result):
     return {unit for change in result.changes for unit in change.units}
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from random import Random
 from typing import NamedTuple, TypeVar
 
@@ -18,6 +18,7 @@ from cpshunt.engine.result import Omissions, Reason
 from cpshunt.passenger.data.edits import without_task, without_trains
 from cpshunt.passenger.data.scenario import FinalTrain, Scenario, Slot, Unit
 from cpshunt.passenger.data.yard import millimetres
+from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.params import BEST_EFFORT
 from cpshunt.passenger.proof.assumptions import RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Name, name_of, names_in
@@ -34,10 +35,14 @@ class Remainder(NamedTuple):
 
 
 class OmissionModel:
-    """Chooses the cheapest omissions that settle every conflict that it has been told of."""
+    """Chooses the cheapest omissions that settle every conflict that it has been told of.
 
-    def __init__(self, scenario: Scenario, control: Control, rng: Random) -> None:
-        self._facts, self._rng = Facts(scenario, control), rng
+    The arrivals that have `come` already cannot be turned away.
+    """
+
+    def __init__(self, instance: Instance, control: Control, rng: Random, come: Collection[str] = ()) -> None:
+        self._facts, self._rng = Facts(instance.scenario, control, instance=instance), rng
+        scenario = instance.scenario
         self._formula = formula = Formula()
         self._may_remain = RelaxingRule.REMAINING in self._facts.relaxing_rules
         # Whether to cancel a departure that has a price is left to the search.
@@ -45,7 +50,8 @@ class OmissionModel:
             *self._facts.instance.timetable,
             *(sink for sink in self._facts.instance.sinks if not sink.exit),
         ]
-        self._dropped = {name_of(t): formula.boolean() for t in trains if self._facts.is_certain(t)}
+        names = (name_of(train) for train in trains if self._facts.is_certain(train))
+        self._dropped = {n: formula.boolean() for n in names if not (n.incoming and n.name in come)}
         self._skipped = {
             (u.name, t.name): formula.boolean() for u in scenario.units for t in self._facts.required(u)
         }
@@ -105,7 +111,7 @@ class OmissionModel:
         for name in itertools.islice(names, count):
             (source,) = self._facts.sources([Name(True, name)])
             skips = [literal for unit in source.units for literal in self._skips(units[unit.name])]
-            if source.entry or skips:
+            if name_of(source) in self._dropped or skips:
                 self._guesses.append([self._dropped.get(name_of(source), FALSE), *skips])
 
     def turn_away(self, arrivals: Iterable[str], departures: Iterable[str]) -> bool:

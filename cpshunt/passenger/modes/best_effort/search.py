@@ -8,7 +8,7 @@ few trains as it can. What was given up without a proof is then taken back in, a
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from random import Random
 
 from attrs import evolve
@@ -45,24 +45,38 @@ def with_least_loss(failed: Search, control: Control, options: Options, result: 
             if options.on_plan:
                 options.on_plan(plan, cost)
 
-    control.run([lambda: BestEffort(failed, control, options, report).run()])
+    control.run([lambda: BestEffort(failed.instance, control, options, report).run(failed)])
     return result
 
 
 class BestEffort:
-    """Searches remainders of a scenario. `report` gets each plan that leaves out less, or is cheaper."""
+    """Searches remainders of a scenario. `report` gets each plan that leaves out less, or is cheaper.
+
+    `search_of` sets up the search of a remainder, if that is to be more than the plain one. The arrivals that
+    have `come` already cannot be turned away.
+    """
 
     def __init__(
-        self, failed: Search, control: Control, options: Options, report: Callable[[Plan, Omissions], None]
+        self,
+        instance: Instance,
+        control: Control,
+        options: Options,
+        report: Callable[[Plan, Omissions], None],
+        search_of: Callable[[Remainder, Options], Search] | None = None,
+        come: Collection[str] = (),
     ) -> None:
-        self._failed, self._control, self._report = failed, control, report
-        self._options = options.silent()
+        self._instance, self._control, self._report = instance, control, report
+        self._options, self._search_of = options.silent(), search_of or self._plain_search
         self._rng = Random(options.seed)
-        self._omissions = OmissionModel(failed.instance.scenario, control, self._rng)
+        self._omissions = OmissionModel(instance, control, self._rng, come)
         self._stuck: list[str] = []
         self._start: Schedule = {}
+        self._last = instance
 
-    def run(self) -> None:
+    def run(self, failed: Search | None = None) -> None:
+        """Search, with what can be learnt from a search of the whole that has `failed`."""
+        if failed and (failed.conflict or failed.schedule is not None):
+            self._learn(failed)
         found = self._find_any()
         if found is None:
             return
@@ -75,7 +89,7 @@ class BestEffort:
                 self._omissions.exclude(more, remainder)
         if not self._options.first:
             self._start = search.schedule or {}
-            polished = self._search(remainder.scenario, self._options).incumbent.best
+            polished = self._search(remainder, self._options).incumbent.best
             if polished and polished.cost < (search.incumbent.cost or 0):
                 self._report(polished.plan, remainder.omitted)
 
@@ -83,15 +97,15 @@ class BestEffort:
         """Find a remainder with a plan. Each time that it is stuck or short of time, it gives up twice as
         much.
         """
-        scenario, seconds, count = self._failed.instance.scenario, self._control.remaining, 1
-        if self._failed.conflict or self._failed.schedule is not None:
-            self._learn(self._failed)
+        scenario, seconds, count = self._instance.scenario, self._control.remaining, 1
         tried: Counter[frozenset[int]] = Counter()
         has_left_out = False
+        untried = [self._instance]  # by the kernel, which gets the whole scenario first
         while True:
             is_slow = self._control.remaining < (1 - BEST_EFFORT.share_of_proofs) * seconds
             if not has_left_out and (self._stuck or is_slow):
-                has_left_out = self._leave_out(self._failed.instance.scenario) or self._leave_out(scenario)
+                untried += [self._last] if self._last is not self._instance else []
+                has_left_out, untried = any(map(self._leave_out, untried)), []
             if self._stuck or self._control.remaining < seconds / 4:
                 self._omissions.give_up_more(scenario, self._stuck, count)
                 count = min(2 * count, len(scenario.units))
@@ -106,9 +120,9 @@ class BestEffort:
                     return None
                 self._stuck = _arrivals_to_give_up(remainder)
 
-    def _leave_out(self, scenario: Scenario) -> bool:
+    def _leave_out(self, instance: Instance) -> bool:
         """Turn away the arrivals that the kernel does best without. False if it cannot tell."""
-        control, instance = self._control, Instance(scenario, self._control.raise_if_stopped)
+        control = self._control
         until = (1 - BEST_EFFORT.share_of_kernel) * control.remaining
         records, start = Records(instance, pause=control.raise_if_stopped), transferred(self._start, instance)
         kernel = KernelConstruction(records, control, self._rng, start, params=LEAST_LOSS)
@@ -127,23 +141,29 @@ class BestEffort:
 
     def _try(self, remainder: Remainder) -> Search | None:
         self._stuck = []
-        if conflicts := _evident_conflicts(Facts(remainder.scenario, self._control)):
+        self._last = Instance(remainder.scenario, self._control.raise_if_stopped)
+        if conflicts := _evident_conflicts(Facts(remainder.scenario, self._control, instance=self._last)):
             for conflict in conflicts:
                 self._rule_out(remainder.scenario, conflict)
             return None
         seconds = BEST_EFFORT.share_of_a_choice * self._control.remaining
-        search = self._search(remainder.scenario, evolve(self._options, first=True, seconds=seconds))
+        search = self._search(remainder, evolve(self._options, first=True, seconds=seconds))
         if search.incumbent.plan is None:
             self._learn(search)
             return None
         self._report(search.incumbent.plan, remainder.omitted)
         return search
 
-    def _search(self, scenario: Scenario, options: Options) -> Search:
+    def _search(self, remainder: Remainder, options: Options) -> Search:
         """Search a remainder, starting from whatever part of the last schedule concerns it."""
-        search = Search(Instance(scenario, self._control.raise_if_stopped), self._control, options)
+        search = self._search_of(remainder, options)
         search.run(transferred(self._start, search.instance))
         return search
+
+    def _plain_search(self, remainder: Remainder, options: Options) -> Search:
+        if self._last.scenario is not remainder.scenario:
+            self._last = Instance(remainder.scenario, self._control.raise_if_stopped)
+        return Search(self._last, self._control, options)
 
     def _learn(self, search: Search) -> None:
         if search.conflict:

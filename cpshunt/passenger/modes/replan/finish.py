@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 
 from attrs import evolve
 
 from cpshunt.engine.control import Control
 from cpshunt.engine.incumbent import Checked
-from cpshunt.passenger.check import check
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Plan, Reverse, Shift
 from cpshunt.passenger.modes.positions import place
@@ -34,7 +34,9 @@ class Finisher:
         """Like `checked`, for a plan of the search. It first gets offsets, and old actions where they fit."""
         plan: Plan | None = draft
         if self._scenario.rules.positions and not self._is_right(plan := self._with_old_places(draft)):
-            plan = place(self._scenario, draft, self._control, keep_before=self._past.now)
+            plan = place(
+                self._scenario, draft, self._control, keep_before=self._past.now, accepts=self._is_right
+            )
         if plan is None or not self._is_right(plan):
             return None
         return self.checked(self._with_old_actions(self._with_old_trains(plan)))
@@ -56,10 +58,12 @@ class Finisher:
         priced = self._priced(plan)
         return priced.cost + priced.penalty, priced.cost
 
-    def _is_right(self, plan: Plan) -> bool:
-        return (
-            self._past.is_kept_by(plan) and check(self._scenario, plan).valid and self._pins.are_met_by(plan)
-        )
+    def _is_right(self, plan: Plan, wait: float = math.inf) -> bool:
+        """A train that the past leaves where parking is forbidden may `wait` so long there."""
+        if not self._past.is_kept_by(plan):
+            return False
+        judged = self._past.judge(plan)
+        return not judged.open and judged.longest_wait <= wait and self._pins.are_met_by(plan)
 
     def _with_old_places(self, draft: Plan) -> Plan:
         past = self._past
@@ -71,22 +75,24 @@ class Finisher:
     def _with_old_trains(self, plan: Plan) -> Plan:
         """Put back all actions of units that have changed for nothing, as the model cannot always tell."""
         old = self._past.earlier.actions
+        wait = self._past.judge(plan).longest_wait
         touched = {unit for each in differences(old, plan.actions) for unit in each.action.units}
         for units in _groups([*old, *plan.actions]) if old else ():
             if units & touched and not self._control.stopped_by:
                 actions = [a for a in plan.actions if units.isdisjoint(a.units)]
                 actions += [a for a in old if not units.isdisjoint(a.units)]
                 trial = evolve(plan, actions=tuple(in_order(actions)))
-                if self._is_right(trial) and self._rank(trial) <= self._rank(plan):
+                if self._is_right(trial, wait) and self._rank(trial) <= self._rank(plan):
                     plan = trial
         return plan
 
     def _with_old_actions(self, plan: Plan) -> Plan:
         """Put back each old action that starts as the new one does, but took longer or another crew."""
+        wait = self._past.judge(plan).longest_wait
         for _, before, after in differences(self._past.earlier.actions, plan.actions):
             if before and after and _is_much_the_same(before, after) and not self._control.stopped_by:
                 trial = evolve(plan, actions=tuple(before if a is after else a for a in plan.actions))
-                plan = trial if self._is_right(trial) else plan
+                plan = trial if self._is_right(trial, wait) else plan
         return plan
 
 

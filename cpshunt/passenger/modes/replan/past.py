@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 
 from attrs import evolve
 
-from cpshunt.clock import clock
+from cpshunt.clock import clock, span
 from cpshunt.errors import InputError
 from cpshunt.passenger.check import Violation, check
 from cpshunt.passenger.check.verdict import Rule
-from cpshunt.passenger.data.plan import Action, Couple, Move, Plan, Shift, Split
+from cpshunt.passenger.data.plan import Action, Plan, Service
 from cpshunt.passenger.data.scenario import PassingTrain, Scenario
 from cpshunt.passenger.data.yard import Side
+from cpshunt.passenger.modes.replan.given import Judgement
+from cpshunt.wording import listed
 
 _OWN_FAULTS = {
     Rule.ARRIVAL,
@@ -33,8 +35,8 @@ _MOST_FAULTS = 5
 class Past:
     """The frozen actions of `earlier`: those that began before `now`, and those of the `pinned` units.
 
-    A scenario that begins in the middle of another also inherits the actions that are `under_way`, and the
-    end that each unit is `facing`.
+    A scenario that begins in the middle of another also inherits until when each unit is `busy`, and the end
+    that it is `facing`. `violations` are those of `earlier` that can still be helped.
     """
 
     def __init__(
@@ -44,18 +46,16 @@ class Past:
         now: int | None,
         pinned: Collection[str],
         *,
-        under_way: Sequence[Action] = (),
+        busy: Mapping[str, int] | None = None,
         facing: Mapping[str, Side] | None = None,
     ) -> None:
         self.scenario, self.pinned, self.facing = scenario, frozenset(pinned), facing or {}
         self.is_given, self.earlier = earlier is not None, earlier or Plan(actions=())
         self.has_now, self.now = now is not None, scenario.start if now is None else now
         self.actions = tuple(filter(self.holds, self.earlier.actions))
-        self.running = [*under_way, *(a for a in self.actions if a.start < self.now < a.end)]
-        self.violations = check(scenario, self.earlier).violations
-        # The model knows nothing of these, so all waits until the way and the driver are free.
-        driving = (a.end for a in under_way if isinstance(a, Move | Split | Couple | Shift))
-        self._clear_from = max(driving, default=self.now)
+        self.running = [action for action in self.actions if action.start < self.now < action.end]
+        self.judged = self.judge(self.earlier)
+        self.violations, self._busy = self.judged.open, busy or {}
 
     def holds(self, action: Action) -> bool:
         """Whether the action is frozen."""
@@ -66,7 +66,8 @@ class Past:
 
     def free_from(self, units: Collection[str]) -> int:
         """The first moment at which these units can begin anything new."""
-        return max([self._clear_from, *(a.end for a in self.running if not set(a.units).isdisjoint(units))])
+        own = (action.end for action in self.running if not set(action.units).isdisjoint(units))
+        return max([self.now, *own, *(self._busy.get(unit, self.now) for unit in units)])
 
     def delay_of(self, train: PassingTrain) -> int:
         return dict(self.earlier.delays).get(train.name, 0)
@@ -85,41 +86,37 @@ class Past:
             least <= delay <= most for delay, least, most in ranges
         )
 
-    def refuse_contradictions(self) -> None:
-        """Raise InputError if no future could make the frozen actions right."""
-        start, end = self.scenario.start, self.scenario.end
-        if not start <= self.now <= end:
-            raise InputError(
-                f"now, {clock(self.now)}, lies outside the scenario: {clock(start)} to {clock(end)}"
-            )
-        faults = list(self._contradictions())
+    def judge(self, plan: Plan) -> Judgement:
+        return Judgement(self.scenario, plan, self.now)
+
+    def refuse_impossible_pins(self) -> None:
+        """Raise InputError if no future could make the actions of the pinned units right."""
+        faults = list(self._impossible_pins())
         if len(faults) > _MOST_FAULTS:
             faults[_MOST_FAULTS:] = [f"and {len(faults) - _MOST_FAULTS} more like these"]
         if faults:
             raise InputError(*faults)
 
-    def _contradictions(self) -> Iterator[str]:
+    def _impossible_pins(self) -> Iterator[str]:
         """Describe the violations that occur both with the rest of the earlier plan and without it."""
-        if not self.violations or not (self.has_now or self.pinned):
+        if not self.violations or not self.pinned:
             return
         alone = check(self.scenario, evolve(self.earlier, actions=self.actions)).violations
-        certain = {(fault.rule, fault.time) for fault in alone}
-        faults = [fault for fault in self.violations if (fault.rule, fault.time) in certain]
-        if past := [fault for fault in faults if self.has_begun(fault.time) and not self._may_pass(fault)]:
-            yield (
-                f"what the earlier plan does before {clock(self.now)} contradicts the scenario; "
-                f"correct it, or replan from {clock(past[0].time)} at the latest"
-            )
-            yield from (f"at {clock(fault.time)}, {fault.text}" for fault in past)
-        for fault in faults:
-            if fault.rule in _OWN_FAULTS and fault not in past and self.pinned & set(fault.units):
+        certain = {(fault.rule, fault.time) for fault in alone if fault.rule in _OWN_FAULTS}
+        for fault in self.violations:
+            if (fault.rule, fault.time) in certain and self.pinned & set(fault.units):
                 names = "+".join(unit for unit in fault.units if unit in self.pinned)
-                yield f"the pin of {names} cannot hold: at {clock(fault.time)}, {fault.text}"
+                cause = f"at {clock(fault.time)}, {fault.text}{self._partners_work(fault)}"
+                yield f"the pin of {names} cannot hold: {cause}"
 
-    def _may_pass(self, fault: Violation) -> bool:
-        """Whether a violation that is dated in the past can still be avoided."""
-        scenario, weights = self.scenario, self.scenario.weights
-        if fault.rule == Rule.DEPARTURE and not fault.units:
-            return weights.late_minute is not None or weights.cancelled_departure is not None
-        stands = [a.stand_seconds for a in scenario.arrivals] + [d.stand_seconds for d in scenario.departures]
-        return fault.rule == Rule.PARKING and any(stands)
+    def _partners_work(self, fault: Violation) -> str:
+        """If a pinned service is too short, a remark on the tasks in it of units that are not pinned."""
+        services = (a for a in self.actions if isinstance(a, Service) and a.start == fault.time)
+        names = [service.task for service in services if set(service.units) == set(fault.units)]
+        partners = (u for u in self.scenario.units if u.name in fault.units and u.name not in self.pinned)
+        work = [
+            f"{t.name} of {u.name} ({span(t.seconds)})" for u in partners for t in u.tasks if t.name in names
+        ]
+        if fault.rule != Rule.DURATION or not work:
+            return ""
+        return f"; the cause is the task {listed(work)}, as a pin also holds for coupled units"

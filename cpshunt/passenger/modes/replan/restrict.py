@@ -31,9 +31,13 @@ def served(plan: Plan) -> set[tuple[str, str]]:
 
 
 class EarlierPlan:
-    """Reads the earlier plan as `restrictions`. `unread` has the frozen actions that they cannot express."""
+    """Reads the earlier plan as `restrictions`. `unread` has the frozen actions that they cannot express.
 
-    def __init__(self, instance: Instance, past: Past, pins: Pins) -> None:
+    `weights` are the user's own, if the instance has prices for more than the user allows.
+    """
+
+    def __init__(self, instance: Instance, past: Past, pins: Pins, weights: Weights | None = None) -> None:
+        self._weights = weights or instance.scenario.weights
         self._instance, self._past, self._pins = instance, past, pins
         self._earlier, read = from_plan(instance, past.earlier, past.holds)
         self.unread: list[Action] = [
@@ -139,7 +143,7 @@ class EarlierPlan:
             train: {
                 task.name: None
                 for task in train.tasks
-                if self._instance.price_undone(task) is not None
+                if (not task.required or self._weights.cancelled_task is not None)
                 and all(
                     unit.name in planned and (unit.name, task.name) not in done
                     for unit in train.units

@@ -1,152 +1,191 @@
-"""Replanning: the one search, restricted by the past and the pins, with a price on every change."""
+"""Replanning: work out the past, and then continue it, or prove that it cannot be continued."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import cached_property, partial
 
 from attrs import evolve
 
 from cpshunt.clock import clock
-from cpshunt.engine.control import Control
-from cpshunt.engine.incumbent import Checked, Incumbent, totals
-from cpshunt.engine.result import Effort, Reason, Result, Stop
-from cpshunt.passenger.check.wording import subject
-from cpshunt.passenger.data.plan import Depart, Plan
+from cpshunt.engine.control import Control, Nested
+from cpshunt.engine.incumbent import Checked, totals
+from cpshunt.engine.result import Effort, Omissions, Reason, Result, Status, Stop
+from cpshunt.passenger.data.cost import tally
+from cpshunt.passenger.data.plan import Plan
+from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.instance import Instance
-from cpshunt.passenger.lns.construction import BY_MENDING
-from cpshunt.passenger.modes.replan.assembly import assemble
-from cpshunt.passenger.modes.replan.changes import changes, differences
+from cpshunt.passenger.modes.replan.attempt import Attempt
+from cpshunt.passenger.modes.replan.changes import changes
 from cpshunt.passenger.modes.replan.finish import Finisher
+from cpshunt.passenger.modes.replan.history import History
+from cpshunt.passenger.modes.replan.least_loss import least_loss
 from cpshunt.passenger.modes.replan.past import Past
 from cpshunt.passenger.modes.replan.pins import Pins
-from cpshunt.passenger.modes.replan.restrict import EarlierPlan, served
-from cpshunt.passenger.modes.replan.resumption import Resumption
+from cpshunt.passenger.modes.replan.resumption import Resumption, missed
 from cpshunt.passenger.params import WINDOWS
+from cpshunt.passenger.proof import infeasibility
+from cpshunt.passenger.proof.facts import Facts
 from cpshunt.passenger.request import Request
-from cpshunt.passenger.schedule import Schedule, left_out
 from cpshunt.passenger.search import Options, Search
+from cpshunt.wording import listed
+
+PAST = "past"
+"""The cause of a proof that rests on the past."""
 
 
-def replan(instance: Instance, control: Control, options: Options, request: Request) -> Result[Plan]:
+def replan(scenario: Scenario, control: Control, options: Options, request: Request) -> Result[Plan]:
     """Find a valid plan that keeps to the past and the pins, and is close to the earlier one if any.
 
-    Raises InputError if the pins or the past contradict the scenario.
+    Raises InputError if the pins or the facts contradict the scenario.
     """
-    result = _Replanning(instance, control, options, request).run()
+    earlier, history = request.earlier, None
+    if earlier and request.now is not None:
+        history = History(scenario, earlier, request.now, request.facts)
+        scenario, earlier = history.scenario, history.plan
+    pins = Pins(scenario, request.pins, has_earlier_plan=earlier is not None)
+    past = Past(scenario, earlier, request.now, pins.whole)
+    past.refuse_impossible_pins()
+    within = Nested(control, seconds_to_plan=options.seconds_to_plan, reports=True)
+    result = _Replanning(past, pins, within, options).run()
+    if request.best_effort and not result.plan and (found := least_loss(past, pins, control, options)):
+        result = evolve(result, plan=found[0], omitted=found[1], attempt=None)
+        if result.omitted == Omissions():
+            cost = tally(scenario, found[0]).cost(scenario.weights)
+            result = evolve(result, status=Status.FEASIBLE, objective=cost, reason=None, omitted=None)
+            if options.on_plan:
+                options.on_plan(found[0], cost)
+    if result.plan and not result.omitted:
+        result = evolve(result, costs=tally(scenario, result.plan).costs(scenario.weights))
     if result.plan and request.earlier:
-        return evolve(result, changes=changes(instance.scenario, request.earlier, result.plan))
+        result = evolve(result, changes=changes(scenario, request.earlier, result.plan))
+    if history:
+        judged = past.judge(result.plan) if result.plan else past.judged
+        result = evolve(result, assumed=judged.assumed(history))
     return result
 
 
 class _Replanning:
-    def __init__(self, instance: Instance, control: Control, options: Options, request: Request) -> None:
-        self._instance, self._control, self._options = instance, control, options
-        self._pins = Pins(instance.scenario, request.pins, has_earlier_plan=request.earlier is not None)
-        self._past = Past(instance.scenario, request.earlier, request.now, self._pins.whole)
-        self._past.refuse_contradictions()
-        self._finisher = Finisher(self._past, self._pins, control)
+    def __init__(self, past: Past, pins: Pins, control: Control, options: Options) -> None:
+        self._past, self._pins, self._control = past, pins, control
+        self._has_past = past.now > past.scenario.start
+        # A remedy is only known to help if nothing has happened yet.
+        self._options = evolve(options, remedy=options.remedy and not self._has_past)
+        self._finisher = Finisher(past, pins, control)
         self._reason: Reason | None = None
         self._efforts: list[Effort] = []
 
     def run(self) -> Result[Plan]:
         past, control = self._past, self._control
-        if past.is_given and not past.violations and (same := self._finisher.checked(past.earlier)):
-            return evolve(self._result_of(same), stopped_by=Stop.PROOF)
-        for search in filter(None, self._searches()):
-            search.run()
-            result = search.incumbent.result()
-            self._efforts += result.statistics
-            # A conflict in the rest of a scenario says nothing of the whole.
-            if result.plan or (search.conflict and search.instance is self._instance):
-                return evolve(search.result(), statistics=totals(self._efforts))
-            self._reason = self._reason or self._obstacle(search)
-            if control.stopped_by or result.stopped_by is Stop.ITERATION_LIMIT:
-                return evolve(self._result_of(None), stopped_by=control.stopped_by or result.stopped_by)
-        return self._last_resort()
+        same = self._finisher.checked(past.earlier) if past.is_given and not past.violations else None
+        if same and past.judged.longest_wait <= (0 if past.judged.is_lawful else WINDOWS.wait_seconds):
+            return self._result(same, Stop.PROOF)
+        if self._has_past and not same and (proof := self._disproof(quick=True)):
+            return proof
+        refuted = None
+        for wait in self._ways():
+            attempt = control.call(partial(Attempt, past, self._pins, control, wait))
+            search = self._search(attempt) if attempt and not attempt.unread else None
+            if search and search.incumbent.plan:
+                return evolve(search.incumbent.result(), statistics=totals(self._efforts))
+            if search and search.conflict and wait is None:  # one in the rest says nothing of the whole
+                refuted = search
+            elif attempt:
+                self._reason = self._reason or attempt.obstacle(search)
+            is_spent = search and not search.incumbent.steps_left
+            if not refuted and (stop := Stop.ITERATION_LIMIT if is_spent else control.stopped_by):
+                return self._result(same, stop)
+        if same:
+            return self._result(same, Stop.STALL)
+        if refuted:
+            return evolve(refuted.result(), statistics=totals(self._efforts))
+        return (self._has_past and self._disproof(quick=False)) or self._last_resort()
 
-    def _searches(self) -> Iterator[Search | None]:
-        """Search the whole scenario with its past, and then the rest of it as a scenario of its own."""
-        has_past = any(self._past.has_begun(action.start) for action in self._past.actions)
-        share = WINDOWS.share_of_time if has_past else 1
-        yield self._search(self._instance, self._past, lambda plan: plan, share)
-        if has_past:
-            rest = Resumption(self._past)
-            instance = Instance(rest.past.scenario, self._control.raise_if_stopped)
-            yield self._search(instance, rest.past, rest.joined, 1)
+    def _ways(self) -> Iterator[int | None]:
+        """The whole scenario, if that can still have a valid plan. Then the rest, with ever longer waits."""
+        if self._past.judged.is_lawful:
+            yield None
+        if self._has_past:
+            yield WINDOWS.wait_seconds
+            if self._rest.may_wait:
+                yield self._past.scenario.end - self._past.now
 
-    def _search(
-        self, instance: Instance, past: Past, joined: Callable[[Plan], Plan], share: float
-    ) -> Search | None:
-        """Set up a search that keeps to this past. None if the block model cannot express it.
+    def _search(self, attempt: Attempt) -> Search:
+        seconds = min(self._control.remaining, self._options.seconds_to_plan)
+        share = WINDOWS.share_of_time if self._has_past else 1
+        search = attempt.search(evolve(self._options, seconds_to_plan=share * seconds))
+        search.run()
+        self._efforts += search.incumbent.result().statistics
+        return search
 
-        `joined` turns a plan for the `instance` into one for the whole scenario. The search has this
-        `share` of the remaining time to find a first plan.
-        """
-        control = self._control
-        earlier = control.call(lambda: EarlierPlan(instance, past, self._pins))
-        if earlier and earlier.unread:
-            action = earlier.unread[0]
-            text = f"The model cannot keep {subject(action)} at {clock(action.start)} as it is."
-            self._reason = self._reason or Reason(text=text, tracks=(action.track,))
+    @cached_property
+    def _rest(self) -> Resumption:
+        return Resumption(self._past)
+
+    def _disproof(self, *, quick: bool) -> Result[Plan] | None:
+        """The verdict, if it can be proved that the past leaves no plan."""
+        if not (reason := self._missed_departures() or self._conflict_in_the_rest(quick=quick)):
             return None
-        if not earlier or not (restrictions := control.call(lambda: earlier.restrictions)):
+        search = self._unrestricted(self._past.scenario, seconds=WINDOWS.proof_seconds)
+        if search.conflict:
+            return search.result()
+        result = self._result(None, Stop.PROOF)
+        return evolve(result, status=Status.INFEASIBLE_WITHIN_LIMITS, reason=evolve(reason, cause=PAST))
+
+    def _missed_departures(self) -> Reason | None:
+        if self._past.scenario.weights.cancelled_departure is not None or not (late := missed(self._past)):
             return None
+        names = listed([f"{departure.name} at {clock(departure.time)}" for departure in late])
+        text = f"It is {clock(self._past.now)}, and no train has left as {names}."
+        return Reason(text=text, departures=tuple(departure.name for departure in late))
 
-        def check(schedule: Schedule) -> Checked[Plan] | None:
-            return self._finisher.finished(joined(assemble(instance, past, restrictions, schedule)))
+    def _conflict_in_the_rest(self, *, quick: bool) -> Reason | None:
+        control, relaxed = self._control, self._rest.relaxation()
+        if relaxed is None:
+            return None
+        if quick and not control.call(lambda: any(infeasibility.quick_tests(Facts(relaxed, control)))):
+            return None
+        search = self._unrestricted(relaxed)
+        if not search.conflict or not (reason := search.result().reason):
+            return None
+        timetable = {arrival.name for arrival in self._past.scenario.arrivals}
+        text = f"From where the trains stand at {clock(self._past.now)}: {reason.text}"
+        return evolve(
+            reason, text=text, arrivals=tuple(name for name in reason.arrivals if name in timetable)
+        )
 
-        def on_plan(plan: Plan, cost: int) -> None:
-            if past.is_given:
-                search.incumbent.patience = self._patience(plan)
-            if self._options.on_plan:
-                self._options.on_plan(plan, cost)
-
-        options = evolve(self._options, on_plan=on_plan, seconds_to_plan=share * control.remaining)
-        search = Search(instance, control, options, restrictions, check)
+    def _unrestricted(self, scenario: Scenario, **options: object) -> Search:
+        """Search for a first plan or a proof, whatever the past and the pins."""
+        instance = Instance(scenario, self._control.raise_if_stopped)
+        search = Search(instance, self._control, self._options.silent(first=True, iterations=None, **options))
+        search.run()
         return search
 
     def _last_resort(self) -> Result[Plan]:
         """Search with no restrictions. That may prove the scenario infeasible, or happen to keep to them."""
-        search = Search(self._instance, self._control, self._options.silent(first=True, iterations=None))
-        search.run()
+        search = self._unrestricted(self._past.scenario)
         if search.conflict:
             return search.result()
         plan = search.incumbent.plan
-        return self._result_of(self._finisher.checked(plan) if plan else None)
+        return self._result(
+            self._finisher.checked(plan) if plan else None, self._control.stopped_by or Stop.STALL
+        )
 
-    def _patience(self, plan: Plan) -> int:
-        """The steps to allow without a gain: more while the plan is later, or does less, than the earlier."""
-        scenario, earlier = self._instance.scenario, self._past.earlier
-        wanted = {(unit.name, task.name) for unit in scenario.units for task in unit.tasks}
-        due = {departure.name: departure.time for departure in scenario.departures}
-        new = [each.after for each in differences(earlier.actions, plan.actions) if each.after]
-        is_later = any(isinstance(a, Depart) and a.start > due.get(a.departure or "", a.start) for a in new)
-        is_undone = not served(plan) >= served(earlier) & wanted
-        if is_later or is_undone or not set(plan.cancelled) <= set(earlier.cancelled):
-            return WINDOWS.patience_if_worse
-        return WINDOWS.patience if new else 0
-
-    def _obstacle(self, search: Search) -> Reason | None:
-        """What stood in the way of a search that has found neither a plan nor a proof."""
-        past = [f"what began before {clock(self._past.now)}"] if self._past.has_now else []
-        fixed = " and ".join(past + (["the pins"] if self._pins else [])) or "the other trains"
-        result, partial = search.incumbent.result(), search.incumbent.partial
-        if search.incumbent.current:
-            return None
-        if result.stopped_by is Stop.STALL and all(e.neighbourhood == BY_MENDING for e in result.statistics):
-            return Reason(text=f"No matching of units to departures was found that fits in with {fixed}.")
-        if partial is None:
-            return None
-        name = left_out(search.instance, partial.solution)[0].name
-        arrivals = tuple(a.name for a in self._instance.scenario.arrivals if a.name == name)
-        return Reason(text=f"No way was found to fit {name} in with {fixed}.", arrivals=arrivals)
-
-    def _result_of(self, checked: Checked[Plan] | None) -> Result[Plan]:
+    def _result(self, checked: Checked[Plan] | None, stop: Stop) -> Result[Plan]:
         """Make the result for a plan that no restricted search has found, or for none."""
-        on_plan = self._options.on_plan or (lambda plan, cost: None)
-        incumbent: Incumbent[None, Plan] = Incumbent(self._control, lambda _: None, on_plan=on_plan)
+        control = self._control
         if checked:
-            incumbent.offer_plan(checked)
-        return evolve(
-            incumbent.result(), reason=None if checked else self._reason, statistics=totals(self._efforts)
+            control.report(first_plan_seconds=control.elapsed, objective=checked.cost)
+            if self._options.on_plan:
+                self._options.on_plan(checked.plan, checked.cost)
+        return Result(
+            status=Status.FEASIBLE if checked else Status.UNKNOWN,
+            plan=checked.plan if checked else None,
+            objective=checked.cost if checked else None,
+            bound=None,
+            seconds=control.elapsed,
+            first_plan_seconds=control.progress.first_plan_seconds,
+            reason=None if checked else self._reason,
+            stopped_by=stop,
+            statistics=totals(self._efforts),
         )

@@ -1,0 +1,29 @@
+"""The flags that say how far the night has got, and what has happened in it."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cpshunt.errors import InputError
+from cpshunt.io.values import parse_moment
+from cpshunt.passenger.data.scenario import Scenario
+
+_SECONDS = re.compile(r"-?\d{1,12}", re.ASCII)
+
+FactsFile = Annotated[
+    Path | None,
+    typer.Option("--facts", metavar="FILE", help="What has happened otherwise than the plan says."),
+]
+
+
+def parse_time(flag: str, text: str, scenario: Scenario) -> int:
+    """Parse whole seconds on the scenario's clock, or a time of day as in our files."""
+    if _SECONDS.fullmatch(text):
+        return int(text)
+    if (time := parse_moment(text, scenario.start)) is None:
+        raise InputError(f"{flag} {text}: needs a time such as 02:30, 02:30:15 or 02:30+1, or whole seconds")
+    return time

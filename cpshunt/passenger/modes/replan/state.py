@@ -1,0 +1,133 @@
+"""The yard at one moment, and the scenario that goes on from there."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TypeVar
+
+from attrs import evolve, field, frozen
+
+from cpshunt.clock import DAY, clock
+from cpshunt.passenger.check.wording import subject, train_name
+from cpshunt.passenger.data.facts import Fact
+from cpshunt.passenger.data.plan import Plan, Service
+from cpshunt.passenger.data.scenario import Crew, Scenario, Task
+from cpshunt.passenger.data.validate import validate
+from cpshunt.passenger.data.yard import Facility
+from cpshunt.passenger.formats.sheets.morning import Snapshot, snapshots
+from cpshunt.passenger.modes.replan.history import History
+from cpshunt.passenger.modes.replan.rest import Rest
+
+_Staff = TypeVar("_Staff", Crew, Facility)
+
+
+@frozen(kw_only=True)
+class State:
+    """The yard at second `time`. `tracks` has the units on each occupied track, from its A end.
+
+    `tasks` has the open tasks of each unit in the yard that has any. One that is under way takes what is left
+    of it. `assumed` says where the past cannot have been as the plan has it.
+
+    `scenario` starts from this state. It has the trains that are still to come or, from the very end, none,
+    and the same hours one or more days later. `warnings` says what it cannot express.
+    """
+
+    time: int
+    tracks: Mapping[str, tuple[str, ...]]
+    tasks: Mapping[str, tuple[Task, ...]]
+    scenario: Scenario = field(repr=False)
+    assumed: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def state(scenario: Scenario, plan: Plan, at: int, *, facts: Iterable[Fact] = ()) -> State:
+    """Say where every unit stands at the second `at`, and what work is open.
+
+    A moving train counts on its destination. The past is worked out as `solve` does.
+    Raises InputError if the scenario, the time or the `facts` make no sense.
+    """
+    validate(scenario)
+    return state_and_snapshot(scenario, plan, at, tuple(facts))[0]
+
+
+def state_and_snapshot(
+    scenario: Scenario, plan: Plan, at: int, facts: tuple[Fact, ...]
+) -> tuple[State, Snapshot]:
+    history = History(scenario, plan, at, facts)
+    scenario, plan = history.as_written()
+    (snapshot,) = snapshots(scenario, plan, [at])
+    tasks = {
+        standing.unit.name: tuple(
+            evolve(each.task, seconds=min(each.task.seconds, each.service.end - at))
+            if each.service and each.service.start < at
+            else each.task
+            for each in standing.open_tasks
+        )
+        for row in snapshot.tracks.values()
+        for standing in row
+        if standing.open_tasks
+    }
+    is_over = at == scenario.end
+    begun = tuple(action for action in plan.actions if action.start < at + is_over)
+    due = {departure.name: departure.time for departure in scenario.departures}
+    cancelled = tuple(name for name in plan.cancelled if due.get(name, at) < at)
+    rest = Rest(scenario, evolve(plan, actions=begun, cancelled=cancelled), at)
+    found = State(
+        time=at,
+        tracks={track: tuple(s.unit.name for s in row) for track, row in snapshot.tracks.items() if row},
+        tasks=tasks,
+        scenario=_next_period(scenario, rest.scenario) if is_over else _without_the_past(rest.scenario),
+        assumed=history.assumed,
+        warnings=tuple(_warnings(rest, Plan(actions=begun))),
+    )
+    return found, snapshot
+
+
+def _without_the_past(rest: Scenario) -> Scenario:
+    def with_later_breaks(crew: Crew) -> Crew:
+        breaks = (evolve(each, start=max(each.start, rest.start)) for each in crew.breaks)
+        return evolve(crew, breaks=tuple(each for each in breaks if each.start + each.seconds <= each.end))
+
+    departures = tuple(departure for departure in rest.departures if departure.time >= rest.start)
+    return evolve(rest, departures=departures, crews=tuple(map(with_later_breaks, rest.crews)))
+
+
+def _next_period(whole: Scenario, rest: Scenario) -> Scenario:
+    """The trains that are left, and the hours and breaks of the whole so many days later that they follow."""
+    later = -(-(whole.end - whole.start) // DAY) * DAY
+
+    def again(staff: _Staff) -> _Staff:
+        return evolve(staff, hours=staff.hours and tuple((a + later, b + later) for a, b in staff.hours))
+
+    crews = (
+        evolve(again(c), breaks=tuple(evolve(b, start=b.start + later, end=b.end + later) for b in c.breaks))
+        for c in whole.crews
+    )
+    quiet = (evolve(q, start=q.start + later, end=q.end + later) for q in whole.rules.quiet_hours)
+    return evolve(
+        rest,
+        end=whole.end + later,
+        yard=evolve(whole.yard, facilities=tuple(map(again, whole.yard.facilities))),
+        arrivals=(),
+        departures=(),
+        final=(),
+        crews=tuple(crews),
+        rules=evolve(whole.rules, quiet_hours=tuple(quiet)),
+    )
+
+
+def _warnings(rest: Rest, done: Plan) -> Iterator[str]:
+    scenario, start = rest.scenario, rest.scenario.start
+    for action in done.actions:
+        if action.end > start and not isinstance(action, Service):
+            yield f"{subject(action)} goes on until {clock(action.end)}, but is taken to be over"
+    closed = {part for closure in scenario.closures if closure.start <= start for part in closure.parts}
+    for stay in rest.stays:
+        stands = f"{train_name(stay.units)} stands on track {stay.track}"
+        if stay.track in closed:
+            yield f"{stands}, which is closed, so there is no plan unless the closure begins later"
+        elif not scenario.yard.track(stay.track).parking:
+            yield f"{stands}, where it may not park, so it must go on at once"
+    for departure in scenario.departures:
+        if departure.time < start:
+            yield f"departure {departure.name}, at {clock(departure.time)}, has not left, and is left out"
