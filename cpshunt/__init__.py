@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from cpshunt.passenger.custom.parameters import Parameters
     from cpshunt.passenger.custom.rules import Rule
     from cpshunt.passenger.custom.variables import MoveVar, ServiceVar, StayVar, Variables
+    from cpshunt.passenger.data.facts import Fact
     from cpshunt.passenger.data.plan import (
         Action,
         Arrive,
@@ -51,9 +52,10 @@ if TYPE_CHECKING:
         UnitType,
     )
     from cpshunt.passenger.data.yard import Facility, Junction, Section, Side, Track, Walk, Yard
-    from cpshunt.passenger.formats import read, write, write_scenario, write_work_lists
+    from cpshunt.passenger.formats import read, read_facts, write, write_scenario, write_work_lists
     from cpshunt.passenger.formats.layouts import ImportedYard, import_yard
     from cpshunt.passenger.model import Model
+    from cpshunt.passenger.modes.replan.state import State, state
     from cpshunt.passenger.modes.robust import Disturbance, Risk, simulate
     from cpshunt.passenger.request import Pin
     from cpshunt.passenger.solve import solve
@@ -74,6 +76,7 @@ __all__ = [
     "Disturbance",
     "Effort",
     "Facility",
+    "Fact",
     "FinalTrain",
     "ImportedYard",
     "InitialTrain",
@@ -104,6 +107,7 @@ __all__ = [
     "Side",
     "Slot",
     "Split",
+    "State",
     "Status",
     "Stay",
     "StayVar",
@@ -123,9 +127,11 @@ __all__ = [
     "graph",
     "import_yard",
     "read",
+    "read_facts",
     "records",
     "simulate",
     "solve",
+    "state",
     "stays",
     "write",
     "write_scenario",
@@ -133,17 +139,34 @@ __all__ = [
 ]
 
 
-def check(scenario: Scenario, plan: Plan, *, rules: Iterable[Rule] = ()) -> Verdict:
+def check(
+    scenario: Scenario,
+    plan: Plan,
+    *,
+    rules: Iterable[Rule] = (),
+    now: int | None = None,
+    facts: Iterable[Fact] = (),
+) -> Verdict:
     """Check anyone's plan, and list every violation of the rules in order of time.
 
     Your own `rules` judge a plan that breaks no other, and their prices are part of its cost.
-    Raises InputError if the scenario makes no sense. Whatever is wrong with the plan is a violation.
+    Given the second `now`, the past is worked out as `solve` does, and only the rest is judged.
+    Raises InputError if the scenario or the `facts` make no sense. A fault of the plan is a violation.
     """
     from cpshunt.passenger.custom.rules import as_rules, verdict_under
     from cpshunt.passenger.data.validate import validate
 
     validate(scenario)
-    return verdict_under(as_rules(rules), scenario, plan)
+    own, stated = as_rules(rules), tuple(facts)
+    if now is None and not stated:
+        return verdict_under(own, scenario, plan)
+    if own:
+        from cpshunt.errors import InputError
+
+        raise InputError("rules of your own cannot be combined with a past that is given")
+    from cpshunt.passenger.modes.replan.given import check_from
+
+    return check_from(scenario, plan, now, stated)[0]
 
 
 _HOMES = {
@@ -153,14 +176,16 @@ _HOMES = {
     "passenger.custom.parameters": "Parameters",
     "passenger.custom.rules": "Rule",
     "passenger.custom.variables": "MoveVar ServiceVar StayVar Variables",
+    "passenger.data.facts": "Fact",
     "passenger.data.plan": "Action Arrive Couple Depart Move Plan Reverse Service Shift Split",
     "passenger.data.rules": "QuietHours Rules Weights",
     "passenger.data.scenario": "Arrival Break Crew Departure FinalTrain InitialTrain Occupation "
     "PassingTrain Scenario Slot Task Unit UnitType",
     "passenger.data.yard": "Facility Junction Section Side Track Walk Yard",
-    "passenger.formats": "read write write_scenario write_work_lists",
+    "passenger.formats": "read read_facts write write_scenario write_work_lists",
     "passenger.formats.layouts": "ImportedYard import_yard",
     "passenger.model": "Model",
+    "passenger.modes.replan.state": "State state",
     "passenger.modes.robust": "Disturbance Risk simulate",
     "passenger.request": "Pin",
     "passenger.solve": "solve",

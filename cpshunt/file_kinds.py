@@ -10,6 +10,7 @@ KINDS = {
     "scenario": "cpshunt solve",
     "yard": "",
     "plan": "",
+    "facts": "",
     "freight-scenario": "cpshunt freight solve",
     "freight-plan": "cpshunt freight check",
     "study": "cpshunt capacity",

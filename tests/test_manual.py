@@ -63,7 +63,9 @@ def test_every_flag_is_in_the_manual():
     known = {flag for command in every.values() for flag in flags(command)}
     assert sorted(known - set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", manual))) == []
     on_the_page = set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", TEXTS[ROOT / "docs" / "command-line.md"]))
-    assert on_the_page == {"--help"}.union(*(flags(every[name]) for name in ("", "solve", "check", "report")))
+    assert on_the_page == {"--help"}.union(
+        *(flags(every[name]) for name in ("", "solve", "check", "state", "report"))
+    )
 
 
 def test_every_public_name_is_in_the_manual():

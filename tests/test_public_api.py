@@ -27,6 +27,7 @@ MADE_BY_CPSHUNT = {
     "ImportedYard",
     "Report",
     "Risk",
+    "State",
     "Study",
     "Traffic",
     "Variables",
@@ -36,7 +37,8 @@ MADE_BY_CPSHUNT = {
 }
 """Their constructors are private."""
 MEMBERS = {
-    "cpshunt": "Scenario.units Track.neighbour Verdict.valid Weights.station Yard.part Yard.track "
+    "cpshunt": "State.time State.tracks State.tasks State.scenario State.assumed State.warnings "
+    "Scenario.units Track.neighbour Verdict.valid Weights.station Yard.part Yard.track "
     "Risk.runs Risk.disturbance Risk.late_chance Risk.departures Risk.weak_links Risk.causes "
     "ImportedYard.yard ImportedYard.guessed ImportedYard.left_out ImportedYard.write "
     "Model.hint Model.plan Rule.constrain Rule.judge Rule.name Rule.violation Variables.matching "
@@ -55,6 +57,7 @@ RUNS = [
     "solve short.yaml --best-effort --workers 1",
     "check late.yaml plan.yaml",
     "check night.yaml plan.yaml",
+    "state thesis-example.yaml thesis-example-plan.yaml --at 12:05",
     "simulate thesis-example.yaml thesis-example-plan.yaml --runs 50",
     "capacity quick.yaml --workers 1",
     f"depot solve {DEPOT} --workers 1 -o parked.csv",
@@ -66,7 +69,7 @@ RUNS = [
     "freight check freight/scenario-v1.yaml wrong.json",
 ]
 """Between them, these fill every key."""
-BY_NAME = {"costs", "late", "delayed"}
+BY_NAME = {"costs", "late", "delayed", "state.tracks", "state.tasks"}
 """JSON objects whose keys come from the scenario."""
 
 
@@ -125,7 +128,7 @@ def keys_in(value, path):
     elif isinstance(value, dict):
         for key, item in value.items():
             yield path, key
-            if key not in BY_NAME:
+            if BY_NAME.isdisjoint([key, f"{path}.{key}"]):
                 yield from keys_in(item, f"{path}.{key}")
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import sys
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 from attrs import evolve
@@ -66,6 +67,8 @@ def show_result(
     scenario: Scenario, result: Result[Plan], extras: Extras, *, statistics: bool = False
 ) -> None:
     colour, meaning = STATUSES[result.status]
+    if result.reason and result.reason.cause == "past":
+        meaning = "no plan exists after what has happened"
     tables = []
     if result.plan is not None:
         tables.append(_table(timetable.rows(scenario, result.plan), timetable.HEADINGS))
@@ -73,7 +76,7 @@ def show_result(
         tables.append(_changes(result.changes))
     if statistics:
         tables.append(_statistics(result.statistics))
-    facts = [*_reason(result), *_about_plan(scenario, result)]
+    facts = [*_assumed(result.assumed), *_reason(result), *_about_plan(scenario, result)]
     if extras.late_chance is not None:
         facts.append(("Risk", f"a departure is late in {extras.late_chance:.1%} of simulated runs"))
     facts += [_search(result), _rules(scenario)]
@@ -100,7 +103,7 @@ def how_it_stopped(result: Result[Any]) -> str:
 
 
 def _search(result: Result[Plan]) -> tuple[str, str]:
-    if result.changes == () and result.stopped_by is Stop.PROOF:
+    if result.changes == () and result.stopped_by is Stop.PROOF and not result.omitted:
         return "Search", "none was needed: the earlier plan is valid"
     search = how_it_stopped(result)
     if result.first_plan_seconds is not None:
@@ -110,15 +113,31 @@ def _search(result: Result[Plan]) -> tuple[str, str]:
 
 def show_verdict(scenario: Scenario, plan: Plan, verdict: Verdict) -> None:
     if verdict.valid:
-        facts = [*_costs(scenario, plan), _rules(scenario)]
+        facts = [*_assumed(verdict.assumed), *_costs(scenario, plan), _rules(scenario)]
         _print(_table([(("Verdict", "valid"), "bold green"), *((fact, "") for fact in facts)]))
         return
     rows = [((clock(v.time), v.rule, "+".join(v.units), v.track, v.text), "") for v in verdict.violations]
     headline = ("Verdict", f"invalid: {counted(len(rows), 'violation')}")
     _print(
         _table(rows, ("Time", "Rule", "Units", "Track", "Violation")),
-        _table([(headline, "bold red"), (_rules(scenario), "")]),
+        _table([(headline, "bold red"), *((f, "") for f in (*_assumed(verdict.assumed), _rules(scenario)))]),
     )
+
+
+def show_state(
+    headings: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    time: int,
+    assumed: Sequence[str],
+    file: Path | None,
+) -> None:
+    facts = [("Time", clock(time)), *_assumed(assumed), *([("Written", str(file))] if file else [])]
+    table = _table(((row, "") for row in rows), [heading.capitalize() for heading in headings])
+    _print(table, _table((fact, "") for fact in facts))
+
+
+def _assumed(sentences: Sequence[str]) -> list[tuple[str, str]]:
+    return [("" if index else "Past", sentence) for index, sentence in enumerate(sentences)]
 
 
 def _reason(result: Result[Plan]) -> list[tuple[str, str]]:

@@ -106,10 +106,12 @@ def schema(
 ) -> None:
     """Print the JSON Schema of a kind of file, for editors."""
     from cpshunt.freight.formats import keys as freight
-    from cpshunt.passenger.formats.native import keys, plan
+    from cpshunt.passenger.formats.native import facts, keys, plan
     from cpshunt.study.formats import keys as study
 
-    text = json.dumps({**keys.SCHEMAS, **plan.SCHEMAS, **freight.SCHEMAS, **study.SCHEMAS}[kind], indent=2)
+    text = json.dumps(
+        {**keys.SCHEMAS, **plan.SCHEMAS, **facts.SCHEMAS, **freight.SCHEMAS, **study.SCHEMAS}[kind], indent=2
+    )
     if output:
         write_file(output, text + "\n")
     else:

@@ -49,12 +49,13 @@ class Outputs:
     work_lists: Path | None = None
     page: Path | None = None
     earlier: Path | None = None
+    facts: Path | None = None
     as_json: bool = False
     statistics: bool = False
 
     def check(self, scenario: Scenario) -> None:
         """Raise InputError now for a file that could not be written after the search."""
-        earlier = [] if self.earlier is None else [split_sheet(self.earlier)[0]]
+        earlier = [split_sheet(path)[0] for path in (self.earlier, self.facts) if path]
         check_outputs(
             self.plan, self.work_lists, page=self.page, inputs=[*origin_of(scenario).inputs, *earlier]
         )

@@ -46,6 +46,7 @@ def print_result(scenario: Scenario, result: Result[Plan], extras: Extras) -> No
         omitted=None if result.omitted is None else asdict(result.omitted),
         **_about(scenario, result.plan, priced=result.omitted is None),
         changes=None if result.changes is None else [asdict(change) for change in result.changes],
+        assumed=result.assumed,
         late_chance=extras.late_chance,
         statistics=[asdict(effort) | {"seconds": round(effort.seconds, 3)} for effort in result.statistics],
         kernel="compiled" if IS_COMPILED else "python",
@@ -58,6 +59,7 @@ def print_verdict(scenario: Scenario, plan: Plan, verdict: Verdict) -> None:
     print_json(
         valid=verdict.valid,
         violations=[asdict(violation) for violation in verdict.violations],
+        assumed=verdict.assumed,
         objective=tally(scenario, plan).cost(scenario.weights) if verdict.valid else None,
         **_about(scenario, plan if verdict.valid else None),
     )

@@ -24,6 +24,7 @@ from cpshunt.cli.inputs import (
 )
 from cpshunt.cli.options import AsJson, First, Seed, TimeLimit, Workers, new_app, result_if_stopped
 from cpshunt.cli.outputs import OutputFile, Outputs, WorkListsFile
+from cpshunt.cli.past import FactsFile, parse_time
 from cpshunt.cli.progress import stop_on_interrupt, watching
 from cpshunt.cli.report import ReportFile
 from cpshunt.cli.streams import emit
@@ -32,7 +33,6 @@ from cpshunt.engine.control import Control
 from cpshunt.engine.result import Result
 from cpshunt.errors import InputError, InternalError
 from cpshunt.io.tables import is_table
-from cpshunt.io.values import parse_moment
 from cpshunt.passenger import formats
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
@@ -42,7 +42,6 @@ from cpshunt.passenger.request import STRATEGIES, Pin, Request, require_valid
 
 _TIME_LIMIT = 60
 _DEMO_SECONDS = 5
-_SECONDS = re.compile(r"-?\d{1,12}", re.ASCII)
 _INTERPRETED = (
     "warning: the search runs interpreted, some 30 times slower; "
     "to have it compiled, install a C compiler and then cpshunt again"
@@ -66,7 +65,9 @@ EarlierFile = Annotated[
 ]
 Now = Annotated[
     str | None,
-    typer.Option(metavar="TIME", help="With --from: keep all that began before this time, such as 02:30."),
+    typer.Option(
+        metavar="TIME", help="With --from: go on from what has happened by this time, such as 02:30."
+    ),
 ]
 PinSettings = Annotated[
     list[str] | None,
@@ -102,6 +103,7 @@ def solve(
     start: StartFile = None,
     earlier: EarlierFile = None,
     now: Now = None,
+    facts: FactsFile = None,
     pins: PinSettings = None,
     robust: Robust = False,
     strategy: Strategy = STRATEGIES[0],
@@ -142,7 +144,8 @@ def solve(
         "robust": robust,
         "start": None if start is None else _read_start(start, scenario),
         "earlier": None if earlier is None else formats.read_earlier(earlier, scenario),
-        "now": None if now is None else _parse_now(now, scenario),
+        "now": None if now is None else parse_time("--now", now, scenario),
+        "facts": () if facts is None else formats.read_facts(facts, scenario=scenario),
         "pins": tuple(_parse_pin(pin, scenario) for pin in pins or ()),
     }
     outputs = Outputs(
@@ -150,6 +153,7 @@ def solve(
         work_lists=work_lists,
         page=page,
         earlier=earlier or start,
+        facts=facts,
         as_json=as_json,
         statistics=statistics,
     )
@@ -170,15 +174,6 @@ def _read_start(path: Path, scenario: Scenario) -> Plan:
     plan = formats.read(path, scenario=scenario)
     require_valid(scenario, plan, str(path))
     return plan
-
-
-def _parse_now(text: str, scenario: Scenario) -> int:
-    """Parse `--now`: whole seconds on the scenario's clock, or a time of day as in our files."""
-    if _SECONDS.fullmatch(text):
-        return int(text)
-    if (time := parse_moment(text, scenario.start)) is None:
-        raise InputError(f"--now {text}: needs a time such as 02:30, 02:30:15 or 02:30+1, or whole seconds")
-    return time
 
 
 def _parse_pin(text: str, scenario: Scenario) -> Pin:

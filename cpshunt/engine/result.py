@@ -108,6 +108,7 @@ class Result(Generic[P]):
     If `omitted` is set, `plan` serves only the rest of the scenario, and has no `objective`.
     `costs` itemises the objective by the names of the weights. With the status unknown, `attempt` may be
     as far as the search got: no valid plan, as it lacks the trains that the `reason` names.
+    After replanning from a time, `assumed` says what was taken to have happened before it.
     """
 
     status: Status
@@ -124,6 +125,7 @@ class Result(Generic[P]):
     statistics: tuple[Effort, ...] = ()
     changes: tuple[Change, ...] | None = None
     attempt: P | None = None
+    assumed: tuple[str, ...] = ()
 
     def _repr_pretty_(self, printer: Any, is_cycle: bool) -> None:
         """What a notebook shows, since the whole would fill pages."""

@@ -372,8 +372,15 @@ class WindowParameters:
     patience: int = 16
     patience_if_worse: int = 64
     """The steps without a gain that end it, and those while the plan is later or does less than before."""
-    share_of_time: float = 0.6
-    """Of what is left, to find a plan with the whole past before the rest is planned on its own."""
+    share_of_time: float = 0.3
+    """Of what is left, for each way of continuing the past to find a plan before the next is tried."""
+    wait_seconds: int = 600
+    """A train that the past leaves where parking is forbidden moves on within this time, if it can."""
+    proof_seconds: float = 1.0
+    """To prove that a scenario whose past leaves no plan has none whatever the past."""
+    cancelled_departure: int = 1_000_000
+    cancelled_task: int = 100_000
+    """The prices at which best effort gives these up in replanning."""
 
 
 @frozen(kw_only=True)

@@ -15,6 +15,7 @@ from cpshunt.errors import check_budget
 from cpshunt.passenger.custom import Chooser, Custom
 from cpshunt.passenger.custom.parameters import Parameters
 from cpshunt.passenger.custom.rules import Rule, cost_of_start, itemised
+from cpshunt.passenger.data.facts import Fact
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.validate import validate
@@ -52,6 +53,7 @@ def solve(
     rules: Iterable[Rule] = (),
     neighbourhoods: Iterable[Chooser] = (),
     parameters: Parameters | None = None,
+    facts: Iterable[Fact] = (),
     _control: Control | None = None,
     _remedy: bool = True,
     _evaluator: RobustRailIds | None = None,
@@ -64,9 +66,10 @@ def solve(
     `exact` works on a tiny scenario until its status is optimal or infeasible. If there is no plan,
     `best_effort` gives one for as much of the scenario as it can. `robust` buys slack against delays.
     Given a valid plan to `start` from, it improves that, and returns nothing worse.
-    Given an `earlier` plan, it changes that as little as it can, and not at all before the second `now`.
+    Given an `earlier` plan, it changes that as little as it can, and goes on from what has happened by the
+    second `now`: that plan, as far as the scenario and the `facts` allow.
     `rules`, `neighbourhoods` and `parameters` are your own, and add to those of the scenario and the search.
-    Raises InputError if the scenario, the pins or the past make no sense.
+    Raises InputError if the scenario, the pins or the facts make no sense.
     """
     # The command line brings a `_control` whose clock already runs. A study wants no `_remedy`.
     # The ids for the `_evaluator` come with a plan that is to be written in Robust Rail's format.
@@ -82,6 +85,7 @@ def solve(
         robust=robust,
         earlier=earlier,
         now=now,
+        facts=tuple(facts),
         start=start,
         pins=tuple(pins),
         has_rules=bool(custom.rules),
@@ -109,7 +113,7 @@ def solve(
     if request.replans:
         from cpshunt.passenger.modes.replan.search import replan
 
-        result = replan(instance, control, options, request)
+        result = replan(scenario, control, options, request)
     elif strategy not in OWN_STRATEGIES:
         from cpshunt.passenger.modes.staged import solve_in_stages
 
@@ -132,7 +136,7 @@ def solve(
         result = made_robust(scenario, control, options, result)
     elif not request.replans:
         result = delivery.finish(result, control)
-    if result.plan and not result.omitted:
+    if result.plan and not result.omitted and result.costs is None:
         result = evolve(result, costs=itemised(custom.rules, scenario, result.plan))
     first_plan_seconds = control.progress.first_plan_seconds or result.first_plan_seconds
     return evolve(

@@ -75,6 +75,7 @@ def test_a_plan_as_json(run, solver):
         "late": {},
         "delayed": {},
         "changes": None,
+        "assumed": [],
         "late_chance": None,
         "statistics": [],
         "output": "out.yaml",

@@ -76,11 +76,13 @@ class Violation:
 class Verdict:
     """The violations of a plan, in order of time. A verdict is true if the plan is valid.
 
-    `cpshunt.check` also gives the `cost` of a valid plan.
+    `cpshunt.check` also gives the `cost` of a valid plan. If the past was given, `assumed` says what was
+    taken to have happened.
     """
 
     violations: tuple[Violation, ...]
     cost: int | None = None
+    assumed: tuple[str, ...] = ()
 
     @property
     def valid(self) -> bool:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable
 from typing import TypeVar
 
 from attrs import evolve
 
-from cpshunt.passenger.data.scenario import Arrival, Departure, InitialTrain, Scenario
+from cpshunt.passenger.data.scenario import Arrival, Departure, InitialTrain, Scenario, Task
 
 _Timed = TypeVar("_Timed", Arrival, Departure)
 _Incoming = TypeVar("_Incoming", Arrival, InitialTrain)
@@ -44,16 +44,23 @@ def without_trains(scenario: Scenario, arrivals: Collection[str], departures: Co
 
 def without_task(scenario: Scenario, unit: str, task: str) -> Scenario:
     """The scenario in which this unit does not need this task."""
+    return _with_tasks(scenario, unit, lambda tasks: (t for t in tasks if t.name != task))
 
-    def relieved(train: _Incoming) -> _Incoming:
-        units = (
-            evolve(u, tasks=tuple(t for t in u.tasks if t.name != task)) if u.name == unit else u
-            for u in train.units
-        )
+
+def with_task_time(scenario: Scenario, unit: str, task: str, seconds: int) -> Scenario:
+    """The scenario in which this task of this unit takes so long."""
+    return _with_tasks(
+        scenario, unit, lambda tasks: (evolve(t, seconds=seconds) if t.name == task else t for t in tasks)
+    )
+
+
+def _with_tasks(scenario: Scenario, unit: str, edit: Callable[[Iterable[Task]], Iterable[Task]]) -> Scenario:
+    def edited(train: _Incoming) -> _Incoming:
+        units = (evolve(u, tasks=tuple(edit(u.tasks))) if u.name == unit else u for u in train.units)
         return evolve(train, units=tuple(units))
 
     return evolve(
         scenario,
-        arrivals=tuple(relieved(train) for train in scenario.arrivals),
-        initial=tuple(relieved(train) for train in scenario.initial),
+        arrivals=tuple(edited(train) for train in scenario.arrivals),
+        initial=tuple(edited(train) for train in scenario.initial),
     )

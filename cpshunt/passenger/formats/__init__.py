@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import overload
 
 from cpshunt.io import files
+from cpshunt.passenger.data.facts import Fact
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.formats import loading, outputs
 from cpshunt.passenger.formats.native import write as native
+from cpshunt.passenger.formats.native.facts import load_facts
 from cpshunt.passenger.formats.origin import origin_of
 from cpshunt.passenger.formats.robust_rail.caveats import evaluator_caveats
 
@@ -37,6 +39,11 @@ def read(path: _Path, *, yard: _Path | None = None, scenario: Scenario | None = 
 def read_earlier(path: _Path, scenario: Scenario) -> Plan:
     """Read a plan that was made before the scenario changed, so that names which it lacks are no fault."""
     return loading.load_plan(Path(path), scenario, any_names=True)
+
+
+def read_facts(path: _Path, *, scenario: Scenario) -> tuple[Fact, ...]:
+    """Read what has happened otherwise than planned, from a file or a table. Raises InputError as `read`."""
+    return load_facts(Path(path), scenario)
 
 
 def write(plan: Plan, path: _Path, *, scenario: Scenario) -> None:
