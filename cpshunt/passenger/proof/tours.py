@@ -1,8 +1,9 @@
 """The least that a block pays for its moves, from its source by its workplaces to its sink, in an empty yard.
 
 Coupled trains move as one, so the units of a move share its cost in proportion to their lengths. For a lower
-bound, a block is assumed to ride in the longest train that both tracks of the move can hold. Only where
-parking is forbidden is its train known: its source for the first move, and its sink for the last.
+bound, a block is assumed to ride in the longest train that both tracks of the move can hold. But no train is
+split or coupled where parking is forbidden. So a block rides in its source until it first parks, and in its
+sink after it last parks.
 """
 
 from __future__ import annotations
@@ -45,8 +46,9 @@ class TourRequest(NamedTuple):
     alone: bool
 
 
-_State: TypeAlias = tuple[str, int, bool]
-"""A track, a bit for each call that has been made, and whether the block has moved yet."""
+_IN_SOURCE, _IN_ANY_TRAIN, _IN_SINK = range(3)
+_State: TypeAlias = tuple[str, int, int]
+"""A track, a bit for each call that has been made, and the train that the block is in."""
 
 
 class Tours:
@@ -63,7 +65,7 @@ class Tours:
         }
         self._sums = {family: _sums(lengths) for family, lengths in self._families.items()}
         self._moves: dict[tuple[tuple[UnitType, ...], str], list[tuple[str, int, int]]] = {}
-        self._reached: dict[TourRequest, dict[_State, int]] = {}
+        self._reached: dict[tuple[TourRequest, int], dict[_State, int]] = {}
         self._ends: dict[tuple[TourRequest, str, int], int | None] = {}
 
     def request(
@@ -101,38 +103,40 @@ class Tours:
 
     def _end(self, request: TourRequest, goal: str, last_train: int) -> int | None:
         if (request, goal, last_train) not in self._ends:
-            options, there = [], _calls_at(request, goal)
-            for (track, made, moved), cost in self._explore(request).items():
-                if (missed := _price_of_missing(request, made | there)) is None:
-                    continue
-                if track == goal and not (last_train and moved):
+            options = []
+            for (track, made, train), cost in self._explore(request, last_train).items():
+                is_there = track == goal and not (last_train and train == _IN_ANY_TRAIN)
+                if is_there and (missed := _price_of_missing(request, made)) is not None:
                     options.append(cost + missed)
-                for destination, price, _ in self._moves_from(request.types, track) if last_train else ():
-                    if destination == goal:
-                        options.append(cost + missed + _share(request, price, last_train))
             self._ends[request, goal, last_train] = _least(options)
         return self._ends[request, goal, last_train]
 
-    def _explore(self, request: TourRequest) -> dict[_State, int]:
-        if request in self._reached:
-            return self._reached[request]
+    def _explore(self, request: TourRequest, last_train: int) -> dict[_State, int]:
+        """The least cost of each state, given the length of the sink, or 0 if that is on a parking track."""
+        if (request, last_train) in self._reached:
+            return self._reached[request, last_train]
         self._facts.control.raise_if_stopped()
         calls = {track: _calls_at(request, track) for track in self._room}
         reached: dict[_State, int] = {}
-        queue, length = [(0, (request.track, calls[request.track], False))], _length_of(request.types)
+        queue = [
+            (0, (request.track, calls[request.track], _IN_SOURCE if request.first_train else _IN_ANY_TRAIN))
+        ]
         while queue:
             cost, state = heapq.heappop(queue)
             if state in reached:
                 continue
             reached[state] = cost
-            track, made, moved = state
+            track, made, train = state
             for destination, price, longest in self._moves_from(request.types, track):
-                if (following := (destination, made | calls[destination], True)) not in reached:
-                    train = longest if moved else request.first_train or longest
-                    heapq.heappush(
-                        queue, (cost + (price if request.alone else price * length // train), following)
-                    )
-        self._reached[request] = reached
+                parks, room = destination in self._parking, min(self._room[track], self._room[destination])
+                rides = [(train, (request.first_train, longest, last_train)[train])]
+                if last_train and track in self._parking:
+                    rides.append((_IN_SINK, last_train))
+                for ride, length in rides:
+                    following = destination, made | calls[destination], _IN_ANY_TRAIN if parks else ride
+                    if following not in reached and length <= room and not (parks and ride == _IN_SINK):
+                        heapq.heappush(queue, (cost + _share(request, price, length), following))
+        self._reached[request, last_train] = reached
         return reached
 
     def _moves_from(self, types: tuple[UnitType, ...], origin: str) -> list[tuple[str, int, int]]:
