@@ -66,4 +66,5 @@ def test_every_proof_is_skipped_under_a_relaxing_rule_that_it_does_not_allow_for
     assert not any(infeasibility.quick_tests(facts))
     assert not any(infeasibility.slow_tests(facts))
     assert set(rising_bounds(facts)) == {0}
-    assert ExactSearch(facts, lambda: None, pytest.fail).step(1) is None
+    exact = ExactSearch(facts, lambda: None, pytest.fail)
+    assert {(exact.bound, exact.conflict) for _ in exact.pieces()} == {(0, None)}

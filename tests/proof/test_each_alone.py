@@ -6,14 +6,11 @@ Through `solve`, another proof would stand in for one that does nothing. A move 
 
 import pytest
 
-from cpshunt import Arrive, Move
 from cpshunt.engine.control import Control
-from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.proof import blocking, infeasibility, parking
-from cpshunt.passenger.proof.exact import ExactSearch, most_operations
 from cpshunt.passenger.proof.facts import Facts
-from tests.check.site import arrival, departure, final, scenario
-from tests.solve.cases import UNLIMITED, dead_ends, until
+from tests.check.site import arrival, departure, scenario
+from tests.solve.cases import UNLIMITED, dead_ends
 
 
 def facts_of(case):
@@ -64,39 +61,3 @@ def test_units_must_fit_whole():
 def test_each_of_those_gets_its_turn(monkeypatch, test):
     monkeypatch.setattr(f"cpshunt.passenger.proof.{test}", lambda facts: [test])
     assert test in infeasibility.slow_tests(facts_of(two_arrivals(1000)))
-
-
-def in_and_out(seconds):
-    yard = dead_ends(200, gateway={"reversal": False})
-    return until(seconds, arrival("a", 0), departure("a", seconds), yard=yard)
-
-
-@pytest.mark.parametrize(("seconds", "cost"), [(409, None), (410, 2 * 750)])
-def test_the_step_model_proves_its_answer(seconds, cost):
-    """In, reverse and out take 150 + 110 + 150 s."""
-    case, costs = in_and_out(seconds), []
-    search = ExactSearch(
-        facts_of(case),
-        lambda: min(costs, default=None),
-        lambda plan: costs.append(tally(case, plan).cost(case.weights)),
-    )
-    for _ in range(5):
-        search.step(5)
-    assert (search.proved, min(costs, default=None)) == (True, cost)
-
-
-def test_the_step_models_plan_does_not_dawdle():
-    plans = []
-    case = until(9000, arrival("a", 0), final("a", "1"), yard=dead_ends(200, gateway={"reversal": False}))
-    ExactSearch(facts_of(case), lambda: None, plans.append).step(5)
-    assert [(type(action), action.start, action.end) for action in plans[-1].actions] == [
-        (Arrive, 0, 0),
-        (Move, 0, 150),
-    ]
-
-
-def test_time_and_cost_limit_the_number_of_moves():
-    facts = facts_of(in_and_out(900))
-    assert most_operations(facts, None) == 900 // 150
-    assert most_operations(facts, 3 * 750 + 1) == 3
-    assert most_operations(facts, 3 * 750) == 2

@@ -3,14 +3,14 @@
 import pytest
 from attrs import evolve
 
-from cpshunt import Crew, Facility, Status
+from cpshunt import Crew, Facility, Slot, Status
 from cpshunt.engine.control import Control
 from cpshunt.passenger.data.scenario import Break
 from cpshunt.passenger.data.yard import Walk
 from cpshunt.passenger.proof import bounds, parking
 from cpshunt.passenger.proof.facts import Facts
 from cpshunt.testing._changes import with_rules, with_yard
-from tests.check.site import CLEAN, END, arrival, departure, final, scenario
+from tests.check.site import CLEAN, END, LONG, SHORT, arrival, departure, final, scenario
 from tests.proof.remedies import explain_without_a_clock
 from tests.proof.test_working_rules import closed, platforms, why
 from tests.solve.cases import dead_ends, solve
@@ -116,3 +116,34 @@ def test_the_matching_bound_does_not_rest_on_presolve(monkeypatch):
     case, run = scenario(arrival("a", 0), final("a", "4")), bounds.cpsat.run
     monkeypatch.setattr(bounds.cpsat, "run", wrong_with_presolve)
     assert max(bounds.rising_bounds(Facts(case, Control(240)))) == 600 + 240
+
+
+def test_a_task_that_cannot_meet_its_deadline():
+    def due_by(deadline):
+        task = evolve(CLEAN, earliest=300, deadline=deadline)
+        return why(scenario(arrival("a", 0, (task,)), departure("a", 9000)))
+
+    assert due_by(870).text.endswith(
+        "needs clean, but that cannot end before 00:15, 30 s after its deadline."
+    )
+    assert due_by(900) is None
+
+
+def test_a_departure_that_needs_a_withdrawn_unit():
+    def withdrawn(time):
+        train = arrival("a", 0)
+        units = (evolve(train.units[0], no_leave_from=time),)
+        return why(scenario(evolve(train, units=units), departure("a", 6000)))
+
+    assert withdrawn(5999).text.endswith("none can be there in time. Unit a may not leave after 01:39:59.")
+    assert withdrawn(6000) is None
+
+
+def test_slots_with_alternatives_compete_for_units():
+    def second_comes_at(time):
+        either = evolve(departure("a", 3000), slots=(Slot(type=SHORT, alternatives=(Slot(type=LONG),)),))
+        trains = arrival("L", 0), arrival("a", time), either, departure("L", 4000)
+        return why(scenario(*trains))
+
+    assert second_comes_at(3500).departures == ("out-a", "out-L")
+    assert second_comes_at(2000) is None

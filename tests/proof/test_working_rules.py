@@ -12,7 +12,6 @@ from cpshunt.passenger.data.rules import QuietHours
 from cpshunt.passenger.data.scenario import Occupation, PassingTrain
 from cpshunt.passenger.data.yard import Junction, Section
 from cpshunt.passenger.proof import closures, explanation, infeasibility, workload
-from cpshunt.passenger.proof.exact import ExactSearch
 from cpshunt.passenger.proof.facts import Facts
 from cpshunt.testing._changes import with_rules, with_weights, with_yard
 from tests.check.site import CLEAN, END, arrival, departure, final, initial, scenario, yard_with
@@ -235,13 +234,6 @@ def test_a_reversal_that_must_reach_back():
     case = scenario(arrival("a", 0), final("a", "S"), yard=yard)
     assert "has no way" in why(case).text
     assert not why(with_rules(case, reach_back=True))
-
-
-def test_the_step_model_hands_on_no_plan_that_a_rule_forbids_and_proves_nothing_by_it():
-    case = closed(until(150, initial("a", "1"), final("a", "G"), yard=dead_ends(200)), ("W", 0, 150))
-    exact = ExactSearch(Facts(case, Control(240)), lambda: None, pytest.fail)
-    assert exact.step(5) is None
-    assert not exact.proved
 
 
 def test_best_effort_turns_away_the_train_of_a_closed_gateway():

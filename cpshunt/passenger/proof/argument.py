@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from attrs import frozen
 
 from cpshunt.clock import clock
+from cpshunt.engine.cpsat import Model
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.instance.trains import Sink, Source
 from cpshunt.passenger.proof.assumptions import RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Name, name_of
 
 _MOST_LISTED = 8
+
+Evidence: TypeAlias = dict[str, Any]
+"""The data of an argument, as a certificate has it."""
 
 
 @frozen
@@ -26,7 +30,7 @@ class Argument:
 
     `describe` puts a conflict into words, and `cause` is the one word for it. The argument holds only under
     the relaxing rules that it `allows_for`. If it is `about_time`, moving a train in the timetable may be a
-    remedy.
+    remedy. A certificate has the states of one that `is_search`, and else any `evidence` that it gives.
     """
 
     cause: str
@@ -34,6 +38,8 @@ class Argument:
     describe: Callable[[Facts, Collection[Name]], Reason]
     allows_for: RelaxingRule = RelaxingRule.NONE
     about_time: bool = True
+    evidence: Callable[[Facts, Collection[Name]], Evidence] | None = None
+    is_search: bool = False
 
     def refutes(self, facts: Facts, names: Collection[Name]) -> bool | None:
         """The answer of `test`, or None under a relaxing rule that the argument does not allow for."""
@@ -74,6 +80,11 @@ def conflict_among(argument: Argument, facts: Facts, trains: Iterable[Source | S
     """Try an argument on these trains."""
     names = tuple(map(name_of, trains))
     return Conflict(argument, names) if argument.refutes(facts, frozenset(names)) else None
+
+
+def model_evidence(model: Model) -> Evidence:
+    """A model that has no solution, in CP-SAT's text format."""
+    return {"kind": "model", "model": str(model.proto)}
 
 
 def reason(
@@ -121,7 +132,10 @@ def described(train: Source | Sink) -> str:
         members = [f"{unit.type.name} {unit.name}" for unit in train.units]
         head_at_b = train.entry == "a"
     else:
-        members = [slot.type.name + (f" {slot.unit}" if slot.unit else "") for slot in train.slots]
+        members = [
+            " or ".join(s.type.name + (f" {s.unit}" if s.unit else "") for s in (slot, *slot.alternatives))
+            for slot in train.slots
+        ]
         head_at_b = train.exit == "b"
     return f"{timed(train)} ({' + '.join(members[:: -1 if head_at_b else 1])}, track {train.track})"
 

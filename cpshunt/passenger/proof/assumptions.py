@@ -58,8 +58,12 @@ IN_FACTS = (
     | RelaxingRule.OVERTIME
 )
 """`Facts` allows for these: it gives only the times, trains, tasks and hours that they leave certain."""
-FOR_ONE_UNIT = IN_FACTS | RelaxingRule.DRIVERS | RelaxingRule.REACH_BACK
+ANY_DRIVERS = RelaxingRule.DRIVERS | RelaxingRule.OWN_DRIVERS
+"""`Facts.drivers` allows for these."""
+FOR_ONE_UNIT = IN_FACTS | ANY_DRIVERS | RelaxingRule.REACH_BACK
 """What a proof allows for if it only asks `Facts` what each unit could do alone in the yard."""
+FOR_ANY_SLOT = FOR_ONE_UNIT | RelaxingRule.ALTERNATIVES
+"""The same, if it also asks `Facts.suits` which units a slot takes."""
 
 
 def relaxing_rules(scenario: Scenario) -> RelaxingRule:
@@ -129,7 +133,7 @@ EFFECTS: dict[type, dict[str, Effect | RelaxingRule]] = {
         stricter="closures passing",
     ),
     Yard: _fields(
-        "tracks junctions facilities track_seconds switch_seconds move_seconds speed name credit",
+        "tracks junctions facilities track_seconds switch_seconds move_seconds speed name credit light_rail",
         stricter="throw_seconds sections walks longest_wait_seconds",
     ),
     Track: _fields(

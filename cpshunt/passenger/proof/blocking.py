@@ -26,10 +26,21 @@ from cpshunt.passenger.proof.argument import (
     reason,
 )
 from cpshunt.passenger.proof.facts import Facts, Kind, Name, members, name_of
-from cpshunt.passenger.proof.shunting import ALLOWS_FOR, followed
+from cpshunt.passenger.proof.obstacles import obstacles
+from cpshunt.passenger.proof.shunting import ALLOWS_FOR
 from cpshunt.passenger.proof.state_search import StateSearch
 
 _Group = Sequence[Source | Sink]
+
+
+def argument(cause: str, pieces: int) -> Argument:
+    """The argument that a state search of at most so many pieces refutes the named trains."""
+    return Argument(cause, partial(_refutes, pieces), _describe, ALLOWS_FOR, is_search=True)
+
+
+def followed(facts: Facts, names: Collection[Name]) -> list[Source | Sink]:
+    """The named trains that are worth following in a group: those whose time is fixed."""
+    return [train for train in facts.named(names) if facts.latest(train) == train.time]
 
 
 def confined(facts: Facts) -> InfeasibilityTest:
@@ -122,7 +133,6 @@ def _try_groups(
 
     Most groups are settled at once, so one piece may cover several.
     """
-    argument = Argument(cause, partial(_refutes, pieces), _describe, ALLOWS_FOR)
     piece, work = facts.params.states_per_piece, 0
     for group in groups if facts.relaxed_only_by(ALLOWS_FOR) else ():
         if not (names := tuple(map(name_of, followed(facts, frozenset(map(name_of, group)))))):
@@ -133,15 +143,15 @@ def _try_groups(
             refuted = search.advance(piece)
             work += search.looked_at - before
             if refuted or work >= piece:
-                yield Conflict(argument, names) if refuted else None
+                yield Conflict(argument(cause, pieces), names) if refuted else None
                 work = 0
-            if refuted is not None:
+            if refuted is not None or search.too_large:
                 break
 
 
 def _refutes(pieces: int, facts: Facts, names: Collection[Name]) -> bool | None:
     work = pieces * facts.params.states_per_piece
-    return bool(followed(facts, names)) and StateSearch(facts, names).advance(work)
+    return bool(facts.named(names)) and StateSearch(facts, names).advance(work)
 
 
 def _tasks_that_matter(facts: Facts, names: Collection[Name]) -> list[str]:
@@ -168,8 +178,10 @@ def _describe(facts: Facts, names: Collection[Name]) -> Reason:
     units = [unit for source in facts.sources(names) for unit in source.units]
     text = cannot_be_served(trains)
     no_parking = [track for track in gateways if track not in facts.driverless]
+    drivers = facts.scenario.rules.drivers
     if no_parking:
-        text += f" No train can stand on {on_tracks(no_parking)} without the driver."
+        who = "the driver" if drivers == 1 else f"one of the {drivers} drivers"
+        text += f" No train can stand on {on_tracks(no_parking)} without {who}."
     tasks = _tasks_that_matter(facts, names)
     if seconds := trains[-1].time - trains[0].time:
         text += (
@@ -178,7 +190,8 @@ def _describe(facts: Facts, names: Collection[Name]) -> Reason:
             + (f", with {listed(dict.fromkeys(tasks))} done" if tasks else "")
         )
     else:
-        text += " The one driver and the tracks cannot take them in the same second"
+        who = "one driver" if drivers == 1 else f"{drivers} drivers"
+        text += f" The {who} and the tracks cannot take them in the same second"
     reached = [t for t in facts.instance.room if any(facts.at_work(unit, [t]) is not None for unit in units)]
     usable = [track for track in reached if track in facts.driverless]
     if units and len(usable) <= len(trains):
@@ -187,4 +200,7 @@ def _describe(facts: Facts, names: Collection[Name]) -> Reason:
     wanted = Counter(facts.kind(slot) for sink in facts.sinks(names) for slot in sink.slots)
     if wanted - Counter(map(facts.kind, units)):
         text += ". That holds wherever the units that are to leave stand beforehand"
+    first, last = trains[0].time, facts.latest(trains[-1])
+    if in_the_way := [str(o) for o in obstacles(facts.scenario) if o.start <= last and first < o.end]:
+        text += f". Meanwhile {listed(in_the_way)}"
     return reason(f"{text}.", trains, gateways, tasks)

@@ -10,13 +10,13 @@ from cpshunt.engine import cpsat
 from cpshunt.engine.formula import Formula, Literal, indicator
 from cpshunt.passenger.data.yard import millimetres
 from cpshunt.passenger.instance.trains import Block, Sink
-from cpshunt.passenger.proof import gateways, shunting
-from cpshunt.passenger.proof.assumptions import IN_FACTS, RelaxingRule
-from cpshunt.passenger.proof.facts import Facts, Kind, name_of
-from cpshunt.passenger.proof.state_search import StateSearch
+from cpshunt.passenger.proof import gateways
+from cpshunt.passenger.proof.argument import Evidence, model_evidence
+from cpshunt.passenger.proof.assumptions import FOR_ONE_UNIT, RelaxingRule
+from cpshunt.passenger.proof.facts import Facts, Kind
 from cpshunt.passenger.proof.tours import SCALE, Tours
 
-_ALLOWS_FOR = IN_FACTS | RelaxingRule.DRIVERS | RelaxingRule.REACH_BACK
+_ALLOWS_FOR = FOR_ONE_UNIT
 _DEAREST = 2**40
 """A higher price is lowered to this, so that sums stay exact."""
 
@@ -24,8 +24,7 @@ _DEAREST = 2**40
 def rising_bounds(facts: Facts) -> Iterator[int]:
     """Yield ever better bounds, each after a short piece of work.
 
-    First come the forced moves and the tasks that must be skipped, then the cheapest matching, and for a few
-    units the cheapest solution of the shunting relaxation.
+    First come the forced moves and the tasks that must be skipped, and then the cheapest matching.
     """
     if not facts.relaxed_only_by(_ALLOWS_FOR):
         yield 0
@@ -39,19 +38,19 @@ def rising_bounds(facts: Facts) -> Iterator[int]:
         matching.add(block)
         if count % facts.params.blocks_per_piece == 0:
             yield bound
-    bound = max(bound, matching.least_cost())
-    yield bound
-    names = frozenset(map(name_of, facts.trains))
-    follows_all = (
-        facts.relaxed_only_by(shunting.ALLOWS_FOR) and shunting.followed(facts, names) == facts.trains
-    )
-    if follows_all and 0 < len(facts.units) <= facts.params.few_units:
-        search = StateSearch(facts, names, cheapest=True)
-        for _ in range(facts.params.pieces_for_bound):
-            ended = search.advance(facts.params.states_per_piece) is not None
-            yield max(bound, search.bound)
-            if ended:
-                return
+    yield max(bound, matching.least_cost())
+
+
+def evidence(facts: Facts, cost: int) -> Evidence | None:
+    """The matching with a cap below `cost`, if that leaves it no solution."""
+    if not facts.relaxed_only_by(_ALLOWS_FOR) or len(facts.units) > facts.params.matching_units:
+        return None
+    matching = _Matching(facts)
+    for block in (block for blocks in facts.instance.blocks.values() for block in blocks):
+        matching.add(block)
+    model = matching.finished().to_cp_model(cost_at_most=SCALE * (cost - 1))
+    is_proof = cpsat.is_infeasible(model, facts.control, work=facts.params.matching_work, linear=True)
+    return model_evidence(model) if is_proof else None
 
 
 def _tasks_out_of_reach(facts: Facts) -> int:
@@ -147,16 +146,21 @@ class _Matching:
             self._covers[thing].append(chosen)
         return chosen
 
-    def least_cost(self) -> int:
-        """Solve the model with presolve and without, and return the bound on which both agree."""
+    def finished(self) -> Formula:
+        """Add the constraints, once all blocks are in."""
         formula, facts = self._formula, self._facts
         for literals in self._covers.values():
             formula.exactly_one(literals)
         moments = sorted({hold.start for hold in self._holds}, reverse=True)
         for moment in moments[:: 1 + len(moments) // facts.params.driver_moments]:
             held = [indicator(hold.chosen) for hold in self._holds if hold.start <= moment < hold.end]
-            formula.sum_between(held, 0, facts.scenario.rules.drivers)
-        model, work = formula.to_cp_model(), facts.params.matching_work
+            formula.sum_between(held, 0, facts.drivers)
+        return formula
+
+    def least_cost(self) -> int:
+        """Solve the model with presolve and without, and return the bound on which both agree."""
+        facts = self._facts
+        model, work = self.finished().to_cp_model(), facts.params.matching_work
         bounds = (
             cpsat.run(model, facts.control, work=work, linear=True, presolve=presolve).bound
             for presolve in (True, False)

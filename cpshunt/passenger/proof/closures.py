@@ -20,7 +20,7 @@ from cpshunt.passenger.proof.argument import (
     listed,
     reason,
 )
-from cpshunt.passenger.proof.assumptions import FOR_ONE_UNIT
+from cpshunt.passenger.proof.assumptions import FOR_ANY_SLOT
 from cpshunt.passenger.proof.elementary import task_out_of_reach
 from cpshunt.passenger.proof.facts import Facts, Name
 from cpshunt.passenger.proof.obstacles import Obstacle, obstacles
@@ -30,7 +30,7 @@ def on_gateways(facts: Facts) -> InfeasibilityTest:
     """Test whether a train's own track is blocked when it comes or goes."""
     if facts.with_all_obstacles.blocked:
         yield conflict_among(
-            _among_obstacles(from_finding("", _track_blocked, FOR_ONE_UNIT)), facts, facts.trains
+            _among_obstacles(from_finding("", _track_blocked, FOR_ANY_SLOT)), facts, facts.trains
         )
 
 
@@ -46,7 +46,7 @@ def on_the_way(facts: Facts) -> InfeasibilityTest:
         if count % facts.params.units_per_piece == 0:
             yield None
     yield conflict_among(
-        _among_obstacles(from_finding("", task_out_of_reach, FOR_ONE_UNIT)), facts, facts.instance.sources
+        _among_obstacles(from_finding("", task_out_of_reach, FOR_ANY_SLOT)), facts, facts.instance.sources
     )
     yield conflict_among(_among_obstacles(supply.shortage()), facts, facts.instance.sinks)
 

@@ -24,7 +24,7 @@ from cpshunt.passenger.proof.argument import (
     timed,
     titles,
 )
-from cpshunt.passenger.proof.assumptions import FOR_ONE_UNIT, RelaxingRule
+from cpshunt.passenger.proof.assumptions import FOR_ANY_SLOT, FOR_ONE_UNIT, RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Name, Provider, members
 
 
@@ -38,12 +38,16 @@ def find_conflicts(facts: Facts) -> InfeasibilityTest:
         ("counts", _unequal_counts),
         ("counts", _families_joined),
     ):
-        argument = from_finding(cause, finding, FOR_ONE_UNIT, about_time=finding is task_out_of_reach)
+        allows_for = FOR_ONE_UNIT if cause == "counts" else FOR_ANY_SLOT
+        argument = from_finding(cause, finding, allows_for, about_time=finding is task_out_of_reach)
         yield conflict_among(argument, facts, facts.trains)
 
 
 def _types(train: Source | Sink) -> tuple[UnitType, ...]:
-    return types_of(members(train))
+    """The types that a train is sure to have."""
+    return types_of(
+        [member for member in members(train) if isinstance(member, Unit) or not member.alternatives]
+    )
 
 
 def _too_long(facts: Facts, names: Collection[Name]) -> Reason | None:
@@ -134,11 +138,16 @@ def _why_impossible(facts: Facts, unit: Unit, task: Task) -> str | None:
     reached = {p: time for p in useful if (time := facts.at_work(unit, p.tracks)) is not None}
     if not reached:
         return f"it cannot reach {on_tracks(tracks)}, where that is done{barred_note(facts, unit.type)}"
+    soonest = max(min(reached.values()), task.earliest or 0) + task.seconds
+    if task.deadline is not None and soonest > task.deadline:
+        late = span(soonest - task.deadline)
+        return f"that cannot end before {clock(soonest)}, {late} after its deadline"
     shifts = f" while a crew that has {listed(task.skills)} is on duty" if task.skills else ""
+    window = "" if task.earliest is None and task.deadline is None else " within the task's window"
     traps = [p.name for p in providers if p not in useful]
     return (
         f"it cannot be at {listed(p.name for p in reached)} before {clock(min(reached.values()))}, "
-        f"and no opening period then leaves {span(task.seconds)}{shifts}{_too_soon(task, reached)}"
+        f"and no opening period then leaves {span(task.seconds)}{window}{shifts}{_too_soon(task, reached)}"
         + (f". From {listed(traps)} it has no way on" if traps else "")
     )
 

@@ -22,6 +22,7 @@ from cpshunt.passenger.instance.trains import Sink, Source
 from cpshunt.passenger.proof.assumptions import RelaxingRule, relaxing_rules
 from cpshunt.passenger.proof.obstacles import BlockedTimes, Obstacle, obstacles
 from cpshunt.passenger.proof.params import ProofParameters
+from cpshunt.passenger.proof.runs import Runs, like_tracks
 
 
 class Name(NamedTuple):
@@ -118,7 +119,13 @@ class Facts:
             scenario.rules.most_late_seconds if RelaxingRule.LATENESS in self.relaxing_rules else 0
         )
         # The unit that a cancelled departure names is free to leave with another.
-        self._pinned = {slot.unit for sink in instance.sinks if self.is_certain(sink) for slot in sink.slots}
+        certain = (slot for sink in instance.sinks if self.is_certain(sink) for slot in sink.slots)
+        self._pinned = {slot.unit for slot in certain if slot.unit and not slot.alternatives}
+        own = sum(train.own_driver for train in scenario.arrivals) + sum(
+            d.own_driver for d in scenario.departures
+        )
+        self.drivers = scenario.rules.drivers + own
+        """The most drivers that are at work at once, with those from the main line."""
         self._offering: dict[tuple[str, tuple[str, ...]], list[Provider]] = {}
         self._ready: dict[tuple[str, str, Side | None], int | None] = {}
         self._reached: dict[tuple[UnitType, tuple[tuple[Port, int], ...]], dict[Port, int]] = {}
@@ -147,6 +154,26 @@ class Facts:
     def driverless(self) -> set[str]:
         """The tracks on which some train can, at some time, stand without a driver."""
         return self.instance.standing | {train.track for train in self.trains if self.stand(train)}
+
+    @cached_property
+    def like_tracks(self) -> list[list[str]]:
+        """The groups of tracks that any plan could swap."""
+        special = {train.track for train in (*self.instance.timetable, *self.instance.sinks)}
+        return like_tracks(self.scenario, special | {obstacle.part for obstacle in obstacles(self.scenario)})
+
+    @cached_property
+    def held_parts(self) -> list[str]:
+        """The parts whose holding by a move matters. A lone driver's move can only be in an arrival's way."""
+        yard, alike = self.scenario.yard, {track for group in self.like_tracks for track in group}
+        parts = [train.track for train in self.scenario.arrivals]
+        if self.drivers > 1:
+            parts += [t.name for t in yard.tracks if t.name not in alike] + [j.name for j in yard.junctions]
+        return list(dict.fromkeys(parts))
+
+    @cached_property
+    def runs(self) -> Runs:
+        contested = {*self.held_parts, *(obstacle.part for obstacle in obstacles(self.scenario))}
+        return Runs(self.scenario.yard, contested, self.params.paths_from_a_track)
 
     @cached_property
     def mixes_families(self) -> bool:
@@ -181,6 +208,19 @@ class Facts:
     def kind(self, member: Unit | Slot) -> Kind:
         name = member.unit if isinstance(member, Slot) else member.name
         return member.type, name if name in self._pinned else None
+
+    def suits(self, kind: UnitType, name: str | None, slot: Slot) -> bool:
+        """Whether a unit may fill a slot. One that a certain sink insists on fills no other."""
+        is_free = name not in self._pinned
+        return any(
+            kind == s.type and (s.unit == name if s.unit else is_free) for s in (slot, *slot.alternatives)
+        )
+
+    def takers(self, unit: Unit) -> list[Sink]:
+        """The sinks that have a slot for this unit."""
+        return [
+            s for s in self.instance.sinks if any(self.suits(unit.type, unit.name, slot) for slot in s.slots)
+        ]
 
     def skip_price(self, task: Task) -> int | None:
         """The price of leaving a task undone, or None if it must be done."""
@@ -220,14 +260,20 @@ class Facts:
         return self.network.least_seconds(unit.type, _either_way(tracks), ports(sink))
 
     def done(self, provider: Provider, task: Task, earliest: int, track: str | None = None) -> int | None:
-        """The earliest end of a task: within hours, with a skilled crew, and while the track is free."""
+        """The earliest end of a task: within hours, with a skilled crew, and while the track is free.
+
+        None if that is after its deadline.
+        """
+        earliest = max(earliest, task.earliest or 0)
         while True:
             start = self.blocked.next_free(track, earliest, task.seconds) if track else earliest
             end = provider.done(start, task.seconds)
             if end is not None and task.skills and provider.skills is None:
                 ends = (crew.done(end - task.seconds, task.seconds) for crew in self.skilled(task))
                 end = min((other for other in ends if other is not None), default=None)
-            if end is None or end == earliest + task.seconds:
+            if end is None or (task.deadline is not None and end > task.deadline):
+                return None
+            if end == earliest + task.seconds:
                 return end
             earliest = end - task.seconds
 
@@ -241,7 +287,7 @@ class Facts:
     def can_fill(self, unit: Unit, sink: Sink) -> bool:
         """Whether the unit can be ready in time for the sink. Its kind is not looked at."""
         ready = self.ready(unit, sink)
-        return ready is not None and ready <= self.latest(sink)
+        return ready is not None and ready <= self.latest(sink) and not is_barred(unit, sink)
 
     def _earliest(self, unit: Unit, origins: list[Port], time: int, ends: list[Port]) -> int | None:
         if not self.blocked:
@@ -277,8 +323,7 @@ class Facts:
 
     def can_end_from(self, unit: Unit, tracks: Collection[str]) -> bool:
         """Whether the unit can go by one of these tracks to a sink of its kind, or to where it remains."""
-        sinks = (s for s in self.instance.sinks if self.kind(unit) in map(self.kind, s.slots))
-        ends = [port for sink in sinks for port in ports(sink)]
+        ends = [port for sink in self.takers(unit) for port in ports(sink)]
         ends += _either_way(self.instance.parking) if RelaxingRule.REMAINING in self.relaxing_rules else []
         start, seconds = ports(self.source_of[unit.name]), self.network.least_seconds
         there = [port for port in _either_way(tracks) if seconds(unit.type, start, [port]) is not None]
@@ -339,6 +384,15 @@ def _driver(scenario: Scenario, crew: Crew) -> Provider:
         periods = ((scenario.start, scenario.end),) if hours is None else hours
         hours = tuple((a + first, b - max(0, last - crew.overtime_seconds)) for a, b in periods)
     return Provider(crew.name, (), (), crew.capacity, hours, breaks=_breaks(crew))
+
+
+def last_to_leave(unit: Unit) -> int | None:
+    """The last second in which a unit may depart, if there is one."""
+    return min((time for time in (unit.no_move_from, unit.no_leave_from) if time is not None), default=None)
+
+
+def is_barred(unit: Unit, sink: Sink) -> bool:
+    return sink.exit is not None and (last := last_to_leave(unit)) is not None and sink.time > last
 
 
 def _side(train: Source | Sink) -> Side | None:

@@ -13,11 +13,14 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+from attrs import evolve
+
 from cpshunt.clock import clock, span
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.data.rules import QuietHours
 from cpshunt.passenger.instance.trains import Sink, Source, types_of
 from cpshunt.passenger.proof.argument import (
+    Evidence,
     InfeasibilityTest,
     conflict_among,
     counted,
@@ -28,7 +31,7 @@ from cpshunt.passenger.proof.argument import (
     timed,
 )
 from cpshunt.passenger.proof.assumptions import IN_FACTS, RelaxingRule
-from cpshunt.passenger.proof.facts import Facts, Name, members, name_of
+from cpshunt.passenger.proof.facts import Facts, Name, members, name_of, names_in
 
 _ALLOWS_FOR = IN_FACTS | RelaxingRule.DRIVERS | RelaxingRule.REACH_BACK
 
@@ -60,9 +63,7 @@ class Gateways:
     def can_hold(self, start: int, end: int) -> bool:
         """Whether a driver can stay with one train from `start` to `end`, as no other train needs one."""
         index = bisect_right(self._driven, start)
-        return (
-            self._facts.scenario.rules.drivers > 1 or index == len(self._driven) or self._driven[index] >= end
-        )
+        return self._facts.drivers > 1 or index == len(self._driven) or self._driven[index] >= end
 
     def driven(self, train: Source | Sink) -> int:
         """The time from which an arrival needs a driver, or until which a departure needs one."""
@@ -123,7 +124,10 @@ def find_conflicts(facts: Facts) -> InfeasibilityTest:
     if facts.relaxing_rules & (RelaxingRule.DRIVERS | RelaxingRule.STANDING) or any(
         crew.drives for crew in scenario.crews
     ):
-        yield conflict_among(from_finding("driver", _too_few_drivers, _ALLOWS_FOR), facts, facts.trains)
+        argument = evolve(
+            from_finding("driver", _too_few_drivers, _ALLOWS_FOR), evidence=_evidence_of_drivers
+        )
+        yield conflict_among(argument, facts, facts.trains)
     if any(period.most_moves is not None for period in scenario.rules.quiet_hours):
         yield conflict_among(from_finding("quiet", _too_many_moves, _ALLOWS_FOR), facts, facts.trains)
 
@@ -177,6 +181,12 @@ def _too_few_drivers(facts: Facts, names: Collection[Name]) -> Reason | None:
                 )
                 return reason(text, trains, tracks)
     return None
+
+
+def _evidence_of_drivers(facts: Facts, names: Collection[Name]) -> Evidence:
+    found = _too_few_drivers(facts, names)
+    duties = list(_duties(facts, names_in(found) if found else names))
+    return {"kind": "drivers", "start": min(d.start for d in duties), "end": max(d.end for d in duties)}
 
 
 def _too_many_moves(facts: Facts, names: Collection[Name]) -> Reason | None:

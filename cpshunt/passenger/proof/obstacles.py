@@ -59,6 +59,9 @@ class BlockedTimes:
     def __bool__(self) -> bool:
         return bool(self._ends)
 
+    def has(self, part: str) -> bool:
+        return part in self._ends
+
     def next_free(self, part: str, time: int, seconds: int) -> int:
         """The first moment, from `time` on, from which the part is free for so many seconds."""
         if ends := self._ends.get(part):

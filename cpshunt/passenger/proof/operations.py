@@ -2,208 +2,399 @@
 
 from __future__ import annotations
 
-import itertools
-from collections import Counter
-from collections.abc import Collection, Iterator
-from typing import NamedTuple, TypeAlias
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
 
 from attrs import evolve
 
+from cpshunt.passenger.data.cost import started_minutes
 from cpshunt.passenger.data.scenario import UnitType
-from cpshunt.passenger.data.yard import Side, millimetres
+from cpshunt.passenger.data.waiting import reverse_seconds
+from cpshunt.passenger.data.yard import millimetres
+from cpshunt.passenger.instance.network import admits
 from cpshunt.passenger.proof.facts import Facts
+from cpshunt.passenger.proof.labels import (
+    FROM_A,
+    FROM_B,
+    NEVER,
+    THERE,
+    WITH_DRIVER,
+    Form,
+    Label,
+    Mode,
+    RelaxedUnit,
+    Row,
+    Rows,
+    Step,
+    Successor,
+    Train,
+    replaced,
+    with_row,
+)
+from cpshunt.passenger.proof.runs import A, B, Run
 
-FROM_A, THERE, FROM_B = range(3)
-"""How a train came onto its track. A hidden unit was there first, so others entered on either side."""
+
+class _Move(NamedTuple):
+    """A run in numbers. It `needs` the resources of its path to be free, and then `holds` some of them."""
+
+    run: Run
+    destination: int
+    through: tuple[int, ...]
+    needs: tuple[int, ...]
+    holds: tuple[int, ...]
+    closable: tuple[str, ...]
+    price: int
 
 
-class OpenTask(NamedTuple):
-    """A task that is still to be done."""
+class _Job(NamedTuple):
+    """A service: its task, its window, and the train's units after it."""
 
-    name: str
+    task: str
     seconds: int
-    price: int | None
-    """Of leaving it undone, if that is allowed."""
-
-
-class RelaxedUnit(NamedTuple):
-    """A unit, known only by the number of its kind and its open tasks."""
-
-    kind: int
-    undone: tuple[OpenTask, ...] = ()
-
-
-class RelaxedTrain(NamedTuple):
-    """A train with `units` from A to B, which is idle from `ready`. `came` says by which end it entered.
-
-    A train `must_act` at once if it has just arrived where it may not stand: it has no action yet that it
-    could draw out to wait.
-    """
-
+    earliest: int
+    deadline: int
     units: tuple[RelaxedUnit, ...]
-    ready: int
-    facing: Side | None = None
-    came: int = THERE
-    must_act: bool = False
-
-
-_Prepared: TypeAlias = tuple[tuple[RelaxedUnit, ...], int]
-Row: TypeAlias = tuple[RelaxedTrain, ...]
-Rows: TypeAlias = tuple[Row, ...]
-Operation: TypeAlias = tuple[Rows, int, int, int]
-"""The yard after it, its start, its seconds and its cost."""
-
-
-def with_row(rows: Rows, track: int, row: Row) -> Rows:
-    return (*rows[:track], row, *rows[track + 1 :])
 
 
 class Operations:
-    """The moves, reversals, splits and couplings of the relaxation. Tracks are numbered.
+    """The moves, splits, couplings, services and reversals of the relaxation. Tracks are numbered.
 
-    Services and the reversals of a parked train are no operations: they prepare the next one. `types` has the
-    type of each kind of unit. `erases` and `hides` say whether any unit is erased or hidden.
+    A train that needs no further driver to reverse does so without a step: see `Train.ready`. `erases` and
+    `hides` say whether any unit is erased or hidden. Costs count only if `priced`.
     """
 
-    def __init__(self, facts: Facts, types: list[UnitType], *, erases: bool, hides: bool) -> None:
-        instance = facts.instance
-        self._facts, self._types, self._erases, self._hides = facts, types, erases, hides
-        self._tracks = instance.yard.tracks
-        self.index = {track.name: number for number, track in enumerate(self._tracks)}
-        self.standing = [number for name, number in self.index.items() if name in facts.driverless]
-        self.with_driver = [number for name, number in self.index.items() if name not in facts.driverless]
-        self._room = [instance.room[name] for name in self.index]
-        self._resources = [[r for r in facts.providers if name in r.tracks] for name in self.index]
-        self._offered = [{task for r in here for task in r.tasks} for here in self._resources]
-        self._has_hours = any(resource.hours is not None for resource in facts.providers)
-        self._lengths = [millimetres(kind.length) for kind in types]
+    def __init__(self, facts: Facts, *, erases: bool, hides: bool, priced: bool, strict: bool) -> None:
+        scenario = facts.scenario
+        self._facts, self._erases, self._hides, self._priced = facts, erases, hides, priced
+        self._strict, self._weights, self._end = strict, scenario.weights, scenario.end
+        self._driven = Mode.DRIVES if facts.drivers > 1 else Mode.HELD
+        self._blocked = facts.with_all_obstacles.blocked
+        self.tracks = scenario.yard.tracks
+        self.index = {track.name: number for number, track in enumerate(self.tracks)}
+        self.room = [facts.instance.room[name] for name in self.index]
+        self.serves = [name in facts.instance.standing for name in self.index]
+        """Whether a train can park or be serviced on each track."""
+        self.parts = {name: number for number, name in enumerate(facts.held_parts)}
+        self.places: dict[str, range] = {}
+        """The resources of each facility and crew that can be full. Those of the `parts` come first."""
+        self.resources = len(self.parts)
+        for provider in facts.providers:
+            if provider.capacity < sum(any(t.name in provider.tasks for t in u.tasks) for u in facts.units):
+                self.places[provider.name] = range(self.resources, self.resources + provider.capacity)
+                self.resources += provider.capacity
+        self._providers = [[p for p in facts.providers if name in p.tracks] for name in self.index]
+        types = list(dict.fromkeys(unit.type for unit in facts.units))
+        self._is_instant = any(0 in (kind.split_seconds, kind.couple_seconds) for kind in types)
         mixed = facts.mixes_families
-        self._quickest = [_quickest([t for t in types if mixed or t.family == kind.family]) for kind in types]
+        self._quickest = {k: _quickest([t for t in types if mixed or t.family == k.family]) for k in types}
+        self._forms: dict[tuple[object, ...], Form] = {}
+        self._moves: dict[tuple[int, Form], list[tuple[_Move, Form]]] = {}
+        self._jobs: dict[tuple[int, Form], list[_Job]] = {}
 
-    def _leader(self, units: tuple[RelaxedUnit, ...], facing: Side | None) -> UnitType:
-        """The type that times an action. If an erased unit may lead, the quickest that it could be."""
-        kind = units[-1 if facing is Side.B else 0].kind
-        return self._quickest[kind] if self._erases or facing is None else self._types[kind]
-
-    def fits(self, track: int, row: Row) -> bool:
-        return sum(self._lengths[unit.kind] for train in row for unit in train.units) <= self._room[track]
-
-    def entered(
+    def form(
         self,
-        rows: Rows,
-        track: int,
         units: tuple[RelaxedUnit, ...],
-        side: Side,
-        ready: int,
-        must_act: bool = False,
-    ) -> Rows | None:
-        """The yard after these units have entered a track by this side. None if they do not fit."""
-        came = (FROM_A if side is Side.A else FROM_B) if self._hides else THERE
-        train = RelaxedTrain(units, ready, side.other, came, must_act)
-        row = (train, *rows[track]) if side is Side.A else (*rows[track], train)
-        return with_row(rows, track, row) if self.fits(track, row) else None
+        mode: Mode,
+        until: int = 0,
+        loose: bool = False,
+        came: int = THERE,
+    ) -> Form:
+        key = (
+            units,
+            mode,
+            until * (mode is Mode.ARRIVED),
+            loose,
+            came if self._hides or mode is Mode.DRIVES else THERE,
+        )
+        if key not in self._forms:
+            walk = sum(unit.type.walk_seconds for unit in units)
+            a, b = (0 if loose else self._leader(units, end).reverse_seconds + walk for end in (A, B))
+            length = sum(millimetres(unit.type.length) for unit in units)
+            electric = any(unit.type.electric for unit in units)
+            last = (
+                _least(self._end, *(u.last_move for u in units)),
+                _least(NEVER, *(u.last_departure for u in units)),
+            )
+            self._forms[key] = Form(len(self._forms), *key, length, electric, (a, b), last)
+        return self._forms[key]
 
-    def ready_enough(self, train: RelaxedTrain, clock: int) -> int:
-        """When the train is ready, raised to where that loses nothing if it waits for `clock` anyway."""
-        work = [task.seconds for unit in train.units for task in unit.undone]
-        if work and self._has_hours:
-            return train.ready
-        return max(train.ready, clock - self._turn_seconds(train) - sum(work))
+    def _leader(self, units: tuple[RelaxedUnit, ...], facing: int) -> UnitType:
+        """The type that times an action. If an erased unit may lead, the quickest that it could be."""
+        kind = units[-facing].type
+        return self._quickest[kind] if self._erases else kind
 
-    def _turn_seconds(self, train: RelaxedTrain) -> int:
-        walk = sum(self._types[unit.kind].walk_seconds for unit in train.units)
-        return self._leader(train.units, train.facing).reverse_seconds + walk
+    def admits(self, track: int, form: Form) -> bool:
+        return all(admits(self.tracks[track], unit.type) for unit in form.units)
 
-    def preparations(self, train: RelaxedTrain, track: int, facing: Side | None) -> Iterator[_Prepared]:
-        """For each choice of services here: the units, and when they are done and face this way."""
-        turn = 0
-        if facing and train.facing is facing.other:
-            if not self._tracks[track].reversal or track in self.with_driver:
-                return
-            turn = self._turn_seconds(train)
-        yield train.units, train.ready + turn
-        work: Counter[str] = Counter()
-        for task in (t for unit in train.units for t in unit.undone if t.name in self._offered[track]):
-            work[task.name] += task.seconds
-        if len(work) > self._facts.params.tasks_per_track:
-            yield _without(train.units, work), train.ready + turn
+    def fits(self, rows: Rows, track: int, form: Form) -> bool:
+        length = form.length
+        for train in rows[track]:
+            length += train.form.length
+        return length <= self.room[track]
+
+    def readiness(self, form: Form, track: int, facing: int, time: int) -> tuple[int, int]:
+        """When a train that is idle from `time` can face each end, with no driver but its own."""
+        turn, here = form.turn[facing], self.tracks[track]
+        may_turn = here.reversal and (here.parking or form.mode in WITH_DRIVER or not turn)
+        other = time + turn if may_turn or form.loose else NEVER
+        return (other, time) if facing else (time, other)
+
+    def promptness(self, form: Form, track: int, facing: int, time: int) -> tuple[int, int]:
+        """The latest times to go on without waiting, for a train that is idle by `time`."""
+        if not self._priced or self.serves[track] or form.loose:
+            return NEVER, NEVER
+        other = time + max(1, reverse_seconds([unit.type for unit in form.units]))
+        return (other, time) if facing else (time, other)
+
+    def waiting_price(self, seconds: int) -> int:
+        """The least that a train pays to pass so many seconds where it may not park."""
+        weights = self._weights
+        if seconds <= 0 or self._facts.scenario.yard.throw_seconds:
+            return 0
+        if self._has_detours:
+            return seconds * min(weights.waiting_minute, 60 * weights.driving_second) // 60
+        return weights.waiting_minute * started_minutes(seconds)
+
+    @cached_property
+    def _has_detours(self) -> bool:
+        for name in self.index:
+            self._facts.runs.leaving(name, electric=False)
+        return self._facts.runs.has_detours
+
+    def successors(self, label: Label, track: int, index: int, due: int, limit: int) -> Iterator[Successor]:
+        """What one train can do. No step starts after `limit`, and no move at or after `due`."""
+        row = label.rows[track]
+        form = row[index].form
+        has_driver = label.drivers or form.mode in WITH_DRIVER
+        if has_driver and (index == 0 or index == len(row) - 1) and form.mode is not Mode.WAITS:
+            yield from self._drives(label, track, index, min(due - 1, limit))
+        parks = self.tracks[track].parking
+        if has_driver and not parks and form.mode is not Mode.HELD:
+            yield from self._reversals(label, track, index, limit)
+        if form.length > self.room[track]:
             return
-        ends = {name: self._done(track, name, train.ready, seconds) for name, seconds in work.items()}
-        possible = {name: end for name, end in ends.items() if end is not None}
-        overlap = self._facts.scenario.rules.reverse_during_service
-        for size in range(1, len(possible) + 1):
-            for chosen in itertools.combinations(possible, size):
-                seconds = sum(work[name] for name in chosen)
-                ready = train.ready + (max(turn, seconds) if overlap else turn + seconds)
-                yield _without(train.units, chosen), max(ready, *(possible[name] for name in chosen))
+        if self._providers[track] and self._jobs_of(track, form):
+            yield from self._services(label, track, index, limit)
+        if parks and (has_driver or self._is_instant):
+            if len(form.units) > 1:
+                yield from self._splits(label, track, index, limit)
+            if index and row[index - 1].form.units[0].type.family == form.units[0].type.family:
+                yield from self.couplings(label, track, index - 1, limit)
 
-    def _done(self, track: int, task: str, earliest: int, seconds: int) -> int | None:
-        ends = (r.done(earliest, seconds) for r in self._resources[track] if task in r.tasks)
-        return min((end for end in ends if end is not None), default=None)
+    def _moves_of(self, track: int, form: Form) -> list[tuple[_Move, Form]]:
+        """The runs that a train can take in an empty yard, each with the train's form at its end."""
+        if (track, form) not in self._moves:
+            facts, found = self._facts, []
+            reach_back = facts.scenario.rules.reach_back and not self._strict
+            for run in facts.runs.leaving(self.tracks[track].name, electric=form.electric):
+                to, units = self.index[run.path[-1]], form.units[:: -1 if run.exit == run.entry else 1]
+                mode = Mode.STANDS if self.tracks[to].parking else self._driven
+                fits = form.length <= self.room[to] or (reach_back and self.tracks[to].reversal)
+                if fits and self.admits(to, form):
+                    found.append(
+                        (self._move(run), self.form(units, mode, came=FROM_B if run.entry else FROM_A))
+                    )
+            self._moves[track, form] = found
+        return self._moves[track, form]
 
-    def actions(self, rows: Rows, track: int, index: int, clock: int) -> Iterator[Operation]:
-        """What the driver, who is free from `clock`, can do with one train."""
-        yield from self._moves(rows, track, index, clock)
+    def _move(self, run: Run) -> _Move:
+        to, weights, parts = run.path[-1], self._weights, self.parts
+        preferred = self._facts.scenario.rules.preferred_tracks
+        price = weights.move + run.seconds * weights.driving_second
+        if preferred and self.tracks[self.index[to]].parking and to not in preferred:
+            price += weights.unpreferred_stop
+        return _Move(
+            run,
+            self.index[to],
+            tuple(self.index[name] for name in run.through),
+            tuple(parts[name] for name in run.path if name in parts),
+            tuple(parts[name] for name in run.path[1:] if name in parts),
+            tuple(name for name in run.path if self._blocked.has(name)),
+            price * self._priced,
+        )
+
+    def _drives(self, label: Label, track: int, index: int, limit: int) -> Iterator[Successor]:
+        rows, pending, hidden, clock, drivers, free, cost = label
         row = rows[track]
-        train = row[index]
-        if train.facing and track in self.with_driver and self._tracks[track].reversal:
-            start, seconds = max(clock, train.ready), self._turn_seconds(train)
-            turned = train._replace(facing=train.facing.other, ready=start + seconds, must_act=False)
-            yield with_row(rows, track, (*row[:index], turned, *row[index + 1 :])), start, seconds, 0
-        if self._tracks[track].parking:
-            yield from self._splits(rows, track, index, clock)
-            for first in range(max(0, index - 1), min(index + 1, len(row) - 1)):
-                yield from self._couplings(rows, track, first, clock)
-
-    def _moves(self, rows: Rows, track: int, index: int, clock: int) -> Iterator[Operation]:
-        row, weights = rows[track], self._facts.scenario.weights
-        train = row[index]
-        gone = with_row(rows, track, row[:index] + row[index + 1 :])
-        electric = any(self._types[unit.kind].electric for unit in train.units)
-        ends = [side for side, at_end in ((Side.A, index == 0), (Side.B, index == len(row) - 1)) if at_end]
-        prepared = {side: list(self.preparations(train, track, side)) for side in ends}
-        for run in self._facts.network.runs(self._tracks[track].name, electric=electric) if ends else ():
-            if any(rows[self.index[name]] for name in run.through):
+        form, ready, prompt = row[index]
+        if form.mode not in WITH_DRIVER:
+            clock, drivers = max(clock, drivers[0]), drivers[1:]
+        starts = (
+            max(clock, ready[A]) if index == 0 else NEVER,
+            max(clock, ready[B]) if index == len(row) - 1 else NEVER,
+        )
+        if min(starts) > limit:
+            return
+        gone = replaced(rows, track, index)
+        for (run, to, through, needs, holds, closable, price), moved in self._moves_of(track, form):
+            start = starts[run.exit]
+            if start > limit or (through and any(rows[other] for other in through)):
                 continue
-            for units, ready in prepared.get(run.exit, ()):
-                start, ordered = max(clock, ready), units[::-1] if run.exit is run.entry else units
-                if after := self.entered(
-                    gone, self.index[run.destination], ordered, run.entry, start + run.seconds
-                ):
-                    yield after, start, run.seconds, weights.move + run.seconds * weights.driving_second
+            if gone[to] and (not self.fits(gone, to, moved) or _is_driven_on(gone[to])):
+                continue
+            for resource in needs:
+                start = max(start, free[resource])
+            start = self._clear(closable, start, run.seconds) if closable else start
+            if start > limit or (end := start + run.seconds) > form.last[0]:
+                continue
+            facing, on_time = 1 - run.entry, min(limit, prompt[run.exit])
+            turned = self.readiness(moved, to, facing, end)
+            if moved.length > self.room[to]:
+                turned = (turned[A], NEVER) if facing else (NEVER, turned[B])
+            train = Train(moved, turned, self.promptness(moved, to, facing, on_time + run.seconds))
+            if start > on_time and self.serves[to]:
+                price += self.waiting_price(start - on_time)
+            after = with_row(gone, to, (*gone[to], train) if run.entry else (train, *gone[to]))
+            idle = drivers if moved.mode in WITH_DRIVER else tuple(sorted((*drivers, end)))
+            held = tuple(end if r in holds else time for r, time in enumerate(free)) if holds else free
+            step = Step("move", track, index, run.exit, run)
+            yield step, Label(after, pending, hidden, start, idle, held, cost + price)
 
-    def _splits(self, rows: Rows, track: int, index: int, clock: int) -> Iterator[Operation]:
-        row = rows[track]
-        train = row[index]
-        cost = self._facts.scenario.weights.split
-        for facing in _facings(train) if len(train.units) > 1 else ():
-            seconds = self._leader(train.units, facing).split_seconds
-            for units, ready in self.preparations(train, track, facing):
-                start = max(clock, ready)
-                for cut in range(1, len(units)):
-                    parts = [
-                        RelaxedTrain(part, start + seconds, facing, train.came)
-                        for part in (units[:cut], units[cut:])
-                    ]
-                    after = with_row(rows, track, (*row[:index], *parts, *row[index + 1 :]))
-                    yield after, start, seconds, cost
+    def _clear(self, parts: tuple[str, ...], start: int, seconds: int) -> int:
+        """The first moment from which no obstacle has any of these parts for so long."""
+        while (later := max(self._blocked.next_free(part, start, seconds) for part in parts)) > start:
+            start = later
+        return start
 
-    def _couplings(self, rows: Rows, track: int, index: int, clock: int) -> Iterator[Operation]:
-        row = rows[track]
-        first, second = row[index : index + 2]
-        if len({self._types[unit.kind].family for unit in first.units + second.units}) > 1:
+    def _with_driver(self, label: Label, ready: int, seconds: int, limit: int) -> tuple[Label, int] | None:
+        """The label with a driver booked, and the end of that. What takes no time can do without one."""
+        start, drivers = max(label.clock, ready), label.drivers
+        if seconds or self._strict:
+            start = max(start, drivers[0] if drivers else NEVER)
+            drivers = tuple(sorted((*drivers[1:], start + seconds)))
+        if start > limit or start + seconds > self._end:
+            return None
+        return label._replace(clock=start, drivers=drivers), start + seconds
+
+    def _splits(self, label: Label, track: int, index: int, limit: int) -> Iterator[Successor]:
+        form, ready, _ = label.rows[track][index]
+        for facing in (A,) if form.loose else (A, B):
+            seconds = self._leader(form.units, facing).split_seconds
+            if booked := self._with_driver(label, ready[facing], seconds, limit):
+                for cut in range(1, len(form.units)):
+                    pieces = form.units[:cut], form.units[cut:]
+                    forms = (self.form(units, Mode.STANDS, 0, form.loose, form.came) for units in pieces)
+                    parts = (Train(part, self.readiness(part, track, facing, booked[1])) for part in forms)
+                    rows = replaced(label.rows, track, index, *parts)
+                    cost = label.cost + self._weights.split * self._priced
+                    yield Step("split", track, index, facing, cut), booked[0]._replace(rows=rows, cost=cost)
+
+    def couplings(self, label: Label, track: int, index: int, limit: int) -> Iterator[Successor]:
+        """The couplings of the train at this index with the next."""
+        first, second = label.rows[track][index : index + 2]
+        units, loose = first.form.units + second.form.units, first.form.loose and second.form.loose
+        if any(unit.type.family != units[0].type.family for unit in units):
             return
-        cost = self._facts.scenario.weights.coupling
-        came = first.came if first.came == second.came else THERE
-        for facing in _facings(first, second):
-            known = facing if first.facing and second.facing else None
-            seconds = self._leader(first.units + second.units, known).couple_seconds
-            for (front, one), (back, other) in itertools.product(
-                self.preparations(first, track, facing), self.preparations(second, track, facing)
-            ):
-                start = max(clock, one, other)
-                joined = RelaxedTrain(front + back, start + seconds, facing, came)
-                yield with_row(rows, track, (*row[:index], joined, *row[index + 2 :])), start, seconds, cost
+        came = first.form.came if first.form.came == second.form.came else THERE
+        for facing in (A,) if loose else (A, B):
+            ready, seconds = (
+                max(first.ready[facing], second.ready[facing]),
+                self._leader(units, facing).couple_seconds,
+            )
+            if booked := self._with_driver(label, ready, seconds, limit):
+                form = self.form(units, Mode.STANDS, 0, loose, came)
+                joined = Train(form, self.readiness(form, track, facing, booked[1]))
+                rows = replaced(label.rows, track, index, joined, count=2)
+                cost = label.cost + self._weights.coupling * self._priced
+                yield Step("couple", track, index, facing), booked[0]._replace(rows=rows, cost=cost)
+
+    def _reversals(self, label: Label, track: int, index: int, limit: int) -> Iterator[Successor]:
+        """A train that may not park begins to reverse: once, or twice so as to face as it did.
+
+        Its driver then holds it, or leaves it if it still has a right to stand.
+        """
+        form, ready, prompt = label.rows[track][index]
+        drivers = (label.clock, *label.drivers) if form.mode is Mode.DRIVES else label.drivers
+        if not self.tracks[track].reversal:
+            return
+        for facing in (A, B) if form.mode is not Mode.DRIVES else (B if form.came == FROM_A else A,):
+            start = max(label.clock, ready[facing], drivers[0])
+            for twice in (False, True) if start <= limit else ():
+                end = start + (sum(form.turn) if twice else form.turn[facing])
+                waits = 60 * sum(map(started_minutes, form.turn)) * (twice and prompt[A] != NEVER)
+                price = sum(map(self.waiting_price, form.turn)) if waits else 0
+                for mode in _modes_after(form, end, Mode.HELD) if end <= self._end else ():
+                    turned = self.form(form.units, mode, form.until, form.loose, form.came)
+                    faces = (end, NEVER) if facing == (A if twice else B) else (NEVER, end)
+                    train = Train(turned, faces, (prompt[A] + waits, prompt[B] + waits))
+                    idle = drivers[1:] if mode is Mode.HELD else tuple(sorted((*drivers[1:], end)))
+                    rows = replaced(label.rows, track, index, train)
+                    after = label._replace(rows=rows, clock=start, drivers=idle, cost=label.cost + price)
+                    yield Step("reverse", track, index, facing, 1 + twice), after
+
+    def _services(self, label: Label, track: int, index: int, limit: int) -> Iterator[Successor]:
+        form, ready, _ = label.rows[track][index]
+        for task, seconds, opens, deadline, units in self._jobs_of(track, form):
+            for provider in (p for p in self._providers[track] if task in p.tasks):
+                places = self.places.get(provider.name)
+                earliest = max(label.clock, label.free[places.start]) if places else label.clock
+                for facing in (A, B):
+                    end = provider.done(max(earliest, opens, ready[facing]), seconds)
+                    if end is None or end > deadline or (start := end - seconds) > limit:
+                        continue
+                    free = list(label.free)
+                    if places:
+                        free[places.start : places.stop] = sorted(
+                            [*free[places.start + 1 : places.stop], end]
+                        )
+                    for mode in _modes_after(form, end, Mode.STANDS):
+                        served = self.form(units, mode, form.until, form.loose, form.came)
+                        train = Train(served, self._after_service(served, track, ready, facing, start, end))
+                        after = self.let_go(label, track, index, start, train)._replace(free=tuple(free))
+                        yield Step("serve", track, index, facing, task), after
+
+    def _after_service(
+        self, form: Form, track: int, ready: tuple[int, int], facing: int, start: int, end: int
+    ) -> tuple[int, int]:
+        """A parked train may have reversed before its service, or by a rule during it."""
+        a, b = self.readiness(form, track, facing, end)
+        if not self.tracks[track].parking:
+            return a, b
+        by = NEVER if self._facts.scenario.rules.reverse_during_service else start
+        return tuple(
+            min(time, max(end, was)) if was <= by else time for time, was in zip((a, b), ready, strict=True)
+        )  # type: ignore[return-value]
+
+    def _jobs_of(self, track: int, form: Form) -> list[_Job]:
+        if (track, form) not in self._jobs:
+            work = defaultdict(list)
+            for task in (task for unit in form.units for task in unit.undone):
+                if any(task.name in provider.tasks for provider in self._providers[track]):
+                    work[task.name].append(task)
+            self._jobs[track, form] = [
+                _Job(
+                    name,
+                    sum(task.seconds for task in tasks),
+                    max(task.earliest or 0 for task in tasks),
+                    _least(self._end, *(task.deadline for task in tasks)),
+                    _without(form.units, name),
+                )
+                for name, tasks in work.items()
+            ]
+        return self._jobs[track, form]
+
+    def let_go(self, label: Label, track: int, index: int, time: int, *trains: Train) -> Label:
+        """The label with these trains, or none, in place of one. If that had a driver, the driver is free."""
+        held = label.rows[track][index].form.mode in WITH_DRIVER
+        drivers = tuple(sorted((*label.drivers, time))) if held else label.drivers
+        return label._replace(rows=replaced(label.rows, track, index, *trains), clock=time, drivers=drivers)
+
+
+def _is_driven_on(row: Row) -> bool:
+    return Mode.DRIVES in [train.form.mode for train in row]
+
+
+def _modes_after(form: Form, end: int, usual: Mode) -> tuple[Mode, ...]:
+    """The modes of a train after an action in place. It keeps whatever right it had to stand."""
+    if form.mode is Mode.WAITS:
+        return (Mode.WAITS,)
+    return (usual, Mode.ARRIVED) if form.mode is Mode.ARRIVED and end <= form.until else (usual,)
+
+
+def _least(*times: int | None) -> int:
+    return min(time for time in times if time is not None)
 
 
 def _quickest(types: list[UnitType]) -> UnitType:
@@ -215,12 +406,5 @@ def _quickest(types: list[UnitType]) -> UnitType:
     )
 
 
-def _without(units: tuple[RelaxedUnit, ...], tasks: Collection[str]) -> tuple[RelaxedUnit, ...]:
-    return tuple(
-        RelaxedUnit(unit.kind, tuple(task for task in unit.undone if task.name not in tasks))
-        for unit in units
-    )
-
-
-def _facings(*trains: RelaxedTrain) -> tuple[Side | None, ...]:
-    return (Side.A, Side.B) if any(train.facing for train in trains) else (None,)
+def _without(units: tuple[RelaxedUnit, ...], task: str) -> tuple[RelaxedUnit, ...]:
+    return tuple(u._replace(undone=tuple(t for t in u.undone if t.name != task)) for u in units)

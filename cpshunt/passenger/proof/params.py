@@ -58,18 +58,22 @@ class ProofParameters:
     """To see whether a conflict stands without its tasks."""
     hidden_units: int = 4
     """With more hidden units than this, they are taken to appear wherever they are wanted."""
-    tasks_per_track: int = 4
-    """If a train could have more tasks than this on one track, they are taken to need no time."""
+    paths_from_a_track: int = 20_000
+    """A yard with more beginnings of paths from one track is too tangled to reason about move by move."""
+    stored_numbers: int = 70_000_000
+    """A search gives up when it stores more, which is at about 1 GB."""
+    numbers_per_label: int = 60
+    """What a label or a state counts as, besides its tracks and times."""
 
     # The exact search
-    exact_units: int = 8
-    """The most units for which the step model is built."""
-    exact_operations: int = 120
-    """The most moves, splits and couplings that it is given."""
-    spare_operations: int = 4
-    """Its first round has one of those for each train, and so many more."""
-    exact_remedy_work: float = 0.2
-    """To see whether a changed scenario has a solution."""
+    exact_units: int = 12
+    """The most units that it follows while another search can still go on."""
+    solutions_to_try: int = 12
+    """The most solutions of one search that are timed and checked as plans."""
+    timing_work: float = 0.1
+    """For timing one."""
+    certificate_states: int = 250_000
+    """The most states in a certificate. Each takes about 300 bytes of its file."""
 
     # Bounds
     matching_units: int = 500
@@ -83,7 +87,7 @@ class ProofParameters:
     calls_per_tour: int = 4
     """The most sets of workplaces that the cheapest tour of a block must call at."""
     pieces_for_bound: int = 400
-    """For the cheapest run of the state search."""
+    """For the exact search once there is a plan, unless an exact answer was asked for."""
 
     # Reasons and remedies
     shrink_seconds: float = 1.5

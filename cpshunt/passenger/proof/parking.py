@@ -19,19 +19,21 @@ from cpshunt.passenger.data.yard import metres, millimetres
 from cpshunt.passenger.instance.trains import Sink, Source, types_of
 from cpshunt.passenger.proof.argument import (
     Argument,
+    Evidence,
     InfeasibilityTest,
     conflict_among,
     counted,
     listed,
+    model_evidence,
     on_tracks,
     reason,
     titles,
 )
-from cpshunt.passenger.proof.assumptions import IN_FACTS, RelaxingRule
+from cpshunt.passenger.proof.assumptions import ANY_DRIVERS, IN_FACTS, RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Name, members, name_of
 from cpshunt.passenger.proof.obstacles import BlockedTimes, obstacles
 
-_ALLOWS_FOR = IN_FACTS | RelaxingRule.DRIVERS
+_ALLOWS_FOR = IN_FACTS | ANY_DRIVERS
 
 
 @frozen
@@ -76,17 +78,17 @@ def by_length(facts: Facts) -> InfeasibilityTest:
     def refutes(facts: Facts, names: Collection[Name]) -> bool:
         return any(moment.excess(facts) > 0 for moment in _moments_by_types(facts, names))
 
-    yield conflict_among(
-        Argument("parking", refutes, _describe_length, _ALLOWS_FOR), facts, facts.instance.sources
-    )
+    argument = Argument("parking", refutes, _describe_length, _ALLOWS_FOR, evidence=_evidence_of_length)
+    yield conflict_among(argument, facts, facts.instance.sources)
 
 
 def by_packing(facts: Facts) -> InfeasibilityTest:
     """Test whether whole units can be divided over the tracks at the fullest moments (bin packing)."""
     for rank in range(facts.params.packing_peaks):
-        argument = Argument(
-            "parking", partial(_overflows, rank), partial(_describe_packing, rank), _ALLOWS_FOR
+        test, describe, evidence = (
+            partial(f, rank) for f in (_overflows, _describe_packing, _evidence_of_packing)
         )
+        argument = Argument("parking", test, describe, _ALLOWS_FOR, evidence=evidence)  # type: ignore[arg-type]
         yield conflict_among(argument, facts, facts.instance.sources)
 
 
@@ -109,7 +111,7 @@ def _moments(facts: Facts, names: Collection[Name]) -> Iterator[_Moment]:
 
     Every departure is assumed to take units of those sources, which leaves the fewest in the yard.
     """
-    instance, drivers = facts.instance, facts.scenario.rules.drivers
+    instance, drivers = facts.instance, facts.drivers
     reached = _places(facts, facts.sources(names))
     places = {kind: [t for t in tracks if t in instance.standing] for kind, tracks in reached.items()}
     stops = {track for tracks in reached.values() for track in tracks} - instance.standing
@@ -195,7 +197,16 @@ def _overflows(rank: int, facts: Facts, names: Collection[Name]) -> bool | None:
     peaks = _peaks(facts, names)
     if rank >= len(peaks):
         return False
-    moment = peaks[rank]
+    return cpsat.is_infeasible(
+        _packing(facts, peaks[rank]), facts.control, work=facts.params.packing_work, linear=True
+    )
+
+
+def _evidence_of_packing(rank: int, facts: Facts, names: Collection[Name]) -> Evidence:
+    return model_evidence(_packing(facts, _peaks(facts, names)[rank]))
+
+
+def _packing(facts: Facts, moment: _Moment) -> cpsat.Model:
     formula, room = Formula(), facts.instance.room
     loads: dict[str, list[Integer]] = {track: [] for track in moment.tracks}
     # The drivers may hold trains on other tracks than `held`, but those are no longer.
@@ -208,9 +219,7 @@ def _overflows(rank: int, facts: Facts, names: Collection[Name]) -> bool | None:
             loads[track].append(share.times(length))
     for track, load in loads.items():
         formula.sum_between(load, 0, room[track])
-    return cpsat.is_infeasible(
-        formula.to_cp_model(), facts.control, work=facts.params.packing_work, linear=True
-    )
+    return formula.to_cp_model()
 
 
 def _describe(
@@ -229,6 +238,12 @@ def _describe(
     if closed:
         text += f" A closure or a passing train then has {on_tracks(closed)}."
     return reason(text, sources, [*moment.tracks, *closed])
+
+
+def _evidence_of_length(facts: Facts, names: Collection[Name]) -> Evidence:
+    moment = max(_moments_by_types(facts, names), key=lambda moment: moment.excess(facts))
+    types = [kind.name for kind in moment.units]
+    return {"kind": "room", "time": moment.time, "arriving": moment.arriving, "types": types}
 
 
 def _describe_length(facts: Facts, names: Collection[Name]) -> Reason:

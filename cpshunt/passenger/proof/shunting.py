@@ -1,283 +1,353 @@
-"""A relaxation that follows some of the trains move by move, and erases the others.
+"""A relaxation that follows some or all of the trains step by step. models/exact.md states it.
 
-Take any plan. Keep the units of the named sources, and those that were in the yard before the first named
-train and leave with a named sink. Erase all other units. What remains is a solution of this relaxation,
-because it allows the following. So if the relaxation has no solution, there is no plan.
+Take any plan, and start each of its actions as early as their order allows. If only some trains are named,
+also erase the units of the others. What remains is a solution of this relaxation, at no more cost. So if the
+relaxation has no solution, there is no plan. For the erased trains it allows the following:
 
-- No facility or crew is ever full, and a train may wait wherever it has driven to.
-- The units that were there before are "hidden". Each shows up only when it first acts, on any track, behind
-  whatever has entered that track since.
+- The units that were in the yard before the first named train are "hidden". Each shows up only when it first
+  acts, on any track, behind whatever has entered that track since.
 - A slot may stay empty if an erased arrival could fill it.
 - A unit may vanish once an erased departure could have taken it.
-- A departure that may be late or cancelled is always erased.
-- A track on which some train may stand for a while lets all trains stand for good.
+- A train may stand wherever an erased unit of it could be serviced.
 """
 
 from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Collection, Iterator
-from typing import NamedTuple
+from collections.abc import Collection, Iterator, Sequence
+from typing import TypeAlias
 
+from cpshunt.passenger.data.cost import started_minutes
 from cpshunt.passenger.data.scenario import Slot, Unit
-from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance.trains import Sink, Source
-from cpshunt.passenger.proof.assumptions import IN_FACTS, RelaxingRule
-from cpshunt.passenger.proof.facts import Facts, Name
-from cpshunt.passenger.proof.operations import (
+from cpshunt.passenger.proof.assumptions import FOR_ANY_SLOT, RelaxingRule
+from cpshunt.passenger.proof.facts import Facts, Name, last_to_leave, name_of
+from cpshunt.passenger.proof.labels import (
     FROM_A,
     FROM_B,
+    NEVER,
+    THERE,
+    Form,
+    Label,
+    Mode,
     OpenTask,
-    Operations,
-    RelaxedTrain,
     RelaxedUnit,
-    Rows,
+    Step,
+    Successor,
+    Train,
+    replaced,
     with_row,
 )
+from cpshunt.passenger.proof.obstacles import Obstacle, obstacles
+from cpshunt.passenger.proof.operations import Operations
+from cpshunt.passenger.proof.runs import SIDES, A, B
 
-ALLOWS_FOR = IN_FACTS
-"""One clock orders all actions, so there must be one driver."""
+ALLOWS_FOR = FOR_ANY_SLOT
 
-
-def followed(facts: Facts, names: Collection[Name]) -> list[Source | Sink]:
-    """The named trains that the relaxation follows: those whose time is fixed."""
-    return [train for train in facts.named(names) if facts.latest(train) == train.time]
-
-
-class State(NamedTuple):
-    """The trains on each track, the numbers of the `pending` events, and the kinds of the `hidden` units."""
-
-    rows: Rows
-    pending: tuple[int, ...]
-    hidden: tuple[int, ...]
-
-
-class Label(NamedTuple):
-    """A state, reached at some `cost`. The driver is free from `clock`."""
-
-    state: State
-    clock: int
-    cost: int
+Event: TypeAlias = Source | Sink | Obstacle | None
+"""An arrival, a departure, a final train, the closing of a track, or the end of the scenario."""
 
 
 class ShuntingRelaxation:
-    """The start states, goal and transitions for the named trains. An event is a source or sink."""
+    """The start and the steps for the named trains. A label with no pending event is a solution.
 
-    def __init__(self, facts: Facts, names: Collection[Name]) -> None:
-        self._facts = facts
-        instance = facts.instance
-        members: list[Unit | Slot] = [
-            *facts.scenario.units,
-            *(s for sink in instance.sinks for s in sink.slots),
-        ]
-        self._kinds = {kind: i for i, kind in enumerate(dict.fromkeys(map(facts.kind, members)))}
-        self._events = followed(facts, names)
-        self._driverless = [e.track in facts.driverless or facts.may_pass_through(e) for e in self._events]
-        self._start = self._events[0].time
-        self._supplied: dict[int, int] = {}
-        self._vanishes: dict[int, int] = {}
-        events = set(self._events)
-        self._hidden = self._erase([train for train in facts.trains if train not in events])
-        self._erases = len(self._events) < len(facts.trains)
-        types = [kind for kind, _ in self._kinds]
-        self._yard = Operations(facts, types, erases=self._erases, hides=bool(self._hidden))
-        self._couples_in_no_time = any(not kind.couple_seconds for kind, _ in self._kinds)
+    Costs count only if `priced`, which needs all trains. If `strict`, it does without two liberties that
+    seldom give a valid plan, and so is no longer a relaxation.
+    """
 
-    def _kind(self, member: Unit | Slot) -> int:
-        return self._kinds[self._facts.kind(member)]
+    def __init__(
+        self, facts: Facts, names: Collection[Name], *, priced: bool = False, strict: bool = False
+    ) -> None:
+        self.facts, self.priced, scenario = facts, priced, facts.scenario
+        trains = [train for train in facts.trains if name_of(train) in names]
+        self.erases = len(trains) < len(facts.trains)
+        self._start = trains[0].time if trains else scenario.start
+        self._initial = [t for t in trains if isinstance(t, Source) and t.entry is None]
+        closings = {
+            Obstacle(part, max(start, self._start), 0): None
+            for part, start, end, _ in obstacles(scenario)
+            if part in facts.instance.room and max(start, self._start) < min(end, scenario.end)
+        }
+        events: list[Event] = [*(t for t in trains if t not in self._initial), *closings, None]
+        self.events = sorted(events, key=self.identity)
+        self._deadlines = [self.identity(event)[0] for event in self.events]
+        self._open: dict[int, list[int]] = {}
+        slots = (slot for sink in facts.instance.sinks for slot in sink.slots)
+        self._named = {option.unit for slot in slots for option in (slot, *slot.alternatives)}
+        self._supplied: dict[RelaxedUnit, int] = {}
+        self._takers = [s for s in facts.instance.sinks if s not in trains and facts.latest(s) >= self._start]
+        self._hidden = self._erase([s for s in facts.instance.sources if s not in trains])
+        self.hides = bool(self._hidden)
+        self.yard = Operations(facts, erases=self.erases, hides=self.hides, priced=priced, strict=strict)
+        self._off_parking = [n for n, track in enumerate(self.yard.tracks) if not track.parking]
+        self.arriving = {
+            source: self._form_of(source) for source in self.events if isinstance(source, Source)
+        }
+        self._fills: dict[tuple[Form, int], bool] = {}
 
-    def _erase(self, others: list[Source | Sink]) -> tuple[int, ...]:
-        """Note from when erased trains can supply and take each kind, and return the hidden units."""
-        before: Counter[int] = Counter()
-        for train in others:
-            if isinstance(train, Sink):
-                for kind in map(self._kind, train.slots if self._facts.latest(train) >= self._start else ()):
-                    self._vanishes.setdefault(kind, train.time)
-            elif train.time < self._start or (not train.entry and train.track in self._facts.driverless):
-                before.update(map(self._kind, train.units))
-            else:
-                for kind in map(self._kind, train.units):
-                    self._supplied.setdefault(kind, train.time)
-        wanted = Counter(self._kind(slot) for e in self._events if isinstance(e, Sink) for slot in e.slots)
-        hidden = before & wanted
-        if hidden.total() > self._facts.params.hidden_units:
+    def identity(self, event: Event) -> tuple[int, str, str]:
+        """The deadline, sort and name of an event. In their order, trains come first and the end last."""
+        if isinstance(event, Source | Sink):
+            return self.facts.latest(event), "arrive" if isinstance(event, Source) else "leave", event.name
+        return (event.start, "shut", event.part) if event else (self.facts.scenario.end, "stop", "")
+
+    def relaxed(self, unit: Unit) -> RelaxedUnit:
+        """Optional tasks only add cost, so they go if any train is erased."""
+        tasks = self.facts.required(unit) if self.erases else unit.tasks
+        undone = sorted(
+            OpenTask(t.name, t.seconds, self.facts.skip_price(t), t.earliest, t.deadline) for t in tasks
+        )
+        name = unit.name if unit.name in self._named else None
+        return RelaxedUnit(unit.type, name, tuple(undone), unit.no_move_from, last_to_leave(unit))
+
+    def _form_of(self, source: Source) -> Form:
+        mode = Mode.STANDS if source.track in self.facts.instance.parking else Mode.ARRIVED
+        came = THERE if source.entry is None else FROM_A if source.entry is SIDES[A] else FROM_B
+        units = tuple(map(self.relaxed, source.units))
+        return self.yard.form(units, mode, source.time + source.stand, source.entry is None, came)
+
+    def suits(self, unit: RelaxedUnit, slot: Slot) -> bool:
+        return self.facts.suits(unit.type, unit.name, slot)
+
+    def _erase(self, others: list[Source]) -> tuple[RelaxedUnit, ...]:
+        """Note from when these sources can supply each kind of unit, and return the hidden units."""
+        before: Counter[RelaxedUnit] = Counter()
+        for source in others:
+            for unit in (self.relaxed(unit)._replace(undone=()) for unit in source.units):
+                if source.time < self._start or (not source.entry and source.track in self.facts.driverless):
+                    before[unit] += 1
+                else:
+                    self._supplied.setdefault(unit, source.time)
+        slots = [slot for event in self.events if isinstance(event, Sink) for slot in event.slots]
+        hidden = before & Counter({unit: sum(self.suits(unit, slot) for slot in slots) for unit in before})
+        if hidden.total() > self.facts.params.hidden_units:
             self._supplied |= dict.fromkeys(hidden, self._start)
             return ()
-        return tuple(sorted(hidden.elements()))
+        return tuple(hidden.elements())
 
     def starts(self) -> Iterator[Label]:
-        """The labels at the first event, when the driver may be holding a train of hidden units."""
-        rows: Rows = ((),) * len(self._yard.index)
-        pending = []
-        for number, event in enumerate(self._events):
-            if isinstance(event, Source) and event.entry is None:
-                track = self._yard.index[event.track]
-                rows = with_row(rows, track, (*rows[track], RelaxedTrain(self._relaxed(event), event.time)))
-            else:
-                pending.append(number)
-        state = State(rows, tuple(pending), self._hidden)
-        yield Label(state, self._start, 0)
-        for revealed, _, _ in self._revealed(state, self._yard.with_driver):
-            yield Label(revealed, self._start, 0)
+        """The labels at the first event, when each driver may be holding a train of hidden units."""
+        yard, time = self.yard, self._start
+        rows: list[tuple[Train, ...]] = [()] * len(yard.tracks)
+        for source in self._initial:
+            rows[yard.index[source.track]] += (Train(self._form_of(source), (time, time)),)
+        drivers = (time,) * min(self.facts.drivers, len(self.facts.units))
+        pending = (1 << len(self.events)) - 1
+        labels = [Label(tuple(rows), pending, self._hidden, time, drivers, (time,) * yard.resources, 0)]
+        held = [n for n in self._off_parking if yard.tracks[n].name not in self.facts.driverless]
+        for label in labels:
+            yield label
+            found = self._revealed(label, held if label.drivers else (), Mode.HELD)
+            labels += (other._replace(drivers=label.drivers[1:]) for other, _, _ in found)
 
-    def is_goal(self, state: State) -> bool:
-        at_the_end = self._events[-1].time == self._facts.scenario.end
-        return not state.pending and (at_the_end or self._held(state) <= 1)
-
-    def is_promising(self, state: State) -> bool:
-        """Whether some train stands where the next departure is."""
-        event = self._events[state.pending[0]] if state.pending else None
-        return isinstance(event, Sink) and bool(state.rows[self._yard.index[event.track]])
-
-    def without_times(self, label: Label) -> tuple[State, tuple[int, ...]]:
-        """Split a label into a state without times, and its times.
-
-        Of two labels with the same such state, one whose times are all no later can do all that the other
-        can.
-        """
-        rows = list(label.state.rows)
-        times = [label.clock]
-        # A departure from a parking track does not wait for the driver.
-        needed = min(label.clock, self._due(label.state))
+    def successors(self, label: Label) -> Iterator[Successor]:
+        """The labels after an event, an action of a train, or a unit that vanishes."""
+        yard, rows, first = self.yard, label.rows, (label.pending & -label.pending).bit_length() - 1
+        limit = due = self._deadlines[first]
+        for track in self._off_parking:
+            for train in rows[track]:
+                if train.form.mode is Mode.ARRIVED:
+                    limit = min(limit, train.form.until)
+        for number in self._open_with(first):
+            if label.pending >> number & 1:
+                yield from self._happen(label, number, number == first, limit)
         for track, row in enumerate(rows):
-            if row:
-                times += [self._yard.ready_enough(train, needed) for train in row]
-                rows[track] = tuple(train._replace(ready=0) for train in row)
-        return label.state._replace(rows=tuple(rows)), tuple(times)
+            for index in range(len(row)):
+                yield from yard.successors(label, track, index, due, limit)
+                if not yard.tracks[track].parking:
+                    yield from self._stand(label, track, index, limit)
+                if self._takers:
+                    yield from self._vanish(label, track, index, limit)
+        for before, track, index in self._revealed(label, self._standing() if label.hidden else ()):
+            yield from yard.successors(before, track, index, due, limit)
+            if index + 1 < len(before.rows[track]) and yard.tracks[track].parking:
+                yield from yard.couplings(before, track, index, limit)
 
-    def successors(self, label: Label) -> Iterator[Label]:
-        """The labels after the next event, a unit that vanishes, or an action of the driver.
+    def _standing(self) -> list[int]:
+        return [number for name, number in self.yard.index.items() if name in self.facts.driverless]
 
-        Time can pass only while the driver has at most one train to hold, and acts on no other.
-        """
-        state, clock, cost = label
-        due = self._due(state)
-        held = self._held(state)
-        must_act = any(train.must_act for track in self._yard.with_driver for train in state.rows[track])
-        for number in state.pending if clock >= due or (held <= 1 and not must_act) else ():
-            event = self._events[number]
-            if event.time == due and (clock <= due or self._driverless[number]):
-                rest = state._replace(pending=tuple(other for other in state.pending if other != number))
-                after = self._arrive(rest, event) if isinstance(event, Source) else self._leave(rest, event)
-                yield from (Label(following, max(clock, due), cost + price) for following, price in after)
-        yield from self._vanish(label, due)
-        if clock > due:
-            return
-        if clock == due:  # a train that leaves in this second needs no driver any more
-            held -= sum(self._leaves_at_once(number, due) for number in state.pending)
-        present = ((state, track, i) for track, row in enumerate(state.rows) for i in range(len(row)))
-        hidden = self._revealed(state, self._yard.standing if held <= 0 or self._couples_in_no_time else ())
-        for before, track, index in itertools.chain(present, hidden):
-            is_free = held <= (track in self._yard.with_driver)
-            for rows, start, seconds, price in self._yard.actions(before.rows, track, index, clock):
-                if start <= due and (is_free or not seconds):
-                    yield Label(before._replace(rows=rows), start + seconds, cost + price)
+    def _open_with(self, first: int) -> list[int]:
+        """The events that may come next while this one is the most urgent."""
+        if first not in self._open:
+            self._open[first] = [
+                number
+                for number, event in enumerate(self.events[first:], first)
+                if number == first
+                or (isinstance(event, Source | Sink) and event.time <= self._deadlines[first])
+            ]
+        return self._open[first]
 
-    def _leaves_at_once(self, number: int, time: int) -> bool:
-        event = self._events[number]
-        unparked = event.track not in self._facts.driverless
-        return isinstance(event, Sink) and event.time == time and unparked and self._driverless[number]
-
-    def _due(self, state: State) -> int:
-        """The time of the next event, or of the last if none is left."""
-        return self._events[state.pending[0] if state.pending else -1].time
-
-    def _held(self, state: State) -> int:
-        """The number of trains that stand where they need the driver."""
-        return sum(len(state.rows[track]) for track in self._yard.with_driver)
-
-    def _relaxed(self, source: Source) -> tuple[RelaxedUnit, ...]:
-        """The units of a source. Optional tasks only add cost, so they go if any train is erased."""
-        facts, units = self._facts, []
-        for unit in source.units:
-            tasks = facts.required(unit) if self._erases else unit.tasks
-            units.append(
-                RelaxedUnit(
-                    self._kind(unit), tuple(OpenTask(t.name, t.seconds, facts.skip_price(t)) for t in tasks)
-                )
-            )
-        return tuple(units)
-
-    def _revealed(self, state: State, tracks: Collection[int]) -> Iterator[tuple[State, int, int]]:
+    def _revealed(
+        self, label: Label, tracks: Collection[int], mode: Mode = Mode.STANDS
+    ) -> Iterator[tuple[Label, int, int]]:
         """Each way in which hidden units can turn out to stand as one train, and where that is."""
-        sizes = range(1, len(state.hidden) + 1) if tracks else ()
-        for kinds in dict.fromkeys(k for size in sizes for k in itertools.permutations(state.hidden, size)):
-            hidden = tuple(sorted((Counter(state.hidden) - Counter(kinds)).elements()))
-            train = RelaxedTrain(tuple(map(RelaxedUnit, kinds)), self._start)
+        sizes = range(1, len(label.hidden) + 1) if tracks else ()
+        for units in dict.fromkeys(u for size in sizes for u in itertools.permutations(label.hidden, size)):
+            hidden = tuple((Counter(label.hidden) - Counter(units)).elements())
+            train = Train(self.yard.form(units, mode, loose=True), (self._start, self._start))
             for track in tracks:
-                row = state.rows[track]
-                if self._yard.fits(track, (train, *row)):
-                    first, last = sum(t.came == FROM_A for t in row), sum(t.came != FROM_B for t in row)
-                    for index in range(first, last + 1):
-                        rows = with_row(state.rows, track, (*row[:index], train, *row[index:]))
-                        yield State(rows, state.pending, hidden), track, index
+                row = label.rows[track]
+                reaches = not row and self.facts.scenario.rules.reach_back
+                if (reaches or self.yard.fits(label.rows, track, train.form)) and self.yard.admits(
+                    track, train.form
+                ):
+                    first = sum(other.form.came == FROM_A for other in row)
+                    for index in range(first, sum(other.form.came != FROM_B for other in row) + 1):
+                        rows = replaced(label.rows, track, index, train, count=0)
+                        yield label._replace(rows=rows, hidden=hidden), track, index
 
-    def _arrive(self, state: State, source: Source) -> Iterator[tuple[State, int]]:
-        assert source.entry
-        track, units = self._yard.index[source.track], self._relaxed(source)
-        must_act = track in self._yard.with_driver
-        if rows := self._yard.entered(state.rows, track, units, source.entry, source.time, must_act):
-            yield state._replace(rows=rows), 0
-
-    def _leave(self, state: State, sink: Sink) -> Iterator[tuple[State, int]]:
-        """The states after a sink has taken its train, each with the price of the tasks skipped.
-
-        Final trains are taken off by the A end, in their order.
-        """
-        if any(_comes_first(self._events[number], sink) for number in state.pending):
+    def _happen(self, label: Label, number: int, is_first: bool, limit: int) -> Iterator[Successor]:
+        event, time = self.events[number], self._deadlines[number]
+        rest = label._replace(pending=label.pending ^ (1 << number))
+        if isinstance(event, Sink):
+            if is_first and not self.facts.is_certain(event):
+                price = (self.facts.scenario.weights.cancelled_departure or 0) * self.priced
+                yield Step("cancel", detail=number), rest._replace(cost=rest.cost + price)
+            if event.time <= limit:
+                yield from self._leave(rest, event, number, limit)
+        elif time > limit:
             return
-        track, slots = self._yard.index[sink.track], [self._kind(slot) for slot in sink.slots]
-        if self._fills((), slots, sink.time):
-            yield state, 0
-        revealed = self._revealed(state, () if track in self._yard.with_driver else (track,))
-        for before in (state, *(found for found, _, _ in revealed)):
+        elif isinstance(event, Source):
+            yield from self._arrive(rest._replace(clock=time), event, number)
+        elif event:
+            if not label.rows[self.yard.index[event.part]]:
+                yield Step("close"), rest._replace(clock=time)
+        elif (unpaid := self._price_of_remaining(label)) is not None:
+            yield Step("end"), rest._replace(rows=(), clock=time, cost=rest.cost + unpaid * self.priced)
+
+    def _price_of_remaining(self, label: Label) -> int | None:
+        if self.erases or not any(label.rows):
+            return 0
+        if RelaxingRule.REMAINING not in self.facts.relaxing_rules or any(
+            label.rows[n] for n in self._off_parking
+        ):
+            return None
+        return skip_price([unit for row in label.rows for train in row for unit in train.form.units])
+
+    def _is_usable(self, track: int, time: int, comes_from: int | None) -> bool:
+        """Whether a train can be on the track for an instant, and run along it from this end."""
+        here = self.yard.tracks[track]
+        is_open = self.facts.with_all_obstacles.blocked.next_free(here.name, time, 0) == time
+        return is_open and (comes_from is None or here.one_way_from is not SIDES[1 - comes_from])
+
+    def _arrive(self, label: Label, source: Source, number: int) -> Iterator[Successor]:
+        assert source.entry
+        yard, entry, until = self.yard, SIDES.index(source.entry), source.time + source.stand
+        track, part, form = yard.index[source.track], yard.parts[source.track], self.arriving[source]
+        if (
+            label.free[part] <= source.time
+            and yard.fits(label.rows, track, form)
+            and self._is_usable(track, source.time, entry)
+        ):
+            ready = yard.readiness(form, track, 1 - entry, source.time)
+            train, row = Train(form, ready, yard.promptness(form, track, 1 - entry, until)), label.rows[track]
+            rows = with_row(label.rows, track, (*row, train) if entry else (train, *row))
+            yield Step("arrive", track, detail=number), label._replace(rows=rows)
+
+    def _leave(self, label: Label, sink: Sink, number: int, limit: int) -> Iterator[Successor]:
+        """The labels after a sink has taken its train. Final trains are taken off by the A end, in order."""
+        yard, track, earliest = self.yard, self.yard.index[sink.track], max(label.clock, sink.time)
+        pending = (event for n, event in enumerate(self.events) if label.pending >> n & 1)
+        if sink.exit is None and any(_comes_first(event, sink) for event in pending):
+            return
+        if self._supplied and self.can_fill((), sink):
+            yield Step("leave", detail=number), label._replace(clock=earliest)
+        exit_ = SIDES.index(sink.exit) if sink.exit else None
+        revealed = self._revealed(label, (track,) if sink.track in self.facts.driverless else ())
+        for before in (label, *(found for found, _, _ in revealed)):
             row = before.rows[track]
-            for index in self._within_reach(sink, len(row)):
-                train, rest = row[index], row[:index] + row[index + 1 :]
-                skipped = [
-                    sum(task.price or 0 for unit in units for task in unit.undone)
-                    for units, ready in self._yard.preparations(train, track, sink.exit)
-                    for order in ((slots, slots[::-1]) if sink.either_order else (slots,))
-                    if ready <= sink.time and self._fills(units, order, sink.time)
-                ]
-                if skipped:
-                    yield before._replace(rows=with_row(before.rows, track, rest)), min(skipped)
+            anywhere = exit_ is None and RelaxingRule.REMAINING in self.facts.relaxing_rules
+            for index in range(len(row))[slice(None) if anywhere else slice(-1, None) if exit_ else slice(1)]:
+                form, ready, prompt = row[index]
+                if (form, number) not in self._fills:
+                    is_done = skip_price(form.units) is not None and form.length <= yard.room[track]
+                    self._fills[form, number] = is_done and self.can_fill(form.units, sink)
+                for facing in ((A, B) if exit_ is None else (exit_,)) if self._fills[form, number] else ():
+                    time = max(earliest, ready[facing])
+                    if exit_ is not None:
+                        time = self.facts.with_all_obstacles.blocked.next_free(sink.track, time, 0)
+                    if time <= limit and (
+                        exit_ is None or (time <= form.last[1] and self._is_usable(track, time, 1 - exit_))
+                    ):
+                        price = (skip_price(form.units) or 0) + yard.waiting_price(time - prompt[facing])
+                        price += (self.facts.scenario.weights.late_minute or 0) * started_minutes(
+                            time - sink.time
+                        )
+                        after = yard.let_go(before, track, index, time)
+                        step = Step("leave", track, index, facing, number)
+                        yield step, after._replace(cost=after.cost + price * self.priced)
 
-    def _within_reach(self, sink: Sink, count: int) -> range:
-        """The places in a row from which a sink can take its train.
+    def can_fill(self, units: Sequence[RelaxedUnit], sink: Sink) -> bool:
+        """Whether these units fill the sink's slots, with erased arrivals filling any gaps."""
+        spare = [unit for unit, time in self._supplied.items() if time <= self.facts.latest(sink)]
 
-        Trains that may remain are not in the way of a final train.
-        """
-        if not sink.exit and RelaxingRule.REMAINING in self._facts.relaxing_rules:
-            return range(count)
-        return range(count)[-1:] if sink.exit is Side.B else range(count)[:1]
+        def fills(units: Sequence[RelaxedUnit], slots: Sequence[Slot]) -> bool:
+            if not slots:
+                return not units
+            if units and self.suits(units[0], slots[0]) and fills(units[1:], slots[1:]):
+                return True
+            return any(self.suits(unit, slots[0]) for unit in spare) and fills(units, slots[1:])
 
-    def _fills(self, units: tuple[RelaxedUnit, ...], slots: list[int], time: int) -> bool:
-        """Whether these units fill the slots in order, with erased arrivals filling any gaps."""
-        if not slots:
-            return not units
-        suits = (
-            units and units[0].kind == slots[0] and all(task.price is not None for task in units[0].undone)
-        )
-        if suits and self._fills(units[1:], slots[1:], time):
-            return True
-        return self._supplied.get(slots[0], time + 1) <= time and self._fills(units, slots[1:], time)
+        return fills(units, sink.slots) or (sink.either_order and fills(units, sink.slots[::-1]))
 
-    def _vanish(self, label: Label, due: int) -> Iterator[Label]:
-        """The labels after an erased departure has taken one unit."""
-        state, clock, cost = label
-        for track, row in enumerate(state.rows if self._vanishes else ()):
-            for index, train in enumerate(row):
-                for place, unit in enumerate(train.units):
-                    if (time := self._vanishes.get(unit.kind, due + 1)) <= due:
-                        units = train.units[:place] + train.units[place + 1 :]
-                        rest = [train._replace(units=units)] if units else []
-                        rows = with_row(state.rows, track, (*row[:index], *rest, *row[index + 1 :]))
-                        yield Label(state._replace(rows=rows), max(clock, time), cost)
+    def _stand(self, label: Label, track: int, index: int, limit: int) -> Iterator[Successor]:
+        """The labels after a train that may not park is left to stand, for a departure or a service."""
+        yard, (form, ready, prompt) = self.yard, label.rows[track][index]
+        if form.mode in (Mode.STANDS, Mode.WAITS):
+            return
+        name, mode, since = yard.tracks[track].name, Mode.STANDS, 0
+        if not (self.erases and yard.serves[track]):
+            if name not in self.facts.instance.platforms:
+                return
+            sinks = (e for n, e in enumerate(self.events) if label.pending >> n & 1 and isinstance(e, Sink))
+            mode = Mode.WAITS
+            since = min((s.time - s.stand for s in sinks if s.stand and s.track == name), default=NEVER)
+        standing = yard.form(form.units, mode, 0, form.loose, form.came)
+        for facing in (A, B):
+            if (time := max(label.clock, ready[facing], since)) <= limit:
+                train = Train(standing, yard.readiness(standing, track, facing, time))
+                after, price = (
+                    yard.let_go(label, track, index, time, train),
+                    yard.waiting_price(time - prompt[facing]),
+                )
+                yield Step("stand", track, index, facing), after._replace(cost=after.cost + price)
+
+    def _vanish(self, label: Label, track: int, index: int, limit: int) -> Iterator[Successor]:
+        """The labels after an erased sink has taken one unit of a train."""
+        train = label.rows[track][index]
+        form = train.form
+        for place, unit in enumerate(form.units):
+            takers = (
+                s
+                for s in self._takers
+                if s.time - s.stand <= limit and any(self.suits(unit, x) for x in s.slots)
+            )
+            since = min((sink.time - sink.stand for sink in takers), default=NEVER)
+            if (time := max(label.clock, min(train.ready), since)) > limit:
+                continue
+            if units := form.units[:place] + form.units[place + 1 :]:
+                rest = train._replace(
+                    form=self.yard.form(units, form.mode, form.until, form.loose, form.came)
+                )
+                yield (
+                    Step("vanish"),
+                    label._replace(rows=replaced(label.rows, track, index, rest), clock=time),
+                )
+            else:
+                yield Step("vanish"), self.yard.let_go(label, track, index, time)
 
 
-def _comes_first(other: Source | Sink, sink: Sink) -> bool:
+def skip_price(units: Sequence[RelaxedUnit]) -> int | None:
+    """The price of the tasks that these units leave undone, or None if one must be done."""
+    prices = [task.price for unit in units for task in unit.undone]
+    return None if None in prices else sum(filter(None, prices))
+
+
+def _comes_first(other: Event, sink: Sink) -> bool:
+    """Whether an event must come before this final train is taken."""
+    if isinstance(other, Source):
+        return True
     if not isinstance(other, Sink) or other.position is None or sink.position is None:
         return False
     return other.track == sink.track and other.position < sink.position

@@ -6,11 +6,13 @@ Every slot of a sink needs a unit of its own that can be there in time, and ever
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from functools import partial
+from typing import TypeAlias
 
 from cpshunt.clock import clock
 from cpshunt.engine.result import Reason
-from cpshunt.passenger.data.scenario import Unit
+from cpshunt.passenger.data.scenario import Slot, Unit, slot_text
 from cpshunt.passenger.instance.trains import Sink
 from cpshunt.passenger.proof.argument import (
     Argument,
@@ -23,37 +25,28 @@ from cpshunt.passenger.proof.argument import (
     timed,
     titles,
 )
-from cpshunt.passenger.proof.assumptions import FOR_ONE_UNIT, RelaxingRule
+from cpshunt.passenger.proof.assumptions import FOR_ANY_SLOT, RelaxingRule
 from cpshunt.passenger.proof.elementary import barred_note
-from cpshunt.passenger.proof.facts import Facts, Kind, Name
+from cpshunt.passenger.proof.facts import Facts, Name, is_barred, last_to_leave
 
 
 def find_conflicts(facts: Facts) -> InfeasibilityTest:
-    stranded = Argument("supply", lambda *case: bool(_stranded(*case)), _describe_stranded, FOR_ONE_UNIT)
+    stranded = Argument("supply", lambda *case: bool(_stranded(*case)), _describe_stranded, FOR_ANY_SLOT)
     yield conflict_among(stranded, facts, facts.instance.sources)
     yield conflict_among(shortage(), facts, facts.instance.sinks)
 
 
 def shortage() -> Argument:
     """The argument that the slots of the named sinks cannot all get a unit."""
-    return Argument("supply", lambda *case: bool(_shortage(*case)), _describe_shortage, FOR_ONE_UNIT)
-
-
-def _takers(facts: Facts) -> dict[Kind, list[Sink]]:
-    """The sinks that have a slot for each kind of unit."""
-    takers = defaultdict(list)
-    for sink in facts.instance.sinks:
-        for kind in dict.fromkeys(map(facts.kind, sink.slots)):
-            takers[kind].append(sink)
-    return takers
+    return Argument("supply", lambda *case: bool(_shortage(*case)), _describe_shortage, FOR_ANY_SLOT)
 
 
 def _stranded(facts: Facts, names: Collection[Name]) -> Unit | None:
     """A unit of the named sources that can reach no sink of its kind, and may not remain either."""
-    takers, may_remain = _takers(facts), RelaxingRule.REMAINING in facts.relaxing_rules
+    may_remain = RelaxingRule.REMAINING in facts.relaxing_rules
     for unit in (unit for source in facts.sources(names) for unit in source.units):
         remains = may_remain and facts.at_work(unit, facts.instance.parking) is not None
-        if not remains and all(facts.ready(unit, sink) is None for sink in takers[facts.kind(unit)]):
+        if not remains and all(facts.ready(unit, sink) is None for sink in facts.takers(unit)):
             return unit
     return None
 
@@ -61,7 +54,7 @@ def _stranded(facts: Facts, names: Collection[Name]) -> Unit | None:
 def _describe_stranded(facts: Facts, names: Collection[Name]) -> Reason:
     unit = _stranded(facts, names)
     assert unit
-    source, sinks = facts.source_of[unit.name], _takers(facts)[facts.kind(unit)]
+    source, sinks = facts.source_of[unit.name], facts.takers(unit)
     tasks = [task.name for task in facts.required(unit)]
     exits = list(dict.fromkeys(sink.track for sink in sinks))
     goals = [f"{titles(sinks)} on track {' or '.join(exits)}"] if sinks else []
@@ -74,18 +67,44 @@ def _describe_stranded(facts: Facts, names: Collection[Name]) -> Reason:
     return reason(text, [source, *sinks], [source.track, *exits], tasks)
 
 
-def _shortage(facts: Facts, names: Collection[Name]) -> Kind | None:
-    """A kind of unit whose slots in the named sinks cannot all be filled in time."""
-    slots, units = defaultdict(list), defaultdict(list)
+_Place: TypeAlias = tuple[Sink, Slot]
+
+
+def _shortage(facts: Facts, names: Collection[Name]) -> tuple[list[_Place], list[Unit]] | None:
+    """Slots of the named sinks that cannot all be filled in time, and the units that suit any of them.
+
+    Slots of different kinds do not compete, unless some have alternatives.
+    """
+    groups: dict[object, list[_Place]] = defaultdict(list)
     for sink in facts.sinks(names):
         for slot in sink.slots:
-            slots[facts.kind(slot)].append(sink)
-    for unit in (unit for source in facts.instance.sources for unit in source.units):
-        units[facts.kind(unit)].append(unit)
-    return next((kind for kind, sinks in slots.items() if not _can_match(facts, units[kind], sinks)), None)
+            groups[slot if slot.alternatives else facts.kind(slot)].append((sink, slot))
+    if RelaxingRule.ALTERNATIVES in facts.relaxing_rules:
+        groups[None] = [place for places in groups.values() for place in places]
+    for places in groups.values():
+        slots = dict.fromkeys(slot for _, slot in places)
+        units = [
+            u
+            for s in facts.instance.sources
+            for u in s.units
+            if any(facts.suits(u.type, u.name, x) for x in slots)
+        ]
+        if not _can_match(
+            units, places, partial(_can_take, facts) if len(slots) > 1 else partial(_is_ready, facts)
+        ):
+            return places, units
+    return None
 
 
-def _can_match(facts: Facts, units: list[Unit], slots: list[Sink]) -> bool:
+def _is_ready(facts: Facts, unit: Unit, place: _Place) -> bool:
+    return facts.can_fill(unit, place[0])
+
+
+def _can_take(facts: Facts, unit: Unit, place: _Place) -> bool:
+    return facts.suits(unit.type, unit.name, place[1]) and _is_ready(facts, unit, place)
+
+
+def _can_match(units: list[Unit], slots: list[_Place], fits: Callable[[Unit, _Place], bool]) -> bool:
     """Whether every slot can have a unit of its own, by augmenting paths.
 
     Units and slots come in order of time, so the first free unit nearly always does.
@@ -95,10 +114,10 @@ def _can_match(facts: Facts, units: list[Unit], slots: list[Sink]) -> bool:
         queue, unseen = [slot], list(holder)
         displaced_by: dict[int, tuple[int, int]] = {}
         for wanting in queue:
-            unit = next((u for u in free if facts.can_fill(units[u], slots[wanting])), None)
+            unit = next((u for u in free if fits(units[u], slots[wanting])), None)
             if unit is not None:
                 break
-            displaced = {holder[u]: (wanting, u) for u in unseen if facts.can_fill(units[u], slots[wanting])}
+            displaced = {holder[u]: (wanting, u) for u in unseen if fits(units[u], slots[wanting])}
             unseen = [u for u in unseen if holder[u] not in displaced]
             displaced_by |= displaced
             queue += displaced
@@ -113,19 +132,23 @@ def _can_match(facts: Facts, units: list[Unit], slots: list[Sink]) -> bool:
 
 
 def _describe_shortage(facts: Facts, names: Collection[Name]) -> Reason:
-    kind = _shortage(facts, names)
-    assert kind
-    sinks = [sink for sink in facts.sinks(names) if kind in map(facts.kind, sink.slots)]
-    wanted = sum(facts.kind(slot) == kind for sink in sinks for slot in sink.slots)
-    units = [unit for unit in facts.units if facts.kind(unit) == kind]
-    able = [unit for unit in units if any(facts.can_fill(unit, sink) for sink in sinks)]
+    found = _shortage(facts, names)
+    assert found
+    places, units = found
+    sinks, wanted = list(dict.fromkeys(sink for sink, _ in places)), len(places)
+    kinds = list(dict.fromkeys(map(slot_text, (slot for _, slot in places))))
+    noun = f"{kinds[0]} unit" if len(kinds) == 1 else "unit"
+    able = [unit for unit in units if any(_can_take(facts, unit, place) for place in places)]
     text = f"{listed(due(facts, sink) for sink in sinks)} need{'s' if len(sinks) == 1 else ''} "
-    if kind[1]:
-        text += f"unit {kind[1]}, which cannot be there in time."
+    if wanted == 1 and places[0][1].unit and not places[0][1].alternatives:
+        text += f"unit {places[0][1].unit}, which cannot be there in time."
     elif len(able) < wanted:
-        text += f"{counted(wanted, f'{kind[0].name} unit')}, but {len(able) or 'none'} can be there in time."
+        text += f"{counted(wanted, noun)}, but {len(able) or 'none'} can be there in time."
     else:
-        text += f"{counted(wanted, f'{kind[0].name} unit')}, but too few can get to each in time."
+        text += f"{counted(wanted, noun)}, but too few can get to each in time."
+    if barred := next((unit for unit in units if any(is_barred(unit, sink) for sink in sinks)), None):
+        text += f" Unit {barred.name} may not leave after {clock(last_to_leave(barred) or 0)}."
+        units = [unit for unit in units if not is_barred(unit, sinks[-1])]
     late = [(ready, u) for u in units if u not in able and (ready := facts.ready(u, sinks[-1])) is not None]
     if not late:
         return reason(text, sinks, (sink.track for sink in sinks))

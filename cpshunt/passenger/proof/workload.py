@@ -18,10 +18,12 @@ from cpshunt.passenger.data.scenario import Task, Unit
 from cpshunt.passenger.instance.trains import Sink
 from cpshunt.passenger.proof.argument import (
     Argument,
+    Evidence,
     InfeasibilityTest,
     conflict_among,
     due,
     listed,
+    model_evidence,
     reason,
     timed,
     titles,
@@ -51,13 +53,20 @@ class _Load:
     tasks: tuple[Task, ...]
     start: int
     end: int
+    due: int
     work: int
     capacity: int
 
 
 def by_hours(facts: Facts) -> InfeasibilityTest:
     """Test whether some period holds more work than capacity (energetic reasoning)."""
-    argument = Argument("workload", lambda *case: any(_overloads(*case)), _describe_hours, FOR_ONE_UNIT)
+    argument = Argument(
+        "workload",
+        lambda *case: any(_overloads(*case)),
+        _describe_hours,
+        FOR_ONE_UNIT,
+        evidence=_evidence_of_hours,
+    )
     yield conflict_among(argument, facts, facts.trains)
 
 
@@ -65,7 +74,15 @@ def by_scheduling(facts: Facts) -> InfeasibilityTest:
     """Test whether any matching and order of services fits the capacities and hours (CP-SAT)."""
     if any(map(facts.required, facts.units)) and len(facts.units) <= facts.params.schedule_units:
         yield conflict_among(
-            Argument("workload", _has_no_schedule, _describe_schedule, FOR_ONE_UNIT), facts, facts.trains
+            Argument(
+                "workload",
+                _has_no_schedule,
+                _describe_schedule,
+                FOR_ONE_UNIT,
+                evidence=lambda *case: model_evidence(_schedule(*case)),
+            ),
+            facts,
+            facts.trains,
         )
 
 
@@ -127,7 +144,7 @@ def _overloads_of(
                     for kind, count in leaving.items()
                 )
                 if least > capacity:
-                    yield _Load(pool, tasks, start, end, least, capacity)
+                    yield _Load(pool, tasks, start, end, by, least, capacity)
 
 
 def _tracks(facts: Facts, tasks: Iterable[Task]) -> list[str]:
@@ -161,6 +178,15 @@ def _in_time_for(facts: Facts, sinks: list[Sink]) -> str:
     return listed(due(facts, sink) for sink in sinks) or f"the end, {clock(facts.scenario.end)}"
 
 
+def _evidence_of_hours(facts: Facts, names: Collection[Name]) -> Evidence:
+    load = max(_overloads(facts, names), key=lambda load: load.work - load.capacity)
+    staff = [provider.name for provider in load.pool if provider in facts.providers]
+    tracks = [place.tracks[0] for place in load.pool if place not in facts.providers]
+    outgoing = [sink.name for sink in facts.sinks(names) if facts.latest(sink) <= load.due]
+    window = {"start": load.start, "end": load.end}
+    return {"kind": "workload", **window, "staff": staff, "tracks": tracks, "outgoing": outgoing}
+
+
 def _describe_hours(facts: Facts, names: Collection[Name]) -> Reason:
     load = max(_overloads(facts, names), key=lambda load: load.work - load.capacity)
     sources, sinks = facts.sources(names), facts.sinks(names)
@@ -177,6 +203,10 @@ def _describe_hours(facts: Facts, names: Collection[Name]) -> Reason:
 
 
 def _has_no_schedule(facts: Facts, names: Collection[Name]) -> bool | None:
+    return cpsat.is_infeasible(_schedule(facts, names), facts.control, work=facts.params.schedule_work)
+
+
+def _schedule(facts: Facts, names: Collection[Name]) -> cpsat.Model:
     """Match units and schedule the tasks of those named, as if each unit had the tracks to itself."""
     formula = Formula()
     goes: dict[str, dict[Sink, Literal]] = defaultdict(dict)
@@ -206,7 +236,7 @@ def _has_no_schedule(facts: Facts, names: Collection[Name]) -> bool | None:
         formula.no_overlap(intervals)
     for (_, provider), intervals in services.items():
         formula.at_most_at_once(intervals, provider.capacity)
-    return cpsat.is_infeasible(formula.to_cp_model(), facts.control, work=facts.params.schedule_work)
+    return formula.to_cp_model()
 
 
 def _assign(

@@ -1,0 +1,22 @@
+cpshunt: scenario
+version: 1
+start: "00:00"
+end: "00:16:40"
+yard:
+  tracks: {G: {length: 200, parking: false}, "1": 200, "2": 200}
+  switches:
+    W: {from: G.b, to: ["1.a", "2.a"]}
+  facilities:
+    platform: {tasks: [clean], tracks: ["1", "2"]}
+types:
+  short: {length: 50, family: S, reverse: 1 min 40 s, walk: 10 s}
+  diesel: {length: 50, family: D, reverse: 1 min 40 s, walk: 10 s, electric: false}
+units:
+  a: {type: short, tasks: {clean: 10 min}}
+  x: {type: diesel, tasks: {clean: 10 min}}
+initial:
+  first-a: {track: "1", units: [a]}
+  first-x: {track: "2", units: [x]}
+final:
+  last-a: {track: "1", units: [short]}
+  last-x: {track: "2", units: [diesel]}
