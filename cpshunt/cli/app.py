@@ -13,7 +13,19 @@ import cpshunt
 from cpshunt.cli.options import new_app
 from cpshunt.cli.streams import emit
 
-_MODULES = ("solve", "check", "state", "report", "study", "files", "importing", "export", "depot", "freight")
+_MODULES = (
+    "solve",
+    "check",
+    "state",
+    "verify",
+    "report",
+    "study",
+    "files",
+    "importing",
+    "export",
+    "depot",
+    "freight",
+)
 """Each has an `app` with its commands."""
 _GROUPS = ("depot", "freight")
 
@@ -22,7 +34,9 @@ def app_for(args: Sequence[str]) -> typer.Typer:
     """Build the application. Where the command in `args` has a module of its name, only that is loaded."""
     app = new_app("Plan railway shunting yards, and check anyone's plans.")
     app.callback()(_options)
-    for name in [name for name in args[:1] if name in ("solve", "check", "state", *_GROUPS)] or _MODULES:
+    for name in [
+        name for name in args[:1] if name in ("solve", "check", "state", "verify", *_GROUPS)
+    ] or _MODULES:
         app.add_typer(import_module(f"cpshunt.cli.{name}").app, name=name if name in _GROUPS else None)
     return app
 

@@ -16,6 +16,7 @@ from cpshunt.cli.progress import interruptible
 from cpshunt.cli.report import check_outputs
 from cpshunt.cli.saving import Saver, saving
 from cpshunt.cli.streams import emit
+from cpshunt.cli.verify import Proof
 from cpshunt.engine.result import Result
 from cpshunt.io.tables import split_sheet
 from cpshunt.passenger import formats
@@ -52,13 +53,13 @@ class Outputs:
     facts: Path | None = None
     as_json: bool = False
     statistics: bool = False
+    proof: Proof | None = None
 
     def check(self, scenario: Scenario) -> None:
         """Raise InputError now for a file that could not be written after the search."""
         earlier = [split_sheet(path)[0] for path in (self.earlier, self.facts) if path]
-        check_outputs(
-            self.plan, self.work_lists, page=self.page, inputs=[*origin_of(scenario).inputs, *earlier]
-        )
+        files = self.plan, self.work_lists, self.proof.path if self.proof else None
+        check_outputs(*files, page=self.page, inputs=[*origin_of(scenario).inputs, *earlier])
         if self.plan is not None:
             check_suffix(scenario, self.plan, work_lists=False)
         if self.work_lists is not None:
@@ -78,6 +79,8 @@ class Outputs:
 
                 with interruptible():
                     extras.late_chance = simulate(scenario, plan).late_chance
+            if self.proof:
+                extras.warnings += self.proof.save(saver, scenario, result)
             saver.save_report(self.page, scenario, result)
 
     def _show(self, scenario: Scenario, result: Result[Plan], extras: Extras, saver: Saver) -> None:

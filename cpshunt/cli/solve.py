@@ -29,6 +29,7 @@ from cpshunt.cli.progress import stop_on_interrupt, watching
 from cpshunt.cli.report import ReportFile
 from cpshunt.cli.streams import emit
 from cpshunt.cli.tuning import CpSatSettings, Log, ParameterSettings, tuned
+from cpshunt.cli.verify import Proof, ProofFile
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Result
 from cpshunt.errors import InputError, InternalError
@@ -51,7 +52,7 @@ _MAY_WAIT = "Robust Rail's own tools let an arrival wait on its gateway; to allo
 app = new_app()
 
 Exact = Annotated[
-    bool, typer.Option("--exact", help="For tiny yards: go on until the plan is optimal, or none exists.")
+    bool, typer.Option("--exact", help="For small yards: go on until the plan is optimal, or none exists.")
 ]
 BestEffort = Annotated[
     bool, typer.Option("--best-effort", help="If there is no plan, give one for as much as possible.")
@@ -99,6 +100,7 @@ def solve(
     arrival_wait: ArrivalWait = None,
     departure_delay: DepartureDelay = None,
     exact: Exact = False,
+    proof: ProofFile = None,
     best_effort: BestEffort = False,
     start: StartFile = None,
     earlier: EarlierFile = None,
@@ -156,6 +158,7 @@ def solve(
         facts=facts,
         as_json=as_json,
         statistics=statistics,
+        proof=None if proof is None else Proof(proof, time_limit),
     )
     outputs.check(scenario)
     _plan(Control(time_limit, started=context.obj), scenario, wishes, outputs)

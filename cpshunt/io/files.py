@@ -31,16 +31,16 @@ _NOT_WESTERN = re.compile(r"[\xa1-\xff\u0152-\u0192]{4}|[¹³¼¾¿¥£¦¯\u02c
 _log = logging.getLogger("cpshunt")
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int = MAX_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            data = file.read(most + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read: {cause_of(error)}") from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{path}: is larger than the limit of {MAX_BYTES // 1_000_000} MB")
+    if len(data) > most:
+        raise InputError(f"{path}: is larger than the limit of {most // 1_000_000} MB")
     return data
 
 

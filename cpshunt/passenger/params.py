@@ -155,12 +155,10 @@ class TurnParameters:
 
     proofs: float = 0.2
     bounds: float = 0.5
-    step_model: float = 0.5
-    step_model_if_exact: float = 4
+    state_search: float = 0.3
+    state_search_if_exact: float = 4
     first_budget: float = 0.1
     """The work for the first call of a whole model. It doubles with each call that uses it up."""
-    last_resort: float = 2.0
-    """The work that the step model gets once all else has failed."""
     step_of_proof: float = 0.006
     work_per_model: float = 2e-3
     work_per_variable: float = 1e-5
@@ -183,6 +181,8 @@ class WholeModelParameters:
     """Of the whole block model. A block gets so many `drives` in each round, and one more for each task."""
 
     drives: tuple[int, ...] = (2, 3, 4)
+    more_drives: tuple[int, ...] = (6, 8)
+    """The further rounds of a scenario that has no plan yet."""
     largest: int = 2500
     """Routes to choose from. A larger model is left to the LNS."""
     work_of_building: float = 0.01

@@ -166,15 +166,20 @@ class Search:
         if not self._restrictions.is_empty:
             return [Routine(self._until_given_up(lns_steps)), proofs]
         budget = TURNS.first_budget
-        step_model = Routine(self._search_exactly(), has_no_plan, share=TURNS.step_model, spent=4 * budget)
-        if self._is_exact:
-            step_model = Routine(self._search_exactly(), share=TURNS.step_model_if_exact, spent=2 * budget)
+        units, params = len(self.instance.scenario.units), self._facts.params
+
+        def is_worth_following() -> bool:
+            if self._is_exact or units <= params.few_units:
+                return True
+            return has_no_plan() and (units <= params.exact_units or self._whole.is_exhausted)
+
+        share = TURNS.state_search_if_exact if self._is_exact else TURNS.state_search
         return [
             Routine(lns_steps, lambda: not self._whole.is_exhausted),
             proofs,
             Routine(self._raise_bounds(), lambda: not has_no_plan(), share=TURNS.bounds),
             Routine(doubling(self._whole.step, budget), spent=budget),
-            step_model,
+            Routine(self._search_exactly(), is_worth_following, share=share),
         ]
 
     def _starting_workers(self, start: Schedule) -> Routine:
@@ -208,16 +213,15 @@ class Search:
             yield TURNS.step_of_proof
 
     def _search_exactly(self) -> Iterator[float]:
-        """Run the step model. Unless `exact` was asked for, it gets limited work once all else has failed."""
-        incumbent, left = self.incumbent, TURNS.last_resort
-        exact = ExactSearch(self._facts, lambda: incumbent.cost, self._offer_plan)
-        for work in doubling(exact.step, TURNS.first_budget):
-            if exact.proved and incumbent.cost is None:
-                self._refute(exact.conflict())
-            elif exact.proved and incumbent.cost is not None:
-                incumbent.raise_bound(incumbent.cost)
-            yield work
-            if self._whole.is_exhausted and not self._is_exact and (left := left - work) <= 0:
+        """Run the state search. Once there is a plan it gets limited work, unless `exact` was asked for."""
+        exact = ExactSearch(self._facts, lambda: self.incumbent.cost, self._offer_plan)
+        left = math.inf if self._is_exact else self._facts.params.pieces_for_bound
+        for _ in exact.pieces():
+            if exact.conflict:
+                self._refute(exact.conflict)
+            self.incumbent.raise_bound(exact.bound)
+            yield TURNS.step_of_proof
+            if (left := left - bool(self.incumbent.best)) <= 0:
                 return
 
     def _refute(self, conflict: Conflict) -> None:
@@ -225,7 +229,7 @@ class Search:
         self.incumbent.refute()
 
     def _offer_plan(self, plan: Plan) -> None:
-        """Take a plan of the exact search. That does not price waiting, so there may be some to spare."""
+        """Take a plan of the exact search. Its order of actions is fixed, so it may have waiting to spare."""
         scenario = self.instance.scenario
         if checked := self._check(plan):
             self.incumbent.offer_plan(checked)

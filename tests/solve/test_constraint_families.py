@@ -8,10 +8,7 @@ from cpshunt.engine.control import Control
 from cpshunt.engine.formula import Formula
 from cpshunt.passenger.cpsat.block import assignment, build, composition, services, staffing, standing, tracks
 from cpshunt.passenger.cpsat.block.whole import whole_domain
-from cpshunt.passenger.cpsat.step import build as step_build
-from cpshunt.passenger.cpsat.step import rules
 from cpshunt.passenger.instance import Instance
-from cpshunt.passenger.instance.network import Network
 from cpshunt.testing._oracle import cheapest_plan
 from tests.solve.cases import IMPOSSIBLE
 
@@ -20,10 +17,6 @@ def block_model(case, control):
     instance = Instance(case)
     # Sinks that are due would imply that every unit is in a block, and so stand in for that family.
     return build.build(instance, evolve(whole_domain(instance, 2, largest=10_000), due=None), control)
-
-
-def step_model(case, control):
-    return step_build.build(Instance(case), Network(case.yard), 5, control)
 
 
 def has_solution(make, name):
@@ -50,10 +43,9 @@ def switch_off(monkeypatch, owner, name):
 
 
 @pytest.mark.parametrize("name", IMPOSSIBLE)
-def test_neither_model_has_a_solution_where_the_oracle_has_none(name):
+def test_the_model_has_no_solution_where_the_oracle_has_none(name):
     assert cheapest_plan(IMPOSSIBLE[name]) is None
     assert not has_solution(block_model, name)
-    assert not has_solution(step_model, name)
 
 
 @pytest.mark.parametrize(
@@ -75,16 +67,6 @@ def test_neither_model_has_a_solution_where_the_oracle_has_none(name):
         (block_model, composition._Composition, "_add_inbound", "splitting"),
         (block_model, composition._Composition, "_bring_to_coupling", "coupling"),
         (block_model, composition._Composition, "_order_parts", "order"),
-        (step_model, rules, "assign_slots", "coupling"),
-        (step_model, rules, "turn", "reversal"),
-        (step_model, rules, "move", "driving"),
-        (step_model, rules, "_leave_by_a_free_end", "crossing"),
-        (step_model, rules, "_enter_by_an_end", "crossing"),
-        (step_model, rules, "split_and_couple", "splitting"),
-        (step_model, rules, "serve", "capacity"),
-        (step_model, rules, "come_and_go", "positions"),
-        (step_model, rules, "advance_clocks", "driver"),
-        (step_model, step_build, "_select_members", "splitting"),
     ],
     ids=lambda value: getattr(value, "__name__", value).rpartition(".")[2],
 )

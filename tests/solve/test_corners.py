@@ -69,11 +69,11 @@ def test_an_arrival_in_the_last_second_shares_its_gateway():
 
 
 def test_a_limit_of_the_model_is_not_passed_off_as_a_proof(monkeypatch):
-    """A train that runs through in no time is beyond the block model, though not the step model."""
+    """A train that runs through in no time is beyond the block model, though not the state search."""
     leaving = evolve(departure("a", 500), side=Side.B)
     case = until(1000, arrival("a", 500), leaving, yard=Yard(tracks=(Track(name="G", length=200),)))
     assert solve(case).status is Status.OPTIMAL
-    monkeypatch.setattr(Facts, "params", evolve(Facts.params, exact_units=0))
+    monkeypatch.setattr(Facts, "params", evolve(Facts.params, solutions_to_try=0))
     result = solve(case)
     assert result.status is Status.INFEASIBLE_WITHIN_LIMITS
     assert "between its arrival and departure" in result.reason.text

@@ -9,6 +9,7 @@ import cpshunt
 from cpshunt import Crew, Move, Service, Status, Stop, Task, Weights
 from cpshunt.passenger.check import ending
 from cpshunt.passenger.data.cost import tally
+from cpshunt.passenger.proof.facts import Facts
 from tests.check.site import CLEAN, arrival, departure, final, initial, scenario, yard_with
 from tests.solve.cases import dead_ends, solve, until
 
@@ -87,7 +88,7 @@ def test_an_empty_scenario_has_an_empty_plan():
     assert (result.status, result.plan.actions) == (Status.OPTIMAL, ())
 
 
-def test_only_the_step_model_proves_that_a_full_platform_costs_a_task():
+def test_only_the_state_search_proves_that_a_full_platform_costs_a_task():
     """Two cleanings of 600 s do not fit in 1000 s. The bounds know no capacity, and stay at 0."""
     dirty = (evolve(CLEAN, optional=True),)
     trains = initial("a", "1", dirty), initial("x", "2", dirty), final("a", "1"), final("x", "2")
@@ -107,8 +108,9 @@ def test_a_first_plan_is_improved():
     pytest.fail("no first plan was improved")
 
 
-def test_a_search_that_cannot_prove_its_plan_optimal_stops_when_it_stalls():
-    """With two drivers, no bound counts the moves of x. With so many tracks, the whole model is large."""
+def test_a_search_that_cannot_prove_its_plan_optimal_stops_when_it_stalls(monkeypatch):
+    """Only the state search counts the moves of x. With so many tracks, the whole model is large."""
+    monkeypatch.setattr(Facts, "params", evolve(Facts.params, few_units=0))
     trains = initial("x", "1"), initial("a", "1"), departure("a", 2000), final("x", "1")
     result = planned(scenario(*trains, yard=dead_ends(*[200] * 30), rules=cpshunt.Rules(drivers=2)))
     assert (result.status, result.stopped_by) == (Status.FEASIBLE, Stop.STALL)

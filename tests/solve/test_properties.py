@@ -17,19 +17,15 @@ from cpshunt.passenger.cpsat.block.build import build, objective_of, read_schedu
 from cpshunt.passenger.cpsat.block.domain import Domain, LegDomain, TrainDomain
 from cpshunt.passenger.cpsat.block.variables import COST_SCALE
 from cpshunt.passenger.cpsat.block.whole import whole_domain
-from cpshunt.passenger.cpsat.step import actions as step_actions
-from cpshunt.passenger.cpsat.step import build as step_build
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.proof import infeasibility
 from cpshunt.passenger.proof.bounds import rising_bounds
-from cpshunt.passenger.proof.exact import most_operations
 from cpshunt.passenger.proof.facts import Facts, name_of
 from cpshunt.passenger.proof.state_search import StateSearch
 from cpshunt.passenger.schedule.to_plan import to_plan
 from cpshunt.testing import planted_scenarios, scenarios
 from cpshunt.testing._changes import renamed
-from cpshunt.testing._oracle import cheapest_plan
 from cpshunt.testing._scenarios import random_tiny_planted, random_tiny_scenario
 from scripts.compare_with_oracle import compare
 from tests.proof.remedies import try_no_remedies
@@ -93,9 +89,6 @@ def test_no_proof_refutes_a_planted_scenario_and_no_bound_passes_its_cost(case):
         )
         bounds = [bound for bound, _ in zip(rising_bounds(facts), range(4), strict=False)]
         assert max(bounds) <= cost_of(scenario, plan)
-        operations = [a for a in plan.actions if isinstance(a, cpshunt.Move | cpshunt.Split | cpshunt.Couple)]
-        limit = most_operations(facts, cost_of(scenario, plan) + 1)
-        assert limit is None or len(operations) <= limit
 
 
 @examples(150)
@@ -115,25 +108,6 @@ def test_exact_agrees_with_the_oracle():
     counts = Counter(outcomes.values())
     assert counts["agreed: optimal"] >= 20
     assert counts["agreed: infeasible"] >= 10
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_the_step_model_alone_agrees_with_the_oracle(seed):
-    """Given as many steps as the oracle's plan has, or a few where there is none."""
-    scenario, control = random_tiny_scenario(Random(seed)), Control(240)
-    facts, best = Facts(scenario, control), cheapest_plan(scenario)
-    if not scenario.units or any(infeasibility.quick_tests(facts)):
-        assert best is None or not best.actions
-        return
-    kinds = cpshunt.Move | cpshunt.Split | cpshunt.Couple
-    operations = sum(isinstance(action, kinds) for action in best.actions) if best else 4
-    model = step_build.build(facts.instance, facts.network, operations, control)
-    values = cpsat.run(model.formula.to_cp_model(), control).values
-    assert (values is None) == (best is None)
-    if values:
-        plan = step_actions.to_plan(model, values)
-        assert cpshunt.check(scenario, plan)
-        assert cost_of(scenario, plan) == cost_of(scenario, best)
 
 
 def test_the_block_model_pinned_to_a_plan_agrees_with_the_checker():

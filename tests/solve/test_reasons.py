@@ -109,9 +109,8 @@ def test_gateway_timing():
     assert reason.remedy == "There is a checked plan if arrival in-x is 1 min later, at 00:02:40."
 
 
-def test_a_conflict_that_only_the_step_model_sees():
+def test_an_arrival_needs_its_track_free_of_moves():
     reason = refuted(IMPOSSIBLE["gateway"], exact=True)
-    assert reason.cause == "exhaustive"
     # The move of a takes 150 s, and x comes after 100 s.
     assert reason.remedy == "There is a checked plan if arrival in-x is 1 min later, at 00:02:40."
 

@@ -2,8 +2,8 @@
 
 from random import Random
 
-from cpshunt.passenger.instance.network import Network
 from cpshunt.passenger.instance.routes import RouteMap
+from cpshunt.passenger.proof.runs import SIDES, Runs
 from cpshunt.testing._yards import random_yard
 from tests.check.site import YARD
 
@@ -23,15 +23,16 @@ def test_every_direct_route_is_matched_by_a_move_that_the_proofs_know():
     matched = 0
     for seed in range(100):
         yard = random_yard(Random(seed))
-        routes, network = RouteMap(yard), Network(yard)
+        routes, runs = RouteMap(yard), Runs(yard, (), 10_000)
         for track in yard.tracks:
             found = routes.starting_at(track.name, length=1, electric=True)
             for route in (route for some in found.values() for route in some if not route.reversals):
                 assert any(
-                    (run.exit, run.destination, run.entry) == (route.exit, route.destination, route.entry)
+                    (SIDES[run.exit], run.path[-1], SIDES[run.entry])
+                    == (route.exit, route.destination, route.entry)
                     and run.seconds <= route.seconds
                     and run.through <= route.through
-                    for run in network.runs(track.name, electric=True)
+                    for run in runs.leaving(track.name, electric=True)
                 )
                 matched += 1
     assert matched > 300

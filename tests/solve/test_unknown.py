@@ -10,6 +10,7 @@ from cpshunt import Occupation, Status, Task, report
 from cpshunt.passenger.kernel import operators
 from cpshunt.passenger.lns.construction import BY_CP_SAT
 from cpshunt.passenger.proof import infeasibility
+from cpshunt.passenger.proof.facts import Facts
 from scripts.make_families import roads
 from tests.check.site import arrival, departure, scenario
 from tests.solve.cases import dead_ends, solve
@@ -81,6 +82,7 @@ def test_cp_sat_takes_over_when_the_checker_refuses_the_kernels_schedule(monkeyp
         }
 
     monkeypatch.setattr(operators, "to_schedule", too_fast)
+    monkeypatch.setattr(Facts, "params", evolve(Facts.params, solutions_to_try=0))
     case = scenario(arrival("a", 0), departure("a", 2000))
     result = solve(case, first=True)
     assert cpshunt.check(case, result.plan)

@@ -6,7 +6,7 @@ the slowest unit that could lead, and for at least a second.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from cpshunt.passenger.data.plan import Action, Couple, Move, Plan, Reverse, Service, Shift, Split
@@ -49,7 +49,21 @@ def timed_actions(scenario: Scenario, plan: Plan) -> list[Timed]:
                 came_by.update(dict.fromkeys(action.units, path[:-1]))
         counts = is_driven or (place in tracks and not tracks[place].parking)
         found[index] = Timed(action, needs, max(0, seconds - max(1, needs)) * counts, place, is_driven)
+    for index in _cancelling_reversals(plan):
+        if (timed := found[index]).is_driven:
+            found[index] = timed._replace(needs=0, waits=timed.action.end - timed.action.start)
     return [found[index] for index in range(len(found))]
+
+
+def _cancelling_reversals(plan: Plan) -> Iterator[int]:
+    """The indices of each two reversals in a row of one train. They do nothing but pass the time."""
+    unpaired: dict[str, int] = {}
+    for index, action in sorted(enumerate(plan.actions), key=lambda item: (item[1].start, item[1].end)):
+        before = [unpaired.pop(unit) for unit in action.units if unit in unpaired]
+        if isinstance(action, Reverse) and before:
+            yield from (before[0], index)
+        elif isinstance(action, Reverse):
+            unpaired.update(dict.fromkeys(action.units, index))
 
 
 def _needs(scenario: Scenario, action: Action, kinds: Sequence[UnitType]) -> int:

@@ -3,45 +3,20 @@
 from __future__ import annotations
 
 import heapq
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from attrs import evolve, frozen
+from attrs import evolve
 
 from cpshunt.passenger.data.scenario import UnitType
 from cpshunt.passenger.data.timing import driving_seconds, part_seconds, path_seconds
 from cpshunt.passenger.data.yard import Junction, Side, Track, Yard, millimetres
 from cpshunt.passenger.instance.routes import Path, Port, hops_on_demand, side_towards
 
-_MOST_RUNS = 2000
-"""From one track. A yard with more is too tangled to reason about move by move."""
-
 Wait: TypeAlias = Callable[[str, int, int], int]
 """Given a part, a time and some seconds: from when that part is next free for so long."""
-
-
-class TooLarge(Exception):
-    """There are more cases than a proof can go through."""
-
-
-@frozen(eq=False)
-class Run:
-    """One way to make a move. `path` begins with its origin, and the tracks of `through` must be empty.
-
-    The train leaves its origin by the end `exit`, and enters its destination by the end `entry`.
-    """
-
-    path: tuple[str, ...]
-    exit: Side
-    entry: Side
-    through: frozenset[str]
-    seconds: int
-
-    @property
-    def destination(self) -> str:
-        return self.path[-1]
 
 
 class _Place(NamedTuple):
@@ -69,7 +44,6 @@ class Network:
     def __init__(self, yard: Yard, *, reach_back: bool = False) -> None:
         self._yard, self._reach_back = yard, reach_back
         self._hops = {electric: hops_on_demand(yard, electric=electric) for electric in (False, True)}
-        self._runs: dict[tuple[str, bool], list[Run]] = {}
         self._steps: dict[UnitType, dict[_Place, list[tuple[_Place, int]]]] = defaultdict(dict)
         self._times: dict[tuple[UnitType, tuple[Port, ...]], dict[Port, int]] = {}
         self._quickest: dict[tuple[str, bool], dict[str, int]] = {}
@@ -84,32 +58,6 @@ class Network:
     def _hops_backwards(self) -> Callable[[Port], dict[Port, Path]]:
         tracks = (evolve(t, one_way_from=t.one_way_from and t.one_way_from.other) for t in self._yard.tracks)
         return hops_on_demand(evolve(self._yard, tracks=tuple(tracks)), electric=False)
-
-    def runs(self, origin: str, *, electric: bool) -> list[Run]:
-        """All moves from a track, except those dominated by one that is as fast and needs no other tracks.
-
-        Raises TooLarge if there are too many.
-        """
-        if (origin, electric) not in self._runs:
-            self._runs[origin, electric] = [r for side in Side for r in self._explore(origin, side, electric)]
-        return self._runs[origin, electric]
-
-    def _explore(self, origin: str, side: Side, electric: bool) -> list[Run]:
-        kept: dict[Port, list[tuple[int, Run]]] = defaultdict(list)
-        queue: deque[tuple[tuple[str, ...], Side, frozenset[str]]] = deque([((origin,), side, frozenset())])
-        for _ in range(_MOST_RUNS):
-            if not queue:
-                return [run for runs in kept.values() for _, run in runs]
-            behind, way_out, through = queue.popleft()
-            for (track, entry), hop in self._hops[electric]((behind[-1], way_out)).items():
-                path = behind + hop
-                seconds = path_seconds(self._yard, path)
-                if any(other <= seconds and run.through <= through for other, run in kept[track, entry]):
-                    continue
-                kept[track, entry].append((seconds, Run(path, side, entry, through, max(1, seconds))))
-                if track != origin:
-                    queue.append((path, entry.other, through | {track}))
-        raise TooLarge
 
     def quickest_moves(self, origin: str, *, electric: bool) -> dict[str, int]:
         """The least seconds of one move to each track, in an empty yard."""

@@ -23,12 +23,12 @@ from cpshunt.passenger.schedule import Schedule
 
 LIMITS = (
     "The model has no plan within its limits. Each train is split once and coupled once, is serviced before "
-    f"it is coupled, and drives at most {WHOLE.drives[-1]} times in between (once more for each task), "
+    f"it is coupled, and drives at most {WHOLE.more_drives[-1]} times in between (once more for each task), "
     "by one of the best few routes. It takes at least a second for each action and between its arrival and "
     "departure, "
     "and is timed by its slowest unit. Some working rules are read a little more strictly than the checker "
     "does: a saw movement holds its driver and tracks throughout, a move holds the track that it leaves, and "
-    "walks, breaks and switches may get more time than they need. Try --exact if the scenario is tiny."
+    "walks, breaks and switches may get more time than they need."
 )
 
 
@@ -45,11 +45,11 @@ class WholeSearch:
     ) -> None:
         self._instance, self._incumbent, self._control = instance, incumbent, control
         self._custom = custom
-        self._seed, self._rounds = Random(seed).getrandbits(31), list(WHOLE.drives)
+        self._seed, self._rounds = Random(seed).getrandbits(31), [*WHOLE.drives, *WHOLE.more_drives]
 
     @property
     def is_exhausted(self) -> bool:
-        return not self._rounds
+        return not self._rounds or (bool(self._incumbent.best) and self._rounds[0] in WHOLE.more_drives)
 
     def step(self, work: float) -> float | None:
         """Work on the present round of a small scenario, and return the work that it took.
@@ -58,7 +58,9 @@ class WholeSearch:
         than its judge, so that the best solution says nothing.
         """
         domain = (
-            whole_domain(self._instance, self._rounds[0], largest=WHOLE.largest) if self._rounds else None
+            whole_domain(self._instance, self._rounds[0], largest=WHOLE.largest)
+            if not self.is_exhausted
+            else None
         )
         if domain is None:
             return None
