@@ -113,7 +113,7 @@ def main() -> int:
     parser.add_argument("--yard", help="for the scenarios that do not hold their own")
     parser.add_argument("--cases", type=int, default=200)
     parser.add_argument("--draw", type=int, default=0, help="the seed of the disruptions")
-    parser.add_argument("--planning-steps", type=int, default=300, help="for each plan to start from")
+    parser.add_argument("--planning-steps", type=int, default=150, help="for each plan to start from")
     parser.add_argument("--jobs", type=int, default=1, help="cases to run at once")
     options, flags = parser.parse_known_args()
     drawn = cases(options.scenarios, options.yard, options.draw, options.planning_steps)

@@ -47,6 +47,7 @@ class Request:
     start: Plan | None = None
     pins: tuple[Pin, ...] = ()
     has_rules: bool = False
+    has_returns: bool = False
 
     def __attrs_post_init__(self) -> None:
         if self.iterations is not None and self.iterations < 1:
@@ -62,7 +63,23 @@ class Request:
     def replans(self) -> bool:
         return self.earlier is not None or bool(self.pins)
 
+    @property
+    def others(self) -> list[str]:
+        """The wishes that need the scenario as a whole, so that it cannot be planned night by night."""
+        wishes = {
+            "an exact search": self.exact,
+            f"the strategy {self.strategy}": self.strategy != "lns",
+            "a robust plan": self.robust,
+            "a plan to start from": self.start is not None,
+            "rules of your own": self.has_rules,
+            "pins without an earlier plan": bool(self.pins) and self.earlier is None,
+            "best effort without an earlier plan": self.best_effort and self.earlier is None,
+        }
+        return [wish for wish, asked in wishes.items() if asked]
+
     def _refuse_clashes(self) -> None:
+        for wish in self.others if self.has_returns else ():
+            raise InputError(f"units that return cannot be combined with {wish}")
         replanning = "an earlier plan" if self.earlier else "pins"
         other, staged = self.strategy != "lns", self.strategy not in OWN_STRATEGIES
         strategy = f"the strategy {self.strategy}"

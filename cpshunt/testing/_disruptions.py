@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from cpshunt.passenger.data.edits import moved, with_task_time
+from cpshunt.passenger.data.drivers import by_yard_drivers
+from cpshunt.passenger.data.edits import moved, with_task_time, with_unit
 from cpshunt.passenger.data.plan import Move, Plan, Service
 from cpshunt.passenger.data.scenario import Crew, Occupation, Scenario
-from cpshunt.passenger.replay import needs_driver
 
 _MINUTE = 60
 
@@ -59,6 +59,18 @@ def overrun(scenario: Scenario, plan: Plan, rng: Random) -> Disruption | None:
     return Disruption(with_task_time(scenario, work[0][0], service.task, seconds), plan, service.end)
 
 
+def failed_unit(scenario: Scenario, plan: Plan, rng: Random) -> Disruption | None:
+    """A unit fails as it is to set off from a parking track, and cannot be moved any more."""
+    moves = [a for a in plan.actions if isinstance(a, Move) and scenario.yard.track(a.track).parking]
+    if not moves:
+        return None
+    move = rng.choice(moves)
+    name = rng.choice(move.units)
+    return Disruption(
+        with_unit(scenario, name, lambda unit: evolve(unit, no_move_from=move.start)), plan, move.start
+    )
+
+
 def closure(scenario: Scenario, plan: Plan, rng: Random) -> Disruption | None:
     """A parking track that the plan uses closes for one to four hours, whether or not a train is on it."""
     moves = [action for action in plan.actions if isinstance(action, Move)]
@@ -76,8 +88,9 @@ def missing_driver(scenario: Scenario, plan: Plan, rng: Random) -> Disruption | 
     if not any(crew.drives for crew in scenario.crews):
         if scenario.rules.drivers > 1 or scenario.yard.walks:
             return None
+        driven = by_yard_drivers(scenario, plan)
         scenario = evolve(scenario, crews=(*scenario.crews, Crew(name="the driver", drives=True)))
-        named = (evolve(a, crew="the driver") if needs_driver(scenario.yard, a) else a for a in plan.actions)
+        named = (evolve(a, crew="the driver") if a in driven else a for a in plan.actions)
         plan = evolve(plan, actions=tuple(named))
     moves = [action for action in plan.actions if isinstance(action, Move) and action.crew]
     if not moves:
@@ -98,6 +111,7 @@ DISRUPTIONS: dict[str, Callable[[Scenario, Plan, Random], Disruption | None]] = 
     "overdue": overdue,
     "early": early,
     "overrun": overrun,
+    "failed unit": failed_unit,
     "closure": closure,
     "missing driver": missing_driver,
 }

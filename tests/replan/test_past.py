@@ -27,7 +27,7 @@ from cpshunt import (
     Yard,
 )
 from cpshunt.engine.control import Control
-from cpshunt.passenger.data.edits import with_task_time
+from cpshunt.passenger.data.edits import with_task_time, with_unit
 from cpshunt.passenger.modes.replan.past import Past
 from cpshunt.passenger.modes.replan.resumption import Resumption
 from cpshunt.passenger.proof import infeasibility
@@ -97,6 +97,19 @@ def test_a_train_may_stay_on_a_track_that_closes_but_no_other_goes_there():
     assert all(action.track != "s1" for action in doings(result.plan, "u2"))
     assert "Taken as given: u1 is on s1" in result.assumed[-1]
     assert cpshunt.check(closed, shared, now=HOUR + 1000).violations[0].units == ("u2",)
+
+
+def test_a_unit_that_has_failed_is_not_driven_any_more():
+    failed = with_unit(NIGHT, "u1", lambda unit: evolve(unit, no_move_from=5 * HOUR))
+    result = go_on(failed, 6 * HOUR - 60, best_effort=True)
+    assert starts(result.plan, "u1", Move) == [HOUR] and result.omitted.departures == ("D1",)
+    assert "The move of u1 at 05:57:30 has not happened: it takes u1, which may not" in result.assumed[0]
+
+
+def test_a_unit_that_fails_on_the_gateway_blocks_it():
+    failed = with_unit(NIGHT, "u3", lambda unit: evolve(unit, no_move_from=3 * HOUR))
+    result = go_on(failed, 3 * HOUR + 60, best_effort=True, iterations=2)
+    assert result.omitted.departures == ("D1", "D2", "D3") and "u3 has failed on gate" in result.assumed[0]
 
 
 def test_a_train_waits_on_the_gateway_for_a_driver_who_is_missing():

@@ -16,11 +16,10 @@ from cpshunt.engine.control import Control
 from cpshunt.engine.formula import FALSE, Formula, Literal, indicator
 from cpshunt.engine.result import Omissions, Reason
 from cpshunt.passenger.data.edits import without_task, without_trains
-from cpshunt.passenger.data.scenario import FinalTrain, Scenario, Slot, Unit
+from cpshunt.passenger.data.scenario import FinalTrain, Scenario, Slot, Unit, may_remain, takes
 from cpshunt.passenger.data.yard import millimetres
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.params import BEST_EFFORT
-from cpshunt.passenger.proof.assumptions import RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Name, name_of, names_in
 
 T = TypeVar("T")
@@ -44,7 +43,7 @@ class OmissionModel:
         self._facts, self._rng = Facts(instance.scenario, control, instance=instance), rng
         scenario = instance.scenario
         self._formula = formula = Formula()
-        self._may_remain = RelaxingRule.REMAINING in self._facts.relaxing_rules
+        self._may_remain = may_remain(scenario)
         # Whether to cancel a departure that has a price is left to the search.
         trains = [
             *self._facts.instance.timetable,
@@ -72,11 +71,10 @@ class OmissionModel:
         facts, formula = self._facts, self._formula
         outcomes: dict[str, list[Literal]] = defaultdict(list)
         for sink in facts.sinks(self._dropped):
-            for kind, count in Counter(map(facts.kind, sink.slots)).items():
+            for slot, count in Counter(sink.slots).items():
                 takers = []
                 for unit in facts.scenario.units:
-                    suits = unit.type == kind[0] and kind[1] in (None, unit.name)
-                    if suits and facts.source_of[unit.name].time <= facts.latest(sink):
+                    if takes(slot, unit) and facts.source_of[unit.name].time <= facts.latest(sink):
                         takers.append(formula.boolean())
                         outcomes[unit.name].append(takers[-1])
                         if not facts.can_fill(unit, sink):
@@ -189,6 +187,8 @@ class OmissionModel:
         for unit, task in omitted.tasks:
             scenario = without_task(scenario, unit, task)
         rest = without_trains(scenario, omitted.arrivals, omitted.departures)
+        if self._may_remain and not may_remain(rest):  # a failed unit has been turned away
+            rest = evolve(rest, rules=evolve(rest.rules, units_may_remain=True))
         return evolve(rest, final=(*rest.final, *self._staying(omitted.units, rest.final)))
 
     def _staying(self, names: tuple[str, ...], final: Iterable[FinalTrain]) -> Iterator[FinalTrain]:

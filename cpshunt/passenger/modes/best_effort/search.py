@@ -22,6 +22,7 @@ from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.kernel.operators import KernelConstruction
 from cpshunt.passenger.kernel.records import Records
 from cpshunt.passenger.modes.best_effort.omissions import OmissionModel, Remainder
+from cpshunt.passenger.modes.tidy import tidy
 from cpshunt.passenger.params import BEST_EFFORT, LEAST_LOSS, SHARES
 from cpshunt.passenger.proof import blocking, infeasibility
 from cpshunt.passenger.proof.argument import Conflict
@@ -33,20 +34,28 @@ from cpshunt.passenger.search import Options, Search
 
 def with_least_loss(failed: Search, control: Control, options: Options, result: Result[Plan]) -> Result[Plan]:
     """Add to the `result` of a search that `failed` a plan for as much of its scenario as can be found."""
-    scenario = failed.instance.scenario
+    found: list[tuple[Plan, Remainder]] = []
 
-    def report(plan: Plan, omitted: Omissions) -> None:
-        nonlocal result
-        result = evolve(result, plan=plan, omitted=omitted, attempt=None)
-        if omitted == Omissions():
-            cost = tally(scenario, plan).cost(scenario.weights)
-            result = evolve(result, status=Status.FEASIBLE, objective=cost, reason=None, omitted=None)
-            result = evolve(result, first_plan_seconds=result.first_plan_seconds or control.elapsed)
-            if options.on_plan:
-                options.on_plan(plan, cost)
+    def report(plan: Plan, remainder: Remainder) -> None:
+        found.append((plan, remainder))
 
     control.run([lambda: BestEffort(failed.instance, control, options, report).run(failed)])
-    return result
+    if not found:
+        return result
+    plan, (rest, omitted, _) = found[-1]
+    return with_omissions(result, failed.instance.scenario, tidy(rest, plan), omitted, options)
+
+
+def with_omissions(
+    result: Result[Plan], scenario: Scenario, plan: Plan, omitted: Omissions, options: Options
+) -> Result[Plan]:
+    """Add a best-effort plan to a result. One that leaves out nothing is a plan like any other."""
+    if omitted != Omissions():
+        return evolve(result, plan=plan, omitted=omitted, attempt=None)
+    cost = tally(scenario, plan).cost(scenario.weights)
+    if options.on_plan:
+        options.on_plan(plan, cost)
+    return evolve(result, status=Status.FEASIBLE, plan=plan, objective=cost, reason=None, attempt=None)
 
 
 class BestEffort:
@@ -61,7 +70,7 @@ class BestEffort:
         instance: Instance,
         control: Control,
         options: Options,
-        report: Callable[[Plan, Omissions], None],
+        report: Callable[[Plan, Remainder], None],
         search_of: Callable[[Remainder, Options], Search] | None = None,
         come: Collection[str] = (),
     ) -> None:
@@ -91,7 +100,7 @@ class BestEffort:
             self._start = search.schedule or {}
             polished = self._search(remainder, self._options).incumbent.best
             if polished and polished.cost < (search.incumbent.cost or 0):
-                self._report(polished.plan, remainder.omitted)
+                self._report(polished.plan, remainder)
 
     def _find_any(self) -> tuple[Remainder, Search] | None:
         """Find a remainder with a plan. Each time that it is stuck or short of time, it gives up twice as
@@ -151,7 +160,9 @@ class BestEffort:
         if search.incumbent.plan is None:
             self._learn(search)
             return None
-        self._report(search.incumbent.plan, remainder.omitted)
+        if remainder.omitted == Omissions():
+            self._control.report(first_plan_seconds=self._control.elapsed)
+        self._report(search.incumbent.plan, remainder)
         return search
 
     def _search(self, remainder: Remainder, options: Options) -> Search:

@@ -16,6 +16,7 @@ from cpshunt.passenger.modes.replan.changes import Difference, differences, subs
 from cpshunt.passenger.modes.replan.past import Past
 from cpshunt.passenger.modes.replan.pins import Pins
 from cpshunt.passenger.modes.replan.restrict import change_prices
+from cpshunt.passenger.modes.tidy import tidy
 from cpshunt.passenger.replay import in_order
 
 
@@ -40,6 +41,21 @@ class Finisher:
         if plan is None or not self._is_right(plan):
             return None
         return self.checked(self._with_old_actions(self._with_old_trains(plan)))
+
+    def tidied(self, plan: Plan) -> Checked[Plan] | None:
+        """Tidy what is new in a plan. None if its past has broken a rule, as tidying needs a valid one."""
+        past, old = self._past, set(self._past.earlier.actions)
+        if past.judge(plan).given:
+            return None
+        return self.checked(
+            tidy(
+                self._scenario,
+                plan,
+                keep=lambda action: action in old or past.holds(action),
+                now=past.now,
+                surcharge=lambda tidied: 0 if self._pins.are_met_by(tidied) else None,
+            )
+        )
 
     def _priced(self, plan: Plan) -> Checked[Plan]:
         found = list(filter(_is_chosen, differences(self._past.earlier.actions, plan.actions)))

@@ -9,7 +9,7 @@ from itertools import pairwise
 from attrs import evolve
 
 from cpshunt.clock import clock
-from cpshunt.passenger.check import Verdict, Violation, check
+from cpshunt.passenger.check import Verdict, Violation, check, early_returns
 from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.facts import Fact, require_time
@@ -43,7 +43,7 @@ class Judgement:
     def __init__(self, scenario: Scenario, plan: Plan, now: int | None) -> None:
         self._scenario, self._plan = scenario, plan
         self._now = scenario.start if now is None else now
-        violations = check(scenario, plan).violations
+        violations = (*check(scenario, plan).violations, *early_returns(scenario, plan))
         is_given = [self._now > scenario.start and self._is_given(violation) for violation in violations]
         self.given = tuple(v for v, given in zip(violations, is_given, strict=True) if given)
         self.open = tuple(v for v, given in zip(violations, is_given, strict=True) if not given)

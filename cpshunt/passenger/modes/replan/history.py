@@ -19,8 +19,9 @@ from cpshunt.passenger.check.verdict import Rule
 from cpshunt.passenger.check.wording import subject, train_name
 from cpshunt.passenger.data.edits import moved
 from cpshunt.passenger.data.facts import Fact
-from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Plan, Service
+from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Plan, Reverse, Service
 from cpshunt.passenger.data.scenario import Arrival, Scenario
+from cpshunt.passenger.data.visits import unrolled
 from cpshunt.passenger.modes.replan.stated import StatedFacts
 from cpshunt.passenger.modes.replan.steps import Step, Steps
 from cpshunt.passenger.replay import in_order
@@ -39,13 +40,14 @@ class History:
 
     `plan` has that past, and then all that is still to do, put off as far as it must be. `scenario` takes in
     the facts about tasks, and the arrivals that found no room. `assumed` says how the past differs from the
-    earlier plan.
+    earlier plan. Both have a unit for each visit.
     """
 
     def __init__(self, scenario: Scenario, earlier: Plan, now: int, facts: Sequence[Fact] = ()) -> None:
         if not scenario.start <= now <= scenario.end:
             period = f"{clock(scenario.start)} to {clock(scenario.end)}"
             raise InputError(f"the time {clock(now)} lies outside the scenario: {period}")
+        scenario, earlier = unrolled(scenario, earlier)
         self.scenario, self._earlier, self._now = scenario, earlier, now
         self._steps = Steps(Step(action, action) for action in in_order(earlier.actions))
         self._notes: list[str] = []
@@ -61,6 +63,7 @@ class History:
             self.scenario = moved(
                 self.scenario, arrival.name, step.action.start - arrival.time, incoming=True
             )
+        self._leave_failed_trains()
         self.plan = self._with([step.action for step in self._steps])
         self.assumed = (*self._notes, *stated.notes, *self._differences())
 
@@ -119,12 +122,18 @@ class History:
 
     def _settle(self) -> None:
         """Mend the first thing that cannot have been, until there is none."""
-        # The checker stops counting a train that is left where parking is forbidden, so here it is not.
-        yard = self.scenario.yard
-        tracks = tuple(evolve(track, parking=True) for track in yard.tracks)
-        scenario = evolve(self.scenario, yard=evolve(yard, tracks=tracks))
         while True:
-            violations = check(scenario, self._steps.plan_before(self._now)).violations
+            # The checker stops counting a train that has no next action where it may not park.
+            rows = self._steps.replay(self.scenario, self._now).rows.values()
+            marks = [
+                Reverse(start=self._now, end=self._now, units=stay.units, track=stay.track)
+                for row in rows
+                for stay in row
+                if not self.scenario.yard.track(stay.track).parking
+            ]
+            violations = check(
+                self.scenario, Plan(actions=(*marks, *(s.action for s in self._steps)))
+            ).violations
             if not any(self._mend(violation) for violation in violations if violation.time < self._now):
                 return
 
@@ -158,8 +167,11 @@ class History:
         return next(named, None) or next((s for s in then if _brings_onto(s.action, violation.track)), None)
 
     def _began_without(self, action: Action, rule: str) -> bool:
-        """Whether its way was closed, or its staff away, as it began. If that came later, it was finished."""
+        """Whether it lacked its train, way or staff as it began. If that came later, it was finished."""
         scenario, time = self.scenario, action.start
+        if rule == Rule.IMMOBILE:
+            bans = ((u.no_move_from, u.no_leave_from) for u in scenario.units if u.name in action.units)
+            return isinstance(action, Depart) or any(since is not None and since <= time for since, _ in bans)
         if rule == Rule.CLOSURE and isinstance(action, Move):
             sections = {section.name: section.parts for section in scenario.yard.sections}
             closed = (name for c in scenario.closures if c.start <= time < c.end for name in c.parts)
@@ -225,6 +237,21 @@ class History:
         )
         steps.put_off(step, min(min(gone, default=self._now), self.scenario.end), violation.text)
         return True
+
+    def _leave_failed_trains(self) -> None:
+        """A train that has failed where parking is forbidden is parked there all the same."""
+        yard, now = self.scenario.yard, self._now
+        failed = {u.name for u in self.scenario.units if u.no_move_from is not None and u.no_move_from <= now}
+        for name, row in self._steps.replay(self.scenario, now).rows.items() if failed else ():
+            if not yard.track(name).parking and (units := [u for s in row for u in s.units if u in failed]):
+                self._note(
+                    f"{train_name(units)} has failed on {name}, which is now taken as a parking track."
+                )
+                tracks = (
+                    evolve(track, parking=True) if track.name == name else track for track in yard.tracks
+                )
+                yard = evolve(yard, tracks=tuple(tracks))
+        self.scenario = evolve(self.scenario, yard=yard)
 
     def _note(self, text: str) -> None:
         if text not in self._notes:

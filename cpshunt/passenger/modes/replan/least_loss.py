@@ -2,53 +2,90 @@
 
 from __future__ import annotations
 
+import math
+from functools import partial
+
 from attrs import evolve
 
-from cpshunt.engine.control import Control
+from cpshunt.engine.control import Control, Nested
 from cpshunt.engine.result import Omissions
 from cpshunt.passenger.data.edits import without_trains
 from cpshunt.passenger.data.plan import Depart, Plan
-from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.scenario import Scenario, may_remain
 from cpshunt.passenger.modes.best_effort.omissions import Remainder
 from cpshunt.passenger.modes.best_effort.search import BestEffort
 from cpshunt.passenger.modes.replan.attempt import Attempt
+from cpshunt.passenger.modes.replan.finish import Finisher
 from cpshunt.passenger.modes.replan.past import Past
 from cpshunt.passenger.modes.replan.pins import Pins
+from cpshunt.passenger.modes.replan.rest import Rest
 from cpshunt.passenger.modes.replan.restrict import served
 from cpshunt.passenger.params import WINDOWS
 from cpshunt.passenger.search import Options, Search
 
 
 def least_loss(past: Past, pins: Pins, control: Control, options: Options) -> tuple[Plan, Omissions] | None:
-    """A plan that keeps to the past and serves as much as can be found, and what it leaves out."""
-    scenario, own = past.scenario, past.scenario.weights
-    weights = evolve(
-        own,
-        cancelled_departure=_or(own.cancelled_departure, WINDOWS.cancelled_departure),
-        cancelled_task=_or(own.cancelled_task, WINDOWS.cancelled_task),
-    )
-    wait = scenario.end - past.now if past.now > scenario.start else None
-    found: list[tuple[Plan, Omissions]] = []
+    """A plan that keeps to the past and serves as much as can be found, and what it leaves out.
 
-    def attempt(omitted: Omissions) -> Attempt:
-        rest = without_trains(evolve(scenario, weights=weights), omitted.arrivals, omitted.departures)
+    The search cancels departures one at a time. That fails where a train blocks several at once, so it then
+    starts again with ever more of the next departures cancelled.
+    """
+    begun = Plan(actions=tuple(action for action in past.earlier.actions if past.has_begun(action.start)))
+    due = sorted(
+        Rest(past.scenario, begun, past.now).scenario.departures, key=lambda departure: departure.time
+    )
+    counts = sorted({math.ceil(share * len(due)) for share in WINDOWS.cancelled_shares})
+    for count in counts:
+        share = 1 if count == counts[-1] else WINDOWS.share_for_losses
+        within = Nested(control, share * control.remaining)
+        search = _PricedSearch(past, pins, within, [departure.name for departure in due[:count]])
+        within.run([partial(search.run, options)])
+        if search.best:
+            return _as_omissions(past.scenario, *search.tidied(*search.best))
+    return None
+
+
+class _PricedSearch:
+    """Best effort on the rest of a scenario in which departures and tasks may be cancelled."""
+
+    def __init__(self, past: Past, pins: Pins, control: Control, cancelled: list[str]) -> None:
+        self._past, self._pins, self._control, self._cancelled = past, pins, control, cancelled
+        self.best: tuple[Plan, Omissions] | None = None
+
+    def run(self, options: Options) -> None:
+        def search_of(remainder: Remainder, options: Options) -> Search:
+            return self._attempt(remainder.omitted).search(options)
+
+        def report(plan: Plan, remainder: Remainder) -> None:
+            self.best = plan, remainder.omitted
+
+        instance = self._attempt(Omissions()).instance
+        come = [arrival.name for arrival in instance.scenario.arrivals if arrival.time < self._past.now]
+        BestEffort(instance, self._control, options, report, search_of, come).run()
+
+    def tidied(self, plan: Plan, omitted: Omissions) -> tuple[Plan, Omissions]:
+        checked = Finisher(self._priced(omitted), self._pins, self._control).tidied(plan)
+        return checked.plan if checked else plan, omitted
+
+    def _attempt(self, omitted: Omissions) -> Attempt:
+        scenario, now = self._past.scenario, self._past.now
+        wait = scenario.end - now if now > scenario.start else None
+        return Attempt(self._priced(omitted), self._pins, self._control, wait, scenario.weights)
+
+    def _priced(self, omitted: Omissions) -> Past:
+        past, own = self._past, self._past.scenario.weights
+        weights = evolve(
+            own,
+            cancelled_departure=_or(own.cancelled_departure, WINDOWS.cancelled_departure),
+            cancelled_task=_or(own.cancelled_task, WINDOWS.cancelled_task),
+        )
+        rest = without_trains(evolve(past.scenario, weights=weights), omitted.arrivals, omitted.departures)
         units = {unit.name for unit in rest.units}
         actions = tuple(action for action in past.earlier.actions if units.issuperset(action.units))
-        earlier = evolve(past.earlier, actions=actions) if past.is_given else None
-        return Attempt(
-            Past(rest, earlier, past.now if past.has_now else None, past.pinned), pins, control, wait, own
-        )
-
-    def search_of(remainder: Remainder, options: Options) -> Search:
-        return attempt(remainder.omitted).search(options)
-
-    def run() -> None:
-        instance = attempt(Omissions()).instance
-        come = [arrival.name for arrival in instance.scenario.arrivals if arrival.time < past.now]
-        BestEffort(instance, control, options, lambda *new: found.append(new), search_of, come).run()
-
-    control.run([run])
-    return _as_omissions(scenario, *found[-1]) if found else None
+        cancelled = tuple(dict.fromkeys([*past.earlier.cancelled, *self._cancelled]))
+        earlier = evolve(past.earlier, actions=actions, cancelled=cancelled)
+        is_given = past.is_given or bool(cancelled)
+        return Past(rest, earlier if is_given else None, past.now if past.has_now else None, past.pinned)
 
 
 def _or(price: int | None, default: int) -> int:
@@ -69,6 +106,6 @@ def _as_omissions(scenario: Scenario, plan: Plan, omitted: Omissions) -> tuple[P
         staying = [unit for unit in rest.units if unit.name not in gone]
         for slot in sorted((s for train in rest.final for s in train.slots), key=lambda s: s.unit is None):
             staying.remove(next(u for u in staying if u.type == slot.type and slot.unit in (None, u.name)))
-        if not scenario.rules.units_may_remain:
+        if not may_remain(scenario):
             omitted = evolve(omitted, units=tuple(unit.name for unit in staying))
     return plan, omitted

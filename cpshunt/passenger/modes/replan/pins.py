@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from cpshunt.errors import InputError
 from cpshunt.passenger.data.plan import Arrive, Depart, Move, Plan
-from cpshunt.passenger.data.scenario import Arrival, InitialTrain, Scenario, Unit
+from cpshunt.passenger.data.scenario import Arrival, InitialTrain, Scenario, Unit, takes
 from cpshunt.passenger.replay import in_order
 from cpshunt.passenger.request import Pin
 from cpshunt.passenger.schedule.from_plan import departures_of
@@ -52,17 +52,17 @@ class Pins:
         departures = {departure.name: departure for departure in self._scenario.departures}
         if name not in departures:
             yield f"there is no departure {name}{suggestion(name, departures)}"
-        elif not any(s.type == unit.type and s.unit in (None, unit.name) for s in departures[name].slots):
+        elif not any(takes(slot, unit) for slot in departures[name].slots):
             yield f"departure {name} has no place for {unit.type.name} {unit.name}"
         elif self.departures.setdefault(unit.name, name) != name:
             yield f"{unit.name} is also pinned to departure {self.departures[unit.name]}"
         else:
-            alike = [u.name for u in self._scenario.units if u.type == unit.type]
-            pinned = [other for other in alike if self.departures.get(other) == name]
-            if len(pinned) > sum(
-                s.type == unit.type and s.unit in (None, *pinned) for s in departures[name].slots
-            ):
-                yield f"departure {name} has too few places for {' and '.join(pinned)}"
+            pinned = [u for u in self._scenario.units if self.departures.get(u.name) == name]
+            slots = departures[name].slots
+            for group in ([u for u in pinned if u.type == unit.type], pinned):
+                if len(group) > sum(any(takes(slot, u) for u in group) for slot in slots):
+                    yield f"departure {name} has too few places for {' and '.join(u.name for u in group)}"
+                    return
 
     def _add_track(self, unit: Unit, name: str) -> Iterator[str]:
         tracks = {track.name: track for track in self._scenario.yard.tracks}

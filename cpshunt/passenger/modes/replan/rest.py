@@ -9,10 +9,20 @@ from attrs import evolve
 
 from cpshunt.passenger.check import check
 from cpshunt.passenger.check.verdict import Rule
+from cpshunt.passenger.data.drivers import by_yard_drivers
 from cpshunt.passenger.data.plan import Action, Arrive, Plan, Service
-from cpshunt.passenger.data.scenario import Break, Crew, InitialTrain, Occupation, Scenario, Task, Unit
+from cpshunt.passenger.data.scenario import (
+    Break,
+    Crew,
+    InitialTrain,
+    Occupation,
+    Scenario,
+    Task,
+    Unit,
+    may_remain,
+)
 from cpshunt.passenger.data.yard import Facility
-from cpshunt.passenger.replay import Replay, Stay, needs_driver
+from cpshunt.passenger.replay import Replay, Stay
 from cpshunt.passenger.schedule.from_plan import departures_of
 
 _Staff = TypeVar("_Staff", Crew, Facility)
@@ -27,6 +37,7 @@ class Rest:
 
     def __init__(self, whole: Scenario, done: Plan, start: int) -> None:
         self._whole, self._done, self._start = whole, done, start
+        self._driven = by_yard_drivers(whole, done)
         self._replay = replay = Replay(whole)
         self._tasks: dict[str, tuple[Task, ...]] = {}
         self.services: list[Service] = []
@@ -70,7 +81,7 @@ class Rest:
             ),
             closures=tuple(evolve(c, start=max(start, c.start)) for c in self._closures() if c.end > start),
             passing=tuple(train for train in whole.passing if train.name not in self.delays),
-            rules=evolve(whole.rules, quiet_hours=tuple(quiet)),
+            rules=evolve(whole.rules, quiet_hours=tuple(quiet), units_may_remain=may_remain(whole)),
         )
 
     def _initial(self) -> Iterator[InitialTrain]:
@@ -105,7 +116,7 @@ class Rest:
             action
             for action in self._done.actions
             if (isinstance(action, Service) and crew.name in (action.resource, action.crew))
-            or (action.crew == crew.name and needs_driver(self._whole.yard, action))
+            or (action.crew == crew.name and action in self._driven)
         )
         return max(own, key=lambda action: action.end, default=None)
 
@@ -125,3 +136,29 @@ class Rest:
         )
         violations = check(evolve(self._whole, crews=crews), self._done).violations
         return all(violation.rule != Rule.BREAK for violation in violations)
+
+
+def until(rest: Scenario, end: int) -> Scenario:
+    """The scenario up to an earlier end, at which units may remain."""
+    if end == rest.end:
+        return rest
+
+    def shortened(staff: _Staff) -> _Staff:
+        return evolve(staff, hours=staff.hours and tuple((a, min(b, end)) for a, b in staff.hours if a < end))
+
+    def tonight(crew: Crew) -> Crew:
+        return evolve(shortened(crew), breaks=tuple(each for each in crew.breaks if each.start < end))
+
+    quiet = tuple(period for period in rest.rules.quiet_hours if period.start < end)
+    return evolve(
+        rest,
+        end=end,
+        arrivals=tuple(arrival for arrival in rest.arrivals if arrival.time <= end),
+        departures=tuple(departure for departure in rest.departures if departure.time <= end),
+        final=(),
+        yard=evolve(rest.yard, facilities=tuple(map(shortened, rest.yard.facilities))),
+        crews=tuple(map(tonight, rest.crews)),
+        closures=tuple(closure for closure in rest.closures if closure.start < end),
+        passing=tuple(train for train in rest.passing if any(use.start < end for use in train.uses)),
+        rules=evolve(rest.rules, units_may_remain=True, quiet_hours=quiet),
+    )

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 
 from attrs import evolve
 
+from cpshunt.passenger.data.drivers import by_yard_drivers
 from cpshunt.passenger.data.plan import Action, Arrive, Move, Plan, Reverse, Service
 from cpshunt.passenger.data.scenario import Arrival, Crew, Departure, Occupation, Scenario
 from cpshunt.passenger.data.timing import driving_seconds
@@ -18,7 +19,7 @@ from cpshunt.passenger.data.yard import Section, Side, Track, millimetres
 from cpshunt.passenger.modes.replan.past import Past
 from cpshunt.passenger.modes.replan.rest import Rest
 from cpshunt.passenger.modes.replan.steps import Step, Steps
-from cpshunt.passenger.replay import Stay, in_order, needs_driver
+from cpshunt.passenger.replay import Stay, in_order
 
 
 class Resumption:
@@ -86,7 +87,7 @@ class Resumption:
         return Plan(actions=tuple(actions), cancelled=cancelled, delays=tuple(sorted(delays)))
 
     def relaxation(self) -> Scenario | None:
-        """A scenario that has a plan if the past can be continued in any way. None in the middle of a saw.
+        """A scenario that has a plan if the past can be continued in any way. None if that is not known.
 
         It keeps only what is certain: where the trains are, their open tasks, and who and what is busy. The
         rules that look back at the past are dropped, and so is all that the past may be excused for.
@@ -101,6 +102,9 @@ class Resumption:
             if sharing[stay.track] == 1 and stay.facing not in (None, self._track(stay).one_way_from)
         }
         parking = {stay.track for name, stay in self.stranded.items() if name not in alone}
+        timed: tuple[Arrival | Departure, ...] = (*self._scenario.arrivals, *rest.departures)
+        if parking and any(train.own_driver for train in timed):
+            return None  # such a driver gets out on a parking track
         tracks = tuple(
             evolve(t, types=None, parking=t.parking or t.name in parking) if t.name in sharing else t
             for t in rest.yard.tracks
@@ -144,6 +148,7 @@ class Resumption:
                     side=side,
                     units=train.units[::-1] if side is Side.A else train.units,
                     stand_seconds=max(stay.busy_until, self._now) - self._start + wait,
+                    own_driver=self._has_own_driver(stay),
                 )
                 (from_a if side is Side.A else from_b).append(arrival)
         later = (evolve(a, stand_seconds=self._stand(a, wait)) for a in rest.arrivals)
@@ -152,6 +157,17 @@ class Resumption:
             initial=tuple(initial),
             arrivals=(*reversed(from_a), *from_b, *later),
             departures=tuple(evolve(d, time=max(d.time, self._now)) for d in rest.departures),
+        )
+
+    def _has_own_driver(self, stay: Stay) -> bool:
+        """Whether the train came with its own driver, and has been neither parked nor serviced yet."""
+        unit, yard = stay.units[0], self._scenario.yard
+        own = (action for action in self._taken if unit in action.units)
+        return any(
+            a.own_driver and any(u.name == unit for u in a.units) for a in self._scenario.arrivals
+        ) and all(
+            isinstance(action, Arrive | Move | Reverse) and not yard.track(action.track).parking
+            for action in own
         )
 
     def _stand(self, arrival: Arrival, wait: int) -> int:
@@ -195,7 +211,8 @@ class Resumption:
     def _busy(self) -> dict[str, int]:
         """When each unit can begin anything new: once it, a driver and the end of its track are free."""
         scenario, busy = self._scenario, dict[str, int]()
-        driving = sorted(action.end for action in self._under_way if needs_driver(scenario.yard, action))
+        driven = by_yard_drivers(scenario, Plan(actions=(*self._taken, *self._ahead)))
+        driving = sorted(action.end for action in self._under_way if action in driven)
         drivers, is_named = scenario.rules.drivers, sum(c.capacity for c in scenario.crews if c.drives)
         if len(driving) >= drivers and not 0 < is_named <= drivers:
             busy = {unit.name: driving[-drivers] for unit in scenario.units}

@@ -10,11 +10,13 @@ from attrs import evolve
 from cpshunt.clock import clock
 from cpshunt.engine.control import Control, Nested
 from cpshunt.engine.incumbent import Checked, totals
-from cpshunt.engine.result import Effort, Omissions, Reason, Result, Status, Stop
+from cpshunt.engine.result import Effort, Reason, Result, Status, Stop
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.visits import has_returns
 from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.modes.best_effort.search import with_omissions
 from cpshunt.passenger.modes.replan.attempt import Attempt
 from cpshunt.passenger.modes.replan.changes import changes
 from cpshunt.passenger.modes.replan.finish import Finisher
@@ -23,6 +25,7 @@ from cpshunt.passenger.modes.replan.least_loss import least_loss
 from cpshunt.passenger.modes.replan.past import Past
 from cpshunt.passenger.modes.replan.pins import Pins
 from cpshunt.passenger.modes.replan.resumption import Resumption, missed
+from cpshunt.passenger.modes.replan.returns import by_unit, by_visit
 from cpshunt.passenger.params import WINDOWS
 from cpshunt.passenger.proof import infeasibility
 from cpshunt.passenger.proof.facts import Facts
@@ -39,6 +42,14 @@ def replan(scenario: Scenario, control: Control, options: Options, request: Requ
 
     Raises InputError if the pins or the facts contradict the scenario.
     """
+    if has_returns(scenario):
+        flat, asked = by_visit(scenario, request)
+        result = by_unit(
+            scenario, request, replan(flat, control, evolve(options, on_plan=lambda *_: None), asked)
+        )
+        if result.plan and result.objective is not None and options.on_plan:
+            options.on_plan(result.plan, result.objective)
+        return result
     earlier, history = request.earlier, None
     if earlier and request.now is not None:
         history = History(scenario, earlier, request.now, request.facts)
@@ -49,12 +60,9 @@ def replan(scenario: Scenario, control: Control, options: Options, request: Requ
     within = Nested(control, seconds_to_plan=options.seconds_to_plan, reports=True)
     result = _Replanning(past, pins, within, options).run()
     if request.best_effort and not result.plan and (found := least_loss(past, pins, control, options)):
-        result = evolve(result, plan=found[0], omitted=found[1], attempt=None)
-        if result.omitted == Omissions():
-            cost = tally(scenario, found[0]).cost(scenario.weights)
-            result = evolve(result, status=Status.FEASIBLE, objective=cost, reason=None, omitted=None)
-            if options.on_plan:
-                options.on_plan(found[0], cost)
+        result = with_omissions(result, scenario, *found, options)
+    if result.plan and not result.omitted and result.stopped_by is not Stop.PROOF:
+        result = _tidied(result, Finisher(past, pins, control), options)
     if result.plan and not result.omitted:
         result = evolve(result, costs=tally(scenario, result.plan).costs(scenario.weights))
     if result.plan and request.earlier:
@@ -63,6 +71,15 @@ def replan(scenario: Scenario, control: Control, options: Options, request: Requ
         judged = past.judge(result.plan) if result.plan else past.judged
         result = evolve(result, assumed=judged.assumed(history))
     return result
+
+
+def _tidied(result: Result[Plan], finisher: Finisher, options: Options) -> Result[Plan]:
+    assert result.plan
+    if (checked := finisher.tidied(result.plan)) is None or checked.plan == result.plan:
+        return result
+    if options.on_plan:
+        options.on_plan(checked.plan, checked.cost)
+    return evolve(result, plan=checked.plan, objective=checked.cost)
 
 
 class _Replanning:

@@ -13,10 +13,11 @@ from cpshunt.passenger.data.facts import Fact
 from cpshunt.passenger.data.plan import Plan, Service
 from cpshunt.passenger.data.scenario import Crew, Scenario, Task
 from cpshunt.passenger.data.validate import validate
+from cpshunt.passenger.data.visits import with_own_names
 from cpshunt.passenger.data.yard import Facility
 from cpshunt.passenger.formats.sheets.morning import Snapshot, snapshots
 from cpshunt.passenger.modes.replan.history import History
-from cpshunt.passenger.modes.replan.rest import Rest
+from cpshunt.passenger.modes.replan.rest import Rest, until
 
 _Staff = TypeVar("_Staff", Crew, Facility)
 
@@ -57,7 +58,7 @@ def state_and_snapshot(
     scenario, plan = history.as_written()
     (snapshot,) = snapshots(scenario, plan, [at])
     tasks = {
-        standing.unit.name: tuple(
+        str(standing.unit.name): tuple(
             evolve(each.task, seconds=min(each.task.seconds, each.service.end - at))
             if each.service and each.service.start < at
             else each.task
@@ -72,13 +73,15 @@ def state_and_snapshot(
     due = {departure.name: departure.time for departure in scenario.departures}
     cancelled = tuple(name for name in plan.cancelled if due.get(name, at) < at)
     rest = Rest(scenario, evolve(plan, actions=begun, cancelled=cancelled), at)
+    following = _next_period(scenario, rest.scenario) if is_over else _without_the_past(rest.scenario)
+    following, cut = _until_a_return(following)
     found = State(
         time=at,
-        tracks={track: tuple(s.unit.name for s in row) for track, row in snapshot.tracks.items() if row},
+        tracks={track: tuple(str(s.unit.name) for s in row) for track, row in snapshot.tracks.items() if row},
         tasks=tasks,
-        scenario=_next_period(scenario, rest.scenario) if is_over else _without_the_past(rest.scenario),
+        scenario=following,
         assumed=history.assumed,
-        warnings=tuple(_warnings(rest, Plan(actions=begun))),
+        warnings=(*_warnings(rest, Plan(actions=begun)), *cut),
     )
     return found, snapshot
 
@@ -90,6 +93,22 @@ def _without_the_past(rest: Scenario) -> Scenario:
 
     departures = tuple(departure for departure in rest.departures if departure.time >= rest.start)
     return evolve(rest, departures=departures, crews=tuple(map(with_later_breaks, rest.crews)))
+
+
+def _until_a_return(rest: Scenario) -> tuple[Scenario, list[str]]:
+    """The scenario with the units' own names, and a warning if it ends early so that each comes only once."""
+    seen, end = {str(unit.name) for train in rest.initial for unit in train.units}, rest.end + 1
+    for arrival in sorted(rest.arrivals, key=lambda arrival: arrival.time):
+        if not seen.isdisjoint(names := [str(unit.name) for unit in arrival.units]):
+            end = min(end, arrival.time)
+        seen.update(names)
+    if end > rest.end:
+        return with_own_names(rest), []
+    times = [d.time for d in rest.departures if d.time < end] + [
+        a.time for a in rest.arrivals if a.time < end
+    ]
+    night = until(rest, max(rest.start + 1, (max(times, default=rest.start) + end) // 2))
+    return with_own_names(night), [f"it ends at {clock(night.end)}, before any unit comes a second time"]
 
 
 def _next_period(whole: Scenario, rest: Scenario) -> Scenario:

@@ -16,6 +16,7 @@ from cpshunt.passenger.data.facts import Fact
 from cpshunt.passenger.data.plan import Action, Depart, Move, Reverse, Service
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.timing import driving_seconds
+from cpshunt.passenger.data.visits import visit_at
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Train, types_of
 from cpshunt.passenger.modes.replan.steps import Step, Steps
@@ -29,6 +30,7 @@ class StatedFacts:
     def __init__(self, scenario: Scenario, facts: Sequence[Fact], now: int) -> None:
         self._scenario, self._now = scenario, now
         self._units = {unit.name: unit for unit in scenario.units}
+        facts = [evolve(fact, unit=visit_at(scenario, fact.unit, self._time(fact))) for fact in facts]
         if faults := [_located(fact, cause) for fact in facts for cause in self._faults(fact, facts)]:
             raise InputError(*faults)
         self._facts = sorted(facts, key=self._time)

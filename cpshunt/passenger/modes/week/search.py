@@ -1,0 +1,170 @@
+"""Plans one night after another: first quickly, and then again with a share of the time for each."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from attrs import evolve
+
+from cpshunt.clock import clock
+from cpshunt.engine.control import Control, Nested
+from cpshunt.engine.incumbent import totals
+from cpshunt.engine.result import Effort, Reason, Result, Status, Stop
+from cpshunt.passenger.check import check
+from cpshunt.passenger.data.cost import tally
+from cpshunt.passenger.data.plan import Plan
+from cpshunt.passenger.data.scenario import Scenario, Slot, Unit
+from cpshunt.passenger.data.visits import has_returns, is_once, rolled, unrolled
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.modes.tidy import tidy
+from cpshunt.passenger.modes.week.cuts import Cut, cuts
+from cpshunt.passenger.modes.week.night import Night
+from cpshunt.passenger.params import WEEK
+from cpshunt.passenger.search import Options, Search
+
+
+def by_nights(scenario: Scenario, control: Control, options: Options) -> Result[Plan]:
+    """Find a plan night by night. Failing that, try to prove that there is none."""
+    week = _Week(scenario, control, options)
+    stop = week.run()
+    if week.plan is None and not control.stopped_by and (whole := _relaxation(scenario)):
+        # Without returns it is the scenario itself, so that a plan for it will do too.
+        own = options.silent(first=True, remedy=not has_returns(scenario))
+        search = Search(Instance(whole, control.raise_if_stopped), control, own)
+        search.run()
+        if search.conflict:
+            return search.result()
+        week.offer(None if has_returns(scenario) else search.incumbent.plan)
+    return Result(
+        status=Status.FEASIBLE if week.plan else Status.UNKNOWN,
+        plan=week.plan,
+        objective=week.cost if week.plan else None,
+        bound=None,
+        seconds=control.elapsed,
+        first_plan_seconds=control.progress.first_plan_seconds,
+        reason=None if week.plan else week.reason,
+        stopped_by=control.stopped_by or stop,
+        statistics=totals(week.efforts),
+    )
+
+
+class _Week:
+    def __init__(self, scenario: Scenario, control: Control, options: Options) -> None:
+        self._scenario, self._control, self._options = scenario, control, options
+        self._cuts = [Cut(scenario.start, scenario.start, True), *cuts(scenario)]
+        self._cuts.append(Cut(scenario.end, scenario.end, True))
+        self.plan: Plan | None = None
+        self.cost = 0
+        self.reason: Reason | None = None
+        self.efforts: list[Effort] = []
+
+    def run(self) -> Stop:
+        options = self._options
+        self.offer(self._all_nights(self._control, options.silent(first=True)))
+        if self.plan is None or options.first:
+            return Stop.FIRST_PLAN if self.plan else Stop.STALL
+        within = Nested(self._control, WEEK.share_to_improve * self._control.remaining)
+        self.offer(self._all_nights(within, options.silent()))
+        return Stop.ITERATION_LIMIT if options.iterations else Stop.STALL
+
+    def _all_nights(self, control: Control, options: Options) -> Plan | None:
+        """A night with no plan is joined to the next or the last, or tried after another plan for that."""
+        done, tries = [Plan(actions=())], 0
+        while len(done) < len(self._cuts) and not control.stopped_by:
+            index, share = len(done), control.remaining / (len(self._cuts) - len(done))
+            seconds = max(share, WEEK.share_to_plan * control.remaining * options.first)
+            own = evolve(options, seed=options.seed + tries, seconds=seconds, remedy=False)
+            if plan := self._night(done[-1], index, control, own):
+                done.append(plan)
+                continue
+            if (tries := tries + 1) > WEEK.most_tries:
+                return None
+            if not self._cuts[index].is_needed and tries % 2:
+                del self._cuts[index]
+            elif index > 1:
+                done.pop()
+                if not self._cuts[index - 1].is_needed:
+                    del self._cuts[index - 1]
+        return done[-1] if len(done) == len(self._cuts) else None
+
+    def _night(self, done: Plan, index: int, control: Control, options: Options) -> Plan | None:
+        """The plan so far with one more night."""
+        start, end = self._cuts[index - 1].start, self._cuts[index].end
+        night = control.call(partial(Night, self._scenario, done, start, end, control.raise_if_stopped))
+        if night is None or (restrictions := control.call(lambda: night.restrictions)) is None:
+            return None
+        search = Search(night.instance, control, options, restrictions)
+        search.run()
+        self.efforts += search.incumbent.result().statistics
+        if (plan := search.incumbent.plan) is None:
+            found = search.result().reason or Reason(text="")
+            text = f"No plan was found from {clock(start)} to {clock(end)}, after those of the nights before."
+            reason = evolve(found, text=f"{text} {found.text}".strip(), cause="search", minimal=False)
+            self.reason = self.reason or reason
+            return None
+        delays = tuple(sorted(dict((*done.delays, *plan.delays)).items()))
+        actions = (*done.actions, *rolled(plan).actions)
+        return Plan(actions=actions, cancelled=(*done.cancelled, *plan.cancelled), delays=delays)
+
+    def offer(self, plan: Plan | None) -> None:
+        """Check and tidy a plan for the whole, and keep it if it is the best."""
+        if plan is None:
+            return
+        if violations := check(self._scenario, plan).violations:
+            text = f"The plans of the nights do not fit together: at {clock(violations[0].time)}, "
+            self.reason = Reason(text=f"{text}{violations[0].text}.", cause="search")
+            return
+        tidied = rolled(tidy(*unrolled(self._scenario, plan)))
+        # Without an idle reversal, a working may return the other way round.
+        plan = tidied if check(self._scenario, tidied) else plan
+        cost = tally(self._scenario, plan).cost(self._scenario.weights)
+        if self.plan is None:
+            self._control.report(first_plan_seconds=self._control.elapsed)
+        if self.plan is None or cost < self.cost:
+            self.plan, self.cost = plan, cost
+            self._control.report(objective=cost)
+            if self._options.on_plan:
+                self._options.on_plan(plan, cost)
+
+
+def _relaxation(scenario: Scenario) -> Scenario | None:
+    """A scenario without returns that has a plan if this one has. None if that depends on cancellations.
+
+    A working brings new units with no tasks, no slot names a unit that might be one of those, and a task that
+    could be done on several visits is dropped.
+    """
+    if not has_returns(scenario):
+        return scenario
+    departures = {departure.name: departure for departure in scenario.departures}
+    workings = [departures[arrival.returns] for arrival in scenario.arrivals if arrival.returns]
+    is_open = any(d.either_order or any(slot.alternatives for slot in d.slots) for d in workings)
+    if is_open or (workings and scenario.weights.cancelled_departure is not None):
+        return None
+    flat, _ = unrolled(scenario, Plan(actions=()))
+
+    def bare(units: tuple[Unit, ...]) -> tuple[Unit, ...]:
+        return tuple(evolve(unit, tasks=tuple(t for t in unit.tasks if not is_once(t))) for unit in units)
+
+    def slots(listed: tuple[Slot, ...]) -> tuple[Slot, ...]:
+        unnamed = (evolve(slot, unit=None, alternatives=slots(slot.alternatives)) for slot in listed)
+        return tuple(unnamed) if workings else listed
+
+    returning = (
+        evolve(
+            arrival,
+            returns=None,
+            units=tuple(
+                Unit(name=f"{place} of {arrival.returns}", type=slot.type)
+                for place, slot in enumerate(departures[arrival.returns].slots, 1)
+            ),
+        )
+        for arrival in scenario.arrivals
+        if arrival.returns
+    )
+    return evolve(
+        flat,
+        initial=tuple(evolve(train, units=bare(train.units)) for train in flat.initial),
+        arrivals=(*(evolve(train, units=bare(train.units)) for train in flat.arrivals), *returning),
+        departures=tuple(evolve(train, slots=slots(train.slots)) for train in flat.departures),
+        final=tuple(evolve(train, slots=slots(train.slots)) for train in flat.final),
+    )
