@@ -8,6 +8,7 @@ from typing import NamedTuple
 from cpshunt.clock import span
 from cpshunt.passenger.data.plan import Action, Arrive, Depart, Plan, Service, Shift
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.visits import unrolled
 from cpshunt.passenger.data.yard import metres, millimetres
 from cpshunt.passenger.formats import wording
 from cpshunt.passenger.formats.sheets.notes import Notes
@@ -29,6 +30,7 @@ class _Line(NamedTuple):
 
 def rows(scenario: Scenario, plan: Plan) -> list[tuple[tuple[str, ...], str]]:
     """The cells and the style of each line, in order of time."""
+    scenario, plan = unrolled(scenario, plan)
     words, notes = wording.ActionWording(scenario), Notes(scenario, plan)
     events = [line for action in plan.actions for line in _lines(words, notes, action)]
     events += _disruptions(scenario, plan)

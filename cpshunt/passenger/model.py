@@ -22,6 +22,7 @@ from cpshunt.passenger.custom.variables import MoveVar, ServiceVar, TimedVar, Va
 from cpshunt.passenger.data.plan import Move, Plan, Service
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.validate import validate
+from cpshunt.passenger.data.visits import has_returns
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.routes import Route
 from cpshunt.passenger.modes.positions import place
@@ -48,6 +49,8 @@ class Model(Variables):
             if isinstance(limit, bool) or not isinstance(limit, int) or limit < 1:
                 raise InputError(f"{name} must be a whole number of 1 or more, not {limit!r}")
         validate(scenario)
+        if has_returns(scenario):
+            raise InputError("there is no one model for units that return: they are planned night by night")
         instance = Instance(scenario)
         self._build(instance, limited_domain(instance, stays, routes), as_rules(rules))
 

@@ -381,6 +381,10 @@ class WindowParameters:
     cancelled_departure: int = 1_000_000
     cancelled_task: int = 100_000
     """The prices at which best effort gives these up in replanning."""
+    cancelled_shares: tuple[float, ...] = (0, 0.25, 1)
+    """Of the departures to come, which best effort cancels beforehand in each of its tries."""
+    share_for_losses: float = 0.6
+    """Of the time that is left, for each of those tries but the last."""
 
 
 @frozen(kw_only=True)
@@ -515,3 +519,22 @@ class TidyingParameters:
 
 
 TIDYING = TidyingParameters()
+
+
+@frozen(kw_only=True)
+class WeekParameters:
+    """Of planning a long period night by night. Shares are of the time that is left."""
+
+    shortest_night: int = 12 * 3600
+    longest_night: int = 36 * 3600
+    least_units: int = 100
+    """With fewer, and none that returns, a long period is planned as a whole."""
+    share_to_plan: float = 0.3
+    """For one night to show a first plan."""
+    share_to_improve: float = 0.85
+    """For all nights to be planned again."""
+    most_tries: int = 8
+    """In all, of nights that had no plan."""
+
+
+WEEK = WeekParameters()

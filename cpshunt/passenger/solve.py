@@ -19,11 +19,13 @@ from cpshunt.passenger.data.facts import Fact
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.validate import validate
+from cpshunt.passenger.data.visits import has_returns
 from cpshunt.passenger.delivery import Delivery
 from cpshunt.passenger.formats.origin import RobustRailIds
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.lns.salvage import salvage
 from cpshunt.passenger.modes.evaluator import ForEvaluator
+from cpshunt.passenger.modes.week.cuts import needs_nights
 from cpshunt.passenger.params import BEST_EFFORT
 from cpshunt.passenger.request import OWN_STRATEGIES, Pin, Request, require_valid
 from cpshunt.passenger.restrictions import UNRESTRICTED
@@ -76,6 +78,7 @@ def solve(
     check_budget(time_limit, workers)
     control = _control or Control(time_limit, stop=stop)
     custom = Custom(rules, neighbourhoods, parameters)
+    validate(scenario)
     request = Request(
         first=first,
         exact=exact,
@@ -89,10 +92,10 @@ def solve(
         start=start,
         pins=tuple(pins),
         has_rules=bool(custom.rules),
+        has_returns=has_returns(scenario),
     )
-    validate(scenario)
-    instance = Instance(scenario, control.raise_if_stopped)
-    # A repair and a robust plan are tidied by their modes, which know what to leave alone.
+    is_week = not (request.replans or request.others or _evaluator) and needs_nights(scenario)
+    # A repair, a week and a robust plan are tidied by their modes, which know what to leave alone.
     delivery = Delivery(scenario, custom.rules, None if robust else on_plan)
     options = Options(
         workers=workers or cores(),
@@ -100,7 +103,7 @@ def solve(
         first=first or robust,
         exact=exact,
         iterations=iterations,
-        on_plan=on_plan if on_plan and (robust or request.replans) else delivery.hear,
+        on_plan=on_plan if on_plan and (robust or request.replans or is_week) else delivery.hear,
         whole=strategy == "whole",
         remedy=_remedy,
         seconds_to_plan=BEST_EFFORT.share_for_the_whole * control.remaining if best_effort else math.inf,
@@ -114,12 +117,16 @@ def solve(
         from cpshunt.passenger.modes.replan.search import replan
 
         result = replan(scenario, control, options, request)
+    elif is_week:
+        from cpshunt.passenger.modes.week.search import by_nights
+
+        result = by_nights(scenario, control, options)
     elif strategy not in OWN_STRATEGIES:
         from cpshunt.passenger.modes.staged import solve_in_stages
 
-        result = solve_in_stages(instance, control, options, strategy)
+        result = solve_in_stages(Instance(scenario, control.raise_if_stopped), control, options, strategy)
     else:
-        for_evaluator = None
+        instance, for_evaluator = Instance(scenario, control.raise_if_stopped), None
         if _evaluator and not (exact or robust or start):
             for_evaluator = ForEvaluator(instance, control, options, _evaluator)
             delivery.faults = for_evaluator.mistakes
@@ -134,7 +141,7 @@ def solve(
         from cpshunt.passenger.modes.robust.slack import made_robust
 
         result = made_robust(scenario, control, options, result)
-    elif not request.replans:
+    elif not (request.replans or is_week):
         result = delivery.finish(result, control)
     if result.plan and not result.omitted and result.costs is None:
         result = evolve(result, costs=itemised(custom.rules, scenario, result.plan))

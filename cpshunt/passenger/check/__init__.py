@@ -6,6 +6,10 @@ the solver's cannot hide itself. `state` holds the yard as the replay goes on.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
+from attrs import evolve
+
 from cpshunt.clock import clock
 from cpshunt.passenger.check import driving, ending, formation, servicing, timetable
 from cpshunt.passenger.check.locate import locate
@@ -29,6 +33,7 @@ from cpshunt.passenger.data.plan import (
     Split,
 )
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.visits import has_returns, overstays, unrolled
 
 __all__ = ["Verdict", "Violation", "check"]
 
@@ -39,6 +44,12 @@ def check(scenario: Scenario, plan: Plan) -> Verdict:
     After a violation the replay carries on as the plan seems to intend, so that a mistake is reported where
     it is made and not again at each of its consequences.
     """
+    if has_returns(scenario):
+        scenario, plan = unrolled(scenario, plan)
+        found = sorted(
+            [*check(scenario, plan).violations, *early_returns(scenario, plan)], key=lambda v: v.time
+        )
+        return Verdict(violations=tuple(evolve(v, units=tuple(map(str, v.units))) for v in found))
     state = YardState(scenario, plan)
     timetable.start(state)
     offsets = Offsets(state) if scenario.rules.positions else None
@@ -56,6 +67,15 @@ def check(scenario: Scenario, plan: Plan) -> Verdict:
     check_options(state)
     check_walks_and_breaks(state)
     return Verdict(violations=tuple(sorted(state.violations, key=lambda violation: violation.time)))
+
+
+def early_returns(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
+    """In an unrolled plan, the arrivals of units that have not left."""
+    for action, unit in overstays(scenario, plan):
+        text = f"unit {unit} arrives again, but has not left the yard"
+        yield Violation(
+            rule=Rule.ARRIVAL.value, units=(unit,), track=action.track, time=action.start, text=text
+        )
 
 
 def _check_times(state: YardState, action: Action) -> None:

@@ -10,6 +10,7 @@ from cpshunt.passenger.data.plan import Couple, Depart, Move, Plan, Service, Shi
 from cpshunt.passenger.data.rules import Weights
 from cpshunt.passenger.data.scenario import Crew, Scenario
 from cpshunt.passenger.data.timing import driving_seconds as driving_seconds
+from cpshunt.passenger.data.visits import unrolled
 from cpshunt.passenger.data.waiting import timed_actions
 from cpshunt.passenger.data.yard import Facility
 
@@ -52,6 +53,7 @@ class Tally:
 
 def tally(scenario: Scenario, plan: Plan) -> Tally:
     """Count everything in a valid plan that has a price."""
+    scenario, plan = unrolled(scenario, plan)
     moves = [a for a in plan.actions if isinstance(a, Move)]
     services = [a for a in plan.actions if isinstance(a, Service)]
     leaving = [a for a in plan.actions if isinstance(a, Depart)]

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from attrs import evolve
 
-from cpshunt.passenger.data.scenario import Arrival, Departure, InitialTrain, Scenario, Task
+from cpshunt.passenger.data.scenario import Arrival, Departure, InitialTrain, Scenario, Task, Unit
 
 _Timed = TypeVar("_Timed", Arrival, Departure)
 _Incoming = TypeVar("_Incoming", Arrival, InitialTrain)
@@ -55,9 +55,14 @@ def with_task_time(scenario: Scenario, unit: str, task: str, seconds: int) -> Sc
 
 
 def _with_tasks(scenario: Scenario, unit: str, edit: Callable[[Iterable[Task]], Iterable[Task]]) -> Scenario:
+    return with_unit(scenario, unit, lambda own: evolve(own, tasks=tuple(edit(own.tasks))))
+
+
+def with_unit(scenario: Scenario, name: str, edit: Callable[[Unit], Unit]) -> Scenario:
+    """The scenario in which the unit of this name is as `edit` makes it."""
+
     def edited(train: _Incoming) -> _Incoming:
-        units = (evolve(u, tasks=tuple(edit(u.tasks))) if u.name == unit else u for u in train.units)
-        return evolve(train, units=tuple(units))
+        return evolve(train, units=tuple(edit(unit) if unit.name == name else unit for unit in train.units))
 
     return evolve(
         scenario,

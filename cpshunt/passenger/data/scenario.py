@@ -91,6 +91,9 @@ class Arrival:
 
     It may stand there for `stand_seconds`, even where parking is forbidden. With its `own_driver`, it needs
     none of the yard's until it first stands on a parking track or is serviced.
+
+    A unit may come again once it has left. An arrival that `returns` from the departure of that name lists no
+    units: it brings back those that the plan sends out with it, in the same order.
     """
 
     name: str
@@ -100,6 +103,7 @@ class Arrival:
     units: tuple[Unit, ...]
     stand_seconds: int = 0
     own_driver: bool = False
+    returns: str | None = None
 
 
 @frozen(kw_only=True)
@@ -226,7 +230,7 @@ class Scenario:
 
     @property
     def units(self) -> tuple[Unit, ...]:
-        """Every unit: those in the yard at the start, then those that arrive."""
+        """Every unit: those in the yard at the start, then those that arrive, as often as they do."""
         trains: tuple[InitialTrain | Arrival, ...] = (*self.initial, *self.arrivals)
         return tuple(unit for train in trains for unit in train.units)
 

@@ -13,6 +13,7 @@ from cpshunt.io.tables.writing import Sheet, can_be_read_back
 from cpshunt.io.text import file_text, json_text
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.visits import has_returns, unrolled
 from cpshunt.passenger.formats import work_lists
 from cpshunt.passenger.formats.native import plan_table
 from cpshunt.passenger.formats.native.plan import plan_entries
@@ -80,6 +81,8 @@ def _to_robust_rail(scenario: Scenario, path: Path, location: Path | None) -> Co
             raise InputError(f"{each}: cannot be written: the name of a Robust Rail file ends in .json")
     if location == path:
         raise InputError(f"{path}: cannot hold both the scenario and its location")
+    if has_returns(scenario):
+        raise InputError(f"{path}: in Robust Rail's format a unit cannot come twice")
     export = Export(scenario)
     files = {location: json_text(export.location), path: json_text(export.scenario)}
     return Conversion(files, losses.to_robust_rail(export), export.ids)
@@ -106,6 +109,7 @@ def _is_workbook(path: Path) -> bool:
 def _handouts(plan: Plan, scenario: Scenario) -> list[Sheet]:
     """The work lists, and then a morning sheet for each day."""
     about, local = plan_title(scenario, plan), local_clock(scenario)
+    scenario, plan = unrolled(scenario, plan)
     sheets = [
         Sheet(name, [work_lists.HEADER, *rows], about, title=f"Work list of {name}")
         for name, rows in _work_rows(plan, scenario).items()
@@ -120,5 +124,6 @@ def _handouts(plan: Plan, scenario: Scenario) -> list[Sheet]:
 
 def _work_rows(plan: Plan, scenario: Scenario) -> dict[str, list[tuple[str, ...]]]:
     local = local_clock(scenario)
+    scenario, plan = unrolled(scenario, plan)
     lists = work_lists.work_lists(scenario, plan, Notes(scenario, plan, local))
     return {owner: [entry.cells(local) for entry in entries] for owner, entries in lists.items()}

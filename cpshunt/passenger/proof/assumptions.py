@@ -157,7 +157,9 @@ EFFECTS: dict[type, dict[str, Effect | RelaxingRule]] = {
     ),
     Slot: _fields("type unit", alternatives=RelaxingRule.ALTERNATIVES),
     Arrival: _fields(
-        "name time track side units", stand_seconds=RelaxingRule.STANDING, own_driver=RelaxingRule.OWN_DRIVERS
+        "name time track side units returns",
+        stand_seconds=RelaxingRule.STANDING,
+        own_driver=RelaxingRule.OWN_DRIVERS,
     ),
     Departure: _fields(
         "name time track side slots either_order",

@@ -11,6 +11,7 @@ from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.validate import validate
+from cpshunt.passenger.data.visits import unrolled
 from cpshunt.passenger.formats import work_lists
 from cpshunt.passenger.formats.sheets.notes import Notes
 from cpshunt.passenger.formats.wording import local_clock
@@ -35,7 +36,8 @@ _NO_OFFSETS = "The plan gives the order of the trains on a track; their exact pl
 
 def passenger_page(scenario: Scenario, plan: Plan | None, result: Result[Plan] | None) -> Page:
     validate(scenario)
-    return _Contents(scenario, plan, result).page()
+    scenario, visits = unrolled(scenario, plan or Plan(actions=()))
+    return _Contents(scenario, plan and visits, result).page()
 
 
 class _Contents:

@@ -15,6 +15,7 @@ from cpshunt.passenger.data.scenario import (
     Slot,
     Task,
     Unit,
+    UnitType,
 )
 from cpshunt.passenger.data.validate.values import (
     MAX_COUNT,
@@ -86,7 +87,9 @@ def _trains(scenario: Scenario) -> Faults:
     trains: tuple[AnyTrain, ...] = (*_incoming(scenario), *_outgoing(scenario))
     for train in trains:
         yield from check_known(train, label(train), "track", train.track, tracks)
-        if not (train.units if isinstance(train, Arrival | InitialTrain) else train.slots):
+        if isinstance(train, Arrival) and train.returns is not None:
+            yield from _working(scenario, train)
+        elif not (train.units if isinstance(train, Arrival | InitialTrain) else train.slots):
             yield train, f"{label(train)} has no units"
         if isinstance(train, Arrival | Departure) and not isinstance(train.side, Side):
             yield train, f"{label(train)}: the side must be Side.A or Side.B, not {train.side!r}"
@@ -96,18 +99,59 @@ def _trains(scenario: Scenario) -> Faults:
             yield from check_whole(train, f"{label(train)}: the position", train.position, 0, MAX_COUNT)
 
 
+def _working(scenario: Scenario, train: Arrival) -> Faults:
+    returns, times = (
+        f"{label(train)} returns from {train.returns}",
+        {d.name: d.time for d in scenario.departures},
+    )
+    first = next(other for other in scenario.arrivals if other.returns == train.returns)
+    if train.returns not in times:
+        yield train, f"{returns}, which is not a departure{suggestion(str(train.returns), map(str, times))}"
+    elif not _is_before(times[train.returns], train.time):
+        yield train, f"{returns}, which does not leave before it"
+    elif train.units:
+        yield train, f"{returns}, so it cannot also list its units"
+    elif first is not train:
+        yield train, f"{returns}, and so does {label(first)}"
+
+
+def _is_before(one: object, other: object) -> bool:
+    return isinstance(one, int) and isinstance(other, int) and one < other
+
+
+def _between(scenario: Scenario, one: AnyTrain, other: AnyTrain, time: int) -> bool:
+    ends = {InitialTrain: scenario.start, FinalTrain: scenario.end + 1}
+    times = [t.time if isinstance(t, Arrival | Departure) else ends[type(t)] for t in (one, other)]
+    first, last = times if _is_before(*times) else times[::-1]
+    return not _is_before(time, first) and _is_before(time, last)
+
+
+def _may_return(scenario: Scenario, one: AnyTrain, other: AnyTrain) -> bool:
+    """Whether any train leaves between these two that bring the same unit."""
+    return any(_between(scenario, one, other, departure.time) for departure in scenario.departures)
+
+
+def _is_back(scenario: Scenario, unit: str, one: AnyTrain, other: AnyTrain) -> bool:
+    """Whether the unit can come back between these two trains that take it."""
+    bringing = (a for a in scenario.arrivals if a.returns or any(u.name == unit for u in a.units))
+    return any(_between(scenario, one, other, arrival.time) for arrival in bringing)
+
+
 def _units(scenario: Scenario) -> Faults:
+    types: dict[str, UnitType] = {}
     seen: dict[str, AnyTrain] = {}
     for train in _incoming(scenario):
         for unit in train.units:
             if not isinstance(unit.name, str) or not unit.name:
                 yield train, f"{label(train)}: a unit needs a text as its name, not {unit.name!r}"
-            elif unit.name in seen:
+            elif unit.name in seen and not _may_return(scenario, seen[unit.name], train):
                 yield (
                     train,
                     f"unit {unit.name} arrives twice: in {label(seen[unit.name])} and in {label(train)}",
                 )
-            seen.setdefault(unit.name, train)
+            elif types.setdefault(unit.name, unit.type) != unit.type:
+                yield train, f"unit {unit.name} comes back in {label(train)} as another type"
+            seen[unit.name] = train
             for task in unit.tasks:
                 yield from check_seconds(unit, f"unit {unit.name}: the duration of {task.name}", task.seconds)
                 yield from _window(unit, task)
@@ -166,10 +210,10 @@ def _named_units(scenario: Scenario) -> Faults:
                     train,
                     f"{asks} as type {slot.type.name}, but it is of type {units[slot.unit].type.name}",
                 )
-            elif is_sole and slot.unit in seen:
+            elif is_sole and slot.unit in seen and not _is_back(scenario, slot.unit, seen[slot.unit], train):
                 yield train, f"{asks}, and so does {label(seen[slot.unit])}"
             if is_sole:
-                seen.setdefault(slot.unit, train)
+                seen[slot.unit] = train
 
 
 def _initial_fit(scenario: Scenario) -> Faults:
@@ -188,9 +232,9 @@ def _planned(scenario: Scenario) -> Faults:
     for train in scenario.departures:
         yield from check_listed(train, f"{label(train)}: the planned matching", train.planned, "unit", units)
         for unit in train.planned if are_texts(train.planned) else ():
-            if unit in seen:
+            if unit in seen and not _is_back(scenario, unit, seen[unit], train):
                 yield train, f"unit {unit} is planned twice: for {label(seen[unit])} and for {label(train)}"
-            seen.setdefault(unit, train)
+            seen[unit] = train
 
 
 def _barred_types(scenario: Scenario) -> Faults:

@@ -226,13 +226,16 @@ _SLOTS = Key(
 )
 _STAND = Key("stand", DURATION, "How long it may stand on its track.", "stand_seconds")
 _OWN_DRIVER = Key("own_driver", FLAG, "Its main-line driver takes it to or from its road.")
+_DAYS = Key("days", NAMES.schema, "It runs on each of these days, such as Mon-Fri or daily.")
 ARRIVAL = Shape(
     Arrival,
     _WHEN,
     _GATEWAY,
-    Key("units", NAMES.schema, "Its units, head first.", required=True),
+    Key("units", NAMES.schema, "Its units, head first. Required unless it `returns`."),
     _STAND,
     _OWN_DRIVER,
+    Key("returns", NAME, "The departure whose units it brings back."),
+    _DAYS,
 )
 DEPARTURE = Shape(
     Departure,
@@ -243,6 +246,7 @@ DEPARTURE = Shape(
     _STAND,
     Key("planned", names_of("unit"), "The units that the roster gave it."),
     _OWN_DRIVER,
+    _DAYS,
 )
 INITIAL = Shape(
     InitialTrain,

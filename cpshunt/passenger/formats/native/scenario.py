@@ -24,6 +24,7 @@ from cpshunt.passenger.data.scenario import (
 from cpshunt.passenger.data.yard import Side, Yard, open_end
 from cpshunt.passenger.formats.native import keys
 from cpshunt.passenger.formats.native.crews import read_crew
+from cpshunt.passenger.formats.native.days import timetable
 from cpshunt.passenger.formats.native.tables import ScenarioTables
 from cpshunt.passenger.formats.native.traffic import read_closures, read_passing
 from cpshunt.passenger.formats.native.yard import track_end
@@ -33,15 +34,21 @@ def read_scenario(root: Node, yard: Yard, horizon: Horizon, *, warns: bool = Tru
     tables = ScenarioTables(root, horizon)
     reader = _Reader(root, tables, yard, horizon)
     context = reader.context
+    initial = reader.initial(named(root["initial"]))
+    arrivals, departures = timetable(
+        [(reader.arrival(name, node), node) for name, node in tables.entries("arrivals").items()],
+        [(reader.departure(name, node), node) for name, node in tables.entries("departures").items()],
+        horizon,
+    )
     scenario = keys.SCENARIO.read(
         body(root),
         context,
         yard=yard,
         start=horizon.start,
         end=horizon.end,
-        initial=reader.initial(named(root["initial"])),
-        arrivals=tuple(reader.arrival(*entry) for entry in tables.entries("arrivals").items()),
-        departures=tuple(reader.departure(*entry) for entry in tables.entries("departures").items()),
+        initial=initial,
+        arrivals=arrivals,
+        departures=departures,
         final=tuple(reader.final(*entry) for entry in named(root["final"]).items()),
         crews=reader.crews,
         closures=read_closures(root["closures"], context),
@@ -128,9 +135,8 @@ class _Reader:
 
     def arrival(self, name: str, node: Node) -> Arrival:
         track, side = self.gateway(node["track"])
-        return keys.ARRIVAL.read(
-            node, self.context, name=name, track=track, side=side, units=self.members(node)
-        )
+        units = () if node.has("returns") and not node.has("units") else self.members(node)
+        return keys.ARRIVAL.read(node, self.context, name=name, track=track, side=side, units=units)
 
     def departure(self, name: str, node: Node) -> Departure:
         track, side = self.gateway(node["track"])

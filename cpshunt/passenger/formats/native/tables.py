@@ -41,11 +41,13 @@ TABLES = {
     for columns in (
         _columns("units", "unit type", "no_move_from no_leave_from", name="unit"),
         _columns("tasks", "unit task duration", "optional skills earliest deadline", skill="skills"),
-        _columns("arrivals", "train time track units", "stand own_driver", arrival="time", **_TRAIN),
+        _columns(
+            "arrivals", "train time track units", "stand own_driver returns days", arrival="time", **_TRAIN
+        ),
         _columns(
             "departures",
             "train time track units",
-            "either_order stand planned own_driver",
+            "either_order stand planned own_driver days",
             departure="time",
             **_TRAIN,
         ),

@@ -164,7 +164,9 @@ def _slots(slots: Iterable[Slot]) -> list[str]:
 def _train(train: Arrival | Departure, yard: Yard, context: Context) -> _Entries:
     track = train.track if open_end(yard.track(train.track)) == train.side else f"{train.track}.{train.side}"
     if isinstance(train, Arrival):
-        return keys.ARRIVAL.write(train, context, track=track, units=[unit.name for unit in train.units])
+        return keys.ARRIVAL.write(
+            train, context, track=track, units=[unit.name for unit in train.units] or None
+        )
     return keys.DEPARTURE.write(train, context, track=track, units=_slots(train.slots))
 
 

@@ -10,6 +10,7 @@ from cpshunt.passenger.check import check
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Departure, Scenario
 from cpshunt.passenger.data.validate import validate
+from cpshunt.passenger.data.visits import unrolled
 from cpshunt.passenger.modes.robust.disturbance import Disturbance, Draws, Seconds
 from cpshunt.passenger.modes.robust.execution import Cause, CriticalPaths, WeakLink, execute
 from cpshunt.passenger.modes.tidy import brought_forward
@@ -60,6 +61,7 @@ def simulate(
     validate(scenario)
     if violations := check(scenario, plan).violations:
         raise InputError(f"only a valid plan can be simulated, and in this one {violations[0].text}")
+    scenario, plan = unrolled(scenario, plan)
     draws = Draws(disturbance or Disturbance(), runs, f"simulation/{seed}")
     activities = partial_order_schedule(scenario, brought_forward(scenario, plan) if early else plan)
     times, tolerance = execute(activities, draws), draws.disturbance.tolerance_seconds
