@@ -13,7 +13,6 @@ from typing import Any
 from attrs import evolve
 
 from cpshunt.passenger.check.verdict import Rule
-from cpshunt.passenger.data.cost import driving_seconds
 from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
 from cpshunt.passenger.data.scenario import (
     Arrival,
@@ -27,6 +26,7 @@ from cpshunt.passenger.data.scenario import (
     Unit,
     UnitType,
 )
+from cpshunt.passenger.data.timing import driving_seconds
 from cpshunt.passenger.data.yard import Facility, Side, Track
 from cpshunt.passenger.replay import needs_driver
 from cpshunt.testing._changes import ends_on, swapped, with_resource, with_track, with_yard

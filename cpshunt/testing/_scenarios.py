@@ -8,7 +8,6 @@ from typing import TypeVar
 
 from attrs import evolve
 
-from cpshunt.passenger.data.cost import driving_seconds
 from cpshunt.passenger.data.plan import Couple, Move, Plan, Split
 from cpshunt.passenger.data.scenario import (
     Arrival,
@@ -21,6 +20,7 @@ from cpshunt.passenger.data.scenario import (
     Task,
     Unit,
 )
+from cpshunt.passenger.data.timing import driving_seconds
 from cpshunt.passenger.data.validate import faults
 from cpshunt.passenger.data.yard import Facility, Side, Yard, millimetres
 from cpshunt.testing._changes import with_yard

@@ -13,9 +13,9 @@ from typing import Any
 
 from attrs import define, evolve
 
-from cpshunt.passenger.data.cost import driving_seconds
 from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Reverse, Service, Split
 from cpshunt.passenger.data.scenario import Crew, Scenario, Task, Unit
+from cpshunt.passenger.data.timing import driving_seconds
 from cpshunt.passenger.data.yard import Facility, Side, Track, millimetres
 from cpshunt.testing._draws import chance, pick
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from cpshunt.passenger.data.cost import driving_seconds
+from cpshunt.passenger.data.timing import driving_seconds
 from cpshunt.passenger.data.yard import Junction, Side, Track, Yard
 
 

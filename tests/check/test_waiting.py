@@ -95,3 +95,11 @@ def test_the_longest_wait_holds_for_a_whole_stay_with_the_move_that_begins_it(tu
 def test_the_end_of_an_arrival_does_not_let_two_trains_share_a_second_on_a_full_track(end):
     case = open_ended(arrival("LM", 0), arrival("N", 0), yard=yard_with("G", parking=True))
     assert "length" in broken(case, *come("LM", 0, "1"), evolve(arrive("N", 0), end=end))
+
+
+def test_two_reversals_in_a_row_are_all_waiting():
+    actions = arrive("a", 0), reverse("a", 0, "G", 120), reverse("a", 120, "G", 120), move("a", 240, "G1")
+    assert minutes(open_ended(arrival("a", 0), yard=evolve(YARD, longest_wait_seconds=240)), *actions) == 4
+    assert broken(open_ended(arrival("a", 0), yard=evolve(YARD, longest_wait_seconds=239)), *actions) == [
+        "wait"
+    ]

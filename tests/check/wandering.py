@@ -37,7 +37,7 @@ from cpshunt import (
     Yard,
 )
 from cpshunt.passenger.check import check
-from cpshunt.passenger.data.cost import driving_seconds
+from cpshunt.passenger.data.timing import driving_seconds
 from cpshunt.passenger.replay import Replay
 
 YARD = Yard(

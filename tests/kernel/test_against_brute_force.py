@@ -5,7 +5,8 @@ from random import Random
 from attrs import evolve
 
 from cpshunt import Arrive, Couple, Depart, Move, Service, Split
-from cpshunt.passenger.data.cost import driving_seconds, tally
+from cpshunt.passenger.data.cost import tally
+from cpshunt.passenger.data.timing import driving_seconds
 from cpshunt.passenger.kernel.loading import load
 from cpshunt.passenger.kernel.partial import PartialSchedule
 from cpshunt.passenger.kernel.search import RuinAndRecreate

@@ -26,6 +26,7 @@ class TrainState:
     `units` are listed from the A end of the track. `facing` is the end that its head points to, or None if it
     may set off either way. `running` holds its actions that may not have ended yet. It has `waited` so many
     seconds on this track, and `is_attended` while it reaches back over a part that allows no parking.
+    If its last action was a driven reversal that undid no other, it needed `reversed_in` seconds for that.
 
     `place_unknown` and `order_unknown` are set only after a violation. They say that the train's place on its
     track, or the order of its units, is in doubt, and so is no ground for another violation.
@@ -39,6 +40,7 @@ class TrainState:
     running: list[Action] = Factory(list)
     waited: int = 0
     is_attended: bool = False
+    reversed_in: int | None = None
     place_unknown: bool = False
     order_unknown: bool = False
 
@@ -314,7 +316,11 @@ class YardState:
     def count_waiting(self, action: Action, train: TrainState, needs: int) -> None:
         """Add what the action takes beyond its need to the train's wait on its track, and check the limit."""
         most, before = longest_wait(self.scenario.yard, train.track.name), train.waited
-        train.waited += max(0, action.end - action.start - max(1, needs))
+        needed, undone = min(action.end - action.start, max(1, needs)), train.reversed_in
+        train.waited += action.end - action.start - needed
+        train.reversed_in = needed if isinstance(action, Reverse) and undone is None else None
+        if undone is not None and isinstance(action, Reverse):  # two in a row only pass the time
+            train.waited += undone + needed
         if most is not None and before <= most < train.waited:
             track = train.track.name
             predicate = f"brings the train's wait on track {track} to {span(train.waited)}"

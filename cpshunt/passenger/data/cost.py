@@ -9,7 +9,7 @@ from attrs import fields_dict, frozen
 from cpshunt.passenger.data.plan import Couple, Depart, Move, Plan, Service, Shift, Split
 from cpshunt.passenger.data.rules import Weights
 from cpshunt.passenger.data.scenario import Crew, Scenario
-from cpshunt.passenger.data.timing import driving_seconds as driving_seconds
+from cpshunt.passenger.data.timing import driving_seconds
 from cpshunt.passenger.data.visits import unrolled
 from cpshunt.passenger.data.waiting import timed_actions
 from cpshunt.passenger.data.yard import Facility

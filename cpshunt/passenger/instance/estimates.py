@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from cpshunt.clock import DAY, Period
-from cpshunt.passenger.data.cost import driving_seconds
+from cpshunt.passenger.data.timing import driving_seconds
 from cpshunt.passenger.instance.routes import Route, hops
 from cpshunt.passenger.instance.trains import Block, Sink, Source, Target, Train
 from cpshunt.passenger.params import ESTIMATES

@@ -11,7 +11,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from cpshunt.clock import Period
-from cpshunt.passenger.data.cost import driving_seconds
 from cpshunt.passenger.data.drivers import by_yard_drivers
 from cpshunt.passenger.data.plan import (
     Action,
@@ -26,6 +25,7 @@ from cpshunt.passenger.data.plan import (
     Split,
 )
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.timing import driving_seconds
 from cpshunt.passenger.data.yard import Junction, Track, walking_times
 from cpshunt.passenger.instance.exclusions import compile_exclusions
 from cpshunt.passenger.instance.traffic import Traffic

@@ -12,7 +12,7 @@ from typing import TypeAlias
 from attrs import astuple, evolve, frozen
 
 from cpshunt.clock import Period
-from cpshunt.passenger.data.cost import driving_seconds
+from cpshunt.passenger.data.timing import driving_seconds
 from cpshunt.passenger.data.yard import Side, Yard
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.routes import Route

@@ -15,10 +15,10 @@ from attrs import Factory, define, evolve
 from cpshunt.clock import Period
 from cpshunt.passenger.check import check
 from cpshunt.passenger.check.verdict import Rule
-from cpshunt.passenger.data.cost import driving_seconds
 from cpshunt.passenger.data.drivers import by_own_drivers
 from cpshunt.passenger.data.plan import Action, Couple, Depart, Move, Plan, Reverse, Service, Split
 from cpshunt.passenger.data.scenario import Departure, Scenario, Slot, Unit, takes
+from cpshunt.passenger.data.timing import driving_seconds
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.routes import Route, route_along
 from cpshunt.passenger.instance.trains import Block, Sink, Source, Target, Train

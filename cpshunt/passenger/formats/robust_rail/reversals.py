@@ -12,9 +12,9 @@ from itertools import pairwise
 from attrs import evolve
 
 from cpshunt.clock import Period
-from cpshunt.passenger.data.cost import driving_seconds
 from cpshunt.passenger.data.plan import Action, Couple, Depart, Move, Reverse
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.timing import driving_seconds
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.replay import Replay, Stay, in_order
 

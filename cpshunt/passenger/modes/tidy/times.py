@@ -11,7 +11,7 @@ from attrs import evolve
 
 from cpshunt.clock import Period
 from cpshunt.engine.temporal import TemporalNetwork
-from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Plan, Service, Shift
+from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Plan, Reverse, Service, Shift
 from cpshunt.passenger.data.scenario import Crew, Scenario
 from cpshunt.passenger.data.waiting import Timed, timed_actions
 from cpshunt.passenger.data.yard import Facility, millimetres, walking_times
@@ -103,7 +103,8 @@ class Retiming:
         span = self._lasting(action.start, action.end, Period(min(now, action.start), end))
         if waits := self._timed[action].waits:
             span = _Span(span.start, _Moment(network.event(action.end - end, end), 0, action.end))
-            self._separate(span.start, span.end, action.end - action.start - waits)
+            least = activity.seconds if isinstance(action, Reverse) else 0  # even if it is all waiting
+            self._separate(span.start, span.end, max(least, action.end - action.start - waits))
             self._separate(span.end, span.start, action.start - action.end)
         for period in self._periods(activity):
             self._confine(span.start, period.start, end)
