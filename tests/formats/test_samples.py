@@ -105,6 +105,31 @@ def test_a_scenario_of_version_1_opens_whole(name):
     assert (scenario.name, scenario.yard.name) == ("Sample night", "Sample yard")
 
 
+def test_the_keys_for_distances_a_depots_rules_and_a_week_keep_their_meaning():
+    case = cpshunt.read(SAMPLES / "depot-rules.yaml")
+    gate = Track(name="gate", length=200, b="W", parking=False, points=((6.98, 50.94), (6.9828, 50.94)))
+    wash = Track(name="wash", length=150, a="W", through=False, speed=5, longest_wait_seconds=300)
+    switch = Junction(name="W", passages=(("gate", "wash"),), length=27.5, speed=15, points=((6.983, 50.94),))
+    yard = Yard(tracks=(gate, wash), junctions=(switch,), facilities=case.yard.facilities, light_rail=True)
+    assert case.yard == evolve(
+        yard, speed=25, move_seconds=20, track_seconds=0, switch_seconds=0, longest_wait_seconds=1800
+    )
+    failed, washed = case.units
+    assert (failed.no_move_from, failed.no_leave_from) == (at(25), at(24, 30))
+    assert washed.tasks == (Task(name="wash", seconds=1200, earliest=at(23), deadline=at(52)),)
+    assert [(a.name, a.time, a.units, a.returns, a.own_driver) for a in case.arrivals] == [
+        ("A Mon", at(22, 30), (washed,), None, True),
+        ("A Tue", at(46, 30), (), "D Tue", True),
+    ]
+    slot = Slot(type=washed.type, alternatives=(Slot(type=failed.type, unit="2"),))
+    assert [(d.name, d.time, d.slots, d.own_driver) for d in case.departures] == [
+        ("D Tue", at(29, 20), (slot,), True),
+        ("D Wed", at(53, 20), (slot,), True),
+    ]
+    assert [rest.start for rest in case.crews[0].breaks] == [at(26), at(50)]
+    assert (case.weights, case.yard.credit) == (Weights(waiting_minute=45), "Drawn for this sample")
+
+
 def test_a_plan_of_version_1_opens_whole():
     plan = cpshunt.read(SAMPLES / "plan.yaml", scenario=SCENARIO)
     both, parts, due = ("1", "2"), (("1",), ("2",)), at(23, 59, 30)

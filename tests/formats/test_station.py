@@ -107,6 +107,7 @@ def test_the_sample_rules_keep_their_meaning(station):
         quiet_move=40,
         unpreferred_stop=30,
         shift=20,
+        waiting_minute=0,
     )
 
 
@@ -196,7 +197,10 @@ def loaded(path):
 
 
 FROZEN = sorted(
-    path for path in (ROOT / "tests").glob("**/samples/**/*") if path.suffix in (".yaml", ".json")
+    path
+    for path in (ROOT / "tests").glob("**/samples/**/*")
+    if path.suffix in (".yaml", ".json")
+    and loaded(path)["cpshunt"] != "certificate"  # which nobody edits, so it has no schema
 )
 
 
