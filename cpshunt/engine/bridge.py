@@ -71,10 +71,10 @@ def values_of(solver: Solver, cp: cp_model.CpModel) -> Values:
     return Values(response.solution)
 
 
-def solved(cp: cp_model.CpModel, work: float, seed: int = 0) -> cpsat.Answer:
+def solved(cp: cp_model.CpModel, work: float, seed: int = 0, *, linear: bool = False) -> cpsat.Answer:
     """Run CP-SAT outside any search. Ctrl-C stops it, and is raised."""
     control = Control(float("inf"))
-    answer = control.call(lambda: cpsat.run(cp, control, seed=seed, work=work))
+    answer = control.call(lambda: cpsat.run(cp, control, seed=seed, work=work, linear=linear))
     if answer is None or control.stopped_by:
         raise KeyboardInterrupt
     return answer

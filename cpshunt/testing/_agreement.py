@@ -38,15 +38,19 @@ class DrawParameters:
     """Of a random yard."""
     other_tracks: int = 2
     """On which a train may stop, beside those of the plan that the case began with."""
-    stays: int = 3
+    stays: tuple[int, ...] = (4, 3)
+    largest: int = 250
+    """A case gets the fewer stays if it would have more routes than this to choose from."""
     routes: int = 1
     works: tuple[float, ...] = (0.01, 0.1)
     """To draw a plan, and to try again if that finds none."""
     work_to_compare: float = 1.0
     track_weight: int = 3000
     """In the random objective, where a second weighs 1."""
-    tries: int = 3
-    """The draws in a smaller scenario, if the plan itself does not shrink."""
+    price_weight: int = 100
+    """On a rule's price, so that a plan goes up to where it would have to pay."""
+    rounds: int = 3
+    """Of drawing plans, in a case that the rule is about."""
 
 
 DRAWS = DrawParameters()
@@ -121,8 +125,8 @@ def _shrunk(found: Disagreement, rule_for: Callable[[Scenario], Rule], rng: Rand
         except InputError:
             continue
         case = _Case(rule_for, scenario, guide, rng, other_tracks=0)
-        tries = (case.search() for _ in range(DRAWS.tries))
-        if smaller := case.search_near(guide) or next(filter(None, tries), None):
+        is_worth_draws = len(scenario.units) < len(found.scenario.units)
+        if smaller := case.search_near(guide) or (case.search() if is_worth_draws else None):
             return _shrunk(smaller, rule_for, rng)
     return found
 
@@ -152,7 +156,10 @@ class _Case:
         instance = Instance(scenario)
         tracks = {stay.track for stay in stays(scenario, guide)}
         tracks.update(rng.sample(instance.parking, min(other_tracks, len(instance.parking))))
-        domain = _only_to(tracks, limited_domain(instance, DRAWS.stays, DRAWS.routes))
+        for most in DRAWS.stays:
+            domain = _only_to(tracks, limited_domain(instance, most, DRAWS.routes))
+            if domain.size <= DRAWS.largest:
+                break
         self._free = Model._of(instance, domain, ())
         try:
             self._ruled = Model._of(instance, domain, self._rules)
@@ -161,34 +168,50 @@ class _Case:
             raise
 
     def search(self) -> Disagreement | None:
-        """Draw a plan in each of the three ways, and compare."""
+        """Draw and compare. One plan will do if the rule has nothing to say here."""
+        free, ruled = self._free, self._ruled
+        if len(ruled.cp.proto.constraints) == len(free.cp.proto.constraints):
+            found = self._compare(self._draw(free, free.cp.clone(), self._rng.getrandbits(31)))
+            if found or not self.mattered:
+                return found
+        return next(filter(None, (self._round() for _ in range(DRAWS.rounds))), None)
+
+    def _round(self) -> Disagreement | None:
+        """Draw a plan in each of the three ways."""
         free, ruled, seed = self._free, self._ruled, self._rng.getrandbits(31)
         if (plan := self._draw(free, free.cp.clone(), self._rng.getrandbits(31))) is None:
             return None
-        is_idle = len(ruled.cp.proto.constraints) == len(free.cp.proto.constraints)
-        if (found := self._compare(plan)) or (is_idle and not self.mattered):
+        plan = self._draw(free, free._pinned(plan, within=None), seed, times=True) or plan
+        if found := self._compare(plan):
             return found
         if (plan := self._draw(ruled, ruled.cp.clone(), seed)) is None:
             return None
-        return self._compare(plan) or self._compare(self._draw(free, free._pinned(plan, within=1), seed))
+        plan = self._draw(ruled, ruled._pinned(plan, within=None), seed, times=True) or plan
+        return self._compare(plan) or self._compare(
+            self._draw(free, free._pinned(plan, within=1), seed, times=True)
+        )
 
     def search_near(self, guide: Plan) -> Disagreement | None:
         """Compare on the plan that is closest to the guide."""
         values = solved(self._free._pinned(guide, within=None), DRAWS.work_to_compare).values
         return self._compare(self._free._unplaced(values) if values else None)
 
-    def _draw(self, model: Model, cp: cp_model.CpModel, seed: int) -> Plan | None:
-        """Solve for a random objective. Each track draws all units or repels them, so that they meet."""
+    def _draw(self, model: Model, cp: cp_model.CpModel, seed: int, *, times: bool = False) -> Plan | None:
+        """Solve for a random objective. Each track draws all units or repels them, so that they meet.
+
+        It weighs `times` only once the tracks are fixed, since a move that is absent can start at any time.
+        """
         rng, most = Random(seed), DRAWS.track_weight
         weights = {track.name: rng.randint(-most, most) for track in self._scenario.yard.tracks}
-        terms: list[cp_model.LinearExprT] = [model.objective]
+        terms: list[cp_model.LinearExprT] = [model.objective, DRAWS.price_weight * model._price]
         for stay in model.stays:
             terms += [(weights[track] + rng.randint(-most, most)) * x for track, x in stay.tracks.items()]
         terms += [rng.randint(-most, most) * chosen for chosen in model.matching.values()]
-        terms += [rng.choice((-1, 1)) * each.start for each in (*model.moves, *model.services)]
+        signs = rng.choice([(1,), (-1,), (1, -1)])
+        terms += [rng.choice(signs) * each.start for each in (*model.moves, *model.services) if times]
         cp.minimize(cp_model.LinearExpr.sum(terms))
         for work in DRAWS.works:
-            answer = solved(cp, work, seed)
+            answer = solved(cp, work, seed, linear=times)
             if answer.values or answer.finished:
                 break
         return model._unplaced(answer.values) if answer.values else None
