@@ -27,6 +27,8 @@ from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.routes import Route
 from cpshunt.passenger.modes.positions import place
 from cpshunt.passenger.params import WHOLE
+from cpshunt.passenger.proof import infeasibility
+from cpshunt.passenger.proof.facts import Facts
 from cpshunt.passenger.schedule.to_plan import check_unplaced, to_plan
 from cpshunt.passenger.tabular import Stay, stays
 
@@ -61,7 +63,11 @@ class Model(Variables):
         return model
 
     def _build(self, instance: Instance, domain: Domain, rules: Sequence[Rule]) -> None:
-        self._block, self._rules = build(instance, domain, Control(math.inf)), rules
+        control = Control(math.inf)
+        self._block, self._rules = build(instance, domain, control), rules
+        # The block model leaves some faults of a timetable, such as an arrival the wrong way, to the proofs.
+        if any(infeasibility.quick_tests(Facts(instance.scenario, control, instance=instance))):
+            self._block.formula.clause()
         super().__init__(self._block)
         # All is made and named now, since a variable that is made after a solve would have no value.
         _ = self.matching, [move.interval for move in self.moves]

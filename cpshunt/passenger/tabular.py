@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from attrs import AttrsInstance, asdict, evolve, frozen, has
+from attrs import AttrsInstance, asdict, frozen, has
 
 from cpshunt.passenger.data.plan import Arrive, Depart, Move, Plan
 from cpshunt.passenger.data.scenario import Scenario
@@ -44,10 +44,9 @@ def stays(scenario: Scenario, plan: Plan) -> tuple[Stay, ...]:
             Stay(unit=unit, type=types[unit], track=track, start=start, end=time, departure=departure)
         )
 
-    journeys = tuple(action for action in plan.actions if isinstance(action, Arrive | Move | Depart))
-    for effect in Replay(scenario).follow(evolve(plan, actions=journeys)):
+    for effect in Replay(scenario).follow(plan):
         action = effect.action
-        for unit in action.units:
+        for unit in action.units if isinstance(action, Arrive | Move | Depart) else ():
             if unit in since:
                 end(unit, action.start, effect.departure.name if effect.departure else None)
             if unit in types and isinstance(action, Arrive):

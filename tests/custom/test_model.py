@@ -13,8 +13,10 @@ from cpshunt import depot, freight
 from cpshunt.cli import main
 from cpshunt.testing._planted import random_planted
 from cpshunt.testing._ruled import RULES, under_rules
+from tests.check.site import arrival, departure
 from tests.custom.rules import APART, FLEETS, NOISE, THESIS, Says
 from tests.manual import ROOT
+from tests.solve.cases import dead_ends, solve, until
 
 WEEKEND = ROOT / "instances" / "depot" / "weekend"
 HUMP = ROOT / "tests" / "freight" / "samples" / "scenario-v1.yaml"
@@ -78,12 +80,12 @@ def compare_variables_with_plan(seed):
     )
     assert taken(model.matching) == tuple(sorted((s.unit, s.departure) for s in stays if s.departure))
     if not seed % 3 and is_optimal(solver):
-        assert solver.objective_value == cpshunt.check(scenario, plan).cost
+        assert solver.value(model.objective) == cpshunt.check(scenario, plan).cost
     return True
 
 
 def test_the_variables_that_are_present_are_exactly_the_parts_of_the_plan():
-    assert sum(map(compare_variables_with_plan, range(24))) >= 12
+    assert sum(map(compare_variables_with_plan, range(32))) >= 12
 
 
 def test_a_hint_is_complete_and_gives_the_plan_back():
@@ -107,6 +109,24 @@ def test_a_model_without_a_solution_gives_no_verdict():
         model.plan(solved(model.cp))
     with pytest.raises(cpshunt.InputError, match="stays must be a whole number"):
         cpshunt.Model(FLEETS, stays=0)
+
+
+@pytest.mark.parametrize("price", [None, 900])
+@pytest.mark.parametrize("one_way_from", list(cpshunt.Side))
+def test_no_train_comes_or_goes_the_wrong_way_on_its_gateway(one_way_from, price):
+    case = until(
+        900,
+        arrival("a", 0),
+        departure("a", 600),
+        yard=dead_ends(100, gateway={"one_way_from": one_way_from, "parking": True}),
+    )
+    case = evolve(case, weights=cpshunt.Weights(cancelled_departure=price))
+    model = cpshunt.Model(case)
+    solver = solved(model.cp)
+    if one_way_from is cpshunt.Side.A and price:
+        assert model.plan(solver).cancelled == solve(case).plan.cancelled == ("out-a",)
+    else:
+        assert solver.response_proto.status == cp_model.INFEASIBLE
 
 
 def test_a_plan_that_a_judge_rejects_is_not_decoded():

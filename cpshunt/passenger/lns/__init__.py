@@ -48,7 +48,8 @@ def operators(
         Neighbourhood("ruin and recreate", filtered(instance, rules, KernelAnnealing(records, control, rng)))
     ]
     if rules:
-        kernel.append(Neighbourhood("judged ruin and recreate", JudgedKernel(records, rules, control, rng)))
+        judged = JudgedKernel(Records(instance, restrictions, control.raise_if_stopped), rules, control, rng)
+        kernel.append(Neighbourhood("judged ruin and recreate", judged))
     cp_sat = neighbourhoods(instance, restrictions, control, custom)
     most = parameters.most_freed or NEIGHBOURHOODS.most_blocks
     shares = RESTRICTED_SHARES if restrictions.tracks or any(restrictions.services.values()) else SHARES

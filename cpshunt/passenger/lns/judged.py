@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from random import Random
 from typing import NamedTuple
 
@@ -74,14 +75,19 @@ def filtered(
 
 
 class JudgedKernel:
-    """Simulated annealing over the kernel's steps, on their cost with the rules' prices and violations."""
+    """Simulated annealing over the kernel's steps, on their cost with the rules' prices and violations.
+
+    A kernel keeps its state in its `records`, so no other may use them in between.
+    """
 
     def __init__(self, records: Records, rules: Sequence[Rule], control: Control, rng: Random) -> None:
         self._records, self._rules, self._control, self._rng = records, rules, control, rng
-        self._search = RuinAndRecreate(PartialSchedule(records.data, 0), JUDGED, rng.getrandbits(31))
         self._energy, self._work, self._least_cost = math.inf, 0.0, math.inf
-        self._temperature = float(self._search.temperature)
-        self._penalty = RULES.violation * self._temperature
+        self._repairs = True
+
+    @cached_property
+    def _search(self) -> RuinAndRecreate:
+        return RuinAndRecreate(PartialSchedule(self._records.data, 0), JUDGED, self._rng.getrandbits(31))
 
     def start_from(self, schedule: Schedule) -> None:
         """If the kernel cannot express the schedule, it builds one of its own with the same matching."""
@@ -109,8 +115,7 @@ class JudgedKernel:
 
     def __call__(self, start: Scored[Schedule], size: float, rng: Random) -> Step[Schedule]:
         """One turn as a neighbourhood. It starts again whenever another has found a cheaper plan."""
-        self._temperature = RULES.cooling * self._search.temperature
-        self._penalty = RULES.penalty
+        self._repairs = False
         if start.cost < self._least_cost:
             self._least_cost = start.cost
             self.start_from(start.solution)
@@ -135,8 +140,10 @@ class JudgedKernel:
         if not check_unplaced(instance.scenario, plan):
             return None
         found = Judged(schedule, judge(self._rules, instance.scenario, plan))
-        energy = search.current.cost + found.judgement.price + self._penalty * found.violations
-        if energy > self._energy + self._temperature * self._rng.expovariate(1):
+        temperature = search.temperature * (1 if self._repairs else RULES.cooling)
+        penalty = RULES.violation * temperature if self._repairs else RULES.penalty
+        energy = search.current.cost + found.judgement.price + penalty * found.violations
+        if energy > self._energy + temperature * self._rng.expovariate(1):
             return None
         self._energy = energy
         return found

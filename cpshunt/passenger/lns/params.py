@@ -14,7 +14,9 @@ class RuleParameters:
     penalty: int = 100_000
     """For each constraint of a rule that a repair by CP-SAT leaves broken."""
     gap: int = 3000
-    """Such a step ends once it is within this cost of the best."""
+    """Such a step ends once it is within this cost of the best, or if only whole penalties are at stake,
+    once it has the fewest.
+    """
     largest: int = 4
     """The most blocks that it frees."""
     share_of_cp_sat: float = 1.0

@@ -91,13 +91,13 @@ class Repair:
         while True:
             began, before = time.monotonic(), self._best.violations
             model = build(instance, self._domain(), self._control)
-            problem = under_soft_rules(model, rules, RULES.penalty)
+            problem, is_graded = under_soft_rules(model, rules, RULES.penalty)
             answer = cpsat.run(
                 problem,
                 self._control,
                 seed=rng.getrandbits(31),
                 work=self._custom.parameters.step_work or NEIGHBOURHOODS.work,
-                gap=RULES.gap * COST_SCALE,
+                gap=(RULES.gap if is_graded else RULES.penalty // 2) * COST_SCALE,
                 presolve=False,
             )
             self._idle_steps += 1
