@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from random import Random
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from attrs import evolve
 
@@ -17,6 +17,8 @@ from cpshunt.engine.lns import Step
 from cpshunt.passenger.cpsat.block.variables import Model
 from cpshunt.passenger.custom.rules import Judgement, Rule, judge
 from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.instance.trains import Block
+from cpshunt.passenger.kernel.constants import INF
 from cpshunt.passenger.kernel.export import to_schedule
 from cpshunt.passenger.kernel.loading import load
 from cpshunt.passenger.kernel.partial import PartialSchedule
@@ -84,6 +86,7 @@ class JudgedKernel:
         self._records, self._rules, self._control, self._rng = records, rules, control, rng
         self._energy, self._work, self._least_cost = math.inf, 0.0, math.inf
         self._repairs = True
+        self._suspects: list[str] = []
 
     @cached_property
     def _search(self) -> RuinAndRecreate:
@@ -93,7 +96,7 @@ class JudgedKernel:
         """If the kernel cannot express the schedule, it builds one of its own with the same matching."""
         load(self._records, self._search.schedule, placed_blocks(schedule), schedule)
         self._search.start_afresh()
-        self._energy = math.inf
+        self._energy, self._suspects = math.inf, []
         self._consider()
 
     def run(self) -> tuple[Judged | None, float]:
@@ -103,9 +106,12 @@ class JudgedKernel:
         while self._work < RULES.kernel_work:
             self._control.raise_if_stopped()
             before, labels = search.current, search.insertion.work
-            search.run(1, SHARES.labels_between_stops)
+            if self._suspects and self._rng.random() < RULES.aimed:
+                self._replace(self._rng.choice(self._suspects))
+            else:
+                search.run(1, SHARES.labels_between_stops)
             self._work += SHARES.work_per_label * (search.insertion.work - labels)
-            if search.current is before or search.current.missing:
+            if search.current is before or (before.missing and search.current.missing):
                 continue
             if (found := self._consider()) is None:
                 search.current = before
@@ -127,6 +133,17 @@ class JudgedKernel:
         self._least_cost = min(self._least_cost, found.cost)
         return Step(found=found, finished=True, work=work)
 
+    def _replace(self, unit: str) -> None:
+        """Take out the block of a unit, and give the kernel a few steps to place it again."""
+        search, partial = self._search, self._search.schedule
+        partial.restore(search.current)
+        for assignment in partial.assignments:
+            if any(each.name == unit for each in cast(Block, assignment.block.train.original).units):
+                partial.remove(assignment.block)
+        if partial.retime():
+            search.accept()
+            search.run(RULES.aimed_steps, INF)
+
     def _consider(self) -> Judged | None:
         """Judge the kernel's current schedule, and return it if the annealing accepts it."""
         search, instance = self._search, self._records.instance
@@ -146,4 +163,5 @@ class JudgedKernel:
         if energy > self._energy + temperature * self._rng.expovariate(1):
             return None
         self._energy = energy
+        self._suspects = [unit for violation in found.judgement.violations for unit in violation.units]
         return found

@@ -19,10 +19,14 @@ class RuleParameters:
     """
     largest: int = 4
     """The most blocks that it frees."""
-    share_of_cp_sat: float = 1.0
-    """In a repair, where the judged kernel has 1."""
+    share_of_cp_sat: float = 0.4
+    head_start: float = 0.04
+    """In a repair, where the judged kernel has 1, and first gets so much work alone."""
     violation: int = 5
     """What the judged kernel charges for a violation in a repair, in temperatures."""
+    aimed: float = 0.5
+    aimed_steps: int = 10
+    """The chance that it takes out a block of a violation, and the steps that it then gets to place it."""
     kernel_work: float = 0.02
     """Of one turn of the judged kernel."""
     cooling: float = 0.3

@@ -62,7 +62,10 @@ class Repair:
         else:
             return
         for work in in_turns(
-            [Routine(self._by_kernel()), Routine(self._by_cp_sat(), share=RULES.share_of_cp_sat)]
+            [
+                Routine(self._by_kernel()),
+                Routine(self._by_cp_sat(), share=RULES.share_of_cp_sat, spent=RULES.head_start),
+            ]
         ):
             yield work
             if self._idle_steps > patience:
