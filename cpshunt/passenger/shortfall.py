@@ -7,10 +7,12 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from cpshunt.clock import Period, clock
+from cpshunt.engine.control import Stopped
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.custom.rules import Rule, judge
+from cpshunt.passenger.data.scenario import Slot, Unit, slot_text, takes
 from cpshunt.passenger.instance import Instance, Resource
-from cpshunt.passenger.instance.trains import Block, Inbound
+from cpshunt.passenger.instance.trains import Block, Inbound, Sink, Target
 from cpshunt.passenger.params import SHORTFALL
 from cpshunt.passenger.schedule import Schedule, left_out, placed_units, unserved
 from cpshunt.passenger.schedule.to_plan import to_plan
@@ -62,6 +64,65 @@ def shortfall(instance: Instance, schedule: Schedule, rules: Sequence[Rule] = ()
         tasks=tightest.tasks if tightest else (),
         cause="search",
     )
+
+
+def unmatched(instance: Instance) -> Reason | None:
+    """Say where a task's window, a failed unit or a track with no way through leaves nothing to match.
+
+    This is an observation too: the search knows only the trains and routes of the block model.
+    """
+    if not _limits(instance, instance.scenario.units):
+        return None
+    blocks = [block for blocks in instance.blocks.values() for block in blocks]
+    try:
+        options = [(block, target) for block in blocks for target in instance.estimates.targets(block)]
+    except Stopped:  # the search ended before it knew the routes
+        return None
+    matched = {unit.name for block, _ in options for unit in block.units}
+    for source in instance.sources:
+        for unit in (unit for unit in source.units if unit.name not in matched):
+            text = f"The search knows no way for {unit.name} to leave or stay.{_limits(instance, [unit])}"
+            return Reason(text=text, arrivals=(source.name,), cause="search")
+    for sink, slot in _unfilled(instance, options):
+        limits = _limits(instance, [unit for unit in instance.scenario.units if takes(slot, unit)])
+        text = f"The search has too few units for the {slot_text(slot)} of {sink.name} and others like it."
+        return Reason(text=text + limits, departures=(sink.name,), cause="search")
+    return None
+
+
+def _unfilled(instance: Instance, options: Iterable[tuple[Block, Target]]) -> list[tuple[Sink, Slot]]:
+    """The slots that must be filled, but that a largest matching of single units leaves empty."""
+    import networkx
+
+    places = [
+        (sink, index) for sink in instance.sinks if not sink.cancellable for index in range(len(sink.slots))
+    ]
+    numbers = {place: number for number, place in enumerate(places)}
+    graph: networkx.Graph[int | str] = networkx.empty_graph(len(places))
+    for block, target in options:
+        for index in (index for index in block.slots(target) if (target.sink, index) in numbers):
+            able = (unit for unit in block.units if takes(target.sink.slots[index], unit))
+            graph.add_edges_from((numbers[target.sink, index], unit.name) for unit in able)
+    filled = networkx.bipartite.maximum_matching(graph, range(len(places)))
+    return [(sink, sink.slots[index]) for (sink, index), number in numbers.items() if number not in filled]
+
+
+def _limits(instance: Instance, units: Iterable[Unit]) -> str:
+    """A sentence on the times and tracks that limit these units, if any do."""
+    found = []
+    for unit in units:
+        times = [
+            (f"{unit.name} may not move from", unit.no_move_from),
+            (f"{unit.name} may not leave from", unit.no_leave_from),
+        ]
+        for task in unit.tasks:
+            what = f"the task {task.name} of {unit.name}"
+            times += [(f"{what} may not start before", task.earliest), (f"{what} is due by", task.deadline)]
+        found += [f"{text} {clock(time)}" for text, time in times if time is not None]
+    found += [
+        f"no train may drive through {track.name}" for track in instance.yard.tracks if not track.through
+    ]
+    return f" Note that {_listed(found)}." if found else ""
 
 
 def _broken_rules(instance: Instance, schedule: Schedule, rules: Sequence[Rule]) -> Reason:

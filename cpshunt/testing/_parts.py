@@ -8,7 +8,7 @@ from typing import TypeVar
 from attrs import evolve
 
 from cpshunt.passenger.data.plan import Depart, Plan, Service
-from cpshunt.passenger.data.scenario import Arrival, FinalTrain, InitialTrain, Scenario, Slot, Unit
+from cpshunt.passenger.data.scenario import Arrival, FinalTrain, InitialTrain, Scenario, Slot, Unit, takes
 from cpshunt.passenger.replay import Replay
 from cpshunt.passenger.tabular import stays
 
@@ -26,7 +26,8 @@ def only_units(scenario: Scenario, plan: Plan, kept: Collection[str]) -> tuple[S
         if isinstance(effect.action, Depart) and (train := effect.departure):
             members = [units[name] for name in effect.before[0].head_first]
             members = max(members, members[::-1], key=lambda order: _suited(order, train.slots))
-            slots = tuple(slot for slot, unit in zip(train.slots, members, strict=True) if unit.name in kept)
+            filled = zip(train.slots, members, strict=True)
+            slots = tuple(_among(slot, kept) for slot, unit in filled if unit.name in kept)
             planned = tuple(name for name in train.planned if name in kept)
             departures += [evolve(train, slots=slots, planned=planned)] if slots else []
     final, last = list(scenario.final), {stay.unit: stay for stay in stays(scenario, plan)}
@@ -55,12 +56,14 @@ def only_units(scenario: Scenario, plan: Plan, kept: Collection[str]) -> tuple[S
     return part, Plan(actions=tuple(useful), delays=plan.delays)
 
 
+def _among(slot: Slot, kept: Collection[str]) -> Slot:
+    """The slot without the alternatives that name a unit which is gone."""
+    first, *others = (option for option in (slot, *slot.alternatives) if option.unit in (None, *kept))
+    return evolve(first, alternatives=tuple(others))
+
+
 def _suited(units: Sequence[Unit], slots: Sequence[Slot]) -> int:
-    return sum(map(_suits, units, slots))
-
-
-def _suits(unit: Unit, slot: Slot) -> bool:
-    return slot.type == unit.type and slot.unit in (None, unit.name)
+    return sum(map(takes, slots, units))
 
 
 def _without_slot(final: list[FinalTrain], unit: Unit, track: str) -> list[FinalTrain]:
@@ -69,7 +72,7 @@ def _without_slot(final: list[FinalTrain], unit: Unit, track: str) -> list[Final
         (slot.unit is None, number, index)
         for number, train in enumerate(final)
         for index, slot in enumerate(train.slots)
-        if train.track == track and _suits(unit, slot)
+        if train.track == track and takes(slot, unit)
     ]
     if not places:
         return final

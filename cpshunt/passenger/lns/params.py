@@ -22,6 +22,8 @@ class RuleParameters:
     share_of_cp_sat: float = 0.4
     head_start: float = 0.04
     """In a repair, where the judged kernel has 1, and first gets so much work alone."""
+    share_without_units: float = 3.0
+    """That of CP-SAT if no violation names a unit, so that the kernel has nothing to aim at."""
     violation: int = 5
     """What the judged kernel charges for a violation in a repair, in temperatures."""
     aimed: float = 0.5

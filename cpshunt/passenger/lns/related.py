@@ -7,6 +7,7 @@ from random import Random
 from typing import TypeAlias
 
 from cpshunt.clock import DAY
+from cpshunt.passenger.data.scenario import Slot, takes
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Sink
 from cpshunt.passenger.lns.locality import time_in_yard
@@ -70,12 +71,12 @@ def cancelled(instance: Instance, schedule: Schedule) -> list[Sink]:
 
 def able_to_serve(schedule: Schedule, sink: Sink, more: int, rng: Random) -> list[Block]:
     """Choose remaining blocks that could fill a cancelled departure, and `more` that could swap with them."""
-    placed, types = placed_blocks(schedule), {slot.type for slot in sink.slots}
-    alike = [block for block in placed if not types.isdisjoint(block.types)]
+    placed = placed_blocks(schedule)
+    alike = [block for block in placed if any(_suits(block, slot) for slot in sink.slots)]
     rng.shuffle(alike)
     chosen: list[Block] = []
     for slot in sink.slots:
-        spare = [b for b in alike if placed[b].sink.anywhere and slot.type in b.types and b not in chosen]
+        spare = [b for b in alike if placed[b].sink.anywhere and _suits(b, slot) and b not in chosen]
         chosen += sorted(spare, key=lambda block: block.source.time > sink.time)[:1]
     others = [
         b
@@ -83,6 +84,10 @@ def able_to_serve(schedule: Schedule, sink: Sink, more: int, rng: Random) -> lis
         if b not in chosen and time_in_yard(b, placed[b]).widened(DAY // 2).meets(sink.time, sink.time)
     ]
     return chosen + others[:more]
+
+
+def _suits(block: Block, slot: Slot) -> bool:
+    return any(takes(slot, unit) for unit in block.units)
 
 
 def by_contact(schedule: Schedule, block: Block, other: Block) -> float:

@@ -61,12 +61,10 @@ class Repair:
             yield work
         else:
             return
-        for work in in_turns(
-            [
-                Routine(self._by_kernel()),
-                Routine(self._by_cp_sat(), share=RULES.share_of_cp_sat, spent=RULES.head_start),
-            ]
-        ):
+        cp_sat = Routine(self._by_cp_sat(), spent=RULES.head_start)
+        for work in in_turns([Routine(self._by_kernel()), cp_sat]):
+            is_aimed = any(violation.units for violation in self._best.judgement.violations)
+            cp_sat.share = RULES.share_of_cp_sat if is_aimed else RULES.share_without_units
             yield work
             if self._idle_steps > patience:
                 return
