@@ -35,7 +35,7 @@ from cpshunt.passenger.proof.facts import Facts
 from cpshunt.passenger.restrictions import UNRESTRICTED, Restrictions
 from cpshunt.passenger.schedule import Schedule, delayed
 from cpshunt.passenger.schedule.to_plan import check_unplaced, to_plan
-from cpshunt.passenger.shortfall import shortfall
+from cpshunt.passenger.shortfall import shortfall, unmatched
 
 
 @frozen(kw_only=True)
@@ -134,10 +134,13 @@ class Search:
         if self.conflict:
             return evolve(result, reason=self._explain(self.conflict))
         if not result.plan and result.stopped_by is Stop.MODEL_EXHAUSTED:
-            return evolve(result, status=Status.INFEASIBLE_WITHIN_LIMITS, reason=Reason(text=LIMITS))
+            text = f"{found.text} {LIMITS}" if (found := unmatched(self.instance)) else LIMITS
+            return evolve(result, status=Status.INFEASIBLE_WITHIN_LIMITS, reason=Reason(text=text))
         if not result.plan and not self.incumbent.current and partial:
             reason = shortfall(self.instance, partial.solution, self._options.custom.rules)
             return evolve(result, reason=reason, attempt=to_plan(self.instance, partial.solution))
+        if not result.plan and not self.incumbent.current:
+            return evolve(result, reason=unmatched(self.instance))
         return result
 
     def _begin(self) -> None:

@@ -272,6 +272,8 @@ class Instance:
                 return
             ready = max(ready, task.starts.start) + task.seconds
         for sink in self.sinks:
+            if sink.cancellable and self.yard.track(sink.track).one_way_from is sink.exit:
+                continue  # it would leave the wrong way. If it cannot be cancelled, a proof says so
             spare, latest = len(sink.slots) - len(block.units), sink.time + sink.most_late
             if spare < 0 or latest < ready or (sink.exit and latest == block.source.time):
                 continue
