@@ -87,6 +87,15 @@ def test_a_box_keeps_a_dead_end_whole_and_stops_at_a_switch_outside(tmp_path):
     assert note(result, "Of those, sidings") == ["2"] and not result.left_out
 
 
+def test_an_extract_that_was_cut_to_the_box_may_go_on_beyond_it(tmp_path):
+    """Nothing is tagged but the buffer stop of track 1, and the extract states no bounds."""
+    drawn = fan(bounds=None)
+    for _, tags in drawn.ways:
+        tags.pop("service", tags.pop("usage", None))
+    assert gateways(drawn.imported(tmp_path, bbox=box(-100, -50, 400, 50)).yard) == {"line"}
+    assert gateways(fan(bounds=None).imported(tmp_path, bbox=box(-100, -50, 200, 50)).yard) == {"line", "2"}
+
+
 def test_a_way_whose_nodes_run_out_leads_to_the_main_line(tmp_path):
     drawn = fan(bounds=(-900, -100, 600, 100))
     drawn.ways[0][0].insert(0, 99)

@@ -41,6 +41,8 @@ def osm_layout(path: Path, extract: Extract, box: Box | None) -> Layout:
     inside = [place for way in rails for place in places[way.id] if not box or box.holds(place)]
     if not inside:
         raise InputError(f"{path}: {_why_no_rails(extract, box)}")
+    if box and not extract.bounds and all(box.meets(places[way.id]) for way in rails if places[way.id]):
+        extract.bounds = box  # it was cut to this box, but does not say so
     projection = Projection((median(place[0] for place in inside), median(place[1] for place in inside)))
     layout = _Reader(extract, rails, projection, box).layout
     for way in ways:
@@ -185,11 +187,11 @@ class _Reader:
         """Whether rail that stops here with no buffer stop goes on beyond what was read."""
         if self._box and not self._box.grown(IMPORT.margin).holds(place):
             return True
-        if self._box and not self._box.holds(place) and piece.use is Use.RUNNING_LINE:
+        if self._extract.bounds and not self._extract.bounds.holds(place):
             return True
-        if self._extract.bounds:
-            return not self._extract.bounds.holds(place)
-        return alone and piece.use is not Use.SIDING
+        if self._box.holds(place) if self._box else self._extract.bounds:
+            return False
+        return piece.use is Use.RUNNING_LINE or (alone and piece.use is Use.UNKNOWN)
 
 
 def _use(tags: Tags) -> Use:
