@@ -72,6 +72,8 @@ def generate(
     tracks = ", ".join(dict.fromkeys(t for t, _ in fitted.arrivals.gateways + fitted.departures.gateways))
     trains = "Trams" if fitted.name == "tram" else "Trains"
     emit(sys.stdout, f"{trains} come and go by {tracks}, at least {span(fitted.headway_seconds)} apart.")
+    if (drivers := traffic.site.rules.drivers) > 1:
+        emit(sys.stdout, f"{drivers} drivers can work at once.")
     for number in range(seed, seed + count):
         scenario, path = traffic.draw(units, number), Path(str(output).replace("{seed}", str(number)))
         formats.write_scenario(

@@ -12,7 +12,7 @@ from attrs import evolve
 from cpshunt.errors import InputError
 from cpshunt.passenger.data.scenario import Scenario, UnitType
 from cpshunt.passenger.data.timing import driving_seconds
-from cpshunt.passenger.data.yard import Side, Track, millimetres, open_end
+from cpshunt.passenger.data.yard import Side, Track, Yard, millimetres, open_end
 from cpshunt.passenger.instance.network import Network
 from cpshunt.passenger.instance.routes import RouteMap
 
@@ -24,6 +24,13 @@ _LEAST_WIRED = 1 / 3
 """The share of the parking length that electric units must be able to get to."""
 _LEAST_FOR_LONG_TRAINS = 1 / 4
 """The share that a train of several units must be able to get to, and fit on."""
+_PARKING_FOR_A_DRIVER, _MOST_DRIVERS = 10_000, 3
+
+
+def drivers_for(yard: Yard) -> int:
+    """One driver, or more where a yard to scale has so many metres of parking that the moves are long."""
+    metres = sum(track.length for track in yard.tracks if track.parking) if yard.speed else 0
+    return 1 + sum(metres > more * _PARKING_FOR_A_DRIVER for more in range(1, _MOST_DRIVERS))
 
 
 class Fitting:

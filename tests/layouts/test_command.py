@@ -109,6 +109,15 @@ def test_trains_come_by_the_line_that_leads_straight_to_the_sidings():
     assert read_traffic(yard_file(drawn)).draw(2, 0).arrivals[0].track == "w4"
 
 
+def test_a_large_yard_gets_a_second_driver_unless_the_study_says_otherwise():
+    assert read_traffic(yard_file(fan())).draw(2, 0).rules.drivers == 1
+    large = fan(bounds=(-200, -100, 20_000, 100)).way([(300, 5), (11_000, 5)], YARD)
+    assert read_traffic(yard_file(large)).draw(2, 0).rules.drivers == 2
+    variants = "variants: {alone: {rules: {drivers: 1}}}"
+    Path("study.yaml").write_text(f"{{cpshunt: study, version: 1, yard: yard.yaml, sizes: [2], {variants}}}")
+    assert read_study("study.yaml").scenario("alone", 2, 0).rules.drivers == 1
+
+
 def test_a_tram_depot_gets_trams():
     night = read_traffic(yard_file(fan(railway="light_rail"))).draw(12, 0)
     assert max(unit.type.length for unit in night.units) < 30 and all(unit.tasks for unit in night.units)

@@ -16,6 +16,7 @@ from cpshunt.passenger.data.yard import Facility, Yard
 from cpshunt.passenger.formats.loading import load_yard
 from cpshunt.passenger.formats.native import keys
 from cpshunt.passenger.formats.native.yard import read_yard
+from cpshunt.study.fitting import drivers_for
 from cpshunt.wording import suggestion
 
 _Resource = TypeVar("_Resource", Facility, Crew)
@@ -24,7 +25,7 @@ _Resource = TypeVar("_Resource", Facility, Crew)
 def read_site(reading: Reading, source: Path | Node, horizon: Horizon) -> Scenario:
     """Read a site from a yard, written out or in a file, or from the yard, crews and rules of a scenario."""
     if isinstance(source, Node) and isinstance(source.value, dict):
-        return _empty(read_yard(source, horizon), horizon)
+        return _staffed(_empty(read_yard(source, horizon), horizon))
     path = existing_file(source) if isinstance(source, Node) else source
     root = reading.open(path)
     if root.has("cpshunt") and root["cpshunt"].scalar() == "scenario":
@@ -32,7 +33,12 @@ def read_site(reading: Reading, source: Path | Node, horizon: Horizon) -> Scenar
         if isinstance(yard.value, dict):
             return changed(_empty(read_yard(yard, horizon), horizon), root)
         return changed(_yard_file(reading, existing_file(yard), horizon), root)
-    return _yard_file(reading, path, horizon)
+    return _staffed(_yard_file(reading, path, horizon))
+
+
+def _staffed(site: Scenario) -> Scenario:
+    """A yard alone has no rules, so it gets the drivers that its size calls for."""
+    return evolve(site, rules=evolve(site.rules, drivers=drivers_for(site.yard)))
 
 
 def yard_node(reading: Reading, source: Path | Node) -> Node:
