@@ -38,8 +38,8 @@ class Fitting:
 
     def __init__(self, site: Scenario, kinds: Collection[UnitType]) -> None:
         self._site, self._yard, self._kinds = site, site.yard, kinds
-        two_way = evolve(site.yard, tracks=tuple(evolve(t, one_way_from=None) for t in site.yard.tracks))
-        self._two_way = RouteMap(two_way, reach_back=site.rules.reach_back)
+        tracks = tuple(evolve(track, one_way_from=None, through=True) for track in site.yard.tracks)
+        self._two_way = RouteMap(evolve(site.yard, tracks=tracks), reach_back=site.rules.reach_back)
         self._to_scale = site.yard.speed is not None
         """Such a yard comes from a map, with many ways in and tracks of all lengths. One that is written by
         hand is taken at its word.
@@ -81,7 +81,7 @@ class Fitting:
             for track in self._parking:
                 if seconds := [times[track.name, end] for end in Side if (track.name, end) in times]:
                     merit += track.length / direct.get(track.name, min(seconds) + _REVERSAL_SECONDS)
-        return merit * min(1, gateway.length / (2 * typical.length)) ** 2
+        return merit * min(1, gateway.length / max(1, 2 * typical.length)) ** 2
 
     def _reached(self, gateways: Collection[str], length: float, *, electric: bool) -> set[str]:
         """The tracks that a train can get to from some gateway, or leave by it."""
