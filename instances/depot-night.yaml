@@ -6,20 +6,20 @@ name: Weekday night
 start: "18:30"
 end: "08:30"
 
-#                    /= Fuel ====\      /= Wash ===\        /== Road 1 to Road 4
-#   == Reception == 1             == 2 =            == 3 == 4 == 5 == Road 5 to Road 8
-#                    \= Avoider =/      \= Bypass =/  /          \== 6 == Road 9, Road 10 (no wire)
-#   == Outlet =======================================/                \== Pit 11, Pit 12
-#                                          |= Neck =/
+#                    /= Fuel ====\    /= Wash ===\           /== Road 1 to Road 4
+#   == Reception == P1            = P2            = P3 ==== P4      /== Road 5 to Road 8
+#                    \= Avoider =/    \= Bypass =/ /         \==== P5      /== Road 9, Road 10 (no wire)
+#   == Outlet ====================================/                 \==== P6
+#                                    |== Neck ===/                         \== Pit 11, Pit 12
 yard:
   name: Fenwick Road depot
   track_time: 30 s
   switch_time: 15 s
   tracks:
     Reception: {length: 260, parking: false}
-    Fuel: {length: 100, parking: false, electrified: false}
+    Fuel: {length: 100, parking: false, electrified: false, longest_wait: 15 min}
     Avoider: {length: 170, parking: false}
-    Wash: {length: 170, parking: false, reversal: false, one_way_from: a}
+    Wash: {length: 170, parking: false, reversal: false, one_way_from: a, through: false}
     Bypass: {length: 170, parking: false}
     Outlet: {length: 260, parking: false}
     Neck: {length: 180, parking: false}
@@ -65,7 +65,7 @@ types:
   158: {length: 46, reverse: 2 min, walk: 30 s, split: 4 min, couple: 5 min, electric: false}
 
 units:
-  387101: {type: 387, tasks: {exam: {duration: 3 h, skills: fitter}, clean: 25 min}}
+  387101: {type: 387, tasks: {exam: {duration: 3 h, skills: fitter, deadline: "00:30"}, clean: 25 min}}
   387103: {type: 387, tasks: {clean: 25 min}}
   387104: {type: 387, tasks: {wash: 4 min, clean: 25 min}}
   387107: {type: 387, tasks: {wash: 4 min, clean: 25 min}}
@@ -73,13 +73,13 @@ units:
   387110: {type: 387, tasks: {clean: 25 min}}
   387112: {type: 387, tasks: {wash: 4 min, clean: 25 min}}
   387115: {type: 387, tasks: {wash: 4 min, clean: 25 min}}
-  387116: {type: 387, tasks: {exam: {duration: 2 h, skills: fitter}, clean: 25 min}}
+  387116: {type: 387, tasks: {exam: {duration: 2 h, skills: fitter, earliest: "23:00"}, clean: 25 min}}
   387119: {type: 387, tasks: {clean: 25 min}}
   387121: {type: 387, tasks: {clean: 25 min}}
   387122: {type: 387, tasks: {wash: 4 min, clean: 25 min}}
   387125: {type: 387, tasks: {clean: 25 min}}
   387127: {type: 387, tasks: {clean: 25 min}}
-  387129: 387
+  387129: {type: 387, no_leave_from: "18:30"}
   331002: {type: 331, tasks: {wash: 3 min, clean: 20 min}}
   331005: {type: 331, tasks: {clean: 20 min}}
   331006: {type: 331, tasks: {clean: 20 min}}
@@ -94,17 +94,15 @@ units:
   158842: {type: 158, tasks: {fuel: 8 min, clean: 15 min}}
   158851: {type: 158, tasks: {fuel: 8 min, clean: 15 min}}
 
-# The spare unit stays all night.
+# This unit waits for parts. It may be shunted, but not sent out.
 initial:
-  spare: {track: Road 8, units: 387129}
-final:
-  spare: {track: Road 8, units: 387}
+  stopped: {track: Road 8, units: 387129}
 
 arrivals:
-  5A41: {time: "19:12", track: Reception, units: [387101], stand: 10 min}
+  5A41: {time: "19:12", track: Reception, units: [387101], stand: 10 min, own_driver: true}
   5A47: {time: "19:38", track: Reception, units: [387104, 387107], stand: 10 min}
   5D52: {time: "20:05", track: Reception, units: [158784], stand: 10 min}
-  5B55: {time: "20:31", track: Reception, units: [331005, 331006], stand: 10 min}
+  5B55: {time: "20:31", track: Reception, units: [331005, 331006], stand: 10 min, own_driver: true}
   5A59: {time: "21:04", track: Reception, units: [387116], stand: 10 min}
   5D62: {time: "21:33", track: Reception, units: [158752, 158755], stand: 10 min}
   5A65: {time: "22:09", track: Reception, units: [387103, 387108], stand: 10 min}
@@ -123,18 +121,18 @@ departures:
   5A02: {time: "04:42", track: Outlet, units: [387, 387], stand: 5 min}
   5D03: {time: "04:55", track: Outlet, units: [158, 158], stand: 5 min}
   5B04: {time: "05:08", track: Outlet, units: [331], stand: 5 min}
-  5A06: {time: "05:19", track: Outlet, units: [387], stand: 5 min}
+  5A06: {time: "05:19", track: Outlet, units: [387 or 331], stand: 5 min}
   5D07: {time: "05:31", track: Outlet, units: [158], stand: 5 min}
   5A09: {time: "05:44", track: Outlet, units: [387, 387, 387], stand: 5 min}
   5B10: {time: "05:56", track: Outlet, units: [331, 331], stand: 5 min}
   5D12: {time: "06:09", track: Outlet, units: [158, 158], stand: 5 min}
   5A13: {time: "06:21", track: Outlet, units: [387, 387], stand: 5 min}
   5A15: {time: "06:34", track: Outlet, units: [387, 387], stand: 5 min}
-  5D16: {time: "06:47", track: Outlet, units: [158784], stand: 5 min}
+  5D16: {time: "06:47", track: Outlet, units: [158784], stand: 5 min, own_driver: true}
   5B18: {time: "07:02", track: Outlet, units: [331, 331], stand: 5 min}
   5A19: {time: "07:16", track: Outlet, units: [387, 387], stand: 5 min}
-  5D21: {time: "07:33", track: Outlet, units: [158, 158], stand: 5 min}
-  5A23: {time: "07:52", track: Outlet, units: [387, 387], stand: 5 min}
+  5D21: {time: "07:33", track: Outlet, units: [158, 158], stand: 5 min, own_driver: true}
+  5A23: {time: "07:52", track: Outlet, units: [387, 387], stand: 5 min, own_driver: true}
 
 crews:
   late driver:
