@@ -41,11 +41,13 @@ def rows(scenario: Scenario, plan: Plan) -> list[tuple[tuple[str, ...], str]]:
 def _lines(words: wording.ActionWording, notes: Notes, action: Action) -> Iterator[_Line]:
     """The line of an action, and that of the wait at its end."""
     style = "bold" if isinstance(action, Arrive | Depart) else ""
-    event, wait = _event(words, action), notes.wait(action)
+    event, wait = _event(words, notes, action), notes.wait(action)
     line = _Line(action.start, action.end, action.units, action.track, event, notes.why(action), style)
     if wait and wait.has_line:
         yield line._replace(end=wait.start)
-        yield _Line(wait.start, wait.end, action.units, wait.track, wait.text + _crew(action), wait.cause)
+        yield _Line(
+            wait.start, wait.end, action.units, wait.track, wait.text + notes.crew(action), wait.cause
+        )
     else:
         yield line._replace(event=f"{event}; {wait.text}") if wait else line
 
@@ -69,18 +71,14 @@ def _disruptions(scenario: Scenario, plan: Plan) -> Iterator[_Line]:
             yield _Line(time, time, (), "", f"{train.name} passes {span(delay)} late", style="bold")
 
 
-def _event(words: wording.ActionWording, action: Action) -> str:
+def _event(words: wording.ActionWording, notes: Notes, action: Action) -> str:
     text = words.predicate(action)
     match action:
         case Service():
             text = text.removeprefix("gets ")
         case Shift():
             text = "is shifted"  # Its place follows, as for any action.
-    return text + _crew(action) + ("" if action.offset is None else _place(millimetres(action.offset)))
-
-
-def _crew(action: Action) -> str:
-    return f", with {action.crew}" if action.crew else ""
+    return text + notes.crew(action) + ("" if action.offset is None else _place(millimetres(action.offset)))
 
 
 def _place(offset: int) -> str:

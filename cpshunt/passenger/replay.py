@@ -29,7 +29,7 @@ from cpshunt.passenger.data.plan import (
     Shift,
     Split,
 )
-from cpshunt.passenger.data.scenario import Departure, Scenario, Task
+from cpshunt.passenger.data.scenario import Departure, Scenario, Task, takes
 from cpshunt.passenger.data.yard import Side, Yard
 
 
@@ -81,7 +81,10 @@ def in_order(actions: Iterable[Action]) -> list[Action]:
 
 
 def needs_driver(yard: Yard, action: Action) -> bool:
-    """Whether the action takes up a driver. A reversal on a parking track does not."""
+    """Whether the action, seen by itself, takes up a driver. A reversal on a parking track does not.
+
+    Only the whole plan shows reaching back and a train's own driver: see `data.drivers.by_yard_drivers`.
+    """
     if isinstance(action, Reverse):
         return not any(track.parking for track in yard.tracks if track.name == action.track)
     return isinstance(action, Move | Split | Couple | Shift)
@@ -99,6 +102,7 @@ class Replay:
         self.stays: list[Stay] = []
         self.undone = {unit.name: unit.tasks for unit in scenario.units}
         self._tracks = {track.name: track for track in scenario.yard.tracks}
+        self._units = {unit.name: unit for unit in scenario.units}
         self._types = {unit.name: unit.type for unit in scenario.units}
         self._arrivals = {unit.name: arrival for arrival in scenario.arrivals for unit in arrival.units}
         self._departures = {departure.name: departure for departure in scenario.departures}
@@ -249,11 +253,18 @@ class Replay:
     def _departure(self, action: Depart, stay: Stay) -> Departure | None:
         """The departure that the action names, or else the one due here and now that suits the train best."""
         types = Counter(self._types[unit] for unit in stay.units)
+        units = [self._units[unit] for unit in stay.head_first]
 
         def misfit(departure: Departure) -> tuple[bool, ...]:
             named = {slot.unit for slot in departure.slots if slot.unit}
+            orders = (units, units[::-1]) if departure.either_order or not stay.facing else (units,)
+            fills = len(units) == len(departure.slots) and any(
+                all(map(takes, departure.slots, order)) for order in orders
+            )
             return (
                 stay.facing is departure.side.other,
+                not fills,
+                any(slot.alternatives for slot in departure.slots),  # another train may need that one
                 Counter(slot.type for slot in departure.slots) != types,
                 not named.issubset(stay.units),
                 not named,

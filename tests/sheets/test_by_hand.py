@@ -172,6 +172,12 @@ APART = evolve(YARD, tracks=(*YARD.tracks, cpshunt.Track(name="5", length=100)))
             "G",
             "from 1 to G: at 00:10, W is closed",
         ),
+        (
+            [initial("b", "2")],
+            {"yard": yard_with("3", through=False)},
+            "4",
+            "from 1 to 4: at 00:10, b stands on track 2",
+        ),
         ([], {}, "1", "to 1: the train already stands there"),
         ([], {}, "3, track: 2", "to 3: at 00:10 the train stands on track 1, not on 2; leave out the track"),
         (

@@ -76,7 +76,7 @@ def test_a_work_list_is_the_whole_shift():
         "00:25 00:30 walk 1 mess",
         "00:30 00:50 break mess",
         "01:32:30 01:37:30 walk mess 1",
-        "01:37:30 01:40 move a 1 G over W in-a out-a for out-a",
+        "01:37:30 01:40 move a 1 G over W; departs at 01:40 in-a out-a for out-a",
         "01:55 02:00 walk G mess",
         "02:00 sign off mess",
     ]
@@ -87,7 +87,7 @@ def test_a_reversal_that_the_driver_has_no_time_for_is_told_to_the_next_move():
     case = evolve(NIGHT, crews=(evolve(ANN, breaks=(rest,)),))
     listed = lines(case, *IN, reverse("a", 750, "1"), *OUT)
     assert not [line for line in listed if " reverse " in line]
-    assert [line for line in listed if "1 G take the other cab: it reversed at 00:12:30" in line]
+    assert [line for line in listed if "1 G change ends: take the cab at the W end" in line]
 
 
 def test_a_break_that_a_plan_leaves_no_time_for_is_shown_as_missed():
@@ -154,8 +154,8 @@ def test_the_morning_sheet_shows_the_yard_before_the_first_train_sets_off():
     assert sheet_at(case, actions, 5820) == [
         "1|1|c|short||buffers|out-c|02:30|02:27:30|",
         "2|1 (W end)|L|long||W end|out-L|01:40|01:37:30|",
-        "2|2 (V end)|a|short||V end|out-ba|02:13:20|02:10:50|",
-        "3|1|b|short||V end|out-ba|02:13:20|01:45|",
+        "2|2 (V end)|a|short||V end|out-ba|02:13:20|02:10:50|couple with b at 01:56:40 on 2",
+        "3|1|b|short||V end|out-ba|02:13:20|01:45|couple with a at 01:56:40 on 2",
         "4|1|d|short|||stays|||",
     ]
 
@@ -164,10 +164,11 @@ def test_the_yard_can_be_shown_at_any_time_with_the_work_still_open():
     case, actions = busy_night()
     assert sheet_at(case, actions, 100)[:2] == [
         "1||empty|||||||",
-        "2|1 (W end)|L|long|L+a|V end|out-L|01:40|under way|clean at 00:03:20 on 2",
+        "2|1 (W end)|L|long|L+a|V end|out-L|01:40|under way|"
+        "clean at 00:03:20 on 2; split from a at 00:33:20 on 2",
     ]
-    assert sheet_at(case, actions, 300)[1].endswith("|clean, until 00:23:20")
-    assert sheet_at(case, actions, 1400)[1].endswith("|01:37:30|")
+    assert "|clean, until 00:23:20; " in sheet_at(case, actions, 300)[1]
+    assert "clean" not in sheet_at(case, actions, 1400)[1]
     assert sheet_at(case, actions[:2], 1400)[1].endswith("|stays|||clean (10 min), not planned")
     assert sheet_at(case, actions, 0)[0].startswith("G|1 (main line)|L|")
     assert [row for row in sheet_at(case, actions, 9000) if "empty" not in row] == ["4|1|d|short|||stays|||"]
@@ -207,3 +208,38 @@ def test_a_plan_stays_readable_if_its_sheets_would_make_the_workbook_too_large(t
     cpshunt.write(Plan(actions=actions), tmp_path / "plan.xlsx", scenario=case)
     assert cpshunt.read(tmp_path / "plan.xlsx", scenario=case).actions == actions
     assert "gets only the plan" in caplog.text
+
+
+def test_a_main_line_driver_is_on_no_list_of_the_yard():
+    case = open_ended(evolve(arrival("a", 0), own_driver=True), departure("a", 6000))
+    actions = *come("a", 0, "1"), *go("a", 6000, "1")
+    assert violations(case, *actions) == ()
+    moves = {
+        owner: [entry.to for entry in listed if entry.to]
+        for owner, listed in entries(case, Plan(actions=actions)).items()
+    }
+    assert moves == {"Driver 1": ["G"], "Main-line drivers": ["1"], "platform": []}
+    assert Notes(case, Plan(actions=actions)).crew(actions[1]) == ", with its own driver"
+
+
+def test_a_reversal_on_the_next_whole_minute_still_goes_to_the_driver():
+    assert "00:13 00:15:30 reverse a 1 in-a out-a" in lines(NIGHT, *IN, reverse("a", 780, "1"), *OUT)
+    assert not [line for line in lines(NIGHT, *IN, reverse("a", 840, "1"), *OUT) if " reverse " in line]
+
+
+def test_the_morning_sheet_shows_deadlines_and_failed_units():
+    train = initial("a", "1", (evolve(CLEAN, deadline=7200),))
+    case = open_ended(evolve(train, units=(evolve(train.units[0], no_move_from=3600),)))
+    assert sheet_at(case, (), 0)[0].endswith(
+        "|must not move after 01:00; clean (10 min), not planned, due by 02:00"
+    )
+    assert sheet_at(case, (clean("a", 4200, "1"),), 4000)[0].endswith(
+        "|must not move; clean at 01:10 on 1, due by 02:00"
+    )
+
+
+def test_a_train_is_given_the_departure_whose_alternatives_it_meets():
+    either = evolve(departure("L", 600), name="either")
+    either = evolve(either, slots=(evolve(either.slots[0], alternatives=departure("x", 600).slots),))
+    case = open_ended(initial("x", "G"), departure("a", 600), either)
+    assert Notes(case, Plan(actions=(depart("x", 600),))).departures("x") == "either"

@@ -174,4 +174,19 @@ def test_a_train_that_leaves_its_track_early_says_for_whom():
 def test_a_unit_is_named_by_its_trains():
     case = open_ended(arrival("a", 0), departure("a", 5000), initial("b", "4"))
     notes = notes_on(case, *come("a", 0, "1"), *go("a", 5000, "1"))
+    numbered = evolve(case, departures=(evolve(case.departures[0], name="4"),))
+    assert purposes(numbered, *come("a", 0, "1"), *go("a", 5000, "1"))[1] == "for train 4"
     assert (notes.arrivals("ab"), notes.departures("ab"), notes.departures("b")) == ("in-a", "out-a", "")
+
+
+def test_a_wait_for_a_task_that_may_not_start_yet_says_so():
+    case = open_ended(arrival("a", 0, (evolve(CLEAN, earliest=3000),)), yard=NO_PARKING)
+    [cause] = causes(case, *HELD[:2], clean("a", 3000, "2"), move("a", 3600, "24"))
+    assert cause.startswith("clean of a may not start until 00:50; ")
+
+
+@pytest.mark.parametrize(("comes", "purpose"), [(1500, "to clear 4 for L+M; for clean"), (5000, "for clean")])
+def test_a_train_that_must_go_for_its_task_makes_way_only_for_one_that_comes_soon(comes, purpose):
+    case = open_ended(initial("a", "4", (CLEAN,)), arrival("LM", comes))
+    actions = move("a", 1000, "42"), clean("a", 1150, "2"), arrive("LM", comes), move("LM", comes, "G34")
+    assert purposes(case, *actions)[0] == purpose

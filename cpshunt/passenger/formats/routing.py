@@ -125,7 +125,8 @@ class Router:
         others = traffic.others(name)
         occupied = f"{_names(others)} on track {name}" if others else None
         if ahead := part.neighbour(side_towards(part, behind).other):
-            yield self._onto(_hindered(route, None, occupied), ahead, traffic)
+            barred = None if part.through else f"trains may not drive through track {name}"
+            yield self._onto(_hindered(route, barred, occupied), ahead, traffic)
         needed = sum(self.length(stay.units) for stay in (train, *others))
         full = f"{occupied}, and there is no room" if others and needed > millimetres(part.length) else None
         turned = self._reversed(_hindered(route, self.why_not_stop(train.units, part), full), part, train)

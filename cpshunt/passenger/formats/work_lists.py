@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 
 from attrs import Factory, define, evolve, frozen
 
 from cpshunt.clock import clock, span
+from cpshunt.passenger.data.drivers import by_own_drivers, by_yard_drivers
 from cpshunt.passenger.data.plan import Action, Couple, Move, Plan, Reverse, Service, Split
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.yard import metres, millimetres
@@ -21,10 +22,16 @@ from cpshunt.passenger.formats.sheets.working_day import (
     working_day,
 )
 from cpshunt.passenger.formats.wording import named
-from cpshunt.passenger.replay import in_order, needs_driver
+from cpshunt.passenger.replay import in_order
 
 HEADER = ("start", "end", "work", "units", "track", "to", "details", "arrival", "departure", "why")
 WAIT = "wait"
+
+_MAIN_LINE = "Main-line drivers"
+_MOST_SWITCHES = 4
+"""Of a longer run of switches, only the first and the last are named."""
+_ADJOINING_SECONDS = 60
+"""Actions start on whole minutes where they can, so one that follows another at once may leave this gap."""
 
 
 @define
@@ -40,7 +47,8 @@ class Roster:
 def rosters(scenario: Scenario, plan: Plan, *, sole_driver: str = "Driver 1") -> list[Roster]:
     """The rosters of the drivers who are not crews, and then those of the crews and facilities.
 
-    Those drivers are numbered. If there is just one, its name is `sole_driver`.
+    Those drivers are numbered. If there is just one, its name is `sole_driver`. The drivers who come and go
+    with their trains share one roster.
     """
     known = {r.name: Roster(r.name, r.capacity, r.hours) for r in scenario.crews}
     known |= {r.name: Roster(r.name, r.capacity, r.hours) for r in scenario.yard.facilities}
@@ -49,13 +57,17 @@ def rosters(scenario: Scenario, plan: Plan, *, sole_driver: str = "Driver 1") ->
         resource = action.resource if isinstance(action, Service) else None
         for name in dict.fromkeys(filter(None, (resource, action.crew))):
             known.setdefault(name, Roster(name)).duties.append(action)
-    shares = _shared_out(a for a in actions if not a.crew and needs_driver(scenario.yard, a))
-    drivers = []
-    for number, duties in enumerate(shares, 1):
-        name = f"Driver {number}" if len(shares) > 1 else sole_driver
-        while name in known:
-            name += "*"
-        drivers.append(Roster(name, duties=duties))
+    driven, own = by_yard_drivers(scenario, plan), by_own_drivers(scenario, plan)
+    shares = _shared_out(action for action in actions if action in driven and not action.crew)
+    drivers = [
+        Roster(f"Driver {number}" if len(shares) > 1 else sole_driver, duties=duties)
+        for number, duties in enumerate(shares, 1)
+    ]
+    if duties := [action for action in actions if action in own]:
+        drivers.append(Roster(_MAIN_LINE, len(_shared_out(duties)), duties=duties))
+    for driver in drivers:
+        while driver.name in known:
+            driver.name += "*"
     return [*drivers, *known.values()]
 
 
@@ -111,7 +123,7 @@ def work_lists(
         done.update(activity.action for activity in days[roster.name])
     for owner, day in days.items():
         own = {activity.action for activity in day}
-        writer = _Writer(scenario, notes, owner, {move: r for move, r in turned.items() if r not in own})
+        writer = _Writer(scenario, notes, owner, {move for move, r in turned.items() if r not in own})
         lists[owner] = [entry for activity in day for entry in writer.entries(activity)]
     return lists
 
@@ -123,14 +135,19 @@ def _parked_reversals(
     adjoining, turned = defaultdict[Action, list[Action]](list), dict[Action, Action]()
     last: dict[str, Action] = {}
     pending: dict[str, Action] = {}
+    driven, own = by_yard_drivers(scenario, plan), by_own_drivers(scenario, plan)
 
     def is_parked(action: Action) -> bool:
-        return isinstance(action, Reverse) and not action.crew and not needs_driver(scenario.yard, action)
+        return isinstance(action, Reverse) and not (action.crew or action in driven or action in own)
 
     for action in in_order(plan.actions):
         for previous in dict.fromkeys(last[unit] for unit in action.units if unit in last):
             for duty, reversal in ((previous, action), (action, previous)):
-                if is_parked(reversal) and needs_driver(scenario.yard, duty) and previous.end == action.start:
+                if (
+                    is_parked(reversal)
+                    and duty in driven
+                    and action.start - previous.end <= _ADJOINING_SECONDS
+                ):
                     adjoining[duty].append(reversal)
         last |= dict.fromkeys(action.units, action)
         for unit in action.units:
@@ -143,12 +160,12 @@ def _parked_reversals(
 
 @frozen
 class _Writer:
-    """Words for one list. `turned` has, by move, the reversal before it that is not on this list."""
+    """Words for one list. The reversal before each of the `turned` moves is not on this list."""
 
     scenario: Scenario
     notes: Notes
     owner: str
-    turned: Mapping[Action, Action]
+    turned: Container[Action]
 
     def entries(self, activity: Activity) -> Iterator[Entry]:
         start, end, origin, destination, kind, action = activity
@@ -179,15 +196,18 @@ class _Writer:
     def _details(self, action: Action) -> Iterator[str]:
         match action:
             case Move(path=(*way, _)):
-                if reversal := self.turned.get(action):
-                    yield f"take the other cab: it reversed at {self.notes.clock(reversal.start)}"
+                if action in self.turned:
+                    yield f"change ends: take the cab at the {action.path[0]} end"
                 tracks = {track.name for track in self.scenario.yard.tracks}
-                if over := [part for part in way if part in tracks] or way:
+                switches = way if len(way) <= _MOST_SWITCHES else [f"{way[0]} to {way[-1]}"]
+                if over := [part for part in way if part in tracks] or switches:
                     yield f"over {', '.join(over)}"
             case Split() | Couple():
                 parts = " and ".join(map(named, action.parts))
                 yield f"into {parts}" if isinstance(action, Split) else f"from {parts}"
             case Service():
                 yield from (f"with {n}" for n in (action.resource, action.crew) if n and n != self.owner)
+        if isinstance(action, Move) and (departs := self.notes.departs(action)) is not None:
+            yield f"departs at {self.notes.clock(departs)}"
         if action.offset is not None:
             yield f"{metres(millimetres(action.offset))} from the a end"

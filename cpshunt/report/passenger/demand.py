@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from cpshunt.clock import clock, span
 from cpshunt.engine.result import Reason
-from cpshunt.passenger.data.scenario import Arrival, Departure, Scenario, UnitType
+from cpshunt.passenger.data.scenario import Arrival, Departure, Scenario, UnitType, slot_text
 from cpshunt.passenger.formats.wording import named
 from cpshunt.report.legend import ARRIVAL, DEPARTURE, VIOLATION, Symbol
 from cpshunt.report.page import Line, Table
@@ -104,11 +104,13 @@ def _types(train: _Train) -> Iterator[UnitType]:
 def _who(train: _Train) -> tuple[str, ...]:
     if isinstance(train, Arrival):
         return tuple(unit.name for unit in train.units)
-    return tuple(slot.unit for slot in train.slots if slot.unit)
+    return tuple(slot.unit for slot in train.slots if slot.unit and not slot.alternatives)
 
 
 def _composition(train: _Train) -> str:
     """The units or the types of a train, as text."""
+    if isinstance(train, Departure) and any(slot.alternatives for slot in train.slots):
+        return ", ".join(map(slot_text, train.slots))
     types = ", ".join(kind.name for kind in _types(train))
     return f"{named(_who(train))} ({types})" if _who(train) else types
 

@@ -63,7 +63,7 @@ class Wording(ActionWording):
 
     def _part(self, action: Action, waiting: bool) -> tuple[int, int, str, str, str]:
         """The start, end and track of one part of an action, what happens in it, and why."""
-        wait, crew = self._notes.wait(action), f", with {action.crew}" if action.crew else ""
+        wait, crew = self._notes.wait(action), self._notes.crew(action)
         if wait and waiting:
             return wait.start, wait.end, wait.track, wait.text + crew, wait.cause
         end = wait.start if wait and wait.has_line else action.end

@@ -182,6 +182,7 @@ def limits(track: Track) -> list[str]:
     """What is not allowed or not there on a track."""
     bans = {"parking": track.parking, "reversing": track.reversal, "overhead wire": track.electrified}
     notes = [f"no {what}" for what, allowed in bans.items() if not allowed]
+    notes += [] if track.through else ["no driving through"]
     notes += [f"one way, from its {track.one_way_from.upper()} end"] if track.one_way_from else []
     return notes + ([f"only for {', '.join(track.types)}"] if track.types else [])
 

@@ -14,12 +14,11 @@ from attrs import Factory, define, evolve
 
 from cpshunt.clock import clock, span
 from cpshunt.io.node import Node
-from cpshunt.passenger.data.plan import Action, Arrive, Couple, Move, Plan, Reverse, Service
-from cpshunt.passenger.data.scenario import Crew, Scenario
+from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service
+from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.waiting import timed_actions
-from cpshunt.passenger.data.yard import Facility
 from cpshunt.passenger.formats.routing import Route, Router, side_towards
-from cpshunt.passenger.formats.sheets.history import blocked_times
+from cpshunt.passenger.formats.sheets.history import able_to_do, blocked_times
 from cpshunt.passenger.formats.wording import joined, named
 from cpshunt.passenger.replay import Effect, Replay, Stay, needs_driver
 from cpshunt.wording import counted, suggestion
@@ -40,6 +39,14 @@ class Draft:
     is_open: bool = False
     to: str | None = None
     done: list[Action] = Factory(list)
+
+    @property
+    def order(self) -> tuple[int, int]:
+        """When it takes effect, as in `replay.in_order`. An open action is taken to be short."""
+        action = self.action
+        return action.start, action.start if isinstance(
+            action, Arrive | Depart
+        ) else action.end + self.is_open
 
     @property
     def is_whole(self) -> bool:
@@ -92,7 +99,7 @@ class _Completion:
         self._lost: set[str] = set()  # the units that have had a fault
 
     def run(self, drafts: Sequence[Draft]) -> None:
-        queue = [(d.action.start, d.action.end + d.is_open, number) for number, d in enumerate(drafts)]
+        queue = [(*draft.order, number) for number, draft in enumerate(drafts)]
         heapq.heapify(queue)
         while queue:
             time, _, number = heapq.heappop(queue)
@@ -149,19 +156,12 @@ class _Completion:
         return self._train(action, "the track").track
 
     def _resource(self, action: Service) -> str:
-        resources: tuple[Facility | Crew, ...] = (*self._scenario.yard.facilities, *self._scenario.crews)
-        parks = action.track in self._tracks and self._tracks[action.track].parking
-        able = [
-            resource.name
-            for resource in resources
-            if action.task in resource.tasks
-            and (parks if resource.tracks is None else action.track in resource.tracks)
-        ]
+        able = able_to_do(self._scenario, action.task, action.track)
         if len(able) == 1:
             return able[0]
         who = f"each of {joined(able)}" if able else "no facility or crew"
-        offered = {task for resource in resources for task in resource.tasks}
-        hint = "" if action.task in offered else suggestion(action.task, offered)
+        needed = {task.name for unit in self._scenario.units for task in unit.tasks}
+        hint = "" if action.task in needed else suggestion(action.task, needed)
         raise _CannotFill(f"`by`: {who} does '{action.task}' on track {action.track}{hint}")
 
     def _timed(self, action: Action) -> Action:

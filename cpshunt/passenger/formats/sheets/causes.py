@@ -23,7 +23,7 @@ from cpshunt.passenger.formats.sheets.history import History
 from cpshunt.passenger.formats.sheets.purposes import makes_way
 from cpshunt.passenger.formats.sheets.working_day import BREAK, working_day
 from cpshunt.passenger.formats.wording import named
-from cpshunt.passenger.replay import Stay, needs_driver
+from cpshunt.passenger.replay import Stay
 
 NO_CAUSE = "no cause can be seen in the plan"
 
@@ -101,6 +101,9 @@ class Cause:
         action = effect.action
         if isinstance(action, Depart) and effect.departure:
             yield _Obstacle(-inf, effect.departure.time, f"{effect.departure.name} is not due")
+        for unit, task in effect.tasks:
+            if task.earliest is not None:
+                yield _Obstacle(-inf, task.earliest, f"{task.name} of {unit} may not start")
         if isinstance(action, Move):
             yield from self._on_the_route(action)
             yield from self._at_either_end(index)
@@ -108,8 +111,8 @@ class Cause:
                 made = sum(isinstance(a, Move) and quiet.start <= a.start < quiet.end for a in self._others)
                 if quiet.most_moves is not None and made >= quiet.most_moves:
                     yield _Obstacle(quiet.start + action.end - action.start, quiet.end, "quiet hours last")
-        if needs_driver(self._scenario.yard, action):
-            driven = [other for other in self._others if needs_driver(self._scenario.yard, other)]
+        if action in self._history.driven:
+            driven = [other for other in self._others if other in self._history.driven]
             text = "the driver is busy" if rules.drivers == 1 else "all drivers are busy"
             yield from (_Obstacle(*period, text) for period in _full(driven, rules.drivers))
         resources: tuple[Facility | Crew, ...] = (*self._scenario.yard.facilities, *self._scenario.crews)

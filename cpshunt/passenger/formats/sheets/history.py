@@ -8,10 +8,12 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from cpshunt.passenger.data.drivers import by_yard_drivers
 from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Plan
-from cpshunt.passenger.data.scenario import Departure, Occupation, Scenario
-from cpshunt.passenger.data.yard import Side
+from cpshunt.passenger.data.scenario import Crew, Departure, Occupation, Scenario
+from cpshunt.passenger.data.yard import Facility, Side
 from cpshunt.passenger.formats.routing import Router, side_towards
+from cpshunt.passenger.formats.wording import joined
 from cpshunt.passenger.replay import Effect, Replay, Stay
 
 
@@ -53,6 +55,15 @@ def blocked_times(scenario: Scenario, delays: Iterable[tuple[str, int]]) -> dict
     return {part: sorted(times, key=lambda blocked: blocked[:2]) for part, times in found.items()}
 
 
+def able_to_do(scenario: Scenario, task: str, track: str) -> list[str]:
+    """The facilities and crews that do a task on a track."""
+    resources: tuple[Facility | Crew, ...] = (*scenario.yard.facilities, *scenario.crews)
+    parks = any(each.parking for each in scenario.yard.tracks if each.name == track)
+    return [
+        r.name for r in resources if task in r.tasks and (parks if r.tracks is None else track in r.tracks)
+    ]
+
+
 class History:
     """`effects` has each action that names a known unit and track, in order. An index is a place in it."""
 
@@ -60,6 +71,7 @@ class History:
         self.scenario, self.router = scenario, Router(scenario)
         self.tracks = {track.name: track for track in scenario.yard.tracks}
         self.blocked = blocked_times(scenario, plan.delays)
+        self.driven = by_yard_drivers(scenario, plan)
         self.effects: list[Effect] = []
         self.uses = defaultdict[str, list[TrackUse]](list)
         self.departure_of: dict[str, Departure] = {}
@@ -124,6 +136,10 @@ class History:
         """How an action first uses a track, if it does."""
         use = next(self.uses_after(index - 1, track), None)
         return use if use and use.step == index else None
+
+    def bound_for(self, units: Iterable[str]) -> str:
+        """The departures of these units, in a sentence. A bare number could be taken for a unit or track."""
+        return joined([f"train {d.name}" if d.name.isdigit() else d.name for d in self.departures(units)])
 
     def departures(self, units: Iterable[str]) -> list[Departure]:
         """The departures in which these units leave, in order of time."""

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from attrs import frozen
 
 from cpshunt.clock import DAY, span
-from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Plan
+from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Split
 from cpshunt.passenger.data.scenario import Arrival, Departure, Scenario, Task, Unit
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.formats.sheets.history import History
@@ -30,7 +30,8 @@ class Standing:
     """A unit in the yard. It is coupled into `train`, which is listed from the A end of its track.
 
     `facing` and `offset` are those of the train's `Stay`. `doing` has its actions that are under way: if one
-    is a move, the unit counts on the destination. `leaving` is its action that serves the `departure`.
+    is a move, the unit counts on the destination. `leaving` is its action that serves the `departure`,
+    and `formations` are its splits and couplings to come.
     """
 
     unit: Unit
@@ -39,6 +40,7 @@ class Standing:
     offset: float | None
     doing: tuple[Action, ...]
     next_move: Action | None
+    formations: tuple[Split | Couple, ...]
     leaving: Action | None
     departure: Departure | None
     open_tasks: tuple[OpenTask, ...]
@@ -75,7 +77,8 @@ def snapshots(scenario: Scenario, plan: Plan, times: Iterable[int]) -> Iterator[
 
 
 def _has_begun(action: Action, time: int) -> bool:
-    return (action.start, action.end) <= (time, time)
+    is_instant = isinstance(action, Arrive | Depart) or action.end <= action.start
+    return action.start < time or (action.start == time and is_instant)
 
 
 def _standing(history: History, unit: Unit, stay: Stay, time: int) -> Standing:
@@ -90,6 +93,7 @@ def _standing(history: History, unit: Unit, stay: Stay, time: int) -> Standing:
         offset=stay.offset,
         doing=tuple(action for action in actions if action.start < time < action.end),
         next_move=next((action for action in to_come if isinstance(action, Move)), None),
+        formations=tuple(action for action in to_come if isinstance(action, Split | Couple)),
         leaving=next((action for action in to_come if isinstance(action, Depart)), None),
         departure=history.departure_of.get(unit.name),
         open_tasks=tuple(
@@ -144,13 +148,25 @@ def rows(scenario: Scenario, snapshot: Snapshot) -> Iterator[tuple[str, ...]]:
     def at(action: Action | None) -> str:
         return clock(action.start) if action else ""
 
+    def bans(unit: Unit) -> Iterator[str]:
+        for what, time in (("move", unit.no_move_from), ("leave", unit.no_leave_from)):
+            if time is not None:
+                yield f"must not {what}" + (f" after {clock(time)}" if time > snapshot.time else "")
+
+    def formations(standing: Standing) -> Iterator[str]:
+        for action in standing.formations:
+            others = [unit for part in action.parts if standing.unit.name not in part for unit in part]
+            verb = "split from" if isinstance(action, Split) else "couple with"
+            yield f"{verb} {named(others)} at {at(action)} on {action.track}"
+
     def work(open_task: OpenTask) -> str:
         task, service = open_task.task, open_task.service
+        due = "" if task.deadline is None else f", due by {clock(task.deadline)}"
         if service is None:
-            return f"{task.name} ({span(task.seconds)}), not planned"
+            return f"{task.name} ({span(task.seconds)}), not planned{due}"
         if service.start < snapshot.time:
-            return f"{task.name}, until {clock(service.end)}"
-        return f"{task.name} at {at(service)} on {service.track}"
+            return f"{task.name}, until {clock(service.end)}{due}"
+        return f"{task.name} at {at(service)} on {service.track}{due}"
 
     for track, row in snapshot.tracks.items():
         if not row and scenario.yard.track(track).parking:
@@ -167,7 +183,7 @@ def rows(scenario: Scenario, snapshot: Snapshot) -> Iterator[tuple[str, ...]]:
                 standing.departure.name if standing.departure else "" if standing.leaving else "stays",
                 at(standing.leaving),
                 "under way" if under_way else at(standing.next_move),
-                "; ".join(map(work, standing.open_tasks)),
+                "; ".join([*bans(standing.unit), *map(work, standing.open_tasks), *formations(standing)]),
             )
 
 

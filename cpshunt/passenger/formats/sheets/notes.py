@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable
 from attrs import frozen
 
 from cpshunt.clock import Period, clock, span
-from cpshunt.passenger.data.plan import Action, Couple, Plan, Split
+from cpshunt.passenger.data.drivers import by_own_drivers
+from cpshunt.passenger.data.plan import Action, Couple, Depart, Plan, Split
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.waiting import timed_actions
 from cpshunt.passenger.formats.sheets.causes import Cause
@@ -46,12 +47,18 @@ class Notes:
         self.clock = clock
         self._history = history = History(scenario, plan)
         self._why = {history.effects[index].action: text for index, text in purposes(history).items()}
+        self._departs: dict[Action, int] = {}
+        self._own = by_own_drivers(scenario, plan)
         self._waits: dict[Action, Wait] = {}
         waiting = {timed.action: timed.waits for timed in timed_actions(scenario, plan)}
         for index, effect in enumerate(history.effects):
             action = effect.action
-            if isinstance(action, Split | Couple) and (departures := self.departures(action.units)):
+            if isinstance(action, Split | Couple) and (departures := history.bound_for(action.units)):
                 self._why[action] = f"for {departures}"
+            if (later := history.next(index)) and isinstance(
+                leaving := history.effects[later].action, Depart
+            ):
+                self._departs[action] = leaving.start
             if (seconds := waiting.get(action)) and effect.after:
                 period = Period(action.end - seconds, action.end)
                 cause = Cause(history, index, period, clock).text() if seconds > _LONG_WAIT_SECONDS else ""
@@ -60,6 +67,15 @@ class Notes:
     def why(self, action: Action) -> str:
         """The purpose of a move, split or coupling, such as "to free 2401; for wash". Else it is empty."""
         return self._why.get(action, "")
+
+    def crew(self, action: Action) -> str:
+        """The end of a sentence that says who does an action, if the plan does."""
+        who = "its own driver" if action in self._own else action.crew
+        return f", with {who}" if who else ""
+
+    def departs(self, action: Action) -> int | None:
+        """When the train departs, if that is the next thing that it does."""
+        return self._departs.get(action)
 
     def wait(self, action: Action) -> Wait | None:
         return self._waits.get(action)

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 from cpshunt.passenger.data.plan import Couple, Depart, Move, Split
 from cpshunt.passenger.data.yard import Side, millimetres
-from cpshunt.passenger.formats.sheets.history import History, TrackUse
+from cpshunt.passenger.formats.sheets.history import History, TrackUse, able_to_do
 from cpshunt.passenger.formats.wording import joined, named
 
 _MOMENT_SECONDS = 900
-"""A train that drives on within this time has not been stabled."""
+"""A train that drives on within this time has not been stabled, and one that comes within it comes soon."""
 
 
 class _Goal(NamedTuple):
@@ -48,14 +48,19 @@ def purposes(history: History) -> dict[int, str]:
     for index in moves:
         action, stop = history.effects[index].action, _stop(history, index)
         parked = history.tracks[action.track].parking
-        if not parked:
-            cleared = carried.get(index)
-        else:
-            cleared = None if goals[index].leaves else makes_way(history, index)
+        cleared = _cleared(history, index, goals[index]) if parked else carried.get(index)
         if not stop.tasks:
             carried |= dict.fromkeys(stop.onward, cleared)
         texts[index] = "; ".join(filter(None, (cleared, goals[index].text)))
     return texts
+
+
+def _cleared(history: History, index: int, goal: _Goal) -> str | None:
+    """Whom a move makes way for. If the train had to go anyway, only one that comes soon is of note."""
+    action, until = history.effects[index].action, _next_start(history, index)
+    if not all(able_to_do(history.scenario, task, action.track) for task in goal.tasks):
+        until = min(until, action.end + _MOMENT_SECONDS)
+    return None if goal.leaves else makes_way(history, index, until)
 
 
 def _stop(history: History, index: int) -> _Stop:
@@ -81,7 +86,7 @@ def _stop(history: History, index: int) -> _Stop:
 
 def _goal(history: History, index: int, goals: dict[int, _Goal]) -> _Goal:
     effect, stop = history.effects[index], _stop(history, index)
-    departures = joined([departure.name for departure in history.departures(history.units(index))])
+    departures = history.bound_for(history.units(index))
     following = [goals[later] for later in stop.onward]
     parks = history.tracks[effect.after[0].track].parking
     if stop.tasks:
@@ -104,16 +109,12 @@ def _goal(history: History, index: int, goals: dict[int, _Goal]) -> _Goal:
     return _Goal(f"{verb} stable{bound_for}")
 
 
-def makes_way(history: History, index: int, until: int | None = None) -> str | None:
-    """What the train of a move would have hindered, had it stayed, such as "to free 2401".
-
-    That is looked for `until` a time: by default, until the train next leaves a parking track.
-    """
+def makes_way(history: History, index: int, until: int) -> str | None:
+    """What the train of a move would have hindered, had it stayed `until` a time: "to free 2401"."""
     effect, leaving = history.effects[index], history.use(index, history.effects[index].action.track)
     action, train = effect.action, effect.before[0]
     if leaving is None or train not in leaving.row:
         return None
-    until = _next_start(history, index) if until is None else until
     place = leaving.row.index(train)
     # The end of the track at which each other unit would stand, seen from the train.
     ends = {
@@ -142,7 +143,7 @@ def makes_way(history: History, index: int, until: int | None = None) -> str | N
     for blocked in history.blocked.get(name, ()):
         if action.end <= blocked.start < until:
             return f"to clear {name}" + (f" for {blocked.train}" if blocked.train else " before it closes")
-    if in_front and until < history.scenario.end:
+    if in_front and history.scenario.end > until >= _next_start(history, index):
         return f"to clear {name} for {named(next(iter(in_front.values())).action.units)}"
     return None
 

@@ -125,13 +125,11 @@ def _fill(
     """What is done in a gap: its breaks and walks, and each `offered` action that fits at one of its ends."""
     extras = []
     for extra in offered:
-        if (extra.start, extra.origin) == (before.end, before.destination):
-            ends = extra, after
-        elif (extra.end, extra.destination) == (after.start, after.origin):
-            ends = before, extra
-        else:
-            continue
-        if _between(*ends, breaks, walks) is not None:
+        since, until = extra.start - before.end, after.start - extra.end
+        place, ends = (
+            (before.destination, (extra, after)) if since <= until else (after.origin, (before, extra))
+        )
+        if min(since, until) >= 0 and place == extra.origin and _between(*ends, breaks, walks) is not None:
             before, after = ends
             extras.append(extra)
     between = _between(before, after, breaks, walks)
@@ -152,7 +150,7 @@ def _between(
         goal = next((later.at for later in breaks[index:] if later.at is not None), after.origin)
         found: dict[str | None, list[Activity]] = {}
         for way in ways:
-            for place in (goal, way[-1].destination) if rest.at is None else (goal,):
+            for place in (way[-1].destination, goal) if rest.at is None else (goal,):
                 start = max(rest.start, way[-1].end + walks.get((way[-1].destination, place), 0))
                 taken = Activity(start, start + rest.seconds, place, place, BREAK)
                 if taken.end <= rest.end and (place not in found or taken.end < found[place][-1].end):
