@@ -196,8 +196,9 @@ class Cause:
             return "no parking track that it can reach is free for that time", True
         if all(route.blocked for route in roomy):
             return "trains block the way to each free parking track", True
-        early, free = self._left_early(), f"parking track {roomy[0].destination} has room"
-        return (f"{early}; {free}", True) if early else (free, False)
+        left, early = self._left_early() or (None, None)
+        free = (f"parking track {r.destination} has room" for r in roomy if r.destination != left)
+        return "; ".join(filter(None, (early, next(free, None)))), bool(early)
 
     def _has_room(self, track: str, others: Sequence[Stay]) -> bool:
         history, wait = self._history, self._wait
@@ -210,14 +211,14 @@ class Cause:
         )
         return max(taken, default=0) + self._length <= millimetres(history.tracks[track].length)
 
-    def _left_early(self) -> str | None:
-        """Why the train could not spend the wait on the parking track that it came from."""
+    def _left_early(self) -> tuple[str, str] | None:
+        """The parking track that the train came from and why it could not wait there, if it could not."""
         history = self._history
         for index in (self._index, *history.before(self._index)):
             action = history.effects[index].action
             if isinstance(action, Move) and history.tracks[action.track].parking:
                 reason = makes_way(history, index, action.start + self._wait.end - self._wait.start)
-                return reason and f"it left {action.track} early {reason}"
+                return (action.track, f"it left {action.track} early {reason}") if reason else None
         return None
 
 
