@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import errno
+import gc
 import io
+import os
 import re
+import sys
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from itertools import count
@@ -16,6 +20,7 @@ from cpshunt.io.tables.delimited import csv_text
 from cpshunt.io.tables.workbook import MAX_ELEMENTS, MAX_SHEETS
 
 if TYPE_CHECKING:
+    from openpyxl import Workbook
     from openpyxl.worksheet.worksheet import Worksheet
 
 Rows = Sequence[Sequence[object]]
@@ -71,12 +76,29 @@ def workbook_content(path: Path, sheets: Iterable[Sheet]) -> bytes:
         tab = book.create_sheet(_tab_name(sheet.name, {name.casefold() for name in book.sheetnames}))
         _fill(tab, sheet.rows, path)
         _set_up_pages(tab, sheet)
+    return _saved(book, path)
+
+
+def _saved(book: Workbook, path: Path) -> bytes:
+    """The workbook as bytes. That can fail, as openpyxl drafts each sheet among the temporary files."""
+    from lxml import etree
+
     content = io.BytesIO()
     try:
         book.save(content)
-    except OSError as error:  # openpyxl drafts each sheet in the folder for temporary files
-        raise InputError(f"{path}: cannot be written: {cause_of(error)}") from None
-    return content.getvalue()
+        return content.getvalue()
+    except OSError as error:
+        cause = cause_of(error)
+    except etree.LxmlError as error:  # its message is a code, such as IO_ENOSPC
+        number = getattr(errno, str(error).removeprefix("IO_"), errno.EIO)
+        cause = os.strerror(number).lower()
+    # The draft fails once more when it is collected, which Python would print as a traceback.
+    hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
+    try:
+        gc.collect()
+    finally:
+        sys.unraisablehook = hook
+    raise InputError(f"{path}: cannot be written: {cause}")
 
 
 def _fill(tab: Worksheet, rows: Rows, path: Path) -> None:
