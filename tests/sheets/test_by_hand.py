@@ -265,3 +265,18 @@ def test_a_night_without_its_ends_and_tracks_is_still_valid(tmp_path):
 def test_the_tracks_of_any_valid_plan_are_filled_in_as_they_were(tmp_path, case):
     scenario, plan = case
     assert stripped(scenario, plan, tmp_path / "plan.json", "track") == plan
+
+
+def test_a_unit_that_comes_twice_is_completed_and_explained_visit_by_visit(tmp_path):
+    again = evolve(arrival("a", 7200, (CLEAN,)), name="back"), evolve(departure("a", 10_800), name="later")
+    case = open_ended(*NIGHT.arrivals, *NIGHT.departures, *again)
+    plan = Plan(actions=(*WHOLE, *(evolve(a, start=a.start + 7200, end=a.end + 7200) for a in WHOLE)))
+    assert stripped(case, plan, tmp_path / "plan.json", "end", "track", "by") == plan
+    cpshunt.write(plan, tmp_path / "plan.csv", scenario=case)
+    rows = csv.DictReader((tmp_path / "plan.csv").read_text().splitlines())
+    assert [row["why"] for row in rows if row["why"]] == [
+        "for clean, then out-a",
+        "for out-a",
+        "for clean, then later",
+        "for later",
+    ]

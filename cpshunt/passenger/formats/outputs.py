@@ -13,8 +13,7 @@ from cpshunt.io.tables.writing import Sheet, can_be_read_back
 from cpshunt.io.text import file_text, json_text
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
-from cpshunt.passenger.data.visits import has_returns, unrolled
-from cpshunt.passenger.formats import work_lists
+from cpshunt.passenger.data.visits import has_returns
 from cpshunt.passenger.formats.native import plan_table
 from cpshunt.passenger.formats.native.plan import plan_entries
 from cpshunt.passenger.formats.native.write import scenario_files
@@ -22,9 +21,7 @@ from cpshunt.passenger.formats.origin import RobustRailIds, origin_of
 from cpshunt.passenger.formats.robust_rail import losses
 from cpshunt.passenger.formats.robust_rail.write_plan import beyond_the_format, plan_text
 from cpshunt.passenger.formats.robust_rail.write_scenario import Export
-from cpshunt.passenger.formats.sheets import morning
-from cpshunt.passenger.formats.sheets.notes import Notes
-from cpshunt.passenger.formats.wording import local_clock, plan_title
+from cpshunt.passenger.formats.wording import plan_title
 
 _INSTEAD = "write the plan as .csv or .xlsx, or first turn the scenario into ours with `cpshunt convert`"
 
@@ -34,8 +31,10 @@ _log = logging.getLogger("cpshunt")
 def plan_content(plan: Plan, scenario: Scenario, path: Path, ids: RobustRailIds | None) -> str | bytes:
     """The content of a plan's file: a table if its suffix says so, else Robust Rail's given `ids`."""
     if _is_workbook(path):
+        from cpshunt.passenger.formats.sheets import handouts  # most runs write none
+
         table = Sheet(plan_table.SHEET, plan_table.plan_rows(plan, scenario), plan_title(scenario, plan))
-        if can_be_read_back(sheets := [table, *_handouts(plan, scenario)]):
+        if can_be_read_back(sheets := [table, *handouts.sheets_of(plan, scenario)]):
             return workbook_content(path, sheets)
         _log.warning("%s gets only the plan, or it would be too large to read; use --work-lists too", path)
         return workbook_content(path, [table])
@@ -49,11 +48,12 @@ def plan_content(plan: Plan, scenario: Scenario, path: Path, ids: RobustRailIds 
 
 
 def work_lists_content(plan: Plan, scenario: Scenario, path: Path) -> str | bytes:
+    from cpshunt.passenger.formats.sheets import handouts
+
     check_suffix(scenario, path, work_lists=True)
     if _is_workbook(path):
-        return workbook_content(path, _handouts(plan, scenario) or [Sheet("No work", [work_lists.HEADER])])
-    rows = [(name, *row) for name, rows in _work_rows(plan, scenario).items() for row in rows]
-    return table_content(path, [("for", *work_lists.HEADER), *rows])
+        return workbook_content(path, handouts.sheets_of(plan, scenario) or [handouts.NO_WORK])
+    return table_content(path, handouts.one_table(plan, scenario))
 
 
 @frozen
@@ -104,26 +104,3 @@ def check_suffix(scenario: Scenario, path: Path, *, work_lists: bool) -> None:
 
 def _is_workbook(path: Path) -> bool:
     return path.suffix.lower() == ".xlsx"
-
-
-def _handouts(plan: Plan, scenario: Scenario) -> list[Sheet]:
-    """The work lists, and then a morning sheet for each day."""
-    about, local = plan_title(scenario, plan), local_clock(scenario)
-    scenario, plan = unrolled(scenario, plan)
-    sheets = [
-        Sheet(name, [work_lists.HEADER, *rows], about, title=f"Work list of {name}")
-        for name, rows in _work_rows(plan, scenario).items()
-    ]
-    for snapshot in morning.snapshots(scenario, plan, morning.morning_times(scenario, plan)):
-        rows = [morning.HEADER, *morning.rows(scenario, snapshot)]
-        time = local(snapshot.time)
-        name = f"Morning {time.replace(':', '.')}"  # the name of a sheet cannot have a colon
-        sheets.append(Sheet(name, rows, about, title=f"Morning sheet: the yard at {time}"))
-    return sheets
-
-
-def _work_rows(plan: Plan, scenario: Scenario) -> dict[str, list[tuple[str, ...]]]:
-    local = local_clock(scenario)
-    scenario, plan = unrolled(scenario, plan)
-    lists = work_lists.work_lists(scenario, plan, Notes(scenario, plan, local))
-    return {owner: [entry.cells(local) for entry in entries] for owner, entries in lists.items()}

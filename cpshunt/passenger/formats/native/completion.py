@@ -16,6 +16,7 @@ from cpshunt.clock import clock, span
 from cpshunt.io.node import Node
 from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.visits import rolled, unrolled
 from cpshunt.passenger.data.waiting import timed_actions
 from cpshunt.passenger.formats.routing import Route, Router, side_towards
 from cpshunt.passenger.formats.sheets.history import able_to_do, blocked_times
@@ -70,11 +71,28 @@ def complete(scenario: Scenario, plan: Plan, drafts: Sequence[Draft]) -> Plan:
     unfinished = [draft for draft in drafts if not draft.is_whole]
     if not unfinished or unfinished[0].node.reading.faults:
         return evolve(plan, actions=tuple(draft.action for draft in drafts))
-    _Completion(scenario, plan).run(drafts)
+    _Completion(_by_visit(scenario, drafts), plan).run(drafts)
     completed = [draft for draft in unfinished if draft.done != [draft.action]]
     if completed and not completed[0].node.reading.faults:
         _tell(completed)
-    return evolve(plan, actions=tuple(action for draft in drafts for action in draft.done))
+    return rolled(evolve(plan, actions=tuple(action for draft in drafts for action in draft.done)))
+
+
+def _by_visit(scenario: Scenario, drafts: Sequence[Draft]) -> Scenario:
+    """The scenario with a unit for each visit, whose names the drafts are given too."""
+    tracks = {departure.name: departure.track for departure in scenario.departures}
+    due = {departure.time: departure.track for departure in scenario.departures}
+    # A departure is known by its track, which may not have been filled in yet.
+    actions = (
+        evolve(a, track=a.track or tracks.get(a.departure or "") or due.get(a.start, ""))
+        if isinstance(a, Depart)
+        else a
+        for a in (draft.action for draft in drafts)
+    )
+    scenario, plan = unrolled(scenario, Plan(actions=tuple(actions)))
+    for draft, action in zip(drafts, plan.actions, strict=True):
+        draft.action = evolve(action, track=draft.action.track)
+    return scenario
 
 
 def _tell(drafts: Sequence[Draft]) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cpshunt.io.node import Node
 from cpshunt.io.shape import (
@@ -42,8 +42,10 @@ from cpshunt.passenger.data.plan import (
     Split,
 )
 from cpshunt.passenger.data.scenario import Scenario
-from cpshunt.passenger.formats.native.completion import Draft, complete
 from cpshunt.passenger.formats.origin import origin_of
+
+if TYPE_CHECKING:  # `completion` is loaded only to read a plan, which a search seldom does
+    from cpshunt.passenger.formats.native.completion import Draft
 
 _UNITS = names_of("unit")
 _TRAINS = Kind(
@@ -126,6 +128,8 @@ def plan_context(scenario: Scenario, *, any_names: bool = False) -> Context:
 
 
 def read_plan(root: Node, scenario: Scenario, context: Context) -> Plan:
+    from cpshunt.passenger.formats.native.completion import complete
+
     check_version(root)
     passing = context.known["passing train"]
     delays = named(root["delays"])
@@ -139,6 +143,8 @@ def read_plan(root: Node, scenario: Scenario, context: Context) -> Plan:
 
 
 def read_draft(node: Node, context: Context) -> Draft | None:
+    from cpshunt.passenger.formats.native.completion import Draft
+
     if (name := node["action"].keyword("action", ACTIONS)) is None:
         return None
     shape = ACTIONS[name]

@@ -14,9 +14,8 @@ from cpshunt.io.tables import Columns, durations, read_table
 from cpshunt.io.values import duration
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
-from cpshunt.passenger.formats.native.completion import Draft, complete
+from cpshunt.passenger.data.visits import unrolled
 from cpshunt.passenger.formats.native.plan import ACTIONS, plan_entries, read_draft
-from cpshunt.passenger.formats.sheets.notes import Notes
 
 SHEET = "Plan"
 
@@ -46,8 +45,11 @@ _ROWS = {
 
 def plan_rows(plan: Plan, scenario: Scenario) -> list[list[object]]:
     """The rows of a plan's table, header first. A column that no row needs is left out."""
+    from cpshunt.passenger.formats.sheets.notes import Notes  # not needed before a plan is found
+
     entries = plan_entries(plan, scenario)
     rows = [{key: _cell(key, value) for key, value in action.items()} for action in entries["actions"]]
+    scenario, plan = unrolled(scenario, plan)
     notes = Notes(scenario, plan)
     for row, action in zip(rows, plan.actions, strict=True):
         wait = notes.wait(action)
@@ -72,9 +74,10 @@ def _cell(key: str, value: object) -> object:
 
 
 def read_plan_table(path: Path, scenario: Scenario, context: Context, reading: Reading) -> Plan:
+    from cpshunt.passenger.formats.native.completion import complete
+
     table = read_table(path, _COLUMNS, context.horizon.calendar.conventions)
-    drafts: list[Draft | None] = []
-    cancelled, delays = [], {}
+    drafts, cancelled, delays = [], [], {}
     for noted in cells.row_nodes(table, _KINDS, context.horizon, reading):
         row = noted.without(*_NOTES)
         if not row.entries():  # the row of an action that was cleared, but for its notes
