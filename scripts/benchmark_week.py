@@ -27,6 +27,18 @@ def first_plan(scenario: cpshunt.Scenario, seed: int) -> tuple[cpshunt.Plan, flo
     return plan, seconds
 
 
+def later(unit: cpshunt.Unit, days: int) -> cpshunt.Unit:
+    """The unit, with the windows of its tasks so many days later."""
+
+    def moved(time: int | None) -> int | None:
+        return None if time is None else time + days * DAY
+
+    tasks = (
+        evolve(task, earliest=moved(task.earliest), deadline=moved(task.deadline)) for task in unit.tasks
+    )
+    return evolve(unit, tasks=tuple(tasks))
+
+
 def chained(night: cpshunt.Scenario, nights: int, seed: int) -> list[float]:
     """Run the night's timetable so many times, each from the state in which the last has left the yard."""
     scenario, seconds = night, []
@@ -43,7 +55,9 @@ def chained(night: cpshunt.Scenario, nights: int, seed: int) -> list[float]:
         )
         arrivals = (
             evolve(
-                a, time=a.time + day * DAY, units=tuple(units[swapped.get(u.name, u.name)] for u in a.units)
+                a,
+                time=a.time + day * DAY,
+                units=tuple(later(units[swapped.get(u.name, u.name)], day) for u in a.units),
             )
             for a in night.arrivals
         )
