@@ -19,7 +19,7 @@ from cpshunt.passenger.modes.replan.restrict import EarlierPlan
 from cpshunt.passenger.modes.staged.stage_one import FirstStage, first_stage
 from cpshunt.passenger.schedule import placed_blocks, trains_containing
 from cpshunt.testing._planted import random_planted
-from cpshunt.testing._ruled import under_rules
+from cpshunt.testing._ruled import RULES, under_rules
 from scripts.make_families import roads
 from tests.kernel.alone import Kernel
 from tests.solve.cases import UNLIMITED
@@ -79,8 +79,10 @@ def test_trains_that_need_not_change_keep_their_times(seed):
 @pytest.mark.parametrize("seed", [238, 734], ids=["a reversal before a split", "a slow move"])
 def test_others_are_planned_around_an_unchanged_train_as_it_really_is(seed):
     rng = Random(seed)
+    later = "alternatives own_driver no_move_from waiting_minute longest_wait_seconds deadline through"
+    rules = [rule for rule in RULES if rule not in later.split()]  # which would change what these seeds draw
     scenario, plan = under_rules(
-        rng, *random_planted(rng, min_tracks=3, min_units=2, max_units=4, slack=True)
+        rng, *random_planted(rng, min_tracks=3, min_units=2, max_units=4, slack=True), rules
     )
     now = rng.choice(plan.actions).start + rng.choice((0, 1, 100))
     kernel, _, saved = replanning(scenario, plan, now, seed)

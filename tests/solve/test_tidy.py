@@ -53,6 +53,11 @@ def test_a_service_starts_on_the_first_whole_minute_and_ends_with_its_work():
     assert times(actions, Move) == [(0, 150), (8850, 9000)]
 
 
+def test_a_service_comes_before_a_reversal_that_held_it_up():
+    actions = tidied(VISIT, *come("a", 0, "1"), reverse("a", 150, "1"), clean("a", 300, "1"), *LEAVING)
+    assert (times(actions, Service), times(actions, Reverse)) == ([(180, 780)], [(780, 890)])
+
+
 def test_no_start_is_rounded_that_would_make_a_train_late():
     case = scenario(arrival("a", 0, (CLEAN,)), departure("a", 1020))
     work = clean("a", 160, "1"), reverse("a", 760, "1", 110), move("a", 870, "1G"), depart("a", 1020)

@@ -5,7 +5,7 @@ Each change is only proposed here. It is made if the checker accepts the plan, a
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import islice
 from typing import TypeAlias
 
@@ -15,7 +15,7 @@ from cpshunt.passenger.data.drivers import open_to_own_drivers
 from cpshunt.passenger.data.plan import Action, Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.modes.tidy.drivers import changes_of_driver, with_crews, with_one_driver
-from cpshunt.passenger.modes.tidy.reversals import idle_reversals, without
+from cpshunt.passenger.modes.tidy.reversals import after_the_service, idle_reversals, replaced
 from cpshunt.passenger.modes.tidy.times import Retiming
 from cpshunt.passenger.params import TIDYING
 
@@ -37,12 +37,8 @@ def tidy(
     The actions for which `keep` holds stay exactly as they are, and no other is moved to before `now`.
     """
     draft = _Draft(scenario, plan, surcharge)
-    idle = list(idle_reversals(scenario, plan, keep))
-    if idle and not draft.take([without(scenario, plan, set().union(*idle))]):
-        gone = set[Action]()
-        for reversals in idle:
-            if not draft.is_spent and draft.take([without(scenario, plan, gone | reversals)]):
-                gone |= reversals
+    draft.change([dict.fromkeys(reversals) for reversals in idle_reversals(scenario, plan, keep)])
+    draft.change(list(after_the_service(draft.plan, keep)) if retimes else [])
     if spared := [a for a in open_to_own_drivers(scenario, draft.plan) if a.crew and not keep(a)]:
         draft.take([with_crews(draft.plan, dict.fromkeys(spared))])
     if retimes:
@@ -96,6 +92,15 @@ class _Draft:
                 self.plan, self._cost = plan, cost
                 return True
         return False
+
+    def change(self, changes: Sequence[Mapping[Action, Action | None]]) -> None:
+        """Make all these changes at once if possible, and else as many as can be made one by one."""
+        together = {old: new for change in changes for old, new in change.items()}
+        given, made = self.plan, dict[Action, Action | None]()
+        if changes and not self.take([replaced(self._scenario, given, together)]):
+            for change in changes if len(changes) > 1 else ():
+                if not self.is_spent and self.take([replaced(self._scenario, given, {**made, **change})]):
+                    made |= change
 
     def _cost_of(self, plan: Plan) -> int | None:
         extra = self._surcharge(plan)

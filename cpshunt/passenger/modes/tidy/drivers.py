@@ -7,7 +7,6 @@ from itertools import pairwise, permutations, product
 
 from attrs import evolve
 
-from cpshunt.passenger.data.drivers import by_yard_drivers
 from cpshunt.passenger.data.plan import Action, Move, Plan, Reverse, Service
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.params import TIDYING
@@ -18,14 +17,14 @@ def changes_of_driver(scenario: Scenario, plan: Plan) -> list[list[Action]]:
     """The driven actions of each saw movement that has more than one driver."""
     if sum(crew.drives for crew in scenario.crews) < 2:
         return []
-    driven, saws = by_yard_drivers(scenario, plan), list[list[Action]]()
+    saws: list[list[Action]] = []
     under_way: dict[frozenset[str], tuple[int, list[Action]]] = {}
     for action in in_order(plan.actions):
         since, saw = under_way.pop(train := frozenset(action.units), (0, []))
         if isinstance(action, Move | Reverse):
             if not saw or action.start - since > TIDYING.pause_in_the_cab:
                 saws.append(saw := [])
-            saw += [action] if action in driven else []
+            saw += [action] if action.crew else []
             under_way[train] = action.end, saw
     return [saw for saw in saws if len({action.crew for action in saw}) > 1]
 
@@ -38,12 +37,10 @@ def with_one_driver(
     One of its drivers takes over all of it. If need be, two of them also exchange their next few duties or
     their last few, or all of those.
     """
-    driven = by_yard_drivers(scenario, plan).difference(saw)
+    driven = [a for a in in_order(plan.actions) if a.crew and not isinstance(a, Service) and a not in saw]
     pairs = list(permutations(dict.fromkeys(action.crew for action in saw), 2))
     for count, (crew, other) in product((*range(TIDYING.most_exchanged + 1), len(driven)), pairs):
-        duties = [
-            action for action in in_order(plan.actions) if action in driven and action.crew in (crew, other)
-        ]
+        duties = [action for action in driven if action.crew in (crew, other)]
         later = [duty for duty in duties if duty.end > saw[0].start][:count]
         earlier = [duty for duty in reversed(duties) if duty.start < saw[-1].end][:count]
         for exchanged in (later, earlier) if count else ([],):

@@ -1,4 +1,4 @@
-"""Reversals that achieve nothing: those of a train that never sets off again, and those that cancel out."""
+"""Reversals that achieve nothing, and those that hold up a service."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 from attrs import evolve
 
-from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Split
+from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.replay import Replay, in_order
 
@@ -53,10 +53,37 @@ def _cancelling(
     return set(found)
 
 
-def without(scenario: Scenario, plan: Plan, reversals: set[Action]) -> Plan:
-    """The plan without these reversals, and with its trains listed head first again."""
-    touched = {unit for reversal in reversals for unit in reversal.units}
-    plan = evolve(plan, actions=tuple(action for action in plan.actions if action not in reversals))
+def after_the_service(plan: Plan, keep: Callable[[Action], bool]) -> Iterator[dict[Action, Action | None]]:
+    """For each reversal that a service follows at once, the two in the other order and the same time."""
+    last: dict[frozenset[str], Action] = {}
+    for action in in_order(plan.actions):
+        before, last[frozenset(action.units)] = last.get(frozenset(action.units)), action
+        is_held_up = (
+            isinstance(action, Service) and isinstance(before, Reverse) and before.end == action.start
+        )
+        if (
+            before
+            and is_held_up
+            and not (keep(before) or keep(action) or _follows_another(plan, before, action))
+        ):
+            done = before.start + action.end - action.start
+            yield {
+                action: evolve(action, start=before.start, end=done),
+                before: evolve(before, start=done, end=action.end),
+            }
+
+
+def _follows_another(plan: Plan, reversal: Action, service: Action) -> bool:
+    """Whether the service's facility or crew is still at other work during the reversal."""
+    assert isinstance(service, Service)
+    others = (a for a in plan.actions if isinstance(a, Service) and a.resource == service.resource)
+    return any(reversal.start < other.end <= service.start for other in others)
+
+
+def replaced(scenario: Scenario, plan: Plan, changes: Mapping[Action, Action | None]) -> Plan:
+    """The plan with these actions changed, or dropped for None, and its trains listed head first again."""
+    touched = {unit for action in changes for unit in action.units}
+    plan = evolve(plan, actions=tuple(filter(None, (changes.get(action, action) for action in plan.actions))))
     actions = []
     for effect in Replay(scenario).follow(plan):
         action = effect.action
