@@ -134,9 +134,17 @@ def test_units_remain_and_departures_are_late_or_cancelled():
 
 
 def test_a_rule_that_it_does_not_know_gives_no_plan_and_no_false_proof():
-    crew = Crew(name="Ann", drives=True, hours=((0, 100),))
-    case = evolve(until(150, initial("a", "1"), final("a", "G"), yard=dead_ends(200)), crews=(crew,))
+    case = until(150, initial("a", "1"), final("a", "G"), yard=evolve(dead_ends(200, 200), throw_seconds=1))
     assert settle(case) == ([], 750)
+
+
+def test_a_move_lies_within_the_hours_of_a_driver():
+    def on_duty(*hours):
+        case = scenario(initial("a", "1"), departure("a", 900), yard=dead_ends(200))
+        return optimum(evolve(case, crews=(Crew(name="Ann", drives=True, hours=hours),)))
+
+    assert on_duty((0, 100), (750, 900)) == 750
+    assert on_duty((0, 100), (751, 999)) is None
 
 
 def test_like_tracks_are_searched_once():

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import takewhile
 from typing import NamedTuple
 
 from attrs import evolve
@@ -70,6 +71,10 @@ class Operations:
         self._facts, self._erases, self._hides, self._priced = facts, erases, hides, priced
         self._strict, self._weights, self._end = strict, scenario.weights, scenario.end
         self._driven = Mode.DRIVES if facts.drivers > 1 else Mode.HELD
+        crews = [crew for crew in scenario.crews if crew.drives and facts.drivers == scenario.rules.drivers]
+        on_duty = all(crew.hours is not None for crew in crews)
+        self._shifts = [period for crew in crews if on_duty for period in crew.hours or ((NEVER, NEVER),)]
+        """The hours of the crews that drive, if every move must lie within one of those."""
         self._blocked = facts.with_all_obstacles.blocked
         self.tracks = scenario.yard.tracks
         self.index = {track.name: number for number, track in enumerate(self.tracks)}
@@ -187,17 +192,23 @@ class Operations:
         """The runs that a train can take in an empty yard, each with the train's form at its end."""
         if (track, form) not in self._moves:
             facts, found = self._facts, []
-            reach_back = facts.scenario.rules.reach_back and not self._strict
+            reach_back = facts.scenario.rules.reach_back
             for run in facts.runs.leaving(self.tracks[track].name, electric=form.electric):
                 to, units = self.index[run.path[-1]], form.units[:: -1 if run.exit == run.entry else 1]
                 mode = Mode.STANDS if self.tracks[to].parking else self._driven
-                fits = form.length <= self.room[to] or (reach_back and self.tracks[to].reversal)
+                fits = form.length <= self.room[to] or (reach_back and self._may_reach_back(run, form))
                 if fits and self.admits(to, form):
                     found.append(
                         (self._move(run), self.form(units, mode, came=FROM_B if run.entry else FROM_A))
                     )
             self._moves[track, form] = found
         return self._moves[track, form]
+
+    def _may_reach_back(self, run: Run, form: Form) -> bool:
+        """The tracks behind count only if the search is `strict`, as a dropped run may have longer ones."""
+        tracks = [self.index[name] for name in run.path[:0:-1] if name in self.index]
+        usable = list(takewhile(lambda track: self.tracks[track].reversal, tracks))
+        return sum(self.room[track] for track in usable) >= form.length if self._strict else bool(usable)
 
     def _move(self, run: Run) -> _Move:
         to, weights, parts = run.path[-1], self._weights, self.parts
@@ -236,7 +247,7 @@ class Operations:
                 continue
             for resource in needs:
                 start = max(start, free[resource])
-            start = self._clear(closable, start, run.seconds) if closable else start
+            start = self._clear(closable, start, run.seconds) if closable or self._shifts else start
             if start > limit or (end := start + run.seconds) > form.last[0]:
                 continue
             facing, on_time = 1 - run.entry, min(limit, prompt[run.exit])
@@ -253,8 +264,14 @@ class Operations:
             yield step, Label(after, pending, hidden, start, idle, held, cost + price)
 
     def _clear(self, parts: tuple[str, ...], start: int, seconds: int) -> int:
-        """The first moment from which no obstacle has any of these parts for so long."""
-        while (later := max(self._blocked.next_free(part, start, seconds) for part in parts)) > start:
+        """The first moment from which no obstacle has any of these parts for so long, and a driver is on duty."""
+        while start < NEVER:
+            later = max((self._blocked.next_free(part, start, seconds) for part in parts), default=start)
+            if self._shifts:
+                fitting = (max(a, later) for a, b in self._shifts if max(a, later) + seconds <= b)
+                later = min(fitting, default=NEVER)
+            if later == start:
+                break
             start = later
         return start
 

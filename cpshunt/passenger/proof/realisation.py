@@ -9,6 +9,8 @@ from attrs import Factory, define, evolve
 from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
 from cpshunt.passenger.data.scenario import Unit
 from cpshunt.passenger.data.timing import throwable
+from cpshunt.passenger.data.waiting import is_parked
+from cpshunt.passenger.data.yard import millimetres
 from cpshunt.passenger.instance.trains import Sink, Source
 from cpshunt.passenger.proof.labels import Step
 from cpshunt.passenger.proof.runs import SIDES, A, B, Run
@@ -105,6 +107,7 @@ class _Replay:
     def _reverse(self, track: int, train: _Train) -> None:
         seconds = train.leader.type.reverse_seconds + sum(unit.type.walk_seconds for unit in train.units)
         train.stay.append(job := self._job(Reverse, track, train, seconds))
+        job.is_attended = train.stay[0].is_attended
         if not self._yard.tracks[track].parking:
             job.has_own_driver = train.has_own_driver
             train.drive.append(job)
@@ -136,6 +139,11 @@ class _Replay:
                 self._passages[here] = {before, after}
                 seconds += yard.throw_seconds
         job = self._job(Move, step.track, evolve(train, facing=run.exit), seconds, path=run.path[1:])
+        kinds = [unit.type for unit in train.units]
+        job.reaches_back = (
+            sum(millimetres(kind.length) for kind in kinds) > self._facts.instance.room[job.track]
+        )
+        job.is_attended = not is_parked(yard, kinds, run.path[1:])
         self.timing.end_stay(train.stay, job)
         units = train.units[:: -1 if run.exit == run.entry else 1]
         job.has_own_driver, moved = train.has_own_driver, _Train(units, 1 - run.entry, [job])

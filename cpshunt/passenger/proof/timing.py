@@ -13,12 +13,25 @@ from itertools import combinations, pairwise
 from attrs import Factory, define, evolve
 
 from cpshunt.engine import cpsat
-from cpshunt.engine.formula import TRUE, Formula, Integer, Interval, Literal, Values, constant, truth
+from cpshunt.engine.formula import (
+    TRUE,
+    Formula,
+    Integer,
+    Interval,
+    Literal,
+    Values,
+    constant,
+    indicator,
+    truth,
+)
 from cpshunt.passenger.data.plan import Action, Arrive, Couple, Depart, Move, Plan, Reverse, Service, Split
 from cpshunt.passenger.data.scenario import Crew, Task
 from cpshunt.passenger.data.yard import Facility, longest_wait, walking_times
 from cpshunt.passenger.instance.trains import Sink, Source
 from cpshunt.passenger.proof.facts import Facts
+
+_SCALE = 16
+"""Prices count so many times, which leaves room to charge a little for what has none."""
 
 
 @define(eq=False)
@@ -33,6 +46,9 @@ class Job:
     seconds: int = 0
     train: Source | Sink | None = None
     has_own_driver: bool = False
+    reaches_back: bool = False
+    is_attended: bool = False
+    """Whether it leaves any of its train where that may not park."""
     skills: set[str] = Factory(set)
     staff: dict[str, list[tuple[str, Literal]]] = Factory(dict)
     """For the fields `resource` and `crew` of the action, each name that it may have."""
@@ -102,7 +118,7 @@ class Timing:
         """Charge each started minute, and a little even if it has no price."""
         minutes = self._formula.integer(0, max(0, time.high - free_until.low) // 60 + 1)
         self._formula.sum_between([minutes.times(60), free_until, time.times(-1)], 0, 2**50)
-        self._formula.charge_each(minutes, 16 * price + 1)
+        self._formula.charge_each(minutes, _SCALE * price + 1)
 
     def end_stay(self, stay: Sequence[Job], last: Job) -> None:
         """Order the jobs of one stay, of which the first brings the train and `last` takes it away."""
@@ -111,7 +127,7 @@ class Timing:
         if (most := longest_wait(self._scenario.yard, track)) is not None:
             waits = [term for job in stay for term in (job.end, job.start.plus(job.seconds).times(-1))]
             formula.sum_between(waits, 0, most)
-        if track in self._parking:
+        if track in self._parking and not first.reaches_back:
             turns = [job for job in stay if isinstance(job.action, Reverse)]
             services = [job for job in stay[1:] if job not in turns]
             for before, after in (
@@ -146,10 +162,21 @@ class Timing:
                 self._keep_clear(part, job.start, job.end)
             self._staff(job)
         self._limit_staff()
+        self._keep_quiet()
         answer = cpsat.run(
             self._formula.to_cp_model(), self._facts.control, work=self._facts.params.timing_work
         )
         return self._plan(answer.values) if answer.values else None
+
+    def _keep_quiet(self) -> None:
+        formula, starts = self._formula, [job.start for job in self._jobs if isinstance(job.action, Move)]
+        for period in self._scenario.rules.quiet_hours:
+            inside = [formula.boolean() for _ in starts]
+            for start, literal in zip(starts, inside, strict=True):
+                self._apart((start, start.plus(1)), (constant(period.start), constant(period.end)), ~literal)
+                formula.charge(literal, _SCALE * self._scenario.weights.quiet_move)
+            if period.most_moves is not None:
+                formula.sum_between([indicator(literal) for literal in inside], 0, period.most_moves)
 
     def _order(self, earlier: Job, later: Job) -> None:
         """Keep two jobs in their order if they meet, and as far apart as the rules ask."""
@@ -184,7 +211,7 @@ class Timing:
             formula.clause(*(formula.implies_at_most(*way) for way in ways))
 
     def _is_driven(self, job: Job) -> bool:
-        turns = isinstance(job.action, Reverse) and job.track not in self._parking
+        turns = isinstance(job.action, Reverse) and (job.is_attended or job.track not in self._parking)
         return (turns or isinstance(job.action, Move | Split | Couple)) and not job.has_own_driver
 
     def _staff(self, job: Job) -> None:

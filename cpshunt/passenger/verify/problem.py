@@ -153,6 +153,17 @@ class Problem:
         starts = ((max(opens, earliest), closes + staff.overtime_seconds) for opens, closes in periods)
         return min((start for start, last in starts if start + seconds <= last), default=math.inf)
 
+    def start_of_move(self, path: Sequence[str], start: float, seconds: int) -> float:
+        """The first moment from which the path is clear, and some crew that drives is on duty throughout."""
+        crews = [crew for crew in self.scenario.crews if crew.drives and self.drivers == self.rules.drivers]
+        before = -math.inf
+        while before < start < math.inf:
+            before, start = start, self.clear(path, start, seconds)
+            if crews and all(crew.hours is not None for crew in crews):
+                starts = ((max(a, start), b) for crew in crews for a, b in crew.hours or ())
+                start = min((first for first, last in starts if first + seconds <= last), default=math.inf)
+        return start
+
     @cached_property
     def driven(self) -> list[Train]:
         """The trains that need the only driver, in the second after they come or before they go."""

@@ -172,7 +172,7 @@ class Actions:
             if not (fits or reaches_back) or any(other.form.mode == DRIVES for other in there):
                 continue
             held = (end for (sort, part), end in state.busy if sort == "part" and part in path)
-            start = problem.clear(path, max(earliest, ready[exit_], *held), seconds)
+            start = problem.start_of_move(path, max(earliest, ready[exit_], *held), seconds)
             if not (self._is_in_time(start, seconds, limit) and problem.admits(to, kinds)):
                 continue
             if start + seconds > by(*(unit.last_move for unit in form.units)):
