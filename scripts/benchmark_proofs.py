@@ -81,7 +81,7 @@ def run(path: Path, proof: Path, yard: list[str], flags: list[str]) -> Run:
         began = time.monotonic()
         verify = [*COMMAND, "verify", str(path), str(proof), *yard]
         verdict = subprocess.run(verify, capture_output=True, check=False).returncode
-        remark = f"verify exits {verdict} after {time.monotonic() - began:.1f} s, {proof.stat().st_size // 1000} kB"
+        remark = f"verify exits {verdict} after {time.monotonic() - began:.1f} s"
     gap = 1 - answer["bound"] / cost if cost else None
     figures = f"{answer['seconds']:5.1f} s  cost {cost}, bound {answer['bound']}"
     print(f"{path.stem:28} {answer['status']:10} {figures}  {remark}", flush=True)

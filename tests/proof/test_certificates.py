@@ -202,7 +202,7 @@ def test_no_certificate_whole_or_altered_contradicts_a_planted_plan():
 def test_the_verifier_knows_every_field_of_a_scenario():
     """If this fails, allow for the new field in the verifier, or list it there if it only forbids more."""
     for kind in EFFECTS:
-        fields = {field.name for field in attrs.fields(kind) if field.eq}
+        fields = {field.name for field in attrs.fields(kind) if field.eq} - {"returns"}
         assert fields <= set(problem._KNOWN[kind.__name__].split())
 
 
@@ -211,6 +211,16 @@ def test_a_scenario_with_a_field_that_it_does_not_know_is_refused(monkeypatch):
     assert outcome(pair(299), written(pair(299))) == "holds"
     with pytest.raises(InputError, match=r"sets Rules\.drivers"):
         verify(with_rules(pair(299), drivers=2), b"")
+
+
+def test_units_that_return_get_no_certificate_and_none_is_verified():
+    """The arguments take each name for one visit, so a unit that one departure names serves no other."""
+    trains = arrival("a", 0), departure("a", 900, pinned=True), evolve(departure("a", 3000), name="again")
+    for again in (arrival("a", 2000), evolve(arrival("", 2000), returns="out-a")):
+        case = scenario(*trains, evolve(again, name="back"))
+        assert certificate.certify(case, None, Control(UNLIMITED)) is None
+        with pytest.raises(InputError, match="no certificate can be verified"):
+            verify(case, b"")
 
 
 @pytest.mark.parametrize("path", sorted(SAMPLES.glob("*/*.json")), ids=lambda path: path.stem)

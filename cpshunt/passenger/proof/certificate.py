@@ -18,6 +18,7 @@ from cpshunt.engine.control import Control
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.visits import has_returns
 from cpshunt.passenger.proof import bounds, infeasibility
 from cpshunt.passenger.proof.argument import Conflict, Evidence
 from cpshunt.passenger.proof.exact import ExactSearch
@@ -36,6 +37,8 @@ def certify(scenario: Scenario, optimum: Plan | None, control: Control) -> bytes
 
     None if no argument is found that the format can hold. Raises Stopped when the time is up.
     """
+    if has_returns(scenario):
+        return None
     facts = Facts(scenario, control)
     claim = _of_infeasibility(facts) if optimum is None else _of_optimum(facts, optimum)
     if claim is None:

@@ -264,7 +264,7 @@ class Operations:
             yield step, Label(after, pending, hidden, start, idle, held, cost + price)
 
     def _clear(self, parts: tuple[str, ...], start: int, seconds: int) -> int:
-        """The first moment from which no obstacle has any of these parts for so long, and a driver is on duty."""
+        """The first moment from which these parts are clear for so long, with a driver on duty."""
         while start < NEVER:
             later = max((self._blocked.next_free(part, start, seconds) for part in parts), default=start)
             if self._shifts:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from attrs import fields_dict
 
+from cpshunt.errors import InputError
 from cpshunt.passenger.check import check
 from cpshunt.passenger.data import plan as plans
 from cpshunt.passenger.data.cost import tally
@@ -50,6 +51,8 @@ class Finding(NamedTuple):
 def verify(scenario: Scenario, data: bytes) -> Finding:
     """Judge the content of a certificate file. Raises InputError if the scenario has an unknown rule."""
     require_known_fields(scenario)
+    if len({unit.name for unit in scenario.units}) < len(scenario.units):
+        raise InputError("no certificate can be verified for a scenario in which a unit arrives again")
     try:
         return _judge(scenario, _read(data))
     except Refused as refusal:
