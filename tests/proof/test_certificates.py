@@ -18,7 +18,7 @@ from cpshunt import Crew, InputError
 from cpshunt.engine.control import Control
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.rules import QuietHours
-from cpshunt.passenger.proof import certificate
+from cpshunt.passenger.proof import blocking, certificate
 from cpshunt.passenger.proof.assumptions import EFFECTS
 from cpshunt.passenger.proof.facts import Facts, name_of
 from cpshunt.passenger.verify import problem, verify
@@ -27,7 +27,7 @@ from cpshunt.passenger.verify.document import Refused, checksum, fingerprint
 from cpshunt.testing import planted_scenarios
 from cpshunt.testing._changes import with_rules
 from cpshunt.testing._scenarios import made_harder
-from tests.check.site import CLEAN, arrival, departure, final, initial, scenario, yard_with
+from tests.check.site import CLEAN, YARD, arrival, departure, final, initial, scenario, yard_with
 from tests.proof.test_exact import settle
 from tests.proof.test_true_reasons import stabled
 from tests.proof.test_working_rules import VISIT, busy, closed, platforms
@@ -95,6 +95,33 @@ def test_each_argument_holds_up_to_its_edge_and_no_further(name):
 @pytest.mark.parametrize("name", IMPOSSIBLE)
 def test_each_basic_rule_has_a_certificate(name):
     assert outcome(IMPOSSIBLE[name], written(IMPOSSIBLE[name])) == "holds"
+
+
+def test_other_trains_take_the_driver_from_the_trains_that_are_followed():
+    def refuted(gap):
+        """Each arrival takes the driver for 150 s, and so does the move of x."""
+        others = [arrival(name, gap * i) for i, name in enumerate("abcd")]
+        case = until(3 * gap + 150, initial("x", "4"), final("x", "3"), *others, yard=YARD)
+        case = with_rules(case, units_may_remain=True)
+        conflict = next(filter(None, blocking.between_others(Facts(case, Control(UNLIMITED)))), None)
+        return case, conflict
+
+    (case, conflict), (roomier, none) = refuted(299), refuted(300)
+    assert none is None
+    facts = Facts(case, Control(UNLIMITED))
+    assert (
+        "The one driver is also needed for arrivals" in conflict.argument.describe(facts, conflict.names).text
+    )
+    argument = json.loads(
+        json.dumps(certificate._closed_set(conflict.argument.search(facts, conflict.names)))
+    )
+    document = {"cpshunt": "certificate", "version": 1, "claim": "infeasible", "argument": argument}
+    assert outcome(case, document) == "holds"
+    assert outcome(roomier, document) == "refused"
+    assert (
+        outcome(case, {**document, "argument": {**argument, "reserving": certificate._named([])}})
+        == "refused"
+    )
 
 
 def test_a_closed_set_needs_every_state():

@@ -38,7 +38,9 @@ def test_no_part_of_a_planted_scenario_is_refuted():
         facts, rng = Facts(planted(seed)[0], Control(240)), Random(seed)
         names = {name_of(train) for train in facts.trains if rng.random() < 0.6}
         if facts.relaxed_only_by(shunting.ALLOWS_FOR) and names:
-            assert not StateSearch(facts, names).advance(1000), seed
+            assert not StateSearch(facts, names, reserving=set(map(name_of, facts.trains))).advance(1000), (
+                seed
+            )
             tried += 1
     assert tried >= 15
 

@@ -14,6 +14,7 @@ from cpshunt.engine.result import Reason
 from cpshunt.passenger.instance.trains import Sink, Source
 from cpshunt.passenger.proof.assumptions import RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Name, name_of
+from cpshunt.passenger.proof.state_search import StateSearch
 
 _MOST_LISTED = 8
 
@@ -30,7 +31,7 @@ class Argument:
 
     `describe` puts a conflict into words, and `cause` is the one word for it. The argument holds only under
     the relaxing rules that it `allows_for`. If it is `about_time`, moving a train in the timetable may be a
-    remedy. A certificate has the states of one that `is_search`, and else any `evidence` that it gives.
+    remedy. A certificate has the closed set of its `search`, or else any `evidence` that it gives.
     """
 
     cause: str
@@ -39,7 +40,7 @@ class Argument:
     allows_for: RelaxingRule = RelaxingRule.NONE
     about_time: bool = True
     evidence: Callable[[Facts, Collection[Name]], Evidence] | None = None
-    is_search: bool = False
+    search: Callable[[Facts, Collection[Name]], StateSearch] | None = None
 
     def refutes(self, facts: Facts, names: Collection[Name]) -> bool | None:
         """The answer of `test`, or None under a relaxing rule that the argument does not allow for."""

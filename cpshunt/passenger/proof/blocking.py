@@ -15,7 +15,7 @@ from cpshunt.clock import span
 from cpshunt.engine.control import Stopped
 from cpshunt.engine.result import Reason
 from cpshunt.passenger.data.edits import without_task
-from cpshunt.passenger.instance.trains import Sink, Source
+from cpshunt.passenger.instance.trains import Sink, Source, types_of
 from cpshunt.passenger.proof.argument import (
     Argument,
     Conflict,
@@ -24,6 +24,7 @@ from cpshunt.passenger.proof.argument import (
     listed,
     on_tracks,
     reason,
+    titles,
 )
 from cpshunt.passenger.proof.facts import Facts, Kind, Name, members, name_of
 from cpshunt.passenger.proof.obstacles import obstacles
@@ -33,9 +34,26 @@ from cpshunt.passenger.proof.state_search import StateSearch
 _Group = Sequence[Source | Sink]
 
 
-def argument(cause: str, pieces: int) -> Argument:
-    """The argument that a state search of at most so many pieces refutes the named trains."""
-    return Argument(cause, partial(_refutes, pieces), _describe, ALLOWS_FOR, is_search=True)
+def argument(cause: str, pieces: int, follows: frozenset[Name] | None = None) -> Argument:
+    """The argument that a state search of at most so many pieces refutes the named trains.
+
+    If it `follows` only some, the others just take the driver for their forced moves.
+    """
+
+    def search(facts: Facts, names: Collection[Name]) -> StateSearch:
+        own = frozenset(names) if follows is None else follows.intersection(names)
+        return StateSearch(facts, own, reserving=frozenset(names) - own)
+
+    def refutes(facts: Facts, names: Collection[Name]) -> bool | None:
+        has_trains = bool(facts.named(names if follows is None else follows.intersection(names)))
+        return has_trains and search(facts, names).advance(pieces * facts.params.states_per_piece)
+
+    def describe(facts: Facts, names: Collection[Name]) -> Reason:
+        if follows is None or follows.issuperset(names):
+            return _describe(facts, names)
+        return _describe_busy(facts, follows.intersection(names), names)
+
+    return Argument(cause, refutes, describe, ALLOWS_FOR, search=search)
 
 
 def followed(facts: Facts, names: Collection[Name]) -> list[Source | Sink]:
@@ -64,6 +82,19 @@ def around(facts: Facts, name: Name) -> InfeasibilityTest:
     """Test one train with the train before it, and with the train after it."""
     pairs = [pair for pair in _consecutive(facts, 2) if name in map(name_of, pair)]
     return _try_groups(facts, pairs, facts.params.pieces_for_tightest, "gateway")
+
+
+def between_others(facts: Facts) -> InfeasibilityTest:
+    """Test the trains of each rare type, in the time that all other trains leave a lone driver."""
+    counts = Counter(unit.type for unit in facts.units)
+    rare = [kind for kind, count in counts.items() if count <= facts.params.rare_units and facts.drivers == 1]
+    some = ([train for train in facts.trains if kind in types_of(members(train))] for kind in rare)
+    small = (
+        group
+        for group in some
+        if sum(len(t.units) for t in group if isinstance(t, Source)) <= facts.params.rare_units
+    )
+    return _try_groups(facts, small, facts.params.pieces_between_others, "driver", reserves=True)
 
 
 def groups(facts: Facts) -> InfeasibilityTest:
@@ -127,7 +158,7 @@ def _by_kinds(facts: Facts, tracks: range) -> Iterator[_Group]:
 
 
 def _try_groups(
-    facts: Facts, groups: Iterable[_Group], pieces: int, cause: str = "blocking"
+    facts: Facts, groups: Iterable[_Group], pieces: int, cause: str = "blocking", *, reserves: bool = False
 ) -> InfeasibilityTest:
     """Search the states of each group, for at most so many `pieces` of work.
 
@@ -137,21 +168,20 @@ def _try_groups(
     for group in groups if facts.relaxed_only_by(ALLOWS_FOR) else ():
         if not (names := tuple(map(name_of, followed(facts, frozenset(map(name_of, group)))))):
             continue
-        search, work = StateSearch(facts, frozenset(names)), work + facts.params.states_to_set_up
+        found = argument(cause, pieces, frozenset(names) if reserves else None)
+        if reserves:
+            names = tuple(name_of(t) for t in facts.trains if group[0].time <= t.time <= group[-1].time)
+        assert found.search
+        search, work = found.search(facts, names), work + facts.params.states_to_set_up
         for _ in range(pieces):
             before = search.looked_at
             refuted = search.advance(piece)
             work += search.looked_at - before
             if refuted or work >= piece:
-                yield Conflict(argument(cause, pieces), names) if refuted else None
+                yield Conflict(found, names) if refuted else None
                 work = 0
             if refuted is not None or search.too_large:
                 break
-
-
-def _refutes(pieces: int, facts: Facts, names: Collection[Name]) -> bool | None:
-    work = pieces * facts.params.states_per_piece
-    return bool(facts.named(names)) and StateSearch(facts, names).advance(work)
 
 
 def _tasks_that_matter(facts: Facts, names: Collection[Name]) -> list[str]:
@@ -166,10 +196,24 @@ def _tasks_that_matter(facts: Facts, names: Collection[Name]) -> list[str]:
     for unit, task in tasks:
         scenario = without_task(scenario, unit, task)
     with suppress(Stopped):
-        pieces = facts.params.pieces_without_tasks
-        if tasks and _refutes(pieces, Facts(scenario, facts.control, facts.network), names):
+        brief = argument("", facts.params.pieces_without_tasks)
+        if tasks and brief.test(Facts(scenario, facts.control, facts.network), names):
             return []
     return [task for _, task in tasks]
+
+
+def _describe_busy(facts: Facts, own: Collection[Name], names: Collection[Name]) -> Reason:
+    trains, others = facts.named(own), facts.named(frozenset(names).difference(own))
+    gateways = list(dict.fromkeys(train.track for train in others))
+    tasks = [
+        task.name for source in facts.sources(own) for unit in source.units for task in facts.required(unit)
+    ]
+    text = (
+        f"{cannot_be_served(trains)} The one driver is also needed for {titles(others)}, as no train may "
+        f"park on {on_tracks(gateways)}. No sequence of moves, splits and couplings fits between those"
+        + (f", with {listed(dict.fromkeys(tasks))} done." if tasks else ".")
+    )
+    return reason(text, facts.named(names), gateways, tasks)
 
 
 def _describe(facts: Facts, names: Collection[Name]) -> Reason:

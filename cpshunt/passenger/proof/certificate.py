@@ -71,12 +71,12 @@ def _of_infeasibility(facts: Facts) -> dict[str, Any] | None:
     reason, names = shrunk(facts.scenario, conflict, facts.control)
     own = conflict.argument.evidence(facts, frozenset(names)) if conflict.argument.evidence else None
     is_model, problem = own is not None and own["kind"] == "model", Problem(facts.scenario)
-    sums = [own] if own and not is_model else () if conflict.argument.is_search else _sums(facts, names)
+    sums = [own] if own and not is_model else () if conflict.argument.search else _sums(facts, names)
     argument = next(
         (data for data in ({**_named(names), **data} for data in sums) if _adds_up(problem, data)), None
     )
-    if conflict.argument.is_search:
-        argument = _states(facts, names)
+    if conflict.argument.search:
+        argument = _closed_set(conflict.argument.search(facts, names))
     for group in (names, [name_of(train) for train in facts.trains]):
         argument = argument or _states(facts, group, pieces=facts.params.pieces_for_all)
     if (argument := argument or (own if is_model else None)) is None:
@@ -128,13 +128,19 @@ def _states(
         return None
     search = StateSearch(facts, frozenset(names), cheapest=cost is not None)
     search.cutoff = NEVER if cost is None else cost
+    return _closed_set(search, pieces)
+
+
+def _closed_set(search: StateSearch, pieces: int = NEVER) -> Evidence | None:
+    relaxation, facts = search.relaxation, search.relaxation.facts
     if not search.advance(pieces * facts.params.states_per_piece):
         return None
     if len(labels := list(search.closed_set())) > facts.params.certificate_states:
         return None
-    table = _Table(search.relaxation)
+    table = _Table(relaxation)
     states = [table.state(label) for label in labels]
-    return {"kind": "states", **_named(names), **table.data(), "states": states}
+    reserving = {"reserving": _named(relaxation.reserving)} if relaxation.reserving else {}
+    return {"kind": "states", **_named(relaxation.names), **reserving, **table.data(), "states": states}
 
 
 class _Table:

@@ -25,4 +25,5 @@ def slow_tests(facts: Facts) -> InfeasibilityTest:
     yield from blocking.neighbours(facts)
     yield from parking.by_packing(facts)
     yield from workload.by_scheduling(facts)
+    yield from blocking.between_others(facts)
     yield from blocking.groups(facts)

@@ -54,6 +54,9 @@ class ProofParameters:
     """For each longer run of consecutive trains."""
     pieces_for_all: int = 120
     """For all trains together, if the units are few."""
+    rare_units: int = 3
+    pieces_between_others: int = 400
+    """The trains of a type with no more units get so many, among the forced moves of all other trains."""
     pieces_without_tasks: int = 8
     """To see whether a conflict stands without its tasks."""
     hidden_units: int = 4

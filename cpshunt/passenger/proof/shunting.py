@@ -2,13 +2,7 @@
 
 Take any plan, and start each of its actions as early as their order allows. If only some trains are named,
 also erase the units of the others. What remains is a solution of this relaxation, at no more cost. So if the
-relaxation has no solution, there is no plan. For the erased trains it allows the following:
-
-- The units that were in the yard before the first named train are "hidden". Each shows up only when it first
-  acts, on any track, behind whatever has entered that track since.
-- A slot may stay empty if an erased arrival could fill it.
-- A unit may vanish once an erased departure could have taken it.
-- A train may stand wherever an erased unit of it could be serviced.
+relaxation has no solution, there is no plan.
 """
 
 from __future__ import annotations
@@ -16,10 +10,10 @@ from __future__ import annotations
 import itertools
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from cpshunt.passenger.data.cost import started_minutes
-from cpshunt.passenger.data.scenario import Slot, Unit
+from cpshunt.passenger.data.scenario import Slot, Unit, UnitType
 from cpshunt.passenger.instance.trains import Sink, Source
 from cpshunt.passenger.proof.assumptions import FOR_ANY_SLOT, RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Name, last_to_leave, name_of
@@ -45,22 +39,38 @@ from cpshunt.passenger.proof.runs import SIDES, A, B
 
 ALLOWS_FOR = FOR_ANY_SLOT
 
-Event: TypeAlias = Source | Sink | Obstacle | None
-"""An arrival, a departure, a final train, the closing of a track, or the end of the scenario."""
+
+class Reservation(NamedTuple):
+    """The only driver is busy with erased trains from `start` to `end`."""
+
+    start: int
+    end: int
+
+
+Event: TypeAlias = Source | Sink | Obstacle | Reservation | None
+"""An arrival, a departure, a final train, the closing of a track, a reservation, or the end."""
 
 
 class ShuntingRelaxation:
     """The start and the steps for the named trains. A label with no pending event is a solution.
 
+    The erased trains that are `reserving` still take the driver for their forced moves.
     Costs count only if `priced`, which needs all trains. If `strict`, it does without two liberties that
     seldom give a valid plan, and so is no longer a relaxation.
     """
 
     def __init__(
-        self, facts: Facts, names: Collection[Name], *, priced: bool = False, strict: bool = False
+        self,
+        facts: Facts,
+        names: Collection[Name],
+        *,
+        reserving: Collection[Name] = (),
+        priced: bool = False,
+        strict: bool = False,
     ) -> None:
         self.facts, self.priced, scenario = facts, priced, facts.scenario
         trains = [train for train in facts.trains if name_of(train) in names]
+        self.names, self.reserving = [name_of(train) for train in trains], sorted(reserving)
         self.erases = len(trains) < len(facts.trains)
         self._start = trains[0].time if trains else scenario.start
         self._initial = [t for t in trains if isinstance(t, Source) and t.entry is None]
@@ -70,6 +80,7 @@ class ShuntingRelaxation:
             if part in facts.instance.room and max(start, self._start) < min(end, scenario.end)
         }
         events: list[Event] = [*(t for t in trains if t not in self._initial), *closings, None]
+        events += self._reservations(trains, reserving)
         self.events = sorted(events, key=self.identity)
         self._deadlines = [self.identity(event)[0] for event in self.events]
         self._open: dict[int, list[int]] = {}
@@ -90,7 +101,32 @@ class ShuntingRelaxation:
         """The deadline, sort and name of an event. In their order, trains come first and the end last."""
         if isinstance(event, Source | Sink):
             return self.facts.latest(event), "arrive" if isinstance(event, Source) else "leave", event.name
+        if isinstance(event, Reservation):
+            return event.start, "reserve", str(event.end)
         return (event.start, "shut", event.part) if event else (self.facts.scenario.end, "stop", "")
+
+    def _reservations(self, followed: list[Source | Sink], reserving: Collection[Name]) -> list[Reservation]:
+        """When these trains need a lone driver, if they are sure to have none of the followed units."""
+        facts, found = self.facts, list[Reservation]()
+        kinds = {unit.type for train in followed if isinstance(train, Source) for unit in train.units}
+        kinds |= {kind for train in followed if isinstance(train, Sink) for kind in _types_for(train)}
+        periods = []
+        for train in facts.named(reserving) if facts.drivers == 1 else ():
+            leaves = isinstance(train, Sink)
+            if train in followed or train.track in facts.driverless or facts.latest(train) > train.time:
+                continue
+            stays = facts.network.first_move_seconds(train.track, inwards=leaves), facts.least_stay(train)
+            seconds = min((s for s in stays if s is not None), default=0)
+            if seconds and not (isinstance(train, Sink) and kinds & _types_for(train)):
+                periods.append(
+                    Reservation(train.time - seconds * leaves, train.time + seconds * (not leaves))
+                )
+        for start, end in sorted(p for p in periods if self._start <= p.start < facts.scenario.end):
+            if found and start < found[-1].end:
+                found[-1] = found[-1]._replace(end=max(end, found[-1].end))
+            else:
+                found.append(Reservation(start, end))
+        return found
 
     def relaxed(self, unit: Unit) -> RelaxedUnit:
         """Optional tasks only add cost, so they go if any train is erased."""
@@ -210,6 +246,9 @@ class ShuntingRelaxation:
             return
         elif isinstance(event, Source):
             yield from self._arrive(rest._replace(clock=time), event, number)
+        elif isinstance(event, Reservation):
+            if label.drivers and label.drivers[0] <= time:
+                yield Step("reserve"), rest._replace(clock=time, drivers=(event.end,))
         elif event:
             if not label.rows[self.yard.index[event.part]]:
                 yield Step("close"), rest._replace(clock=time)
@@ -342,6 +381,10 @@ def skip_price(units: Sequence[RelaxedUnit]) -> int | None:
     """The price of the tasks that these units leave undone, or None if one must be done."""
     prices = [task.price for unit in units for task in unit.undone]
     return None if None in prices else sum(filter(None, prices))
+
+
+def _types_for(sink: Sink) -> set[UnitType]:
+    return {option.type for slot in sink.slots for option in (slot, *slot.alternatives)}
 
 
 def _comes_first(other: Event, sink: Sink) -> bool:

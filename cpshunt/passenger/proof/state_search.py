@@ -32,9 +32,17 @@ class StateSearch:
     """
 
     def __init__(
-        self, facts: Facts, names: Collection[Name], *, cheapest: bool = False, strict: bool = False
+        self,
+        facts: Facts,
+        names: Collection[Name],
+        *,
+        reserving: Collection[Name] = (),
+        cheapest: bool = False,
+        strict: bool = False,
     ) -> None:
-        self.relaxation = relaxation = ShuntingRelaxation(facts, names, priced=cheapest, strict=strict)
+        self.relaxation = relaxation = ShuntingRelaxation(
+            facts, names, reserving=reserving, priced=cheapest, strict=strict
+        )
         self._facts, self._remaining = facts, RemainingCost(relaxation) if cheapest else None
         self._groups = [[relaxation.yard.index[name] for name in group] for group in facts.like_tracks]
         self._queue: list[tuple[tuple[int, ...], int, _Node]] = []

@@ -40,7 +40,8 @@ def check_closed_set(problem: Problem, argument: dict[str, Any], cost: int | Non
     hides = shaped(argument.get("hides"), bool)
     relaxation = Relaxation(problem, incoming, outgoing, hides=hides, priced=cost is not None)
     estimate = None if cost is None else Estimate(relaxation)
-    starts, groups = relaxation.starts(), problem.like_tracks
+    reserving = problem.named(shaped(argument["reserving"], dict)) if "reserving" in argument else []
+    starts, groups = relaxation.starts(reserving), problem.like_tracks
     closed: dict[object, list[tuple[_Times, State]]] = defaultdict(list)
     for state in _read_states(relaxation, argument, starts[0]):
         key, times = _split(state, groups)

@@ -21,13 +21,6 @@ _Data = dict[str, Any]
 _WRONG = "its figures do not add up to a conflict"
 
 
-def _trains(problem: Problem, data: _Data) -> list[Train]:
-    """The trains that it names, each once, but for departures that may be cancelled."""
-    incoming, outgoing = shaped(data.get("incoming"), [str]), shaped(data.get("outgoing"), [str])
-    sinks = [train for train in problem.sinks if train.name in outgoing and train.certain]
-    return [train for train in problem.sources if train.name in incoming] + sinks
-
-
 def _choices(train: Train) -> list[list[UnitType]]:
     """The types that each unit of a train may have."""
     return [[unit.type] for unit in train.units] + [
@@ -41,7 +34,7 @@ def _length(train: Train) -> int:
 
 def _track(problem: Problem, data: _Data) -> str:
     """A train cannot use its own track, or the final trains of a track overfill it."""
-    trains = _trains(problem, data)
+    trains = problem.named(data)
     for train in trains:
         track, lead = train.track, f"Train {train.name} cannot use track {train.track}"
         finals = [other for other in trains if other.slots and other.side is None and other.track == track]
@@ -96,7 +89,7 @@ def _families(problem: Problem, data: _Data) -> str:
         return Counter(frozenset(a + b) for a, b in pairs if len(a + b) == 2 and a[0].family != b[0].family)
 
     require(
-        borders([train for train in _trains(problem, data) if train.slots]) - borders(problem.sources), _WRONG
+        borders([train for train in problem.named(data) if train.slots]) - borders(problem.sources), _WRONG
     )
     return "Units of different families would have to be coupled"
 
@@ -171,7 +164,7 @@ def _workload(problem: Problem, data: _Data) -> str:
             if all(sink.latest - alone.way_out(unit, places(task), sink) <= end for sink in sinks)
         )
 
-    sinks, units = [train for train in _trains(problem, data) if train.slots], problem.scenario.units
+    sinks, units = [train for train in problem.named(data) if train.slots], problem.scenario.units
     there = [u for u in units if any(alone.source_of[u.name].time <= sink.latest for sink in sinks)]
     wanted = Counter(
         tuple(u for u in there if problem.suits(u.type, u.name, slot)) for s in sinks for slot in s.slots
@@ -215,7 +208,7 @@ def _shortest_hold(problem: Problem, train: Train) -> float:
 
 
 def _at_gateways(problem: Problem, data: _Data) -> list[Train]:
-    return [train for train in _trains(problem, data) if train.track not in problem.standing]
+    return [train for train in problem.named(data) if train.track not in problem.standing]
 
 
 def _drivers(problem: Problem, data: _Data) -> str:

@@ -8,14 +8,14 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 
 from cpshunt.errors import InputError
 from cpshunt.passenger.data.scenario import Crew, Scenario, Slot, Task, Unit, UnitType, may_remain
 from cpshunt.passenger.data.yard import Facility, Junction, Side, Track, millimetres
-from cpshunt.passenger.verify.document import given_fields, require
+from cpshunt.passenger.verify.document import given_fields, require, shaped
 
 A, B = range(2)
 _SIDES = {Side.A: A, Side.B: B, None: None}
@@ -117,6 +117,12 @@ class Problem:
         self.has_detours = False
         """Whether two paths from one track have been seen to meet."""
         self.ways = cache(self._find_ways)
+
+    def named(self, data: dict[str, Any]) -> list[Train]:
+        """The trains that a certificate names, each once, but for departures that may be cancelled."""
+        incoming, outgoing = shaped(data.get("incoming"), [str]), shaped(data.get("outgoing"), [str])
+        sinks = [train for train in self.sinks if train.name in outgoing and train.certain]
+        return [train for train in self.sources if train.name in incoming] + sinks
 
     def tracks_of(self, staff: Facility | Crew) -> Collection[str]:
         return self.parking if staff.tracks is None else staff.tracks

@@ -17,7 +17,7 @@ DRIVER = ("driver", "")
 
 Resource: TypeAlias = tuple[str, str]
 Event: TypeAlias = tuple[int, str, str]
-"""Its deadline, its sort and its name. The sorts are arrive, leave, shut and stop."""
+"""Its deadline, its sort and its name. The sorts are arrive, leave, reserve, shut and stop."""
 
 
 class Piece(NamedTuple):
@@ -130,7 +130,7 @@ class Actions:
         others = sum(self.length(train.form.units) for train in state.rows.get(track, ()))
         return bool(others + self.length(units) <= self.problem.room[track])
 
-    def _driver_from(self, state: State) -> float:
+    def driver_from(self, state: State) -> float:
         held = sum(train.form.mode in (HELD, DRIVES) for row in state.rows.values() for train in row)
         return max(state.clock, state.free_from(DRIVER, self.problem.drivers - held))
 
@@ -159,7 +159,7 @@ class Actions:
         (form, ready, prompt), gone = row[index], state.put(track, index, 1)
         kinds, earliest = (
             self.kinds(form.units),
-            self._driver_from(gone if form.mode in (HELD, DRIVES) else state),
+            self.driver_from(gone if form.mode in (HELD, DRIVES) else state),
         )
         earliest = state.clock if form.mode in (HELD, DRIVES) else earliest
         ways = problem.ways(track, any(kind.electric for kind in kinds)) if earliest <= limit else ()
@@ -202,7 +202,7 @@ class Actions:
         form, ready, prompt = state.rows[track][index]
         turns = self._turn(form, A), self._turn(form, B)
         for facing in (B if form.came == FROM_A else A,) if form.mode == DRIVES else (A, B):
-            start = max(ready[facing], state.clock if form.mode == DRIVES else self._driver_from(state))
+            start = max(ready[facing], state.clock if form.mode == DRIVES else self.driver_from(state))
             for seconds, faces in ((turns[facing], 1 - facing), (sum(turns), facing)):
                 paid = turns if faces == facing and self._pays_to_wait(form, track) else ()
                 credit, end = sum(60 * -(-turn // 60) for turn in paid), start + seconds
@@ -248,7 +248,7 @@ class Actions:
         for facing in (A,) if forms[0].loose else (A, B):
             seconds = self._leading(units, facing, "split_seconds" if splits else "couple_seconds")
             start = max(
-                self._driver_from(state) if seconds else state.clock, *(t.ready[facing] for t in trains)
+                self.driver_from(state) if seconds else state.clock, *(t.ready[facing] for t in trains)
             )
             if self._is_in_time(start, seconds, limit):
                 parts = (self.idle(form, track, facing, start + seconds) for form in forms)

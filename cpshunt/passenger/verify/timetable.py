@@ -7,11 +7,12 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from math import inf
 
-from cpshunt.passenger.data.scenario import Slot, Unit
+from cpshunt.passenger.data.scenario import Slot, Unit, UnitType
 from cpshunt.passenger.verify.document import require
 from cpshunt.passenger.verify.problem import A, B, Problem, Train, by
 from cpshunt.passenger.verify.states import (
     ARRIVED,
+    DRIVER,
     FROM_A,
     FROM_B,
     HELD,
@@ -97,7 +98,29 @@ class Relaxation:
                 return True
         return False
 
-    def starts(self) -> list[State]:
+    def _reservations(self, trains: Collection[Train]) -> Iterator[Event]:
+        """When erased trains need the only driver. A departure counts only if it takes no followed type."""
+        problem, periods = self.problem, list[list[int]]()
+        kinds = {unit.type for train in self.sources.values() for unit in train.units}
+        kinds |= {kind for sink in self.sinks.values() for kind in _types_for(sink)}
+        for train in problem.driven:
+            is_erased = train.name not in (self.sources if train.units else self.sinks)
+            if train in trains and is_erased and not kinds & _types_for(train):
+                seconds = min(
+                    problem.first_move(train.track, inwards=not train.units), problem.least_stay(train)
+                )
+                start = train.time if train.units else train.time - seconds
+                if seconds < inf and self._start <= start < problem.scenario.end:
+                    periods.append([int(start), int(start + seconds)])
+        merged: list[list[int]] = []
+        for start, end in sorted(periods):
+            if merged and start < merged[-1][1]:
+                merged[-1][1] = max(end, merged[-1][1])
+            else:
+                merged.append([start, end])
+        return ((start, "reserve", str(end)) for start, end in merged)
+
+    def starts(self, reserving: Collection[Train]) -> list[State]:
         """The states at the first event, when each driver may be holding a train of hidden units."""
         problem, time, end = self.problem, self._start, self.problem.scenario.end
         events = {(t.time, "arrive", t.name) for t in self.sources.values() if t.side is not None}
@@ -106,6 +129,7 @@ class Relaxation:
             events |= {
                 (max(a, time), "shut", track) for a, b in problem.blocked[track] if max(a, time) < min(b, end)
             }
+        events.update(self._reservations(reserving))
         state = State(tuple(sorted(events)), self._hidden, time, 0, (), {})
         for source in (source for source in self.sources.values() if source.side is None):
             place = len(state.rows.get(source.track, ()))
@@ -151,7 +175,7 @@ class Relaxation:
                 yield from self.actions.couplings(before, track, index, limit)
 
     def _happen(self, state: State, event: Event, limit: int) -> Iterator[State]:
-        """A track closes, the scenario stops or a departure is cancelled only as the first event."""
+        """Only the first event may be a cancellation, or anything but a train."""
         problem, (time, sort, name), is_first = self.problem, event, event == state.pending[0]
         if sort == "leave" and not (self.sinks[name].time <= limit or is_first):
             return
@@ -165,6 +189,9 @@ class Relaxation:
             return
         elif sort == "arrive":
             yield from self._arrive(rest._replace(clock=time), self.sources[name])
+        elif is_first and sort == "reserve":
+            if self.actions.driver_from(state) <= time:
+                yield rest._replace(clock=time, busy=(*state.busy, (DRIVER, int(name))))
         elif is_first and sort == "shut" and name not in state.rows:
             yield rest._replace(clock=time)
         elif is_first and sort == "stop":
@@ -248,6 +275,10 @@ class Relaxation:
             if (time := max(state.clock, min(train.ready), since)) <= limit:
                 rest = train._replace(form=train.form._replace(units=units[:place] + units[place + 1 :]))
                 yield state.put(track, index, 1, *[rest] * (len(units) > 1))._replace(clock=time)
+
+
+def _types_for(train: Train) -> set[UnitType]:
+    return {option.type for slot in train.slots for option in (slot, *slot.alternatives)}
 
 
 def skip_price(units: Sequence[Piece]) -> float:
