@@ -82,6 +82,11 @@ class KernelParameters:
     """The seconds by which a reversal or a service may be drawn out where a train may not park."""
     wait_percent: int = 50
     """What a hundred such seconds cost a path."""
+    untidy_hour: int = 0
+    """What it costs a path to start a service an hour later, or to idle for an hour on a scarce track.
+
+    If it is not 0, a schedule of the same cost is taken only if it is tidier in those ways.
+    """
 
 
 FIRST_PLAN = KernelParameters()
@@ -100,6 +105,19 @@ IMPROVEMENT = evolve(
     heuristic_percent=140,
     expansion_margin=20,
     labels_per_track=40,
+)
+REORDERING = evolve(
+    IMPROVEMENT,
+    temperature=0,
+    rematch_percent=0,
+    most_exchanges=0,
+    most_removed=3,
+    noise=3,
+    blocking_percent=0,
+    tolerance=200,
+    heuristic_percent=120,
+    coupling_margin=14_400,
+    untidy_hour=2,
 )
 
 
@@ -508,6 +526,17 @@ EVALUATOR = EvaluatorParameters()
 class TidyingParameters:
     """How a finished plan is tidied."""
 
+    reordering_steps: int = 50
+    """For each block, the steps in which the kernel looks for a tidier order at the same cost."""
+    reordering_work: float = 0.15
+    """The most work for that."""
+    reordering_seconds: float = 0.6
+    reordering_share: float = 0.04
+    """The search ends so much sooner to leave time for it, but by no more than this share of its time."""
+    ahead_of_a_service: int = 600
+    """A train gets to a pit or a wash so many seconds before its service, if it can stand elsewhere."""
+    rounding: int = 600
+    """A service starts at most so much later than it could, for the sake of whole minutes."""
     pause_in_the_cab: int = 90
     """The most seconds between two actions of a train that still make one saw movement."""
     most_exchanged: int = 3

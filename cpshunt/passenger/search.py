@@ -22,11 +22,13 @@ from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.kernel.operators import reordered
+from cpshunt.passenger.kernel.records import Records
 from cpshunt.passenger.lns import operators
 from cpshunt.passenger.lns.whole import LIMITS, WholeSearch
 from cpshunt.passenger.modes.positions import place
 from cpshunt.passenger.modes.tidy import tidy
-from cpshunt.passenger.params import TURNS
+from cpshunt.passenger.params import TIDYING, TURNS
 from cpshunt.passenger.proof import infeasibility
 from cpshunt.passenger.proof.argument import Conflict, InfeasibilityTest
 from cpshunt.passenger.proof.bounds import rising_bounds
@@ -58,12 +60,14 @@ class Options:
     """The search ends after `seconds`, and after this many if it has no plan by then."""
     patience: int | None = None
     """The steps without a gain after which it has stalled, if not the usual number."""
+    reorders: bool = False
+    """Whether a little time is kept to put the best plan's work into a tidier order."""
     custom: Custom = NOTHING_CUSTOM
     """The user's rules, neighbourhoods and parameters."""
 
     def silent(self, **changes: object) -> Options:
         """Make the options for an inner search, whose plans are not reported to the user."""
-        return evolve(self, on_plan=None, exact=False, seconds_to_plan=math.inf, **changes)  # type: ignore[arg-type]
+        return evolve(self, on_plan=None, exact=False, reorders=False, seconds_to_plan=math.inf, **changes)  # type: ignore[arg-type]
 
 
 class Search:
@@ -83,8 +87,10 @@ class Search:
     ) -> None:
         self.instance, self._restrictions = instance, restrictions
         self._outer, self._options = control, options
+        reserve = min(TIDYING.reordering_seconds, TIDYING.reordering_share * control.remaining)
+        seconds = min(options.seconds, control.remaining - reserve) if options.reorders else options.seconds
         self._control = Nested(
-            control, options.seconds, seconds_to_plan=options.seconds_to_plan, reports=bool(options.on_plan)
+            control, seconds, seconds_to_plan=options.seconds_to_plan, reports=bool(options.on_plan)
         )
         self._facts = Facts(instance.scenario, self._control, instance=instance)
         self._is_exact = options.exact and len(instance.scenario.units) <= self._facts.params.exact_units
@@ -121,6 +127,8 @@ class Search:
         # Every routine has ended, unless the search has been stopped already.
         is_exhausted = not self._options.whole and (incumbent.best or not incumbent.current)
         control.stop(control.stopped_by or (Stop.MODEL_EXHAUSTED if is_exhausted else Stop.STALL))
+        if self._options.reorders and not self._outer.stopped_by:
+            self._outer.call(self._reorder)
 
     @property
     def schedule(self) -> Schedule | None:
@@ -142,6 +150,16 @@ class Search:
         if not result.plan and not self.incumbent.current:
             return evolve(result, reason=unmatched(self.instance))
         return result
+
+    def _reorder(self) -> None:
+        """Replace the best plan by one of no more cost whose work is done sooner, if the kernel finds one."""
+        incumbent, records = self.incumbent, Records(self.instance, pause=self._outer.raise_if_stopped)
+        if incumbent.current is None or incumbent.best is None or self.instance.scenario.rules.positions:
+            return
+        schedule = reordered(records, incumbent.current.solution, self._outer, self._options.seed)
+        if schedule and (checked := self._check_schedule(schedule)) and checked.cost <= incumbent.best.cost:
+            incumbent.offer_plan(checked)
+            incumbent.best = checked
 
     def _begin(self) -> None:
         """Run the quick infeasibility tests and find the first bound, before any search."""

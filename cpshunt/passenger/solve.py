@@ -127,6 +127,7 @@ def solve(
         result = solve_in_stages(Instance(scenario, control.raise_if_stopped), control, options, strategy)
     else:
         instance, for_evaluator = Instance(scenario, control.raise_if_stopped), None
+        options = evolve(options, reorders=not (options.first or options.whole))
         if _evaluator and not (exact or robust or start):
             for_evaluator = ForEvaluator(instance, control, options, _evaluator)
             delivery.faults = for_evaluator.mistakes

@@ -4,6 +4,7 @@ from random import Random
 
 import pytest
 from attrs import evolve
+from make_families import roads
 
 import cpshunt
 from cpshunt import Break, Crew, Move, Plan, Reverse, Service
@@ -11,6 +12,7 @@ from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.waiting import timed_actions
 from cpshunt.passenger.modes.tidy import tidy
 from cpshunt.passenger.modes.tidy.times import Retiming
+from cpshunt.passenger.search import Search
 from cpshunt.testing._planted import random_planted
 from cpshunt.testing._ruled import under_rules
 from tests.check.site import (
@@ -140,3 +142,20 @@ def test_the_first_plan_of_a_depot_is_tidy_and_is_the_one_that_was_reported():
 def test_an_own_driver_takes_over_what_a_crew_was_given():
     case = open_ended(evolve(arrival("a", 0), own_driver=True), crews=(Crew(name="X", drives=True),))
     assert tidied(case, arrive("a", 0), evolve(move("a", 0, "G1"), crew="X")) == come("a", 0, "1")
+
+
+def test_a_parked_train_goes_to_the_pit_only_shortly_before_its_exam():
+    case = open_ended(initial("a", "4", (evolve(CLEAN, earliest=9000),)))
+    actions = tidied(case, move("a", 0, "42"), clean("a", 9000, "2"))
+    assert (times(actions, Move), times(actions, Service)) == ([(8280, 8430)], [(9000, 9600)])
+
+
+def test_the_search_ends_by_bringing_work_forward_at_the_same_cost(monkeypatch):
+    def services_start():
+        result = solve(roads(14, Random(1)), iterations=3)
+        return result.objective, sum(start for start, _ in times(result.plan.actions, Service))
+
+    cost, starts = services_start()
+    monkeypatch.setattr(Search, "_reorder", lambda search: None)
+    cost_before, starts_before = services_start()
+    assert cost <= cost_before and starts < starts_before - 3600

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from cpshunt.clock import DAY, Period
 from cpshunt.passenger.data.timing import driving_seconds
+from cpshunt.passenger.data.yard import Yard
 from cpshunt.passenger.instance.routes import Route, hops
 from cpshunt.passenger.instance.trains import Block, Sink, Source, Target, Train
 from cpshunt.passenger.params import ESTIMATES
@@ -136,3 +137,8 @@ def _first_minutes(event: Source | Sink) -> Period:
 def simplest(routes: list[Route]) -> list[Route]:
     """The routes with the fewest reversals. They must be listed in that order."""
     return [route for route in routes if route.reversals == routes[0].reversals]
+
+
+def scarce_tracks(yard: Yard) -> set[str]:
+    """The tracks of facilities that have few, such as a pit or a wash. No train should idle on one."""
+    return {track for f in yard.facilities if len(f.tracks) <= ESTIMATES.few_tracks for track in f.tracks}

@@ -31,3 +31,5 @@ BY_DEPARTURE, BY_TRACK, BY_TYPE, BY_ACTIVITY, AT_RANDOM = range(RUINS)
 
 # Who drives next: one of the yard's drivers, or the train's own, on the way from or to the main line.
 BY_YARD, ARRIVING, LEAVING = range(3)
+
+HOUR = 3600

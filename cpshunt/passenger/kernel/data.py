@@ -102,6 +102,7 @@ class Track:
     parking: bool
     reversal: bool
     through: bool
+    is_scarce: bool  # whether it has a facility that few others have
     place: int  # its number in the table of walks
     resource: Resource
     touched: list[Resource]  # what an arrival or departure here claims
@@ -114,7 +115,7 @@ class Track:
     def __init__(self, index: int, room: int, parking: bool, reversal: bool, resource: Resource) -> None:
         self.index, self.room, self.parking, self.reversal = index, room, parking, reversal
         self.resource, self.touched, self.worked = resource, [resource], []
-        self.through = True
+        self.through, self.is_scarce = True, False
         self.place, self.blocking_penalty, self.longest_wait, self.noise = NOWHERE, 0, INF, 0
 
 

@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
-from cpshunt.passenger.kernel.constants import ARRIVE, BY_YARD, INF, KEY_BITS, MOVE, SERVICE, START, TURN
+from cpshunt.passenger.kernel.constants import (
+    ARRIVE,
+    BY_YARD,
+    HOUR,
+    INF,
+    KEY_BITS,
+    MOVE,
+    SERVICE,
+    START,
+    TURN,
+)
 from cpshunt.passenger.kernel.data import Block, Data, Resource
 from cpshunt.passenger.kernel.intervals import SafeIntervals
 from cpshunt.passenger.kernel.labels import Goal, Label, Labels
 from cpshunt.passenger.kernel.partial import PartialSchedule
 from cpshunt.passenger.kernel.remaining import CostTable, RemainingCosts
 from cpshunt.passenger.kernel.stays import Stay, Stays
-
-_HOUR = 3600
 
 
 class Frontier:
@@ -32,6 +40,7 @@ class Frontier:
     blocking_percent: int  # of a track's blocking penalty, paid for an hour or more of standing idle
     most_wait: int  # by which a reversal or service may be drawn out where a train may not park
     wait_percent: int  # the cost of a hundred such seconds
+    untidy_hour: int  # the cost of starting a service an hour later, or of an idle hour on a scarce track
     _nobody: list[Resource]
     _same_driver: list[Resource]
 
@@ -41,7 +50,7 @@ class Frontier:
         self.intervals = SafeIntervals(schedule.data, self.stays)
         self._nobody, self._same_driver = [], schedule.data.drivers[:1]
         self.goals, self.search, self.heuristic_percent = [], 0, 100
-        self.blocking_percent = self.most_wait = self.wait_percent = 0
+        self.blocking_percent = self.most_wait = self.wait_percent = self.untidy_hour = 0
 
     def table(self, label: Label, goal: Goal) -> CostTable:
         return goal.table if label.goal is None else goal.outbound_table
@@ -129,12 +138,16 @@ class Frontier:
         track = label.stay.track
         if track.parking:
             penalty = track.blocking_penalty * self.blocking_percent
-            return penalty * min(until - label.ready, _HOUR) // (100 * _HOUR)
+            cost = penalty * min(until - label.ready, HOUR) // (100 * HOUR)
+            return cost + (self.untidy_cost(until - label.ready) if track.is_scarce else 0)
         if label.kind == ARRIVE or label.kind == MOVE:
             return 0
         seconds = max(0, until - label.until - label.duration)
         cost = seconds * self.wait_percent // 100
         return max(cost, self.data.waiting_cost(seconds)) if self.remaining.move_effort == 0 else cost
+
+    def untidy_cost(self, seconds: int) -> int:
+        return self.untidy_hour * seconds // HOUR
 
     def may_wait(self, label: Label) -> int:
         """By how much the activity after this label may be drawn out where the train may not park.

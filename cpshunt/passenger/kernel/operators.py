@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
 from random import Random
 
-from cpshunt.engine.control import Control
+from cpshunt.engine.control import Control, Stopped
 from cpshunt.engine.incumbent import Scored
 from cpshunt.engine.lns import Step
 from cpshunt.passenger.cpsat.matching import Matching, match
@@ -15,7 +16,16 @@ from cpshunt.passenger.kernel.loading import load
 from cpshunt.passenger.kernel.partial import Checkpoint, PartialSchedule
 from cpshunt.passenger.kernel.records import Records
 from cpshunt.passenger.kernel.search import RuinAndRecreate
-from cpshunt.passenger.params import COOLING, FIRST_PLAN, IMPROVEMENT, MATCHING, SHARES, KernelParameters
+from cpshunt.passenger.params import (
+    COOLING,
+    FIRST_PLAN,
+    IMPROVEMENT,
+    MATCHING,
+    REORDERING,
+    SHARES,
+    TIDYING,
+    KernelParameters,
+)
 from cpshunt.passenger.schedule import Schedule, placed_blocks, suited_to
 from cpshunt.passenger.schedule.to_plan import is_valid
 
@@ -155,6 +165,23 @@ class KernelAnnealing:
         search.current, blocks = search.best, len(search.best.assignments)
         self._round = max(COOLING.first_round * blocks, int(COOLING.growth * self._round))
         self._steps_left = self._round = min(self._round, COOLING.longest_round * blocks**2)
+
+
+def reordered(records: Records, schedule: Schedule, control: Control, seed: int) -> Schedule | None:
+    """A schedule that costs no more, with its work done sooner and its scarce tracks free for longer.
+
+    None if the kernel cannot express the given one. If the time runs out, it is as far as it got.
+    """
+    partial, matching = PartialSchedule(records.data, 0), placed_blocks(schedule)
+    if not matching or not load(records, partial, matching, schedule):
+        return None
+    search = RuinAndRecreate(partial, REORDERING, seed)
+    with suppress(Stopped):
+        _run(search, control, TIDYING.reordering_steps * len(matching), TIDYING.reordering_work)
+    partial.restore(search.current)
+    partial.retime()
+    found = to_schedule(records, partial)
+    return found if is_valid(records.instance, found) else None
 
 
 def _run(search: RuinAndRecreate, control: Control, most_steps: int, most_work: float) -> tuple[int, float]:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from cpshunt.passenger.kernel.constants import (
     BREAK,
+    COUPLE,
     DEPART,
     EITHER,
     FINISH,
+    HOUR,
     INF,
     KEY_BITS,
     MOVE,
@@ -27,6 +29,7 @@ class Checkpoint:
     itineraries: list[Itinerary]
     cost: int
     effort: int
+    untidiness: int
     missing: int  # the loss of the blocks that are not placed
 
 
@@ -281,6 +284,18 @@ class PartialSchedule:
             if quiet.moves > quiet.most_moves:
                 return False
         return True
+
+    def untidiness(self) -> int:
+        """What tells plans of one cost apart, in seconds: late work, and the use of scarce tracks."""
+        seconds = 0
+        for activity in self.sequence:
+            if activity.kind == SERVICE or activity.kind == COUPLE:
+                seconds += activity.early
+            elif activity.move is not None and activity.entered is not None:
+                seconds += activity.early - activity.entered.end if activity.move.origin.is_scarce else 0
+                for track in activity.move.through:
+                    seconds += HOUR if track.is_scarce else 0
+        return seconds
 
     def _is_untouched(self, assignment: Assignment) -> bool:
         """Whether the block and its inbound and outbound trains do what they did in the earlier plan."""

@@ -12,6 +12,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from cpshunt.passenger.data.scenario import Crew
 from cpshunt.passenger.data.yard import Junction, walking_times
 from cpshunt.passenger.instance import Instance, Resource
+from cpshunt.passenger.instance.estimates import scarce_tracks
 from cpshunt.passenger.instance.exclusions import TrackGroup
 from cpshunt.passenger.instance.traffic import Timeline
 from cpshunt.passenger.instance.trains import Passer
@@ -38,6 +39,7 @@ class Resources:
         self.places = len(self._places) + 2
         self.walks = filled(self.places**2, 0)
         self._fill_walks()
+        self._scarce = scarce_tracks(yard)
         self._groups: dict[TrackGroup, data.Resource] = {}
         self.tracks = {track.name: self._track(index) for index, track in enumerate(yard.tracks)}
         self._sections: dict[str, list[data.Resource]] = defaultdict(list)
@@ -128,7 +130,7 @@ class Resources:
         resource = self._shared(given.name, buffer, instance.traffic.on([given.name]))
         resource.is_track = True
         track = data.Track(index, instance.room[given.name], given.parking, given.reversal, resource)
-        track.through = given.through
+        track.through, track.is_scarce = given.through, given.name in self._scarce
         track.place, track.longest_wait = self.place(given.name), instance.longest_waits.get(given.name, INF)
         if given.name in instance.standing:
             track.worked += [resource] if given.name in instance.exclusions.protected else []

@@ -38,6 +38,7 @@ class RuinAndRecreate:
     _least_penalty: int
     _absence_penalty: int
     _memory: int
+    _tidies: bool
 
     def __init__(self, schedule: PartialSchedule, params: KernelParameters, seed: int) -> None:
         self.schedule, self._params, self._rng, self.steps = schedule, params, Xorshift(seed), 0
@@ -60,7 +61,8 @@ class RuinAndRecreate:
         insertion.most_labels = params.labels_per_track * max(params.fewest_tracks, len(data.tracks))
         insertion.frontier.most_wait, insertion.frontier.wait_percent = params.most_wait, params.wait_percent
         insertion.frontier.heuristic_percent = params.heuristic_percent
-        self.current = self.best = schedule.checkpoint()
+        insertion.frontier.untidy_hour, self._tidies = self._share(params.untidy_hour), params.untidy_hour > 0
+        self.start_afresh()
 
     def _share(self, percent: int) -> int:
         """So many percent of what a typical move costs."""
@@ -73,8 +75,13 @@ class RuinAndRecreate:
         return self.schedule.cost if self._remaining.move_effort == 0 else self.schedule.effort
 
     def accept(self) -> None:
-        """Go on from the schedule as it is now."""
-        current = self.current = self.schedule.checkpoint()
+        """Go on from the schedule as it is now. When tidying, only if it is cheaper or tidier."""
+        current = self.schedule.checkpoint()
+        if self._tidies:
+            current.untidiness = self.schedule.untidiness()
+            if current.cost == self.current.cost and current.untidiness >= self.current.untidiness:
+                return
+        self.current = current
         if current.missing < self.best.missing or (
             current.missing == self.best.missing and current.cost < self.best.cost
         ):
@@ -82,6 +89,7 @@ class RuinAndRecreate:
 
     def start_afresh(self) -> None:
         self.current = self.best = self.schedule.checkpoint()
+        self.current.untidiness = self.schedule.untidiness()
 
     def place(self, block: Block, at_any_price: bool) -> bool:
         """Add a missing block to the schedule as it is now: at any price, even late or without its tasks."""

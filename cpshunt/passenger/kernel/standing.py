@@ -57,6 +57,7 @@ class Standing:
                 return
             served.task, served.until = task, min(served.until, task.deadline)
             served.driver = BY_YARD
+            served.cost += frontier.untidy_cost(served.start - frontier.block.source.time)
             frontier.note_done(served, label.done | task.bit)
             if has_overtime:
                 served.cost += frontier.schedule.overtime_cost(served.lane, served.start, served.ready)

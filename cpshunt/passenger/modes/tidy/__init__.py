@@ -44,6 +44,7 @@ def tidy(
     if retimes:
         retiming = Retiming(scenario, draft.plan, keep, scenario.start if now is None else now)
         retiming.shorten_waits()
+        retiming.spare_facilities()
         retiming.round_starts()
         draft.take([retiming.plan()])
     tried = set[int]()

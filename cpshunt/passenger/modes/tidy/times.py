@@ -16,6 +16,8 @@ from cpshunt.passenger.data.scenario import Crew, Scenario
 from cpshunt.passenger.data.waiting import Timed, timed_actions
 from cpshunt.passenger.data.yard import Facility, millimetres, walking_times
 from cpshunt.passenger.formats.sheets.working_day import BREAK, MISSED_BREAK, WALK, working_day
+from cpshunt.passenger.instance.estimates import scarce_tracks
+from cpshunt.passenger.params import TIDYING
 from cpshunt.passenger.partial_order import Activity, partial_order_schedule
 from cpshunt.passenger.replay import in_order
 
@@ -71,6 +73,29 @@ class Retiming:
         for _, (start, end) in sorted(waiting, reverse=True):
             if start.event != end.event:
                 self._network.bring_together(start.event, end.event)
+
+    def spare_facilities(self) -> None:
+        """Send a train to a pit or a wash only shortly before its service, if that puts off no service."""
+        network, scarce = self._network, scarce_tracks(self._scenario.yard)
+        came_by: dict[str, _Span | None] = {}
+        feeding = []
+        for action, span in zip(self._actions, self._spans, strict=True):
+            if isinstance(action, Service):
+                soonest = network.earliest[span.start.event]
+                network.confine(span.start.event, soonest, soonest + TIDYING.rounding)
+                if action.track in scarce and (move := came_by.get(action.units[0])):
+                    feeding.append((move, soonest))
+            if not isinstance(action, Reverse):
+                came_by.update(dict.fromkeys(action.units, span if isinstance(action, Move) else None))
+        network.tighten()
+        for (start, end), service in feeding:
+            time = min(
+                service - TIDYING.ahead_of_a_service - end.was + start.was,
+                network.latest[start.event] - TIDYING.rounding,
+            )
+            if time > network.earliest[start.event]:
+                network.confine(start.event, time, network.latest[start.event])
+                network.tighten([start.event])
 
     def keep_durations(self) -> None:
         for start, end in self._spans:
