@@ -62,12 +62,12 @@ class Bridge:
 
 
 def values_of(solver: Solver, cp: cp_model.CpModel) -> Values:
-    """The solution that a solver, or a callback of one, has found for this model."""
+    """The solution that a solver, or a callback of one, has found for this model or a clone of it."""
     response = solver.response_proto
     if not len(response.solution):
         raise ValueError(f"the solver has no solution: its status is {response.status.name}")
-    if len(response.solution) > len(cp.proto.variables):
-        raise ValueError("the solver's solution belongs to another model")
+    if len(response.solution) < len(cp.proto.variables):
+        raise ValueError("the solution has fewer variables than the model; solve the model as it is now")
     return Values(response.solution)
 
 
@@ -83,6 +83,8 @@ def solved(cp: cp_model.CpModel, work: float, seed: int = 0, *, linear: bool = F
 def hint_from(cp: cp_model.CpModel, narrowed: Iterable[cp_model.CpModel]) -> bool:
     """Hint every variable of `cp`, from the first of its `narrowed` clones that has a solution."""
     cp.proto.clear_solution_hint()
+    if fault := cp.validate():
+        raise ValueError(f"the model is invalid: {fault}")
     for clone in narrowed:
         clone.proto.clear_solution_hint()
         if values := solved(clone, _HINT_WORK).values:

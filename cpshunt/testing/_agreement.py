@@ -110,10 +110,8 @@ def _cases(scenario: Scenario | None, count: int, rng: Random) -> Iterator[tuple
     if result.plan is None:
         raise InputError(f"cases come from a plan, but the scenario's status is {result.status}")
     names = [unit.name for unit in scenario.units]
-    for number in range(count):
-        size = min(
-            len(names), 2 + number * (DRAWS.most_units - 1) // count
-        )  # small cases are quick, so they lead
+    for number in range(count):  # the small cases come first, as they are quick
+        size = min(len(names), 2 + number * (DRAWS.most_units - 1) // count)
         yield only_units(scenario, result.plan, rng.sample(names, size))
 
 
@@ -164,7 +162,8 @@ class _Case:
         try:
             self._ruled = Model._of(instance, domain, self._rules)
         except Exception as error:
-            error.add_note(f"The case has only the units {', '.join(unit.name for unit in scenario.units)}.")
+            names = ", ".join(unit.name for unit in scenario.units)
+            error.add_note(f"This case has only the units {names}. A rule must cope with what is missing.")
             raise
 
     def search(self) -> Disagreement | None:
@@ -187,9 +186,8 @@ class _Case:
         if (plan := self._draw(ruled, ruled.cp.clone(), seed)) is None:
             return None
         plan = self._draw(ruled, ruled._pinned(plan, within=None), seed, times=True) or plan
-        return self._compare(plan) or self._compare(
-            self._draw(free, free._pinned(plan, within=1), seed, times=True)
-        )
+        beyond = self._draw(free, free._pinned(plan, within=1), seed, times=True)
+        return self._compare(plan) or self._compare(beyond)
 
     def search_near(self, guide: Plan) -> Disagreement | None:
         """Compare on the plan that is closest to the guide."""

@@ -8,9 +8,16 @@ from attrs import evolve
 
 import cpshunt
 from cpshunt import InputError, Parameters, Status
+from cpshunt.engine import cpsat
+from cpshunt.engine.control import Control
+from cpshunt.passenger.cpsat.block.build import build, read_schedule
+from cpshunt.passenger.custom.imposing import under_soft_rules
+from cpshunt.passenger.instance import Instance
+from cpshunt.passenger.model import limited_domain
+from cpshunt.passenger.schedule.to_plan import to_plan
 from cpshunt.testing import Disagreement, check_rule
 from tests.custom.rules import APART, FLEETS, NOISE, THESIS, KeepApart, NightNoise, Says, Visits
-from tests.solve.cases import solve
+from tests.solve.cases import UNLIMITED, solve
 
 
 @pytest.fixture(scope="module")
@@ -79,6 +86,22 @@ def test_a_rule_on_the_whole_plan_sees_the_trains_of_other_days():
     assert len(seen) > 2 and all(len(units) == 3 for units in seen)
 
 
+def test_a_repair_closes_in_on_a_linear_constraint_that_one_step_cannot_meet():
+    one = evolve(FLEETS, arrivals=FLEETS.arrivals[-1:], departures=FLEETS.departures[:1])
+    instance, control = Instance(one), Control(UNLIMITED)
+    model = build(instance, limited_domain(instance, 5, 1), control)
+    problem, is_graded = under_soft_rules(model, [Visits("4", 9)], penalty=100_000)
+    plan = to_plan(instance, read_schedule(model, cpsat.run(problem, control).values))
+    assert is_graded
+    assert sum(stay.track == "4" for stay in cpshunt.stays(one, plan)) >= 2  # the cheapest plan has none
+
+
+def test_a_scenario_without_units_is_judged_too():
+    empty = evolve(FLEETS, arrivals=(), departures=())
+    assert solve(empty, rules=[Says(lambda model: 5, lambda plan: [5])]).objective == 5
+    assert solve(empty, rules=[Visits("4", 1)]).plan is None
+
+
 def test_a_rule_that_leaves_no_plan_is_named_and_proves_nothing():
     result = solve(THESIS, rules=[Visits("nowhere", 1)], iterations=4)
     assert (result.status, result.plan) == (Status.UNKNOWN, None)
@@ -133,6 +156,11 @@ def test_what_a_local_rule_raises_in_another_worker_reaches_the_caller():
     with pytest.raises(Objection, match="from afar") as caught:
         solve(FLEETS, rules=[Says(judge=judge)], workers=2)
     assert caught.value.where == "afar"
+
+
+def test_what_a_judge_raises_within_cp_sat_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        solve(FLEETS, rules=[Says(judge=lambda plan: 1 / 0)], strategy="whole")
 
 
 def test_a_rule_that_cannot_travel_needs_one_worker():

@@ -16,12 +16,12 @@ from cpshunt.passenger.check import Verdict, Violation, check
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Action, Plan
 from cpshunt.passenger.data.scenario import Scenario
-from cpshunt.passenger.tabular import Stay
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import LinearExprT
 
     from cpshunt.passenger.custom.variables import Variables
+    from cpshunt.passenger.tabular import Stay
 
 
 class Rule(ABC):
@@ -49,7 +49,9 @@ class Rule(ABC):
 
     def violation(self, text: str, *where: Stay | Action) -> Violation:
         """A violation by the units of these stays or actions. The search frees those units to repair it."""
-        units = (unit for each in where for unit in ((each.unit,) if isinstance(each, Stay) else each.units))
+        units = (
+            unit for each in where for unit in (each.units if isinstance(each, Action) else (each.unit,))
+        )
         return Violation(
             rule=self.name,
             units=tuple(dict.fromkeys(units)),

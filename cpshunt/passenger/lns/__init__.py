@@ -17,7 +17,6 @@ from cpshunt.passenger.kernel.records import Records
 from cpshunt.passenger.lns.construction import Construction
 from cpshunt.passenger.lns.judged import JudgedKernel, filtered
 from cpshunt.passenger.lns.neighbourhoods import neighbourhoods
-from cpshunt.passenger.lns.repair import Repair
 from cpshunt.passenger.lns.window import WindowNeighbourhoods
 from cpshunt.passenger.params import NEIGHBOURHOODS, RESTRICTED_SHARES, SHARES, WINDOWS
 from cpshunt.passenger.restrictions import Restrictions
@@ -66,9 +65,9 @@ def operators(
     def construction(receiver: Incumbent[Schedule, Any]) -> Iterator[float]:
         return Construction(records, windows, receiver, control, rng).steps(start, patience)
 
-    first = (
-        Repair(records, custom, incumbent, control, rng).steps(construction, patience)
-        if rules
-        else construction(incumbent)
-    )
-    return first, Selection(groups, rng, parameters.exploration)
+    selection = Selection(groups, rng, parameters.exploration)
+    if not rules:
+        return construction(incumbent), selection
+    from cpshunt.passenger.lns.repair import Repair
+
+    return Repair(records, custom, incumbent, control, rng).steps(construction, patience), selection
