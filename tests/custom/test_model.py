@@ -129,6 +129,15 @@ def test_no_train_comes_or_goes_the_wrong_way_on_its_gateway(one_way_from, price
         assert solver.response_proto.status == cp_model.INFEASIBLE
 
 
+def test_the_objective_counts_the_waiting_of_a_train_with_its_own_driver():
+    trains = evolve(arrival("a", 0), own_driver=True), evolve(departure("a", 900), own_driver=True)
+    case = evolve(until(2000, *trains, yard=dead_ends(10)), weights=cpshunt.Weights(late_minute=1))
+    model = cpshunt.Model(case)
+    model.cp.add(model.stays[0].end == 1500)
+    solver = solved(model.cp)
+    assert solver.value(model.objective) == cpshunt.check(case, model.plan(solver)).cost > 0
+
+
 def test_a_plan_that_a_judge_rejects_is_not_decoded():
     model = cpshunt.Model(THESIS, stays=3, rules=[Says(judge=lambda plan: [Says().violation("never")])])
     with pytest.raises(ValueError, match="allows what its judge rejects: never"):
