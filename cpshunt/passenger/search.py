@@ -143,6 +143,8 @@ class Search:
             return evolve(result, reason=self._explain(self.conflict))
         if not result.plan and result.stopped_by is Stop.MODEL_EXHAUSTED:
             text = f"{found.text} {LIMITS}" if (found := unmatched(self.instance)) else LIMITS
+            if rules := self._options.custom.rules:
+                text += f" The model also has your rules: {', '.join(dict.fromkeys(r.name for r in rules))}."
             return evolve(result, status=Status.INFEASIBLE_WITHIN_LIMITS, reason=Reason(text=text))
         if not result.plan and not self.incumbent.current and partial:
             reason = shortfall(self.instance, partial.solution, self._options.custom.rules)
@@ -278,7 +280,8 @@ class Search:
 
         def has_plan(changed: Scenario) -> bool:
             # Other workers would hardly have started, and a hopeless try must leave time for the next.
-            options = Options(seed=self._options.seed, first=True, seconds=TURNS.remedy_seconds / 2)
+            seed, custom = self._options.seed, self._options.custom
+            options = Options(seed=seed, first=True, seconds=TURNS.remedy_seconds / 2, custom=custom)
             search = Search(Instance(changed, trials().raise_if_stopped), trials(), options)
             search.run()
             return search.incumbent.best is not None

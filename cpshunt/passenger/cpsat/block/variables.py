@@ -300,6 +300,8 @@ class Model:
             duty.staffed = self.formula.all_of(duty.on, ~duty.own)
             self.driver_intervals.append(self.formula.interval(*duty.span, duty.staffed))
             self.driver_duties.append(duty)
+            start, size, end = duty.span  # the interval ties these only while it is present
+            self.formula.sum_between([start, size, end.times(-1)], 0, 0, duty.on, duty.own)
         return duty
 
     def confine(self, span: Span, period: Period, when: Literal) -> None:
