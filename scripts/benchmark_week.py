@@ -81,10 +81,10 @@ def main() -> None:
         nights += chained(night, 7, seed)
         weeks.append(first_plan(week, seed)[1])
         print(f"seed {seed}: seven valid nights in {sum(nights[-7:]):.1f} s, the week in {weeks[-1]:.1f} s")
-    one, seven = statistics.mean(nights), statistics.mean(weeks)
+    one, seven = statistics.median(nights), statistics.median(weeks)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(
-        f"one night {one:.1f} s, the week {seven:.1f} s: {seven / one:.1f} times; at most {megabytes:.0f} MB"
+        f"medians: one night {one:.1f} s, the week {seven:.1f} s: {seven / one:.1f} times; at most {megabytes:.0f} MB"
     )
 
 

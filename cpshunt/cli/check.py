@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+import cpshunt
 from cpshunt.cli import payload
 from cpshunt.cli.exits import ExitCode
 from cpshunt.cli.inputs import (
@@ -22,7 +23,6 @@ from cpshunt.cli.inputs import (
 from cpshunt.cli.options import AsJson, new_app
 from cpshunt.cli.past import FactsFile, parse_time
 from cpshunt.passenger import formats
-from cpshunt.passenger.modes.replan.given import check_from
 
 app = new_app()
 
@@ -61,7 +61,12 @@ def check(
     # A past may name trains and staff that the scenario no longer has.
     plan = formats.read_earlier(plan_file, scenario) if now else formats.read(plan_file, scenario=scenario)
     stated = () if facts is None else formats.read_facts(facts, scenario=scenario)
-    verdict, scenario, plan = check_from(scenario, plan, time, stated)
+    if time is None:
+        verdict = cpshunt.check(scenario, plan, facts=stated)
+    else:
+        from cpshunt.passenger.modes.replan.given import check_from
+
+        verdict, scenario, plan = check_from(scenario, plan, time, stated)
     if as_json:
         payload.print_verdict(scenario, plan, verdict)
     else:

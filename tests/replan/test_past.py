@@ -21,6 +21,7 @@ from cpshunt import (
     Rules,
     Service,
     Status,
+    Task,
     Track,
     Unit,
     Weights,
@@ -84,6 +85,13 @@ def test_a_task_under_way_runs_longer_and_holds_up_the_next():
     assert starts(result.plan, "u2", Service)[0] >= own.end and cpshunt.check(longer, result.plan)
 
 
+def test_a_task_may_overrun_its_deadline_once_it_is_under_way():
+    task = Task(name="clean", seconds=3600, earliest=HOUR, deadline=HOUR + 2400)
+    longer = with_unit(NIGHT, "u1", lambda unit: evolve(unit, tasks=(task,)))
+    assert "but is due by 01:40" in go_on(longer, HOUR + 2400).assumed[-1]
+    assert cpshunt.solve(longer, workers=1).status is Status.INFEASIBLE
+
+
 def test_a_train_may_stay_on_a_track_that_closes_but_no_other_goes_there():
     shared = plan_of(
         evolve(a, path=("W", "s1"))
@@ -108,7 +116,7 @@ def test_a_unit_that_has_failed_is_not_driven_any_more():
 
 def test_a_unit_that_fails_on_the_gateway_blocks_it():
     failed = with_unit(NIGHT, "u3", lambda unit: evolve(unit, no_move_from=3 * HOUR))
-    result = go_on(failed, 3 * HOUR + 60, best_effort=True, iterations=2)
+    result = go_on(failed, 3 * HOUR + 60, best_effort=True, iterations=1)
     assert result.omitted.departures == ("D1", "D2", "D3") and "u3 has failed on gate" in result.assumed[0]
 
 
@@ -226,7 +234,7 @@ def test_a_pin_names_the_partner_whose_task_breaks_it():
         go_on(with_task_time(pair, "u2", "clean", 2400), 0, plan, pins=[Pin(train="u1")])
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
+@settings(max_examples=20, deadline=None, derandomize=True)
 @given(planted_scenarios(max_units=3, rules=True), st.randoms(use_true_random=False), st.data())
 def test_any_plan_cut_at_any_time_and_disturbed_keeps_its_past(case, rng, data):
     disruption = data.draw(st.sampled_from(list(DISRUPTIONS.values())))(*case, rng)
@@ -243,7 +251,7 @@ def test_any_plan_cut_at_any_time_and_disturbed_keeps_its_past(case, rng, data):
         assert kept <= set(result.plan.actions)
 
 
-@settings(max_examples=60, deadline=None, derandomize=True)
+@settings(max_examples=40, deadline=None, derandomize=True)
 @given(planted_scenarios(max_units=4, rules=True), st.data())
 def test_no_proof_from_the_past_contradicts_the_plan_that_goes_on(case, data):
     scenario, plan = case

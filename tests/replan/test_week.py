@@ -11,6 +11,8 @@ from cpshunt import Arrive, Depart, Fact, InputError, Service, Status, Task, rep
 from cpshunt.cli import main
 from cpshunt.clock import DAY
 from cpshunt.passenger.data.edits import moved
+from cpshunt.passenger.modes.week.cuts import cuts
+from cpshunt.passenger.params import WEEK as WEEK_PARAMETERS
 from tests.replan.yard import DRIVE, HOUR, NIGHT, PLAN
 
 WEEK = (Path(__file__).parent / "samples" / "week-1.yaml").read_text(encoding="utf-8")
@@ -87,6 +89,29 @@ def test_a_working_brings_back_the_units_that_the_plan_sent(read):
     swap = {("1",): ("2",), ("2",): ("1",)}
     wrong = (evolve(a, units=swap[a.units]) if a.start > 2.5 * DAY else a for a in plan.actions)
     assert "arrival" in {v.rule for v in cpshunt.check(week, evolve(plan, actions=tuple(wrong))).violations}
+
+
+def test_units_may_come_back_at_midday_while_others_are_in_the_yard(read):
+    midday = """\
+  C: {time: "05:40", track: gate, returns: D, days: Tue-Thu}
+departures:
+  F: {time: "07:00", track: gate, units: T, days: Tue-Thu}
+"""
+    week = read(WEEK.replace("departures:\n", midday).replace("units: 1, returns: D", "units: 1, returns: F"))
+    plan = solved(week)
+    came = {action.start: action.units for action in of_kind(plan, Arrive)}
+    early = [action for action in of_kind(plan, Depart) if action.start % DAY == 5 * HOUR]
+    assert [came[action.start + 2400] for action in early] == [action.units for action in early] != []
+
+
+def test_a_long_period_without_returns_is_planned_by_nights_and_has_a_bound(monkeypatch):
+    monkeypatch.setattr("cpshunt.passenger.solve.WEEK", evolve(WEEK_PARAMETERS, least_units=1))
+    arrivals = (evolve(a, time=a.time + day * DAY) for day, a in enumerate(NIGHT.arrivals))
+    departures = (evolve(d, time=d.time + day * DAY) for day, d in enumerate(NIGHT.departures))
+    long = evolve(NIGHT, end=3 * DAY, arrivals=tuple(arrivals), departures=tuple(departures))
+    assert [cut.start // DAY for cut in cuts(long)] == [0, 1]
+    result = cpshunt.solve(long, workers=1, first=True)
+    assert cpshunt.check(long, result.plan) and result.bound <= result.objective
 
 
 def test_a_task_that_no_visit_has_done_is_one_violation(read):

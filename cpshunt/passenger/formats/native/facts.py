@@ -7,7 +7,7 @@ from pathlib import Path
 from cpshunt.file_kinds import body_of
 from cpshunt.io import cells
 from cpshunt.io.node import Reading
-from cpshunt.io.shape import FLAG, NAME, TIME, Context, Key, Shape, file_schema, name_of
+from cpshunt.io.shape import FLAG, TIME, Context, Key, Shape, file_schema, name_of
 from cpshunt.io.tables import Columns, holds_table, read_table
 from cpshunt.io.values import Horizon
 from cpshunt.passenger.data.facts import Fact
@@ -18,7 +18,7 @@ FACT = Shape(
     Fact,
     Key("unit", name_of("unit"), "The unit that it is about.", required=True),
     Key("track", name_of("track"), "Where its train stands."),
-    Key("task", NAME, "One of its tasks."),
+    Key("task", name_of("task"), "One of its tasks."),
     Key("done", FLAG, "Whether that task is done; yes if left out."),
     Key("time", TIME, "When this was so; now if left out."),
 )
@@ -39,6 +39,7 @@ _COLUMNS = Columns(
 def load_facts(path: Path, scenario: Scenario) -> tuple[Fact, ...]:
     reading, horizon = Reading(), Horizon(scenario.start, scenario.end, origin_of(scenario).calendar)
     known = {"unit": {u.name for u in scenario.units}, "track": {t.name for t in scenario.yard.tracks}}
+    known["task"] = {task.name for unit in scenario.units for task in unit.tasks}
     context = Context(horizon, dict(known))
     if holds_table(path):
         table = read_table(path, _COLUMNS, horizon.calendar.conventions)

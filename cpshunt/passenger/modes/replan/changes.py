@@ -59,6 +59,8 @@ def _everything(action: Action) -> Hashable:
 
 def differences(earlier: Sequence[Action], later: Sequence[Action]) -> list[Difference]:
     """Compare two lists of actions, pairing off the most alike first. The order of units is no change."""
+    if earlier == later:
+        return []
     old, new, found = list(earlier), list(later), []
     for kind, key in (
         ("", _everything),
@@ -89,6 +91,8 @@ def _pair_off(
 
 def changes(scenario: Scenario, earlier: Plan, later: Plan) -> tuple[Change, ...]:
     """Describe how the later plan differs from the earlier one, in order of time."""
+    if earlier == later:
+        return ()
     names = {
         action: departure.name
         for plan in (earlier, later)

@@ -241,7 +241,11 @@ class History:
     def _leave_failed_trains(self) -> None:
         """A train that has failed where parking is forbidden is parked there all the same."""
         yard, now = self.scenario.yard, self._now
-        failed = {u.name for u in self.scenario.units if u.no_move_from is not None and u.no_move_from <= now}
+        failed = {u.name: u.no_move_from for u in self.scenario.units if u.no_move_from is not None}
+        leaving = {
+            u: s.action.start for s in self._steps if isinstance(s.action, Depart) for u in s.action.units
+        }
+        failed = {unit: time for unit, time in failed.items() if time <= now and leaving.get(unit) != time}
         for name, row in self._steps.replay(self.scenario, now).rows.items() if failed else ():
             if not yard.track(name).parking and (units := [u for s in row for u in s.units if u in failed]):
                 self._note(

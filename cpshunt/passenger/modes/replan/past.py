@@ -54,7 +54,7 @@ class Past:
         self.has_now, self.now = now is not None, scenario.start if now is None else now
         self.actions = tuple(filter(self.holds, self.earlier.actions))
         self.running = [action for action in self.actions if action.start < self.now < action.end]
-        self.judged = self.judge(self.earlier)
+        self.judged = Judgement(scenario, self.earlier, self.now)
         self.violations, self._busy = self.judged.open, busy or {}
 
     def holds(self, action: Action) -> bool:
@@ -87,7 +87,7 @@ class Past:
         )
 
     def judge(self, plan: Plan) -> Judgement:
-        return Judgement(self.scenario, plan, self.now)
+        return self.judged if plan is self.earlier else Judgement(self.scenario, plan, self.now)
 
     def refuse_impossible_pins(self) -> None:
         """Raise InputError if no future could make the actions of the pinned units right."""

@@ -77,6 +77,8 @@ class Pins:
 
     def are_met_by(self, plan: Plan) -> bool:
         """Whether a valid plan has the pinned departures and tracks."""
+        if not self.departures and not self.tracks:
+            return True
         taken = {
             unit: departure.name
             for action, departure in departures_of(self._scenario, plan).items()

@@ -12,6 +12,7 @@ from attrs import evolve
 
 from cpshunt.passenger.data.drivers import by_yard_drivers
 from cpshunt.passenger.data.plan import Action, Arrive, Move, Plan, Reverse, Service
+from cpshunt.passenger.data.rules import Rules
 from cpshunt.passenger.data.scenario import Arrival, Crew, Departure, Occupation, Scenario
 from cpshunt.passenger.data.timing import driving_seconds
 from cpshunt.passenger.data.waiting import reverse_seconds
@@ -19,6 +20,7 @@ from cpshunt.passenger.data.yard import Section, Side, Track, millimetres
 from cpshunt.passenger.modes.replan.past import Past
 from cpshunt.passenger.modes.replan.rest import Rest
 from cpshunt.passenger.modes.replan.steps import Step, Steps
+from cpshunt.passenger.proof.assumptions import EFFECTS, Effect
 from cpshunt.passenger.replay import Stay, in_order
 
 
@@ -115,14 +117,15 @@ class Resumption:
             if (parts := tuple(part for part in self._parts(closure) if part not in self._occupied))
         )
         passing = (t for t in rest.passing if all(self._occupied.isdisjoint(self._parts(u)) for u in t.uses))
-        rules = evolve(rest.rules, positions=False, buffer_seconds=0, quiet_hours=(), task_order=())
+        is_stricter = (name for name, effect in EFFECTS[Rules].items() if effect is Effect.STRICTER)
+        rules = evolve(rest.rules, **{name: getattr(Rules(), name) for name in is_stricter})
         return evolve(
             self._with_stranded(rest, alone, rest.end - self._start),
             yard=evolve(rest.yard, tracks=tracks, throw_seconds=0),
             closures=tuple(closures),
             passing=tuple(passing),
             crews=tuple(map(self._at_least_as_free, rest.crews)),
-            rules=evolve(rules, one_task_per_track=False, protect_work=False),
+            rules=rules,
         )
 
     def _track(self, stay: Stay) -> Track:

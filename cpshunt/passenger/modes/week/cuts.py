@@ -6,7 +6,6 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from cpshunt.passenger.data.scenario import Scenario
-from cpshunt.passenger.data.visits import has_returns
 from cpshunt.passenger.params import WEEK
 
 
@@ -19,11 +18,6 @@ class Cut(NamedTuple):
     end: int
     start: int
     is_needed: bool = False
-
-
-def needs_nights(scenario: Scenario) -> bool:
-    """Whether units return, or the period is so long and busy that the whole would take too long."""
-    return has_returns(scenario) or (len(scenario.units) >= WEEK.least_units and len(cuts(scenario)) > 1)
 
 
 def cuts(scenario: Scenario) -> list[Cut]:

@@ -3,26 +3,48 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 from attrs import evolve
 
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Departure, Scenario, Task, Unit, takes
-from cpshunt.passenger.data.visits import is_once, unrolled
+from cpshunt.passenger.data.visits import is_once, rolled, unrolled, with_own_names
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Sink
 from cpshunt.passenger.modes.replan.rest import Rest, until
 from cpshunt.passenger.modes.replan.restrict import served
 from cpshunt.passenger.restrictions import Restrictions
+from cpshunt.passenger.schedule.from_plan import departures_of
+
+
+class Done(NamedTuple):
+    """The `plan` so far, and what the next night must know of it, so that none need look at all of it."""
+
+    last: Scenario
+    last_plan: Plan
+    """The last night, unrolled, and its plan."""
+    plan: Plan
+    served: frozenset[tuple[str, str]]
+    left_as: Mapping[str, tuple[str, ...]]
+    """The units of each departure that has left."""
+
+
+def nothing_done(whole: Scenario) -> Done:
+    return Done(
+        evolve(whole, arrivals=(), departures=()), Plan(actions=()), Plan(actions=()), frozenset(), {}
+    )
 
 
 class Night:
-    """The part of the `whole` from `start` to `end`, after the plan that is `done`."""
+    """The part of the `whole` from `start` to `end`, after what is `done`."""
 
-    def __init__(self, whole: Scenario, done: Plan, start: int, end: int, pause: Callable[[], None]) -> None:
-        self._whole, self._start, self._end = whole, start, end
+    def __init__(self, whole: Scenario, done: Done, start: int, end: int, pause: Callable[[], None]) -> None:
+        self._whole, self._done, self._start, self._end = whole, done, start, end
+        self._departures = sorted(whole.departures, key=lambda departure: departure.time)
         self._back = {arrival.returns: arrival.time for arrival in whole.arrivals if arrival.returns}
         self._comes: defaultdict[str, list[int]] = defaultdict(list)
         self._wanted: defaultdict[str, list[int]] = defaultdict(list)
@@ -35,10 +57,47 @@ class Night:
             for slot in slots:
                 if slot.unit and not slot.alternatives and time > end:
                     self._wanted[slot.unit].append(time)
-        self._served = served(done)
-        rest = Rest(*unrolled(whole, done), start)
-        self._facing = {unit: stay.facing for stay in rest.stays for unit in stay.units if stay.facing}
-        self.instance = Instance(self._with_due_tasks(until(rest.scenario, end)), pause)
+        last = done.last
+        rest = Rest(
+            evolve(whole, initial=last.initial, arrivals=last.arrivals, departures=last.departures),
+            done.last_plan,
+            start,
+        )
+        self._facing = {str(unit): stay.facing for stay in rest.stays for unit in stay.units if stay.facing}
+        night = until(self._with_trains(with_own_names(rest.scenario)), end)
+        self.instance = Instance(self._with_due_tasks(unrolled(night, Plan(actions=()))[0]), pause)
+
+    def after(self, plan: Plan) -> Done:
+        """What is done once this plan for the night is."""
+        night, done, own = self.instance.scenario, self._done, rolled(plan)
+        left_as = {d.name: tuple(map(str, action.units)) for action, d in departures_of(night, plan).items()}
+        so_far = Plan(
+            actions=(*done.plan.actions, *own.actions),
+            cancelled=(*done.plan.cancelled, *plan.cancelled),
+            delays=tuple(sorted(dict((*done.plan.delays, *plan.delays)).items())),
+        )
+        return Done(
+            night,
+            evolve(plan, delays=so_far.delays),
+            so_far,
+            done.served | served(own),
+            {**done.left_as, **left_as},
+        )
+
+    def _with_trains(self, rest: Scenario) -> Scenario:
+        """Add the trains of this night. A working that has not left does not return."""
+        whole, left_as = self._whole, self._done.left_as
+        since = -1 if self._start == whole.start else self._done.last.end
+        units = {unit.name: unit for unit in reversed(whole.units)}
+        arrivals = (
+            evolve(a, units=tuple(units[name] for name in left_as[a.returns]), returns=None)
+            if a.returns
+            else a
+            for a in whole.arrivals
+            if since < a.time <= self._end and (a.returns is None or a.returns in left_as)
+        )
+        departures = (departure for departure in whole.departures if since < departure.time <= self._end)
+        return evolve(rest, arrivals=tuple(arrivals), departures=tuple(departures))
 
     @property
     def restrictions(self) -> Restrictions:
@@ -66,7 +125,7 @@ class Night:
         for name, task in windowed:
             deadline = self._whole.end if task.deadline is None else task.deadline
             in_time = [(time, unit) for time, unit in visits[name] if time < deadline]
-            if in_time and (name, task.name) not in self._served and (task.earliest or 0) < night.end:
+            if in_time and (name, task.name) not in self._done.served and (task.earliest or 0) < night.end:
                 time, unit = max(in_time, key=lambda visit: visit[0])
                 can_wait = self._sure_return(unit, time, night) + task.seconds < deadline
                 due[unit.name].append(evolve(task, optional=task.optional or can_wait))
@@ -112,9 +171,8 @@ class Night:
 
     def _next_departure(self, unit: Unit, time: float) -> float:
         """When a departure could next take the unit."""
-        return min(
-            (d.time for d in self._whole.departures if d.time > time and _suits(unit, d)), default=math.inf
-        )
+        later = self._departures[bisect_right(self._departures, time, key=lambda departure: departure.time) :]
+        return next((departure.time for departure in later if _suits(unit, departure)), math.inf)
 
 
 def _suits(unit: Unit, departure: Departure) -> bool:

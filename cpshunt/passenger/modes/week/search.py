@@ -18,28 +18,35 @@ from cpshunt.passenger.data.visits import has_returns, is_once, rolled, unrolled
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.modes.tidy import tidy
 from cpshunt.passenger.modes.week.cuts import Cut, cuts
-from cpshunt.passenger.modes.week.night import Night
+from cpshunt.passenger.modes.week.night import Done, Night, nothing_done
 from cpshunt.passenger.params import WEEK
+from cpshunt.passenger.proof.bounds import rising_bounds
+from cpshunt.passenger.proof.facts import Facts
 from cpshunt.passenger.search import Options, Search
 
 
 def by_nights(scenario: Scenario, control: Control, options: Options) -> Result[Plan]:
     """Find a plan night by night. Failing that, try to prove that there is none."""
-    week = _Week(scenario, control, options)
-    stop = week.run()
+    week, is_plain, bound = _Week(scenario, control, options), not has_returns(scenario), None
+    stop = week.run(WEEK.share_of_nights if is_plain else 1)
     if week.plan is None and not control.stopped_by and (whole := _relaxation(scenario)):
         # Without returns it is the scenario itself, so that a plan for it will do too.
-        own = options.silent(first=True, remedy=not has_returns(scenario))
+        own = options.silent(first=options.first or not is_plain, remedy=is_plain)
         search = Search(Instance(whole, control.raise_if_stopped), control, own)
         search.run()
         if search.conflict:
             return search.result()
-        week.offer(None if has_returns(scenario) else search.incumbent.plan)
+        if is_plain:
+            week.offer(search.incumbent.plan)
+            bound, stop = search.incumbent.bound, search.incumbent.result().stopped_by
+    elif is_plain:
+        bound = control.call(lambda: next(rising_bounds(Facts(scenario, control))))
+    control.report(bound=bound)
     return Result(
-        status=Status.FEASIBLE if week.plan else Status.UNKNOWN,
+        status=(Status.OPTIMAL if week.cost == bound else Status.FEASIBLE) if week.plan else Status.UNKNOWN,
         plan=week.plan,
         objective=week.cost if week.plan else None,
-        bound=None,
+        bound=bound,
         seconds=control.elapsed,
         first_plan_seconds=control.progress.first_plan_seconds,
         reason=None if week.plan else week.reason,
@@ -58,9 +65,10 @@ class _Week:
         self.reason: Reason | None = None
         self.efforts: list[Effort] = []
 
-    def run(self) -> Stop:
-        options = self._options
-        self.offer(self._all_nights(self._control, options.silent(first=True)))
+    def run(self, share: float) -> Stop:
+        """Search, with this `share` of the time for a first plan."""
+        options, within = self._options, Nested(self._control, share * self._control.remaining)
+        self.offer(self._all_nights(within, options.silent(first=True)))
         if self.plan is None or options.first:
             return Stop.FIRST_PLAN if self.plan else Stop.STALL
         within = Nested(self._control, WEEK.share_to_improve * self._control.remaining)
@@ -69,13 +77,13 @@ class _Week:
 
     def _all_nights(self, control: Control, options: Options) -> Plan | None:
         """A night with no plan is joined to the next or the last, or tried after another plan for that."""
-        done, tries = [Plan(actions=())], 0
+        done, tries = [nothing_done(self._scenario)], 0
         while len(done) < len(self._cuts) and not control.stopped_by:
             index, share = len(done), control.remaining / (len(self._cuts) - len(done))
             seconds = max(share, WEEK.share_to_plan * control.remaining * options.first)
             own = evolve(options, seed=options.seed + tries, seconds=seconds, remedy=False)
-            if plan := self._night(done[-1], index, control, own):
-                done.append(plan)
+            if more := self._night(done[-1], index, control, own):
+                done.append(more)
                 continue
             if (tries := tries + 1) > WEEK.most_tries:
                 return None
@@ -85,10 +93,10 @@ class _Week:
                 done.pop()
                 if not self._cuts[index - 1].is_needed:
                     del self._cuts[index - 1]
-        return done[-1] if len(done) == len(self._cuts) else None
+        return done[-1].plan if len(done) == len(self._cuts) else None
 
-    def _night(self, done: Plan, index: int, control: Control, options: Options) -> Plan | None:
-        """The plan so far with one more night."""
+    def _night(self, done: Done, index: int, control: Control, options: Options) -> Done | None:
+        """Plan one more night."""
         start, end = self._cuts[index - 1].start, self._cuts[index].end
         night = control.call(partial(Night, self._scenario, done, start, end, control.raise_if_stopped))
         if night is None or (restrictions := control.call(lambda: night.restrictions)) is None:
@@ -102,9 +110,7 @@ class _Week:
             reason = evolve(found, text=f"{text} {found.text}".strip(), cause="search", minimal=False)
             self.reason = self.reason or reason
             return None
-        delays = tuple(sorted(dict((*done.delays, *plan.delays)).items()))
-        actions = (*done.actions, *rolled(plan).actions)
-        return Plan(actions=actions, cancelled=(*done.cancelled, *plan.cancelled), delays=delays)
+        return night.after(plan)
 
     def offer(self, plan: Plan | None) -> None:
         """Check and tidy a plan for the whole, and keep it if it is the best."""
@@ -114,9 +120,10 @@ class _Week:
             text = f"The plans of the nights do not fit together: at {clock(violations[0].time)}, "
             self.reason = Reason(text=f"{text}{violations[0].text}.", cause="search")
             return
-        tidied = rolled(tidy(*unrolled(self._scenario, plan)))
+        tidied = plan if self._control.stopped_by else rolled(tidy(*unrolled(self._scenario, plan)))
         # Without an idle reversal, a working may return the other way round.
-        plan = tidied if check(self._scenario, tidied) else plan
+        if not any(arrival.returns for arrival in self._scenario.arrivals) or check(self._scenario, tidied):
+            plan = tidied
         cost = tally(self._scenario, plan).cost(self._scenario.weights)
         if self.plan is None:
             self._control.report(first_plan_seconds=self._control.elapsed)
