@@ -22,8 +22,9 @@ KINDS = {
 def body_of(root: Node, kind: str) -> Node:
     """Check that a file is of this kind and of a known version, and return it without its header."""
     if not root.has("cpshunt"):
+        noun = f"file of {kind}" if kind.endswith("s") else kind
         lines = f"'cpshunt: {kind}' and 'version: {VERSION}'"
-        raise InputError(f"{root.document.path}: is not a {kind}, which begins with the lines {lines}")
+        raise InputError(f"{root.document.path}: is not a {noun}, which begins with the lines {lines}")
     check_kind(root, kind_of(root), kind)
     check_version(root)
     return body(root)

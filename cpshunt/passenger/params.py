@@ -557,7 +557,10 @@ class WeekParameters:
     shortest_night: int = 12 * 3600
     longest_night: int = 36 * 3600
     least_units: int = 100
-    """With fewer, and none that returns, a long period is planned as a whole."""
+    least_seconds: int = 48 * 3600
+    """A scenario with fewer units or no more seconds is planned as a whole, unless units return."""
+    share_of_nights: float = 0.7
+    """For the nights to show a first plan, if the whole can be searched after that."""
     share_to_plan: float = 0.3
     """For one night to show a first plan."""
     share_to_improve: float = 0.85

@@ -25,8 +25,7 @@ from cpshunt.passenger.formats.origin import RobustRailIds
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.lns.salvage import salvage
 from cpshunt.passenger.modes.evaluator import ForEvaluator
-from cpshunt.passenger.modes.week.cuts import needs_nights
-from cpshunt.passenger.params import BEST_EFFORT
+from cpshunt.passenger.params import BEST_EFFORT, WEEK
 from cpshunt.passenger.request import OWN_STRATEGIES, Pin, Request, require_valid
 from cpshunt.passenger.restrictions import UNRESTRICTED
 from cpshunt.passenger.schedule import Schedule
@@ -94,7 +93,7 @@ def solve(
         has_rules=bool(custom.rules),
         has_returns=has_returns(scenario),
     )
-    is_week = not (request.replans or request.others or _evaluator) and needs_nights(scenario)
+    is_week = not (request.replans or request.others or _evaluator) and _is_long(scenario)
     # A repair, a week and a robust plan are tidied by their modes, which know what to leave alone.
     delivery = Delivery(scenario, custom.rules, None if robust else on_plan)
     options = Options(
@@ -150,6 +149,12 @@ def solve(
     return evolve(
         result, seconds=control.elapsed, first_plan_seconds=first_plan_seconds, history=tuple(control.history)
     )
+
+
+def _is_long(scenario: Scenario) -> bool:
+    """Whether units return, or the period is so long and busy that it is best planned night by night."""
+    is_busy = len(scenario.units) >= WEEK.least_units
+    return has_returns(scenario) or (is_busy and scenario.end - scenario.start > WEEK.least_seconds)
 
 
 def _start_from(plan: Plan, search: Search, control: Control, custom: Custom) -> Schedule | None:

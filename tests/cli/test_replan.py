@@ -21,11 +21,10 @@ def test_the_changes_are_listed(run):
     assert run("check night.yaml new.yaml").code == 0
 
 
-def test_a_wrong_past_is_bad_input(run):
+def test_a_train_that_is_overdue_has_done_nothing(run):
     edit('"23:00"', '"23:05"', "night.yaml")
-    outcome = run("solve night.yaml --from plan.yaml --now 23:01")
-    assert (outcome.code, outcome.out) == (2, "")
-    assert "error: what the earlier plan does before 23:01 contradicts the scenario" in outcome.err
+    outcome = run("solve night.yaml --from plan.yaml --now 23:01 --workers 1")
+    assert outcome.code == 0 and "has not come, and is due at 23:05" in outcome.out
 
 
 def test_the_earlier_plan_may_name_units_that_no_longer_come(run):

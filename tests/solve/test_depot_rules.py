@@ -285,7 +285,7 @@ def test_a_break_repeats_with_the_hours_unless_it_names_its_day(tmp_path, old, n
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("deadline: 5:00", "deadline: 2:59", "exam takes 60 min, which does not fit between 02:00"),
+        ("deadline: 5:00", "deadline: 1:59", "exam is due by 01:59.1, before its earliest start"),
         ("S or 2", "S or 3", "unknown type or unit '3'"),
         (
             'departures: {D: {time: "06:00", track: gate',

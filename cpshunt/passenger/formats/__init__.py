@@ -12,7 +12,6 @@ from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.formats import loading, outputs
 from cpshunt.passenger.formats.native import write as native
-from cpshunt.passenger.formats.native.facts import load_facts
 from cpshunt.passenger.formats.origin import origin_of
 from cpshunt.passenger.formats.robust_rail.caveats import evaluator_caveats
 
@@ -43,6 +42,8 @@ def read_earlier(path: _Path, scenario: Scenario) -> Plan:
 
 def read_facts(path: _Path, *, scenario: Scenario) -> tuple[Fact, ...]:
     """Read what has happened otherwise than planned, from a file or a table. Raises InputError as `read`."""
+    from cpshunt.passenger.formats.native.facts import load_facts
+
     return load_facts(Path(path), scenario)
 
 

@@ -7,6 +7,7 @@ that a block takes in its sink are not worked out here: `lns/salvage.py` has CP-
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
@@ -74,8 +75,12 @@ def departures_of(scenario: Scenario, plan: Plan) -> dict[Depart, Departure]:
     # Trains that name their departure or leave on time come first, so that few are left to compare with all.
     leaving = [action for action in plan.actions if isinstance(action, Depart)]
     unnamed, departures = [action for action in leaving if action.departure is None], scenario.departures
-    match([(a, d) for a in leaving if a.departure is not None for d in departures if a.departure == d.name])
-    match([(a, d) for a in unnamed for d in departures if a.start == d.time])
+    due = defaultdict[object, list[Departure]](list)
+    for departure in departures:
+        due[departure.name].append(departure)
+        due[departure.time].append(departure)
+    match([(a, d) for a in leaving for d in due[a.departure]])
+    match([(a, d) for a in unnamed for d in due[a.start]])
     match([(a, d) for a in unnamed if a not in found for d in departures if d.name not in taken])
     return found
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from numbers import Integral, Real
 
-from cpshunt.clock import DAY, MAX_SECONDS, clock, span
+from cpshunt.clock import DAY, MAX_SECONDS, clock
 from cpshunt.passenger.data.scenario import (
     Arrival,
     Departure,
@@ -169,10 +169,12 @@ def _window(unit: Unit, task: Task) -> Faults:
     what, times = f"unit {unit.name}: {task.name}", (task.earliest, task.deadline)
     if not all(time is None or is_whole(time, -MAX_TIME, MAX_TIME) for time in times):
         yield unit, f"{what} must have whole seconds up to {MAX_TIME} as its earliest start and deadline"
-    elif task.earliest is not None and task.deadline is not None and is_whole(task.seconds, 0, MAX_SECONDS):
-        window = f"between {clock(task.earliest)} and {clock(task.deadline)}"
-        if task.earliest + task.seconds > task.deadline:
-            yield unit, f"{what} takes {span(task.seconds)}, which does not fit {window}"
+    elif task.earliest is not None and task.deadline is not None and task.deadline < task.earliest:
+        # A task may well outlast its window: it may be under way, and overrun.
+        yield (
+            unit,
+            f"{what} is due by {clock(task.deadline)}, before its earliest start, {clock(task.earliest)}",
+        )
 
 
 def _options(train: Departure | FinalTrain) -> list[Slot]:
