@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import zip_longest
 
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.proof import blocking
@@ -30,16 +31,20 @@ class ExactSearch:
         self.conflict: Conflict | None = None
 
     def pieces(self) -> Iterator[None]:
-        """Yield after each short piece of work. While there is no plan, any solution will do."""
-        for strict in (False, True):
-            if self._best() is not None:
-                break
-            search = StateSearch(self._facts, self._names, strict=strict)
-            yield from self._run(search, lambda: self._best() is None)
-            if search.refuted and self._proves and not strict:
-                self.conflict = self._conflict()
+        """Yield after each short piece of work.
+
+        While there is no plan, any solution will do. One search then tries to prove that there is none, in
+        turn with a strict one that only heads for plans.
+        """
+        if self._best() is None:
+            proof, strict = (StateSearch(self._facts, self._names, strict=strict) for strict in (False, True))
+            for _ in zip_longest(*(self._run(one, lambda: self._best() is None) for one in (proof, strict))):
+                if proof.refuted and self._proves:
+                    self.conflict = self._conflict()
                 yield
-                return
+                if self.conflict:
+                    return
+            del proof, strict
         search = StateSearch(self._facts, self._names, cheapest=True)
         for _ in self._run(search, lambda: True, cheapest=True):
             self.bound = search.bound if self._proves and search.bound < NEVER else self.bound

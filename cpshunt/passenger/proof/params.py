@@ -32,6 +32,8 @@ class ProofParameters:
     # The state search
     states_per_piece: int = 750
     """The states that it looks at in one piece."""
+    states_to_dive: int = 3000
+    """For so many it heads for a solution, and then it goes through them in order of time."""
     states_to_set_up: int = 100
     """Starting a search counts as so many states."""
     few_units: int = 6
@@ -55,7 +57,7 @@ class ProofParameters:
     pieces_for_all: int = 120
     """For all trains together, if the units are few."""
     rare_units: int = 3
-    pieces_between_others: int = 400
+    pieces_between_others: int = 120
     """The trains of a type with no more units get so many, among the forced moves of all other trains."""
     pieces_without_tasks: int = 8
     """To see whether a conflict stands without its tasks."""
@@ -63,8 +65,8 @@ class ProofParameters:
     """With more hidden units than this, they are taken to appear wherever they are wanted."""
     paths_from_a_track: int = 20_000
     """A yard with more beginnings of paths from one track is too tangled to reason about move by move."""
-    stored_numbers: int = 70_000_000
-    """A search gives up when it stores more, which is at about 1 GB."""
+    stored_numbers: int = 45_000_000
+    """A search gives up when it stores more, which is at about 600 MB."""
     numbers_per_label: int = 60
     """What a label or a state counts as, besides its tracks and times."""
 

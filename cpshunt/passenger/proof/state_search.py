@@ -48,6 +48,7 @@ class StateSearch:
         self._queue: list[tuple[tuple[int, ...], int, _Node]] = []
         self._seen: dict[object, tuple[int, list[_Node]]] = {}
         self._tie = itertools.count()
+        self._dives_until = NEVER if cheapest or strict else facts.params.states_to_dive
         self.bound, self.cutoff = 0, NEVER
         self.refuted: bool | None = None
         self.too_large = False
@@ -66,6 +67,8 @@ class StateSearch:
         enough, self.solution = self.looked_at + work, None
         while self.looked_at < enough and not self.has_ended:
             self._facts.control.raise_if_stopped()
+            if self.looked_at > self._dives_until > 0:
+                self._stop_diving()
             (estimate, *_), _, node = heapq.heappop(self._queue)
             if node.beaten:
                 continue
@@ -85,6 +88,11 @@ class StateSearch:
         if self.refuted is None and self.has_ended and not self.too_large:
             self.refuted, self.bound = True, self.cutoff
         return self.refuted
+
+    def _stop_diving(self) -> None:
+        """Go on in order of time, in which few labels are followed and then beaten. That suits a proof."""
+        self._dives_until = 0
+        self._queue = sorted((self._priority(node.label, 0), tie, node) for _, tie, node in self._queue)
 
     def closed_set(self) -> Iterator[Label]:
         """The labels that no other dominates, and from which a plan might cost less than `cutoff`."""
@@ -113,7 +121,9 @@ class StateSearch:
         heapq.heappush(self._queue, (self._priority(label, remaining), next(self._tie), node))
 
     def _priority(self, label: Label, remaining: int) -> tuple[int, ...]:
-        """Among equals, the label that has got furthest comes first."""
+        """Among equals, the label that has got furthest comes first, for as long as the search dives."""
+        if not self._dives_until:
+            return 0, -label.pending.bit_count(), label.clock, sum(label.drivers)
         if self._remaining:
             return label.cost + remaining, label.pending.bit_count(), remaining, label.clock
         first = self.relaxation.events[(label.pending & -label.pending).bit_length() - 1]
