@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from attrs import frozen
 
@@ -14,7 +14,9 @@ from cpshunt.engine.result import Reason
 from cpshunt.passenger.instance.trains import Sink, Source
 from cpshunt.passenger.proof.assumptions import RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Name, name_of
-from cpshunt.passenger.proof.state_search import StateSearch
+
+if TYPE_CHECKING:
+    from cpshunt.passenger.proof.state_search import StateSearch
 
 _MOST_LISTED = 8
 

@@ -10,6 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+from typing import TYPE_CHECKING
 
 from cpshunt.clock import span
 from cpshunt.engine.control import Stopped
@@ -26,10 +27,12 @@ from cpshunt.passenger.proof.argument import (
     reason,
     titles,
 )
+from cpshunt.passenger.proof.assumptions import FOR_ANY_SLOT
 from cpshunt.passenger.proof.facts import Facts, Kind, Name, members, name_of
 from cpshunt.passenger.proof.obstacles import obstacles
-from cpshunt.passenger.proof.shunting import ALLOWS_FOR
-from cpshunt.passenger.proof.state_search import StateSearch
+
+if TYPE_CHECKING:
+    from cpshunt.passenger.proof.state_search import StateSearch
 
 _Group = Sequence[Source | Sink]
 
@@ -41,6 +44,9 @@ def argument(cause: str, pieces: int, follows: frozenset[Name] | None = None) ->
     """
 
     def search(facts: Facts, names: Collection[Name]) -> StateSearch:
+        # Most first plans need no state search, so it is loaded only now.
+        from cpshunt.passenger.proof.state_search import StateSearch
+
         own = frozenset(names) if follows is None else follows.intersection(names)
         return StateSearch(facts, own, reserving=frozenset(names) - own)
 
@@ -53,7 +59,7 @@ def argument(cause: str, pieces: int, follows: frozenset[Name] | None = None) ->
             return _describe(facts, names)
         return _describe_busy(facts, follows.intersection(names), names)
 
-    return Argument(cause, refutes, describe, ALLOWS_FOR, search=search)
+    return Argument(cause, refutes, describe, FOR_ANY_SLOT, search=search)
 
 
 def followed(facts: Facts, names: Collection[Name]) -> list[Source | Sink]:
@@ -165,7 +171,7 @@ def _try_groups(
     Most groups are settled at once, so one piece may cover several.
     """
     piece, work = facts.params.states_per_piece, 0
-    for group in groups if facts.relaxed_only_by(ALLOWS_FOR) else ():
+    for group in groups if facts.relaxed_only_by(FOR_ANY_SLOT) else ():
         if not (names := tuple(map(name_of, followed(facts, frozenset(map(name_of, group)))))):
             continue
         found = argument(cause, pieces, frozenset(names) if reserves else None)

@@ -25,7 +25,8 @@ from cpshunt.passenger.proof.argument import (
     titles,
 )
 from cpshunt.passenger.proof.assumptions import FOR_ANY_SLOT, FOR_ONE_UNIT, RelaxingRule
-from cpshunt.passenger.proof.facts import Facts, Name, Provider, members
+from cpshunt.passenger.proof.facts import Facts, Name, members
+from cpshunt.passenger.proof.providers import Provider
 
 
 def find_conflicts(facts: Facts) -> InfeasibilityTest:

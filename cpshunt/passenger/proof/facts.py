@@ -9,12 +9,10 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from attrs import frozen
-
 from cpshunt.engine.control import Control
 from cpshunt.engine.result import Reason
-from cpshunt.passenger.data.scenario import Break, Crew, Scenario, Slot, Task, Unit, UnitType
-from cpshunt.passenger.data.yard import Facility, Side, walking_times
+from cpshunt.passenger.data.scenario import Crew, Scenario, Slot, Task, Unit, UnitType
+from cpshunt.passenger.data.yard import Facility, Side
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.network import Network
 from cpshunt.passenger.instance.routes import Port
@@ -22,6 +20,7 @@ from cpshunt.passenger.instance.trains import Sink, Source
 from cpshunt.passenger.proof.assumptions import RelaxingRule, relaxing_rules
 from cpshunt.passenger.proof.obstacles import BlockedTimes, Obstacle, obstacles
 from cpshunt.passenger.proof.params import ProofParameters
+from cpshunt.passenger.proof.providers import Provider, as_driver, as_provider
 from cpshunt.passenger.proof.runs import Runs, like_tracks
 
 
@@ -51,40 +50,6 @@ def members(train: Source | Sink) -> Sequence[Unit | Slot]:
     return train.units if isinstance(train, Source) else train.slots
 
 
-@frozen(eq=False)
-class Provider:
-    """A facility or a crew. Its `hours` include all overtime. `skills` is None for a facility."""
-
-    name: str
-    tasks: tuple[str, ...]
-    tracks: tuple[str, ...]
-    capacity: int
-    hours: tuple[tuple[int, int], ...] | None = None
-    skills: frozenset[str] | None = None
-    breaks: tuple[Break, ...] = ()
-
-    def done(self, earliest: int, seconds: int) -> int | None:
-        """The earliest end of some work within its hours."""
-        if self.hours is None:
-            return earliest + seconds
-        ends = ((max(opens, earliest) + seconds, closes) for opens, closes in self.hours)
-        return min((end for end, closes in ends if end <= closes), default=None)
-
-    def seconds_within(self, start: int, end: int) -> int:
-        """The most work that it can do in a period."""
-        hours = [(start, end)] if self.hours is None else self.hours
-        parts = ((max(start, opens), min(end, closes)) for opens, closes in hours)
-        seconds = sum(max(0, last - first - self._rest(first, last)) for first, last in parts)
-        return self.capacity * min(end - start, seconds)
-
-    def _rest(self, start: int, end: int) -> int:
-        """The seconds of its breaks that fall in a period, however early or late they are taken."""
-        return sum(
-            max(0, min(rest.seconds, rest.start + rest.seconds - start, end - rest.end + rest.seconds))
-            for rest in self.breaks
-        )
-
-
 class Facts:
     """Answers questions about one unit or train, as if it were alone in the yard.
 
@@ -110,8 +75,8 @@ class Facts:
         self.units = scenario.units
         self.source_of = {unit.name: source for source in instance.sources for unit in source.units}
         offered: tuple[Facility | Crew, ...] = (*scenario.yard.facilities, *scenario.crews)
-        self.providers = [_provider(resource, instance.parking) for resource in offered]
-        self.driving_crews = [_driver(scenario, crew) for crew in scenario.crews if crew.drives]
+        self.providers = [as_provider(resource, instance.parking) for resource in offered]
+        self.driving_crews = [as_driver(scenario, crew) for crew in scenario.crews if crew.drives]
         self.blocked = BlockedTimes()
         self._stands = {Name(True, train.name): train.stand_seconds for train in scenario.arrivals}
         self._stands |= {Name(False, train.name): train.stand_seconds for train in scenario.departures}
@@ -360,30 +325,6 @@ class Facts:
     def may_pass_through(self, train: Source | Sink) -> bool:
         """Whether a train can come and go in the same second, and so needs no driver on any track."""
         return self.least_stay(train) == 0
-
-
-def _provider(resource: Facility | Crew, parking: tuple[str, ...]) -> Provider:
-    hours = resource.hours and tuple((a, b + resource.overtime_seconds) for a, b in resource.hours)
-    skills = frozenset(resource.skills) if isinstance(resource, Crew) else None
-    tracks = parking if resource.tracks is None else resource.tracks
-    return Provider(
-        resource.name, resource.tasks, tracks, resource.capacity, hours, skills, _breaks(resource)
-    )
-
-
-def _breaks(resource: Facility | Crew) -> tuple[Break, ...]:
-    return resource.breaks if isinstance(resource, Crew) and resource.capacity == 1 else ()
-
-
-def _driver(scenario: Scenario, crew: Crew) -> Provider:
-    """The crew as a driver: with no overtime, and less the shortest walks that begin and end its hours."""
-    walks, hours = walking_times(scenario.yard) if crew.capacity == 1 else {}, crew.hours
-    if walks:
-        first = min(walks.get((crew.starts_at, track.name), 0) for track in scenario.yard.tracks)
-        last = min(walks.get((track.name, crew.ends_at), 0) for track in scenario.yard.tracks)
-        periods = ((scenario.start, scenario.end),) if hours is None else hours
-        hours = tuple((a + first, b - max(0, last - crew.overtime_seconds)) for a, b in periods)
-    return Provider(crew.name, (), (), crew.capacity, hours, breaks=_breaks(crew))
 
 
 def last_to_leave(unit: Unit) -> int | None:

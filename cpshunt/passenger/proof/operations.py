@@ -4,18 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import takewhile
 from typing import NamedTuple
 
-from attrs import evolve
-
 from cpshunt.passenger.data.cost import started_minutes
-from cpshunt.passenger.data.scenario import UnitType
-from cpshunt.passenger.data.waiting import reverse_seconds
-from cpshunt.passenger.data.yard import millimetres
-from cpshunt.passenger.instance.network import admits
 from cpshunt.passenger.proof.facts import Facts
+from cpshunt.passenger.proof.forms import Forms, soonest
 from cpshunt.passenger.proof.labels import (
     FROM_A,
     FROM_B,
@@ -27,7 +21,6 @@ from cpshunt.passenger.proof.labels import (
     Mode,
     RelaxedUnit,
     Row,
-    Rows,
     Step,
     Successor,
     Train,
@@ -59,28 +52,21 @@ class _Job(NamedTuple):
     units: tuple[RelaxedUnit, ...]
 
 
-class Operations:
-    """The moves, splits, couplings, services and reversals of the relaxation. Tracks are numbered.
+class Operations(Forms):
+    """The moves, splits, couplings, services and reversals of the relaxation.
 
-    A train that needs no further driver to reverse does so without a step: see `Train.ready`. `erases` and
-    `hides` say whether any unit is erased or hidden. Costs count only if `priced`.
+    A train that needs no further driver to reverse does so without a step: see `Train.ready`.
     """
 
     def __init__(self, facts: Facts, *, erases: bool, hides: bool, priced: bool, strict: bool) -> None:
-        scenario = facts.scenario
-        self._facts, self._erases, self._hides, self._priced = facts, erases, hides, priced
-        self._strict, self._weights, self._end = strict, scenario.weights, scenario.end
+        super().__init__(facts, erases=erases, hides=hides, priced=priced)
+        scenario, self._strict = facts.scenario, strict
         self._driven = Mode.DRIVES if facts.drivers > 1 else Mode.HELD
         crews = [crew for crew in scenario.crews if crew.drives and facts.drivers == scenario.rules.drivers]
         on_duty = all(crew.hours is not None for crew in crews)
         self._shifts = [period for crew in crews if on_duty for period in crew.hours or ((NEVER, NEVER),)]
         """The hours of the crews that drive, if every move must lie within one of those."""
         self._blocked = facts.with_all_obstacles.blocked
-        self.tracks = scenario.yard.tracks
-        self.index = {track.name: number for number, track in enumerate(self.tracks)}
-        self.room = [facts.instance.room[name] for name in self.index]
-        self.serves = [name in facts.instance.standing for name in self.index]
-        """Whether a train can park or be serviced on each track."""
         self.parts = {name: number for number, name in enumerate(facts.held_parts)}
         self.places: dict[str, range] = {}
         """The resources of each facility and crew that can be full. Those of the `parts` come first."""
@@ -90,83 +76,9 @@ class Operations:
                 self.places[provider.name] = range(self.resources, self.resources + provider.capacity)
                 self.resources += provider.capacity
         self._providers = [[p for p in facts.providers if name in p.tracks] for name in self.index]
-        types = list(dict.fromkeys(unit.type for unit in facts.units))
-        self._is_instant = any(0 in (kind.split_seconds, kind.couple_seconds) for kind in types)
-        mixed = facts.mixes_families
-        self._quickest = {k: _quickest([t for t in types if mixed or t.family == k.family]) for k in types}
-        self._forms: dict[tuple[object, ...], Form] = {}
+        self._is_instant = any(0 in (u.type.split_seconds, u.type.couple_seconds) for u in facts.units)
         self._moves: dict[tuple[int, Form], list[tuple[_Move, Form]]] = {}
         self._jobs: dict[tuple[int, Form], list[_Job]] = {}
-
-    def form(
-        self,
-        units: tuple[RelaxedUnit, ...],
-        mode: Mode,
-        until: int = 0,
-        loose: bool = False,
-        came: int = THERE,
-    ) -> Form:
-        key = (
-            units,
-            mode,
-            until * (mode is Mode.ARRIVED),
-            loose,
-            came if self._hides or mode is Mode.DRIVES else THERE,
-        )
-        if key not in self._forms:
-            walk = sum(unit.type.walk_seconds for unit in units)
-            a, b = (0 if loose else self._leader(units, end).reverse_seconds + walk for end in (A, B))
-            length = sum(millimetres(unit.type.length) for unit in units)
-            electric = any(unit.type.electric for unit in units)
-            last = (
-                _least(self._end, *(u.last_move for u in units)),
-                _least(NEVER, *(u.last_departure for u in units)),
-            )
-            self._forms[key] = Form(len(self._forms), *key, length, electric, (a, b), last)
-        return self._forms[key]
-
-    def _leader(self, units: tuple[RelaxedUnit, ...], facing: int) -> UnitType:
-        """The type that times an action. If an erased unit may lead, the quickest that it could be."""
-        kind = units[-facing].type
-        return self._quickest[kind] if self._erases else kind
-
-    def admits(self, track: int, form: Form) -> bool:
-        return all(admits(self.tracks[track], unit.type) for unit in form.units)
-
-    def fits(self, rows: Rows, track: int, form: Form) -> bool:
-        length = form.length
-        for train in rows[track]:
-            length += train.form.length
-        return length <= self.room[track]
-
-    def readiness(self, form: Form, track: int, facing: int, time: int) -> tuple[int, int]:
-        """When a train that is idle from `time` can face each end, with no driver but its own."""
-        turn, here = form.turn[facing], self.tracks[track]
-        may_turn = here.reversal and (here.parking or form.mode in WITH_DRIVER or not turn)
-        other = time + turn if may_turn or form.loose else NEVER
-        return (other, time) if facing else (time, other)
-
-    def promptness(self, form: Form, track: int, facing: int, time: int) -> tuple[int, int]:
-        """The latest times to go on without waiting, for a train that is idle by `time`."""
-        if not self._priced or self.serves[track] or form.loose:
-            return NEVER, NEVER
-        other = time + max(1, reverse_seconds([unit.type for unit in form.units]))
-        return (other, time) if facing else (time, other)
-
-    def waiting_price(self, seconds: int) -> int:
-        """The least that a train pays to pass so many seconds where it may not park."""
-        weights = self._weights
-        if seconds <= 0 or self._facts.scenario.yard.throw_seconds:
-            return 0
-        if self._has_detours:
-            return seconds * min(weights.waiting_minute, 60 * weights.driving_second) // 60
-        return weights.waiting_minute * started_minutes(seconds)
-
-    @cached_property
-    def _has_detours(self) -> bool:
-        for name in self.index:
-            self._facts.runs.leaving(name, electric=False)
-        return self._facts.runs.has_detours
 
     def successors(self, label: Label, track: int, index: int, due: int, limit: int) -> Iterator[Successor]:
         """What one train can do. No step starts after `limit`, and no move at or after `due`."""
@@ -385,7 +297,7 @@ class Operations:
                     name,
                     sum(task.seconds for task in tasks),
                     max(task.earliest or 0 for task in tasks),
-                    _least(self._end, *(task.deadline for task in tasks)),
+                    soonest(self._end, *(task.deadline for task in tasks)),
                     _without(form.units, name),
                 )
                 for name, tasks in work.items()
@@ -408,19 +320,6 @@ def _modes_after(form: Form, end: int, usual: Mode) -> tuple[Mode, ...]:
     if form.mode is Mode.WAITS:
         return (Mode.WAITS,)
     return (usual, Mode.ARRIVED) if form.mode is Mode.ARRIVED and end <= form.until else (usual,)
-
-
-def _least(*times: int | None) -> int:
-    return min(time for time in times if time is not None)
-
-
-def _quickest(types: list[UnitType]) -> UnitType:
-    return evolve(
-        types[0],
-        reverse_seconds=min(kind.reverse_seconds for kind in types),
-        split_seconds=min(kind.split_seconds for kind in types),
-        couple_seconds=min(kind.couple_seconds for kind in types),
-    )
 
 
 def _without(units: tuple[RelaxedUnit, ...], task: str) -> tuple[RelaxedUnit, ...]:

@@ -32,6 +32,8 @@ class ProofParameters:
     # The state search
     states_per_piece: int = 750
     """The states that it looks at in one piece."""
+    tracks_per_state: int = 32
+    """In a large yard, a state counts once more for so many tracks."""
     states_to_dive: int = 3000
     """For so many it heads for a solution, and then it goes through them in order of time."""
     states_to_set_up: int = 100

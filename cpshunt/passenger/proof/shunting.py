@@ -10,10 +10,10 @@ from __future__ import annotations
 import itertools
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from cpshunt.passenger.data.cost import started_minutes
-from cpshunt.passenger.data.scenario import Slot, Unit, UnitType
+from cpshunt.passenger.data.scenario import Slot, Unit
 from cpshunt.passenger.instance.trains import Sink, Source
 from cpshunt.passenger.proof.assumptions import FOR_ANY_SLOT, RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Name, last_to_leave, name_of
@@ -35,16 +35,10 @@ from cpshunt.passenger.proof.labels import (
 )
 from cpshunt.passenger.proof.obstacles import Obstacle, obstacles
 from cpshunt.passenger.proof.operations import Operations
+from cpshunt.passenger.proof.reservations import Reservation, reservations
 from cpshunt.passenger.proof.runs import SIDES, A, B
 
 ALLOWS_FOR = FOR_ANY_SLOT
-
-
-class Reservation(NamedTuple):
-    """The only driver is busy with erased trains from `start` to `end`."""
-
-    start: int
-    end: int
 
 
 Event: TypeAlias = Source | Sink | Obstacle | Reservation | None
@@ -55,8 +49,8 @@ class ShuntingRelaxation:
     """The start and the steps for the named trains. A label with no pending event is a solution.
 
     The erased trains that are `reserving` still take the driver for their forced moves.
-    Costs count only if `priced`, which needs all trains. If `strict`, it does without two liberties that
-    seldom give a valid plan, and so is no longer a relaxation.
+    Costs count only if `priced`, which needs all trains. If `strict`, an action of no time needs a driver and
+    a train reaches back only where its path has room. That gives more valid plans, but is no relaxation.
     """
 
     def __init__(
@@ -80,7 +74,7 @@ class ShuntingRelaxation:
             if part in facts.instance.room and max(start, self._start) < min(end, scenario.end)
         }
         events: list[Event] = [*(t for t in trains if t not in self._initial), *closings, None]
-        events += self._reservations(trains, reserving)
+        events += reservations(facts, self._start, trains, reserving)
         self.events = sorted(events, key=self.identity)
         self._deadlines = [self.identity(event)[0] for event in self.events]
         self._open: dict[int, list[int]] = {}
@@ -104,29 +98,6 @@ class ShuntingRelaxation:
         if isinstance(event, Reservation):
             return event.start, "reserve", str(event.end)
         return (event.start, "shut", event.part) if event else (self.facts.scenario.end, "stop", "")
-
-    def _reservations(self, followed: list[Source | Sink], reserving: Collection[Name]) -> list[Reservation]:
-        """When these trains need a lone driver, if they are sure to have none of the followed units."""
-        facts, found = self.facts, list[Reservation]()
-        kinds = {unit.type for train in followed if isinstance(train, Source) for unit in train.units}
-        kinds |= {kind for train in followed if isinstance(train, Sink) for kind in _types_for(train)}
-        periods = []
-        for train in facts.named(reserving) if facts.drivers == 1 else ():
-            leaves = isinstance(train, Sink)
-            if train in followed or train.track in facts.driverless or facts.latest(train) > train.time:
-                continue
-            stays = facts.network.first_move_seconds(train.track, inwards=leaves), facts.least_stay(train)
-            seconds = min((s for s in stays if s is not None), default=0)
-            if seconds and not (isinstance(train, Sink) and kinds & _types_for(train)):
-                periods.append(
-                    Reservation(train.time - seconds * leaves, train.time + seconds * (not leaves))
-                )
-        for start, end in sorted(p for p in periods if self._start <= p.start < facts.scenario.end):
-            if found and start < found[-1].end:
-                found[-1] = found[-1]._replace(end=max(end, found[-1].end))
-            else:
-                found.append(Reservation(start, end))
-        return found
 
     def relaxed(self, unit: Unit) -> RelaxedUnit:
         """Optional tasks only add cost, so they go if any train is erased."""
@@ -225,9 +196,8 @@ class ShuntingRelaxation:
             for track in tracks:
                 row = label.rows[track]
                 reaches = not row and self.facts.scenario.rules.reach_back
-                if (reaches or self.yard.fits(label.rows, track, train.form)) and self.yard.admits(
-                    track, train.form
-                ):
+                fits = reaches or self.yard.fits(label.rows, track, train.form)
+                if fits and self.yard.admits(track, train.form):
                     first = sum(other.form.came == FROM_A for other in row)
                     for index in range(first, sum(other.form.came != FROM_B for other in row) + 1):
                         rows = replaced(label.rows, track, index, train, count=0)
@@ -258,9 +228,8 @@ class ShuntingRelaxation:
     def _price_of_remaining(self, label: Label) -> int | None:
         if self.erases or not any(label.rows):
             return 0
-        if RelaxingRule.REMAINING not in self.facts.relaxing_rules or any(
-            label.rows[n] for n in self._off_parking
-        ):
+        may_remain = RelaxingRule.REMAINING in self.facts.relaxing_rules
+        if not may_remain or any(label.rows[track] for track in self._off_parking):
             return None
         return skip_price([unit for row in label.rows for train in row for unit in train.form.units])
 
@@ -310,9 +279,8 @@ class ShuntingRelaxation:
                         exit_ is None or (time <= form.last[1] and self._is_usable(track, time, 1 - exit_))
                     ):
                         price = (skip_price(form.units) or 0) + yard.waiting_price(time - prompt[facing])
-                        price += (self.facts.scenario.weights.late_minute or 0) * started_minutes(
-                            time - sink.time
-                        )
+                        late = started_minutes(time - sink.time)
+                        price += late * (self.facts.scenario.weights.late_minute or 0)
                         after = yard.let_go(before, track, index, time)
                         step = Step("leave", track, index, facing, number)
                         yield step, after._replace(cost=after.cost + price * self.priced)
@@ -346,10 +314,8 @@ class ShuntingRelaxation:
         for facing in (A, B):
             if (time := max(label.clock, ready[facing], since)) <= limit:
                 train = Train(standing, yard.readiness(standing, track, facing, time))
-                after, price = (
-                    yard.let_go(label, track, index, time, train),
-                    yard.waiting_price(time - prompt[facing]),
-                )
+                after = yard.let_go(label, track, index, time, train)
+                price = yard.waiting_price(time - prompt[facing])
                 yield Step("stand", track, index, facing), after._replace(cost=after.cost + price)
 
     def _vanish(self, label: Label, track: int, index: int, limit: int) -> Iterator[Successor]:
@@ -381,10 +347,6 @@ def skip_price(units: Sequence[RelaxedUnit]) -> int | None:
     """The price of the tasks that these units leave undone, or None if one must be done."""
     prices = [task.price for unit in units for task in unit.undone]
     return None if None in prices else sum(filter(None, prices))
-
-
-def _types_for(sink: Sink) -> set[UnitType]:
-    return {option.type for slot in sink.slots for option in (slot, *slot.alternatives)}
 
 
 def _comes_first(other: Event, sink: Sink) -> bool:

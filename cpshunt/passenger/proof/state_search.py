@@ -48,6 +48,7 @@ class StateSearch:
         self._queue: list[tuple[tuple[int, ...], int, _Node]] = []
         self._seen: dict[object, tuple[int, list[_Node]]] = {}
         self._tie = itertools.count()
+        self._weight = 1 + len(relaxation.yard.tracks) // facts.params.tracks_per_state
         self._dives_until = NEVER if cheapest or strict else facts.params.states_to_dive
         self.bound, self.cutoff = 0, NEVER
         self.refuted: bool | None = None
@@ -80,7 +81,7 @@ class StateSearch:
             try:
                 for step, label in self.relaxation.successors(node.label):
                     self._push(label, step, node)
-                    self.looked_at += 1
+                    self.looked_at += self._weight
             except TooLarge:
                 self.too_large = True
             self.looked_at += 1

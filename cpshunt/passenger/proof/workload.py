@@ -29,7 +29,8 @@ from cpshunt.passenger.proof.argument import (
     titles,
 )
 from cpshunt.passenger.proof.assumptions import FOR_ONE_UNIT, RelaxingRule
-from cpshunt.passenger.proof.facts import Facts, Kind, Name, Provider
+from cpshunt.passenger.proof.facts import Facts, Kind, Name
+from cpshunt.passenger.proof.providers import Provider
 
 T = TypeVar("T")
 
