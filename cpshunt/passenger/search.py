@@ -32,7 +32,6 @@ from cpshunt.passenger.params import TIDYING, TURNS
 from cpshunt.passenger.proof import infeasibility
 from cpshunt.passenger.proof.argument import Conflict, InfeasibilityTest
 from cpshunt.passenger.proof.bounds import rising_bounds
-from cpshunt.passenger.proof.exact import ExactSearch
 from cpshunt.passenger.proof.facts import Facts
 from cpshunt.passenger.restrictions import UNRESTRICTED, Restrictions
 from cpshunt.passenger.schedule import Schedule, delayed
@@ -191,18 +190,21 @@ class Search:
         budget = TURNS.first_budget
         units, params = len(self.instance.scenario.units), self._facts.params
 
-        def is_worth_following() -> bool:
-            if self._is_exact or units <= params.few_units:
-                return True
+        def may_find_a_plan() -> bool:
             return has_no_plan() and (units <= params.exact_units or self._whole.is_exhausted)
 
+        def may_prove_it_best() -> bool:
+            return not has_no_plan() and (self._is_exact or units <= params.few_units)
+
+        states = self._search_exactly()
         share = TURNS.state_search_if_exact if self._is_exact else TURNS.state_search
         return [
             Routine(lns_steps, lambda: not self._whole.is_exhausted),
             proofs,
             Routine(self._raise_bounds(), lambda: not has_no_plan(), share=TURNS.bounds),
             Routine(doubling(self._whole.step, budget), spent=budget),
-            Routine(self._search_exactly(), is_worth_following, share=share),
+            Routine(states, may_find_a_plan, share=share, spent=TURNS.alone),
+            Routine(states, may_prove_it_best, share=share),
         ]
 
     def _starting_workers(self, start: Schedule) -> Routine:
@@ -237,6 +239,8 @@ class Search:
 
     def _search_exactly(self) -> Iterator[float]:
         """Run the state search. Once there is a plan it gets limited work, unless `exact` was asked for."""
+        from cpshunt.passenger.proof.exact import ExactSearch
+
         exact = ExactSearch(self._facts, lambda: self.incumbent.cost, self._offer_plan)
         left = math.inf if self._is_exact else self._facts.params.pieces_for_bound
         for _ in exact.pieces():
