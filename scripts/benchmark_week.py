@@ -84,7 +84,8 @@ def main() -> None:
     one, seven = statistics.median(nights), statistics.median(weeks)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(
-        f"medians: one night {one:.1f} s, the week {seven:.1f} s: {seven / one:.1f} times; at most {megabytes:.0f} MB"
+        f"medians: one night {one:.1f} s, the week {seven:.1f} s: {seven / one:.1f} times; "
+        f"at most {megabytes:.0f} MB"
     )
 
 
