@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
@@ -119,32 +118,36 @@ def _exclude_cliques(track: TrackVariables, peak: list[int]) -> None:
     """Allow at most one slot of each clique of conflicts among the trains of a peak.
 
     Among trains that all meet, "stands nearer A but must be nearer B" is a partial order, and its chains are
-    the cliques. `taken` says that a slot, or one below it, is in use.
+    the cliques. Two slots of one train exclude each other anyway, so for them a tie counts too, which makes
+    the chains of a FREE track longer. `taken` says that a slot, or one below it, is in use.
     """
     formula, stays = track.formula, track.instance.stays
     slots = sorted(
-        (comes, goes, train, way)
+        (comes, -goes, train, way)
         for train in peak
         for way in track.literals[train]
         for comes, goes in [stays[train].places(way)]
     )
-    earlier: list[tuple[int, float, Literal, bool]] = []
-    for comes, goes, train, way in slots:
+    below: list[int] = []  # for each slot, a bit for each slot below it
+    taken: list[Literal] = []
+    hinted = 0
+    for number, (comes, leaves, train, way) in enumerate(slots):
         track.control.raise_if_stopped()
-        literal = track.literals[train][way]
-        hinted = track.hint.get(train) == Slot(train, track.track, way)
-        # Those directly below: each of the others is below one that came strictly later.
-        below, ceiling, group_ceiling, group = [], math.inf, math.inf, comes
-        for other_comes, other_goes, other_taken, other_hinted in reversed(earlier):
-            if other_comes != group:
-                group, ceiling = other_comes, group_ceiling
-            if other_comes < comes and goes < other_goes <= ceiling:
-                below.append(other_taken)
-                hinted |= other_hinted
-                group_ceiling = min(group_ceiling, other_goes)
-        taken = formula.boolean() if below else literal
-        for other_taken in below:
-            formula.at_most_one([other_taken, literal, ~taken])
-        if below:
-            formula.hint_boolean(taken, hinted)
-        earlier.append((comes, goes, taken, hinted))
+        below.append(
+            sum(
+                1 << other
+                for other, (other_comes, other_leaves, other_train, _) in enumerate(slots[:number])
+                if other_leaves <= leaves
+                and (other_train == train or (other_leaves < leaves and other_comes < comes))
+            )
+        )
+        literal, rest = track.literals[train][way], below[number]
+        taken.append(formula.boolean() if rest else literal)
+        if rest:
+            is_hinted = track.hint.get(train) == Slot(train, track.track, way)
+            formula.hint_boolean(taken[number], is_hinted or bool(hinted & rest))
+        hinted |= (track.hint.get(train) == Slot(train, track.track, way)) << number
+        while rest:
+            directly_below = rest.bit_length() - 1
+            formula.at_most_one([taken[directly_below], literal, ~taken[number]])
+            rest &= ~(below[directly_below] | 1 << directly_below)
