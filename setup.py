@@ -1,8 +1,10 @@
-"""Compiles the search kernel with Cython. If that fails, the same source runs interpreted.
+"""Compiles the search kernels with Cython. If that fails, the same source runs interpreted.
 
-The kernel has ordinary type annotations and no word of Cython. Here its modules are joined into one, so
+A kernel has ordinary type annotations and no word of Cython. Here its modules are joined into one, so
 that the C compiler can inline across them, and the C declarations are derived from the annotations.
 All else about the package is in pyproject.toml.
+
+    python setup.py build_ext --inplace [--only depot]
 """
 
 from __future__ import annotations
@@ -16,13 +18,17 @@ from pathlib import Path
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
-PACKAGE = "cpshunt.passenger.kernel"
-FOLDER = Path(*PACKAGE.split("."))
-MODULES = (
-    *("constants", "data", "driving", "endings", "frontier", "insertion", "intervals", "itineraries"),
-    *("labels", "partial", "past", "ranking", "remaining", "rematching", "ruin", "search", "standing"),
-    *("stays", "timing", "xorshift"),
-)
+KERNELS = {
+    "passenger": (
+        *("constants", "data", "driving", "endings", "frontier", "insertion", "intervals", "itineraries"),
+        *("labels", "partial", "past", "ranking", "remaining", "rematching", "ruin", "search", "standing"),
+        *("stays", "timing"),
+    ),
+    "depot": ("annealing",),
+}
+"""The modules to compile in the package `kernel` of each problem."""
+SHARED = ("cpshunt.engine.xorshift",)
+"""The modules that are compiled into every kernel."""
 DIRECTIVES = {
     "language_level": 3,
     "infer_types": True,
@@ -36,10 +42,16 @@ DIRECTIVES = {
 C_TYPES = {"int": "int64_t", "bool": "bint", "Integers": "long long[::1]"}
 
 
-def joined() -> ast.Module:
+def files(problem: str) -> dict[str, str]:
+    """The path of each module of a problem's kernel."""
+    modules = [*(f"cpshunt.{problem}.kernel.{module}" for module in KERNELS[problem]), *SHARED]
+    return {module: f"{module.replace('.', '/')}.py" for module in modules}
+
+
+def joined(problem: str) -> ast.Module:
     """The constants and classes of all modules, their other imports, and the checksums of their sources."""
-    inside = {"__future__", *(f"{PACKAGE}.{module}" for module in MODULES)}
-    sources = {module: (FOLDER / f"{module}.py").read_bytes() for module in MODULES}
+    sources = {module: Path(path).read_bytes() for module, path in files(problem).items()}
+    inside = {"__future__", *sources}
     checksums = {module: zlib.crc32(source) for module, source in sources.items()}
     body = ast.parse(f"from __future__ import annotations; checksums = {checksums}").body
     for source in sources.values():
@@ -104,38 +116,51 @@ def _items(node: ast.expr) -> list[ast.expr]:
     return node.elts if isinstance(node, ast.Tuple) else [node]
 
 
-class BuildKernel(build_ext):
+class BuildKernels(build_ext):
     """Its failure is only a warning, whether Cython, the C compiler or Python's headers are at fault."""
 
+    user_options = [*build_ext.user_options, ("only=", None, "compile only this problem's kernel")]  # noqa: RUF012
+    only: str | None = None
+
     def run(self) -> None:
+        if self.only not in (None, *KERNELS):
+            raise SystemExit(f"--only must be one of {', '.join(KERNELS)}, not {self.only}")
+        self.extensions = [each for each in self.extensions if self.only in (None, _problem(each))]
         try:
-            self.extensions[0].sources = self._translate()
+            for extension in self.extensions:
+                extension.sources = self._translate(_problem(extension))
             super().run()
         except Exception as error:
-            self.warn(f"the search kernel was not compiled, and will run interpreted: {error}")
+            self.warn(f"the search kernels were not compiled, and will run interpreted: {error}")
             self.extensions = []
 
-    def _translate(self) -> list[str]:
+    def _translate(self, problem: str) -> list[str]:
         """Under the build's own folder, so that no generated file lands among the sources."""
         from Cython.Build import cythonize
 
-        root, module = Path(self.build_temp, "kernel"), joined()
-        (root / FOLDER).mkdir(parents=True, exist_ok=True)
-        for package in (FOLDER, *FOLDER.parents[:-1]):
+        root, module = Path(self.build_temp, "kernel"), joined(problem)
+        folder = Path("cpshunt", problem, "kernel")
+        (root / folder).mkdir(parents=True, exist_ok=True)
+        for package in (folder, *folder.parents[:-1]):
             (root / package / "__init__.py").touch()
-        source = root / FOLDER / "_compiled.py"
+        source = root / folder / "_compiled.py"
         source.write_text(ast.unparse(module), "utf-8")
         source.with_suffix(".pxd").write_text("\n".join(Declarations(module).lines()), "utf-8")
         return cythonize(str(source), compiler_directives=DIRECTIVES, quiet=True)[0].sources
 
 
+def _problem(extension: Extension) -> str:
+    return extension.name.split(".")[1]
+
+
 setup(
     ext_modules=[
         Extension(
-            f"{PACKAGE}._compiled",
-            [(FOLDER / f"{module}.py").as_posix() for module in MODULES],
+            f"cpshunt.{problem}.kernel._compiled",
+            list(files(problem).values()),
             extra_compile_args=[] if os.name == "nt" else ["-O3", "-g0", "-fno-plt"],
         )
+        for problem in KERNELS
     ],
-    cmdclass={"build_ext": BuildKernel},
+    cmdclass={"build_ext": BuildKernels},
 )

@@ -14,10 +14,13 @@ prepare() {
     ) 9<"$root/pyproject.toml" </dev/null >&2 || exit 4
 }
 
-# An editable install names the checkout, so a moved checkout is out of date too. It also compiles the kernel,
+# An editable install names the checkout, so a moved checkout is out of date too. It also compiles the kernels,
 # which is worth another try once there is a compiler.
 fingerprint() {
-    { echo "$root" "$(command -v cc)"; cat "$root"/{pyproject.toml,setup.py,cpshunt/passenger/kernel/*.py}; } | cksum
+    {
+        echo "$root" "$(command -v cc)"
+        cat "$root"/{pyproject.toml,setup.py,cpshunt/*/kernel/*.py,cpshunt/engine/xorshift.py}
+    } | cksum
 }
 
 is_fresh() {
@@ -54,6 +57,8 @@ install_project() {
     echo "Installing cpshunt and its dependencies into $venv, and compiling its search (a minute or two)"
     (cd "$root" && "$venv/bin/python" -m pip install --quiet --disable-pip-version-check \
         --editable ".${extras:+[$extras]}") || return
+    # An editable install makes no bytecode, and with PYTHONDONTWRITEBYTECODE neither would any later run.
+    "$venv/bin/python" -m compileall -q "$root/cpshunt" || return
     for extra in base "$@"; do
         fingerprint >"$venv/.installed-$extra"
     done

@@ -131,7 +131,7 @@ def fit(
     encoding: Encoding = None,
     as_json: AsJson = False,
 ) -> None:
-    """Say whether all trains fit and, if not, which clash and why.
+    """Say whether all trains fit and, if not, which clash, why, and which to remove.
 
     Exits 0 if they fit, 1 if they do not, 2 on bad input, and 3 if undecided.
     """

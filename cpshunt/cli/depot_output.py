@@ -46,6 +46,10 @@ def show_result(depot: Depot, result: Result, written: Path | None, *, as_json: 
     if result.reason:
         tables.append([TRAIN_HEADINGS, *(train_cells(trains[name]) for name in result.reason.arrivals)])
         facts.append(("Reason", result.reason.text))
+        if result.reason.remedy:
+            removed = (train_cells(trains[name]) for name in result.left_out or ())
+            tables.append([("To remove", *TRAIN_HEADINGS[1:]), *removed])
+            facts.append(("Remedy", result.reason.remedy))
     if result.plan is not None:
         if written is None and result.plan.placements:
             parked = (

@@ -10,20 +10,23 @@ from attrs import frozen
 
 @frozen(kw_only=True)
 class AnnealingParameters:
-    """Simulated annealing on one window. Temperatures are shares of the gain of a train."""
+    """Simulated annealing on one window. Temperatures are shares of the gain of a train.
+
+    Chances are percentages.
+    """
 
     hottest: float = 0.6
     coldest: float = 0.15
     coldest_with_prices: float = 0.02
     """The last temperature where swaps are priced, since a price is far smaller than a gain."""
-    steps_per_temperature: int = 200
-    pick_left_out: float = 0.6
+    steps_per_temperature: int = 1000
+    pick_left_out: int = 60
     """The chance that a step moves a train that is left out, rather than any train."""
-    eject_two: float = 0.3
+    eject_two: int = 30
     """The chance that a step may eject two trains that are in its way, rather than one."""
-    leave_out: float = 0.1
+    leave_out: int = 10
     """Where swaps are priced, the chance that a step only takes a train out."""
-    work_per_step: float = 4e-6
+    work_per_step: float = 4e-7
 
 
 @frozen(kw_only=True)
@@ -34,11 +37,11 @@ class LnsParameters:
     """The average size of a window that is annealed."""
     region: int = 400
     """The most trains that are improved together."""
-    first_steps: int = 100
+    first_steps: int = 600
     """Annealing steps per train for the first layout."""
-    window_steps: int = 50
+    window_steps: int = 200
     """Annealing steps per train for each run on a window."""
-    region_steps: int = 300
+    region_steps: int = 1500
     """Annealing steps per train for a new layout of a whole region."""
     runs: int = 16
     """How often a window is annealed before CP-SAT recombines the results."""
@@ -100,6 +103,10 @@ class InfeasibilityParameters:
     """After so many quick tests without an answer, a smaller clash is not worth the wait."""
     peaks: int = 3
     """How many of the busiest moments are tested on their own."""
+    remedy_time: float = 0.5
+    """The most of the time left that goes to finding the fewest trains to remove."""
+    remedy_patience: float = 0.02
+    """That search gives up on a part after so much work per train without a gain."""
 
 
 @frozen(kw_only=True)

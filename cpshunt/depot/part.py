@@ -50,7 +50,8 @@ class Part:
     """Trains that affect no train outside the part, with an incumbent and a bound of their own.
 
     The search starts from the layout `pins`, and `on_gain` is told what each better layout saves. Once the
-    bound is above 0, `clash` is a set of trains that cannot all be parked at no cost.
+    bound is above 0, `clash` is a set of trains that cannot all be parked at no cost. `idle_work` is the
+    work since the last better layout.
     """
 
     def __init__(
@@ -73,7 +74,7 @@ class Part:
         def on_better(layout: Layout, new_cost: int) -> None:
             nonlocal cost
             on_gain(cost - new_cost)
-            cost = new_cost
+            cost, self.idle_work = new_cost, 0.0
 
         # The incumbent has a control of its own, since to solve one part must not stop the others.
         self.incumbent = Incumbent(Control(math.inf), self._rescore, on_plan=on_better)

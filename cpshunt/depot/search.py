@@ -1,17 +1,15 @@
 """The search behind `solve`, `fit` and `sweep`.
 
-It parks the pinned trains, cuts the depot into independent parts, and lets the proofs and the LNS of all
-parts take turns. The assignment is checked before it is returned.
+It parks the pinned trains, and leaves the others to `turns.py`. The assignment is checked before it is
+returned.
 """
 
 from __future__ import annotations
 
 import math
-import threading
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from random import Random
 from typing import NamedTuple
 
 from attrs import evolve
@@ -21,17 +19,15 @@ from cpshunt.depot.cpsat import model
 from cpshunt.depot.data import Assignment, Depot
 from cpshunt.depot.data.delays import expected_conflicts, riskiest_swap, tolerated
 from cpshunt.depot.data.validate import validate, validate_delays
-from cpshunt.depot.instance import Instance, Layout, Slot, compile_depot
+from cpshunt.depot.instance import Instance, Slot, compile_depot
 from cpshunt.depot.instance.window import open_window
-from cpshunt.depot.lns.neighbourhoods import anneal_from_scratch, park_first_fit, recombine, repair
-from cpshunt.depot.params import SHARES
-from cpshunt.depot.part import Part
-from cpshunt.depot.proof.bounds import prove
+from cpshunt.depot.params import INFEASIBILITY
+from cpshunt.depot.proof.explanation import remedy
 from cpshunt.depot.proof.infeasibility import Clash, Failed, find_obvious_clash, length_test, park_all
 from cpshunt.depot.solve import Result
+from cpshunt.depot.turns import Search
 from cpshunt.engine.control import Control, Nested, cores
-from cpshunt.engine.result import Reason, Status, Stop
-from cpshunt.engine.turns import Routine, take_turns
+from cpshunt.engine.result import Status, Stop
 from cpshunt.errors import InternalError
 
 GAMMAS = (0.1, 0.2, 0.3, 0.4, 0.9)
@@ -85,18 +81,26 @@ def fit_under(
     workers = workers or cores()
     question = _Question(control, depot, robust, 1)
     control.run([lambda: question.place_pins(everyone=True)])
-    instance = question.instance
-    if instance is None or question.pins is None:
+    if question.instance is None:
         return question.without_plan()
     # Whether all fit does not depend on the weights, and a bound on a count is found sooner.
-    instance = evolve(instance, stays=[stay._replace(gain=1) for stay in instance.stays], unit=Fraction(1))
-    search = Search(instance, question.pins, control, seed=seed)
-    search.run(workers, until_loss=True)
-    if len(search.layout) == len(depot.trains):
-        return question.with_plan(instance.assignment(search.layout), Status.FEASIBLE, search)
-    if clashes := [part.clash for part in search.parts if part.bound]:
-        control.run([lambda: question.confirm(instance, min(clashes, key=len))])
-    return question.without_plan()
+    stays = [stay._replace(gain=1) for stay in question.instance.stays]
+    instance = evolve(question.instance, stays=stays, unit=Fraction(1))
+    if question.clash is None and question.pins is not None:
+        search = Search(instance, question.pins, control, seed=seed)
+        search.run(workers, until_loss=True)
+        if len(search.layout) == len(depot.trains):
+            return question.with_plan(instance.assignment(search.layout), Status.FEASIBLE, search)
+        if clashes := [part.clash for part in search.parts if part.bound]:
+            control.run([lambda: question.confirm(instance, min(clashes, key=len))])
+    if question.clash is None:
+        return question.without_plan()
+    if question.pins is None:  # the pinned trains clash, so some of those must go too
+        instance = evolve(instance, stays=[stay._replace(pinned=False) for stay in stays])
+    its_time = Nested(control, INFEASIBILITY.remedy_time * control.remaining)
+    search = Search(instance, question.pins or {}, its_time, seed=seed)
+    search.run(workers, patience=INFEASIBILITY.remedy_patience)
+    return question.with_remedy(search)
 
 
 def sweep_under(
@@ -171,14 +175,14 @@ def _best_for(row: Result, candidates: Sequence[_Candidate]) -> Result:
 class _Question:
     """A depot with its options: what comes before the search, and the result that comes after it.
 
-    `pins` stays None until the pinned trains are parked.
+    `pins` stays None until the pinned trains are parked, and `clash` until some trains are proved not to fit.
     """
 
     def __init__(self, control: Control, depot: Depot, robust: float | None, gamma: float) -> None:
         validate(depot)
         validate_delays(robust=robust, gamma=gamma)
         self._control, self._depot, self._robust, self._gamma = control, depot, robust, gamma
-        self._reason: Reason | None = None
+        self.clash: list[int] | None = None
         self.instance: Instance | None = None
         self.pins: dict[int, Slot] | None = None
 
@@ -195,39 +199,39 @@ class _Question:
                 pinned[stay.tracks].append(train)
         for trains in pinned.values():
             if clash := length_test(instance, trains, control):
-                return self._refute(instance, clash)
-        if everyone and (clash := find_obvious_clash(instance, control)):
-            return self._refute(instance, clash)
+                self.clash = clash
+                return
+        if everyone:
+            self.clash = find_obvious_clash(instance, control)
         pins: dict[int, Slot] = {}
         for trains in pinned.values():
             for part in instance.parts(trains):
                 layout = park_all(open_window(instance, part, control), control)
                 if isinstance(layout, Failed):
-                    return self._refute(instance, part) if layout is Failed.IMPOSSIBLE else None
+                    self.clash = part if layout is Failed.IMPOSSIBLE else self.clash
+                    return
                 pins.update(layout)
         self.pins = pins
-        return None
 
     def confirm(self, instance: Instance, trains: list[int]) -> None:
         """Ask a second model about trains of which a bound says that they do not all fit."""
         layout = park_all(open_window(instance, trains, self._control), self._control)
         if layout is Failed.IMPOSSIBLE:
-            self._refute(instance, trains)
+            self.clash = trains
         elif layout is not Failed.UNDECIDED:
             raise InternalError("two depot models disagree on whether some trains fit")
 
-    def _refute(self, instance: Instance, trains: list[int]) -> None:
-        self._reason = Clash(instance, trains, self._control).explain()
-
     def without_plan(self) -> Result:
+        """Explain the clash, if there is one, as far as time allows."""
+        reason = self.instance and self.clash and Clash(self.instance, self.clash, self._control).explain()
         return Result(
-            status=Status.INFEASIBLE if self._reason else Status.UNKNOWN,
+            status=Status.INFEASIBLE if reason else Status.UNKNOWN,
             plan=None,
             objective=None,
             bound=None,
             seconds=self._control.elapsed,
             first_plan_seconds=None,
-            reason=self._reason,
+            reason=reason or None,
             stopped_by=self._control.stopped_by or Stop.PROOF,
             left_out=None,
             expected_conflicts=None,
@@ -235,12 +239,29 @@ class _Question:
             robust=self._robust,
         )
 
+    def with_remedy(self, search: Search) -> Result:
+        """Name the trains that the search left out, once the checker agrees that the others fit."""
+        result, depot = self.without_plan(), self._depot
+        if not search.has_begun:
+            return result
+        assert self.instance and result.reason
+        plan = self.instance.assignment(search.layout)
+        parked = {placement.train for placement in plan.placements}
+        self._check(evolve(depot, trains=[train for train in depot.trains if train.name in parked]), plan)
+        left_out = tuple(train.name for train in depot.trains if train.name not in parked)
+        if not left_out:
+            raise InternalError("a checked assignment parks trains that were proved not to fit")
+        text = remedy(left_out, max(1, len(depot.trains) - search.bound))
+        return evolve(result, reason=evolve(result.reason, remedy=text), left_out=left_out)
+
+    def _check(self, depot: Depot, plan: Assignment) -> None:
+        if violations := replay(depot, plan, robust=self._robust).violations:
+            raise InternalError(f"our own assignment is invalid: {violations[0].text}")
+
     def with_plan(self, plan: Assignment, status: Status, search: Search) -> Result:
         """Check the plan, and score it from the depot rather than trust the search."""
         depot, gamma = self._depot, self._gamma
-        verdict = replay(depot, plan, robust=self._robust)
-        if not verdict.valid:
-            raise InternalError(f"our own assignment is invalid: {verdict.violations[0].text}")
+        self._check(depot, plan)
         parked, conflicts = {p.train for p in plan.placements}, expected_conflicts(depot, plan)
         objective = _objective(gamma, _weight(depot, plan), conflicts)
         return evolve(
@@ -270,104 +291,3 @@ def _number(value: float | Fraction) -> float:
     """Round a score, so that a count of trains stays an int and prints as one."""
     rounded = round(float(value), 9)
     return int(rounded) if rounded.is_integer() else rounded
-
-
-class Search:
-    """The search of all parts of a depot. It starts from `pins`, a valid layout of the pinned trains."""
-
-    def __init__(
-        self, instance: Instance, pins: Layout, control: Control, *, formulation: str = "auto", seed: int = 0
-    ) -> None:
-        self._outer, self._control = control, Nested(control)
-        self._anneals, self._rng = formulation == "auto", Random(seed)
-        self._lock = threading.Lock()
-        self._objective, self._unit = 0, instance.unit
-        trains = [train for train, stay in enumerate(instance.stays) if stay.tracks]
-        rule = model.FORMULATIONS[formulation]
-        self.parts = [
-            Part(instance, its_trains, pins, rule, self._control, self._report_gain)
-            for its_trains in instance.parts(trains)
-        ]
-        all_gains = sum(instance.stays[train].gain for train in trains)
-        self._objective = all_gains - sum(part.current.cost for part in self.parts)
-        self._bounds, self._unsolved = dict.fromkeys(self.parts, 0), set(self.parts)
-        self._all_gains = self._bound = all_gains
-        self._until_loss = False
-        self.first_plan_seconds = control.elapsed
-
-    @property
-    def layout(self) -> dict[int, Slot]:
-        return {train: slot for part in self.parts for train, slot in part.current.solution.items()}
-
-    @property
-    def bound(self) -> int:
-        """No layout gains more."""
-        return self._all_gains - sum(part.bound for part in self.parts)
-
-    @property
-    def solved(self) -> bool:
-        return all(part.solved for part in self.parts)
-
-    def run(self, workers: int, *, until_loss: bool = False) -> None:
-        """Search until every part is solved or, `until_loss`, until one is proved to cost something."""
-        self._until_loss = until_loss
-        self._control.run([self._construct])
-        for part in self.parts:
-            self._report_bound(part)
-        unsolved = [part for part in self.parts if not part.solved]
-        if unsolved and not self._control.stopped_by:
-            routines = [routine for part in unsolved for routine in self._routines(part, workers)]
-            take_turns(routines, self._control, threads=workers)
-
-    def _construct(self) -> None:
-        for part in self.parts:
-            park_first_fit(part, self._rng)
-        self.first_plan_seconds = self._outer.elapsed
-        for part in self.parts if self._anneals else ():
-            if not part.solved:
-                anneal_from_scratch(part, self._rng)
-
-    def _routines(self, part: Part, workers: int) -> list[Routine]:
-        """One proof, and searches enough for every thread to find one, however few parts are left."""
-
-        def routine(
-            steps: Callable[[Part, Random], Iterator[float]], share: float, waits: float = 0
-        ) -> Routine:
-            its_steps = self._until_solved(part, steps(part, Random(self._rng.getrandbits(64))))
-            return Routine(its_steps, share=share * len(part.trains), spent=waits)
-
-        is_small = len(part.trains) <= SHARES.small_part
-        routines = [routine(prove, SHARES.proof_of_small_part if is_small else SHARES.proof_of_large_part)]
-        if self._anneals:
-            routines += [routine(recombine, 1 / workers) for _ in range(workers)]
-        share = SHARES.repair if self._anneals else 1
-        return routines + [routine(repair, share / workers, SHARES.repair_waits) for _ in range(workers)]
-
-    def _until_solved(self, part: Part, steps: Iterator[float]) -> Iterator[float]:
-        while not part.solved and (work := next(steps, None)) is not None:
-            self._report_bound(part)
-            yield work
-        self._report_bound(part)
-
-    def _report_bound(self, part: Part) -> None:
-        """Take the part's bound into that of the depot, and stop if the question is answered."""
-        with self._lock:
-            bound = part.bound
-            self._bound -= bound - self._bounds[part]
-            self._bounds[part] = bound
-            self._outer.report(objective=self._worth(self._objective), bound=self._worth(self._bound))
-            if part.solved:
-                self._unsolved.discard(part)
-            if not self._unsolved or (self._until_loss and bound):
-                self._control.stop(Stop.PROOF)
-
-    def _report_gain(self, gain: int) -> None:
-        if gain:
-            with self._lock:
-                self._objective += gain
-                self._outer.report(objective=self._worth(self._objective))
-
-    def _worth(self, gain: int) -> float:
-        """Convert a gain into the user's objective."""
-        worth = gain * self._unit
-        return int(worth) if worth.denominator == 1 else round(float(worth), 3)

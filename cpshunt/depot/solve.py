@@ -71,7 +71,8 @@ def fit(
     """Decide whether all trains fit: the status is feasible, infeasible or, if time ran out, unknown.
 
     If they do, `plan` parks them. If not, `reason.arrivals` names a small set that cannot share the
-    depot, whatever becomes of the others, and `reason.text` says why.
+    depot, whatever becomes of the others, and `reason.text` says why. `left_out` then names the fewest
+    trains found whose removal lets the rest fit, or is None if time ran out first.
     """
     from cpshunt.depot.search import fit_under
 

@@ -11,7 +11,9 @@ from tests.depot.helpers import hour, tracks, train
 
 
 def test_the_public_names():
-    classes = "Assignment Depot Placement Result Side Simulation Track TrackType Train Verdict Violation"
+    classes = (
+        "Assignment Depot Model Placement Result Side Simulation Track TrackType Train Verdict Violation"
+    )
     assert depot.__all__ == [*classes.split(), "check", "fit", "read", "simulate", "solve", "sweep", "write"]
     assert all(callable(getattr(depot, name)) for name in depot.__all__)
 

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from cpshunt.cli import main
-from cpshunt.depot import search
+from cpshunt.depot import turns
 from tests.depot.helpers import INSTANCES
 
 
@@ -111,7 +111,7 @@ def test_ctrl_c_writes_the_best_so_far(run, monkeypatch):
         while True:
             yield 1e-9
 
-    monkeypatch.setattr(search, "prove", interrupted)
+    monkeypatch.setattr(turns, "prove", interrupted)
     solved = run("solve", "-o plan.csv --json")
     assert (solved.code, solved.json["status"], solved.json["stopped_by"]) == (0, "feasible", "interrupt")
     assert run("check", "plan.csv").code == 0

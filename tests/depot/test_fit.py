@@ -1,10 +1,12 @@
+from itertools import combinations
+
 import pytest
 from attrs import evolve
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cpshunt import Status
-from cpshunt.depot import Depot, check, fit, search, solve
+from cpshunt.depot import Depot, check, fit, search, solve, turns
 from cpshunt.depot.cpsat import model
 from cpshunt.depot.instance import compile_depot
 from cpshunt.depot.proof.infeasibility import Clash, length_test
@@ -18,7 +20,7 @@ def only(depot, names):
 
 @settings(max_examples=150, deadline=None, derandomize=True, database=None)
 @given(depots(), st.sampled_from([None, None, 0.7]))
-def test_the_answer_is_right_and_a_clash_has_no_train_to_spare(depot, robust):
+def test_the_answer_is_right_and_names_no_train_to_spare(depot, robust):
     def fits(depot):
         return brute_force(depot, robust=robust, everyone=True) is not None
 
@@ -32,6 +34,13 @@ def test_the_answer_is_right_and_a_clash_has_no_train_to_spare(depot, robust):
         assert result.reason.minimal
         assert not fits(only(depot, names))
         assert all(fits(only(depot, names - {name})) for name in names)
+        everyone, removed = {t.name for t in depot.trains}, set(result.left_out)
+        assert fits(only(depot, everyone - removed))
+        pinned = {t.name for t in depot.trains if t.pinned}
+        removable = everyone - pinned if fits(only(depot, pinned)) else everyone
+        assert removed <= removable
+        fewer = combinations(removable, len(removed) - 1)
+        assert not any(fits(only(depot, everyone - set(others))) for others in fewer)
 
 
 @pytest.mark.parametrize(
@@ -44,8 +53,15 @@ def test_the_answer_is_right_and_a_clash_has_no_train_to_spare(depot, robust):
             "is 9 m long, and T2, the longest track open to it, has 7 m",
         ),
         ([(0, 9, 4), (1, 8, 4)], ["LIFO 7"], None, "at 2026-01-05 01:00 they need 8 m"),
-        ([(0, 9, 4), (1, 8, 4), (2, 7, 4)], ["LIFO 7", "LIFO 7"], None, "some track is too short"),
-        ([(0, 7, 1), (1, 8, 1), (2, 9, 1)], ["LIFO 7", "LIFO 7"], None, "one blocks another"),
+        ([(0, 9, 4), (1, 8, 4), (2, 7, 4)], ["LIFO 7", "LIFO 7"], None, "room for only 2 such"),
+        ([(0, 9, 5), (1, 8, 3), (2, 7, 3)], ["LIFO 7", "LIFO 4"], None, "(1 of 5 m and 2 of 3 m)"),
+        (
+            [(0, 7, 1), (1, 8, 1), (2, 9, 1)],
+            ["LIFO 7", "LIFO 7"],
+            None,
+            "3 meet and leave in order of arrival",
+        ),
+        ([(0, 9, 1), (1, 8, 1)], ["FIFO 7"], None, "2 meet and leave in reverse order of arrival"),
         ([(0, 9, 1), (1, 8, 1)], ["LIFO 7"], 0.9, "two would share a track whose arrivals"),
         ([(0, 7, 2), (1, 8, 2), (2, 9, 2)], ["LIFO 7", "FIFO 3"], None, "overfills a track or blocks"),
     ],
@@ -83,7 +99,7 @@ def test_a_clash_may_be_a_chain_of_trains_that_never_all_meet():
 def test_each_quick_test_refutes_without_the_search_or_another_model(
     monkeypatch, stays, its_tracks, needless
 ):
-    monkeypatch.delattr(search, "Search")
+    monkeypatch.setattr(search.Search, "run", lambda *given, **options: None)
     monkeypatch.delattr(model, needless)
     monkeypatch.setattr(Clash, "_shrink", lambda clash: None)
     depot = Depot([train(f"t{n}", *stay) for n, stay in enumerate(stays)], tracks(*its_tracks))
@@ -95,10 +111,28 @@ def test_with_no_time_the_answer_is_unknown():
     assert (result.status, result.plan, result.reason) == (Status.UNKNOWN, None, None)
 
 
-def test_the_reason_gives_the_peak_and_its_metres():
-    depot = Depot([train(f"t{n}", n, 9 - n, 4) for n in range(3)], tracks("LIFO 7", "LIFO 7"))
-    peak = "At their peak at 2026-01-05 02:00 they need 12 m, and the tracks open to them have 14 m"
-    assert f"some track is too short. {peak}" in fit(depot).reason.text
+def test_a_large_clash_is_one_sentence_with_the_period_the_tracks_and_the_lengths():
+    """Each of the eight tracks holds one train of 4 m."""
+    depot = Depot([train(f"t{n}", n, 30 - n, 4) for n in range(9)], tracks(*["LIFO 7"] * 7, "FREE 6"))
+    reason = fit(depot, workers=1).reason
+    assert (reason.cause, reason.remedy[:-1]) == ("packing", "All other trains fit without t")
+    assert reason.text.startswith(
+        "From 2026-01-05 00:00 to 2026-01-06 06:00, 9 trains cannot share 7 LIFO tracks and 1 FREE track: "
+        "at 2026-01-05 08:00 they need 36 m of the 55 m there, "
+        "but 9 are 4 m or longer, and there is room for only 8 such."
+    )
+
+
+def test_the_remedy_covers_every_clash_and_claims_only_what_is_proved(monkeypatch):
+    """On each day the middle train crosses the two others, which could share the track."""
+    stays = {"a": (0, 2), "b": (1, 4), "c": (3, 6)}
+    trains = [train(f"{n}{d}", 24 * d + a, 24 * d + b) for d in range(2) for n, (a, b) in stays.items()]
+    depot = Depot(trains, tracks("LIFO 9"))
+    result = fit(depot, workers=1)
+    assert result.left_out == ("b0", "b1")
+    assert result.reason.remedy == "All other trains fit without these 2: b0 and b1. No fewer will do"
+    monkeypatch.setattr(turns, "take_turns", lambda *given, **options: None)
+    assert fit(depot, workers=1).reason.remedy.endswith("At least 1 must go")
 
 
 def test_the_length_test_stops_with_the_clock_and_keeps_what_it_has():

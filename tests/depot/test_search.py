@@ -7,7 +7,7 @@ import pytest
 from attrs import evolve
 from hypothesis import given, settings
 
-from cpshunt.depot import Depot, check, search, solve
+from cpshunt.depot import Depot, check, solve, turns
 from cpshunt.depot.cpsat import model
 from cpshunt.depot.cpsat.order import clique_rule
 from cpshunt.depot.data.delays import expected_conflicts
@@ -17,7 +17,7 @@ from cpshunt.depot.lns import neighbourhoods
 from cpshunt.depot.params import BOUNDS, LNS, MODEL
 from cpshunt.depot.part import Part
 from cpshunt.depot.proof import bounds
-from cpshunt.depot.search import Search
+from cpshunt.depot.turns import Search
 from cpshunt.engine import cpsat, relaxation
 from cpshunt.engine.control import Control
 from tests.depot.helpers import brute_force, depots, timetable, tracks, train
@@ -59,11 +59,11 @@ def parked_by(monkeypatch, **steps):
     """The trains that a solve parks with only the means that are named, each for so many steps."""
     with monkeypatch.context() as patch:
         for name in {"park_first_fit", "anneal_from_scratch"} - steps.keys():
-            patch.setattr(search, name, lambda part, rng: None)
+            patch.setattr(turns, name, lambda part, rng: None)
         for name in ("prove", "recombine", "repair"):
-            routine, most = getattr(search, name), steps.get(name, 0)
+            routine, most = getattr(turns, name), steps.get(name, 0)
             patch.setattr(
-                search, name, lambda *given, routine=routine, most=most: islice(routine(*given), most)
+                turns, name, lambda *given, routine=routine, most=most: islice(routine(*given), most)
             )
         return solve(timetable(3, 12, TRACKS), workers=1).objective
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cpshunt import InternalError, Status, Stop
-from cpshunt.depot import Depot, check, read, search, solve, write
+from cpshunt.depot import Depot, check, read, solve, turns, write
 from cpshunt.depot.instance import Instance
 from tests.depot.helpers import (
     INSTANCES,
@@ -115,7 +115,7 @@ def test_ctrl_c_returns_the_best_so_far(monkeypatch):
         while True:
             yield 1e-9
 
-    monkeypatch.setattr(search, "prove", interrupted)
+    monkeypatch.setattr(turns, "prove", interrupted)
     depot = timetable(2, 20, ["LIFO 400", "FREE 400"])
     result = solve(depot, workers=2)
     assert (result.status, result.stopped_by) == (Status.FEASIBLE, Stop.INTERRUPT)

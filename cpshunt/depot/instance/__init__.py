@@ -116,6 +116,10 @@ class Instance:
         peaks = self.peaks(trains, control)
         return max(peaks, key=lambda peak: sum(self.stays[train].length for train in peak))
 
+    def tracks_of(self, trains: Iterable[int]) -> list[int]:
+        """The tracks that are open to any of these trains."""
+        return sorted(set().union(*{self.stays[train].tracks for train in trains}))
+
     def assignment(self, layout: Layout) -> Assignment:
         sides, tracks = (Side.A, Side.B), self.depot.tracks
         return Assignment(

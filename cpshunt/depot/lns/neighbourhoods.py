@@ -12,7 +12,7 @@ from random import Random
 
 from cpshunt.depot.cpsat import model
 from cpshunt.depot.instance import BB, Layout, Slot
-from cpshunt.depot.lns.annealing import anneal, first_fit, nearby
+from cpshunt.depot.lns.annealing import Annealer
 from cpshunt.depot.params import ANNEALING, LNS, MODEL
 from cpshunt.depot.part import Part
 from cpshunt.engine.incumbent import Scored
@@ -23,7 +23,7 @@ def park_first_fit(part: Part, rng: Random) -> None:
     """Park each train for which there is a gap, in order of arrival."""
     for first in range(0, len(part.trains), LNS.window):
         subproblem = part.free(part.current, part.trains[first : first + LNS.window])
-        layout = first_fit(subproblem.window, subproblem.start.solution, rng, part.control)
+        layout = Annealer(subproblem.window, part.control).first_fit(subproblem.start.solution, rng)
         part.incumbent.offer(part.merge(subproblem, layout))
 
 
@@ -41,10 +41,9 @@ def anneal_from_scratch(part: Part, rng: Random) -> None:
         for first in range(0, len(part.trains), LNS.window * 2 // 3):
             if trains := _unpinned(part, part.trains[first : first + LNS.window]):
                 subproblem = part.free(alternative.current, trains)
-                layout = anneal(subproblem.window, {}, LNS.first_steps * len(trains), rng, part.control)
-                alternative.incumbent.offer(
-                    alternative.merge(subproblem, first_fit(subproblem.window, layout, rng, part.control))
-                )
+                annealer = Annealer(subproblem.window, part.control)
+                layout = annealer.first_fit(annealer.anneal({}, LNS.first_steps, rng), rng)
+                alternative.incumbent.offer(alternative.merge(subproblem, layout))
                 last_affected = max(last_affected, *(stays[train].last_affected for train in trains))
             if first + LNS.window >= len(part.trains):
                 break
@@ -86,7 +85,7 @@ def _recombine_regions(part: Part, rng: Random) -> Iterator[Step[Layout]]:
         if trains := _unpinned(part, region):
             # No window is long enough to change which track takes the long stays, so start from nothing.
             subproblem, steps = part.free(part.current, trains), len(trains) * LNS.region_steps
-            fresh = anneal(subproblem.window, {}, steps, rng, part.control)
+            fresh = Annealer(subproblem.window, part.control).anneal({}, LNS.region_steps, rng)
             yield _step(None, steps * ANNEALING.work_per_step)
             if part.current.cost == before and len(region) > LNS.window:
                 alternative = part.fork(subproblem.apply(subproblem.start, fresh))
@@ -115,9 +114,9 @@ def _recombine_windows(part: Part, region: list[int], rng: Random) -> Iterator[S
 def _recombine_window(part: Part, trains: list[int], rng: Random) -> Generator[Step[Layout], None, Layout]:
     """Anneal these trains several times, solve among the slots of the best runs, and return that layout."""
     subproblem, layouts = part.free(part.current, trains), list[Layout]()
-    steps = len(trains) * LNS.window_steps
+    annealer, steps = Annealer(subproblem.window, part.control), len(trains) * LNS.window_steps
     for _ in range(LNS.runs):
-        layouts.append(anneal(subproblem.window, {}, steps, rng, part.control))
+        layouts.append(annealer.anneal({}, LNS.window_steps, rng))
         yield _step(part.merge(subproblem, layouts[-1]), steps * ANNEALING.work_per_step)
     layouts.sort(key=subproblem.window.cost)
     slots: set[Slot] = set()
@@ -150,7 +149,7 @@ def _solve_among(part: Part, region: list[int], slots: set[Slot], rng: Random) -
     Given no hint, CP-SAT tends to return another layout of the same cost, so the search moves on.
     """
     subproblem = part.free(part.current, region)
-    near = nearby(subproblem.window, subproblem.start.solution, part.control)
+    near = Annealer(subproblem.window, part.control).nearby(subproblem.start.solution)
     answer = part.solve(subproblem.window.only(slots | near), {}, LNS.recombination_work, rng)
     return _step(None if answer.layout is None else part.merge(subproblem, answer.layout), answer.work)
 

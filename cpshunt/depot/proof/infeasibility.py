@@ -16,17 +16,16 @@ from attrs import evolve
 
 from cpshunt.depot.cpsat import model
 from cpshunt.depot.cpsat.order import OrderRule, clique_rule
-from cpshunt.depot.data import figure, micrometres, when, why_no_track_fits
+from cpshunt.depot.data import micrometres
 from cpshunt.depot.instance import Instance, Layout
 from cpshunt.depot.instance.window import Window, open_window
-from cpshunt.depot.lns.annealing import anneal
+from cpshunt.depot.lns.annealing import Annealer
 from cpshunt.depot.params import INFEASIBILITY
+from cpshunt.depot.proof.explanation import Cause, explain
 from cpshunt.engine import cpsat
 from cpshunt.engine.control import Control, Stopped
 from cpshunt.engine.result import Reason
 from cpshunt.engine.shrink import shrink
-
-_NAMES_SHOWN = 12
 
 
 class Failed(Enum):
@@ -68,7 +67,7 @@ def try_to_park(instance: Instance, trains: list[int], control: Control) -> Layo
     if not model.is_affordable(instance, trains):
         return Failed.UNDECIDED
     window = open_window(instance, trains, control)
-    layout = anneal(window, {}, INFEASIBILITY.quick_steps * len(trains), Random(0), control)
+    layout = Annealer(window, control).anneal({}, INFEASIBILITY.quick_steps, Random(0))
     return (
         layout if len(layout) == len(trains) else park_all(window, control, rounds=INFEASIBILITY.quick_rounds)
     )
@@ -108,17 +107,13 @@ def length_test(instance: Instance, trains: Sequence[int], control: Control) -> 
 
 def _too_long(instance: Instance, peak: Sequence[int]) -> list[int] | None:
     """The fewest trains of a peak that are longer than all its tracks, or None if the whole peak is not."""
-    room = sum(micrometres(instance.depot.tracks[track].length) for track in _tracks_of(instance, peak))
+    room = sum(micrometres(instance.depot.tracks[track].length) for track in instance.tracks_of(peak))
     longest = sorted(peak, key=lambda train: -instance.stays[train].length)
     for number, train in enumerate(longest, 1):
         room -= micrometres(instance.trains[train].length)
         if room < 0:
             return sorted(longest[:number])
     return None
-
-
-def _tracks_of(instance: Instance, trains: Sequence[int]) -> list[int]:
-    return sorted(set().union(*{instance.stays[train].tracks for train in trains}))
 
 
 class Clash:
@@ -129,28 +124,15 @@ class Clash:
         self._problem, self._control = instance, control
         self._fitting: list[set[int]] = []
         self._undecided = 0
-        self._cause = "every way to share them out overfills a track or blocks a departure"
 
     def explain(self) -> Reason:
         """Shrink the set and find the cause, as far as time allows."""
         with suppress(Stopped):
             self._shrink()
-            self._find_cause()
-        instance = self._problem
-        names = tuple(instance.trains[train].name for train in self.trains)
-        tracks = tuple(instance.depot.tracks[track].name for track in _tracks_of(instance, self.trains))
-        if len(names) == 1:
-            text = f"{names[0]} {why_no_track_fits(instance.trains[self.trains[0]], instance.depot.tracks)}"
-        else:
-            shown = ", ".join(names[:_NAMES_SHOWN]) + (", ..." if len(names) > _NAMES_SHOWN else "")
-            cause = (
-                f"at {self._peak()}"
-                if self._too_long()
-                else f"{self._cause}. At their peak at {self._peak()}"
-            )
-            text = f"{len(names)} trains cannot share the depot ({shown}): {cause}"
-            text += ". Without any one of them, the rest of these fit" if self.minimal else ""
-        return Reason(text=text, arrivals=names, tracks=tracks, minimal=self.minimal)
+        cause = Cause.COMBINED
+        with suppress(Stopped):
+            cause = self._find_cause()
+        return explain(self._problem, self.trains, cause, minimal=self.minimal)
 
     def _shrink(self) -> None:
         """Try the fullest moments first. Then delete trains: by time or, if all meet, the shortest first."""
@@ -181,44 +163,35 @@ class Clash:
         self.trains = trains
         return True
 
-    def _find_cause(self) -> None:
+    def _find_cause(self) -> Cause:
         """Find one rule that makes the clash on its own: the lengths, the order or the swaps."""
         instance = self._problem
-        close = any(not instance.apart[train].isdisjoint(self.trains) for train in self.trains)
-        if close:
-            self._cause += ", or puts two trains on one track whose arrivals are too likely to swap"
-        if len(self.trains) == 1 or self._too_long() or not model.is_affordable(instance, self.trains):
-            return
+        if len(self.trains) == 1:
+            return Cause.NO_TRACK
+        if self._too_long():
+            return Cause.LENGTH
+        if not model.is_affordable(instance, self.trains):
+            return Cause.COMBINED
         window = open_window(instance, self.trains, self._control)
         any_length = evolve(
             window, domains={n: evolve(domain, loads=()) for n, domain in window.domains.items()}
         )
         punctual = evolve(instance, apart=[set()] * len(instance.stays))
         causes = [
-            (evolve(window, instance=punctual), None, "however they are shared out, some track is too short"),
-            (evolve(any_length, instance=punctual), clique_rule, "on whichever tracks, one blocks another"),
-            (any_length, None, "two would share a track whose arrivals are too likely to swap"),
+            (evolve(window, instance=punctual), None, Cause.PACKING),
+            (evolve(any_length, instance=punctual), clique_rule, Cause.ORDER),
+            (any_length, None, Cause.SWAPS),
         ]
         for relaxed, rule, cause in causes:
             if (
                 park_all(relaxed, self._control, rounds=INFEASIBILITY.quick_rounds, rule=rule)
                 is Failed.IMPOSSIBLE
             ):
-                self._cause = cause
-                return
+                return cause
+        return Cause.COMBINED
 
     def _too_long(self) -> bool:
         """Whether they are all in the depot together, and longer than all their tracks."""
         instance = self._problem
         together = len(next(instance.peaks(self.trains))) == len(self.trains)
         return together and _too_long(instance, self.trains) is not None
-
-    def _peak(self) -> str:
-        """Describe their fullest moment, with the metres needed and those available."""
-        instance = self._problem
-        peak = instance.fullest_peak(self.trains)
-        needed = sum(instance.trains[train].length for train in peak)
-        room = sum(instance.depot.tracks[track].length for track in _tracks_of(instance, peak))
-        time = when(instance.trains[peak[-1]].arrival)
-        who = "they" if len(peak) == len(self.trains) else "those present"
-        return f"{time} {who} need {figure(needed)} m, and the tracks open to them have {figure(room)} m"
