@@ -6,8 +6,8 @@ change during the search, and the others are fixed by `records.py`.
 
 from __future__ import annotations
 
+from cpshunt.engine.integers import Integers, filled
 from cpshunt.passenger.kernel.constants import EITHER, INF, JOIN, KEY_BITS, NOWHERE, B
-from cpshunt.passenger.kernel.integers import Integers, filled
 
 
 class Period:

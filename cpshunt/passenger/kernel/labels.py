@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from cpshunt.engine.integers import Integers, filled, widened
 from cpshunt.passenger.kernel.constants import EITHER, INF
 from cpshunt.passenger.kernel.data import Assignment, Move, Resource, Train, TrainTask
-from cpshunt.passenger.kernel.integers import Integers, filled, widened
 from cpshunt.passenger.kernel.remaining import CostTable
 from cpshunt.passenger.kernel.stays import Stay
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from attrs import evolve
 
 from cpshunt.clock import Period
+from cpshunt.engine.integers import integers
 from cpshunt.passenger.data.cost import started_minutes
 from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance import Instance
@@ -25,7 +26,6 @@ from cpshunt.passenger.instance.trains import (
 from cpshunt.passenger.kernel import data as kernel
 from cpshunt.passenger.kernel.constants import EITHER, INF, PARKED, TIE_ARRIVE, TIE_START
 from cpshunt.passenger.kernel.given import GivenActivities, Inexpressible, assign_lanes
-from cpshunt.passenger.kernel.integers import integers
 from cpshunt.passenger.kernel.moves import SIDES, Moves
 from cpshunt.passenger.kernel.resources import Resources
 from cpshunt.passenger.restrictions import UNRESTRICTED, FixedService, Restrictions

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from cpshunt.engine.integers import Integers, filled
 from cpshunt.passenger.kernel.constants import EITHER, INF, PARKED
 from cpshunt.passenger.kernel.data import Data, Mobility, Move, Sink, Track, Train
-from cpshunt.passenger.kernel.integers import Integers, filled
 
 
 class CostTable:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from cpshunt.engine.xorshift import Xorshift
 from cpshunt.passenger.kernel.constants import INF
 from cpshunt.passenger.kernel.data import Assignment, Block, Sink, Source, UnitOrSlot
 from cpshunt.passenger.kernel.partial import PartialSchedule
-from cpshunt.passenger.kernel.xorshift import Xorshift
 from cpshunt.passenger.params import MATCHING, KernelParameters
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from cpshunt.engine.integers import filled
 from cpshunt.passenger.data.scenario import Crew
 from cpshunt.passenger.data.yard import Junction, walking_times
 from cpshunt.passenger.instance import Instance, Resource
@@ -18,7 +19,6 @@ from cpshunt.passenger.instance.traffic import Timeline
 from cpshunt.passenger.instance.trains import Passer
 from cpshunt.passenger.kernel import data
 from cpshunt.passenger.kernel.constants import ANYWHERE, BREAK, INF, NOWHERE, SIGN_ON_OR_OFF
-from cpshunt.passenger.kernel.integers import filled
 
 
 class Resources:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from cpshunt.engine.xorshift import Xorshift
 from cpshunt.passenger.kernel.constants import AT_RANDOM, BY_ACTIVITY, BY_DEPARTURE, BY_TRACK, BY_TYPE, INF
 from cpshunt.passenger.kernel.data import Assignment, Block, Itinerary
 from cpshunt.passenger.kernel.partial import PartialSchedule
-from cpshunt.passenger.kernel.xorshift import Xorshift
 
 _HOUR = 3600
 

@@ -6,6 +6,7 @@ counters of Christiaens and Vanden Berghe (2020). A full schedule is then made c
 
 from __future__ import annotations
 
+from cpshunt.engine.xorshift import Xorshift
 from cpshunt.passenger.kernel.constants import AT_RANDOM, INF, RUINS
 from cpshunt.passenger.kernel.data import Assignment, Block, Sink
 from cpshunt.passenger.kernel.insertion import Insertion
@@ -13,7 +14,6 @@ from cpshunt.passenger.kernel.partial import Checkpoint, PartialSchedule
 from cpshunt.passenger.kernel.remaining import RemainingCosts
 from cpshunt.passenger.kernel.rematching import Rematching
 from cpshunt.passenger.kernel.ruin import Ruin
-from cpshunt.passenger.kernel.xorshift import Xorshift
 from cpshunt.passenger.params import KernelParameters
 
 _ONE_STEP = 1024

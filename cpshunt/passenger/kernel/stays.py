@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from cpshunt.engine.integers import Integers, filled
 from cpshunt.passenger.kernel.constants import INF, LAST_KEY, SERVICE, A, B
 from cpshunt.passenger.kernel.data import Activity, Assignment, Data, Track
-from cpshunt.passenger.kernel.integers import Integers, filled
 from cpshunt.passenger.kernel.partial import PartialSchedule
 
 

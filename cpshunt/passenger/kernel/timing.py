@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from cpshunt.engine.integers import Integers, filled, widened
 from cpshunt.passenger.kernel.constants import BREAK, INF, JOIN, SERVICE, START
 from cpshunt.passenger.kernel.data import Activity, Data, Resource
-from cpshunt.passenger.kernel.integers import Integers, filled, widened
 
 
 class Edges:
