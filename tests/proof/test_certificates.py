@@ -167,6 +167,13 @@ def test_a_model_vouches_for_nothing_and_can_be_solved_again(monkeypatch):
     assert solver.solve(model) == cp_model.INFEASIBLE
 
 
+def test_an_optimum_falls_back_on_the_matching(monkeypatch):
+    assert outcome(VISIT, written(VISIT, settle(VISIT)[0][-1])) == "holds"
+    monkeypatch.setattr(certificate, "_states", lambda *search: None)
+    assert certificate.certify(MAKE_WAY, settle(MAKE_WAY)[0][-1], Control(UNLIMITED)) is None
+    assert outcome(VISIT, written(VISIT, settle(VISIT)[0][-1])) == "model_only"
+
+
 def test_a_damaged_or_foreign_file_is_refused():
     case = pair(299)
     data = certificate.certify(case, None, Control(UNLIMITED))

@@ -14,7 +14,7 @@ from typing import Any
 
 from attrs import asdict
 
-from cpshunt.engine.control import Control
+from cpshunt.engine.control import Control, Stopped
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
@@ -48,10 +48,13 @@ def certify(scenario: Scenario, optimum: Plan | None, control: Control) -> bytes
 
 
 def _of_optimum(facts: Facts, plan: Plan) -> dict[str, Any] | None:
-    cost, argument = tally(facts.scenario, plan).cost(facts.scenario.weights), None
-    if len(facts.units) <= facts.params.exact_units:
-        argument = _states(facts, [name_of(train) for train in facts.trains], cost)
-    if (argument := argument or bounds.evidence(facts, cost)) is None:
+    """The state search gets only a short try if the matching can stand in, or the units are many."""
+    cost, params = tally(facts.scenario, plan).cost(facts.scenario.weights), facts.params
+    model = bounds.evidence(facts, cost)
+    pieces = params.pieces_for_all if model or len(facts.units) > params.exact_units else NEVER
+    if (
+        argument := _states(facts, [name_of(train) for train in facts.trains], cost, pieces) or model
+    ) is None:
         return None
     actions = [
         (
@@ -123,12 +126,17 @@ def _adds_up(problem: Problem, data: Evidence) -> bool:
 def _states(
     facts: Facts, names: Collection[Name], cost: int | None = None, pieces: int = NEVER
 ) -> Evidence | None:
-    """The closed set of a state search that finds no solution or, given a `cost`, no cheaper one."""
+    """The closed set of a state search that finds no solution or, given a `cost`, no cheaper one.
+
+    None if the time runs out, so that a model can still be written.
+    """
     if not facts.relaxed_only_by(ALLOWS_FOR):
         return None
     search = StateSearch(facts, frozenset(names), cheapest=cost is not None)
     search.cutoff = NEVER if cost is None else cost
-    return _closed_set(search, pieces)
+    with suppress(Stopped):
+        return _closed_set(search, pieces)
+    return None
 
 
 def _closed_set(search: StateSearch, pieces: int = NEVER) -> Evidence | None:
