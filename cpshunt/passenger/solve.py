@@ -64,7 +64,7 @@ def solve(
     It also stops on a proof, after a long stall, after so many `iterations`, on Ctrl-C, when `stop` is set
     and, with `first`, at the first plan. `on_plan` gets each better plan and its cost, on another thread.
 
-    `exact` works on a tiny scenario until its status is optimal or infeasible. If there is no plan,
+    `exact` works on a small scenario until its status is optimal or infeasible. If there is no plan,
     `best_effort` gives one for as much of the scenario as it can. `robust` buys slack against delays.
     Given a valid plan to `start` from, it improves that, and returns nothing worse.
     Given an `earlier` plan, it changes that as little as it can, and goes on from what has happened by the
