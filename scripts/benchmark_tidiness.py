@@ -21,9 +21,7 @@ def tied_to_the_timetable(scenario: Scenario, plan: Plan) -> set[Action]:
     tied: set[Action] = {action for action in plan.actions if isinstance(action, Arrive | Depart)}
     for unit in scenario.units:
         own = [action for action in plan.actions if unit.name in action.units]
-        pairs = [
-            (a, b) for a, b in pairwise(own) if not scenario.yard.track(b.track).parking
-        ]
+        pairs = [(a, b) for a, b in pairwise(own) if not scenario.yard.track(b.track).parking]
         for known, other in (*pairs, *(pair[::-1] for pair in reversed(pairs))):
             if known in tied:
                 tied.add(other)
