@@ -28,6 +28,7 @@ from cpshunt.passenger.data.plan import (
     Service,
     Shift,
     Split,
+    order_of,
 )
 from cpshunt.passenger.data.scenario import Departure, Scenario, Task, takes
 from cpshunt.passenger.data.yard import Side, Yard
@@ -77,7 +78,7 @@ class Effect:
 
 def in_order(actions: Iterable[Action]) -> list[Action]:
     """The actions in the order in which they take effect."""
-    return sorted(actions, key=lambda a: (a.start, a.start if isinstance(a, Arrive | Depart) else a.end))
+    return sorted(actions, key=order_of)
 
 
 def needs_driver(yard: Yard, action: Action) -> bool:

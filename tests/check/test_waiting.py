@@ -103,3 +103,11 @@ def test_two_reversals_in_a_row_are_all_waiting():
     assert broken(open_ended(arrival("a", 0), yard=evolve(YARD, longest_wait_seconds=239)), *actions) == [
         "wait"
     ]
+
+
+def test_no_way_of_writing_a_plan_hides_its_waiting():
+    case = open_ended(arrival("a", 0))
+    turns = reverse("a", 0, "G", 120), reverse("a", 120, "G", 120), move("a", 240, "G1")
+    assert minutes(case, evolve(arrive("a", 0), end=200), *turns) == 4
+    through = open_ended(arrival("a", 0), departure("a", 170))
+    assert minutes(through, arrive("a", 0), reverse("aaaaaaa", 0, "G", 170), depart("a", 170)) == 1

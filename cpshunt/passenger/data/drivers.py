@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
-from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Plan, Reverse
+from cpshunt.passenger.data.plan import Action, Arrive, Depart, Move, Plan, Reverse, order_of
 from cpshunt.passenger.data.scenario import Scenario
 from cpshunt.passenger.data.waiting import timed_actions
 
@@ -29,8 +29,8 @@ def open_to_own_drivers(scenario: Scenario, plan: Plan) -> Iterator[Action]:
         return
     parking = {track.name for track in scenario.yard.tracks if track.parking}
     histories: dict[str, list[Action]] = defaultdict(list)
-    for action in sorted(plan.actions, key=lambda action: (action.start, action.end)):
-        for unit in action.units:
+    for action in sorted(plan.actions, key=order_of):
+        for unit in dict.fromkeys(action.units):
             histories[unit].append(action)
     for unit, actions in histories.items():
         if unit in brought:

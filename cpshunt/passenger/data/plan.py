@@ -89,3 +89,8 @@ class Plan:
     actions: tuple[Action, ...]
     cancelled: tuple[str, ...] = ()
     delays: tuple[tuple[str, int], ...] = ()
+
+
+def order_of(action: Action) -> tuple[int, int]:
+    """The key by which actions take effect. An arrival or departure is an instant, whatever its end."""
+    return action.start, action.start if isinstance(action, Arrive | Depart) else action.end

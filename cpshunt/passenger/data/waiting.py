@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from cpshunt.passenger.data.plan import Action, Couple, Move, Plan, Reverse, Service, Shift, Split
+from cpshunt.passenger.data.plan import Action, Couple, Move, Plan, Reverse, Service, Shift, Split, order_of
 from cpshunt.passenger.data.scenario import Scenario, UnitType
 from cpshunt.passenger.data.timing import driving_seconds, throwable
 from cpshunt.passenger.data.yard import Track, Yard, millimetres
@@ -34,9 +34,12 @@ def timed_actions(scenario: Scenario, plan: Plan) -> list[Timed]:
     undone = {(unit.name, task.name): task.seconds for unit in scenario.units for task in unit.tasks}
     came_by: dict[str, Sequence[str]] = {}
     found: dict[int, Timed] = {}
-    for index, action in sorted(enumerate(plan.actions), key=lambda item: item[1].start):
+    for index, action in sorted(enumerate(plan.actions), key=lambda item: order_of(item[1])):
         seconds, path = action.end - action.start, action.path if isinstance(action, Move) else ()
-        place, kinds = (action.track, *path)[-1], [types[unit] for unit in action.units if unit in types]
+        place, kinds = (
+            (action.track, *path)[-1],
+            [types[u] for u in dict.fromkeys(action.units) if u in types],
+        )
         needs, is_driven = seconds, isinstance(action, Move | Split | Couple | Shift)
         if kinds and action.track in tracks and place in tracks and parts.issuperset(path):
             if isinstance(action, Service):
@@ -58,7 +61,7 @@ def timed_actions(scenario: Scenario, plan: Plan) -> list[Timed]:
 def _cancelling_reversals(plan: Plan) -> Iterator[int]:
     """The indices of each two reversals in a row of one train. They do nothing but pass the time."""
     unpaired: dict[str, int] = {}
-    for index, action in sorted(enumerate(plan.actions), key=lambda item: (item[1].start, item[1].end)):
+    for index, action in sorted(enumerate(plan.actions), key=lambda item: order_of(item[1])):
         before = [unpaired.pop(unit) for unit in action.units if unit in unpaired]
         if isinstance(action, Reverse) and before:
             yield from (before[0], index)
