@@ -181,3 +181,30 @@ def test_the_scenario_in_the_manual_can_be_planned(tmp_path):
     manual = (INSTANCES.parents[1] / "docs" / "freight.md").read_text(encoding="utf-8")
     scenario = freight.read(saved(tmp_path, "day.yaml", manual.split("```yaml\n")[1].split("```")[0]))
     assert freight.solve(scenario, workers=1, time_limit=600).objective == 10 + 10 + 80 + 30
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "warning"),
+    [
+        (
+            "[shunt]",
+            "[shunt, clerc]",
+            "line 31, resources.Zoë.skills[1]: no process or chain needs the skill 'clerc'; "
+            "did you mean 'clerk'?",
+        ),
+        (
+            "  hump: {skills",
+            "  C2: {skills: Classify, count: 3}\n  C3: {skills: Classify}\n  hump: {skills",
+            "line 29, resources.C2.skills: no process or chain needs the skill 'Classify'; "
+            "did you mean 'classify'? (likewise 1 more)",
+        ),
+        ("skills: push", "skills: [push, weigh]", "no process or chain needs the skill 'weigh'"),
+    ],
+)
+def test_a_skill_that_nothing_needs_gets_one_warning(old, new, warning, run):
+    assert not run("check day.yaml plan.json").err.count("needs the skill")
+    saved(Path(), "day.yaml", TEXT.replace(old, new, 1))
+    outcome = run("solve day.yaml --first")
+    (line,) = [line for line in outcome.err.splitlines() if "needs the skill" in line]
+    assert outcome.code == 0
+    assert line.endswith(warning)

@@ -32,8 +32,10 @@ from cpshunt.wording import suggestion
 def read_scenario(path: Path) -> Scenario:
     reading = Reading()
     root = body_of(reading.open(path), keys.KIND)
-    scenario = _Reader(root.only(*key_names(keys.SCENARIO))).scenario(path.absolute())
+    reader = _Reader(root.only(*key_names(keys.SCENARIO)))
+    scenario = reader.scenario(path.absolute())
     reading.validate(root.made(scenario), faults)
+    reader.warn_of_unneeded_skills()
     return scenario
 
 
@@ -41,7 +43,8 @@ class _Reader:
     def __init__(self, root: Node) -> None:
         self.root = root
         self.start = _minutes(root["start"], moment(root["start"], 0)) if root.has("start") else 0
-        self.skills: set[str] = set()
+        self.skills: dict[str, list[Node]] = {}  # with the places at which resources list them
+        self.needed: set[str] = set()
         self.process_names = set(named(root["processes"]))
         self.tables = {name: self.table(name, node) for name, node in named(root["transitions"]).items()}
         self.resources: list[Resource] = []
@@ -87,7 +90,8 @@ class _Reader:
     def resource(self, name: str, node: Node) -> list[Resource]:
         node.only(*key_names(keys.RESOURCE))
         skills, cost, count = names(node["skills"]), node["cost"].integer(10), node["count"].integer(1)
-        self.skills.update(skills)
+        for skill, item in zip(skills, node["skills"].one_or_more(), strict=True):
+            self.skills.setdefault(skill, []).append(item)
         table = (
             node["transitions"].choice("table of transitions", self.tables)
             if node.has("transitions")
@@ -107,7 +111,15 @@ class _Reader:
         if (name := node.text()) and name not in self.skills:
             hint = suggestion(name, self.skills) or "; to plan without it, list one with 'count: 0'"
             node.fault(f"no resource has the skill '{name}'{hint}")
+        self.needed.add(name)
         return name
+
+    def warn_of_unneeded_skills(self) -> None:
+        """Warn of a skill that nothing asks for. If it is misspelt, its resource would silently stay idle."""
+        for name, (first, *others) in self.skills.items():
+            if name not in self.needed:
+                hint = self.root.reading.suggestion(name, self.needed)
+                first.warn(f"no process or chain needs the skill '{name}'{hint}", len(others))
 
     def process(self, name: str, node: Node) -> Process:
         node.only(*key_names(keys.PROCESS))
