@@ -157,11 +157,16 @@ class Instance:
             self.pool_of[resource].cost for resource in set(resources.values()) if resource is not None
         )
 
-    def plan(self, schedule: Schedule) -> Plan:
-        """Convert a schedule into a plan. Of like resources, it takes those that the scenario lists first."""
+    def first_members(self, schedule: Schedule) -> dict[int | None, int]:
+        """Map the resources that a schedule uses onto the first members of their pools."""
         in_use, renamed = set(schedule.resources), dict[int | None, int]()
         for pool in self.pools:
             renamed.update(zip((m for m in pool.members if m in in_use), pool.members, strict=False))
+        return renamed
+
+    def plan(self, schedule: Schedule) -> Plan:
+        """Convert a schedule into a plan. Of like resources, it takes those that the scenario lists first."""
+        renamed = self.first_members(schedule)
         assignments = [
             Assignment(request=request, start=schedule.starts[operation], resource=renamed.get(resource))
             for job, resource in zip(self.jobs, schedule.resources, strict=True)

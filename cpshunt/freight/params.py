@@ -38,6 +38,17 @@ class LnsParameters:
     workload_weight: int = 20
     """The score of a pool's least busy member is this times the logarithm of its jobs."""
 
+    ordered_share: float = 1.0
+    """The work for the steps that reschedule the whole yard in a fixed order, against 1 for the removals."""
+    ordered_work: float = 0.3
+    """For one such step."""
+    ordered_minutes: int = 120
+    """How far it may move a process, if it keeps the present order."""
+    queueing_minutes: int = 360
+    """How long an arrival on a track may wait, if the order is first in, first out."""
+    order_noise: int = 30
+    """The most minutes by which a departure may come early or late in that order."""
+
     hottest: float = 0.3
     """The first temperature, as a share of the smallest possible saving."""
     cooling_steps: int = 100
@@ -77,6 +88,8 @@ class ModelLimits:
     """For the exact model: the pairs of jobs of one pool."""
     clauses: int = 200_000
     """For the exact model: those pairs times the pool's members, over all pools."""
+    ordered_trains: int = 80
+    """For the steps that reschedule the whole yard."""
     counts: int = 10_000
     """For the counting cuts: the trains times the moments at which they are counted."""
 

@@ -47,7 +47,7 @@ def test_the_public_api():
         "solve": "scenario *time_limit *workers *seed *first",
         "write": "plan path *scenario",
     }
-    assert freight.__all__ == [*classes, *functions]
+    assert freight.__all__ == sorted([*classes, "Model", *functions])
     for name, expected in classes.items():
         fields = [f for f in attrs.fields(getattr(freight, name)) if not f.name.startswith("_")]
         assert [f.name for f in fields if f.kw_only] == expected.split()

@@ -1,6 +1,7 @@
-"""Redundant constraints that count tracks and cars at the moments when the yard can be fullest.
+"""Redundant constraints that count tracks, cars and work at the moments when the yard can be fullest.
 
 They follow from the other rules: cars that are over the hump need open trains, and open trains need tracks.
+Nobody can work on a train before it is closed, so few tracks leave much work for late.
 But they hold whichever block goes where, so one refutation covers many makeups.
 """
 
@@ -9,9 +10,10 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from cpshunt.engine.formula import FALSE, TRUE, Integer, Literal, constant, indicator
-from cpshunt.freight.cpsat.pooling import Pooling
+from cpshunt.freight.cpsat.pooling import Bottleneck, Pooling
 from cpshunt.freight.instance import Instance, Job, Load
 
 
@@ -30,7 +32,7 @@ def busiest_moments(instance: Instance) -> list[int]:
 
 
 def add_counting_cuts(pooling: Pooling) -> None:
-    """Add all these constraints to a pooled model."""
+    """Add these constraints to a pooled model. Work is counted only in a light one."""
     cuts = _Cuts(pooling)
     instance = pooling.timing.instance
     holds: dict[str, list[Job]] = defaultdict(list)
@@ -40,6 +42,8 @@ def add_counting_cuts(pooling: Pooling) -> None:
     for time in busiest_moments(instance):
         for jobs in holds.values():
             cuts.count_tracks(jobs, time)
+        for bottleneck in pooling.bottlenecks if pooling.unscheduled else ():
+            cuts.count_work_left(bottleneck, time)
     for destination, trains in instance.serving.items():
         if loads := [load for load in instance.loads if load.destination == destination]:
             cuts.count_humped_cars(loads, trains)
@@ -52,6 +56,7 @@ class _Cuts:
         self.pooling, self.timing = pooling, pooling.timing
         self.formula, self.instance = pooling.timing.formula, pooling.timing.instance
         self.known: dict[int, dict[int, Literal]] = defaultdict(dict)
+        self.gates = _gates(self.instance)
 
     def started(self, operation: int, time: int) -> Literal:
         """Whether the operation starts at this time or before."""
@@ -77,6 +82,33 @@ class _Cuts:
                 self.formula.clause(holding := self.formula.boolean(), *absent)
                 terms.append(indicator(holding, -1))
         self.not_negative(terms)
+
+    def count_work_left(self, bottleneck: Bottleneck, time: int) -> None:
+        """The work on departures that cannot have begun by this time fits between then and its deadlines.
+
+        For each number of resources, it takes the deadline that they would miss by most.
+        """
+        start, begins, rows = self.timing.start, [], []
+        for job in bottleneck.jobs:
+            gate = self.gates.get(job.first) if job.first == job.last else None
+            if gate is not None and (waits := ~self.started(gate.operation, time + gate.delay)) != FALSE:
+                before, after = bottleneck.pads[job.kind]
+                work = before + self.instance.shortest(job) + after
+                begins.append(time + 1 + gate.lead - before)
+                rows.append((start[job.first].high - before, work, waits, self.pooling.banked[job]))
+        begin, used = min(begins, default=0), [x for x in bottleneck.used if x != FALSE]
+        due = {
+            finish: [max(0, min(work, finish - latest)) for latest, work, _, _ in rows]
+            for finish in sorted({latest + work for latest, work, _, _ in rows})
+            if finish > begin
+        }
+        total = {finish: sum(works) for finish, works in due.items()}
+        numbers = range(1, len(used) + 1) if due else ()
+        for finish in sorted({max((total[f] - n * (f - begin), f) for f in due)[1] for n in numbers}):
+            terms = [indicator(literal, finish - begin) for literal in used]
+            for work, (_, _, waits, banked) in zip(due[finish], rows, strict=True):
+                terms += [indicator(waits, -work), indicator(banked, work)] if work else []
+            self.not_negative(terms)
 
     def count_humped_cars(self, loads: Sequence[Load], trains: Sequence[int]) -> None:
         """The cars that are over the hump fit in the trains that have been opened.
@@ -112,6 +144,33 @@ class _Cuts:
     def not_negative(self, terms: Sequence[Integer]) -> None:
         if sum(term.low for term in terms) < 0:
             self.formula.sum_between(terms, 0, sum(term.high for term in terms))
+
+
+class _Gate(NamedTuple):
+    """Unless `operation` starts within `delay` of a moment, another starts more than `lead` after it."""
+
+    operation: int
+    delay: int
+    lead: int
+
+
+def _gates(instance: Instance) -> dict[int, _Gate]:
+    """For a departure's operation, the last one up to it that opens or closes the train, or takes a track.
+
+    The closing is delayed by the length of the opening, so that an unopened train cannot pass it.
+    """
+    operations, gates = instance.operations, dict[int, _Gate]()
+    taking = {job.first for job in instance.jobs if job.first != job.last}
+    for train in instance.departures:
+        gate = _Gate(instance.opening(train), 0, 0)
+        for number, step in enumerate(instance.steps[train]):
+            delay = gate.lead if number == 1 else 0
+            own = {n: _Gate(n, delay, delay) for n in step if number == 1 or n in taking}
+            gates |= dict.fromkeys(step, gate) | own
+            passed = [min(own)] if own else step
+            gate = gates[passed[0]]
+            gate = gate._replace(lead=gate.lead + max(operations[n].duration for n in passed))
+    return gates
 
 
 def _cars(loads: Sequence[Load]) -> Counter[int]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise, permutations
+from typing import NamedTuple
 
 from cpshunt.engine.formula import FALSE, TRUE, Literal, constant, indicator
 from cpshunt.freight.cpsat.timing import Timing
@@ -28,14 +29,30 @@ def limit_overlap(
     formula.cumulative([(interval, 1) for interval in intervals], len(used) - used.count(FALSE))
 
 
+class Bottleneck(NamedTuple):
+    """Jobs that compete for the same resources, their padding, and whether each of those is `used`."""
+
+    jobs: Sequence[Job]
+    pads: Padding
+    used: Sequence[Literal]
+
+
 class Pooling:
     """Which of the jobs are banked, and how many members of each pool are used for the others.
 
     `budgets` holds the jobs, each with the most that its component may cost. What that rules out is not
-    built.
+    built, and nor are more `members` of a pool than given. A `light` model is weaker and much quicker: the
+    work on departures is `unscheduled`, and only has to fit in total.
     """
 
-    def __init__(self, timing: Timing, budgets: Mapping[Job, float]) -> None:
+    def __init__(
+        self,
+        timing: Timing,
+        budgets: Mapping[Job, float],
+        *,
+        light: bool = False,
+        members: Mapping[Pool, int] | None = None,
+    ) -> None:
         self.timing, self._formula, self._instance = timing, timing.formula, timing.instance
         self.banked = {
             job: self._formula.boolean() if job.price <= most else FALSE for job, most in budgets.items()
@@ -44,12 +61,19 @@ class Pooling:
         affordable = {pool: most for job, most in budgets.items() for pool in self._instance.able[job.kind]}
         self.used = {
             pool: [
-                self._formula.boolean() if (n + 1) * pool.cost <= most else FALSE
+                self._formula.boolean()
+                if (n + 1) * pool.cost <= most and (not members or n < members[pool])
+                else FALSE
                 for n in range(len(pool.members))
             ]
             for pool, most in affordable.items()
         }
-        self._use_the_best_first()
+        self._use_the_best_first(across_pools=not members)
+        outbound = (
+            j for j in budgets if j.train in self._instance.departures and self._instance.able[j.kind]
+        )
+        self.unscheduled = {job.kind for job in outbound if light and job.first == job.last}
+        self.bottlenecks: list[Bottleneck] = []
         for kinds in self._bottlenecks():
             self._limit(kinds)
 
@@ -59,12 +83,12 @@ class Pooling:
         hired = [(literal, pool.cost) for pool in pools for literal in self.used[pool]]
         return hired + [(self.banked[job], job.price) for job in jobs]
 
-    def _use_the_best_first(self) -> None:
+    def _use_the_best_first(self, *, across_pools: bool) -> None:
         """Break symmetry: use a pool's members in order, and use up a pool before one that it can replace."""
         for literals in self.used.values():
             for earlier, later in pairwise(literals):
                 self._formula.clause(earlier, ~later)
-        for better, worse in permutations(self.used, 2):
+        for better, worse in permutations(self.used, 2) if across_pools else ():
             if _replaces(better, worse) and not (_replaces(worse, better) and worse.members < better.members):
                 self._formula.clause(self.used[better][-1], ~self.used[worse][0])
 
@@ -97,8 +121,10 @@ class Pooling:
         used = [literal for pool in pools for literal in self.used[pool]]
         jobs = [(job, ~banked) for job, banked in self.banked.items() if job.kind in kinds]
         pads = padding(kinds, [(pool.kinds, pool.minutes) for pool in pools])
-        limit_overlap(self.timing, jobs, pads, used)
-        self._limit_workload([job for job, _ in jobs], pads, used)
+        self.bottlenecks.append(Bottleneck([job for job, _ in jobs], pads, used))
+        if self.unscheduled.isdisjoint(kinds):
+            limit_overlap(self.timing, jobs, pads, used)
+        self._limit_workload(*self.bottlenecks[-1])
         anybody = self._formula.any_of(self.used[pool][0] for pool in pools)
         for _, served in jobs:
             self._formula.clause(~served, anybody)

@@ -13,6 +13,7 @@ from cpshunt.errors import InternalError
 from cpshunt.freight.cpsat.pooling import Pooling, limit_overlap
 from cpshunt.freight.cpsat.timing import Timing
 from cpshunt.freight.instance import Instance, Job, Pool
+from cpshunt.freight.params import LIMITS
 
 
 @frozen(eq=False)
@@ -99,9 +100,18 @@ def exact_roster(pooling: Pooling) -> Roster:
     roster = Roster(timing, choices)
     for subpool in list(roster.subpools):
         # The relaxation is exact already for a pool that shares no work with another.
-        if not subpool.pool.exact or any(len(instance.able[kind]) > 1 for kind in subpool.pool.kinds):
+        alone = all(len(instance.able[k]) == 1 and k not in pooling.unscheduled for k in subpool.pool.kinds)
+        if not (subpool.pool.exact and alone):
             roster.keep_apart(subpool)
     return roster
+
+
+def is_exact_model_affordable(instance: Instance) -> bool:
+    """Whether the exact model, which orders every two jobs that one resource might do, can be afforded."""
+    shared = [pool for pool in instance.pools if not pool.exact]
+    pairs = {pool: sum(job.kind in pool.kinds for job in instance.jobs) ** 2 // 2 for pool in shared}
+    clauses = sum(len(pool.members) * number for pool, number in pairs.items())
+    return max(pairs.values(), default=0) <= LIMITS.pairs and clauses <= LIMITS.clauses
 
 
 def assign_members(

@@ -6,6 +6,7 @@ off their tracks for longest. Whatever finds no resource is banked.
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left, insort
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
@@ -84,6 +85,24 @@ def assign_resources(
     return Schedule(starts, targets, [builder.resources.get(job) for job in instance.jobs])
 
 
+def open_late(instance: Instance, schedule: Schedule, control: Control) -> Schedule:
+    """Open each departure as late as its blocks allow, and give out all tracks anew."""
+    builder = _Builder(instance, control)
+    builder.starts = list(schedule.starts)
+    waiting = {instance.opening(n): list(instance.closing(n)) for n in instance.departures}
+    for load, target in zip(instance.loads, schedule.targets, strict=True):
+        waiting[instance.opening(target)].append(instance.hump(load.source))
+    for job, member in zip(instance.jobs, schedule.resources, strict=True):
+        if member is not None and job.first == job.last and job.first not in waiting:
+            builder.give(job, member)
+    for index, later in waiting.items():
+        opening = instance.operations[index]
+        due = min(builder.starts[other] for other in later) - opening.duration
+        builder.place(index, due, opening.earliest, _BACKWARD)
+    builder.add_holds()
+    return Schedule(builder.starts, schedule.targets, [builder.resources.get(job) for job in instance.jobs])
+
+
 class _Builder:
     """A schedule under construction, in which each resource's duties are kept in order of time."""
 
@@ -111,7 +130,7 @@ class _Builder:
             ready = [operation.earliest, *(self._end(earlier) for earlier in operation.after)]
             if index == hump:
                 ready += [instance.earliest_end(instance.opening(target)) for target in targets]
-            self._place(index, max(ready), operation.latest - max(0, lost), _FORWARD)
+            self.place(index, max(ready), operation.latest - max(0, lost), _FORWARD)
 
     def add_departure(self, train: int, sources: set[int]) -> None:
         """Place a departure's operations late. `sources` are the arrivals that bring its blocks."""
@@ -126,7 +145,7 @@ class _Builder:
             for index in steps[position]:
                 operation = instance.operations[index]
                 due = min([operation.latest, *(self.starts[other] - operation.duration for other in later)])
-                self._place(index, due, operation.earliest + (lost if position else 0), _BACKWARD)
+                self.place(index, due, operation.earliest + (lost if position else 0), _BACKWARD)
 
     def add_holds(self) -> None:
         """Give out the tracks, in the order in which they are freed, which leaves room for most."""
@@ -137,7 +156,7 @@ class _Builder:
     def _end(self, operation: int) -> int:
         return self.starts[operation] + self.instance.operations[operation].duration
 
-    def _place(self, operation: int, wanted: int, limit: int, direction: int) -> None:
+    def place(self, operation: int, wanted: int, limit: int, direction: int) -> None:
         """Start at the time nearest to `wanted` at which all its needs are met, if one is within `limit`."""
         length, time = self.instance.operations[operation].duration, wanted
         self.starts[operation] = wanted
@@ -161,9 +180,14 @@ class _Builder:
         begin, end = self.instance.span(job, self.starts)
         free = [member for member in self._able(job) if not self._wait(member, job, begin, end, _FORWARD)]
         if free:
-            member = min(free, key=self._price)
-            self.resources[job] = member
-            insort(self.duties[member], (begin, end, job), key=itemgetter(0))
+            member = min(
+                free, key=lambda m: (self._price(m), self._idle(m, begin) if job.first != job.last else 0)
+            )
+            self.give(job, member)
+
+    def give(self, job: Job, member: int) -> None:
+        self.resources[job] = member
+        insort(self.duties[member], (*self.instance.span(job, self.starts), job), key=itemgetter(0))
 
     def _price(self, member: int) -> tuple[int, int]:
         """Rank a resource. One already at work comes first, and of those the least versatile.
@@ -172,6 +196,11 @@ class _Builder:
         """
         pool = self.instance.pool_of[member]
         return (-1, len(pool.kinds)) if self.duties[member] else (pool.cost, -len(pool.kinds))
+
+    def _idle(self, member: int, time: int) -> float:
+        """For how long the member has been free. Taking the one freed last needs fewest tracks."""
+        index = bisect_left(self.duties[member], time, key=itemgetter(0))
+        return time - self.duties[member][index - 1][1] if index else math.inf
 
     def _able(self, job: Job) -> list[int]:
         # Once the solve is to stop, the rest is banked: a poor plan in time is better than none.

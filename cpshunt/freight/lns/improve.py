@@ -9,12 +9,14 @@ from random import Random
 from cpshunt.engine.control import Control
 from cpshunt.engine.incumbent import Incumbent, Scored
 from cpshunt.engine.lns import Annealing, Group, Neighbourhood, Selection, Step, lns
+from cpshunt.freight.cpsat.roster import is_exact_model_affordable
 from cpshunt.freight.data import Plan
 from cpshunt.freight.instance import Instance, Schedule
 from cpshunt.freight.lns.construct import construct, drop_resources
+from cpshunt.freight.lns.order import reschedule
 from cpshunt.freight.lns.removals import REMOVALS, Remover
 from cpshunt.freight.lns.repair import Removal, repair, score_per_saving, scored
-from cpshunt.freight.params import LNS
+from cpshunt.freight.params import LIMITS, LNS
 from cpshunt.freight.proof.makeup import loose_makeup
 
 
@@ -34,12 +36,16 @@ def improve(
         )
 
     neighbourhoods = [Neighbourhood(remove.__name__, partial(step, remove)) for remove in REMOVALS]
+    groups = [Group(neighbourhoods, LNS.largest)]
+    if is_exact_model_affordable(instance) and len(instance.trains) <= LIMITS.ordered_trains:
+        in_order = Neighbourhood("order", partial(reschedule, instance, control))
+        groups.append(Group([in_order], LNS.largest, LNS.ordered_share))
     hottest = LNS.hottest * score_per_saving(instance)
     annealing = Annealing(incumbent, rng, hottest=hottest, coldest=1, steps=LNS.cooling_steps)
     for schedule in _other_constructions(instance, annealing.current.solution, control) if leading else ():
         incumbent.offer(scored(instance, schedule))
         yield LNS.work_per_job * len(instance.jobs)
-    yield from lns(incumbent, (), Selection([Group(neighbourhoods, LNS.largest)], rng), annealing)
+    yield from lns(incumbent, (), Selection(groups, rng), annealing)
 
 
 def _other_constructions(instance: Instance, first: Schedule, control: Control) -> Iterator[Schedule]:

@@ -21,7 +21,7 @@ from cpshunt.engine.incumbent import Incumbent
 from cpshunt.errors import InternalError
 from cpshunt.freight.cpsat.cuts import add_counting_cuts, busiest_moments
 from cpshunt.freight.cpsat.pooling import Pooling
-from cpshunt.freight.cpsat.roster import Roster, assign_members, exact_roster
+from cpshunt.freight.cpsat.roster import Roster, assign_members, exact_roster, is_exact_model_affordable
 from cpshunt.freight.cpsat.timing import Timing
 from cpshunt.freight.data import Plan
 from cpshunt.freight.instance import Instance, Job, Kind, Schedule
@@ -67,14 +67,16 @@ class _Prover:
         self._work = PROOF.first_work
         self._are_cuts_affordable = len(busiest_moments(instance)) * len(instance.trains) <= LIMITS.counts
         self._guide: Schedule | None = None
+        self._light_cost = math.inf if self._are_cuts_affordable else 0  # at which that model has a solution
 
     def steps(self) -> Iterator[float]:
         """Go through all means of proof, round after round, with twice the work each time."""
         instance, whole = self._instance, self._whole
-        small, tracks_settled = _is_exact_model_affordable(instance), False
+        small, tracks_settled = is_exact_model_affordable(instance), False
         while whole.bound < self._incumbent_cost(whole) and (small or whole.bound < whole.relaxed_cost):
             for component in self._components:
                 yield from self._bound_component(component)
+            yield from self._refute_lightly()
             if not tracks_settled:
                 tracks_settled = yield from self._offer_few_tracks()
             yield from self._refute_costs(whole, self._work)
@@ -170,6 +172,26 @@ class _Prover:
             easy = not careful and not answer.values and answer.work < PROOF.easy_share * work
             stride = 2 * stride if easy else 1 if careful else (stride + 1) // 2
 
+    def _refute_lightly(self) -> Iterator[float]:
+        """Refute one cost after another in the light relaxation, which weighs tracks against staff."""
+        whole, control = self._whole, self._control
+        while whole.bound < min(self._light_cost, self._least_feasible(whole, exact=False)):
+            pooling = self._model_within(Timing(Formula(), self._instance), whole, whole.bound, light=True)
+            add_counting_cuts(pooling)
+            model = pooling.timing.formula.to_cp_model()
+            answer = cpsat.run(
+                model, control, seed=self._rng.getrandbits(31), work=self._work, presolve=False
+            )
+            is_refuted = answer.finished and not answer.values
+            is_confirmed = is_refuted and cpsat.confirm_infeasible(model, control, work=4 * self._work)
+            if is_confirmed:
+                self._raise_bound(whole, whole.bound + 1)
+            elif answer.values:
+                self._light_cost = whole.bound
+            yield answer.work * (1 + is_refuted) + PROOF.overhead
+            if not is_confirmed:
+                return
+
     def _find_cheaper(self, *, exact: bool) -> Iterator[float]:
         """Ask for ever cheaper solutions of the whole yard, but not at a cost that was just tried."""
         whole, step = self._whole, self._instance.cost_step
@@ -245,14 +267,18 @@ class _Prover:
         answer = self._solve(pooling, exact_roster(pooling), self._work)
         return answer.work + PROOF.overhead
 
-    def _model_within(self, timing: Timing, component: _Component, most: int) -> Pooling:
+    def _model_within(
+        self, timing: Timing, component: _Component, most: int, *, light: bool = False
+    ) -> Pooling:
         """Build the relaxation for a cost of at most `most`.
 
         Each component may cost its own bound, and whatever the bounds of the others leave over.
         """
         parts = self._components if component is self._whole else [component]
         spare = most - sum(part.bound for part in parts)
-        pooling = Pooling(timing, {job: part.bound + spare for part in parts for job in part.jobs})
+        pooling = Pooling(
+            timing, {job: part.bound + spare for part in parts for job in part.jobs}, light=light
+        )
         for jobs, low, high in [
             *((p.jobs, p.bound, p.bound + spare) for p in parts),
             (component.jobs, 0, most),
@@ -291,11 +317,3 @@ def components(instance: Instance) -> list[list[Job]]:
         elif linked:
             parts.append(linked)
     return [[job for job in instance.jobs if job.kind in part] for part in parts]
-
-
-def _is_exact_model_affordable(instance: Instance) -> bool:
-    """Whether the exact model, which orders every two jobs that one resource might do, can be afforded."""
-    shared = [pool for pool in instance.pools if not pool.exact]
-    pairs = {pool: sum(job.kind in pool.kinds for job in instance.jobs) ** 2 // 2 for pool in shared}
-    clauses = sum(len(pool.members) * number for pool, number in pairs.items())
-    return max(pairs.values(), default=0) <= LIMITS.pairs and clauses <= LIMITS.clauses
