@@ -6,7 +6,7 @@ import pytest
 from attrs import evolve
 
 import cpshunt
-from cpshunt import Arrive, Crew, Move, Side, Status, Task
+from cpshunt import Arrive, Crew, Move, Plan, Side, Slot, Status, Task, Unit
 from cpshunt.engine.control import Control
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.proof.exact import ExactSearch
@@ -17,7 +17,7 @@ from cpshunt.testing._changes import with_rules, with_weights
 from cpshunt.testing._oracle import cheapest_plan
 from cpshunt.testing._scenarios import random_tiny_scenario
 from scripts.compare_with_oracle import planted
-from tests.check.site import arrival, departure, final, initial, reverse, scenario
+from tests.check.site import LONG, arrival, couple, departure, final, initial, move, reverse, scenario, slots
 from tests.proof.test_working_rules import closed
 from tests.solve.cases import IMPOSSIBLE, UNLIMITED, dead_ends, solve, until
 
@@ -108,6 +108,18 @@ def test_a_second_driver_lets_a_train_wait_behind_another():
     case = until(300, *trains, yard=dead_ends(10))
     assert optimum(case) is None
     assert optimum(with_rules(case, drivers=2)) == 2 * 60
+
+
+def test_a_coupling_of_three_is_timed_by_a_leader_that_has_not_moved():
+    """a drives in behind b and L. Both joints take the 60 s of L, where in pairs one would take 180 s."""
+    quick = evolve(LONG, couple_seconds=60)
+    leader = evolve(initial("L", "1"), units=(Unit(name="L", type=quick),))
+    whole = evolve(final("abL", "1"), slots=(*slots("ab"), Slot(type=quick)))
+    trains = initial("a", "G"), initial("b", "1"), leader, whole
+    case = until(270, *trains, yard=dead_ends(200, gateway={"parking": True}))
+    assert cpshunt.check(case, Plan(actions=(move("a", 0, "G1"), couple("a|b|L", 150, "1", 120))))
+    assert settle(case)[1] == 750 + 2 * 300
+    assert settle(evolve(case, end=209))[1] is None
 
 
 def test_a_closure_clears_a_track():

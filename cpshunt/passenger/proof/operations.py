@@ -217,11 +217,10 @@ class Operations(Forms):
         if any(unit.type.family != units[0].type.family for unit in units):
             return
         came = first.form.came if first.form.came == second.form.came else THERE
-        for facing in (A,) if loose else (A, B):
-            ready, seconds = (
-                max(first.ready[facing], second.ready[facing]),
-                self._leader(units, facing).couple_seconds,
-            )
+        for facing in (A, B):
+            # Loose trains may be the head of a longer coupling, which is timed by either of their ends.
+            ready = max(first.ready[facing], second.ready[facing])
+            seconds = self._leader(units, facing).couple_seconds
             if booked := self._with_driver(label, ready, seconds, limit):
                 form = self.form(units, Mode.STANDS, 0, loose, came)
                 joined = Train(form, self.readiness(form, track, facing, booked[1]))

@@ -79,8 +79,8 @@ class ProofParameters:
     """The most solutions of one search that are timed and checked as plans."""
     timing_work: float = 0.1
     """For timing one."""
-    certificate_states: int = 250_000
-    """The most states in a certificate. Each takes about 300 bytes of its file."""
+    certificate_states: int = 200_000
+    """The most states in a certificate. To verify so many takes over 1 GB."""
 
     # Bounds
     matching_units: int = 500

@@ -245,7 +245,7 @@ class Actions:
         """Split or couple so many trains into these forms. If that takes no time, it needs no driver."""
         trains, splits = state.rows[track][index : index + count], count == 1
         units = [unit for train in trains for unit in train.form.units]
-        for facing in (A,) if forms[0].loose else (A, B):
+        for facing in (A,) if forms[0].loose and splits else (A, B):
             seconds = self._leading(units, facing, "split_seconds" if splits else "couple_seconds")
             start = max(
                 self.driver_from(state) if seconds else state.clock, *(t.ready[facing] for t in trains)
