@@ -100,6 +100,8 @@ def test_reversing_to_and_fro_is_waiting():
     to_and_fro = evolve(plan, actions=(plan.actions[0], *turns, plan.actions[-1]))
     assert cpshunt.check(case, to_and_fro)
     assert least(case, [to_and_fro]) == optimum(case) == 4 * 60
+    slow_arrival = evolve(plan.actions[0], end=200)
+    assert least(case, [evolve(plan, actions=(slow_arrival, *to_and_fro.actions[1:]))]) == 4 * 60
 
 
 def test_a_second_driver_lets_a_train_wait_behind_another():

@@ -3,14 +3,29 @@
 import pytest
 from attrs import evolve
 
-from cpshunt import Crew, Facility, Slot, Status
+from cpshunt import Crew, Facility, Plan, Slot, Status, check
 from cpshunt.engine.control import Control
 from cpshunt.passenger.data.scenario import Break
 from cpshunt.passenger.data.yard import Walk
+from cpshunt.passenger.modes.week import search as week
 from cpshunt.passenger.proof import bounds, parking
 from cpshunt.passenger.proof.facts import Facts
 from cpshunt.testing._changes import with_rules, with_yard
-from tests.check.site import CLEAN, END, LONG, SHORT, arrival, departure, final, scenario
+from tests.check.site import (
+    CLEAN,
+    END,
+    LONG,
+    SHORT,
+    arrival,
+    arrive,
+    depart,
+    departure,
+    final,
+    initial,
+    reverse,
+    scenario,
+    yard_with,
+)
 from tests.proof.remedies import explain_without_a_clock
 from tests.proof.test_working_rules import closed, platforms, why
 from tests.solve.cases import dead_ends, solve
@@ -147,3 +162,35 @@ def test_slots_with_alternatives_compete_for_units():
 
     assert second_comes_at(3500).departures == ("out-a", "out-L")
     assert second_comes_at(2000) is None
+
+
+def test_a_unit_listed_twice_cannot_pass_off_waiting_as_walking():
+    case = scenario(arrival("a", 0), departure("a", 120))
+
+    def rules_broken(units):
+        plan = Plan(actions=(arrive("a", 0), reverse(units, 0, "G", 120), depart("a", 120)))
+        return [violation.rule for violation in check(case, plan).violations]
+
+    assert (rules_broken("a"), rules_broken("aa")) == ([], ["train"])
+
+
+def test_a_working_of_two_types_is_not_taken_to_return_in_the_order_of_its_slots():
+    """It cannot be split, and serves the last departure only if it comes back tail first."""
+    back = evolve(arrival("", 2000), returns="out-La")
+    trains = initial("La", "G"), departure("La", 900), back, evolve(departure("La", 2120), name="again")
+    case = scenario(*trains, yard=dead_ends(10, gateway={"parking": True}))
+    actions = depart("aL", 900), arrive("aL", 2000), reverse("aL", 2000, "G", 120), depart("La", 2120)
+    assert check(case, Plan(actions=actions))
+    assert solve(case, first=True, iterations=50).status is not Status.INFEASIBLE
+
+
+def test_a_week_keeps_the_tasks_that_let_a_unit_stand_where_it_may_not_park():
+    def relaxed(parking):
+        fuel = evolve(CLEAN, deadline=9000)
+        first, again = arrival("a", 0, (fuel,)), evolve(arrival("a", 3000, (fuel,)), name="again")
+        return week._relaxation(
+            scenario(first, departure("a", 2000), again, yard=yard_with("1", parking=parking))
+        )
+
+    assert [unit.tasks for unit in relaxed(parking=True).units] == [(), ()]
+    assert relaxed(parking=False) is None
