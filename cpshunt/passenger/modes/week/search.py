@@ -13,8 +13,9 @@ from cpshunt.engine.result import Effort, Reason, Result, Status, Stop
 from cpshunt.passenger.check import check
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Plan
-from cpshunt.passenger.data.scenario import Scenario, Slot, Unit
+from cpshunt.passenger.data.scenario import Crew, Scenario, Slot, Unit
 from cpshunt.passenger.data.visits import has_returns, is_once, rolled, unrolled
+from cpshunt.passenger.data.yard import Facility
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.modes.tidy import tidy
 from cpshunt.passenger.modes.week.cuts import Cut, cuts
@@ -135,7 +136,7 @@ class _Week:
 
 
 def _relaxation(scenario: Scenario) -> Scenario | None:
-    """A scenario without returns that has a plan if this one has. None if that depends on cancellations.
+    """A scenario without returns that has a plan if this one has. None if there is no such.
 
     A working brings new units with no tasks, no slot names a unit that might be one of those, and a task that
     could be done on several visits is dropped.
@@ -145,7 +146,15 @@ def _relaxation(scenario: Scenario) -> Scenario | None:
     departures = {departure.name: departure for departure in scenario.departures}
     workings = [departures[arrival.returns] for arrival in scenario.arrivals if arrival.returns]
     is_open = any(d.either_order or any(slot.alternatives for slot in d.slots) for d in workings)
+    # A working comes back in the order in which the plan lists its units, whatever its slots say.
+    is_open |= any(len({slot.type for slot in d.slots}) > 1 for d in workings)
     if is_open or (workings and scenario.weights.cancelled_departure is not None):
+        return None
+    # Where parking is forbidden, a task lets its unit stand. To drop it there would take plans away.
+    dropped = {task.name for unit in scenario.units for task in unit.tasks if workings or is_once(task)}
+    staff: tuple[Facility | Crew, ...] = (*scenario.yard.facilities, *scenario.crews)
+    workplaces = (track for who in staff if dropped.intersection(who.tasks) for track in who.tracks or ())
+    if not all(scenario.yard.track(track).parking for track in workplaces):
         return None
     flat, _ = unrolled(scenario, Plan(actions=()))
 
