@@ -1,7 +1,7 @@
 """Time `cpshunt solve --from --now --best-effort` on seeded disruptions, each found out as it happens.
 
-Each scenario is planned first, by a fixed number of steps, so that a seed always gives the same cases. Prints
-a line for each case, and a summary. Exits 1 if a case is refused, ends in a bug, or gets a wrong plan.
+Each scenario is planned first, with --first and one worker, so that a seed always gives the same cases.
+Prints a line for each case, and a summary. Exits 1 if a case is refused, ends in a bug, or gets a wrong plan.
 """
 
 from __future__ import annotations
@@ -46,13 +46,13 @@ class Run:
     untouched: float | None = None
 
 
-def cases(paths: list[Path], yard: str | None, seed: int, iterations: int) -> Iterator[Case]:
+def cases(paths: list[Path], yard: str | None, seed: int) -> Iterator[Case]:
     """Each kind of disruption for each scenario, over and over."""
     planned = []
     for path in paths:
         has_own = '"tracks"' in (text := path.read_text()) or "tracks:" in text
         scenario = cpshunt.read(path, yard=None if has_own else yard)
-        if plan := cpshunt.solve(scenario, workers=1, iterations=iterations).plan:
+        if plan := cpshunt.solve(scenario, workers=1, first=True).plan:
             planned.append((path.stem, scenario, plan))
     rng = Random(seed)
     for (name, scenario, plan), kind in itertools.cycle(itertools.product(planned, DISRUPTIONS)):
@@ -113,10 +113,9 @@ def main() -> int:
     parser.add_argument("--yard", help="for the scenarios that do not hold their own")
     parser.add_argument("--cases", type=int, default=200)
     parser.add_argument("--draw", type=int, default=0, help="the seed of the disruptions")
-    parser.add_argument("--planning-steps", type=int, default=150, help="for each plan to start from")
     parser.add_argument("--jobs", type=int, default=1, help="cases to run at once")
     options, flags = parser.parse_known_args()
-    drawn = cases(options.scenarios, options.yard, options.draw, options.planning_steps)
+    drawn = cases(options.scenarios, options.yard, options.draw)
     chosen, runs = list(itertools.islice(drawn, options.cases)), []
     with ThreadPoolExecutor(options.jobs) as pool:
         for case, run in zip(chosen, pool.map(lambda case: replan(case, flags), chosen), strict=True):

@@ -83,10 +83,7 @@ def main() -> None:
         print(f"seed {seed}: seven valid nights in {sum(nights[-7:]):.1f} s, the week in {weeks[-1]:.1f} s")
     one, seven = statistics.median(nights), statistics.median(weeks)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(
-        f"medians: one night {one:.1f} s, the week {seven:.1f} s: {seven / one:.1f} times; "
-        f"at most {megabytes:.0f} MB"
-    )
+    print(f"medians: one night {one:.1f} s, week {seven:.1f} s, ratio {seven / one:.1f}; {megabytes:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -9,8 +9,10 @@ from typing import Annotated
 import typer
 
 from cpshunt.errors import InputError
+from cpshunt.io import dates
 from cpshunt.io.values import parse_moment
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.formats.origin import origin_of
 
 _SECONDS = re.compile(r"-?\d{1,12}", re.ASCII)
 
@@ -21,9 +23,16 @@ FactsFile = Annotated[
 
 
 def parse_time(flag: str, text: str, scenario: Scenario) -> int:
-    """Parse whole seconds on the scenario's clock, or a time of day as in our files."""
+    """Parse whole seconds on the scenario's clock, or a time as in our files."""
     if _SECONDS.fullmatch(text):
         return int(text)
-    if (time := parse_moment(text, scenario.start)) is None:
+    if (time := parse_moment(text, scenario.start)) is not None:
+        return time
+    if not dates.has_date(text):
         raise InputError(f"{flag} {text}: needs a time such as 02:30, 02:30:15 or 02:30+1, or whole seconds")
-    return time
+    try:
+        return origin_of(scenario).calendar.seconds_at(text)
+    except (ValueError, OverflowError) as error:
+        raise InputError(
+            f"{flag} {text}: {error if isinstance(error, ValueError) else 'is far out of range'}"
+        ) from None

@@ -145,6 +145,18 @@ def test_an_arrival_that_finds_its_track_full_waits_outside():
     assert any(line.startswith("Arrival A3 waits outside until 03:12:30") for line in result.assumed)
 
 
+def test_no_proof_rests_on_when_a_train_outside_is_let_in():
+    """With Ann away until 03:20, u3 cannot come in at 03:12:30. But the scenario never said that it would."""
+    tracks = (evolve(NIGHT.yard.tracks[0], length=100), *NIGHT.yard.tracks[1:])
+    away = Crew(name="Ann", drives=True, hours=((0, 3 * HOUR + 300), (3 * HOUR + 1200, 10 * HOUR)))
+    case = evolve(NIGHT, yard=evolve(NIGHT.yard, tracks=tracks), crews=(away,))
+    staffed = plan_of(evolve(a, crew="Ann") if isinstance(a, Move) else a for a in PLAN.actions)
+    facts = [cpshunt.Fact(unit="u2", track="gate")]
+    result = go_on(case, 3 * HOUR + 600, staffed, facts, iterations=3)
+    assert any("waits outside" in line for line in result.assumed)
+    assert result.status in (Status.FEASIBLE, Status.UNKNOWN)
+
+
 def test_check_takes_the_past_as_given_and_judges_the_rest():
     def hurried(start):
         return plan_of(

@@ -11,9 +11,10 @@ from cpshunt import Arrive, Depart, Fact, InputError, Service, Status, Task, rep
 from cpshunt.cli import main
 from cpshunt.clock import DAY
 from cpshunt.passenger.data.edits import moved
+from cpshunt.passenger.modes.replan.search import replan
 from cpshunt.passenger.modes.week.cuts import cuts
 from cpshunt.passenger.params import WEEK as WEEK_PARAMETERS
-from tests.replan.yard import DRIVE, HOUR, NIGHT, PLAN
+from tests.replan.yard import DRIVE, HOUR, KIND, NIGHT, PLAN
 
 WEEK = (Path(__file__).parent / "samples" / "week-1.yaml").read_text(encoding="utf-8")
 BY_NAME = WEEK.replace(" returns: D,", "").replace(" returns: E,", "")
@@ -161,6 +162,18 @@ def test_a_week_is_replanned_on_its_second_night(read):
     assert first in cpshunt.state(late, result.plan, now).tracks["south"]
 
 
+def test_only_the_night_that_has_gone_wrong_is_searched(read, monkeypatch):
+    plan, searched = solved(week := read(BY_NAME)), []
+
+    def spy(scenario, *others):
+        searched.append(len(scenario.units))
+        return replan(scenario, *others)
+
+    monkeypatch.setattr("cpshunt.passenger.modes.week.replan.replan", spy)
+    assert solved(moved(week, "B Tue", 1800, incoming=True), earlier=plan) != plan
+    assert searched == [2]
+
+
 def test_every_view_of_a_week_knows_each_visit(read, tmp_path, capsys):
     plan = solved(week := read(BY_NAME))
     cpshunt.write(plan, tmp_path / "plan.xlsx", scenario=week)
@@ -187,6 +200,24 @@ def test_the_state_has_each_unit_and_what_is_left_of_its_work():
     assert [len(trains) for trains in (found.scenario.initial, found.scenario.arrivals)] == [2, 1]
     assert solved(found.scenario) and found.warnings == ()
     assert "the move of u3 goes on" in cpshunt.state(NIGHT, PLAN, 3 * HOUR + DRIVE - 1).warnings[0]
+
+
+def test_the_next_scenario_names_no_unit_that_has_left():
+    first, second, _ = (cpshunt.Slot(type=KIND, unit=f"u{n}") for n in (1, 2, 3))
+    either = (evolve(first, alternatives=(second,)),)
+    case = evolve(
+        NIGHT, departures=(*(evolve(d, slots=either) for d in NIGHT.departures[:2]), NIGHT.departures[2])
+    )
+    following = cpshunt.state(case, PLAN, 6 * HOUR + 60).scenario
+    assert following.departures[0].slots == (second,) and solved(following)
+
+
+def test_a_time_may_have_its_date(read, tmp_path, capsys):
+    cpshunt.write(solved(week := read()), tmp_path / "plan.yaml", scenario=week)
+    command = ["state", str(tmp_path / "week.yaml"), str(tmp_path / "plan.yaml"), "--json", "--at"]
+    assert main([*command, "2026-06-03 02:00"]) == 0
+    assert json.loads(capsys.readouterr().out)["time"] == 2 * DAY + 2 * HOUR
+    assert main([*command, "2026-07-03 02:00"]) == 2
 
 
 def test_nights_are_chained_by_the_command(tmp_path, capsys):

@@ -98,8 +98,8 @@ class BestEffort:
                 self._omissions.exclude(more, remainder)
         if not self._options.first:
             self._start = search.schedule or {}
-            polished = self._search(remainder, self._options).incumbent.best
-            if polished and polished.cost < (search.incumbent.cost or 0):
+            first, polished = search.incumbent.best, self._search(remainder, self._options).incumbent.best
+            if first and polished and polished.cost + polished.penalty < first.cost + first.penalty:
                 self._report(polished.plan, remainder)
 
     def _find_any(self) -> tuple[Remainder, Search] | None:

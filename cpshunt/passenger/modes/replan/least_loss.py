@@ -59,9 +59,15 @@ class _PricedSearch:
         def report(plan: Plan, remainder: Remainder) -> None:
             self.best = plan, remainder.omitted
 
-        instance = self._attempt(Omissions()).instance
+        attempt = self._attempt(Omissions())
+        instance, seconds = attempt.instance, WINDOWS.share_for_losses * self._control.remaining
+        search = attempt.search(evolve(options.silent(remedy=False), seconds_to_plan=seconds))
+        search.run()
+        if plan := search.incumbent.plan:
+            self.best = plan, Omissions()
+            return
         come = [arrival.name for arrival in instance.scenario.arrivals if arrival.time < self._past.now]
-        BestEffort(instance, self._control, options, report, search_of, come).run()
+        BestEffort(instance, self._control, options, report, search_of, come).run(search)
 
     def tidied(self, plan: Plan, omitted: Omissions) -> tuple[Plan, Omissions]:
         checked = Finisher(self._priced(omitted), self._pins, self._control).tidied(plan)

@@ -14,9 +14,11 @@ from cpshunt.passenger.data.plan import Action, Arrive, Plan, Service
 from cpshunt.passenger.data.scenario import (
     Break,
     Crew,
+    Departure,
     InitialTrain,
     Occupation,
     Scenario,
+    Slot,
     Task,
     Unit,
     may_remain,
@@ -72,7 +74,7 @@ class Rest:
             initial=initial,
             arrivals=arrivals,
             departures=tuple(
-                evolve(departure, planned=tuple(unit for unit in departure.planned if unit in units))
+                _for_units(departure, units)
                 for departure in whole.departures
                 if departure.name not in gone and departure.name not in self._done.cancelled
             ),
@@ -136,6 +138,17 @@ class Rest:
         )
         violations = check(evolve(self._whole, crews=crews), self._done).violations
         return all(violation.rule != Rule.BREAK for violation in violations)
+
+
+def _for_units(departure: Departure, units: set[str]) -> Departure:
+    """Without the units that are gone, where others will do."""
+
+    def narrowed(slot: Slot) -> Slot:
+        left = [s for s in (slot, *slot.alternatives) if s.unit is None or s.unit in units]
+        return evolve(left[0], alternatives=tuple(left[1:])) if left else slot
+
+    planned = tuple(unit for unit in departure.planned if unit in units)
+    return evolve(departure, slots=tuple(map(narrowed, departure.slots)), planned=planned)
 
 
 def until(rest: Scenario, end: int) -> Scenario:

@@ -14,7 +14,6 @@ from cpshunt.engine.result import Effort, Reason, Result, Status, Stop
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario
-from cpshunt.passenger.data.visits import has_returns
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.modes.best_effort.search import with_omissions
 from cpshunt.passenger.modes.replan.attempt import Attempt
@@ -25,7 +24,6 @@ from cpshunt.passenger.modes.replan.least_loss import least_loss
 from cpshunt.passenger.modes.replan.past import Past
 from cpshunt.passenger.modes.replan.pins import Pins
 from cpshunt.passenger.modes.replan.resumption import Resumption, missed
-from cpshunt.passenger.modes.replan.returns import by_unit, by_visit
 from cpshunt.passenger.params import WINDOWS
 from cpshunt.passenger.proof import infeasibility
 from cpshunt.passenger.proof.facts import Facts
@@ -42,15 +40,7 @@ def replan(scenario: Scenario, control: Control, options: Options, request: Requ
 
     Raises InputError if the pins or the facts contradict the scenario.
     """
-    if has_returns(scenario):
-        flat, asked = by_visit(scenario, request)
-        result = by_unit(
-            scenario, request, replan(flat, control, evolve(options, on_plan=lambda *_: None), asked)
-        )
-        if result.plan and result.objective is not None and options.on_plan:
-            options.on_plan(result.plan, result.objective)
-        return result
-    earlier, history = request.earlier, None
+    asked, earlier, history = scenario, request.earlier, None
     if earlier and request.now is not None:
         history = History(scenario, earlier, request.now, request.facts)
         scenario, earlier = history.scenario, history.plan
@@ -58,7 +48,7 @@ def replan(scenario: Scenario, control: Control, options: Options, request: Requ
     past = Past(scenario, earlier, request.now, pins.whole)
     past.refuse_impossible_pins()
     within = Nested(control, seconds_to_plan=options.seconds_to_plan, reports=True)
-    result = _Replanning(past, pins, within, options).run()
+    result = _Replanning(asked, past, pins, within, options).run()
     if request.best_effort and not result.plan and (found := least_loss(past, pins, control, options)):
         result = with_omissions(result, scenario, *found, options)
     if result.plan and not result.omitted and result.stopped_by is not Stop.PROOF:
@@ -83,40 +73,39 @@ def _tidied(result: Result[Plan], finisher: Finisher, options: Options) -> Resul
 
 
 class _Replanning:
-    def __init__(self, past: Past, pins: Pins, control: Control, options: Options) -> None:
+    """Only a proof about the scenario as it was `asked` gives `infeasible`. The past may have changed it."""
+
+    def __init__(self, asked: Scenario, past: Past, pins: Pins, control: Control, options: Options) -> None:
         self._past, self._pins, self._control = past, pins, control
+        self._asked = asked
         self._has_past = past.now > past.scenario.start
         # A remedy is only known to help if nothing has happened yet.
         self._options = evolve(options, remedy=options.remedy and not self._has_past)
         self._finisher = Finisher(past, pins, control)
         self._reason: Reason | None = None
         self._efforts: list[Effort] = []
+        self._refuted: Search | None = None
+        self._unfinished: list[int | None] = []
 
     def run(self) -> Result[Plan]:
-        past, control = self._past, self._control
+        past = self._past
         same = self._finisher.checked(past.earlier) if past.is_given and not past.violations else None
         if same and past.judged.longest_wait <= (0 if past.judged.is_lawful else WINDOWS.wait_seconds):
             return self._result(same, Stop.PROOF)
         if self._has_past and not same and (proof := self._disproof(quick=True)):
             return proof
-        refuted = None
         for wait in self._ways():
-            attempt = control.call(partial(Attempt, past, self._pins, control, wait))
-            search = self._search(attempt) if attempt and not attempt.unread else None
-            if search and search.incumbent.plan:
-                return evolve(search.incumbent.result(), statistics=totals(self._efforts))
-            if search and search.conflict and wait is None:  # one in the rest says nothing of the whole
-                refuted = search
-            elif attempt:
-                self._reason = self._reason or attempt.obstacle(search)
-            is_spent = search and not search.incumbent.steps_left
-            if not refuted and (stop := Stop.ITERATION_LIMIT if is_spent else control.stopped_by):
-                return self._result(same, stop)
+            if result := self._continue(wait, WINDOWS.share_of_time if self._has_past else 1):
+                return result if result.plan or not same else self._result(same, result.stopped_by)
         if same:
             return self._result(same, Stop.STALL)
-        if refuted:
-            return evolve(refuted.result(), statistics=totals(self._efforts))
-        return (self._has_past and self._disproof(quick=False)) or self._last_resort()
+        if self._refuted:
+            return evolve(self._refuted.result(), statistics=totals(self._efforts))
+        if self._has_past and (proof := self._disproof(quick=False)):
+            return proof
+        # The widest way that only ran out of time gets all that is left.
+        again = self._continue(self._unfinished[-1], 1) if self._unfinished else None
+        return again or self._last_resort()
 
     def _ways(self) -> Iterator[int | None]:
         """The whole scenario, if that can still have a valid plan. Then the rest, with ever longer waits."""
@@ -127,10 +116,25 @@ class _Replanning:
             if self._rest.may_wait:
                 yield self._past.scenario.end - self._past.now
 
-    def _search(self, attempt: Attempt) -> Search:
-        seconds = min(self._control.remaining, self._options.seconds_to_plan)
-        share = WINDOWS.share_of_time if self._has_past else 1
-        search = attempt.search(evolve(self._options, seconds_to_plan=share * seconds))
+    def _continue(self, wait: int | None, share: float) -> Result[Plan] | None:
+        """Try one way, with this `share` of the time for a first plan. None if the next may be tried."""
+        control = self._control
+        attempt = control.call(partial(Attempt, self._past, self._pins, control, wait))
+        search = self._search(attempt, share) if attempt and not attempt.unread else None
+        if search and search.incumbent.plan:
+            return evolve(search.incumbent.result(), statistics=totals(self._efforts))
+        if search and search.conflict and search.instance.scenario == self._asked:
+            self._refuted = search
+        elif attempt:
+            self._reason = self._reason or attempt.obstacle(search)
+        if search and search.incumbent.result().stopped_by is Stop.TIME_LIMIT:
+            self._unfinished.append(wait)
+        stop = Stop.ITERATION_LIMIT if search and not search.incumbent.steps_left else control.stopped_by
+        return self._result(None, stop) if stop and not self._refuted else None
+
+    def _search(self, attempt: Attempt, share: float) -> Search:
+        seconds, seed = share * self._control.remaining, self._options.seed + len(self._unfinished)
+        search = attempt.search(evolve(self._options, seconds_to_plan=seconds, seed=seed))
         search.run()
         self._efforts += search.incumbent.result().statistics
         return search
@@ -143,7 +147,7 @@ class _Replanning:
         """The verdict, if it can be proved that the past leaves no plan."""
         if not (reason := self._missed_departures() or self._conflict_in_the_rest(quick=quick)):
             return None
-        search = self._unrestricted(self._past.scenario, seconds=WINDOWS.proof_seconds)
+        search = self._unrestricted(self._asked, seconds=WINDOWS.proof_seconds)
         if search.conflict:
             return search.result()
         result = self._result(None, Stop.PROOF)
@@ -158,11 +162,15 @@ class _Replanning:
 
     def _conflict_in_the_rest(self, *, quick: bool) -> Reason | None:
         control, relaxed = self._control, self._rest.relaxation()
-        if relaxed is None:
+        due = {arrival.name: arrival.time for arrival in self._asked.arrivals}
+        # The time at which a train that waits outside comes in is only a guess.
+        if relaxed is None or any(
+            due.get(a.name, a.time) < self._past.now <= a.time for a in relaxed.arrivals
+        ):
             return None
         if quick and not control.call(lambda: any(infeasibility.quick_tests(Facts(relaxed, control)))):
             return None
-        search = self._unrestricted(relaxed)
+        search = self._unrestricted(relaxed, seconds=WINDOWS.share_of_time * control.remaining)
         if not search.conflict or not (reason := search.result().reason):
             return None
         timetable = {arrival.name for arrival in self._past.scenario.arrivals}
@@ -180,7 +188,7 @@ class _Replanning:
 
     def _last_resort(self) -> Result[Plan]:
         """Search with no restrictions. That may prove the scenario infeasible, or happen to keep to them."""
-        search = self._unrestricted(self._past.scenario)
+        search = self._unrestricted(self._asked)
         if search.conflict:
             return search.result()
         plan = search.incumbent.plan
