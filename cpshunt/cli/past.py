@@ -12,7 +12,9 @@ from cpshunt.errors import InputError
 from cpshunt.io import dates
 from cpshunt.io.values import parse_moment
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.visits import has_returns
 from cpshunt.passenger.formats.origin import origin_of
+from cpshunt.passenger.request import Request
 
 _SECONDS = re.compile(r"-?\d{1,12}", re.ASCII)
 
@@ -36,3 +38,12 @@ def parse_time(flag: str, text: str, scenario: Scenario) -> int:
         raise InputError(
             f"{flag} {text}: {error if isinstance(error, ValueError) else 'is far out of range'}"
         ) from None
+
+
+def as_stated(scenario: Scenario, request: Request) -> Scenario:
+    """The scenario in which to show a plan: a task that a fact says is done is not one that it skips."""
+    if not (request.facts and request.earlier) or request.now is None or has_returns(scenario):
+        return scenario
+    from cpshunt.passenger.modes.replan.history import History
+
+    return History(scenario, request.earlier, request.now, request.facts).scenario

@@ -97,3 +97,9 @@ def test_the_commands_name_the_row_of_a_bad_fact_and_agree_on_a_good_one(capsys,
     assert "u3 is stated to be on gate" in json.loads(capsys.readouterr().out)["assumed"][0]
     assert (run("check", night, new, *flags), run("check", night, new)) == (0, 1)
     assert plan.read_text() == text
+    facts.write_text("unit,task\nu3,clean\n")
+    capsys.readouterr()
+    assert (
+        run("solve", night, "--from", plan, "--now", "03:05", "--facts", facts, "--workers", 1, "--json") == 0
+    )
+    assert json.loads(capsys.readouterr().out)["work"]["cancelled_tasks"] == 0

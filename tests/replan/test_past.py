@@ -207,6 +207,12 @@ def test_best_effort_turns_away_an_arrival_only_if_it_must():
     assert "u1" not in touched(result)
 
 
+def test_with_a_price_for_it_a_departure_that_cannot_be_met_is_cancelled():
+    closed = (Occupation(parts=("W",), start=6 * HOUR - 1200, end=6 * HOUR + 600),)
+    case = evolve(NIGHT, closures=closed, weights=Weights(cancelled_departure=100_000))
+    assert go_on(case, 6 * HOUR - 1140, first=True, iterations=10).plan.cancelled == ("D1",)
+
+
 def test_with_a_price_for_lateness_an_overdue_departure_still_leaves():
     stuck = plan_of(a for a in PLAN.actions if a.units != ("u1",) or a.start < 5.5 * HOUR)
     result = go_on(evolve(NIGHT, weights=Weights(late_minute=900)), 6 * HOUR + 60, stuck)

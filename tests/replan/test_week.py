@@ -53,6 +53,13 @@ def test_a_row_stands_for_a_train_on_each_of_its_days(read):
     ]
 
 
+def test_a_table_may_name_a_working_in_another_letter_case(read, tmp_path):
+    rows = "train,time,track,units,returns,days\nA,22:00,gate,1,d,daily\nB,23:00,gate,2,E,Mon-Wed\n"
+    (tmp_path / "arrivals.csv").write_text(rows, encoding="utf-8")
+    listed = WEEK[WEEK.index("arrivals:") : WEEK.index("departures:")]
+    assert read(WEEK.replace(listed, "arrivals: arrivals.csv\n")) == read()
+
+
 def test_a_week_is_written_and_read_back(read, tmp_path):
     cpshunt.write_scenario(read(), tmp_path / "again.yaml")
     assert cpshunt.read(tmp_path / "again.yaml") == read()
@@ -172,6 +179,16 @@ def test_only_the_night_that_has_gone_wrong_is_searched(read, monkeypatch):
     monkeypatch.setattr("cpshunt.passenger.modes.week.replan.replan", spy)
     assert solved(moved(week, "B Tue", 1800, incoming=True), earlier=plan) != plan
     assert searched == [2]
+
+
+def test_a_departure_that_is_lost_costs_the_week_only_that_one(read):
+    plan, now = solved(week := read()), DAY + 4 * HOUR + 1800
+    closed = evolve(week, closures=(cpshunt.Occupation(parts=("W",), start=now, end=now + 2400),))
+    result = cpshunt.solve(closed, earlier=plan, now=now, best_effort=True, first=True, workers=1)
+    assert result.omitted == cpshunt.Omissions(departures=("D Tue",))
+    assert [(v.rule, v.time) for v in cpshunt.check(closed, result.plan).violations] == [
+        ("departure", DAY + 5 * HOUR)
+    ]
 
 
 def test_every_view_of_a_week_knows_each_visit(read, tmp_path, capsys):

@@ -34,11 +34,11 @@ def timetable(
     runs: defaultdict[str, list[Departure]] = defaultdict(list)
     for departure, node in departures:
         runs[departure.name] += _runs(departure, node, horizon)
+    names = set(runs)
     coming, is_back = list[Arrival](), set[str]()
     for row, node in arrivals:
-        if row.returns is not None and row.returns not in runs:
-            node["returns"].choice("departure", list(runs))
-            continue
+        if row.returns is not None:
+            row = evolve(row, returns=node["returns"].choice("departure", names))
         for arrival in _runs(row, node, horizon):
             before = [d.name for d in runs[row.returns] if d.time < arrival.time] if row.returns else []
             if before and (before[-1] not in is_back or not row.units):

@@ -16,6 +16,7 @@ from cpshunt.passenger.modes.best_effort.omissions import Remainder
 from cpshunt.passenger.modes.best_effort.search import BestEffort
 from cpshunt.passenger.modes.replan.attempt import Attempt
 from cpshunt.passenger.modes.replan.finish import Finisher
+from cpshunt.passenger.modes.replan.hopeless import hopeless
 from cpshunt.passenger.modes.replan.past import Past
 from cpshunt.passenger.modes.replan.pins import Pins
 from cpshunt.passenger.modes.replan.rest import Rest
@@ -59,6 +60,7 @@ class _PricedSearch:
         def report(plan: Plan, remainder: Remainder) -> None:
             self.best = plan, remainder.omitted
 
+        self._cancelled += hopeless(self._priced(Omissions()), self._control)
         attempt = self._attempt(Omissions())
         instance, seconds = attempt.instance, WINDOWS.share_for_losses * self._control.remaining
         search = attempt.search(evolve(options.silent(remedy=False), seconds_to_plan=seconds))
@@ -88,10 +90,10 @@ class _PricedSearch:
         rest = without_trains(evolve(past.scenario, weights=weights), omitted.arrivals, omitted.departures)
         units = {unit.name for unit in rest.units}
         actions = tuple(action for action in past.earlier.actions if units.issuperset(action.units))
-        cancelled = tuple(dict.fromkeys([*past.earlier.cancelled, *self._cancelled]))
-        earlier = evolve(past.earlier, actions=actions, cancelled=cancelled)
-        is_given = past.is_given or bool(cancelled)
-        return Past(rest, earlier if is_given else None, past.now if past.has_now else None, past.pinned)
+        earlier = evolve(past.earlier, actions=actions) if past.is_given else None
+        return Past(rest, earlier, past.now if past.has_now else None, past.pinned).cancelling(
+            self._cancelled
+        )
 
 
 def _or(price: int | None, default: int) -> int:

@@ -86,6 +86,13 @@ class Past:
             least <= delay <= most for delay, least, most in ranges
         )
 
+    def cancelling(self, departures: Collection[str]) -> Past:
+        """The same past, with an earlier plan that has cancelled these departures too."""
+        if not departures:
+            return self
+        earlier = evolve(self.earlier, cancelled=tuple(dict.fromkeys([*self.earlier.cancelled, *departures])))
+        return Past(self.scenario, earlier, self.now if self.has_now else None, self.pinned)
+
     def judge(self, plan: Plan) -> Judgement:
         return self.judged if plan is self.earlier else Judgement(self.scenario, plan, self.now)
 

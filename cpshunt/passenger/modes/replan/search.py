@@ -20,6 +20,7 @@ from cpshunt.passenger.modes.replan.attempt import Attempt
 from cpshunt.passenger.modes.replan.changes import changes
 from cpshunt.passenger.modes.replan.finish import Finisher
 from cpshunt.passenger.modes.replan.history import History
+from cpshunt.passenger.modes.replan.hopeless import hopeless
 from cpshunt.passenger.modes.replan.least_loss import least_loss
 from cpshunt.passenger.modes.replan.past import Past
 from cpshunt.passenger.modes.replan.pins import Pins
@@ -94,6 +95,8 @@ class _Replanning:
             return self._result(same, Stop.PROOF)
         if self._has_past and not same and (proof := self._disproof(quick=True)):
             return proof
+        if past.is_given and not same:
+            self._past = past.cancelling(hopeless(past, self._control))
         for wait in self._ways():
             if result := self._continue(wait, WINDOWS.share_of_time if self._has_past else 1):
                 return result if result.plan or not same else self._result(same, result.stopped_by)

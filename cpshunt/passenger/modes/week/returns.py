@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from attrs import evolve
 
-from cpshunt.engine.result import Reason, Result, Status
+from cpshunt.engine.result import Reason, Result, Status, Stop
 from cpshunt.errors import InputError
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Scenario, Slot
@@ -42,7 +42,10 @@ def by_unit(scenario: Scenario, request: Request, result: Result[Plan]) -> Resul
     if result.reason and result.status is not Status.UNKNOWN:
         text = f"While each working keeps its units, and each task its night: {result.reason.text}"
         result = evolve(
-            result, status=Status.UNKNOWN, reason=evolve(result.reason, text=text, cause="search")
+            result,
+            status=Status.UNKNOWN,
+            reason=evolve(result.reason, text=text, cause="search"),
+            stopped_by=Stop.STALL,
         )
     if result.plan is None:
         return result

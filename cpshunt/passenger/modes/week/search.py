@@ -56,10 +56,23 @@ def by_nights(scenario: Scenario, control: Control, options: Options) -> Result[
     )
 
 
+def after(done: Done, since: Cut, scenario: Scenario, control: Control, options: Options) -> Plan | None:
+    """The plan that is `done` up to a cut, with a first plan for each later night."""
+    return _Week(scenario, control, options, done, since).all_nights(control, options.silent(first=True))
+
+
 class _Week:
-    def __init__(self, scenario: Scenario, control: Control, options: Options) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        control: Control,
+        options: Options,
+        done: Done | None = None,
+        since: Cut | None = None,
+    ) -> None:
+        self._done, since = done or nothing_done(scenario), since or Cut(scenario.start, scenario.start)
         self._scenario, self._control, self._options = scenario, control, options
-        self._cuts = [Cut(scenario.start, scenario.start, True), *cuts(scenario)]
+        self._cuts = [since, *(cut for cut in cuts(scenario) if cut.start > since.start)]
         self._cuts.append(Cut(scenario.end, scenario.end, True))
         self.plan: Plan | None = None
         self.cost = 0
@@ -69,16 +82,16 @@ class _Week:
     def run(self, share: float) -> Stop:
         """Search, with this `share` of the time for a first plan."""
         options, within = self._options, Nested(self._control, share * self._control.remaining)
-        self.offer(self._all_nights(within, options.silent(first=True)))
+        self.offer(self.all_nights(within, options.silent(first=True)))
         if self.plan is None or options.first:
             return Stop.FIRST_PLAN if self.plan else Stop.STALL
         within = Nested(self._control, WEEK.share_to_improve * self._control.remaining)
-        self.offer(self._all_nights(within, options.silent()))
+        self.offer(self.all_nights(within, options.silent()))
         return Stop.ITERATION_LIMIT if options.iterations else Stop.STALL
 
-    def _all_nights(self, control: Control, options: Options) -> Plan | None:
+    def all_nights(self, control: Control, options: Options) -> Plan | None:
         """A night with no plan is joined to the next or the last, or tried after another plan for that."""
-        done, tries = [nothing_done(self._scenario)], 0
+        done, tries = [self._done], 0
         while len(done) < len(self._cuts) and not control.stopped_by:
             index, share = len(done), control.remaining / (len(self._cuts) - len(done))
             seconds = max(share, WEEK.share_to_plan * control.remaining * options.first)
