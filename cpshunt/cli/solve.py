@@ -24,7 +24,7 @@ from cpshunt.cli.inputs import (
 )
 from cpshunt.cli.options import AsJson, First, Seed, TimeLimit, Workers, new_app, result_if_stopped
 from cpshunt.cli.outputs import OutputFile, Outputs, WorkListsFile
-from cpshunt.cli.past import FactsFile, parse_time
+from cpshunt.cli.past import FactsFile, as_stated, parse_time
 from cpshunt.cli.progress import stop_on_interrupt, watching
 from cpshunt.cli.report import ReportFile
 from cpshunt.cli.streams import emit
@@ -217,7 +217,7 @@ def _plan(control: Control, scenario: Scenario, wishes: dict[str, Any], outputs:
             result = _with_hint_to_wait(result)
         if request.best_effort and result.plan is None:
             emit(sys.stderr, "warning: no plan was found for any part of the scenario either")
-        outputs.deliver(scenario, result, with_risk=request.robust)
+        outputs.deliver(as_stated(scenario, request), result, with_risk=request.robust)
     raise typer.Exit(exits.OF_STATUS[result.status])
 
 

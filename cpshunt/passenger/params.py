@@ -387,8 +387,8 @@ class WindowParameters:
     share_of_cp_sat: float = 0.3
     share_of_kernel: float = 0.1
     """Of the other neighbourhoods, where the windows have 1."""
-    patience: int = 16
-    patience_if_worse: int = 64
+    patience: int = 8
+    patience_if_worse: int = 32
     """The steps without a gain that end it, and those while the plan is later or does less than before."""
     share_of_time: float = 0.3
     """Of what is left, for each way of continuing the past to find a plan before the next is tried."""
@@ -401,8 +401,8 @@ class WindowParameters:
     """The prices at which best effort gives these up in replanning."""
     cancelled_shares: tuple[float, ...] = (0, 0.25, 1)
     """Of the departures to come, which best effort cancels beforehand in each of its tries."""
-    share_for_losses: float = 0.6
-    """Of the time that is left, for each of those tries but the last."""
+    share_for_losses: float = 0.75
+    """Of the time that is left, for each of those tries but the last; and of that, to keep all arrivals."""
 
 
 @frozen(kw_only=True)
@@ -561,6 +561,8 @@ class WeekParameters:
     """A scenario with fewer units or no more seconds is planned as a whole, unless units return."""
     share_of_nights: float = 0.7
     """For the nights to show a first plan, if the whole can be searched after that."""
+    share_to_replan: float = 0.6
+    """For each way to replan only some nights."""
     share_to_plan: float = 0.3
     """For one night to show a first plan."""
     share_to_improve: float = 0.85

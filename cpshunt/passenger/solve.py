@@ -112,7 +112,11 @@ def solve(
     if options.workers > 1:
         custom.pickled()  # to fail now, and not only if the search lasts until its workers start
     # A mode is loaded only when it is used, which keeps the start short.
-    if request.replans:
+    if request.replans and request.has_returns:
+        from cpshunt.passenger.modes.week.replan import replan_week
+
+        result = replan_week(scenario, control, options, request)
+    elif request.replans:
         from cpshunt.passenger.modes.replan.search import replan
 
         result = replan(scenario, control, options, request)

@@ -17,6 +17,7 @@ from cpshunt.passenger.check import check
 from cpshunt.passenger.data import plan as plans
 from cpshunt.passenger.data.cost import tally
 from cpshunt.passenger.data.scenario import Scenario
+from cpshunt.passenger.data.visits import has_returns
 from cpshunt.passenger.verify import counting
 from cpshunt.passenger.verify.closed_set import check_closed_set
 from cpshunt.passenger.verify.document import VERSION, Refused, checksum, fingerprint, require, shaped
@@ -51,7 +52,7 @@ class Finding(NamedTuple):
 def verify(scenario: Scenario, data: bytes) -> Finding:
     """Judge the content of a certificate file. Raises InputError if the scenario has an unknown rule."""
     require_known_fields(scenario)
-    if len({unit.name for unit in scenario.units}) < len(scenario.units):
+    if has_returns(scenario):
         raise InputError("no certificate can be verified for a scenario in which a unit arrives again")
     try:
         return _judge(scenario, _read(data))
