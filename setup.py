@@ -24,7 +24,7 @@ KERNELS = {
         *("labels", "partial", "past", "ranking", "remaining", "rematching", "ruin", "search", "standing"),
         *("stays", "timing"),
     ),
-    "depot": ("annealing",),
+    "depot": ("annealing", "labelling"),
 }
 """The modules to compile in the package `kernel` of each problem."""
 SHARED = ("cpshunt.engine.xorshift",)

@@ -26,6 +26,8 @@ class AnnealingParameters:
     """The chance that a step may eject two trains that are in its way, rather than one."""
     leave_out: int = 10
     """Where swaps are priced, the chance that a step only takes a train out."""
+    most_steps_interpreted: int = 100
+    """The most steps per train in one run if the kernel is not compiled."""
     work_per_step: float = 4e-7
 
 
@@ -39,13 +41,13 @@ class LnsParameters:
     """The most trains that are improved together."""
     first_steps: int = 600
     """Annealing steps per train for the first layout."""
-    window_steps: int = 200
+    window_steps: int = 50
     """Annealing steps per train for each run on a window."""
     region_steps: int = 1500
     """Annealing steps per train for a new layout of a whole region."""
-    runs: int = 16
+    runs: int = 32
     """How often a window is annealed before CP-SAT recombines the results."""
-    slots_per_train: float = 2.2
+    slots_per_train: float = 2.6
     """How many slots of those results CP-SAT gets: about the most that it can search to the end."""
     earlier_slots_per_train: float = 1.4
     """How many slots of earlier layouts it gets."""
@@ -90,6 +92,30 @@ class BoundParameters:
 
 
 @frozen(kw_only=True)
+class LagrangianParameters:
+    """The Lagrangian bound. Multipliers and bounds are in units of the largest gain."""
+
+    most_labels: int = 20_000
+    first_multiplier: float = 0.2
+    """What it costs at first to use a train, as a share of its gain."""
+    trains_per_load: int = 4
+    """Lengths are counted in so many average trains, which makes the two kinds of multipliers alike."""
+    first_step: float = 0.15
+    step_growth: float = 1.04
+    """The step grows by this factor when the bound improves, and else shrinks by its root."""
+    choices_kept: int = 40
+    """How many earlier choices of trains each track remembers."""
+    mixing_steps: int = 40
+    """The steps of projected gradient that find the best mix of those."""
+    most_rounds: int = 120
+    tolerance: float = 0.1
+    """It ends once the remembered choices promise no more gain than this."""
+    work_per_round: float = 5e-3
+    work_per_label: float = 1e-7
+    work_per_train: float = 3e-6
+
+
+@frozen(kw_only=True)
 class InfeasibilityParameters:
     """The tests of whether some trains can all be parked."""
 
@@ -117,6 +143,9 @@ class Shares:
     """A part of up to so many trains is mostly solved outright."""
     proof_of_small_part: float = 3
     proof_of_large_part: float = 0.06
+    lagrangian: float = 0.4
+    lagrangian_waits: float = 0.008
+    """The work per train that the others get before the Lagrangian bound of a large part begins."""
     repair: float = 0.04
     repair_waits: float = 0.005
     """The work per train that the others get before the first repair, as they settle most parts."""
@@ -126,5 +155,6 @@ ANNEALING = AnnealingParameters()
 LNS = LnsParameters()
 MODEL = ModelParameters()
 BOUNDS = BoundParameters()
+LAGRANGIAN = LagrangianParameters()
 INFEASIBILITY = InfeasibilityParameters()
 SHARES = Shares()

@@ -9,10 +9,11 @@ from random import Random
 
 from cpshunt.depot.cpsat import model
 from cpshunt.depot.instance import Instance, Layout, Slot
+from cpshunt.depot.kernel import IS_COMPILED
 from cpshunt.depot.lns.neighbourhoods import anneal_from_scratch, park_first_fit, recombine, repair
 from cpshunt.depot.params import SHARES
 from cpshunt.depot.part import Part
-from cpshunt.depot.proof.bounds import prove
+from cpshunt.depot.proof.bounds import prove, prove_by_tracks
 from cpshunt.engine.control import Control, Nested
 from cpshunt.engine.result import Stop
 from cpshunt.engine.turns import Routine, take_turns
@@ -90,6 +91,8 @@ class Search:
         routines = [routine(prove, SHARES.proof_of_small_part if is_small else SHARES.proof_of_large_part)]
         if self._anneals:
             routines += [routine(recombine, 1 / workers) for _ in range(workers)]
+        if self._anneals and not is_small and IS_COMPILED:  # interpreted, it would take many minutes
+            routines.append(routine(prove_by_tracks, SHARES.lagrangian, SHARES.lagrangian_waits))
         share = SHARES.repair if self._anneals else 1
         return routines + [routine(repair, share / workers, SHARES.repair_waits) for _ in range(workers)]
 

@@ -11,6 +11,7 @@ from random import Random
 
 from cpshunt.depot.instance import Instance, Layout, Slot
 from cpshunt.depot.instance.window import TrackDomain, Window
+from cpshunt.depot.kernel import IS_COMPILED
 from cpshunt.depot.kernel.annealing import AnnealingState, Rows, SlotTable, TrainTable
 from cpshunt.depot.params import ANNEALING
 from cpshunt.engine.control import Control
@@ -61,7 +62,7 @@ class Annealer:
         if any(gains):
             hot = ANNEALING.hottest * sum(gains) / len(gains)
             cold = (ANNEALING.coldest_with_prices if self._is_priced else ANNEALING.coldest) * min(gains)
-            steps *= len(gains)
+            steps = len(gains) * (steps if IS_COMPILED else min(steps, ANNEALING.most_steps_interpreted))
             for step in range(0, steps, ANNEALING.steps_per_temperature):
                 temperature = round(1024 * hot * (cold / hot) ** (step / steps))
                 count = min(ANNEALING.steps_per_temperature, steps - step)

@@ -39,6 +39,19 @@ def prove(part: Part, rng: Random) -> Iterator[float]:
         work, stretch = BOUNDS.work_growth * work, round(BOUNDS.stretch_growth * stretch)
 
 
+def prove_by_tracks(part: Part, rng: Random) -> Iterator[float]:
+    """Raise the part's bound by the Lagrangian relaxation of each stretch. Yields the work of each round."""
+    from cpshunt.depot.proof.lagrangian import lagrangian_bounds  # it loads NumPy, and few parts get here
+
+    total = 0
+    for trains in _stretches(part, part.trains, BOUNDS.longest_stretch, rng):
+        bound = 0
+        for bound, work in lagrangian_bounds(part.instance, trains, part.control):
+            part.raise_bound(total + bound, trains)
+            yield work
+        total += bound
+
+
 def _bound_by_lengths(part: Part) -> float:
     """Bound the cost by the trains that the tracks are too short for at the fullest moment."""
     peak = part.instance.fullest_peak(part.trains, part.control)
