@@ -28,7 +28,10 @@ class AnnealingParameters:
     """Where swaps are priced, the chance that a step only takes a train out."""
     most_steps_interpreted: int = 100
     """The most steps per train in one run if the kernel is not compiled."""
-    work_per_step: float = 4e-7
+    work_per_step: float = 5e-8
+    """For each slot of the train that is moved."""
+    work_to_build: float = 2e-5
+    """For each slot of the window."""
 
 
 @frozen(kw_only=True)
@@ -41,6 +44,8 @@ class LnsParameters:
     """The most trains that are improved together."""
     first_steps: int = 600
     """Annealing steps per train for the first layout."""
+    sweeps: int = 6
+    """How often the windows of that layout are annealed again, with as many steps."""
     window_steps: int = 50
     """Annealing steps per train for each run on a window."""
     region_steps: int = 1500
@@ -143,6 +148,8 @@ class Shares:
     """A part of up to so many trains is mostly solved outright."""
     proof_of_small_part: float = 3
     proof_of_large_part: float = 0.06
+    sweeps_first: float = 0.001
+    """The work per train that the sweeps of annealing get before anything else begins."""
     lagrangian: float = 0.4
     lagrangian_waits: float = 0.008
     """The work per train that the others get before the Lagrangian bound of a large part begins."""

@@ -10,7 +10,7 @@ from random import Random
 from cpshunt.depot.cpsat import model
 from cpshunt.depot.instance import Instance, Layout, Slot
 from cpshunt.depot.kernel import IS_COMPILED
-from cpshunt.depot.lns.neighbourhoods import anneal_from_scratch, park_first_fit, recombine, repair
+from cpshunt.depot.lns.neighbourhoods import anneal_from_scratch, park_first_fit, recombine, repair, sweep
 from cpshunt.depot.params import SHARES
 from cpshunt.depot.part import Part
 from cpshunt.depot.proof.bounds import prove, prove_by_tracks
@@ -82,7 +82,7 @@ class Search:
         """One proof, and searches enough for every thread to find one, however few parts are left."""
 
         def routine(
-            steps: Callable[[Part, Random], Iterator[float]], share: float, waits: float = 0
+            steps: Callable[[Part, Random], Iterator[float]], share: float, waits: float = SHARES.sweeps_first
         ) -> Routine:
             its_steps = self._until_solved(part, steps(part, Random(self._rng.getrandbits(64))))
             return Routine(its_steps, share=share * len(part.trains), spent=waits)
@@ -90,6 +90,7 @@ class Search:
         is_small = len(part.trains) <= SHARES.small_part
         routines = [routine(prove, SHARES.proof_of_small_part if is_small else SHARES.proof_of_large_part)]
         if self._anneals:
+            routines.append(routine(sweep, 1, waits=0))
             routines += [routine(recombine, 1 / workers) for _ in range(workers)]
         if self._anneals and not is_small and IS_COMPILED:  # interpreted, it would take many minutes
             routines.append(routine(prove_by_tracks, SHARES.lagrangian, SHARES.lagrangian_waits))

@@ -60,7 +60,7 @@ def parked_by(monkeypatch, **steps):
     with monkeypatch.context() as patch:
         for name in {"park_first_fit", "anneal_from_scratch"} - steps.keys():
             patch.setattr(turns, name, lambda part, rng: None)
-        for name in ("prove", "recombine", "repair"):
+        for name in ("prove", "recombine", "repair", "sweep"):
             routine, most = getattr(turns, name), steps.get(name, 0)
             patch.setattr(
                 turns, name, lambda *given, routine=routine, most=most: islice(routine(*given), most)
@@ -69,7 +69,8 @@ def parked_by(monkeypatch, **steps):
 
 
 @pytest.mark.parametrize(
-    ("means", "steps"), [("anneal_from_scratch", 1), ("recombine", 3), ("repair", 20), ("prove", 2)]
+    ("means", "steps"),
+    [("anneal_from_scratch", 1), ("sweep", 1), ("recombine", 3), ("repair", 20), ("prove", 2)],
 )
 def test_each_means_of_search_alone_improves_on_first_fit(monkeypatch, means, steps):
     assert (

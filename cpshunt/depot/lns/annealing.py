@@ -27,6 +27,7 @@ class Annealer:
         open_to_some = {train for domain in window.domains.values() for train in domain.ways}
         self._trains = {train: number for number, train in enumerate(sorted(open_to_some))}
         self._slots: list[Slot] = []
+        self._work_to_build = ANNEALING.work_to_build
         slot_table = SlotTable(self._slot_rows())
         self._numbers = {slot: number for number, slot in enumerate(self._slots)}
         slots_of: dict[int, list[int]] = {train: [] for train in self._trains}
@@ -69,6 +70,11 @@ class Annealer:
                 if self._control.stopped_by or not self._state.anneal(count, temperature):
                     break
         return self._best()
+
+    def work(self, steps: int) -> float:
+        """The work of a run with so many steps for each train. The first also counts the tables."""
+        work_per_slot, self._work_to_build = steps * ANNEALING.work_per_step + self._work_to_build, 0
+        return work_per_slot * (1 + len(self._slots))
 
     def nearby(self, layout: Layout) -> set[Slot]:
         """The slots that conflict with at most one of the layout's, which include those themselves."""

@@ -1,4 +1,4 @@
-"""The two constructions of a layout, and the two searches that improve it.
+"""The two constructions of a layout, and the three searches that improve it.
 
 All of them work on one stretch of time at once, so that the effort grows in step with the timetable.
 """
@@ -13,7 +13,7 @@ from random import Random
 from cpshunt.depot.cpsat import model
 from cpshunt.depot.instance import BB, Layout, Slot
 from cpshunt.depot.lns.annealing import Annealer
-from cpshunt.depot.params import ANNEALING, LNS, MODEL
+from cpshunt.depot.params import LNS, MODEL
 from cpshunt.depot.part import Part
 from cpshunt.engine.incumbent import Scored
 from cpshunt.engine.lns import Group, Neighbourhood, Selection, Step, lns
@@ -52,6 +52,21 @@ def anneal_from_scratch(part: Part, rng: Random) -> None:
         part.incumbent.offer(part.score({**untouched, **alternative.current.solution}))
 
 
+def sweep(part: Part, rng: Random) -> Iterator[float]:
+    """Anneal the whole part again a few times, window by window. Yields the work of each window.
+
+    Of many nights, the first layout gets a few wrong by chance. This mends those for far less than CP-SAT.
+    """
+    for _ in range(LNS.sweeps):
+        offset = rng.randrange(LNS.window) if len(part.trains) > LNS.window else 0
+        for first in range(-offset, len(part.trains), LNS.window):
+            if trains := _unpinned(part, part.trains[max(0, first) : first + LNS.window]):
+                subproblem = part.free(part.current, trains)
+                annealer = Annealer(subproblem.window, part.control)
+                part.incumbent.offer(part.merge(subproblem, annealer.anneal({}, LNS.first_steps, rng)))
+                yield annealer.work(LNS.first_steps)
+
+
 def recombine(part: Part, rng: Random) -> Iterator[float]:
     """Improve the part by annealing it many times, and letting CP-SAT choose among the slots of the results.
 
@@ -84,9 +99,10 @@ def _recombine_regions(part: Part, rng: Random) -> Iterator[Step[Layout]]:
             continue  # other regions have such cheap gains waiting too
         if trains := _unpinned(part, region):
             # No window is long enough to change which track takes the long stays, so start from nothing.
-            subproblem, steps = part.free(part.current, trains), len(trains) * LNS.region_steps
-            fresh = Annealer(subproblem.window, part.control).anneal({}, LNS.region_steps, rng)
-            yield _step(None, steps * ANNEALING.work_per_step)
+            subproblem = part.free(part.current, trains)
+            annealer = Annealer(subproblem.window, part.control)
+            fresh = annealer.anneal({}, LNS.region_steps, rng)
+            yield _step(part.merge(subproblem, fresh), annealer.work(LNS.region_steps))
             if part.current.cost == before and len(region) > LNS.window:
                 alternative = part.fork(subproblem.apply(subproblem.start, fresh))
                 for step in _recombine_windows(alternative, region, rng):
@@ -114,10 +130,10 @@ def _recombine_windows(part: Part, region: list[int], rng: Random) -> Iterator[S
 def _recombine_window(part: Part, trains: list[int], rng: Random) -> Generator[Step[Layout], None, Layout]:
     """Anneal these trains several times, solve among the slots of the best runs, and return that layout."""
     subproblem, layouts = part.free(part.current, trains), list[Layout]()
-    annealer, steps = Annealer(subproblem.window, part.control), len(trains) * LNS.window_steps
+    annealer = Annealer(subproblem.window, part.control)
     for _ in range(LNS.runs):
         layouts.append(annealer.anneal({}, LNS.window_steps, rng))
-        yield _step(part.merge(subproblem, layouts[-1]), steps * ANNEALING.work_per_step)
+        yield _step(part.merge(subproblem, layouts[-1]), annealer.work(LNS.window_steps))
     layouts.sort(key=subproblem.window.cost)
     slots: set[Slot] = set()
     for layout in layouts:

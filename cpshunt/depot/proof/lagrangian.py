@@ -83,7 +83,8 @@ class _DroppedRules:
     def excess(self, chosen: _Array) -> _Array:
         """By how much a choice breaks each rule."""
         loads = np.einsum("kt,pt->kp", chosen, self._loads)
-        return np.subtract(np.concatenate([chosen.sum(0), loads.ravel()]), self.limits)
+        excess: _Array = np.concatenate([chosen.sum(0), loads.ravel()]) - self.limits
+        return excess
 
 
 class _Bundle:
