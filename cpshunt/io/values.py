@@ -145,6 +145,12 @@ def moment(node: Node, earliest: int) -> int:
     return time
 
 
+def names_its_day(node: Node) -> bool:
+    """Whether a time is more than a time of day, as 06:05+1, 30:05 and one with a date are."""
+    match = _TIME.fullmatch(node.scalar())
+    return not match or bool(match[4]) or _seconds(match.groups()[:3]) >= DAY
+
+
 def moment_text(time: int, earliest: int) -> str:
     """Write a time so that `moment` reads it back."""
     return clock(time) + ("+0" if 0 <= time < min(earliest, DAY) else "")
@@ -174,8 +180,7 @@ class Horizon:
 
     def later_days(self, node: Node) -> list[int]:
         """The same time of day on each later day of the horizon. None if the time names its day."""
-        match = _TIME.fullmatch(node.scalar())
-        if not match or match[4] or _seconds(match.groups()[:3]) >= DAY:
+        if names_its_day(node):
             return []
         times = range(moment(node, self.start) + DAY, min(self.end, self.start + MAX_SECONDS), DAY)
         return [self.calendar.from_local_leniently(time) for time in times]

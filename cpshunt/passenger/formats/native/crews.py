@@ -7,6 +7,7 @@ from attrs import evolve
 from cpshunt.clock import DAY, clock
 from cpshunt.io.node import Node
 from cpshunt.io.shape import Context
+from cpshunt.io.values import names_its_day
 from cpshunt.passenger.data.scenario import Break, Crew
 from cpshunt.passenger.formats.native import keys
 
@@ -16,12 +17,17 @@ def read_crew(name: str, node: Node, context: Context) -> Crew:
     crew = keys.CREW.read(node, context, name=name)
     if not crew.breaks or node.reading.faults:
         return crew
-    repeats = [
-        evolve(rest, start=start, end=start + rest.end - rest.start)
-        for rest, listed in zip(crew.breaks, node["breaks"].one_or_more(), strict=True)
-        for start in context.horizon.later_days(listed["start"])
-    ]
-    return node.made(evolve(crew, breaks=(*crew.breaks, *(rest for rest in repeats if _is_due(crew, rest)))))
+    once, repeats = [], []
+    for rest, listed in zip(crew.breaks, node["breaks"].one_or_more(), strict=True):
+        starts, window = context.horizon.later_days(listed["start"]), rest.end - rest.start
+        if window < 0 and not (names_its_day(listed["start"]) or names_its_day(listed["end"])):
+            # Its window spans the scenario's start, so that its first start was read as of the next day.
+            starts, window = [rest.start - DAY, rest.start, *starts], window + DAY
+        else:
+            once.append(rest)
+        repeats += [evolve(rest, start=start, end=start + window) for start in starts]
+    crew = evolve(crew, breaks=tuple(once))
+    return node.made(evolve(crew, breaks=(*once, *(rest for rest in repeats if _is_due(crew, rest)))))
 
 
 def _is_due(crew: Crew, rest: Break) -> bool:

@@ -6,7 +6,7 @@ import re
 
 from attrs import fields
 
-from cpshunt.clock import clock, span
+from cpshunt.clock import DAY, clock, span
 from cpshunt.io.conventions import DATE_ORDERS
 from cpshunt.io.node import Node
 from cpshunt.io.shape import (
@@ -34,7 +34,7 @@ from cpshunt.io.shape import (
     names_of,
     one_or_more,
 )
-from cpshunt.io.values import number_within
+from cpshunt.io.values import names_its_day, number_within
 from cpshunt.passenger.data.rules import QuietHours, Rules, Weights
 from cpshunt.passenger.data.scenario import (
     Arrival,
@@ -73,6 +73,22 @@ def _speed(node: Node, _: Context) -> float:
     return 1
 
 
+def _from_time(node: Node, context: Context) -> int:
+    """A time from which something holds. One shortly before the start would be read as of the next day."""
+    horizon = context.horizon
+    time = horizon.time(node)
+    if time > horizon.end and not names_its_day(node):
+        node.fault(
+            f"'{node.scalar()}' means {clock(time)}, after the scenario's end; if it holds from the start, "
+            f"write {clock(horizon.start)}, and else {_from_time_text(time, context)}"
+        )
+    return time
+
+
+def _from_time_text(time: int, context: Context) -> str:
+    return context.horizon.text(time) + ("+0" if context.horizon.end < time < DAY else "")
+
+
 def _points(node: Node, _: Context) -> tuple[tuple[float, float], ...]:
     points = []
     for point in node.items():
@@ -107,6 +123,7 @@ _SPEED = Kind(
     _speed,
     lambda speed, _: f"{int(speed) if speed == int(speed) else speed} km/h",
 )
+_FROM_TIME = Kind(TIME.schema, _from_time, _from_time_text)
 _LIMIT = Key("speed", _SPEED, "Its speed limit, if that is below the yard's.")
 _POINTS = Key(
     "points",
@@ -203,7 +220,7 @@ TASK = Shape(
     Key("duration", DURATION, "How long it takes for this unit.", "seconds", required=True),
     Key("optional", FLAG, "It may be skipped at the price skipped_task."),
     Key("skills", NAMES, "A crew with all of these does it, or attends."),
-    Key("earliest", TIME, "It starts no sooner."),
+    Key("earliest", _FROM_TIME, "It starts no sooner."),
     Key("deadline", END_TIME, "Its work is done by then."),
 )
 _TASKS = by_name(either(DURATION.schema, TASK.schema))
@@ -212,8 +229,8 @@ UNIT = Shape(
     Key("type", NAME.schema, "The name of its type.", required=True),
     Key("tasks", _TASKS, "Durations by task name."),
     Key("optional_tasks", _TASKS, "The same, but each may be skipped."),
-    Key("no_move_from", TIME, "After this time it neither moves nor leaves."),
-    Key("no_leave_from", TIME, "After this time it does not leave."),
+    Key("no_move_from", _FROM_TIME, "After this time it neither moves nor leaves."),
+    Key("no_leave_from", _FROM_TIME, "After this time it does not leave."),
 )
 
 _WHEN = Key("time", TIME, "When it enters or leaves its track.", required=True)
