@@ -11,6 +11,7 @@ from hypothesis import given, settings
 
 import cpshunt
 from cpshunt import Crew, InputError, Occupation, Plan, Rules, Side
+from cpshunt.passenger.formats import read_earlier
 from cpshunt.testing import planted_scenarios
 from tests.check.site import (
     CLEAN,
@@ -110,6 +111,22 @@ def test_a_route_goes_round_standing_trains_and_closures():
     closed = {"closures": (Occupation(parts=("2",), start=0, end=900),)}
     for case in (open_ended(arrival("a", 0), initial("b", "2")), open_ended(arrival("a", 0), **closed)):
         assert valid(case, *entries)[1] == move("a", 0, "G34")
+
+
+def test_an_earlier_plan_is_filled_in_though_its_route_is_closed_or_its_train_does_not_come(caplog):
+    both = open_ended(arrival("a", 0), arrival("b", 600))
+    actions = valid(
+        both,
+        ARRIVES,
+        "start: 00:00, action: move, units: a, to: 1",
+        "start: 00:10, action: arrive, units: b",
+        "start: 00:10, action: move, units: b, to: 2",
+    )
+    changed = open_ended(arrival("a", 0), closures=(Occupation(parts=("1",), start=0, end=900),))
+    with pytest.raises(InputError, match="unknown unit"):
+        cpshunt.read("plan.yaml", scenario=changed)
+    assert read_earlier("plan.yaml", changed).actions == actions[:2]
+    assert sum("no arrival has b; it is left out" in message for message in caplog.messages) == 1
 
 
 def test_a_route_that_needs_reversals_becomes_a_saw_movement_by_one_driver(caplog):

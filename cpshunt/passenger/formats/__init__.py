@@ -37,7 +37,7 @@ def read(path: _Path, *, yard: _Path | None = None, scenario: Scenario | None = 
 
 def read_earlier(path: _Path, scenario: Scenario) -> Plan:
     """Read a plan that was made before the scenario changed, so that names which it lacks are no fault."""
-    return loading.load_plan(Path(path), scenario, any_names=True)
+    return loading.load_plan(Path(path), scenario, is_earlier=True)
 
 
 def read_facts(path: _Path, *, scenario: Scenario) -> tuple[Fact, ...]:

@@ -63,16 +63,16 @@ def load_scenario(path: Path, yard: Path | None) -> Scenario:
     return evolve(scenario, name=scenario.name or path.stem, _origin=origin)
 
 
-def load_plan(path: Path, scenario: Scenario, *, any_names: bool = False) -> Plan:
-    """Read a plan of any format. With `any_names`, names that the scenario lacks are no fault."""
-    reading, context = Reading(), native_plan.plan_context(scenario, any_names=any_names)
+def load_plan(path: Path, scenario: Scenario, *, is_earlier: bool = False) -> Plan:
+    """Read a plan of any format. One that `is_earlier` than the scenario may have names which that lacks."""
+    reading, context = Reading(), native_plan.plan_context(scenario, any_names=is_earlier)
     if holds_table(path):
-        plan = read_plan_table(path, scenario, context, reading)
+        plan = read_plan_table(path, scenario, context, reading, is_earlier=is_earlier)
         reading.stop_at_faults()
         times = [time for action in plan.actions for time in (action.start, action.end)]
         _log.info("Read %s: %s%s", path, counted(len(plan.actions), "action"), _first_and_last(times))
     elif _is_native(root := _open(reading, path, "plan")):
-        plan = native_plan.read_plan(root, scenario, context)
+        plan = native_plan.read_plan(root, scenario, context, is_earlier=is_earlier)
     elif ids := origin_of(scenario).robust_rail:
         plan = robust_rail_plan.read_plan(root, scenario, ids)
     else:

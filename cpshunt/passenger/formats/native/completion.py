@@ -59,8 +59,12 @@ class _CannotFill(Exception):
     """Says what could not be filled in, and why."""
 
 
-def complete(scenario: Scenario, plan: Plan, drafts: Sequence[Draft]) -> Plan:
-    """The plan with the drafts as its actions. What cannot be filled in is a fault at the draft's node."""
+def complete(scenario: Scenario, plan: Plan, drafts: Sequence[Draft], *, is_earlier: bool) -> Plan:
+    """The plan with the drafts as its actions. What cannot be filled in is a fault at the draft's node.
+
+    A plan that `is_earlier` than the scenario need not be valid for it: its routes may be blocked, and what
+    cannot be filled in is left out with a warning.
+    """
     tracks = {track.name: track for track in scenario.yard.tracks}
     for draft in drafts:
         match draft.action:
@@ -71,8 +75,8 @@ def complete(scenario: Scenario, plan: Plan, drafts: Sequence[Draft]) -> Plan:
     unfinished = [draft for draft in drafts if not draft.is_whole]
     if not unfinished or unfinished[0].node.reading.faults:
         return evolve(plan, actions=tuple(draft.action for draft in drafts))
-    _Completion(_by_visit(scenario, drafts), plan).run(drafts)
-    completed = [draft for draft in unfinished if draft.done != [draft.action]]
+    _Completion(_by_visit(scenario, drafts), plan, is_earlier).run(drafts)
+    completed = [draft for draft in unfinished if draft.done not in ([], [draft.action])]
     if completed and not completed[0].node.reading.faults:
         _tell(completed)
     return rolled(evolve(plan, actions=tuple(action for draft in drafts for action in draft.done)))
@@ -107,7 +111,8 @@ def _tell(drafts: Sequence[Draft]) -> None:
 
 
 class _Completion:
-    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+    def __init__(self, scenario: Scenario, plan: Plan, is_earlier: bool) -> None:
+        self._is_earlier = is_earlier
         self._scenario, self._replay, self._router = scenario, Replay(scenario), Router(scenario)
         self._tracks = {track.name: track for track in scenario.yard.tracks}
         self._arrivals = {unit.name: train for train in scenario.arrivals for unit in train.units}
@@ -133,6 +138,11 @@ class _Completion:
         action = draft.action
         # With every key, it is an action as it stands, whose path the checker will find wrong.
         is_action = isinstance(action, Move) and action.path and action.track and not draft.is_open
+        if self._is_earlier and not is_action:
+            if self._lost.isdisjoint(action.units):
+                draft.node.warn(f"{cause}; it is left out")
+            self._lost.update(action.units)
+            return
         if self._lost.isdisjoint(action.units):
             (draft.node.warn if is_action else draft.node.fault)(cause)
         elif not (is_action or draft.node.reading.faults):
@@ -229,7 +239,7 @@ class _Completion:
             raise _CannotFill(f"{wanted}: no way leads there")
         if route.forbidden:
             raise _CannotFill(f"{wanted}: {route.forbidden[0]}")
-        if route.blocked:
+        if route.blocked and not self._is_earlier:
             raise _CannotFill(f"{wanted}: at {clock(time)}, {route.blocked[0]}")
         return route
 

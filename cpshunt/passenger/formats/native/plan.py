@@ -127,7 +127,7 @@ def plan_context(scenario: Scenario, *, any_names: bool = False) -> Context:
     return Context(horizon, {what: _AnyName() if any_names else names for what, names in known.items()})
 
 
-def read_plan(root: Node, scenario: Scenario, context: Context) -> Plan:
+def read_plan(root: Node, scenario: Scenario, context: Context, *, is_earlier: bool = False) -> Plan:
     from cpshunt.passenger.formats.native.completion import complete
 
     check_version(root)
@@ -139,7 +139,7 @@ def read_plan(root: Node, scenario: Scenario, context: Context) -> Plan:
     drafts = [read_draft(node, context) for node in root["actions"].items(required=True)]
     seconds = tuple((name, duration(node)) for name, node in delays.items())
     plan = PLAN.read(body(root), context, actions=(), delays=seconds)
-    return complete(scenario, plan, list(filter(None, drafts)))
+    return complete(scenario, plan, list(filter(None, drafts)), is_earlier=is_earlier)
 
 
 def read_draft(node: Node, context: Context) -> Draft | None:

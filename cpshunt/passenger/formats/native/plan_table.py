@@ -73,7 +73,9 @@ def _cell(key: str, value: object) -> object:
     return lists.join_names(value, " > " if key == "path" else " + ")
 
 
-def read_plan_table(path: Path, scenario: Scenario, context: Context, reading: Reading) -> Plan:
+def read_plan_table(
+    path: Path, scenario: Scenario, context: Context, reading: Reading, *, is_earlier: bool = False
+) -> Plan:
     from cpshunt.passenger.formats.native.completion import complete
 
     table = read_table(path, _COLUMNS, context.horizon.calendar.conventions)
@@ -98,7 +100,7 @@ def read_plan_table(path: Path, scenario: Scenario, context: Context, reading: R
         else:
             drafts.append(read_draft(_with_parts(row.without(*unused)), context))
     plan = Plan(actions=(), cancelled=tuple(cancelled), delays=tuple(delays.items()))
-    return complete(scenario, plan, list(filter(None, drafts)))
+    return complete(scenario, plan, list(filter(None, drafts)), is_earlier=is_earlier)
 
 
 def _with_parts(row: Node) -> Node:
