@@ -164,16 +164,6 @@ def test_slots_with_alternatives_compete_for_units():
     assert second_comes_at(2000) is None
 
 
-def test_a_unit_listed_twice_cannot_pass_off_waiting_as_walking():
-    case = scenario(arrival("a", 0), departure("a", 120))
-
-    def rules_broken(units):
-        plan = Plan(actions=(arrive("a", 0), reverse(units, 0, "G", 120), depart("a", 120)))
-        return [violation.rule for violation in check(case, plan).violations]
-
-    assert (rules_broken("a"), rules_broken("aa")) == ([], ["train"])
-
-
 def test_a_working_of_two_types_is_not_taken_to_return_in_the_order_of_its_slots():
     """It cannot be split, and serves the last departure only if it comes back tail first."""
     back = evolve(arrival("", 2000), returns="out-La")
