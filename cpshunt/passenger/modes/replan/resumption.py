@@ -57,7 +57,7 @@ class Resumption:
         """
         rest, start = self._rest.scenario, self._start
         stranded = self._with_stranded(rest, self.stranded, wait)
-        closures = [*rest.closures, *self._routes_held(self._scenario.rules.buffer_seconds)]
+        closures = [*rest.closures, *self._routes_held(self._scenario.rules.buffer_seconds), *self._blocked()]
         scenario = evolve(
             self._closed_to_others(stranded, closures),
             crews=tuple(map(self._where_it_is, rest.crews)),
@@ -190,6 +190,16 @@ class Resumption:
                 yield Occupation(parts=move.path, start=self._start, end=max(move.end, self._now))
                 if buffer:
                     yield Occupation(parts=(move.track, *tracks), start=self._start, end=move.end + buffer)
+
+    def _blocked(self) -> Iterator[Occupation]:
+        """The through tracks on which a unit has failed. Other trains are kept off them.
+
+        Otherwise the search places those that drive through first, and then finds no room for that unit.
+        """
+        for train in self._rest.scenario.initial:
+            track, bans = self._scenario.yard.track(train.track), (unit.no_move_from for unit in train.units)
+            if track.a and track.b and any(time is not None and time <= self._now for time in bans):
+                yield Occupation(parts=(track.name,), start=self._start, end=self._scenario.end)
 
     def _closed_to_others(self, rest: Scenario, closures: list[Occupation]) -> Scenario:
         """Close a track that has trains on it only to trains that would drive onto it.
