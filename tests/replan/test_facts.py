@@ -9,7 +9,8 @@ from attrs import evolve
 import cpshunt
 from cpshunt import Fact, InputError, Move, Service
 from cpshunt.cli import main
-from tests.replan.yard import HOUR, NIGHT, PLAN, doings, go_on, touched
+from cpshunt.passenger.data.edits import with_unit
+from tests.replan.yard import HOUR, NIGHT, PLAN, act, doings, go_on, plan_of, touched
 
 SAMPLES = Path(__file__).parent / "samples"
 NOW = 3 * HOUR + 1200
@@ -41,6 +42,17 @@ def test_a_train_has_not_left_the_gateway():
 def test_a_fact_holds_at_its_own_time():
     facts = [Fact(unit="u1", track="s2", time=HOUR + 600), Fact(unit="u1", track="s1", time=HOUR + 3000)]
     assert stops(go_on(NIGHT, NOW, facts=facts).plan, "u1")[:3] == ["s2", "gate", "s1"]
+
+
+def test_a_train_was_driven_on_between_two_services():
+    pit = cpshunt.Facility(name="pit", tasks=("exam",), tracks=("s1",))
+    case = evolve(NIGHT, yard=evolve(NIGHT.yard, facilities=(*NIGHT.yard.facilities, pit)))
+    exam = cpshunt.Task(name="exam", seconds=300)
+    case = with_unit(case, "u1", lambda unit: evolve(unit, tasks=(*unit.tasks, exam)))
+    plan = plan_of([*PLAN.actions, act(Service, "u1", HOUR + 200, 300, "s1", task="exam", resource="pit")])
+    result = go_on(case, HOUR + 1800, plan, facts=[Fact(unit="u1", track="s3")], first=True)
+    services = [(a.task, a.track) for a in doings(result.plan, "u1") if isinstance(a, Service)]
+    assert services == [("exam", "s1"), ("clean", "s3")] and cpshunt.check(case, result.plan)
 
 
 def test_a_task_is_done_sooner_or_not_at_all():

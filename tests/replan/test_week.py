@@ -219,6 +219,13 @@ def test_the_state_has_each_unit_and_what_is_left_of_its_work():
     assert "the move of u3 goes on" in cpshunt.state(NIGHT, PLAN, 3 * HOUR + DRIVE - 1).warnings[0]
 
 
+def test_a_crew_that_is_at_work_does_not_sign_on_again():
+    shifts = {"Ann": (0, 5 * HOUR), "Bob": (5 * HOUR, 9 * HOUR)}
+    crews = tuple(cpshunt.Crew(name=name, hours=(hours,), starts_at="s1") for name, hours in shifts.items())
+    following = cpshunt.state(evolve(NIGHT, crews=crews), PLAN, 4 * HOUR).scenario
+    assert [crew.starts_at for crew in following.crews] == [None, "s1"]
+
+
 def test_the_next_scenario_names_no_unit_that_has_left():
     first, second, _ = (cpshunt.Slot(type=KIND, unit=f"u{n}") for n in (1, 2, 3))
     either = (evolve(first, alternatives=(second,)),)

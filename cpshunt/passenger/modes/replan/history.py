@@ -190,7 +190,9 @@ class History:
         need = sum(
             task.seconds for unit in service.units for task in undone[unit] if task.name == service.task
         )
-        self._steps.change(step, evolve(service, end=service.start + need), "it takes longer")
+        is_longer = step.planned is None or service.start + need > step.planned.end
+        cause = "it takes longer" if is_longer else "a part of it is still to do"
+        self._steps.change(step, evolve(service, end=service.start + need), cause)
 
     def _next_chance(self, violation: Violation) -> int:
         """The next time at which something ends that may have been in the way, but no later than now."""

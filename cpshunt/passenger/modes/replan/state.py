@@ -75,6 +75,8 @@ def state_and_snapshot(
     rest = Rest(scenario, evolve(plan, actions=begun, cancelled=cancelled), at)
     following = _next_period(scenario, rest.scenario) if is_over else _without_the_past(rest.scenario)
     following, cut = _until_a_return(following)
+    if scenario.start < at < scenario.end:
+        following = evolve(following, crews=tuple(_at_work(crew, at) for crew in following.crews))
     found = State(
         time=at,
         tracks={track: tuple(str(s.unit.name) for s in row) for track, row in snapshot.tracks.items() if row},
@@ -93,6 +95,12 @@ def _without_the_past(rest: Scenario) -> Scenario:
 
     departures = tuple(departure for departure in rest.departures if departure.time >= rest.start)
     return evolve(rest, departures=departures, crews=tuple(map(with_later_breaks, rest.crews)))
+
+
+def _at_work(crew: Crew, time: int) -> Crew:
+    """A crew whose last shift has begun is no longer where that starts."""
+    has_begun = crew.hours is None or all(opens == time for opens, _ in crew.hours)
+    return evolve(crew, starts_at=None) if has_begun else crew
 
 
 def _until_a_return(rest: Scenario) -> tuple[Scenario, list[str]]:

@@ -75,6 +75,8 @@ class StatedFacts:
             if not fact.done:
                 if step and step.action.end <= time:
                     steps.remove(step)
+                    if partners := [other for other in step.action.units if other != unit]:
+                        self.notes.append(f"Nor is that of {train_name(partners)}, as it is one service.")
             elif step and step.action.start < time:
                 scenario = with_task_time(scenario, unit, task, 0)
                 step.action = evolve(step.action, end=min(step.action.end, time))
@@ -136,15 +138,18 @@ class StatedFacts:
             index, old = steps.index(moves[0]), moves[0].action
             del steps[index]
             start, crew = old.start, old.crew
-            later = (step for step in steps[index:] if fact.unit in step.action.units)
-            for step in takewhile(lambda step: isinstance(step.action, Reverse | Service), later):
-                step.action = evolve(step.action, track=track)
-            stay = _stay_of(scenario, Steps(steps[:index]), fact.unit, time) or stay
         else:
             self.notes.append(f"As stated, {name} has gone from {stay.track} to {track}.")
-            index, crew = steps.index(own[-1]) + 1 if own else 0, None
-            seen = (self._time(f) for f in self._facts if f.unit in stay.units and self._time(f) < time)
-            start = min(max([stay.busy_until, *seen]), time - 1)
+            # What is still under way must have begun after the drive.
+            over = [step for step in own if step.action.end <= time or not _is_stationary(step)]
+            index, crew = steps.index(over[-1]) + 1 if over else 0, None
+            seen = (self._time(f) for f in self._facts if f.unit in units and self._time(f) < time)
+            start = min(max([scenario.start, *(step.action.end for step in over), *seen]), time - 1)
+        for step in takewhile(
+            _is_stationary, (step for step in steps[index:] if fact.unit in step.action.units)
+        ):
+            step.action = evolve(step.action, track=track)
+        stay = _stay_of(scenario, Steps(steps[:index]), fact.unit, time) or stay
         actions = _by(time, self._drive(scenario, fact, stay, track, start, crew))
         steps[index:index] = new = [Step(action, stated=True) for action in actions]
         steps.change(new[-1], new[-1].action)
@@ -170,6 +175,10 @@ class StatedFacts:
             actions.append(Move(start=time, end=end, units=units, track=path[0], path=path[1:], crew=crew))
             time = end
         return actions
+
+
+def _is_stationary(step: Step) -> bool:
+    return isinstance(step.action, Reverse | Service)
 
 
 def _by(time: int, actions: list[Action]) -> list[Action]:
