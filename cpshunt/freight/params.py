@@ -46,8 +46,10 @@ class LnsParameters:
     """How far it may move a process, if it keeps the present order."""
     queueing_minutes: int = 360
     """How long an arrival on a track may wait, if the order is first in, first out."""
-    order_noise: int = 30
-    """The most minutes by which a departure may come early or late in that order."""
+    first_in_first_out: float = 0.5
+    """The chance of that order, while work is banked."""
+    by_chain: float = 0.7
+    """The chance that it holds only among trains of one chain."""
 
     hottest: float = 0.3
     """The first temperature, as a share of the smallest possible saving."""

@@ -32,10 +32,18 @@ from cpshunt.freight.params import LNS, PROOF
 def reschedule(
     instance: Instance, control: Control, start: Scored[Schedule], size: float, rng: Random
 ) -> Step[Schedule]:
-    """Take one of the two steps below. The first is only of use while work is banked."""
+    """Take the second of the steps below. While work is banked, the first may go before it."""
     schedule = start.solution
-    if any(job.first == job.last for job in _banked(instance, schedule)) and rng.random() < 0.5:
-        return first_in_first_out(instance, schedule, control, rng)
+    if (
+        any(job.first == job.last for job in _banked(instance, schedule))
+        and rng.random() < LNS.first_in_first_out
+    ):
+        step = first_in_first_out(instance, schedule, control, rng)
+        if not step.found:
+            return step
+        # It is lavish with resources, which could hide what it has gained.
+        trimmed = keep_order(instance, step.found.solution, size, control, rng)
+        return evolve(step, found=trimmed.found or step.found, work=step.work + trimmed.work)
     return keep_order(instance, schedule, size, control, rng)
 
 
@@ -57,13 +65,15 @@ def first_in_first_out(
         for o in operations
     ]
     timing = Timing(Formula(), instance, windows, [[target] for target in targets])
-    noise = rng.choice((0, LNS.order_noise))
-    turn = {n: instance.trains[n].time + rng.uniform(-noise, noise) for n in instance.departures}
-    turn |= {n: instance.trains[n].time for n in queueing}
-    closing = {index for train in instance.departures for index in instance.closing(train)}
-    _keep_in_order(
-        timing, {n: turn[o.train] for n, o in enumerate(operations) if o.train in turn and n not in closing}
-    )
+    # Neither of these freedoms is always better: each allows more, and makes the solve harder.
+    by_chain, closing_too = rng.random() < LNS.by_chain, rng.random() < 0.5
+    exempt = {n for train in instance.departures for n in instance.closing(train) if not closing_too}
+    turns = {
+        n: instance.trains[o.train].time
+        for n, o in enumerate(operations)
+        if o.train not in trackless and n not in exempt
+    }
+    _keep_in_order(timing, turns, by_chain=by_chain)
     openings = {instance.opening(train) for train in instance.departures}
     jobs = [job for job in instance.jobs if job.first == job.last or job.first not in openings]
     pooling, roster = _exact_model(timing, jobs, schedule, spare=1)
@@ -135,13 +145,17 @@ def _fill_trains(
     return targets
 
 
-def _keep_in_order(timing: Timing, ranks: Mapping[int, float]) -> None:
-    """Operations of one name start in the order of their ranks, except for the first of each chain."""
+def _keep_in_order(timing: Timing, ranks: Mapping[int, float], *, by_chain: bool = False) -> None:
+    """Operations of one name, and perhaps of one chain, start in the order of their ranks.
+
+    A train's first operation, and one whose time is fixed, are exempt.
+    """
     instance, alike = timing.instance, defaultdict(list)
     for index in sorted(ranks, key=ranks.__getitem__):
         operation = instance.operations[index]
         if operation.after and operation.earliest < operation.latest:
-            alike[operation.name, operation.train in instance.arrivals].append(timing.start[index])
+            chain = instance.trains[operation.train].chain.name if by_chain else None
+            alike[operation.name, operation.train in instance.arrivals, chain].append(timing.start[index])
     for starts in alike.values():
         for earlier, later in pairwise(starts):
             timing.formula.at_most(earlier, later)
