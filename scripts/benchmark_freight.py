@@ -137,8 +137,8 @@ def solve_instances(arguments: argparse.Namespace, plan: Path, options: list[str
     }
     rows["both | all"] = [run for runs in groups.values() for run in runs]
     print(
-        "\n| Set | Trains each way | Feasible | Proved optimal | Mean gap | Mean seconds |\n"
-        + "|---" * 6
+        "\n| Set | Trains each way | Feasible | Proved optimal | Mean gap | Largest gap | Mean seconds |\n"
+        + "|---" * 7
         + "|"
     )
     for label, runs in rows.items():
@@ -146,7 +146,8 @@ def solve_instances(arguments: argparse.Namespace, plan: Path, options: list[str
             proved = sum(run.status == "optimal" for run in runs)
             gap, seconds = mean(run.gap for run in runs), mean(run.seconds for run in runs)
             print(
-                f"| {label} | {len(runs)} | {proved} ({proved / len(runs):.0%}) | {gap:.1%} | {seconds:.1f} |"
+                f"| {label} | {len(runs)} | {proved} ({proved / len(runs):.0%}) | {gap:.1%} "
+                f"| {max(run.gap for run in runs):.1%} | {seconds:.1f} |"
             )
 
 

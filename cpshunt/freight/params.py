@@ -41,7 +41,9 @@ class LnsParameters:
     ordered_share: float = 1.0
     """The work for the steps that reschedule the whole yard in a fixed order, against 1 for the removals."""
     ordered_work: float = 0.3
-    """For one such step."""
+    """For one such step, if it keeps the present order."""
+    queueing_work: float = 0.8
+    """For one whose order is first in, first out. It is rarely used up, and may save a banked job."""
     ordered_minutes: int = 120
     """How far it may move a process, if it keeps the present order."""
     queueing_minutes: int = 360
@@ -92,6 +94,8 @@ class ModelLimits:
     """For the exact model: those pairs times the pool's members, over all pools."""
     ordered_trains: int = 80
     """For the steps that reschedule the whole yard."""
+    ordered_connections: int = 10_000
+    """For those steps: the choices of a departure for a block."""
     counts: int = 10_000
     """For the counting cuts: the trains times the moments at which they are counted."""
 

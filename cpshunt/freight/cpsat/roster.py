@@ -66,6 +66,8 @@ class Roster:
                 )
 
     def _before(self, earlier: Job, later: Job, gap: int) -> Literal:
+        if (later.first, earlier.first) in self._timing.ordered:
+            return FALSE
         if (key := (earlier, later, gap)) not in self._orders:
             ready, start = self._timing.end[earlier.last].plus(gap), self._timing.start[later.first]
             self._orders[key] = self._formula.implies_at_most(ready, start)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import combinations, pairwise
 
 from cpshunt.engine.formula import TRUE, Formula, Integer, Literal, Values, constant, indicator
 from cpshunt.freight.instance import Instance, Job, Schedule
@@ -30,6 +31,7 @@ class Timing:
             dict(zip(trains, formula.one_of(len(trains), TRUE), strict=True))
             for trains in targets or [load.targets for load in instance.loads]
         ]
+        self.ordered: set[tuple[int, int]] = set()  # the first of two operations starts no later
         self._keep_chains_in_order()
         self._keep_capacities()
         self._hump_while_trains_are_open()
@@ -43,6 +45,12 @@ class Timing:
             constant(least) if job.first == job.last else self.formula.length(start, end, least),
             end,
         )
+
+    def keep_in_order(self, operations: Sequence[int]) -> None:
+        """None of these operations starts before an earlier one of them."""
+        self.ordered.update(combinations(operations, 2))
+        for earlier, later in pairwise(operations):
+            self.formula.at_most(self.start[earlier], self.start[later])
 
     def hint(self, schedule: Schedule) -> None:
         for start, time in zip(self.start, schedule.starts, strict=True):

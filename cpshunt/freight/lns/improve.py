@@ -9,14 +9,13 @@ from random import Random
 from cpshunt.engine.control import Control
 from cpshunt.engine.incumbent import Incumbent, Scored
 from cpshunt.engine.lns import Annealing, Group, Neighbourhood, Selection, Step, lns
-from cpshunt.freight.cpsat.roster import is_exact_model_affordable
 from cpshunt.freight.data import Plan
 from cpshunt.freight.instance import Instance, Schedule
 from cpshunt.freight.lns.construct import construct, drop_resources
-from cpshunt.freight.lns.order import reschedule
+from cpshunt.freight.lns.order import can_reschedule, reschedule
 from cpshunt.freight.lns.removals import REMOVALS, Remover
 from cpshunt.freight.lns.repair import Removal, repair, score_per_saving, scored
-from cpshunt.freight.params import LIMITS, LNS
+from cpshunt.freight.params import LNS
 from cpshunt.freight.proof.makeup import loose_makeup
 
 
@@ -37,7 +36,7 @@ def improve(
 
     neighbourhoods = [Neighbourhood(remove.__name__, partial(step, remove)) for remove in REMOVALS]
     groups = [Group(neighbourhoods, LNS.largest)]
-    if is_exact_model_affordable(instance) and len(instance.trains) <= LIMITS.ordered_trains:
+    if can_reschedule(instance):
         in_order = Neighbourhood("order", partial(reschedule, instance, control))
         groups.append(Group([in_order], LNS.largest, LNS.ordered_share))
     hottest = LNS.hottest * score_per_saving(instance)

@@ -10,7 +10,6 @@ from __future__ import annotations
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
 from random import Random
 
 from attrs import evolve
@@ -21,12 +20,21 @@ from cpshunt.engine.formula import Formula
 from cpshunt.engine.incumbent import Scored
 from cpshunt.engine.lns import Step
 from cpshunt.freight.cpsat.pooling import Pooling
-from cpshunt.freight.cpsat.roster import Roster, assign_members, exact_roster
+from cpshunt.freight.cpsat.roster import Roster, assign_members, exact_roster, is_exact_model_affordable
 from cpshunt.freight.cpsat.timing import Timing
 from cpshunt.freight.instance import Instance, Job, Schedule
 from cpshunt.freight.lns.construct import bank_where_cheaper, open_late
 from cpshunt.freight.lns.repair import scored
-from cpshunt.freight.params import LNS, PROOF
+from cpshunt.freight.params import LIMITS, LNS, PROOF
+
+
+def can_reschedule(instance: Instance) -> bool:
+    """Whether the yard is small enough for these steps."""
+    return (
+        len(instance.trains) <= LIMITS.ordered_trains
+        and sum(len(load.targets) for load in instance.loads) <= LIMITS.ordered_connections
+        and is_exact_model_affordable(instance)
+    )
 
 
 def reschedule(
@@ -83,7 +91,7 @@ def first_in_first_out(
     for job in jobs:
         formula.charge(pooling.banked[job], job.price)
     most = sum(job.price for job in banked if job in pooling.banked) - 1
-    found, answer = _solve(timing, roster, most, control, rng)
+    found, answer = _solve(timing, roster, most, LNS.queueing_work, control, rng)
     if found:
         closed = {n: min(found.starts[index] for index in instance.closing(n)) for n in instance.departures}
         targets = _fill_trains(instance, found.starts, closed, from_last=False) or targets
@@ -113,7 +121,7 @@ def keep_order(
     for literal, price in pooling.costs(instance.jobs):
         timing.formula.charge(literal, price)
     _hint(pooling, roster, schedule)
-    return _step(instance, *_solve(timing, roster, instance.cost(schedule), control, rng))
+    return _step(instance, *_solve(timing, roster, instance.cost(schedule), LNS.ordered_work, control, rng))
 
 
 def _banked(instance: Instance, schedule: Schedule) -> list[Job]:
@@ -155,10 +163,9 @@ def _keep_in_order(timing: Timing, ranks: Mapping[int, float], *, by_chain: bool
         operation = instance.operations[index]
         if operation.after and operation.earliest < operation.latest:
             chain = instance.trains[operation.train].chain.name if by_chain else None
-            alike[operation.name, operation.train in instance.arrivals, chain].append(timing.start[index])
-    for starts in alike.values():
-        for earlier, later in pairwise(starts):
-            timing.formula.at_most(earlier, later)
+            alike[operation.name, operation.train in instance.arrivals, chain].append(index)
+    for operations in alike.values():
+        timing.keep_in_order(operations)
 
 
 def _exact_model(
@@ -196,10 +203,10 @@ def _hint(pooling: Pooling, roster: Roster, schedule: Schedule) -> None:
 
 
 def _solve(
-    timing: Timing, roster: Roster, most: int, control: Control, rng: Random
+    timing: Timing, roster: Roster, most: int, work: float, control: Control, rng: Random
 ) -> tuple[Schedule | None, cpsat.Answer]:
     model = timing.formula.to_cp_model(cost_at_most=most)
-    answer = cpsat.run(model, control, seed=rng.getrandbits(31), work=LNS.ordered_work, presolve=False)
+    answer = cpsat.run(model, control, seed=rng.getrandbits(31), work=work, presolve=False)
     if not answer.values:
         return None, answer
     starts = timing.starts(answer.values)
