@@ -70,6 +70,10 @@ EDGES = {
     "not ready": ("slots", *(scenario(arrival("a", 0, (CLEAN,)), departure("a", t)) for t in (899, 900))),
     "closed way": ("slots", closed(VISIT, ("W", 900, 5911)), closed(VISIT, ("W", 900, 5850))),
     "hours": ("units", IMPOSSIBLE["hours"], evolve(IMPOSSIBLE["hours"], yard=dead_ends(200, tracks=("1",)))),
+    "stub": (
+        "units",
+        *(with_rules(stabled("L", room), reach_back=True) for room in (99.999, 100)),
+    ),
     "families": (
         "families",
         scenario(arrival("a", 0), arrival("x", 900), departure("ax", 5000)),

@@ -44,7 +44,10 @@ class Alone:
         starts = frozenset(
             (source.track, side, self.required(unit) if done else frozenset[Task]()) for side in sides
         )
-        return _first(self._reach(unit.type, starts, source.time), tracks, facing)
+        long_enough = [
+            track for track in tracks if millimetres(unit.type.length) <= self._problem.room[track]
+        ]
+        return _first(self._reach(unit.type, starts, source.time), long_enough, facing)
 
     def can_fill(self, unit: Unit, sink: Train, index: int) -> bool:
         suits = self._problem.suits(unit.type, unit.name, sink.slots[index])
