@@ -101,6 +101,9 @@ class LagrangianParameters:
     """The Lagrangian bound. Multipliers and bounds are in units of the largest gain."""
 
     most_labels: int = 20_000
+    """How many labels are kept at a time."""
+    labels_per_train: int = 12_000
+    """The bound is given up if one choice for a track makes more labels than this."""
     first_multiplier: float = 0.2
     """What it costs at first to use a train, as a share of its gain."""
     trains_per_load: int = 4

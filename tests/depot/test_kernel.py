@@ -84,6 +84,13 @@ def test_the_lagrangian_bounds_of_stretches_add_up_to_most_of_the_loss(monkeypat
     assert 0.7 * least < part.bound <= least
 
 
+def test_the_lagrangian_bound_is_given_up_if_it_takes_too_many_labels(monkeypatch):
+    instance = compile_depot(timetable(3, 10, ["FREE 300"]), Control(60))
+    assert max(bound for bound, _ in lagrangian_bounds(instance, range(30), Control(60))) > 0
+    monkeypatch.setattr(one_track, "LAGRANGIAN", evolve(LAGRANGIAN, labels_per_train=1))
+    assert [bound for bound, _ in lagrangian_bounds(instance, range(30), Control(60))] == [0]
+
+
 @pytest.mark.skipif(not IS_COMPILED, reason="the kernel is not compiled")
 def test_both_forms_of_the_kernel_give_the_same_results():
     """Only the interpreted form checks its indices."""

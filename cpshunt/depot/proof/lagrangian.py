@@ -43,7 +43,10 @@ def lagrangian_bounds(
         worths, work_before = np.ceil(rules.worths(multipliers) * _WHOLE), tracks.work
         chosen = np.zeros_like(worths)
         for track, ways in enumerate(instance.ways):
-            chosen[track, tracks.choose(ways, [int(worth) for worth in worths[track]])] = 1
+            if (choice := tracks.choose(ways, [int(worth) for worth in worths[track]])) is None:
+                yield bound, tracks.work - work_before
+                return
+            chosen[track, choice] = 1
         most_gain = float((worths * chosen).sum() / _WHOLE + (multipliers * rules.limits).sum())
         lost = rules.gains.sum() - most_gain - _ROUNDING * (most_gain + worths.size)
         bound = max(bound, math.ceil(lost * largest))

@@ -39,17 +39,23 @@ class TrackRelaxation:
         """The work of all choices so far."""
         return self._labelling.offered * LAGRANGIAN.work_per_label + self._offers * LAGRANGIAN.work_per_train
 
-    def choose(self, ways: tuple[int, ...], worths: Sequence[int]) -> list[int]:
-        """Give the positions of the best trains for a track with these ways, and each train's worth."""
+    def choose(self, ways: tuple[int, ...], worths: Sequence[int]) -> list[int] | None:
+        """Give the positions of the best trains for a track with these ways, and each train's worth.
+
+        None means that it takes too many labels, as it does if trains come and go all day and stay long.
+        """
         labelling, stays = self._labelling, self._stays
         on_stack, as_last = AA in ways, AB in ways
         labelling.restart(on_stack and as_last)
         wanted = [train for train, worth in enumerate(worths) if worth > 0]
         self._offers += len(worths)
+        most_offered = labelling.offered + LAGRANGIAN.labels_per_train * len(worths)
         to_come = sorted(stays[train][1] for train in wanted)
         departures, unchecked, gone = to_come.copy(), list[int](), 0
         for time, group in groupby(wanted, key=lambda train: stays[train][0]):
             self._control.raise_if_stopped()
+            if labelling.offered > most_offered:
+                return None
             if gone != (gone := bisect_right(departures, time)):
                 labelling.advance(time)
             together = sorted(group, key=stays.__getitem__)
