@@ -237,6 +237,15 @@ def test_a_train_that_reaches_back_finishes_its_saw(now):
     assert cpshunt.check(case, go_on(case, now, plan_of(begun)).plan)
 
 
+def test_a_unit_that_comes_once_between_two_departures_cannot_be_asked_for_by_both():
+    late = NIGHT.arrivals[-1]
+    slots = (evolve(NIGHT.departures[0].slots[0], unit=late.units[0].name),)
+    first = evolve(NIGHT.departures[0], time=late.time - 60, slots=slots)
+    second = evolve(NIGHT.departures[1], slots=slots)
+    with pytest.raises(InputError, match="and so does departure D1"):
+        cpshunt.solve(evolve(NIGHT, departures=(first, second)))
+
+
 def test_a_pin_names_the_partner_whose_task_breaks_it():
     first, second, _ = NIGHT.arrivals
     slots = NIGHT.departures[0].slots * 2

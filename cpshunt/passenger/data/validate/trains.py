@@ -133,8 +133,10 @@ def _may_return(scenario: Scenario, one: AnyTrain, other: AnyTrain) -> bool:
 
 def _is_back(scenario: Scenario, unit: str, one: AnyTrain, other: AnyTrain) -> bool:
     """Whether the unit can come back between these two trains that take it."""
-    bringing = (a for a in scenario.arrivals if a.returns or any(u.name == unit for u in a.units))
-    return any(_between(scenario, one, other, arrival.time) for arrival in bringing)
+    bringing = [a for a in scenario.arrivals if a.returns or any(u.name == unit for u in a.units)]
+    is_there = any(u.name == unit for train in scenario.initial for u in train.units)
+    comes_twice = len(bringing) + is_there > 1
+    return comes_twice and any(_between(scenario, one, other, arrival.time) for arrival in bringing)
 
 
 def _units(scenario: Scenario) -> Faults:
