@@ -31,7 +31,8 @@ _NOT_WESTERN = re.compile(r"[\xa1-\xff\u0152-\u0192]{4}|[¹³¼¾¿¥£¦¯\u02c
 _log = logging.getLogger("cpshunt")
 
 
-def read_bytes(path: Path, most: int = MAX_BYTES) -> bytes:
+def read_bytes(path: Path, most: int | None = None) -> bytes:
+    most = most or MAX_BYTES
     try:
         with path.open("rb") as file:
             data = file.read(most + 1)

@@ -34,8 +34,11 @@ SIGNATURES = {
 
 
 def test_these_strategies_and_no_others_are_public():
-    assert [name for name in dir(cpshunt.testing) if not name.startswith("_")] == sorted(SIGNATURES)
-    assert cpshunt.testing.__all__ == sorted(SIGNATURES)
+    public = sorted(
+        [*SIGNATURES, "Disagreement", "TooManyStates", "UnsupportedRule", "cheapest_plan", "check_rule"]
+    )
+    assert [name for name in dir(cpshunt.testing) if not name.startswith("_")] == public
+    assert cpshunt.testing.__all__ == public
     for name, signature in SIGNATURES.items():
         parameters = inspect.signature(getattr(cpshunt.testing, name)).parameters.values()
         assert str(inspect.Signature([p.replace(annotation=p.empty) for p in parameters])) == signature
