@@ -139,6 +139,18 @@ class CoolingParameters:
 
 
 @frozen(kw_only=True)
+class PriceCaps:
+    """The most that a stalled construction pays for giving something up. A move costs it about 600.
+
+    The kernel would rather leave a block out for good than pay more than its penalty for being missing.
+    """
+
+    task: int = 3000
+    departure: int = 12_000
+    late_minute: int = 200
+
+
+@frozen(kw_only=True)
 class ShareParameters:
     """The division of work between the kernel and CP-SAT."""
 
@@ -504,6 +516,7 @@ class EvaluatorParameters:
 
 COOLING = CoolingParameters()
 SHARES = ShareParameters()
+PRICE_CAPS = PriceCaps()
 RESTRICTED_SHARES = evolve(SHARES, least=3, stall=0.5)
 """Under restrictions, a plan often needs what only CP-SAT can do: delay other traffic."""
 TURNS = TurnParameters()

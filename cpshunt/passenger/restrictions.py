@@ -83,6 +83,8 @@ class Restrictions:
     """The times at which the earlier plan breaks a rule."""
     prices: ChangePrices | None = None
     """None if there is no earlier plan."""
+    beyond_mending: bool = False
+    """Whether windows around the violations are not worth a try, as the earlier plan is too far off."""
 
     @property
     def is_empty(self) -> bool:

@@ -29,6 +29,7 @@ from cpshunt import (
 )
 from cpshunt.engine.control import Control
 from cpshunt.passenger.data.edits import with_task_time, with_unit
+from cpshunt.passenger.lns.construction import AT_CAPPED_PRICES, Construction
 from cpshunt.passenger.modes.replan.past import Past
 from cpshunt.passenger.modes.replan.resumption import Resumption
 from cpshunt.passenger.proof import infeasibility
@@ -112,6 +113,25 @@ def test_a_unit_that_has_failed_is_not_driven_any_more():
     result = go_on(failed, 6 * HOUR - 60, best_effort=True)
     assert starts(result.plan, "u1", Move) == [HOUR] and result.omitted.departures == ("D1",)
     assert "The move of u1 at 05:57:30 has not happened: it takes u1, which may not" in result.assumed[0]
+
+
+def test_the_kernel_gives_up_tasks_that_cost_more_than_a_missing_unit(monkeypatch):
+    for by_cp_sat in ("_by_cp_sat", "_by_mending"):
+        monkeypatch.setattr(Construction, by_cp_sat, lambda self: iter(()))
+    one_unit_each = tuple(evolve(t, length=100) for t in NIGHT.yard.tracks)
+    wash = evolve(NIGHT.yard.facilities[0], tracks=("s1",))
+    night = evolve(
+        NIGHT,
+        yard=evolve(NIGHT.yard, tracks=one_unit_each, facilities=(wash,)),
+        weights=Weights(cancelled_task=100_000, cancelled_departure=1_000_000),
+    )
+    earlier = cpshunt.solve(night, workers=1, first=True).plan
+    leaves = next(a.start for a in earlier.actions if isinstance(a, Move) and a.track == "s1")
+    failed = with_unit(night, "u1", lambda unit: evolve(unit, no_move_from=leaves))
+    result = cpshunt.solve(failed, earlier=earlier, now=leaves, workers=1, first=True, iterations=20)
+    assert len(result.plan.cancelled) == 1
+    assert [a.units for a in result.plan.actions if isinstance(a, Service)] == [("u1",)]
+    assert any(e.gain > 0 for e in result.statistics if e.neighbourhood == AT_CAPPED_PRICES)
 
 
 def test_a_unit_that_fails_on_the_gateway_blocks_it():

@@ -28,19 +28,22 @@ from cpshunt.passenger.kernel.constants import EITHER, INF, PARKED, TIE_ARRIVE, 
 from cpshunt.passenger.kernel.given import GivenActivities, Inexpressible, assign_lanes
 from cpshunt.passenger.kernel.moves import SIDES, Moves
 from cpshunt.passenger.kernel.resources import Resources
+from cpshunt.passenger.params import PriceCaps
 from cpshunt.passenger.restrictions import UNRESTRICTED, FixedService, Restrictions
 from cpshunt.passenger.schedule import Itinerary, placed_blocks
 
 _MOST_TASKS = 60
 """Of one arrival, as each takes a bit of a whole number. A train with more is left to CP-SAT."""
 
+NO_CAPS = PriceCaps(task=INF, departure=INF, late_minute=INF)
 _NO_PROVIDERS: list[kernel.Provider] = []
 
 
 class Records:
     """The kernel's `data` for an instance under restrictions, and which record stands for what.
 
-    The records are made when `data` is first wanted. `pause` is called meanwhile, and may raise.
+    The records are made when `data` is first wanted. `pause` is called meanwhile, and may raise. No price
+    for giving something up exceeds its `caps`.
     """
 
     def __init__(
@@ -48,7 +51,10 @@ class Records:
         instance: Instance,
         restrictions: Restrictions = UNRESTRICTED,
         pause: Callable[[], None] = lambda: None,
+        caps: PriceCaps = NO_CAPS,
     ) -> None:
+        self._caps = caps
+        self._cancellation = min(caps.departure, instance.scenario.weights.cancelled_departure or 0)
         self.instance, self.restrictions, self._pause = instance, restrictions, pause
         self._kinds: dict[object, int] = {}
         self._types: dict[object, int] = {}
@@ -99,10 +105,8 @@ class Records:
         made.quiet_move, made.overtime_minute = weights.quiet_move, weights.overtime_minute
         made.waiting_minute = weights.waiting_minute
         made.change_price = self.restrictions.prices.unit if self.restrictions.prices else 0
-        made.late_minute, made.delay_cost = weights.late_minute or 0, 0
-        made.cancellations = sum(s.cancellable for s in self.instance.sinks) * (
-            weights.cancelled_departure or 0
-        )
+        made.late_minute, made.delay_cost = min(self._caps.late_minute, weights.late_minute or 0), 0
+        made.cancellations = sum(s.cancellable for s in self.instance.sinks) * self._cancellation
         moves = [move for each in self.moves.mobilities.values() for moves in each.moves for move in moves]
         made.typical_move = max(1, sum(move.cost for move in moves) // max(1, len(moves)))
         made.typical_seconds = sum(move.seconds for move in moves) // max(1, len(moves))
@@ -184,7 +188,7 @@ class Records:
             made.cost += weights.coupling
         else:
             made.cost += weights.changed_match * len(sink.planned)
-            made.cost -= sink.cancellable * (weights.cancelled_departure or 0)
+            made.cost -= sink.cancellable * self._cancellation
         made.risk, made.score = self.instance.estimates.urgency(block, target), 0
         return made
 
@@ -237,7 +241,8 @@ class Records:
         instance, made, order = self.instance, kernel.TrainTask(), self.instance.scenario.rules.task_order
         price = instance.price_undone(task)
         made.name, made.bit, made.seconds = task.name, bits[task.name], task.seconds
-        made.price, made.needs, made.later = INF if price is None else price, 0, 0
+        made.price = INF if price is None else min(self._caps.task, price)
+        made.needs, made.later = 0, 0
         for other in train.tasks if task.name in order else ():
             if other.name in order[order.index(task.name) + 1 :]:
                 made.later |= bits.get(other.name, 0)

@@ -18,18 +18,20 @@ from cpshunt.passenger.kernel.records import Records
 from cpshunt.passenger.lns.insertion import Inserter
 from cpshunt.passenger.lns.salvage import salvage
 from cpshunt.passenger.lns.window import WindowNeighbourhoods
-from cpshunt.passenger.params import RESTRICTED_SHARES, SHARES, WINDOWS
-from cpshunt.passenger.schedule import Schedule, placed_units, unserved
+from cpshunt.passenger.params import PRICE_CAPS, RESTRICTED_SHARES, SHARES, WINDOWS
+from cpshunt.passenger.schedule import Schedule, making_way, placed_units, unserved
 from cpshunt.passenger.schedule.to_plan import is_valid
 
 BY_KERNEL, BY_CP_SAT, BY_MENDING = "first plan by ruin and recreate", "first plan by CP-SAT", "mending"
+AT_CAPPED_PRICES = "first plan at capped prices"
 
 
 class Construction:
     """Offers the incumbent ever fuller partial schedules, and then a complete one.
 
-    Up to three routines take turns: the kernel; insertion by CP-SAT, while the kernel is stalled or has
-    ended; and in replanning, windows around the violations of the earlier plan.
+    Several routines take turns: the kernel; insertion by CP-SAT, while the kernel is stalled or has ended;
+    the kernel at capped prices, while it is stalled and the scenario lets it give up tasks or departures; and
+    in replanning, windows around the violations of the earlier plan.
     """
 
     def __init__(
@@ -65,6 +67,9 @@ class Construction:
             self._offer(start, len(lost), is_trusted=True)
         kernel, share = Routine(self._by_kernel()), self._shares.of_cp_sat(len(instance.scenario.units))
         routines = [kernel, Routine(self._by_cp_sat(), self._wants_cp_sat, share=share)]
+        weights = instance.scenario.weights
+        if (weights.cancelled_task, weights.cancelled_departure, weights.late_minute) != (None, None, None):
+            routines.append(Routine(self._at_capped_prices(), self._is_stalled, share=max(1, share)))
         if replans and self._windows.can_mend:
             kernel.spent = WINDOWS.head_start
             routines.append(Routine(self._by_mending()))
@@ -89,6 +94,21 @@ class Construction:
         # There is no matching, the kernel cannot express the past, or the checker has refused its schedule.
         self._has_kernel_ended = True
 
+    def _at_capped_prices(self) -> Iterator[float]:
+        """Go on from the kernel's schedule. The improvement wins back what is given up for no good reason."""
+        assert self._kernel
+        began, stalled = time.monotonic(), self._kernel
+        records = Records(self._instance, self._restrictions, self._control.raise_if_stopped, PRICE_CAPS)
+        start = making_way(self._instance, stalled.schedule)
+        kernel = KernelConstruction(records, self._control, self._rng, start, stalled.matching)
+        self._report(kernel, AT_CAPPED_PRICES, stalled.unplaced, began)
+        yield kernel.work
+        while kernel.unplaced:
+            unplaced, began = kernel.unplaced, time.monotonic()
+            _, work = kernel.run(INF, SHARES.batch)
+            self._report(kernel, AT_CAPPED_PRICES, unplaced, began)
+            yield work
+
     def _run_batch(self, kernel: KernelConstruction) -> tuple[int, float]:
         """Run the kernel for one turn. Returns the steps that count as iterations, and the work.
 
@@ -108,11 +128,12 @@ class Construction:
                 yield self._insert(inserter)
             self._start, self._matching = inserter.schedule, inserter.matching
 
-    def _wants_cp_sat(self) -> bool:
+    def _is_stalled(self) -> bool:
         kernel = self._kernel
-        return self._has_kernel_ended or bool(
-            kernel and kernel.idle_steps > self._shares.patience(len(kernel.matching))
-        )
+        return bool(kernel and kernel.idle_steps > self._shares.patience(len(kernel.matching)))
+
+    def _wants_cp_sat(self) -> bool:
+        return self._has_kernel_ended or self._is_stalled()
 
     def _by_cp_sat(self) -> Iterator[float]:
         """Insert by CP-SAT. It starts again from the kernel's schedule when that is the fullest so far."""

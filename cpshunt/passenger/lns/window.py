@@ -68,7 +68,8 @@ class WindowNeighbourhoods:
         """Whether every train has an earlier itinerary to go on with, and the violations are few."""
         instance, restrictions, earlier = self._instance, self._restrictions, self._restrictions.earlier
         return (
-            len(self.lost) <= WINDOWS.most_lost
+            not restrictions.beyond_mending
+            and len(self.lost) <= WINDOWS.most_lost
             and not left_out(instance, earlier)
             and all(is_complete(train, itinerary) for train, itinerary in earlier.items())
             and all(restrictions.same_targets(instance, earlier, block) for block in placed_blocks(earlier))

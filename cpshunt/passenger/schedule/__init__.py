@@ -177,6 +177,20 @@ def suited_to(schedule: Schedule, matching: Mapping[Block, Target]) -> Schedule:
     return {train: schedule[train] for train in kept}
 
 
+def making_way(instance: Instance, schedule: Schedule) -> Schedule:
+    """Without the blocks that drive onto the track of a train that is there from the start, but left out."""
+    taken = {s.track for s in left_out(instance, schedule) if s.time <= instance.scenario.start}
+    others = {
+        block: target
+        for block, target in placed_blocks(schedule).items()
+        if all(
+            taken.isdisjoint(schedule[train].tracks[1:])
+            for train in (block, *trains_containing(instance, block, [target]))
+        )
+    }
+    return suited_to(schedule, others)
+
+
 def delays(schedule: Schedule) -> dict[Passer, int]:
     return {train: itinerary.late for train, itinerary in schedule.items() if isinstance(train, Passer)}
 

@@ -106,11 +106,13 @@ class OmissionModel:
         """Without a proof, give up something more on each of `count` trains, the `stuck` ones first."""
         names = dict.fromkeys([*stuck, *(arrival.name for arrival in rest.arrivals)])
         units = {unit.name: unit for unit in rest.units}
-        for name in itertools.islice(names, count):
+        guesses = []
+        for name in names:
             (source,) = self._facts.sources([Name(True, name)])
             skips = [literal for unit in source.units for literal in self._skips(units[unit.name])]
             if name_of(source) in self._dropped or skips:
-                self._guesses.append([self._dropped.get(name_of(source), FALSE), *skips])
+                guesses.append([self._dropped.get(name_of(source), FALSE), *skips])
+        self._guesses += guesses[:count]
 
     def turn_away(self, arrivals: Iterable[str], departures: Iterable[str]) -> bool:
         """Give up the arrivals that an attempt left out, and by preference the departures that it did.

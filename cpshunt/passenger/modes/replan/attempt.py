@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from attrs import evolve
+
 from cpshunt.clock import clock
 from cpshunt.engine.control import Control
 from cpshunt.engine.incumbent import Checked
@@ -52,7 +54,7 @@ class Attempt:
         self._restrictions, self.unread = earlier.restrictions, earlier.unread
         """If there are such frozen actions, which the block model cannot express, a search is of no use."""
 
-    def search(self, options: Options) -> Search:
+    def search(self, options: Options, *, beyond_mending: bool = False) -> Search:
         """Set up the search."""
 
         def check(schedule: Schedule) -> Checked[Plan] | None:
@@ -63,7 +65,8 @@ class Attempt:
                     search.incumbent.patience = self._patience(checked.plan)
             return checked
 
-        search = Search(self.instance, self._control, options, self._restrictions, check)
+        restrictions = evolve(self._restrictions, beyond_mending=beyond_mending)
+        search = Search(self.instance, self._control, options, restrictions, check)
         return search
 
     def _patience(self, plan: Plan) -> int:

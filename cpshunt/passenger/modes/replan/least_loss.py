@@ -55,7 +55,7 @@ class _PricedSearch:
 
     def run(self, options: Options) -> None:
         def search_of(remainder: Remainder, options: Options) -> Search:
-            return self._attempt(remainder.omitted).search(options)
+            return self._attempt(remainder.omitted).search(options, beyond_mending=True)
 
         def report(plan: Plan, remainder: Remainder) -> None:
             self.best = plan, remainder.omitted
@@ -63,7 +63,9 @@ class _PricedSearch:
         self._cancelled += hopeless(self._priced(Omissions()), self._control)
         attempt = self._attempt(Omissions())
         instance, seconds = attempt.instance, WINDOWS.share_for_losses * self._control.remaining
-        search = attempt.search(evolve(options.silent(remedy=False), seconds_to_plan=seconds))
+        search = attempt.search(
+            evolve(options.silent(remedy=False), seconds_to_plan=seconds), beyond_mending=True
+        )
         search.run()
         if plan := search.incumbent.plan:
             self.best = plan, Omissions()
