@@ -29,6 +29,7 @@ SIZES = {
     "touched": (20, 24),
     "worked": (16, 20, 24, 28),
     "roads": (24, 32),
+    "shuffle": (31, 33),
 }
 ELECTRIC, SHORT, DIESEL = (
     cpshunt.UnitType(
@@ -80,6 +81,33 @@ def worked(night: Scenario, rng: Random) -> Scenario:
                 name=f"freight {n}", uses=(Occupation(parts=(throat,), start=t, end=t + 5 * MINUTE),)
             )
             for n, t in enumerate(range(last_in + HOUR // 2, first_out - HOUR // 2, HOUR), 1)
+        ),
+    )
+
+
+def shuffle(night: Scenario, count: int, rng: Random) -> Scenario:
+    """Single units of 100 m fill the yard, and leave in a random order.
+
+    They come in `count` of 34 turns that are six minutes apart, and go likewise after a pause.
+    """
+    turns, step = max(count, 34), 6 * MINUTE
+    kinds = [evolve(kind, length=100) for kind in dict.fromkeys(unit.type for unit in night.units)]
+    types = [kinds[number % len(kinds)] for number in range(count)]
+
+    def timetable(first: int) -> Iterator[tuple[int, tuple[int, cpshunt.UnitType]]]:
+        times = [night.start + step * turn for turn in sorted(rng.sample(range(first, first + turns), count))]
+        return enumerate(zip(times, rng.sample(types, count), strict=True), 1)
+
+    return evolve(
+        night,
+        end=night.start + step * (2 * turns + 2),
+        arrivals=tuple(
+            evolve(night.arrivals[0], name=f"A{n}", time=time, units=(cpshunt.Unit(name=str(n), type=kind),))
+            for n, (time, kind) in timetable(0)
+        ),
+        departures=tuple(
+            evolve(night.departures[0], name=f"D{n}", time=time, slots=(cpshunt.Slot(type=kind),))
+            for n, (time, kind) in timetable(turns + 2)
         ),
     )
 
@@ -175,6 +203,8 @@ def draw(yard: Path, family: str, units: int, seed: int) -> Scenario:
     traffic = read_traffic(
         yard, "day" if family == "day" else "night", without=["all"] * (family == "parking")
     )
+    if family == "shuffle":
+        return shuffle(traffic.draw(units, seed), units, rng)
     change = {"touched": touched, "worked": worked}.get(family, lambda night, rng: night)
     return change(traffic.draw(units, seed), rng)
 

@@ -2,7 +2,16 @@
 
 from __future__ import annotations
 
-from cpshunt.passenger.proof import blocking, closures, elementary, gateways, parking, supply, workload
+from cpshunt.passenger.proof import (
+    blocking,
+    closures,
+    elementary,
+    gateways,
+    parking,
+    remote,
+    supply,
+    workload,
+)
 from cpshunt.passenger.proof.argument import InfeasibilityTest
 from cpshunt.passenger.proof.facts import Facts
 
@@ -21,6 +30,7 @@ def quick_tests(facts: Facts) -> InfeasibilityTest:
 def slow_tests(facts: Facts) -> InfeasibilityTest:
     """The tests that take turns with the search for a first plan."""
     yield from closures.on_the_way(facts)
+    yield from remote.find_conflicts(facts)
     yield from blocking.confined(facts)
     yield from blocking.neighbours(facts)
     yield from parking.by_packing(facts)

@@ -26,6 +26,8 @@ class ProofParameters:
     """For that schedule."""
     driver_duties: int = 24
     """The most forced moves in a row that are added up against the drivers' time."""
+    remote_tracks: int = 60
+    """The most tracks in a yard whose moves are all listed, to find the tracks that are remote."""
     units_per_piece: int = 10
     """The units whose earliest times among closures are worked out in one piece."""
 

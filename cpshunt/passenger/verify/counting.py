@@ -16,6 +16,7 @@ from cpshunt.passenger.data.yard import Facility, metres, millimetres, walking_t
 from cpshunt.passenger.verify.alone import Alone
 from cpshunt.passenger.verify.document import require, shaped
 from cpshunt.passenger.verify.problem import Problem, Train
+from cpshunt.passenger.verify.remote import check_remote
 
 _Data = dict[str, Any]
 _WRONG = "its figures do not add up to a conflict"
@@ -273,4 +274,5 @@ ARGUMENTS: dict[str, Callable[[Problem, _Data], str]] = {
     "workload": _workload,
     "drivers": _drivers,
     "quiet": _quiet,
+    "remote": check_remote,
 }
