@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from attrs import evolve
+from rich.cells import cell_len
 from rich.console import Console, RenderableType
 from rich.segment import Segment, Segments
 from rich.style import Style
@@ -225,12 +226,13 @@ def _statistics(efforts: Sequence[Effort]) -> RenderableType:
 
 
 def _table(rows: Iterable[_Row], headings: Sequence[str] = ("", "")) -> RenderableType:
+    """Plain columns unless a cell must be wrapped, as a table of rich's takes half a millisecond a row."""
     rows = list(rows)
-    if len(rows) > _MOST_WRAPPED_ROWS:
-        header = [(headings, "underline")] if any(headings) else []
-        cells_of_rows, styles = zip(*header, *rows, strict=True)
-        lines = zip(columns(cells_of_rows), styles, strict=True)
-        return Segments([Segment(line, Style.parse(style)) for line, style in lines], new_lines=True)
+    styled = [(headings, "underline"), *rows] if any(headings) else rows
+    lines = columns(cells for cells, _ in styled)
+    if len(rows) > _MOST_WRAPPED_ROWS or _fit(lines):
+        styles = (Style.parse(style) for _, style in styled)
+        return Segments(list(map(Segment, lines, styles)), new_lines=True)
     heads = (Column(heading, overflow="fold") for heading in headings)
     table = Table(*heads, box=None, pad_edge=False, show_header=any(headings), header_style="underline")
     for cells, style in rows:
@@ -239,15 +241,20 @@ def _table(rows: Iterable[_Row], headings: Sequence[str] = ("", "")) -> Renderab
     return table
 
 
-def _print(*tables: RenderableType) -> None:
+def _fit(lines: Iterable[str]) -> bool:
+    width = _width()
+    return all("\n" not in line and cell_len(line) <= width for line in lines)
+
+
+def _width() -> int:
     """Lines are wrapped on a terminal only: in a file or a pipe, each row is one line."""
-    screen = Console(file=sys.stdout)
+    return Console(file=sys.stdout).width if sys.stdout and sys.stdout.isatty() else _UNWRAPPED
+
+
+def _print(*tables: RenderableType) -> None:
+    has_colour = Console(file=sys.stdout).color_system is not None
     buffer = io.StringIO()
-    console = Console(
-        file=buffer,
-        force_terminal=screen.color_system is not None,
-        width=screen.width if sys.stdout and sys.stdout.isatty() else _UNWRAPPED,
-    )
+    console = Console(file=buffer, force_terminal=has_colour, width=_width())
     for table in tables:
         console.print(table, crop=False)
         console.print()

@@ -202,10 +202,10 @@ def test_a_plan_that_its_format_cannot_hold_is_kept_as_a_table(run, solver, monk
     assert run("check night.yaml out-3.csv").code == 0
 
 
-def test_a_long_table_in_plain_columns_reads_the_same(run, solver, monkeypatch):
-    wrapped = run("solve night.yaml").out
-    monkeypatch.setattr("cpshunt.cli.display._MOST_WRAPPED_ROWS", 1)
-    assert run("solve night.yaml").out == wrapped
+def test_a_table_in_plain_columns_reads_as_one_that_may_wrap(run, solver, monkeypatch):
+    plain = run("solve night.yaml").out
+    monkeypatch.setattr("cpshunt.cli.display._fit", lambda lines: False)
+    assert run("solve night.yaml").out == plain
 
 
 def test_ctrl_c_gives_up_a_report_but_not_the_plan(run, solver, monkeypatch):
