@@ -92,6 +92,14 @@ def test_the_released_files_are_read(name):
     )
 
 
+def test_a_table_of_facts_may_have_a_title(tmp_path):
+    (path := tmp_path / "facts.csv").write_text("Night of 2 June,\nunit,track\nu2,s3\n")
+    assert cpshunt.read_facts(path, scenario=NIGHT) == (Fact(unit="u2", track="s3"),)
+    path.write_text("u1,s2\nunit,track\nu2,s3\n")
+    with pytest.raises(cpshunt.InputError, match="looks like data"):
+        cpshunt.read_facts(path, scenario=NIGHT)
+
+
 def test_the_commands_name_the_row_of_a_bad_fact_and_agree_on_a_good_one(capsys, tmp_path):
     def run(*words):
         return main(list(map(str, words)))

@@ -37,7 +37,8 @@ class BodyReader:
         )
         first = max((rows.stop for rows in blocks if start in rows), default=start + 1)
         for record in records:
-            if record.number < start and self._is_data(record.cells):
+            is_lone_cell = sum(bool(cell.strip()) for cell in record.cells) == 1 < len(table.columns)
+            if record.number < start and self._is_data(record.cells) and not is_lone_cell:
                 table.fault(record.number, f"looks like data, but is above the header in row {start}")
             elif record.number < first:
                 self._skip(record, "a title")
