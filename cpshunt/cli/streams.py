@@ -16,6 +16,8 @@ from cpshunt.errors import InputError
 
 def printable(text: str) -> str:
     """Spell out control characters, so that a name in a file cannot steer the terminal."""
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
 
 

@@ -147,7 +147,7 @@ def _note_json_lines(text: str, document: Document) -> None:
             else:
                 key_is_due = True
         elif key_is_due:
-            keys[-1] = key = json.loads(token)
+            keys[-1] = key = json.loads(token) if "\\" in token else token[1:-1]
             if key in seen[-1]:
                 document.repeated(key, line, seen[-1][key])
             seen[-1][key], key_is_due = line, False

@@ -264,4 +264,6 @@ def _folded(name: str) -> str:
 
 def clean(name: str) -> str:
     """A name without stray spaces, and spelled one way however it was escaped."""
+    if name.isascii():  # as most are, and a plan may have a hundred thousand
+        return name.rstrip("\0").strip()
     return plain(name.encode(errors="replace").decode()).rstrip("\0").strip()

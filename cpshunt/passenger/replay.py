@@ -107,7 +107,9 @@ class Replay:
         self._types = {unit.name: unit.type for unit in scenario.units}
         self._arrivals = {unit.name: arrival for arrival in scenario.arrivals for unit in arrival.units}
         self._departures = {departure.name: departure for departure in scenario.departures}
-        self._unclaimed = dict(self._departures)
+        self._unclaimed = defaultdict[tuple[int, str], dict[str, Departure]](dict)
+        for departure in scenario.departures:
+            self._unclaimed[departure.time, departure.track][departure.name] = departure
         self._stay_of: dict[str, Stay] = {}
         offsets = scenario.initial_offsets() if scenario.rules.positions else {}
         for train in scenario.initial:
@@ -120,7 +122,7 @@ class Replay:
         """Apply the plan's actions in order, and pause after each."""
         named = (action.departure for action in plan.actions if isinstance(action, Depart))
         for name in filter(None, (*plan.cancelled, *named)):
-            self._unclaimed.pop(name, None)
+            self._claim(name)
         return map(self.apply, in_order(plan.actions))
 
     def find(self, units: Iterable[str]) -> Stay | None:
@@ -271,8 +273,12 @@ class Replay:
                 not named,
             )
 
-        due = (d for d in self._unclaimed.values() if (d.time, d.track) == (action.start, action.track))
+        due = self._unclaimed[action.start, action.track].values()
         departure = self._departures.get(action.departure or "") or min(due, key=misfit, default=None)
         if departure:
-            self._unclaimed.pop(departure.name, None)
+            self._claim(departure.name)
         return departure
+
+    def _claim(self, name: str) -> None:
+        if departure := self._departures.get(name):
+            self._unclaimed[departure.time, departure.track].pop(name, None)

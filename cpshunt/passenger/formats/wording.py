@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import zlib
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
 from attrs import evolve
@@ -67,6 +68,9 @@ class ActionWording:
         self._tracks = {track.name for track in scenario.yard.tracks}
         self._arrivals = {unit.name: train.name for train in scenario.arrivals for unit in train.units}
         self._departures = {departure.name: departure for departure in scenario.departures}
+        self._due = defaultdict[tuple[int, str], list[str]](list)
+        for departure in scenario.departures:
+            self._due[departure.time, departure.track].append(departure.name)
 
     def predicate(self, action: Action) -> str:
         """What the train does, such as "drives to 52 via 51"."""
@@ -101,5 +105,4 @@ class ActionWording:
         """The name of the train in the timetable, or each name that it may have."""
         if isinstance(action, Arrive):
             return next((self._arrivals[unit] for unit in action.units if unit in self._arrivals), "")
-        due = (d.name for d in self._departures.values() if (d.time, d.track) == (action.start, action.track))
-        return action.departure or " or ".join(due)
+        return action.departure or " or ".join(self._due[action.start, action.track])
