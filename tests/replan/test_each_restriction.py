@@ -200,7 +200,7 @@ def test_with_one_route_there_is_no_way_round_a_closure(search, one_route):
 
 
 def test_every_kind_of_restriction_is_tested_here():
-    others = {"longest_stay", "delays", "one_route", "earlier", "violations"}
+    others = {"longest_stay", "delays", "one_route", "earlier", "violations", "beyond_mending"}
     assert {field.name for field in fields(Restrictions)} == {*CASES, *others}
 
 
