@@ -14,6 +14,7 @@ from cpshunt.passenger.proof import gateways
 from cpshunt.passenger.proof.argument import Evidence, model_evidence
 from cpshunt.passenger.proof.assumptions import FOR_ONE_UNIT, RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Kind
+from cpshunt.passenger.proof.flow import flow_bounds
 from cpshunt.passenger.proof.tours import SCALE, Tours
 
 _ALLOWS_FOR = FOR_ONE_UNIT
@@ -24,7 +25,8 @@ _DEAREST = 2**40
 def rising_bounds(facts: Facts) -> Iterator[int]:
     """Yield ever better bounds, each after a short piece of work.
 
-    First come the forced moves and the tasks that must be skipped, and then the cheapest matching.
+    First come the forced moves and the tasks that must be skipped, then the cheapest matching, and then
+    the flow of trains.
     """
     if not facts.relaxed_only_by(_ALLOWS_FOR):
         yield 0
@@ -33,19 +35,22 @@ def rising_bounds(facts: Facts) -> Iterator[int]:
     yield bound
     if len(facts.units) > facts.params.matching_units:
         return
-    matching = _Matching(facts)
+    tours = Tours(facts)
+    matching = _Matching(facts, tours)
     for count, block in enumerate((b for blocks in facts.instance.blocks.values() for b in blocks), 1):
         matching.add(block)
         if count % facts.params.blocks_per_piece == 0:
             yield bound
-    yield max(bound, matching.least_cost())
+    bound = max(bound, matching.least_cost())
+    yield bound
+    yield from (max(bound, other) for other in flow_bounds(facts, tours))
 
 
 def evidence(facts: Facts, cost: int) -> Evidence | None:
     """The matching with a cap below `cost`, if that leaves it no solution."""
     if not facts.relaxed_only_by(_ALLOWS_FOR) or len(facts.units) > facts.params.matching_units:
         return None
-    matching = _Matching(facts)
+    matching = _Matching(facts, Tours(facts))
     for block in (block for blocks in facts.instance.blocks.values() for block in blocks):
         matching.add(block)
     model = matching.finished().to_cp_model(cost_at_most=SCALE * (cost - 1))
@@ -79,9 +84,9 @@ class _Matching:
     departure is an option too.
     """
 
-    def __init__(self, facts: Facts) -> None:
+    def __init__(self, facts: Facts, tours: Tours) -> None:
         self._facts, self._weights, self._formula = facts, facts.scenario.weights, Formula()
-        self._tours, self._gateways = Tours(facts), gateways.Gateways(facts)
+        self._tours, self._gateways = tours, gateways.Gateways(facts)
         self._covers: dict[object, list[Literal]] = defaultdict(list)
         self._holds: list[_Hold] = []
         self._places: dict[tuple[Kind, ...], dict[tuple[Sink, int], None]] = defaultdict(dict)

@@ -93,6 +93,19 @@ class ProofParameters:
     """At about so many moments, the matching limits the trains that drivers hold."""
     calls_per_tour: int = 4
     """The most sets of workplaces that the cheapest tour of a block must call at."""
+    short_trains: tuple[int, ...] = (2, 3)
+    """The flow follows trains of up to so many units exactly, in one linear program after another."""
+    flow_columns: int = 150_000
+    """The flow of trains gives no bound if its linear program has more columns."""
+    packings_per_track: int = 300
+    """If more sets of units fit a track, the flow limits only their length in all."""
+    columns_per_piece: int = 1000
+    """The columns that are made, or passed to the solver, in one piece."""
+    pivots_per_round: int = 200
+    simplex_rounds: int = 100
+    """The simplex method makes so many steps at a time, at most so often."""
+    columns_per_turn: int = 5000
+    """Each such round counts as one more piece for so many columns, which leaves the search its share."""
     pieces_for_bound: int = 400
     """For the exact search once there is a plan, unless an exact answer was asked for."""
 

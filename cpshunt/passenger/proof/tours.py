@@ -16,7 +16,7 @@ from typing import NamedTuple, TypeAlias
 from cpshunt.passenger.data.scenario import Slot, Unit, UnitType
 from cpshunt.passenger.data.yard import millimetres
 from cpshunt.passenger.instance.network import admits
-from cpshunt.passenger.instance.trains import Block, Sink
+from cpshunt.passenger.instance.trains import Block, Sink, types_of
 from cpshunt.passenger.proof.facts import Facts
 
 SCALE = 1000
@@ -25,7 +25,7 @@ _LONGEST_FITTED = 2_000_000
 """In millimetres. On a longer track a train is taken to fill it exactly."""
 
 
-class _Call(NamedTuple):
+class Call(NamedTuple):
     """The block must stop on one of these tracks, or else pay the price, if there is one."""
 
     tracks: frozenset[str]
@@ -42,7 +42,7 @@ class TourRequest(NamedTuple):
     types: tuple[UnitType, ...]
     track: str
     first_train: int
-    calls: tuple[_Call, ...]
+    calls: tuple[Call, ...]
     alone: bool
 
 
@@ -58,11 +58,12 @@ class Tours:
         self._facts, self._parking = facts, frozenset(facts.instance.parking)
         self._families: dict[str, list[int]] = defaultdict(list)
         for unit in facts.units:
-            self._families[self._family(unit.type)].append(millimetres(unit.type.length))
-        everything = _length(facts.units)
-        self._room = {
+            self._families[self.family(unit.type)].append(millimetres(unit.type.length))
+        everything = length_of(facts.units)
+        self.room = {
             t: everything if facts.scenario.rules.reach_back else r for t, r in facts.instance.room.items()
         }
+        """The longest train that can stop on each track."""
         self._sums = {family: _sums(lengths) for family, lengths in self._families.items()}
         self._moves: dict[tuple[tuple[UnitType, ...], str], list[tuple[str, int, int]]] = {}
         self._reached: dict[tuple[TourRequest, int], dict[_State, int]] = {}
@@ -71,31 +72,38 @@ class Tours:
     def request(
         self, block: Block, *, alone: bool = False, by_way_of: Iterable[str] | None = None
     ) -> TourRequest:
-        """The request for a block, which must also stop on one of the tracks `by_way_of`, if given.
+        """The request for a block, which must also stop on one of the tracks `by_way_of`, if given."""
+        source, types = block.source, tuple(sorted(block.types, key=lambda kind: kind.name))
+        first_train = 0 if source.track in self._parking else length_of(source.units)
+        return TourRequest(types, source.track, first_train, self.calls(block.units, by_way_of), alone)
 
-        Only a few calls are kept, first those that must be made. Leaving one out only weakens the bound.
+    def calls(self, units: Iterable[Unit], by_way_of: Iterable[str] | None = None) -> tuple[Call, ...]:
+        """The calls of these units, if they stay together.
+
+        Only a few are kept, first those that must be made. Leaving one out only weakens the bound.
         """
         facts, prices = self._facts, defaultdict(list)
-        for task in (task for unit in block.units for task in unit.tasks):
+        for task in (task for unit in units for task in unit.tasks):
             prices[frozenset(facts.workplaces(task))].append(facts.skip_price(task))
         if by_way_of is not None:
             prices[frozenset(by_way_of)].append(None)
         calls = [
-            _Call(tracks, None if None in some else SCALE * sum(filter(None, some)))
+            Call(tracks, None if None in some else SCALE * sum(filter(None, some)))
             for tracks, some in prices.items()
         ]
         needless = [c for c in calls if any(o.price is None and o.tracks < c.tracks for o in calls)]
         calls = [call for call in calls if call not in needless]
         calls.sort(key=lambda call: (call.price is not None, len(call.tracks), sorted(call.tracks)))
-        source, types = block.source, tuple(sorted(block.types, key=lambda kind: kind.name))
-        first_train = 0 if source.track in self._parking else _length(source.units)
-        return TourRequest(
-            types, source.track, first_train, tuple(calls[: facts.params.calls_per_tour]), alone
-        )
+        return tuple(calls[: facts.params.calls_per_tour])
 
     def to_sink(self, request: TourRequest, sink: Sink) -> int | None:
         """The cost of the cheapest tour that ends at this sink."""
-        return self._end(request, sink.track, 0 if sink.track in self._parking else _length(sink.slots))
+        return self._end(request, sink.track, 0 if sink.track in self._parking else length_of(sink.slots))
+
+    def whole(self, sink: Sink, origin: str) -> int | None:
+        """The least cost of driving the train of a sink to it from a track."""
+        types = tuple(sorted(types_of(sink.slots), key=lambda kind: kind.name))
+        return self._end(TourRequest(types, origin, 0, (), alone=True), sink.track, 0)
 
     def to_parking(self, request: TourRequest) -> int | None:
         """The cost of the cheapest tour that ends on any parking track."""
@@ -116,7 +124,7 @@ class Tours:
         if (request, last_train) in self._reached:
             return self._reached[request, last_train]
         self._facts.control.raise_if_stopped()
-        calls = {track: _calls_at(request, track) for track in self._room}
+        calls = {track: _calls_at(request, track) for track in self.room}
         reached: dict[_State, int] = {}
         queue = [
             (0, (request.track, calls[request.track], _IN_SOURCE if request.first_train else _IN_ANY_TRAIN))
@@ -127,8 +135,8 @@ class Tours:
                 continue
             reached[state] = cost
             track, made, train = state
-            for destination, price, longest in self._moves_from(request.types, track):
-                parks, room = destination in self._parking, min(self._room[track], self._room[destination])
+            for destination, price, longest in self.moves_from(request.types, track):
+                parks, room = destination in self._parking, min(self.room[track], self.room[destination])
                 rides = [(train, (request.first_train, longest, last_train)[train])]
                 if last_train and track in self._parking:
                     rides.append((_IN_SINK, last_train))
@@ -139,14 +147,14 @@ class Tours:
         self._reached[request, last_train] = reached
         return reached
 
-    def _moves_from(self, types: tuple[UnitType, ...], origin: str) -> list[tuple[str, int, int]]:
+    def moves_from(self, types: tuple[UnitType, ...], origin: str) -> list[tuple[str, int, int]]:
         """Each destination, with the cost of the move and the longest train that the block can ride in."""
         if (types, origin) not in self._moves:
-            facts, length, found = self._facts, _length_of(types), []
+            facts, length, found = self._facts, _total_length(types), []
             weights, preferred = facts.scenario.weights, facts.scenario.rules.preferred_tracks
             electric = any(kind.electric for kind in types)
             for name, seconds in facts.network.quickest_moves(origin, electric=electric).items():
-                room, track = min(self._room[origin], self._room[name]), facts.instance.yard.track(name)
+                room, track = min(self.room[origin], self.room[name]), facts.instance.yard.track(name)
                 if room >= length and all(admits(track, kind) for kind in types):
                     cost = weights.move + seconds * weights.driving_second
                     cost += (
@@ -160,13 +168,14 @@ class Tours:
 
     def _longest(self, types: tuple[UnitType, ...], room: int) -> int:
         """An upper bound on the length of a train with these types that fits in `room`."""
-        family, length = self._family(types[0]), _length_of(types)
+        family, length = self.family(types[0]), _total_length(types)
         spare = min(room, sum(self._families[family])) - length
         if spare < _LONGEST_FITTED:
             spare = (self._sums[family] & ((2 << spare) - 1)).bit_length() - 1
         return length + spare
 
-    def _family(self, kind: UnitType) -> str:
+    def family(self, kind: UnitType) -> str:
+        """Only units for which this is the same can be in one train."""
         return "" if self._facts.mixes_families else kind.family
 
 
@@ -188,15 +197,16 @@ def _price_of_missing(request: TourRequest, made: int) -> int | None:
 
 
 def _share(request: TourRequest, price: int, train: int) -> int:
-    return price if request.alone else price * _length_of(request.types) // train
+    return price if request.alone else price * _total_length(request.types) // train
 
 
-def _length_of(types: Iterable[UnitType]) -> int:
+def _total_length(types: Iterable[UnitType]) -> int:
     return sum(millimetres(kind.length) for kind in types)
 
 
-def _length(members: Iterable[Unit | Slot]) -> int:
-    return _length_of(member.type for member in members)
+def length_of(members: Iterable[Unit | Slot]) -> int:
+    """In millimetres."""
+    return _total_length(member.type for member in members)
 
 
 def _least(costs: Iterable[int | None]) -> int | None:
