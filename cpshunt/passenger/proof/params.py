@@ -95,7 +95,7 @@ class ProofParameters:
     """The most sets of workplaces that the cheapest tour of a block must call at."""
     short_trains: tuple[int, ...] = (2, 3)
     """The flow follows trains of up to so many units exactly, in one linear program after another."""
-    flow_columns: int = 150_000
+    flow_columns: int = 100_000
     """The flow of trains gives no bound if its linear program has more columns."""
     packings_per_track: int = 300
     """If more sets of units fit a track, the flow limits only their length in all."""
@@ -104,7 +104,7 @@ class ProofParameters:
     pivots_per_round: int = 200
     simplex_rounds: int = 100
     """The simplex method makes so many steps at a time, at most so often."""
-    columns_per_turn: int = 5000
+    columns_per_turn: int = 12_000
     """Each such round counts as one more piece for so many columns, which leaves the search its share."""
     pieces_for_bound: int = 400
     """For the exact search once there is a plan, unless an exact answer was asked for."""
