@@ -1,6 +1,15 @@
+import gc
 from pathlib import Path
 
 import pytest
+
+from cpshunt.engine.control import GARBAGE_THRESHOLD
+
+
+def pytest_collection_finish():
+    """Or the garbage collector would keep going through all modules and tests."""
+    gc.freeze()
+    gc.set_threshold(GARBAGE_THRESHOLD)
 
 
 @pytest.fixture(scope="session")

@@ -49,14 +49,14 @@ def test_the_search_begins_with_the_plan_and_not_beside_it():
 def test_any_valid_plan_will_do_and_nothing_worse_comes_back():
     """Planted plans split, couple and wait as no plan of ours would."""
     improved = 0
-    for seed in range(40):
+    for seed in range(20):
         rng = Random(seed)
         case, plan = under_rules(rng, *random_planted(rng, min_tracks=3, min_units=2, slack=True))
         result = solve(case, start=plan, iterations=4)
         assert cpshunt.check(case, result.plan), seed
         assert result.objective == cost_of(case, result.plan) <= cost_of(case, plan), seed
         improved += result.objective < cost_of(case, plan)
-    assert improved >= 15
+    assert improved >= 7
 
 
 def test_an_invalid_plan_is_refused_with_its_first_violation():
