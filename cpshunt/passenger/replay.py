@@ -11,7 +11,7 @@ it was meant. The checker has a replay of its own, in order to stay independent.
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 
 from attrs import Factory, define, frozen
@@ -95,10 +95,11 @@ class Replay:
     """The state of the yard after the actions applied so far.
 
     `rows` has the trains now on each track, from its A end. `stays` also has those that have ended, in the
-    order in which they began. `undone` has the tasks that each unit still needs.
+    order in which they began. `undone` has the tasks that each unit still needs. An initial train faces
+    either way, unless `facing` has its units.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, facing: Mapping[str, Side] | None = None) -> None:
         self.rows = defaultdict[str, list[Stay]](list)
         self.stays: list[Stay] = []
         self.undone = {unit.name: unit.tasks for unit in scenario.units}
@@ -115,7 +116,7 @@ class Replay:
         for train in scenario.initial:
             units = tuple(unit.name for unit in train.units)
             offset = offsets[train.name] / 1000 if offsets else None
-            stay = Stay(train.track, units, None, offset, scenario.start, scenario.start)
+            stay = Stay(train.track, units, (facing or {}).get(units[0]), offset, scenario.start, scenario.start)
             self._begin(stay, len(self.rows[train.track]))
 
     def follow(self, plan: Plan) -> Iterator[Effect]:

@@ -53,6 +53,14 @@ def test_a_row_stands_for_a_train_on_each_of_its_days(read):
     ]
 
 
+def test_a_train_that_stands_for_whole_nights_still_faces_the_same_way(read):
+    text = WEEK.replace("arrivals:\n", 'arrivals:\n  S: {time: "21:00", track: gate, units: 3}\n')
+    text = text.replace("units:\n  1:", "units:\n  3: {type: U}\n  1:")
+    text = text.replace("types: {", "types: {U: {length: 140, reverse: 2 min}, ")
+    plan = solved(read(f"{text}  F: {{time: 2026-06-04 07:00, track: gate, units: 3}}\n"))
+    assert any(action.units == ("3",) for action in of_kind(plan, cpshunt.Reverse))
+
+
 def test_a_table_may_name_a_working_in_another_letter_case(read, tmp_path):
     rows = "train,time,track,units,returns,days\nA,22:00,gate,1,d,daily\nB,23:00,gate,2,E,Mon-Wed\n"
     (tmp_path / "arrivals.csv").write_text(rows, encoding="utf-8")

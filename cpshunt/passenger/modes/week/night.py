@@ -13,10 +13,12 @@ from attrs import evolve
 from cpshunt.passenger.data.plan import Plan
 from cpshunt.passenger.data.scenario import Departure, Scenario, Task, Unit, takes
 from cpshunt.passenger.data.visits import is_once, rolled, unrolled, with_own_names
+from cpshunt.passenger.data.yard import Side
 from cpshunt.passenger.instance import Instance
 from cpshunt.passenger.instance.trains import Block, Sink
 from cpshunt.passenger.modes.replan.rest import Rest, until
 from cpshunt.passenger.modes.replan.restrict import served
+from cpshunt.passenger.replay import Replay
 from cpshunt.passenger.restrictions import Restrictions
 from cpshunt.passenger.schedule.from_plan import departures_of
 
@@ -31,12 +33,21 @@ class Done(NamedTuple):
     served: frozenset[tuple[str, str]]
     left_as: Mapping[str, tuple[str, ...]]
     """The units of each departure that has left."""
+    facing: Mapping[str, Side]
+    """The way that each unit in the yard faces, which may have been settled many nights ago."""
+
+
+def facing_after(scenario: Scenario, plan: Plan, before: Mapping[str, Side] | None = None) -> dict[str, Side]:
+    replay = Replay(scenario, before)
+    for _ in replay.follow(plan):
+        pass
+    stays = (stay for row in replay.rows.values() for stay in row)
+    return {str(unit): stay.facing for stay in stays for unit in stay.units if stay.facing}
 
 
 def nothing_done(whole: Scenario) -> Done:
-    return Done(
-        evolve(whole, arrivals=(), departures=()), Plan(actions=()), Plan(actions=()), frozenset(), {}
-    )
+    nothing = Plan(actions=())
+    return Done(evolve(whole, arrivals=(), departures=()), nothing, nothing, frozenset(), {}, {})
 
 
 class Night:
@@ -63,7 +74,7 @@ class Night:
             done.last_plan,
             start,
         )
-        self._facing = {str(unit): stay.facing for stay in rest.stays for unit in stay.units if stay.facing}
+        self._facing = done.facing
         night = until(self._with_trains(with_own_names(rest.scenario)), end)
         self.instance = Instance(self._with_due_tasks(unrolled(night, Plan(actions=()))[0]), pause)
 
@@ -82,6 +93,7 @@ class Night:
             so_far,
             done.served | served(own),
             {**done.left_as, **left_as},
+            facing_after(night, plan, self._facing),
         )
 
     def _with_trains(self, rest: Scenario) -> Scenario:

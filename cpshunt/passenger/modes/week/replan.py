@@ -20,7 +20,7 @@ from cpshunt.passenger.modes.replan.rest import Rest, until
 from cpshunt.passenger.modes.replan.restrict import served
 from cpshunt.passenger.modes.replan.search import replan
 from cpshunt.passenger.modes.week.cuts import Cut, cuts
-from cpshunt.passenger.modes.week.night import Done
+from cpshunt.passenger.modes.week.night import Done, facing_after
 from cpshunt.passenger.modes.week.returns import by_unit, by_visit
 from cpshunt.passenger.modes.week.search import after
 from cpshunt.passenger.params import BEST_EFFORT, WEEK
@@ -102,7 +102,8 @@ def _with_new_later_nights(
     assert part.result.plan
     leaving, so_far = departures_of(whole, part.plan), rolled(part.plan)
     left_as = {departure.name: tuple(map(str, action.units)) for action, departure in leaving.items()}
-    done = Done(part.nights, part.result.plan, so_far, frozenset(served(so_far)), left_as)
+    facing = facing_after(whole, part.plan)
+    done = Done(part.nights, part.result.plan, so_far, frozenset(served(so_far)), left_as, facing)
     rules = evolve(scenario.rules, units_may_remain=True) if part.result.omitted else scenario.rules
     if not (plan := after(done, cut, evolve(scenario, rules=rules), control, options)):
         return None
