@@ -414,7 +414,9 @@ class WindowParameters:
     cancelled_shares: tuple[float, ...] = (0, 0.25, 1)
     """Of the departures to come, which best effort cancels beforehand in each of its tries."""
     share_for_losses: float = 0.75
-    """Of the time that is left, for each of those tries but the last; and of that, to keep all arrivals."""
+    """Of the time that is left, for each of those tries but the last."""
+    share_with_all_arrivals: float = 0.4
+    """Of such a try, before any arrival is turned away."""
 
 
 @frozen(kw_only=True)
@@ -450,6 +452,8 @@ class BestEffortParameters:
     """For the kernel then to find out which trains to leave out."""
     share_of_a_choice: float = 0.2
     """For one choice of what to give up to show a plan."""
+    seconds_of_a_choice: float = 1.0
+    """But at least so long, or the search would end before it has tried anything."""
     most_tries: int = 12
     """Of one choice, which can differ in where its units stay behind, before more is given up."""
     patience: int = 8

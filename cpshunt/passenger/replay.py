@@ -116,7 +116,9 @@ class Replay:
         for train in scenario.initial:
             units = tuple(unit.name for unit in train.units)
             offset = offsets[train.name] / 1000 if offsets else None
-            stay = Stay(train.track, units, (facing or {}).get(units[0]), offset, scenario.start, scenario.start)
+            stay = Stay(
+                train.track, units, (facing or {}).get(units[0]), offset, scenario.start, scenario.start
+            )
             self._begin(stay, len(self.rows[train.track]))
 
     def follow(self, plan: Plan) -> Iterator[Effect]:

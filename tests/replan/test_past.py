@@ -134,6 +134,14 @@ def test_the_kernel_gives_up_tasks_that_cost_more_than_a_missing_unit(monkeypatc
     assert any(e.gain > 0 for e in result.statistics if e.neighbourhood == AT_CAPPED_PRICES)
 
 
+def test_best_effort_falls_back_on_the_trains_that_have_come(monkeypatch):
+    monkeypatch.setattr("cpshunt.passenger.modes.replan.least_loss._PricedSearch.run", lambda *_: None)
+    failed = with_unit(NIGHT, "u1", lambda unit: evolve(unit, no_move_from=2 * HOUR))
+    result = go_on(failed, 2 * HOUR + 1800, best_effort=True)
+    assert result.omitted.arrivals == ("A3",) and len(result.omitted.departures) == 2
+    assert [action.units for action in result.plan.actions if isinstance(action, Depart)] == [("u2",)]
+
+
 def test_a_unit_that_fails_on_the_gateway_blocks_it():
     failed = with_unit(NIGHT, "u3", lambda unit: evolve(unit, no_move_from=3 * HOUR))
     result = go_on(failed, 3 * HOUR + 60, best_effort=True, iterations=1)

@@ -155,7 +155,9 @@ class BestEffort:
             for conflict in conflicts:
                 self._rule_out(remainder.scenario, conflict)
             return None
-        seconds = BEST_EFFORT.share_of_a_choice * self._control.remaining
+        seconds = max(
+            BEST_EFFORT.seconds_of_a_choice, BEST_EFFORT.share_of_a_choice * self._control.remaining
+        )
         search = self._search(remainder, evolve(self._options, first=True, seconds=seconds))
         if search.incumbent.plan is None:
             self._learn(search)

@@ -29,21 +29,27 @@ def least_loss(past: Past, pins: Pins, control: Control, options: Options) -> tu
     """A plan that keeps to the past and serves as much as can be found, and what it leaves out.
 
     The search cancels departures one at a time. That fails where a train blocks several at once, so it then
-    starts again with ever more of the next departures cancelled.
+    starts again with ever more of the next departures cancelled. In case that fails too, it first plans only
+    the trains that have come.
     """
     begun = Plan(actions=tuple(action for action in past.earlier.actions if past.has_begun(action.start)))
     due = sorted(
         Rest(past.scenario, begun, past.now).scenario.departures, key=lambda departure: departure.time
     )
     counts = sorted({math.ceil(share * len(due)) for share in WINDOWS.cancelled_shares})
+    fallback = None
     for count in counts:
         share = 1 if count == counts[-1] else WINDOWS.share_for_losses
         within = Nested(control, share * control.remaining)
         search = _PricedSearch(past, pins, within, [departure.name for departure in due[:count]])
         within.run([partial(search.run, options)])
         if search.best:
-            return _as_omissions(past.scenario, *search.tidied(*search.best))
-    return None
+            return search.outcome()
+        if fallback is None:
+            within = Nested(control, WINDOWS.share_for_losses * control.remaining)
+            fallback = _PricedSearch(past, pins, within, [])
+            within.run([partial(fallback.run_without_arrivals, options)])
+    return fallback.outcome() if fallback else None
 
 
 class _PricedSearch:
@@ -62,7 +68,7 @@ class _PricedSearch:
 
         self._cancelled += hopeless(self._priced(Omissions()), self._control)
         attempt = self._attempt(Omissions())
-        instance, seconds = attempt.instance, WINDOWS.share_for_losses * self._control.remaining
+        instance, seconds = attempt.instance, WINDOWS.share_with_all_arrivals * self._control.remaining
         search = attempt.search(
             evolve(options.silent(remedy=False), seconds_to_plan=seconds), beyond_mending=True
         )
@@ -73,9 +79,28 @@ class _PricedSearch:
         come = [arrival.name for arrival in instance.scenario.arrivals if arrival.time < self._past.now]
         BestEffort(instance, self._control, options, report, search_of, come).run(search)
 
-    def tidied(self, plan: Plan, omitted: Omissions) -> tuple[Plan, Omissions]:
+    def run_without_arrivals(self, options: Options) -> None:
+        """Find a first plan in which all trains that are still to come are turned away."""
+        scenario = self._past.scenario
+        away = [arrival for arrival in scenario.arrivals if arrival.time >= self._past.now]
+        units = {unit.name for arrival in away for unit in arrival.units}
+        if not away or any(slot.unit in units for train in scenario.final for slot in train.slots):
+            return
+        unservable = (d.name for d in scenario.departures if any(slot.unit in units for slot in d.slots))
+        omitted = Omissions(arrivals=tuple(a.name for a in away), departures=tuple(unservable))
+        self._cancelled += hopeless(self._priced(omitted), self._control)
+        search = self._attempt(omitted).search(options.silent(remedy=False, first=True), beyond_mending=True)
+        search.run()
+        if plan := search.incumbent.plan:
+            self.best = plan, omitted
+
+    def outcome(self) -> tuple[Plan, Omissions] | None:
+        """The best plan, tidied, and all that it leaves out."""
+        if self.best is None:
+            return None
+        plan, omitted = self.best
         checked = Finisher(self._priced(omitted), self._pins, self._control).tidied(plan)
-        return checked.plan if checked else plan, omitted
+        return _as_omissions(self._past.scenario, checked.plan if checked else plan, omitted)
 
     def _attempt(self, omitted: Omissions) -> Attempt:
         scenario, now = self._past.scenario, self._past.now
