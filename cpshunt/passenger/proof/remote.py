@@ -32,6 +32,7 @@ from cpshunt.passenger.proof.argument import (
 from cpshunt.passenger.proof.assumptions import RelaxingRule
 from cpshunt.passenger.proof.facts import Facts, Name, members, name_of
 from cpshunt.passenger.proof.runs import TooLarge
+from cpshunt.passenger.proof.tours import length_of
 
 _ALLOWS_FOR = RelaxingRule.REMAINING | RelaxingRule.CANCELLED_TASKS | RelaxingRule.OVERTIME
 
@@ -129,7 +130,9 @@ class _Filling:
         self._standing = facts.instance.standing
         self._end = max(sign * facts.scenario.start, sign * facts.scenario.end)
         events = (
-            _Event(sign * train.time, isinstance(train, Source) == (sign > 0), _length(train), train)
+            _Event(
+                sign * train.time, isinstance(train, Source) == (sign > 0), length_of(members(train)), train
+            )
             for train in facts.trains
         )
         self._events = sorted(events, key=lambda event: (event.time, event.comes))
@@ -212,10 +215,6 @@ class _Filling:
             onward = {m.destination for m in self._moves if m.origin in ahead and stops.isdisjoint(m.through)}
             ahead = onward - reached - stops
         return bool(ahead)
-
-
-def _length(train: Source | Sink) -> int:
-    return sum(millimetres(member.type.length) for member in members(train))
 
 
 def _types(event: _Event) -> list[str]:

@@ -74,7 +74,6 @@ class Night:
             done.last_plan,
             start,
         )
-        self._facing = done.facing
         night = until(self._with_trains(with_own_names(rest.scenario)), end)
         self.instance = Instance(self._with_due_tasks(unrolled(night, Plan(actions=()))[0]), pause)
 
@@ -93,7 +92,7 @@ class Night:
             so_far,
             done.served | served(own),
             {**done.left_as, **left_as},
-            facing_after(night, plan, self._facing),
+            facing_after(night, plan, done.facing),
         )
 
     def _with_trains(self, rest: Scenario) -> Scenario:
@@ -117,11 +116,11 @@ class Night:
         blocks = [block for blocks in instance.blocks.values() for block in blocks]
         every = {block: instance.estimates.targets(block) for block in blocks}
         targets = {b: [t for t in every[b] if self._allows(b, t.sink)] for b in blocks}
-        initial = [source for source in instance.sources if not source.entry and self._facing]
+        initial = [source for source in instance.sources if not source.entry and self._done.facing]
         trains = [train for s in initial for train in (instance.inbound[s], *instance.blocks[s])]
         return Restrictions(
             targets=None if all(len(targets[b]) == len(every[b]) for b in blocks) else targets,
-            headings=self._facing,
+            headings=self._done.facing,
             free_from=dict.fromkeys(trains, self._start),
         )
 
